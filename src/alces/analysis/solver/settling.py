@@ -1,0 +1,97 @@
+"""The steady state that a herd reaches under given rules, by compiled iteration of the year."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import casadi
+import numpy as np
+
+from alces.abm.accounts import goal_value, settle
+from alces.abm.arithmetic import ByStage, maximum
+from alces.abm.chance import Expected
+from alces.abm.classes import Herd, initial_herd
+from alces.abm.cohorts.seasonal import HuntingYear
+from alces.abm.management import shoot
+from alces.abm.record import Year
+from alces.abm.rules.routine import by_stage, routine_rule
+from alces.abm.rules.view import Rule, View
+from alces.abm.scenario import GOALS, STAGES, SeasonalScenario
+from alces.analysis.vectors import HerdVector
+
+_STRIDE = 50
+_MOST_YEARS = 40_000
+_TOLERANCE = 1e-11
+
+
+class Settler:
+    """Steady states for many choices of harvest rates at once.
+
+    The patches in `free` are hunted at the rates passed in; the rest follow `rules`, or their
+    landowners' routine rules. Iterating from a herd, rather than solving equations, picks the state
+    that this herd really reaches where a cliff offers several.
+    """
+
+    def __init__(
+        self, scenario: SeasonalScenario, free: Sequence[str], rules: Mapping[str, Rule] | None = None
+    ) -> None:
+        self.scenario, self.free, self.vector = scenario, list(free), HerdVector(scenario)
+        self._rules = {
+            patch: (rules or {}).get(owner) or routine_rule(scenario, owner)
+            for owner, held in scenario.holdings().items()
+            for patch in held
+            if patch not in free
+        }
+        herd, rates = casadi.SX.sym("herd", self.vector.size), casadi.SX.sym("rates", len(STAGES) * len(free))
+        following, year = self.year(self.vector.unpack(herd), casadi.vertsplit(rates) if free else [])
+        step = casadi.Function("year", [herd, rates], [casadi.vertcat(*self.vector.entries(following))])
+        goals = [goal_value(goal, record) for goal in GOALS for record in year.patches.values()]
+        self._goals = casadi.Function("goals", [herd, rates], [casadi.vertcat(casadi.SX(0, 1), *goals)])
+        start, held = casadi.MX.sym("herd", self.vector.size), casadi.MX.sym("rates", rates.numel())
+        later = step.fold(_STRIDE - 1)(start, casadi.repmat(held, 1, _STRIDE - 1))
+        self._stride = casadi.Function("stride", [start, held], [later, step(later, held)])
+        self._start = self.vector.pack(initial_herd(scenario))
+
+    def year(self, herd: Herd, rates: Sequence) -> tuple[Herd, Year]:
+        """One year, on numbers or symbols. `rates` has the four stages of each free patch in turn."""
+        hunting = self.scenario.hunting
+
+        def hunt(patch: str, stock: ByStage) -> ByStage:
+            if patch in self.free:
+                own = rates[len(STAGES) * self.free.index(patch) :]
+                quota = {
+                    s: rate * stock[s] / hunting.quota_fill for s, rate in zip(STAGES, own, strict=False)
+                }
+            else:
+                counted = {stage: count * hunting.count_bias for stage, count in stock.items()}
+                wanted = by_stage(self._rules[patch](replace(View(counted), patch=patch)), counted)
+                quota = {stage: maximum(number, 0.0) for stage, number in wanted.items()}
+            return shoot(self.scenario, quota, stock, Expected())
+
+        following, year = HuntingYear(self.scenario, herd).run(hunt)
+        settle(self.scenario, year.patches)
+        return following, year
+
+    def settle(self, rates: np.ndarray, start: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of rates, the herd reached from `start`, and whether it had stopped changing."""
+        herds = np.tile(self._start if start is None else start, (len(rates), 1))
+        moving = np.arange(len(rates))
+        for _ in range(_MOST_YEARS // _STRIDE):
+            before, after = (part.full().T for part in self._stride(herds[moving].T, rates[moving].T))
+            herds[moving] = after
+            moving = moving[(np.abs(after - before) / self.vector.typical).max(axis=1) > _TOLERANCE]
+            if not len(moving):
+                break
+        return np.array([self.vector.cleaned(herd) for herd in herds]), ~np.isin(
+            np.arange(len(rates)), moving
+        )
+
+    def values(self, rates: np.ndarray) -> dict[str, np.ndarray]:
+        """For each goal, its steady yearly value by row of rates and by patch."""
+        herds, _ = self.settle(rates)
+        values = self._goals(herds.T, rates.T).full().T.reshape(len(rates), len(GOALS), -1)
+        return {goal: values[:, number] for number, goal in enumerate(GOALS)}
+
+    def steady_year(self, rates: np.ndarray) -> tuple[Herd, Year, bool]:
+        """The steady state for one row of rates."""
+        (herd,), (settled,) = self.settle(rates[None])
+        return self.vector.unpack(herd), self.year(self.vector.unpack(herd), rates.tolist())[1], bool(settled)
