@@ -1,0 +1,3 @@
+from alces.analysis.cli.main import main
+
+main()

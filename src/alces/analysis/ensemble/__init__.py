@@ -1,0 +1,1 @@
+"""Running replicates and summarising them."""

@@ -1,0 +1,62 @@
+"""The deterministic values that an ensemble is set beside."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alces.abm.record import Series
+from alces.abm.scenario import ALL, Scenario, phases
+from alces.analysis import twin
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.plans import Plans, Setup
+from alces.analysis.words import listed
+
+
+@dataclass(frozen=True)
+class Reference:
+    setup: Setup
+    path: np.ndarray
+    """The twin's years, from the ensemble's own starting herd."""
+    values: np.ndarray
+    steady: twin.SteadyState | None
+    """None where `values` is the path's mean after burn-in, because there is no steady state to compare with."""
+    last_phase: Scenario
+
+    @property
+    def stocks(self) -> np.ndarray:
+        return self.path[:, Series(self.setup.scenario).rows[ALL, "stock", ALL]]
+
+
+def reference(plans: Plans, settings: Settings) -> Reference:
+    setup, last = plans.setup(), max(plans.phases)
+    path, herd = twin.path(setup.scenario, setup.rules, setup.herd, settings.years)
+    steady = plans.steady_state(last, herd) if last <= settings.burn_in + 1 else None
+    if steady is None or not steady.settled:
+        return Reference(setup, path, path[settings.burn_in :].mean(axis=0), None, plans.phases[last])
+    return Reference(setup, path, steady.values, steady, plans.phases[last])
+
+
+def lasting_noise(scenario: Scenario) -> list[str]:
+    """The kinds of chance that do not average out over many animals."""
+    kinds = {}
+    for now in phases(scenario).values():
+        seasonal = now.model == "seasonal"
+        present = {
+            "weather": now.weather.varies,
+            "wolf demography": seasonal and now.wolves.demography.enabled,  # type: ignore[union-attr]
+            "count errors": now.hunting.count_error > 0,
+            "uncertain parameters": seasonal and now.uncertainty.draws,  # type: ignore[union-attr]
+            "learning by trial": any(owner.rule == "trial_and_error" for owner in now.landowners.values()),
+        }
+        kinds |= {kind: True for kind, is_on in present.items() if is_on}
+    return list(kinds)
+
+
+def approximation_warning(scenario: Scenario) -> list[str]:
+    kinds = lasting_noise(scenario)
+    if not kinds:
+        return []
+    return [
+        f"The deterministic values are only an approximation here: they replace {listed(kinds)} by "
+        "averages, so a gap can remain however large the herd."
+    ]

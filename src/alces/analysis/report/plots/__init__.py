@@ -1,0 +1,1 @@
+"""Figures, by family of commands. Each module has `makers(result)`."""

@@ -1,0 +1,1 @@
+"""Tables for reading, by family of commands. Each module has `tables(result)`."""
