@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from alces.analysis.catalogue import scenarios, show
     from alces.analysis.ensemble.run import run
     from alces.analysis.ensemble.scaling import run_scales
+    from alces.analysis.papers.reproduce import reproduce
     from alces.analysis.plans import model
     from alces.analysis.result import Result
     from alces.analysis.solver.solve import solve
@@ -36,6 +37,7 @@ __all__ = [
     "load_results",
     "load_scenario",
     "model",
+    "reproduce",
     "run",
     "run_scales",
     "scenarios",
@@ -45,6 +47,7 @@ __all__ = [
 
 # Imported on first use, so that `alces --help` and a worker process load only what they need.
 _HOMES = {
+    "reproduce": "analysis.papers.reproduce",
     "Landowner": "abm.agents.landowner",
     "Moose": "abm.agents.moose",
     "Result": "analysis.result",

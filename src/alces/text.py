@@ -55,9 +55,7 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     elif grouped and (grouped[2] or decimal not in (None, grouped[1])):
         cleaned = cleaned.replace(grouped[1], "")
     elif grouped and grouped[1] == "," and decimal is None:
-        raise ValueError(
-            f"{text!r} is ambiguous; write {cleaned.replace(',', '')} or {cleaned.replace(',', '.')}"
-        )
+        raise ValueError(f"{text!r} is ambiguous; write {cleaned.replace(',', '')} or {cleaned.replace(',', '.')}")
     try:
         return float(cleaned.replace(",", ".")) / divisor
     except ValueError:

@@ -46,9 +46,7 @@ def _own_accounts(scenario: Scenario, patch: str, year: PatchYear) -> dict[str, 
         browsing_price = local.browsing_cost or browsing_price
         convexity = scenario.economy.browsing_convexity
         if any(convexity.values()):
-            crowding = _priced(
-                convexity, {stage: n * n / (2 * area) for stage, n in year.winter_stock.items()}
-            )
+            crowding = _priced(convexity, {stage: n * n / (2 * area) for stage, n in year.winter_stock.items()})
         if scenario.economy.wintering_charge:
             transfers = scenario.economy.wintering_charge * year.net_visitors
 

@@ -9,9 +9,7 @@ from alces.abm.scenario import LogisticScenario, SeasonalScenario
 CALVING_CHANCES = 2
 
 
-def fecundity(
-    scenario: SeasonalScenario, patch: str, maximum: Value, spring: ByStage, last_autumn: Value
-) -> Value:
+def fecundity(scenario: SeasonalScenario, patch: str, maximum: Value, spring: ByStage, last_autumn: Value) -> Value:
     """Calves per cow: r / (1 + (N/K)^b) · (1 - exp(-a·bulls)).
 
     N is the cows in spring or the whole herd last autumn. Bulls are counted per cow or per unit of
@@ -27,9 +25,7 @@ def fecundity(
     return calves * (1 - exp(-moose.bull_effect * spring["bull"] / per))
 
 
-def predation_risk(
-    scenario: SeasonalScenario, season: str, stage: str, present: Value, strength: Value
-) -> Value:
+def predation_risk(scenario: SeasonalScenario, season: str, stage: str, present: Value, strength: Value) -> Value:
     """The chance that one pack kills a given animal this season: fixed, or a·k / (h + n).
 
     `present` is n, the animals of this stage and sex in the territory when the season begins.

@@ -39,9 +39,7 @@ class LogisticModel(ForestModel):
     def step(self) -> None:
         self.birthdays += 1
         self.packs[0].kills = 0
-        _, self.record = logistic_year(
-            self.surroundings, len(self.animals(self.patch)), self._live, self._shoot
-        )
+        _, self.record = logistic_year(self.surroundings, len(self.animals(self.patch)), self._live, self._shoot)
         self._close_books()
 
     def census(self) -> dict[tuple[str, str, int], Any]:

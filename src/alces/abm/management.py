@@ -31,9 +31,7 @@ def shoot(now: Scenario, quota: ByStage, stock: ByStage, draws: Expected) -> ByS
         herd, taken = total(stock.values()), total(shot.values())
         extra = spread(maximum(now.hunting.min_rate * herd - taken, 0.0), _less(stock, shot))
         kept = minimum(ratio(now.hunting.max_rate * herd, taken), 1.0)
-        shot = {
-            stage: minimum(draws.whole(shot[stage] * kept + extra[stage]), stock[stage]) for stage in shot
-        }
+        shot = {stage: minimum(draws.whole(shot[stage] * kept + extra[stage]), stock[stage]) for stage in shot}
     if now.hunting.cow_calf_rule:
         shot["cow"] = minimum(shot["cow"], shot["calf"])
     return shot
@@ -111,9 +109,7 @@ class Management:
             return self._handed[owner]
         name = now.landowners[owner].rule
         if name not in ROUTINE_RULES:
-            raise InputError(
-                f"The rule {name!r} of {owner!r} needs a plan; build the model with alces.model()."
-            )
+            raise InputError(f"The rule {name!r} of {owner!r} needs a plan; build the model with alces.model().")
         return routine_rule(now, owner)
 
     def _count_error(self, now: Scenario) -> Value:

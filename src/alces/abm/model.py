@@ -37,9 +37,7 @@ class SeasonalModel(ForestModel):
         members = self.predators.population.packs if self.predators.population else {}
         for name, pack in scenario.wolves.packs.items():
             self.packs.append(WolfPack(self, name, pack.territory, members.get(name)))
-        for patch, counts in self.surroundings.conditions.starting_herd(
-            herd or initial_herd(scenario)
-        ).items():
+        for patch, counts in self.surroundings.conditions.starting_herd(herd or initial_herd(scenario)).items():
             for each, count in zip(self.classes.all, counts, strict=True):
                 for _ in range(count):
                     Moose(self, each.sex, each.age, patch)
@@ -144,9 +142,7 @@ class SeasonalModel(ForestModel):
         for each in self.classes.all:
             chance = calves * each.fecundity / ecology.CALVING_CHANCES
             for _ in range(ecology.CALVING_CHANCES):
-                mothers += self.pick(
-                    self.groups[patch, patch, each.sex, each.age], chance, world.streams.calving
-                )
+                mothers += self.pick(self.groups[patch, patch, each.sex, each.age], chance, world.streams.calving)
         female = generator(world.streams.calving).random(len(mothers)) < world.now.moose.female_share
         for mother, is_female in zip(mothers, female.tolist(), strict=True):
             mother.calve(FEMALE if is_female else MALE)

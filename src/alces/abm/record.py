@@ -81,9 +81,7 @@ class Series:
         }
         self._places = len(stored)
         self.size = len(stored) * len(each) + len(self._wolves)
-        self.rows |= {
-            (ALL, name, ALL): self.size - len(self._wolves) + n for n, name in enumerate(self._wolves)
-        }
+        self.rows |= {(ALL, name, ALL): self.size - len(self._wolves) + n for n, name in enumerate(self._wolves)}
 
     def across_patches(self, measure: str, stage: str = ALL) -> list[int]:
         """The rows of one measure for each patch, and then for all of them."""

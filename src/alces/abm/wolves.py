@@ -34,8 +34,7 @@ class WolfPopulation:
         young = max(round(rates.reference_size) - PAIR, 0)
         one = 1 if draws.size is None else np.ones(draws.size, dtype=np.int64)
         self.packs = {
-            name: PackMembers(PAIR * one, young // 4 * one, (young - young // 4) * one)
-            for name in territories
+            name: PackMembers(PAIR * one, young // 4 * one, (young - young // 4) * one) for name in territories
         }
         self.vagrants: Value = 0 * one
         self._draws = draws
@@ -84,9 +83,7 @@ class WolfPopulation:
         for (name, pack), new in zip(self.packs.items(), draws.share_out(settlers, vacancies), strict=False):
             pack.breeders = pack.breeders + new
             response = minimum(prey[name] ** rates.numerical_response, _LARGEST_RESPONSE)
-            pack.pups = draws.poisson(rates.litter_size * response * rates.pup_survival) * (
-                pack.breeders == PAIR
-            )
+            pack.pups = draws.poisson(rates.litter_size * response * rates.pup_survival) * (pack.breeders == PAIR)
 
 
 @dataclass(frozen=True)

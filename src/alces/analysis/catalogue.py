@@ -13,10 +13,7 @@ def scenarios() -> "pd.DataFrame":
     """The built-in scenarios."""
     import pandas as pd
 
-    rows = [
-        (s.name, s.model, ", ".join(s.patches), s.title, s.citation)
-        for s in map(load_scenario, builtin_names())
-    ]
+    rows = [(s.name, s.model, ", ".join(s.patches), s.title, s.citation) for s in map(load_scenario, builtin_names())]
     return pd.DataFrame(rows, columns=["name", "model", "patches", "title", "citation"])
 
 

@@ -40,9 +40,7 @@ def informed(scenario: Scenario, rule: Rule) -> Rule:
 def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Rule:
     """A rule that takes these shares of each patch's herd, on average."""
     shoot_out = Quota({ALL: math.inf})
-    rules = {
-        patch: shoot_out if own.get(ALL) == math.inf else Proportional(own) for patch, own in rates.items()
-    }
+    rules = {patch: shoot_out if own.get(ALL) == math.inf else Proportional(own) for patch, own in rates.items()}
     return informed(scenario, ByPatch(rules))
 
 
@@ -96,11 +94,7 @@ def _with_planned_control(scenario: Scenario, own: Mapping[str, Rule]) -> Scenar
     """An optimising landowner also takes the level of fertility control from the solver."""
     settings = {}
     for year, now in phases(scenario).items():
-        if (
-            isinstance(now, LogisticScenario)
-            and now.fertility_control.effect
-            and now.owner.rule == "optimised"
-        ):
+        if isinstance(now, LogisticScenario) and now.fertility_control.effect and now.owner.rule == "optimised":
             key = f"landowners.{next(iter(now.landowners))}.fertility_control"
             level = find_optimum(now, now.owner.goal).fertility_control
             settings[f"changes.{year}.{key}" if year > 1 else key] = level
@@ -142,10 +136,7 @@ class Plans:
         if len(self.phases) > 1:
             rules = {
                 name: FromYear(
-                    {
-                        year: self._rules[year].get(name) or routine_rule(now, name)
-                        for year, now in self.phases.items()
-                    }
+                    {year: self._rules[year].get(name) or routine_rule(now, name) for year, now in self.phases.items()}
                 )
                 for name in self.scenario.landowners
                 if any(name in planned for planned in self._rules.values())
@@ -153,9 +144,7 @@ class Plans:
         return Setup(self.scenario, rules, herd or self.starting_herd())
 
 
-def build_model(
-    setup: Setup, rng: int | np.random.SeedSequence | None, log: bool, collect: bool
-) -> "ForestModel":
+def build_model(setup: Setup, rng: int | np.random.SeedSequence | None, log: bool, collect: bool) -> "ForestModel":
     from alces.abm.logistic_model import LogisticModel
     from alces.abm.model import SeasonalModel
 
@@ -164,11 +153,7 @@ def build_model(
 
 
 def model(
-    scenario: ScenarioLike,
-    *,
-    seed: int | None = None,
-    rules: Mapping[str, Rule] | None = None,
-    log: bool = False,
+    scenario: ScenarioLike, *, seed: int | None = None, rules: Mapping[str, Rule] | None = None, log: bool = False
 ) -> "ForestModel":
     """A Mesa model of the scenario, ready to step. With `log`, it keeps every animal's life history."""
     loaded = load_scenario(scenario)

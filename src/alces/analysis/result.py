@@ -89,9 +89,7 @@ class Result:
 
         head = {"format_version": FORMAT_VERSION, "command": self.command}
         head["scenario"] = self.scenario.name if self.scenario else None
-        tables = {
-            name: table.to_dict("records") for name, table in self.tables.items() if name not in LONG_TABLES
-        }
+        tables = {name: table.to_dict("records") for name, table in self.tables.items() if name not in LONG_TABLES}
         words = {"findings": self.findings, "warnings": self.warnings}
         return json.dumps(plain(head | self.settings | self.summary | words | tables), allow_nan=False)
 

@@ -29,9 +29,7 @@ LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves")
 
 def _as_text(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
@@ -97,9 +95,7 @@ def load_results(folder: PathArg) -> Result:
         raise InputError(f"{folder} holds no alces results: there is no {MANIFEST} in it.")
     saved = read_json(folder / MANIFEST)
     if saved.get("format_version") != FORMAT_VERSION:
-        raise InputError(
-            f"{folder} has format version {saved.get('format_version')}; upgrade alces to read it."
-        )
+        raise InputError(f"{folder} has format version {saved.get('format_version')}; upgrade alces to read it.")
     name = MANIFEST
     try:
         tables, attachments = {}, {}

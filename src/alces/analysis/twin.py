@@ -73,20 +73,22 @@ def spectral_radius(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd) -
         return vector.pack(engine.herd)
 
     state = vector.pack(herd)
-    steps = 1e-7 * vector.typical
+    steps = 1e-8 * vector.typical
     # Mating depends on the sex ratio, which an empty patch lacks: ask how a few moose would fare there.
     empty = [vector.part(patch) for patch in vector.empty(state)]
     for _ in range(20 if empty else 0):
         grown = following(state)
         for part in empty:
             few = grown[part] + 1e-9 * EMPTY * vector.typical[part]
-            state[part], steps[part] = (
-                EMPTY * vector.typical[part] * few / few.sum(),
-                1e-11 * vector.typical[part],
-            )
-    base = following(state)
-    columns = [(following(state + nudge) - base) / nudge.sum() for nudge in np.diag(steps)]
-    return float(np.abs(np.linalg.eigvals(np.array(columns))).max())
+            state[part], steps[part] = (EMPTY * vector.typical[part] * few / few.sum(), 1e-11 * vector.typical[part])
+    radii = []
+    # A rule may have a kink exactly here, as a binding cow-calf rule does: take the worse of its two sides.
+    for side in (1, -1):
+        beside = state * (1 + side * 1e-5 * np.linspace(1, 0.1, len(state)))
+        base = following(beside)
+        columns = [(following(beside + nudge) - base) / nudge.sum() for nudge in np.diag(steps)]
+        radii.append(np.abs(np.linalg.eigvals(np.array(columns))).max())
+    return float(max(radii))
 
 
 def _iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least: int) -> SteadyState:

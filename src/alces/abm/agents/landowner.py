@@ -44,6 +44,4 @@ class Landowner(mesa.Agent):
     def keep_accounts(self) -> None:
         records = [self.model.record.patches[patch] for patch in self.patches]
         self.harvest = sum(sum(record.harvest.values()) for record in records)
-        self.accounts = {
-            measure: float(sum(record.money[measure] for record in records)) for measure in MONEY
-        }
+        self.accounts = {measure: float(sum(record.money[measure] for record in records)) for measure in MONEY}

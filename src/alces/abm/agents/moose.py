@@ -15,9 +15,7 @@ class Moose(mesa.Agent):
 
     model: "ForestModel"
 
-    def __init__(
-        self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None
-    ) -> None:
+    def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
         super().__init__(model)
         self.sex = sex
         self.born = model.birthdays - age
@@ -56,14 +54,4 @@ class Moose(mesa.Agent):
 
     def life(self, died: int | None = None, cause: str | None = None) -> tuple:
         """A row of the life-history log."""
-        return (
-            self.unique_id,
-            self.mother_id,
-            self.sex,
-            self.home,
-            self.born,
-            died,
-            self.age,
-            cause,
-            self.patch,
-        )
+        return (self.unique_id, self.mother_id, self.sex, self.home, self.born, died, self.age, cause, self.patch)

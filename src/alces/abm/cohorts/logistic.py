@@ -14,9 +14,7 @@ from alces.abm.steps import Events, logistic_year
 
 
 class LogisticCohorts:
-    def __init__(
-        self, scenario: LogisticScenario, rules: Mapping[str, Rule], herd: Herd, streams: Streams
-    ) -> None:
+    def __init__(self, scenario: LogisticScenario, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> None:
         self.surroundings = Surroundings(scenario, rules, streams)
         self.herd = self.surroundings.conditions.starting_herd(herd)
 

@@ -43,9 +43,7 @@ class HuntingYear:
         self.conditions = conditions or Conditions(now, self.streams)
         self.predators = predators or Predators(now, self.streams)
         self.groups: Groups = {(patch, patch): list(counts) for patch, counts in herd.items()}
-        self.patches = {
-            patch: PatchYear.begin(self.classes.by_stage(counts)) for patch, counts in herd.items()
-        }
+        self.patches = {patch: PatchYear.begin(self.classes.by_stage(counts)) for patch, counts in herd.items()}
 
     def run(self, hunt: Hunt) -> tuple[Herd, Year]:
         """Next autumn's herd and the year's record. `hunt` gives a patch's harvest from its stock."""
@@ -60,9 +58,7 @@ class HuntingYear:
             record.effort = rates[patch]
             record.harvest = {stage: rates[patch][stage] * count for stage, count in record.stock.items()}
             counts = self.groups[patch, patch]
-            counts[:] = (
-                n * (1 - rates[patch][c.stage]) for n, c in zip(counts, self.classes.all, strict=True)
-            )
+            counts[:] = (n * (1 - rates[patch][c.stage]) for n, c in zip(counts, self.classes.all, strict=True))
         return self._after_hunt()
 
     def _after_hunt(self) -> tuple[Herd, Year]:
@@ -88,9 +84,7 @@ class HuntingYear:
         for home, record in self.patches.items():
             staying = self.groups[home, home]
             for host, chance in self.conditions.migration(home).items():
-                going = self.groups[home, host] = [
-                    self.streams.migration.binomial(n, chance) for n in staying
-                ]
+                going = self.groups[home, host] = [self.streams.migration.binomial(n, chance) for n in staying]
                 staying[:] = map(_less, staying, going)
                 migrants = total(going)
                 record.net_visitors = record.net_visitors - migrants
@@ -127,9 +121,7 @@ class HuntingYear:
                 killed = list(map(self.streams.predation.binomial, counts, chances))
                 counts[:] = map(_less, counts, killed)
                 self._add(self.patches[home].predation, killed)
-            chances = [
-                self.conditions.mortality(season, place, c.stage, c.survival) for c in self.classes.all
-            ]
+            chances = [self.conditions.mortality(season, place, c.stage, c.survival) for c in self.classes.all]
             died = list(map(self.streams.mortality.binomial, counts, chances))
             counts[:] = map(_less, counts, died)
             self._add(self.patches[home].natural_deaths, died)
@@ -162,9 +154,7 @@ class HuntingYear:
 class SeasonalCohorts:
     """The seasonal model run year after year on counts."""
 
-    def __init__(
-        self, scenario: SeasonalScenario, rules: Mapping[str, Rule], herd: Herd, streams: Streams
-    ) -> None:
+    def __init__(self, scenario: SeasonalScenario, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> None:
         self.surroundings = Surroundings(scenario, rules, streams)
         self.predators = Predators(scenario, streams)
         self.herd = self.surroundings.conditions.starting_herd(herd)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage
+from alces.abm.arithmetic import ByStage, Value
 from alces.abm.rules.routine import by_stage
 from alces.abm.rules.view import Rule, Seen, View
 
@@ -17,7 +17,7 @@ Planner = Callable[[dict[str, dict[str, float]]], list[dict[str, dict[str, float
 class ByPatch:
     rules: Mapping[str, Rule]
 
-    def __call__(self, view: View) -> ByStage:
+    def __call__(self, view: View) -> Value:
         return self.rules[view.patch](view)
 
 
@@ -27,7 +27,7 @@ class FromYear:
 
     rules: Mapping[int, Rule]
 
-    def __call__(self, view: View) -> ByStage:
+    def __call__(self, view: View) -> Value:
         return self.rules[max(year for year in self.rules if year <= view.year)](view)
 
 

@@ -5,19 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from alces.abm.scenario.fields import (
-    ALL,
-    Amount,
-    Goal,
-    Names,
-    Positive,
-    Section,
-    Share,
-    Signed,
-    Table,
-    Whole,
-    about,
-)
+from alces.abm.scenario.fields import ALL, Amount, Goal, Names, Positive, Section, Share, Signed, Table, Whole, about
 from alces.text import suggest
 
 FORMAT_VERSION = 1
@@ -89,9 +77,7 @@ class Landowner(Section):
     rule: str = about("Harvest rule", "", "proportional")
     excess_share: Share = about("threshold: share of the excess that is shot", "share", 1)
     goal: Goal = about("optimised: meat, count, profit or social", "", "profit")
-    follow: Literal["rates", "winter_herd", "replan"] = about(
-        "optimised: rates, winter_herd or replan", "", "rates"
-    )
+    follow: Literal["rates", "winter_herd", "replan"] = about("optimised: rates, winter_herd or replan", "", "rates")
     replan_years: Whole = about("replan: years between plans", "years", 5, ge=1, le=20)
 
     @model_validator(mode="after")

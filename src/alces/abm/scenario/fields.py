@@ -1,7 +1,7 @@
 """The kinds of value that a scenario is made of."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, NoReturn, TypeVar, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -76,7 +76,10 @@ Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_names)]
 Goal = Literal["meat", "count", "profit", "social"]
-Stage = Literal["calf", "yearling", "cow", "bull"]
+if TYPE_CHECKING:  # the stages are checked on loading, and are plain strings from then on
+    Stage = str
+else:
+    Stage = Literal["calf", "yearling", "cow", "bull"]
 
 Table = Annotated[dict[K, V], AfterValidator(FrozenDict)]
 ByStage = Annotated[dict[Stage, V], BeforeValidator(_every_stage), AfterValidator(_complete)]

@@ -99,9 +99,7 @@ def _open(name: str | PathLike[str], folder: Path | None, chain: tuple[Path, ...
     if isinstance(name, str) and name.casefold() in builtin_names():
         return _builtin(name.casefold())
     if folder is None:
-        raise InputError(
-            f"only a built-in scenario can be extended here. {suggest(str(name), builtin_names())}"
-        )
+        raise InputError(f"only a built-in scenario can be extended here. {suggest(str(name), builtin_names())}")
     path = folder / name
     if not path.exists():
         if path.suffix:

@@ -38,9 +38,7 @@ def run(
     rule: o.OwnRules = None,
     tolerance: Annotated[str, Option(metavar="SHARE", help="Largest gap that counts as agreement.")] = "2%",
     goal: o.Goal = None,
-    scales: Annotated[
-        str | None, Option(metavar="1,4,16", help="Test whether the gap shrinks with scale.")
-    ] = None,
+    scales: Annotated[str | None, Option(metavar="1,4,16", help="Test whether the gap shrinks with scale.")] = None,
     log: Annotated[bool, Option("--log", help="Save each animal's life in the first replicate.")] = False,
     replicates: o.Replicates = None,
     years: o.Years = None,
@@ -64,23 +62,12 @@ def run(
             raise alces.InputError("--scales cannot be combined with --log, --resume or --goal.")
         sizes, shared["engine"] = support.numbers("--scales", scales), engine or "cohorts"
         support.deliver(
-            "Blocks",
-            lambda bar: alces.run_scales(loaded, sizes, progress=bar, **shared),
-            json,
-            out,
-            overwrite,
+            "Blocks", lambda bar: alces.run_scales(loaded, sizes, progress=bar, **shared), json, out, overwrite
         )
         return
     if log and not out:
         raise alces.InputError("--log needs --out, where the log is saved.")
-    shared |= {
-        "engine": engine,
-        "goal": goal,
-        "log": log,
-        "out": out,
-        "overwrite": overwrite,
-        "resume": resume,
-    }
+    shared |= {"engine": engine, "goal": goal, "log": log, "out": out, "overwrite": overwrite, "resume": resume}
     with support.progress_bar("Replicates") as progress:
         result = alces.run(loaded, progress=progress, **shared)
     support.show_result(result, json, out)
@@ -93,9 +80,7 @@ def solve(
     all_goals: Annotated[
         bool, Option("--all-goals", help="Also every goal, with and without the cow-calf rule.")
     ] = False,
-    path: Annotated[
-        int | None, Option(metavar="YEARS", help="Also the optimal path from the initial stock.")
-    ] = None,
+    path: Annotated[int | None, Option(metavar="YEARS", help="Also the optimal path from the initial stock.")] = None,
     ignore_predation: Annotated[
         bool, Option("--ignore-predation", help="Also the loss from hunting as if there were no wolves.")
     ] = False,

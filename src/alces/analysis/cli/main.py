@@ -10,11 +10,9 @@ from typing import Annotated, Any
 import typer
 
 import alces
-from alces.analysis.cli import basics
+from alces.analysis.cli import basics, papers
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _print_version(wanted: bool) -> None:
@@ -25,9 +23,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _alces(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """Moose hunting where there are wolves: does a policy that is optimal on paper work under chance?
 
@@ -53,7 +49,7 @@ def _explained(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in (basics.scenarios, basics.show, basics.run, basics.solve):
+for _command in (basics.scenarios, basics.show, basics.run, basics.solve, papers.reproduce):
     app.command()(_explained(_command))
 
 

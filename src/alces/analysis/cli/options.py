@@ -6,17 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 ScenarioName = Annotated[str, Argument(metavar="SCENARIO", help="A built-in name or a TOML file.")]
-Set = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter. Repeatable.")
-]
-Goal = Annotated[
-    str | None, Option(metavar="meat|count|profit|social", help="What to make as large as possible.")
-]
+Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter. Repeatable.")]
+Goal = Annotated[str | None, Option(metavar="meat|count|profit|social", help="What to make as large as possible.")]
 OwnRules = Annotated[
     list[str] | None,
-    Option(
-        "--rule", metavar="OWNER=FILE.py:NAME", help="Give a landowner a rule of your own. Runs that file."
-    ),
+    Option("--rule", metavar="OWNER=FILE.py:NAME", help="Give a landowner a rule of your own. Runs that file."),
 ]
 Replicates = Annotated[int | None, Option(metavar="N", help="How many replicates.")]
 Years = Annotated[int | None, Option(metavar="N", help="Years, burn-in included (100).")]

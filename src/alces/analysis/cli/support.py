@@ -52,8 +52,7 @@ def own_rules(options: list[str] | None) -> dict[str, Any]:
     from alces.analysis.own_rules import FileRule
 
     return {
-        owner: FileRule(origin)
-        for owner, origin in (pair("--rule", o, "OWNER=FILE.py:NAME") for o in options or [])
+        owner: FileRule(origin) for owner, origin in (pair("--rule", o, "OWNER=FILE.py:NAME") for o in options or [])
     }
 
 
@@ -89,11 +88,7 @@ def show_result(result: "Result", json: bool, out: Path | None) -> None:
 
 
 def deliver(
-    title: str,
-    work: Callable[[Callable[[int, int], None]], "Result"],
-    json: bool,
-    out: Path | None,
-    overwrite: bool,
+    title: str, work: Callable[[Callable[[int, int], None]], "Result"], json: bool, out: Path | None, overwrite: bool
 ) -> "Result":
     """Check the folder first, then do the work with a progress bar, save and print."""
     from alces.analysis.folders import check_free

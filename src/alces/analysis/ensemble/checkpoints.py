@@ -46,6 +46,4 @@ class Checkpoints:
         with np.load(self._path(number), allow_pickle=False) as arrays:
             each = arrays["each"]
             summary = Summary(*(Moments(each.shape[-1], *arrays[part.name]) for part in fields(Summary)))
-            return Block(
-                summary, each, arrays["sample"], list(map(tuple, json.loads(str(arrays["census_keys"]))))
-            )
+            return Block(summary, each, arrays["sample"], list(map(tuple, json.loads(str(arrays["census_keys"])))))

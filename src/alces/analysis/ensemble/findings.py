@@ -33,9 +33,7 @@ def drifting_patches(summary: Summary, twin: Reference, settings: Settings, tole
 
 def _agreement(rows: pd.DataFrame, summary: dict[str, Any], settings: Settings, tolerance: float) -> str:
     stocks = rows[rows.measure == "stock"]
-    against = (
-        "the steady state" if summary["deterministic_is"] == "steady_state" else "the deterministic path"
-    )
+    against = "the steady state" if summary["deterministic_is"] == "steady_state" else "the deterministic path"
     within = f"{tolerance * 100:g}%"
     if summary["verdict"] == "agrees":
         return f"The ensemble agrees with {against}: every stock is within {within} of it."
@@ -60,17 +58,11 @@ def _agreement(rows: pd.DataFrame, summary: dict[str, Any], settings: Settings, 
 def _stability(twin: Reference) -> str:
     steady = twin.steady
     if steady is None:
-        reason = (
-            "the scenario changes after burn-in"
-            if twin.setup.scenario.changes
-            else "the twin does not settle"
-        )
+        reason = "the scenario changes after burn-in" if twin.setup.scenario.changes else "the twin does not settle"
         return f"The deterministic values are means over the twin's path in the same years, since {reason}."
     empty = f"Without chance, the herd dies out in {listed(steady.empty)}. " if steady.empty else ""
     if steady.radius is None:
-        return (
-            f"{empty}The twin settles at this steady state; with rules that remember, no eigenvalue is given."
-        )
+        return f"{empty}The twin settles at this steady state; with rules that remember, no eigenvalue is given."
     if steady.radius < 1:
         return f"{empty}The steady state is stable: a small disturbance fades by {percent(1 - steady.radius)} a year."
     return f"{empty}The steady state is unstable: a small disturbance grows by {percent(steady.radius - 1)} a year."
@@ -81,9 +73,7 @@ def _collapse(scenario: Scenario, outcomes: pd.DataFrame) -> list[str]:
     overall, gone = table.loc[ALL, "collapsed"], table.loc[ALL, "extinct"]["mean"]
     limit = f"{scenario.collapse_share * 100:g}% of its initial stock"
     if not overall["mean"]:
-        return [
-            f"No herd collapsed (fell to {limit}) in any replicate; the risk is below {percent(overall.high)}."
-        ]
+        return [f"No herd collapsed (fell to {limit}) in any replicate; the risk is below {percent(overall.high)}."]
     risks = {patch: table.loc[patch, "collapsed"]["mean"] for patch in scenario.patches}
     where = listed(f"{patch} {percent(risk)}" for patch, risk in risks.items() if risk)
     sentences = [
@@ -112,11 +102,7 @@ def _earnings(summary: dict[str, Any], scenario: Scenario) -> str:
 
 
 def run_findings(
-    tables: dict[str, pd.DataFrame],
-    summary: dict[str, Any],
-    twin: Reference,
-    settings: Settings,
-    tolerance: float,
+    tables: dict[str, pd.DataFrame], summary: dict[str, Any], twin: Reference, settings: Settings, tolerance: float
 ) -> list[str]:
     return [
         _agreement(tables["rows"], summary, settings, tolerance),

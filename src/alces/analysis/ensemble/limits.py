@@ -24,18 +24,14 @@ _MOST_ANIMALS = 5e8
 _MOST_YEARLY_NUMBERS = 20_000_000
 
 
-def check_size(
-    setup: Setup, settings: Settings, workers: Workers, stocks: np.ndarray, log: bool = False
-) -> None:
+def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.ndarray, log: bool = False) -> None:
     """Refuse a run that cannot fit, and announce a slow one. `stocks` is the twin's whole herd by year."""
     check_engine(setup, settings)
     if settings.years * Series(setup.scenario).size > _MOST_YEARLY_NUMBERS:
         raise InputError("So many years of so many patches would not fit in memory; lower --years.")
     peak = float(stocks.max())
     if peak > _MOST_ANIMALS:
-        raise InputError(
-            f"The herd would reach {peak:,.0f} animals; the limit is {_MOST_ANIMALS:,.0f}. Lower scale."
-        )
+        raise InputError(f"The herd would reach {peak:,.0f} animals; the limit is {_MOST_ANIMALS:,.0f}. Lower scale.")
     if settings.engine != "agents":
         return
     at_once = 1 if workers.scheduler else min(workers.count, settings.replicates)
@@ -46,9 +42,7 @@ def check_size(
             f"{peak:,.0f} agents in each of {at_once} workers need about {needed / 2**30:,.1f} GB of memory, and "
             f"{free / 2**30:.1f} GB is free. Use --engine cohorts, or lower scale."
         )
-    planners = [
-        owner for name, owner in setup.scenario.landowners.items() if is_replanning(setup.rules.get(name, id))
-    ]
+    planners = [owner for name, owner in setup.scenario.landowners.items() if is_replanning(setup.rules.get(name, id))]
     planning = sum(_SECONDS_PER_PLAN * settings.years / owner.replan_years for owner in planners)
     seconds = (stocks.sum() * _SECONDS_PER_AGENT_YEAR + planning) * settings.replicates / at_once
     if seconds > _LONG_RUN_SECONDS and not workers.scheduler:

@@ -38,7 +38,7 @@ def reference(plans: Plans, settings: Settings) -> Reference:
 
 def lasting_noise(scenario: Scenario) -> list[str]:
     """The kinds of chance that do not average out over many animals."""
-    kinds = {}
+    kinds: dict[str, bool] = {}
     for now in phases(scenario).values():
         seasonal = now.model == "seasonal"
         present = {

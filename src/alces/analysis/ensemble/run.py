@@ -89,32 +89,24 @@ def run(
     are saved as they come, and `resume` goes on from them, taking any setting not given from the folder.
     `progress` is called with the replicates done and their total.
     """
-    loaded, tolerance, pool = (
-        load_scenario(scenario),
-        checked_tolerance(tolerance),
-        Workers(workers, scheduler),
-    )
+    loaded, tolerance, pool = (load_scenario(scenario), checked_tolerance(tolerance), Workers(workers, scheduler))
     goal = choose("goal", goal or default_goal(loaded), GOALS)
     given: dict[str, Any] = {"engine": engine and engine.casefold(), "replicates": replicates, "years": years}
     given |= {"burn_in": burn_in, "seed": seed}
     if resume and (out is None or overwrite):
         raise InputError("--resume needs --out, and cannot be combined with --overwrite.")
     folder = None if out is None else check_free(out, overwrite or resume)
-    earlier = (
-        _earlier_run(folder, loaded, given | {"rules": rule_names(rules)}) if folder and resume else None
-    )
+    earlier = _earlier_run(folder, loaded, given | {"rules": rule_names(rules)}) if folder and resume else None
     if earlier:
         assert folder
-        if not (folder / UNFINISHED).exists() and (
-            earlier["settings"]["tolerance"],
-            earlier["summary"]["goal"],
-        ) == (
+        if not (folder / UNFINISHED).exists() and (earlier["settings"]["tolerance"], earlier["summary"]["goal"]) == (
             tolerance,
             goal,
         ):
             return load_results(folder)
         given = {name: earlier["settings"][name] for name in given}
-    settings = Settings.checked(**given | {"engine": given["engine"] or "agents"})
+    given["engine"] = given["engine"] or "agents"
+    settings = Settings.checked(**given)
     if log and settings.engine != "agents":
         raise InputError("--log follows single animals, so it needs --engine agents.")
     twin = reference(Plans(loaded, rules, settings.years), settings)
@@ -130,9 +122,7 @@ def run(
         if not earlier:
             discard_unfinished(folder)
         identity = {"program": "alces", "command": "run", "settings": described, "code": code}
-        checkpoints = Checkpoints(
-            folder, plain(identity | {"scenario": loaded.model_dump(exclude_none=True)})
-        )
+        checkpoints = Checkpoints(folder, plain(identity | {"scenario": loaded.model_dump(exclude_none=True)}))
     ensemble = run_ensemble(twin.setup, settings, pool, progress, checkpoints)
 
     parts = _conclude(ensemble, twin, settings, tolerance, goal)
@@ -142,21 +132,14 @@ def run(
             first.step()
         parts["tables"]["animals"] = first.life_histories()
         first.release()
-    options = asdict(settings) | {
-        "tolerance": tolerance,
-        "goal": goal,
-        "log": log,
-        "rule": rule_options(rules),
-    }
+    options = asdict(settings) | {"tolerance": tolerance, "goal": goal, "log": log, "rule": rule_options(rules)}
     result = Result("run", loaded, described, again=command_line("run", SCENARIO_FILE, **options), **parts)
     if folder:
         save(result, folder, overwrite=True)
     return result
 
 
-def _conclude(
-    ensemble: Ensemble, twin: Reference, settings: Settings, tolerance: float, goal: str
-) -> dict[str, Any]:
+def _conclude(ensemble: Ensemble, twin: Reference, settings: Settings, tolerance: float, goal: str) -> dict[str, Any]:
     scenario, summary = twin.setup.scenario, ensemble.summary
     series, warnings = Series(scenario), approximation_warning(scenario)
     rows = tables.comparison(summary, twin, settings, tolerance)

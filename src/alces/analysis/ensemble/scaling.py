@@ -60,17 +60,10 @@ def run_scales(
 ) -> Result:
     """Run the scenario at each `scale`, and judge whether the gap to the twin shrinks."""
     loaded, scales, pool = load_scenario(scenario), sorted(set(scales)), Workers(workers, scheduler)
-    settings, tolerance = (
-        Settings.checked(engine, replicates, years, burn_in, seed),
-        checked_tolerance(tolerance),
-    )
+    settings, tolerance = (Settings.checked(engine, replicates, years, burn_in, seed), checked_tolerance(tolerance))
     if not 2 <= len(scales) <= 20 or settings.replicates < 2:
-        raise InputError(
-            "--scales needs 2 to 20 different scales, such as 1,4,16, and at least 2 replicates."
-        )
-    twins = [
-        reference(Plans(load_scenario(loaded, {"scale": x}), rules, settings.years), settings) for x in scales
-    ]
+        raise InputError("--scales needs 2 to 20 different scales, such as 1,4,16, and at least 2 replicates.")
+    twins = [reference(Plans(load_scenario(loaded, {"scale": x}), rules, settings.years), settings) for x in scales]
     check_size(twins[-1].setup, settings, pool, twins[-1].stocks)
     ensembles = run_ensembles([twin.setup for twin in twins], settings, pool, progress)
     rows = pd.concat(
@@ -84,20 +77,12 @@ def run_scales(
     for patch in loaded.patches:
         gaps = rows[(rows.patch == patch) & (rows.measure == "stock") & (rows.stage == ALL)]
         trends[patch] = trend(gaps, settings.replicates)
-        ends = [
-            f"{percent(row.gap, True, 2) or 'undefined'} at scale {row.scale:g}" for row in gaps.itertuples()
-        ]
-        findings.append(
-            f"In {patch}, the gap in the stock is {ends[0]} and {ends[-1]}. {_WORDS[trends[patch]]}"
-        )
+        ends = [f"{percent(row.gap, True, 2) or 'undefined'} at scale {row.scale:g}" for row in gaps.itertuples()]
+        findings.append(f"In {patch}, the gap in the stock is {ends[0]} and {ends[-1]}. {_WORDS[trends[patch]]}")
     warnings = []
     if kinds := lasting_noise(loaded):
-        warnings.append(
-            f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model."
-        )
-    if any(
-        abs(twin.stocks[settings.burn_in :].mean() / max(twin.stocks[-1], 1e-9) - 1) > 1e-3 for twin in twins
-    ):
+        warnings.append(f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model.")
+    if any(abs(twin.stocks[settings.burn_in :].mean() / max(twin.stocks[-1], 1e-9) - 1) > 1e-3 for twin in twins):
         warnings.append("The twin is still moving after burn-in, which can leave a gap at every scale.")
     options = asdict(settings) | {"tolerance": tolerance}
     listed_scales = ",".join(f"{scale:g}" for scale in scales)

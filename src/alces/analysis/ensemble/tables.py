@@ -20,9 +20,7 @@ SHARES_OF_REPLICATES = ("collapsed", "extinct")
 def tidy(series: Series, **columns: np.ndarray) -> pd.DataFrame:
     """A row for each patch, measure and stage, from arrays by row of `series`."""
     rows = list(series.rows.values())
-    return pd.DataFrame(list(series.rows), columns=KEYS).assign(
-        **{k: v[rows] + 0.0 for k, v in columns.items()}
-    )
+    return pd.DataFrame(list(series.rows), columns=KEYS).assign(**{k: v[rows] + 0.0 for k, v in columns.items()})
 
 
 def by_year(series: Series, **columns: np.ndarray) -> pd.DataFrame:
@@ -63,9 +61,7 @@ def years_table(ensemble: Ensemble, twin: Reference) -> pd.DataFrame:
 def replicates_table(ensemble: Ensemble, series: Series) -> pd.DataFrame:
     """The kept replicates year by year, with a column for each measure and stage."""
     years, _, replicates = ensemble.sample.shape
-    index = pd.MultiIndex.from_product(
-        [range(1, replicates + 1), range(1, years + 1)], names=["replicate", "year"]
-    )
+    index = pd.MultiIndex.from_product([range(1, replicates + 1), range(1, years + 1)], names=["replicate", "year"])
     patches: dict[str, dict[str, np.ndarray]] = {}
     for number, (patch, measure, stage) in enumerate(sampled_keys(series)):
         column = measure if stage == ALL else f"{measure}_{stage}"
@@ -81,9 +77,7 @@ def outcomes_table(summary: Summary, series: Series) -> pd.DataFrame:
             mean, se = moments.mean[number, place], moments.se[number, place]
             half = t_value(moments.count) * se
             ends = (
-                wilson_interval(mean, moments.count)
-                if measure in SHARES_OF_REPLICATES
-                else (mean - half, mean + half)
+                wilson_interval(mean, moments.count) if measure in SHARES_OF_REPLICATES else (mean - half, mean + half)
             )
             rows.append((patch, measure, mean, se, *ends))
     return pd.DataFrame(rows, columns=["patch", "measure", "mean", "se", "low", "high"]).dropna(
@@ -92,6 +86,4 @@ def outcomes_table(summary: Summary, series: Series) -> pd.DataFrame:
 
 
 def ages_table(ensemble: Ensemble) -> pd.DataFrame:
-    return pd.DataFrame(ensemble.census_keys, columns=["patch", "sex", "age"]).assign(
-        mean=ensemble.summary.census.mean
-    )
+    return pd.DataFrame(ensemble.census_keys, columns=["patch", "sex", "age"]).assign(mean=ensemble.summary.census.mean)

@@ -75,9 +75,7 @@ class Summary:
     def pooled_sd(self, burn_in: int) -> np.ndarray:
         """The standard deviation of single years, over all replicates and the years after burn-in."""
         means, count = self.yearly.mean[burn_in:], self.yearly.count
-        squares = self.yearly.squares[burn_in:].sum(axis=0) + count * ((means - means.mean(axis=0)) ** 2).sum(
-            axis=0
-        )
+        squares = self.yearly.squares[burn_in:].sum(axis=0) + count * ((means - means.mean(axis=0)) ** 2).sum(axis=0)
         return Moments(count * len(means), means[0], squares).sd
 
 
@@ -94,9 +92,7 @@ class Block:
 
 
 def sampled_keys(series: Series) -> list[tuple[str, str, str]]:
-    return [
-        key for key in series.rows if key[1] in _SAMPLED_BY_STAGE or (key[1] in _SAMPLED and key[2] == ALL)
-    ]
+    return [key for key in series.rows if key[1] in _SAMPLED_BY_STAGE or (key[1] in _SAMPLED and key[2] == ALL)]
 
 
 def sample_size(series: Series, years: int) -> int:
@@ -122,17 +118,13 @@ class Recorder:
         self._sample = np.empty((years, len(self._sampled), sampled))
         self._rows = {name: series.across_patches(name) for name in ("stock", "harvest", "profit", "surplus")}
         shape = (len(series.patches) + 1, replicates)
-        self._running = {
-            name: np.zeros(shape) for name in ("squares", "idle", "profit", "surplus", "occupied")
-        }
+        self._running = {name: np.zeros(shape) for name in ("squares", "idle", "profit", "surplus", "occupied")}
         self._lowest = np.full(shape, np.inf)
 
     def add(self, year: int, frame: np.ndarray) -> None:
         """`year` counts from 0."""
         first, second = self._halves
-        self._sums[
-            3 if year < first.start else 0 if year < first.stop else 1 if year >= second.start else 2
-        ] += frame
+        self._sums[3 if year < first.start else 0 if year < first.stop else 1 if year >= second.start else 2] += frame
         moments = Moments.of(frame)
         self._yearly.mean[year], self._yearly.squares[year] = moments.mean, moments.squares
         self._sample[year] = frame[self._sampled, : self._sample.shape[2]]
@@ -162,17 +154,11 @@ class Recorder:
             np.divide(bulls, cows, out=outcomes["bulls_per_cow"], where=cows > 0)
         else:
             outcomes["years_occupied"] = whole_run[series.across_patches("occupied")]
-        outcomes["present_value_profit"], outcomes["present_value_surplus"] = (
-            running["profit"],
-            running["surplus"],
-        )
+        outcomes["present_value_profit"], outcomes["present_value_surplus"] = (running["profit"], running["surplus"])
         outcomes["total_hunting_cost"] = whole_run[series.across_patches("hunting_cost")]
         initial = np.array([[scenario.initial_total(patch)] for patch in series.patches])
         lowest = np.minimum(self._lowest[:-1], survivors)
-        for name, happened in (
-            ("collapsed", lowest <= scenario.collapse_share * initial),
-            ("extinct", survivors == 0),
-        ):
+        for name, happened in (("collapsed", lowest <= scenario.collapse_share * initial), ("extinct", survivors == 0)):
             happened = happened & (initial > 0)
             outcomes[name] = np.vstack([happened, happened.any(axis=0)])
         each = np.array([outcomes[name] for name in OUTCOMES], dtype=float)

@@ -72,9 +72,7 @@ class Workers:
         except BaseException as error:
             pool.shutdown(wait=True, kill_workers=True)
             if isinstance(error, loky.BrokenProcessPool):
-                raise AlcesError(
-                    "A worker process died, perhaps for lack of memory. Try fewer --workers."
-                ) from error
+                raise AlcesError("A worker process died, perhaps for lack of memory. Try fewer --workers.") from error
             raise
 
     @contextmanager

@@ -20,6 +20,10 @@ class Table:
     labels: int = 1
     """How many leading columns are words, not numbers."""
     note: str = ""
+    last_is_text: bool = False
+
+    def is_text(self, column: int) -> bool:
+        return column < self.labels or (self.last_is_text and column == len(self.header) - 1)
 
 
 def family(result: Result) -> str:

@@ -24,7 +24,7 @@ def table_text(table: Table) -> str:
     """Wider than the terminal if need be: a number is never cut short."""
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for number, name in enumerate(table.header):
-        grid.add_column(Text(name), justify="left" if number < table.labels else "right", max_width=70)
+        grid.add_column(Text(name), justify="left" if table.is_text(number) else "right", max_width=70)
     for row in table.rows:
         grid.add_row(*map(Text, row))
     buffer = io.StringIO()
@@ -37,9 +37,5 @@ def as_text(result: Result) -> str:
     title = f"{result.scenario.name}: {result.scenario.title}".rstrip(": ") if result.scenario else ""
     sentences = [wrapped(finding, "* ") for finding in result.findings]
     sentences += [wrapped(warning, "Warning: ") for warning in result.warnings]
-    parts = [
-        f"{title}\n{heading(result)}".strip(),
-        *map(table_text, readable_tables(result)),
-        "\n".join(sentences),
-    ]
+    parts = [f"{title}\n{heading(result)}".strip(), *map(table_text, readable_tables(result)), "\n".join(sentences)]
     return "\n\n".join(filter(None, parts))

@@ -67,7 +67,7 @@ class LogisticProblem:
         self.control_cost = self.fixed - self.flow(0, 1, harvest=0, effort=0)
         self.growth, self.crowding = self.rates(0).growth, self.rates(1).natural
         self.unhunted = max(self.growth, 0) / self.crowding
-        self.discount = self.scenario.economy.discount_rate
+        self.discount = round(self.scenario.economy.discount_rate, 9)  # less would overflow present values
         self.start = self.scenario.initial_total(self.scenario.patch)
 
     def rates(self, stock: float, control: float = 0) -> VitalRates:
@@ -84,9 +84,7 @@ class LogisticProblem:
     def _stopping_control(self, stock: float) -> float:
         """The fertility control that holds a stock steady with no hunting."""
         rates = self.rates(stock)
-        return (
-            max(math.log(rates.birth / max(rates.death, 1e-12)), 0) / self.scenario.fertility_control.effect
-        )
+        return max(math.log(rates.birth / max(rates.death, 1e-12)), 0) / self.scenario.fertility_control.effect
 
     def best_control(self, stock: float) -> float:
         """Control pays until a birth prevented costs as much as an animal shot."""
@@ -114,9 +112,7 @@ class LogisticProblem:
         grid = self.unhunted * np.concatenate([[1e-9], np.linspace(0, 1, 201)[1:]])
         best = int(np.argmax([self.merit(stock) for stock in grid]))
         bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        found = minimize_scalar(
-            lambda x: -self.merit(x), bounds=bounds, options={"xatol": 1e-10 * self.unhunted}
-        )
+        found = minimize_scalar(lambda x: -self.merit(x), bounds=bounds, options={"xatol": 1e-10 * self.unhunted})
         stock = max([bounds[1], found.x, bounds[0]], key=self.merit)
         return 0.0 if stock < 1e-7 * self.unhunted else float(stock)
 
@@ -142,12 +138,8 @@ class LogisticProblem:
             return self._without_hunting(stock) if alone else stock
         exact = self.closed_form()
         merits = [self.merit(max(x, 1e-9 * self.unhunted)) for x in (stock, exact)]
-        if abs(exact - stock) > 1e-4 * self.unhunted and not math.isclose(
-            *merits, rel_tol=1e-9, abs_tol=1e-12
-        ):
-            raise SolverError(
-                f"The closed form ({exact:.6g}) and the numerical solver ({stock:.6g}) disagree."
-            )
+        if abs(exact - stock) > 1e-4 * self.unhunted and not math.isclose(*merits, rel_tol=1e-9, abs_tol=1e-12):
+            raise SolverError(f"The closed form ({exact:.6g}) and the numerical solver ({stock:.6g}) disagree.")
         return exact
 
     def _left_alone(self, time: float) -> float:
@@ -156,16 +148,20 @@ class LogisticProblem:
         return self.start / (decay + self.crowding * self.start * (1 - decay) / growth)
 
     def _waiting_value(self, years: float) -> float:
-        def worth(time: float) -> float:
-            return math.exp(-self.discount * time) * self._left_alone(time)
+        """The limit's annuity is exact; only the gap to the limit, which soon closes, is integrated."""
 
-        annuity = (1 - math.exp(-self.discount * years)) / self.discount
-        return self.fixed * annuity + self.stock_value * quad(worth, 0, years, limit=200)[0]
+        def gap(time: float) -> float:
+            return math.exp(-self.discount * time) * (self._left_alone(time) - self.unhunted)
+
+        closing = min(years, 60 / (self.discount + abs(self.growth)))
+        annuity = -math.expm1(-self.discount * years) / self.discount
+        limit = self.fixed + self.stock_value * self.unhunted
+        return limit * annuity + self.stock_value * quad(gap, 0, closing, limit=200)[0]
 
     def present_value(self, programme: str, stock: float, control: float) -> float | None:
         if not self.discount:
             return None
-        if programme == "leave" or self.start < stock >= self.unhunted:
+        if programme == "leave" or self.start <= stock >= self.unhunted:
             return self._waiting_value(math.inf)
         held = self.flow(stock, control) / self.discount
         if self.start >= stock:
@@ -199,9 +195,7 @@ def logistic_optimum(scenario: LogisticScenario, goal: str) -> Optimum:
     capacity = scenario.hunting.capacity or math.inf
     if problem.growth >= capacity:
         options = [each for each in options if each.rates[scenario.patch][ALL] <= capacity]
-        options.append(
-            problem.programme("control", max(target, (problem.growth - capacity) / problem.crowding))
-        )
+        options.append(problem.programme("control", max(target, (problem.growth - capacity) / problem.crowding)))
 
     def score(option: Optimum) -> float:
         # Rounded so that a tie goes to the programme that does least.

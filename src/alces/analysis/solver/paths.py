@@ -27,18 +27,11 @@ class PathSolver:
         self.horizon = horizon = self.piece + TAIL
         size = problem.vector.size
         self._weights = (1 + problem.discount) ** -np.arange(horizon + 1.0)
-        herds, controls = (
-            casadi.MX.sym("herds", size, horizon),
-            casadi.MX.sym("controls", problem.controls, horizon),
-        )
+        herds, controls = (casadi.MX.sym("herds", size, horizon), casadi.MX.sym("controls", problem.controls, horizon))
         start, prices = casadi.MX.sym("start", size), casadi.MX.sym("prices", size)
         trickle = casadi.MX.sym("trickle", size)
-        following, values, limits = problem.step.map(horizon)(
-            casadi.horzcat(start, herds[:, :-1]), controls, 0
-        )
-        worth = values @ casadi.DM(self._weights[:-1]) + float(self._weights[-1]) * casadi.dot(
-            prices, herds[:, -1]
-        )
+        following, values, limits = problem.step.map(horizon)(casadi.horzcat(start, herds[:, :-1]), controls, 0)
+        worth = values @ casadi.DM(self._weights[:-1]) + float(self._weights[-1]) * casadi.dot(prices, herds[:, -1])
         self._solver = ipopt(
             {
                 "x": casadi.vertcat(casadi.vec(herds), casadi.vec(controls)),
@@ -66,13 +59,9 @@ class PathSolver:
         guess = np.where(np.repeat(target.occupied, problem.width), target.controls, 0.9)
         if not alive.any():
             nothing = np.zeros((horizon, problem.vector.size)), np.ones((horizon, problem.controls))
-            return *nothing, float(problem.step(0, 0, 0)[1]) * problem.unit * (
-                1 + 1 / (problem.discount or 1)
-            )
+            return *nothing, float(problem.step(0, 0, 0)[1]) * problem.unit * (1 + 1 / (problem.discount or 1))
         found = self._solver(
-            x0=np.concatenate(
-                [np.tile(target.herd + trickle, horizon) * herds, np.tile(guess, horizon) * hunts]
-            ),
+            x0=np.concatenate([np.tile(target.herd + trickle, horizon) * herds, np.tile(guess, horizon) * hunts]),
             p=np.concatenate([start * herds[: len(start)], target.prices, trickle]),
             # The equations keep herds at or above zero; a bound there would leave an empty class no interior.
             lbx=np.concatenate([-1e-9 * herds, np.zeros(len(hunts))]),

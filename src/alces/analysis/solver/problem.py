@@ -65,9 +65,7 @@ class Problem:
         allowance = casadi.SX.sym("allowance", len(self.patches))
         typical = casadi.DM(self.vector.typical)
         extra_cows = casadi.vertsplit(allowance * casadi.DM(self.typical))
-        following, year = self.year(
-            self.vector.unpack(scaled * typical), casadi.vertsplit(controls), extra_cows
-        )
+        following, year = self.year(self.vector.unpack(scaled * typical), casadi.vertsplit(controls), extra_cows)
         limits = []
         for record, extra, size in zip(year.patches.values(), extra_cows, self.typical.tolist(), strict=True):
             shot, stock = total(record.harvest.values()), total(record.stock.values())
@@ -96,13 +94,11 @@ class Problem:
         if self.scenario.hunting.cow_calf_rule and self.width == 1:
             # With one rate, the rule caps the cows as it does in the forest.
             for number, (patch, record) in enumerate(year.patches.items()):
-                allowed = rates[patch]["calf"] * record.stock["calf"] + (
-                    extra_cows[number] if extra_cows else 0
-                )
+                allowed = rates[patch]["calf"] * record.stock["calf"] + (extra_cows[number] if extra_cows else 0)
                 rates[patch]["cow"] = minimum(rates[patch]["cow"], ratio(allowed, record.stock["cow"]))
-        following, record = year.run_at_rates(rates)
-        settle(self.scenario, record.patches)
-        return following, record
+        following, outcome = year.run_at_rates(rates)
+        settle(self.scenario, outcome.patches)
+        return following, outcome
 
     def value(self, year: Year) -> Any:
         return total(goal_value(self.goal, record) for record in year.patches.values())

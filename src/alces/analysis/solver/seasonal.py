@@ -72,9 +72,7 @@ class SeasonalSolver:
         residual = float(np.abs(self._scaled(following) - point.herd).max())
         if not residual < _LARGEST_RESIDUAL:
             raise SolverError(f"The solver's answer is not a steady state (residual {residual:.1g}).")
-        rates = problem.rates(
-            np.where(np.repeat(point.occupied, problem.width), point.controls, 1.0).tolist()
-        )
+        rates = problem.rates(np.where(np.repeat(point.occupied, problem.width), point.controls, 1.0).tolist())
         empty = [patch for patch, held in zip(problem.patches, point.occupied, strict=True) if not held]
         convergence = {"converged": True, "residual": residual}
         return Optimum(
@@ -132,8 +130,6 @@ class PathPlanner:
             if patch in optimum.empty:
                 model = classes.spread(dict.fromkeys(STAGES, 1.0))
             sums = classes.by_stage(model)
-            herd[patch] = [
-                stages[c.stage] * n / sums[c.stage] for c, n in zip(classes.all, model, strict=True)
-            ]
+            herd[patch] = [stages[c.stage] * n / sums[c.stage] for c, n in zip(classes.all, model, strict=True)]
         with _ONE_AT_A_TIME:
             return [solver.problem.rates(controls.tolist()) for controls in solver.plan(herd, self.years)]

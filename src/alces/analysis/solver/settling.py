@@ -58,9 +58,7 @@ class Settler:
         def hunt(patch: str, stock: ByStage) -> ByStage:
             if patch in self.free:
                 own = rates[len(STAGES) * self.free.index(patch) :]
-                quota = {
-                    s: rate * stock[s] / hunting.quota_fill for s, rate in zip(STAGES, own, strict=False)
-                }
+                quota = {s: rate * stock[s] / hunting.quota_fill for s, rate in zip(STAGES, own, strict=False)}
             else:
                 counted = {stage: count * hunting.count_bias for stage, count in stock.items()}
                 wanted = by_stage(self._rules[patch](replace(View(counted), patch=patch)), counted)
@@ -81,9 +79,7 @@ class Settler:
             moving = moving[(np.abs(after - before) / self.vector.typical).max(axis=1) > _TOLERANCE]
             if not len(moving):
                 break
-        return np.array([self.vector.cleaned(herd) for herd in herds]), ~np.isin(
-            np.arange(len(rates)), moving
-        )
+        return np.array([self.vector.cleaned(herd) for herd in herds]), ~np.isin(np.arange(len(rates)), moving)
 
     def values(self, rates: np.ndarray) -> dict[str, np.ndarray]:
         """For each goal, its steady yearly value by row of rates and by patch."""

@@ -24,11 +24,7 @@ from alces.text import choose
 
 MOST_PATH_YEARS = 1000
 _EXACT_MANAGEMENT = {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1}
-_PROGRAMMES = {
-    "control": "control the stock",
-    "exterminate": "exterminate the stock",
-    "leave": "leave the stock alone",
-}
+_PROGRAMMES = {"control": "control the stock", "exterminate": "exterminate the stock", "leave": "leave the stock alone"}
 
 
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
@@ -37,24 +33,18 @@ def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     return phases(scenario)[last], [f"This is for the parameters from year {last} on."] if last > 1 else []
 
 
-def year_rows(
-    scenario: Scenario, year: Year, extra: dict[tuple[str, str, str], float] | None = None
-) -> pd.DataFrame:
+def year_rows(scenario: Scenario, year: Year, extra: dict[tuple[str, str, str], float] | None = None) -> pd.DataFrame:
     series = Series(scenario)
     rows = tidy(series, value=series.frame(year)[:, 0])
     more = [(*key, value) for key, value in (extra or {}).items()]
-    return (
-        pd.concat([rows, pd.DataFrame(more, columns=[*KEYS, "value"])], ignore_index=True) if more else rows
-    )
+    return pd.concat([rows, pd.DataFrame(more, columns=[*KEYS, "value"])], ignore_index=True) if more else rows
 
 
 def _exact(scenario: Scenario, optimum: Optimum) -> Scenario:
     """The scenario with a plan carried out to the letter."""
     settings: dict[str, Any] = {"hunting": _EXACT_MANAGEMENT}
     if isinstance(scenario, LogisticScenario):
-        settings[f"landowners.{next(iter(scenario.landowners))}.fertility_control"] = (
-            optimum.fertility_control
-        )
+        settings[f"landowners.{next(iter(scenario.landowners))}.fertility_control"] = optimum.fertility_control
     return load_scenario(scenario, settings)
 
 
@@ -72,10 +62,7 @@ def optimal_path(scenario: Scenario, optimum: Optimum, years: int) -> np.ndarray
         return twin.path(exact, rules, initial_herd(exact), years)[0]
     from alces.analysis.solver.seasonal import seasonal_solver
 
-    series, records = (
-        Series(scenario),
-        seasonal_solver(scenario, optimum.goal).path(initial_herd(scenario), years),
-    )
+    series, records = (Series(scenario), seasonal_solver(scenario, optimum.goal).path(initial_herd(scenario), years))
     return np.array([series.frame(record)[:, 0] for record in records])
 
 
@@ -102,20 +89,11 @@ class _Solution:
         self.goal, self.optimum = goal, find_optimum(self.scenario, goal)
         best, options = self.optimum, [self.optimum, *self.optimum.alternatives]
         self.extra = dict(best.shadow_prices)
-        self.findings = [
-            f"Best for {GOAL_NAMES[goal]}: {_policy(best)}. That gives {amount(goal, best.value)} a year."
-        ]
-        self.summary = {
-            "value": best.value,
-            "empty_patches": best.empty,
-            "rates": best.rates,
-            **best.convergence,
-        }
+        self.findings = [f"Best for {GOAL_NAMES[goal]}: {_policy(best)}. That gives {amount(goal, best.value)} a year."]
+        self.summary = {"value": best.value, "empty_patches": best.empty, "rates": best.rates, **best.convergence}
         table = [(_policy(each), each.value, each.present_value) for each in options]
         self.tables = {
-            "optima": pd.DataFrame(table, columns=["policy", "value", "present_value"]).astype(
-                {"present_value": float}
-            )
+            "optima": pd.DataFrame(table, columns=["policy", "value", "present_value"]).astype({"present_value": float})
         }
         self._add_stability()
         if isinstance(self.scenario, LogisticScenario):
@@ -129,18 +107,12 @@ class _Solution:
 
     def _add_stability(self) -> None:
         best, exact = self.optimum, _exact(self.scenario, self.optimum)
-        radius = twin.spectral_radius(
-            exact, dict.fromkeys(exact.landowners, at_rates(exact, best.rates)), best.herd
-        )
+        radius = twin.spectral_radius(exact, dict.fromkeys(exact.landowners, at_rates(exact, best.rates)), best.herd)
         self.summary |= {"stable": radius < 1, "spectral_radius": radius}
         if radius < 1:
-            self.findings.append(
-                f"At fixed rates it is stable: a disturbance fades by {percent(1 - radius)} a year."
-            )
+            self.findings.append(f"At fixed rates it is stable: a disturbance fades by {percent(1 - radius)} a year.")
         else:
-            self.warnings.append(
-                "At fixed rates this optimum is unstable. Hunt down to its winter herd instead."
-            )
+            self.warnings.append("At fixed rates this optimum is unstable. Hunt down to its winter herd instead.")
         if lost := [patch for patch in at_fixed_rates(self.scenario, best).empty if patch not in best.empty]:
             self.warnings.append(f"From the initial stock, these rates leave {listed(lost)} empty.")
 
@@ -169,9 +141,7 @@ class _Solution:
             scenario = load_scenario(self.scenario, {} if rule is None else {"hunting.cow_calf_rule": rule})
             for goal in GOALS:
                 tables.append(
-                    year_rows(scenario, find_optimum(scenario, goal).year).assign(
-                        goal=goal, cow_calf_rule=bool(rule)
-                    )
+                    year_rows(scenario, find_optimum(scenario, goal).year).assign(goal=goal, cow_calf_rule=bool(rule))
                 )
         self.tables["goals"] = pd.concat(tables, ignore_index=True)
 
@@ -185,9 +155,7 @@ class _Solution:
         away = np.flatnonzero((np.abs(path[:, rows] - steady) > 0.01 * steady + 0.5).any(axis=1))
         settles = not len(away) or away[-1] < years - 3
         self.summary |= {"path_value": worth, "path_settles": settles}
-        sentence = (
-            f"The optimal path from the initial stock is worth {amount(self.goal, worth)} over {years} years"
-        )
+        sentence = f"The optimal path from the initial stock is worth {amount(self.goal, worth)} over {years} years"
         if settles:
             self.findings.append(
                 f"{sentence}, and is within 1% of the steady state from year {away[-1] + 2 if len(away) else 1}."
@@ -278,9 +246,7 @@ def solve(
     settings["path_years"] = path
     if choose_wolves:
         if goal != "social" or path or all_goals or ignore_predation:
-            raise InputError(
-                "--choose-wolves is the social planner's steady state; it takes no other options."
-            )
+            raise InputError("--choose-wolves is the social planner's steady state; it takes no other options.")
         return Result("solve", loaded, settings, again=again, **_solve_with_wolves(loaded))
     solution = _Solution(loaded, goal)
     if all_goals:
@@ -291,12 +257,5 @@ def solve(
         solution.add_ignoring_predation()
     tables = {"rows": year_rows(solution.scenario, solution.optimum.year, solution.extra)} | solution.tables
     return Result(
-        "solve",
-        loaded,
-        settings,
-        tables,
-        plain(solution.summary),
-        solution.findings,
-        solution.warnings,
-        again,
+        "solve", loaded, settings, tables, plain(solution.summary), solution.findings, solution.warnings, again
     )

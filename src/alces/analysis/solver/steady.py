@@ -69,9 +69,7 @@ class SteadySearch:
         """Which patches die out under the hardest hunt allowed, and which last under the lightest."""
         problem, vector = self.problem, self.problem.vector
         rates = np.outer([1.0, 0.0], np.ones(len(STAGES) * len(problem.patches)))
-        herds, _ = self._settler.settle(
-            rates, 3 * self._start(_REGIMES[0][: problem.width], 1).herd * vector.typical
-        )
+        herds, _ = self._settler.settle(rates, 3 * self._start(_REGIMES[0][: problem.width], 1).herd * vector.typical)
         hardest, lightest = (np.isin(problem.patches, vector.empty(herd)) for herd in herds)
         # A required share can be met with bulls alone, so it does not rule out a herd hunted by stage.
         return hardest | lightest, ~lightest | (problem.width > 1 and problem.scenario.hunting.min_rate > 0)
@@ -93,9 +91,7 @@ class SteadySearch:
         active = np.concatenate([herds, np.repeat(occupied, problem.limits // patches), occupied])
         found = self._solver(
             x0=np.concatenate([start.herd * herds, start.controls * controls]),
-            p=np.concatenate(
-                [start.herd * herds, np.zeros(patches) if allowance is None else allowance, [discount]]
-            ),
+            p=np.concatenate([start.herd * herds, np.zeros(patches) if allowance is None else allowance, [discount]]),
             lbx=0,
             ubx=np.concatenate([np.where(herds, np.inf, 0), controls]),
             lbg=np.where(active & (np.arange(len(active)) < size), 0, -np.inf),

@@ -31,9 +31,7 @@ class WolfPlan:
 
 def plan_with_wolves(scenario: LogisticScenario) -> WolfPlan:
     if scenario.economy.hunting_day_cost or scenario.fertility_control.effect:
-        raise InputError(
-            "--choose-wolves needs economy.hunting_day_cost and fertility_control.effect to be 0."
-        )
+        raise InputError("--choose-wolves needs economy.hunting_day_cost and fertility_control.effect to be 0.")
     moose, wolves, scale = LogisticProblem(scenario, "social"), scenario.wolves, scenario.scale
     count = wolves.count * scale
     predation = moose.rates(0).wolves

@@ -25,16 +25,7 @@ def causes_of_death(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figu
             deaths = np.array([values.get((patch, measure, stage), 0) for stage in stages])
             if deaths.any() or measure == "harvest":
                 names = [STAGE_NAMES[stage] for stage in stages]
-                axes.bar(
-                    names,
-                    deaths,
-                    0.6,
-                    bottom=bottom,
-                    label=cause,
-                    color=colour,
-                    hatch=hatch,
-                    edgecolor="white",
-                )
+                axes.bar(names, deaths, 0.6, bottom=bottom, label=cause, color=colour, hatch=hatch, edgecolor="white")
             bottom = bottom + deaths
         axes.set(title=patch, ylabel="Deaths (animals a year)", xlim=(-0.7, len(stages) - 0.3))
         axes.grid(False, axis="x")
@@ -53,9 +44,7 @@ def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figu
     figure, grid = style.grid_of("Each owner's accounts", len(holdings), sharex=True)
     for axes, (owner, patches) in zip(grid, holdings.items(), strict=True):
         amounts = books[list(patches)].sum(axis=1) / divisor
-        colours = [
-            style.BLACK if m == "profit" else style.BLUE if v >= 0 else style.RED for m, v in amounts.items()
-        ]
+        colours = [style.BLACK if m == "profit" else style.BLUE if v >= 0 else style.RED for m, v in amounts.items()]
         bars = axes.barh([label(measure) for measure in amounts.index], amounts, 0.6, color=colours)
         axes.bar_label(bars, [number(value) for value in amounts], padding=3, fontsize=9)
         axes.axvline(0, color=style.BLACK, linewidth=0.8)

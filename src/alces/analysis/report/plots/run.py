@@ -23,42 +23,20 @@ def draw_bands(axes: Axes, result: Result, patch: str, measure: str, stage: str 
         _select(result.rows, patch, measure, stage).iloc[0],
     )
     if result.settings["burn_in"]:
-        axes.axvspan(
-            0.5, result.settings["burn_in"] + 0.5, color=style.GREY, alpha=0.13, linewidth=0, label="burn-in"
-        )
+        axes.axvspan(0.5, result.settings["burn_in"] + 0.5, color=style.GREY, alpha=0.13, linewidth=0, label="burn-in")
     for low, high, share in (("q05", "q95", 90), ("q25", "q75", 50)):
         band = f"{share}% of replicates"
         axes.fill_between(
-            years.year,
-            years[low],
-            years[high],
-            color=style.SKY,
-            alpha=1.1 - share / 110,
-            linewidth=0,
-            label=band,
+            years.year, years[low], years[high], color=style.SKY, alpha=1.1 - share / 110, linewidth=0, label=band
         )
-    axes.plot(
-        years.year,
-        years["mean"],
-        color=style.BLUE,
-        label="ensemble mean",
-        marker="o" if len(years) == 1 else "",
-    )
+    axes.plot(years.year, years["mean"], color=style.BLUE, label="ensemble mean", marker="o" if len(years) == 1 else "")
     if not np.allclose(years.deterministic, row.deterministic, rtol=1e-3):
-        axes.plot(
-            years.year, years.deterministic, color=style.BLACK, linewidth=0.9, label="deterministic path"
-        )
+        axes.plot(years.year, years.deterministic, color=style.BLACK, linewidth=0.9, label="deterministic path")
     if result.summary["deterministic_is"] == "steady_state":
-        axes.axhline(
-            row.deterministic, color=style.BLACK, linestyle="--", linewidth=1.1, label="steady state"
-        )
+        axes.axhline(row.deterministic, color=style.BLACK, linestyle="--", linewidth=1.1, label="steady state")
     if np.isfinite(row.optimum) and measure != "wolves":
         axes.axhline(
-            row.optimum,
-            color=style.RED,
-            linestyle=":",
-            linewidth=2,
-            label=f"optimum ({result.summary['goal']})",
+            row.optimum, color=style.RED, linestyle=":", linewidth=2, label=f"optimum ({result.summary['goal']})"
         )
     axes.set(xlabel="Year", xlim=(0.5, len(years) + 0.5))
     style.thousands(axes.yaxis)
@@ -72,9 +50,7 @@ def bands(result: Result) -> Figure:
         drawn = [(axes, patch, "stock") for axes, patch in zip(grid, patches, strict=True)]
     else:
         figure, rows = style.panels(f"{result.scenario.name}: the ensemble, year by year", 2, len(patches))
-        drawn = [
-            (rows[r, c], p, m) for r, m in enumerate(("stock", "harvest")) for c, p in enumerate(patches)
-        ]
+        drawn = [(rows[r, c], p, m) for r, m in enumerate(("stock", "harvest")) for c, p in enumerate(patches)]
     for axes, patch, measure in drawn:
         draw_bands(axes, result, patch, measure)
         axes.set(title=patch if measure == "stock" else "")
@@ -105,20 +81,14 @@ def wolves(result: Result) -> Figure:
 
 def scales(result: Result) -> Figure:
     assert result.scenario
-    figure, grid = style.grid_of(
-        "The gap to the deterministic stock as the area grows", len(result.scenario.patches)
-    )
+    figure, grid = style.grid_of("The gap to the deterministic stock as the area grows", len(result.scenario.patches))
     for axes, patch in zip(grid, result.scenario.patches, strict=True):
         rows = _select(result.rows, patch, "stock", ALL)
         half = 100 * (rows.high - rows["mean"]) / rows.deterministic.where(rows.deterministic > 0)
         axes.errorbar(rows.scale, 100 * rows.gap, half, fmt="o", capsize=3, label="gap, with 95% interval")
         smooth = np.geomspace(rows.scale.min(), rows.scale.max())
         axes.plot(
-            smooth,
-            100 * rows.gap.iloc[0] * smooth[0] / smooth,
-            "--",
-            color=style.GREY,
-            label="falling as 1/scale",
+            smooth, 100 * rows.gap.iloc[0] * smooth[0] / smooth, "--", color=style.GREY, label="falling as 1/scale"
         )
         axes.axhline(0, color=style.BLACK, linewidth=0.8)
         axes.set(title=patch, xscale="log", xlabel="Scale (times the area)", ylabel="Gap (%)")

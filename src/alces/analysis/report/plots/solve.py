@@ -30,9 +30,7 @@ def optimal_path(result: Result, title: str = "The optimal path from the initial
 
 def makers(result: Result) -> dict[str, Callable[[], Figure]]:
     assert result.scenario
-    made: dict[str, Callable[[], Figure]] = (
-        {"path": partial(optimal_path, result)} if "path" in result.tables else {}
-    )
+    made: dict[str, Callable[[], Figure]] = {"path": partial(optimal_path, result)} if "path" in result.tables else {}
     made["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")
     made["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "value")
     return made

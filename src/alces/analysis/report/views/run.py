@@ -26,10 +26,7 @@ def tables(result: Result) -> Iterator[Table]:
     rows = result.rows
     if result.command == "scales":
         stocks = rows[(rows.measure == "stock") & (rows.stage == ALL) & (rows.patch != ALL)]
-        cells = [
-            [r.patch, f"{r.scale:g}", *_cells(r)]
-            for r in stocks.sort_values("patch", kind="stable").itertuples()
-        ]
+        cells = [[r.patch, f"{r.scale:g}", *_cells(r)] for r in stocks.sort_values("patch", kind="stable").itertuples()]
         yield Table("Stock by scale (moose)", ["patch", "scale", *_COLUMNS], cells)
         return
     used = rows[(rows["mean"] != 0) | (rows.deterministic != 0) | (rows.measure == "stock")]
@@ -44,20 +41,13 @@ def tables(result: Result) -> Iterator[Table]:
         cells = [[row.patch, row.stage, *_cells(row)] for row in part.itertuples()]
         if cells:
             yield Table(
-                title,
-                ["patch", "stage", *_COLUMNS],
-                cells,
-                2,
-                note if part.replicates_needed.notna().any() else "",
+                title, ["patch", "stage", *_COLUMNS], cells, 2, note if part.replicates_needed.notna().any() else ""
             )
     totals = shown[(shown.stage == ALL) & shown.measure.isin(["predation", *MONEY])]
     cells = [[row.patch, label(row.measure), *_cells(row)] for row in totals.itertuples()]
     if cells:
         yield Table(
-            "Kills by wolves (moose a year) and accounts (NOK a year)",
-            ["patch", "measure", *_COLUMNS],
-            cells,
-            2,
+            "Kills by wolves (moose a year) and accounts (NOK a year)", ["patch", "measure", *_COLUMNS], cells, 2
         )
     wolves = rows[rows.measure.isin(WOLVES)]
     if len(wolves):

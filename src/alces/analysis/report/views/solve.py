@@ -9,9 +9,7 @@ from alces.analysis.result import Result
 from alces.analysis.words import label, number
 
 _BY_STAGE = ("stock", "harvest", "harvest_rate", "predation", "shadow_price")
-_ONE_RATE = (
-    "With one rate for all stages, the cow-calf rule is a way to spare cows, so it can raise the yield."
-)
+_ONE_RATE = "With one rate for all stages, the cow-calf rule is a way to spare cows, so it can raise the yield."
 
 
 def _lookup(rows: pd.DataFrame) -> dict[tuple[str, str, str], float]:
@@ -21,9 +19,7 @@ def _lookup(rows: pd.DataFrame) -> dict[tuple[str, str, str], float]:
 def accounts_table(rows: pd.DataFrame, title: str = "Accounts (NOK a year)") -> Table:
     values, patches = _lookup(rows), places(rows)
     used = [m for m in MONEY if m in ("profit", "surplus") or any(values.get((p, m, ALL)) for p in patches)]
-    return Table(
-        title, ["", *patches], [[label(m), *(number(values[p, m, ALL]) for p in patches)] for m in used]
-    )
+    return Table(title, ["", *patches], [[label(m), *(number(values[p, m, ALL]) for p in patches)] for m in used])
 
 
 def _goals(goals: pd.DataFrame, by_stage: bool) -> Table:
@@ -35,13 +31,7 @@ def _goals(goals: pd.DataFrame, by_stage: bool) -> Table:
         for patch in places(rows):
             rates = [number(values[patch, "harvest_rate", stage]) for stage in stages]
             cells.append(
-                [
-                    goal,
-                    "on" if rule else "off",
-                    patch,
-                    *rates,
-                    *(number(values[patch, m, ALL]) for m in measures),
-                ]
+                [goal, "on" if rule else "off", patch, *rates, *(number(values[patch, m, ALL]) for m in measures)]
             )
     header = ["goal", "cow-calf", "patch", *(f"{stage} rate" for stage in stages), *measures]
     return Table("Every goal (moose, and NOK a year)", header, cells, 3, "" if by_stage else _ONE_RATE)
@@ -58,14 +48,9 @@ def _path(path: pd.DataFrame) -> Table:
 
 def tables(result: Result) -> Iterator[Table]:
     rows, values = result.rows, _lookup(result.rows)
-    herd = rows[
-        (rows.measure == "stock")
-        & rows.patch.isin(places(rows))
-        & ((rows.patch != ALL) | (rows.stage == ALL))
-    ]
+    herd = rows[(rows.measure == "stock") & rows.patch.isin(places(rows)) & ((rows.patch != ALL) | (rows.stage == ALL))]
     cells = [
-        [r.patch, r.stage, *(number(values.get((r.patch, m, r.stage))) for m in _BY_STAGE)]
-        for r in herd.itertuples()
+        [r.patch, r.stage, *(number(values.get((r.patch, m, r.stage))) for m in _BY_STAGE)] for r in herd.itertuples()
     ]
     unit = "moose" if result.settings["goal"] == "count" else "NOK"
     note = f"A shadow price is the worth, in {unit}, of one more animal just before the hunt."
@@ -78,12 +63,8 @@ def tables(result: Result) -> Iterator[Table]:
         assert isinstance(optima, pd.DataFrame)
         optima = optima.head(8).dropna(axis="columns", how="all")
         cells = [[policy, *map(number, numbers)] for policy, *numbers in optima.itertuples(index=False)]
-        yield Table(
-            "Local optima, best first", ["policy", "yearly value", "present value"][: optima.shape[1]], cells
-        )
+        yield Table("Local optima, best first", ["policy", "yearly value", "present value"][: optima.shape[1]], cells)
     if "goals" in result.tables:
-        yield _goals(
-            result.tables["goals"], getattr(result.scenario and result.scenario.hunting, "by_stage", True)
-        )
+        yield _goals(result.tables["goals"], getattr(result.scenario and result.scenario.hunting, "by_stage", True))
     if "path" in result.tables:
         yield _path(result.tables["path"])
