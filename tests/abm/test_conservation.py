@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import History, scenario
+
+share = st.floats(0, 1)
+by_stage = st.fixed_dictionaries(dict.fromkeys(["calf", "yearling", "cow", "bull"], share))
+owner = st.one_of(
+    st.fixed_dictionaries({"rule": st.just("proportional"), "rate": by_stage}),
+    st.fixed_dictionaries({"rule": st.just("quota"), "quota": st.floats(0, 3000)}),
+    st.fixed_dictionaries({"rule": st.just("threshold"), "threshold": st.floats(0, 2000), "excess_share": share}),
+)
+hunting = st.fixed_dictionaries(
+    {
+        "count_error": share,
+        "count_delay": st.integers(0, 2),
+        "quota_fill": st.floats(0.3, 1),
+        "plan_years": st.integers(1, 3),
+    }
+)
+
+
+@pytest.mark.parametrize("engine", ["agents", "cohorts"])
+@given(
+    inner=owner,
+    outer=owner,
+    hunting=hunting,
+    migration=share,
+    pressure=st.floats(0, 20),
+    cow_calf=st.booleans(),
+    noise=share,
+)
+def test_moose_are_conserved_and_never_negative(engine, inner, outer, hunting, migration, pressure, cow_calf, noise):
+    loaded = scenario(
+        "koppang",
+        scale=0.03,
+        start="initial_stock",
+        landowners={"inner": inner, "outer": outer},
+        hunting=hunting | {"cow_calf_rule": cow_calf, "min_rate": noise / 5},
+        patches__outer__winters_in__inner=migration,
+        wolves={"pressure": pressure, "demography": {"enabled": noise > 0.5, "population_target": 4}},
+        weather={"calving": noise, "survival": noise, "migration": noise},
+        moose__cow_survival_by_age={"5": 0.8},
+    )
+    history = History(loaded, engine, 2, 8)
+    for patch in ("inner", "outer"):
+        deaths = sum(history(cause, patch) for cause in ("harvest", "predation", "natural_deaths"))
+        assert np.array_equal(np.diff(history("stock", patch), axis=0), (history("births", patch) - deaths)[:-1])
+        for stage in loaded.stages:
+            assert (history("stock", patch, stage) >= history("harvest", patch, stage)).all()
+            assert (
+                min(history(m, patch, stage).min() for m in ("harvest", "predation", "natural_deaths", "winter_stock"))
+                >= 0
+            )
+        if cow_calf:
+            assert (history("harvest", patch, "cow") <= history("harvest", patch, "calf")).all()
+    assert np.array_equal(history("winter_stock"), history("stock") - history("harvest"))
+
+
+@pytest.mark.parametrize("engine", ["agents", "cohorts"])
+@given(quota=st.floats(0, 3000), hunting=hunting, noise=share)
+def test_the_logistic_stock_is_conserved(engine, quota, hunting, noise):
+    settings = {"landowners__inner": {"rule": "quota", "quota": quota}, "hunting": hunting, "weather__calving": noise}
+    history = History(
+        scenario("biomass", scale=0.03, steps_per_year=1, start="initial_stock", **settings), engine, 2, 8
+    )
+    deaths = sum(history(cause) for cause in ("harvest", "predation", "natural_deaths", "traffic_deaths"))
+    assert np.array_equal(np.diff(history("stock"), axis=0), (history("births") - deaths)[:-1])
+    assert history("stock").min() >= 0

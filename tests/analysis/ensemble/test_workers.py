@@ -1,0 +1,122 @@
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from pandas.testing import assert_frame_equal
+from support import scenario
+
+import alces
+
+RUN = {"engine": "cohorts", "replicates": 7500, "years": 8, "seed": 5}
+
+
+def assert_identical(one, other):
+    assert one.tables.keys() == other.tables.keys()
+    for name in one.tables:
+        assert_frame_equal(one.tables[name], other.tables[name], check_exact=True)
+
+
+@pytest.fixture(scope="module")
+def unbroken():
+    return alces.run("hedmark", **RUN, workers=1)
+
+
+def test_the_number_of_workers_does_not_matter(unbroken):
+    assert_identical(alces.run("hedmark", **RUN, workers=2), unbroken)
+
+
+def test_agents_and_a_rule_from_a_notebook_run_in_spawned_workers():
+    cell = {"__name__": "__main__"}
+    exec("share = 0.15\ndef rule(view):\n    return share * view.total", cell)
+    options = {"rules": {"inner": cell["rule"]}, "replicates": 4, "years": 5, "seed": 1}
+    assert_identical(*(alces.run(scenario("hedmark", scale=0.1), **options, workers=n) for n in (1, 2)))
+
+
+def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed():
+    distributed = pytest.importorskip("distributed")
+    options = RUN | {"replicates": 16_000}
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        victims = [next(iter(cluster.workers.values())).pid]
+
+        def kill_one(done, total):
+            if done and victims:
+                psutil.Process(victims.pop()).kill()
+
+        result = alces.run("hedmark", **options, scheduler=cluster.scheduler_address, progress=kill_one)
+    assert not victims
+    assert_identical(result, alces.run("hedmark", **options, workers=1))
+
+
+def interrupt(done, total):
+    if done >= 3000:
+        raise KeyboardInterrupt
+
+
+@pytest.fixture
+def interrupted(tmp_path):
+    with pytest.raises(KeyboardInterrupt):
+        alces.run("hedmark", **RUN, workers=1, out=tmp_path / "out", progress=interrupt)
+    return tmp_path / "out"
+
+
+def test_resuming_gives_the_unbroken_result_even_with_a_damaged_block(interrupted, unbroken, monkeypatch):
+    from alces.analysis.ensemble import runner
+
+    damaged = interrupted / "blocks" / "000001.npz"
+    damaged.write_bytes(damaged.read_bytes()[:500])
+    made, run_block = [], runner.run_block
+    monkeypatch.setattr(runner, "run_block", lambda *a: made.append(a[-1]) or run_block(*a))
+    assert_identical(alces.run("hedmark", workers=1, out=interrupted, resume=True), unbroken)
+    assert made == [1, 3, 4, 5, 6, 7]
+    assert_identical(alces.load_results(interrupted), unbroken)
+    assert not (interrupted / "blocks").exists()
+
+
+@pytest.mark.parametrize(
+    ("loaded", "options", "message"),
+    [
+        (scenario("hedmark", wolves__pressure=2), {"resume": True}, "another scenario: wolves"),
+        ("hedmark", {"resume": True, "seed": 6}, "seed = 5"),
+        ("hedmark", {"resume": True, "rules": {"inner": lambda view: 0}}, "rules"),
+        ("hedmark", {}, "unfinished run"),
+    ],
+)
+def test_another_run_may_not_use_the_folder(interrupted, loaded, options, message):
+    with pytest.raises(alces.InputError, match=message):
+        alces.run(loaded, out=interrupted, **options)
+    assert len(list((interrupted / "blocks").iterdir())) == 3
+
+
+@pytest.mark.parametrize("room", [4, 14])
+def test_a_full_disk_loses_nothing(tmp_path, unbroken, monkeypatch, room):
+    writes = iter(range(room))
+
+    def fsync(_):
+        if next(writes, None) is None:
+            raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patched:
+        patched.setattr("os.fsync", fsync)
+        with pytest.raises(alces.AlcesError, match="No space left"):
+            alces.run("hedmark", **RUN, workers=1, out=tmp_path)
+    assert not list(tmp_path.rglob("*.part"))
+    assert_identical(alces.run("hedmark", **RUN, workers=1, out=tmp_path, resume=True), unbroken)
+
+
+def test_a_killed_command_leaves_no_workers_and_can_be_resumed(tmp_path):
+    options = {"engine": "cohorts", "replicates": 12_000, "years": 40, "seed": 5}
+    flags = [word for name, value in options.items() for word in (f"--{name}", str(value))]
+    command = [sys.executable, "-m", "alces", "run", "hedmark", *flags, "--workers", "2", "--out", str(tmp_path)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        while process.poll() is None and not list(tmp_path.glob("blocks/*.npz")):
+            time.sleep(0.02)
+        process.kill()
+        process.communicate(timeout=60)  # returns only when the workers have let go of the pipe too
+    assert not (tmp_path / "results.json").exists()
+    assert_identical(
+        alces.run("hedmark", out=tmp_path, resume=True, workers=1), alces.run("hedmark", **options, workers=1)
+    )
