@@ -72,11 +72,7 @@ class PlainModel(mesa.Model):
         spring = Counter((m.home, m.stage) for m in self.agents)
         fecundity = {
             patch: ecology.fecundity(
-                scenario,
-                patch,
-                moose.max_fecundity,
-                {s: spring[patch, s] for s in ("cow", "bull")},
-                autumn[patch],
+                scenario, patch, moose.max_fecundity, {s: spring[patch, s] for s in ("cow", "bull")}, autumn[patch]
             )
             for patch in scenario.patches
         }
