@@ -1,8 +1,11 @@
 """An ensemble as blocks of replicates, each with its own seed."""
 
+import gc
 import math
 import numbers
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,7 +84,24 @@ def check_engine(setup: Setup, settings: Settings) -> None:
             )
 
 
+@contextmanager
+def _cycle_collector_paused() -> Iterator[None]:
+    """Dead moose are freed at once by their reference counts, so scanning the living ones only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> Block:
+    with _cycle_collector_paused():
+        return _run_block(setup, settings, block, keep_sample)
+
+
+def _run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool) -> Block:
     scenario, replicates, seed = setup.scenario, settings.replicates_in(block), settings.seed_of(block)
     size = len(replicates)
     wanted = sample_size(Series(scenario), settings.years) - replicates.start if keep_sample else 0
