@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     from alces.analysis.result import Result
     from alces.analysis.solver.solve import solve
     from alces.analysis.storage import load_results
+    from alces.analysis.studies.compare import compare
+    from alces.analysis.studies.options import Option
+    from alces.analysis.studies.sensitivity import sensitivity
+    from alces.analysis.studies.sweep import sweep
+    from alces.analysis.studies.tune import tune
 
 __version__ = "0.1.0"
 
@@ -30,10 +35,12 @@ __all__ = [
     "InputError",
     "Landowner",
     "Moose",
+    "Option",
     "Result",
     "SolverError",
     "View",
     "WolfPack",
+    "compare",
     "load_results",
     "load_scenario",
     "model",
@@ -41,26 +48,34 @@ __all__ = [
     "run",
     "run_scales",
     "scenarios",
+    "sensitivity",
     "show",
     "solve",
+    "sweep",
+    "tune",
 ]
 
 # Imported on first use, so that `alces --help` and a worker process load only what they need.
 _HOMES = {
-    "reproduce": "analysis.papers.reproduce",
     "Landowner": "abm.agents.landowner",
     "Moose": "abm.agents.moose",
+    "Option": "analysis.studies.options",
     "Result": "analysis.result",
     "View": "abm.rules.view",
     "WolfPack": "abm.agents.pack",
+    "compare": "analysis.studies.compare",
     "load_results": "analysis.storage",
     "load_scenario": "abm.scenario",
     "model": "analysis.plans",
+    "reproduce": "analysis.papers.reproduce",
     "run": "analysis.ensemble.run",
     "run_scales": "analysis.ensemble.scaling",
     "scenarios": "analysis.catalogue",
+    "sensitivity": "analysis.studies.sensitivity",
     "show": "analysis.catalogue",
     "solve": "analysis.solver.solve",
+    "sweep": "analysis.studies.sweep",
+    "tune": "analysis.studies.tune",
 }
 
 

@@ -2,10 +2,11 @@
 
 import sys
 import types
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from alces.abm.rules.view import Rule, View
+from alces.abm.rules.view import View
 from alces.errors import InputError
 from alces.text import decode, read_bytes, suggest
 
@@ -19,9 +20,9 @@ class FileRule:
             raise InputError(f"A rule of your own is given as FILE.py:NAME, not {origin!r}.")
         self._file, self.source = Path(file).name, decode(read_bytes(Path(file), 5))
         self.origin = f"{self._file}:{self._name}"
-        self._rule: Rule | None = self._load()
+        self._rule: Callable | None = self._load()
 
-    def _load(self) -> Rule:
+    def _load(self) -> Callable:
         module = sys.modules["alces_own_rule"] = types.ModuleType("alces_own_rule")
         try:
             exec(compile(self.source, self._file, "exec"), module.__dict__)
@@ -35,6 +36,6 @@ class FileRule:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_rule": None}
 
-    def __call__(self, view: View) -> Any:
+    def __call__(self, view: View, **parameters: float) -> Any:
         self._rule = self._rule or self._load()
-        return self._rule(view)
+        return self._rule(view, **parameters)

@@ -44,18 +44,28 @@ def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Ru
     return informed(scenario, ByPatch(rules))
 
 
+def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: Mapping[str, float]) -> Threshold:
+    """The threshold rule that takes `harvest` from `stock` and so holds a steady state.
+
+    A quota that stands for several years, or rests on an old count, would shoot the same excess several
+    times over. So a departure from the steady state is made up over all those years.
+    """
+    hunting = scenario.hunting
+    # The logistic model's stock is a yearly mean, to which the year's growth is yet to be added.
+    seen = {stage: stock[stage] + harvest[stage] * (scenario.model == "logistic") for stage in harvest}
+    span = min([hunting.plan_years + hunting.count_delay, *(seen[s] / shot for s, shot in harvest.items() if shot)])
+    span = max(span, 1.0)
+    return Threshold({stage: max(seen[stage] - span * shot, 0.0) for stage, shot in harvest.items()}, 1 / span)
+
+
 def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
     """Hunt down to the optimum's herd after the hunt, in the stages that it hunts."""
     rules: dict[str, Rule] = {}
     for patch, record in optimum.year.patches.items():
-        hunted = [stage for stage, rate in optimum.rates[patch].items() if rate > 0]
-        if isinstance(scenario, LogisticScenario):
-            levels = {stage: record.stock[stage] for stage in hunted}
-        else:
-            levels = {stage: record.stock[stage] - record.harvest[stage] for stage in hunted}
-            if hunted and not scenario.hunting.by_stage:
-                levels = {ALL: sum(levels.values())}
-        rules[patch] = Threshold(levels)
+        harvest = {stage: record.harvest[stage] for stage, rate in optimum.rates[patch].items() if rate > 0}
+        if harvest and not getattr(scenario.hunting, "by_stage", False):
+            harvest = {ALL: sum(harvest.values())}
+        rules[patch] = holding_threshold(scenario, record.stock | {ALL: sum(record.stock.values())}, harvest)
     return informed(scenario, ByPatch(rules))
 
 
@@ -104,7 +114,9 @@ def _with_planned_control(scenario: Scenario, own: Mapping[str, Rule]) -> Scenar
 class Plans:
     """The rules of each phase of a scenario, and where the deterministic twin goes under them."""
 
-    def __init__(self, scenario: Scenario, rules: Mapping[str, Rule] | None, years: int) -> None:
+    def __init__(
+        self, scenario: Scenario, rules: Mapping[str, Rule] | None, years: int, stability: bool = True
+    ) -> None:
         own = {choose("landowner", name, scenario.landowners): rule for name, rule in (rules or {}).items()}
         for name, rule in own.items():
             if not callable(rule):
@@ -112,12 +124,13 @@ class Plans:
         self.scenario = _with_planned_control(scenario, own)
         self.phases = {year: now for year, now in phases(self.scenario).items() if year <= years}
         self._rules = {year: planned_rules(now, own) for year, now in self.phases.items()}
-        self._at_least = years if own else 0
+        self._at_least, self._stability = years if own else 0, stability
         self._steady: dict[int, SteadyState] = {}
 
     def steady_state(self, phase: int, herd: Herd | None = None) -> SteadyState:
         if phase not in self._steady:
-            self._steady[phase] = steady_state(self.phases[phase], self._rules[phase], herd, self._at_least)
+            now, rules = self.phases[phase], self._rules[phase]
+            self._steady[phase] = steady_state(now, rules, herd, self._at_least, self._stability)
         return self._steady[phase]
 
     def starting_herd(self) -> Herd:

@@ -74,11 +74,17 @@ class Result:
     def rows(self) -> pd.DataFrame:
         return self.tables["rows"]
 
-    def value(self, measure: str, patch: str = "all", stage: str = "all", column: str | None = None) -> float:
-        """One number from `rows`: by default the ensemble's mean, or the solver's value."""
+    def value(
+        self, measure: str, patch: str = "all", stage: str = "all", column: str | None = None, **where: str
+    ) -> float:
+        """One number from `rows`: by default the ensemble's mean, or the solver's value.
+
+        `where` selects on other columns, such as `option="quota"` or `solution="nash"`.
+        """
         rows = self.rows
-        for name, wanted in zip(KEYS, (patch, measure, stage), strict=True):
-            rows = rows[rows[name] == choose(name, wanted, rows[name].unique())]
+        for name, wanted in (where | dict(zip(KEYS, (patch, measure, stage), strict=True))).items():
+            values = rows[choose("column", name, rows.columns)].astype(str)
+            rows = rows[values == choose(name, str(wanted), values.unique())]
         if len(rows) > 1:
             raise alces.InputError(f"There are {len(rows)} such rows; select among them in result.rows.")
         return float(rows[column or ("mean" if "mean" in rows and "value" not in rows else "value")].iloc[0])

@@ -116,7 +116,7 @@ def _iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least
 
 
 def steady_state(
-    scenario: Scenario, rules: Mapping[str, Rule], herd: Herd | None = None, at_least: int = 0
+    scenario: Scenario, rules: Mapping[str, Rule], herd: Herd | None = None, at_least: int = 0, stability: bool = True
 ) -> SteadyState:
     """The state that the twin reaches from `herd`, or from the scenario's initial stock.
 
@@ -133,6 +133,6 @@ def steady_state(
     else:
         reached = _iterate(scenario, rules, herd, 0)
         herd, settled = reached.herd, reached.settled
-    radius = spectral_radius(scenario, rules, herd) if settled else None
+    radius = spectral_radius(scenario, rules, herd) if settled and stability else None
     values = path(scenario, rules, herd, 1)[0][0]
     return SteadyState(herd, values, bool(settled), vector.empty(vector.pack(herd)), radius)

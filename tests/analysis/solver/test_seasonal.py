@@ -5,10 +5,11 @@ from support import printed, scenario
 
 import alces
 from alces.abm.classes import initial_herd
-from alces.abm.scenario import GOALS, STAGES
+from alces.abm.scenario import GOALS, STAGES, phases
 from alces.analysis.solver import find_optimum, problem
 from alces.analysis.solver.seasonal import SeasonalSolver, seasonal_solver
 from alces.analysis.solver.settling import Settler
+from alces.analysis.twin import steady_state
 
 
 @pytest.mark.parametrize(
@@ -57,6 +58,9 @@ def random_problem(seed):
     }
     if name == "koppang":
         settings["patches__outer__winters_in__inner"] = rng.random()
+        if seed % 2:
+            settings |= {"wolves__half_saturation": rng.uniform(10, 100), "wolves__pressure": rng.uniform(0.5, 2)}
+            settings["moose__cow_survival_by_age"] = {"6": rng.uniform(0.85, 1)}
     if name == "norway":
         settings["economy__hunting_day_cost"] = rng.choice([0, 10, 60])
     return scenario(name, **settings), str(rng.choice(GOALS))
@@ -80,6 +84,15 @@ def test_brute_force_never_beats_the_solver(seed):
     loaded, goal = random_problem(seed)
     best = find_optimum(loaded, goal).value
     assert brute_force(loaded, goal) <= best + 1e-6 * abs(best) + 1e-3
+
+
+def test_a_patch_is_not_given_up_because_a_crowded_herd_would_die_out_there():
+    loaded = phases(scenario("koppang-living"))[1]
+    crowded = scenario(loaded, landowners__all__rule="none", patches__all__initial_stock=2500)
+    assert steady_state(crowded, {}).empty == ["inner"]
+    best = find_optimum(loaded, "profit")
+    assert best.empty == []
+    assert brute_force(loaded, "profit") == pytest.approx(best.value, rel=1e-3)
 
 
 def test_brute_force_is_a_real_rival():

@@ -174,10 +174,30 @@ def _assign(data: dict[str, Any], key: str, value: Any) -> str:
     return ".".join([*spelt, str(name)])
 
 
+def _for_each_member(keys: Mapping[str, Any], base: Scenario) -> dict[str, Any]:
+    """`landowners.all.rate` stands for every landowner's rate, and likewise for patches."""
+    spelt_out: dict[str, Any] = {}
+    for key, value in keys.items():
+        found = re.fullmatch(rf"(landowners|patches)\.{ALL}\.(.+)", key, re.IGNORECASE)
+        members = getattr(base, found[1].casefold()) if found else ()
+        for each in [f"{found[1]}.{name}.{found[2]}" for name in members] if found else [key]:
+            spelt_out.pop(each, None)
+            spelt_out[each] = value
+    return spelt_out
+
+
+def value_at(scenario: Scenario, key: str) -> Any:
+    """The value of a dotted key, or None where it has none."""
+    value: Any = scenario.model_dump()
+    for part in next(iter(_for_each_member({key: None}, scenario))).split("."):
+        value = value.get(_key_in(value, part.strip())) if isinstance(value, Mapping) else None
+    return value
+
+
 def _derive(base: Scenario, overrides: Mapping[str, Any], origin: str) -> Scenario:
     data = base.model_dump()
     sources = data["sources"]
-    changed = flatten(overrides)
+    changed = _for_each_member(flatten(overrides), base)
     cited = [key.partition(".")[2] for key in changed if key.casefold().startswith("sources.")]
     for given, value in changed.items():
         key = _assign(data, given, value.item() if hasattr(value, "item") else value)

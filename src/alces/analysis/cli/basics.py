@@ -36,7 +36,7 @@ def run(
     scenario: o.ScenarioName,
     settings: o.Set = None,
     rule: o.OwnRules = None,
-    tolerance: Annotated[str, Option(metavar="SHARE", help="Largest gap that counts as agreement.")] = "2%",
+    tolerance: o.Tolerance = "2%",
     goal: o.Goal = None,
     scales: Annotated[str | None, Option(metavar="1,4,16", help="Test whether the gap shrinks with scale.")] = None,
     log: Annotated[bool, Option("--log", help="Save each animal's life in the first replicate.")] = False,

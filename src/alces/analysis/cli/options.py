@@ -12,6 +12,7 @@ OwnRules = Annotated[
     list[str] | None,
     Option("--rule", metavar="OWNER=FILE.py:NAME", help="Give a landowner a rule of your own. Runs that file."),
 ]
+Tolerance = Annotated[str, Option(metavar="SHARE", help="Largest gap that counts as agreement.")]
 Replicates = Annotated[int | None, Option(metavar="N", help="How many replicates.")]
 Years = Annotated[int | None, Option(metavar="N", help="Years, burn-in included (100).")]
 BurnIn = Annotated[int | None, Option(metavar="N", help="First years left out of means (30%).")]

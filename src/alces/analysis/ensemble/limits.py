@@ -1,6 +1,8 @@
 """What a run will cost, checked before it starts."""
 
 import logging
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -8,6 +10,7 @@ import psutil
 from alces.abm.record import Series
 from alces.abm.rules.planned import is_replanning
 from alces.analysis.ensemble.blocks import Settings, check_engine
+from alces.analysis.ensemble.tally import OUTCOMES
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.plans import Setup
 from alces.errors import InputError
@@ -49,3 +52,18 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
         faster = "follow = winter_herd with --engine cohorts" if planners else "--engine cohorts"
         advice = "is far faster" if planners else "gives the same distribution far faster"
         logger.warning(f"This run will take roughly {seconds / 60:,.0f} minutes. {faster} {advice}.")
+
+
+def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, kept: int) -> None:
+    """The same for many ensembles, judged by their starting herds. `kept` hold every replicate's outcomes at once."""
+    if not setups:
+        return
+    for setup in setups:
+        check_engine(setup, settings)
+    sizes = [sum(map(sum, setup.herd.values())) for setup in setups]
+    largest = setups[int(np.argmax(sizes))]
+    needed = 3 * 8 * len(OUTCOMES) * (len(largest.scenario.patches) + 1) * settings.replicates * kept
+    if needed > 0.8 * psutil.virtual_memory().available:
+        raise InputError(f"So many replicates would need about {needed / 2**30:,.0f} GB of memory; lower --replicates.")
+    everything = replace(settings, replicates=settings.replicates * len(setups))
+    check_size(largest, everything, workers, np.full(settings.years, max(sizes)))

@@ -8,6 +8,7 @@ from alces.abm.record import Series
 from alces.abm.scenario import ALL, Scenario
 
 # One number for each replicate and patch. The means and shares are over the years after burn-in.
+# For all patches together, a collapse, an extinction or a year without a hunt is one in any patch.
 OUTCOMES = (
     "stock",
     "harvest",
@@ -17,6 +18,8 @@ OUTCOMES = (
     "harvest_sd",
     "years_without_hunt",
     "bulls_per_cow",
+    "present_value_harvest",
+    "present_value_revenue",
     "present_value_profit",
     "present_value_surplus",
     "total_hunting_cost",
@@ -24,6 +27,7 @@ OUTCOMES = (
     "collapsed",
     "extinct",
 )
+_DISCOUNTED = ("harvest", "revenue", "profit", "surplus")
 _SAMPLED_BY_STAGE = ("stock", "harvest")
 _SAMPLED = ("harvest_rate", "predation", "profit", "surplus", "wolves")
 _SAMPLE_NUMBERS = 6_000_000
@@ -116,9 +120,9 @@ class Recorder:
         self._yearly = Moments(replicates, np.empty((years, series.size)), np.empty((years, series.size)))
         self._sampled = [series.rows[key] for key in sampled_keys(series)]
         self._sample = np.empty((years, len(self._sampled), sampled))
-        self._rows = {name: series.across_patches(name) for name in ("stock", "harvest", "profit", "surplus")}
+        self._rows = {name: series.across_patches(name) for name in ("stock", *_DISCOUNTED)}
         shape = (len(series.patches) + 1, replicates)
-        self._running = {name: np.zeros(shape) for name in ("squares", "idle", "profit", "surplus", "occupied")}
+        self._running = {name: np.zeros(shape) for name in ("squares", "idle", "occupied", *_DISCOUNTED)}
         self._lowest = np.full(shape, np.inf)
 
     def add(self, year: int, frame: np.ndarray) -> None:
@@ -129,7 +133,7 @@ class Recorder:
         self._yearly.mean[year], self._yearly.squares[year] = moments.mean, moments.squares
         self._sample[year] = frame[self._sampled, : self._sample.shape[2]]
         running, weight = self._running, (1 + self._scenario.economy.discount_rate) ** -year
-        for name in ("profit", "surplus"):
+        for name in _DISCOUNTED:
             running[name] += weight * frame[self._rows[name]]
         stock = frame[self._rows["stock"]]
         np.minimum(self._lowest, stock, out=self._lowest)
@@ -137,7 +141,8 @@ class Recorder:
         if year >= self._burn_in:
             harvest = frame[self._rows["harvest"]]
             running["squares"] += harvest**2
-            running["idle"] += harvest == 0
+            running["idle"][:-1] += harvest[:-1] == 0
+            running["idle"][-1] += (harvest[:-1] == 0).any(axis=0)
 
     def finish(self, census: dict[tuple[str, str, int], np.ndarray], survivors: np.ndarray) -> Block:
         """`survivors` is the herd left at the end, by patch and replicate."""
@@ -154,7 +159,7 @@ class Recorder:
             np.divide(bulls, cows, out=outcomes["bulls_per_cow"], where=cows > 0)
         else:
             outcomes["years_occupied"] = whole_run[series.across_patches("occupied")]
-        outcomes["present_value_profit"], outcomes["present_value_surplus"] = (running["profit"], running["surplus"])
+        outcomes |= {f"present_value_{name}": running[name] for name in _DISCOUNTED}
         outcomes["total_hunting_cost"] = whole_run[series.across_patches("hunting_cost")]
         initial = np.array([[scenario.initial_total(patch)] for patch in series.patches])
         lowest = np.minimum(self._lowest[:-1], survivors)

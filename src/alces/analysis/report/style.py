@@ -77,3 +77,8 @@ def money_unit(values: Any) -> tuple[float, str]:
     """A divisor that keeps the numbers short, and the unit that goes with it."""
     largest = float(np.nanmax(np.abs(np.append(np.asarray(values, dtype=float), 0))))
     return (1e6, "million NOK") if largest >= 1e6 else (1e3, "1,000 NOK") if largest >= 1e4 else (1.0, "NOK")
+
+
+def entry(name: Any) -> str:
+    """Matplotlib leaves a name that starts with an underscore out of the legend."""
+    return f" {name}" if str(name).startswith("_") else str(name)

@@ -19,14 +19,15 @@ from alces.analysis.solver.settling import Settler
 from alces.errors import SolverError
 
 # Ways of holding a herd in check, as rates for calves, yearlings, cows and bulls.
-_REGIMES = [
+REGIMES = [
     (0.0, 0.0, 0.2, 0.6),
     (0.0, 0.75, 0.0, 0.1),
     (0.25, 0.0, 0.15, 0.6),
     (0.7, 0.0, 0.0, 0.1),
     (0.0, 0.0, 0.0, 0.3),
 ]
-_SINGLE_RATES = [(0.03,), (0.12,), (0.2,)]
+SINGLE_RATES = [(0.03,), (0.12,), (0.2,)]
+_LIGHT_RATES = (0.0, 0.01, 0.025, 0.05, 0.08, 0.12, 0.16)
 _HERD_SHAPE = dict(zip(STAGES, (0.5, 0.4, 0.8, 0.4), strict=True))
 _HERD_SIZES = (1.0, 0.35)
 # An occupied patch keeps this share of its typical stock; a solution that sits there wants it empty.
@@ -63,16 +64,32 @@ class SteadySearch:
             max_iter=150,
         )
         self._settler = Settler(problem.scenario, problem.patches)
-        self._can_empty, self._can_hold = self._possibilities()
+        self._can_empty, self._can_hold, self._lasting = self._possibilities()
 
-    def _possibilities(self) -> tuple[np.ndarray, np.ndarray]:
-        """Which patches die out under the hardest hunt allowed, and which last under the lightest."""
+    def _possibilities(self) -> tuple[np.ndarray, np.ndarray, Point]:
+        """Which patches can die out, which can last, and the best of the steady states that showed it.
+
+        Several sizes and rates are tried: a crowded herd can die out too, when wolves eat all of its few calves.
+        """
         problem, vector = self.problem, self.problem.vector
-        rates = np.outer([1.0, 0.0], np.ones(len(STAGES) * len(problem.patches)))
-        herds, _ = self._settler.settle(rates, 3 * self._start(_REGIMES[0][: problem.width], 1).herd * vector.typical)
-        hardest, lightest = (np.isin(problem.patches, vector.empty(herd)) for herd in herds)
+        regimes = [(rate,) * len(STAGES) for rate in (1.0, *_LIGHT_RATES)]
+        regimes += [(0.0, 0.0, 0.0, rate) for rate in (0.1, 0.4) if problem.width > 1]
+        rates = np.tile(regimes, len(problem.patches))
+        sizes = [self._start((0.0,) * problem.width, size).herd * vector.typical for size in (0.7, 2.0)]
+        herds, rates = np.vstack([self._settler.settle(rates, herd)[0] for herd in sizes]), np.vstack([rates, rates])
+        held = np.array([~np.isin(problem.patches, vector.empty(herd)) for herd in herds])
+        controls = rates[:, :: len(STAGES) // problem.width]
+        values = [
+            float(problem.step(herd / vector.typical, each, 0)[1]) for herd, each in zip(herds, controls, strict=True)
+        ]
+        best = np.lexsort((values, held.sum(axis=1)))[-1]
         # A required share can be met with bulls alone, so it does not rule out a herd hunted by stage.
-        return hardest | lightest, ~lightest | (problem.width > 1 and problem.scenario.hunting.min_rate > 0)
+        can_hold = held.any(axis=0) | (problem.width > 1 and problem.scenario.hunting.min_rate > 0)
+        return (
+            np.array(~held.all(axis=0)),
+            np.array(can_hold),
+            Point(herds[best] / vector.typical, controls[best], held[best]),
+        )
 
     def _start(self, regime: tuple[float, ...], size: float) -> Point:
         patches = len(self.problem.patches)
@@ -107,7 +124,7 @@ class SteadySearch:
         return Point(x[:size], tidy(x[size:]), occupied, -float(found["f"]), prices, bool(at_floor.any()))
 
     def _starts(self) -> list[Point]:
-        regimes = _REGIMES if self.problem.width > 1 else _SINGLE_RATES
+        regimes = REGIMES if self.problem.width > 1 else SINGLE_RATES
         starts = [self._start(regime, size) for size in _HERD_SIZES for regime in regimes]
         return [replace(start, occupied=self._can_hold) for start in starts]
 
@@ -116,7 +133,7 @@ class SteadySearch:
         problem, own = self.problem, np.arange(len(best.occupied)) == patch
         variations = [replace(best, occupied=best.occupied & ~own)] if self._can_empty[patch] else []
         if len(own) > 1 and self._can_hold[patch]:
-            for start in self._starts()[: -1 if problem.width == 1 else len(_REGIMES)]:
+            for start in self._starts()[: -1 if problem.width == 1 else len(REGIMES)]:
                 herd = np.where(np.repeat(own, problem.vector.width), start.herd, best.herd)
                 controls = np.where(np.repeat(own, problem.width), start.controls, best.controls)
                 variations.append(Point(herd, controls, best.occupied | own))
@@ -130,7 +147,7 @@ class SteadySearch:
         """
         found: list[Point] = []
         starts = self._starts()
-        for start in starts:
+        for start in (*starts, self._lasting):
             self._keep(found, self.solve(start))
         failed = self._can_hold.any() and not self.converged
         if self._can_empty.all():

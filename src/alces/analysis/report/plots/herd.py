@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from alces.abm.record import MONEY
 from alces.abm.scenario import ALL, STAGES, Scenario
 from alces.analysis.report import style
-from alces.analysis.words import STAGE_NAMES, label, number
+from alces.analysis.words import STAGE_NAMES, label
 
 _CAUSES = {"harvest": "shot", "predation": "wolves", "natural_deaths": "natural", "traffic_deaths": "traffic"}
 _PAID = ("hunting_cost", "browsing_cost", "tax")
@@ -46,7 +46,7 @@ def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figu
         amounts = books[list(patches)].sum(axis=1) / divisor
         colours = [style.BLACK if m == "profit" else style.BLUE if v >= 0 else style.RED for m, v in amounts.items()]
         bars = axes.barh([label(measure) for measure in amounts.index], amounts, 0.6, color=colours)
-        axes.bar_label(bars, [number(value) for value in amounts], padding=3, fontsize=9)
+        axes.bar_label(bars, [f"{value:,.2f}" for value in amounts], padding=3, fontsize=9)
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
         axes.set(title=owner, xlabel=f"{unit} a year")
         axes.margins(x=0.3)

@@ -1,0 +1,1 @@
+"""Questions that take many ensembles: comparing, tuning, sweeping and sensitivity."""

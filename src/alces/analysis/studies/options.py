@@ -1,0 +1,110 @@
+"""The alternatives that are compared: what each one is, and how it becomes a setup."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from alces.abm.arithmetic import ratio
+from alces.abm.classes import Herd, initial_herd
+from alces.abm.record import Series
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ALL, Scenario, load_scenario
+from alces.analysis.plans import Plans, holding_threshold
+from alces.errors import InputError
+from alces.text import choose
+
+NAMED_RULES = ("current", "proportional", "quota", "threshold", "optimised", "winter_herd", "none")
+STANDARD_RULES = ("current", "quota", "threshold", "optimised", "winter_herd")
+MOST_OPTIONS = 50
+
+
+@dataclass(frozen=True)
+class Option:
+    """One alternative for `compare`: scenario keys to change, and rules of your own by landowner."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    rules: Mapping[str, Rule] = field(default_factory=dict)
+    scenario: Any = None
+    """Another scenario to start from, in place of the first."""
+
+
+@lru_cache(maxsize=8)
+def first_year_plans(scenario: Scenario) -> Plans:
+    """Kept, since the scenario's own steady state is asked for several times in one study."""
+    return Plans(scenario, None, 1, stability=False)
+
+
+def routine_settings(scenario: Scenario, rule: str, values: np.ndarray, owners: Sequence[str]) -> dict[str, Any]:
+    """The numbers with which a routine rule holds a given steady year, by row of `Series`.
+
+    They allow for biased counts and unfilled quotas. An owner of several patches gets their mean.
+    """
+    rows, hunting = Series(scenario).rows, scenario.hunting
+    settings: dict[str, Any] = {}
+    for owner in owners:
+        held = scenario.holdings()[owner]
+        stock, harvest = (
+            {
+                stage: float(np.mean([values[rows[p, measure, stage]] for p in held]))
+                for stage in (*scenario.stages, ALL)
+            }
+            for measure in ("stock", "harvest")
+        )
+        rates = [harvest[stage] / stock[stage] for stage in scenario.stages if stock[stage]]
+        alike = not rates or np.ptp(rates) < 1e-6 or not getattr(hunting, "by_stage", False)
+        hunted = [ALL] if alike else [stage for stage in scenario.stages if harvest[stage] > 0]
+        counted = {stage: stock[stage] * hunting.count_bias for stage in hunted}
+        licences = {stage: harvest[stage] / hunting.quota_fill for stage in hunted}
+        # The zero comes first, so that stages which are not named are not hunted.
+        settings |= {f"landowners.{owner}.rule": rule, _number_key(owner, rule, ALL): 0}
+        if rule == "proportional":
+            numbers = {stage: min(ratio(licences[stage], counted[stage]), 1.0) for stage in hunted}
+        elif rule == "quota":
+            numbers = {stage: shot / scenario.scale for stage, shot in licences.items()}
+        else:
+            if scenario.model == "logistic":  # the growth that its rule reckons with is the real one
+                yearly = hunting.plan_years + hunting.count_delay > 1
+                counted[ALL] += (harvest[ALL] - licences[ALL]) / (1 if yearly else scenario.steps_per_year)
+            threshold = holding_threshold(scenario, counted, licences)
+            numbers = {stage: level / scenario.scale for stage, level in threshold.levels.items()}
+            settings[f"landowners.{owner}.excess_share"] = threshold.excess_share
+        settings |= {_number_key(owner, rule, stage): number for stage, number in numbers.items()}
+    return settings
+
+
+def _number_key(owner: str, rule: str, stage: str) -> str:
+    name = "rate" if rule == "proportional" else rule
+    return f"landowners.{owner}.{name}" + ("" if stage == ALL else f".{stage}")
+
+
+def optimised_settings(owners: Sequence[str], follow: str, **more: str) -> dict[str, Any]:
+    keys = {"rule": "optimised", "follow": follow} | more
+    return {f"landowners.{owner}.{key}": value for owner in owners for key, value in keys.items()}
+
+
+def named_option(scenario: Scenario, name: str) -> Option:
+    """Every landowner on one kind of rule. The routine ones hold the scenario's own steady state."""
+    name, owners = choose("rule", name.casefold().replace("optimized", "optimised"), NAMED_RULES), scenario.landowners
+    if name == "current":
+        return Option()
+    if name == "none":
+        return Option({f"landowners.{ALL}.rule": name})
+    if name in ("optimised", "winter_herd"):
+        return Option(optimised_settings(list(owners), "rates" if name == "optimised" else name))
+    steady = first_year_plans(scenario).steady_state(1)
+    if not steady.settled:
+        raise InputError(f"{scenario.name} has no steady state to take a {name} from; give one with --option.")
+    return Option(routine_settings(scenario, name, steady.values, list(owners)))
+
+
+def scenario_of(option: Option, base: Scenario) -> Scenario:
+    return load_scenario(option.scenario or base, option.settings)
+
+
+def shared_herd(scenario: Scenario, base: Scenario, herd: Herd) -> Herd | None:
+    """The base's starting herd, unless the scenario asks for a start of its own."""
+    same = scenario.start == base.start and initial_herd(scenario) == initial_herd(base)
+    return herd if same and all(scenario.area(patch) == base.area(patch) for patch in base.patches) else None
