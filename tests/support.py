@@ -54,3 +54,8 @@ def z_score(one, other):
     variance = sum(sample.var(ddof=1) / len(sample) for sample in (one, other) if len(sample) > 1)
     gap = one.mean() - other.mean()
     return abs(gap) / np.sqrt(variance) if variance else 0.0 if abs(gap) < 1e-9 else np.inf
+
+
+def conflict(**settings):
+    """Koppang with high migration and dear browsing, where the owners' interests clash."""
+    return scenario("koppang", patches__outer__winters_in__inner=0.9, economy__browsing_cost=1500, **settings)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from alces.analysis.catalogue import scenarios, show
     from alces.analysis.ensemble.run import run
     from alces.analysis.ensemble.scaling import run_scales
+    from alces.analysis.games.game import game
     from alces.analysis.papers.reproduce import reproduce
     from alces.analysis.plans import model
     from alces.analysis.result import Result
@@ -41,6 +42,7 @@ __all__ = [
     "View",
     "WolfPack",
     "compare",
+    "game",
     "load_results",
     "load_scenario",
     "model",
@@ -64,6 +66,7 @@ _HOMES = {
     "View": "abm.rules.view",
     "WolfPack": "abm.agents.pack",
     "compare": "analysis.studies.compare",
+    "game": "analysis.games.game",
     "load_results": "analysis.storage",
     "load_scenario": "abm.scenario",
     "model": "analysis.plans",

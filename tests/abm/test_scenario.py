@@ -128,3 +128,8 @@ def test_changes_accumulate():
         (20, 2, 0),
         (30, 2, 5),
     ]
+
+
+def test_all_stands_for_every_landowner_and_later_keys_refine_earlier_ones():
+    loaded = alces.load_scenario("koppang", {"landowners.all.rate": 0.1, "landowners.outer.rate.cow": 0.2})
+    assert [list(owner.rate.values()) for owner in loaded.landowners.values()] == [[0.1] * 4, [0.1, 0.1, 0.2, 0.1]]

@@ -72,7 +72,7 @@ def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
 def _optimised_rule(now: Scenario, name: str) -> Rule:
     owner = now.landowners[name]
     if getattr(owner, "scope", ALL) == "own":
-        from alces.analysis.games.players import own_optimum
+        from alces.analysis.games.equilibria import own_optimum
 
         optimum = own_optimum(now, name)
     else:

@@ -24,7 +24,7 @@ from alces.errors import InputError
 SCENARIO_FILE = "scenario.toml"
 REPORT_FILE = "report.html"
 _PARQUET_ONLY = ("replicates", "animals")
-LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials")
+LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials", "paths")
 
 
 def _as_text(value: Any) -> Any:

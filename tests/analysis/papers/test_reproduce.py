@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
 import alces
+from alces.analysis.games.equilibria import gains
+from alces.analysis.games.players import Game
 from alces.analysis.papers import cells
 
 
@@ -29,3 +32,21 @@ def test_friberg_figure_1_switches_to_calves_where_the_paper_says():
     assert rates.calf[4.0] == 0 < rates.calf[5.5]
     assert rates.cow[6.5] == 0 < rates.cow[4.0]
     assert len(result.plot("friberg_1").axes[0].lines) == 4
+
+
+def test_nilsen_keeps_its_unified_rates_and_its_main_finding():
+    result = alces.reproduce("nilsen", figures=False)
+    rows = result.rows
+    assert result.summary["unexplained"] == 0
+    assert set(rows[rows.row.str.endswith("unified") & rows.column.str.endswith("rate")].status) == {"reproduced"}
+    loss = rows[rows.column == "loss"].set_index("row").computed
+    assert loss[["A1 Nash", "A2 Nash", "A3 Nash", "A4 Nash"]].max() < 3
+    assert loss[["B2 Nash", "B3 Nash"]].min() > 90
+
+
+def test_nilsens_printed_nash_rates_are_no_equilibrium_here():
+    table = cells.printed("nilsen")["tables"]["2"]
+    for row in (row for row in table["rows"] if row.get("case") == "nash"):
+        game = Game(cells._scenario("nilsen", alces.load_scenario("koppang"), table, row))
+        gain = gains(game, np.array(row["printed"].split()[:2], dtype=float), ["inner"])["inner"]
+        assert gain > (30_000 if row["label"][1] in "14" else 1000)

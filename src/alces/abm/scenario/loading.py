@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from alces.abm.scenario.common import FORMAT_VERSION, flatten
-from alces.abm.scenario.fields import ALL
+from alces.abm.scenario.fields import ALL, STAGES
 from alces.abm.scenario.logistic import LogisticScenario
 from alces.abm.scenario.messages import explain
 from alces.abm.scenario.seasonal import SeasonalScenario
@@ -164,6 +164,9 @@ def _assign(data: dict[str, Any], key: str, value: Any) -> str:
         spelt.append(str(name))
         if data.get(name) is None:
             data[name] = {}
+        if isinstance(data[name], int | float | str) and parts[len(spelt) :] in ([stage] for stage in STAGES):
+            # One number was just given for all stages; one for the whole herd gives way to numbers by stage.
+            data[name] = {} if str(name).casefold() in ("quota", "threshold") else dict.fromkeys(STAGES, data[name])
         if not isinstance(data[name], dict):
             raise InputError(f"unknown key {key}: {'.'.join(spelt)} is a single value.")
         data = data[name]

@@ -58,7 +58,7 @@ def nash(scenario: Scenario, goal: str) -> Values:
     from alces.analysis.games.players import Game
 
     game = Game(scenario)
-    found = nash_equilibria(game).equilibria
+    found = nash_equilibria(game, thorough=False).equilibria
     if not found:
         return {}
     values = _of_year(scenario, game.steady_year(found[0].profile))

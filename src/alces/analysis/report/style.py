@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
@@ -82,3 +82,7 @@ def money_unit(values: Any) -> tuple[float, str]:
 def entry(name: Any) -> str:
     """Matplotlib leaves a name that starts with an underscore out of the legend."""
     return f" {name}" if str(name).startswith("_") else str(name)
+
+
+def round_levels(low: float, high: float) -> np.ndarray:
+    return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))

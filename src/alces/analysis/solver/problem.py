@@ -9,7 +9,7 @@ from alces.abm.accounts import goal_value, settle
 from alces.abm.arithmetic import minimum, ratio, total
 from alces.abm.classes import Herd, classes_of
 from alces.abm.cohorts.seasonal import HuntingYear
-from alces.abm.record import Year
+from alces.abm.record import PatchYear, Year
 from alces.abm.scenario import STAGES, SeasonalScenario
 from alces.analysis.vectors import HerdVector
 
@@ -40,6 +40,19 @@ def converged(solver: Any) -> bool:
     return bool(stats["success"])
 
 
+def hunting_limits(scenario: SeasonalScenario, record: PatchYear, extra_cows: Any = 0) -> list[Any]:
+    """What the law requires to be at most 0, in animals."""
+    hunting, limits = scenario.hunting, []
+    shot, stock = total(record.harvest.values()), total(record.stock.values())
+    if hunting.cow_calf_rule and hunting.by_stage:
+        limits.append(record.harvest["cow"] - record.harvest["calf"] - extra_cows)
+    if hunting.min_rate > 0:
+        limits.append(hunting.min_rate * stock - shot)
+    if hunting.max_rate < 1:
+        limits.append(shot - hunting.max_rate * stock)
+    return limits
+
+
 class Problem:
     """`step(herd, controls, allowance)` gives next year's herd, the goal's value, and limits that must be ≤ 0.
 
@@ -68,13 +81,7 @@ class Problem:
         following, year = self.year(self.vector.unpack(scaled * typical), casadi.vertsplit(controls), extra_cows)
         limits = []
         for record, extra, size in zip(year.patches.values(), extra_cows, self.typical.tolist(), strict=True):
-            shot, stock = total(record.harvest.values()), total(record.stock.values())
-            if scenario.hunting.cow_calf_rule and scenario.hunting.by_stage:
-                limits.append((record.harvest["cow"] - record.harvest["calf"] - extra) / size)
-            if scenario.hunting.min_rate > 0:
-                limits.append((scenario.hunting.min_rate * stock - shot) / size)
-            if scenario.hunting.max_rate < 1:
-                limits.append((shot - scenario.hunting.max_rate * stock) / size)
+            limits += [limit / size for limit in hunting_limits(scenario, record, extra)]
         self.limits = len(limits)
         outputs = [
             casadi.vertcat(*self.vector.entries(following)) / typical,

@@ -19,8 +19,6 @@ from alces.abm.scenario import GOALS, STAGES, SeasonalScenario
 from alces.analysis.vectors import HerdVector
 
 _STRIDE = 50
-_MOST_YEARS = 40_000
-_TOLERANCE = 1e-11
 
 
 class Settler:
@@ -32,8 +30,14 @@ class Settler:
     """
 
     def __init__(
-        self, scenario: SeasonalScenario, free: Sequence[str], rules: Mapping[str, Rule] | None = None
+        self,
+        scenario: SeasonalScenario,
+        free: Sequence[str],
+        rules: Mapping[str, Rule] | None = None,
+        tolerance: float = 1e-11,
+        most_years: int = 40_000,
     ) -> None:
+        self._tolerance, self._most_years = tolerance, most_years
         self.scenario, self.free, self.vector = scenario, list(free), HerdVector(scenario)
         self._rules = {
             patch: (rules or {}).get(owner) or routine_rule(scenario, owner)
@@ -51,14 +55,20 @@ class Settler:
         self._stride = casadi.Function("stride", [start, held], [later, step(later, held)])
         self._start = self.vector.pack(initial_herd(scenario))
 
-    def year(self, herd: Herd, rates: Sequence) -> tuple[Herd, Year]:
-        """One year, on numbers or symbols. `rates` has the four stages of each free patch in turn."""
+    def year(self, herd: Herd, rates: Sequence, unlimited: Sequence[str] = ()) -> tuple[Herd, Year]:
+        """One year, on numbers or symbols. `rates` has the four stages of each free patch in turn.
+
+        The law is not applied in the `unlimited` patches, for a solver that has it as constraints.
+        """
         hunting = self.scenario.hunting
 
         def hunt(patch: str, stock: ByStage) -> ByStage:
             if patch in self.free:
                 own = rates[len(STAGES) * self.free.index(patch) :]
-                quota = {s: rate * stock[s] / hunting.quota_fill for s, rate in zip(STAGES, own, strict=False)}
+                shot = {stage: rate * stock[stage] for stage, rate in zip(STAGES, own, strict=False)}
+                if patch in unlimited:
+                    return shot
+                quota = {stage: number / hunting.quota_fill for stage, number in shot.items()}
             else:
                 counted = {stage: count * hunting.count_bias for stage, count in stock.items()}
                 wanted = by_stage(self._rules[patch](replace(View(counted), patch=patch)), counted)
@@ -73,17 +83,19 @@ class Settler:
         """For each row of rates, the herd reached from `start`, and whether it had stopped changing."""
         herds = np.tile(self._start if start is None else start, (len(rates), 1))
         moving = np.arange(len(rates))
-        for _ in range(_MOST_YEARS // _STRIDE):
+        for _ in range(self._most_years // _STRIDE):
             before, after = (part.full().T for part in self._stride(herds[moving].T, rates[moving].T))
             herds[moving] = after
-            moving = moving[(np.abs(after - before) / self.vector.typical).max(axis=1) > _TOLERANCE]
+            moving = moving[(np.abs(after - before) / self.vector.typical).max(axis=1) > self._tolerance]
             if not len(moving):
                 break
         return np.array([self.vector.cleaned(herd) for herd in herds]), ~np.isin(np.arange(len(rates)), moving)
 
     def values(self, rates: np.ndarray) -> dict[str, np.ndarray]:
         """For each goal, its steady yearly value by row of rates and by patch."""
-        herds, _ = self.settle(rates)
+        return self.values_at(self.settle(rates)[0], rates)
+
+    def values_at(self, herds: np.ndarray, rates: np.ndarray) -> dict[str, np.ndarray]:
         values = self._goals(herds.T, rates.T).full().T.reshape(len(rates), len(GOALS), -1)
         return {goal: values[:, number] for number, goal in enumerate(GOALS)}
 

@@ -1,0 +1,1 @@
+"""Landowners who act on their own: equilibria, learning, instruments and agreements."""
