@@ -1,4 +1,8 @@
 import json
+import os
+import re
+import shutil
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -35,3 +39,30 @@ class Command:
 def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return Command()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not (chromium and find_spec("playwright")):
+        assert not os.environ.get("ALCES_REQUIRE_BROWSER"), "Chromium or Playwright is missing"
+        pytest.skip("needs Chromium on the PATH, and Playwright")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def tab(browser):
+    """A page that fails the test if it asks for anything from outside, or if a script on it fails."""
+    context, faults = browser.new_context(viewport={"width": 1400, "height": 950}), []
+    outside = re.compile(r"^(?!file:|data:|blob:|http://127\.0\.0\.1:)")
+    context.route(outside, lambda route: (faults.append(route.request.url), route.abort()))
+    page = context.new_page()
+    page.set_default_timeout(45_000)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
+    yield page
+    context.close()
+    assert faults == []

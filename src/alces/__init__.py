@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from alces.analysis.games.game import game
     from alces.analysis.papers.reproduce import reproduce
     from alces.analysis.plans import model
+    from alces.analysis.report.page import report
     from alces.analysis.result import Result
     from alces.analysis.solver.solve import solve
     from alces.analysis.storage import load_results
@@ -46,6 +47,7 @@ __all__ = [
     "load_results",
     "load_scenario",
     "model",
+    "report",
     "reproduce",
     "run",
     "run_scales",
@@ -70,6 +72,7 @@ _HOMES = {
     "load_results": "analysis.storage",
     "load_scenario": "abm.scenario",
     "model": "analysis.plans",
+    "report": "analysis.report.page",
     "reproduce": "analysis.papers.reproduce",
     "run": "analysis.ensemble.run",
     "run_scales": "analysis.ensemble.scaling",

@@ -9,15 +9,17 @@ from alces.abm.scenario import LogisticScenario, SeasonalScenario
 CALVING_CHANCES = 2
 
 
-def fecundity(scenario: SeasonalScenario, patch: str, maximum: Value, spring: ByStage, last_autumn: Value) -> Value:
+def fecundity(
+    scenario: SeasonalScenario, patch: str, maximum: Value, spring: ByStage, last_autumn: Value, room: Value = 1.0
+) -> Value:
     """Calves per cow: r / (1 + (N/K)^b) · (1 - exp(-a·bulls)).
 
     N is the cows in spring or the whole herd last autumn. Bulls are counted per cow or per unit of
-    area, or the last factor is left out.
+    area, or the last factor is left out. `room` multiplies K.
     """
     moose, area = scenario.moose, scenario.area(patch)
     density = spring["cow"] if moose.density_measure == "cows" else last_autumn
-    crowding = (density / (moose.half_fecundity_stock * area) + TINY) ** moose.density_exponent
+    crowding = (density / (moose.half_fecundity_stock * area * room) + TINY) ** moose.density_exponent
     calves = maximum / (1 + crowding)
     if moose.bull_measure == "none":
         return calves

@@ -136,14 +136,13 @@ class SeasonalModel(ForestModel):
 
     def _calve(self, patch: str, last_autumn: int) -> None:
         world = self.surroundings
-        maximum = world.conditions.max_fecundity(patch)
-        calves = ecology.fecundity(world.now, patch, maximum, self.count(patch), last_autumn)
+        calves = world.conditions.calves_per_cow(patch, self.count(patch), last_autumn)
         mothers = []
         for each in self.classes.all:
             chance = calves * each.fecundity / ecology.CALVING_CHANCES
             for _ in range(ecology.CALVING_CHANCES):
                 mothers += self.pick(self.groups[patch, patch, each.sex, each.age], chance, world.streams.calving)
-        female = generator(world.streams.calving).random(len(mothers)) < world.now.moose.female_share
+        female = generator(world.streams.calving).random(len(mothers)) < world.conditions.female_share()
         for mother, is_female in zip(mothers, female.tolist(), strict=True):
             mother.calve(FEMALE if is_female else MALE)
         self.record.patches[patch].births = len(mothers)

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from alces.abm.arithmetic import Value, is_zero, minimum
+from alces.abm.arithmetic import ByStage, Value, is_zero, minimum
 from alces.abm.chance import Streams, generator
 from alces.abm.classes import Herd, classes_of
-from alces.abm.ecology import CALVING_CHANCES
+from alces.abm.ecology import CALVING_CHANCES, fecundity
 from alces.abm.scenario import LogisticScenario, Scenario, SeasonalScenario
 from alces.abm.scenario.seasonal import UNCERTAIN
 
@@ -96,6 +96,14 @@ class Conditions:
         ceiling = CALVING_CHANCES / max([1.0, *moose.fecundity_by_age.values()])
         calves = ceiling * self._moved(patch, moose.max_fecundity / ceiling, -self.now.weather.calving)
         return minimum(calves * self.factors["fecundity"], ceiling)
+
+    def calves_per_cow(self, patch: str, spring: ByStage, last_autumn: Value) -> Value:
+        assert isinstance(self.now, SeasonalScenario)
+        return fecundity(self.now, patch, self.max_fecundity(patch), spring, last_autumn, self.factors["density"])
+
+    def female_share(self) -> Value:
+        assert isinstance(self.now, SeasonalScenario)
+        return minimum(self.now.moose.female_share * self.factors["female_share"], 1.0)
 
     def birth_rate(self) -> Value:
         """The logistic model's r this year, which the weather moves between 0 and 2r."""

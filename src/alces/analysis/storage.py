@@ -23,6 +23,7 @@ from alces.errors import InputError
 
 SCENARIO_FILE = "scenario.toml"
 REPORT_FILE = "report.html"
+FIGURE_KINDS = ("svg", "pdf")
 _PARQUET_ONLY = ("replicates", "animals")
 LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials", "paths")
 
@@ -77,7 +78,8 @@ def save(result: Result, folder: PathArg, overwrite: bool) -> Path:
     if old and not (folder / UNFINISHED).exists():
         write_atomically(folder / UNFINISHED, json.dumps({"program": "alces"}).encode())
     (folder / MANIFEST).unlink(missing_ok=True)
-    for name in {*old, REPORT_FILE} - set(files) if old else ():
+    redrawn = [f"{name[:-4]}.{kind}" for name in old if name.endswith(".png") for kind in FIGURE_KINDS]
+    for name in {*old, *redrawn, REPORT_FILE} - set(files) if old else ():
         (folder / Path(name).name).unlink(missing_ok=True)
     for name, content in files.items():
         write_atomically(folder / name, content)

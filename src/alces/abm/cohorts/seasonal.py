@@ -61,6 +61,11 @@ class HuntingYear:
             counts[:] = (n * (1 - rates[patch][c.stage]) for n, c in zip(counts, self.classes.all, strict=True))
         return self._after_hunt()
 
+    def run_leaving(self, survivors: Herd) -> Herd:
+        """Next autumn's herd after a hunt that left these animals, as records by sex and age give it."""
+        self.groups = {(patch, patch): list(counts) for patch, counts in survivors.items()}
+        return self._after_hunt()[0]
+
     def _after_hunt(self) -> tuple[Herd, Year]:
         last_autumn = {patch: total(record.stock.values()) for patch, record in self.patches.items()}
         self._migrate()
@@ -137,7 +142,7 @@ class HuntingYear:
     def _calve(self, patch: str, last_autumn: Value) -> None:
         counts, draws = self.groups[patch, patch], self.streams.calving
         spring = self.classes.by_stage(counts)
-        calves = ecology.fecundity(self.now, patch, self.conditions.max_fecundity(patch), spring, last_autumn)
+        calves = self.conditions.calves_per_cow(patch, spring, last_autumn)
         born = total(
             draws.binomial(
                 ecology.CALVING_CHANCES * total(counts[member] for member in members),
@@ -145,7 +150,7 @@ class HuntingYear:
             )
             for factor, members in self.classes.mothers.items()
         )
-        females = draws.binomial(born, self.now.moose.female_share)
+        females = draws.binomial(born, self.conditions.female_share())
         counts[self.classes.index[FEMALE, 0]] = females
         counts[self.classes.index[MALE, 0]] = born - females
         self.patches[patch].births = born

@@ -24,7 +24,7 @@ from alces.abm.scenario.fields import (
 OLDEST = 30
 MOST_PATCHES = 50
 ADAPTIVE_RULES = ("best_response", "trial_and_error", "imitate", "reciprocate")
-UNCERTAIN = (*STAGES, "fecundity", "mortality")
+UNCERTAIN = (*STAGES, "fecundity", "mortality", "density", "female_share")
 Age = Annotated[int, Field(ge=1, le=OLDEST)]
 AdultAge = Annotated[int, Field(ge=2, le=OLDEST)]
 
@@ -174,8 +174,8 @@ class Weather(common.Weather):
 
 
 class Uncertainty(Section):
-    draws: tuple[tuple[Amount, Amount, Amount, Amount, Amount, Amount], ...] = about(
-        "Each replicate takes one row of factors on: " + ", ".join(UNCERTAIN), "", (), max_length=10_000
+    draws: tuple[Annotated[tuple[Positive, ...], Field(min_length=len(UNCERTAIN), max_length=len(UNCERTAIN))], ...] = (
+        about("Each replicate takes one row of factors on: " + ", ".join(UNCERTAIN), "", (), max_length=10_000)
     )
 
 

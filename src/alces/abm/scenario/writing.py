@@ -18,6 +18,7 @@ class Parameter:
     value: Any
     unit: str
     meaning: str
+    is_default: bool
 
     @property
     def key(self) -> str:
@@ -35,7 +36,9 @@ def parameters(section: Section, path: tuple[str, ...] = ()) -> Iterator[Paramet
             children += [((*path, name, member), item) for member, item in value.items()]
         elif name not in ("changes", "sources"):
             extra: Any = field.json_schema_extra
-            yield Parameter((*path, name), value, extra["unit"], field.description or "")
+            alike = set(value.values()) if isinstance(value, Mapping) and value else None
+            is_default = value == field.default or (isinstance(field.default, int) and alike == {field.default})
+            yield Parameter((*path, name), value, extra["unit"], field.description or "", is_default)
     for child_path, child in children:
         yield from parameters(child, child_path)
 

@@ -1,5 +1,6 @@
 """compare, tune, sweep and sensitivity."""
 
+import math
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -35,7 +36,9 @@ def _values(key: str, text: str, steps: int) -> list[Any]:
     low, high, count, *rest = [*support.numbers(f"--vary {key}", text, ":"), steps]
     if len(rest) > 1 or not 2 <= count <= _MOST_STEPS or count != int(count):
         raise InputError(f"--vary {key}: give LOW:HIGH:N, where N is how many values, from 2 to {_MOST_STEPS:,}.")
-    return [float(f"{low + (high - low) * n / (count - 1):.12g}") for n in range(int(count))]
+    step = (high - low) / (count - 1)
+    digits = 3 - math.floor(math.log10(abs(step))) if step and math.isfinite(step) else 0
+    return [low, *(round(low + step * n, digits) for n in range(1, int(count) - 1)), high]
 
 
 def _option(text: str, settings: list[str] | None) -> tuple[str, Any]:

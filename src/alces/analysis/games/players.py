@@ -18,7 +18,8 @@ from alces.errors import InputError
 
 # The players' rates, patch after patch: one for each, or one for each stage.
 Profile = np.ndarray
-# Rates under which the herd is still changing after so many years have no steady state to be paid by.
+# A herd that still moves by more than _CREEP of its typical size after so many years has no steady state.
+_CREEP = 1e-5
 _MOST_YEARS = 4000
 _TOLERANCE = 1e-9
 
@@ -86,6 +87,10 @@ class Game:
     def _settled(self, profile: tuple[float, ...]) -> tuple[np.ndarray, dict[str, np.ndarray] | None]:
         rates = self.by_stage(np.array(profile))[None]
         herds, (settled,) = self.settler.settle(rates)
+        if not settled:
+            vector = self.settler.vector
+            following = vector.pack(self.settler.year(vector.unpack(herds[0]), rates[0].tolist())[0])
+            settled = (np.abs(following - herds[0]) / vector.typical).max() < _CREEP
         return herds[0], self.settler.values_at(herds, rates) if settled else None
 
     def state(self, profile: Profile) -> np.ndarray:

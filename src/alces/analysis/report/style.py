@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -13,7 +14,7 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY = COLOURS
 MARKERS = "osD^vPX*"
 STYLE: Any = {
-    "axes.prop_cycle": f"cycler(color={COLOURS})",
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -25,6 +26,7 @@ STYLE: Any = {
     "legend.frameon": False,
     "image.cmap": "cividis",
     "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "svg.hashsalt": "alces",
     "pdf.fonttype": 42,
 }
 
@@ -36,12 +38,15 @@ class ShowableFigure(Figure):
         return render(self, "png")
 
 
-def render(figure: Figure, kind: str) -> bytes:
+def render(figure: Figure, kind: str, dpi: int = 130) -> bytes:
+    """Without a date, so that the same figure gives the same file."""
     from matplotlib import rc_context
 
     buffer = io.BytesIO()
     with rc_context(STYLE):
-        figure.savefig(buffer, format=kind, dpi=130)
+        figure.savefig(
+            buffer, format=kind, dpi=dpi, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+        )
     return buffer.getvalue()
 
 

@@ -40,9 +40,13 @@ def places(rows: pd.DataFrame) -> list[str]:
     return [*patches, ALL] if len(patches) > 1 else patches
 
 
+def title(result: Result) -> str:
+    return f"{result.scenario.name}: {result.scenario.title}".rstrip(": ") if result.scenario else ""
+
+
 def heading(result: Result) -> str:
     settings, parts = result.settings, []
-    if settings.get("replicates"):
+    if settings.get("replicates") and "years" in settings:
         parts.append(f"{settings['replicates']:,} replicates of {settings['years']} years")
         parts += [f"burn-in {settings['burn_in']}", f"{settings['engine']} engine"]
     if settings.get("seed") is not None:

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from alces.analysis.report.tables import Table, heading, readable_tables
+from alces.analysis.report.tables import Table, heading, readable_tables, title
 from alces.analysis.result import Result
 
 
@@ -34,8 +34,11 @@ def table_text(table: Table) -> str:
 
 
 def as_text(result: Result) -> str:
-    title = f"{result.scenario.name}: {result.scenario.title}".rstrip(": ") if result.scenario else ""
     sentences = [wrapped(finding, "* ") for finding in result.findings]
     sentences += [wrapped(warning, "Warning: ") for warning in result.warnings]
-    parts = [f"{title}\n{heading(result)}".strip(), *map(table_text, readable_tables(result)), "\n".join(sentences)]
+    parts = [
+        f"{title(result)}\n{heading(result)}".strip(),
+        *map(table_text, readable_tables(result)),
+        "\n".join(sentences),
+    ]
     return "\n\n".join(filter(None, parts))

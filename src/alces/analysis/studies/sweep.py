@@ -70,8 +70,8 @@ def _findings(rows: pd.DataFrame, keys: list[str], tolerance: float) -> list[str
     verdicts = stocks.groupby(keys, sort=False).verdict.agg(set)
     agree, differ = sum(each == {"agrees"} for each in verdicts), sum("differs" in each for each in verdicts)
     findings.append(
-        f"Of {len(verdicts)} points, every patch's mean stock is within {tolerance * 100:g}% of the deterministic one "
-        f"at {agree}, one differs at {differ}, and {len(verdicts) - agree - differ} are undecided."
+        f"Points at which every patch's mean stock is within {tolerance * 100:g}% of the deterministic one: {agree} of "
+        f"{len(verdicts)}. Differing: {differ}. Undecided: {len(verdicts) - agree - differ}."
     )
     if risk["mean"].any():
         worst = risk.loc[risk["mean"].idxmax()]

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
 from alces.analysis.report import style
+from alces.analysis.report.plots import herd
 from alces.analysis.result import Result
 from alces.analysis.words import GOAL_NAMES, label
 
@@ -28,7 +29,7 @@ def best_responses(result: Result) -> Figure:
     for axes, owner in zip(grid, owners, strict=True):
         table = result.tables["contours"][result.tables["contours"].owner == owner]
         payoff = table.pivot(index="second_rate", columns="first_rate", values="payoff")
-        payoff = payoff.interpolate(limit_direction="both")  # across the odd pair at which the herd does not settle
+        payoff = payoff.interpolate(limit_direction="both")  # where the herd does not settle
         goal = _goals(result)[owner]
         divisor, unit = _unit(goal, table.payoff)
         tops = 100 * np.array([payoff.columns.max(), payoff.index.max()])
@@ -159,4 +160,9 @@ def makers(result: Result) -> dict[str, Callable[[], Figure]]:
     drawn = {"responses": best_responses} | {
         each.__name__: each for each in (payoffs, learners, tournament, instruments, migration)
     }
-    return {each.__name__: partial(each, result) for table, each in drawn.items() if table in result.tables}
+    made: dict[str, Callable[[], Figure]]
+    made = {each.__name__: partial(each, result) for table, each in drawn.items() if table in result.tables}
+    nash = result.rows[result.rows.solution == "nash"]
+    if len(nash) and result.scenario:
+        made["accounts"] = partial(herd.owners_accounts, result.scenario, nash, "value", " at the Nash equilibrium")
+    return made

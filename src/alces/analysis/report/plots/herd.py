@@ -34,14 +34,14 @@ def causes_of_death(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figu
     return figure
 
 
-def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figure:
+def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str, where: str = "") -> Figure:
     money = rows[rows.measure.isin(MONEY) & ~rows.measure.isin(["traffic_cost", "surplus"])]
     books = money.pivot(index="measure", columns="patch", values=column)
     books = books.loc[[m for m in MONEY if m in books.index and (m == "profit" or books.loc[m].any())]]
     books.loc[books.index.isin(_PAID)] *= -1
     holdings = scenario.holdings()
     divisor, unit = style.money_unit(books[list(scenario.patches)])
-    figure, grid = style.grid_of("Each owner's accounts", len(holdings), sharex=True)
+    figure, grid = style.grid_of(f"Each owner's accounts{where}", len(holdings), sharex=True)
     for axes, (owner, patches) in zip(grid, holdings.items(), strict=True):
         amounts = books[list(patches)].sum(axis=1) / divisor
         colours = [style.BLACK if m == "profit" else style.BLUE if v >= 0 else style.RED for m, v in amounts.items()]
