@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from alces.analysis.games.game import game
     from alces.analysis.papers.reproduce import reproduce
     from alces.analysis.plans import model
+    from alces.analysis.records.fit import fit
     from alces.analysis.report.page import report
     from alces.analysis.result import Result
     from alces.analysis.solver.solve import solve
@@ -43,6 +44,7 @@ __all__ = [
     "View",
     "WolfPack",
     "compare",
+    "fit",
     "game",
     "load_results",
     "load_scenario",
@@ -68,6 +70,7 @@ _HOMES = {
     "View": "abm.rules.view",
     "WolfPack": "abm.agents.pack",
     "compare": "analysis.studies.compare",
+    "fit": "analysis.records.fit",
     "game": "analysis.games.game",
     "load_results": "analysis.storage",
     "load_scenario": "abm.scenario",

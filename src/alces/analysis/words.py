@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 
 GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
 STAGE_NAMES = {"calf": "calves", "yearling": "yearlings", "cow": "cows", "bull": "bulls", "all": "all"}
@@ -47,3 +48,9 @@ def shares(rates: Mapping[str, float]) -> str:
 def relative(value: float, reference: float) -> float:
     """How far a value lies above a reference, as a share of the reference's size."""
     return (value - reference) / abs(reference) if abs(reference) > 1e-6 else math.nan
+
+
+def spans(years: Iterable[int]) -> str:
+    """Such as "1985-1989 and 2003"."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
+    return listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import alces
-from alces.analysis.cli import basics, games, papers, showing, studies
+from alces.analysis.cli import basics, games, papers, records, showing, studies
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -53,6 +53,7 @@ for _command in (
     *(basics.scenarios, basics.show, basics.run, basics.solve, papers.reproduce),
     *(studies.compare, studies.tune, studies.sweep, studies.sensitivity),
     games.game,
+    records.fit,
     *(showing.report, showing.app),
 ):
     app.command()(_explained(_command))

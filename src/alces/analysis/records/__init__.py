@@ -1,0 +1,1 @@
+"""From hunting records to a scenario."""

@@ -1,0 +1,92 @@
+"""What a fit shows, in plain words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from alces.analysis.records.posterior import Posterior
+from alces.analysis.records.statespace import NOISES
+from alces.analysis.words import listed, percent, spans
+
+_NAMES = {
+    "fecundity": "fecundity at low density",
+    "density": "density dependence",
+    "mortality": "natural mortality",
+    "female_share": "the calves' sex ratio",
+    "calf_visibility": "how visible calves are",
+    "bull_visibility": "how visible bulls are",
+    "index_response": "how closely sightings follow the herd",
+}
+_ODD = 3
+
+
+def _herd(rows: pd.DataFrame) -> Iterator[str]:
+    table, first, last = rows[rows.stage == "all"].set_index(["measure", "year"]), rows.year.min(), rows.year.max()
+    stock, rate, then = (
+        table.loc["stock", last],
+        table.loc["harvest_rate", last],
+        table.loc["stock_against_last", first],
+    )
+    yield (
+        f"Before the hunt of {last} there were about {stock.value:,.0f} moose (90% interval {stock.low:,.0f} to "
+        f"{stock.high:,.0f}), and {percent(rate.value, digits=0)} of them were shot ({percent(rate.low, digits=0)} to "
+        f"{percent(rate.high, digits=0)})."
+    )
+    change = [percent(1 / then[end] - 1, signed=True, digits=0) for end in ("value", "high", "low")]
+    yield (
+        f"Since {first} the herd has changed by {change[0]} ({change[1]} to {change[2]}). It had "
+        f"{table.value['calves_per_cow', last]:.2f} calves and {table.value['bulls_per_cow', last]:.2f} bulls per "
+        f"cow in {last}, counting yearlings as cows and bulls."
+    )
+
+
+def _quota(table: pd.DataFrame, facts: Mapping[str, Any], herd: str) -> Iterator[str]:
+    shot, aim = table.set_index("stage").harvest, f"{facts['target_winter_herd']:,.0f} moose{herd}"
+    advice = (
+        f"shoot {shot['all']:,.0f} in {facts['year']}: {shot['calf']:,.0f} calves, {shot['yearling']:,.0f} yearlings "
+        f"({facts['male_yearlings']:,.0f} of them male), {shot['cow']:,.0f} cows and {shot['bull']:,.0f} bulls"
+    )
+    yield (
+        f"For a winter herd of {aim} with {facts['target_bulls_per_cow']:.2f} bulls per cow, "
+        f"{advice if shot['all'] else 'shoot nothing: the herd is not expected to exceed that'}."
+    )
+    herd, ratio, both, above = (
+        percent(facts[f"chance_{n}"], digits=0) for n in ("herd", "ratio", "both", "herd_at_least")
+    )
+    yield (
+        f"The chance of coming within {100 * facts['margin']:g}% of the target is {herd} for the herd, {ratio} for "
+        f"the sex ratio and {both} for both. The chance of a herd at least that large is {above}."
+    )
+    if abs(facts["bulls_per_cow"] / facts["target_bulls_per_cow"] - 1) > 0.05:
+        yield f"That sex ratio cannot be reached in one hunt; this harvest leaves about {facts['bulls_per_cow']:.2f}."
+
+
+def findings(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], herd_target: str) -> list[str]:
+    said, parameters = list(_herd(tables["rows"])), tables["parameters"]
+    if unknown := [_NAMES[name] for name in parameters.parameter[~parameters.determined]]:
+        said.append(f"The records do not determine {listed(unknown)}. Those rest on the priors.")
+    if score := summary.get("hindcast"):
+        said.append(
+            f"Replaying the harvests of {spans(score['years'])}, the predicted sighting index misses the records by a "
+            f"median of {score['error']:.3f} on the log scale, against {score['naive_error']:.3f} for repeating the "
+            f"last one fitted. Its 90% interval holds {score['covered']} of {len(score['years'])}."
+        )
+    relative = f" ({herd_target} of last winter's)" if herd_target.endswith("%") else ""
+    return said + list(_quota(tables["quota"], summary["quota"], relative))
+
+
+def warnings(fit: Posterior, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    said, index = [], tables["indices"].query("measure == 'sighting_index'")
+    spread = np.sqrt(fit.noises["sighting_index"] ** 2 + 2 * fit.model.series.sampling[:, 0])
+    if odd := list(index.year[np.abs(np.log(index.observed / index.value)) > (_ODD + 1) * spread]):
+        said.append(f"The sightings of {spans(odd)} lie far from the rest and get little weight. Check those records.")
+    if any(fit.noises[name] > _ODD * NOISES[name] for name in ("winter", "classes", "sightability", "pressure")):
+        said.append(
+            "The records change more abruptly than a herd can, perhaps because the area or its reporting changed. "
+            "Look at the figure, and try a later --since."
+        )
+    if not fit.settled:
+        said.append("The fit had not quite settled after its last round, so treat its numbers as rough.")
+    return said
