@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from alces.abm.classes import Herd, initial_herd
-from alces.abm.rules.planned import ByPatch, FromYear, Informed, Replanning
-from alces.abm.rules.routine import Proportional, Quota, Threshold, routine_rule
+from alces.abm.rules.planned import FromYear, Informed, Replanning
+from alces.abm.rules.routine import ByPatch, Proportional, Quota, Threshold, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, LogisticScenario, Scenario, ScenarioLike, load_scenario, phases
 from alces.abm.scenario.seasonal import ADAPTIVE_RULES

@@ -9,8 +9,8 @@ from alces.abm.chance import Streams
 from alces.abm.classes import Herd, initial_herd
 from alces.abm.cohorts import build_cohorts
 from alces.abm.record import Series
-from alces.abm.rules.planned import ByPatch, Informed, is_replanning
-from alces.abm.rules.routine import Proportional, Quota, Threshold
+from alces.abm.rules.planned import Informed, is_replanning
+from alces.abm.rules.routine import ByPatch, Proportional, Quota, Threshold
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, SeasonalScenario
 from alces.analysis.vectors import EMPTY, HerdVector

@@ -179,3 +179,9 @@ def test_every_goal_with_and_without_the_cow_calf_rule():
     for goal, measure in (("meat", "revenue"), ("count", "harvest"), ("profit", "profit")):
         assert table.loc[False][measure].max() == pytest.approx(table.loc[(False, goal), measure])
         assert table.loc[(True, goal), measure] <= table.loc[(False, goal), measure] * (1 + 1e-9)
+
+
+def test_a_patch_whose_discounted_steady_state_vanishes_is_given_up():
+    settings = {"wolves__pressure": 2.5, "hunting__cow_calf_rule": True, "economy__browsing_cost": 600}
+    loaded = scenario("koppang", patches__outer__winters_in__inner=0.44, economy__discount_rate=0.08, **settings)
+    assert find_optimum(loaded, "profit").empty == ["inner"]

@@ -85,3 +85,24 @@ def test_the_command_makes_itself_again(cli, tmp_path, monkeypatch):
 )
 def test_bad_options_are_refused(cli, arguments, message):
     assert message in cli.refuses("compare", "koppang", *arguments)
+
+
+def test_a_scheduled_change_that_overrules_a_setting_is_pointed_out():
+    loaded = scenario("koppang", changes={"5": {"economy.compensation": 9000}})
+    assert alces.compare(loaded, ["current", "none"], **QUICK).warnings == []
+    result = alces.compare("koppang-living", {"a": {}, "b": {"economy.compensation": 1}}, **QUICK | {"years": 2})
+    assert "changes.30.economy.compensation" in result.warnings[0]
+
+
+def test_named_rules_are_not_undone_by_scheduled_ones():
+    loaded = scenario("koppang", changes={"2": {"landowners.all.rule": "none"}})
+    result = alces.compare(loaded, ["current", "proportional"], **QUICK)
+    assert [result.value("years_without_hunt", option=name) for name in ("current", "proportional")] == [1, 0]
+
+
+def test_named_rules_start_from_the_same_harvest_beyond_the_cliff_and_for_an_owner_of_two_patches():
+    data = scenario("koppang", scale=100, patches__outer={"area": 0.3, "initial_stock": 100}).model_dump()
+    data["landowners"] = {"both": {"patches": ["inner", "outer"], "rate": 0.2}}
+    result = alces.compare(type(scenario("koppang")).model_validate(data), ["current", "quota"], **QUICK | {"years": 1})
+    assert result.value("harvest", option="quota") == pytest.approx(0.2 * 190_000, rel=1e-3)
+    assert result.value("harvest", "outer", option="quota") == pytest.approx(0.2 * 190_000 * 0.3 / 1.3, rel=1e-3)

@@ -14,14 +14,6 @@ Planner = Callable[[dict[str, dict[str, float]]], list[dict[str, dict[str, float
 
 
 @dataclass(frozen=True)
-class ByPatch:
-    rules: Mapping[str, Rule]
-
-    def __call__(self, view: View) -> Value:
-        return self.rules[view.patch](view)
-
-
-@dataclass(frozen=True)
 class FromYear:
     """The rule of the latest year that has been reached."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from alces.abm.arithmetic import ByStage, Value, maximum, ratio, total
 from alces.abm.rules.view import Rule, View
@@ -60,9 +61,23 @@ class Threshold:
         return harvest
 
 
-def routine_rule(scenario: Scenario, landowner: str) -> Rule:
-    owner = scenario.landowners[landowner]
+@dataclass(frozen=True)
+class ByPatch:
+    rules: Mapping[str, Rule]
 
+    def __call__(self, view: View) -> Value:
+        return self.rules[view.patch](view)
+
+
+def routine_rule(scenario: Scenario, landowner: str) -> Rule:
+    """An owner's quota or threshold is divided among its patches by area."""
+    held = scenario.holdings()[landowner]
+    areas = {patch: scenario.area(patch) / sum(map(scenario.area, held)) for patch in held}
+    rules = {patch: _rule(scenario.landowners[landowner], scenario.scale * share) for patch, share in areas.items()}
+    return ByPatch(rules) if len(held) > 1 else rules[held[0]]
+
+
+def _rule(owner: Any, size: float) -> Rule:
     def table(value: Value, factor: float = 1.0) -> dict[str, float]:
         stages = value if isinstance(value, Mapping) else {ALL: value}
         return {stage: amount * factor for stage, amount in stages.items()}
@@ -70,7 +85,7 @@ def routine_rule(scenario: Scenario, landowner: str) -> Rule:
     if owner.rule == "proportional":
         return Proportional(table(owner.rate))
     if owner.rule == "quota":
-        return Quota(table(owner.quota, scenario.scale))
+        return Quota(table(owner.quota, size))
     if owner.rule == "threshold":
-        return Threshold(table(owner.threshold, scenario.scale), owner.excess_share)
+        return Threshold(table(owner.threshold, size), owner.excess_share)
     return Quota({})

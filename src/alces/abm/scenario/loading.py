@@ -22,6 +22,7 @@ Scenario = SeasonalScenario | LogisticScenario
 ScenarioLike = Scenario | str | PathLike[str]
 
 FILE_LIMIT_MB = 5
+BY_USER = "set by the user"
 _BUILTIN = Path(__file__).parent / "builtin"
 _MODELS: dict[str, type[Scenario]] = {"seasonal": SeasonalScenario, "logistic": LogisticScenario}
 # What a run is built around, and so cannot change while it goes on.
@@ -44,7 +45,7 @@ def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = 
     """
     if not isinstance(scenario, SeasonalScenario | LogisticScenario):
         scenario = _open(scenario, Path(), ())
-    return _check_changes(_derive(scenario, overrides, "set by the user")) if overrides else scenario
+    return _check_changes(_derive(scenario, overrides, BY_USER)) if overrides else scenario
 
 
 def parse_scenario(raw: bytes, name: str) -> Scenario:
@@ -177,7 +178,7 @@ def _assign(data: dict[str, Any], key: str, value: Any) -> str:
     return ".".join([*spelt, str(name)])
 
 
-def _for_each_member(keys: Mapping[str, Any], base: Scenario) -> dict[str, Any]:
+def for_each_member(keys: Mapping[str, Any], base: Scenario) -> dict[str, Any]:
     """`landowners.all.rate` stands for every landowner's rate, and likewise for patches."""
     spelt_out: dict[str, Any] = {}
     for key, value in keys.items():
@@ -192,7 +193,7 @@ def _for_each_member(keys: Mapping[str, Any], base: Scenario) -> dict[str, Any]:
 def value_at(scenario: Scenario, key: str) -> Any:
     """The value of a dotted key, or None where it has none."""
     value: Any = scenario.model_dump()
-    for part in next(iter(_for_each_member({key: None}, scenario))).split("."):
+    for part in next(iter(for_each_member({key: None}, scenario))).split("."):
         value = value.get(_key_in(value, part.strip())) if isinstance(value, Mapping) else None
     return value
 
@@ -200,7 +201,7 @@ def value_at(scenario: Scenario, key: str) -> Any:
 def _derive(base: Scenario, overrides: Mapping[str, Any], origin: str) -> Scenario:
     data = base.model_dump()
     sources = data["sources"]
-    changed = _for_each_member(flatten(overrides), base)
+    changed = for_each_member(flatten(overrides), base)
     cited = [key.partition(".")[2] for key in changed if key.casefold().startswith("sources.")]
     for given, value in changed.items():
         key = _assign(data, given, value.item() if hasattr(value, "item") else value)

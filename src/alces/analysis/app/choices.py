@@ -69,7 +69,7 @@ class Choices:
 
     def _herd(self, owner: str) -> float:
         held = self.base.holdings()[owner]
-        return sum(map(self.base.initial_total, held)) / len(held) / self.base.scale
+        return sum(map(self.base.initial_total, held)) / self.base.scale
 
 
 def number_of(rule: str) -> str | None:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.record import Series
-from alces.abm.scenario import ALL, Scenario, phases
+from alces.abm.scenario import ALL, Scenario
 from alces.analysis import twin
 from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.plans import Plans, Setup
-from alces.analysis.words import listed
 
 
 @dataclass(frozen=True)
@@ -34,29 +33,3 @@ def reference(plans: Plans, settings: Settings) -> Reference:
     if steady is None or not steady.settled:
         return Reference(setup, path, path[settings.burn_in :].mean(axis=0), None, plans.phases[last])
     return Reference(setup, path, steady.values, steady, plans.phases[last])
-
-
-def lasting_noise(scenario: Scenario) -> list[str]:
-    """The kinds of chance that do not average out over many animals."""
-    kinds: dict[str, bool] = {}
-    for now in phases(scenario).values():
-        seasonal = now.model == "seasonal"
-        present = {
-            "weather": now.weather.varies,
-            "wolf demography": seasonal and now.wolves.demography.enabled,  # type: ignore[union-attr]
-            "count errors": now.hunting.count_error > 0,
-            "uncertain parameters": seasonal and now.uncertainty.draws,  # type: ignore[union-attr]
-            "learning by trial": any(owner.rule == "trial_and_error" for owner in now.landowners.values()),
-        }
-        kinds |= {kind: True for kind, is_on in present.items() if is_on}
-    return list(kinds)
-
-
-def approximation_warning(scenario: Scenario) -> list[str]:
-    kinds = lasting_noise(scenario)
-    if not kinds:
-        return []
-    return [
-        f"The deterministic values are only an approximation here: they replace {listed(kinds)} by "
-        "averages, so a gap can remain however large the herd."
-    ]

@@ -12,12 +12,13 @@ from alces.abm.accounts import GOAL_MEASURES
 from alces.abm.record import Series
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, GOALS, Scenario, ScenarioLike, load_scenario
+from alces.analysis.caveats import caveats
 from alces.analysis.ensemble import tables
 from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.checkpoints import Checkpoints
 from alces.analysis.ensemble.findings import drifting_patches, run_findings
 from alces.analysis.ensemble.limits import check_size
-from alces.analysis.ensemble.reference import Reference, approximation_warning, reference
+from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import Ensemble, run_ensemble
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.folders import MANIFEST, UNFINISHED, PathArg, check_free, discard_unfinished, read_json
@@ -141,7 +142,7 @@ def run(
 
 def _conclude(ensemble: Ensemble, twin: Reference, settings: Settings, tolerance: float, goal: str) -> dict[str, Any]:
     scenario, summary = twin.setup.scenario, ensemble.summary
-    series, warnings = Series(scenario), approximation_warning(scenario)
+    series, warnings = Series(scenario), caveats(scenario)
     rows = tables.comparison(summary, twin, settings, tolerance)
     try:
         optimum = find_optimum(twin.last_phase, goal)

@@ -8,9 +8,10 @@ import pandas as pd
 
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, ScenarioLike, load_scenario
+from alces.analysis.caveats import lasting_noise
 from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_size
-from alces.analysis.ensemble.reference import lasting_noise, reference
+from alces.analysis.ensemble.reference import reference
 from alces.analysis.ensemble.run import rule_names, rule_options
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.tables import comparison

@@ -38,6 +38,13 @@ def _conflict(game: Game, named: Mapping[str, Solution], tables: Tables, summary
         f"Each for itself (Nash): {_policy(named[NASH])}. The joint loss is {amount(goal, summary['joint_loss'])} a "
         f"year{share}."
     )
+    if summary["equilibria"] > 1:
+        others = [f"{NASH}_{n}" for n in range(2, summary["equilibria"] + 1)]
+        losses = listed(f"{amount(goal, -payoffs.change_from_unified[name, ALL])} at {name}" for name in others)
+        yield (
+            f"That equilibrium is the first reached from the scenario's own rates, and the gains and side payments "
+            f"below are measured from it. The joint loss is {losses}."
+        )
     changes = {owner: payoffs.change_from_unified[NASH, owner] for owner in game.players}
     moved = [
         f"{owner} {'gains' if change > 0 else 'loses'} {amount(game.aims[owner].goal, abs(change))}"
@@ -86,7 +93,9 @@ def _chance(game: Game, tables: Tables) -> Iterator[str]:
 
 
 def _learners(table: pd.DataFrame) -> Iterator[str]:
-    rates = listed(f"{percent(row.rate)} in {row.patch}" for row in table.itertuples())
+    rates = listed(
+        f"{'an empty forest' if row.emptied == 1 else percent(row.rate)} in {row.patch}" for row in table.itertuples()
+    )
     gaps = {name: (table.rate - table[name]).abs().max() for name in (NASH, UNIFIED) if name in table}
     distances = listed(f"{100 * gap:.1f} points of {name}" for name, gap in gaps.items())
     state = "settle" if table.settled.all() else "do not settle, and end on average"
@@ -122,6 +131,8 @@ def _instruments(table: pd.DataFrame, summary: dict) -> Iterator[str]:
                 before, cost = summary["social_shortfall"], round(row.state_cost)
                 now = "" if before is None else f", against {before:,.0f} now"
                 state = f"{'pays' if cost > 0 else 'collects'} {abs(cost):,} NOK a year" if cost else "pays nothing"
+                if already := round(summary["state_cost"] or 0):
+                    state += f" in all, against a net cost of {already:,} now"
                 yield (
                     f"{'At its best, with' if row.best else 'With'} {level}, the social surplus is "
                     f"{max(row.shortfall, 0):,.0f} NOK a year below its optimum{now}. The state {state}."
@@ -129,7 +140,7 @@ def _instruments(table: pd.DataFrame, summary: dict) -> Iterator[str]:
                 if row.best and name in _UNBOUNDED and row.level in (part.level.min(), part.level.max()):
                     yield f"That {label(str(name))} is the furthest tried; a stronger one may do better."
     if idle:
-        yield f"For {listed(idle)}, no level does better than going without."
+        yield f"For {listed(idle)}, none of the levels tried does better than going without."
 
 
 def findings(game: Game, named: Mapping[str, Solution], tables: Tables, summary: dict) -> list[str]:

@@ -10,16 +10,16 @@ import pandas as pd
 
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.seasonal import ADAPTIVE_RULES
+from alces.analysis.caveats import approximation_warning
 from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.reference import approximation_warning
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.games import chance as under_chance
 from alces.analysis.games import learning
 from alces.analysis.games.equilibria import nash_equilibria, unified
 from alces.analysis.games.findings import findings
-from alces.analysis.games.instruments import Levels, checked_instruments, instrument_rows, migration_rows
+from alces.analysis.games.instruments import Levels, checked_instruments, instrument_rows, migration_rows, state_cost
 from alces.analysis.games.landscape import landscape
 from alces.analysis.games.players import Game
 from alces.analysis.games.solutions import NASH, SOCIAL, UNIFIED, Solution, agreement, payoffs, social_aim, solutions
@@ -47,11 +47,12 @@ def _checked_game(scenario: Scenario) -> tuple[Game, list[str]]:
 
 def _summary(game: Game, named: dict[str, Solution], table: pd.DataFrame) -> dict[str, Any]:
     best = named[UNIFIED].worth(game.joint)
-    summary = dict.fromkeys(("joint_loss", "joint_loss_share", "largest_gain", "social_shortfall"))
+    summary = dict.fromkeys(("joint_loss", "joint_loss_share", "largest_gain", "social_shortfall", "state_cost"))
     if NASH in named:
         loss, aim = max(best - named[NASH].worth(game.joint), 0.0), social_aim(game)
         summary = {
             "joint_loss": loss,
+            "state_cost": state_cost(named[NASH].year),
             "joint_loss_share": loss / best if best > 0 else None,
             "largest_gain": table[table.solution == NASH].gain_alone_share.max(),
             "social_shortfall": max(named.get(SOCIAL, named[UNIFIED]).worth(aim) - named[NASH].worth(aim), 0.0),
@@ -134,6 +135,10 @@ def game(
         paid = paid.merge(under_chance.ensemble_payoffs(played, ran), on=["solution", "owner"])
         step()
         tables["deviations"] = under_chance.deviations(played, named, ran, settings, pool)
+    if (learns or tournament) and played.width > 1:
+        warnings.append(
+            "Learners use one rate for all stages, so they are set beside the solutions of that simpler game."
+        )
     if learns:
         step()
         tables |= learning.learning(played, learning.learning_setup(played, learn), named, settings, pool)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from alces.abm.record import Series
+from alces.abm.record import Series, Year
 from alces.abm.scenario import ALL, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.loading import value_at
 from alces.analysis.ensemble.workers import Workers
@@ -52,6 +52,11 @@ def _levels(game: Game, name: str, planned: Profile) -> list[float]:
     browsing = [max((patch.browsing_cost or economy.browsing_cost).values()) for patch in scenario.patches.values()]
     series = Series(scenario)
     year = series.frame(game.steady_year(planned))[:, 0]
+    wintering = year[series.across_patches("winter_stock")[:-1]] / list(map(scenario.area, scenario.patches))
+    # What one more visitor can cost: the charge that mends most lies below that.
+    dearest = (
+        max(browsing) + max(economy.browsing_convexity.values()) * wintering.max() + max(economy.traffic_cost.values())
+    )
     rates = year[series.across_patches("harvest_rate")[:-1]]
     near = np.linspace(0.8 * rates.min(), min(1.2 * rates.max(), 1), 7)
     levels = {
@@ -59,7 +64,7 @@ def _levels(game: Game, name: str, planned: Profile) -> list[float]:
         # It changes no choice; the level shown is the value of the moose that the wolves take.
         "advance_compensation": [0, moose * year[series.rows[ALL, "predation", ALL]] / scenario.scale],
         "harvest_tax": moose * np.array([-2, -1, -0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9, 1]),
-        "wintering_charge": [*max(browsing) * np.linspace(0, 2, 5), *browsing],
+        "wintering_charge": [*(dearest or 0.1 * moose) * np.linspace(0, 2, 5), *browsing],
         "profit_sharing": np.linspace(0, 1, 5),
         "min_rate": np.minimum([0, *near, *rates], hunting.max_rate),
         "max_rate": np.maximum([1, *near, *rates], hunting.min_rate),
@@ -69,6 +74,10 @@ def _levels(game: Game, name: str, planned: Profile) -> list[float]:
 
 def _rounded(level: float) -> float:
     return float(f"{level:.4g}") + 0.0
+
+
+def state_cost(year: Year) -> float:
+    return float(sum(patch.money["compensation"] - patch.money["tax"] for patch in year.patches.values()))
 
 
 def _under(scenario: SeasonalScenario, name: str, level: float, starts: list[Profile]) -> dict[str, Any]:
@@ -81,7 +90,7 @@ def _under(scenario: SeasonalScenario, name: str, level: float, starts: list[Pro
         series = Series(game.scenario)
         values = series.frame(game.steady_year(profile))[:, 0]
         row["surplus"] = values[series.rows[ALL, "surplus", ALL]]
-        row["state_cost"] = values[series.rows[ALL, "compensation", ALL]] - values[series.rows[ALL, "tax", ALL]]
+        row["state_cost"] = state_cost(game.steady_year(profile))
         row |= {f"{owner}.payoff": game.worth(aim, profile) for owner, aim in game.aims.items()}
         for measure in ("harvest_rate", "stock"):
             row |= {f"{patch}.{measure}": values[series.rows[patch, measure, ALL]] for patch in game.patches}

@@ -50,7 +50,12 @@ def learning(
     """The paths of the harvest rates, and their means over the last quarter of the run."""
     series, ensemble = Series(game.scenario), run_ensemble(setup, settings, pool)
     keys, quarter = sampled_keys(series), max(settings.years // 4, 1)
-    marks = {name: series.frame(named[name].year)[:, 0] for name in (NASH, UNIFIED) if name in named}
+    years = {name: named[name].year for name in (NASH, UNIFIED) if name in named}
+    if game.width > 1:
+        known = knowledge(game.scenario)
+        profiles = {NASH: known.nash, UNIFIED: known.unified}
+        years = {name: known.game.steady_year(profile) for name, profile in profiles.items() if profile is not None}
+    marks = {name: series.frame(year)[:, 0] for name, year in years.items()}
     paths, ends = [], []
     for owner, held in game.scenario.holdings().items():
         for patch in held:

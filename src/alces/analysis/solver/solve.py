@@ -10,8 +10,8 @@ from alces.abm.classes import initial_herd
 from alces.abm.record import Series, Year
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, ScenarioLike, load_scenario, phases
 from alces.analysis import twin
+from alces.analysis.caveats import approximation_warning, overruled_warnings
 from alces.analysis.ensemble.blocks import whole_number
-from alces.analysis.ensemble.reference import approximation_warning
 from alces.analysis.ensemble.tables import by_year, tidy
 from alces.analysis.plans import at_rates, to_winter_herd
 from alces.analysis.result import KEYS, Result, command_line, plain
@@ -30,7 +30,9 @@ _PROGRAMMES = {"control": "control the stock", "exterminate": "exterminate the s
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """The parameters after every scheduled change, with a warning if there were any."""
     last = max(phases(scenario))
-    return phases(scenario)[last], [f"This is for the parameters from year {last} on."] if last > 1 else []
+    return phases(scenario)[last], [f"This is for the parameters from year {last} on."] * (
+        last > 1
+    ) + overruled_warnings(scenario)
 
 
 def year_rows(scenario: Scenario, year: Year, extra: dict[tuple[str, str, str], float] | None = None) -> pd.DataFrame:

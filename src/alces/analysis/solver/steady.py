@@ -178,21 +178,35 @@ class SteadySearch:
         if not any((point.occupied == self._can_hold).all() for point in seeds):
             seeds.append(self._starts()[0])
         for seed in seeds:
-            point = self._fixed_point(seed)
+            point = self._fixed_point(seed, self.problem.discount) or self._by_small_steps(seed)
             # A herd that is not worth keeping at this discount rate: try the landscape without it.
             while point is not None and point.at_floor:
                 kept = point.herd.reshape(len(seed.occupied), -1).sum(axis=1) > 1.01 * _FLOOR
-                point = self._fixed_point(replace(point, occupied=kept))
+                point = self._fixed_point(replace(point, occupied=kept), self.problem.discount)
             if point is None and seed is undiscounted[0]:
                 raise SolverError("The solver did not converge to a discounted steady state.")
             self._keep(found, point)
         return found
 
-    def _fixed_point(self, point: Point) -> Point | None:
+    def _by_small_steps(self, point: Point) -> Point | None:
+        """Raise the discount rate little by little. A patch whose steady state vanishes on the way is given up."""
+        for discount in np.linspace(0, self.problem.discount, 11)[1:]:
+            reached = self._fixed_point(point, discount)
+            if reached is None:
+                patches = np.arange(len(point.occupied))
+                fewer = [replace(point, occupied=point.occupied & (patches != n)) for n in patches[point.occupied]]
+                tried = filter(None, (self._fixed_point(each, discount) for each in fewer))
+                reached = max(tried, key=lambda each: each.value, default=None)
+            if reached is None:
+                return None
+            point = reached
+        return point
+
+    def _fixed_point(self, point: Point, discount: float) -> Point | None:
         """Find x̄ = x by Anderson's acceleration."""
         anchors, moves = [], []
         for _ in range(150):
-            solved = self.solve(point, self.problem.discount)
+            solved = self.solve(point, discount)
             if solved is None:
                 return None
             anchors.append(point.herd * np.repeat(point.occupied, self.problem.vector.width))

@@ -10,6 +10,7 @@ import pandas as pd
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.common import flatten
 from alces.abm.scenario.writing import format_value, to_toml
+from alces.analysis.caveats import overruled_warnings
 from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.run import rule_names
@@ -34,6 +35,7 @@ from alces.analysis.words import listed, number, percent
 from alces.errors import AlcesError, InputError
 
 DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
+_ADDITIVE = (*OUTCOMES[:5], *(name for name in OUTCOMES if name.startswith("present_value")), "collapsed")
 _COLUMNS = ["mean", "se", "low", "high", "difference", "difference_low", "difference_high"]
 
 
@@ -44,18 +46,22 @@ def study_settings(
     return Settings.checked(engine, default if replicates is None else replicates, years, burn_in, seed)
 
 
-def _each(outcomes: Outcomes, scenario: Scenario) -> dict[tuple[str, str], np.ndarray]:
-    """Every replicate's value, by patch and measure."""
+def _each(outcomes: Outcomes, scenario: Scenario, held: Sequence[str]) -> dict[tuple[str, str], np.ndarray]:
+    """Every replicate's value, by patch and measure. Several `held` patches are also added up, under one name."""
     measures = {name: outcomes[name] for name in OUTCOMES}
     harvest = measures["harvest"]
     measures["harvest_cv"] = measures["harvest_sd"] / np.where(harvest > 0, harvest, np.nan)
     places = enumerate([*scenario.patches, ALL])
-    return {(patch, name): values[place] for place, patch in places for name, values in measures.items()}
+    each = {(patch, name): values[place] for place, patch in places for name, values in measures.items()}
+    for name in _ADDITIVE if len(held) > 1 else ():
+        parts = np.array([each[patch, name] for patch in held])
+        each["+".join(held), name] = parts.max(axis=0) if name == "collapsed" else parts.sum(axis=0)
+    return each
 
 
-def paired_rows(ran: Mapping[str, tuple[Scenario, Outcomes]]) -> pd.DataFrame:
+def paired_rows(ran: Mapping[str, tuple[Scenario, Outcomes]], held: Sequence[str]) -> pd.DataFrame:
     """Each option's outcomes, and their differences from the first option's."""
-    each = {name: _each(outcomes, scenario) for name, (scenario, outcomes) in ran.items()}
+    each = {name: _each(outcomes, scenario, held) for name, (scenario, outcomes) in ran.items()}
     first, rows = next(iter(each.values())), []
     for name, measures in each.items():
         for (patch, measure), values in measures.items():
@@ -68,7 +74,12 @@ def paired_rows(ran: Mapping[str, tuple[Scenario, Outcomes]]) -> pd.DataFrame:
 
 
 def run_options(
-    base: Scenario, options: Mapping[str, Option], settings: Settings, pool: Workers, progress: Progress | None
+    base: Scenario,
+    options: Mapping[str, Option],
+    settings: Settings,
+    pool: Workers,
+    progress: Progress | None,
+    held: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, dict[str, str], list[str]]:
     """The rows, the options that failed with their reasons, and warnings."""
     scenarios = {}
@@ -96,13 +107,14 @@ def run_options(
     if not ran:
         raise next(iter(failed.values()))
     warnings = [f"{name} failed and is left out. {error}" for name, error in failed.items()]
+    warnings += dict.fromkeys(said for scenario, _ in ran.values() for said in overruled_warnings(scenario))
     if apart := [name for name in ran if setups[name].herd is not herd]:
         warnings.append(f"{listed(apart)}: started from a herd of its own, which present values reflect too.")
     if len({len(scenario.patches) for scenario, _ in ran.values()}) > 1:
         warnings.append("Scenarios with different numbers of patches do not meet the same winters.")
     if len({scenario.economy.discount_rate for scenario, _ in ran.values()}) > 1:
         warnings.append("Each present value is at its own scenario's discount rate, and these differ.")
-    return paired_rows(ran), {name: str(error) for name, error in failed.items()}, warnings
+    return paired_rows(ran, held), {name: str(error) for name, error in failed.items()}, warnings
 
 
 def overall(rows: pd.DataFrame, measure: str, patch: str = ALL) -> pd.DataFrame:
@@ -129,7 +141,7 @@ def _findings(rows: pd.DataFrame) -> list[str]:
         findings.append(f"The share of replicates in which a herd collapsed is {shares}{rest}.")
     else:
         findings.append(f"No herd collapsed under any option; each risk is below {percent(risk.high.max())}.")
-    if len(variation) > 1:
+    if variation["mean"].round(3).nunique() > 1:
         calm, wild = variation["mean"].idxmin(), variation["mean"].idxmax()
         findings.append(
             f"The harvest varies least from year to year under {calm} ({percent(variation['mean'][calm])} of its "

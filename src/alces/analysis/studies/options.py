@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.arithmetic import ratio
 from alces.abm.classes import Herd, initial_herd
 from alces.abm.record import Series
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
+from alces.abm.scenario.loading import for_each_member
+from alces.analysis import twin
 from alces.analysis.plans import Plans, holding_threshold
-from alces.errors import InputError
 from alces.text import choose
 
 NAMED_RULES = ("current", "proportional", "quota", "threshold", "optimised", "winter_herd", "none")
@@ -40,17 +40,14 @@ def first_year_plans(scenario: Scenario) -> Plans:
 def routine_settings(scenario: Scenario, rule: str, values: np.ndarray, owners: Sequence[str]) -> dict[str, Any]:
     """The numbers with which a routine rule holds a given steady year, by row of `Series`.
 
-    They allow for biased counts and unfilled quotas. An owner of several patches gets their mean.
+    They allow for biased counts and unfilled quotas. A patch without moose is shot out.
     """
     rows, hunting = Series(scenario).rows, scenario.hunting
     settings: dict[str, Any] = {}
     for owner in owners:
         held = scenario.holdings()[owner]
         stock, harvest = (
-            {
-                stage: float(np.mean([values[rows[p, measure, stage]] for p in held]))
-                for stage in (*scenario.stages, ALL)
-            }
+            {stage: float(np.sum([values[rows[p, measure, stage]] for p in held])) for stage in (*scenario.stages, ALL)}
             for measure in ("stock", "harvest")
         )
         rates = [harvest[stage] / stock[stage] for stage in scenario.stages if stock[stage]]
@@ -61,7 +58,7 @@ def routine_settings(scenario: Scenario, rule: str, values: np.ndarray, owners: 
         # The zero comes first, so that stages which are not named are not hunted.
         settings |= {f"landowners.{owner}.rule": rule, _number_key(owner, rule, ALL): 0}
         if rule == "proportional":
-            numbers = {stage: min(ratio(licences[stage], counted[stage]), 1.0) for stage in hunted}
+            numbers = {stage: min(licences[stage] / counted[stage], 1.0) if counted[stage] else 1.0 for stage in hunted}
         elif rule == "quota":
             numbers = {stage: shot / scenario.scale for stage, shot in licences.items()}
         else:
@@ -85,19 +82,38 @@ def optimised_settings(owners: Sequence[str], follow: str, **more: str) -> dict[
     return {f"landowners.{owner}.{key}": value for owner in owners for key, value in keys.items()}
 
 
+def unscheduled(scenario: Scenario, owners: Sequence[str]) -> Scenario | None:
+    """The scenario without its changes to these owners' rules, which would undo a rule given to them; if it has any."""
+    theirs = tuple(f"landowners.{owner}.".casefold() for owner in owners)
+    changes = {
+        year: {
+            key: value
+            for key, value in for_each_member(keys, scenario).items()
+            if not key.casefold().startswith(theirs)
+        }
+        for year, keys in scenario.changes.items()
+    }
+    if all(len(changes[year]) == len(for_each_member(keys, scenario)) for year, keys in scenario.changes.items()):
+        return None
+    return type(scenario).model_validate(scenario.model_dump() | {"changes": {y: k for y, k in changes.items() if k}})
+
+
 def named_option(scenario: Scenario, name: str) -> Option:
-    """Every landowner on one kind of rule. The routine ones hold the scenario's own steady state."""
-    name, owners = choose("rule", name.casefold().replace("optimized", "optimised"), NAMED_RULES), scenario.landowners
+    """Every landowner on one kind of rule. The routine ones take the scenario's own harvest in the first year."""
+    name, owners = (
+        choose("rule", name.casefold().replace("optimized", "optimised"), NAMED_RULES),
+        list(scenario.landowners),
+    )
     if name == "current":
         return Option()
     if name == "none":
-        return Option({f"landowners.{ALL}.rule": name})
-    if name in ("optimised", "winter_herd"):
-        return Option(optimised_settings(list(owners), "rates" if name == "optimised" else name))
-    steady = first_year_plans(scenario).steady_state(1)
-    if not steady.settled:
-        raise InputError(f"{scenario.name} has no steady state to take a {name} from; give one with --option.")
-    return Option(routine_settings(scenario, name, steady.values, list(owners)))
+        settings: dict[str, Any] = {f"landowners.{ALL}.rule": name}
+    elif name in ("optimised", "winter_herd"):
+        settings = optimised_settings(owners, "rates" if name == "optimised" else name)
+    else:
+        setup = first_year_plans(scenario).setup()
+        settings = routine_settings(scenario, name, twin.path(setup.scenario, setup.rules, setup.herd, 1)[0][0], owners)
+    return Option(settings, scenario=unscheduled(scenario, owners))
 
 
 def scenario_of(option: Option, base: Scenario) -> Scenario:

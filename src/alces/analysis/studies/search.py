@@ -58,6 +58,8 @@ class Search:
     build: Callable[[dict[str, float]], Setup]
     worth: Callable[[Outcomes], float]
     max_risk: float | None
+    places: list[int]
+    """The patches whose collapse counts, as rows of the outcomes."""
     pool: Workers
 
     def _try(self, generation: int, positions: Sequence[np.ndarray], settings: Settings) -> list[Trial]:
@@ -66,10 +68,12 @@ class Search:
         for values, ran in zip(
             candidates, run_ensembles(list(map(self.build, candidates)), settings, self.pool), strict=True
         ):
-            risk = float(ran["collapsed"][-1].mean())
+            risk = float(ran["collapsed"][self.places].max(axis=0).mean())
             cautious = risk + math.sqrt(risk * (1 - risk) / settings.replicates)
             excess = 0.0 if self.max_risk is None else max(min(cautious, 1 + risk / 1e3) - self.max_risk, 0.0)
-            trials.append(Trial(generation, values, self.worth(ran), risk, excess, float(ran["stock"][-1].mean())))
+            trials.append(
+                Trial(generation, values, self.worth(ran), risk, excess, float(ran["stock"][self.places].mean()))
+            )
         return trials
 
     def run(self, settings: Settings, generations: int, progress: Progress) -> tuple[Trial, list[Trial]]:

@@ -14,9 +14,9 @@ from alces.abm.record import Series
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.loading import value_at
 from alces.analysis import twin
+from alces.analysis.caveats import approximation_warning, overruled_warnings
 from alces.analysis.ensemble.blocks import Settings, whole_number
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.reference import approximation_warning
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.plans import Plans
@@ -103,7 +103,8 @@ def _findings(rows: pd.DataFrame, method: str) -> list[str]:
     for measure, part in rows[rows.patch == ALL].groupby("measure", sort=False):
         ranked = part.sort_values(index, ascending=False)
         top, what = ranked.iloc[0], "risk of collapse" if measure == "collapsed" else label(str(measure))
-        size = f"is involved in {percent(top[index], digits=0)} of its variance"
+        share, low, high = (percent(min(top[end], 1), digits=0) for end in (index, "low", "high"))
+        size = f"is involved in {share} of its variance (95% interval {low} to {high})"
         if method == "morris":
             size = f"moves it by {number(top[index])} over its range"
         rivals = list(ranked.key[1:][ranked.high[1:] > top.low])
@@ -168,7 +169,9 @@ def sensitivity(
         raise InputError(f"Nothing changes as {listed(ranges)} vary over these ranges, so there are no indices.")
     rows = pd.concat(parts, ignore_index=True)
     findings = _findings(rows, method) + [f"The {listed(constant)} did not change at all."] * bool(constant)
-    warnings = [] if stochastic else approximation_warning(base)
+    warnings = overruled_warnings(load_scenario(base, points[0])) + ([] if stochastic else approximation_warning(base))
+    if method == "sobol" and (rows.high - rows.low)[rows.patch == ALL].max() > 0.5:
+        warnings.append("Some intervals are very wide, and an index may even come out above 1. Raise --samples.")
     if not vary:
         warnings.append(
             "The ranges are a tenth either way of the usual keys. Indices depend on them: give yours with --vary."

@@ -13,11 +13,12 @@ from alces.abm.record import Series
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import format_value
+from alces.analysis.caveats import approximation_warning, overruled_warnings
 from alces.analysis.ensemble import tables
 from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.findings import drifting_patches
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.reference import Reference, approximation_warning, reference
+from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.run import rule_options
 from alces.analysis.ensemble.runner import try_ensembles
 from alces.analysis.ensemble.workers import Progress, Workers
@@ -61,7 +62,9 @@ def _findings(rows: pd.DataFrame, keys: list[str], tolerance: float) -> list[str
     profit, risk = (totals[totals.measure == measure] for measure in ("profit", "collapsed"))
     chance, paper = (profit.loc[profit[column].idxmax()] for column in ("mean", "deterministic"))
     findings = [f"The mean profit is highest at {_at(chance, keys)}: {number(chance['mean'])} NOK a year."]
-    if paper.name != chance.name:
+    if rivals := int((profit.high >= chance.low).sum()) - 1 if np.isfinite(chance.low) else 0:
+        findings[0] += f" Its 95% interval overlaps that of {rivals} other point{'s' * (rivals > 1)}."
+    if paper.deterministic - chance.deterministic > 1e-6 * abs(paper.deterministic):
         findings.append(
             f"Without chance the best is {_at(paper, keys)}, which promises {number(paper.deterministic)} NOK and "
             f"gives {number(paper['mean'])}."
@@ -125,7 +128,9 @@ def sweep(
         parts.append(part.assign(**point)[[*point, *part.columns]])
         drifting += bool(drifting_patches(ran.summary, twin, settings, tolerance))
     rows = pd.concat(parts, ignore_index=True).fillna({"verdict": ""})
-    warnings = list(dict.fromkeys(warning for each in scenarios for warning in approximation_warning(each)))[-1:]
+    warnings = overruled_warnings(scenarios[0]) + max(
+        map(approximation_warning, scenarios), key=lambda said: len(str(said))
+    )
     if drifting:
         warnings.append(
             f"At {drifting} of the points a herd is still drifting after burn-in. Raise --years and --burn-in."

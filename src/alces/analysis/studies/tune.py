@@ -1,7 +1,7 @@
 """`tune`: the best rule of a kind under chance."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -23,10 +23,17 @@ from alces.analysis.result import Result, command_line, plain
 from alces.analysis.solver import find_optimum
 from alces.analysis.storage import SCENARIO_FILE
 from alces.analysis.studies.compare import describe, overall, run_options, study_settings
-from alces.analysis.studies.options import Option, first_year_plans, optimised_settings, routine_settings, scenario_of
+from alces.analysis.studies.options import (
+    Option,
+    first_year_plans,
+    optimised_settings,
+    routine_settings,
+    scenario_of,
+    unscheduled,
+)
 from alces.analysis.studies.ranges import Ranges, check_keys, checked_ranges, range_options, whole_keys
 from alces.analysis.studies.search import Dial, Search
-from alces.analysis.words import GOAL_NAMES, amount, listed, number, percent
+from alces.analysis.words import GOAL_NAMES, amount, listed, percent
 from alces.errors import InputError, SolverError
 from alces.text import choose
 
@@ -89,26 +96,44 @@ def _family(
     return Family(dials, family.option)
 
 
-def _findings(rows: pd.DataFrame, summary: dict[str, Any], place: list[str]) -> list[str]:
-    goal, worth, risk = summary["goal"], summary["scores"], overall(rows, "collapsed")
+def _findings(rows: pd.DataFrame, summary: dict[str, Any]) -> list[str]:
+    goal, patch = summary["goal"], summary["patch"]
+    worth, risk = (overall(rows, measure, patch) for measure in (summary["measure"], "collapsed"))
     kind = "present value of the" if summary["discount_rate"] else "mean"
-    each_year, whose = "" if summary["discount_rate"] else " a year", "" if place == [ALL] else f" in {listed(place)}"
+    each_year, whose = "" if summary["discount_rate"] else " a year", "" if patch == ALL else f" in {patch}"
     values = listed(f"{key.removeprefix('landowners.')} = {value:,g}" for key, value in summary["parameters"].items())
     findings = [
         f"The tuned rule has {values}.",
-        f"On fresh seeds its {kind} {GOAL_NAMES[goal]}{whose} is {amount(goal, worth[TUNED])}{each_year}, and a herd "
-        f"collapses in {percent(risk['mean'][TUNED])} of replicates (95% interval {percent(risk.low[TUNED])} to "
-        f"{percent(risk.high[TUNED])}).",
+        f"On fresh seeds its {kind} {GOAL_NAMES[goal]}{whose} is {amount(goal, worth['mean'][TUNED])}{each_year}, "
+        f"and a herd collapses{whose} in {percent(risk['mean'][TUNED])} of replicates (95% interval "
+        f"{percent(risk.low[TUNED])} to {percent(risk.high[TUNED])}).",
     ]
     ways = {"optimised": "at fixed rates", "winter_herd": "by hunting down to its winter herd"}
     for name, way in ways.items():
-        if name in worth:
-            gap = worth[name] - worth[TUNED]
+        if name in worth.index:
+            gap = worth.loc[name]
+            verdict = f"gives {amount(goal, abs(gap.difference))} {'more' if gap.difference > 0 else 'less'}"
+            if not (gap.difference_low > 0 or gap.difference_high < 0):
+                verdict = "cannot be told from it"
             findings.append(
-                f"The deterministic optimum, followed {way} under the same noise, gives {number(abs(gap))} "
-                f"{'more' if gap > 0 else 'less'}, with a collapse in {percent(risk['mean'][name])}."
+                f"The deterministic optimum, followed {way} under the same noise, {verdict}; a herd collapses in "
+                f"{percent(risk['mean'][name])}."
             )
     return findings
+
+
+def _doubts(rows: pd.DataFrame, summary: dict[str, Any], ranges: Ranges) -> list[str]:
+    worth, risk = (overall(rows, measure, summary["patch"]) for measure in (summary["measure"], "collapsed"))
+    cap, said = 1 if summary["max_risk"] is None else summary["max_risk"], []
+    if risk["mean"][TUNED] > cap:
+        said.append(
+            f"On fresh seeds the risk came out above the cap, at {percent(risk['mean'][TUNED])}. Use more --replicates."
+        )
+    if edge := [key for key, ends in ranges.items() if summary["parameters"][key] in ends]:
+        said.append(f"{listed(edge)} ended at the edge of the range given, so a wider one may do better.")
+    if better := list(worth.index[(worth.difference_low > 0.005 * worth["mean"].abs()) & (risk["mean"] <= cap)]):
+        said.append(f"The tuned rule is beaten by {listed(better)}. Try another --rule, or more --generations.")
+    return said
 
 
 def tune(
@@ -144,7 +169,9 @@ def tune(
     owners = [choose("landowner", owner, base.landowners)] if owner else list(base.landowners)
     alone = len(owners) < len(base.landowners)
     place = list(base.holdings()[owners[0]]) if alone else [ALL]
+    rows_of = [[*base.patches, ALL].index(patch) for patch in place]
     ranges = checked_ranges(vary, MOST_DIALS) if vary else {}
+    freed = unscheduled(base, owners) if rule or not ranges else None
     family = _family(base, rule, ranges, owners, goal, settings.years)
     if len(family.dials) > MOST_DIALS:
         raise InputError(f"That is {len(family.dials)} parameters, and the limit is {MOST_DIALS}. Tune one --owner.")
@@ -153,41 +180,49 @@ def tune(
     herd = first_year_plans(base).starting_herd()
 
     def build(values: dict[str, float]) -> Setup:
-        option = family.option(values)
+        option = replace(family.option(values), scenario=freed)
         return Plans(scenario_of(option, base), option.rules, settings.years).setup(herd)
 
     def worth(outcomes: Outcomes) -> float:
-        return float(sum(outcomes[measure][[*base.patches, ALL].index(patch)].mean() for patch in place))
+        return float(outcomes[measure][rows_of].sum(axis=0).mean())
 
     check_setups([build({dial.key: dial.at(0) for dial in family.dials})], settings, pool, kept=4)
     report = progress or (lambda done, total: None)
-    search = Search(family.dials, build, worth, max_risk, pool)
-    winner, trials = search.run(settings, rounds, lambda done, total: report(done, total + 1))
+    winner, trials = Search(family.dials, build, worth, max_risk, rows_of, pool).run(
+        settings, rounds, lambda done, total: report(done, total + 1)
+    )
+    if len({trial.goal for trial in trials if trial.generation == 1}) == 1 and ranges:
+        raise InputError(f"{listed(ranges)} made no difference. Does the landowner's rule use it? See --rule.")
     if max_risk is not None and winner.risk > max_risk:
         raise SolverError(
             f"No rule was found with a risk of collapse of at most {percent(max_risk)}; the safest had "
             f"{percent(winner.risk)}. Raise --max-risk or --generations."
         )
     more = {"goal": goal} | ({"scope": "own"} if alone else {})
-    options = {TUNED: family.option(winner.values), "current": Option()}
-    options |= {name: Option(optimised_settings(owners, follow, **more)) for name, follow in _BASELINES.items()}
+    options = {TUNED: replace(family.option(winner.values), scenario=freed), "current": Option()}
+    options |= {
+        name: Option(optimised_settings(owners, follow, **more), scenario=unscheduled(base, owners))
+        for name, follow in _BASELINES.items()
+    }
     report(rounds + 1, rounds + 2)
-    rows, failed, warnings = run_options(base, options, settings, pool, None)
+    rows, failed, warnings = run_options(base, options, settings, pool, None, place)
     report(rounds + 2, rounds + 2)
     if TUNED in failed:
         raise InputError(failed[TUNED])
-    scores = pd.concat([overall(rows, measure, patch)["mean"] for patch in place], axis=1).sum(axis=1).to_dict()
+    scores = overall(rows, measure, "+".join(place))["mean"].to_dict()
     summary = {"goal": goal, "measure": measure, "parameters": winner.values, "scores": scores, "max_risk": max_risk}
-    summary |= {"reference": TUNED, "failed": failed, "discount_rate": base.economy.discount_rate}
-    if max_risk is not None and (risk := overall(rows, "collapsed")["mean"][TUNED]) > max_risk:
-        warnings.append(f"On fresh seeds the risk came out above the cap, at {percent(risk)}. Use more --replicates.")
-    if edge := [key for key, ends in ranges.items() if winner.values[key] in ends]:
-        warnings.append(f"{listed(edge)} ended at the edge of the range given, so a wider one may do better.")
+    summary |= {
+        "patch": "+".join(place),
+        "reference": TUNED,
+        "failed": failed,
+        "discount_rate": base.economy.discount_rate,
+    }
+    warnings += _doubts(rows, summary, ranges)
     history = pd.DataFrame([{"generation": t.generation, "goal": t.goal, "risk": t.risk} | t.values for t in trials])
     named = rule_names({"": rule})[""] if callable(rule) else rule
     flags = asdict(settings) | {"engine": None, "goal": goal, "max_risk": max_risk, "owner": owner}
     again = command_line("tune", SCENARIO_FILE, rule=named, vary=range_options(ranges), generations=rounds, **flags)
     files = {} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(options[TUNED], base))}
     tables = {"rows": rows, "options": describe(options), "trials": history}
-    findings = _findings(rows, summary, place)
+    findings = _findings(rows, summary)
     return Result("tune", base, asdict(settings), tables, plain(summary), findings, warnings, again, attachments=files)

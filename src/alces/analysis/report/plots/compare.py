@@ -38,15 +38,15 @@ def _margins(row: dict) -> np.ndarray:
 
 
 def differences(result: Result) -> Figure:
-    first = result.summary["reference"]
+    first, patch = result.summary["reference"], result.summary.get("patch", "all")
     figure, grid = style.grid_of(f"Paired differences from {first}, with 95% intervals", 2, sharey=True)
     for axes, measure in zip(grid, ("profit", "surplus"), strict=True):
-        rows = overall(result.rows, measure).drop(index=first)
+        rows = overall(result.rows, measure, patch).drop(index=first)
         divisor, unit = style.money_unit(rows.difference)
         half = np.nan_to_num((rows.difference_high - rows.difference) / divisor)
         axes.barh(rows.index, rows.difference / divisor, 0.5, xerr=half, capsize=4)
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
-        axes.set(title=measure, xlabel=f"{unit} a year")
+        axes.set(title=measure + f" in {patch}" * (patch != "all"), xlabel=f"{unit} a year")
         axes.grid(False, axis="y")
     grid[0].invert_yaxis()
     return figure

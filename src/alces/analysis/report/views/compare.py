@@ -38,7 +38,8 @@ def tables(result: Result) -> Iterator[Table]:
     note += f"years, at a discount rate of {result.summary['discount_rate'] * 100:g}%."
     yield Table("Money (NOK)", *_grid(rows, _MONEY, False), 1, note)
     shown = ("harvest", "profit", "surplus", "collapsed", result.summary.get("measure"))
-    gaps = rows[(rows.patch == ALL) & rows.measure.isin(shown) & rows.difference.notna()]
+    patch = result.summary.get("patch", ALL)
+    gaps = rows[(rows.patch == patch) & rows.measure.isin(shown) & rows.difference.notna()]
     cells = []
     for row in gaps.itertuples():
         if row.measure == "collapsed":
@@ -48,4 +49,9 @@ def tables(result: Result) -> Iterator[Table]:
             ends = interval(row.difference_low, row.difference_high)
             cells.append([row.option, label(row.measure), number(row.difference), ends])
     if cells:
-        yield Table(f"Paired differences from {first}", ["option", "measure", "difference", "95% interval"], cells, 2)
+        yield Table(
+            f"Paired differences from {first}, in {'all patches' if patch == ALL else patch}",
+            ["option", "measure", "difference", "95% interval"],
+            cells,
+            2,
+        )

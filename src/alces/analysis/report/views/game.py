@@ -78,7 +78,8 @@ def _tournament(table: pd.DataFrame) -> Iterator[Table]:
     for owner, part in table.groupby("owner", sort=False):
         cells = [[label(str(own)), *map(number, row["mean"])] for own, row in part.groupby("first_plays", sort=False)]
         header = [f"{first} plays", *map(label, part.others_play.unique())]
-        note = f"Columns: what the others play. The widest 95% interval is ±{number((part.high - part['mean']).max())}."
+        widest = number((part.high - part["mean"]).max())
+        note = "Columns: what the others play." + f" The widest 95% interval is ±{widest}." * bool(widest)
         yield Table(f"Tournament: the yearly payoff of {owner}", header, cells, 1, note)
 
 
