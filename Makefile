@@ -11,7 +11,7 @@ app: $(VENV)/.dev
 	$(BIN)/alces app
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist loadfile
 
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -n auto -m slow

@@ -28,11 +28,11 @@ def test_agents_agree_with_the_steady_state():
 
 
 def test_a_model_with_one_rate_five_per_cent_off_is_rejected(monkeypatch):
-    def faulty(now, patch, maximum, spring, last_autumn):
+    def faulty(now, patch, maximum, spring, *more):
         in_agents = type(spring["cow"]) is int
-        return fecundity(now, patch, maximum * (0.95 if in_agents else 1), spring, last_autumn)
+        return fecundity(now, patch, maximum * (0.95 if in_agents else 1), spring, *more)
 
-    monkeypatch.setattr("alces.abm.ecology.fecundity", faulty)
+    monkeypatch.setattr("alces.abm.weather.fecundity", faulty)
     assert alces.run("hedmark", replicates=8, years=40, seed=1, workers=1).summary["verdict"] == "differs"
 
 
@@ -170,10 +170,8 @@ def test_a_gap_from_chance_shrinks_with_scale_and_one_from_a_fault_does_not(monk
     options = {"replicates": 500, "years": 50, "seed": 1, "workers": 1}
     assert alces.run_scales("hedmark", [0.05, 5], **options).summary["trends"] == {"inner": "shrinks"}
 
-    def faulty(now, patch, maximum, spring, last_autumn):
-        return fecundity(
-            now, patch, maximum * (0.98 if isinstance(spring["cow"], np.ndarray) else 1), spring, last_autumn
-        )
+    def faulty(now, patch, maximum, spring, *more):
+        return fecundity(now, patch, maximum * (0.98 if isinstance(spring["cow"], np.ndarray) else 1), spring, *more)
 
-    monkeypatch.setattr("alces.abm.ecology.fecundity", faulty)
+    monkeypatch.setattr("alces.abm.weather.fecundity", faulty)
     assert alces.run_scales("hedmark", [0.05, 5], **options).summary["trends"] == {"inner": "persists"}

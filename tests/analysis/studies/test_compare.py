@@ -104,5 +104,6 @@ def test_named_rules_start_from_the_same_harvest_beyond_the_cliff_and_for_an_own
     data = scenario("koppang", scale=100, patches__outer={"area": 0.3, "initial_stock": 100}).model_dump()
     data["landowners"] = {"both": {"patches": ["inner", "outer"], "rate": 0.2}}
     result = alces.compare(type(scenario("koppang")).model_validate(data), ["current", "quota"], **QUICK | {"years": 1})
-    assert result.value("harvest", option="quota") == pytest.approx(0.2 * 190_000, rel=1e-3)
-    assert result.value("harvest", "outer", option="quota") == pytest.approx(0.2 * 190_000 * 0.3 / 1.3, rel=1e-3)
+    harvest = 0.2 * result.value("stock", option="current")
+    assert result.value("harvest", option="quota") == pytest.approx(harvest, rel=1e-3)
+    assert result.value("harvest", "outer", option="quota") == pytest.approx(harvest * 0.3 / 1.3, rel=1e-3)

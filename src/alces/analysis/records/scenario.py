@@ -53,6 +53,13 @@ def _probit_effect(chance: float, spread: float) -> float:
     return _short(min(spread / max(norm.pdf(norm.ppf(chance)), 1e-9), _LARGEST_EFFECT))
 
 
+def _carried(factors: np.ndarray, herd: np.ndarray) -> list[list[float]]:
+    """A few of the draws, evenly spaced by herd size and centred as all are, so that thinning adds no bias."""
+    gap, logs = DRAWS // _CARRIED_DRAWS, np.log(np.maximum(factors.T, 1e-6))
+    kept = logs[np.argsort(herd)[gap // 2 :: gap]]
+    return [list(map(_short, row)) for row in np.exp(kept - kept.mean(axis=0) + logs.mean(axis=0))]
+
+
 def fitted_scenario(fit: Posterior, autumn: np.ndarray, area: str) -> SeasonalScenario:
     """Starts in the autumn after the last one fitted. `autumn` is that herd by class and draw."""
     base, years, factors = fit.model.template, fit.model.series.years, fit.factors()
@@ -60,17 +67,13 @@ def fitted_scenario(fit: Posterior, autumn: np.ndarray, area: str) -> SeasonalSc
     middle = {name: float(np.median(drawn[name])) for name in UNCERTAIN}
     fecundity = min(moose.max_fecundity * middle["fecundity"], 1.99)
     survival = {s: _short(max(1 - (1 - rate) * middle["mortality"], 0)) for s, rate in moose.winter_survival.items()}
-    half = DRAWS // 2  # the second half of the draws mirrors the first
-    carried = [*range(_CARRIED_DRAWS // 2), *range(half, half + _CARRIED_DRAWS // 2)]
     fitted = {
         "moose.max_fecundity": _short(fecundity),
         "moose.half_fecundity_stock": _short(moose.half_fecundity_stock * middle["density"]),
         "moose.female_share": _short(moose.female_share * middle["female_share"]),
         "weather.calving": _probit_effect(fecundity / 2, fit.noises["calving"] * fecundity / 2),
         "weather.survival": _probit_effect(1 - survival["cow"], fit.noises["winter"]),
-        "uncertainty.draws": [
-            [max(_short(drawn[name][n] / middle[name]), 1e-6) for name in UNCERTAIN] for n in carried
-        ],
+        "uncertainty.draws": _carried(np.array([drawn[name] / middle[name] for name in UNCERTAIN]), autumn.sum(axis=0)),
     } | {f"moose.winter_survival.{stage}": rate for stage, rate in survival.items()}
     halves: dict[str, Any] = {}
     for patch in ("inner", "outer"):
