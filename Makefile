@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The tests already fill every core, so threads inside them only get in each other's way.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
 .PHONY: run app test test-slow lint benchmarks
 
@@ -11,10 +13,10 @@ app: $(VENV)/.dev
 	$(BIN)/alces app
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST) --dist loadfile
 
 test-slow: $(VENV)/.dev
-	$(BIN)/pytest -n auto -m slow
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

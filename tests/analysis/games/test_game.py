@@ -125,6 +125,7 @@ def test_bad_games_are_refused(cli, arguments, message):
     assert message in cli.refuses("game", *arguments)
 
 
+@pytest.mark.slow
 def test_the_charge_is_sought_where_browsing_is_convex_and_learners_meet_their_own_game():
     loaded = scenario(conflict(), economy={"browsing_cost": 0, "browsing_convexity": 0.6}, hunting__by_stage=True)
     result = alces.game(loaded, instruments="wintering_charge", learn="best_response", replicates=20, seed=1, workers=1)

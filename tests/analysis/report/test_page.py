@@ -33,13 +33,14 @@ def test_names_never_become_formulas(saved):
     assert set(pd.read_csv(saved / "rows.csv").patch) == {"inner", "'=1+<b>", "all"}
 
 
-def test_figures_are_saved_and_nothing_edited_is_overwritten(saved, cli, tmp_path):
+def test_figures_are_saved_and_nothing_edited_is_overwritten(cli, tmp_path):
+    saved = alces.sweep("biomass", {"wolves.pressure": [0, 1]}, **QUICK).save(tmp_path / "out")
     arguments = ["report", saved, "--out", "r.html", "--figures", "svg,pdf"]
     cli(*arguments)
-    assert (tmp_path / "bands.pdf").read_bytes().startswith(b"%PDF")
-    (tmp_path / "pyramid.svg").write_text("mine")
-    assert "pyramid.svg exists" in cli.refuses(*arguments)
-    assert (tmp_path / "pyramid.svg").read_text() == "mine"
+    assert (tmp_path / "sweep.pdf").read_bytes().startswith(b"%PDF")
+    (tmp_path / "sweep.svg").write_text("mine")
+    assert "sweep.svg exists" in cli.refuses(*arguments)
+    assert (tmp_path / "sweep.svg").read_text() == "mine"
     assert "must end in .html" in cli.refuses("report", saved, "--out", saved / "rows.csv", "--overwrite")
     assert "no alces results" in cli.refuses("report", tmp_path)
 

@@ -32,6 +32,7 @@ def test_the_tuned_threshold_comes_within_one_per_cent_of_dynamic_programming():
     assert result.value("profit", option="current") < 0.9 * best
 
 
+@pytest.mark.slow
 def test_a_cap_on_risk_costs_profit_and_is_met():
     loaded = koppang_at(
         0.12, 0.15, economy__browsing_cost=1500, weather={"calving": 0.4, "survival": 0.4}, collapse_share=0.25
