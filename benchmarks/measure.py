@@ -44,6 +44,6 @@ def header() -> None:
 
 def report(what: str, value: float, unit: str, least: float | None = None, most: float | None = None) -> None:
     met = (least is None or value >= least) and (most is None or value <= most)
-    target = f"at least {least:,g}" if least else f"at most {most:,g}" if most else ""
+    target = " and ".join(f"{word} {end:,g}" for word, end in (("at least", least), ("at most", most)) if end)
     shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     print(f"| {what} | {shown} {unit} | {target} | {'' if met else 'missed'} |", flush=True)

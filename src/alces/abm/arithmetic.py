@@ -12,20 +12,23 @@ ByStage = dict[str, Value]
 
 # Keeps ratios finite in an empty patch; far below anything that counts as an animal.
 TINY = 1e-12
+_PLAIN = (float, int)
 
 
 def _library(*values: Value) -> Any:
-    symbolic = any(type(value).__module__.startswith("casadi") for value in values)
-    return sys.modules["casadi"] if symbolic else np
+    for value in values:
+        if type(value).__module__.startswith("casadi"):
+            return sys.modules["casadi"]
+    return np
 
 
 def is_number(value: Value) -> bool:
-    return isinstance(value, float | int)
+    return isinstance(value, _PLAIN)
 
 
 def is_zero(value: Value) -> bool:
     """True for a plain zero, which callers can skip without touching an array."""
-    return isinstance(value, float | int) and value == 0
+    return isinstance(value, _PLAIN) and value == 0
 
 
 def exp(value: Value) -> Value:
