@@ -1,12 +1,13 @@
 """What a fit shows, in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from alces.analysis.records.posterior import Posterior
+from alces.analysis.records.quota import Target
 from alces.analysis.records.statespace import NOISES
 from alces.analysis.words import listed, percent, spans
 
@@ -42,14 +43,16 @@ def _herd(rows: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def _quota(table: pd.DataFrame, facts: Mapping[str, Any], herd: str) -> Iterator[str]:
-    shot, aim = table.set_index("stage").harvest, f"{facts['target_winter_herd']:,.0f} moose{herd}"
+def _quota(table: pd.DataFrame, facts: Mapping[str, Any], targets: Sequence[Target]) -> Iterator[str]:
+    relative = [name for name, target in zip(("the herd", "the sex ratio"), targets, strict=True) if target.relative]
+    size, sexes = (f" ({target} of last winter's)" * target.relative for target in targets)
+    shot, aim = table.set_index("stage").harvest, f"{facts['target_winter_herd']:,.0f} moose{size}"
     advice = (
         f"shoot {shot['all']:,.0f} in {facts['year']}: {shot['calf']:,.0f} calves, {shot['yearling']:,.0f} yearlings "
         f"({facts['male_yearlings']:,.0f} of them male), {shot['cow']:,.0f} cows and {shot['bull']:,.0f} bulls"
     )
     yield (
-        f"For a winter herd of {aim} with {facts['target_bulls_per_cow']:.2f} bulls per cow, "
+        f"For a winter herd of {aim} with {facts['target_bulls_per_cow']:.2f} bulls per cow{sexes}, "
         f"{advice if shot['all'] else 'shoot nothing: the herd is not expected to exceed that'}."
     )
     herd, ratio, both, above = (
@@ -59,11 +62,16 @@ def _quota(table: pd.DataFrame, facts: Mapping[str, Any], herd: str) -> Iterator
         f"The chance of coming within {100 * facts['margin']:g}% of the target is {herd} for the herd, {ratio} for "
         f"the sex ratio and {both} for both. The chance of a herd at least that large is {above}."
     )
+    if relative:
+        yield (
+            f"For {listed(relative)}, those chances are of the change from last winter, which the records show much "
+            "better than the level. Give the target as a number for the chance of reaching that number."
+        )
     if abs(facts["bulls_per_cow"] / facts["target_bulls_per_cow"] - 1) > 0.05:
         yield f"That sex ratio cannot be reached in one hunt; this harvest leaves about {facts['bulls_per_cow']:.2f}."
 
 
-def findings(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], herd_target: str) -> list[str]:
+def findings(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], targets: Sequence[Target]) -> list[str]:
     said, parameters = list(_herd(tables["rows"])), tables["parameters"]
     if unknown := [_NAMES[name] for name in parameters.parameter[~parameters.determined]]:
         said.append(f"The records do not determine {listed(unknown)}. Those rest on the priors.")
@@ -73,8 +81,7 @@ def findings(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], her
             f"median of {score['error']:.3f} on the log scale, against {score['naive_error']:.3f} for repeating the "
             f"last one fitted. Its 90% interval holds {score['covered']} of {len(score['years'])}."
         )
-    relative = f" ({herd_target} of last winter's)" if herd_target.endswith("%") else ""
-    return said + list(_quota(tables["quota"], summary["quota"], relative))
+    return said + list(_quota(tables["quota"], summary["quota"], targets))
 
 
 def warnings(fit: Posterior, tables: Mapping[str, pd.DataFrame]) -> list[str]:

@@ -115,6 +115,6 @@ def fit(
     flags = {name: summary[name] for name in ("area", "since", "until")} | {"keep_all": True, "method_change": changes}
     flags |= {"winter_herd": str(targets[0]), "bulls_per_cow": str(targets[1]), "margin": margin, "seed": seed}
     flags["set"] = [f"{key}={format_value(value)}" for key, value in flatten(overrides or {}).items()]
-    said = findings.findings(tables, summary, str(targets[0]))
+    said = findings.findings(tables, summary, targets)
     scenario, again = fitted_scenario(fitted, autumn, records.area), command_line("fit", "records.csv", **flags)
     return Result("fit", scenario, {"seed": seed}, tables, summary, said, findings.warnings(fitted, tables), again)
