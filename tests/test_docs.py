@@ -22,7 +22,7 @@ def commands(page):
 
 
 def having(examples):
-    return pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 
 
 @pytest.fixture
