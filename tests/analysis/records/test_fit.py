@@ -1,6 +1,7 @@
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 from made_up_records import simulate
 from support import History, Z, scenario, z_score
@@ -18,26 +19,41 @@ def stock(result, stage="all"):
     return result.rows[(result.rows.measure == "stock") & (result.rows.stage == stage)]
 
 
+def recovery(areas, folder, ragged):
+    """Each area's mean log error, and the share of its years within the 90% interval, by stage."""
+    errors, covered = [], []
+    for seed in range(areas):
+        table, truth = simulate(seed, ragged=ragged)
+        result = fit(table, folder)
+        errors.append({})
+        covered.append({})
+        for stage, counts in zip((*STAGES, "all"), (*truth.T, truth.sum(axis=1)), strict=True):
+            rows = stock(result, stage)
+            errors[-1][stage] = np.log(rows.value / np.maximum(counts[:-1], 1)).mean()
+            covered[-1][stage] = ((rows.low <= counts[:-1]) & (counts[:-1] <= rows.high)).mean()
+        next_year = result.tables["quota"].set_index("stage").loc["all"]
+        covered[-1]["next year"] = float(next_year.stock_low <= counts[-1] <= next_year.stock_high)
+    errors, covered = pd.DataFrame(errors), pd.DataFrame(covered)
+    figures = {"median error": errors.abs().median(), "bias": errors.mean(), "coverage": covered.mean()}
+    print(pd.DataFrame(figures).round(3))
+    # An area's years stand or fall together, so each area counts as one trial.
+    return errors["all"], covered.mean(), 3 * np.sqrt(0.9 * 0.1 / areas)
+
+
 @pytest.mark.parametrize("areas", [8, pytest.param(200, marks=pytest.mark.slow)])
 def test_the_herd_is_recovered_and_the_intervals_cover_it(areas, tmp_path):
-    errors, covered = [], {}
-    for seed in range(areas):
-        table, truth = simulate(seed)
-        result = fit(table, tmp_path)
-        errors.append(np.log(stock(result).value / truth[:-1].sum(axis=1)).mean())
-        for stage, counts in zip((*STAGES, "all"), (*truth.T, truth.sum(axis=1)), strict=True):
-            rows, next_year = stock(result, stage), result.tables["quota"].set_index("stage").loc[stage]
-            covered.setdefault(stage, []).append(((rows.low <= counts[:-1]) & (counts[:-1] <= rows.high)).mean())
-        covered.setdefault("next year", []).append(next_year.stock_low <= counts[-1] <= next_year.stock_high)
-    print(
-        f"median error {np.median(np.abs(errors)):.3f}, bias {np.mean(errors):+.3f}, coverage",
-        {k: f"{np.mean(v):.1%}" for k, v in covered.items()},
-    )
+    errors, coverage, margin = recovery(areas, tmp_path, ragged=True)
     assert z_score(errors, 0) < Z
-    assert np.median(np.abs(errors)) < 0.2
-    # An area's years stand or fall together, so each area counts as one trial.
-    for name, shares in covered.items():
-        assert np.mean(shares) == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / areas)), name
+    assert errors.abs().median() < 0.2
+    assert list(coverage) == pytest.approx([0.9] * len(coverage), abs=margin)
+
+
+@pytest.mark.slow
+def test_the_intervals_still_cover_where_hunters_are_steadier_than_assumed(tmp_path):
+    """The herd then comes out somewhat too large and the intervals too wide; docs/records.md has the figures."""
+    errors, coverage, margin = recovery(200, tmp_path, ragged=False)
+    assert errors.abs().median() < 0.2
+    assert coverage.min() > 0.9 - margin
 
 
 @pytest.fixture(scope="module")

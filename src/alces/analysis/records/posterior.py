@@ -24,6 +24,7 @@ _PRIOR_YEARS = 5
 TAILS = 6
 _MOST_ROUNDS, _STEADY, _DAMPING = 60, 0.005, 0.6
 _FIRST_GUESS_ERROR = 0.3
+_FAILED = "The fit did not converge. Look for a mistyped number, or try a later --since."
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class _Equations:
     def solve(self, start: np.ndarray, weights: np.ndarray, tilt: np.ndarray) -> np.ndarray:
         found = self._solver(x0=start, p=np.concatenate([weights, tilt]))["x"].full().ravel()
         if not converged(self._solver):
-            raise SolverError("The fit did not converge. Look for a mistyped number, or try a later --since.")
+            raise SolverError(_FAILED)
         return found
 
     def misfits(self, point: np.ndarray) -> np.ndarray:
@@ -90,7 +91,10 @@ class _Equations:
         """The Cholesky root of the precision P, each misfit's leverage, and the gradient of ½·log det P."""
         slopes = self._linearised(point)[1].sparse()
         weighted = slopes.multiply(weights[:, None]).tocsr()
-        root = linalg.cholesky((slopes.T @ weighted).toarray(), lower=True)
+        try:
+            root = linalg.cholesky((slopes.T @ weighted).toarray(), lower=True)
+        except ValueError:
+            raise SolverError(_FAILED) from None
         influence = weighted @ linalg.cho_solve((root, True), np.eye(len(point)))
         along = casadi.DM(self._sparsity, influence[tuple(self._sparsity.get_triplet())])
         return root, np.asarray(slopes.multiply(influence).sum(axis=1)).ravel(), self._bend(point, along).full().ravel()
