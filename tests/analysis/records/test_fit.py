@@ -56,6 +56,13 @@ def test_the_intervals_still_cover_where_hunters_are_steadier_than_assumed(tmp_p
     assert coverage.min() > 0.9 - margin
 
 
+def test_a_class_that_is_nearly_shot_out_has_a_sane_interval(tmp_path):
+    table, truth = simulate(36, ragged=True)
+    assert (table.shot_bulls / truth[:-1, 3]).max() > 0.85
+    result = fit(table, tmp_path)
+    assert (stock(result, "bull").high < truth[:-1].sum(axis=1)).all()
+
+
 @pytest.fixture(scope="module")
 def fitted(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fit")

@@ -9,6 +9,7 @@ from alces.analysis.records.statespace import (
     DRIFTING,
     HIDDEN,
     METHOD_CHANGE,
+    MOST_SHOT,
     OVERDISPERSION,
     chance_variance,
     following,
@@ -16,8 +17,6 @@ from alces.analysis.records.statespace import (
 )
 
 RECENT_YEARS = 3
-# Hunters never get every animal of a class.
-MOST_SHOT = 0.9
 
 
 def recent_rates(fit: Posterior) -> np.ndarray:

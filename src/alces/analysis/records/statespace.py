@@ -48,6 +48,8 @@ HIDDEN = ("calf_visibility", "bull_visibility", "index_response")
 METHOD_CHANGE = (0.1, 0.2)
 _HARVEST_ERROR, _FEW = 0.005, 0.3
 _UNSEPARATED = 0.7
+# Hunters hardly ever get more than this share of a class.
+MOST_SHOT = 0.9
 
 
 def following(template: SeasonalScenario, autumn: Any, left: Any, factors: dict[str, Any]) -> list[Any]:
@@ -168,6 +170,9 @@ class Model:
 
     def _observations(self, x: dict[str, Any], year: int, autumn: list, left: list, shot: list) -> None:
         series = self.series
+        for odds in x["odds"][year]:
+            # Without this, a class that is nearly shot out has no floor to its logarithm, and its draws run away.
+            self._add(casadi.exp(odds), MOST_SHOT / (1 - MOST_SHOT))
         for classes, count in zip(series.groups, series.shot[year], strict=True):
             if np.isfinite(count):
                 self._add(
