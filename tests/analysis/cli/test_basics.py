@@ -47,7 +47,9 @@ def test_json_rows_are_tidy(cli):
 
 def test_saved_results_make_themselves_again(cli, monkeypatch):
     arguments = ["--set", "scale=0.1", "--set", "landowners.inner.rule=optimised", "--replicates", 2, "--years", 5]
-    assert "Autumn stock" in cli("run", "koppang", *arguments, "--workers", 1, "--log", "--out", "out").stdout
+    assert (
+        "Autumn stock" in cli("run", "koppang", *arguments, "--workers", 1, "--seed", 1, "--log", "--out", "out").stdout
+    )
     monkeypatch.chdir("out")
     saved = json.loads(Path("results.json").read_text("utf-8"))
     assert saved["format_version"] == 1 and saved["scenario"]["scale"] == 0.1 and "mesa" in saved["versions"]

@@ -103,8 +103,8 @@ def test_a_target_above_the_herd_means_no_hunt(tmp_path):
 
 
 def test_every_command_takes_the_scenario_as_it_is(fitted, cli):
-    file, quick = fitted[1] / "scenario.toml", ["--replicates", 2, "--years", 3, "--workers", 1]
-    assert "uncertain parameters" in cli("run", file, *quick).stdout
+    file, quick = fitted[1] / "scenario.toml", ["--replicates", 2, "--years", 3, "--workers", 1, "--seed", 1]
+    assert "uncertain parameters" in " ".join(cli.json("run", file, *quick)["warnings"])
     assert cli.json("solve", file)["converged"]
     assert cli.json("compare", file, *quick)["failed"] == {}
     assert cli.json("game", file)["equilibria"]
