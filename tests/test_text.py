@@ -1,5 +1,6 @@
 import pytest
 
+from alces.errors import InputError
 from alces.text import decode, parse_number
 
 
@@ -34,3 +35,9 @@ def test_a_lone_comma_before_three_digits_is_ambiguous():
 )
 def test_encodings(encoding):
     assert decode("Våler;Herøy\r\nÄlg\r".encode(encoding)) == "Våler;Herøy\nÄlg\n"
+
+
+@pytest.mark.parametrize("raw", ["Карелия".encode("cp1251"), "Våler, Herøy, ".encode() + "Älg".encode("cp1252")])
+def test_another_alphabet_or_a_mixture_is_not_guessed_at(raw):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        decode(raw)

@@ -18,7 +18,7 @@ class FileRule:
         file, _, self._name = origin.rpartition(":")
         if not file or not self._name.isidentifier():
             raise InputError(f"A rule of your own is given as FILE.py:NAME, not {origin!r}.")
-        self._file, self.source = Path(file).name, decode(read_bytes(Path(file), 5))
+        self._file, self.source = Path(file).name, decode(read_bytes(Path(file), 5), file)
         self.origin = f"{self._file}:{self._name}"
         self._rule: Callable | None = self._load()
 

@@ -51,6 +51,11 @@ def test_other_spellings_give_the_same_records(read, content):
     assert read(content).table.equals(read(CLEAN).table)
 
 
+def test_an_area_number_may_have_been_saved_with_decimals(read):
+    parts = zip(as_register(TABLE, "99.0", "Herøy"), as_register(TABLE, "990.0"), strict=True)
+    assert read(*(pd.concat(part).to_csv(index=False) for part in parts), area="990").area == "Åsøy (990)"
+
+
 def test_the_register_is_read_by_content_and_an_area_by_name_or_number(read):
     twins = [as_register(TABLE, "9902", "Herøy"), as_register(TABLE, "9903", "Herøy"), as_register(TABLE)]
     shot, seen = (pd.concat(parts) for parts in zip(*twins, strict=True))

@@ -119,7 +119,8 @@ def read_table(sheet: Sheet, naming: Naming) -> Table | None:
         elif year and len(row) < max(places.values()) + 1 and any(map(_text, row[places["year"] + 1 :])):
             raise InputError(f"{sheet.name}, line {line}, has fewer cells than the header.")
         elif year:
-            rows[line] = cells | {"year": year} | {word: _text(cells[word]) for word in WORDS if word in cells}
+            words = {word: re.sub(r"^(\d+)[.,]0+$", r"\1", _text(cells[word])) for word in WORDS if word in cells}
+            rows[line] = cells | {"year": year} | words
         elif filled and _TOTALS.fullmatch(folded(filled[0])):
             totals += 1
         elif len(filled) > 2 and filled != [header for header in typed if header]:

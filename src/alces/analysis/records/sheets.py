@@ -49,7 +49,7 @@ def read_sheets(path: Path) -> list[Sheet]:
                 )
                 for name in names
             ]
-        text = decode(raw)
+        text = decode(raw, str(path))
         if "\0" in text or text.lstrip().startswith(("%PDF", "<")):
             raise InputError(f"{path} is not a CSV, xlsx or xls file. Save it as one of those.")
         return [Sheet(path.name, _split(text, _separator(text)))]
