@@ -3,6 +3,7 @@ import pytest
 from support import scenario
 
 import alces
+from alces.abm.scenario.loading import BY_USER
 
 TRICK = '<img src=x onerror="document.title=1"> $a^$ {{7*7}}'
 QUICK = {"replicates": 10, "years": 10, "seed": 1, "workers": 1}
@@ -27,6 +28,11 @@ def test_the_report_opens_offline_and_keeps_names_as_text(saved, tab):
     assert "=1+<b>" in tab.locator("#tables").inner_text()
     assert "Nilsen et al. 2009, Table 1" in tab.locator("#assumptions").inner_text()
     assert result.again in tab.locator("#again").inner_text()
+
+
+def test_a_stage_that_was_changed_is_not_credited_to_the_paper(tmp_path):
+    page = alces.report(alces.solve(scenario("hedmark", moose__weight__cow=300)), tmp_path).read_text(encoding="utf-8")
+    assert f"; cow: {BY_USER}" in page
 
 
 def test_names_never_become_formulas(saved):

@@ -36,6 +36,7 @@ class Table:
     headers: dict[str, str]
     register: bool
     notes: list[str]
+    unknown: list[str]
 
     def numbers(self, rows: pd.DataFrame) -> pd.DataFrame:
         columns = [column for column in self.headers if column not in ("year", *WORDS)]
@@ -132,5 +133,10 @@ def read_table(sheet: Sheet, naming: Naming) -> Table | None:
     notes = [f"{sheet.name}: skipped the unknown columns {', '.join(skipped)}."] * bool(skipped)
     notes += [f"{sheet.name}: skipped {totals} row(s) of totals."] * bool(totals)
     return Table(
-        sheet.name, pd.DataFrame.from_dict(rows, orient="index", dtype=object), headers, is_register(typed), notes
+        sheet.name,
+        pd.DataFrame.from_dict(rows, orient="index", dtype=object),
+        headers,
+        is_register(typed),
+        notes,
+        skipped,
     )

@@ -85,7 +85,7 @@ def refuse_if_misspelt(header: str, present: Collection[str], where: str) -> Non
     """Leaving out a misspelt column of the harvest would give a wrong herd without a word."""
     absent = {name: column for name, column in _KNOWN.items() if column not in present}
     near = difflib.get_close_matches(folded(header), absent, n=1, cutoff=0.8)
-    if near or re.match(r"shot|seen|fallda|felte|harvest", folded(header)):
+    if near or re.search(r"shot|seen|fallda|felte|harvest|yearling", folded(header)):
         raise InputError(
             f"{where}: unknown column {header!r}. {how_to_map(header, absent[near[0]] if near else 'NAME')}"
         )

@@ -3,12 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from alces.analysis.records.posterior import Posterior
 from alces.analysis.records.quota import Target
-from alces.analysis.records.statespace import NOISES
 from alces.analysis.words import listed, percent, spans
 
 _NAMES = {
@@ -20,7 +17,6 @@ _NAMES = {
     "bull_visibility": "how visible bulls are",
     "index_response": "how closely sightings follow the herd",
 }
-_ODD = 3
 
 
 def _herd(rows: pd.DataFrame) -> Iterator[str]:
@@ -37,13 +33,14 @@ def _herd(rows: pd.DataFrame) -> Iterator[str]:
     )
     change = [percent(1 / then[end] - 1, signed=True, digits=0) for end in ("value", "high", "low")]
     yield (
-        f"Since {first} the herd has changed by {change[0]} ({change[1]} to {change[2]}). It had "
+        f"Since {first} the herd has changed by {change[0]} ({change[1]} to {change[2]}). Before that hunt it had "
         f"{table.value['calves_per_cow', last]:.2f} calves and {table.value['bulls_per_cow', last]:.2f} bulls per "
-        f"cow in {last}, counting yearlings as cows and bulls."
+        "cow, counting yearlings as cows and bulls."
     )
 
 
-def _quota(table: pd.DataFrame, facts: Mapping[str, Any], targets: Sequence[Target]) -> Iterator[str]:
+def _quota(table: pd.DataFrame, summary: Mapping[str, Any], targets: Sequence[Target]) -> Iterator[str]:
+    facts = summary["quota"]
     relative = [name for name, target in zip(("the herd", "the sex ratio"), targets, strict=True) if target.relative]
     size, sexes = (f" ({target} of last winter's)" * target.relative for target in targets)
     shot, aim = table.set_index("stage").harvest, f"{facts['target_winter_herd']:,.0f} moose{size}"
@@ -52,9 +49,15 @@ def _quota(table: pd.DataFrame, facts: Mapping[str, Any], targets: Sequence[Targ
         f"({facts['male_yearlings']:,.0f} of them male), {shot['cow']:,.0f} cows and {shot['bull']:,.0f} bulls"
     )
     yield (
-        f"For a winter herd of {aim} with {facts['target_bulls_per_cow']:.2f} bulls per cow{sexes}, "
+        f"For a winter herd of {aim} with {facts['target_bulls_per_cow']:.2f} bulls per cow after the hunt{sexes}, "
         f"{advice if shot['all'] else 'shoot nothing: the herd is not expected to exceed that'}."
     )
+    if summary["pools_yearlings"] and shot["all"]:
+        males = shot["bull"] + facts["male_yearlings"]
+        yield (
+            f"With yearlings counted as adults, as in the records, that is {shot['calf']:,.0f} calves, "
+            f"{shot['all'] - shot['calf'] - males:,.0f} females and {males:,.0f} males."
+        )
     herd, ratio, both, above = (
         percent(facts[f"chance_{n}"], digits=0) for n in ("herd", "ratio", "both", "herd_at_least")
     )
@@ -67,6 +70,8 @@ def _quota(table: pd.DataFrame, facts: Mapping[str, Any], targets: Sequence[Targ
             f"For {listed(relative)}, those chances are of the change from last winter, which the records show much "
             "better than the level. Give the target as a number for the chance of reaching that number."
         )
+    if abs(facts["winter_herd"] / facts["target_winter_herd"] - 1) > 0.05:
+        yield f"That herd cannot be reached in one hunt; this harvest leaves about {facts['winter_herd']:,.0f}."
     if abs(facts["bulls_per_cow"] / facts["target_bulls_per_cow"] - 1) > 0.05:
         yield f"That sex ratio cannot be reached in one hunt; this harvest leaves about {facts['bulls_per_cow']:.2f}."
 
@@ -81,19 +86,4 @@ def findings(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], tar
             f"median of {score['error']:.3f} on the log scale, against {score['naive_error']:.3f} for repeating the "
             f"last one fitted. Its 90% interval holds {score['covered']} of {len(score['years'])}."
         )
-    return said + list(_quota(tables["quota"], summary["quota"], targets))
-
-
-def warnings(fit: Posterior, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    said, index = [], tables["indices"].query("measure == 'sighting_index'")
-    spread = np.sqrt(fit.noises["sighting_index"] ** 2 + 2 * fit.model.series.sampling[:, 0])
-    if odd := list(index.year[np.abs(np.log(index.observed / index.value)) > (_ODD + 1) * spread]):
-        said.append(f"The sightings of {spans(odd)} lie far from the rest and get little weight. Check those records.")
-    if any(fit.noises[name] > _ODD * NOISES[name] for name in ("winter", "classes", "sightability", "pressure")):
-        said.append(
-            "The records change more abruptly than a herd can, perhaps because the area or its reporting changed. "
-            "Look at the figure, and try a later --since."
-        )
-    if not fit.settled:
-        said.append("The fit had not quite settled after its last round, so treat its numbers as rough.")
-    return said
+    return said + list(_quota(tables["quota"], summary, targets))

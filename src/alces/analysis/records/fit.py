@@ -12,7 +12,7 @@ from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.blocks import whole_number
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.folders import PathArg
-from alces.analysis.records import estimates, findings
+from alces.analysis.records import doubts, estimates, findings
 from alces.analysis.records.forecast import Future, hindcast
 from alces.analysis.records.posterior import posterior
 from alces.analysis.records.quota import Target, quota
@@ -41,7 +41,7 @@ def _coverage_notes(records: Records, series: Series, later: Series, changes: li
             notes.append(
                 f"No {what} is reported for {spans(gaps)}. That is a gap, which the fit estimates, and not a zero."
             )
-    if "hectares" in table and table.hectares.nunique() > 1:
+    if records.area_changed:
         notes.append("The area changed, so each harvest is scaled to the area of the last year fitted.")
     if changed := [year for year in changes if year in (*series.years[1:], *later.years)]:
         notes.append(f"The sighting index may jump in {spans(changed)}, when the way of counting changed.")
@@ -82,7 +82,7 @@ def fit(
     if not files:
         raise InputError("Give the files with the harvest and the sightings.")
     base, rng = template(overrides), np.random.default_rng(whole_number("seed", seed, 0, 2**128))
-    targets = Target.read("winter-herd", winter_herd), Target.read("bulls-per-cow", bulls_per_cow)
+    targets = Target.read("winter-herd", winter_herd, "."), Target.read("bulls-per-cow", bulls_per_cow)
     if not 0 < margin < 1:
         raise InputError(f"margin must be a share between 0 and 1, such as 0.1 for 10%, not {margin}.")
     for name, year in (("since", since), ("until", until), *(("method-change", each) for each in method_changes or ())):
@@ -107,6 +107,7 @@ def fit(
     }
     summary: dict[str, Any] = {"area": records.area, "since": series.years[0], "until": series.years[-1]}
     summary |= {"effort": records.effort, "notes": notes, "noises": fitted.noises, "quota": facts}
+    summary |= {"pools_yearlings": records.pools_yearlings, "area_changed": records.area_changed}
     if len(later.years):
         tables["hindcast"] = hindcast(fitted, later, rng)
         summary["hindcast"] = _score(tables["hindcast"])
@@ -117,4 +118,6 @@ def fit(
     flags["set"] = [f"{key}={format_value(value)}" for key, value in flatten(overrides or {}).items()]
     said = findings.findings(tables, summary, targets)
     scenario, again = fitted_scenario(fitted, autumn, records.area), command_line("fit", "records.csv", **flags)
-    return Result("fit", scenario, {"seed": seed}, tables, summary, said, findings.warnings(fitted, tables), again)
+    return Result(
+        "fit", scenario, {"seed": seed}, tables, summary, said, doubts.warnings(records, fitted, tables), again
+    )

@@ -10,25 +10,29 @@ import pandas as pd
 from alces.analysis.records.forecast import MOST_SHOT, RECENT_YEARS, band
 from alces.analysis.records.posterior import Posterior
 from alces.analysis.records.series import BY_STAGE, FEMALES, MALES
+from alces.analysis.words import number
 from alces.errors import InputError
 from alces.text import parse_number
 
 _YOUNG = [0, 1, 3, 4]
 _COW, _BULL = 2, 5
+# A number that is this many times off last winter's is more likely a share without its per cent sign.
+_FAR = 4
 
 
 @dataclass(frozen=True)
 class Target:
     """A number, or a share of last winter's value, which the records determine much better."""
 
+    name: str
     value: float
     relative: bool
 
     @classmethod
-    def read(cls, name: str, given: float | str | None) -> "Target":
+    def read(cls, name: str, given: float | str | None, decimal: str | None = None) -> "Target":
         try:
             text = "100%" if given is None else str(given).strip()
-            target = cls(parse_number(text), text.endswith("%"))
+            target = cls(name, parse_number(text, decimal), text.endswith("%"))
         except ValueError as error:
             raise InputError(f"{name}: {error}.") from None
         if not 0 < target.value < math.inf:
@@ -36,6 +40,12 @@ class Target:
         return target
 
     def of(self, last_winter: np.ndarray) -> np.ndarray:
+        usual = float(np.median(last_winter))
+        if not self.relative and not 1 / _FAR < self.value / usual < _FAR:
+            raise InputError(
+                f"{self.name} is {self}, where last winter's was about {number(usual)}. For a share of that, write a "
+                "per cent sign, as in 90%. So large a change must be given as a share."
+            )
         return self.value * (last_winter if self.relative else np.ones_like(last_winter))
 
     def __str__(self) -> str:
@@ -85,6 +95,7 @@ def quota(
         "target_winter_herd": np.median(wanted_herd),
         "target_bulls_per_cow": np.median(wanted_ratio),
         "bulls_per_cow": np.median(sex_ratio(left)),
+        "winter_herd": np.median(left.sum(axis=0)),
         "male_yearlings": shot[4],
         "margin": margin,
         "chance_herd": near_herd.mean(),

@@ -27,6 +27,16 @@ class Records:
     """By year, with NaN for what was not reported: the shot_ columns, the effort, SEEN, and perhaps hectares."""
     register: bool
     notes: list[str]
+    unknown: list[str]
+    """The headers that were skipped."""
+
+    @property
+    def pools_yearlings(self) -> bool:
+        return not any("yearlings" in column for column in self.table)
+
+    @property
+    def area_changed(self) -> bool:
+        return "hectares" in self.table and self.table.hectares.nunique() > 1
 
     @property
     def shot(self) -> pd.DataFrame:
@@ -208,7 +218,11 @@ def read_records(
     merged = merged.reindex(pd.RangeIndex(merged.index.min(), merged.index.max() + 1, name="year"))
     whole = pd.concat([merged.filter(["hectares"]), _harvest(merged, notes), _sightings(merged, notes)], axis=1)
     name = area or Path(files[0]).stem if known is None else _label(known)
-    records = Records(name, whole[[c for c in COLUMNS if c in whole]], any(table.register for table in tables), notes)
+    if known is not None:
+        nameless = [table.name for table in tables if not {"area", "area_id"} & set(table.headers)]
+        notes += [f"{each} names no area, and is taken to be of {name}." for each in nameless]
+    register, unknown = any(table.register for table in tables), [each for table in tables for each in table.unknown]
+    records = Records(name, whole[[c for c in COLUMNS if c in whole]], register, notes, unknown)
     reasons = {
         "fewer areas have reported it so far": sorted(filter(None, unfinished)),
         "both harvest and effort are under half the usual": _partly_reported(records),

@@ -86,6 +86,8 @@ def fitted_scenario(fit: Posterior, autumn: np.ndarray, area: str) -> SeasonalSc
         halves, "Assumption: two equal halves, joined by migration as in Nilsen et al. 2009"
     )
     sources["moose.half_fecundity_stock"] = f"{origin}, with a prior from Skonhoft & Friberg 2021"
+    for patch in ("inner", "outer"):
+        sources[f"landowners.{patch}.rate"] += "; young males shot beyond the females' rate count as bulls"
     if not base.wolves.pressure:
         sources["wolves.pressure"] = "Off: the fitted survival includes what wolves take now"
     words = {

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from alces.analysis.records.reading import SEEN, Records
+from alces.analysis.words import spans
 from alces.errors import InputError
 
 # The herd's six classes, in the order of the seasonal model's own.
@@ -51,7 +52,7 @@ def _everything(records: Records, until: int | None) -> Series:
     if "hectares" in table and (area := table.hectares.where(table.hectares > 0).ffill().bfill()).notna().any():
         # Sightings measure density, so every year's harvest is put on the area of the last year fitted.
         shot = shot.mul(area.get(until, area.iloc[-1]) / area, axis=0)
-    pooled = {} if any("yearlings" in column for column in shot) else {"shot_cows": FEMALES, "shot_bulls": MALES}
+    pooled = {"shot_cows": FEMALES, "shot_bulls": MALES} if records.pools_yearlings else {}
     bulls, cows, calves = (table[column] + 0.5 for column in SEEN[:3])
     seen = table[SEEN].sum(axis=1, skipna=False)
     indices = pd.concat([seen / table[records.effort], calves / cows, bulls / cows], axis=1)
@@ -72,8 +73,9 @@ def fitted_and_later(records: Records, since: int | None, until: int | None) -> 
     both = series.years[hunted & sighted & (series.years <= end) & (series.years >= (since or end - USUAL_YEARS + 1))]
     if len(both) < LEAST_YEARS:
         raise InputError(
-            f"{records.area} has {len(both)} years with both harvest and sightings in the period, and a fit needs "
-            f"{LEAST_YEARS}: with fewer, a trend in the herd cannot be told from noise in the sightings."
+            f"{records.area} has {len(both)} years with both harvest and sightings in the period"
+            f"{f' ({spans(both)})' if len(both) else ''}, and a fit needs {LEAST_YEARS}: with fewer, a trend in the "
+            "herd cannot be told from noise in the sightings."
         )
     if end - both[0] >= MOST_YEARS:
         raise InputError(f"A fit is limited to {MOST_YEARS} years; give a later --since.")

@@ -1,19 +1,19 @@
 """Results as HTML: a page that needs no network, and a fragment for notebooks and the app."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import jinja2
 
 from alces.abm.scenario import Scenario
-from alces.abm.scenario.writing import format_value, parameters, to_toml
+from alces.abm.scenario.writing import Parameter, format_value, parameters, to_toml
 from alces.analysis.folders import PathArg, write_atomically
 from alces.analysis.report.figures import figures as figures_of
 from alces.analysis.report.style import render
 from alces.analysis.report.tables import Table, heading, readable_tables, title
 from alces.analysis.result import Result
-from alces.analysis.storage import FIGURE_KINDS, REPORT_FILE, SCENARIO_FILE, load_results
+from alces.analysis.storage import FIGURE_KINDS, REPORT_FILE, SCENARIO_FILE, load_results, to_csv
 from alces.errors import InputError
 from alces.text import choose
 
@@ -37,6 +37,23 @@ _templates = jinja2.Environment(
 )
 
 
+def _source(scenario: Scenario, parameter: Parameter) -> str:
+    """The stages of one value may have come from different places."""
+    parts: dict[str, list[str]] = {}
+    for part in parameter.value if isinstance(parameter.value, Mapping) else ():
+        parts.setdefault(scenario.source(f"{parameter.key}.{part}"), []).append(str(part))
+    if len(parts) < 2:
+        return next(iter(parts), scenario.source(parameter.key))
+    return "; ".join(f"{', '.join(names)}: {source}" for source, names in parts.items() if source)
+
+
+def _files(result: Result) -> dict[str, str]:
+    """What the command that makes it again reads."""
+    if result.command == "fit":
+        return {"records.csv": to_csv(result.tables["records"]).decode()}
+    return ({SCENARIO_FILE: to_toml(result.scenario)} if result.scenario else {}) | result.attachments
+
+
 def _assumptions(scenario: Scenario) -> list[Table]:
     """What the scenario sets, its scheduled changes, and last the defaults."""
     chosen, defaults = [], []
@@ -48,7 +65,7 @@ def _assumptions(scenario: Scenario) -> list[Table]:
         if each.is_default and each.key not in scenario.sources:
             defaults.append(row)
         else:
-            chosen.append([*row, scenario.source(each.key)])
+            chosen.append([*row, _source(scenario, each)])
     changes = [
         [str(year), key, format_value(value), scenario.source(f"changes.{year}.{key}")]
         for year, keys in sorted(scenario.changes.items())
@@ -84,7 +101,7 @@ def page(result: Result) -> str:
         figures=pictures,
         tables=readable_tables(result),
         assumptions=_assumptions(result.scenario) if result.scenario else [],
-        files=({SCENARIO_FILE: to_toml(result.scenario)} if result.scenario else {}) | result.attachments,
+        files=_files(result),
     )
 
 

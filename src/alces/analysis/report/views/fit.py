@@ -33,10 +33,13 @@ def _herd(result: Result) -> Table:
         *(STAGE_NAMES[stage] for stage in STAGES),
         "calves\nper cow",
         "bulls\nper cow",
-        "shot",
+        "shot, scaled\nto the area" if result.summary["area_changed"] else "shot",
         "harvest rate",
     ]
-    note = "The two ratios count yearlings as cows and bulls, as hunters do. rows.csv has an interval for everything."
+    note = (
+        "Each number is a median, so the stages need not add up to the herd. The two ratios count yearlings as cows "
+        "and bulls, as hunters do. rows.csv has an interval for everything."
+    )
     return Table("The herd before the hunt, with 90% intervals", header, cells, 1, note)
 
 
@@ -72,4 +75,5 @@ def tables(result: Result) -> Iterator[Table]:
         for r in result.tables["quota"].itertuples()
     ]
     header = ["stage", "before the hunt", "quota", "recent harvest", "winter herd"]
-    yield Table(f"The quota for {result.summary['quota']['year']}, with 90% intervals", header, cells)
+    note = "The records do not separate yearlings, so their share is estimated." * result.summary["pools_yearlings"]
+    yield Table(f"The quota for {result.summary['quota']['year']}, with 90% intervals", header, cells, 1, note)
