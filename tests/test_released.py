@@ -1,0 +1,29 @@
+"""Files saved in each format version. Their PNG and CSV copies are left out, since nothing reads those."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import alces
+from alces.abm.scenario.common import flatten
+
+FOLDERS = sorted(Path(__file__).parent.glob("released/*/*/"))
+each_folder = pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: f"{path.parent.name}-{path.name}")
+
+
+@each_folder
+def test_saved_results_open_whole(folder, tmp_path):
+    saved, result = json.loads((folder / "results.json").read_bytes()), alces.load_results(folder)
+    assert (result.summary, result.findings) == (saved["summary"], saved["findings"])
+    for file in folder.glob("*.parquet"):
+        pd.testing.assert_frame_equal(result.tables[file.stem], pd.read_parquet(file))
+    assert "<table>" in alces.report(result, tmp_path).read_text(encoding="utf-8")
+
+
+@each_folder
+def test_saved_scenarios_keep_every_value(folder):
+    saved = flatten(tomllib.loads((folder / "scenario.toml").read_text(encoding="utf-8")))
+    assert saved.items() <= flatten(tomllib.loads(alces.show(folder / "scenario.toml"))).items()
