@@ -19,6 +19,13 @@ def test_verdicts(mean, se, verdict):
     assert judge(100, mean, se, 40, 0.02).verdict == verdict
 
 
+def test_many_stocks_do_not_differ_by_luck():
+    draws = np.random.default_rng(1).normal(100, 40, (200, 30, 4))
+    means, errors = draws.mean(axis=2), stats.sem(draws, axis=2)
+    verdicts = np.vectorize(lambda mean, se: judge(100, mean, se, 4, 0.02, tests=30).verdict)(means, errors)
+    assert (verdicts == "differs").any(axis=1).sum() <= stats.binom.ppf(0.999, 200, 0.05)
+
+
 def test_the_replicates_asked_for_would_decide_it():
     needed = int(judge(100, 101.5, 0.5, 40, 0.02).replicates_needed)
     assert judge(100, 101.5, 0.5 * np.sqrt(40 / needed), needed, 0.02).verdict == "agrees"

@@ -36,14 +36,18 @@ class Verdict(NamedTuple):
     """About how many would decide it, if undecided and if the gap stays as it is; otherwise NaN."""
 
 
-def judge(deterministic: float, mean: float, se: float, replicates: int, tolerance: float) -> Verdict:
-    """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it."""
+def judge(deterministic: float, mean: float, se: float, replicates: int, tolerance: float, tests: int = 1) -> Verdict:
+    """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it.
+
+    One of several `tests` is enough for the whole to differ, so for that verdict they share the chance of error.
+    """
     if replicates < 2:
         return Verdict("undecided", math.nan)
     room = tolerance * abs(deterministic) + _ROUNDING - abs(mean - deterministic)
-    if t_value(replicates) * se <= abs(room):
+    confidence = 1 - (1 - CONFIDENCE) / (1 if room >= 0 else tests)
+    if t_value(replicates, confidence) * se <= abs(room):
         return Verdict("agrees" if room >= 0 else "differs", math.nan)
-    needed = replicates * (float(ndtri((1 + CONFIDENCE) / 2)) * se / max(abs(room), 1e-12)) ** 2
+    needed = replicates * (float(ndtri((1 + confidence) / 2)) * se / max(abs(room), 1e-12)) ** 2
     needed = max(1.1 * needed, replicates + 2)
     step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
     return Verdict("undecided", float(math.ceil(needed / step) * step))

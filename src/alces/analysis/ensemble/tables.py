@@ -44,7 +44,9 @@ def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance:
         high=window.mean + half,
     )
     rows["gap"] = list(map(relative, rows["mean"], rows["deterministic"]))
-    verdicts = [judge(row.deterministic, row.mean, row.se, count, tolerance) for row in rows.itertuples()]
+    # With one patch, or one stage, the totals repeat other rows and are no further tests.
+    tests = len(rows[rows.measure == "stock"].drop_duplicates(["deterministic", "mean", "se"]))
+    verdicts = [judge(row.deterministic, row.mean, row.se, count, tolerance, tests) for row in rows.itertuples()]
     rows["verdict"], rows["replicates_needed"] = zip(*verdicts, strict=True)
     return rows
 
