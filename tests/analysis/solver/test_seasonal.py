@@ -86,6 +86,11 @@ def test_brute_force_never_beats_the_solver(seed):
     assert brute_force(loaded, goal) <= best + 1e-6 * abs(best) + 1e-3
 
 
+def test_a_herd_that_only_costs_is_not_kept():
+    loaded, goal = random_problem(94)
+    assert brute_force(loaded, goal) == alces.solve(loaded, goal).value("stock") == 0
+
+
 def test_a_patch_is_not_given_up_because_a_crowded_herd_would_die_out_there():
     loaded = phases(scenario("koppang-living"))[1]
     crowded = scenario(loaded, landowners__all__rule="none", patches__all__initial_stock=2500)

@@ -103,7 +103,11 @@ class _Solution:
         else:
             starts = f"{best.convergence['starts_converged']} of {best.convergence['starts']} starts"
             others = f"{len(options) - 1 or 'no'} other local {'optimum' if len(options) == 2 else 'optima'}"
-            self.findings.append(f"The solver converged from {starts}, and found {others}.")
+            self.findings.append(
+                f"The solver converged from {starts}, and found {others}."
+                if best.convergence["starts_converged"]
+                else "From no start did the solver reach a lasting herd that is worth keeping."
+            )
             if self.scenario.hunting.by_stage and self.scenario.moose.bull_measure == "none":
                 self.warnings.append("Cows calve without bulls in this scenario; see moose.bull_measure.")
 

@@ -47,7 +47,7 @@ class Point:
 class SteadySearch:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.solves = self.converged = 0
+        self.solves = self.converged = self._shot_out = 0
         size, patches = problem.vector.size, len(problem.patches)
         herd, controls = casadi.SX.sym("herd", size), casadi.SX.sym("controls", problem.controls)
         anchor, allowance = casadi.SX.sym("anchor", size), casadi.SX.sym("allowance", patches)
@@ -88,7 +88,7 @@ class SteadySearch:
         return (
             np.array(~held.all(axis=0)),
             np.array(can_hold),
-            Point(herds[best] / vector.typical, controls[best], held[best]),
+            Point(herds[best] / vector.typical, controls[best], held[best], values[best]),
         )
 
     def _start(self, regime: tuple[float, ...], size: float) -> Point:
@@ -115,11 +115,13 @@ class SteadySearch:
             ubg=np.where(active, 0, np.inf),
         )
         self.solves += 1
-        if not converged(self._solver):
-            return None
-        self.converged += 1
         x = found["x"].full().ravel()
         at_floor = (x[:size].reshape(patches, -1).sum(axis=1) < 1.01 * _FLOOR) & occupied
+        if not converged(self._solver):
+            # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
+            self._shot_out += at_floor.any() and self._solver.stats()["return_status"] == "Infeasible_Problem_Detected"
+            return None
+        self.converged += 1
         prices = (1 + discount) * found["lam_g"].full().ravel()[:size] * herds
         return Point(x[:size], tidy(x[size:]), occupied, -float(found["f"]), prices, bool(at_floor.any()))
 
@@ -152,6 +154,7 @@ class SteadySearch:
         failed = self._can_hold.any() and not self.converged
         if self._can_empty.all():
             self._keep(found, self.solve(replace(starts[0], occupied=np.zeros_like(self._can_hold))))
+            failed = failed and not (self._shot_out and self._lasting.value < found[0].value)
         if not found or (failed and not self.problem.scenario.hunting.min_rate):
             raise SolverError(f"The solver did not converge from any of {self.solves} starts.")
         tried = None
