@@ -33,9 +33,9 @@ def _herd(rows: pd.DataFrame) -> Iterator[str]:
     )
     change = [percent(1 / then[end] - 1, signed=True, digits=0) for end in ("value", "high", "low")]
     yield (
-        f"Since {first} the herd has changed by {change[0]} ({change[1]} to {change[2]}). Before that hunt it had "
-        f"{table.value['calves_per_cow', last]:.2f} calves and {table.value['bulls_per_cow', last]:.2f} bulls per "
-        "cow, counting yearlings as cows and bulls."
+        f"Since {first} the herd has changed by {change[0]} ({change[1]} to {change[2]}). Before the hunt of {last} "
+        f"it had {table.value['calves_per_cow', last]:.2f} calves and {table.value['bulls_per_cow', last]:.2f} bulls "
+        "per cow, counting yearlings as cows and bulls."
     )
 
 
