@@ -30,7 +30,7 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 
 def decode(raw: bytes, name: str = "it") -> str:
     """Decode Unicode in any of its forms, or the legacy code page that gives most Nordic letters."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    encoding = next((codec for mark, codec in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw.count(0) > len(raw) / 4:
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     try:
@@ -39,7 +39,7 @@ def decode(raw: bytes, name: str = "it") -> str:
         readings = [raw.decode(page, errors="replace") for page in ("cp1252", "mac-roman", "cp850")]
         text = max(readings, key=lambda reading: sum(map(reading.count, _NORDIC_LETTERS)))
         # Another alphabet, or UTF-8 mixed with a code page, gives runs of odd characters that Western text lacks.
-        odd = next((run for run in re.findall(r"[^\0-\x7f]{4,}", text) if len(set(run)) > 3), None)
+        odd = any(len(set(run)) > 3 for run in re.findall(r"[^\0-\x7f]+", text))
         as_utf8 = re.sub(r"[\0-\x7f]", "", raw.decode(errors="replace"))
         if odd or as_utf8.count("\ufffd") < len(as_utf8) / 2:
             raise InputError(f"{name} is in an unknown or mixed encoding. Save it as UTF-8.") from None

@@ -8,9 +8,12 @@ import pandas as pd
 from alces.analysis.records.posterior import Posterior
 from alces.analysis.records.reading import Records
 from alces.analysis.records.statespace import NOISES
-from alces.analysis.words import listed, percent, spans
+from alces.analysis.words import listed, percent, relative, spans
 
-_ODD = 3
+_ODD_FACTOR = 3
+# The square root of a Poisson count has a standard deviation of about a half.
+_BEYOND_LUCK = 3
+_ODD_SPREADS = 4
 _NEIGHBOURS = 4
 _APART = 0.2
 
@@ -22,7 +25,10 @@ def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:
             others = counts.drop(year)
             near = others.iloc[np.argsort(np.abs(others.index - year), kind="stable")[:_NEIGHBOURS]]
             nearest = np.clip(count, near.min(), near.max())
-            if max(count, nearest) > _ODD * min(count, nearest) and abs(count**0.5 - nearest**0.5) > _ODD:
+            if (
+                max(count, nearest) > _ODD_FACTOR * min(count, nearest)
+                and abs(count**0.5 - nearest**0.5) > _BEYOND_LUCK
+            ):
                 yield f"{column} is {count:,.0f} in {year}, against about {near.median():,.0f} in the years around"
 
 
@@ -42,17 +48,17 @@ def _about_records(records: Records, fit: Posterior) -> Iterator[str]:
 def _about_fit(fit: Posterior, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     index = tables["indices"].query("measure == 'sighting_index'")
     spread = np.sqrt(fit.noises["sighting_index"] ** 2 + 2 * fit.model.series.sampling[:, 0])
-    if odd := list(index.year[np.abs(np.log(index.observed / index.value)) > (_ODD + 1) * spread]):
+    if odd := list(index.year[np.abs(np.log(index.observed / index.value)) > _ODD_SPREADS * spread]):
         yield f"The sightings of {spans(odd)} lie far from the rest and get little weight. Check those records."
     herd = tables["rows"].query("measure == 'stock' and stage == 'all'")
-    seen, grown = (table.value.iloc[-1] / table.value.iloc[0] - 1 for table in (index, herd))
+    seen, grown = (relative(table.value.iloc[-1], table.value.iloc[0]) for table in (index, herd))
     if seen * grown < 0 and abs(seen - grown) > _APART:
         yield (
             f"The sighting index has changed by {percent(seen, signed=True, digits=0)}, but the estimated herd by "
             f"{percent(grown, signed=True, digits=0)}. The fit puts that down to how easily moose are seen. If it is "
             "wrong in that, so are the trend and the quota."
         )
-    if any(fit.noises[name] > _ODD * NOISES[name] for name in ("winter", "classes", "sightability", "pressure")):
+    if any(fit.noises[name] > _ODD_FACTOR * NOISES[name] for name in ("winter", "classes", "sightability", "pressure")):
         yield (
             "The records change more abruptly than a herd can, perhaps because the area or its reporting changed. "
             "Look at the figure, and try a later --since."

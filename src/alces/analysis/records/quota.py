@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from alces.analysis.records.forecast import MOST_SHOT, RECENT_YEARS, band
+from alces.analysis.records.forecast import RECENT_YEARS, band
 from alces.analysis.records.posterior import Posterior
 from alces.analysis.records.series import BY_STAGE, FEMALES, MALES
+from alces.analysis.records.statespace import MOST_SHOT
 from alces.analysis.words import number
 from alces.errors import InputError
 from alces.text import parse_number

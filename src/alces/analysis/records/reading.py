@@ -9,7 +9,7 @@ import pandas as pd
 
 from alces.analysis.folders import PathArg
 from alces.analysis.records.cells import Table, read_table
-from alces.analysis.records.columns import COLUMNS, Naming, folded, how_to_map
+from alces.analysis.records.columns import COLUMNS, WORDS, Naming, folded, how_to_map
 from alces.analysis.records.sheets import read_sheets
 from alces.analysis.words import listed, spans
 from alces.errors import InputError
@@ -219,7 +219,7 @@ def read_records(
     whole = pd.concat([merged.filter(["hectares"]), _harvest(merged, notes), _sightings(merged, notes)], axis=1)
     name = area or Path(files[0]).stem if known is None else _label(known)
     if known is not None:
-        nameless = [table.name for table in tables if not {"area", "area_id"} & set(table.headers)]
+        nameless = [table.name for table in tables if table.headers.keys().isdisjoint(WORDS)]
         notes += [f"{each} names no area, and is taken to be of {name}." for each in nameless]
     register, unknown = any(table.register for table in tables), [each for table in tables for each in table.unknown]
     records = Records(name, whole[[c for c in COLUMNS if c in whole]], register, notes, unknown)
