@@ -66,3 +66,9 @@ def tab(browser):
     yield page
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def without_figures(monkeypatch):
+    """Drawing takes most of the time of saving a small result."""
+    monkeypatch.setattr("alces.analysis.report.figures.figures", lambda result: {})

@@ -11,6 +11,7 @@ import alces
 from alces.abm.scenario.common import flatten
 
 FOLDERS = sorted(Path(__file__).parent.glob("released/*/*/"))
+SCENARIOS = sorted(Path(__file__).parent.glob("released/*/*/*.toml"))
 each_folder = pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: f"{path.parent.name}-{path.name}")
 
 
@@ -20,10 +21,11 @@ def test_saved_results_open_whole(folder, tmp_path):
     assert (result.summary, result.findings) == (saved["summary"], saved["findings"])
     for file in folder.glob("*.parquet"):
         pd.testing.assert_frame_equal(result.tables[file.stem], pd.read_parquet(file))
+    assert list(result.attachments) == saved["attachments"]
     assert "<table>" in alces.report(result, tmp_path).read_text(encoding="utf-8")
 
 
-@each_folder
-def test_saved_scenarios_keep_every_value(folder):
-    saved = flatten(tomllib.loads((folder / "scenario.toml").read_text(encoding="utf-8")))
-    assert saved.items() <= flatten(tomllib.loads(alces.show(folder / "scenario.toml"))).items()
+@pytest.mark.parametrize("file", SCENARIOS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_saved_scenarios_keep_every_value(file):
+    saved = flatten(tomllib.loads(file.read_text(encoding="utf-8")))
+    assert saved.items() <= flatten(tomllib.loads(alces.show(file))).items()

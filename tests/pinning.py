@@ -1,0 +1,45 @@
+"""A command's output boiled down to a few numbers for each table, column and measure."""
+
+import json
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+
+import alces
+
+FOLDER = Path(__file__).parent / "pinned"
+COMMANDS = tomllib.loads((FOLDER / "commands.toml").read_text(encoding="utf-8"))
+
+
+def checksum(column):
+    """Each place has its own weight, so values that swap places are noticed too."""
+    values = column.to_numpy(dtype=float, na_value=np.nan)
+    values = np.where(np.isfinite(values), values, 0)
+    weights = 2 + np.sin(np.arange(len(values)))
+    return float(f"{weights @ values / weights.sum():.10g}")
+
+
+def checksums(table):
+    numbers = table.select_dtypes("number").columns
+    parts = table.groupby("measure", sort=False) if "measure" in table else [("all", table)]
+    return {measure: {column: checksum(part[column]) for column in numbers} for measure, part in parts if len(part)}
+
+
+def outcome(name, cli):
+    """Runs a pinned command in the present folder."""
+    for file in ("records.csv", "own_rule.py"):
+        shutil.copy(FOLDER / file, file)
+    arguments = shlex.split(COMMANDS[name])
+    if arguments[0] in ("scenarios", "show"):
+        return cli.json(*arguments)
+    cli(*arguments, "--out", "results")
+    result = alces.load_results("results")
+    tables = {name: checksums(table) for name, table in result.tables.items()}
+    return {"settings": result.settings, "summary": result.summary, "tables": tables}
+
+
+def pinned(name):
+    return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
