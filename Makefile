@@ -21,7 +21,7 @@ test-slow: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/python .ci/check_types.py
 
 benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/engines.py

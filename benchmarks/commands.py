@@ -10,7 +10,6 @@ from functools import partial
 from measure import command, header, report, seconds
 
 import alces
-from alces.abm.classes import initial_herd
 from alces.analysis.solver.seasonal import SeasonalSolver
 
 COMMANDS = {
@@ -31,7 +30,7 @@ def solver() -> None:
             f"`{name}`: the global steady optimum", seconds(partial(SeasonalSolver, scenario, "profit")), "s", most=1
         )
         solved = SeasonalSolver(scenario, "profit")
-        report(f"`{name}`: a 100-year path", seconds(partial(solved.plan, initial_herd(scenario), 100)), "s", most=2)
+        report(f"`{name}`: a 100-year path", seconds(partial(solved.plan, scenario.initial_herd(), 100)), "s", most=2)
 
 
 def slider() -> float:

@@ -12,7 +12,7 @@ from plain_mesa import PlainModel
 import alces
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.blocks import BLOCK_SIZES, Settings, run_block
-from alces.analysis.plans import Plans
+from alces.analysis.ensemble.plans import Plans
 
 YEARS = 50
 BLOCK = BLOCK_SIZES["cohorts"]

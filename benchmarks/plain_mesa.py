@@ -8,8 +8,9 @@ from collections import Counter
 
 import mesa
 
-from alces.abm import ecology
-from alces.abm.classes import FEMALE, MALE, classes_of, initial_herd, stage_of
+from alces.abm.ecology.calving import fecundity
+from alces.abm.ecology.classes import FEMALE, MALE, classes_of, stage_of
+from alces.abm.ecology.predation import predation_risk
 from alces.abm.scenario import SeasonalScenario
 
 
@@ -50,7 +51,7 @@ class PlainModel(mesa.Model):
         super().__init__(rng=seed)
         self.parameters = scenario
         self.wolf_patches = {patch for pack in scenario.wolves.packs.values() for patch in pack.territory}
-        for patch, counts in initial_herd(scenario).items():
+        for patch, counts in scenario.initial_herd().items():
             for each, count in zip(classes_of(scenario.moose).all, counts, strict=True):
                 for _ in range(round(count)):
                     PlainMoose(self, each.sex, each.age, patch)
@@ -58,7 +59,7 @@ class PlainModel(mesa.Model):
     def season(self, name: str, survival: dict) -> None:
         scenario = self.parameters
         present = Counter((m.patch, m.stage, m.sex) for m in self.agents if m.patch in self.wolf_patches)
-        risks = {key: ecology.predation_risk(scenario, name, key[1], n, 1.0) for key, n in present.items()}
+        risks = {key: predation_risk(scenario, name, key[1], n, 1.0) for key, n in present.items()}
         self.agents.do("survive", risks, survival)
 
     def step(self) -> None:
@@ -71,7 +72,7 @@ class PlainModel(mesa.Model):
         self.agents.do("grow_older")
         spring = Counter((m.home, m.stage) for m in self.agents)
         fecundity = {
-            patch: ecology.fecundity(
+            patch: fecundity(
                 scenario, patch, moose.max_fecundity, {s: spring[patch, s] for s in ("cow", "bull")}, autumn[patch]
             )
             for patch in scenario.patches

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from alces.analysis.cli.main import app
+from alces.cli.main import app
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
@@ -71,4 +71,4 @@ def tab(browser):
 @pytest.fixture
 def without_figures(monkeypatch):
     """Drawing takes most of the time of saving a small result."""
-    monkeypatch.setattr("alces.analysis.report.figures.figures", lambda result: {})
+    monkeypatch.setattr("alces.reporting.figures.figures", lambda result: {})

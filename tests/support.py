@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import alces
-from alces.abm.chance import Streams
-from alces.abm.cohorts import build_cohorts
-from alces.abm.record import Series
-from alces.analysis.plans import Plans, build_model
+from alces.abm.chance.streams import Streams
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.plans import Plans, build_model
 
 # Standard errors allowed in a statistical test: a false alarm once in 150,000 comparisons.
 Z = 4.5
@@ -40,7 +39,7 @@ class History:
                 parts.append([self.series.frame(model.advance()) for _ in range(years)])
                 model.release()
             else:
-                cohorts = build_cohorts(setup.scenario, setup.rules, setup.herd, Streams(each, replicates))
+                cohorts = setup.scenario.cohorts(setup.rules, setup.herd, Streams(each, replicates))
                 parts.append([self.series.frame(cohorts.advance(), replicates) for _ in range(years)])
         self.values = np.concatenate(parts, axis=2)
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import alces
-from alces.abm.scenario.common import flatten
+from alces.abm.parameters.common import flatten
 
 FOLDERS = sorted(Path(__file__).parent.glob("released/*/*/"))
 SCENARIOS = sorted(Path(__file__).parent.glob("released/*/*/*.toml"))

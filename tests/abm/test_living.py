@@ -5,17 +5,21 @@ import pytest
 from support import History, Z, scenario, z_score
 
 import alces
-from alces.abm.chance import Streams
-from alces.abm.weather import Conditions
-from alces.abm.wolves import WolfPopulation
+from alces.abm.chance.streams import Streams
+from alces.abm.ecology.classes import AgeClass
+from alces.abm.ecology.weather import Winters
+from alces.abm.ecology.wolves import WolfPopulation
+from alces.abm.seasonal.conditions import CERTAIN, Conditions
 
+CALF = AgeClass("female", 0, "calf", fecundity=0, survival=1)
+COW = AgeClass("female", 3, "cow", fecundity=1, survival=1)
 WEATHER = {"calving": 0.6, "survival": 0.5, "migration": 0.8, "autocorrelation": 0.6, "patch_correlation": 0.5}
 
 
 def winters(loaded, years=2):
-    conditions = Conditions(loaded, Streams(np.random.SeedSequence(1), 200_000))
+    conditions = Conditions(loaded, Winters(loaded, Streams(np.random.SeedSequence(1), 200_000)), CERTAIN)
     for _ in range(years):
-        conditions.advance(loaded)
+        conditions.winters.advance(loaded)
         yield conditions
 
 
@@ -24,7 +28,7 @@ def test_weather_leaves_the_mean_rates_as_they_were(severe_chance):
     *_, now = winters(scenario("koppang", weather=WEATHER | {"severe_chance": severe_chance}))
     rates = {
         1.35: now.max_fecundity("inner"),
-        0.05: now.mortality("winter", "outer", "calf", 1),
+        0.05: now.mortality("winter", "outer", CALF),
         0.2: now.migration("outer")["inner"],
     }
     for mean, values in rates.items():
@@ -33,7 +37,7 @@ def test_weather_leaves_the_mean_rates_as_they_were(severe_chance):
 
 
 def test_weather_has_the_stated_correlations():
-    first, second = (dict(now.hardness) for now in winters(scenario("koppang", weather=WEATHER)))
+    first, second = (dict(now.winters.hardness) for now in winters(scenario("koppang", weather=WEATHER)))
     error = Z / np.sqrt(200_000)
     assert np.corrcoef(first["inner"], second["inner"])[0, 1] == pytest.approx(0.6, abs=error)
     assert np.corrcoef(second["inner"], second["outer"])[0, 1] == pytest.approx(0.5, abs=error)
@@ -42,8 +46,8 @@ def test_weather_has_the_stated_correlations():
 
 def test_a_hard_winter_kills_drives_moose_down_and_lowers_calving():
     (now,) = winters(scenario("koppang", weather=WEATHER), 1)
-    hard = now.hardness["outer"] > 1
-    assert now.mortality("winter", "outer", "cow", 1)[hard].min() > 0.02
+    hard = now.winters.hardness["outer"] > 1
+    assert now.mortality("winter", "outer", COW)[hard].min() > 0.02
     assert now.migration("outer")["inner"][hard].min() > 0.2
     assert now.max_fecundity("outer")[hard].max() < 1.35
 
@@ -62,7 +66,7 @@ def test_parts_that_are_off_change_no_number(engine):
 def test_two_policies_meet_the_same_winters():
     def hardness(rate):
         forest = alces.model(scenario("koppang", weather=WEATHER, scale=0.05, landowners__all__rate=rate), seed=1)
-        return [forest.advance() and dict(forest.surroundings.conditions.hardness) for _ in range(5)]
+        return [forest.advance() and dict(forest.surroundings.winters.hardness) for _ in range(5)]
 
     light = hardness(0.02)
     assert light == hardness(0.12)

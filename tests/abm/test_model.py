@@ -5,7 +5,7 @@ import pytest
 from support import scenario
 
 import alces
-from alces.abm.model import SeasonalModel
+from alces.abm.seasonal.model import SeasonalModel
 
 
 def stepped(loaded, years, **options):

@@ -3,8 +3,8 @@ import pytest
 from support import History, Z, scenario, z_score
 
 import alces
-from alces.abm.classes import classes_of
-from alces.analysis.twin import steady_state
+from alces.abm.ecology.classes import classes_of
+from alces.analysis.solver.twin import steady_state
 
 INITIAL = {"calf": 550, "yearling": 450, "cow": 750, "bull": 300}
 

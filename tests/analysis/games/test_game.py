@@ -3,7 +3,7 @@ import pytest
 from support import History, conflict, scenario
 
 import alces
-from alces.analysis.games.learners import knowledge
+from alces.analysis.equilibria.learners import knowledge
 
 LEVELS = {"wintering_charge": [1500], "advance_compensation": [100_000], "harvest_tax": [8000], "profit_sharing": None}
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import alces
-from alces.analysis.games.equilibria import gains
-from alces.analysis.games.players import Game
+from alces.analysis.equilibria.equilibria import gains
+from alces.analysis.equilibria.players import Game
 from alces.analysis.papers import cells
 
 

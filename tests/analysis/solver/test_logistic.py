@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from support import scenario
 
 import alces
+from alces.abm.logistic.steady import steady_year
 from alces.analysis.solver import find_optimum
-from alces.analysis.solver.logistic import LogisticProblem, pigou_tax, steady_year
+from alces.analysis.solver.logistic import LogisticProblem, pigou_tax
 from alces.analysis.solver.wolf_planner import plan_with_wolves
 
 K, Q = 4600, 0.02
@@ -37,7 +38,7 @@ def biomass(r, p, d, a, w, z=0.0, discount=0.0, **more):
 
 
 def outcome(record):
-    return {name: getattr(record, name)["all"] for name in ("stock", "harvest", "predation")} | record.money
+    return {name: record.whole(name) for name in ("stock", "harvest", "predation")} | vars(record.money)
 
 
 def best(goal="profit", **values):

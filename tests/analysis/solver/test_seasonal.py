@@ -4,12 +4,11 @@ from scipy.optimize import differential_evolution
 from support import printed, scenario
 
 import alces
-from alces.abm.classes import initial_herd
 from alces.abm.scenario import GOALS, STAGES, phases
 from alces.analysis.solver import find_optimum, problem
 from alces.analysis.solver.seasonal import SeasonalSolver, seasonal_solver
 from alces.analysis.solver.settling import Settler
-from alces.analysis.twin import steady_state
+from alces.analysis.solver.twin import steady_state
 
 
 @pytest.mark.parametrize(
@@ -133,7 +132,7 @@ def test_the_path_reaches_the_steady_state_and_ends_there(discount, start):
 
 def test_the_path_does_not_depend_on_its_length():
     loaded = scenario("norway", economy__discount_rate=0.03, patches__outer__initial_stock=30_000)
-    short, long = (seasonal_solver(loaded, "social").plan(initial_herd(loaded), years)[:5] for years in (5, 80))
+    short, long = (seasonal_solver(loaded, "social").plan(loaded.initial_herd(), years)[:5] for years in (5, 80))
     assert short == pytest.approx(long, abs=1e-4)
 
 

@@ -5,7 +5,7 @@ import pytest
 from support import scenario
 
 import alces
-from alces.analysis.studies.estimates import difference
+from alces.analysis.ensemble.estimates import difference
 
 QUICK = {"replicates": 60, "years": 20, "seed": 1, "workers": 1}
 FLAGS = ["--replicates", 20, "--years", 10, "--seed", 1, "--workers", 1]

@@ -1,0 +1,1 @@
+"""What happens in the forest. Nothing here imports the analysis or the interface."""

@@ -1,0 +1,1 @@
+"""Mesa agents, and what the Mesa models share."""

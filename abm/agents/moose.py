@@ -1,0 +1,116 @@
+"""One moose."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import mesa
+
+from alces.abm.ecology.classes import stage_of
+
+if TYPE_CHECKING:
+    from alces.abm.agents.forest import ForestModel
+
+
+class Life(NamedTuple):
+    """A row of the life-history log."""
+
+    id: int
+    mother_id: int | None
+    sex: str
+    home: str
+    born: int
+    died: int | None
+    age: int
+    cause: str | None
+    patch: str
+
+
+class Moose(mesa.Agent):
+    """An animal with a sex, an age, a mother and a home patch. `patch` is where it is now.
+
+    Args:
+        model: The model that it lives in.
+        sex: "female" or "male".
+        age: In whole years; 0 for a calf.
+        home: The patch where it spends the summer, and is hunted.
+        mother_id: Its mother's `unique_id`, if she is known.
+
+    Example:
+        >>> model = alces.model("hedmark", seed=1)
+        >>> cow = alces.Moose(model, "female", 4, "inner")
+        >>> calf = cow.calve("male")
+        >>> calf.stage, calf.mother_id == cow.unique_id
+        ('calf', True)
+    """
+
+    model: "ForestModel"
+
+    def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
+        super().__init__(model)
+        self.sex = sex
+        self.born = model.register.birthdays - age
+        """The year in whose spring it was born; 0 or less for the founders."""
+        self.home = home
+        self.patch = home
+        # An id, since a reference would keep a dead mother acting in Mesa 3.3's agent sets.
+        self.mother_id = mother_id
+        model.register.group_of(self)[self.unique_id] = self
+
+    @property
+    def age(self) -> int:
+        """In whole years. Every animal's birthday is in spring."""
+        return self.model.register.birthdays - self.born
+
+    @property
+    def stage(self) -> str:
+        """Calf, yearling, cow or bull."""
+        return stage_of(self.sex, self.age)
+
+    def calve(self, sex: str) -> "Moose":
+        """Bear a calf.
+
+        Args:
+            sex: The calf's sex.
+
+        Returns:
+            The calf, in its mother's home patch.
+        """
+        return Moose(self.model, sex, 0, self.home, self.unique_id)
+
+    def migrate(self, patch: str) -> None:
+        """Move until spring.
+
+        Args:
+            patch: Where to.
+        """
+        register = self.model.register
+        del register.group_of(self)[self.unique_id]
+        self.patch = patch
+        register.group_of(self)[self.unique_id] = self
+
+    def die(self, cause: str) -> None:
+        """Leave the model, and enter the log.
+
+        Args:
+            cause: For the log: such as hunted, wolves, natural or traffic.
+        """
+        if self.model.deaths is not None:
+            self.model.deaths.append(self.life(self.model.year, cause))
+        self.remove()
+
+    def remove(self) -> None:
+        """Leave the model without a trace."""
+        was_alive = self.model.register.group_of(self).pop(self.unique_id, None) is not None
+        if was_alive:
+            super().remove()
+
+    def life(self, died: int | None = None, cause: str | None = None) -> Life:
+        """The animal's life so far.
+
+        Args:
+            died: The year of its death, if it is dying.
+            cause: Of its death.
+
+        Returns:
+            A row of the life-history log.
+        """
+        return Life(self.unique_id, self.mother_id, self.sex, self.home, self.born, died, self.age, cause, self.patch)

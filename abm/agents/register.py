@@ -1,0 +1,77 @@
+"""The living moose, filed in groups of animals with the same rates.
+
+Each animal has its own draw, but a group's draws are made at once, and only the animals that
+something happens to are touched.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from alces.abm.chance.draws import Expected, generator
+from alces.abm.ecology.classes import Kind, stage_of
+
+if TYPE_CHECKING:
+    from alces.abm.agents.moose import Moose
+
+# Animals by id.
+Members = dict[int, "Moose"]
+# Home patch, present patch, sex, and age up to the oldest that matters.
+GroupKey = tuple[str, str, str, int]
+
+
+class Group(NamedTuple):
+    home: str
+    patch: str
+    sex: str
+    age: int
+    stage: str
+    members: Members
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(self.stage, self.sex)
+
+
+def pick(members: Members, chance: float, stream: Expected) -> list["Moose"]:
+    """The animals whose own draw falls below `chance`."""
+    if not chance:
+        return []
+    animals = list(members.values())
+    draws = generator(stream).random(len(animals))
+    return [animals[index] for index in np.flatnonzero(draws < chance).tolist()]
+
+
+class Register:
+    def __init__(self, oldest: Mapping[str, int]) -> None:
+        self.birthdays = 0
+        self._oldest = oldest
+        self._groups: dict[GroupKey, Members] = defaultdict(dict)
+
+    def group_of(self, moose: "Moose") -> Members:
+        age = self.birthdays - moose.born
+        oldest = self._oldest[moose.sex]
+        return self._groups[moose.home, moose.patch, moose.sex, age if age < oldest else oldest]
+
+    def at_home(self, patch: str, sex: str, age: int) -> Members:
+        return self._groups[patch, patch, sex, age]
+
+    def groups(self) -> Iterator[Group]:
+        """Those that have any animals."""
+        for (home, patch, sex, age), members in list(self._groups.items()):
+            if members:
+                yield Group(home, patch, sex, age, stage_of(sex, age), members)
+
+    def return_and_age(self) -> None:
+        """Every animal goes home, and has a birthday."""
+        older: dict[GroupKey, Members] = defaultdict(dict)
+        for (home, patch, sex, age), members in self._groups.items():
+            if patch != home:
+                for moose in members.values():
+                    moose.patch = home
+            next_age = min(age + 1, self._oldest[sex])
+            older[home, home, sex, next_age].update(members)
+        self._groups = older
+        self.birthdays += 1

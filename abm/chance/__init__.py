@@ -1,0 +1,1 @@
+"""Random draws, their expected values, and the streams that they come from."""

@@ -1,0 +1,73 @@
+"""Random draws, and their expected values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from alces.abm.arithmetic import Value, is_number, is_zero, ratio, total
+
+
+class Expected:
+    """Each draw replaced by its mean. This is what makes the deterministic twin."""
+
+    size: int | None = None
+
+    def binomial(self, trials: Value, chance: Value) -> Value:
+        return 0 if is_zero(chance) else trials * chance
+
+    def poisson(self, mean: Value) -> Value:
+        return mean
+
+    def whole(self, amount: Value) -> Value:
+        return amount
+
+    def share_out(self, number: Value, groups: Sequence[Value]) -> list[Value]:
+        """How many come from each group when `number` are picked at random from all of them."""
+        share = ratio(number, total(groups))
+        return [group * share for group in groups]
+
+    def normal(self) -> Value:
+        return 0.0
+
+
+class Draws(Expected):
+    """Random draws: arrays over `size` replicates, or plain numbers when it is None."""
+
+    def __init__(self, rng: np.random.Generator, size: int | None) -> None:
+        self.rng = rng
+        self.size = size
+
+    def binomial(self, trials: Value, chance: Value) -> Value:
+        if is_zero(chance) or is_zero(trials):
+            return 0
+        if is_number(chance) and chance == 1:
+            return trials
+        return self.rng.binomial(trials, chance, self.size)
+
+    def poisson(self, mean: Value) -> Value:
+        return self.rng.poisson(mean, self.size)
+
+    def whole(self, amount: Value) -> Value:
+        """Round up or down at random, so that the mean is kept."""
+        if is_zero(amount):
+            return 0
+        rounded = amount + self.rng.random(self.size)
+        return int(rounded) if self.size is None else rounded.astype(np.int64)
+
+    def share_out(self, number: Value, groups: Sequence[Value]) -> list[Value]:
+        picked = []
+        others = total(groups)
+        for group in groups[:-1]:
+            others = others - group
+            from_group = 0 if is_zero(number) else self.rng.hypergeometric(group, others, number, self.size)
+            picked.append(from_group)
+            number = number - from_group
+        return [*picked, number]
+
+    def normal(self) -> Value:
+        return self.rng.standard_normal(self.size)
+
+
+def generator(stream: Expected) -> np.random.Generator:
+    assert isinstance(stream, Draws), "the deterministic twin has no random numbers"
+    return stream.rng

@@ -1,0 +1,61 @@
+"""A source of draws for each process, so that changing one process leaves the others alone."""
+
+import zlib
+
+import numpy as np
+
+from alces.abm.chance.draws import Draws, Expected
+
+# A stream's place here is part of what a seed means.
+_NUMBERED = (
+    "weather",
+    "calving",
+    "hunt",
+    "migration",
+    "predation",
+    "mortality",
+    "wolves",
+    "counts",
+    "learning",
+    "parameters",
+)
+
+
+def _stream_number(name: str) -> int:
+    """Further streams come after the numbered ones, each at a place that its name alone decides."""
+    if name in _NUMBERED:
+        return _NUMBERED.index(name)
+    return len(_NUMBERED) + zlib.crc32(name.encode())
+
+
+class Streams:
+    """The streams of one seed. With no seed, every process takes its expected value."""
+
+    def __init__(self, seed: np.random.SeedSequence | None = None, size: int | None = None) -> None:
+        self.random = seed is not None
+        self.size = size
+        self._seed = seed
+        self._streams: dict[str, Expected] = {}
+        self.weather = self.named("weather")
+        self.calving = self.named("calving")
+        self.hunt = self.named("hunt")
+        self.migration = self.named("migration")
+        self.predation = self.named("predation")
+        self.mortality = self.named("mortality")
+        self.wolves = self.named("wolves")
+        self.counts = self.named("counts")
+        self.learning = self.named("learning")
+        self.parameters = self.named("parameters")
+
+    def named(self, name: str) -> Expected:
+        if name not in self._streams:
+            self._streams[name] = self._new_stream(name)
+        return self._streams[name]
+
+    def _new_stream(self, name: str) -> Expected:
+        if self._seed is None:
+            return Expected()
+        # Unlike seed.spawn, this gives the same children however often the seed is used.
+        spawn_key = (*self._seed.spawn_key, _stream_number(name))
+        child = np.random.SeedSequence(self._seed.entropy, spawn_key=spawn_key)
+        return Draws(np.random.default_rng(child), self.size)

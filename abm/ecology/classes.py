@@ -1,0 +1,124 @@
+"""The classes of sex and age within which moose are interchangeable."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from alces.abm.arithmetic import ByStage, Value, total
+from alces.abm.parameters.fields import STAGES
+from alces.abm.parameters.seasonal import OLDEST, SeasonalMoose
+
+FEMALE = "female"
+MALE = "male"
+SEXES = (FEMALE, MALE)
+ADULT_AGE = 2
+
+# A count for each class of each patch; the logistic model has one class.
+Herd = dict[str, list[Value]]
+# The herd by patch, sex and age.
+Census = dict[tuple[str, str, int], Value]
+
+# Adults of an initial stock fall off by this factor with each year of age.
+_AGE_DECLINE = 0.8
+
+
+def stage_of(sex: str, age: int) -> str:
+    if age < ADULT_AGE:
+        return "calf" if age == 0 else "yearling"
+    return "cow" if sex == FEMALE else "bull"
+
+
+class Kind(NamedTuple):
+    """What hunters and wolves can tell apart."""
+
+    stage: str
+    sex: str
+
+
+@dataclass(frozen=True)
+class AgeClass:
+    sex: str
+    age: int
+    stage: str
+    fecundity: float
+    survival: float
+    """Like `fecundity`, a factor on the scenario's rate."""
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(self.stage, self.sex)
+
+
+def _factor_at(by_age: Mapping[int, float], age: int) -> float:
+    reached = [start for start in by_age if start <= age]
+    return by_age[max(reached)] if reached else 1.0
+
+
+def _age_class(moose: SeasonalMoose, sex: str, age: int) -> AgeClass:
+    calves = sex == FEMALE and age >= moose.first_calving_age
+    fecundity = _factor_at(moose.fecundity_by_age, age) if calves else 0.0
+    survival_by_age = moose.cow_survival_by_age if sex == FEMALE else moose.bull_survival_by_age
+    return AgeClass(sex, age, stage_of(sex, age), fecundity, _factor_at(survival_by_age, age))
+
+
+def _distinct_ages(moose: SeasonalMoose, sex: str) -> list[AgeClass]:
+    """A class for each year of age, up to the age from which the rates stay the same."""
+    ages = [_age_class(moose, sex, age) for age in range(OLDEST + 1)]
+    while ages[-1].age > ADULT_AGE:
+        younger, oldest = ages[-2:]
+        if (younger.fecundity, younger.survival) != (oldest.fecundity, oldest.survival):
+            break
+        ages.pop()
+    return ages
+
+
+class Classes:
+    """The classes of a scenario. Counts by class are lists in the order of `all`."""
+
+    def __init__(self, moose: SeasonalMoose) -> None:
+        self.all: list[AgeClass] = []
+        self.oldest: dict[str, int] = {}
+        for sex in SEXES:
+            self.all += _distinct_ages(moose, sex)
+            self.oldest[sex] = self.all[-1].age
+
+        self.index = {(each.sex, each.age): number for number, each in enumerate(self.all)}
+        self.next = [self.number_of(each.sex, each.age + 1) for each in self.all]
+        """Where each class is a year later."""
+
+        self.members: dict[str, list[int]] = {stage: [] for stage in STAGES}
+        self.kinds: dict[Kind, list[int]] = {}
+        self.mothers: dict[float, list[int]] = {}
+        """The classes that calve, by their factor on fecundity."""
+        for number, each in enumerate(self.all):
+            self.members[each.stage].append(number)
+            self.kinds.setdefault(each.kind, []).append(number)
+            if each.fecundity:
+                self.mothers.setdefault(each.fecundity, []).append(number)
+
+        self._sex_share = {FEMALE: moose.female_share, MALE: 1 - moose.female_share}
+
+    def number_of(self, sex: str, age: int) -> int:
+        return self.index[sex, min(age, self.oldest[sex])]
+
+    def of(self, sex: str, age: int) -> AgeClass:
+        return self.all[self.number_of(sex, age)]
+
+    def by_stage(self, counts: Sequence[Value]) -> ByStage:
+        return {stage: total(counts[number] for number in numbers) for stage, numbers in self.members.items()}
+
+    def spread(self, stages: Mapping[str, Value]) -> list[Value]:
+        """Counts by class from counts by stage."""
+        return [stages[each.stage] * self._share_of_stage(each) for each in self.all]
+
+    def _share_of_stage(self, each: AgeClass) -> float:
+        if each.age < ADULT_AGE:
+            return self._sex_share[each.sex]
+        this_old_or_older = _AGE_DECLINE ** (each.age - ADULT_AGE)
+        if each.age == self.oldest[each.sex]:
+            return this_old_or_older
+        return this_old_or_older * (1 - _AGE_DECLINE)
+
+
+classes_of = lru_cache(maxsize=256)(Classes)

@@ -1,0 +1,73 @@
+"""The hardness of each patch's winter, and how it moves a probability."""
+
+import math
+from functools import lru_cache
+
+from alces.abm.arithmetic import Value, is_zero
+from alces.abm.chance.draws import generator
+from alces.abm.chance.streams import Streams
+from alces.abm.parameters import Parameters
+
+
+@lru_cache(maxsize=4096)
+def _centre(mean: float, effect: float, severe_chance: float, severity: float) -> float:
+    """The a for which Φ(a + effect·hardness) has the given mean, using E Φ(a + sZ) = Φ(a / √(1 + s²))."""
+    from scipy.optimize import brentq
+    from scipy.special import ndtr
+
+    spread = math.hypot(1, effect)
+
+    def excess(centre: float) -> float:
+        ordinary = ndtr(centre / spread)
+        severe = ndtr((centre + effect * severity) / spread)
+        return (1 - severe_chance) * ordinary + severe_chance * severe - mean
+
+    return brentq(excess, -200, 200, xtol=1e-13)
+
+
+class Winters:
+    """Hardness is a standard normal AR(1) series, plus `severity` in a severe winter.
+
+    It acts on the probit of a probability, centred so that the probability's mean is the scenario's own.
+    """
+
+    def __init__(self, now: Parameters, streams: Streams) -> None:
+        self.hardness: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
+        self._weather = now.weather
+        self._streams = streams
+        self._shocks: list[Value] = []
+        self._moved: dict[tuple[str, float, float], Value] = {}
+
+    def advance(self, now: Parameters) -> None:
+        """Draw the weather of a new year."""
+        weather = now.weather
+        self._weather = weather
+        self._moved.clear()
+        if not self._streams.random or not weather.varies:
+            return
+        regional_shock, *local_shocks = self._next_shocks(len(now.patches) + 1)
+        severe = generator(self._streams.weather).random(self._streams.size) < weather.severe_chance
+        regional = math.sqrt(weather.patch_correlation) * regional_shock + weather.severity * severe
+        for patch, local_shock in zip(now.patches, local_shocks, strict=True):
+            self.hardness[patch] = regional + math.sqrt(1 - weather.patch_correlation) * local_shock
+
+    def _next_shocks(self, count: int) -> list[Value]:
+        shocks = [self._streams.weather.normal() for _ in range(count)]
+        if self._shocks:
+            memory = self._weather.autocorrelation
+            fresh = math.sqrt(1 - memory**2)
+            shocks = [memory * old + fresh * new for old, new in zip(self._shocks, shocks, strict=True)]
+        self._shocks = shocks
+        return shocks
+
+    def moved(self, patch: str, chance: float, effect: float) -> Value:
+        """This year's value of a probability that hard winters raise by `effect`."""
+        if is_zero(effect) or not self._streams.random or not 0 < chance < 1:
+            return chance
+        key = (patch, chance, effect)
+        if key not in self._moved:
+            from scipy.special import ndtr
+
+            centre = _centre(chance, effect, self._weather.severe_chance, self._weather.severity)
+            self._moved[key] = ndtr(centre + effect * self.hardness[patch])
+        return self._moved[key]

@@ -1,0 +1,1 @@
+"""From the herd to the harvest: the count, the landowner's decision and the law."""

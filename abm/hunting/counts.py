@@ -1,0 +1,62 @@
+"""What landowners see of the herds: a count that may be wrong and late, and last year's results."""
+
+from collections import deque
+from collections.abc import Mapping
+
+import numpy as np
+
+from alces.abm.arithmetic import ByStage, Value, exp, ratio
+from alces.abm.chance.streams import Streams
+from alces.abm.ledger.record import Year
+from alces.abm.parameters import Parameters
+from alces.abm.rules.view import Seen
+
+
+class Counts:
+    def __init__(self, now: Parameters, streams: Streams) -> None:
+        self.seen: dict[str, Seen] = {}
+        self._streams = streams
+        self._errors: dict[str, Value] = {}
+        self._recent: deque[dict[str, ByStage]] = deque(maxlen=now.hunting.count_delay + 1)
+        self._last_rates: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
+        self._last_profits: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
+
+    def draw_errors(self, now: Parameters) -> None:
+        """One error for each patch holds for the whole year."""
+        self._errors = {patch: self._error(now) for patch in now.patches}
+
+    def count(self, stock: Mapping[str, ByStage]) -> None:
+        counted = {}
+        for patch, stages in stock.items():
+            error = self._errors[patch]
+            counted[patch] = {stage: self._read_only(number * error) for stage, number in stages.items()}
+        self._recent.append(counted)
+
+        acted_on = self._recent[0]
+        for patch, stages in acted_on.items():
+            last_rate = self._read_only(self._last_rates[patch])
+            last_profit = self._read_only(self._last_profits[patch])
+            self.seen[patch] = Seen(dict(stages), last_rate, last_profit)
+
+    def hear_of(self, year: Year) -> None:
+        """Note what the neighbours will have heard by next autumn."""
+        for patch, record in year.patches.items():
+            counted = record.whole("stock") * self._errors[patch]
+            self._last_rates[patch] = ratio(record.whole("harvest"), counted)
+            self._last_profits[patch] = record.money.profit
+
+    def _error(self, now: Parameters) -> Value:
+        """A lognormal factor with the scenario's bias as its mean."""
+        hunting = now.hunting
+        if not hunting.count_error or not self._streams.random:
+            return hunting.count_bias
+        variance = np.log1p(hunting.count_error**2)
+        deviation = np.sqrt(variance) * self._streams.counts.normal()
+        return hunting.count_bias * exp(deviation - variance / 2)
+
+    def _read_only(self, value: Value) -> np.ndarray:
+        """Rules get arrays in every engine, and must not change them."""
+        if not isinstance(value, np.ndarray):
+            value = np.full(self._streams.size or 1, float(value))
+        value.flags.writeable = False
+        return value

@@ -1,0 +1,111 @@
+"""The landowners' side of a run: when they decide, and what their rules ask for."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from alces.abm.arithmetic import ByStage, Value, is_zero, maximum, minimum
+from alces.abm.chance.draws import generator
+from alces.abm.chance.streams import Streams
+from alces.abm.errors import AlcesError, InputError
+from alces.abm.hunting.counts import Counts
+from alces.abm.hunting.law import shoot
+from alces.abm.parameters import Parameters
+from alces.abm.rules.base import by_stage
+from alces.abm.rules.registry import routine_rule
+from alces.abm.rules.view import Rule, View
+
+_LARGEST_QUOTA = 1e15
+
+
+class Management:
+    def __init__(self, now: Parameters, rules: Mapping[str, Rule], streams: Streams) -> None:
+        self.counts = Counts(now, streams)
+        self.memories: dict[str, dict[str, Any]] = {patch: {} for patch in now.patches}
+        self._now = now
+        self._streams = streams
+        self._owners = now.owners()
+        self._handed = copy.deepcopy(dict(rules))  # a rule's own state must not leak between replicates
+        self._rules: dict[str, Rule] = {}
+        self._quotas: dict[str, ByStage] = {}
+        self._year = 0
+        self._growth: Value = 0.0
+        self._decision_is_due = True
+
+    def observe(self, year: int, now: Parameters, stock: Mapping[str, ByStage], growth: Value = 0.0) -> None:
+        """Count the herds. The logistic model does so at every step."""
+        if now is not self._now or not self._rules:
+            self._now = now
+            self._rules = {owner: self._rule_of(owner) for owner in now.landowners}
+        new_year = year != self._year
+        if new_year:
+            self._year = year
+            self.counts.draw_errors(now)
+        if now.hunting.lags and not new_year:
+            self._decision_is_due = False
+            return
+        self._decision_is_due = (year - 1) % now.hunting.plan_years == 0
+        self._growth = growth
+        self.counts.count(stock)
+
+    def harvest(self, patch: str, stock: ByStage, available: ByStage | None = None) -> ByStage:
+        """The animals shot in a patch at this step, out of those `available` if that is not `stock`."""
+        if self._decision_is_due:
+            self._quotas[patch] = self._decide(patch)
+        quota = self._now.quota_for_step(self._quotas[patch], stock)
+        return shoot(self._now, quota, available or stock, self._streams.hunt)
+
+    def _rule_of(self, owner: str) -> Rule:
+        if owner in self._handed:
+            return self._handed[owner]
+        return routine_rule(self._now, owner)
+
+    def _view(self, patch: str) -> View:
+        seen = self.counts.seen[patch]
+        return View(
+            stock=dict(seen.stock),
+            last_rate=seen.last_rate,
+            last_profit=seen.last_profit,
+            patch=patch,
+            year=self._year,
+            neighbours={name: other for name, other in self.counts.seen.items() if name != patch},
+            memory=self.memories[patch],
+            rng=generator(self._streams.learning) if self._streams.random else None,
+            period=1 / self._now.decisions_per_year,
+            growth=self._growth,
+        )
+
+    def _decide(self, patch: str) -> ByStage:
+        owner = self._owners[patch]
+        stock = self.counts.seen[patch].stock
+        try:
+            wanted = by_stage(self._rules[owner](self._view(patch)), stock)
+            for stage in wanted:
+                if stage not in stock:
+                    raise ValueError(f"{stage!r} is not one of the stages {', '.join(stock)}")
+            return {stage: self._checked(number) for stage, number in wanted.items()}
+        except AlcesError:
+            raise
+        except Exception as error:
+            raise InputError(self._failure(owner, error)) from error
+
+    def _failure(self, owner: str, error: Exception) -> str:
+        cause = f"{type(error).__name__}: {error}".rstrip(".")
+        message = f"The rule of {owner!r} failed in year {self._year}. {cause}."
+        took_array_for_number = "truth value" in str(error) or "scalar" in str(error)
+        if self._streams.size and took_array_for_number:
+            message += " The cohort engine passes arrays: use numpy.where, or the agents engine."
+        return message
+
+    def _checked(self, number: Value) -> Value:
+        if is_zero(number):
+            return 0
+        if self._streams.size is None:
+            number = float(np.asarray(number).item())
+        else:
+            number = np.broadcast_to(np.asarray(number, dtype=float), self._streams.size)
+        if np.isnan(number).any():
+            raise ValueError("it returned NaN")
+        return minimum(maximum(number, 0.0), _LARGEST_QUOTA)

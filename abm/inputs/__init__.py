@@ -1,0 +1,1 @@
+"""Reading files, numbers and names as people write them."""

@@ -1,0 +1,1 @@
+"""The logistic model: its Mesa model, its cohorts, and the year that they share."""

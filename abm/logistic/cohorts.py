@@ -1,0 +1,47 @@
+"""The logistic model on counts."""
+
+from collections.abc import Mapping
+
+from alces.abm.arithmetic import NEARLY_ZERO, Value, minimum
+from alces.abm.chance.streams import Streams
+from alces.abm.ecology.classes import Census, Herd
+from alces.abm.hunting.surroundings import Surroundings
+from alces.abm.ledger.record import Year
+from alces.abm.logistic.rates import VitalRates
+from alces.abm.logistic.year import Events, logistic_year
+from alces.abm.parameters import LogisticParameters
+from alces.abm.rules.view import Rule
+
+
+class LogisticCohorts:
+    def __init__(self, parameters: LogisticParameters, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> None:
+        self.surroundings = Surroundings(parameters, rules, streams)
+        self._patch = parameters.patch
+        (stock,) = herd[self._patch]
+        self.herd: Herd = {self._patch: [streams.parameters.whole(stock)]}
+
+    def advance(self) -> Year:
+        stock, record = logistic_year(self.surroundings, self.survivors(self._patch), self._live, lambda shot: None)
+        self.herd = {self._patch: [stock]}
+        return record
+
+    def survivors(self, patch: str) -> Value:
+        (stock,) = self.herd[patch]
+        return stock
+
+    def census(self) -> Census:
+        return {}
+
+    def release(self) -> None:
+        """Counts hold nothing that needs freeing."""
+
+    def _live(self, stock: Value, chances: VitalRates) -> Events:
+        """The causes of death exclude each other, so each is drawn among those that the others spared."""
+        streams = self.surroundings.streams
+        wolves = streams.predation.binomial(stock, chances.wolves)
+        spared = 1 - chances.wolves + NEARLY_ZERO
+        traffic = streams.mortality.binomial(stock - wolves, minimum(chances.traffic / spared, 1.0))
+        spared = abs(spared - chances.traffic) + NEARLY_ZERO
+        natural = streams.mortality.binomial(stock - wolves - traffic, minimum(chances.natural / spared, 1.0))
+        births = streams.calving.binomial(stock, chances.birth)
+        return Events(births, natural, traffic, wolves)

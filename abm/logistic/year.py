@@ -1,0 +1,114 @@
+"""The logistic year in short steps, shared by its agents and its cohorts.
+
+Births, deaths and the harvest of a step all follow from the stock at its start. The expected change
+is then exactly (growth - harvest)·dt, so the steady state is the differential equation's own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
+from alces.abm.hunting.surroundings import Surroundings
+from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.logistic.rates import VitalRates, birth_rate, vital_rates
+from alces.abm.parameters import LogisticParameters
+from alces.abm.parameters.fields import ALL
+
+
+class Events(NamedTuple):
+    births: Value
+    natural: Value
+    traffic: Value
+    wolves: Value
+
+    def deaths(self) -> dict[str, ByStage]:
+        """By their names in results."""
+        return {
+            "predation": {ALL: self.wolves},
+            "natural_deaths": {ALL: self.natural},
+            "traffic_deaths": {ALL: self.traffic},
+        }
+
+
+@dataclass
+class _Totals:
+    """Sums over the steps of a year."""
+
+    stock: Value = 0
+    occupied: Value = 0
+    harvest: Value = 0
+    effort: Value = 0
+    events: Events = Events(0, 0, 0, 0)  # noqa: RUF009
+
+    def add(self, stock: Value, events: Events, shot: Value, effort: Value) -> None:
+        self.stock = self.stock + stock
+        self.occupied = self.occupied + 1 * (stock >= 1)
+        self.harvest = self.harvest + shot
+        self.effort = self.effort + effort
+        self.events = Events(*(so_far + new for so_far, new in zip(self.events, events, strict=True)))
+
+    def record(self, step: float, control: float) -> PatchYear:
+        mean_stock = {ALL: self.stock * step}
+        return PatchYear(
+            stock=mean_stock,
+            harvest={ALL: self.harvest},
+            deaths=self.events.deaths(),
+            winter_stock=mean_stock,
+            births=self.events.births,
+            occupied=self.occupied * step,
+            effort={ALL: self.effort},
+            fertility_control=control,
+        )
+
+
+def _typical_stock(before: Value, after: Value) -> Value:
+    """The logarithmic mean, so that effort adds up to ∫dX/X while a stock is driven down to one animal."""
+    before = np.maximum(before, 1.0)
+    after = np.maximum(after, 1.0)
+    change = after / before - 1 + NEARLY_ZERO
+    return before * change / np.log1p(change)
+
+
+def _chances(rates: VitalRates, step: float) -> VitalRates:
+    """The chances of each event in one step, which cannot kill more than all."""
+    exposure = step * minimum(1 / (step * rates.death + NEARLY_ZERO), 1.0)
+    return VitalRates(
+        birth=minimum(rates.birth * step, 1.0),
+        natural=rates.natural * exposure,
+        traffic=rates.traffic * exposure,
+        wolves=rates.wolves * exposure,
+    )
+
+
+def logistic_year(
+    world: Surroundings[LogisticParameters],
+    stock: Value,
+    live: Callable[[Value, VitalRates], Events],
+    shoot: Callable[[Value], None],
+) -> tuple[Value, Year]:
+    """Run a year from `stock`. `live` draws a step's events from their chances; `shoot` removes a harvest."""
+    world.begin_year()
+    now = world.now
+    step = 1 / now.steps_per_year
+    birth = birth_rate(now, world.winters)
+    control = now.owner.fertility_control
+
+    totals = _Totals()
+    for _ in range(now.steps_per_year):
+        rates = vital_rates(now, stock, birth, control)
+        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, stock * rates.growth)
+        events = live(stock, _chances(rates, step))
+        alive = stock + events.births - events.natural - events.traffic - events.wolves
+        shot = world.management.harvest(now.patch, {ALL: stock}, {ALL: alive})[ALL]
+        shoot(shot)
+        left = alive - shot
+        effort = shot / _typical_stock(stock, left) if now.economy.hunting_day_cost else 0
+        totals.add(stock, events, shot, effort)
+        stock = left
+
+    year = Year({now.patch: totals.record(step, control)})
+    world.end_year(year)
+    return stock, year

@@ -1,0 +1,147 @@
+"""The parameters that the seasonal and the logistic model share.
+
+A key that only one model has is a constant in the other, at the value that switches it off. So shared
+equations read it alike, while a scenario that gives it is still refused.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from alces.abm.inputs.choices import suggest
+from alces.abm.parameters.fields import Amount, Goal, Names, Positive, Section, Share, Signed, Table, Whole, about
+
+FORMAT_VERSION = 1
+
+
+def flatten(data: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys."""
+    flat = {}
+    for key, value in data.items():
+        if isinstance(value, Mapping) and value:
+            flat.update(flatten(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def _dotted(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    return {key: item for key, item in flatten(value).items() if item != {}}
+
+
+def require_patches(key: str, names: Iterable[str], patches: Mapping[str, Any]) -> None:
+    seen = set()
+    for name in names:
+        if name not in patches:
+            raise ValueError(f"{key}: there is no patch {name!r}. {suggest(name, patches)}")
+        if name in seen:
+            raise ValueError(f"{key}: {name!r} is listed twice")
+        seen.add(name)
+
+
+class SharedHunting(Section):
+    count_error: Amount = about("Coefficient of variation of a landowner's count", "", 0, le=2)
+    count_bias: Positive = about("Mean count over the true number", "", 1, ge=0.1, le=10)
+    count_delay: Whole = about("Age of the count that a landowner acts on", "years", 0, le=10)
+    quota_fill: Share = about("Chance that a licence is filled", "share", 1, gt=0)
+    plan_years: Whole = about("Years for which a quota stays fixed", "years", 1, ge=1, le=20)
+
+    @property
+    def lags(self) -> bool:
+        """Whether a harvest can rest on an earlier year's count."""
+        return self.count_delay > 0 or self.plan_years > 1
+
+
+class SharedEconomy(Section):
+    meat_price: Amount = about("Price of slaughter weight", "NOK/kg")
+    discount_rate: Share = about("Discount rate", "per year", 0)
+    hunting_day_cost: Amount = about("Cost of a day's hunting", "NOK/day", 0)
+    compensation: Amount = about("Paid by the state for each moose that wolves kill", "NOK/moose", 0)
+    advance_compensation: Amount = about("Paid by the state for each patch with wolves", "NOK/year", 0)
+    harvest_tax: Signed = about("Tax on each moose shot; a subsidy if negative", "NOK/moose", 0)
+
+
+class SharedWeather(Section):
+    calving: Amount = about("Weather's effect on calving; 0 is none", "probit SD", 0, le=3)
+    autocorrelation: Signed = about("Correlation between one year and the next", "", 0, gt=-1, lt=1)
+    severe_chance: Share = about("Chance of a severe winter", "per year", 0, le=0.5)
+    severity: Amount = about("How much worse a severe winter is", "SDs of ordinary weather", 3, le=10)
+
+    @property
+    def varies(self) -> bool:
+        return self.calving > 0
+
+    @model_validator(mode="after")
+    def _severe_winters_have_an_effect(self) -> Self:
+        if self.severe_chance and not self.varies:
+            raise ValueError("severe winters act through the weather's effects; set one, such as calving")
+        return self
+
+
+class SharedLandowner(Section):
+    patches: Names | None = about("Patches owned; by default the one with this name", "", None)
+    rule: str = about("Harvest rule", "", "proportional")
+    excess_share: Share = about("threshold: share of the excess that is shot", "share", 1)
+    goal: Goal = about("optimised: meat, count, profit or social", "", "profit")
+    follow: Literal["rates", "winter_herd", "replan"] = about("optimised: rates, winter_herd or replan", "", "rates")
+    replan_years: Whole = about("replan: years between plans", "years", 5, ge=1, le=20)
+
+
+class SharedParameters(Section):
+    format_version: Literal[1] = about("Version of the scenario format", "", FORMAT_VERSION)
+    model: str = about("seasonal or logistic")
+    name: str = about("Short name", "", "scenario")
+    title: str = about("What the scenario shows", "", "")
+    citation: str = about("Where the model comes from", "", "")
+    scale: Positive = about("Multiplies the area", "", 1, ge=1e-4, le=1e6)
+    start: Literal["steady_state", "initial_stock"] = about(
+        "Where a run begins: steady_state or initial_stock", "", "steady_state"
+    )
+    collapse_share: Share = about("A herd has collapsed at this share of its initial stock", "share", 0.1)
+    changes: Table[Annotated[int, Field(ge=1)], Annotated[Table[str, Any], BeforeValidator(_dotted)]] = about(
+        "Keys that take a new value from a given year", "", {}
+    )
+    sources: Annotated[Table[str, str], BeforeValidator(_dotted)] = about("Where values come from", "", {})
+
+    if TYPE_CHECKING:  # each model has its own kinds of these
+        patches: Mapping[str, Any]
+        landowners: Mapping[str, Any]
+
+    def holdings(self) -> dict[str, tuple[str, ...]]:
+        """The patches of each landowner."""
+        return {name: (name,) if owner.patches is None else owner.patches for name, owner in self.landowners.items()}
+
+    def owners(self) -> dict[str, str]:
+        """The landowner of each patch."""
+        return {patch: owner for owner, held in self.holdings().items() for patch in held}
+
+    def members(self) -> list[list[str]]:
+        """The names that a run is built around."""
+        return [list(self.patches), list(self.landowners)]
+
+    def source(self, key: str) -> str:
+        """The source given for a key, or for the nearest table above it."""
+        while key and key not in self.sources:
+            key = key.rpartition(".")[0]
+        return self.sources.get(key, "")
+
+    @model_validator(mode="after")
+    def _one_owner_for_each_patch(self) -> Self:
+        patches = self.patches
+        owners: dict[str, str] = {}
+        for owner, held in self.holdings().items():
+            require_patches(f"landowners.{owner}", held, patches)
+            if not held:
+                raise ValueError(f"landowners.{owner}.patches is empty")
+            for patch in held:
+                if owners.setdefault(patch, owner) != owner:
+                    raise ValueError(
+                        f"patch {patch!r} is owned by both {owners[patch]!r} and {owner!r}; split it in two"
+                    )
+        for patch in patches:
+            if patch not in owners:
+                raise ValueError(f'patch {patch!r} has no owner; add landowners.{patch}.rule = "none"')
+        return self

@@ -1,0 +1,122 @@
+"""The kinds of value that a scenario is made of."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn, TypeVar, get_args, get_origin
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from alces.abm.inputs.numbers import parse_number
+
+STAGES = ("calf", "yearling", "cow", "bull")
+ALL = "all"
+GOALS = ("meat", "count", "profit", "social")
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class FrozenDict(dict):
+    """A table that cannot be changed after it has been checked."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("A scenario is frozen; use alces.load_scenario(scenario, {key: value}).")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(repr(self))
+
+    def __reduce__(self) -> tuple[type, tuple[dict]]:
+        return FrozenDict, (dict(self),)
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return parse_number(value) if isinstance(value, str) else value
+
+
+def _name(name: str) -> str:
+    if not name.strip() or "." in name or not name.isprintable() or name.casefold() == ALL:
+        raise ValueError(f"a name must be printable, hold no full stop, and not be {ALL!r}")
+    return name
+
+
+def _names(value: Any) -> Any:
+    return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+
+def _every_stage(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(stage).casefold(): amount for stage, amount in value.items()}
+    return dict.fromkeys(STAGES, value)
+
+
+def _total_or_stages(value: Any) -> Any:
+    return _every_stage(value) if isinstance(value, Mapping) else {ALL: value}
+
+
+def _complete(table: dict[str, float]) -> FrozenDict:
+    missing = [stage for stage in STAGES if stage not in table]
+    if missing:
+        raise ValueError(f"give one value, or one for each stage ({', '.join(missing)} missing)")
+    return FrozenDict({stage: table[stage] for stage in STAGES})
+
+
+def _others_zero(table: dict[str, float]) -> FrozenDict:
+    return FrozenDict({stage: table.get(stage, 0.0) for stage in STAGES})
+
+
+LARGEST = 1e12
+Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_number)]
+Signed = Annotated[float, Field(ge=-LARGEST, le=LARGEST, allow_inf_nan=False), BeforeValidator(_number)]
+Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), BeforeValidator(_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
+Name = Annotated[str, AfterValidator(_name)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_names)]
+Goal = Literal["meat", "count", "profit", "social"]
+if TYPE_CHECKING:  # the stages are checked on loading, and are plain strings from then on
+    Stage = str
+else:
+    Stage = Literal["calf", "yearling", "cow", "bull"]
+
+Table = Annotated[dict[K, V], AfterValidator(FrozenDict)]
+PerStage = Annotated[dict[Stage, V], BeforeValidator(_every_stage), AfterValidator(_complete)]
+Rates = Annotated[dict[Stage, Share], BeforeValidator(_every_stage), AfterValidator(_others_zero)]
+# One number for the whole herd is held as {"all": number}.
+Animals = Annotated[
+    dict[Literal["calf", "yearling", "cow", "bull", "all"], Amount],
+    BeforeValidator(_total_or_stages),
+    AfterValidator(FrozenDict),
+]
+
+
+def about(meaning: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:
+    """A parameter's meaning, unit and default."""
+    return Field(default, description=meaning, json_schema_extra={"unit": unit}, **limits)
+
+
+class Section(BaseModel):
+    """A checked, frozen table of parameters. Keys and fixed choices may be in any letter case."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fold_case(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        folded = {}
+        for key, value in data.items():
+            name = str(key).casefold()
+            if name in folded:
+                raise ValueError(f"{name} is given twice")
+            field = cls.model_fields.get(name)
+            if field and get_origin(field.annotation) is Literal and isinstance(value, str):
+                choices = get_args(field.annotation)
+                spelling = value.strip().casefold().replace("optimized", "optimised")
+                value = spelling if spelling in choices else value
+            folded[name] = value
+        return folded

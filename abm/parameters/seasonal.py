@@ -1,0 +1,244 @@
+"""The parameters of the seasonal model, with calves, yearlings, cows and bulls."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from alces.abm.arithmetic import ByStage, Value
+from alces.abm.parameters import common
+from alces.abm.parameters.fields import (
+    STAGES,
+    Amount,
+    Animals,
+    Name,
+    Names,
+    PerStage,
+    Positive,
+    Rates,
+    Section,
+    Share,
+    Table,
+    Whole,
+    about,
+)
+
+OLDEST = 30
+MOST_PATCHES = 50
+UNCERTAIN = (*STAGES, "fecundity", "mortality", "density", "female_share")
+Age = Annotated[int, Field(ge=1, le=OLDEST)]
+AdultAge = Annotated[int, Field(ge=2, le=OLDEST)]
+
+
+class SeasonalMoose(Section):
+    max_fecundity: Amount = about("Calves per cow at low density", "calves/cow", le=2)
+    half_fecundity_stock: Positive = about("Density at which fecundity is halved", "moose")
+    density_exponent: Positive = about("Steepness of the fall in fecundity", "", 2, le=20)
+    density_measure: Literal["cows", "last_autumn"] = about(
+        "What density counts: cows in spring, or the whole herd last_autumn", "", "cows"
+    )
+    bull_measure: Literal["none", "ratio", "number"] = about(
+        "What limits mating: none, the ratio of bulls to cows, or their number", "", "none"
+    )
+    bull_effect: Amount = about("How fast mating recovers with the bull measure", "", 10)
+    first_calving_age: Whole = about("Age at which cows first calve", "years", 2, ge=1, le=OLDEST)
+    female_share: Share = about("Share of calves that are female", "share", 0.5, gt=0, lt=1)
+    summer_survival: PerStage[Share] = about("Natural survival from calving to the hunt", "share", 1)
+    winter_survival: PerStage[Share] = about("Natural survival from the hunt to calving", "share")
+    weight: PerStage[Amount] = about("Slaughter weight", "kg")
+    fecundity_by_age: Table[Age, Amount] = about("Multiplies fecundity from each age on", "", {})
+    cow_survival_by_age: Table[AdultAge, Share] = about("Multiplies winter survival from each age on", "", {})
+    bull_survival_by_age: Table[AdultAge, Share] = about("The same for bulls", "", {})
+
+    @model_validator(mode="after")
+    def _twins_at_most(self) -> Self:
+        if self.max_fecundity * max(self.fecundity_by_age.values(), default=1) > 2:
+            raise ValueError("max_fecundity times fecundity_by_age must be at most 2 calves (twins)")
+        return self
+
+
+class Territory(Section):
+    territory: Names = about("Patches where the pack hunts; none for a neighbouring pack")
+
+
+class Demography(Section):
+    enabled: bool = about("Packs breed, die and disperse; otherwise their pressure is fixed", "", False)
+    litter_size: Amount = about("Mean litter of a pair", "pups", 5, le=20)
+    pup_survival: Share = about("Survival from birth to autumn", "share", 0.65)
+    subadult_survival: Share = about("Survival of young wolves in a pack", "per year", 0.74)
+    vagrant_survival: Share = about("Survival of wolves without a pack", "per year", 0.42)
+    adult_survival: Share = about("Survival of breeders", "per year", 0.82)
+    dispersal: Share = about("Share of one-year-olds that leave; the rest leave at two", "share", 0.6)
+    immigration: Amount = about("Vagrants arriving from elsewhere", "wolves/year", 1, le=1000)
+    settlement: Share = about("Chance that a vagrant finds a vacant breeding place", "per year", 0.8)
+    reference_size: Positive = about("Pack size at which the stated kills hold", "wolves", 6, le=50)
+    size_elasticity: Amount = about("Per cent more kills for 1% more wolves", "", 0.2, le=2)
+    numerical_response: Amount = about("Per cent larger litters for 1% more moose", "", 0, le=2)
+    population_target: Whole | None = about("Wolves above this number are culled", "wolves", None)
+
+
+class SeasonalWolves(Section):
+    pressure: Amount = about("Multiplies predation; 0 is none", "", 1, le=1000)
+    response: Literal["fixed", "saturating"] = about("A fixed risk, or saturating kills", "", "fixed")
+    summer_risk: PerStage[Share] = about("fixed: risk from one pack in summer", "share", 0)
+    winter_risk: PerStage[Share] = about("fixed: risk from one pack in winter", "share", 0)
+    summer_kills: Amount = about("saturating: most that a pack kills in summer", "moose", 0)
+    winter_kills: Amount = about("saturating: most that a pack kills in winter", "moose", 0)
+    half_saturation: Positive = about("saturating: animals of one stage and sex at half kills", "moose", 100)
+    prey_share: PerStage[Share] = about("saturating: each stage's share of the kills", "share", 0)
+    packs: Table[Name, Territory] = about("Wolf territories", "", {}, max_length=MOST_PATCHES)
+    demography: Demography = Demography.model_validate({})
+
+    @model_validator(mode="after")
+    def _risks_are_probabilities(self) -> Self:
+        highest = max(*self.summer_risk.values(), *self.winter_risk.values())
+        if self.response == "fixed" and self.pressure * highest > 1:
+            raise ValueError(f"pressure must be at most {1 / highest:.3g}, where a stage's risk reaches 1")
+        if sum(self.prey_share.values()) > 1 + 1e-9:
+            raise ValueError("prey_share adds up to more than 1")
+        return self
+
+
+class SeasonalPatch(Section):
+    area: Positive = about("Multiplies this patch's density constants", "", 1)
+    initial_stock: PerStage[Amount] = about("Autumn herd that the model starts from", "moose")
+    winters_in: Table[Name, Share] = about("Share of the herd that winters in another patch", "share", {})
+    meat_price: Amount | None = about("Replaces economy.meat_price here", "NOK/kg", None)
+    browsing_cost: PerStage[Amount] | None = about("Replaces economy.browsing_cost here", "NOK/moose", None)
+
+    @model_validator(mode="after")
+    def _no_more_migrants_than_moose(self) -> Self:
+        if sum(self.winters_in.values()) > 1 + 1e-9:
+            raise ValueError("the shares in winters_in add up to more than 1")
+        return self
+
+
+class Learning(Section):
+    review_years: Whole = about("Years between changes of rate", "years", 5, ge=1, le=100)
+    step: Share = about("trial_and_error: change of rate in one trial", "share", 0.005)
+    tolerance: Share = about("reciprocate: departure of a rate that counts as cheating", "share", 0.02)
+    punishment_years: Whole = about("reciprocate: length of a punishment", "years", 10, ge=1)
+
+
+class SeasonalLandowner(common.SharedLandowner):
+    rate: Rates | None = about("proportional: share shot, one or by stage", "share", None)
+    quota: Animals | None = about("quota: animals shot, in all or by stage", "moose", None)
+    threshold: Animals | None = about("threshold: animals spared, in all or by stage", "moose", None)
+    scope: Literal["all", "own"] = about("optimised: for all patches jointly, or the owner's own", "", "all")
+
+
+class SeasonalHunting(common.SharedHunting):
+    cow_calf_rule: bool = about("No more cows are shot than calves", "", False)
+    by_stage: bool = about("The solver picks a rate for each stage, not one for all", "", True)
+    catchability: PerStage[Positive] = about("Share of a stage shot in a day's hunting", "per day", 1)
+    min_rate: Share = about("Least share of a herd that the regulator requires shot", "share", 0)
+    max_rate: Share = about("Largest share of a herd that the regulator allows shot", "share", 1)
+
+    @model_validator(mode="after")
+    def _limits_are_in_order(self) -> Self:
+        if self.min_rate > self.max_rate:
+            raise ValueError("min_rate must not exceed max_rate")
+        return self
+
+
+class SeasonalEconomy(common.SharedEconomy):
+    browsing_cost: PerStage[Amount] = about("Forest damage by a wintering moose", "NOK/moose", 0)
+    browsing_convexity: PerStage[Amount] = about("Rise in that cost with each moose", "NOK/moose²", 0)
+    traffic_cost: PerStage[Amount] = about("Collision cost of a wintering moose", "NOK/moose", 0)
+    wintering_charge: Amount = about("Paid to the host of a migrant by its home patch", "NOK/moose", 0)
+    profit_sharing: Share = about("Share of profit pooled and divided by area", "share", 0)
+
+    crop_value: ClassVar[float] = 0
+    crop_damage: ClassVar[float] = 0
+
+
+class SeasonalWeather(common.SharedWeather):
+    survival: Amount = about("Weather's effect on winter survival", "probit SD", 0, le=3)
+    migration: Amount = about("Weather's effect on migration", "probit SD", 0, le=3)
+    patch_correlation: Share = about("Correlation between the weather of two patches", "", 1)
+
+    @property
+    def varies(self) -> bool:
+        return any([self.calving, self.survival, self.migration])
+
+
+UncertainFactors = Annotated[tuple[Positive, ...], Field(min_length=len(UNCERTAIN), max_length=len(UNCERTAIN))]
+
+
+class Uncertainty(Section):
+    draws: tuple[UncertainFactors, ...] = about(
+        f"Each replicate takes one row of factors on: {', '.join(UNCERTAIN)}", "", (), max_length=10_000
+    )
+
+
+class SeasonalParameters(common.SharedParameters):
+    """Checked, frozen parameters of the seasonal model."""
+
+    stages: ClassVar[tuple[str, ...]] = STAGES
+    decisions_per_year: ClassVar[int] = 1
+
+    model: Literal["seasonal"] = about("seasonal or logistic", "", "seasonal")
+    moose: SeasonalMoose
+    wolves: SeasonalWolves = SeasonalWolves.model_validate({})
+    patches: Table[Name, SeasonalPatch] = about("Patches", min_length=1, max_length=MOST_PATCHES)
+    landowners: Table[Name, SeasonalLandowner] = about("Landowners")
+    hunting: SeasonalHunting = SeasonalHunting.model_validate({})
+    economy: SeasonalEconomy
+    weather: SeasonalWeather = SeasonalWeather.model_validate({})
+    learning: Learning = Learning.model_validate({})
+    uncertainty: Uncertainty = Uncertainty.model_validate({})
+
+    def area(self, patch: str) -> float:
+        return self.scale * self.patches[patch].area
+
+    def initial_total(self, patch: str) -> float:
+        return self.scale * sum(self.patches[patch].initial_stock.values())
+
+    def typical_stock(self, patch: str) -> float:
+        """The size of herd that density acts at."""
+        return self.moose.half_fecundity_stock * self.area(patch)
+
+    def members(self) -> list[list[str]]:
+        return [*super().members(), list(self.wolves.packs)]
+
+    @property
+    def living_wolves(self) -> bool:
+        return self.wolves.demography.enabled
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether each replicate has parameters of its own."""
+        return bool(self.uncertainty.draws)
+
+    def has_wolves(self, patch: str) -> bool:
+        in_a_territory = any(patch in pack.territory for pack in self.wolves.packs.values())
+        return in_a_territory and self.wolves.pressure > 0
+
+    def meat_price(self, patch: str) -> float:
+        local = self.patches[patch].meat_price
+        return self.economy.meat_price if local is None else local
+
+    def browsing_price(self, patch: str) -> Mapping[str, float]:
+        return self.patches[patch].browsing_cost or self.economy.browsing_cost
+
+    def control_cost(self, patch: str, effort: Value) -> Value:
+        """Of fertility control, which this model lacks."""
+        return 0
+
+    def quota_for_step(self, quota: ByStage, stock: ByStage) -> ByStage:
+        """The part of a year's quota that one hunt takes: all of it."""
+        return quota
+
+    def growth_while_hunted(self, steady_harvest: float) -> float:
+        """What a steady herd gains during a year's hunting: nothing, since the hunt is instant."""
+        return 0.0
+
+    @model_validator(mode="after")
+    def _named_patches_exist(self) -> Self:
+        for name, pack in self.wolves.packs.items():
+            common.require_patches(f"wolves.packs.{name}.territory", pack.territory, self.patches)
+        for name, patch in self.patches.items():
+            common.require_patches(f"patches.{name}.winters_in", patch.winters_in, self.patches)
+            if name in patch.winters_in:
+                raise ValueError(f"patches.{name}.winters_in: list other patches only; the rest stay home")
+        return self

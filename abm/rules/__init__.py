@@ -1,0 +1,1 @@
+"""Harvest rules. `registry` lists those that a scenario can name."""

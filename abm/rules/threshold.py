@@ -1,0 +1,37 @@
+"""Shoot what exceeds a level."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from alces.abm.arithmetic import ByStage, maximum
+from alces.abm.parameters.fields import ALL
+from alces.abm.rules.base import NamedRule, scaled_table
+from alces.abm.rules.view import View
+
+
+@dataclass(frozen=True)
+class Threshold(NamedRule):
+    """Shoot a share of what exceeds each level. A stage with no level is not hunted."""
+
+    name = "threshold"
+    needs = "threshold"
+    memoryless = True
+
+    levels: Mapping[str, float]
+    excess_share: float = 1.0
+
+    @classmethod
+    def from_keys(cls, owner: Any, size: float) -> "Threshold":
+        return cls(scaled_table(owner.threshold, size), owner.excess_share)
+
+    def __call__(self, view: View) -> ByStage:
+        # The share is per year; in short steps, the same share of a standing excess goes in a year.
+        share_in_period = 1 - (1 - self.excess_share) ** view.period
+        pace = share_in_period / view.period
+        harvest = {}
+        for stage, level in self.levels.items():
+            counted = view.total if stage == ALL else view.stock[stage]
+            expected = counted + view.growth * view.period
+            harvest[stage] = pace * maximum(expected - level, 0.0)
+        return harvest

@@ -1,0 +1,67 @@
+"""What a harvest rule is given, and what it returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from alces.abm.arithmetic import ByStage, Value, total
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What can be seen of one patch. Each number is an array with one entry per replicate."""
+
+    stock: ByStage
+    last_rate: Value = 0.0
+    last_profit: Value = 0.0
+
+    @property
+    def total(self) -> Value:
+        """The counted herd, all stages together."""
+        return total(self.stock.values())
+
+
+@dataclass(frozen=True)
+class View(Seen):
+    """What a landowner knows when choosing the harvest of one patch.
+
+    A rule is a function from a view to the animals to shoot in a year: one number, or a dictionary by stage.
+    Counts and money are arrays with an entry for each replicate.
+
+    Args:
+        stock: The counted herd by stage. The logistic model has the one stage "all".
+        last_rate: Last year's harvest over last year's count.
+        last_profit: Last year's profit, in NOK.
+        patch: The patch being decided on.
+        year: The year, from 1.
+        neighbours: `stock`, `total`, `last_rate` and `last_profit` for every other patch, by name.
+        memory: Kept for this patch from one decision to the next.
+        rng: The source for any random numbers. None in the deterministic twin.
+        period: Years until the next decision; less than 1 in the logistic model.
+        growth: Natural growth per year that the logistic model expects meanwhile.
+
+    Example:
+        >>> def half_the_bulls(view):
+        ...     return {"bull": 0.5 * view.stock["bull"]}
+        >>> half_the_bulls(alces.View({"calf": 50, "yearling": 40, "cow": 90, "bull": 30}))
+        {'bull': 15.0}
+    """
+
+    patch: str = ""
+    year: int = 1
+    neighbours: Mapping[str, Seen] = field(default_factory=dict)
+    memory: dict[str, Any] = field(default_factory=dict)
+    rng: np.random.Generator | None = None
+    period: float = 1.0
+    growth: Value = 0.0
+
+    @property
+    def everywhere(self) -> dict[str, Seen]:
+        """This patch and then its neighbours, by name."""
+        return {self.patch: self, **self.neighbours}
+
+
+# Returns the animals to shoot per year: by stage, or one number to spread over the whole herd.
+Rule = Callable[[View], Mapping[str, Value] | Value]

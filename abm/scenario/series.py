@@ -1,0 +1,80 @@
+"""The rows that a scenario's results have, and a year as an array of them."""
+
+import numpy as np
+
+from alces.abm.arithmetic import TINY
+from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.parameters.fields import ALL
+from alces.abm.scenario.models import Scenario
+
+
+class Series:
+    """`rows` gives the row of each (patch, measure, stage) in the arrays that results are kept in.
+
+    The rows come patch by patch, then for all patches together, and last for the wolves.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.patches = list(scenario.patches)
+        self._stages = scenario.stages
+        self._measures = scenario.measures()
+
+        # The rows of one patch. In a model without stages, the one stage is the whole herd.
+        stages = list(dict.fromkeys([*scenario.stages, ALL]))
+        keys = [(measure, stage) for measure in (*self._measures.by_stage, "harvest_rate") for stage in stages]
+        keys += [(measure, ALL) for measure in self._measures.whole_herd]
+        self._within = {key: row for row, key in enumerate(keys)}
+
+        # With one patch, the rows for all patches are that patch's rows.
+        self._places = len(self.patches) + 1 if len(self.patches) > 1 else 1
+        self.rows: dict[tuple[str, str, str], int] = {}
+        for number, patch in enumerate([*self.patches, ALL]):
+            first_row = min(number, self._places - 1) * len(keys)
+            for (measure, stage), row in self._within.items():
+                self.rows[patch, measure, stage] = first_row + row
+
+        self._first_wolf_row = self._places * len(keys)
+        for number, measure in enumerate(self._measures.wolves):
+            self.rows[ALL, measure, ALL] = self._first_wolf_row + number
+        self.size = self._first_wolf_row + len(self._measures.wolves)
+
+    def across_patches(self, measure: str, stage: str = ALL) -> list[int]:
+        """The rows of one measure for each patch, and then for all of them."""
+        return [self.rows[patch, measure, stage] for patch in (*self.patches, ALL)]
+
+    def values(self, year: Year) -> np.ndarray:
+        """A year without chance, by row."""
+        return self.frame(year)[:, 0]
+
+    def frame(self, year: Year, replicates: int = 1) -> np.ndarray:
+        """A year as an array of rows by replicates."""
+        frame = np.empty((self.size, replicates))
+        places = frame[: self._first_wolf_row].reshape(self._places, len(self._within), replicates)
+        for number, patch in enumerate(self.patches):
+            self._fill_patch(places[number], year.patches[patch])
+        if self._places > 1:
+            np.sum(places[:-1], axis=0, out=places[-1])
+
+        stock = places[:, self._span("stock")]
+        harvest = places[:, self._span("harvest")]
+        np.divide(harvest, np.maximum(stock, TINY), out=places[:, self._span("harvest_rate")])
+
+        for measure in self._measures.wolves:
+            frame[self.rows[ALL, measure, ALL]] = vars(year.wolves)[measure]
+        return frame
+
+    def _span(self, measure: str) -> slice:
+        """A measure's rows within a patch: its stages, and last their total."""
+        return slice(self._within[measure, self._stages[0]], self._within[measure, ALL] + 1)
+
+    def _fill_patch(self, rows: np.ndarray, record: PatchYear) -> None:
+        for measure in self._measures.by_stage:
+            counts = record.by_stage(measure)
+            for stage in self._stages:
+                rows[self._within[measure, stage]] = counts[stage]
+            if ALL not in self._stages:
+                span = rows[self._span(measure)]
+                np.sum(span[:-1], axis=0, out=span[-1])
+        rows[self._span("harvest_rate")] = 0
+        for measure in self._measures.whole_herd:
+            rows[self._within[measure, ALL]] = record.whole(measure)

@@ -1,0 +1,125 @@
+"""A scenario as a list of parameters, and as complete TOML with units and sources."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import tomli_w
+
+from alces.abm.parameters.fields import ALL, STAGES, Section
+from alces.abm.scenario.models import Scenario
+
+_FREE_TABLES = ("changes", "sources")
+# Four equal numbers of these are not the same as one for the whole herd.
+_NUMBERS_OF_ANIMALS = ("quota", "threshold")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    path: tuple[str, ...]
+    value: Any
+    unit: str
+    meaning: str
+    is_default: bool
+
+    @property
+    def key(self) -> str:
+        return ".".join(self.path)
+
+    @property
+    def description(self) -> str:
+        return f"{self.meaning} ({self.unit})" if self.unit else self.meaning
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    """One default number may have been spread over the stages."""
+    if isinstance(value, Mapping) and value and isinstance(default, int):
+        return set(value.values()) == {default}
+    return bool(value == default)
+
+
+def _holds_sections(value: Any) -> bool:
+    return isinstance(value, Mapping) and any(isinstance(item, Section) for item in value.values())
+
+
+def parameters(section: Section, path: tuple[str, ...] = ()) -> Iterator[Parameter]:
+    """Every parameter, with a table's own values before its sub-tables, as TOML needs them."""
+    children: dict[tuple[str, ...], Section] = {}
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if isinstance(value, Section):
+            children[*path, name] = value
+        elif _holds_sections(value):
+            for member, item in value.items():
+                children[*path, name, member] = item
+        elif name not in _FREE_TABLES:
+            extra: Any = field.json_schema_extra
+            is_default = _is_default(value, field.default)
+            yield Parameter((*path, name), value, extra["unit"], field.description or "", is_default)
+    for child_path, child in children.items():
+        yield from parameters(child, child_path)
+
+
+def _key(name: Any) -> str:
+    if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)):
+        return str(name)
+    return json.dumps(name, ensure_ascii=False)
+
+
+def _is_one_number(table: Mapping[Any, Any]) -> bool:
+    alike_for_all_stages = tuple(table) == STAGES and len(set(table.values())) == 1
+    return list(table) == [ALL] or alike_for_all_stages
+
+
+def format_value(value: Any) -> str:
+    """A value as TOML, in its shortest form."""
+    if isinstance(value, Mapping):
+        return format_value(next(iter(value.values()))) if _is_one_number(value) else _inline(value)
+    if isinstance(value, tuple | list):
+        return _array(value)
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    line = tomli_w.dumps({"v": value})
+    return line.removeprefix("v = ").removesuffix("\n")
+
+
+def _array(values: tuple | list) -> str:
+    items = [format_value(value) for value in values]
+    if values and isinstance(values[0], tuple | list):
+        rows = "".join(f"  {item},\n" for item in items)
+        return f"[\n{rows}]"
+    return f"[{', '.join(items)}]"
+
+
+def _inline(table: Mapping[Any, Any]) -> str:
+    items = ", ".join(f"{_key(key)} = {format_value(item)}" for key, item in table.items())
+    return f"{{ {items} }}" if items else "{}"
+
+
+def _line(parameter: Parameter) -> str:
+    name = parameter.path[-1]
+    value = parameter.value
+    if value is None:
+        return f"# {name} is not set. {parameter.description}"
+    animals_by_stage = name in _NUMBERS_OF_ANIMALS and isinstance(value, Mapping) and ALL not in value
+    text = _inline(value) if animals_by_stage else format_value(value)
+    return f"{name} = {text}  # {parameter.description}"
+
+
+def to_toml(scenario: Scenario) -> str:
+    lines: list[str] = []
+    table: tuple[str, ...] = ()
+    for parameter in parameters(scenario):
+        if parameter.path[:-1] != table:
+            table = parameter.path[:-1]
+            lines += ["", f"[{'.'.join(map(_key, table))}]"]
+        lines.append(_line(parameter))
+
+    free_tables = {f"changes.{year}": keys for year, keys in scenario.changes.items()}
+    free_tables["sources"] = scenario.sources
+    for title, keys in free_tables.items():
+        lines += ["", f"[{title}]"]
+        lines += [f"{_key(key)} = {format_value(value)}" for key, value in keys.items()]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,48 @@
+"""The seasonal model run year after year on counts."""
+
+from collections.abc import Mapping
+
+from alces.abm.arithmetic import Value, total
+from alces.abm.chance.streams import Streams
+from alces.abm.ecology.classes import Census, Herd, classes_of
+from alces.abm.ecology.predators import Predators
+from alces.abm.hunting.surroundings import Surroundings
+from alces.abm.ledger.record import Year
+from alces.abm.parameters import SeasonalParameters
+from alces.abm.rules.view import Rule
+from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
+from alces.abm.seasonal.counts import HuntingYear
+
+
+class SeasonalCohorts:
+    def __init__(self, parameters: SeasonalParameters, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> None:
+        self.surroundings = Surroundings(parameters, rules, streams)
+        self.predators = Predators(parameters, streams)
+        self.factors = draw_factors(parameters, streams)
+        self.herd = starting_herd(parameters, herd, self.factors, streams)
+
+    def advance(self) -> Year:
+        world = self.surroundings
+        world.begin_year()
+        conditions = Conditions(world.now, world.winters, self.factors)
+        year = HuntingYear(world.now, self.herd, world.streams, conditions, self.predators)
+        stock = {patch: record.stock for patch, record in year.patches.items()}
+        world.management.observe(world.year, world.now, stock)
+        self.herd, record = year.run(world.management.harvest)
+        world.end_year(record)
+        return record
+
+    def survivors(self, patch: str) -> Value:
+        return total(self.herd[patch])
+
+    def census(self) -> Census:
+        """The last age of each sex holds the older animals too."""
+        classes = classes_of(self.surroundings.now.moose).all
+        census = {}
+        for patch, counts in self.herd.items():
+            for each, count in zip(classes, counts, strict=True):
+                census[patch, each.sex, each.age] = count
+        return census
+
+    def release(self) -> None:
+        """Counts hold nothing that needs freeing."""

@@ -1,0 +1,65 @@
+"""What a process must be able to do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+from alces.abm.agents.register import pick
+from alces.abm.arithmetic import Value
+from alces.abm.ecology.classes import AgeClass
+from alces.abm.parameters.fields import Section
+from alces.abm.seasonal.conditions import Conditions
+
+if TYPE_CHECKING:
+    from alces.abm.seasonal.counts import HuntingYear
+    from alces.abm.seasonal.model import SeasonalModel
+
+
+class Process(ABC):
+    sections: ClassVar[Mapping[str, type[Section]]] = {}
+    """Tables of keys that it brings to every seasonal scenario. Each key needs a default."""
+
+    @abstractmethod
+    def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        """Happen to single animals."""
+
+    @abstractmethod
+    def on_counts(self, year: "HuntingYear", season: str) -> None:
+        """Happen with the same distribution to counts: arrays over replicates, expected values or symbols."""
+
+
+class CauseOfDeath(Process):
+    """Each animal dies with a chance of its own. Only `risk` and the two names need be given."""
+
+    cause: ClassVar[str]
+    """Its name in the log, and that of its random stream."""
+    measure: ClassVar[str]
+    """Its name in results."""
+
+    @property
+    def stream(self) -> str:
+        return self.cause
+
+    def is_on(self, now: Section) -> bool:
+        """Whether results have rows for it."""
+        return True
+
+    def risk(self, conditions: Conditions, season: str, patch: str, animal: AgeClass) -> Value:
+        """The chance that it kills an animal that is in `patch` this season."""
+        raise NotImplementedError(f"{type(self).__name__} gives no risk")
+
+    def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        stream = model.surroundings.streams.named(self.stream)
+        for group in model.register.groups():
+            animal = model.classes.of(group.sex, group.age)
+            risk = self.risk(model.conditions, season, group.patch, animal)
+            dying = pick(group.members, risk, stream)
+            for moose in dying:
+                moose.die(self.cause)
+            model.record.patches[group.home].deaths[self.measure][group.stage] += len(dying)
+
+    def on_counts(self, year: "HuntingYear", season: str) -> None:
+        stream = year.streams.named(self.stream)
+        for whereabouts in year.groups:
+            risks = [self.risk(year.conditions, season, whereabouts.patch, animal) for animal in year.classes.all]
+            year.kill(whereabouts, risks, stream, self.measure)

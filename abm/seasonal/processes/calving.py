@@ -1,0 +1,54 @@
+"""Cows bear none, one or twins."""
+
+from typing import TYPE_CHECKING
+
+from alces.abm.agents.register import pick
+from alces.abm.arithmetic import Value, minimum, total
+from alces.abm.chance.draws import generator
+from alces.abm.ecology.calving import CALVING_CHANCES
+from alces.abm.ecology.classes import FEMALE, MALE
+from alces.abm.seasonal.groups import at_home
+from alces.abm.seasonal.processes.base import Process
+
+if TYPE_CHECKING:
+    from alces.abm.seasonal.counts import HuntingYear
+    from alces.abm.seasonal.model import SeasonalModel
+
+
+def _chance_of_a_calf(calves_per_cow: Value, age_factor: float) -> Value:
+    """At each of a cow's chances."""
+    return minimum(calves_per_cow * (age_factor / CALVING_CHANCES), 1.0)
+
+
+class Calving(Process):
+    def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        stream = model.surroundings.streams.calving
+        for patch, last_autumn in model.record.autumn_totals().items():
+            calves_per_cow = model.conditions.calves_per_cow(patch, model.count(patch), last_autumn)
+            mothers = []
+            for each in model.classes.all:
+                cows = model.register.at_home(patch, each.sex, each.age)
+                chance = _chance_of_a_calf(calves_per_cow, each.fecundity)
+                for _ in range(CALVING_CHANCES):
+                    mothers += pick(cows, chance, stream)
+            females = generator(stream).random(len(mothers)) < model.conditions.female_share()
+            for mother, is_female in zip(mothers, females.tolist(), strict=True):
+                mother.calve(FEMALE if is_female else MALE)
+            model.record.patches[patch].births = len(mothers)
+
+    def on_counts(self, year: "HuntingYear", season: str) -> None:
+        draws = year.streams.calving
+        classes = year.classes
+        for patch, last_autumn in year.last_autumn.items():
+            counts = year.groups[at_home(patch)]
+            calves_per_cow = year.conditions.calves_per_cow(patch, classes.by_stage(counts), last_autumn)
+            litters = []
+            for age_factor, members in classes.mothers.items():
+                cows = total(counts[member] for member in members)
+                chance = _chance_of_a_calf(calves_per_cow, age_factor)
+                litters.append(draws.binomial(CALVING_CHANCES * cows, chance))
+            born = total(litters)
+            females = draws.binomial(born, year.conditions.female_share())
+            counts[classes.number_of(FEMALE, 0)] = females
+            counts[classes.number_of(MALE, 0)] = born - females
+            year.patches[patch].births = born

@@ -1,0 +1,31 @@
+"""The order of the year, which the agents, the cohorts, the twin and the solver all follow.
+
+A new process or cause of death is one file in `processes`, and an entry here.
+"""
+
+from alces.abm.parameters.fields import Section
+from alces.abm.seasonal.processes.base import CauseOfDeath, Process
+from alces.abm.seasonal.processes.calving import Calving
+from alces.abm.seasonal.processes.hunt import Hunt
+from alces.abm.seasonal.processes.migration import Migration, ReturnAndAge
+from alces.abm.seasonal.processes.natural_death import NaturalDeath
+from alces.abm.seasonal.processes.predation import Predation
+from alces.abm.seasonal.processes.wolves import WolfBreeding, WolfCull
+
+YEAR: dict[str, tuple[Process, ...]] = {
+    "autumn": (Hunt(),),
+    "winter": (Migration(), WolfCull(), Predation(), NaturalDeath()),
+    "spring": (ReturnAndAge(), WolfBreeding(), Calving()),
+    "summer": (Predation(), NaturalDeath()),
+}
+
+PROCESSES = [process for processes in YEAR.values() for process in processes]
+CAUSES = {process.measure: process for process in PROCESSES if isinstance(process, CauseOfDeath)}
+
+
+def process_sections() -> dict[str, type[Section]]:
+    """The tables of keys that processes bring to a scenario."""
+    sections: dict[str, type[Section]] = {}
+    for process in PROCESSES:
+        sections |= process.sections
+    return sections

@@ -1,0 +1,34 @@
+"""Means and paired differences of replicates' outcomes, with their intervals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alces.analysis.ensemble.validation import t_value, wilson_interval
+
+
+class Estimate(NamedTuple):
+    mean: float
+    se: float
+    low: float
+    high: float
+
+
+def estimate(values: np.ndarray, is_share: bool = False) -> Estimate:
+    """Over the replicates where the outcome is defined."""
+    values = values[np.isfinite(values)]
+    count = len(values)
+    mean = float(values.mean()) if count else math.nan
+    se = float(values.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan
+    half = t_value(count) * se
+    return Estimate(mean, se, *(wilson_interval(mean, count) if is_share else (mean - half, mean + half)))
+
+
+def difference(values: np.ndarray, reference: np.ndarray, is_share: bool = False) -> Estimate:
+    """Replicate by replicate. For shares, one more pair of each discordant kind keeps the interval from vanishing."""
+    plain = estimate(values - reference)
+    if not is_share:
+        return plain
+    padded = estimate(np.append(values - reference, [1.0, -1.0]))
+    return plain._replace(low=max(min(padded.low, plain.mean), -1.0), high=min(max(padded.high, plain.mean), 1.0))

@@ -1,0 +1,57 @@
+"""Whether an ensemble agrees with its deterministic twin: an equivalence test."""
+
+import math
+from typing import NamedTuple
+
+from scipy.special import ndtri, stdtrit
+
+from alces.abm.errors import InputError
+
+CONFIDENCE = 0.95
+# The twin's values are iterated to about this precision.
+_ROUNDING = 1e-6
+
+
+def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:
+    return float(stdtrit(replicates - 1, (1 + confidence) / 2)) if replicates > 1 else math.nan
+
+
+def wilson_interval(share: float, replicates: int) -> tuple[float, float]:
+    """The interval of a share, which stays honest at 0 and 1."""
+    z = float(ndtri((1 + CONFIDENCE) / 2))
+    pull = z**2 / replicates
+    half = z * math.sqrt(share * (1 - share) / replicates + pull / (4 * replicates))
+    return max((share + pull / 2 - half) / (1 + pull), 0.0), min((share + pull / 2 + half) / (1 + pull), 1.0)
+
+
+def checked_tolerance(tolerance: float) -> float:
+    if not 0 < tolerance < 1:
+        raise InputError(f"tolerance must be a share between 0 and 1, such as 0.02 for 2%, not {tolerance}.")
+    return float(tolerance)
+
+
+class Verdict(NamedTuple):
+    verdict: str
+    replicates_needed: float
+    """About how many would decide it, if undecided and if the gap stays as it is; otherwise NaN."""
+
+
+def judge(deterministic: float, mean: float, se: float, replicates: int, tolerance: float, tests: int = 1) -> Verdict:
+    """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it.
+
+    One of several `tests` is enough for the whole to differ, so for that verdict they share the chance of error.
+    """
+    if replicates < 2:
+        return Verdict("undecided", math.nan)
+    room = tolerance * abs(deterministic) + _ROUNDING - abs(mean - deterministic)
+    confidence = 1 - (1 - CONFIDENCE) / (1 if room >= 0 else tests)
+    if t_value(replicates, confidence) * se <= abs(room):
+        return Verdict("agrees" if room >= 0 else "differs", math.nan)
+    needed = replicates * (float(ndtri((1 + confidence) / 2)) * se / max(abs(room), 1e-12)) ** 2
+    needed = max(1.1 * needed, replicates + 2)
+    step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
+    return Verdict("undecided", float(math.ceil(needed / step) * step))
+
+
+def overall(verdicts: list[str]) -> str:
+    return next((worst for worst in ("differs", "undecided") if worst in verdicts), "agrees")

@@ -1,0 +1,1 @@
+"""Best responses and equilibria between landowners, as a library."""

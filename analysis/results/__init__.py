@@ -1,0 +1,1 @@
+"""What a command returns, in numbers and in words, and saving it."""

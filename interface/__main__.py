@@ -1,0 +1,3 @@
+from alces.cli.main import main
+
+main()

@@ -1,3 +1,0 @@
-from alces.analysis.cli.main import main
-
-main()

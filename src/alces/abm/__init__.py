@@ -1,1 +1,0 @@
-"""What happens in the forest. Nothing here imports `alces.analysis`."""
