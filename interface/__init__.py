@@ -4,67 +4,43 @@ The names in `__all__` are the public API. The modules behind them may change be
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from alces.abm.errors import AlcesError, InputError, SolverError
+from alces.abm.errors import AlcesError as AlcesError
+from alces.abm.errors import InputError as InputError
+from alces.abm.errors import SolverError as SolverError
 from alces.abm.version import VERSION
 from alces.analysis.results import presenter
 from alces.presenting import ReportPresenter
 
+# A public name is listed here, where type checkers and editors find it, and in `_HOMES`, where Python does.
 if TYPE_CHECKING:
-    from alces.abm.agents.landowner import Landowner
-    from alces.abm.agents.moose import Moose
-    from alces.abm.agents.pack import WolfPack
-    from alces.abm.rules.view import View
-    from alces.abm.scenario import load_scenario
-    from alces.abm.scenario.catalogue import scenarios, show
-    from alces.analysis.ensemble.plans import model
-    from alces.analysis.fitting.fit import fit
-    from alces.analysis.games.game import game
-    from alces.analysis.papers.reproduce import reproduce
-    from alces.analysis.results.result import Result
-    from alces.analysis.results.storage import load_results
-    from alces.analysis.studies.compare import compare
-    from alces.analysis.studies.options import Option
-    from alces.analysis.studies.run import run
-    from alces.analysis.studies.scaling import run_scales
-    from alces.analysis.studies.sensitivity import sensitivity
-    from alces.analysis.studies.solve import solve
-    from alces.analysis.studies.sweep import sweep
-    from alces.analysis.studies.tune import tune
-    from alces.reporting.page import report
+    from alces.abm.agents.landowner import Landowner as Landowner
+    from alces.abm.agents.moose import Moose as Moose
+    from alces.abm.agents.pack import WolfPack as WolfPack
+    from alces.abm.rules.view import View as View
+    from alces.abm.scenario import load_scenario as load_scenario
+    from alces.abm.scenario.catalogue import scenarios as scenarios
+    from alces.abm.scenario.catalogue import show as show
+    from alces.analysis.ensemble.plans import model as model
+    from alces.analysis.fitting.fit import fit as fit
+    from alces.analysis.games.game import game as game
+    from alces.analysis.papers.reproduce import reproduce as reproduce
+    from alces.analysis.results.result import Result as Result
+    from alces.analysis.results.storage import load_results as load_results
+    from alces.analysis.studies.compare import compare as compare
+    from alces.analysis.studies.options import Option as Option
+    from alces.analysis.studies.run import run as run
+    from alces.analysis.studies.scaling import run_scales as run_scales
+    from alces.analysis.studies.sensitivity import sensitivity as sensitivity
+    from alces.analysis.studies.solve import solve as solve
+    from alces.analysis.studies.sweep import sweep as sweep
+    from alces.analysis.studies.tune import tune as tune
+    from alces.reports import report as report
 
 __version__ = VERSION
 
 presenter.use(ReportPresenter())
-
-__all__ = [
-    "AlcesError",
-    "InputError",
-    "Landowner",
-    "Moose",
-    "Option",
-    "Result",
-    "SolverError",
-    "View",
-    "WolfPack",
-    "compare",
-    "fit",
-    "game",
-    "load_results",
-    "load_scenario",
-    "model",
-    "report",
-    "reproduce",
-    "run",
-    "run_scales",
-    "scenarios",
-    "sensitivity",
-    "show",
-    "solve",
-    "sweep",
-    "tune",
-]
 
 # Imported on first use, so that `alces --help` and a worker process load only what they need.
 _HOMES = {
@@ -80,7 +56,7 @@ _HOMES = {
     "load_results": "analysis.results.storage",
     "load_scenario": "abm.scenario",
     "model": "analysis.ensemble.plans",
-    "report": "reporting.page",
+    "report": "reports",
     "reproduce": "analysis.papers.reproduce",
     "run": "analysis.studies.run",
     "run_scales": "analysis.studies.scaling",
@@ -92,12 +68,15 @@ _HOMES = {
     "tune": "analysis.studies.tune",
 }
 
+# Hidden from type checkers, which cannot follow a computed `__all__`, and with `__getattr__` would accept any name.
+if not TYPE_CHECKING:
+    __all__ = sorted(["AlcesError", "InputError", "SolverError", *_HOMES])
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'alces' has no attribute {name!r}")
-    return getattr(import_module(f"alces.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'alces' has no attribute {name!r}")
+        home = import_module(f"alces.{_HOMES[name]}")
+        return getattr(home, name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from alces.commands.registry import kind_of
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -12,20 +14,21 @@ class ReportPresenter:
     def text(self, result: "Result") -> str:
         from alces.reporting.terminal import as_text
 
-        return as_text(result)
+        return as_text(result, kind_of(result))
 
     def html(self, result: "Result") -> str:
         from alces.reporting.page import fragment
 
-        return fragment(result)
+        return fragment(result, kind_of(result))
 
     def figure(self, result: "Result", name: str | None) -> "Figure":
-        from alces.reporting.figures import figure
+        from alces.reporting.figures import one_figure
 
-        return figure(result, name)
+        return one_figure(result, kind_of(result), name)
 
     def pictures(self, result: "Result") -> dict[str, bytes]:
-        from alces.reporting.figures import figures
+        from alces.reporting.figures import all_figures
         from alces.reporting.style import render
 
-        return {name: render(figure, "png") for name, figure in figures(result).items()}
+        figures = all_figures(result, kind_of(result))
+        return {name: render(figure, "png") for name, figure in figures.items()}

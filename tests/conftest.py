@@ -8,19 +8,27 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from alces.cli.main import app
+from alces.cli import main
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
+OUTSIDE = re.compile(r"^(?!file:|data:|blob:|http://127\.0\.0\.1:)")
 
-class Command:
+
+class CommandLine:
     """The command line, run in this process."""
 
     def __call__(self, *arguments, status=0):
-        result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+        words = [str(argument) for argument in arguments]
+        result = CliRunner().invoke(main.app, words, catch_exceptions=False)
         assert result.exit_code == status, result.output
         return result
 
@@ -38,12 +46,16 @@ class Command:
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return Command()
+    return CommandLine()
+
+
+def find_chromium():
+    return shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 
 
 @pytest.fixture(scope="session")
 def browser():
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    chromium = find_chromium()
     if not (chromium and find_spec("playwright")):
         assert not os.environ.get("ALCES_REQUIRE_BROWSER"), "Chromium or Playwright is missing"
         pytest.skip("needs Chromium on the PATH, and Playwright")
@@ -56,13 +68,22 @@ def browser():
 @pytest.fixture
 def tab(browser):
     """A page that fails the test if it asks for anything from outside, or if a script on it fails."""
-    context, faults = browser.new_context(viewport={"width": 1400, "height": 950}), []
-    outside = re.compile(r"^(?!file:|data:|blob:|http://127\.0\.0\.1:)")
-    context.route(outside, lambda route: (faults.append(route.request.url), route.abort()))
+    faults = []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def note_failure(response):
+        if response.status >= 400:
+            faults.append(response.url)
+
+    context = browser.new_context(viewport={"width": 1400, "height": 950})
+    context.route(OUTSIDE, refuse)
     page = context.new_page()
     page.set_default_timeout(45_000)
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
+    page.on("response", note_failure)
     yield page
     context.close()
     assert faults == []
@@ -71,4 +92,4 @@ def tab(browser):
 @pytest.fixture
 def without_figures(monkeypatch):
     """Drawing takes most of the time of saving a small result."""
-    monkeypatch.setattr("alces.reporting.figures.figures", lambda result: {})
+    monkeypatch.setattr("alces.reporting.figures.all_figures", lambda result, kind: {})

@@ -17,6 +17,7 @@ from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.results.result import Result
 from alces.app.seasons import Seasons, watched_setup
+from alces.commands.registry import kind_of
 from alces.reporting import style
 from alces.reporting.page import fragment, page
 
@@ -110,17 +111,17 @@ def Outcome(scenario: Scenario, compute: Callable[[Scenario, Progress], Result],
 
     def report() -> str:
         with _DRAWING:
-            return page(made[0])
+            return page(made[0], kind_of(made[0]))
 
     made, current = use_work(work, scenario, doing)
     if made:
         with solara.Column(style=f"opacity: {1 if current else 0.35}"):
-            solara.HTML(unsafe_innerHTML=fragment(made[0], ["findings"]))
+            solara.HTML(unsafe_innerHTML=fragment(made[0], kind_of(made[0]), ["findings"]))
             solara.Image(made[1], classes=["figure"])
             if current:
                 name = f"{made[0].command}-report.html"
                 solara.FileDownload(report, name, "Download the report", mime_type="text/html").key(str(id(made[0])))
-            solara.HTML(unsafe_innerHTML=fragment(made[0], ["tables"]))
+            solara.HTML(unsafe_innerHTML=fragment(made[0], kind_of(made[0]), ["tables"]))
 
 
 def ensemble(scenario: Scenario, progress: Progress) -> Result:

@@ -1,1 +1,1 @@
-"""The command line. Heavy libraries are imported inside the commands that use them."""
+"""The command line, and what its commands share: options, reading them, and printing results."""

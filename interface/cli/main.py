@@ -5,14 +5,15 @@ import logging
 import sys
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import alces
-from alces.cli import basics, games, papers, records, showing, studies
+from alces.commands.registry import commands
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_FAILED = 1
+_BAD_INPUT = 2
 
 
 def _print_version(wanted: bool) -> None:
@@ -21,7 +22,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _alces(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
@@ -35,28 +35,38 @@ def _explained(command: Callable[..., None]) -> Callable[..., None]:
     """One message and an exit status in place of a traceback."""
 
     @wraps(command)
-    def guarded(*args: Any, **kwargs: Any) -> None:
+    def guarded(**options: object) -> None:
         try:
-            command(*args, **kwargs)
+            command(**options)
         except alces.AlcesError as error:
             print(f"Error: {error}", file=sys.stderr)
-            raise typer.Exit(2 if isinstance(error, alces.InputError) else 1) from None
+            status = _BAD_INPUT if isinstance(error, alces.InputError) else _FAILED
+            raise typer.Exit(status) from None
         except KeyboardInterrupt:
-            hint = " Add --resume to go on from here." if "resume" in kwargs and kwargs["out"] else ""
-            print(f"Interrupted.{hint}", file=sys.stderr)
-            raise typer.Exit(1) from None
+            message = "Interrupted."
+            if "resume" in options and options["out"]:
+                message += " Add --resume to go on from here."
+            print(message, file=sys.stderr)
+            raise typer.Exit(_FAILED) from None
 
     return guarded
 
 
-for _command in (
-    *(basics.scenarios, basics.show, basics.run, basics.solve, papers.reproduce),
-    *(studies.compare, studies.tune, studies.sweep, studies.sensitivity),
-    games.game,
-    records.fit,
-    *(showing.report, showing.app),
-):
-    app.command()(_explained(_command))
+def build_app() -> typer.Typer:
+    """With every command in the registry."""
+    built = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    built.callback()(_alces)
+    for command in commands():
+        built.command(command.name)(_explained(command.function))
+    return built
+
+
+app = build_app()
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ OwnRules = Annotated[
     list[str] | None,
     Option("--rule", metavar="OWNER=FILE.py:NAME", help="Give a landowner a rule of your own. Runs that file."),
 ]
+Ranges = Annotated[list[str] | None, Option("--vary", metavar="KEY=LOW:HIGH", help="A key and its range. Repeatable.")]
 Tolerance = Annotated[str, Option(metavar="SHARE", help="Largest gap that counts as agreement.")]
 Replicates = Annotated[int | None, Option(metavar="N", help="How many replicates.")]
 Years = Annotated[int | None, Option(metavar="N", help="Years, burn-in included (100).")]

@@ -1,54 +1,47 @@
-"""A result's tables as people read them: rounded, labelled and already text."""
+"""Tables as people read them: rounded, labelled and already text."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 
 import pandas as pd
+from pandas.api.types import is_bool_dtype, is_float_dtype, is_numeric_dtype
 
-from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
-
-_FAMILIES = {"scales": "run", "tune": "compare", "sensitivity": "sweep"}
+from alces.analysis.results.words import label, number
 
 
 @dataclass(frozen=True)
-class Table:
+class ReadableTable:
     title: str
     header: Sequence[str]
-    rows: Iterable[Sequence[str]]
+    rows: Sequence[Sequence[str]]
     labels: int = 1
     """How many leading columns are words, not numbers."""
     note: str = ""
     last_is_text: bool = False
 
     def is_text(self, column: int) -> bool:
-        return column < self.labels or (self.last_is_text and column == len(self.header) - 1)
+        is_last = column == len(self.header) - 1
+        return column < self.labels or (self.last_is_text and is_last)
 
 
-def family(result: Result) -> str:
-    return _FAMILIES.get(result.command, result.command)
+def table_of(title: str, frame: pd.DataFrame) -> ReadableTable:
+    """Any data frame, with its fractional numbers rounded."""
+    formats = [number if is_float_dtype(dtype) else str for dtype in frame.dtypes]
+    rows = []
+    for values in frame.itertuples(index=False):
+        rows.append(["" if pd.isna(value) else show(value) for show, value in zip(formats, values, strict=True)])
+
+    labels = 0
+    for dtype in frame.dtypes:
+        if is_numeric_dtype(dtype) and not is_bool_dtype(dtype):
+            break
+        labels += 1
+    return ReadableTable(title, [label(str(column)) for column in frame.columns], rows, labels=labels)
 
 
-def readable_tables(result: Result) -> list[Table]:
-    return list(import_module(f"alces.reporting.views.{family(result)}").tables(result))
-
-
-def places(rows: pd.DataFrame) -> list[str]:
-    """The patches, and `all` where that adds something."""
-    patches = [patch for patch in rows.patch.unique() if patch != ALL]
-    return [*patches, ALL] if len(patches) > 1 else patches
-
-
-def title(result: Result) -> str:
-    return f"{result.scenario.name}: {result.scenario.title}".rstrip(": ") if result.scenario else ""
-
-
-def heading(result: Result) -> str:
-    settings, parts = result.settings, []
-    if settings.get("replicates") and "years" in settings:
-        parts.append(f"{settings['replicates']:,} replicates of {settings['years']} years")
-        parts += [f"burn-in {settings['burn_in']}", f"{settings['engine']} engine"]
-    if settings.get("seed") is not None:
-        parts.append(f"seed {settings['seed']}")
-    return ", ".join(parts)
+def interval(low: float, high: float) -> str:
+    """Blank if there is none, as with a single replicate."""
+    if not math.isfinite(low):
+        return ""
+    return f"{number(low)} to {number(high)}"

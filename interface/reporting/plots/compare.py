@@ -68,7 +68,7 @@ def search(result: Result) -> Figure:
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     drawn = [
         yield_against_risk,
         *[differences] * (result.rows.option.nunique() > 1),

@@ -65,6 +65,6 @@ def by_stage(result: Result, measure: str) -> Figure:
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     stages = {"stages": partial(by_stage, result, "stock"), "harvest_rates": partial(by_stage, result, "harvest_rate")}
     return {"fit": partial(records, result), **stages}

@@ -156,7 +156,7 @@ def migration(result: Result) -> Figure:
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     drawn = {"responses": best_responses} | {
         each.__name__: each for each in (payoffs, learners, tournament, instruments, migration)
     }

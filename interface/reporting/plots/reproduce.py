@@ -43,7 +43,7 @@ def _draw(name: str, points: pd.DataFrame) -> Figure:
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     if "curves" not in result.tables:
         return {}
     return {

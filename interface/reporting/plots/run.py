@@ -98,10 +98,8 @@ def scales(result: Result) -> Figure:
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     assert result.scenario
-    if result.command == "scales":
-        return {"scales": partial(scales, result)}
     made: dict[str, Callable[[], Figure]] = {"bands": partial(bands, result)}
     if "ages" in result.tables:
         made |= {"stages": partial(stages, result), "pyramid": partial(herd.pyramid, result.tables["ages"])}

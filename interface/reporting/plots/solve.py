@@ -28,7 +28,7 @@ def optimal_path(result: Result, title: str = "The optimal path from the initial
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     assert result.scenario
     made: dict[str, Callable[[], Figure]] = {"path": partial(optimal_path, result)} if "path" in result.tables else {}
     made["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")

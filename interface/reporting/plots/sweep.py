@@ -9,7 +9,7 @@ from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label
 from alces.reporting import style
-from alces.reporting.tables import places
+from alces.reporting.selecting import places
 
 _MEASURES = ("stock", "harvest", "profit", "collapsed")
 
@@ -98,7 +98,5 @@ def indices(result: Result) -> Figure:
     return figure
 
 
-def makers(result: Result) -> dict[str, Callable[[], Figure]]:
-    if result.command == "sensitivity":
-        return {"indices": partial(indices, result)}
+def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
     return {"sweep": partial(one_key if len(result.summary["keys"]) == 1 else two_keys, result)}

@@ -1,1 +1,1 @@
-"""Tables for reading, by family of commands. Each module has `tables(result)`."""
+"""Tables for reading. Each module has `tables(result)`, which a command declares for its kind of result."""

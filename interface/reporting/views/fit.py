@@ -1,32 +1,51 @@
+"""A herd as estimated from records, and the quota that follows."""
+
 from collections.abc import Iterator
-from typing import Any
+
+import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import STAGE_NAMES, number, percent
-from alces.reporting.tables import Table
+from alces.reporting.selecting import select
+from alces.reporting.tables import ReadableTable
+
+
+def tables(result: Result) -> Iterator[ReadableTable]:
+    yield ReadableTable("The records", ["what was read and skipped"], [[note] for note in result.summary["notes"]])
+    yield _herd(result)
+    yield _parameters(result.tables["parameters"])
+    if "hindcast" in result.tables:
+        yield _hindcast(result)
+    yield _quota(result)
+
+
+def unit_of_effort(result: Result) -> str:
+    """Such as "hunter-day", from the records' column `hunter_days`."""
+    return result.summary["effort"].removesuffix("s").replace("_", "-")
 
 
 def _moose(value: float, low: float, high: float) -> str:
     return f"{value:,.0f} ({low:,.0f} to {high:,.0f})"
 
 
-def _herd(result: Result) -> Table:
-    cells = []
-    for year, part in result.rows.groupby("year"):
-        at: Any = part.set_index(["measure", "stage"])
-        cells.append(
-            [
-                str(year),
-                _moose(*at.loc[("stock", ALL), ["value", "low", "high"]]),
-                *(f"{at.value['stock', stage]:,.0f}" for stage in STAGES),
-                *(f"{at.value[measure, ALL]:.2f}" for measure in ("calves_per_cow", "bulls_per_cow")),
-                f"{at.value['harvest', ALL]:,.0f}",
-                "{} ({} to {})".format(
-                    *(percent(v, digits=0) for v in at.loc[("harvest_rate", ALL), ["value", "low", "high"]])
-                ),
-            ]
-        )
+def _year_cells(rows: pd.DataFrame) -> list[str]:
+    estimates = {(row.measure, row.stage): row for row in rows.itertuples()}
+    herd = estimates["stock", ALL]
+    stages = [f"{estimates['stock', stage].value:,.0f}" for stage in STAGES]
+    rate = estimates["harvest_rate", ALL]
+    return [
+        _moose(herd.value, herd.low, herd.high),
+        *stages,
+        f"{estimates['calves_per_cow', ALL].value:.2f}",
+        f"{estimates['bulls_per_cow', ALL].value:.2f}",
+        f"{estimates['harvest', ALL].value:,.0f}",
+        f"{percent(rate.value, digits=0)} ({percent(rate.low, digits=0)} to {percent(rate.high, digits=0)})",
+    ]
+
+
+def _herd(result: Result) -> ReadableTable:
+    cells = [[str(year), *_year_cells(rows)] for year, rows in result.rows.groupby("year")]
     header = [
         "year",
         "herd",
@@ -40,40 +59,37 @@ def _herd(result: Result) -> Table:
         "Each number is a median, so the stages need not add up to the herd. The two ratios count yearlings as cows "
         "and bulls, as hunters do. rows.csv has an interval for everything."
     )
-    return Table("The herd before the hunt, with 90% intervals", header, cells, 1, note)
+    return ReadableTable("The herd before the hunt, with 90% intervals", header, cells, note=note)
 
 
-def tables(result: Result) -> Iterator[Table]:
-    yield Table("The records", ["what was read and skipped"], [[note] for note in result.summary["notes"]])
-    yield _herd(result)
-    cells = [
-        [
-            r.meaning,
-            number(r.prior),
-            number(r.value),
-            f"{number(r.low)} to {number(r.high)}",
-            "the records" if r.determined else "the priors",
-        ]
-        for r in result.tables["parameters"].itertuples()
-    ]
-    yield Table("Parameters", ["parameter", "prior", "estimate", "90% interval", "set by"], cells, last_is_text=True)
-    if "hindcast" in result.tables:
-        cells = [
-            [str(r.year), number(r.observed), number(r.value), f"{number(r.low)} to {number(r.high)}", number(r.naive)]
-            for r in result.tables["hindcast"].query("measure == 'sighting_index'").itertuples()
-        ]
-        header = ["year", "recorded", "predicted", "90% interval", "last fitted"]
-        yield Table(f"Hindcast of moose seen per {result.summary['effort'][:-1].replace('_', '-')}", header, cells)
-    cells = [
-        [
-            STAGE_NAMES[r.stage],
-            _moose(r.stock, r.stock_low, r.stock_high),
-            f"{r.harvest:,.0f}",
-            f"{r.recent_harvest:,.0f}",
-            _moose(r.winter_stock, r.winter_stock_low, r.winter_stock_high),
-        ]
-        for r in result.tables["quota"].itertuples()
-    ]
+def _parameters(parameters: pd.DataFrame) -> ReadableTable:
+    cells = []
+    for row in parameters.itertuples():
+        ends = f"{number(row.low)} to {number(row.high)}"
+        set_by = "the records" if row.determined else "the priors"
+        cells.append([row.meaning, number(row.prior), number(row.value), ends, set_by])
+    header = ["parameter", "prior", "estimate", "90% interval", "set by"]
+    return ReadableTable("Parameters", header, cells, last_is_text=True)
+
+
+def _hindcast(result: Result) -> ReadableTable:
+    cells = []
+    for row in select(result.tables["hindcast"], measure="sighting_index").itertuples():
+        ends = f"{number(row.low)} to {number(row.high)}"
+        cells.append([str(row.year), number(row.observed), number(row.value), ends, number(row.naive)])
+    header = ["year", "recorded", "predicted", "90% interval", "last fitted"]
+    return ReadableTable(f"Hindcast of moose seen per {unit_of_effort(result)}", header, cells)
+
+
+def _quota(result: Result) -> ReadableTable:
+    cells = []
+    for row in result.tables["quota"].itertuples():
+        autumn = _moose(row.stock, row.stock_low, row.stock_high)
+        winter = _moose(row.winter_stock, row.winter_stock_low, row.winter_stock_high)
+        cells.append([STAGE_NAMES[row.stage], autumn, f"{row.harvest:,.0f}", f"{row.recent_harvest:,.0f}", winter])
     header = ["stage", "before the hunt", "quota", "recent harvest", "winter herd"]
-    note = "The records do not separate yearlings, so their share is estimated." * result.summary["pools_yearlings"]
-    yield Table(f"The quota for {result.summary['quota']['year']}, with 90% intervals", header, cells, 1, note)
+    note = ""
+    if result.summary["pools_yearlings"]:
+        note = "The records do not separate yearlings, so their share is estimated."
+    title = f"The quota for {result.summary['quota']['year']}, with 90% intervals"
+    return ReadableTable(title, header, cells, note=note)

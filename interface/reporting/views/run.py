@@ -1,56 +1,65 @@
-from collections.abc import Iterator
-from typing import Any
+"""An ensemble beside the deterministic herd."""
 
-import numpy as np
+from collections.abc import Iterator
+
+import pandas as pd
 
 from alces.abm.ecology.wolves import WOLVES
 from alces.abm.ledger.record import MONEY
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number, percent
-from alces.reporting.tables import Table, places
+from alces.reporting.selecting import patches_and_total, select
+from alces.reporting.tables import ReadableTable, interval
 
-_COLUMNS = ["deterministic", "mean", "95% interval", "gap", "verdict"]
-
-
-def interval(low: float, high: float) -> str:
-    return f"{number(low)} to {number(high)}" if np.isfinite(low) else ""
+COMPARISON_HEADER = ("deterministic", "mean", "95% interval", "gap", "verdict")
+_TOO_MANY_REPLICATES = 1e8
 
 
-def _cells(row: Any) -> list[str]:
-    needed = f" ({row.replicates_needed:,.0f})" if row.replicates_needed < 1e8 else ""
-    values = [number(row.deterministic), number(row.mean), interval(row.low, row.high)]
-    return [*values, percent(row.gap, signed=True), row.verdict + needed]
+def comparison_cells(row: pd.Series) -> list[str]:
+    verdict = row.verdict
+    if row.replicates_needed < _TOO_MANY_REPLICATES:
+        verdict += f" ({row.replicates_needed:,.0f})"
+    return [
+        number(row.deterministic),
+        number(row["mean"]),
+        interval(row.low, row.high),
+        percent(row.gap, signed=True),
+        verdict,
+    ]
 
 
-def tables(result: Result) -> Iterator[Table]:
-    rows = result.rows
-    if result.command == "scales":
-        stocks = rows[(rows.measure == "stock") & (rows.stage == ALL) & (rows.patch != ALL)]
-        cells = [[r.patch, f"{r.scale:g}", *_cells(r)] for r in stocks.sort_values("patch", kind="stable").itertuples()]
-        yield Table("Stock by scale (moose)", ["patch", "scale", *_COLUMNS], cells)
-        return
-    used = rows[(rows["mean"] != 0) | (rows.deterministic != 0) | (rows.measure == "stock")]
-    shown = used[used.patch.isin(places(rows)) & ((used.patch != ALL) | (used.stage == ALL))]
-    seasonal = result.scenario is not None and result.scenario.model == "seasonal"
-    note = "After undecided: about how many replicates would decide it."
-    for measure, title in (
-        ("stock", "Autumn stock (moose)" if seasonal else "Stock (animals)"),
-        ("harvest", "Harvest (animals a year)"),
+def tables(result: Result) -> Iterator[ReadableTable]:
+    assert result.scenario
+    rows = patches_and_total(result.rows)
+    is_zero = (rows["mean"] == 0) & (rows.deterministic == 0)
+    shown = rows[~is_zero | (rows.measure == "stock")]
+    for table in (
+        _by_stage(result.scenario.stock_title, select(shown, measure="stock")),
+        _by_stage("Harvest (animals a year)", select(shown, measure="harvest")),
+        _kills_and_accounts(shown),
+        _wolves(result.rows),
     ):
-        part = shown[shown.measure == measure]
-        cells = [[row.patch, row.stage, *_cells(row)] for row in part.itertuples()]
-        if cells:
-            yield Table(
-                title, ["patch", "stage", *_COLUMNS], cells, 2, note if part.replicates_needed.notna().any() else ""
-            )
-    totals = shown[(shown.stage == ALL) & shown.measure.isin(["predation", *MONEY])]
-    cells = [[row.patch, label(row.measure), *_cells(row)] for row in totals.itertuples()]
-    if cells:
-        yield Table(
-            "Kills by wolves (moose a year) and accounts (NOK a year)", ["patch", "measure", *_COLUMNS], cells, 2
-        )
+        if table.rows:
+            yield table
+
+
+def _by_stage(title: str, rows: pd.DataFrame) -> ReadableTable:
+    cells = [[row.patch, row.stage, *comparison_cells(row)] for _, row in rows.iterrows()]
+    note = ""
+    if rows.replicates_needed.notna().any():
+        note = "After undecided: about how many replicates would decide it."
+    return ReadableTable(title, ["patch", "stage", *COMPARISON_HEADER], cells, labels=2, note=note)
+
+
+def _kills_and_accounts(rows: pd.DataFrame) -> ReadableTable:
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(["predation", *MONEY])]
+    cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
+    title = "Kills by wolves (moose a year) and accounts (NOK a year)"
+    return ReadableTable(title, ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
+
+
+def _wolves(rows: pd.DataFrame) -> ReadableTable:
     wolves = rows[rows.measure.isin(WOLVES)]
-    if len(wolves):
-        cells = [[label(row.measure), *_cells(row)] for row in wolves.itertuples()]
-        yield Table("Wolves in early winter", ["measure", *_COLUMNS], cells)
+    cells = [[label(row.measure), *comparison_cells(row)] for _, row in wolves.iterrows()]
+    return ReadableTable("Wolves in early winter", ["measure", *COMPARISON_HEADER], cells)

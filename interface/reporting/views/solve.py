@@ -1,3 +1,5 @@
+"""An optimal steady state, and the path to it."""
+
 from collections.abc import Iterator
 
 import pandas as pd
@@ -6,66 +8,88 @@ from alces.abm.ledger.record import MONEY
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number
-from alces.reporting.tables import Table, places
+from alces.reporting.selecting import lookup, patches_and_total, places, select
+from alces.reporting.tables import ReadableTable
 
-_BY_STAGE = ("stock", "harvest", "harvest_rate", "predation", "shadow_price")
-_ONE_RATE = "With one rate for all stages, the cow-calf rule is a way to spare cows, so it can raise the yield."
-
-
-def _lookup(rows: pd.DataFrame) -> dict[tuple[str, str, str], float]:
-    return rows.set_index(["patch", "measure", "stage"]).value.to_dict()
+_MOST_OPTIMA = 8
+_YEARS_OF_PATH = (1, 2, 3, 4, 5, 10, 20, 50)
 
 
-def accounts_table(rows: pd.DataFrame, title: str = "Accounts (NOK a year)") -> Table:
-    values, patches = _lookup(rows), places(rows)
-    used = [m for m in MONEY if m in ("profit", "surplus") or any(values.get((p, m, ALL)) for p in patches)]
-    return Table(title, ["", *patches], [[label(m), *(number(values[p, m, ALL]) for p in patches)] for m in used])
+def tables(result: Result) -> Iterator[ReadableTable]:
+    assert result.scenario
+    made = result.tables
+    yield _steady_state(result.rows, result.settings["goal"])
+    yield _accounts(result.rows)
+    if "optima" in made and len(made["optima"]) > 1:
+        yield _local_optima(made["optima"])
+    if "goals" in made:
+        yield _goals(made["goals"], result.scenario.hunting.by_stage)
+    if "path" in made:
+        yield _path(made["path"])
 
 
-def _goals(goals: pd.DataFrame, by_stage: bool) -> Table:
+def _steady_state(rows: pd.DataFrame, goal: str) -> ReadableTable:
+    measures = ("stock", "harvest", "harvest_rate", "predation", "shadow_price")
+    values = lookup(rows)
+    cells = []
+    for row in select(patches_and_total(rows), measure="stock").itertuples():
+        numbers = [number(values.get((row.patch, measure, row.stage))) for measure in measures]
+        cells.append([row.patch, row.stage, *numbers])
+
+    unit = "moose" if goal == "count" else "NOK"
+    note = f"A shadow price is the worth, in {unit}, of one more animal just before the hunt."
+    for row in select(rows, measure="cow_calf_shadow_price").itertuples():
+        note += f" One cow shot beyond the cow-calf rule in {row.patch} would be worth {number(row.value)}."
+    header = ["patch", "stage", *map(label, measures)]
+    return ReadableTable("Optimal steady state (moose)", header, cells, labels=2, note=note)
+
+
+def _accounts(rows: pd.DataFrame) -> ReadableTable:
+    values = lookup(rows)
+    patches = places(rows)
+    cells = []
+    for measure in MONEY:
+        amounts = [values.get((patch, measure, ALL)) for patch in patches]
+        if any(amounts) or measure in ("profit", "surplus"):
+            cells.append([label(measure), *map(number, amounts)])
+    return ReadableTable("Accounts (NOK a year)", ["", *patches], cells)
+
+
+def _local_optima(optima: pd.DataFrame) -> ReadableTable:
+    """Without discounting there are no present values."""
+    best = optima.head(_MOST_OPTIMA).dropna(axis="columns", how="all")
+    cells = [[policy, *map(number, values)] for policy, *values in best.itertuples(index=False)]
+    header = ["policy", "yearly value", "present value"]
+    return ReadableTable("Local optima, best first", header[: len(best.columns)], cells)
+
+
+def _goals(goals: pd.DataFrame, by_stage: bool) -> ReadableTable:
     stages = [stage for stage in STAGES if stage in set(goals.stage)] or [ALL]
     measures = ("stock", "harvest", "revenue", "profit", "surplus")
     cells = []
-    for (rule, goal), rows in goals.groupby(["cow_calf_rule", "goal"], sort=False):
-        values = _lookup(rows)
+    for (cow_calf_rule, goal), rows in goals.groupby(["cow_calf_rule", "goal"], sort=False):
+        values = lookup(rows)
         for patch in places(rows):
             rates = [number(values[patch, "harvest_rate", stage]) for stage in stages]
-            cells.append(
-                [goal, "on" if rule else "off", patch, *rates, *(number(values[patch, m, ALL]) for m in measures)]
-            )
+            totals = [number(values[patch, measure, ALL]) for measure in measures]
+            cells.append([goal, "on" if cow_calf_rule else "off", patch, *rates, *totals])
+
     header = ["goal", "cow-calf", "patch", *(f"{stage} rate" for stage in stages), *measures]
-    note = _ONE_RATE if goals.cow_calf_rule.any() and not by_stage else ""
-    return Table("Every goal (moose, and NOK a year)", header, cells, 3, note)
+    note = ""
+    if goals.cow_calf_rule.any() and not by_stage:
+        note = "With one rate for all stages, the cow-calf rule is a way to spare cows, so it can raise the yield."
+    return ReadableTable("Every goal (moose, and NOK a year)", header, cells, labels=3, note=note)
 
 
-def _path(path: pd.DataFrame) -> Table:
-    last = path.year.max()
-    years = [year for year in (1, 2, 3, 4, 5, 10, 20, 50) if year < last] + [last]
-    values, patches = path.set_index(["year", "patch", "measure", "stage"]).value.to_dict(), places(path)
+def _path(path: pd.DataFrame) -> ReadableTable:
+    last_year = path.year.max()
+    years = [year for year in _YEARS_OF_PATH if year < last_year]
+    years.append(last_year)
     measures = ("stock", "harvest", "profit")
-    cells = [[str(y), p, *(number(values[y, p, m, ALL]) for m in measures)] for p in patches for y in years]
-    return Table("Optimal path (moose, and NOK a year)", ["year", "patch", *measures], cells, 2)
-
-
-def tables(result: Result) -> Iterator[Table]:
-    rows, values = result.rows, _lookup(result.rows)
-    herd = rows[(rows.measure == "stock") & rows.patch.isin(places(rows)) & ((rows.patch != ALL) | (rows.stage == ALL))]
-    cells = [
-        [r.patch, r.stage, *(number(values.get((r.patch, m, r.stage))) for m in _BY_STAGE)] for r in herd.itertuples()
-    ]
-    unit = "moose" if result.settings["goal"] == "count" else "NOK"
-    note = f"A shadow price is the worth, in {unit}, of one more animal just before the hunt."
-    for row in rows[rows.measure == "cow_calf_shadow_price"].itertuples():
-        note += f" One cow shot beyond the cow-calf rule in {row.patch} would be worth {number(row.value)}."
-    yield Table("Optimal steady state (moose)", ["patch", "stage", *map(label, _BY_STAGE)], cells, 2, note)
-    yield accounts_table(rows)
-    optima = result.tables.get("optima", [])
-    if len(optima) > 1:
-        assert isinstance(optima, pd.DataFrame)
-        optima = optima.head(8).dropna(axis="columns", how="all")
-        cells = [[policy, *map(number, numbers)] for policy, *numbers in optima.itertuples(index=False)]
-        yield Table("Local optima, best first", ["policy", "yearly value", "present value"][: optima.shape[1]], cells)
-    if "goals" in result.tables:
-        yield _goals(result.tables["goals"], bool(result.scenario and result.scenario.hunting.by_stage))
-    if "path" in result.tables:
-        yield _path(result.tables["path"])
+    cells = []
+    for patch in places(path):
+        for year in years:
+            values = lookup(path[path.year == year])
+            totals = [number(values[patch, measure, ALL]) for measure in measures]
+            cells.append([str(year), patch, *totals])
+    return ReadableTable("Optimal path (moose, and NOK a year)", ["year", "patch", *measures], cells, labels=2)

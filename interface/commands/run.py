@@ -1,0 +1,130 @@
+"""The command `alces run`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import alces
+from alces.abm.errors import InputError
+from alces.cli import options, output, parsing
+from alces.commands.declaration import Command
+from alces.reporting.kinds import Drawings, ResultKind, Tables
+
+if TYPE_CHECKING:
+    from alces.analysis.results.result import Result
+
+
+def run(
+    scenario: options.ScenarioName,
+    settings: options.Set = None,
+    rule: options.OwnRules = None,
+    tolerance: options.Tolerance = "2%",
+    goal: options.Goal = None,
+    scales: Annotated[str | None, Option(metavar="1,4,16", help="Test whether the gap shrinks with scale.")] = None,
+    log: Annotated[bool, Option("--log", help="Save each animal's life in the first replicate.")] = False,
+    replicates: options.Replicates = None,
+    years: options.Years = None,
+    burn_in: options.BurnIn = None,
+    seed: options.Seed = None,
+    engine: options.Engine = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    resume: Annotated[bool, Option("--resume", help="Go on with the run in DIR.")] = False,
+) -> None:
+    """Run an ensemble, and set it beside the steady state and the optimum."""
+    loaded = parsing.scenario(scenario, settings)
+    rules = parsing.own_rules(rule)
+    largest_gap = parsing.number("--tolerance", tolerance)
+
+    if scales:
+        if log or resume or goal:
+            raise InputError("--scales cannot be combined with --log, --resume or --goal.")
+        sizes = parsing.numbers("--scales", scales)
+        with output.working("Blocks", out, overwrite) as progress:
+            result = alces.run_scales(
+                loaded,
+                sizes,
+                replicates=replicates,
+                years=years,
+                burn_in=burn_in,
+                seed=seed,
+                engine=engine or "cohorts",
+                rules=rules,
+                tolerance=largest_gap,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
+        output.save_and_print(result, json, out, overwrite)
+        return
+
+    if log and not out:
+        raise InputError("--log needs --out, where the log is saved.")
+    # A run checks and fills its folder itself, block by block, so that it can be resumed.
+    with output.progress_bar("Replicates") as progress:
+        result = alces.run(
+            loaded,
+            replicates=replicates,
+            years=years,
+            burn_in=burn_in,
+            seed=seed,
+            engine=engine,
+            rules=rules,
+            tolerance=largest_gap,
+            goal=goal,
+            log=log,
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            resume=resume,
+            progress=progress,
+        )
+    output.print_result(result, json, out)
+
+
+def _tables(result: "Result") -> Tables:
+    from alces.reporting.views.run import tables
+
+    return tables(result)
+
+
+def _figures(result: "Result") -> Drawings:
+    from alces.reporting.plots.run import drawings
+
+    return drawings(result)
+
+
+def _scales_tables(result: "Result") -> Tables:
+    from alces.reporting.views.scales import tables
+
+    return tables(result)
+
+
+def _scales_figures(result: "Result") -> Drawings:
+    from alces.reporting.plots.scales import drawings
+
+    return drawings(result)
+
+
+COMMAND = Command(
+    name="run",
+    function=run,
+    results=[
+        ResultKind(
+            name="run",
+            purpose="Many simulated futures, set beside the herd that the model gives without chance.",
+            tables=_tables,
+            figures=_figures,
+        ),
+        ResultKind(
+            name="scales",
+            purpose="The same scenario on ever larger areas, to tell an effect of chance from an error.",
+            tables=_scales_tables,
+            figures=_scales_figures,
+        ),
+    ],
+)

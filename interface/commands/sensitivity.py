@@ -1,0 +1,75 @@
+"""The command `alces sensitivity`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import alces
+from alces.cli import options, output, parsing
+from alces.commands.declaration import Command
+from alces.reporting.kinds import Drawings, ResultKind, Tables
+
+if TYPE_CHECKING:
+    from alces.analysis.results.result import Result
+
+
+def sensitivity(
+    scenario: options.ScenarioName,
+    settings: options.Set = None,
+    vary: options.Ranges = None,
+    method: Annotated[str, Option(metavar="morris|sobol", help="Quick screening, or shares of variance.")] = "morris",
+    samples: Annotated[int | None, Option(metavar="N", help="Morris's paths (20) or Sobol's points (128).")] = None,
+    replicates: Annotated[int | None, Option(metavar="N", help="Use ensembles, not the steady state.")] = None,
+    years: options.Years = None,
+    burn_in: options.BurnIn = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Rank parameters by their effect on stock, harvest and money."""
+    loaded = parsing.scenario(scenario, settings)
+    ranges = parsing.ranges(vary)
+    with output.working("Runs", out, overwrite) as progress:
+        result = alces.sensitivity(
+            loaded,
+            ranges,
+            method=method,
+            samples=samples,
+            replicates=replicates,
+            years=years,
+            burn_in=burn_in,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    output.save_and_print(result, json, out, overwrite)
+
+
+def _tables(result: "Result") -> Tables:
+    from alces.reporting.views.sensitivity import tables
+
+    return tables(result)
+
+
+def _figures(result: "Result") -> Drawings:
+    from alces.reporting.plots.sensitivity import drawings
+
+    return drawings(result)
+
+
+COMMAND = Command(
+    name="sensitivity",
+    function=sensitivity,
+    results=[
+        ResultKind(
+            name="sensitivity",
+            purpose="Which parameters matter most.",
+            tables=_tables,
+            figures=_figures,
+        ),
+    ],
+)

@@ -1,0 +1,50 @@
+"""How a kind of result is shown. Commands declare their kinds on import, so nothing heavy is loaded here."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from alces.analysis.results.result import Result
+    from alces.reporting.tables import ReadableTable
+
+Tables: TypeAlias = Iterable["ReadableTable"]
+# For each figure's name, a function that draws it. The first is the main figure.
+Drawings: TypeAlias = Mapping[str, Callable[[], "Figure"]]
+
+
+def _rows_as_they_are(result: "Result") -> Tables:
+    from alces.reporting.tables import table_of
+
+    return [table_of("Results", result.rows)]
+
+
+def _no_figures(result: "Result") -> Drawings:
+    return {}
+
+
+def _scenario_and_attachments(result: "Result") -> dict[str, str]:
+    from alces.abm.scenario.writing import to_toml
+    from alces.analysis.results.storage import SCENARIO_FILE
+
+    files = {}
+    if result.scenario:
+        files[SCENARIO_FILE] = to_toml(result.scenario)
+    files.update(result.attachments)
+    return files
+
+
+@dataclass(frozen=True)
+class ResultKind:
+    name: str
+    """What such a result has as `Result.command`."""
+    purpose: str
+    """The sentence under a report's title."""
+    tables: Callable[["Result"], Tables] = _rows_as_they_are
+    figures: Callable[["Result"], Drawings] = _no_figures
+    input_files: Callable[["Result"], Mapping[str, str]] = _scenario_and_attachments
+    """The text of each file that `Result.again` reads, by name. A report embeds them."""
+    title: str = ""
+    """A report's title when the result has no scenario to be named after. By default the kind's name."""

@@ -1,0 +1,1 @@
+from alces.reporting.plots.compare import drawings as drawings
