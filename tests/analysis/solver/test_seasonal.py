@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from paper_year import PaperYear
 from scipy.optimize import differential_evolution
 from support import printed, scenario
 
@@ -7,7 +8,6 @@ import alces
 from alces.abm.scenario import GOALS, STAGES, phases
 from alces.analysis.solver import find_optimum, problem
 from alces.analysis.solver.seasonal import SeasonalSolver, seasonal_solver
-from alces.analysis.solver.settling import Settler
 from alces.analysis.solver.twin import steady_state
 
 
@@ -65,24 +65,74 @@ def random_problem(seed):
     return scenario(name, **settings), str(rng.choice(GOALS))
 
 
+def steady_values(year, goal, rates, most_years):
+    """What each policy earns in the papers' year. One that never settles earns nothing."""
+    herd, steady = year.settle(rates, most_years)
+    return np.where(steady, year.goals(herd, rates)[goal], 0)
+
+
 def brute_force(loaded, goal):
-    """Evolve fixed rates, judging each by simulating to its steady state. It shares no code with IPOPT's side."""
-    settler, width = Settler(loaded, list(loaded.patches)), 4 if loaded.hunting.by_stage else 1
+    """The best value found by evolving fixed rates. It shares only the parameter values with the solver."""
+    year = PaperYear(loaded)
+    patches = len(loaded.patches)
+    # The bounds reach past 0 and 1, so that sparing or clearing a stage is often tried.
+    bounds_of_a_patch = [(-0.2, 1.05)] * len(STAGES) if loaded.hunting.by_stage else [(0, 0.4)]
 
-    def loss(rates):
-        rates = np.repeat(np.clip(np.atleast_2d(rates.T), 0, 1), 4 // width, axis=1)
-        return -settler.values(rates)[goal].sum(axis=1) * settler.settle(rates)[1]
+    def loss(candidates):
+        rates = np.clip(candidates.T, 0, 1).reshape(-1, patches, len(bounds_of_a_patch))
+        return -steady_values(year, goal, rates * np.ones(len(STAGES)), most_years=1000)
 
-    bounds = [(-0.2, 1.05) if width == 4 else (0, 0.4)] * width * len(loaded.patches)
-    options = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 1e-6}
-    return -differential_evolution(loss, bounds, rng=1, popsize=10, maxiter=40, **options).fun
+    bounds = bounds_of_a_patch * patches
+    best = differential_evolution(
+        loss,
+        bounds,
+        # Most rates wipe out a frail herd, and a search that starts with only those has nothing to go on.
+        x0=[0.005] * len(bounds),
+        rng=1,
+        popsize=10,
+        maxiter=40,
+        tol=1e-6,
+        vectorized=True,
+        updating="deferred",
+        polish=False,
+    )
+    return -best.fun
 
 
-@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 200))])
+@pytest.mark.parametrize(
+    ("inner", "outer", "migration", "stocks"),
+    [
+        (0, 0, 0.2, "4449 5205"),
+        (0.1025, 0.1275, 0.2, "1532.5 1586.4"),
+        (0.1575, 0.12, 0.9, "624.9 1548.8"),
+    ],
+)
+def test_the_papers_year_gives_the_check_values_for_koppang(inner, outer, migration, stocks):
+    year = PaperYear(scenario("koppang", patches__outer__winters_in__inner=migration))
+    herd, _ = year.settle(np.array([[[inner] * len(STAGES), [outer] * len(STAGES)]]), most_years=1000)
+    assert list(herd[0].sum(axis=(1, 2))) == list(map(printed, stocks.split()))
+
+
+RANDOM_SETS = [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 200))]
+
+
+@pytest.mark.parametrize("seed", RANDOM_SETS)
 def test_brute_force_never_beats_the_solver(seed):
     loaded, goal = random_problem(seed)
     best = find_optimum(loaded, goal).value
     assert brute_force(loaded, goal) <= best + 1e-6 * abs(best) + 1e-3
+
+
+@pytest.mark.parametrize("seed", RANDOM_SETS)
+def test_the_solvers_rates_earn_its_value_in_the_papers_year(seed):
+    loaded, goal = random_problem(seed)
+    best = find_optimum(loaded, goal)
+    rates = [[best.rates[patch][stage] for stage in STAGES] for patch in loaded.patches]
+    # A herd that starts too small can be lost to the wolves at the same rates, so it starts at the solver's stock.
+    stocks = {patch: {"initial_stock": record.stock} for patch, record in best.year.patches.items()}
+    year = PaperYear(scenario(loaded, patches=stocks))
+    (earned,) = steady_values(year, goal, np.array([rates]), most_years=20_000)
+    assert earned == pytest.approx(best.value, rel=1e-5)
 
 
 def test_a_herd_that_only_costs_is_not_kept():
@@ -91,7 +141,11 @@ def test_a_herd_that_only_costs_is_not_kept():
 
 
 def test_a_patch_is_not_given_up_because_a_crowded_herd_would_die_out_there():
-    loaded = phases(scenario("koppang-living"))[1]
+    living = phases(scenario("koppang-living"))[1]
+    assert find_optimum(living, "profit").empty == []
+
+    # The papers have only fixed packs. This one is about as strong as the living pack is on average.
+    loaded = scenario(living, wolves__demography__enabled=False, wolves__pressure=0.97)
     crowded = scenario(loaded, landowners__all__rule="none", patches__all__initial_stock=2500)
     assert steady_state(crowded, {}).empty == ["inner"]
     best = find_optimum(loaded, "profit")
