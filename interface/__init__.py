@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from alces.analysis.results.result import Result as Result
     from alces.analysis.results.storage import load_results as load_results
     from alces.analysis.studies.compare import compare as compare
-    from alces.analysis.studies.options import Option as Option
+    from alces.analysis.studies.options.option import Option as Option
     from alces.analysis.studies.run import run as run
-    from alces.analysis.studies.scaling import run_scales as run_scales
+    from alces.analysis.studies.scales.command import run_scales as run_scales
     from alces.analysis.studies.sensitivity import sensitivity as sensitivity
     from alces.analysis.studies.solve import solve as solve
     from alces.analysis.studies.sweep import sweep as sweep
@@ -46,11 +46,11 @@ presenter.use(ReportPresenter())
 _HOMES = {
     "Landowner": "abm.agents.landowner",
     "Moose": "abm.agents.moose",
-    "Option": "analysis.studies.options",
+    "Option": "analysis.studies.options.option",
     "Result": "analysis.results.result",
     "View": "abm.rules.view",
     "WolfPack": "abm.agents.pack",
-    "compare": "analysis.studies.compare",
+    "compare": "analysis.studies.compare.command",
     "fit": "analysis.fitting.fit",
     "game": "analysis.games.game",
     "load_results": "analysis.results.storage",
@@ -58,14 +58,14 @@ _HOMES = {
     "model": "analysis.ensemble.plans",
     "report": "reports",
     "reproduce": "analysis.papers.reproduce",
-    "run": "analysis.studies.run",
-    "run_scales": "analysis.studies.scaling",
+    "run": "analysis.studies.run.command",
+    "run_scales": "analysis.studies.scales.command",
     "scenarios": "abm.scenario.catalogue",
-    "sensitivity": "analysis.studies.sensitivity",
+    "sensitivity": "analysis.studies.sensitivity.command",
     "show": "abm.scenario.catalogue",
     "solve": "analysis.studies.solve",
-    "sweep": "analysis.studies.sweep",
-    "tune": "analysis.studies.tune",
+    "sweep": "analysis.studies.sweep.command",
+    "tune": "analysis.studies.tune.command",
 }
 
 # Hidden from type checkers, which cannot follow a computed `__all__`, and with `__getattr__` would accept any name.

@@ -1,1 +1,1 @@
-"""Questions that take many ensembles: comparing, tuning, sweeping and sensitivity."""
+"""The commands that study one scenario, each in a folder of its own, and the libraries that they share."""

@@ -1,8 +1,7 @@
 """Scenario keys with the ranges that they are varied over."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 from alces.abm.errors import InputError
 from alces.abm.parameters.overrides import value_at
@@ -11,22 +10,24 @@ from alces.abm.scenario import Scenario, load_scenario
 Ranges = dict[str, tuple[float, float]]
 
 
-def checked_ranges(vary: Mapping[str, Any], most: int) -> Ranges:
+def checked_ranges(vary: Mapping[str, Iterable[float]], most: int) -> Ranges:
     if not 1 <= len(vary) <= most:
         raise InputError(f"Vary from 1 to {most} keys, not {len(vary)}.")
-    ranges = {}
-    for key, ends in vary.items():
-        try:
-            low, high = map(float, ends)
-        except (TypeError, ValueError):
-            raise InputError(f"{key} needs a range of two numbers, LOW:HIGH, not {ends!r}.") from None
-        if not -math.inf < low < high < math.inf:
-            raise InputError(f"{key}: the range must go from a lower number to a higher, not {low:g} to {high:g}.")
-        ranges[key] = low, high
-    return ranges
+    return {key: _checked_ends(key, ends) for key, ends in vary.items()}
+
+
+def _checked_ends(key: str, ends: Iterable[float]) -> tuple[float, float]:
+    try:
+        low, high = map(float, ends)
+    except (TypeError, ValueError):
+        raise InputError(f"{key} needs a range of two numbers, LOW:HIGH, not {ends!r}.") from None
+    if not -math.inf < low < high < math.inf:
+        raise InputError(f"{key}: the range must go from a lower number to a higher, not {low:g} to {high:g}.")
+    return low, high
 
 
 def check_keys(scenario: Scenario, ranges: Ranges) -> None:
+    """Raise unless the scenario takes both ends of every range."""
     for key, ends in ranges.items():
         for end in ends:
             load_scenario(scenario, {key: end})
@@ -34,10 +35,14 @@ def check_keys(scenario: Scenario, ranges: Ranges) -> None:
 
 def whole_keys(scenario: Scenario, ranges: Ranges) -> set[str]:
     """The keys that take whole numbers only."""
-    return {
-        key for key, (low, _) in ranges.items() if isinstance(value_at(load_scenario(scenario, {key: low}), key), int)
-    }
+    whole = set()
+    for key, (low, _) in ranges.items():
+        at_low_end = load_scenario(scenario, {key: low})
+        if isinstance(value_at(at_low_end, key), int):
+            whole.add(key)
+    return whole
 
 
 def range_options(ranges: Ranges) -> list[str]:
+    """The values of `--vary` that give these ranges."""
     return [f"{key}={low!r}:{high!r}" for key, (low, high) in ranges.items()]

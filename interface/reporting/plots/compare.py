@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import GOAL_NAMES
-from alces.analysis.studies.compare import overall
+from alces.analysis.studies.options.paired import overall
 from alces.reporting import style
 
 

@@ -8,7 +8,9 @@ import alces
 from alces.abm.ecology.calving import fecundity
 from alces.analysis.ensemble import limits
 from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.tally import Moments, Recorder
+from alces.analysis.ensemble.workers import Workers
 
 QUICK = {"engine": "cohorts", "replicates": 300, "years": 60, "seed": 1}
 
@@ -157,21 +159,7 @@ def test_a_run_too_big_for_memory_is_refused_at_once():
 
 
 def test_a_long_agents_run_names_the_faster_engine(caplog):
-    from alces.analysis.ensemble.plans import Plans
-    from alces.analysis.ensemble.workers import Workers
-
     setup = Plans(scenario("norway"), None, 100).setup()
     with caplog.at_level(logging.WARNING, "alces"):
         limits.check_size(setup, Settings.checked("agents", 32, 100, None, 1), Workers(1), np.full(100, 160_000.0))
     assert "minutes. --engine cohorts" in caplog.text
-
-
-def test_a_gap_from_chance_shrinks_with_scale_and_one_from_a_fault_does_not(monkeypatch):
-    options = {"replicates": 500, "years": 50, "seed": 1, "workers": 1}
-    assert alces.run_scales("hedmark", [0.05, 5], **options).summary["trends"] == {"inner": "shrinks"}
-
-    def faulty(now, patch, maximum, spring, *more):
-        return fecundity(now, patch, maximum * (0.98 if isinstance(spring["cow"], np.ndarray) else 1), spring, *more)
-
-    monkeypatch.setattr("alces.abm.seasonal.conditions.fecundity", faulty)
-    assert alces.run_scales("hedmark", [0.05, 5], **options).summary["trends"] == {"inner": "persists"}

@@ -1,0 +1,1 @@
+"""`compare`: several rules or scenarios under the same winters."""

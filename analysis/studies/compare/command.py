@@ -1,0 +1,125 @@
+"""The public function `compare`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from alces.abm.errors import InputError
+from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
+from alces.abm.scenario.writing import to_toml
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.result import Result, command_line, plain
+from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.studies.compare.findings import compare_findings
+from alces.analysis.studies.options.named import STANDARD_RULES, named_option
+from alces.analysis.studies.options.option import Option, changes_of, options_table
+from alces.analysis.studies.options.running import run_options, study_settings
+
+MOST_OPTIONS = 50
+OptionLike = Option | Mapping[str, Any] | str
+
+
+@dataclass(frozen=True)
+class CompareSummary:
+    reference: str
+    """The option that differences are from: the first that did not fail."""
+    failed: dict[str, str]
+    discount_rate: float
+
+
+def compare(
+    scenario: ScenarioLike,
+    options: Mapping[str, OptionLike] | Sequence[str] | None = None,
+    *,
+    replicates: int | None = None,
+    years: int | None = None,
+    burn_in: int | None = None,
+    seed: int | None = None,
+    engine: str = "cohorts",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run alternatives from the same herd through the same winters.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a loaded scenario.
+        options: A list of named rules: current, proportional, quota, threshold, optimised, winter_herd or
+            none. Or your own names, each mapped to such a rule, to a dictionary of scenario keys, or to an
+            `Option`. By default current, quota, threshold, optimised and winter_herd.
+        replicates: Runs of each option. By default 1,000 with cohorts and 16 with agents.
+        years: Length of each run, including the burn-in. By default 100.
+        burn_in: First years, which are left out of the means. By default 30% of the years.
+        seed: The same seed gives the same numbers. By default a new one, which the result records.
+        engine: `cohorts` or `agents`.
+        workers: Processes to use. By default one for each core.
+        scheduler: Address of a Dask scheduler, to use in place of local processes.
+        progress: Called with the blocks of replicates done and their total.
+
+    Returns:
+        A result whose `rows` hold each option's outcomes and their paired differences from the first
+        option's. An option that fails is left out, and `summary["failed"]` says why.
+
+    Example:
+        >>> result = alces.compare("koppang", ["current", "none"], replicates=10, years=5, seed=1, workers=1)
+        >>> result.summary["reference"]
+        'current'
+        >>> result.value("harvest", option="none")
+        0.0
+    """
+    base = load_scenario(scenario)
+    pool = Workers(workers, scheduler)
+    settings = study_settings(engine, replicates, years, burn_in, seed)
+    chosen = _chosen_options(base, STANDARD_RULES if options is None else options)
+
+    runs = run_options(base, chosen, settings, pool, progress)
+    summary = CompareSummary(
+        reference=runs.rows.option.iloc[0],
+        failed=runs.failed,
+        discount_rate=base.economy.discount_rate,
+    )
+    again, files = _again(chosen, settings)
+    return Result(
+        command="compare",
+        scenario=base,
+        settings=asdict(settings),
+        tables={"rows": runs.rows, "options": options_table(chosen)},
+        summary=plain(summary),
+        findings=compare_findings(runs.rows),
+        warnings=runs.warnings,
+        again=again,
+        attachments=files,
+    )
+
+
+def _chosen_options(base: Scenario, options: Mapping[str, OptionLike] | Sequence[str]) -> dict[str, Option]:
+    by_name = options if isinstance(options, Mapping) else {name: name for name in options}
+    if not 2 <= len(by_name) <= MOST_OPTIONS:
+        raise InputError(f"Give from 2 to {MOST_OPTIONS} different options to compare, not {len(by_name)}.")
+    return {str(name): _as_option(base, given) for name, given in by_name.items()}
+
+
+def _as_option(base: Scenario, given: OptionLike) -> Option:
+    if isinstance(given, Option):
+        return given
+    if isinstance(given, str):
+        return named_option(base, given)
+    return Option(settings=given)
+
+
+def _again(options: Mapping[str, Option], settings: Settings) -> tuple[str, dict[str, str]]:
+    """The command line that makes the comparison again, and the scenario files that it names."""
+    flags = []
+    files = {}
+    for number, (name, option) in enumerate(options.items(), start=1):
+        parts = []
+        if option.scenario:
+            file = f"option_{number}.toml"
+            files[file] = to_toml(load_scenario(option.scenario))
+            parts.append(f"scenario={file}")
+        changes = changes_of(option)
+        if changes:
+            parts.append(changes)
+        flags.append(f"{name}: {'; '.join(parts)}".strip())
+    return command_line("compare", SCENARIO_FILE, option=flags, **asdict(settings)), files

@@ -1,0 +1,45 @@
+"""Whether a herd has settled by the end of the burn-in."""
+
+import numpy as np
+
+from alces.abm.scenario import ALL
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.tally import Summary, halves
+from alces.analysis.ensemble.validation import t_value
+
+_SHARE_OF_TOLERANCE = 0.25
+_NEGLIGIBLE_MOOSE = 0.01
+_CLEARLY = 0.999
+
+
+def drifting_patches(summary: Summary, twin: Reference, settings: Settings, tolerance: float) -> list[str]:
+    """Where the herd still moves by over a quarter of the tolerance, in the twin or, clearly, in the ensemble."""
+    if twin.steady is None:
+        return []
+    series = Series(twin.setup.scenario)
+    drifting = []
+    for patch in series.patches:
+        row = series.rows[patch, "stock", ALL]
+        limit = max(_SHARE_OF_TOLERANCE * tolerance * summary.window.mean[row], _NEGLIGIBLE_MOOSE)
+        moves = _moves(summary, twin, settings, row)
+        if np.abs(moves).max() > limit:
+            drifting.append(patch)
+    return drifting
+
+
+def _moves(summary: Summary, twin: Reference, settings: Settings, row: int) -> list[float]:
+    """The signs that one row of `Series` is on the move, each in moose."""
+    path = twin.path[:, row]
+    from_steady_state = path[settings.burn_in :].mean() - twin.values[row]
+    first_half, second_half = halves(settings.years, settings.burn_in)
+    if first_half.stop <= first_half.start:
+        return [from_steady_state]
+
+    in_twin = path[second_half].mean() - path[first_half].mean()
+    in_ensemble = summary.drift.mean[row]
+    margin = t_value(settings.replicates, _CLEARLY) * summary.drift.se[row]
+    if abs(in_ensemble) > margin:
+        return [from_steady_state, in_twin, in_ensemble]
+    return [from_steady_state, in_twin]

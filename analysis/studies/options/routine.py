@@ -1,0 +1,110 @@
+"""The numbers with which a proportional, quota or threshold rule holds a steady year."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.solver.policies import holding_threshold
+
+RuleSettings = dict[str, str | float]
+"""Landowners' keys with their values."""
+
+# The landowner's key that holds each rule's number.
+_NUMBER_KEYS = {"proportional": "rate", "quota": "quota", "threshold": "threshold"}
+ROUTINE_RULES = tuple(_NUMBER_KEYS)
+_SAME_RATE = 1e-6
+
+
+@dataclass(frozen=True)
+class _SteadyHunt:
+    """One landowner's steady year, by hunted stage, or for the whole herd if all are hunted alike."""
+
+    harvest: dict[str, float]
+    counted: dict[str, float]
+    licences: dict[str, float]
+
+
+def routine_settings(scenario: Scenario, rule: str, values: np.ndarray, owners: Sequence[str]) -> RuleSettings:
+    """The keys that make these owners hold the steady year whose `values` are given by row of `Series`.
+
+    They allow for biased counts and unfilled quotas. A patch without moose is shot out.
+    """
+    settings: RuleSettings = {}
+    for owner in owners:
+        hunt = _steady_hunt(scenario, values, owner)
+        for key, value in _owner_keys(scenario, rule, hunt).items():
+            settings[f"landowners.{owner}.{key}"] = value
+    return settings
+
+
+def _owner_keys(scenario: Scenario, rule: str, hunt: _SteadyHunt) -> RuleSettings:
+    number_key = _NUMBER_KEYS[rule]
+    # The zero comes first, so that stages which are not named are not hunted.
+    keys: RuleSettings = {"rule": rule, number_key: 0}
+    if rule == "proportional":
+        numbers = _rates(hunt)
+    elif rule == "quota":
+        numbers = _without_scale(hunt.licences, scenario)
+    else:
+        threshold = holding_threshold(scenario, _counts_for_threshold(scenario, hunt), hunt.licences)
+        numbers = _without_scale(dict(threshold.levels), scenario)
+        keys["excess_share"] = threshold.excess_share
+
+    for stage, number in numbers.items():
+        key = number_key if stage == ALL else f"{number_key}.{stage}"
+        keys[key] = number
+    return keys
+
+
+def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str) -> _SteadyHunt:
+    stock = _on_holding(scenario, values, owner, "stock")
+    harvest = _on_holding(scenario, values, owner, "harvest")
+    hunted = _hunted_stages(scenario, stock, harvest)
+    return _SteadyHunt(
+        harvest={stage: harvest[stage] for stage in hunted},
+        counted={stage: stock[stage] * scenario.hunting.count_bias for stage in hunted},
+        licences={stage: harvest[stage] / scenario.hunting.quota_fill for stage in hunted},
+    )
+
+
+def _on_holding(scenario: Scenario, values: np.ndarray, owner: str, measure: str) -> dict[str, float]:
+    """A measure added up over the owner's patches, for each stage and for the whole herd."""
+    rows = Series(scenario).rows
+    patches = scenario.holdings()[owner]
+    totals = {}
+    for stage in (*scenario.stages, ALL):
+        by_patch = [values[rows[patch, measure, stage]] for patch in patches]
+        totals[stage] = float(np.sum(by_patch))
+    return totals
+
+
+def _hunted_stages(scenario: Scenario, stock: dict[str, float], harvest: dict[str, float]) -> list[str]:
+    rates = [harvest[stage] / stock[stage] for stage in scenario.stages if stock[stage]]
+    hunted_alike = not rates or np.ptp(rates) < _SAME_RATE
+    if hunted_alike or not scenario.hunting.by_stage:
+        return [ALL]
+    return [stage for stage in scenario.stages if harvest[stage] > 0]
+
+
+def _rates(hunt: _SteadyHunt) -> dict[str, float]:
+    rates = {}
+    for stage, counted in hunt.counted.items():
+        rates[stage] = min(hunt.licences[stage] / counted, 1.0) if counted else 1.0
+    return rates
+
+
+def _counts_for_threshold(scenario: Scenario, hunt: _SteadyHunt) -> dict[str, float]:
+    """Where the herd grows during the hunt, the rule reckons with the real growth, not with the licences."""
+    counts = {}
+    for stage, counted in hunt.counted.items():
+        real_growth = scenario.growth_while_hunted(hunt.harvest[stage])
+        licensed_growth = scenario.growth_while_hunted(hunt.licences[stage])
+        counts[stage] = counted + (real_growth - licensed_growth) / scenario.decisions_per_year
+    return counts
+
+
+def _without_scale(animals: dict[str, float], scenario: Scenario) -> dict[str, float]:
+    return {stage: count / scenario.scale for stage, count in animals.items()}

@@ -1,0 +1,132 @@
+"""Running options from the same herd through the same winters. One that fails does not stop the others."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from alces.abm.ecology.classes import Herd
+from alces.abm.errors import AlcesError, InputError
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.caveats import overruled_warnings
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.plans import Plans, Setup
+from alces.analysis.ensemble.runner import Outcomes, try_ensembles
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.words import listed
+from alces.analysis.studies.options.option import Option, scenario_of
+from alces.analysis.studies.options.paired import by_replicate, paired_rows
+from alces.analysis.studies.options.start import first_year_plans, shared_herd
+
+DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
+
+
+@dataclass(frozen=True)
+class OptionRuns:
+    rows: pd.DataFrame
+    failed: dict[str, str]
+    """The options that are left out, each with the reason."""
+    warnings: list[str]
+
+
+def study_settings(
+    engine: str,
+    replicates: int | None,
+    years: int | None,
+    burn_in: int | None,
+    seed: int | None,
+) -> Settings:
+    if replicates is None:
+        replicates = DEFAULT_REPLICATES.get(engine.casefold())
+    return Settings.checked(engine, replicates, years, burn_in, seed)
+
+
+def run_options(
+    base: Scenario,
+    options: Mapping[str, Option],
+    settings: Settings,
+    pool: Workers,
+    progress: Progress | None,
+    held: Sequence[str] = (),
+) -> OptionRuns:
+    """`held` names patches whose outcomes are also wanted together."""
+    scenarios = {name: _named_scenario(name, option, base) for name, option in options.items()}
+    herd = first_year_plans(base).starting_herd()
+
+    setups: dict[str, Setup] = {}
+    failed: dict[str, AlcesError] = {}
+    for name, scenario in scenarios.items():
+        try:
+            plans = Plans(scenario, options[name].rules, settings.years, stability=False)
+            setups[name] = plans.setup(shared_herd(scenario, base, herd))
+        except AlcesError as error:
+            failed[name] = error
+
+    finished, failed_on_the_way = _run_each(setups, settings, pool, progress)
+    failed.update(failed_on_the_way)
+    if not finished:
+        raise next(iter(failed.values()))
+
+    warnings = [f"{name} failed and is left out. {error}" for name, error in failed.items()]
+    compared = [scenarios[name] for name in finished]
+    warnings += _overruled_in_any(compared)
+    warnings += _own_herd_warning({name: setups[name] for name in finished}, herd)
+    warnings += _unlike_warnings(compared)
+    values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
+    reasons = {name: str(error) for name, error in failed.items()}
+    return OptionRuns(paired_rows(values), reasons, warnings)
+
+
+def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:
+    try:
+        return scenario_of(option, base)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _run_each(
+    setups: Mapping[str, Setup],
+    settings: Settings,
+    pool: Workers,
+    progress: Progress | None,
+) -> tuple[dict[str, Outcomes], dict[str, AlcesError]]:
+    """The ensembles that finished, and those that failed."""
+    in_order = list(setups.values())
+    check_setups(in_order, settings, pool, kept=len(in_order))
+    ensembles = try_ensembles(in_order, settings, pool, progress)
+    finished = {}
+    failed = {}
+    for name, ensemble in zip(setups, ensembles, strict=True):
+        if isinstance(ensemble, AlcesError):
+            failed[name] = ensemble
+        else:
+            finished[name] = ensemble
+    return finished, failed
+
+
+def _overruled_in_any(scenarios: Collection[Scenario]) -> list[str]:
+    warnings = []
+    for scenario in scenarios:
+        for warning in overruled_warnings(scenario):
+            if warning not in warnings:
+                warnings.append(warning)
+    return warnings
+
+
+def _own_herd_warning(setups: Mapping[str, Setup], shared: Herd) -> list[str]:
+    apart = [name for name, setup in setups.items() if setup.herd is not shared]
+    if not apart:
+        return []
+    return [f"{listed(apart)}: started from a herd of its own, which present values reflect too."]
+
+
+def _unlike_warnings(scenarios: Collection[Scenario]) -> list[str]:
+    patch_counts = {len(scenario.patches) for scenario in scenarios}
+    discount_rates = {scenario.economy.discount_rate for scenario in scenarios}
+    warnings = []
+    if len(patch_counts) > 1:
+        warnings.append("Scenarios with different numbers of patches do not meet the same winters.")
+    if len(discount_rates) > 1:
+        warnings.append("Each present value is at its own scenario's discount rate, and these differ.")
+    return warnings

@@ -1,0 +1,22 @@
+"""The herd that all the options start from."""
+
+from functools import lru_cache
+
+from alces.abm.ecology.classes import Herd
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.plans import Plans
+
+
+@lru_cache(maxsize=8)
+def first_year_plans(scenario: Scenario) -> Plans:
+    """Kept, since the scenario's own steady state is asked for several times in one study."""
+    return Plans(scenario, None, years=1, stability=False)
+
+
+def shared_herd(scenario: Scenario, base: Scenario, herd: Herd) -> Herd | None:
+    """The base's starting herd, unless the scenario asks for a start of its own."""
+    if scenario.start != base.start or scenario.initial_herd() != base.initial_herd():
+        return None
+    if any(scenario.area(patch) != base.area(patch) for patch in base.patches):
+        return None
+    return herd

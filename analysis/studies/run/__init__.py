@@ -1,0 +1,1 @@
+"""`run`: an ensemble beside the steady state and the optimum."""

@@ -1,0 +1,87 @@
+"""From a finished ensemble to its tables, summary, findings and warnings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.errors import SolverError
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.caveats import caveats
+from alces.analysis.ensemble.plans import Setup, build_model
+from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.runner import Ensemble
+from alces.analysis.ensemble.tables import ages_table, comparison, outcomes_table, replicates_table, years_table
+from alces.analysis.results.rows import tidy
+from alces.analysis.results.words import listed
+from alces.analysis.solver import find_optimum
+from alces.analysis.solver.optimum import Optimum
+from alces.analysis.studies.drift import drifting_patches
+from alces.analysis.studies.run.findings import run_findings
+from alces.analysis.studies.run.summary import RunSummary, summarise_run
+
+
+@dataclass(frozen=True)
+class RunConclusions:
+    tables: dict[str, pd.DataFrame]
+    summary: RunSummary
+    findings: list[str]
+    warnings: list[str]
+
+
+def conclude_run(
+    ensemble: Ensemble, twin: Reference, settings: Settings, tolerance: float, goal: str
+) -> RunConclusions:
+    warnings = caveats(twin.setup.scenario)
+    try:
+        optimum = find_optimum(twin.last_phase, goal)
+    except SolverError as error:
+        optimum = None
+        warnings.append(f"There is no optimum to compare with. {error}")
+
+    drifting = drifting_patches(ensemble.summary, twin, settings, tolerance)
+    if drifting:
+        warnings.append(
+            f"The herd in {listed(drifting)} is still drifting after the burn-in of {settings.burn_in} years, so "
+            "its mean depends on the years chosen. Raise --years and --burn-in."
+        )
+
+    tables = _tables(ensemble, twin, settings, tolerance, optimum)
+    summary = summarise_run(ensemble, twin, tables, goal, optimum, drifting=bool(drifting))
+    findings = run_findings(tables, summary, twin, settings, tolerance)
+    return RunConclusions(tables, summary, findings, warnings)
+
+
+def _tables(
+    ensemble: Ensemble,
+    twin: Reference,
+    settings: Settings,
+    tolerance: float,
+    optimum: Optimum | None,
+) -> dict[str, pd.DataFrame]:
+    series = Series(twin.setup.scenario)
+    rows = comparison(ensemble.summary, twin, settings, tolerance)
+    if optimum is None:
+        rows["optimum"] = np.nan
+    else:
+        rows["optimum"] = tidy(series, value=series.values(optimum.year))["value"]
+    tables = {
+        "rows": rows,
+        "outcomes": outcomes_table(ensemble.summary, series),
+        "years": years_table(ensemble, twin),
+        "replicates": replicates_table(ensemble, series),
+    }
+    if ensemble.census_keys:
+        tables["ages"] = ages_table(ensemble)
+    return tables
+
+
+def animals_of_first_replicate(setup: Setup, settings: Settings) -> pd.DataFrame:
+    """Every animal's life history, from running the first replicate again with a log."""
+    model = build_model(setup, settings.seed_of(0), log=True, collect=False)
+    for _ in range(settings.years):
+        model.step()
+    animals = model.life_histories()
+    model.release()
+    return animals

@@ -1,0 +1,128 @@
+"""The public function `run_scales`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from alces.abm.errors import InputError
+from alces.abm.rules.own import rule_names, rule_options
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.limits import check_size
+from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.reference import Reference, reference
+from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.tables import comparison
+from alces.analysis.ensemble.validation import checked_tolerance
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.result import Result, command_line, plain
+from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.studies.scales.findings import scales_findings, scales_warnings
+from alces.analysis.studies.scales.trend import stock_by_scale, trend
+
+MOST_SCALES = 20
+
+
+@dataclass(frozen=True)
+class ScalesSummary:
+    trends: dict[str, str]
+    """What the gap in each patch's stock does: shrinks, persists, none or undecided."""
+
+
+def run_scales(
+    scenario: ScenarioLike,
+    scales: Sequence[float] = (1, 4, 16, 64),
+    *,
+    replicates: int | None = None,
+    years: int | None = None,
+    burn_in: int | None = None,
+    seed: int | None = None,
+    engine: str = "cohorts",
+    rules: Mapping[str, Rule] | None = None,
+    tolerance: float = 0.02,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run the scenario at each `scale`, and judge whether the gap to the twin shrinks.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a loaded scenario.
+        scales: From 2 to 20 values of the scenario's `scale`. The smallest and the largest decide the trend.
+        replicates: Runs at each scale, at least 2. By default 2,000 with cohorts and 32 with agents.
+        years: Length of each run, including the burn-in. By default 100.
+        burn_in: First years, which are left out of the means. By default 30% of the years.
+        seed: The same seed gives the same numbers. By default a new one, which the result records.
+        engine: `cohorts` or `agents`.
+        rules: Rules of your own, by landowner.
+        tolerance: How far a mean may lie from the twin's value and still agree, as a share.
+        workers: Processes to use. By default one for each core.
+        scheduler: Address of a Dask scheduler, to use in place of local processes.
+        progress: Called with the blocks of replicates done and their total.
+
+    Returns:
+        A result whose `rows` set each mean beside the twin's value at each `scale`. For each patch,
+        `summary["trends"]` is shrinks, persists, none or undecided.
+
+    Example:
+        >>> result = alces.run_scales("hedmark", [1, 4], replicates=10, years=5, seed=1, workers=1)
+        >>> list(result.summary["trends"])
+        ['inner']
+    """
+    loaded = load_scenario(scenario)
+    scales = sorted(set(scales))
+    pool = Workers(workers, scheduler)
+    settings = Settings.checked(engine, replicates, years, burn_in, seed)
+    tolerance = checked_tolerance(tolerance)
+    if not 2 <= len(scales) <= MOST_SCALES or settings.replicates < 2:
+        raise InputError(
+            f"--scales needs 2 to {MOST_SCALES} different scales, such as 1,4,16, and at least 2 replicates."
+        )
+
+    twins = []
+    for scale in scales:
+        scaled = load_scenario(loaded, {"scale": scale})
+        twins.append(reference(Plans(scaled, rules, settings.years), settings))
+    rows = _run_at_each_scale(twins, settings, tolerance, pool, progress)
+    trends = {patch: trend(stock_by_scale(rows, patch), settings.replicates) for patch in loaded.patches}
+    return Result(
+        command="scales",
+        scenario=loaded,
+        settings=dict(asdict(settings), tolerance=tolerance, scales=scales, rules=rule_names(rules)),
+        tables={"rows": rows},
+        summary=plain(ScalesSummary(trends)),
+        findings=scales_findings(rows, trends),
+        warnings=scales_warnings(loaded, twins, settings.burn_in),
+        again=_again(scales, settings, tolerance, rules),
+    )
+
+
+def _run_at_each_scale(
+    twins: Sequence[Reference],
+    settings: Settings,
+    tolerance: float,
+    pool: Workers,
+    progress: Progress | None,
+) -> pd.DataFrame:
+    """`twins` goes from the smallest scale to the largest."""
+    largest = twins[-1]
+    check_size(largest.setup, settings, pool, largest.stocks)
+    ensembles = run_ensembles([twin.setup for twin in twins], settings, pool, progress)
+    parts = []
+    for twin, ensemble in zip(twins, ensembles, strict=True):
+        rows = comparison(ensemble.summary, twin, settings, tolerance)
+        parts.append(rows.assign(scale=float(twin.setup.scenario.scale)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _again(scales: Sequence[float], settings: Settings, tolerance: float, rules: Mapping[str, Rule] | None) -> str:
+    return command_line(
+        "run",
+        SCENARIO_FILE,
+        scales=",".join(f"{scale:g}" for scale in scales),
+        **asdict(settings),
+        tolerance=tolerance,
+        rule=rule_options(rules),
+    )

@@ -1,0 +1,1 @@
+"""`sensitivity`: which parameters matter, by Morris's screening or Sobol's indices."""

@@ -1,0 +1,131 @@
+"""The public function `sensitivity`."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from alces.abm.inputs.choices import choose
+from alces.abm.inputs.numbers import whole_number
+from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.caveats import approximation_warning, overruled_warnings
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.result import Result, command_line, plain
+from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.studies.ranges import Ranges, check_keys, checked_ranges, range_options
+from alces.analysis.studies.sensitivity.findings import sensitivity_findings
+from alces.analysis.studies.sensitivity.keys import check_steady_state_feels, usual_ranges
+from alces.analysis.studies.sensitivity.methods import METHODS
+from alces.analysis.studies.sensitivity.outputs import design_outputs, design_points
+from alces.analysis.studies.sensitivity.tables import indices_table, points_table, ranges_table
+
+MOST_KEYS = 40
+MOST_RUNS = 200_000
+_USUAL_RANGES = "The ranges are a tenth either way of the usual keys. Indices depend on them: give yours with --vary."
+
+
+@dataclass(frozen=True)
+class SensitivitySummary:
+    runs: int
+    """The points at which the model was run."""
+
+
+def sensitivity(
+    scenario: ScenarioLike,
+    vary: Mapping[str, tuple[float, float]] | None = None,
+    *,
+    method: str = "morris",
+    samples: int | None = None,
+    replicates: int | None = None,
+    years: int | None = None,
+    burn_in: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Sensitivity indices of the steady state or, with `replicates`, of an ensemble's means.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a loaded scenario.
+        vary: The low and high end for each dotted key. The keys are taken as uniform and independent. By
+            default the main rates, wolf pressure and the meat price, a tenth either way.
+        method: `morris` for a quick ranking, or `sobol` for shares of the variance.
+        samples: Morris's trajectories, by default 20. Or Sobol's base samples, a power of 2, by default 128.
+        replicates: If given, an ensemble of so many cohort runs takes the steady state's place at each point.
+        years: Length of each run, including the burn-in. By default 100.
+        burn_in: First years, which are left out of the means. By default 30% of the years.
+        seed: The same seed gives the same numbers. By default a new one, which the result records.
+        workers: Processes to use. By default one for each core.
+        scheduler: Address of a Dask scheduler, to use in place of local processes.
+        progress: Called with the points done and their total.
+
+    Returns:
+        A result whose `rows` hold the indices for each key, patch and measure. The table `trials` has
+        every point with its outputs.
+
+    Example:
+        >>> prices = {"economy.meat_price": (70, 90), "economy.browsing_cost": (0, 300)}
+        >>> result = alces.sensitivity("koppang", prices, samples=2, seed=1, workers=1)
+        >>> result.findings[-1]
+        'The stock and harvest did not change at all.'
+    """
+    base = load_scenario(scenario)
+    pool = Workers(workers, scheduler)
+    method = choose("method", method, METHODS)
+    ranges = checked_ranges(vary or usual_ranges(base), MOST_KEYS)
+    stochastic = replicates is not None
+    settings = Settings.checked("cohorts", replicates, years, burn_in, seed)
+    samples = _checked_samples(samples, method, ranges)
+    _check_feasible(base, ranges, settings, stochastic, pool)
+
+    analysis = METHODS[method](ranges, samples, _design_seed(settings))
+    points = design_points(analysis.design, base, ranges)
+    outputs = design_outputs(base, points, settings, stochastic, pool, progress)
+    rows = indices_table(analysis, outputs)
+
+    warnings = overruled_warnings(load_scenario(base, points[0]))
+    if not stochastic:
+        warnings += approximation_warning(base)
+    warnings += analysis.warnings(rows[rows.patch == ALL])
+    if not vary:
+        warnings.append(_USUAL_RANGES)
+
+    recorded = dict(asdict(settings), replicates=replicates, method=method, samples=samples)
+    flags = {name: value for name, value in recorded.items() if name != "engine"}
+    return Result(
+        command="sensitivity",
+        scenario=base,
+        settings=recorded,
+        tables={"rows": rows, "ranges": ranges_table(ranges), "trials": points_table(points, outputs)},
+        summary=plain(SensitivitySummary(runs=len(points))),
+        findings=sensitivity_findings(rows, analysis, outputs),
+        warnings=warnings,
+        again=command_line("sensitivity", SCENARIO_FILE, vary=range_options(ranges), **flags),
+    )
+
+
+def _checked_samples(samples: int | None, method: str, ranges: Ranges) -> int:
+    if samples is None:
+        samples = METHODS[method].default_samples
+    # Sobol's method needs this many, and Morris's one fewer.
+    runs_per_sample = len(ranges) + 2
+    return whole_number("samples", samples, 2, MOST_RUNS // runs_per_sample)
+
+
+def _check_feasible(base: Scenario, ranges: Ranges, settings: Settings, stochastic: bool, pool: Workers) -> None:
+    check_keys(base, ranges)
+    if stochastic:
+        setup = Plans(base, None, settings.years, stability=False).setup()
+        check_setups([setup], settings, pool, kept=pool.count)
+    else:
+        check_steady_state_feels(ranges)
+
+
+def _design_seed(settings: Settings) -> int:
+    """SALib's seed, which has 32 bits however many the user's has."""
+    (seed,) = np.random.SeedSequence(settings.seed).generate_state(1)
+    return int(seed)

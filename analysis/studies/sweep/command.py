@@ -1,0 +1,92 @@
+"""The public function `sweep`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from alces.abm.rules.own import rule_options
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.validation import checked_tolerance
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.result import Result, command_line, plain
+from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.studies.sweep.findings import sweep_findings, sweep_warnings
+from alces.analysis.studies.sweep.grid import axis_options, checked_axes, grid_points
+from alces.analysis.studies.sweep.running import SweepRunner
+
+DEFAULT_REPLICATES = {"agents": 8, "cohorts": 200}
+
+
+@dataclass(frozen=True)
+class SweepSummary:
+    keys: list[str]
+
+
+def sweep(
+    scenario: ScenarioLike,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    replicates: int | None = None,
+    years: int | None = None,
+    burn_in: int | None = None,
+    seed: int | None = None,
+    engine: str = "cohorts",
+    rules: Mapping[str, Rule] | None = None,
+    tolerance: float = 0.02,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run an ensemble and the twin at each value of one key, or at each pair of values of two.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a loaded scenario.
+        vary: One or two dotted keys, each with its values, which are numbers or words.
+        replicates: Runs at each point. By default 200 with cohorts and 8 with agents.
+        years: Length of each run, including the burn-in. By default 100.
+        burn_in: First years, which are left out of the means. By default 30% of the years.
+        seed: The same seed gives the same numbers. By default a new one, which the result records.
+        engine: `cohorts` or `agents`.
+        rules: Rules of your own, by landowner.
+        tolerance: How far a mean may lie from the twin's value and still agree, as a share.
+        workers: Processes to use. By default one for each core.
+        scheduler: Address of a Dask scheduler, to use in place of local processes.
+        progress: Called with the steps done and their total. A step is a twin or a block of replicates.
+
+    Returns:
+        A result whose `rows` have a column for each key. They set each mean beside the twin's value, and
+        give the risks of collapse and extinction.
+
+    Example:
+        >>> result = alces.sweep("koppang", {"wolves.pressure": [0, 1]}, replicates=10, years=5, seed=1, workers=1)
+        >>> result.value("predation", **{"wolves.pressure": 0})
+        0.0
+    """
+    base = load_scenario(scenario)
+    pool = Workers(workers, scheduler)
+    axes = checked_axes(vary)
+    if replicates is None:
+        replicates = DEFAULT_REPLICATES.get(engine.casefold())
+    settings = Settings.checked(engine, replicates, years, burn_in, seed)
+    tolerance = checked_tolerance(tolerance)
+
+    points = grid_points(axes)
+    scenarios = [load_scenario(base, point) for point in points]
+    runner = SweepRunner(points, settings, tolerance, pool, progress)
+    twins = runner.twins(scenarios, rules)
+    swept = runner.ensembles(twins)
+
+    summary = SweepSummary(keys=list(axes))
+    recorded = dict(asdict(settings), tolerance=tolerance)
+    return Result(
+        command="sweep",
+        scenario=base,
+        settings=recorded,
+        tables={"rows": swept.rows},
+        summary=plain(summary),
+        findings=sweep_findings(swept.rows, summary.keys, tolerance),
+        warnings=sweep_warnings(scenarios, swept.drifting_points),
+        again=command_line("sweep", SCENARIO_FILE, vary=axis_options(axes), rule=rule_options(rules), **recorded),
+    )

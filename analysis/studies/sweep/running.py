@@ -1,0 +1,83 @@
+"""The twin and an ensemble at every point of a sweep."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from alces.abm.errors import AlcesError
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.reference import Reference, reference
+from alces.analysis.ensemble.runner import try_ensembles
+from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, comparison, outcomes_table
+from alces.analysis.ensemble.tally import Summary
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.studies.drift import drifting_patches
+from alces.analysis.studies.sweep.grid import GridPoint, point_in_words
+
+
+@dataclass(frozen=True)
+class SweptRows:
+    rows: pd.DataFrame
+    drifting_points: int
+
+
+@dataclass(frozen=True)
+class SweepRunner:
+    points: Sequence[GridPoint]
+    settings: Settings
+    tolerance: float
+    pool: Workers
+    progress: Progress | None
+
+    def twins(self, scenarios: Sequence[Scenario], rules: Mapping[str, Rule] | None) -> list[Reference]:
+        """`scenarios` has one for each point."""
+        jobs = (partial(_twin, scenario, rules, self.settings) for scenario in scenarios)
+        twins = []
+        for twin in self.pool.map(jobs, len(scenarios)):
+            twins.append(twin)
+            self._report(len(twins))
+        return twins
+
+    def ensembles(self, twins: Sequence[Reference]) -> SweptRows:
+        setups = [twin.setup for twin in twins]
+        check_setups(setups, self.settings, self.pool, kept=1)
+        ensembles = try_ensembles(setups, self.settings, self.pool, self._report_blocks)
+        parts = []
+        drifting_points = 0
+        for point, twin, ensemble in zip(self.points, twins, ensembles, strict=True):
+            if isinstance(ensemble, AlcesError):
+                raise type(ensemble)(f"At {point_in_words(point, list(point))}: {ensemble}")
+            parts.append(self._rows_at(point, twin, ensemble.summary))
+            if drifting_patches(ensemble.summary, twin, self.settings, self.tolerance):
+                drifting_points += 1
+        rows = pd.concat(parts, ignore_index=True).fillna({"verdict": ""})
+        return SweptRows(rows, drifting_points)
+
+    def _rows_at(self, point: GridPoint, twin: Reference, summary: Summary) -> pd.DataFrame:
+        """The means beside the twin and then the risks, with the swept keys as the first columns."""
+        means = comparison(summary, twin, self.settings, self.tolerance)
+        outcomes = outcomes_table(summary, Series(twin.setup.scenario)).assign(stage=ALL)
+        risks = outcomes[outcomes.measure.isin(SHARES_OF_REPLICATES)]
+        rows = pd.concat([means, risks])
+        columns = [*point, *rows.columns]
+        return rows.assign(**point)[columns]
+
+    def _report_blocks(self, blocks_done: int, all_blocks: int) -> None:
+        twins_done = len(self.points)
+        self._report(twins_done + blocks_done)
+
+    def _report(self, steps_done: int) -> None:
+        """A step is a twin, or a block of replicates."""
+        if self.progress:
+            self.progress(steps_done, len(self.points) * (1 + self.settings.blocks))
+
+
+def _twin(scenario: Scenario, rules: Mapping[str, Rule] | None, settings: Settings) -> Reference:
+    return reference(Plans(scenario, rules, settings.years, stability=False), settings)

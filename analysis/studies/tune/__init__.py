@@ -1,0 +1,1 @@
+"""`tune`: the best rule of a kind under chance."""

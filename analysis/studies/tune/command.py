@@ -1,0 +1,186 @@
+"""The public function `tune`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from alces.abm.errors import InputError, SolverError
+from alces.abm.inputs.numbers import whole_number
+from alces.abm.rules.own import rule_name
+from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.abm.scenario.writing import to_toml
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.result import Result, command_line, plain
+from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.words import listed, percent
+from alces.analysis.studies.options.option import options_table, scenario_of
+from alces.analysis.studies.options.running import run_options, study_settings
+from alces.analysis.studies.ranges import Ranges, checked_ranges, range_options
+from alces.analysis.studies.tune.families import rule_family
+from alces.analysis.studies.tune.findings import tune_findings, tune_warnings
+from alces.analysis.studies.tune.objective import TuningObjective, checked_objective
+from alces.analysis.studies.tune.scoring import TUNED, scored_options, summarise_tuning
+from alces.analysis.studies.tune.search import RuleSearch, Trial
+
+TUNED_FILE = "tuned.toml"
+MOST_DIALS = 30
+MOST_GENERATIONS = 1000
+_BASE_GENERATIONS = 8
+_GENERATIONS_PER_DIAL = 2
+
+
+@dataclass(frozen=True)
+class _TuningProgress:
+    """The steps are the generations, the final round and the scoring."""
+
+    progress: Progress | None
+    generations: int
+
+    def of_search(self, rounds_done: int, rounds: int) -> None:
+        self._report(rounds_done)
+
+    def searched(self) -> None:
+        self._report(self.generations + 1)
+
+    def scored(self) -> None:
+        self._report(self.generations + 2)
+
+    def _report(self, steps_done: int) -> None:
+        if self.progress:
+            self.progress(steps_done, self.generations + 2)
+
+
+def tune(
+    scenario: ScenarioLike,
+    rule: str | Callable | None = None,
+    *,
+    goal: str | None = None,
+    max_risk: float | None = None,
+    owner: str | None = None,
+    vary: Mapping[str, tuple[float, float]] | None = None,
+    generations: int | None = None,
+    replicates: int | None = None,
+    years: int | None = None,
+    burn_in: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Find the best parameters of a rule under chance, and score them on seeds that the search never saw.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a loaded scenario.
+        rule: proportional, quota, threshold, or a function `rule(view, **parameters)`. By default threshold;
+            but with `vary` and no rule, the landowners keep the rules that they have.
+        goal: meat, count, profit or social. By default the goal of the first optimising landowner, or else
+            profit. It is a present value if the scenario has a discount rate.
+        max_risk: The largest share of replicates in which a herd may collapse.
+        owner: Tune only this landowner's rule, for this landowner's own gain.
+        vary: The low and high end for each parameter of your function, or for scenario keys.
+        generations: Rounds of the search. By default 8, and 2 more for each parameter.
+        replicates: Cohort runs for the final round and the scoring; the search uses fewer. By default 1,000.
+        years: Length of each run, including the burn-in. By default 100.
+        burn_in: First years, which are left out of the means. By default 30% of the years.
+        seed: The same seed gives the same numbers. By default a new one, which the result records.
+        workers: Processes to use. By default one for each core.
+        scheduler: Address of a Dask scheduler, to use in place of local processes.
+        progress: Called with the rounds done and their total.
+
+    Returns:
+        A result with the winner in `summary["parameters"]`. Its `rows` are as `compare`'s, for the tuned rule,
+        the current one and the deterministic optimum. The table `trials` has every candidate.
+
+    Raises:
+        SolverError: If no rule was found within `max_risk`.
+
+    Example:
+        >>> result = alces.tune("biomass", "proportional", generations=1, replicates=5, years=3, seed=1, workers=1)
+        >>> list(result.summary["parameters"])
+        ['landowners.inner.rate']
+    """
+    base = load_scenario(scenario)
+    pool = Workers(workers, scheduler)
+    settings = study_settings("cohorts", replicates, years, burn_in, seed)
+    objective = checked_objective(base, goal, max_risk, owner)
+    ranges = checked_ranges(vary, MOST_DIALS) if vary else {}
+    family = rule_family(base, rule, ranges, objective, settings.years)
+    generations = _checked_generations(generations, len(family.dials))
+
+    report = _TuningProgress(progress, generations)
+    winner, trials = RuleSearch(base, family, objective, settings, pool).run(generations, report.of_search)
+    _check_search(winner, trials, ranges, max_risk)
+    report.searched()
+
+    tuned = family.option(winner.values)
+    options = scored_options(base, tuned, objective)
+    runs = run_options(base, options, settings, pool, progress=None, held=objective.patches)
+    report.scored()
+    if TUNED in runs.failed:
+        raise InputError(runs.failed[TUNED])
+
+    summary = summarise_tuning(base, objective, winner.values, runs)
+    return Result(
+        command="tune",
+        scenario=base,
+        settings=asdict(settings),
+        tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
+        summary=plain(summary),
+        findings=tune_findings(runs.rows, summary),
+        warnings=runs.warnings + tune_warnings(runs.rows, summary, ranges),
+        again=_again(rule, ranges, generations, settings, objective, owner),
+        attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},
+    )
+
+
+def _checked_generations(generations: int | None, dials: int) -> int:
+    if dials > MOST_DIALS:
+        raise InputError(f"That is {dials} parameters, and the limit is {MOST_DIALS}. Tune one --owner.")
+    if generations is None:
+        return _BASE_GENERATIONS + _GENERATIONS_PER_DIAL * dials
+    return whole_number("generations", generations, 1, MOST_GENERATIONS)
+
+
+def _check_search(winner: Trial, trials: Sequence[Trial], ranges: Ranges, max_risk: float | None) -> None:
+    # A generation meets the same winters, so its scores are all equal only if the dials do nothing.
+    first_scores = {trial.goal for trial in trials if trial.generation == 1}
+    if ranges and len(first_scores) == 1:
+        raise InputError(f"{listed(ranges)} made no difference. Does the landowner's rule use it? See --rule.")
+    if max_risk is not None and winner.risk > max_risk:
+        raise SolverError(
+            f"No rule was found with a risk of collapse of at most {percent(max_risk)}; the safest had "
+            f"{percent(winner.risk)}. Raise --max-risk or --generations."
+        )
+
+
+def _trials_table(trials: Sequence[Trial]) -> pd.DataFrame:
+    rows = []
+    for trial in trials:
+        rows.append({"generation": trial.generation, "goal": trial.goal, "risk": trial.risk, **trial.values})
+    return pd.DataFrame(rows)
+
+
+def _again(
+    rule: str | Callable | None,
+    ranges: Ranges,
+    generations: int,
+    settings: Settings,
+    objective: TuningObjective,
+    owner: str | None,
+) -> str:
+    return command_line(
+        "tune",
+        SCENARIO_FILE,
+        rule=rule_name(rule) if callable(rule) else rule,
+        vary=range_options(ranges),
+        generations=generations,
+        replicates=settings.replicates,
+        years=settings.years,
+        burn_in=settings.burn_in,
+        seed=settings.seed,
+        goal=objective.goal,
+        max_risk=objective.max_risk,
+        owner=owner,
+    )

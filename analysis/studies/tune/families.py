@@ -1,0 +1,127 @@
+"""The families of rules that are searched among: their dials, and the option at each setting of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from alces.abm.errors import InputError
+from alces.abm.inputs.choices import choose
+from alces.abm.parameters.fields import LARGEST
+from alces.abm.rules.own import rule_name
+from alces.abm.scenario import Scenario, load_scenario, phases
+from alces.abm.scenario.series import Series
+from alces.analysis.solver import find_optimum
+from alces.analysis.studies.options.named import unscheduled
+from alces.analysis.studies.options.option import Option
+from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings
+from alces.analysis.studies.ranges import Ranges, check_keys, whole_keys
+from alces.analysis.studies.tune.dials import Dial, dials_over
+from alces.analysis.studies.tune.objective import TuningObjective
+
+DEFAULT_RULE = "threshold"
+
+# A dial's step is a share of its start, but one that starts near zero must be able to move too.
+_STEP_SHARE = 0.2
+_LEAST_STEP = 1e-3
+_LEAST_RATE_STEP = 0.01
+_LEAST_STEP_PER_MOOSE = {"quota": 0.005, "threshold": 0.02}
+_EXCESS_STEP_SHARE = 0.25
+_LEAST_EXCESS_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class KeyFamily:
+    """The dials are scenario keys."""
+
+    dials: list[Dial]
+    start: RuleSettings
+    """The keys that put the landowners on the rule."""
+    scenario: Scenario | None
+    """In place of the base, if that has scheduled changes which would undo the rule."""
+
+    def option(self, values: dict[str, float]) -> Option:
+        return Option({**self.start, **values}, scenario=self.scenario)
+
+
+@dataclass(frozen=True)
+class OwnRuleFamily:
+    """The dials are the parameters of a user's function."""
+
+    dials: list[Dial]
+    rule: Callable
+    owners: list[str]
+    scenario: Scenario | None
+
+    def option(self, values: dict[str, float]) -> Option:
+        with_values = partial(self.rule, **values)
+        # Saved results name it after the function that it came from.
+        vars(with_values)["origin"] = rule_name(self.rule)
+        return Option(rules=dict.fromkeys(self.owners, with_values), scenario=self.scenario)
+
+
+RuleFamily = KeyFamily | OwnRuleFamily
+
+
+def rule_family(
+    base: Scenario,
+    rule: str | Callable | None,
+    ranges: Ranges,
+    objective: TuningObjective,
+    years: int,
+) -> RuleFamily:
+    """With ranges and no rule, the landowners keep the rules that they have."""
+    if ranges and not rule:
+        return KeyFamily(_key_dials(base, ranges), start={}, scenario=None)
+
+    without_changes = unscheduled(base, objective.owners)
+    if callable(rule):
+        if not ranges:
+            raise InputError("Give each parameter of your own rule a range, with --vary NAME=LOW:HIGH.")
+        return OwnRuleFamily(dials_over(ranges), rule, objective.owners, without_changes)
+
+    routine = choose("rule", rule or DEFAULT_RULE, ROUTINE_RULES)
+    start = _holding_the_optimum(base, routine, objective, years)
+    dials = [dial for dial in _routine_dials(base, routine, start) if dial.key not in ranges]
+    dials += _key_dials(load_scenario(base, start), ranges)
+    return KeyFamily(dials, start, without_changes)
+
+
+def _key_dials(scenario: Scenario, ranges: Ranges) -> list[Dial]:
+    check_keys(scenario, ranges)
+    return dials_over(ranges, whole_keys(scenario, ranges))
+
+
+def _holding_the_optimum(base: Scenario, rule: str, objective: TuningObjective, years: int) -> RuleSettings:
+    """The search starts from the rule that holds the deterministic optimum of the last year's parameters."""
+    reached = [phase for year, phase in phases(base).items() if year <= years]
+    last_phase = reached[-1]
+    optimum = find_optimum(last_phase, objective.goal)
+    values = Series(last_phase).values(optimum.year)
+    return routine_settings(last_phase, rule, values, objective.owners)
+
+
+def _routine_dials(base: Scenario, rule: str, start: RuleSettings) -> list[Dial]:
+    """A dial for each of the rule's numbers. Where stages have numbers of their own, the others stay unhunted."""
+    least_step = _least_step(base, rule)
+    highest = 1.0 if rule == "proportional" else LARGEST
+    dials = []
+    for key, value in start.items():
+        given_by_stage = any(other.startswith(f"{key}.") for other in start)
+        if isinstance(value, str) or given_by_stage:
+            continue
+        if key.endswith(".excess_share"):
+            dials.append(Dial(key, value, _EXCESS_STEP_SHARE * value, low=_LEAST_EXCESS_SHARE, high=1.0))
+        else:
+            step = max(_STEP_SHARE * value, least_step, _LEAST_STEP)
+            dials.append(Dial(key, value, step, low=0.0, high=highest))
+    return dials
+
+
+def _least_step(base: Scenario, rule: str) -> float:
+    if rule == "proportional":
+        return _LEAST_RATE_STEP
+    herds = [base.initial_total(patch) for patch in base.patches]
+    mean_herd = float(np.mean(herds)) / base.scale
+    return _LEAST_STEP_PER_MOOSE[rule] * mean_herd

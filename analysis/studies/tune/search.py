@@ -1,0 +1,159 @@
+"""Searching a rule's parameters on ensembles, by CMA-ES.
+
+The candidates of a generation meet the same winters, and each generation meets new ones, so the search
+cannot fit itself to one sample. Only ranks are used, which is what lets it cope with a cliff and a cap.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from cmaes import CMA
+
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.plans import Plans, Setup
+from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.studies.options.option import scenario_of
+from alces.analysis.studies.options.start import first_year_plans
+from alces.analysis.studies.tune.dials import positions_of, values_at
+from alces.analysis.studies.tune.families import RuleFamily
+from alces.analysis.studies.tune.objective import TuningObjective
+
+# The finalists are the search's last mean and the leaders of its last generations.
+_LAST_GENERATIONS = 3
+_FINALISTS = 1 + _LAST_GENERATIONS
+# Before the final, a candidate gets an eighth of the replicates, but no fewer than 20.
+_SEARCH_SHARE = 8
+_FEWEST_REPLICATES = 20
+# Far beyond any block's number, so that the search shares no stream with the scoring.
+_SEARCH_STREAM = 2**40
+
+
+class Trial(NamedTuple):
+    generation: int
+    values: dict[str, float]
+    goal: float
+    risk: float
+    excess_risk: float
+    """By how much the risk, plus one standard error, exceeds the cap."""
+    stock: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better."""
+        # Where every replicate collapses, only the stock shows the way back.
+        merit = self.stock if self.excess_risk else self.goal
+        return self.excess_risk, -merit
+
+
+class RuleSearch:
+    """A candidate is an array of positions, one for each of the family's dials."""
+
+    def __init__(
+        self,
+        base: Scenario,
+        family: RuleFamily,
+        objective: TuningObjective,
+        settings: Settings,
+        pool: Workers,
+    ) -> None:
+        self._base = base
+        self._family = family
+        self._objective = objective
+        self._settings = settings
+        self._pool = pool
+        self._size = len(family.dials)
+        self._herd = first_year_plans(base).starting_herd()
+
+    def run(self, generations: int, progress: Progress) -> tuple[Trial, list[Trial]]:
+        """The winner of a final round at the full number of replicates, and every trial."""
+        self._check_size()
+        stream = np.random.SeedSequence(self._settings.seed, spawn_key=(_SEARCH_STREAM,))
+        *generation_seeds, final_seed, strategy_seed = stream.generate_state(generations + 2).tolist()
+        strategy = self._strategy(strategy_seed)
+        rounds = generations + 1
+
+        history: list[Trial] = []
+        leaders = []
+        for generation, seed in enumerate(generation_seeds, start=1):
+            progress(generation - 1, rounds)
+            leader, trials = self._breed(strategy, generation, seed)
+            leaders.append(leader)
+            history += trials
+
+        progress(generations, rounds)
+        finalists = self._finalists(strategy, leaders, history)
+        final = self._try(rounds, finalists, replace(self._settings, seed=final_seed))
+        winner = min(final, key=lambda trial: trial.rank)
+        return winner, history + final
+
+    def _check_size(self) -> None:
+        start = values_at(self._family.dials, np.zeros(self._size))
+        check_setups([self._setup(start)], self._settings, self._pool, kept=_FINALISTS)
+
+    def _strategy(self, seed: int) -> CMA:
+        # CMA-ES needs two dimensions; a spare one does no harm.
+        dimensions = max(self._size, 2)
+        population = 2 * math.ceil(2 + math.log(self._size + 1))
+        return CMA(mean=np.zeros(dimensions), sigma=1.0, seed=seed, population_size=population)
+
+    def _breed(self, strategy: CMA, generation: int, seed: int) -> tuple[np.ndarray, list[Trial]]:
+        """Try one generation and tell the strategy its ranks. Returns its best candidate, and its trials."""
+        replicates = self._settings.replicates
+        few = max(replicates // _SEARCH_SHARE, min(replicates, _FEWEST_REPLICATES))
+        asked = [strategy.ask() for _ in range(strategy.population_size)]
+        candidates = [positions[: self._size] for positions in asked]
+        trials = self._try(generation, candidates, replace(self._settings, replicates=few, seed=seed))
+
+        best_first = sorted(range(len(trials)), key=lambda number: trials[number].rank)
+        strategy.tell([(asked[number], float(place)) for place, number in enumerate(best_first)])
+        return candidates[best_first[0]], trials
+
+    def _finalists(self, strategy: CMA, leaders: list[np.ndarray], history: list[Trial]) -> list[np.ndarray]:
+        last_leaders = leaders[-_LAST_GENERATIONS:]
+        if self._objective.max_risk is not None:
+            # The leaders sit at the cap, and may all turn out to be above it. So the oldest gives way.
+            recent = history[-_LAST_GENERATIONS * strategy.population_size :]
+            safest = min(recent, key=lambda trial: (trial.risk, -trial.goal))
+            last_leaders[0] = positions_of(self._family.dials, safest.values)
+        return [strategy.mean[: self._size], *last_leaders]
+
+    def _try(self, generation: int, candidates: Sequence[np.ndarray], settings: Settings) -> list[Trial]:
+        tried = [values_at(self._family.dials, positions) for positions in candidates]
+        setups = [self._setup(values) for values in tried]
+        ensembles = run_ensembles(setups, settings, self._pool)
+        trials = []
+        for values, outcomes in zip(tried, ensembles, strict=True):
+            trials.append(self._trial(generation, values, outcomes, settings.replicates))
+        return trials
+
+    def _setup(self, values: dict[str, float]) -> Setup:
+        option = self._family.option(values)
+        plans = Plans(scenario_of(option, self._base), option.rules, self._settings.years)
+        return plans.setup(self._herd)
+
+    def _trial(self, generation: int, values: dict[str, float], outcomes: Outcomes, replicates: int) -> Trial:
+        risk = self._objective.risk(outcomes)
+        return Trial(
+            generation=generation,
+            values=values,
+            goal=self._objective.worth(outcomes),
+            risk=risk,
+            excess_risk=_excess_risk(risk, replicates, self._objective.max_risk),
+            stock=self._objective.stock(outcomes),
+        )
+
+
+def _excess_risk(risk: float, replicates: int, cap: float | None) -> float:
+    if cap is None:
+        return 0.0
+    standard_error = math.sqrt(risk * (1 - risk) / replicates)
+    # The ceiling rises a little with the risk, so that candidates which reach it keep their order.
+    ceiling = 1 + risk / 1e3
+    cautious_risk = min(risk + standard_error, ceiling)
+    return max(cautious_risk - cap, 0.0)
