@@ -28,14 +28,14 @@ if TYPE_CHECKING:
     from alces.analysis.papers.reproduce import reproduce as reproduce
     from alces.analysis.results.result import Result as Result
     from alces.analysis.results.storage import load_results as load_results
-    from alces.analysis.studies.compare import compare as compare
+    from alces.analysis.studies.compare.command import compare as compare
     from alces.analysis.studies.options.option import Option as Option
-    from alces.analysis.studies.run import run as run
+    from alces.analysis.studies.run.command import run as run
     from alces.analysis.studies.scales.command import run_scales as run_scales
-    from alces.analysis.studies.sensitivity import sensitivity as sensitivity
+    from alces.analysis.studies.sensitivity.command import sensitivity as sensitivity
     from alces.analysis.studies.solve import solve as solve
-    from alces.analysis.studies.sweep import sweep as sweep
-    from alces.analysis.studies.tune import tune as tune
+    from alces.analysis.studies.sweep.command import sweep as sweep
+    from alces.analysis.studies.tune.command import tune as tune
     from alces.reports import report as report
 
 __version__ = VERSION
