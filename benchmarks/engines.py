@@ -11,8 +11,9 @@ from plain_mesa import PlainModel
 
 import alces
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.blocks import BLOCK_SIZES, Settings, run_block
+from alces.analysis.ensemble.blocks import run_block
 from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings
 
 YEARS = 50
 BLOCK = BLOCK_SIZES["cohorts"]

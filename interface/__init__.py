@@ -22,18 +22,18 @@ if TYPE_CHECKING:
     from alces.abm.scenario import load_scenario as load_scenario
     from alces.abm.scenario.catalogue import scenarios as scenarios
     from alces.abm.scenario.catalogue import show as show
-    from alces.analysis.ensemble.plans import model as model
     from alces.analysis.fitting.fit import fit as fit
     from alces.analysis.games.game import game as game
     from alces.analysis.papers.reproduce import reproduce as reproduce
+    from alces.analysis.results.loading import load_results as load_results
     from alces.analysis.results.result import Result as Result
-    from alces.analysis.results.storage import load_results as load_results
     from alces.analysis.studies.compare.command import compare as compare
+    from alces.analysis.studies.model import model as model
     from alces.analysis.studies.options.option import Option as Option
     from alces.analysis.studies.run.command import run as run
     from alces.analysis.studies.scales.command import run_scales as run_scales
     from alces.analysis.studies.sensitivity.command import sensitivity as sensitivity
-    from alces.analysis.studies.solve import solve as solve
+    from alces.analysis.studies.solve.command import solve as solve
     from alces.analysis.studies.sweep.command import sweep as sweep
     from alces.analysis.studies.tune.command import tune as tune
     from alces.reports import report as report
@@ -53,9 +53,9 @@ _HOMES = {
     "compare": "analysis.studies.compare.command",
     "fit": "analysis.fitting.fit",
     "game": "analysis.games.game",
-    "load_results": "analysis.results.storage",
+    "load_results": "analysis.results.loading",
     "load_scenario": "abm.scenario",
-    "model": "analysis.ensemble.plans",
+    "model": "analysis.studies.model",
     "report": "reports",
     "reproduce": "analysis.papers.reproduce",
     "run": "analysis.studies.run.command",
@@ -63,7 +63,7 @@ _HOMES = {
     "scenarios": "abm.scenario.catalogue",
     "sensitivity": "analysis.studies.sensitivity.command",
     "show": "abm.scenario.catalogue",
-    "solve": "analysis.studies.solve",
+    "solve": "analysis.studies.solve.command",
     "sweep": "analysis.studies.sweep.command",
     "tune": "analysis.studies.tune.command",
 }

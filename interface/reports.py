@@ -6,8 +6,9 @@ from pathlib import Path
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
 from alces.analysis.results.folders import PathArg, write_atomically
+from alces.analysis.results.loading import load_results
 from alces.analysis.results.result import Result
-from alces.analysis.results.storage import FIGURE_KINDS, REPORT_FILE, load_results
+from alces.analysis.results.saving import FIGURE_KINDS, REPORT_FILE
 from alces.commands.registry import kind_of
 from alces.reporting.figures import all_figures
 from alces.reporting.page import page

@@ -38,6 +38,9 @@ class Series:
             self.rows[ALL, measure, ALL] = self._first_wolf_row + number
         self.size = self._first_wolf_row + len(self._measures.wolves)
 
+    def has(self, measure: str, stage: str = ALL) -> bool:
+        return (ALL, measure, stage) in self.rows
+
     def across_patches(self, measure: str, stage: str = ALL) -> list[int]:
         """The rows of one measure for each patch, and then for all of them."""
         return [self.rows[patch, measure, stage] for patch in (*self.patches, ALL)]

@@ -1,24 +1,23 @@
 """Warnings that follow from a scenario alone."""
 
-from alces.abm.parameters.overrides import BY_USER, for_each_member
+from alces.abm.parameters.overrides import BY_USER, member_keys
 from alces.abm.scenario import Scenario, phases
 from alces.analysis.results.words import listed
 
 
 def lasting_noise(scenario: Scenario) -> list[str]:
     """The kinds of chance that do not average out over many animals."""
-    kinds: dict[str, bool] = {}
+    kinds = []
     for now in phases(scenario).values():
-        seasonal = now.model == "seasonal"
         present = {
             "weather": now.weather.varies,
-            "wolf demography": seasonal and now.wolves.demography.enabled,  # type: ignore[union-attr]
+            "wolf demography": now.living_wolves,
             "count errors": now.hunting.count_error > 0,
-            "uncertain parameters": seasonal and now.uncertainty.draws,  # type: ignore[union-attr]
+            "uncertain parameters": now.uncertain,
             "learning by trial": any(owner.rule == "trial_and_error" for owner in now.landowners.values()),
         }
-        kinds |= {kind: True for kind, is_on in present.items() if is_on}
-    return list(kinds)
+        kinds += [kind for kind, is_on in present.items() if is_on and kind not in kinds]
+    return kinds
 
 
 def approximation_warning(scenario: Scenario) -> list[str]:
@@ -31,19 +30,26 @@ def approximation_warning(scenario: Scenario) -> list[str]:
     ]
 
 
+def _overlap(one: str, other: str) -> bool:
+    """Whether two keys are the same, or one is a table that holds the other."""
+    one = f"{one.casefold()}."
+    other = f"{other.casefold()}."
+    return one.startswith(other) or other.startswith(one)
+
+
 def overruled_warnings(scenario: Scenario) -> list[str]:
     """A key that the user set holds only until a change that the scenario already had."""
-    given, said = [f"{key.casefold()}." for key, source in scenario.sources.items() if source == BY_USER], []
+    given = [key for key, source in scenario.sources.items() if source == BY_USER]
+    warnings = []
     for year, keys in scenario.changes.items():
         for key in keys:
-            changed = [f"{each.casefold()}." for each in for_each_member({key: None}, scenario)]
-            overlaps = any(a.startswith(b) or b.startswith(a) for a in given for b in changed)
-            if overlaps and scenario.source(f"changes.{year}.{key}") != BY_USER:
-                said.append(
+            overrules = any(_overlap(own, changed) for own in given for changed in member_keys(key, scenario))
+            if overrules and scenario.source(f"changes.{year}.{key}") != BY_USER:
+                warnings.append(
                     f"The scenario changes {key} in year {year}, so your value holds only until then. For the later "
                     f"years, give changes.{year}.{key}."
                 )
-    return said
+    return warnings
 
 
 def caveats(scenario: Scenario) -> list[str]:
@@ -52,7 +58,9 @@ def caveats(scenario: Scenario) -> list[str]:
 
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """The parameters after every scheduled change, with a warning if there were any."""
-    last = max(phases(scenario))
-    return phases(scenario)[last], [f"This is for the parameters from year {last} on."] * (
-        last > 1
-    ) + overruled_warnings(scenario)
+    by_year = phases(scenario)
+    last = max(by_year)
+    warnings = []
+    if last > 1:
+        warnings.append(f"This is for the parameters from year {last} on.")
+    return by_year[last], warnings + overruled_warnings(scenario)

@@ -21,14 +21,18 @@ def estimate(values: np.ndarray, is_share: bool = False) -> Estimate:
     count = len(values)
     mean = float(values.mean()) if count else math.nan
     se = float(values.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan
-    half = t_value(count) * se
-    return Estimate(mean, se, *(wilson_interval(mean, count) if is_share else (mean - half, mean + half)))
+    if is_share:
+        return Estimate(mean, se, *wilson_interval(mean, count))
+    half_width = t_value(count) * se
+    return Estimate(mean, se, mean - half_width, mean + half_width)
 
 
 def difference(values: np.ndarray, reference: np.ndarray, is_share: bool = False) -> Estimate:
     """Replicate by replicate. For shares, one more pair of each discordant kind keeps the interval from vanishing."""
-    plain = estimate(values - reference)
+    paired = estimate(values - reference)
     if not is_share:
-        return plain
+        return paired
     padded = estimate(np.append(values - reference, [1.0, -1.0]))
-    return plain._replace(low=max(min(padded.low, plain.mean), -1.0), high=min(max(padded.high, plain.mean), 1.0))
+    low = min(padded.low, paired.mean)
+    high = max(padded.high, paired.mean)
+    return paired._replace(low=max(low, -1.0), high=min(high, 1.0))

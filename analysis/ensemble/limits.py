@@ -10,21 +10,41 @@ import psutil
 from alces.abm.errors import InputError
 from alces.abm.rules.base import is_replanning
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings, check_engine
 from alces.analysis.ensemble.plans import Setup
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import OUTCOMES
 from alces.analysis.ensemble.workers import Workers
 
 logger = logging.getLogger("alces")
 
+_GB = 2**30
+_USABLE_SHARE = 0.8
 _BYTES_PER_AGENT = 900
+# A herd is larger after calving than at the autumn count.
+_SUMMER_PEAK = 1.3
 _BYTES_PER_LOGGED_LIFE = 400
+_LIVES_PER_AGENT_YEAR = 0.5
+# Eight bytes, in up to three copies.
+_BYTES_PER_OUTCOME = 24
 _SECONDS_PER_AGENT_YEAR = 4e-6
 _SECONDS_PER_PLAN = 0.2
 _LONG_RUN_SECONDS = 120
 # NumPy's hypergeometric sampler stops at 10^9.
 _MOST_ANIMALS = 5e8
 _MOST_YEARLY_NUMBERS = 20_000_000
+
+
+def _replanners(setup: Setup) -> list[str]:
+    return [name for name, rule in setup.rules.items() if is_replanning(rule)]
+
+
+def check_engine(setup: Setup, settings: Settings) -> None:
+    replanners = _replanners(setup)
+    if settings.engine == "cohorts" and replanners:
+        raise InputError(
+            f"landowners.{replanners[0]}.follow = 'replan' solves a path for each replicate, "
+            "so it needs --engine agents."
+        )
 
 
 def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.ndarray, log: bool = False) -> None:
@@ -38,20 +58,39 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
     if settings.engine != "agents":
         return
     at_once = 1 if workers.scheduler else min(workers.count, settings.replicates)
-    needed = 1.3 * peak * _BYTES_PER_AGENT * at_once + log * 0.5 * stocks.sum() * _BYTES_PER_LOGGED_LIFE
+    _check_room_for_agents(stocks, at_once, log)
+    if not workers.scheduler:
+        _announce_if_slow(setup, settings, stocks, at_once)
+
+
+def _check_room_for_agents(stocks: np.ndarray, at_once: int, log: bool) -> None:
+    peak = float(stocks.max())
+    needed = _SUMMER_PEAK * peak * _BYTES_PER_AGENT * at_once
+    if log:
+        needed += _LIVES_PER_AGENT_YEAR * stocks.sum() * _BYTES_PER_LOGGED_LIFE
     free = psutil.virtual_memory().available
-    if needed > 0.8 * free:
+    if needed > _USABLE_SHARE * free:
         raise InputError(
-            f"{peak:,.0f} agents in each of {at_once} workers need about {needed / 2**30:,.1f} GB of memory, and "
-            f"{free / 2**30:.1f} GB is free. Use --engine cohorts, or lower scale."
+            f"{peak:,.0f} agents in each of {at_once} workers need about {needed / _GB:,.1f} GB of memory, and "
+            f"{free / _GB:.1f} GB is free. Use --engine cohorts, or lower scale."
         )
-    planners = [owner for name, owner in setup.scenario.landowners.items() if is_replanning(setup.rules.get(name, id))]
-    planning = sum(_SECONDS_PER_PLAN * settings.years / owner.replan_years for owner in planners)
-    seconds = (stocks.sum() * _SECONDS_PER_AGENT_YEAR + planning) * settings.replicates / at_once
-    if seconds > _LONG_RUN_SECONDS and not workers.scheduler:
-        faster = "follow = winter_herd with --engine cohorts" if planners else "--engine cohorts"
-        advice = "is far faster" if planners else "gives the same distribution far faster"
-        logger.warning(f"This run will take roughly {seconds / 60:,.0f} minutes. {faster} {advice}.")
+
+
+def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_once: int) -> None:
+    replanners = _replanners(setup)
+    plans = sum(settings.years / setup.scenario.landowners[name].replan_years for name in replanners)
+    one_replicate = stocks.sum() * _SECONDS_PER_AGENT_YEAR + plans * _SECONDS_PER_PLAN
+    seconds = one_replicate * settings.replicates / at_once
+    if seconds <= _LONG_RUN_SECONDS:
+        return
+    advice = "--engine cohorts gives the same distribution far faster"
+    if replanners:
+        advice = "follow = winter_herd with --engine cohorts is far faster"
+    logger.warning(f"This run will take roughly {seconds / 60:,.0f} minutes. {advice}.")
+
+
+def _animals(setup: Setup) -> float:
+    return sum(sum(counts) for counts in setup.herd.values())
 
 
 def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, kept: int) -> None:
@@ -60,10 +99,10 @@ def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, 
         return
     for setup in setups:
         check_engine(setup, settings)
-    sizes = [sum(map(sum, setup.herd.values())) for setup in setups]
-    largest = setups[int(np.argmax(sizes))]
-    needed = 3 * 8 * len(OUTCOMES) * (len(largest.scenario.patches) + 1) * settings.replicates * kept
-    if needed > 0.8 * psutil.virtual_memory().available:
-        raise InputError(f"So many replicates would need about {needed / 2**30:,.0f} GB of memory; lower --replicates.")
-    everything = replace(settings, replicates=settings.replicates * len(setups))
-    check_size(largest, everything, workers, np.full(settings.years, max(sizes)))
+    largest = max(setups, key=_animals)
+    outcomes = len(OUTCOMES) * (len(largest.scenario.patches) + 1) * settings.replicates * kept
+    needed = _BYTES_PER_OUTCOME * outcomes
+    if needed > _USABLE_SHARE * psutil.virtual_memory().available:
+        raise InputError(f"So many replicates would need about {needed / _GB:,.0f} GB of memory; lower --replicates.")
+    all_together = replace(settings, replicates=settings.replicates * len(setups))
+    check_size(largest, all_together, workers, np.full(settings.years, _animals(largest)))

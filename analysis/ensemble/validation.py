@@ -13,15 +13,25 @@ _ROUNDING = 1e-6
 
 
 def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:
-    return float(stdtrit(replicates - 1, (1 + confidence) / 2)) if replicates > 1 else math.nan
+    """The standard errors in half an interval."""
+    if replicates < 2:
+        return math.nan
+    return float(stdtrit(replicates - 1, (1 + confidence) / 2))
+
+
+def _z_value(confidence: float) -> float:
+    return float(ndtri((1 + confidence) / 2))
 
 
 def wilson_interval(share: float, replicates: int) -> tuple[float, float]:
     """The interval of a share, which stays honest at 0 and 1."""
-    z = float(ndtri((1 + CONFIDENCE) / 2))
+    z = _z_value(CONFIDENCE)
     pull = z**2 / replicates
-    half = z * math.sqrt(share * (1 - share) / replicates + pull / (4 * replicates))
-    return max((share + pull / 2 - half) / (1 + pull), 0.0), min((share + pull / 2 + half) / (1 + pull), 1.0)
+    centre = share + pull / 2
+    half_width = z * math.sqrt(share * (1 - share) / replicates + pull / (4 * replicates))
+    low = (centre - half_width) / (1 + pull)
+    high = (centre + half_width) / (1 + pull)
+    return max(low, 0.0), min(high, 1.0)
 
 
 def checked_tolerance(tolerance: float) -> float:
@@ -44,14 +54,22 @@ def judge(deterministic: float, mean: float, se: float, replicates: int, toleran
     if replicates < 2:
         return Verdict("undecided", math.nan)
     room = tolerance * abs(deterministic) + _ROUNDING - abs(mean - deterministic)
-    confidence = 1 - (1 - CONFIDENCE) / (1 if room >= 0 else tests)
+    within = room >= 0
+    confidence = 1 - (1 - CONFIDENCE) / (1 if within else tests)
     if t_value(replicates, confidence) * se <= abs(room):
-        return Verdict("agrees" if room >= 0 else "differs", math.nan)
-    needed = replicates * (float(ndtri((1 + confidence) / 2)) * se / max(abs(room), 1e-12)) ** 2
-    needed = max(1.1 * needed, replicates + 2)
-    step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
-    return Verdict("undecided", float(math.ceil(needed / step) * step))
+        return Verdict("agrees" if within else "differs", math.nan)
+    needed = replicates * (_z_value(confidence) * se / max(abs(room), 1e-12)) ** 2
+    with_a_margin = max(1.1 * needed, replicates + 2)
+    return Verdict("undecided", _up_to_two_digits(with_a_margin))
+
+
+def _up_to_two_digits(number: float) -> float:
+    step = 10 ** max(math.floor(math.log10(number)) - 1, 0)
+    return float(math.ceil(number / step) * step)
 
 
 def overall(verdicts: list[str]) -> str:
-    return next((worst for worst in ("differs", "undecided") if worst in verdicts), "agrees")
+    """The worst of them."""
+    if "differs" in verdicts:
+        return "differs"
+    return "undecided" if "undecided" in verdicts else "agrees"

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -47,7 +47,7 @@ class Workers:
         self.count = loky.cpu_count() if count is None else whole_number("workers", count, 1, MOST_WORKERS)
         self.scheduler = scheduler
 
-    def map(self, jobs: Iterable[Callable[[], T]], total: int) -> Iterator[T]:
+    def map(self, jobs: Iterable[Callable[[], T]], total: int) -> Generator[T, None, None]:
         """Results come in the jobs' order, so sums over them do not depend on who finished first."""
         if self.scheduler is None and min(self.count, total) <= 1:
             yield from (job() for job in jobs)

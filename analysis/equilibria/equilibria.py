@@ -11,7 +11,7 @@ from alces.abm.scenario import Scenario
 from alces.analysis.equilibria.line import grid, line_maximum
 from alces.analysis.equilibria.players import Aim, Game, Profile, steady_scenario
 from alces.analysis.equilibria.responses import best_response, changed, evolve, own_response
-from alces.analysis.solver import find_optimum
+from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import Optimum
 
 # Gains as shares of `Game.yardstick`: one that ends the approach, and one that still counts as none.

@@ -13,9 +13,9 @@ from alces.abm.rules.proportional import Proportional
 from alces.abm.rules.registry import ROUTINE_RULES, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
-from alces.analysis.solver import find_optimum
+from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.policies import at_rates, to_winter_herd
-from alces.analysis.solver.settling import Settler
+from alces.analysis.solver.seasonal.settling import Settler
 
 # The players' rates, patch after patch: one for each, or one for each stage.
 Profile = np.ndarray

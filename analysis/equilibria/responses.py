@@ -12,8 +12,9 @@ from alces.abm.ledger.accounts import goal_value
 from alces.abm.scenario import STAGES
 from alces.analysis.equilibria.line import grid, line_maximum
 from alces.analysis.equilibria.players import Aim, Game, Profile
-from alces.analysis.solver.problem import converged, hunting_limits, ipopt, tidy
-from alces.analysis.solver.steady import REGIMES, SINGLE_RATES
+from alces.analysis.solver.ipopt import converged, ipopt, onto_bounds
+from alces.analysis.solver.seasonal.problem import hunting_limits
+from alces.analysis.solver.seasonal.search import REGIMES, SINGLE_RATES
 
 _SAMPLE = 64
 
@@ -74,7 +75,7 @@ class _Climber:
         )
         if not converged(self._solver):
             return start, False
-        profile = changed(start, dials, tidy(found["x"].full().ravel()[vector.size :])[dials])
+        profile = changed(start, dials, onto_bounds(found["x"].full().ravel()[vector.size :])[dials])
         return profile, game.worth(self.aim, profile) / game.yardstick(self.aim) > -float(found["f"]) - 1e-5
 
 

@@ -20,8 +20,10 @@ from alces.analysis.fitting.reading import Records, read_records
 from alces.analysis.fitting.scenario import fitted_scenario, template
 from alces.analysis.fitting.series import USUAL_YEARS, Series, fitted_and_later
 from alces.analysis.fitting.statespace import Model
+from alces.analysis.results.again import command_line
 from alces.analysis.results.folders import PathArg
-from alces.analysis.results.result import Result, command_line, plain
+from alces.analysis.results.result import Result
+from alces.analysis.results.values import plain
 from alces.analysis.results.words import spans
 
 # From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.

@@ -16,7 +16,7 @@ from scipy import linalg
 from alces.abm.errors import SolverError
 from alces.analysis.fitting.series import INDICES
 from alces.analysis.fitting.statespace import DRIFTING, NOISES, Model
-from alces.analysis.solver.problem import converged, ipopt
+from alces.analysis.solver.ipopt import converged, ipopt
 
 DRAWS = 4000
 _PRIOR_YEARS = 5

@@ -10,9 +10,9 @@ import pandas as pd
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.estimates import difference, estimate
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import t_value
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.players import Aim, Game, Profile

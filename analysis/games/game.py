@@ -12,10 +12,10 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.equilibria.equilibria import nash_equilibria, unified
 from alces.analysis.equilibria.landscape import landscape
@@ -25,9 +25,11 @@ from alces.analysis.games import learning
 from alces.analysis.games.findings import findings
 from alces.analysis.games.instruments import Levels, checked_instruments, instrument_rows, migration_rows, state_cost
 from alces.analysis.games.solutions import NASH, SOCIAL, UNIFIED, Solution, agreement, payoffs, social_aim, solutions
-from alces.analysis.results.result import KEYS, Result, command_line, plain
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import KEYS, Result
 from alces.analysis.results.rows import year_rows
-from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.saving import SCENARIO_FILE
+from alces.analysis.results.values import plain
 from alces.analysis.results.words import listed
 
 DEFAULT_REPLICATES = 400

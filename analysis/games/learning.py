@@ -10,11 +10,11 @@ import pandas as pd
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.plans import Plans, Setup, planned_rules
+from alces.analysis.ensemble.recorder import sampled_keys
 from alces.analysis.ensemble.runner import run_ensemble, run_ensembles
-from alces.analysis.ensemble.tally import sampled_keys
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.learners import knowledge
 from alces.analysis.equilibria.players import Game

@@ -7,7 +7,7 @@ import numpy as np
 from alces.abm.ledger.record import MONEY, Year
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.solver import find_optimum
+from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.outcomes import at_fixed_rates
 from alces.analysis.solver.twin import steady_state
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
-from alces.analysis.solver import find_optimum
-from alces.analysis.solver.seasonal import seasonal_solver
-from alces.analysis.solver.settling import Settler
+from alces.analysis.solver.methods import find_optimum
+from alces.analysis.solver.seasonal.settling import Settler
+from alces.analysis.solver.seasonal.solver import seasonal_solver
 
 # Figure, panel, x, y (NaN for a line), value.
 Point = tuple[str, str, float, float, float]

@@ -12,7 +12,8 @@ from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.papers.cells import NOT_REPRODUCED, PAPERS, printed, row_cells
 from alces.analysis.papers.curves import curves
-from alces.analysis.results.result import Result, command_line
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import Result
 from alces.analysis.results.words import listed
 
 

@@ -1,14 +1,11 @@
 """What every command returns."""
 
 import json
-import math
-import shlex
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
@@ -17,48 +14,43 @@ from alces.abm.scenario import Scenario
 from alces.abm.version import VERSION
 from alces.analysis.results.folders import PathArg
 from alces.analysis.results.presenter import presenter
+from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES, save
+from alces.analysis.results.values import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
 KEYS = ["patch", "measure", "stage"]
+_LIBRARIES = ("mesa", "numpy", "scipy", "pandas", "casadi")
 
 
 def versions() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in ("mesa", "numpy", "scipy", "pandas", "casadi")}
-    return {"alces": VERSION} | libraries
-
-
-def plain(value: Any) -> Any:
-    """The value in JSON's types, with null for NaN and infinities."""
-    if is_dataclass(value):
-        return plain(vars(value))
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, np.generic):
-        return plain(value.item())
-    return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value
-
-
-def command_line(command: str, *arguments: str, **options: Any) -> str:
-    """The command that makes a result again, from inside its folder."""
-    words = ["alces", command, *arguments]
-    for name, value in options.items():
-        for each in value if isinstance(value, list) else [value]:
-            if each is not None and each is not False:
-                words += ["--" + name.replace("_", "-"), *([] if each is True else [str(each)])]
-    return shlex.join(words)
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"alces": VERSION, **libraries}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """The outcome of a command.
+    """The outcome of a command. Printing it gives what the command line prints.
 
-    `rows` is its main table, `tables` holds that and the others by name, `summary` the single numbers,
-    and `findings` and `warnings` say in words what they show.
+    Args:
+        command: The kind of result, such as "run".
+        scenario: What it was made from, if one scenario.
+        settings: The seed, sizes and options used.
+        tables: DataFrames by name. The main one is `rows`.
+        summary: The single numbers.
+        findings: What the numbers show, in words.
+        warnings: What to keep in mind when reading them.
+        again: The command line that makes it again, from inside its folder.
+        versions: Of alces and its libraries.
+        attachments: Further input files that `again` needs, by name.
+
+    Example:
+        >>> result = alces.solve("hedmark")
+        >>> list(result.rows.columns)
+        ['patch', 'measure', 'stage', 'value']
+        >>> round(result.value("stock", stage="cow"))
+        732
     """
 
     command: str
@@ -69,48 +61,84 @@ class Result:
     findings: list[str]
     warnings: list[str]
     again: str
-    """The command line that makes it again."""
     versions: dict[str, str] = field(default_factory=versions)
     attachments: dict[str, str] = field(default_factory=dict)
-    """Further input files that `again` needs, by name."""
 
     @property
     def rows(self) -> pd.DataFrame:
+        """The main table."""
         return self.tables["rows"]
 
     def value(
-        self, measure: str, patch: str = "all", stage: str = "all", column: str | None = None, **where: str
+        self,
+        measure: str,
+        patch: str = "all",
+        stage: str = "all",
+        column: str | None = None,
+        **where: str,
     ) -> float:
-        """One number from `rows`: by default the ensemble's mean, or the solver's value.
+        """Pick one number from `rows`.
 
-        `where` selects on other columns, such as `option="quota"` or `solution="nash"`.
+        Args:
+            measure: Such as "stock", "harvest" or "profit".
+            patch: A patch, or "all" for their total.
+            stage: A stage, or "all" for their total.
+            column: By default the ensemble's mean, or the solver's value.
+            **where: Values of other columns, such as `option="quota"` or `solution="nash"`.
+
+        Returns:
+            The number.
         """
         rows = self.rows
-        for name, wanted in (where | dict(zip(KEYS, (patch, measure, stage), strict=True))).items():
+        for name, wanted in {**where, "patch": patch, "measure": measure, "stage": stage}.items():
             values = rows[choose("column", name, rows.columns)].astype(str)
             rows = rows[values == choose(name, str(wanted), values.unique())]
         if len(rows) > 1:
             raise InputError(f"There are {len(rows)} such rows; select among them in result.rows.")
-        return float(rows[column or ("mean" if "mean" in rows and "value" not in rows else "value")].iloc[0])
+        default = "mean" if "mean" in rows and "value" not in rows else "value"
+        return float(rows[column or default].iloc[0])
 
     def to_json(self) -> str:
-        """What `--json` prints: the summary and every table but the long yearly ones."""
-        from alces.analysis.results.storage import LONG_TABLES
+        """Write the result as `--json` prints it.
 
-        head = {"format_version": FORMAT_VERSION, "command": self.command}
-        head["scenario"] = self.scenario.name if self.scenario else None
-        tables = {name: table.to_dict("records") for name, table in self.tables.items() if name not in LONG_TABLES}
-        words = {"findings": self.findings, "warnings": self.warnings}
-        return json.dumps(plain(head | self.settings | self.summary | words | tables), allow_nan=False)
+        Returns:
+            One object with the summary, and every table but the long yearly ones.
+        """
+        content = {
+            "format_version": FORMAT_VERSION,
+            "command": self.command,
+            "scenario": self.scenario.name if self.scenario else None,
+            **self.settings,
+            **self.summary,
+            "findings": self.findings,
+            "warnings": self.warnings,
+        }
+        for name, table in self.tables.items():
+            if name not in LONG_TABLES:
+                content[name] = table.to_dict("records")
+        return json.dumps(plain(content), allow_nan=False)
 
     def save(self, folder: PathArg, *, overwrite: bool = False) -> Path:
-        """Write the tables, figures and scenario to a folder that `alces.load_results` reads."""
-        from alces.analysis.results.storage import save
+        """Write the tables, figures and scenario, for `alces.load_results` to read.
 
+        Args:
+            folder: A new or empty folder.
+            overwrite: Replace earlier results there.
+
+        Returns:
+            The folder.
+        """
         return save(self, folder, overwrite)
 
     def plot(self, name: str | None = None) -> "Figure":
-        """The main figure, or the one with this name."""
+        """Draw a figure.
+
+        Args:
+            name: Which one. By default the main one.
+
+        Returns:
+            The Matplotlib figure.
+        """
         return presenter().figure(self, name)
 
     def __repr__(self) -> str:

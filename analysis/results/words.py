@@ -2,26 +2,34 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from itertools import groupby
 
 GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
 STAGE_NAMES = {"calf": "calves", "yearling": "yearlings", "cow": "cows", "bull": "bulls", "all": "all"}
+
+
+def _decimals(size: float) -> int:
+    if size >= 999.95:
+        return 0
+    if size >= 10:
+        return 1
+    return 2 if size >= 1 else 4
 
 
 def number(value: float | None) -> str:
     """Three or four significant digits, or whole numbers when large."""
     if value is None or math.isnan(value):
         return ""
-    size = abs(value)
-    if size < 1e-7:
+    if abs(value) < 1e-7:
         return "0"
-    return f"{value:,.{0 if size >= 999.95 else 1 if size >= 10 else 2 if size >= 1 else 4}f}"
+    return f"{value:,.{_decimals(abs(value))}f}"
 
 
 def percent(share: float | None, signed: bool = False, digits: int = 1) -> str:
     if share is None or not math.isfinite(share):
         return ""
-    return f"{round(share, digits + 2) + 0.0:{'+' if signed else ''},.{digits}%}"
+    rounded = round(share, digits + 2) + 0.0  # no negative zero
+    sign = "+" if signed else ""
+    return f"{rounded:{sign},.{digits}%}"
 
 
 def amount(goal: str, value: float) -> str:
@@ -39,10 +47,13 @@ def listed(items: Iterable[str]) -> str:
 
 def shares(rates: Mapping[str, float]) -> str:
     """Such as "22.8% of cows and 69.6% of bulls"."""
-    if len(set(rates.values())) == 1:
-        rate = next(iter(rates.values()))
-        return "nothing" if not rate else "everything" if rate == math.inf else f"{percent(rate)} of the herd"
-    return listed(f"{percent(rate)} of {STAGE_NAMES[stage]}" for stage, rate in rates.items() if rate)
+    distinct = set(rates.values())
+    if len(distinct) > 1:
+        return listed(f"{percent(rate)} of {STAGE_NAMES[stage]}" for stage, rate in rates.items() if rate)
+    (rate,) = distinct
+    if rate == math.inf:
+        return "everything"
+    return f"{percent(rate)} of the herd" if rate else "nothing"
 
 
 def relative(value: float, reference: float) -> float:
@@ -52,5 +63,10 @@ def relative(value: float, reference: float) -> float:
 
 def spans(years: Iterable[int]) -> str:
     """Such as "1985-1989 and 2003"."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
+    runs: list[list[int]] = []
+    for year in sorted(years):
+        if runs and runs[-1][-1] == year - 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
     return listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

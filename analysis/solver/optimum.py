@@ -1,10 +1,21 @@
 """What the solver hands back."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from alces.abm.ecology.classes import Herd
 from alces.abm.ledger.record import Year
+
+# Harvest rates by patch and stage.
+HarvestRates = dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How a numerical search went."""
+
+    residual: float
+    starts: int
+    starts_converged: int
 
 
 @dataclass
@@ -14,7 +25,7 @@ class Optimum:
     goal: str
     value: float
     """The goal's yearly value, summed over the patches."""
-    rates: dict[str, dict[str, float]]
+    rates: HarvestRates
     """The rates to hunt at. In a patch that is kept empty, the highest allowed."""
     herd: Herd
     year: Year
@@ -25,4 +36,4 @@ class Optimum:
     fertility_control: float = 0.0
     shadow_prices: dict[tuple[str, str, str], float] = field(default_factory=dict)
     alternatives: list["Optimum"] = field(default_factory=list)
-    convergence: dict[str, Any] = field(default_factory=dict)
+    convergence: Convergence | None = None

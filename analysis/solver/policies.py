@@ -13,15 +13,24 @@ from alces.analysis.solver.optimum import Optimum
 
 
 def informed(scenario: Scenario, rule: Rule) -> Rule:
-    bias, fill = scenario.hunting.count_bias, scenario.hunting.quota_fill
-    return rule if bias == fill == 1 else Informed(rule, bias, fill)
+    """The rule, allowing for the mean bias of counts and the mean filling of quotas."""
+    hunting = scenario.hunting
+    if hunting.count_bias == 1 and hunting.quota_fill == 1:
+        return rule
+    return Informed(rule, hunting.count_bias, hunting.quota_fill)
 
 
 def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Rule:
     """A rule that takes these shares of each patch's herd, on average."""
-    shoot_out = Quota({ALL: math.inf})
-    rules = {patch: shoot_out if own.get(ALL) == math.inf else Proportional(own) for patch, own in rates.items()}
+    rules: dict[str, Rule] = {}
+    for patch, shares in rates.items():
+        shoots_out = shares.get(ALL) == math.inf
+        rules[patch] = Quota({ALL: math.inf}) if shoots_out else Proportional(shares)
     return informed(scenario, ByPatch(rules))
+
+
+def all_at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> dict[str, Rule]:
+    return dict.fromkeys(scenario.landowners, at_rates(scenario, rates))
 
 
 def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: Mapping[str, float]) -> Threshold:
@@ -30,12 +39,12 @@ def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: M
     A quota that stands for several years, or rests on an old count, would shoot the same excess several
     times over. So a departure from the steady state is made up over all those years.
     """
-    hunting = scenario.hunting
-    # The logistic model's stock is a yearly mean, to which the year's growth is yet to be added.
-    seen = {stage: stock[stage] + scenario.growth_while_hunted(harvest[stage]) for stage in harvest}
-    span = min([hunting.plan_years + hunting.count_delay, *(seen[s] / shot for s, shot in harvest.items() if shot)])
-    span = max(span, 1.0)
-    return Threshold({stage: max(seen[stage] - span * shot, 0.0) for stage, shot in harvest.items()}, 1 / span)
+    expected = {stage: stock[stage] + scenario.growth_while_hunted(shot) for stage, shot in harvest.items()}
+    years_in_force = scenario.hunting.plan_years + scenario.hunting.count_delay
+    years_to_shoot_all = [expected[stage] / shot for stage, shot in harvest.items() if shot]
+    years = max(min([years_in_force, *years_to_shoot_all]), 1.0)
+    levels = {stage: max(expected[stage] - years * shot, 0.0) for stage, shot in harvest.items()}
+    return Threshold(levels, 1 / years)
 
 
 def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
@@ -45,5 +54,6 @@ def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
         harvest = {stage: record.harvest[stage] for stage, rate in optimum.rates[patch].items() if rate > 0}
         if harvest and not scenario.hunting.by_stage:
             harvest = {ALL: sum(harvest.values())}
-        rules[patch] = holding_threshold(scenario, record.stock | {ALL: sum(record.stock.values())}, harvest)
+        stock = {**record.stock, ALL: sum(record.stock.values())}
+        rules[patch] = holding_threshold(scenario, stock, harvest)
     return informed(scenario, ByPatch(rules))

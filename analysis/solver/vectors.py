@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.ecology.classes import Herd, classes_of
-from alces.abm.scenario import LogisticScenario, Scenario
+from alces.abm.arithmetic import Value
+from alces.abm.ecology.classes import Herd
+from alces.abm.scenario import Scenario
 
 # A patch whose herd is below this share of its typical size is empty.
 EMPTY = 1e-6
 
 
 class HerdVector:
+    """The classes of the first patch, then those of the second, and so on."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.patches = list(scenario.patches)
-        if isinstance(scenario, LogisticScenario):
-            self.width, size = 1, scenario.moose.carrying_capacity
-        else:
-            self.width, size = len(classes_of(scenario.moose).all), scenario.moose.half_fecundity_stock
-        self.typical = np.repeat([size * scenario.area(patch) for patch in self.patches], self.width)
+        self.width = scenario.classes_per_patch
+        self.typical = np.repeat([scenario.typical_stock(patch) for patch in self.patches], self.width)
         """Each entry's patch's typical stock: the yardstick for tolerances and scaling."""
         self.size = len(self.typical)
 
@@ -26,18 +26,30 @@ class HerdVector:
         start = self.patches.index(patch) * self.width
         return slice(start, start + self.width)
 
-    def entries(self, herd: Herd) -> list[Any]:
+    def entries(self, herd: Herd) -> list[Value]:
         return [count for patch in self.patches for count in herd[patch]]
 
     def pack(self, herd: Herd) -> np.ndarray:
         return np.array(self.entries(herd), dtype=float)
 
     def unpack(self, vector: Any) -> Herd:
-        entries = vector.tolist() if isinstance(vector, np.ndarray) else [vector[i] for i in range(self.size)]
+        """From an array or from CasADi's symbols."""
+        if isinstance(vector, np.ndarray):
+            entries = vector.tolist()
+        else:
+            entries = [vector[index] for index in range(self.size)]
         return {patch: entries[self.part(patch)] for patch in self.patches}
 
+    def totals(self, vector: np.ndarray) -> np.ndarray:
+        """Each patch's sum."""
+        return vector.reshape(len(self.patches), self.width).sum(axis=1)
+
+    def for_each_class(self, by_patch: np.ndarray) -> np.ndarray:
+        return np.repeat(by_patch, self.width)
+
     def empty(self, vector: np.ndarray, below: float = EMPTY) -> list[str]:
-        return [patch for patch in self.patches if (vector / self.typical)[self.part(patch)].sum() < below]
+        sizes = self.totals(vector / self.typical)
+        return [patch for patch, size in zip(self.patches, sizes, strict=True) if size < below]
 
     def cleaned(self, vector: np.ndarray) -> np.ndarray:
         """With the last traces of a dying herd set to zero."""

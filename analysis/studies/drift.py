@@ -4,9 +4,10 @@ import numpy as np
 
 from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.recorder import halves
 from alces.analysis.ensemble.reference import Reference
-from alces.analysis.ensemble.tally import Summary, halves
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.tally import Summary
 from alces.analysis.ensemble.validation import t_value
 
 _SHARE_OF_TOLERANCE = 0.25

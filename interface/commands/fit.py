@@ -74,7 +74,7 @@ def _figures(result: "Result") -> Drawings:
 
 def _input_files(result: "Result") -> dict[str, str]:
     """A fit starts from the records. Its scenario is what it makes."""
-    from alces.analysis.results.storage import to_csv
+    from alces.analysis.results.saving import to_csv
 
     return {"records.csv": to_csv(result.tables["records"]).decode()}
 

@@ -27,7 +27,7 @@ def _no_figures(result: "Result") -> Drawings:
 
 def _scenario_and_attachments(result: "Result") -> dict[str, str]:
     from alces.abm.scenario.writing import to_toml
-    from alces.analysis.results.storage import SCENARIO_FILE
+    from alces.analysis.results.saving import SCENARIO_FILE
 
     files = {}
     if result.scenario:

@@ -7,10 +7,12 @@ from typing import Any
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.results.result import Result, command_line, plain
-from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import SCENARIO_FILE
+from alces.analysis.results.values import plain
 from alces.analysis.studies.compare.findings import compare_findings
 from alces.analysis.studies.options.named import STANDARD_RULES, named_option
 from alces.analysis.studies.options.option import Option, changes_of, options_table

@@ -11,7 +11,7 @@ from alces.abm.rules.own import rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import format_value
-from alces.analysis.results.result import plain
+from alces.analysis.results.values import plain
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import pandas as pd
 from alces.abm.ecology.classes import Herd
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.caveats import overruled_warnings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, try_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.results.words import listed
 from alces.analysis.studies.options.option import Option, scenario_of

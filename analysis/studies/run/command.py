@@ -8,16 +8,19 @@ from alces.abm.inputs.choices import choose
 from alces.abm.rules.own import rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import GOALS, Scenario, ScenarioLike, load_scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.plans import Plans, default_goal
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensemble
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.results.again import command_line
 from alces.analysis.results.folders import PathArg
-from alces.analysis.results.result import Result, command_line, plain
-from alces.analysis.results.storage import SCENARIO_FILE, load_results, save
+from alces.analysis.results.loading import load_results
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import SCENARIO_FILE, save
+from alces.analysis.results.values import plain
 from alces.analysis.studies.run.conclusions import animals_of_first_replicate, conclude_run
 from alces.analysis.studies.run.resume import AskedSettings, RunSettings, earlier_run, open_checkpoints, output_folder
 

@@ -7,15 +7,15 @@ import pandas as pd
 
 from alces.abm.errors import SolverError
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.caveats import caveats
 from alces.analysis.ensemble.plans import Setup, build_model
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import ages_table, comparison, outcomes_table, replicates_table, years_table
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import listed
-from alces.analysis.solver import find_optimum
+from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.studies.drift import drifting_patches
 from alces.analysis.studies.run.findings import run_findings

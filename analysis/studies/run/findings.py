@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL, Scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, percent, relative
 from alces.analysis.studies.run.summary import RunSummary
 

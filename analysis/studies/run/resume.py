@@ -9,11 +9,11 @@ import numpy as np
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
 from alces.abm.version import VERSION
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.checkpoints import Checkpoints
 from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.folders import MANIFEST, UNFINISHED, PathArg, check_free, discard_unfinished, read_json
-from alces.analysis.results.result import plain
+from alces.analysis.results.values import plain
 from alces.analysis.results.words import listed
 
 

@@ -9,16 +9,18 @@ from alces.abm.errors import InputError
 from alces.abm.rules.own import rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import comparison
 from alces.analysis.ensemble.validation import checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.results.result import Result, command_line, plain
-from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import SCENARIO_FILE
+from alces.analysis.results.values import plain
 from alces.analysis.studies.scales.findings import scales_findings, scales_warnings
 from alces.analysis.studies.scales.trend import stock_by_scale, trend
 

@@ -8,13 +8,15 @@ import numpy as np
 from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.caveats import approximation_warning, overruled_warnings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.results.result import Result, command_line, plain
-from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import SCENARIO_FILE
+from alces.analysis.results.values import plain
 from alces.analysis.studies.ranges import Ranges, check_keys, checked_ranges, range_options
 from alces.analysis.studies.sensitivity.findings import sensitivity_findings
 from alces.analysis.studies.sensitivity.keys import check_steady_state_feels, usual_ranges

@@ -7,9 +7,9 @@ import numpy as np
 
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.solver import twin
 from alces.analysis.studies.ranges import Ranges, whole_keys

@@ -7,11 +7,13 @@ from typing import Any
 from alces.abm.rules.own import rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
-from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.results.result import Result, command_line, plain
-from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import SCENARIO_FILE
+from alces.analysis.results.values import plain
 from alces.analysis.studies.sweep.findings import sweep_findings, sweep_warnings
 from alces.analysis.studies.sweep.grid import axis_options, checked_axes, grid_points
 from alces.analysis.studies.sweep.running import SweepRunner

@@ -6,7 +6,7 @@ from itertools import product
 
 from alces.abm.errors import InputError
 from alces.abm.scenario.writing import format_value
-from alces.analysis.results.result import plain
+from alces.analysis.results.values import plain
 
 MOST_POINTS = 2500
 

@@ -10,11 +10,11 @@ from alces.abm.errors import AlcesError
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import try_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, comparison, outcomes_table
 from alces.analysis.ensemble.tally import Summary
 from alces.analysis.ensemble.workers import Progress, Workers

@@ -10,10 +10,12 @@ from alces.abm.inputs.numbers import whole_number
 from alces.abm.rules.own import rule_name
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.ensemble.blocks import Settings
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.results.result import Result, command_line, plain
-from alces.analysis.results.storage import SCENARIO_FILE
+from alces.analysis.results.again import command_line
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import SCENARIO_FILE
+from alces.analysis.results.values import plain
 from alces.analysis.results.words import listed, percent
 from alces.analysis.studies.options.option import options_table, scenario_of
 from alces.analysis.studies.options.running import run_options, study_settings

@@ -12,7 +12,7 @@ from alces.abm.parameters.fields import LARGEST
 from alces.abm.rules.own import rule_name
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.abm.scenario.series import Series
-from alces.analysis.solver import find_optimum
+from alces.analysis.solver.methods import find_optimum
 from alces.analysis.studies.options.named import unscheduled
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings

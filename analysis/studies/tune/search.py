@@ -13,10 +13,10 @@ import numpy as np
 from cmaes import CMA
 
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.studies.options.option import scenario_of
 from alces.analysis.studies.options.start import first_year_plans

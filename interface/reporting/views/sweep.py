@@ -6,7 +6,8 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.abm.scenario.writing import format_value
-from alces.analysis.results.result import Result, plain
+from alces.analysis.results.result import Result
+from alces.analysis.results.values import plain
 from alces.analysis.results.words import number, percent
 from alces.reporting.selecting import select
 from alces.reporting.tables import ReadableTable

@@ -7,7 +7,7 @@ import alces
 from alces.analysis.equilibria.equilibria import gains, leading, nash_equilibria, unified
 from alces.analysis.equilibria.line import grid, line_maximum
 from alces.analysis.equilibria.players import Game
-from alces.analysis.solver.settling import Settler
+from alces.analysis.solver.seasonal.settling import Settler
 
 
 def nash(loaded, thorough=False):

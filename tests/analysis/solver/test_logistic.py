@@ -10,9 +10,10 @@ from support import scenario
 
 import alces
 from alces.abm.logistic.steady import steady_year
-from alces.analysis.solver import find_optimum
-from alces.analysis.solver.logistic import LogisticProblem, pigou_tax
-from alces.analysis.solver.wolf_planner import plan_with_wolves
+from alces.analysis.solver.logistic.problem import LogisticProblem
+from alces.analysis.solver.logistic.programmes import pigou_tax
+from alces.analysis.solver.logistic.wolf_planner import plan_with_wolves
+from alces.analysis.solver.methods import find_optimum
 
 K, Q = 4600, 0.02
 moose_sets = st.fixed_dictionaries(

@@ -6,8 +6,9 @@ from support import printed, scenario
 
 import alces
 from alces.abm.scenario import GOALS, STAGES, phases
-from alces.analysis.solver import find_optimum, problem
-from alces.analysis.solver.seasonal import SeasonalSolver, seasonal_solver
+from alces.analysis.solver import problem
+from alces.analysis.solver.methods import find_optimum
+from alces.analysis.solver.seasonal.solver import SeasonalSolver, seasonal_solver
 from alces.analysis.solver.twin import steady_state
 
 
@@ -212,7 +213,7 @@ def test_a_herd_that_cannot_or_should_not_last_is_reported_as_empty(name, settin
 
 
 def test_a_solver_that_fails_gives_no_number(monkeypatch):
-    monkeypatch.setitem(problem._IPOPT, "max_wall_time", 1e-9)
+    monkeypatch.setitem(ipopt._IPOPT, "max_wall_time", 1e-9)
     with pytest.raises(alces.SolverError, match="did not converge"):
         SeasonalSolver(scenario("hedmark"), "profit")
 

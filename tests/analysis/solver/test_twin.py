@@ -2,7 +2,8 @@ import pytest
 from support import koppang_at, printed, scenario
 
 from alces.abm.scenario.series import Series
-from alces.analysis.solver.twin import path, steady_state
+from alces.analysis.solver.iteration import path
+from alces.analysis.solver.twin import steady_state
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ from support import History, Z, koppang_at, scenario, z_score
 import alces
 from alces.abm.ecology.calving import fecundity
 from alces.analysis.ensemble import limits
-from alces.analysis.ensemble.blocks import Settings
 from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.tally import Moments, Recorder
+from alces.analysis.ensemble.recorder import Recorder
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.tally import Moments
 from alces.analysis.ensemble.workers import Workers
 
 QUICK = {"engine": "cohorts", "replicates": 300, "years": 60, "seed": 1}

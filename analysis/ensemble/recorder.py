@@ -1,0 +1,160 @@
+"""A block's years, taken one at a time and boiled down to its summaries."""
+
+from enum import Enum
+
+import numpy as np
+
+from alces.abm.ecology.classes import Census
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.tally import DISCOUNTED, MEANS, OUTCOMES, Block, Moments, Summary
+
+_SAMPLED_BY_STAGE = ("stock", "harvest")
+_SAMPLED_IN_ALL = ("harvest_rate", "predation", "profit", "surplus", "wolves")
+_SAMPLE_NUMBERS = 6_000_000
+_LARGEST_SAMPLE = 1000
+
+
+def sampled_keys(series: Series) -> list[tuple[str, str, str]]:
+    """The rows that are kept year by year for the first replicates."""
+    keys = []
+    for patch, measure, stage in series.rows:
+        if measure in _SAMPLED_BY_STAGE or (measure in _SAMPLED_IN_ALL and stage == ALL):
+            keys.append((patch, measure, stage))
+    return keys
+
+
+def sample_size(series: Series, years: int) -> int:
+    numbers_in_a_replicate = years * len(sampled_keys(series))
+    return int(np.clip(_SAMPLE_NUMBERS // numbers_in_a_replicate, 1, _LARGEST_SAMPLE))
+
+
+def halves(years: int, burn_in: int) -> tuple[slice, slice]:
+    """The first and the second half of the years after burn-in. An odd middle year is in neither."""
+    half = (years - burn_in) // 2
+    return slice(burn_in, burn_in + half), slice(years - half, years)
+
+
+class Period(Enum):
+    BURN_IN = "burn-in"
+    FIRST_HALF = "first half"
+    MIDDLE_YEAR = "middle year"
+    SECOND_HALF = "second half"
+
+
+def period_of(year: int, years: int, burn_in: int) -> Period:
+    first, second = halves(years, burn_in)
+    if year < first.start:
+        return Period.BURN_IN
+    if year < first.stop:
+        return Period.FIRST_HALF
+    if year < second.start:
+        return Period.MIDDLE_YEAR
+    return Period.SECOND_HALF
+
+
+def _with_any_patch(by_patch: np.ndarray) -> np.ndarray:
+    return np.vstack([by_patch, by_patch.any(axis=0)])
+
+
+class Recorder:
+    """Arrays by patch have all patches together last, and a column for each replicate."""
+
+    def __init__(self, scenario: Scenario, years: int, burn_in: int, replicates: int, sampled: int) -> None:
+        series = Series(scenario)
+        self.series = series
+        self._scenario = scenario
+        self._years = years
+        self._burn_in = burn_in
+        self._replicates = replicates
+        self._sums = {period: np.zeros((series.size, replicates)) for period in Period}
+        self._yearly = Moments(replicates, np.empty((years, series.size)), np.empty((years, series.size)))
+
+        self._sampled_rows = [series.rows[key] for key in sampled_keys(series)]
+        self._sampled_replicates = sampled
+        self._sample = np.empty((years, len(self._sampled_rows), sampled))
+
+        self._rows = {measure: series.across_patches(measure) for measure in MEANS}
+        by_patch = (len(series.patches) + 1, replicates)
+        self._present_values = {measure: np.zeros(by_patch) for measure in DISCOUNTED}
+        self._harvest_squares = np.zeros(by_patch)
+        self._years_without_hunt = np.zeros(by_patch)
+        self._years_with_moose = np.zeros(by_patch)
+        self._lowest_stock = np.full(by_patch, np.inf)
+
+    def add(self, year: int, frame: np.ndarray) -> None:
+        """`year` counts from 0."""
+        period = period_of(year, self._years, self._burn_in)
+        self._sums[period] += frame
+        moments = Moments.of(frame)
+        self._yearly.mean[year] = moments.mean
+        self._yearly.squares[year] = moments.squares
+        self._sample[year] = frame[self._sampled_rows, : self._sampled_replicates]
+
+        weight = (1 + self._scenario.economy.discount_rate) ** -year
+        for measure in DISCOUNTED:
+            self._present_values[measure] += weight * frame[self._rows[measure]]
+        stock = frame[self._rows["stock"]]
+        np.minimum(self._lowest_stock, stock, out=self._lowest_stock)
+        self._years_with_moose += stock > 0
+        if period is not Period.BURN_IN:
+            harvest = frame[self._rows["harvest"]]
+            self._harvest_squares += harvest**2
+            self._years_without_hunt += _with_any_patch(harvest[:-1] == 0)
+
+    def finish(self, census: Census, survivors: np.ndarray) -> Block:
+        """`survivors` is the herd left at the end, by patch and replicate."""
+        sums = self._sums
+        kept_years = self._years - self._burn_in
+        after_burn_in = sums[Period.FIRST_HALF] + sums[Period.SECOND_HALF] + sums[Period.MIDDLE_YEAR]
+        window = after_burn_in / kept_years
+        drift = (sums[Period.SECOND_HALF] - sums[Period.FIRST_HALF]) / max(kept_years // 2, 1)
+
+        outcomes = self._outcomes(window, whole_run=after_burn_in + sums[Period.BURN_IN]) | self._fates(survivors)
+        each = np.array([outcomes[name] for name in OUTCOMES], dtype=float)
+        counts = np.empty((len(census), self._replicates))
+        for row, count in enumerate(census.values()):
+            counts[row] = count
+
+        summary = Summary(
+            window=Moments.of(window),
+            drift=Moments.of(drift),
+            yearly=self._yearly,
+            outcomes=Moments.of(each),
+            census=Moments.of(counts),
+        )
+        return Block(summary, each, self._sample, list(census))
+
+    def _outcomes(self, window: np.ndarray, whole_run: np.ndarray) -> dict[str, np.ndarray]:
+        series = self.series
+        kept_years = self._years - self._burn_in
+        outcomes = {measure: window[self._rows[measure]] for measure in MEANS}
+        harvest_variance = self._harvest_squares / kept_years - outcomes["harvest"] ** 2
+        outcomes["harvest_sd"] = np.sqrt(np.maximum(harvest_variance, 0))
+        outcomes["years_without_hunt"] = self._years_without_hunt / kept_years
+        outcomes["bulls_per_cow"] = self._bulls_per_cow(window)
+        for measure, value in self._present_values.items():
+            outcomes[f"present_value_{measure}"] = value
+        outcomes["total_hunting_cost"] = whole_run[series.across_patches("hunting_cost")]
+        outcomes["years_occupied"] = self._years_with_moose
+        if series.has("occupied"):
+            outcomes["years_occupied"] = whole_run[series.across_patches("occupied")]
+        return outcomes
+
+    def _bulls_per_cow(self, window: np.ndarray) -> np.ndarray:
+        ratio = np.full_like(self._lowest_stock, np.nan)
+        if self.series.has("stock", "cow"):
+            bulls = window[self.series.across_patches("stock", "bull")]
+            cows = window[self.series.across_patches("stock", "cow")]
+            np.divide(bulls, cows, out=ratio, where=cows > 0)
+        return ratio
+
+    def _fates(self, survivors: np.ndarray) -> dict[str, np.ndarray]:
+        """A patch that never had moose cannot lose them."""
+        scenario = self._scenario
+        initial = np.array([[scenario.initial_total(patch)] for patch in scenario.patches])
+        had_moose = initial > 0
+        lowest = np.minimum(self._lowest_stock[:-1], survivors)
+        collapsed = had_moose & (lowest <= scenario.collapse_share * initial)
+        extinct = had_moose & (survivors == 0)
+        return {"collapsed": _with_any_patch(collapsed), "extinct": _with_any_patch(extinct)}

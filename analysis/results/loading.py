@@ -1,0 +1,79 @@
+"""Reading saved results back."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from alces.abm.errors import InputError
+from alces.abm.scenario import parse_scenario
+from alces.analysis.results.folders import MANIFEST, UNFINISHED, PathArg, read_json
+from alces.analysis.results.result import Result
+from alces.analysis.results.saving import FORMAT_VERSION, SCENARIO_FILE
+
+
+def load_results(folder: PathArg) -> Result:
+    """Read saved results.
+
+    Args:
+        folder: One that `--out` or `Result.save` wrote, in this release or an earlier one.
+
+    Returns:
+        The result, as it was saved.
+
+    Example:
+        >>> folder = alces.solve("nuisance").save("optimum")
+        >>> alces.load_results(folder).summary["programme"]
+        'control'
+    """
+    folder = Path(folder)
+    if not (folder / MANIFEST).exists():
+        if (folder / UNFINISHED).exists():
+            raise InputError(f"{folder} holds an unfinished run. Run its command again with --resume.")
+        raise InputError(f"{folder} holds no alces results: there is no {MANIFEST} in it.")
+    saved = read_json(folder / MANIFEST)
+    if saved.get("format_version") != FORMAT_VERSION:
+        raise InputError(f"{folder} has format version {saved.get('format_version')}; upgrade alces to read it.")
+
+    with _blaming(folder / MANIFEST):
+        text = saved["scenario_toml"]
+        return Result(
+            command=saved["command"],
+            scenario=parse_scenario(text.encode(), SCENARIO_FILE) if text else None,
+            settings=saved["settings"],
+            tables={name: _table(folder, name) for name in saved["tables"]},
+            summary=saved["summary"],
+            findings=saved["findings"],
+            warnings=saved["warnings"],
+            again=saved["again"],
+            versions=saved["versions"],
+            attachments={Path(name).name: _attachment(folder, name) for name in saved["attachments"]},
+        )
+
+
+class _DamagedFileError(InputError):
+    """Already names the file at fault."""
+
+
+@contextmanager
+def _blaming(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except _DamagedFileError:
+        raise
+    except (OSError, ValueError, KeyError) as error:
+        raise _DamagedFileError(f"{file} is missing or damaged: {error}") from None
+
+
+def _table(folder: Path, name: str) -> pd.DataFrame:
+    file = folder / Path(f"{name}.parquet").name
+    with _blaming(file):
+        return pd.read_parquet(io.BytesIO(file.read_bytes()))
+
+
+def _attachment(folder: Path, name: str) -> str:
+    file = folder / Path(name).name
+    with _blaming(file):
+        return file.read_text(encoding="utf-8")

@@ -1,0 +1,93 @@
+"""The deterministic twin, year by year: the same year with every draw replaced by its mean."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from alces.abm.chance.streams import Streams
+from alces.abm.ecology.classes import Herd
+from alces.abm.rules.base import is_memoryless_rule, is_replanning
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import Scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.solver.vectors import HerdVector
+
+_TOLERANCE = 1e-10
+_MOST_YEARS = 5000
+# A plan comes from a numerical solver: each year is dear, and the last digits are noise.
+_TOLERANCE_WITH_PLANS = 1e-6
+_MOST_YEARS_WITH_PLANS = 100
+_CALM_YEARS = 25
+_CYCLE_WINDOW = 200
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    herd: Herd
+    values: np.ndarray
+    """One number for each row of `Series`."""
+    settled: bool
+    empty: list[str]
+    radius: float | None
+    """The yearly factor by which a small disturbance grows; None if the rules have a memory."""
+
+    @property
+    def stable(self) -> bool | None:
+        return None if self.radius is None else self.radius < 1
+
+
+def is_memoryless(scenario: Scenario, rules: Mapping[str, Rule]) -> bool:
+    """Whether next year's herd is known to follow from this year's herd alone."""
+    return not scenario.hunting.lags and all(is_memoryless_rule(rule) for rule in rules.values())
+
+
+def path(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: int) -> tuple[np.ndarray, Herd]:
+    """Years by rows of `Series`, and the herd at the end."""
+    engine = scenario.cohorts(rules, herd, Streams())
+    series = Series(scenario)
+    values = np.empty((years, series.size))
+    a_repeat_lasts = is_memoryless(scenario, rules) and not scenario.changes
+    for year in range(years):
+        values[year] = series.values(engine.advance())
+        if a_repeat_lasts and year and np.allclose(values[year], values[year - 1], rtol=_TOLERANCE, atol=0):
+            values[year:] = values[year]
+            break
+    return values, engine.herd
+
+
+def _is_cycling(moves: list[float], at_least: int) -> bool:
+    """Whether the yearly moves have stopped shrinking."""
+    years = len(moves)
+    if years % _CYCLE_WINDOW or years < max(at_least, 3 * _CYCLE_WINDOW):
+        return False
+    lately = max(moves[-_CYCLE_WINDOW:])
+    before = max(moves[-2 * _CYCLE_WINDOW : -_CYCLE_WINDOW])
+    return lately > 0.95 * before
+
+
+def iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least: int = 0) -> SteadyState:
+    """Run the twin until it settles, cycles or runs out of years."""
+    has_plans = any(is_replanning(rule) for rule in rules.values())
+    tolerance = _TOLERANCE_WITH_PLANS if has_plans else _TOLERANCE
+    most_years = _MOST_YEARS_WITH_PLANS if has_plans else _MOST_YEARS
+
+    engine = scenario.cohorts(rules, herd, Streams())
+    vector = HerdVector(scenario)
+    state = vector.pack(herd)
+    moves: list[float] = []
+    settled = False
+    for year in range(1, at_least + most_years):
+        record = engine.advance()
+        previous = state
+        state = vector.pack(engine.herd)
+        moves.append(np.max(np.abs(state - previous) / vector.typical))
+        settled = year >= max(at_least, _CALM_YEARS) and bool(max(moves[-_CALM_YEARS:]) < tolerance)
+        if settled or _is_cycling(moves, at_least):
+            break
+
+    if settled:
+        engine.herd = vector.unpack(vector.cleaned(state))
+        for _ in range(scenario.hunting.count_delay + 1):
+            record = engine.advance()
+    return SteadyState(engine.herd, Series(scenario).values(record), settled, vector.empty(state), None)

@@ -1,0 +1,1 @@
+"""The logistic model's optimum, from closed forms."""

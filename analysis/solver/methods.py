@@ -1,0 +1,136 @@
+"""Each model's way of being solved. Numerical libraries are loaded when a method needs them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from alces.abm.ecology.classes import Herd
+from alces.abm.rules.optimised import Replanning
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.solver.iteration import iterate, path
+from alces.analysis.solver.optimum import Optimum
+from alces.analysis.solver.policies import informed, to_winter_herd
+from alces.analysis.solver.vectors import HerdVector
+
+_EXACT_MANAGEMENT = {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1}
+
+
+class Methods(ABC):
+    """For a scenario without scheduled changes."""
+
+    scenario: Scenario
+
+    @abstractmethod
+    def optimum(self, goal: str) -> Optimum:
+        """The best steady state over all patches."""
+
+    @abstractmethod
+    def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        """Years by rows of `Series`, from the initial stock."""
+
+    @abstractmethod
+    def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        """A rule that follows the optimal path from whatever herd it finds."""
+
+    @abstractmethod
+    def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
+        """The herd that rules without memory lead to, and whether it has stopped changing."""
+
+    def planned_keys(self, optimum: Optimum) -> dict[str, float]:
+        """What an optimum chooses besides the harvest, as scenario keys."""
+        return {}
+
+    def keys_planned_for(self, goal: str) -> dict[str, float]:
+        """The same for a goal's optimum, which is not solved for where it chooses nothing more."""
+        return {}
+
+    def exactly_managed(self, optimum: Optimum) -> Scenario:
+        """The scenario with a plan carried out to the letter."""
+        return load_scenario(self.scenario, {"hunting": _EXACT_MANAGEMENT, **self.planned_keys(optimum)})
+
+
+class SeasonalMethods(Methods):
+    scenario: SeasonalScenario
+
+    def __init__(self, scenario: SeasonalScenario) -> None:
+        self.scenario = scenario
+
+    def optimum(self, goal: str) -> Optimum:
+        from alces.analysis.solver.seasonal.solver import seasonal_solver
+
+        return seasonal_solver(self.scenario, goal).optimum
+
+    def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        from alces.analysis.solver.seasonal.solver import seasonal_solver
+
+        records = seasonal_solver(self.scenario, optimum.goal).path(self.scenario.initial_herd(), years)
+        series = Series(self.scenario)
+        return np.array([series.values(record) for record in records])
+
+    def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        from alces.analysis.solver.seasonal.planner import PathPlanner
+
+        return informed(self.scenario, Replanning(PathPlanner(self.scenario, optimum.goal, years)))
+
+    def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
+        from alces.analysis.solver.seasonal.settling import Settler
+
+        vector = HerdVector(self.scenario)
+        no_free_rates = np.zeros((1, 0))
+        (state,), (settled,) = Settler(self.scenario, [], rules).settle(no_free_rates, vector.pack(herd))
+        return vector.unpack(state), bool(settled)
+
+
+class LogisticMethods(Methods):
+    """The best path from any stock is the fastest way to the optimal one."""
+
+    scenario: LogisticScenario
+
+    def __init__(self, scenario: LogisticScenario) -> None:
+        self.scenario = scenario
+
+    def optimum(self, goal: str) -> Optimum:
+        from alces.analysis.solver.logistic.programmes import logistic_optimum
+
+        return logistic_optimum(self.scenario, goal)
+
+    def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        exact = self.exactly_managed(optimum)
+        rules = dict.fromkeys(exact.landowners, to_winter_herd(exact, optimum))
+        values, _ = path(exact, rules, exact.initial_herd(), years)
+        return values
+
+    def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        return to_winter_herd(self.scenario, optimum)
+
+    def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
+        reached = iterate(self.scenario, rules, herd)
+        return reached.herd, reached.settled
+
+    def planned_keys(self, optimum: Optimum) -> dict[str, float]:
+        if not self.scenario.fertility_control.effect:
+            return {}
+        (owner,) = self.scenario.landowners
+        return {f"landowners.{owner}.fertility_control": optimum.fertility_control}
+
+    def keys_planned_for(self, goal: str) -> dict[str, float]:
+        return self.planned_keys(self.optimum(goal)) if self.scenario.fertility_control.effect else {}
+
+
+_METHODS: dict[str, Callable[[Any], Methods]] = {
+    "seasonal": SeasonalMethods,
+    "logistic": LogisticMethods,
+}
+
+
+def methods_for(scenario: Scenario) -> Methods:
+    return _METHODS[scenario.model](scenario)
+
+
+def find_optimum(scenario: Scenario, goal: str) -> Optimum:
+    """The best steady state over all patches, for a scenario without scheduled changes."""
+    return methods_for(scenario).optimum(goal)

@@ -1,0 +1,1 @@
+"""The seasonal model's optimum, found numerically on the simulator's own year."""

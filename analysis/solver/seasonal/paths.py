@@ -1,0 +1,131 @@
+"""Optimal paths of the seasonal model.
+
+Over T years, max Σ ρ^t·g(x_t, h_t) + ρ^T·λ·x_T subject to x_{t+1} = F(x_t, h_t). The herd left at the
+end is valued at the steady state's shadow prices λ, so nothing is gained by shooting it out. The last
+years, where that valuation could still matter, are solved but not reported.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import casadi
+import numpy as np
+
+from alces.abm.errors import SolverError
+from alces.analysis.solver.ipopt import converged, ipopt, onto_bounds
+from alces.analysis.solver.seasonal.problem import Problem
+from alces.analysis.solver.seasonal.steady import Point
+
+TAIL = 30
+_LONGEST_PIECE = 200
+# Years whose weight has fallen by more than this factor cannot be resolved.
+_STRONGEST_DISCOUNTING = 200
+_TRACE = 1e-5
+_GONE = 30 * _TRACE
+_SHOOTING_OUT = 0.9
+
+
+class OptimalPath(NamedTuple):
+    herds: np.ndarray
+    """Scaled, after each year."""
+    controls: np.ndarray
+    present_value: float
+    """For ever, if there is discounting."""
+
+
+class PathSolver:
+    """Long paths come in pieces."""
+
+    def __init__(self, problem: Problem, years: int) -> None:
+        self.problem = problem
+        reach = math.inf
+        if problem.discount:
+            reach = math.log(_STRONGEST_DISCOUNTING) / math.log1p(problem.discount)
+        self.piece = int(min(years, max(reach, 1), _LONGEST_PIECE))
+        self.horizon = self.piece + TAIL
+        self._weights = (1 + problem.discount) ** -np.arange(self.horizon + 1.0)
+        self._solver = self._built()
+
+    def _built(self) -> Any:
+        problem = self.problem
+        size = problem.vector.size
+        herds = casadi.MX.sym("herds", size, self.horizon)
+        controls = casadi.MX.sym("controls", problem.controls, self.horizon)
+        start = casadi.MX.sym("start", size)
+        prices = casadi.MX.sym("prices", size)
+        trickle = casadi.MX.sym("trickle", size)
+
+        autumns = casadi.horzcat(start, herds[:, :-1])
+        following, values, limits = problem.step.map(self.horizon)(autumns, controls, 0)
+        earned = values @ casadi.DM(self._weights[:-1])
+        left = float(self._weights[-1]) * casadi.dot(prices, herds[:, -1])
+        return ipopt(
+            {
+                "x": casadi.vertcat(casadi.vec(herds), casadi.vec(controls)),
+                "p": casadi.vertcat(start, prices, trickle),
+                "f": -(earned + left),
+                "g": casadi.vertcat(casadi.vec(herds - following - trickle), casadi.vec(limits)),
+            },
+            tol=1e-8,
+            acceptable_tol=1e-6,
+            mu_init=1e-3,
+            max_iter=1000,
+        )
+
+    def _every_year(self, one_year: np.ndarray) -> np.ndarray:
+        return np.tile(one_year, self.horizon)
+
+    def solve(self, start: np.ndarray, target: Point) -> OptimalPath:
+        """From a scaled herd towards a steady state."""
+        problem = self.problem
+        vector = problem.vector
+        alive = vector.totals(start) > _GONE
+        if not alive.any():
+            return self._without_moose()
+
+        live_classes = self._every_year(vector.for_each_class(alive))
+        live_controls = self._every_year(problem.for_each_control(alive))
+        live_limits = self._every_year(problem.for_each_limit(alive))
+        # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
+        trickle = _TRACE * vector.for_each_class(alive & ~target.occupied)
+        guessed_herds = self._every_year(target.herd + trickle)
+        guessed_controls = self._every_year(
+            np.where(problem.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
+        )
+        found = self._solver(
+            x0=np.concatenate([guessed_herds * live_classes, guessed_controls * live_controls]),
+            p=np.concatenate([start * vector.for_each_class(alive), target.prices, trickle]),
+            # The equations keep herds at or above zero; a bound there would leave an empty class no interior.
+            lbx=np.concatenate([-1e-9 * live_classes, np.zeros(len(live_controls))]),
+            ubx=np.concatenate([np.where(live_classes, np.inf, 0), live_controls]),
+            lbg=np.concatenate([np.where(live_classes, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
+            ubg=np.concatenate([np.where(live_classes, 0, np.inf), np.where(live_limits, 1e-10, np.inf)]),
+        )
+        if not converged(self._solver):
+            raise SolverError(f"The solver found no optimal path ({self._solver.stats()['return_status']}).")
+
+        herds, controls = np.split(found["x"].full().ravel(), [len(live_classes)])
+        worth = -float(found["f"])
+        if problem.discount:
+            for_ever = target.value * (1 + problem.discount) / problem.discount
+            worth += self._weights[-1] * (for_ever - np.dot(target.prices, target.herd))
+        return OptimalPath(
+            herds=herds.reshape(self.horizon, -1),
+            controls=onto_bounds(controls).reshape(self.horizon, -1),
+            present_value=worth * problem.unit,
+        )
+
+    def _without_moose(self) -> OptimalPath:
+        problem = self.problem
+        herds = np.zeros((self.horizon, problem.vector.size))
+        controls = np.ones((self.horizon, problem.controls))
+        yearly = problem.scaled_value(herds[0], np.zeros(problem.controls)) * problem.unit
+        return OptimalPath(herds, controls, yearly * (1 + 1 / (problem.discount or 1)))
+
+    def controls(self, start: np.ndarray, target: Point, years: int) -> np.ndarray:
+        pieces = []
+        for _ in range(math.ceil(years / self.piece)):
+            solved = self.solve(start, target)
+            pieces.append(solved.controls[: self.piece])
+            start = np.maximum(solved.herds[self.piece - 1], 0)
+        return np.concatenate(pieces)[:years]

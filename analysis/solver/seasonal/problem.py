@@ -1,0 +1,123 @@
+"""The seasonal year as a smooth, scaled function of the herd and the harvest rates."""
+
+from collections.abc import Sequence
+
+import casadi
+import numpy as np
+
+from alces.abm.arithmetic import ByStage, Value, minimum, ratio, total
+from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ledger.accounts import goal_value, settle
+from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.scenario import STAGES, SeasonalScenario
+from alces.abm.seasonal.counts import HuntingYear
+from alces.analysis.solver.vectors import HerdVector
+
+
+def hunting_limits(scenario: SeasonalScenario, record: PatchYear, extra_cows: Value = 0) -> list[Value]:
+    """What the law requires to be at most 0, in animals."""
+    hunting = scenario.hunting
+    shot = record.whole("harvest")
+    stock = record.whole("stock")
+    limits = []
+    if hunting.cow_calf_rule and hunting.by_stage:
+        limits.append(record.harvest["cow"] - record.harvest["calf"] - extra_cows)
+    if hunting.min_rate > 0:
+        limits.append(hunting.min_rate * stock - shot)
+    if hunting.max_rate < 1:
+        limits.append(shot - hunting.max_rate * stock)
+    return limits
+
+
+def _worth_of_a_moose(scenario: SeasonalScenario) -> float:
+    """Roughly, and at least 1: only the scale of the problem depends on it."""
+    local_prices = [patch.meat_price or 0 for patch in scenario.patches.values()]
+    meat = max(scenario.economy.meat_price, *local_prices) * max(scenario.moose.weight.values())
+    return max(meat, *scenario.economy.browsing_cost.values(), 1)
+
+
+class Problem:
+    """`step(herd, controls, allowance)` gives next year's herd, the goal's value, and limits that must be ≤ 0.
+
+    Herds are in units of each patch's typical stock, and values in `unit`. The controls are a rate
+    for each stage of each patch, or one for each patch. `allowance` is the cows that may be shot
+    beyond the cow-calf rule, which is how the rule gets its shadow price.
+    """
+
+    def __init__(self, scenario: SeasonalScenario, goal: str) -> None:
+        self.scenario = scenario
+        self.goal = goal
+        self.vector = HerdVector(scenario)
+        self.classes = classes_of(scenario.moose)
+        self.patches = self.vector.patches
+        self.width = len(STAGES) if scenario.hunting.by_stage else 1
+        """The controls of one patch."""
+        self.controls = self.width * len(self.patches)
+        self.discount = scenario.economy.discount_rate
+        self.typical = np.array([scenario.typical_stock(patch) for patch in self.patches])
+        per_moose = 1 if goal == "count" else _worth_of_a_moose(scenario)
+        self.unit = float(0.1 * self.typical.sum() * per_moose)
+        self.step = self._compiled_year()
+        self.limits = self.step.numel_out("limits")
+
+    def _compiled_year(self) -> casadi.Function:
+        herd = casadi.SX.sym("herd", self.vector.size)
+        controls = casadi.SX.sym("controls", self.controls)
+        allowance = casadi.SX.sym("allowance", len(self.patches))
+        typical = casadi.DM(self.vector.typical)
+        extra_cows = casadi.vertsplit(allowance * casadi.DM(self.typical))
+        following, year = self.year(self.vector.unpack(herd * typical), casadi.vertsplit(controls), extra_cows)
+
+        limits = []
+        for record, extra, size in zip(year.patches.values(), extra_cows, self.typical.tolist(), strict=True):
+            limits += [limit / size for limit in hunting_limits(self.scenario, record, extra)]
+        outputs = [
+            casadi.vertcat(*self.vector.entries(following)) / typical,
+            casadi.SX(self.value(year) / self.unit),
+            casadi.vertcat(casadi.SX(0, 1), *limits),
+        ]
+        return casadi.Function(
+            "year",
+            [herd, controls, allowance],
+            outputs,
+            ["herd", "controls", "allowance"],
+            ["following", "value", "limits"],
+            {"cse": True},
+        )
+
+    def scaled(self, herd: Herd) -> np.ndarray:
+        return self.vector.pack(herd) / self.vector.typical
+
+    def for_each_control(self, by_patch: np.ndarray) -> np.ndarray:
+        return np.repeat(by_patch, self.width)
+
+    def for_each_limit(self, by_patch: np.ndarray) -> np.ndarray:
+        return np.repeat(by_patch, self.limits // len(self.patches))
+
+    def rates(self, controls: Sequence[Value]) -> dict[str, ByStage]:
+        rates = {}
+        for number, patch in enumerate(self.patches):
+            own = list(controls[number * self.width : (number + 1) * self.width])
+            for_each_stage = own * (len(STAGES) // self.width)
+            rates[patch] = dict(zip(STAGES, for_each_stage, strict=True))
+        return rates
+
+    def year(self, herd: Herd, controls: Sequence[Value], extra_cows: Sequence[Value] = ()) -> tuple[Herd, Year]:
+        year = HuntingYear(self.scenario, herd)
+        rates = self.rates(controls)
+        if self.scenario.hunting.cow_calf_rule and self.width == 1:
+            # With one rate, the rule caps the cows as it does in the forest.
+            for number, (patch, record) in enumerate(year.patches.items()):
+                allowed = rates[patch]["calf"] * record.stock["calf"] + (extra_cows[number] if extra_cows else 0)
+                rates[patch]["cow"] = minimum(rates[patch]["cow"], ratio(allowed, record.stock["cow"]))
+        following, outcome = year.run_at_rates(rates)
+        settle(self.scenario, outcome.patches)
+        return following, outcome
+
+    def value(self, year: Year) -> Value:
+        return total(goal_value(self.goal, record) for record in year.patches.values())
+
+    def scaled_value(self, herd: np.ndarray, controls: np.ndarray) -> float:
+        """One year's value, for a scaled herd."""
+        _, value, _ = self.step(herd, controls, 0)
+        return float(value)

@@ -1,0 +1,133 @@
+"""The search among the local optima of the undiscounted steady state."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alces.abm.errors import SolverError
+from alces.abm.scenario import STAGES
+from alces.analysis.solver.seasonal.settling import Settler
+from alces.analysis.solver.seasonal.steady import LocalSolver, Point, keep
+
+
+class Regime(NamedTuple):
+    """A way of holding a herd in check, as harvest rates."""
+
+    calf: float = 0.0
+    yearling: float = 0.0
+    cow: float = 0.0
+    bull: float = 0.0
+
+
+REGIMES: list[tuple[float, ...]] = [
+    Regime(cow=0.2, bull=0.6),
+    Regime(yearling=0.75, bull=0.1),
+    Regime(calf=0.25, cow=0.15, bull=0.6),
+    Regime(calf=0.7, bull=0.1),
+    Regime(bull=0.3),
+]
+SINGLE_RATES: list[tuple[float, ...]] = [(0.03,), (0.12,), (0.2,)]
+_LIGHT_RATES = (0.0, 0.01, 0.025, 0.05, 0.08, 0.12, 0.16)
+# As shares of a patch's typical stock.
+_HERD_SHAPE = {"calf": 0.5, "yearling": 0.4, "cow": 0.8, "bull": 0.4}
+_HERD_SIZES = (1.0, 0.35)
+_TRIAL_HERD_SIZES = (0.7, 2.0)
+_MOST_VARIATIONS = 5
+
+
+class SteadySearch:
+    def __init__(self, local: LocalSolver) -> None:
+        self.local = local
+        self.problem = local.problem
+        self._try_fixed_rates()
+
+    def _herd_of_size(self, size: float) -> np.ndarray:
+        one_patch = size * np.array(self.problem.classes.spread(_HERD_SHAPE))
+        return np.tile(one_patch, len(self.problem.patches))
+
+    def _try_fixed_rates(self) -> None:
+        """Find which patches can die out, which can last, and the best of the steady states that showed it.
+
+        Several sizes and rates are tried: a crowded herd can die out too, when wolves eat all of its few calves.
+        """
+        problem = self.problem
+        vector = problem.vector
+        by_stage = problem.scenario.hunting.by_stage
+        regimes = [Regime(rate, rate, rate, rate) for rate in (1.0, *_LIGHT_RATES)]
+        if by_stage:
+            regimes += [Regime(bull=0.1), Regime(bull=0.4)]
+        rates = np.tile(regimes, len(problem.patches))
+        controls = rates if by_stage else rates[:, :: len(STAGES)]
+
+        settler = Settler(problem.scenario, problem.patches)
+        reached = []
+        for size in _TRIAL_HERD_SIZES:
+            herds, _ = settler.settle(rates, self._herd_of_size(size) * vector.typical)
+            for herd, its_controls in zip(herds, controls, strict=True):
+                occupied = ~np.isin(problem.patches, vector.empty(herd))
+                scaled = herd / vector.typical
+                reached.append(Point(scaled, its_controls, occupied, problem.scaled_value(scaled, its_controls)))
+
+        held = np.array([point.occupied for point in reached])
+        self.can_empty = np.array(~held.all(axis=0))
+        # A required share can be met with bulls alone, so it does not rule out a herd hunted by stage.
+        self.can_hold = np.array(held.any(axis=0) | (by_stage and problem.scenario.hunting.min_rate > 0))
+        self._lasting = max(reversed(reached), key=lambda point: (point.occupied.sum(), point.value))
+
+    def starts(self) -> list[Point]:
+        """Each regime in all patches at once, from a large herd and from a small one."""
+        regimes = REGIMES if self.problem.scenario.hunting.by_stage else SINGLE_RATES
+        starts = []
+        for size in _HERD_SIZES:
+            for regime in regimes:
+                controls = np.tile(regime, len(self.problem.patches))
+                starts.append(Point(self._herd_of_size(size), controls, self.can_hold))
+        return starts
+
+    def _variations(self, best: Point, patch: int) -> list[Point]:
+        """`best` with one patch emptied, or managed in each of the other ways."""
+        problem = self.problem
+        own = np.arange(len(problem.patches)) == patch
+        variations = []
+        if self.can_empty[patch]:
+            variations.append(replace(best, occupied=best.occupied & ~own))
+        if len(problem.patches) > 1 and self.can_hold[patch]:
+            for start in self.starts()[:_MOST_VARIATIONS]:
+                herd = np.where(problem.vector.for_each_class(own), start.herd, best.herd)
+                controls = np.where(problem.for_each_control(own), start.controls, best.controls)
+                variations.append(Point(herd, controls, best.occupied | own))
+        return variations
+
+    def local_optima(self) -> list[Point]:
+        """The distinct undiscounted optima, best first.
+
+        Every regime is tried in all patches at once. Then each patch in turn tries the other regimes
+        and emptiness, until none of that improves on the best.
+        """
+        found = self._from_each_start()
+        varied = None
+        while varied is not found[0]:
+            varied = found[0]
+            for patch in range(len(self.problem.patches)):
+                best = found[0]
+                # From an empty landscape, a patch that depends on its neighbours could never be refilled.
+                refill = best if best.occupied.any() else self.starts()[0]
+                for start in self._variations(best, patch) + self._variations(refill, patch)[:1]:
+                    keep(found, self.local.solve(start))
+        return found
+
+    def _from_each_start(self) -> list[Point]:
+        local = self.local
+        found: list[Point] = []
+        for start in (*self.starts(), self._lasting):
+            keep(found, local.solve(start))
+        failed = self.can_hold.any() and not local.converged
+        if self.can_empty.all():
+            no_moose = replace(self._lasting, occupied=np.zeros_like(self.can_hold))
+            keep(found, local.solve(no_moose))
+            every_herd_loses = local.shot_out and self._lasting.value < found[0].value
+            failed = failed and not every_herd_loses
+        if not found or (failed and not self.problem.scenario.hunting.min_rate):
+            raise SolverError(f"The solver did not converge from any of {local.solves} starts.")
+        return found

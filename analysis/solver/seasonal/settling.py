@@ -1,0 +1,123 @@
+"""The steady state that a herd reaches under given rules, by compiled iteration of the year."""
+
+from collections.abc import Mapping, Sequence
+
+import casadi
+import numpy as np
+
+from alces.abm.arithmetic import ByStage, Value, maximum
+from alces.abm.chance.draws import Expected
+from alces.abm.ecology.classes import Herd
+from alces.abm.hunting.law import shoot
+from alces.abm.ledger.accounts import goal_value, settle
+from alces.abm.ledger.record import Year
+from alces.abm.rules.base import by_stage
+from alces.abm.rules.registry import routine_rule
+from alces.abm.rules.view import Rule, View
+from alces.abm.scenario import GOALS, STAGES, SeasonalScenario
+from alces.abm.seasonal.counts import HuntingYear
+from alces.analysis.solver.vectors import HerdVector
+
+# Years in one compiled call.
+_STRIDE = 50
+
+
+class Settler:
+    """Steady states for many choices of harvest rates at once.
+
+    The patches in `free` are hunted at the rates passed in; the rest follow `rules`, or their
+    landowners' routine rules. Iterating from a herd, rather than solving equations, picks the state
+    that this herd really reaches where a cliff offers several.
+    """
+
+    def __init__(
+        self,
+        scenario: SeasonalScenario,
+        free: Sequence[str],
+        rules: Mapping[str, Rule] | None = None,
+        tolerance: float = 1e-11,
+        most_years: int = 40_000,
+    ) -> None:
+        self.scenario = scenario
+        self.free = list(free)
+        self.vector = HerdVector(scenario)
+        self._tolerance = tolerance
+        self._most_years = most_years
+        self._start = self.vector.pack(scenario.initial_herd())
+        self._rules = {}
+        for patch, owner in scenario.owners().items():
+            if patch not in free:
+                self._rules[patch] = (rules or {}).get(owner) or routine_rule(scenario, owner)
+        self._compile()
+
+    def _compile(self) -> None:
+        herd = casadi.SX.sym("herd", self.vector.size)
+        rates = casadi.SX.sym("rates", len(STAGES) * len(self.free))
+        following, year = self.year(self.vector.unpack(herd), casadi.vertsplit(rates) if self.free else [])
+        step = casadi.Function("year", [herd, rates], [casadi.vertcat(*self.vector.entries(following))])
+        goals = [goal_value(goal, record) for goal in GOALS for record in year.patches.values()]
+        self._goals = casadi.Function("goals", [herd, rates], [casadi.vertcat(casadi.SX(0, 1), *goals)])
+
+        start = casadi.MX.sym("herd", self.vector.size)
+        held_rates = casadi.MX.sym("rates", rates.numel())
+        last_but_one = step.fold(_STRIDE - 1)(start, casadi.repmat(held_rates, 1, _STRIDE - 1))
+        last = step(last_but_one, held_rates)
+        self._stride = casadi.Function("stride", [start, held_rates], [last_but_one, last])
+
+    def year(self, herd: Herd, rates: Sequence[Value], unlimited: Sequence[str] = ()) -> tuple[Herd, Year]:
+        """One year, on numbers or symbols. `rates` has the four stages of each free patch in turn.
+
+        The law is not applied in the `unlimited` patches, for a solver that has it as constraints.
+        """
+
+        def harvest(patch: str, stock: ByStage) -> ByStage:
+            if patch not in self.free:
+                return shoot(self.scenario, self._quota_by_rule(patch, stock), stock, Expected())
+            first = len(STAGES) * self.free.index(patch)
+            own_rates = rates[first : first + len(STAGES)]
+            wanted = {stage: rate * stock[stage] for stage, rate in zip(STAGES, own_rates, strict=True)}
+            if patch in unlimited:
+                return wanted
+            quota = {stage: number / self.scenario.hunting.quota_fill for stage, number in wanted.items()}
+            return shoot(self.scenario, quota, stock, Expected())
+
+        following, year = HuntingYear(self.scenario, herd).run(harvest)
+        settle(self.scenario, year.patches)
+        return following, year
+
+    def _quota_by_rule(self, patch: str, stock: ByStage) -> ByStage:
+        counted = {stage: count * self.scenario.hunting.count_bias for stage, count in stock.items()}
+        wanted = by_stage(self._rules[patch](View(counted, patch=patch)), counted)
+        return {stage: maximum(number, 0.0) for stage, number in wanted.items()}
+
+    def settle(self, rates: np.ndarray, start: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of rates, the herd reached from `start`, and whether it had stopped changing."""
+        herds = np.tile(self._start if start is None else start, (len(rates), 1))
+        moving = np.ones(len(rates), dtype=bool)
+        for _ in range(self._most_years // _STRIDE):
+            last_but_one, last = self._stride(herds[moving].T, rates[moving].T)
+            before = last_but_one.full().T
+            after = last.full().T
+            herds[moving] = after
+            change = (np.abs(after - before) / self.vector.typical).max(axis=1)
+            moving[moving] = change > self._tolerance
+            if not moving.any():
+                break
+        return np.array([self.vector.cleaned(herd) for herd in herds]), ~moving
+
+    def values(self, rates: np.ndarray) -> dict[str, np.ndarray]:
+        """For each goal, its steady yearly value by row of rates and by patch."""
+        herds, _ = self.settle(rates)
+        return self.values_at(herds, rates)
+
+    def values_at(self, herds: np.ndarray, rates: np.ndarray) -> dict[str, np.ndarray]:
+        flat = self._goals(herds.T, rates.T).full().T
+        values = flat.reshape(len(rates), len(GOALS), -1)
+        return {goal: values[:, number] for number, goal in enumerate(GOALS)}
+
+    def steady_year(self, rates: np.ndarray) -> tuple[Herd, Year, bool]:
+        """The steady state for one row of rates."""
+        (state,), (settled,) = self.settle(rates[None])
+        herd = self.vector.unpack(state)
+        _, year = self.year(herd, rates.tolist())
+        return herd, year, bool(settled)

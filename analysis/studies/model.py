@@ -1,0 +1,41 @@
+"""`model`: a Mesa model to step by hand."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.analysis.ensemble.plans import Plans, build_model
+from alces.analysis.ensemble.settings import DEFAULT_YEARS
+
+if TYPE_CHECKING:
+    from alces.abm.agents.forest import ForestModel
+
+
+def model(
+    scenario: ScenarioLike,
+    *,
+    seed: int | None = None,
+    rules: Mapping[str, Rule] | None = None,
+    log: bool = False,
+) -> "ForestModel":
+    """Build a Mesa model of a scenario.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a scenario.
+        seed: For the random numbers. By default a new one.
+        rules: Rules of your own, by landowner.
+        log: Keep every animal's life history, for `life_histories()`.
+
+    Returns:
+        The model, ready to step. A step is a year.
+
+    Example:
+        >>> model = alces.model("hedmark", seed=1)
+        >>> model.step()
+        >>> model.year, len(model.moose) > 1500
+        (1, True)
+    """
+    loaded = load_scenario(scenario)
+    years = max([DEFAULT_YEARS, *loaded.changes])
+    return build_model(Plans(loaded, rules, years).setup(), seed, log, collect=True)

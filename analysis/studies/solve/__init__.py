@@ -1,0 +1,1 @@
+"""`solve`: the optimum as tables and findings."""

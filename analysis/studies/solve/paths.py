@@ -1,0 +1,85 @@
+"""The optimal path, in a table and in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.results.parts import Parts
+from alces.analysis.results.rows import by_year
+from alces.analysis.results.words import GOAL_NAMES, amount, percent, relative
+from alces.analysis.solver.methods import methods_for
+from alces.analysis.solver.optimum import Optimum
+
+_CALM_YEARS = 3
+_YEARS_TO_SEE_PULSES = 20
+
+
+@dataclass(frozen=True)
+class PathSummary:
+    path_value: float
+    path_settles: bool
+
+
+def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int) -> None:
+    series = Series(scenario)
+    path = methods_for(scenario).optimal_path(optimum, years)
+    parts.tables["path"] = by_year(series, value=path)
+
+    earned = path[:, series.rows[ALL, GOAL_MEASURES[optimum.goal], ALL]]
+    worth = float(earned @ _weights(scenario, years))
+    years_away = _years_until_steady(series, path, optimum)
+    settles = years_away == 0 or years_away <= years - _CALM_YEARS
+    parts.summarise(PathSummary(worth, settles))
+
+    sentence = f"The optimal path from the initial stock is worth {amount(optimum.goal, worth)} over {years} years"
+    if settles:
+        parts.findings.append(f"{sentence}, and is within 1% of the steady state from year {years_away + 1}.")
+        return
+    parts.findings.append(f"{sentence}. It has not settled at the steady state by then.")
+    if years >= _YEARS_TO_SEE_PULSES and _pulses(series, path):
+        gain = percent(relative(_late_value(scenario, optimum, path, earned), optimum.value), signed=True)
+        parts.warnings.append(
+            f"The path hunts in pulses, with a yearly {GOAL_NAMES[optimum.goal]} of {gain} against the steady state. "
+            "Many patterns of pulses are almost as good, and the solver finds one of them."
+        )
+
+
+def _weights(scenario: Scenario, years: int) -> np.ndarray:
+    return (1 + scenario.economy.discount_rate) ** -np.arange(years)
+
+
+def _rows_of(series: Series, measure: str) -> list[int]:
+    return [series.rows[patch, measure, ALL] for patch in series.patches]
+
+
+def _years_until_steady(series: Series, path: np.ndarray, optimum: Optimum) -> int:
+    """After so many years, every stock and harvest stays within 1% and half an animal of the optimum's."""
+    rows = _rows_of(series, "stock") + _rows_of(series, "harvest")
+    steady = series.values(optimum.year)[rows]
+    away = (np.abs(path[:, rows] - steady) > 0.01 * steady + 0.5).any(axis=1)
+    return int(np.flatnonzero(away)[-1]) + 1 if away.any() else 0
+
+
+def _pulses(series: Series, path: np.ndarray) -> bool:
+    late_harvests = path[len(path) // 2 :, _rows_of(series, "harvest")]
+    yearly_change = np.abs(np.diff(late_harvests, axis=0)).mean(axis=0)
+    return bool((yearly_change > 0.2 * late_harvests.mean(axis=0) + 0.5).any())
+
+
+def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray, earned: np.ndarray) -> float:
+    """The yearly value after the first quarter of a path, allowing for the herd used up or built up."""
+    series = Series(scenario)
+    steady = series.values(optimum.year)
+    herd_above_steady = np.zeros(len(path))
+    for (patch, measure, stage), price in optimum.shadow_prices.items():
+        if measure == "shadow_price":
+            row = series.rows[patch, "stock", stage]
+            herd_above_steady += price * (path[:, row] - steady[row])
+
+    first = len(path) // 4
+    weights = _weights(scenario, len(path) - first)
+    built_up = weights[-1] * herd_above_steady[-1] - herd_above_steady[first]
+    return float((earned[first:-1] @ weights[:-1] + built_up) / weights[:-1].sum())

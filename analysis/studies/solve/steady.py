@@ -1,0 +1,147 @@
+"""The optimal steady state, in tables and words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.analysis.results.parts import Parts
+from alces.analysis.results.rows import year_rows
+from alces.analysis.results.words import GOAL_NAMES, amount, listed, number, percent, shares
+from alces.analysis.solver.methods import find_optimum
+from alces.analysis.solver.optimum import HarvestRates, Optimum
+from alces.analysis.solver.outcomes import at_fixed_rates, radius_at_fixed_rates
+
+_PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
+
+# Further rows, by patch, measure and stage.
+ExtraRows = dict[tuple[str, str, str], float]
+
+
+@dataclass(frozen=True)
+class OptimumSummary:
+    value: float
+    empty_patches: list[str]
+    rates: HarvestRates
+    converged: bool = True
+
+
+@dataclass(frozen=True)
+class StabilitySummary:
+    stable: bool
+    spectral_radius: float
+
+
+@dataclass(frozen=True)
+class ProgrammeSummary:
+    programme: str
+    present_value: float | None
+
+
+@dataclass(frozen=True)
+class PigouSummary:
+    pigou_tax: float
+
+
+def policy(optimum: Optimum) -> str:
+    """Such as "shoot 22.8% of cows in inner (1,987 moose)"."""
+    if optimum.programme in _PROGRAMMES:
+        return _PROGRAMMES[optimum.programme]
+    steps = []
+    for patch, rates in optimum.rates.items():
+        if patch in optimum.empty:
+            steps.append(f"keep {patch} empty")
+        else:
+            steps.append(f"shoot {shares(rates)} in {patch} ({number(sum(optimum.herd[patch]))} moose)")
+    if optimum.fertility_control:
+        steps.append(f"use {number(optimum.fertility_control)} units of fertility control")
+    return "; ".join(steps)
+
+
+def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
+    parts.findings.append(
+        f"Best for {GOAL_NAMES[best.goal]}: {policy(best)}. That gives {amount(best.goal, best.value)} a year."
+    )
+    parts.summarise(OptimumSummary(best.value, best.empty, best.rates))
+    if best.convergence:
+        parts.summarise(best.convergence)
+    _describe_stability(parts, scenario, best)
+    extra_rows = _MODELS[scenario.model].describe(parts, scenario, best)
+
+    parts.tables["rows"] = year_rows(scenario, best.year, best.shadow_prices | extra_rows)
+    optima = [(policy(each), each.value, each.present_value) for each in (best, *best.alternatives)]
+    table = pd.DataFrame(optima, columns=["policy", "value", "present_value"])
+    parts.tables["optima"] = table.astype({"present_value": float})
+
+
+def _describe_stability(parts: Parts, scenario: Scenario, best: Optimum) -> None:
+    radius = radius_at_fixed_rates(scenario, best)
+    parts.summarise(StabilitySummary(radius < 1, radius))
+    if radius < 1:
+        parts.findings.append(f"At fixed rates it is stable: a disturbance fades by {percent(1 - radius)} a year.")
+    else:
+        parts.warnings.append("At fixed rates this optimum is unstable. Hunt down to its winter herd instead.")
+    lost = [patch for patch in at_fixed_rates(scenario, best).empty if patch not in best.empty]
+    if lost:
+        parts.warnings.append(f"From the initial stock, these rates leave {listed(lost)} empty.")
+
+
+def _describe_search(parts: Parts, scenario: SeasonalScenario, best: Optimum) -> ExtraRows:
+    search = best.convergence
+    if search and search.starts_converged:
+        count = len(best.alternatives)
+        others = f"{count or 'no'} other local {'optimum' if count == 1 else 'optima'}"
+        starts = f"{search.starts_converged} of {search.starts} starts"
+        parts.findings.append(f"The solver converged from {starts}, and found {others}.")
+    else:
+        parts.findings.append("From no start did the solver reach a lasting herd that is worth keeping.")
+    if scenario.hunting.by_stage and scenario.moose.bull_measure == "none":
+        parts.warnings.append("Cows calve without bulls in this scenario; see moose.bull_measure.")
+    return {}
+
+
+def _describe_programmes(parts: Parts, scenario: LogisticScenario, best: Optimum) -> ExtraRows:
+    from alces.analysis.solver.logistic.programmes import pigou_tax
+
+    rows: ExtraRows = {}
+    parts.summarise(ProgrammeSummary(best.programme, best.present_value))
+    if best.present_value is not None:
+        rows[ALL, "present_value", ALL] = best.present_value
+        values = [f"{each.programme} {number(each.present_value)}" for each in (best, *best.alternatives)]
+        parts.findings.append(f"Present values, if a cull takes no time: {listed(values)}.")
+    if scenario.fertility_control.effect:
+        rows[ALL, "fertility_control", ALL] = best.fertility_control
+
+    others_pay = scenario.economy.traffic_cost or scenario.economy.compensation
+    tax = pigou_tax(scenario) if others_pay else None
+    if tax is not None:
+        rows[ALL, "pigou_tax", ALL] = tax
+        parts.summarise(PigouSummary(tax))
+        parts.findings.append(
+            f"A tax of {number(tax)} NOK a moose shot would lead the landowner to the planner's stock."
+        )
+    return rows
+
+
+class _ModelReport(NamedTuple):
+    describe: Callable[[Parts, Any, Optimum], ExtraRows]
+    laws: list[dict[str, bool]]
+    """The keys under which `--all-goals` solves each goal."""
+
+
+_MODELS = {
+    "seasonal": _ModelReport(_describe_search, [{"hunting.cow_calf_rule": False}, {"hunting.cow_calf_rule": True}]),
+    "logistic": _ModelReport(_describe_programmes, [{}]),
+}
+
+
+def describe_all_goals(parts: Parts, scenario: Scenario) -> None:
+    tables = []
+    for law in _MODELS[scenario.model].laws:
+        under_law = load_scenario(scenario, law)
+        for goal in GOALS:
+            rows = year_rows(under_law, find_optimum(under_law, goal).year)
+            tables.append(rows.assign(goal=goal, cow_calf_rule=under_law.hunting.cow_calf_rule))
+    parts.tables["goals"] = pd.concat(tables, ignore_index=True)
