@@ -44,7 +44,7 @@ def default_goal(scenario: Scenario) -> str:
 def _optimised_rule(now: Scenario, name: str) -> Rule:
     owner = now.landowners[name]
     if owner.scope == "own":
-        from alces.analysis.equilibria.equilibria import own_optimum
+        from alces.analysis.equilibria.own_optimum import own_optimum
 
         optimum = own_optimum(now, name)
     else:

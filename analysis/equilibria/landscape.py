@@ -5,17 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.equilibria.responses import changed, own_response
+from alces.analysis.equilibria.players import Game, Profile, changed
+from alces.analysis.equilibria.responses import own_response
 
 _POINTS = 25
-
-
-def rate_axis(game: Game, patch: str, base: Profile, points: int) -> np.ndarray:
-    """From the lowest rate allowed to a little beyond the one that empties the patch."""
-    (dial,), rates = game.dials([patch]), np.arange(game.low, game.high, 0.02)
-    last = next((rate for rate in rates if patch in game.empty(changed(base, [dial], rate))), game.high)
-    return np.linspace(game.low, min(max(last + 0.02, game.low + 0.1), game.high), points)
+_RATE_STEP = 0.02
+_SHORTEST_AXIS = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,24 +22,66 @@ class Landscape:
 
 
 def landscape(game: Game) -> Landscape:
-    axes = [rate_axis(game, patch, game.present, _POINTS) for patch in game.patches]
-    pairs = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    payoffs = [
-        np.array([[game.worth(game.aims[name], pair) for pair in row] for row in pairs]) for name in game.players
-    ]
-    best, rows = [], []
-    for own, name in enumerate(game.players):
-        best.append(np.argmax(payoffs[own], axis=own))
-        for theirs, ours in enumerate(best[-1]):
-            start = pairs[(ours, theirs) if own == 0 else (theirs, ours)]
-            pair = own_response(game, name, start, nearby=True)
-            rows.append((name, *pair, game.patches[own] in game.empty(pair)))
-    crossings = [pairs[ours, theirs] for theirs, ours in enumerate(best[0]) if abs(best[1][ours] - theirs) <= 1]
-    contours = [
-        pd.DataFrame({"owner": name, "first_rate": pairs[..., 0].ravel(), "second_rate": pairs[..., 1].ravel()}).assign(
-            payoff=np.where(np.isfinite(values), values, np.nan).ravel()
-        )
-        for name, values in zip(game.players, payoffs, strict=True)
-    ]
-    responses = pd.DataFrame(rows, columns=["owner", "first_rate", "second_rate", "empties"])
-    return Landscape(pd.concat(contours, ignore_index=True), responses, crossings)
+    first, second = game.players
+    first_rates, second_rates = [rate_axis(game, patch, game.present, _POINTS) for patch in game.patches]
+    # The first owner picks the row, and the second the column.
+    pairs = np.stack(np.meshgrid(first_rates, second_rates, indexing="ij"), axis=-1)
+    payoffs = {name: _payoffs(game, name, pairs) for name in game.players}
+    best_row = np.argmax(payoffs[first], axis=0)
+    best_column = np.argmax(payoffs[second], axis=1)
+
+    first_answers = [pairs[row, column] for column, row in enumerate(best_row)]
+    second_answers = [pairs[row, column] for row, column in enumerate(best_column)]
+    responses = [_response_curve(game, first, first_answers), _response_curve(game, second, second_answers)]
+    contours = [_contour(name, pairs, payoffs[name]) for name in game.players]
+
+    crossings = []
+    for column, row in enumerate(best_row):
+        if abs(best_column[row] - column) <= 1:
+            crossings.append(pairs[row, column])
+    return Landscape(pd.concat(contours, ignore_index=True), pd.concat(responses, ignore_index=True), crossings)
+
+
+def rate_axis(game: Game, patch: str, base: Profile, points: int) -> np.ndarray:
+    """From the lowest rate allowed to a little beyond the one that empties the patch."""
+    end = _emptying_rate(game, patch, base) + _RATE_STEP
+    end = max(end, game.lowest_rate + _SHORTEST_AXIS)
+    end = min(end, game.highest_rate)
+    return np.linspace(game.lowest_rate, end, points)
+
+
+def _emptying_rate(game: Game, patch: str, base: Profile) -> float:
+    """The highest rate allowed, if none empties the patch."""
+    for rate in np.arange(game.lowest_rate, game.highest_rate, _RATE_STEP):
+        if patch in game.empty(changed(base, game.dials([patch]), rate)):
+            return float(rate)
+    return game.highest_rate
+
+
+def _payoffs(game: Game, owner: str, pairs: np.ndarray) -> np.ndarray:
+    aim = game.aims[owner]
+    rows = []
+    for row in pairs:
+        rows.append([game.worth(aim, pair) for pair in row])
+    return np.array(rows)
+
+
+def _contour(owner: str, pairs: np.ndarray, payoffs: np.ndarray) -> pd.DataFrame:
+    first_rates, second_rates = pairs.reshape(-1, 2).T
+    return pd.DataFrame(
+        {
+            "owner": owner,
+            "first_rate": first_rates,
+            "second_rate": second_rates,
+            "payoff": np.where(np.isfinite(payoffs), payoffs, np.nan).ravel(),
+        }
+    )
+
+
+def _response_curve(game: Game, owner: str, rough_answers: list[Profile]) -> pd.DataFrame:
+    """The owner's best answers on the grid, each refined."""
+    rows = []
+    for rough in rough_answers:
+        pair = own_response(game, owner, rough, nearby=True)
+        rows.append((owner, *pair, game.empties_any(game.aims[owner].patches, pair)))
+    return pd.DataFrame(rows, columns=["owner", "first_rate", "second_rate", "empties"])

@@ -1,16 +1,35 @@
 """What a learning landowner is handed: best responses, and the rates of agreement and of punishment."""
 
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from alces.abm.errors import InputError
 from alces.abm.rules.learning import BestResponse, Imitate, Learner, Reciprocate, TrialAndError
-from alces.abm.scenario import Scenario, SeasonalScenario, load_scenario
-from alces.analysis.equilibria.equilibria import nash_equilibria, unified
+from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.equilibria.landscape import rate_axis
-from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.equilibria.responses import changed, own_response
+from alces.analysis.equilibria.nash import nash_equilibria
+from alces.analysis.equilibria.players import USUAL_RATE, Game, Profile, changed
+from alces.analysis.equilibria.responses import own_response
+from alces.analysis.equilibria.unified import unified
+
+# How many of a neighbour's rates are answered in advance.
+_POINTS_FOR_ONE_NEIGHBOUR = 21
+_POINTS_FOR_SEVERAL = 5
+
+_SINGLE_RATES = {
+    "landowners.all.rule": "proportional",
+    "landowners.all.rate": USUAL_RATE,
+    "hunting.by_stage": False,
+}
+
+
+class ResponseTables(NamedTuple):
+    base: float
+    """The owner's best rate while the neighbours are at the equilibrium, or else at their present rates."""
+    tables: dict[str, tuple[np.ndarray, np.ndarray]]
+    """For each other patch: rates there, and the owner's best answer to each."""
 
 
 class Knowledge:
@@ -18,7 +37,7 @@ class Knowledge:
 
     def __init__(self, scenario: Scenario) -> None:
         self.game = Game(scenario)
-        self._tables: dict[str, tuple[float, dict[str, tuple[np.ndarray, np.ndarray]]]] = {}
+        self._responses: dict[str, ResponseTables] = {}
 
     @cached_property
     def unified(self) -> Profile:
@@ -26,48 +45,76 @@ class Knowledge:
 
     @cached_property
     def nash(self) -> Profile | None:
-        found = nash_equilibria(self.game, [self.unified], thorough=False).equilibria
-        return found[0].profile if found else None
+        found = nash_equilibria(self.game, [self.unified], thorough=False).profiles
+        return found[0] if found else None
 
-    def responses(self, name: str) -> tuple[float, dict[str, tuple[np.ndarray, np.ndarray]]]:
-        if name not in self._tables:
-            game, base = self.game, self.game.present if self.nash is None else self.nash
-            (own,), tables, several = game.dials(game.aims[name].patches), {}, len(game.patches) > 2
-            base = own_response(game, name, base)
-            for dial, patch in enumerate(game.patches):
-                if dial != own:
-                    rates = np.union1d(rate_axis(game, patch, base, 5 if several else 21), base[dial])
-                    answers = [own_response(game, name, changed(base, [dial], rate), several) for rate in rates]
-                    tables[patch] = rates, np.array([game.tidied(answer)[own] for answer in answers])
-            self._tables[name] = float(base[own]), tables
-        return self._tables[name]
+    def by_patch(self, profile: Profile) -> dict[str, float]:
+        return dict(zip(self.game.patches, profile.tolist(), strict=True))
+
+    def punishment(self, name: str) -> Profile:
+        """The equilibrium. If there is none, the owner's best answer to the unified rates."""
+        if self.nash is None:
+            return own_response(self.game, name, self.unified)
+        return self.nash
+
+    def responses(self, name: str) -> ResponseTables:
+        if name not in self._responses:
+            game = self.game
+            (own_patch,) = game.aims[name].patches
+            start = game.present if self.nash is None else self.nash
+            base = own_response(game, name, start)
+            tables = {patch: self._answers(name, patch, base) for patch in game.patches if patch != own_patch}
+            self._responses[name] = ResponseTables(self.by_patch(base)[own_patch], tables)
+        return self._responses[name]
+
+    def _answers(self, name: str, patch: str, base: Profile) -> tuple[np.ndarray, np.ndarray]:
+        game = self.game
+        (own_dial,) = game.own_dials(name)
+        (their_dial,) = game.dials([patch])
+        several_neighbours = len(game.patches) > 2
+        points = _POINTS_FOR_SEVERAL if several_neighbours else _POINTS_FOR_ONE_NEIGHBOUR
+        their_rates = np.union1d(rate_axis(game, patch, base, points), base[their_dial])
+        own_rates = []
+        for rate in their_rates:
+            answer = own_response(game, name, changed(base, [their_dial], rate), nearby=several_neighbours)
+            own_rates.append(game.tidied(answer)[own_dial])
+        return their_rates, np.array(own_rates)
 
 
-_known = lru_cache(maxsize=8)(Knowledge)
+_remembered_knowledge = lru_cache(maxsize=8)(Knowledge)
 
 
 def knowledge(scenario: Scenario) -> Knowledge:
     """The same for all scenarios that differ only in the owners' rules."""
-    assert isinstance(scenario, SeasonalScenario)
-    plain = {"landowners.all.rule": "proportional", "landowners.all.rate": 0.1, "hunting.by_stage": False}
-    loaded = load_scenario(scenario, plain)
-    return _known(loaded.model_copy(update={"sources": type(loaded.sources)()}))
+    simplified = load_scenario(scenario.seasonal(), _SINGLE_RATES)
+    no_sources = type(simplified.sources)()
+    return _remembered_knowledge(simplified.model_copy(update={"sources": no_sources}))
 
 
 def learning_rule(scenario: Scenario, name: str) -> Learner:
-    assert isinstance(scenario, SeasonalScenario)
-    owner, learning, (patch, *more) = scenario.landowners[name], scenario.learning, scenario.holdings()[name]
-    if more:
+    """The rule of an owner who learns, with what it needs to know."""
+    seasonal = scenario.seasonal()
+    owner = seasonal.landowners[name]
+    learning = seasonal.learning
+    patch, *more_patches = seasonal.holdings()[name]
+    if more_patches:
         raise InputError(f"landowners.{name}: the rule {owner.rule!r} is for an owner of one patch.")
+
     assert owner.rate
-    start = owner.rate["cow"] * scenario.hunting.count_bias * scenario.hunting.quota_fill
-    if owner.rule == "trial_and_error":
+    # A learner has the same rate for every stage.
+    start = owner.rate["cow"] * seasonal.hunting.count_bias * seasonal.hunting.quota_fill
+    if owner.rule == TrialAndError.name:
         return TrialAndError(start, learning)
-    if owner.rule == "imitate":
-        return Imitate(start, learning, {each: scenario.area(each) for each in scenario.patches})
-    known = knowledge(scenario)
-    if owner.rule == "best_response":
-        return BestResponse(start, learning, *known.responses(name))
-    agreed = dict(zip(known.game.patches, known.unified.tolist(), strict=True))
-    punishing = own_response(known.game, name, known.unified) if known.nash is None else known.nash
-    return Reciprocate(agreed[patch], learning, agreed, float(punishing[known.game.patches.index(patch)]))
+    if owner.rule == Imitate.name:
+        areas = {each: seasonal.area(each) for each in seasonal.patches}
+        return Imitate(start, learning, areas)
+
+    known = knowledge(seasonal)
+    if owner.rule == BestResponse.name:
+        responses = known.responses(name)
+        return BestResponse(start, learning, responses.base, responses.tables)
+    if owner.rule == Reciprocate.name:
+        agreed = known.by_patch(known.unified)
+        punishing = known.by_patch(known.punishment(name))
+        return Reciprocate(agreed[patch], learning, agreed, punishing[patch])
+    raise NotImplementedError(f"Nothing builds the learning rule {owner.rule!r}.")

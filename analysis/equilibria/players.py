@@ -1,28 +1,28 @@
 """The game: each owner picks fixed harvest rates, and is paid the steady state that they lead to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from alces.abm.ecology.classes import Herd
-from alces.abm.errors import InputError
 from alces.abm.ledger.record import Year
-from alces.abm.rules.proportional import Proportional
-from alces.abm.rules.registry import ROUTINE_RULES, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.policies import at_rates, to_winter_herd
 from alces.analysis.solver.seasonal.settling import Settler
 
-# The players' rates, patch after patch: one for each, or one for each stage.
+# The players' rates, patch after patch: one for each, or one for each stage. A dial is one place in it.
 Profile = np.ndarray
+
+# The harvest rate to start from, for an owner whose rule has none.
+USUAL_RATE = 0.1
+
 # A herd that still moves by more than _CREEP of its typical size after so many years has no steady state.
 _CREEP = 1e-5
 _MOST_YEARS = 4000
 _TOLERANCE = 1e-9
+_PROFILES_REMEMBERED = 50_000
 
 
 class Aim(NamedTuple):
@@ -32,111 +32,175 @@ class Aim(NamedTuple):
     patches: tuple[str, ...]
 
 
+class _Destination(NamedTuple):
+    """Where a profile leads."""
+
+    state: np.ndarray
+    payoffs: dict[str, np.ndarray] | None
+    """For each goal, by patch. None if the herd does not settle."""
+
+
 def steady_scenario(scenario: Scenario) -> SeasonalScenario:
-    if not isinstance(scenario, SeasonalScenario):
-        raise InputError("A game needs the seasonal model with two or more landowners, such as koppang or valley.")
-    if scenario.economy.discount_rate:
-        return load_scenario(scenario, {"economy.discount_rate": 0})  # type: ignore[return-value]
-    return scenario
+    """The scenario without discounting, since payoffs are yearly values."""
+    seasonal = scenario.seasonal(
+        "A game needs the seasonal model with two or more landowners, such as koppang or valley."
+    )
+    if seasonal.economy.discount_rate:
+        return load_scenario(seasonal, {"economy.discount_rate": 0})
+    return seasonal
 
 
-def standing_rule(scenario: SeasonalScenario, name: str) -> Rule:
-    """What an owner who is not playing does. A learner stays at the rate that it starts from."""
-    owner = scenario.landowners[name]
-    if owner.rule in ROUTINE_RULES:
-        return routine_rule(scenario, name)
-    if owner.rule != "optimised":
-        return Proportional(owner.rate or {})
-    if owner.scope == "own":
-        from alces.analysis.equilibria.equilibria import own_optimum
-
-        optimum = own_optimum(scenario, name)
-    else:
-        optimum = find_optimum(scenario, owner.goal)
-    return to_winter_herd(scenario, optimum) if owner.follow == "winter_herd" else at_rates(scenario, optimum.rates)
+def changed(profile: Profile, dials: Sequence[int], rates: np.ndarray | float) -> Profile:
+    """A copy of the profile, with new rates at some dials."""
+    result = profile.copy()
+    result[list(dials)] = rates
+    return result
 
 
 class Game:
-    def __init__(self, scenario: Scenario, players: Sequence[str] | None = None) -> None:
+    """The owners in `others` follow the rules given there. All the rest are players."""
+
+    def __init__(self, scenario: Scenario, others: Mapping[str, Rule] | None = None) -> None:
         self.scenario = steady_scenario(scenario)
-        holdings, hunting = self.scenario.holdings(), self.scenario.hunting
-        self.players = list(holdings if players is None else players)
+        self.others = dict(others or {})
+
+        holdings = self.scenario.holdings()
         self.aims = {name: Aim(self.scenario.landowners[name].goal, held) for name, held in holdings.items()}
+        self.players = [name for name in holdings if name not in self.others]
         self.patches = [patch for name in self.players for patch in holdings[name]]
-        self.width = len(STAGES) if hunting.by_stage else 1
-        self.low, self.high = (0.0, 1.0) if hunting.by_stage else (hunting.min_rate, hunting.max_rate)
-        self.others = {name: standing_rule(self.scenario, name) for name in holdings if name not in self.players}
+
+        hunting = self.scenario.hunting
+        self.by_stage = hunting.by_stage
+        self.rates_per_patch = len(STAGES) if self.by_stage else 1
+        # The law's limits are on the whole herd, so they bound no single stage's rate.
+        self.lowest_rate = 0.0 if self.by_stage else hunting.min_rate
+        self.highest_rate = 1.0 if self.by_stage else hunting.max_rate
+
         self.settler = Settler(self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS)
-        self.memory: dict = {}
-        self._outcome = lru_cache(maxsize=50_000)(self._settled)
+        self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._settle)
+        # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
+        self.climbers: dict[tuple[Aim, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
 
     def dials(self, patches: Sequence[str]) -> list[int]:
         """Where these patches' rates are in a profile."""
-        return [self.width * self.patches.index(patch) + stage for patch in patches for stage in range(self.width)]
+        dials: list[int] = []
+        for patch in patches:
+            first = self.rates_per_patch * self.patches.index(patch)
+            dials.extend(range(first, first + self.rates_per_patch))
+        return dials
 
-    def by_stage(self, profile: Profile) -> np.ndarray:
-        return np.repeat(profile, len(STAGES) // self.width)
+    def own_dials(self, player: str) -> list[int]:
+        return self.dials(self.aims[player].patches)
+
+    def clipped(self, rates: np.ndarray) -> np.ndarray:
+        """The nearest rates that are allowed."""
+        return np.clip(rates, self.lowest_rate, self.highest_rate)
 
     def rates(self, profile: Profile) -> dict[str, dict[str, float]]:
-        rows = self.by_stage(profile).reshape(-1, len(STAGES)).tolist()
-        return {patch: dict(zip(STAGES, row, strict=True)) for patch, row in zip(self.patches, rows, strict=True)}
+        """A profile by patch and stage."""
+        rows = self._for_each_stage(profile).reshape(-1, len(STAGES)).tolist()
+        rates = {}
+        for patch, row in zip(self.patches, rows, strict=True):
+            rates[patch] = dict(zip(STAGES, row, strict=True))
+        return rates
 
-    def profile(self, rates: dict[str, dict[str, float]]) -> Profile:
-        listed = [rates[patch][stage] for patch in self.patches for stage in STAGES[: self.width]]
-        return np.clip(listed, self.low, self.high)
-
-    def _settled(self, profile: tuple[float, ...]) -> tuple[np.ndarray, dict[str, np.ndarray] | None]:
-        rates = self.by_stage(np.array(profile))[None]
-        herds, (settled,) = self.settler.settle(rates)
-        if not settled:
-            vector = self.settler.vector
-            following = vector.pack(self.settler.year(vector.unpack(herds[0]), rates[0].tolist())[0])
-            settled = (np.abs(following - herds[0]) / vector.typical).max() < _CREEP
-        return herds[0], self.settler.values_at(herds, rates) if settled else None
+    def profile(self, rates: Mapping[str, Mapping[str, float]]) -> Profile:
+        """Rates by patch and stage as a profile. With one rate for a patch, its first stage stands for all."""
+        stages = STAGES[: self.rates_per_patch]
+        listed = [rates[patch][stage] for patch in self.patches for stage in stages]
+        return self.clipped(np.array(listed))
 
     def state(self, profile: Profile) -> np.ndarray:
-        return self._outcome(tuple(profile))[0]
-
-    def empty(self, profile: Profile) -> list[str]:
-        return self.settler.vector.empty(self.state(profile))
-
-    def worth(self, aim: Aim, profile: Profile) -> float:
-        """Minus infinity where the herd does not settle."""
-        values, order = self._outcome(tuple(profile))[1], self.settler.vector.patches
-        return float(sum(values[aim.goal][0, order.index(patch)] for patch in aim.patches)) if values else -np.inf
+        """The herd that a profile leads to, as the solver's vector."""
+        return self._long_run(tuple(profile)).state
 
     def herd(self, profile: Profile) -> Herd:
         return self.settler.vector.unpack(self.state(profile))
 
+    def empty(self, profile: Profile) -> list[str]:
+        """The patches in which the herd dies out."""
+        return self.settler.vector.empty(self.state(profile))
+
+    def empties_any(self, patches: Sequence[str], profile: Profile) -> bool:
+        return not set(patches).isdisjoint(self.empty(profile))
+
+    def worth(self, aim: Aim, profile: Profile) -> float:
+        """The yearly payoff. Minus infinity where the herd does not settle."""
+        payoffs = self._long_run(tuple(profile)).payoffs
+        if payoffs is None:
+            return -np.inf
+        by_patch = dict(zip(self.settler.vector.patches, payoffs[aim.goal].ravel(), strict=True))
+        return float(sum(by_patch[patch] for patch in aim.patches))
+
+    def best_of(self, aim: Aim, profiles: Sequence[Profile]) -> Profile:
+        """The first of those that are worth most."""
+        return max(profiles, key=lambda profile: self.worth(aim, profile))
+
     def steady_year(self, profile: Profile) -> Year:
-        return self.settler.year(self.herd(profile), self.by_stage(profile).tolist())[1]
+        _, year = self.settler.year(self.herd(profile), self._for_each_stage(profile).tolist())
+        return year
 
     def yardstick(self, aim: Aim) -> float:
         """A typical size of a payoff, for telling gains from rounding."""
-        animals = 0.1 * self.scenario.moose.half_fecundity_stock * sum(map(self.scenario.area, aim.patches))
-        price = max(self.scenario.economy.meat_price * max(self.scenario.moose.weight.values()), 1)
-        return animals * (1 if aim.goal == "count" else price)
+        moose = self.scenario.moose
+        area = sum(self.scenario.area(patch) for patch in aim.patches)
+        harvest = USUAL_RATE * moose.half_fecundity_stock * area
+        if aim.goal == "count":
+            return harvest
+        heaviest_moose = self.scenario.economy.meat_price * max(moose.weight.values())
+        return harvest * max(heaviest_moose, 1)
 
     @cached_property
     def joint(self) -> Aim:
         """What a single owner of it all would seek: the owners' goal if they agree on it, otherwise profit."""
         goals = {aim.goal for aim in self.aims.values()}
-        return Aim(goals.pop() if len(goals) == 1 else "profit", tuple(self.scenario.patches))
+        goal = goals.pop() if len(goals) == 1 else "profit"
+        return Aim(goal, tuple(self.scenario.patches))
+
+    @property
+    def social(self) -> Aim:
+        """What a planner would seek."""
+        return Aim("social", self.joint.patches)
 
     @cached_property
     def present(self) -> Profile:
         """The scenario's own rates, where it has any."""
-        hunting = self.scenario.hunting
-        rates: dict[str, dict[str, float]] = {}
+        rates = {}
         for name in self.players:
-            given = self.scenario.landowners[name].rate or dict.fromkeys(STAGES, 0.1)
-            real = {stage: rate * hunting.count_bias * hunting.quota_fill for stage, rate in given.items()}
-            shared = real if self.width > 1 else dict.fromkeys(STAGES, float(np.mean(list(real.values()))))
-            rates |= dict.fromkeys(self.aims[name].patches, shared)
+            for patch in self.aims[name].patches:
+                rates[patch] = self._present_rates(name)
         return self.profile(rates)
 
     def tidied(self, profile: Profile) -> Profile:
         """All rates that empty a patch come to the same; name them by the highest."""
-        tidy = profile.copy()
-        tidy[self.dials([patch for patch in self.empty(profile) if patch in self.patches])] = self.high
-        return tidy if self.empty(tidy) == self.empty(profile) else profile
+        empty = self.empty(profile)
+        emptied_by_players = [patch for patch in empty if patch in self.patches]
+        tidy = changed(profile, self.dials(emptied_by_players), self.highest_rate)
+        return tidy if self.empty(tidy) == empty else profile
+
+    def _present_rates(self, player: str) -> dict[str, float]:
+        """The shares of the herd that the owner really shoots."""
+        hunting = self.scenario.hunting
+        intended = self.scenario.landowners[player].rate or dict.fromkeys(STAGES, USUAL_RATE)
+        real = {stage: rate * hunting.count_bias * hunting.quota_fill for stage, rate in intended.items()}
+        if self.by_stage:
+            return real
+        mean_rate = float(np.mean(list(real.values())))
+        return dict.fromkeys(STAGES, mean_rate)
+
+    def _for_each_stage(self, profile: Profile) -> np.ndarray:
+        return np.repeat(profile, len(STAGES) // self.rates_per_patch)
+
+    def _settle(self, profile: tuple[float, ...]) -> _Destination:
+        rates = self._for_each_stage(np.array(profile))
+        (state,), (settled,) = self.settler.settle(rates[np.newaxis])
+        if not settled and not self._only_creeps(state, rates):
+            return _Destination(state, None)
+        payoffs = self.settler.values_at(state[np.newaxis], rates[np.newaxis])
+        return _Destination(state, payoffs)
+
+    def _only_creeps(self, state: np.ndarray, rates: np.ndarray) -> bool:
+        vector = self.settler.vector
+        following, _ = self.settler.year(vector.unpack(state), rates.tolist())
+        change = np.abs(vector.pack(following) - state) / vector.typical
+        return change.max() < _CREEP

@@ -1,130 +1,113 @@
 """Best responses: the rates in some patches that are best for an aim, while the other rates stay."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
 
-import casadi
 import numpy as np
-from cmaes import CMA
 from scipy.stats import qmc
 
-from alces.abm.ledger.accounts import goal_value
-from alces.abm.scenario import STAGES
-from alces.analysis.equilibria.line import grid, line_maximum
-from alces.analysis.equilibria.players import Aim, Game, Profile
-from alces.analysis.solver.ipopt import converged, ipopt, onto_bounds
-from alces.analysis.solver.seasonal.problem import hunting_limits
+from alces.analysis.equilibria.climber import Climber
+from alces.analysis.equilibria.evolution import evolve
+from alces.analysis.equilibria.line import Payoff, grid, line_maximum
+from alces.analysis.equilibria.players import Aim, Game, Profile, changed
 from alces.analysis.solver.seasonal.search import REGIMES, SINGLE_RATES
 
-_SAMPLE = 64
+# A smaller gain, as a share of `Game.yardstick`, is rounding.
+_LEAST_GAIN = 1e-9
+# Factors on a way of hunting, tried in turn until one leaves a herd.
+_STRENGTHS = (1, 0.5, 0.2)
+_SCATTER_TRIED = 64
+_SCATTER_KEPT = 2
+_EVOLUTION_ROUNDS = 25
+_EVOLUTION_ROUNDS_PER_RATE = 8
 
 
-def changed(profile: Profile, dials: Sequence[int], values: np.ndarray | float) -> Profile:
-    result = profile.copy()
-    result[list(dials)] = values
-    return result
-
-
-def evolve(worth: Callable[[np.ndarray], float], start: np.ndarray, low: float, high: float, rounds: int) -> np.ndarray:
-    """CMA-ES near `start`, for where there are no derivatives. Its seed is fixed, so the answer is too."""
-    strategy, best = CMA(start.astype(float), 0.01, seed=0), (worth(start), start)
-    for _ in range(rounds):
-        asked = [strategy.ask() for _ in range(strategy.population_size)]
-        tried = [(worth(inside), inside) for inside in np.clip(asked, low, high)]
-        strategy.tell([(x, min(-value, 1e30)) for x, (value, _) in zip(asked, tried, strict=True)])
-        best = max(best, *tried, key=lambda pair: pair[0])
-    return best[1]
-
-
-class _Climber:
-    """IPOPT over the steady-state equations, for several rates at once."""
-
-    def __init__(self, game: Game, aim: Aim, patches: tuple[str, ...]) -> None:
-        self.game, self.aim, self.dials = game, aim, game.dials(patches)
-        vector, unlimited = game.settler.vector, patches if game.width > 1 else ()
-        herd, rates = casadi.SX.sym("herd", vector.size), casadi.SX.sym("rates", game.width * len(game.patches))
-        stages = [rate for rate in casadi.vertsplit(rates) for _ in range(len(STAGES) // game.width)]
-        following, year = game.settler.year(vector.unpack(herd * casadi.DM(vector.typical)), stages, unlimited)
-        limits = [
-            limit / vector.typical[vector.part(patch)][0]
-            for patch in unlimited
-            for limit in hunting_limits(game.scenario, year.patches[patch])
-        ]
-        value = sum(goal_value(aim.goal, year.patches[patch]) for patch in aim.patches) / game.yardstick(aim)
-        growth = casadi.vertcat(*vector.entries(following)) / casadi.DM(vector.typical) - herd
-        self._limits, self._patches = len(limits), patches
-        problem = {"x": casadi.vertcat(herd, rates), "f": -casadi.SX(value), "g": casadi.vertcat(growth, *limits)}
-        self._solver = ipopt(problem, max_iter=80, tol=1e-9)
-
-    def __call__(self, start: Profile) -> tuple[Profile, bool]:
-        """A local optimum, and whether the herd really goes there. It may be unstable, or beyond a cliff."""
-        game, vector = self.game, self.game.settler.vector
-        empty = game.empty(start)
-        alive = np.repeat([patch not in empty for patch in vector.patches], vector.width)
-        dials = game.dials([patch for patch in self._patches if patch not in empty])
-        if not dials:
-            return start, True
-        herd = game.state(start) / vector.typical
-        binding = np.repeat([patch not in empty for patch in self._patches], self._limits // len(self._patches))
-        found = self._solver(
-            x0=np.concatenate([herd, start]),
-            lbx=np.concatenate([np.zeros(vector.size), changed(start, dials, game.low)]),
-            ubx=np.concatenate([np.where(alive, np.inf, 0), changed(start, dials, game.high)]),
-            lbg=np.concatenate([np.where(alive, 0, -np.inf), np.full(self._limits, -np.inf)]),
-            ubg=np.where(np.concatenate([alive, binding]), 0, np.inf),
-        )
-        if not converged(self._solver):
-            return start, False
-        profile = changed(start, dials, onto_bounds(found["x"].full().ravel()[vector.size :])[dials])
-        return profile, game.worth(self.aim, profile) / game.yardstick(self.aim) > -float(found["f"]) - 1e-5
-
-
-def _starts(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
-    """Each way of hunting, in each patch and in all; a shoot-out; and the best of an even scatter."""
-    regimes = REGIMES if game.width > 1 else SINGLE_RATES
-    starts, dials = [], game.dials(patches)
-    for group, regime in product(dict.fromkeys([patches, *((patch,) for patch in patches)]), regimes):
-        ways = [np.tile(regime, len(group)) * strength for strength in (1, 0.5, 0.2)]
-        tries = [changed(profile, game.dials(group), np.clip(way, game.low, game.high)) for way in ways]
-        starts.append(next((each for each in tries if not set(group) & set(game.empty(each))), tries[-1]))
-    starts += [changed(profile, game.dials(group), game.high) for group in (patches, *((p,) for p in patches))]
-    scatter = qmc.Sobol(len(dials), rng=0).random(_SAMPLE) ** 3
-    scattered = [changed(profile, dials, game.low + (game.high - game.low) * point) for point in scatter]
-    return starts + sorted(scattered, key=lambda each: -game.worth(aim, each))[:2]
+def own_response(game: Game, player: str, profile: Profile, nearby: bool = False) -> Profile:
+    """The best response in a player's own patches, for its own aim."""
+    aim = game.aims[player]
+    return best_response(game, aim, aim.patches, profile, nearby)
 
 
 def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile, nearby: bool = False) -> Profile:
     """Searched over all rates, or only `nearby`. It is never worse than `profile`."""
     dials = game.dials(patches)
     if len(dials) == 1:
-
-        def evaluate(rate: float) -> tuple[float, tuple[str, ...]]:
-            trial = changed(profile, dials, rate)
-            return game.worth(aim, trial), tuple(game.empty(trial))
-
-        found = [changed(profile, dials, line_maximum(evaluate, grid(game.low, game.high, profile[dials[0]], nearby)))]
+        best = _best_single_rate(game, aim, dials[0], profile, nearby)
     else:
-        if (aim, patches) not in game.memory:
-            game.memory[aim, patches] = _Climber(game, aim, patches)
-        starts = [profile, *([] if nearby else _starts(game, aim, patches, profile))]
-        climbs = list(map(game.memory[aim, patches], starts))
-        found = starts + [each for each, _ in climbs]
-        doubtful = [
-            each for start, (end, real) in zip(starts, climbs, strict=True) if not real for each in (start, end)
-        ]
-        if doubtful and not nearby:
-            base = max(doubtful, key=lambda each: game.worth(aim, each))
-            edge = evolve(
-                lambda x: game.worth(aim, changed(base, dials, x)),
-                base[dials],
-                game.low,
-                game.high,
-                25 + 8 * len(dials),
-            )
-            found.append(changed(base, dials, edge))
-    best = max(found, key=lambda each: game.worth(aim, each))
-    return best if game.worth(aim, best) > game.worth(aim, profile) + 1e-9 * game.yardstick(aim) else profile
+        best = _best_of_several_rates(game, aim, patches, profile, nearby)
+    to_beat = game.worth(aim, profile) + _LEAST_GAIN * game.yardstick(aim)
+    return best if game.worth(aim, best) > to_beat else profile
 
 
-def own_response(game: Game, player: str, profile: Profile, nearby: bool = False) -> Profile:
-    return best_response(game, game.aims[player], game.aims[player].patches, profile, nearby)
+def payoff_at(game: Game, aim: Aim, profile: Profile) -> Payoff:
+    """With the empty patches as its regime."""
+    return Payoff(game.worth(aim, profile), tuple(game.empty(profile)))
+
+
+def _best_single_rate(game: Game, aim: Aim, dial: int, profile: Profile, nearby: bool) -> Profile:
+    def evaluate(rate: float) -> Payoff:
+        return payoff_at(game, aim, changed(profile, [dial], rate))
+
+    rates = grid(game.lowest_rate, game.highest_rate, profile[dial], nearby)
+    return changed(profile, [dial], line_maximum(evaluate, rates))
+
+
+def _best_of_several_rates(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile, nearby: bool) -> Profile:
+    if (aim, patches) not in game.climbers:
+        game.climbers[aim, patches] = Climber(game, aim, patches)
+    climb = game.climbers[aim, patches]
+
+    starts = [profile]
+    if not nearby:
+        starts += _far_starts(game, aim, patches, profile)
+    candidates = list(starts)
+    doubtful = []
+    for start in starts:
+        top, is_reached = climb(start)
+        candidates.append(top)
+        if not is_reached:
+            doubtful += [start, top]
+
+    # Where a climb went over a cliff, the best rates may lie at its edge.
+    if doubtful and not nearby:
+        candidates.append(_evolved(game, aim, game.dials(patches), game.best_of(aim, doubtful)))
+    return game.best_of(aim, candidates)
+
+
+def _evolved(game: Game, aim: Aim, dials: list[int], start: Profile) -> Profile:
+    def worth(rates: np.ndarray) -> float:
+        return game.worth(aim, changed(start, dials, rates))
+
+    rounds = _EVOLUTION_ROUNDS + _EVOLUTION_ROUNDS_PER_RATE * len(dials)
+    rates = evolve(worth, start[dials], game.lowest_rate, game.highest_rate, rounds)
+    return changed(start, dials, rates)
+
+
+def _far_starts(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
+    """Each way of hunting, in all the patches and in each; a shoot-out; and the best of an even scatter."""
+    groups = [patches]
+    if len(patches) > 1:
+        groups += [(patch,) for patch in patches]
+    regimes = REGIMES if game.by_stage else SINGLE_RATES
+    hunts = [_hunted_as(game, regime, group, profile) for group, regime in product(groups, regimes)]
+    shoot_outs = [changed(profile, game.dials(group), game.highest_rate) for group in groups]
+    return hunts + shoot_outs + _best_of_scatter(game, aim, game.dials(patches), profile)
+
+
+def _hunted_as(game: Game, regime: Sequence[float], patches: tuple[str, ...], profile: Profile) -> Profile:
+    """The patches hunted in this way, more lightly if it would empty one of them."""
+    for strength in _STRENGTHS:
+        rates = np.tile(regime, len(patches)) * strength
+        hunted = changed(profile, game.dials(patches), game.clipped(rates))
+        if not game.empties_any(patches, hunted):
+            break
+    return hunted
+
+
+def _best_of_scatter(game: Game, aim: Aim, dials: list[int], profile: Profile) -> list[Profile]:
+    # Cubing crowds the points towards the low rates, where herds can last.
+    points = qmc.Sobol(len(dials), rng=0).random(_SCATTER_TRIED) ** 3
+    span = game.highest_rate - game.lowest_rate
+    scattered = [changed(profile, dials, game.lowest_rate + span * point) for point in points]
+    scattered.sort(key=lambda each: -game.worth(aim, each))
+    return scattered[:_SCATTER_KEPT]

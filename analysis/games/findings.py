@@ -7,155 +7,223 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.players import Game
-from alces.analysis.games.solutions import NASH, UNIFIED, Solution
+from alces.analysis.games.instruments import INSTRUMENTS
+from alces.analysis.games.solutions import LEADS, NASH, UNIFIED, Solution, nash_name
+from alces.analysis.games.summary import GameSummary
 from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent, shares
 
-_UNBOUNDED = ("compensation", "harvest_tax", "wintering_charge")
-Tables = Mapping[str, pd.DataFrame]
+# A smaller change in a payoff, as a share of `Game.yardstick`, is not worth a mention.
+_NOTICEABLE = 1e-5
+# In NOK a year.
+_LEAST_GAIN_FROM_AGREEMENT = 1
+
+
+def findings(
+    game: Game,
+    named: Mapping[str, Solution],
+    tables: Mapping[str, pd.DataFrame],
+    summary: GameSummary,
+) -> list[str]:
+    payoffs = tables["payoffs"].set_index(["solution", "owner"])
+    said = [_unified(game, named[UNIFIED], payoffs)]
+    if NASH in named:
+        said += _nash(game, named[NASH], payoffs, summary)
+    else:
+        said.append(
+            f"No equilibrium in fixed rates was found from {summary.starts} starts: wherever the search went, some "
+            "owner could gain by changing."
+        )
+    for name, solution in named.items():
+        if name.endswith(LEADS):
+            said.append(f"If {name.removesuffix(LEADS)} leads: {_policy(solution)}.")
+    if "agreement" in tables:
+        said += _agreement(tables["agreement"])
+    if "deviations" in tables:
+        said += _under_chance(game, payoffs)
+        said += _deviations(tables["deviations"])
+    if "learners" in tables:
+        said += _learners(tables["learners"])
+    if "tournament" in tables:
+        said += _tournament(game, tables["tournament"])
+    if "instruments" in tables:
+        said += _instruments(tables["instruments"], summary)
+    if "migration" in tables:
+        said += _migration(tables["migration"])
+    return said
 
 
 def _policy(solution: Solution) -> str:
-    game = solution.game
-    empty = game.empty(solution.profile)
-    return "; ".join(
-        f"{patch} is kept empty" if patch in empty else f"{patch} shoots {shares(rates)}"
-        for patch, rates in game.rates(solution.profile).items()
-    )
+    empty = solution.game.empty(solution.profile)
+    clauses = []
+    for patch, rates in solution.game.rates(solution.profile).items():
+        if patch in empty:
+            clauses.append(f"{patch} is kept empty")
+        else:
+            clauses.append(f"{patch} shoots {shares(rates)}")
+    return "; ".join(clauses)
 
 
-def _conflict(game: Game, named: Mapping[str, Solution], tables: Tables, summary: dict) -> Iterator[str]:
-    goal, payoffs = game.joint.goal, tables["payoffs"].set_index(["solution", "owner"])
+def _unified(game: Game, solution: Solution, payoffs: pd.DataFrame) -> str:
+    goal = game.joint.goal
     together = amount(goal, payoffs.payoff[UNIFIED, ALL])
-    yield f"Unified, for a joint {GOAL_NAMES[goal]} of {together} a year: {_policy(named[UNIFIED])}."
-    if NASH not in named:
-        yield (
-            f"No equilibrium in fixed rates was found from {summary['starts']} starts: wherever the search went, some "
-            "owner could gain by changing."
-        )
-        return
-    share = f" ({percent(summary['joint_loss_share'], digits=2)})" if summary["joint_loss_share"] is not None else ""
-    yield (
-        f"Each for itself (Nash): {_policy(named[NASH])}. The joint loss is {amount(goal, summary['joint_loss'])} a "
-        f"year{share}."
-    )
-    if summary["equilibria"] > 1:
-        others = [f"{NASH}_{n}" for n in range(2, summary["equilibria"] + 1)]
-        losses = listed(f"{amount(goal, -payoffs.change_from_unified[name, ALL])} at {name}" for name in others)
-        yield (
-            f"That equilibrium is the first reached from the scenario's own rates, and the gains and side payments "
-            f"below are measured from it. The joint loss is {losses}."
-        )
-    changes = {owner: payoffs.change_from_unified[NASH, owner] for owner in game.players}
-    moved = [
-        f"{owner} {'gains' if change > 0 else 'loses'} {amount(game.aims[owner].goal, abs(change))}"
-        for owner, change in changes.items()
-        if abs(change) > 1e-5 * game.yardstick(game.aims[owner])
-    ]
-    if moved:
-        yield f"Against unified management, {listed(moved)} a year."
-    found = "No other equilibrium was" if summary["equilibria"] == 1 else f"{summary['equilibria']} equilibria were"
+    return f"Unified, for a joint {GOAL_NAMES[goal]} of {together} a year: {_policy(solution)}."
+
+
+def _nash(game: Game, solution: Solution, payoffs: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
+    assert summary.joint_loss is not None and summary.largest_gain is not None
+    loss = f"{amount(summary.goal, summary.joint_loss)} a year"
+    if summary.joint_loss_share is not None:
+        loss += f" ({percent(summary.joint_loss_share, digits=2)})"
+    yield f"Each for itself (Nash): {_policy(solution)}. The joint loss is {loss}."
+
+    found = "No other equilibrium was"
+    if summary.equilibria > 1:
+        found = f"{summary.equilibria} equilibria were"
+        yield _other_equilibria(payoffs, summary)
+    yield from _winners_and_losers(game, payoffs)
     yield (
         f"Searched over all rates, the most that an owner can gain there by changing alone is "
-        f"{percent(summary['largest_gain'], digits=3)}. {found} found from {summary['starts']} starts."
+        f"{percent(summary.largest_gain, digits=3)}. {found} found from {summary.starts} starts."
     )
+
+
+def _other_equilibria(payoffs: pd.DataFrame, summary: GameSummary) -> str:
+    losses = []
+    for place in range(2, summary.equilibria + 1):
+        name = nash_name(place)
+        loss = -payoffs.change_from_unified[name, ALL]
+        losses.append(f"{amount(summary.goal, loss)} at {name}")
+    return (
+        f"That equilibrium is the first reached from the scenario's own rates, and the gains and side payments "
+        f"below are measured from it. The joint loss is {listed(losses)}."
+    )
+
+
+def _winners_and_losers(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
+    clauses = []
+    for owner, aim in game.aims.items():
+        change = payoffs.change_from_unified[NASH, owner]
+        if abs(change) > _NOTICEABLE * game.yardstick(aim):
+            verb = "gains" if change > 0 else "loses"
+            clauses.append(f"{owner} {verb} {amount(aim.goal, abs(change))}")
+    if clauses:
+        yield f"Against unified management, {listed(clauses)} a year."
 
 
 def _agreement(table: pd.DataFrame) -> Iterator[str]:
     gain = (table.agreed - table[NASH]).mean()
-    if gain < 1:
+    if gain < _LEAST_GAIN_FROM_AGREEMENT:
         return
     if len(table) > 2:
         yield f"With the side payments in the table, every owner gets {number(gain)} NOK a year more than alone."
         return
-    payer, paid = (row for _, row in table.sort_values("payment").iterrows())
-    span = f"between {number(paid.least_payment)} and {number(paid.most_payment)} NOK a year"
+    payer, paid = table.sort_values("payment").itertuples()
     if paid.least_payment < 0:
         span = f"up to {number(paid.most_payment)} NOK a year, or is paid up to {number(-paid.least_payment)}"
+    else:
+        span = f"between {number(paid.least_payment)} and {number(paid.most_payment)} NOK a year"
     yield (
         f"Both prefer the unified rates if {payer.owner} pays {paid.owner} {span}. In the bargaining solution "
         f"{payer.owner} pays {number(paid.payment)}, which leaves each {number(gain)} better off."
     )
 
 
-def _chance(game: Game, tables: Tables) -> Iterator[str]:
-    joint = tables["payoffs"].query("owner == 'all'").set_index("solution")
-    if NASH in joint.index and np.isfinite(joint.difference_low[NASH]):
-        row = joint.loc[NASH]
-        yield (
-            f"Under chance, the unified rates give {amount(game.joint.goal, -row.difference)} a year more than Nash "
-            f"(95% interval {number(-row.difference_high)} to {number(-row.difference_low)}). A herd collapses in "
-            f"{percent(joint.collapsed[UNIFIED])} of replicates under them, and {percent(row.collapsed)} under Nash."
-        )
-    for name, part in tables["deviations"].groupby("solution", sort=False):
-        verdicts = part.groupby("verdict").owner.agg(listed)
-        said = [f"{verdict} for {owners}" for verdict, owners in verdicts.items()]
-        yield f"Under chance, the best deviation tried from {name} {listed(said)}.".replace("undecided", "is undecided")
+def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
+    joint = payoffs.xs(ALL, level="owner")
+    if NASH not in joint.index or not np.isfinite(joint.difference_low[NASH]):
+        return
+    nash = joint.loc[NASH]
+    yield (
+        f"Under chance, the unified rates give {amount(game.joint.goal, -nash.difference)} a year more than Nash "
+        f"(95% interval {number(-nash.difference_high)} to {number(-nash.difference_low)}). A herd collapses in "
+        f"{percent(joint.collapsed[UNIFIED])} of replicates under them, and {percent(nash.collapsed)} under Nash."
+    )
+
+
+def _deviations(table: pd.DataFrame) -> Iterator[str]:
+    for name, of_solution in table.groupby("solution", sort=False):
+        clauses = []
+        for verdict, rows in of_solution.groupby("verdict"):
+            verb = "is undecided" if verdict == "undecided" else verdict
+            clauses.append(f"{verb} for {listed(rows.owner)}")
+        yield f"Under chance, the best deviation tried from {name} {listed(clauses)}."
 
 
 def _learners(table: pd.DataFrame) -> Iterator[str]:
-    rates = listed(
-        f"{'an empty forest' if row.emptied == 1 else percent(row.rate)} in {row.patch}" for row in table.itertuples()
-    )
-    gaps = {name: (table.rate - table[name]).abs().max() for name in (NASH, UNIFIED) if name in table}
-    distances = listed(f"{100 * gap:.1f} points of {name}" for name, gap in gaps.items())
-    state = "settle" if table.settled.all() else "do not settle, and end on average"
-    yield f"The learners {state} at {rates}: within {distances}."
-    if table.emptied.any():
-        shares_ = listed(f"{percent(row.emptied)} in {row.patch}" for row in table.itertuples() if row.emptied)
-        yield f"The share of replicates in which their herd is gone by the end is {shares_}."
+    ends = []
+    for row in table.itertuples():
+        end = "an empty forest" if row.emptied == 1 else percent(row.rate)
+        ends.append(f"{end} in {row.patch}")
+    distances = []
+    for name in (NASH, UNIFIED):
+        if name in table:
+            gap = (table.rate - table[name]).abs().max()
+            distances.append(f"{100 * gap:.1f} points of {name}")
+    verb = "settle" if table.settled.all() else "do not settle, and end on average"
+    yield f"The learners {verb} at {listed(ends)}: within {listed(distances)}."
+
+    emptied = [f"{percent(row.emptied)} in {row.patch}" for row in table.itertuples() if row.emptied]
+    if emptied:
+        yield f"The share of replicates in which their herd is gone by the end is {listed(emptied)}."
 
 
 def _tournament(game: Game, table: pd.DataFrame) -> Iterator[str]:
-    if len({aim.goal for aim in game.aims.values()}) > 1:
+    goals = {aim.goal for aim in game.aims.values()}
+    if len(goals) > 1:
         return
+    first, *rest = game.players
+    others = rest[0] if len(rest) == 1 else "the others"
     joint = table.groupby(["first_plays", "others_play"])["mean"].sum()
-    first, others = game.players[0], game.players[1] if len(game.players) == 2 else "the others"
-    (best, its), (worst, theirs) = joint.idxmax(), joint.idxmin()
+    best_first, best_others = joint.idxmax()
+    worst_first, worst_others = joint.idxmin()
     yield (
-        f"In the tournament the joint payoff is highest with {first} on {label(best)} and {others} on {label(its)} "
-        f"({amount(game.joint.goal, joint.max())} a year), and lowest with {label(worst)} against {label(theirs)} "
-        f"({number(joint.min())})."
+        f"In the tournament the joint payoff is highest with {first} on {label(best_first)} "
+        f"and {others} on {label(best_others)} ({amount(game.joint.goal, joint.max())} a year), "
+        f"and lowest with {label(worst_first)} against {label(worst_others)} ({number(joint.min())})."
     )
 
 
-def _instruments(table: pd.DataFrame, summary: dict) -> Iterator[str]:
+def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
+    """The best level of each instrument that was searched, and every level of the others."""
     idle = []
-    for name, part in table.groupby("instrument", sort=False):
-        for row in (part[part.best] if part.best.any() else part).itertuples():
-            level = f"{label(str(name))} = {row.level:,g}"
+    for name, tried in table.groupby("instrument", sort=False):
+        instrument = INSTRUMENTS[name]
+        shown = tried[tried.best] if tried.best.any() else tried
+        for row in shown.itertuples():
+            setting = f"{label(name)} = {row.level:,g}"
             if not row.equilibria:
-                yield f"With {level}, no equilibrium was found."
-            elif row.best and row.level == float(name == "max_rate"):
-                idle.append(label(str(name)))
+                yield f"With {setting}, no equilibrium was found."
+            elif not row.best:
+                yield f"With {setting}, {_effect(row.shortfall, row.state_cost, summary)}"
+            elif row.level == instrument.without:
+                idle.append(label(name))
             else:
-                before, cost = summary["social_shortfall"], round(row.state_cost)
-                now = "" if before is None else f", against {before:,.0f} now"
-                state = f"{'pays' if cost > 0 else 'collects'} {abs(cost):,} NOK a year" if cost else "pays nothing"
-                if already := round(summary["state_cost"] or 0):
-                    state += f" in all, against a net cost of {already:,} now"
-                yield (
-                    f"{'At its best, with' if row.best else 'With'} {level}, the social surplus is "
-                    f"{max(row.shortfall, 0):,.0f} NOK a year below its optimum{now}. The state {state}."
-                )
-                if row.best and name in _UNBOUNDED and row.level in (part.level.min(), part.level.max()):
-                    yield f"That {label(str(name))} is the furthest tried; a stronger one may do better."
+                yield f"At its best, with {setting}, {_effect(row.shortfall, row.state_cost, summary)}"
+                if instrument.unbounded and row.level in (tried.level.min(), tried.level.max()):
+                    yield f"That {label(name)} is the furthest tried; a stronger one may do better."
     if idle:
         yield f"For {listed(idle)}, none of the levels tried does better than going without."
 
 
-def findings(game: Game, named: Mapping[str, Solution], tables: Tables, summary: dict) -> list[str]:
-    said = list(_conflict(game, named, tables, summary))
-    for name, solution in named.items():
-        if name.endswith("_leads"):
-            said.append(f"If {name.removesuffix('_leads')} leads: {_policy(solution)}.")
-    said += _agreement(tables["agreement"]) if "agreement" in tables else []
-    said += _chance(game, tables) if "deviations" in tables else []
-    said += _learners(tables["learners"]) if "learners" in tables else []
-    said += _tournament(game, tables["tournament"]) if "tournament" in tables else []
-    said += _instruments(tables["instruments"], summary) if "instruments" in tables else []
-    if "migration" in tables and tables["migration"].loss.notna().any():
-        worst = tables["migration"].loc[tables["migration"].loss.idxmax()]
-        said.append(
-            f"The joint loss is largest, {percent(worst.loss)}, when {percent(worst.migration, digits=0)} migrate."
-        )
-    return said
+def _effect(shortfall: float, state_cost: float, summary: GameSummary) -> str:
+    surplus = f"the social surplus is {max(shortfall, 0):,.0f} NOK a year below its optimum"
+    if summary.social_shortfall is not None:
+        surplus += f", against {summary.social_shortfall:,.0f} now"
+
+    cost = round(state_cost)
+    if cost > 0:
+        state = f"pays {cost:,} NOK a year"
+    elif cost < 0:
+        state = f"collects {-cost:,} NOK a year"
+    else:
+        state = "pays nothing"
+    present_cost = round(summary.state_cost or 0)
+    if present_cost:
+        state += f" in all, against a net cost of {present_cost:,} now"
+    return f"{surplus}. The state {state}."
+
+
+def _migration(table: pd.DataFrame) -> Iterator[str]:
+    if table.loss.notna().any():
+        worst = table.loc[table.loss.idxmax()]
+        yield f"The joint loss is largest, {percent(worst.loss)}, when {percent(worst.migration, digits=0)} migrate."

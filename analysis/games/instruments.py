@@ -1,139 +1,135 @@
-"""The equilibrium under taxes, charges and quotas, and under more or less migration."""
+"""The taxes, charges and quotas that a regulator has, and the levels to try first."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
 from alces.abm.ledger.record import Year
-from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import ALL, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.equilibria import nash_equilibria, unified
-from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.games.solutions import social_aim
+
+Levels = Mapping[str, Sequence[float] | None]
+
+# As shares of a moose's value. A negative tax is a bounty.
+_TAXES = (-2, -1, -0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9, 1)
+_UP_TO_DOUBLE = (0, 0.5, 1, 1.5, 2)
+# Where visitors cost nothing, the charges tried are around this share of a moose's value.
+_TOKEN_CHARGE = 0.1
+
+
+@dataclass(frozen=True)
+class Instrument:
+    key: str
+    """The scenario's key that sets its level."""
+    first_levels: Callable[[SeasonalScenario, Year], Sequence[float]]
+    """From the scenario and its year at the social optimum."""
+    without: float = 0.0
+    """The level at which it does nothing."""
+    unbounded: bool = False
+    """Whether a stronger level than those tried is always possible."""
+    changes_choices: bool = True
+
+
+def _moose_value(scenario: SeasonalScenario) -> float:
+    mean_weight = float(np.mean(list(scenario.moose.weight.values())))
+    return scenario.economy.meat_price * mean_weight
+
+
+def _by_patch(scenario: SeasonalScenario, year: Year, measure: str) -> dict[str, float]:
+    series = Series(scenario)
+    values = series.values(year)
+    return {patch: values[series.rows[patch, measure, ALL]] for patch in scenario.patches}
+
+
+def _compensations(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    return [_moose_value(scenario) * factor for factor in _UP_TO_DOUBLE]
+
+
+def _advances(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    """An advance changes no choice; the level shown is the value of the moose that the wolves take."""
+    series = Series(scenario)
+    kills = series.values(optimum)[series.rows[ALL, "predation", ALL]]
+    return [0, _moose_value(scenario) * kills / scenario.scale]
+
+
+def _taxes(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    return [_moose_value(scenario) * share for share in _TAXES]
+
+
+def _wintering_charges(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    economy = scenario.economy
+    browsing_costs = [max(scenario.browsing_price(patch).values()) for patch in scenario.patches]
+    winter_stocks = _by_patch(scenario, optimum, "winter_stock")
+    highest_density = max(stock / scenario.area(patch) for patch, stock in winter_stocks.items())
+    crowding_cost = max(economy.browsing_convexity.values()) * highest_density
+    # What one more visitor can cost: the charge that mends most lies below that.
+    dearest = max(browsing_costs) + crowding_cost + max(economy.traffic_cost.values())
+    if not dearest:
+        dearest = _TOKEN_CHARGE * _moose_value(scenario)
+    return [dearest * factor for factor in _UP_TO_DOUBLE] + browsing_costs
+
+
+def _pooled_shares(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    return [0, 0.25, 0.5, 0.75, 1]
+
+
+def _rates_near(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    """The optimal harvest rates, and seven from a fifth below the lowest to a fifth above the highest."""
+    rates = _by_patch(scenario, optimum, "harvest_rate").values()
+    lowest = 0.8 * min(rates)
+    highest = min(1.2 * max(rates), 1)
+    return [*np.linspace(lowest, highest, 7), *rates]
+
+
+def _least_rates(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    return [min(rate, scenario.hunting.max_rate) for rate in [0, *_rates_near(scenario, optimum)]]
+
+
+def _most_rates(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    return [max(rate, scenario.hunting.min_rate) for rate in [1, *_rates_near(scenario, optimum)]]
+
 
 INSTRUMENTS = {
-    "compensation": "economy.compensation",
-    "advance_compensation": "economy.advance_compensation",
-    "harvest_tax": "economy.harvest_tax",
-    "wintering_charge": "economy.wintering_charge",
-    "profit_sharing": "economy.profit_sharing",
-    "min_rate": "hunting.min_rate",
-    "max_rate": "hunting.max_rate",
+    "compensation": Instrument("economy.compensation", _compensations, unbounded=True),
+    "advance_compensation": Instrument("economy.advance_compensation", _advances, changes_choices=False),
+    "harvest_tax": Instrument("economy.harvest_tax", _taxes, unbounded=True),
+    "wintering_charge": Instrument("economy.wintering_charge", _wintering_charges, unbounded=True),
+    "profit_sharing": Instrument("economy.profit_sharing", _pooled_shares),
+    "min_rate": Instrument("hunting.min_rate", _least_rates),
+    "max_rate": Instrument("hunting.max_rate", _most_rates, without=1.0),
 }
-_GROUPS = {ALL: tuple(INSTRUMENTS), "quota": ("min_rate", "max_rate")}
-_REFINEMENTS = 4
-Levels = Mapping[str, Sequence[float] | None]
+_GROUPS = {
+    ALL: tuple(INSTRUMENTS),
+    "quota": ("min_rate", "max_rate"),
+}
 
 
 def checked_instruments(scenario: Scenario, wanted: Levels | Sequence[str] | str) -> dict[str, list[float] | None]:
     """Each instrument with the levels to try, or None to search for the best."""
-    wanted = [wanted] if isinstance(wanted, str) else wanted
+    if isinstance(wanted, str):
+        wanted = [wanted]
+    if not isinstance(wanted, Mapping):
+        wanted = dict.fromkeys(wanted)
+
     chosen: dict[str, list[float] | None] = {}
-    for given, levels in (wanted if isinstance(wanted, Mapping) else dict.fromkeys(wanted)).items():
+    for given, levels in wanted.items():
         name = choose("instrument", given.replace("-", "_"), [*INSTRUMENTS, *_GROUPS])
-        if name in _GROUPS and levels is not None:
+        if levels is None:
+            for member in _GROUPS.get(name, [name]):
+                chosen[member] = None
+        elif name in _GROUPS:
             raise InputError(f"Give a level for one instrument, such as {_GROUPS[name][0]}, not for {name}.")
-        for each in _GROUPS.get(name, [name]):
-            chosen[each] = None if levels is None else np.atleast_1d(levels).astype(float).tolist()
-            for level in chosen[each] or []:
-                load_scenario(scenario, {INSTRUMENTS[each]: level})
+        else:
+            chosen[name] = _checked_levels(scenario, INSTRUMENTS[name], levels)
     return chosen
 
 
-def _levels(game: Game, name: str, planned: Profile) -> list[float]:
-    scenario, economy, hunting = game.scenario, game.scenario.economy, game.scenario.hunting
-    moose = economy.meat_price * float(np.mean(list(scenario.moose.weight.values())))
-    browsing = [max((patch.browsing_cost or economy.browsing_cost).values()) for patch in scenario.patches.values()]
-    series = Series(scenario)
-    year = series.frame(game.steady_year(planned))[:, 0]
-    wintering = year[series.across_patches("winter_stock")[:-1]] / list(map(scenario.area, scenario.patches))
-    # What one more visitor can cost: the charge that mends most lies below that.
-    dearest = (
-        max(browsing) + max(economy.browsing_convexity.values()) * wintering.max() + max(economy.traffic_cost.values())
-    )
-    rates = year[series.across_patches("harvest_rate")[:-1]]
-    near = np.linspace(0.8 * rates.min(), min(1.2 * rates.max(), 1), 7)
-    levels = {
-        "compensation": moose * np.linspace(0, 2, 5),
-        # It changes no choice; the level shown is the value of the moose that the wolves take.
-        "advance_compensation": [0, moose * year[series.rows[ALL, "predation", ALL]] / scenario.scale],
-        "harvest_tax": moose * np.array([-2, -1, -0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9, 1]),
-        "wintering_charge": [*(dearest or 0.1 * moose) * np.linspace(0, 2, 5), *browsing],
-        "profit_sharing": np.linspace(0, 1, 5),
-        "min_rate": np.minimum([0, *near, *rates], hunting.max_rate),
-        "max_rate": np.maximum([1, *near, *rates], hunting.min_rate),
-    }[name]
-    return sorted({_rounded(level) for level in levels} | {value_at(scenario, INSTRUMENTS[name])})
-
-
-def _rounded(level: float) -> float:
-    return float(f"{level:.4g}") + 0.0
-
-
-def state_cost(year: Year) -> float:
-    return float(sum(patch.money["compensation"] - patch.money["tax"] for patch in year.patches.values()))
-
-
-def _under(scenario: SeasonalScenario, name: str, level: float, starts: list[Profile]) -> dict[str, Any]:
-    """Of several equilibria, the one with the lowest surplus, since a regulator cannot count on another."""
-    game = Game(load_scenario(scenario, {INSTRUMENTS[name]: level}))
-    found = nash_equilibria(game, [np.clip(start, game.low, game.high) for start in starts], thorough=False).equilibria
-    row: dict[str, Any] = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan}
-    if found:
-        profile = min((each.profile for each in found), key=lambda each: game.worth(social_aim(game), each))
-        series = Series(game.scenario)
-        values = series.frame(game.steady_year(profile))[:, 0]
-        row["surplus"] = values[series.rows[ALL, "surplus", ALL]]
-        row["state_cost"] = state_cost(game.steady_year(profile))
-        row |= {f"{owner}.payoff": game.worth(aim, profile) for owner, aim in game.aims.items()}
-        for measure in ("harvest_rate", "stock"):
-            row |= {f"{patch}.{measure}": values[series.rows[patch, measure, ALL]] for patch in game.patches}
-    return row
-
-
-def instrument_rows(
-    game: Game, chosen: Mapping[str, list[float] | None], planned: Profile, starts: list[Profile], pool: Workers
-) -> Iterator[pd.DataFrame]:
-    """For each instrument, every level tried. The best is the mildest that the others do not beat."""
-    best_surplus, margin = game.worth(social_aim(game), planned), 1e-5 * game.yardstick(social_aim(game))
-    for name, given in chosen.items():
-        levels, none = given or _levels(game, name, planned), float(name == "max_rate")
-        rows: list[dict[str, Any]] = []
-        for _ in range(1 if given or name == "advance_compensation" else 1 + _REFINEMENTS):
-            rows += pool.map((partial(_under, game.scenario, name, level, starts) for level in levels), len(levels))
-            table = pd.DataFrame(rows).sort_values("level", ignore_index=True)
-            good = table[table.surplus >= table.surplus.max() - margin]
-            best = (good.level - none).abs().idxmin() if len(good) else -1
-            beside = [table.level[n] for n in (best - 1, best + 1) if best >= 0 and n in table.index]
-            levels = sorted({_rounded((table.level[best] + level) / 2) for level in beside} - set(table.level))
-        yield table.assign(
-            shortfall=(best_surplus - table.surplus).round(2) + 0.0, best=(table.index == best) & (given is None)
-        )
-
-
-def _at_migration(scenario: SeasonalScenario, share: float) -> dict[str, float]:
-    settings = {
-        f"patches.{name}.winters_in.{host}": share * part / sum(patch.winters_in.values())
-        for name, patch in scenario.patches.items()
-        for host, part in patch.winters_in.items()
-        if part
-    }
-    game = Game(load_scenario(scenario, settings))
-    together = unified(game, game.joint)
-    found = [game.worth(game.joint, each.profile) for each in nash_equilibria(game, [together], False).equilibria]
-    best, apart = game.worth(game.joint, together), min(found, default=np.nan)
-    loss = (best - apart) / best if best > 0 else np.nan
-    return {"migration": share, "unified": best, "nash": apart, "loss": loss, "equilibria": len(found)}
-
-
-def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
-    """Every patch that sends migrants sends the same share, divided among its hosts as before."""
-    shares = [n / 10 for n in range(11)]
-    return pd.DataFrame(list(pool.map((partial(_at_migration, game.scenario, share) for share in shares), len(shares))))
+def _checked_levels(scenario: Scenario, instrument: Instrument, levels: Sequence[float]) -> list[float]:
+    numbers = np.atleast_1d(levels).astype(float).tolist()
+    for level in numbers:
+        # The scenario refuses a level that is out of range.
+        load_scenario(scenario, {instrument.key: level})
+    return numbers

@@ -1,97 +1,104 @@
-"""The named solutions of a game, and what each owner gets in them."""
+"""The named solutions of a game."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from alces.abm.ledger.accounts import goal_value
 from alces.abm.ledger.record import Year
-from alces.abm.scenario import ALL
 from alces.analysis.ensemble.plans import Setup
-from alces.analysis.equilibria.equilibria import Equilibria, gains, leading, unified
+from alces.analysis.equilibria.leader import leading
+from alces.analysis.equilibria.nash import Equilibria, gains
 from alces.analysis.equilibria.players import Aim, Game, Profile
 from alces.analysis.equilibria.responses import own_response
+from alces.analysis.equilibria.subgames import game_among
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.solver.policies import at_rates
 
-UNIFIED, NASH, SOCIAL, CURRENT = "unified", "nash", "social", "current"
+UNIFIED = "unified"
+NASH = "nash"
+SOCIAL = "social"
+CURRENT = "current"
+# After an owner's name.
+LEADS = "_leads"
+OPTIMISES = "_optimises"
+
+# The planner's rates are a solution of their own if they add this much, as a share of `Game.yardstick`.
+_LEAST_SOCIAL_GAIN = 1e-7
 
 
 @dataclass(frozen=True)
 class Solution:
     game: Game
     profile: Profile
-    gains: dict[str, float]
+    gains: dict[str, float] = field(default_factory=dict)
+    """The most that an owner could gain by changing alone, where that was searched for."""
 
     @property
     def year(self) -> Year:
         return self.game.steady_year(self.profile)
 
+    @property
+    def settles(self) -> bool:
+        return self.game.worth(self.game.joint, self.profile) != -np.inf
+
     def worth(self, aim: Aim) -> float:
+        """The yearly payoff. If the herd does not settle, that of one late year."""
         patches = self.year.patches
         return float(sum(goal_value(aim.goal, patches[patch]) for patch in aim.patches))
 
-    def setup(self, profile: Profile | None = None) -> Setup:
+    def setup(self) -> Setup:
         """An ensemble at these rates, from their steady state."""
-        game, profile = self.game, self.profile if profile is None else profile
-        rules = game.others | dict.fromkeys(game.players, at_rates(game.scenario, game.rates(profile)))
-        return Setup(game.scenario, rules, game.herd(profile))
+        game = self.game
+        rule = at_rates(game.scenario, game.rates(self.profile))
+        rules = dict(game.others)
+        for name in game.players:
+            rules[name] = rule
+        return Setup(game.scenario, rules, game.herd(self.profile))
 
 
-def social_aim(game: Game) -> Aim:
-    return Aim("social", game.joint.patches)
+def nash_name(number: int) -> str:
+    """Equilibria are numbered from 1."""
+    return NASH if number == 1 else f"{NASH}_{number}"
 
 
 def solutions(
-    game: Game, together: Profile, found: Equilibria, leaders: Sequence[str], step: Callable[[], None]
+    game: Game,
+    together: Profile,
+    found: Equilibria,
+    leaders: Sequence[str],
+    step: Callable[[], None],
 ) -> dict[str, Solution]:
+    """`together` has the unified rates. `step` is called before each owner's search."""
     named = {UNIFIED: Solution(game, together, gains(game, together))}
-    for number, each in enumerate(found.equilibria, start=1):
-        named[NASH if number == 1 else f"{NASH}_{number}"] = Solution(game, each.profile, each.gains)
-    planned, aim = unified(game, social_aim(game)), social_aim(game)
-    if game.worth(aim, planned) > game.worth(aim, together) + 1e-7 * game.yardstick(aim):
-        named[SOCIAL] = Solution(game, planned, {})
-    named[CURRENT] = Solution(Game(game.scenario, []), np.zeros(0), {})
+    for number, equilibrium in enumerate(found.equilibria, start=1):
+        named[nash_name(number)] = Solution(game, equilibrium.profile, equilibrium.gains)
+
+    planned = unified(game, game.social)
+    to_beat = game.worth(game.social, together) + _LEAST_SOCIAL_GAIN * game.yardstick(game.social)
+    if game.worth(game.social, planned) > to_beat:
+        named[SOCIAL] = Solution(game, planned)
+
+    named[CURRENT] = Solution(game_among(game.scenario, players=[]), np.zeros(0))
     for name in game.players:
         step()
-        alone = Game(game.scenario, [name])
-        named[f"{name}_optimises"] = Solution(alone, alone.tidied(own_response(alone, name, alone.present)), {})
+        named[name + OPTIMISES] = _optimising_alone(game, name)
+
+    start = named.get(NASH, named[UNIFIED]).profile
     for name in leaders:
         step()
-        led = leading(game, name, found.equilibria[0].profile if found.equilibria else together)
-        named[f"{name}_leads"] = Solution(game, led.profile, led.gains)
+        led = leading(game, name, start)
+        named[name + LEADS] = Solution(game, led.profile, led.gains)
     return named
 
 
-def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
-    """By solution and owner, with the joint payoff under `all`."""
-    rows = []
-    for name, solution in named.items():
-        for owner, aim in (game.aims | {ALL: game.joint}).items():
-            value, gain = solution.worth(aim), solution.gains.get(owner, np.nan)
-            # A payoff near zero would make any gain look large.
-            size = max(abs(value), 0.01 * game.yardstick(aim))
-            rows.append((name, owner, aim.goal, value, value - named[UNIFIED].worth(aim), gain, gain / size))
-    columns = ["solution", "owner", "goal", "payoff", "change_from_unified", "gain_alone", "gain_alone_share"]
-    return pd.DataFrame(rows, columns=columns)
+def social_optimum(named: dict[str, Solution]) -> Solution:
+    """It has a name of its own only where it differs from the unified rates."""
+    return named.get(SOCIAL, named[UNIFIED])
 
 
-def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
-    """Side payments that take the owners from the Nash equilibrium to the unified rates.
-
-    Nobody signs for less than the equilibrium gives. Nash's bargaining solution shares the rest equally.
-    None unless all owners count the same kind of money.
-    """
-    if NASH not in named or game.joint.goal == "count" or any(a.goal != game.joint.goal for a in game.aims.values()):
-        return None
-    table = pd.DataFrame(
-        [(owner, named[NASH].worth(aim), named[UNIFIED].worth(aim)) for owner, aim in game.aims.items()],
-        columns=["owner", NASH, UNIFIED],
-    )
-    least = table[NASH] - table[UNIFIED]
-    gain = max(-least.sum(), 0.0)
-    payment = least + gain / len(table)
-    return table.assign(
-        least_payment=least, most_payment=least + gain, payment=payment, agreed=table[UNIFIED] + payment
-    )
+def _optimising_alone(game: Game, name: str) -> Solution:
+    alone = game_among(game.scenario, [name])
+    best = own_response(alone, name, alone.present)
+    return Solution(alone, alone.tidied(best))

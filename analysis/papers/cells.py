@@ -1,83 +1,125 @@
 """Each printed cell beside its computed value, with a status."""
 
 import math
-import tomllib
-from collections.abc import Iterator, Mapping
-from functools import cache, reduce
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
 
 from alces.abm.ledger.accounts import GOAL_MEASURES
-from alces.abm.parameters.common import flatten
-from alces.abm.scenario import STAGES, Scenario, load_scenario
-from alces.analysis.papers.cases import CASES, Values, second_best
+from alces.abm.scenario import Scenario, load_scenario
+from alces.analysis.papers.cases import CASES, Values, measure_of, second_best
+from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
-PAPERS = ("friberg", "olaussen", "nilsen", "solstad", "schulz")
-REPRODUCED, MISPRINT, NOT_REPRODUCED, ILLEGIBLE = "reproduced", "known misprint", "not reproduced", "illegible"
+REPRODUCED = "reproduced"
+MISPRINT = "known misprint"
+NOT_REPRODUCED = "not reproduced"
+ILLEGIBLE = "illegible"
 
-
-@cache
-def printed(paper: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / "printed" / f"{paper}.toml").read_text(encoding="utf-8"))
-
-
-def _columns(table: Mapping[str, Any]) -> list[str]:
-    return [
-        name.replace("*", stage) for name in table["columns"].split() for stage in STAGES[: 4 if "*" in name else 1]
-    ]
+_UNREADABLE = "?"
+# A bare 0 for a rate means no hunting, not a rate below one half.
+_LEAST_DECIMALS_OF_A_RATE = 2
+_ROUNDING = 1e-9
 
 
-def _scenario(paper: str, base: Scenario, *layers: Mapping[str, Any]) -> Scenario:
-    """A table and then its row may `set` keys, or multiply them by `times`, in place or by a case's name."""
-    for layer in layers:
-        settings, factors = (layer.get(kind, {}) for kind in ("set", "times"))
-        settings, factors = (
-            flatten(printed(paper)["cases"][x] if isinstance(x, str) else x) for x in (settings, factors)
-        )
-        for key, factor in factors.items():
-            stages: Any = reduce(getattr, key.split("."), base)
-            settings[key] = {stage: factor * value for stage, value in stages.items()}
-        base = load_scenario(base, settings)
-    return base
+class ComparedCell(NamedTuple):
+    paper: str
+    table: str
+    row: str
+    column: str
+    printed: float
+    computed: float
+    status: str
+    reason: str
+    as_printed: str
 
 
-def _matches(text: str, column: str, values: Values, goal: str | None, tolerance: Mapping[str, Any]) -> bool:
-    """Within the table's tolerance, beyond the rounding of the last printed digit."""
-    measure = column.rpartition(":")[2].partition(".")[0]
-    # A bare 0 for a rate means no hunting, not a rate below one half.
-    decimals = max(len(text.partition(".")[2]), 2 * (measure == "harvest_rate"))
-    if measure in tolerance.get("absolute", {}):
-        allowed = tolerance["absolute"][measure]
-    else:
-        is_goal = goal is not None and column == GOAL_MEASURES[goal] and "goal" in tolerance
-        size = values.get(tolerance["of"], 0) if "of" in tolerance else float(text)
-        allowed = abs(size) * tolerance.get("goal" if is_goal else "relative", 0)
-        allowed += tolerance.get("digits", 0.5) * 10**-decimals
-    return abs(values.get(column, math.nan) - float(text)) <= allowed + 1e-9
+@dataclass(frozen=True)
+class _Recomputed:
+    """A row's computed values, to hold printed ones against."""
+
+    values: Values
+    tolerance: PrintedTolerance
+    maximised: str | None = None
+    """The column that the row is the maximum of, if any."""
+
+    def value(self, column: str) -> float:
+        return self.values.get(column, math.nan)
+
+    def matches(self, column: str, text: str) -> bool:
+        return abs(self.value(column) - float(text)) <= self._allowed_gap(column, text) + _ROUNDING
+
+    def _allowed_gap(self, column: str, text: str) -> float:
+        """The table's tolerance, beyond the rounding of the last printed digit."""
+        tolerance = self.tolerance
+        measure = measure_of(column)
+        if measure in tolerance.absolute:
+            return tolerance.absolute[measure]
+
+        share = tolerance.relative
+        if column == self.maximised and tolerance.goal is not None:
+            share = tolerance.goal
+        size = float(text) if tolerance.of is None else self.values.get(tolerance.of, 0)
+
+        _, _, fraction = text.partition(".")
+        decimals = len(fraction)
+        if measure == "harvest_rate":
+            decimals = max(decimals, _LEAST_DECIMALS_OF_A_RATE)
+        return abs(size) * share + tolerance.digits * 10**-decimals
 
 
-def row_cells(paper: str, base: Scenario, number: str, row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    table = printed(paper)["tables"][number]
-    tolerance = printed(paper)["tolerances"][table["tolerance"]]
-    scenario, goal, case = _scenario(paper, base, table, row), row.get("goal", "profit"), row.get("case", "optimum")
-    values = CASES[case](scenario, goal)
+def row_scenario(base: Scenario, table: PrintedTable, row: PrintedRow) -> Scenario:
+    """The paper's scenario under the table's assumptions, and then the row's."""
+    return _assuming(_assuming(base, table.assumptions), row.assumptions)
+
+
+def row_cells(paper: Paper, base: Scenario, table: PrintedTable, row: PrintedRow) -> list[ComparedCell]:
+    scenario = row_scenario(base, table, row)
     # Only where the goal's yearly value is what was maximised is it pinned down better than the rest.
-    maximised = goal if case == "optimum" and not scenario.economy.discount_rate else None
-    erratum: Any = next((each for each in table.get("misprints", []) if each["row"] == row["label"]), {})
-    known: Any = next((each for each in table.get("differences", []) if row["label"] in each["cells"]), {})
-    for column, text in zip(_columns(table), row["printed"].split(), strict=False):
-        status, reason = NOT_REPRODUCED, ""
-        corrected = erratum.get("corrected", {}).get(column)
-        if text == "?":
-            status, reason = ILLEGIBLE, "the printed value could not be read"
-        elif _matches(text, column, values, maximised, tolerance):
-            status = REPRODUCED
-        elif corrected and _matches(corrected, column, values, maximised, tolerance):
-            status, reason = MISPRINT, f"should be {corrected}: {erratum['why']}"
-        elif erratum.get("second_best") and _matches(text, column, second_best(scenario, goal), None, tolerance):
-            status, reason = MISPRINT, erratum["why"]
-        elif known and column in known["cells"][row["label"]].split():
-            reason = known["why"]
-        place = {"paper": paper, "table": number, "row": row["label"], "column": column}
-        numbers = {"printed": math.nan if text == "?" else float(text), "computed": values.get(column, math.nan)}
-        yield place | numbers | {"status": status, "reason": reason, "as_printed": text}
+    maximised = None
+    if row.case == "optimum" and not scenario.economy.discount_rate:
+        maximised = GOAL_MEASURES[row.goal]
+    recomputed = _Recomputed(CASES[row.case](scenario, row.goal), table.tolerance, maximised)
+
+    cells = []
+    for column, text in row.cells.items():
+        status, reason = _judged(scenario, row, column, recomputed)
+        cell = ComparedCell(
+            paper=paper.name,
+            table=table.number,
+            row=row.label,
+            column=column,
+            printed=math.nan if text == _UNREADABLE else float(text),
+            computed=recomputed.value(column),
+            status=status,
+            reason=reason,
+            as_printed=text,
+        )
+        cells.append(cell)
+    return cells
+
+
+def _assuming(scenario: Scenario, assumptions: Assumptions) -> Scenario:
+    overrides = dict(assumptions.values)
+    for key, factor in assumptions.factors.items():
+        by_stage = attrgetter(key)(scenario)
+        overrides[key] = {stage: factor * value for stage, value in by_stage.items()}
+    return load_scenario(scenario, overrides)
+
+
+def _judged(scenario: Scenario, row: PrintedRow, column: str, recomputed: _Recomputed) -> tuple[str, str]:
+    """A cell's status, and the reason for it."""
+    text = row.cells[column]
+    if text == _UNREADABLE:
+        return ILLEGIBLE, "the printed value could not be read"
+    if recomputed.matches(column, text):
+        return REPRODUCED, ""
+
+    misprint = row.misprint
+    corrected = misprint.corrected.get(column)
+    if corrected and recomputed.matches(column, corrected):
+        return MISPRINT, f"should be {corrected}: {misprint.why}"
+    if misprint.second_best:
+        runner_up = _Recomputed(second_best(scenario, row.goal), recomputed.tolerance)
+        if runner_up.matches(column, text):
+            return MISPRINT, misprint.why
+    return NOT_REPRODUCED, row.differences.get(column, "")

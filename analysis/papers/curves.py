@@ -2,54 +2,88 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario import STAGES, Scenario, load_scenario
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.seasonal.settling import Settler
 from alces.analysis.solver.seasonal.solver import seasonal_solver
 
-# Figure, panel, x, y (NaN for a line), value.
-Point = tuple[str, str, float, float, float]
 _MIGRATION = "patches.outer.winters_in.inner"
 
 
-def _stocks(scenario: Scenario, rates: np.ndarray) -> np.ndarray:
-    assert isinstance(scenario, SeasonalScenario)
-    herds, _ = Settler(scenario, ["inner", "outer"]).settle(np.repeat(rates, len(STAGES), axis=1))
-    return herds.reshape(len(rates), len(scenario.patches), -1).sum(axis=2)
+class CurvePoint(NamedTuple):
+    figure: str
+    panel: str
+    x: float
+    y: float
+    """NaN for a point on a line."""
+    value: float
 
 
-def _nilsen(base: Scenario) -> Iterator[Point]:
+def _steady_stocks(scenario: Scenario, inner_and_outer_rates: np.ndarray) -> list[dict[str, float]]:
+    """For each pair of harvest rates, the stock in each patch."""
+    settler = Settler(scenario.seasonal(), ["inner", "outer"])
+    herds, _ = settler.settle(np.repeat(inner_and_outer_rates, len(STAGES), axis=1))
+    by_class = herds.reshape(len(herds), len(scenario.patches), -1)
+    return [dict(zip(scenario.patches, stocks, strict=True)) for stocks in by_class.sum(axis=2)]
+
+
+def _nilsen_3(base: Scenario) -> Iterator[CurvePoint]:
+    """The unhunted stocks, against migration and the wolves' kills."""
+    no_hunting = np.zeros((1, 2))
     for migration, kills in product(np.linspace(0, 1, 6), np.linspace(0, 200, 9)):
-        scenario = load_scenario(
-            base, {_MIGRATION: migration, "wolves": {"summer_kills": kills, "winter_kills": kills}}
-        )
-        for patch, stock in zip(base.patches, _stocks(scenario, np.zeros((1, 2)))[0], strict=False):
-            yield "nilsen_3", patch, migration, kills, stock
-    rates = np.array(list(product(np.linspace(0, 0.24, 33), repeat=2)))
+        wolves = {"summer_kills": kills, "winter_kills": kills}
+        scenario = load_scenario(base, {_MIGRATION: migration, "wolves": wolves})
+        (stocks,) = _steady_stocks(scenario, no_hunting)
+        for patch, stock in stocks.items():
+            yield CurvePoint("nilsen_3", patch, x=migration, y=kills, value=stock)
+
+
+def _nilsen_4(base: Scenario) -> Iterator[CurvePoint]:
+    """The stocks against both owners' harvest rates, at low and high migration."""
+    rates = np.linspace(0, 0.24, 33)
+    pairs = np.array(list(product(rates, rates)))
     for migration in (0.2, 0.9):
-        for pair, stocks in zip(rates, _stocks(load_scenario(base, {_MIGRATION: migration}), rates), strict=True):
-            for patch, stock in zip(base.patches, stocks, strict=False):
-                yield "nilsen_4", f"{patch}, migration {migration}", pair[0], pair[1], stock
+        scenario = load_scenario(base, {_MIGRATION: migration})
+        for (inner_rate, outer_rate), stocks in zip(pairs, _steady_stocks(scenario, pairs), strict=True):
+            for patch, stock in stocks.items():
+                panel = f"{patch}, migration {migration}"
+                yield CurvePoint("nilsen_4", panel, x=inner_rate, y=outer_rate, value=stock)
 
 
-def _olaussen(base: Scenario) -> Iterator[Point]:
+def _olaussen_4(base: Scenario) -> Iterator[CurvePoint]:
+    """The socially best harvest rates on the way to the steady state."""
     scenario = load_scenario(base, {"patches.outer.initial_stock": 30_000})
-    for year, record in enumerate(seasonal_solver(scenario, "social").path(scenario.initial_herd(), 25), start=1):
-        for stage, rate in (record.patches["outer"].effort or {}).items():
-            yield "olaussen_4", stage, year, np.nan, rate
-
-
-def _friberg(base: Scenario) -> Iterator[Point]:
-    for pressure in np.linspace(0, 7, 29):
-        rates = find_optimum(load_scenario(base, {"wolves.pressure": pressure}), "profit").rates["inner"]
+    path = seasonal_solver(scenario, "social").path(scenario.initial_herd(), 25)
+    for number, year in enumerate(path, start=1):
+        rates = year.patches["outer"].effort or {}
         for stage, rate in rates.items():
-            yield "friberg_1", stage, pressure, np.nan, rate
+            yield CurvePoint("olaussen_4", stage, x=number, y=np.nan, value=rate)
+
+
+def _friberg_1(base: Scenario) -> Iterator[CurvePoint]:
+    """The most profitable harvest rates, against the pressure from wolves."""
+    for pressure in np.linspace(0, 7, 29):
+        scenario = load_scenario(base, {"wolves.pressure": pressure})
+        rates = find_optimum(scenario, "profit").rates["inner"]
+        for stage, rate in rates.items():
+            yield CurvePoint("friberg_1", stage, x=pressure, y=np.nan, value=rate)
+
+
+_FIGURES = {
+    "friberg": [_friberg_1],
+    "nilsen": [_nilsen_3, _nilsen_4],
+    "olaussen": [_olaussen_4],
+}
 
 
 def curves(paper: str, base: Scenario) -> pd.DataFrame:
-    points = {"nilsen": _nilsen, "olaussen": _olaussen, "friberg": _friberg}.get(paper, lambda _: iter(()))(base)
-    return pd.DataFrame(list(points), columns=["figure", "panel", "x", "y", "value"])
+    """Empty for a paper without computed figures."""
+    points: list[CurvePoint] = []
+    for figure in _FIGURES.get(paper, []):
+        points += figure(base)
+    return pd.DataFrame(points, columns=CurvePoint._fields)

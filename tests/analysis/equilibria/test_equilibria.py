@@ -4,9 +4,11 @@ from scipy.optimize import differential_evolution
 from support import conflict, scenario
 
 import alces
-from alces.analysis.equilibria.equilibria import gains, leading, nash_equilibria, unified
-from alces.analysis.equilibria.line import grid, line_maximum
+from alces.analysis.equilibria.leader import leading
+from alces.analysis.equilibria.line import Payoff, grid, line_maximum
+from alces.analysis.equilibria.nash import gains, nash_equilibria
 from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.solver.seasonal.settling import Settler
 
 
@@ -23,8 +25,10 @@ def largest_gain_on_a_grid(loaded, profile, points):
         tried = np.tile(profile, (points + 1, 1))
         tried[1:, own] = np.linspace(0, 0.3, points)
         profits = settler.values(np.repeat(tried, 4, axis=1))["profit"][:, own]
-        shares.append((profits.max() - profits[0]) / abs(profits[0]))
-    return max(shares)
+        staying = profits[0]
+        # An owner whose forest is empty may earn nothing at all.
+        shares.append((profits.max() - staying) / max(abs(staying), 1))
+    return np.max(shares)
 
 
 @pytest.mark.parametrize(
@@ -54,8 +58,10 @@ def test_random_games_pass_the_grid(seed):
         economy__browsing_cost=rng.uniform(0, 2000),
         wolves={"pressure": rng.uniform(0, 2.5), "half_saturation": rng.uniform(20, 150)},
     )
-    for found in nash_equilibria(Game(loaded)).equilibria:
-        assert not largest_gain_on_a_grid(loaded, found.profile, 301) > 1e-3
+    found = nash_equilibria(Game(loaded)).profiles
+    assert found
+    for profile in found:
+        assert largest_gain_on_a_grid(loaded, profile, 301) < 1e-3
 
 
 @pytest.mark.parametrize("by_stage", [False, True])
@@ -67,7 +73,7 @@ def test_without_migration_nash_is_unified(by_stage):
 def test_the_check_values():
     assert nash(scenario("koppang"))[1] == pytest.approx([0.105, 0.125], abs=0.00125)
     game, profile = nash(conflict())
-    assert game.worth(game.joint, profile) < 0.05 * alces.solve(conflict()).value("profit")
+    assert -np.inf < game.worth(game.joint, profile) < 0.05 * alces.solve(conflict()).value("profit")
 
 
 @pytest.mark.parametrize("cow_calf_rule", [False, True])
@@ -118,7 +124,7 @@ def test_owners_who_optimise_for_themselves_run_at_the_equilibrium():
 
 def test_a_narrow_peak_at_the_edge_of_a_cliff_is_found():
     def payoff(rate):
-        return (1000 * (rate - 0.155), "alive") if rate <= 0.16 else (0.0, "empty")
+        return Payoff(1000 * (rate - 0.155), "alive") if rate <= 0.16 else Payoff(0.0, "empty")
 
     assert line_maximum(payoff, grid(0, 1, 0.5, nearby=False)) == pytest.approx(0.16, abs=1e-4)
 

@@ -45,7 +45,8 @@ def test_the_agreement_is_one_that_both_would_sign(played):
 def test_under_chance_a_deviation_pays_from_unified_but_not_from_nash(played):
     verdicts = played.tables["deviations"].set_index(["solution", "owner"]).verdict
     assert verdicts["unified", "outer"] == "pays"
-    assert "pays" not in set(verdicts["nash"])
+    assert verdicts["nash", "inner"] != "pays"
+    assert verdicts["nash", "outer"] != "pays"
     assert played.value("stock", column="mean", solution="nash") == pytest.approx(
         played.value("stock", solution="nash"), rel=0.02
     )
@@ -53,7 +54,7 @@ def test_under_chance_a_deviation_pays_from_unified_but_not_from_nash(played):
 
 def test_best_responders_settle_near_nash(played):
     ends = played.tables["learners"]
-    assert ends.settled.all()
+    assert list(ends.settled) == [True, True]
     assert list(ends.rate) == pytest.approx(list(ends.nash), abs=0.001)
 
 

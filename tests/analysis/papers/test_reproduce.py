@@ -1,23 +1,35 @@
+import shutil
+
 import numpy as np
 import pytest
 
 import alces
-from alces.analysis.equilibria.equilibria import gains
+from alces.analysis.equilibria.nash import gains
 from alces.analysis.equilibria.players import Game
-from alces.analysis.papers import cells
+from alces.analysis.papers import tables
+from alces.analysis.papers.cells import row_scenario
 
 
-@pytest.mark.parametrize(("paper", "count"), [("friberg", 256), ("olaussen", 299), ("solstad", 104), ("schulz", 24)])
-def test_every_cell_is_reproduced_or_explained(paper, count):
+@pytest.mark.parametrize(
+    ("paper", "cells", "illegible"),
+    [("friberg", 256, 0), ("olaussen", 299, 0), ("solstad", 104, 10), ("schulz", 24, 0)],
+)
+def test_every_cell_is_reproduced_or_explained(paper, cells, illegible):
     result = alces.reproduce(paper, figures=False)
-    assert len(result.rows) == count
-    assert "not reproduced" not in result.summary["counts"]
+    counts = result.summary["counts"]
+    assert len(result.rows) == cells
+    assert counts.get("illegible", 0) == illegible
+    assert counts["reproduced"] + counts["known misprint"] == cells - illegible
 
 
-def test_a_wrong_cell_is_caught_and_the_command_fails(cli, monkeypatch):
-    table = cells.printed("schulz")["tables"]["1"]
-    monkeypatch.setitem(table["rows"][1], "printed", "25 11.8 15.4 10.0")
-    monkeypatch.setitem(table["misprints"][0]["corrected"], "leave:present_value", "3.7")
+def test_a_wrong_cell_is_caught_and_the_command_fails(cli, monkeypatch, tmp_path):
+    folder = shutil.copytree(tables.FOLDER, tmp_path / "printed")
+    file = folder / "schulz.toml"
+    text = file.read_text(encoding="utf-8")
+    text = text.replace("25 11.6 15.4 10.0", "25 11.8 15.4 10.0")
+    text = text.replace('"leave:present_value" = "3.85"', '"leave:present_value" = "3.7"')
+    file.write_text(text, encoding="utf-8")
+    monkeypatch.setattr(tables, "FOLDER", folder)
     assert "2 differences are unexplained" in cli("reproduce", "schulz", status=1).stdout
 
 
@@ -40,13 +52,16 @@ def test_nilsen_keeps_its_unified_rates_and_its_main_finding():
     assert result.summary["unexplained"] == 0
     assert set(rows[rows.row.str.endswith("unified") & rows.column.str.endswith("rate")].status) == {"reproduced"}
     loss = rows[rows.column == "loss"].set_index("row").computed
-    assert loss[["A1 Nash", "A2 Nash", "A3 Nash", "A4 Nash"]].max() < 3
-    assert loss[["B2 Nash", "B3 Nash"]].min() > 90
+    assert (loss[["A1 Nash", "A2 Nash", "A3 Nash", "A4 Nash"]] < 3).all()
+    assert (loss[["B2 Nash", "B3 Nash"]] > 90).all()
 
 
 def test_nilsens_printed_nash_rates_are_no_equilibrium_here():
-    table = cells.printed("nilsen")["tables"]["2"]
-    for row in (row for row in table["rows"] if row.get("case") == "nash"):
-        game = Game(cells._scenario("nilsen", alces.load_scenario("koppang"), table, row))
-        gain = gains(game, np.array(row["printed"].split()[:2], dtype=float), ["inner"])["inner"]
-        assert gain > (30_000 if row["label"][1] in "14" else 1000)
+    (table,) = tables.read_paper("nilsen").tables
+    nash_rows = [row for row in table.rows if row.case == "nash"]
+    assert len(nash_rows) == 8
+    for row in nash_rows:
+        game = Game(row_scenario(alces.load_scenario("koppang"), table, row))
+        rates = np.array([float(row.cells[f"{patch}:harvest_rate"]) for patch in game.patches])
+        browsing_is_cheap = row.label.startswith(("A1", "A4", "B1", "B4"))
+        assert gains(game, rates)["inner"] > (30_000 if browsing_is_cheap else 1000)

@@ -1,0 +1,102 @@
+"""IPOPT over the steady-state equations, for several rates at once."""
+
+import casadi
+import numpy as np
+
+from alces.abm.ledger.accounts import goal_value
+from alces.abm.ledger.record import Year
+from alces.abm.scenario import STAGES
+from alces.analysis.equilibria.players import Aim, Game, Profile, changed
+from alces.analysis.results.rows import tidy
+from alces.analysis.solver.ipopt import converged, ipopt
+from alces.analysis.solver.seasonal.problem import hunting_limits
+
+# How far the payoff may fall short of IPOPT's, as a share of `Game.yardstick`.
+_SHORTFALL = 1e-5
+
+
+class Climber:
+    """Finds locally best rates in some patches.
+
+    The unknowns are the herd, in units of its typical size, and then the whole profile.
+    The constraints are that the herd does not grow, and then the law's limits in each of the patches.
+    """
+
+    def __init__(self, game: Game, aim: Aim, patches: tuple[str, ...]) -> None:
+        self._game = game
+        self._aim = aim
+        self._patches = patches
+        vector = game.settler.vector
+        typical = casadi.DM(vector.typical)
+
+        herd = casadi.SX.sym("herd", vector.size)
+        rates = casadi.SX.sym("rates", game.rates_per_patch * len(game.patches))
+        stage_rates = []
+        for rate in casadi.vertsplit(rates):
+            stage_rates += [rate] * (len(STAGES) // game.rates_per_patch)
+
+        # A single rate has the law as its bounds. Rates by stage have it as constraints.
+        constrained = patches if game.by_stage else ()
+        following, year = game.settler.year(vector.unpack(herd * typical), stage_rates, constrained)
+        limits = self._legal_limits(year, constrained)
+        self._limit_count = len(limits)
+
+        value = sum(goal_value(aim.goal, year.patches[patch]) for patch in aim.patches) / game.yardstick(aim)
+        growth = casadi.vertcat(*vector.entries(following)) / typical - herd
+        problem = {
+            "x": casadi.vertcat(herd, rates),
+            "f": -casadi.SX(value),
+            "g": casadi.vertcat(growth, *limits),
+        }
+        self._solver = ipopt(problem, max_iter=80, tol=1e-9)
+
+    def __call__(self, start: Profile) -> tuple[Profile, bool]:
+        """A local optimum, and whether the herd really goes there. It may be unstable, or beyond a cliff."""
+        game = self._game
+        vector = game.settler.vector
+        empty = game.empty(start)
+        dials = game.dials([patch for patch in self._patches if patch not in empty])
+        if not dials:
+            return start, True
+
+        herd = game.state(start) / vector.typical
+        found = self._solver(x0=np.concatenate([herd, start]), **self._bounds(start, dials, empty))
+        if not converged(self._solver):
+            return start, False
+
+        unknowns = found["x"].full().ravel()
+        rates = tidy(unknowns[vector.size :])
+        profile = changed(start, dials, rates[dials])
+        promised = -float(found["f"])
+        reached = game.worth(self._aim, profile) / game.yardstick(self._aim)
+        return profile, reached > promised - _SHORTFALL
+
+    def _legal_limits(self, year: Year, patches: tuple[str, ...]) -> list[casadi.SX]:
+        vector = self._game.settler.vector
+        limits = []
+        for patch in patches:
+            # All the classes of a patch have the same typical size.
+            typical = vector.typical[vector.part(patch)][0]
+            limits += [limit / typical for limit in hunting_limits(self._game.scenario, year.patches[patch])]
+        return limits
+
+    def _bounds(self, start: Profile, dials: list[int], empty: list[str]) -> dict[str, np.ndarray]:
+        """Only the rates at `dials` move. An empty patch stays empty, and its constraints are lifted."""
+        game = self._game
+        vector = game.settler.vector
+        class_is_alive = np.repeat([patch not in empty for patch in vector.patches], vector.width)
+        limits_per_patch = self._limit_count // len(self._patches)
+        limit_applies = np.repeat([patch not in empty for patch in self._patches], limits_per_patch)
+
+        least_herd = np.zeros(vector.size)
+        most_herd = np.where(class_is_alive, np.inf, 0)
+        least_growth = np.where(class_is_alive, 0, -np.inf)
+        most_growth = np.where(class_is_alive, 0, np.inf)
+        least_limit = np.full(self._limit_count, -np.inf)
+        most_limit = np.where(limit_applies, 0, np.inf)
+        return {
+            "lbx": np.concatenate([least_herd, changed(start, dials, game.lowest_rate)]),
+            "ubx": np.concatenate([most_herd, changed(start, dials, game.highest_rate)]),
+            "lbg": np.concatenate([least_growth, least_limit]),
+            "ubg": np.concatenate([most_growth, most_limit]),
+        }

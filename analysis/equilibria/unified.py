@@ -1,0 +1,33 @@
+"""Unified management: the rates that a single owner of all the patches would choose."""
+
+import numpy as np
+
+from alces.abm.errors import SolverError
+from alces.analysis.equilibria.players import Aim, Game, Profile
+from alces.analysis.equilibria.responses import best_response
+from alces.analysis.solver.methods import find_optimum
+
+# How far the payoff may fall short of the solver's, as a share of `Game.yardstick`.
+_SHORTFALL = 1e-5
+_ROUNDS_PATCH_BY_PATCH = 2
+
+
+def unified(game: Game, aim: Aim) -> Profile:
+    """The best fixed rates for all patches together.
+
+    That is the solver's optimum, unless fixed rates do not lead to it from the initial herd.
+    """
+    optimum = find_optimum(game.scenario, aim.goal)
+    profile = game.profile(optimum.rates)
+    if game.worth(aim, profile) >= optimum.value - _SHORTFALL * game.yardstick(aim):
+        return profile
+
+    alternatives = [game.profile(other.rates) for other in optimum.alternatives]
+    profile = game.best_of(aim, [profile, game.present, *alternatives])
+    for _ in range(_ROUNDS_PATCH_BY_PATCH):
+        for patch in game.patches:
+            profile = best_response(game, aim, (patch,), profile)
+    profile = best_response(game, aim, tuple(game.patches), profile)
+    if game.worth(aim, profile) == -np.inf:
+        raise SolverError("The herd settles at no fixed rates, so the game has no payoffs.")
+    return game.tidied(profile)

@@ -1,0 +1,144 @@
+"""Working through what is asked of a game, table by table."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.equilibria.landscape import landscape
+from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
+from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.unified import unified
+from alces.analysis.games.chance import ensemble_payoffs, ensemble_rows
+from alces.analysis.games.deviations import deviations
+from alces.analysis.games.learning import learning_tables
+from alces.analysis.games.migration import migration_rows
+from alces.analysis.games.payoffs import agreement, payoffs
+from alces.analysis.games.questions import GameQuestions
+from alces.analysis.games.regulation import instrument_rows
+from alces.analysis.games.solutions import Solution, social_optimum, solutions
+from alces.analysis.games.summary import GameSummary, game_summary
+from alces.analysis.games.tournament import tournament_rows
+from alces.analysis.results.result import KEYS
+from alces.analysis.results.rows import year_rows
+
+# The unified optimum, the equilibria, and the other named solutions.
+_STEPS_OF_EVERY_GAME = 3
+
+
+@dataclass(frozen=True)
+class GameAnswers:
+    solutions: dict[str, Solution]
+    tables: dict[str, pd.DataFrame]
+    summary: GameSummary
+
+
+class GameStudy:
+    """Holds the tables as they are made, and reports each step."""
+
+    def __init__(
+        self,
+        game: Game,
+        questions: GameQuestions,
+        settings: Settings,
+        pool: Workers,
+        progress: Progress | None,
+    ) -> None:
+        self._game = game
+        self._questions = questions
+        self._settings = settings
+        self._pool = pool
+        self._progress = progress
+        self._steps = _count_steps(game, questions)
+        self._steps_done = 0
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def answers(self) -> GameAnswers:
+        game = self._game
+        questions = self._questions
+        named, found = self._solve()
+        rows = {name: year_rows(game.scenario, solution.year) for name, solution in named.items()}
+        paid = payoffs(game, named)
+        summary = game_summary(game, named, found, paid)
+        terms = agreement(game, named)
+        if terms is not None:
+            self._tables["agreement"] = terms
+
+        if questions.chance:
+            rows, paid = self._with_chance(named, rows, paid)
+        if questions.has_learners:
+            self._step()
+            self._tables.update(learning_tables(game, questions.learn, named, self._settings, self._pool))
+        if questions.tournament:
+            self._step()
+            self._tables["tournament"] = tournament_rows(game, self._settings, self._pool)
+        if questions.instruments:
+            self._tables["instruments"] = self._instruments(named, found)
+        if questions.migration:
+            self._step()
+            self._tables["migration"] = migration_rows(game, self._pool)
+        self._step()
+        return GameAnswers(named, {"rows": _stacked(rows), "payoffs": paid, **self._tables}, summary)
+
+    def _step(self) -> None:
+        if self._progress:
+            self._progress(min(self._steps_done, self._steps), self._steps)
+        self._steps_done += 1
+
+    def _solve(self) -> tuple[dict[str, Solution], Equilibria]:
+        game = self._game
+        self._step()
+        together = unified(game, game.joint)
+        starts = [together]
+        if len(game.patches) == 2 and not game.by_stage:
+            view = landscape(game)
+            self._tables["contours"] = view.contours
+            self._tables["responses"] = view.responses
+            starts += view.crossings
+        self._step()
+        found = nash_equilibria(game, starts)
+        self._step()
+        return solutions(game, together, found, self._questions.leaders, self._step), found
+
+    def _with_chance(
+        self,
+        named: dict[str, Solution],
+        rows: dict[str, pd.DataFrame],
+        paid: pd.DataFrame,
+    ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+        """The rows and the payoffs with the ensembles' columns. The deviations are tested too."""
+        game = self._game
+        self._step()
+        setups = [solution.setup() for solution in named.values()]
+        ensembles = dict(zip(named, run_ensembles(setups, self._settings, self._pool), strict=True))
+        rows = {name: rows[name].merge(ensemble_rows(game, ensembles[name]), on=KEYS) for name in named}
+        paid = paid.merge(ensemble_payoffs(game, ensembles), on=["solution", "owner"])
+        self._step()
+        self._tables["deviations"] = deviations(game, named, ensembles, self._settings, self._pool)
+        return rows, paid
+
+    def _instruments(self, named: dict[str, Solution], found: Equilibria) -> pd.DataFrame:
+        planned = social_optimum(named).profile
+        parts = []
+        for name, levels in self._questions.instruments.items():
+            parts.append(instrument_rows(self._game, name, levels, planned, found.profiles, self._pool))
+            self._step()
+        return pd.concat(parts, ignore_index=True)
+
+
+def _count_steps(game: Game, questions: GameQuestions) -> int:
+    steps = _STEPS_OF_EVERY_GAME + len(game.players) + len(questions.leaders) + len(questions.instruments)
+    if questions.chance:
+        steps += 2  # the ensembles, and the deviations from them
+    for asked in (questions.has_learners, questions.tournament, questions.migration):
+        if asked:
+            steps += 1
+    return steps
+
+
+def _stacked(rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """One table, with the solution in its first column."""
+    stacked = pd.concat(rows, names=["solution"])
+    return stacked.reset_index(level="solution").reset_index(drop=True)

@@ -1,0 +1,100 @@
+"""Whether it pays an owner to leave the unified rates, or an equilibrium, under chance."""
+
+import math
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from alces.analysis.ensemble.estimates import Estimate, difference
+from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.workers import Workers
+from alces.analysis.equilibria.players import Game, Profile, changed
+from alces.analysis.equilibria.responses import own_response
+from alces.analysis.games.chance import earned
+from alces.analysis.games.solutions import NASH, UNIFIED, Solution
+
+# A deviation pays if it adds this share to the owner's payoff.
+WORTHWHILE = 0.001
+
+_TESTED_SOLUTIONS = re.compile(rf"{UNIFIED}|{NASH}(_\d+)?")
+_FACTORS = (0.8, 0.9, 0.96, 1.04, 1.1)
+_SCREENING_STREAM = 2**41
+_SCREENING_SHARE = 0.25
+
+
+class _Deviation(NamedTuple):
+    solution: str
+    owner: str
+    profile: Profile
+
+
+def deviations(
+    game: Game,
+    named: dict[str, Solution],
+    ensembles: dict[str, Outcomes],
+    settings: Settings,
+    pool: Workers,
+) -> pd.DataFrame:
+    """Each owner's best deviation is picked on other seeds than it is tested on, so luck cannot pick it."""
+    picked = _most_promising(game, named, _screening(settings), pool)
+    setups = [Solution(game, deviation.profile).setup() for deviation in picked]
+    rows = []
+    for deviation, outcomes in zip(picked, run_ensembles(setups, settings, pool), strict=True):
+        aim = game.aims[deviation.owner]
+        staying = earned(game, aim, ensembles[deviation.solution])
+        gain = difference(earned(game, aim, outcomes), staying)
+        verdict = _verdict(gain, enough=WORTHWHILE * abs(staying.mean()))
+        own_rates = deviation.profile[game.own_dials(deviation.owner)]
+        rates = " ".join(f"{rate:.4g}" for rate in own_rates)
+        rows.append((deviation.solution, deviation.owner, rates, gain.mean, gain.low, gain.high, verdict))
+    return pd.DataFrame(rows, columns=["solution", "owner", "rates", "gain", "low", "high", "verdict"])
+
+
+def _screening(settings: Settings) -> Settings:
+    """Fewer replicates, on other seeds."""
+    stream = np.random.SeedSequence(settings.seed, spawn_key=(_SCREENING_STREAM,))
+    (seed,) = stream.generate_state(1)
+    return replace(settings, seed=int(seed), replicates=math.ceil(_SCREENING_SHARE * settings.replicates))
+
+
+def _most_promising(game: Game, named: dict[str, Solution], screening: Settings, pool: Workers) -> list[_Deviation]:
+    picked = []
+    for name, solution in named.items():
+        if not _TESTED_SOLUTIONS.fullmatch(name):
+            continue
+        for owner, aim in game.aims.items():
+            profiles = _worth_trying(game, owner, solution.profile, named[UNIFIED].profile)
+            if not profiles:
+                continue
+            setups = [Solution(game, profile).setup() for profile in profiles]
+            payoffs = [earned(game, aim, outcomes).mean() for outcomes in run_ensembles(setups, screening, pool)]
+            picked.append(_Deviation(name, owner, profiles[int(np.argmax(payoffs))]))
+    return picked
+
+
+def _worth_trying(game: Game, owner: str, profile: Profile, together: Profile) -> list[Profile]:
+    """A little more or less, the best response without chance, and the unified rates."""
+    dials = game.own_dials(owner)
+    # From a shoot-out, the rates worth trying are those that keep a herd.
+    around = together if game.empties_any(game.aims[owner].patches, profile) else profile
+    candidates = [changed(profile, dials, game.clipped(around[dials] * factor)) for factor in _FACTORS]
+    candidates.append(own_response(game, owner, profile))
+    candidates.append(changed(profile, dials, together[dials]))
+
+    distinct: list[Profile] = []
+    for candidate in candidates:
+        if not any(np.array_equal(candidate, seen) for seen in [profile, *distinct]):
+            distinct.append(candidate)
+    return distinct
+
+
+def _verdict(gain: Estimate, enough: float) -> str:
+    if gain.low > enough:
+        return "pays"
+    if gain.high <= enough:
+        return "does not pay"
+    return "undecided"

@@ -1,0 +1,84 @@
+"""What is asked of a game, checked before any work begins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from alces.abm.errors import InputError
+from alces.abm.inputs.choices import choose
+from alces.abm.rules.registry import ADAPTIVE_RULES
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
+from alces.analysis.equilibria.players import Game
+from alces.analysis.games.instruments import Levels, checked_instruments
+from alces.analysis.games.migration import has_migrants
+
+MOST_PATCHES = 12
+
+
+@dataclass(frozen=True)
+class GameQuestions:
+    """Beyond the unified optimum and the equilibria."""
+
+    leaders: list[str]
+    chance: bool
+    learn: str | None
+    """The learning rule that every owner is put on."""
+    has_learners: bool
+    """Through `learn`, or in the scenario itself."""
+    tournament: bool
+    instruments: dict[str, list[float] | None]
+    migration: bool
+
+    @property
+    def need_ensembles(self) -> bool:
+        return self.chance or self.has_learners or self.tournament
+
+
+def checked_game(scenario: Scenario) -> tuple[Game, list[str]]:
+    """The game in a scenario, and warnings about what it leaves out."""
+    now, warnings = long_run_scenario(scenario)
+    if len(now.landowners) < 2:
+        raise InputError(f"A game needs two or more landowners, and {now.name} has one. Try koppang or valley.")
+    if len(now.patches) > MOST_PATCHES:
+        raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {now.name} has {len(now.patches)}.")
+    if now.economy.discount_rate:
+        warnings.append("Payoffs are yearly values in the steady state, so the discount rate plays no part.")
+    return Game(now), warnings + approximation_warning(now)
+
+
+def checked_questions(
+    game: Game,
+    *,
+    leaders: Sequence[str] | str,
+    chance: bool,
+    learn: str | None,
+    tournament: bool,
+    instruments: Levels | Sequence[str] | str,
+    migration: bool,
+    replicates: int | None,
+) -> GameQuestions:
+    if isinstance(leaders, str):
+        leaders = [leaders]
+    leaders = [choose("landowner", name, game.players) for name in leaders]
+    learn = choose("learning rule", learn.replace("-", "_"), ADAPTIVE_RULES) if learn else None
+    owners = game.scenario.landowners.values()
+    has_learners = learn is not None or any(owner.rule in ADAPTIVE_RULES for owner in owners)
+    # Replicates that nothing else would use ask for the solutions under chance.
+    spare_replicates = replicates is not None and not has_learners and not tournament
+    return GameQuestions(
+        leaders=leaders,
+        chance=chance or spare_replicates,
+        learn=learn,
+        has_learners=has_learners,
+        tournament=tournament,
+        instruments=checked_instruments(game.scenario, instruments),
+        migration=migration,
+    )
+
+
+def check_answerable(game: Game, questions: GameQuestions) -> None:
+    if questions.migration and not has_migrants(game.scenario):
+        raise InputError("--migration needs a patch that sends migrants, such as patches.outer.winters_in.inner = 0.2.")
+    one_patch_each = len(game.patches) == len(game.players)
+    if (questions.tournament or questions.learn) and not one_patch_each:
+        raise InputError("Learning rules are for owners of one patch each.")

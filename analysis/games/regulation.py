@@ -1,0 +1,113 @@
+"""The equilibrium under an instrument, and the search for its best level."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.parameters.overrides import value_at
+from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.workers import Workers
+from alces.analysis.equilibria.nash import nash_equilibria
+from alces.analysis.equilibria.players import Game, Profile
+from alces.analysis.games.instruments import INSTRUMENTS, Instrument
+from alces.analysis.games.payoffs import state_cost
+
+# By column. The columns depend on the owners and the patches.
+_Row = dict[str, str | float]
+
+_REFINEMENTS = 4
+# Surpluses that differ by less than this share of `Game.yardstick` are equally good.
+_AS_GOOD = 1e-5
+
+
+def instrument_rows(
+    game: Game,
+    name: str,
+    given_levels: list[float] | None,
+    planned: Profile,
+    equilibria: Sequence[Profile],
+    pool: Workers,
+) -> pd.DataFrame:
+    """A row for every level tried. Without `given_levels`, the best is searched for.
+
+    `planned` has the socially best rates, and `equilibria` those without the instrument.
+    """
+    instrument = INSTRUMENTS[name]
+    starts = [planned, *equilibria]
+    levels = given_levels or _first_levels(game, instrument, planned)
+    refinements = _REFINEMENTS if instrument.changes_choices and not given_levels else 0
+
+    rows: list[_Row] = []
+    for _ in range(1 + refinements):
+        jobs = [partial(_at_level, game.scenario, name, level, starts) for level in levels]
+        rows += pool.map(jobs, len(jobs))
+        table = pd.DataFrame(rows).sort_values("level", ignore_index=True)
+        best = _best_row(game, instrument, table)
+        levels = [] if best is None else _levels_around(table, best)
+
+    shortfall = game.worth(game.social, planned) - table.surplus
+    table["shortfall"] = _without_negative_zero(shortfall.round(2))
+    table["best"] = False
+    if given_levels is None and best is not None:
+        table.loc[best, "best"] = True
+    return table
+
+
+def _first_levels(game: Game, instrument: Instrument, planned: Profile) -> list[float]:
+    """The scenario's own level is among them."""
+    suggested = instrument.first_levels(game.scenario, game.steady_year(planned))
+    levels = {_rounded(level) for level in suggested}
+    levels.add(value_at(game.scenario, instrument.key))
+    return sorted(levels)
+
+
+def _best_row(game: Game, instrument: Instrument, table: pd.DataFrame) -> int | None:
+    """That of the mildest level that the others do not beat. None if no level has an equilibrium."""
+    margin = _AS_GOOD * game.yardstick(game.social)
+    unbeaten = table[table.surplus >= table.surplus.max() - margin]
+    if unbeaten.empty:
+        return None
+    strength = (unbeaten.level - instrument.without).abs()
+    return strength.idxmin()
+
+
+def _levels_around(table: pd.DataFrame, best: int) -> list[float]:
+    """Those not yet tried, halfway from the best to its neighbours."""
+    neighbours = [table.level[row] for row in (best - 1, best + 1) if row in table.index]
+    halfway = {_rounded((table.level[best] + level) / 2) for level in neighbours}
+    return sorted(halfway - set(table.level))
+
+
+def _rounded(level: float) -> float:
+    """To four significant digits."""
+    return _without_negative_zero(float(f"{level:.4g}"))
+
+
+def _without_negative_zero(value: float) -> float:
+    return value + 0.0
+
+
+def _at_level(scenario: SeasonalScenario, name: str, level: float, starts: list[Profile]) -> _Row:
+    """Of several equilibria, the one with the lowest surplus, since a regulator cannot count on another."""
+    game = Game(load_scenario(scenario, {INSTRUMENTS[name].key: level}))
+    allowed_starts = [game.clipped(start) for start in starts]
+    found = nash_equilibria(game, allowed_starts, thorough=False).profiles
+    row: _Row = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan}
+    if not found:
+        return row
+
+    worst = min(found, key=lambda profile: game.worth(game.social, profile))
+    year = game.steady_year(worst)
+    series = Series(game.scenario)
+    values = series.values(year)
+    row["surplus"] = values[series.rows[ALL, "surplus", ALL]]
+    row["state_cost"] = state_cost(year)
+    for owner, aim in game.aims.items():
+        row[f"{owner}.payoff"] = game.worth(aim, worst)
+    for measure in ("harvest_rate", "stock"):
+        for patch in game.patches:
+            row[f"{patch}.{measure}"] = values[series.rows[patch, measure, ALL]]
+    return row
