@@ -7,8 +7,7 @@ from alces.abm.ledger.accounts import goal_value
 from alces.abm.ledger.record import Year
 from alces.abm.scenario import STAGES
 from alces.analysis.equilibria.players import Aim, Game, Profile, changed
-from alces.analysis.results.rows import tidy
-from alces.analysis.solver.ipopt import converged, ipopt
+from alces.analysis.solver.ipopt import converged, ipopt, onto_bounds
 from alces.analysis.solver.seasonal.problem import hunting_limits
 
 # How far the payoff may fall short of IPOPT's, as a share of `Game.yardstick`.
@@ -65,7 +64,7 @@ class Climber:
             return start, False
 
         unknowns = found["x"].full().ravel()
-        rates = tidy(unknowns[vector.size :])
+        rates = onto_bounds(unknowns[vector.size :])
         profile = changed(start, dials, rates[dials])
         promised = -float(found["f"])
         reached = game.worth(self._aim, profile) / game.yardstick(self._aim)

@@ -70,7 +70,7 @@ def game(
         >>> result.summary["equilibria"]
         1
         >>> round(result.value("harvest_rate", "outer", solution="nash"), 2)
-        0.12
+        0.13
     """
     loaded = load_scenario(scenario)
     pool = Workers(workers, scheduler)
