@@ -1,142 +1,86 @@
-"""One sheet as a table of years and numbers under the plain column names."""
+"""What a single cell says: a word, a year or a number."""
 
 import datetime
 import math
 import re
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
 
-import pandas as pd
-
-from alces.abm.errors import InputError
 from alces.abm.inputs.numbers import parse_number
-from alces.analysis.fitting.columns import (
-    IGNORE,
-    MEASURED,
-    WORDS,
-    Naming,
-    folded,
-    how_to_map,
-    is_register,
-    refuse_if_misspelt,
-)
-from alces.analysis.fitting.sheets import Sheet
+from alces.analysis.fitting.columns import folded
+from alces.analysis.fitting.sheets import Cell
 
-_TITLE_ROWS = 30
 _BLANKS = ("", "na", "nan", "null", "none")
-_TOTALS = re.compile(r"(sum|total|ialt|gjennomsnitt|medel|mean|average).*")
 _LARGEST = 1e9
 
-
-@dataclass
-class Table:
-    name: str
-    rows: pd.DataFrame
-    """Cells as they were typed, but for the year and the area. The index is the line."""
-    headers: dict[str, str]
-    register: bool
-    notes: list[str]
-    unknown: list[str]
-
-    def numbers(self, rows: pd.DataFrame) -> pd.DataFrame:
-        columns = [column for column in self.headers if column not in ("year", *WORDS)]
-        decimal = _decimal_mark([cell for cell in self.rows[columns].to_numpy().ravel() if isinstance(cell, str)])
-        values = {c: [self._number(cell, c, line, decimal) for line, cell in rows[c].items()] for c in columns}
-        return pd.DataFrame(values, index=rows.index, dtype=float).assign(year=rows.year)
-
-    def _number(self, cell: Any, column: str, line: int, decimal: str | None) -> float:
-        if folded(cell) in _BLANKS:
-            return math.nan
-        text, where = _text(cell), f"{self.name}, line {line}, column {self.headers[column]!r}"
-        # Without a sign of decimals elsewhere, 1,234 and 1.234 are thousands: nothing here comes in thousandths.
-        mark = "." if isinstance(cell, float) else decimal or ("," if "." in text else ".")
-        try:
-            value = parse_number(text, mark)
-        except ValueError as error:
-            raise InputError(f"{where}: {error}.") from None
-        if not 0 <= value < _LARGEST or "%" in text or (column not in MEASURED and value != round(value)):
-            raise InputError(f"{where}: {text} is not {'an amount' if column in MEASURED else 'a count of animals'}.")
-        return value
+_TOTAL = re.compile(r"(sum|total|ialt|gjennomsnitt|medel|mean|average).*")
+_ZERO_DECIMALS = re.compile(r"^(?P<whole>\d+)[.,]0+$")
+_MARKED_MILLENNIUM = re.compile(r"^(?P<millennium>[12])[\s,.'](?=\d{3})")
+_SEASON = re.compile(r"(?P<start>(19|20)\d\d)([.,]0+|\s*[-/–—_]\s*(?P<end>\d{2}|\d{4}))?")
+_MARK_BETWEEN_DIGITS = re.compile(r"\d[.,]\d")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}((?P=mark)\d{3})*")
+# So many numbers that all end in 000 are not round thousands, but have three decimals.
+_TOO_MANY_ROUND_NUMBERS = 6
 
 
-def _text(cell: Any) -> str:
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip().removeprefix("'")
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return str(cell).strip().removeprefix("'")
 
 
-def _decimal_mark(cells: list[str]) -> str | None:
-    marked = [cell.strip() for cell in cells if re.search(r"\d[.,]\d", cell)]
-    for cell in marked:
-        if not re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", cell):
-            return max(".,", key=cell.rfind)
-    return marked[0][-4] if len(marked) > 5 and all(cell.endswith("000") for cell in marked) else None
+def name_in(cell: Cell) -> str:
+    """An area's name or number. A number may have been saved with decimals."""
+    return _ZERO_DECIMALS.sub(r"\g<whole>", text_of(cell))
 
 
-def _year(cell: Any) -> int | None:
+def says_total(cell: Cell) -> bool:
+    return bool(_TOTAL.fullmatch(folded(cell)))
+
+
+def year_in(cell: Cell) -> int | None:
     """A season counts as the year in which it begins."""
     if isinstance(cell, datetime.date):
         return cell.year
-    found = re.fullmatch(
-        r"((?:19|20)\d\d)(?:[.,]0+|\s*[-/–—_]\s*(\d{2}|\d{4}))?", re.sub(r"^([12])[\s,.'](?=\d{3})", r"\1", _text(cell))
-    )
-    return int(found[1]) if found and (not found[2] or int(found[2]) % 100 == (int(found[1]) + 1) % 100) else None
-
-
-def _header(sheet: Sheet, naming: Naming) -> tuple[int, list[str | None]]:
-    named = [[naming.column(cell) for cell in row] for row in sheet.rows[:_TITLE_ROWS]]
-    line = max(range(len(named)), key=lambda n: len(set(named[n]) - {None}), default=0)
-    return line, named[line] if named else []
-
-
-def read_table(sheet: Sheet, naming: Naming) -> Table | None:
-    """None if no row names any known column."""
-    top, columns = _header(sheet, naming)
-    if not any(columns):
+    text = _MARKED_MILLENNIUM.sub(r"\g<millennium>", text_of(cell))
+    season = _SEASON.fullmatch(text)
+    if not season:
         return None
-    typed, skipped = list(map(_text, sheet.rows[top])), []
-    headers: dict[str, str] = {}
-    for header, column in zip(typed, columns, strict=True):
-        if column is None and header:
-            refuse_if_misspelt(header, [each for each in columns if each], sheet.name)
-            skipped.append(header)
-        elif column in headers:
-            raise InputError(
-                f"{sheet.name}: both {headers[column]!r} and {header!r} are read as {column}. "
-                f"{how_to_map(header, IGNORE)}"
-            )
-        elif column and column != IGNORE:
-            headers[column] = header
-    if "year" not in headers:
-        raise InputError(
-            f"{sheet.name} has no column for the year among {', '.join(typed)}. {how_to_map('HEADER', 'year')}"
-        )
-    places, rows, totals = {column: columns.index(column) for column in headers}, {}, 0
-    for line, row in enumerate(sheet.rows[top + 1 :], start=top + 2):
-        cells = {column: row[place] if place < len(row) else "" for column, place in places.items()}
-        year, filled = _year(cells["year"]), [text for text in map(_text, row) if text]
-        if any(_TOTALS.fullmatch(folded(cells[column])) for column in ("year", *WORDS) if column in cells):
-            totals += 1
-        elif year and any(map(_text, row[len(typed) :])):
-            raise InputError(f"{sheet.name}, line {line}, has more cells than the header. Is a decimal comma unquoted?")
-        elif year and len(row) < max(places.values()) + 1 and any(map(_text, row[places["year"] + 1 :])):
-            raise InputError(f"{sheet.name}, line {line}, has fewer cells than the header.")
-        elif year:
-            words = {word: re.sub(r"^(\d+)[.,]0+$", r"\1", _text(cells[word])) for word in WORDS if word in cells}
-            rows[line] = cells | {"year": year} | words
-        elif filled and _TOTALS.fullmatch(folded(filled[0])):
-            totals += 1
-        elif len(filled) > 2 and filled != [header for header in typed if header]:
-            raise InputError(
-                f"{sheet.name}, line {line}: {_text(cells['year'])!r} is not a year, such as 2013 or 2013/2014."
-            )
-    if not rows:
-        raise InputError(f"{sheet.name} has a header but no years.")
-    notes = [f"{sheet.name}: skipped the unknown columns {', '.join(skipped)}."] * bool(skipped)
-    notes += [f"{sheet.name}: skipped {totals} row(s) of totals."] * bool(totals)
-    return Table(
-        sheet.name,
-        pd.DataFrame.from_dict(rows, orient="index", dtype=object),
-        headers,
-        is_register(typed),
-        notes,
-        skipped,
-    )
+    start = int(season["start"])
+    if season["end"] and int(season["end"]) % 100 != (start + 1) % 100:
+        return None
+    return start
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
+    """The mark that a table's numbers have before their decimals, if any of them shows it."""
+    texts = [cell.strip() for cell in cells if isinstance(cell, str)]
+    marked = [text for text in texts if _MARK_BETWEEN_DIGITS.search(text)]
+    for text in marked:
+        if not _MAY_BE_THOUSANDS.fullmatch(text):
+            return _last_mark(text)
+    if len(marked) >= _TOO_MANY_ROUND_NUMBERS and all(text.endswith("000") for text in marked):
+        return _last_mark(marked[0])
+    return None
+
+
+def _last_mark(text: str) -> str:
+    return max(".,", key=text.rfind)
+
+
+def amount_in(cell: Cell, decimal: str | None, is_count: bool) -> float:
+    """NaN for a blank. Raises a ValueError that says what is wrong with anything else but an amount."""
+    if folded(cell) in _BLANKS:
+        return math.nan
+    text = text_of(cell)
+    if isinstance(cell, float):
+        decimal = "."
+    elif decimal is None:
+        # Without a sign of decimals elsewhere, 1,234 and 1.234 are thousands: nothing here comes in thousandths.
+        decimal = "," if "." in text else "."
+    value = parse_number(text, decimal)
+    is_amount = 0 <= value < _LARGEST and "%" not in text
+    if is_count and not (is_amount and value == round(value)):
+        raise ValueError(f"{text} is not a count of animals")
+    if not is_amount:
+        raise ValueError(f"{text} is not an amount")
+    return value

@@ -4,7 +4,6 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
-from typing import Any
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
@@ -37,43 +36,77 @@ _OTHER_NAMES = {
     "seen_total": ("Sum sette elg",),
 }
 COLUMNS = tuple(_OTHER_NAMES)
-WORDS = ("area", "area_id")
-MEASURED = ("hectares", "hunter_days", "hunter_hours")
+AREA_COLUMNS = ("area", "area_id")
+EFFORTS = ("hunter_days", "hunter_hours")
+# The other numbers are counts of animals, and so whole.
+MEASURED = ("hectares", *EFFORTS)
+SEEN = ["seen_bulls", "seen_cows", "seen_calves", "seen_unknown"]
+
 # Columns of the two national layouts that the fit has no use for.
 _UNUSED = re.compile(
     r"antalljaktfelt|falldavuxnatotalt|fallda(otjanliga|oregistrerad|per).*|(avskjutningsmal|nyttjandegrad|andel).*"
     r"|(tjur|kalv)andel.*|statistiskt.*|algobsper.*|antalkalvarper.*"
 )
 _REGISTER_MARKS = ("kuutenkalv", "sumsetteelg")
+_ABOUT_ANIMALS = re.compile(r"shot|seen|fallda|felte|harvest|yearling")
+_LIKENESS_OF_A_TYPO = 0.8
+_POINT_FIVE = re.compile(r"(?<=\d)\s*[.,]5")
 
 
-def folded(name: Any) -> str:
+def folded(name: object) -> str:
     """Letters and digits only, without case or accents."""
-    text = re.sub(r"(?<=\d)\s*[.,]5", "½", str(name).casefold()).translate(str.maketrans({"ø": "o", "æ": "ae"}))
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text)))
+    text = str(name).casefold()
+    text = _POINT_FIVE.sub("½", text)
+    # Unicode does not split these two into plain letters.
+    text = text.replace("ø", "o").replace("æ", "ae")
+    text = unicodedata.normalize("NFKD", text)
+    return "".join(filter(str.isalnum, text))
 
 
-_KNOWN = {folded(name): column for column, names in _OTHER_NAMES.items() for name in (column, *names)}
+def _columns_by_folded_name() -> dict[str, str]:
+    columns = {}
+    for column, other_names in _OTHER_NAMES.items():
+        for name in (column, *other_names):
+            columns[folded(name)] = column
+    return columns
+
+
+_KNOWN = _columns_by_folded_name()
 
 
 class Naming:
     """The known names, and the user's own on top of them."""
 
     def __init__(self, own: Mapping[str, str] | None) -> None:
-        self._own, self.unmet = {}, {}
+        self._own: dict[str, str] = {}
+        self._unmet: dict[str, str] = {}
+        choices = (*COLUMNS, IGNORE)
         for header, column in (own or {}).items():
-            if folded(column) not in map(folded, (*COLUMNS, IGNORE)) and header.casefold() in COLUMNS:
+            is_backwards = folded(column) not in map(folded, choices) and header.casefold() in COLUMNS
+            if is_backwards:
                 header, column = column, header
-            self._own[folded(header)] = choose("column", column, (*COLUMNS, IGNORE))
-            self.unmet[folded(header)] = header
+            self._own[folded(header)] = choose("column", column, choices)
+            self._unmet[folded(header)] = header
 
-    def column(self, header: Any) -> str | None:
+    def column(self, header: object) -> str | None:
+        """The plain name, IGNORE, or None for an unknown header."""
         name = folded(header)
-        self.unmet.pop(name, None)
-        return self._own.get(name) or _KNOWN.get(name) or (IGNORE if _UNUSED.fullmatch(name) else None)
+        if name in self._own:
+            self._unmet.pop(name, None)
+            return self._own[name]
+        if name in _KNOWN:
+            return _KNOWN[name]
+        return IGNORE if _UNUSED.fullmatch(name) else None
+
+    def refuse_unmet(self) -> None:
+        """Once all files are read, each of the user's own headers must have turned up."""
+        unmet = list(self._unmet.values())
+        if unmet:
+            raise InputError(f"--column: no file has a column {unmet[0]!r}.")
 
 
-def is_register(headers: Collection[Any]) -> bool:
+def is_register(headers: Collection[str]) -> bool:
+    """Whether these are the sightings of Norway's Hjorteviltregisteret."""
     return any(folded(header) in _REGISTER_MARKS for header in headers)
 
 
@@ -81,11 +114,10 @@ def how_to_map(header: str = "HEADER", column: str = "NAME") -> str:
     return f'Say what it holds with --column "{header}={column}". The names are {", ".join(COLUMNS)} and {IGNORE}.'
 
 
-def refuse_if_misspelt(header: str, present: Collection[str], where: str) -> None:
+def refuse_if_misspelt(header: str, present: Collection[str | None], where: str) -> None:
     """Leaving out a misspelt column of the harvest would give a wrong herd without a word."""
     absent = {name: column for name, column in _KNOWN.items() if column not in present}
-    near = difflib.get_close_matches(folded(header), absent, n=1, cutoff=0.8)
-    if near or re.search(r"shot|seen|fallda|felte|harvest|yearling", folded(header)):
-        raise InputError(
-            f"{where}: unknown column {header!r}. {how_to_map(header, absent[near[0]] if near else 'NAME')}"
-        )
+    near = difflib.get_close_matches(folded(header), absent, n=1, cutoff=_LIKENESS_OF_A_TYPO)
+    if near or _ABOUT_ANIMALS.search(folded(header)):
+        guess = absent[near[0]] if near else "NAME"
+        raise InputError(f"{where}: unknown column {header!r}. {how_to_map(header, guess)}")

@@ -1,71 +1,101 @@
 """Warnings about the records and the fit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from alces.abm.scenario import ALL
+from alces.analysis.fitting.observations import Observations
 from alces.analysis.fitting.posterior import Posterior
-from alces.analysis.fitting.reading import Records
-from alces.analysis.fitting.statespace import NOISES
+from alces.analysis.fitting.priors import NOISES
+from alces.analysis.fitting.records import Records
 from alces.analysis.results.words import listed, percent, relative, spans
 
 _ODD_FACTOR = 3
 # The square root of a Poisson count has a standard deviation of about a half.
 _BEYOND_LUCK = 3
-_ODD_SPREADS = 4
 _NEIGHBOURS = 4
-_APART = 0.2
+_MOST_LISTED = 5
+_ODD_SPREADS = 4
+# A generous allowance for animals that are seen more than once.
+_SAMPLING_ALLOWANCE = 2
+_TRENDS_APART = 0.2
+_NOISES_OF_CHANGE = ("winter", "classes", "sightability", "pressure")
 
 
-def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:
-    """Counts that are several times off those of the nearest years, and further than luck takes small numbers."""
-    for column, counts in shot.dropna().items():
-        for year, count in counts.items():
-            others = counts.drop(year)
-            near = others.iloc[np.argsort(np.abs(others.index - year), kind="stable")[:_NEIGHBOURS]]
-            nearest = np.clip(count, near.min(), near.max())
-            if (
-                max(count, nearest) > _ODD_FACTOR * min(count, nearest)
-                and abs(count**0.5 - nearest**0.5) > _BEYOND_LUCK
-            ):
-                yield f"{column} is {count:,.0f} in {year}, against about {near.median():,.0f} in the years around"
+def doubts(records: Records, fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.DataFrame) -> list[str]:
+    return [
+        *_about_records(records, fit.model.observed),
+        *_about_sightings(fit, herd_rows, index_rows),
+        *_about_fit(fit),
+    ]
 
 
-def _about_records(records: Records, fit: Posterior) -> Iterator[str]:
-    series = fit.model.series
-    if odd := list(_odd_harvests(records.shot.loc[series.years])):
-        yield f"The fit takes the harvest as exact, so check it: {'; '.join(odd[:5])}{' and more' * (len(odd) > 5)}."
+def _about_records(records: Records, observed: Observations) -> Iterator[str]:
+    odd = list(_odd_harvests(records.shot.loc[observed.years]))
+    if odd:
+        more = " and more" if len(odd) > _MOST_LISTED else ""
+        yield f"The fit takes the harvest as exact, so check it: {'; '.join(odd[:_MOST_LISTED])}{more}."
     if records.unknown and records.pools_yearlings:
         yield (
             f"No yearlings were found, and {listed(records.unknown)} went unread. If that holds moose shot, the herd "
             "and the quota are too low: name it with --column."
         )
-    if unreported := list(series.years[series.years > series.years[np.isfinite(series.harvest)][-1]]):
+    last_reported = observed.years[observed.has_harvest][-1]
+    unreported = [year for year in observed.years if year > last_reported]
+    if unreported:
         yield f"No harvest is reported for {spans(unreported)}, so the latest herd and the quota rest on a guess at it."
 
 
-def _about_fit(fit: Posterior, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    index = tables["indices"].query("measure == 'sighting_index'")
-    spread = np.sqrt(fit.noises["sighting_index"] ** 2 + 2 * fit.model.series.sampling[:, 0])
-    if odd := list(index.year[np.abs(np.log(index.observed / index.value)) > _ODD_SPREADS * spread]):
-        yield f"The sightings of {spans(odd)} lie far from the rest and get little weight. Check those records."
-    herd = tables["rows"].query("measure == 'stock' and stage == 'all'")
-    seen, grown = (relative(table.value.iloc[-1], table.value.iloc[0]) for table in (index, herd))
-    if seen * grown < 0 and abs(seen - grown) > _APART:
+def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:
+    for column, counts in shot.dropna().items():
+        for year, count in counts.items():
+            around = _nearest_years(counts, year)
+            if _is_odd(count, around):
+                yield f"{column} is {count:,.0f} in {year}, against about {around.median():,.0f} in the years around"
+
+
+def _nearest_years(counts: pd.Series, year: int) -> pd.Series:
+    others = counts.drop(year)
+    nearest_first = np.argsort(np.abs(others.index - year), kind="stable")
+    return others.iloc[nearest_first[:_NEIGHBOURS]]
+
+
+def _is_odd(count: float, around: pd.Series) -> bool:
+    """Whether it is several times off the counts around it, and further than luck takes small numbers."""
+    nearest = np.clip(count, around.min(), around.max())
+    is_far = max(count, nearest) > _ODD_FACTOR * min(count, nearest)
+    is_beyond_luck = abs(count**0.5 - nearest**0.5) > _BEYOND_LUCK
+    return is_far and is_beyond_luck
+
+
+def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.DataFrame) -> Iterator[str]:
+    index = index_rows[index_rows.measure == "sighting_index"]
+    sampling = fit.model.observed.sampling.sighting_index.to_numpy()
+    spread = np.sqrt(fit.noises["sighting_index"] ** 2 + _SAMPLING_ALLOWANCE * sampling)
+    miss = np.abs(np.log(index.observed / index.value))
+    odd_years = list(index.year[miss > _ODD_SPREADS * spread])
+    if odd_years:
+        yield f"The sightings of {spans(odd_years)} lie far from the rest and get little weight. Check those records."
+
+    herd = herd_rows[(herd_rows.measure == "stock") & (herd_rows.stage == ALL)]
+    index_change = relative(index.value.iloc[-1], index.value.iloc[0])
+    herd_change = relative(herd.value.iloc[-1], herd.value.iloc[0])
+    are_opposite = index_change * herd_change < 0
+    if are_opposite and abs(index_change - herd_change) > _TRENDS_APART:
         yield (
-            f"The sighting index has changed by {percent(seen, signed=True, digits=0)}, but the estimated herd by "
-            f"{percent(grown, signed=True, digits=0)}. The fit puts that down to how easily moose are seen. If it is "
-            "wrong in that, so are the trend and the quota."
+            f"The sighting index has changed by {percent(index_change, signed=True, digits=0)}, but the estimated "
+            f"herd by {percent(herd_change, signed=True, digits=0)}. The fit puts that down to how easily moose are "
+            "seen. If it is wrong in that, so are the trend and the quota."
         )
-    if any(fit.noises[name] > _ODD_FACTOR * NOISES[name] for name in ("winter", "classes", "sightability", "pressure")):
+
+
+def _about_fit(fit: Posterior) -> Iterator[str]:
+    if any(fit.noises[name] > _ODD_FACTOR * NOISES[name] for name in _NOISES_OF_CHANGE):
         yield (
             "The records change more abruptly than a herd can, perhaps because the area or its reporting changed. "
             "Look at the figure, and try a later --since."
         )
     if not fit.settled:
         yield "The fit had not quite settled after its last round, so treat its numbers as rough."
-
-
-def warnings(records: Records, fit: Posterior, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    return [*_about_records(records, fit), *_about_fit(fit, tables)]

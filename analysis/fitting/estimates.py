@@ -4,97 +4,135 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.fitting.forecast import band
+from alces.analysis.fitting.classes import BY_STAGE, CALVES, COW, FEMALES, number_in, sex_ratio
+from alces.analysis.fitting.expected import expected_indices, room
+from alces.analysis.fitting.intervals import band
 from alces.analysis.fitting.posterior import Posterior
-from alces.analysis.fitting.quota import sex_ratio
-from alces.analysis.fitting.series import BY_STAGE, CALVES, FEMALES, INDICES
-from alces.analysis.fitting.statespace import DRIFTING, HIDDEN, PRIORS, USUAL_RESPONSE, seen
+from alces.analysis.fitting.priors import DRIFTING, PRIORS, USUAL_RESPONSE
 
 # Records that leave more than this share of a prior's spread have not determined the parameter.
 UNDETERMINED = 0.7
+# How many times wider the other priors are made, to judge that.
 _LOOSER = 3.0
+
+_MEANINGS = {
+    "fecundity": "calves per cow at low density",
+    "density": "cows at which calving is halved",
+    "mortality": "yearly deaths of adults, hunting aside",
+    "female_share": "share of calves that are female",
+    "calf_visibility": "how often a calf is seen, against a cow",
+    "bull_visibility": "how often a bull is seen, against a cow",
+    "index_response": "per cent more sightings for 1% more moose",
+}
 
 
 def herd_rows(fit: Posterior) -> pd.DataFrame:
-    autumn, shot = fit.autumn.transpose(1, 0, 2), fit.shot.transpose(1, 0, 2)
-    draws: dict[tuple[str, str], np.ndarray] = {}
-    for stage, classes in BY_STAGE.items():
-        stock, harvest = autumn[classes].sum(axis=0), shot[classes].sum(axis=0)
-        measures = {
-            "stock": stock,
-            "harvest": harvest,
-            "harvest_rate": harvest / stock,
-            "winter_stock": stock - harvest,
-        }
-        draws |= {(measure, stage): values for measure, values in measures.items()}
-    draws["calves_per_cow", ALL] = autumn[CALVES].sum(axis=0) / autumn[FEMALES].sum(axis=0)
-    draws["bulls_per_cow", ALL] = sex_ratio(autumn)
-    draws["stock_against_last", ALL] = autumn.sum(axis=0) / autumn[:, -1].sum(axis=0)
-    years = fit.model.series.years
-    parts = [
-        pd.DataFrame({"year": years, "patch": ALL, "measure": measure, "stage": stage} | band(values))
-        for (measure, stage), values in draws.items()
-    ]
-    return pd.concat(parts, ignore_index=True).sort_values("year", kind="stable", ignore_index=True)
+    parts = []
+    for (measure, stage), draws in _herd_measures(fit).items():
+        columns = {"year": fit.years, "patch": ALL, "measure": measure, "stage": stage, **band(draws)._asdict()}
+        parts.append(pd.DataFrame(columns))
+    rows = pd.concat(parts, ignore_index=True)
+    return rows.sort_values("year", kind="stable", ignore_index=True)
 
 
-def against_records(fit: Posterior) -> pd.DataFrame:
+def _classes_first(herds: np.ndarray) -> np.ndarray:
+    """From year, class and draw to class, year and draw."""
+    return herds.swapaxes(0, 1)
+
+
+def _herd_measures(fit: Posterior) -> dict[tuple[str, str], np.ndarray]:
+    """For each measure and stage, its values by year and draw."""
+    autumn = _classes_first(fit.autumn)
+    shot = _classes_first(fit.shot)
+    measures = {}
+    for stage, group in BY_STAGE.items():
+        stock = number_in(autumn, group)
+        harvest = number_in(shot, group)
+        measures["stock", stage] = stock
+        measures["harvest", stage] = harvest
+        measures["harvest_rate", stage] = harvest / stock
+        measures["winter_stock", stage] = stock - harvest
+    measures["calves_per_cow", ALL] = number_in(autumn, CALVES) / number_in(autumn, FEMALES)
+    measures["bulls_per_cow", ALL] = sex_ratio(autumn)
+    last_autumn = autumn[:, -1]
+    measures["stock_against_last", ALL] = autumn.sum(axis=0) / last_autumn.sum(axis=0)
+    return measures
+
+
+def index_rows(fit: Posterior) -> pd.DataFrame:
     """What hunters would have seen without noise, beside what they saw."""
-    series, draws = fit.model.series, fit.draws
-    hidden = {name: np.exp(draws[name]) for name in (*HIDDEN, "sightability")}
-    expected = seen(
-        fit.autumn.transpose(1, 0, 2), fit.left.transpose(1, 0, 2), hidden, np.exp(draws["usual"]).sum(axis=0)
-    )
-    parts = [
-        pd.DataFrame({"year": series.years, "measure": name, "observed": np.exp(observed)} | band(values))
-        for name, observed, values in zip(INDICES, series.indices.T, expected, strict=True)
-    ]
+    visibility = fit.visibility(fit.draws.sightability)
+    expected = expected_indices(_classes_first(fit.autumn), _classes_first(fit.left), visibility)
+    parts = []
+    for name, draws in expected.items():
+        observed = np.exp(fit.model.observed.log_indices[name].to_numpy())
+        columns = {"year": fit.years, "measure": name, "observed": observed, **band(draws)._asdict()}
+        parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)
 
 
-def _logs(fit: Posterior) -> dict[str, np.ndarray]:
-    return {name: fit.draws[name].mean(axis=0) if name in DRIFTING else fit.draws[name] for name in PRIORS}
+def parameter_rows(fit: Posterior) -> pd.DataFrame:
+    """Fecundity and mortality drift; these are their means over the years."""
+    priors = _prior_centres(fit)
+    log_factors = _log_factors(fit)
+    spread_left = _spread_left(log_factors)
+    # This prior is in proportion to the usual number of cows, which is uncertain too.
+    cows_against_centre = fit.draws.usual[COW] - fit.centre.usual[COW]
+    log_factors["density"] = log_factors["density"] + cows_against_centre
+
+    rows = []
+    for name, meaning in _MEANINGS.items():
+        draws = priors[name] * np.exp(log_factors[name])
+        row = {
+            "parameter": name,
+            "meaning": meaning,
+            "prior": priors[name],
+            **band(draws)._asdict(),
+            "spread_left": spread_left[name],
+            "determined": spread_left[name] < UNDETERMINED,
+        }
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
-def _spread_left(fit: Posterior) -> dict[str, float]:
+def _prior_centres(fit: Posterior) -> dict[str, float]:
+    template = fit.model.template
+    usual_cows = np.exp(fit.centre.usual[COW])
+    return {
+        "fecundity": template.moose.max_fecundity,
+        "density": template.moose.half_fecundity_stock * room(template, usual_cows, density=1.0),
+        "mortality": 1 - template.moose.winter_survival["cow"],
+        "female_share": template.moose.female_share,
+        "calf_visibility": 1.0,
+        "bull_visibility": 1.0,
+        "index_response": USUAL_RESPONSE,
+    }
+
+
+def _log_factors(fit: Posterior) -> dict[str, np.ndarray]:
+    """The draws of each parameter in PRIORS."""
+    log_factors = dict(fit.draws.constant)
+    for name in DRIFTING:
+        log_factors[name] = fit.draws.drifting[name].mean(axis=0)
+    return log_factors
+
+
+def _spread_left(log_factors: dict[str, np.ndarray]) -> dict[str, float]:
     """Each parameter's posterior spread over its prior's, if the other priors were much looser.
 
     Records may fix only a combination, as of fecundity and density dependence. Each would then look
     determined, but only by leaning on the other's prior.
     """
-    scaled = [values / PRIORS[name] for name, values in _logs(fit).items()]
-    sizes, directions = np.linalg.eigh(np.linalg.inv(np.cov(scaled)) - np.eye(len(PRIORS)))
-    from_records = directions * np.maximum(sizes, 0) @ directions.T
-    priors = np.where(np.eye(len(PRIORS)), 1, _LOOSER**-2)
-    return {name: float(np.linalg.inv(from_records + np.diag(priors[n]))[n, n]) ** 0.5 for n, name in enumerate(PRIORS)}
+    # In these units, the precision of the priors is the identity.
+    scaled = [log_factors[name] / sd for name, sd in PRIORS.items()]
+    gained_precision = np.linalg.inv(np.cov(scaled)) - np.eye(len(PRIORS))
+    sizes, directions = np.linalg.eigh(gained_precision)
+    from_records = (directions * np.maximum(sizes, 0)) @ directions.T
 
-
-def parameter_rows(fit: Posterior) -> pd.DataFrame:
-    """Fecundity and mortality drift; these are their means over the years."""
-    moose = fit.model.template.moose
-    half_stock = moose.half_fecundity_stock * fit.model.room(np.exp(fit.centre["usual"][2]), 1.0)
-    meanings = {
-        "fecundity": ("calves per cow at low density", moose.max_fecundity),
-        "density": ("cows at which calving is halved", half_stock),
-        "mortality": ("yearly deaths of adults, hunting aside", 1 - moose.winter_survival["cow"]),
-        "female_share": ("share of calves that are female", moose.female_share),
-        "calf_visibility": ("how often a calf is seen, against a cow", 1.0),
-        "bull_visibility": ("how often a bull is seen, against a cow", 1.0),
-        "index_response": ("per cent more sightings for 1% more moose", USUAL_RESPONSE),
-    }
-    rows, spreads = [], _spread_left(fit)
-    for name, (meaning, prior) in meanings.items():
-        logs, left = _logs(fit)[name], spreads[name]
-        values = prior * np.exp(logs + (fit.draws["usual"][2] - fit.centre["usual"][2]) * (name == "density"))
-        ends = {end: float(value) for end, value in band(values).items()}
-        rows.append(
-            {
-                "parameter": name,
-                "meaning": meaning,
-                "prior": prior,
-                **ends,
-                "spread_left": left,
-                "determined": left < UNDETERMINED,
-            }
-        )
-    return pd.DataFrame(rows)
+    spreads = {}
+    for place, name in enumerate(PRIORS):
+        from_priors = np.full(len(PRIORS), _LOOSER**-2)
+        from_priors[place] = 1
+        covariance = np.linalg.inv(from_records + np.diag(from_priors))
+        spreads[name] = float(covariance[place, place]) ** 0.5
+    return spreads

@@ -1,11 +1,14 @@
 """What a fit shows, in plain words."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from alces.analysis.fitting.quota import Target
+from alces.abm.scenario import ALL
+from alces.analysis.fitting.hindcast import HindcastScore
+from alces.analysis.fitting.quota import QuotaOutlook
+from alces.analysis.fitting.summary import FitSummary
+from alces.analysis.fitting.targets import Target, WinterTargets
 from alces.analysis.results.words import listed, percent, spans
 
 _NAMES = {
@@ -17,73 +20,112 @@ _NAMES = {
     "bull_visibility": "how visible bulls are",
     "index_response": "how closely sightings follow the herd",
 }
+# A target is out of reach if the advised harvest misses it by more than this share.
+_OUT_OF_REACH = 0.05
 
 
-def _herd(rows: pd.DataFrame) -> Iterator[str]:
-    table, first, last = rows[rows.stage == "all"].set_index(["measure", "year"]), rows.year.min(), rows.year.max()
-    stock, rate, then = (
-        table.loc["stock", last],
-        table.loc["harvest_rate", last],
-        table.loc["stock_against_last", first],
-    )
+def findings(tables: Mapping[str, pd.DataFrame], summary: FitSummary, targets: WinterTargets) -> list[str]:
+    return [
+        *_herd(tables["rows"], summary.since, summary.until),
+        *_undetermined(tables["parameters"]),
+        *_hindcast(summary.hindcast),
+        *_advice(tables["quota"], summary, targets),
+        *_chances(summary.quota, targets),
+        *_out_of_reach(summary.quota),
+    ]
+
+
+def _whole_percent(share: float) -> str:
+    return percent(share, digits=0)
+
+
+def _change_since(then_against_now: float) -> str:
+    return percent(1 / then_against_now - 1, signed=True, digits=0)
+
+
+def _herd(rows: pd.DataFrame, first: int, last: int) -> Iterator[str]:
+    whole_herd = rows[rows.stage == ALL].set_index(["measure", "year"])
+    stock = whole_herd.loc["stock", last]
+    rate = whole_herd.loc["harvest_rate", last]
     yield (
         f"Before the hunt of {last} there were about {stock.value:,.0f} moose (90% interval {stock.low:,.0f} to "
-        f"{stock.high:,.0f}), and {percent(rate.value, digits=0)} of them were shot ({percent(rate.low, digits=0)} to "
-        f"{percent(rate.high, digits=0)})."
+        f"{stock.high:,.0f}), and {_whole_percent(rate.value)} of them were shot ({_whole_percent(rate.low)} to "
+        f"{_whole_percent(rate.high)})."
     )
-    change = [percent(1 / then[end] - 1, signed=True, digits=0) for end in ("value", "high", "low")]
+    then = whole_herd.loc["stock_against_last", first]
+    calves = whole_herd.value["calves_per_cow", last]
+    bulls = whole_herd.value["bulls_per_cow", last]
     yield (
-        f"Since {first} the herd has changed by {change[0]} ({change[1]} to {change[2]}). Before the hunt of {last} "
-        f"it had {table.value['calves_per_cow', last]:.2f} calves and {table.value['bulls_per_cow', last]:.2f} bulls "
+        f"Since {first} the herd has changed by {_change_since(then.value)} ({_change_since(then.high)} to "
+        f"{_change_since(then.low)}). Before the hunt of {last} it had {calves:.2f} calves and {bulls:.2f} bulls "
         "per cow, counting yearlings as cows and bulls."
     )
 
 
-def _quota(table: pd.DataFrame, summary: Mapping[str, Any], targets: Sequence[Target]) -> Iterator[str]:
-    facts = summary["quota"]
-    relative = [name for name, target in zip(("the herd", "the sex ratio"), targets, strict=True) if target.relative]
-    size, sexes = (f" ({target} of last winter's)" * target.relative for target in targets)
-    shot, aim = table.set_index("stage").harvest, f"{facts['target_winter_herd']:,.0f} moose{size}"
-    advice = (
-        f"shoot {shot['all']:,.0f} in {facts['year']}: {shot['calf']:,.0f} calves, {shot['yearling']:,.0f} yearlings "
-        f"({facts['male_yearlings']:,.0f} of them male), {shot['cow']:,.0f} cows and {shot['bull']:,.0f} bulls"
+def _undetermined(parameters: pd.DataFrame) -> Iterator[str]:
+    names = [_NAMES[name] for name in parameters.parameter[~parameters.determined]]
+    if names:
+        yield f"The records do not determine {listed(names)}. Those rest on the priors."
+
+
+def _hindcast(score: HindcastScore | None) -> Iterator[str]:
+    if score is not None:
+        yield (
+            f"Replaying the harvests of {spans(score.years)}, the predicted sighting index misses the records by a "
+            f"median of {score.error:.3f} on the log scale, against {score.naive_error:.3f} for repeating the "
+            f"last one fitted. Its 90% interval holds {score.covered} of {len(score.years)}."
+        )
+
+
+def _as_share(target: Target) -> str:
+    return f" ({target} of last winter's)" if target.relative else ""
+
+
+def _advice(table: pd.DataFrame, summary: FitSummary, targets: WinterTargets) -> Iterator[str]:
+    outlook = summary.quota
+    shot = table.set_index("stage").harvest
+    aim = (
+        f"For a winter herd of {outlook.target_winter_herd:,.0f} moose{_as_share(targets.herd)} with "
+        f"{outlook.target_bulls_per_cow:.2f} bulls per cow after the hunt{_as_share(targets.sex_ratio)}"
     )
+    if not shot[ALL]:
+        yield f"{aim}, shoot nothing: the herd is not expected to exceed that."
+        return
     yield (
-        f"For a winter herd of {aim} with {facts['target_bulls_per_cow']:.2f} bulls per cow after the hunt{sexes}, "
-        f"{advice if shot['all'] else 'shoot nothing: the herd is not expected to exceed that'}."
+        f"{aim}, shoot {shot[ALL]:,.0f} in {outlook.year}: {shot['calf']:,.0f} calves, {shot['yearling']:,.0f} "
+        f"yearlings ({outlook.male_yearlings:,.0f} of them male), {shot['cow']:,.0f} cows and "
+        f"{shot['bull']:,.0f} bulls."
     )
-    if summary["pools_yearlings"] and shot["all"]:
-        males = shot["bull"] + facts["male_yearlings"]
+    if summary.pools_yearlings:
+        males = shot["bull"] + outlook.male_yearlings
+        females = shot[ALL] - shot["calf"] - males
         yield (
             f"With yearlings counted as adults, as in the records, that is {shot['calf']:,.0f} calves, "
-            f"{shot['all'] - shot['calf'] - males:,.0f} females and {males:,.0f} males."
+            f"{females:,.0f} females and {males:,.0f} males."
         )
-    herd, ratio, both, above = (
-        percent(facts[f"chance_{n}"], digits=0) for n in ("herd", "ratio", "both", "herd_at_least")
-    )
+
+
+def _chances(outlook: QuotaOutlook, targets: WinterTargets) -> Iterator[str]:
     yield (
-        f"The chance of coming within {100 * facts['margin']:g}% of the target is {herd} for the herd, {ratio} for "
-        f"the sex ratio and {both} for both. The chance of a herd at least that large is {above}."
+        f"The chance of coming within {100 * outlook.margin:g}% of the target is "
+        f"{_whole_percent(outlook.chance_herd)} for the herd, {_whole_percent(outlook.chance_ratio)} for the sex "
+        f"ratio and {_whole_percent(outlook.chance_both)} for both. The chance of a herd at least that large is "
+        f"{_whole_percent(outlook.chance_herd_at_least)}."
     )
-    if relative:
+    given_as_shares = []
+    if targets.herd.relative:
+        given_as_shares.append("the herd")
+    if targets.sex_ratio.relative:
+        given_as_shares.append("the sex ratio")
+    if given_as_shares:
         yield (
-            f"For {listed(relative)}, those chances are of the change from last winter, which the records show much "
-            "better than the level. Give the target as a number for the chance of reaching that number."
+            f"For {listed(given_as_shares)}, those chances are of the change from last winter, which the records show "
+            "much better than the level. Give the target as a number for the chance of reaching that number."
         )
-    if abs(facts["winter_herd"] / facts["target_winter_herd"] - 1) > 0.05:
-        yield f"That herd cannot be reached in one hunt; this harvest leaves about {facts['winter_herd']:,.0f}."
-    if abs(facts["bulls_per_cow"] / facts["target_bulls_per_cow"] - 1) > 0.05:
-        yield f"That sex ratio cannot be reached in one hunt; this harvest leaves about {facts['bulls_per_cow']:.2f}."
 
 
-def findings(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], targets: Sequence[Target]) -> list[str]:
-    said, parameters = list(_herd(tables["rows"])), tables["parameters"]
-    if unknown := [_NAMES[name] for name in parameters.parameter[~parameters.determined]]:
-        said.append(f"The records do not determine {listed(unknown)}. Those rest on the priors.")
-    if score := summary.get("hindcast"):
-        said.append(
-            f"Replaying the harvests of {spans(score['years'])}, the predicted sighting index misses the records by a "
-            f"median of {score['error']:.3f} on the log scale, against {score['naive_error']:.3f} for repeating the "
-            f"last one fitted. Its 90% interval holds {score['covered']} of {len(score['years'])}."
-        )
-    return said + list(_quota(tables["quota"], summary, targets))
+def _out_of_reach(outlook: QuotaOutlook) -> Iterator[str]:
+    if abs(outlook.winter_herd / outlook.target_winter_herd - 1) > _OUT_OF_REACH:
+        yield f"That herd cannot be reached in one hunt; this harvest leaves about {outlook.winter_herd:,.0f}."
+    if abs(outlook.bulls_per_cow / outlook.target_bulls_per_cow - 1) > _OUT_OF_REACH:
+        yield f"That sex ratio cannot be reached in one hunt; this harvest leaves about {outlook.bulls_per_cow:.2f}."

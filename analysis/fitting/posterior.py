@@ -7,126 +7,174 @@ a point. The noises maximise the marginal likelihood, by MacKay's iteration, wit
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import casadi
 import numpy as np
 from scipy import linalg
 
-from alces.abm.errors import SolverError
-from alces.analysis.fitting.series import INDICES
-from alces.analysis.fitting.statespace import DRIFTING, NOISES, Model
-from alces.analysis.solver.ipopt import converged, ipopt
+from alces.analysis.fitting.classes import COW
+from alces.analysis.fitting.equations import Curvature, MisfitEquations
+from alces.analysis.fitting.expected import Visibility, room
+from alces.analysis.fitting.observations import INDICES
+from alces.analysis.fitting.priors import NOISES, TAILS
+from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.unknowns import Unknowns
 
 DRAWS = 4000
+RECENT_YEARS = 3
+
 _PRIOR_YEARS = 5
-# Sightings get Student's tails, so that one odd autumn does not bend the whole history.
-TAILS = 6
-_MOST_ROUNDS, _STEADY, _DAMPING = 60, 0.005, 0.6
+_LEAST_ROUNDS = 4
+_MOST_ROUNDS = 60
+# The fit has settled when neither a noise nor the usual herd moves by this share in a round.
+_STEADY = 0.005
+_DAMPING = 0.6
 _FIRST_GUESS_ERROR = 0.3
-_FAILED = "The fit did not converge. Look for a mistyped number, or try a later --since."
 
 
 @dataclass(frozen=True)
 class Posterior:
-    model: Model
-    centre: dict[str, Any]
-    draws: dict[str, Any]
-    """Each unknown, with the draws on the last axis."""
+    """Its herds are by year, class and draw."""
+
+    model: StateSpaceModel
+    centre: Unknowns
+    draws: Unknowns
     noises: dict[str, float]
     freedom: dict[str, float]
     """The degrees of freedom behind each noise."""
     settled: bool
 
     @property
+    def years(self) -> np.ndarray:
+        return self.model.observed.years
+
+    @property
     def left(self) -> np.ndarray:
-        """By year, class and draw."""
-        return np.exp(self.draws["left"])
+        return np.exp(self.draws.left)
 
     @property
     def shot(self) -> np.ndarray:
         """The records where there are any; the fit only divides what they pool, and fills their gaps."""
-        shot, series = np.exp(self.draws["left"] + self.draws["odds"]), self.model.series
-        for classes, counts in zip(series.groups, series.shot.T, strict=True):
-            scale = counts[:, None] / shot[:, classes].sum(axis=1)
-            shot[:, classes] *= np.where(np.isfinite(scale), scale, 1)[:, None]
+        observed = self.model.observed
+        shot = np.exp(self.draws.left + self.draws.odds)
+        for column, group in observed.groups.items():
+            recorded = observed.shot[column].to_numpy()
+            scale = recorded[:, None] / shot[:, group].sum(axis=1)
+            scale = np.where(np.isfinite(scale), scale, 1)
+            shot[:, group] *= scale[:, None]
         return shot
 
     @property
     def autumn(self) -> np.ndarray:
         return self.left + self.shot
 
+    def recent_harvest(self) -> np.ndarray:
+        """By class and draw, the sum over RECENT_YEARS."""
+        return self.shot[-RECENT_YEARS:].sum(axis=0)
+
+    def recent_rates(self) -> np.ndarray:
+        """The harvest rates by class and draw."""
+        return self.recent_harvest() / self.autumn[-RECENT_YEARS:].sum(axis=0)
+
     def factors(self) -> dict[str, np.ndarray]:
         """On the template's parameters, as they stand in the last year."""
-        density = self.model.room(np.exp(self.draws["usual"][2]), np.exp(self.draws["density"]))
-        factors = {"density": density, "female_share": np.exp(self.draws["female_share"])}
-        return factors | {name: np.exp(self.draws[name][-1]) for name in DRIFTING}
+        draws = self.draws
+        usual_cows = np.exp(draws.usual[COW])
+        factors = {
+            "density": room(self.model.template, usual_cows, np.exp(draws.constant["density"])),
+            "female_share": np.exp(draws.constant["female_share"]),
+        }
+        for name, by_year in draws.drifting.items():
+            factors[name] = np.exp(by_year[-1])
+        return factors
 
-
-class _Equations:
-    """The misfits as compiled functions of the unknowns."""
-
-    def __init__(self, misfits: casadi.SX, unknowns: casadi.SX, more: casadi.SX) -> None:
-        slopes = casadi.jacobian(misfits, unknowns)
-        weights, tilt = casadi.SX.sym("weights", misfits.numel()), casadi.SX.sym("tilt", unknowns.numel())
-        cost = casadi.dot(weights, misfits**2) / 2 + more + casadi.dot(tilt, unknowns)
-        self._solver = ipopt(
-            {"x": unknowns, "p": casadi.vertcat(weights, tilt), "f": cost}, tol=1e-6, acceptable_tol=1e-3
+    def visibility(self, log_sightability: np.ndarray) -> Visibility:
+        constant = self.draws.constant
+        return Visibility(
+            calves=np.exp(constant["calf_visibility"]),
+            bulls=np.exp(constant["bull_visibility"]),
+            response=np.exp(constant["index_response"]),
+            sightability=np.exp(log_sightability),
+            usual_herd=np.exp(self.draws.usual).sum(axis=0),
         )
-        self._linearised = casadi.Function("linearised", [unknowns], [misfits, slopes])
-        along = casadi.SX.sym("along", slopes.sparsity())
-        self._bend = casadi.Function("bend", [unknowns, along], [casadi.gradient(casadi.dot(along, slopes), unknowns)])
-        self._sparsity = slopes.sparsity()
-
-    def solve(self, start: np.ndarray, weights: np.ndarray, tilt: np.ndarray) -> np.ndarray:
-        found = self._solver(x0=start, p=np.concatenate([weights, tilt]))["x"].full().ravel()
-        if not converged(self._solver):
-            raise SolverError(_FAILED)
-        return found
-
-    def misfits(self, point: np.ndarray) -> np.ndarray:
-        return self._linearised(point)[0].full().ravel()
-
-    def curvature(self, point: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The Cholesky root of the precision P, each misfit's leverage, and the gradient of ½·log det P."""
-        slopes = self._linearised(point)[1].sparse()
-        weighted = slopes.multiply(weights[:, None]).tocsr()
-        try:
-            root = linalg.cholesky((slopes.T @ weighted).toarray(), lower=True)
-        except ValueError:
-            raise SolverError(_FAILED) from None
-        influence = weighted @ linalg.cho_solve((root, True), np.eye(len(point)))
-        along = casadi.DM(self._sparsity, influence[tuple(self._sparsity.get_triplet())])
-        return root, np.asarray(slopes.multiply(influence).sum(axis=1)).ravel(), self._bend(point, along).full().ravel()
 
 
-def posterior(model: Model, rng: np.random.Generator) -> Posterior:
-    values, own, kinds = zip(*model.misfits, strict=True)
-    equations, kind = _Equations(casadi.vertcat(*values), model.unknowns, model.change_of_variables), np.array(kinds)
-    noises, freedom, centre, tilt = dict(NOISES), {}, model.start, np.zeros(len(model.start))
+class _Estimation:
+    """The centre and the noises, improved in turn. Its other arrays have an entry for each misfit."""
 
-    def trusted(squares: np.ndarray) -> np.ndarray:
-        return np.where(np.isin(kind, INDICES), (TAILS + 1) / (TAILS + squares), 1.0)
+    curvature: Curvature
+    """About the centre, once a round has been made."""
 
-    trust = trusted((equations.misfits(centre) / _FIRST_GUESS_ERROR) ** 2)
-    for round_ in range(_MOST_ROUNDS):
-        shared = np.array([noises.get(name, 0.0) for name in kinds]) ** 2
-        variance, earlier = shared + own, centre
-        centre = equations.solve(centre, trust / variance, tilt)
-        root, leverage, pull = equations.curvature(centre, trust / variance)
-        squares, before = equations.misfits(centre) ** 2 / variance, dict(noises)
+    def __init__(self, model: StateSpaceModel) -> None:
+        misfits = list(model.misfits())
+        values = casadi.vertcat(*[misfit.value for misfit in misfits])
+        self._equations = MisfitEquations(values, model.vector, model.change_of_variables())
+        self._own_variance = np.array([misfit.sd**2 for misfit in misfits])
+        self._noise_names = np.array([misfit.noise for misfit in misfits])
+        self._usual_herd = model.layout.places.usual
+
+        self.centre = model.first_guess
+        self.noises = dict(NOISES)
+        self.freedom: dict[str, float] = {}
+        self._tilt = np.zeros(len(self.centre))
+        first_errors = self._equations.misfits(self.centre) / _FIRST_GUESS_ERROR
+        self._trust = self._trust_at(first_errors**2)
+
+    def settle(self) -> bool:
+        """False if the rounds ran out first."""
+        for rounds in range(1, _MOST_ROUNDS + 1):
+            last_centre = self.centre
+            last_noises = dict(self.noises)
+            self._improve()
+            noise_moves = [abs(self.noises[name] / last_noises[name] - 1) for name in NOISES]
+            herd_move = np.abs(self.centre - last_centre)[self._usual_herd].max()
+            if rounds >= _LEAST_ROUNDS and max(*noise_moves, herd_move) < _STEADY:
+                return True
+        return False
+
+    def _improve(self) -> None:
+        noise_variance = np.array([self.noises.get(name, 0.0) for name in self._noise_names]) ** 2
+        variance = noise_variance + self._own_variance
+        weights = self._trust / variance
+        self.centre = self._equations.solve(self.centre, weights, self._tilt)
+        self.curvature = self._equations.curvature(self.centre, weights)
+
+        squares = self._equations.misfits(self.centre) ** 2 / variance
+        self._resize_noises(squares, noise_variance / variance)
+        self._trust = self._trust_at(squares + self.curvature.leverage / self._trust)
+        self._tilt = self._tilt + _DAMPING * (self.curvature.volume_gradient - self._tilt)
+
+    def _resize_noises(self, squares: np.ndarray, noise_share: np.ndarray) -> None:
+        """MacKay's step. `noise_share` is the part of each misfit's variance that is due to its noise."""
         for name, usual in NOISES.items():
-            part = (kind == name) * shared / variance
-            freedom[name] = float(part @ (1 - leverage)) + _PRIOR_YEARS
-            observed = part @ (trust * squares) + _PRIOR_YEARS * (usual / noises[name]) ** 2
-            noises[name] *= float(np.sqrt(observed / freedom[name]))
-        trust, tilt = trusted(squares + leverage / trust), tilt + _DAMPING * (pull - tilt)
-        moves = [abs(noises[name] / before[name] - 1) for name in noises] + [
-            np.abs(centre - earlier)[model.blocks["usual"]].max()
-        ]
-        if round_ > 2 and max(moves) < _STEADY:
-            break
-    # Pairs of opposite draws make the medians exact.
-    spread = linalg.solve_triangular(root, rng.standard_normal((len(centre), DRAWS // 2)), lower=True, trans="T")
-    draws = centre[:, None] + np.hstack([spread, -spread])
-    return Posterior(model, model.named(centre), model.named(draws), noises, freedom, max(moves) < _STEADY)
+            share = np.where(self._noise_names == name, noise_share, 0.0)
+            self.freedom[name] = float(share @ (1 - self.curvature.leverage)) + _PRIOR_YEARS
+            from_records = share @ (self._trust * squares)
+            from_prior = _PRIOR_YEARS * (usual / self.noises[name]) ** 2
+            self.noises[name] *= float(np.sqrt((from_records + from_prior) / self.freedom[name]))
+
+    def _trust_at(self, squares: np.ndarray) -> np.ndarray:
+        """The weights that give sightings Student's tails, from the squares of the standardised misfits."""
+        is_sighting = np.isin(self._noise_names, INDICES)
+        return np.where(is_sighting, (TAILS + 1) / (TAILS + squares), 1.0)
+
+
+def posterior(model: StateSpaceModel, rng: np.random.Generator) -> Posterior:
+    estimation = _Estimation(model)
+    settled = estimation.settle()
+    draws = _draws_about(estimation.centre, estimation.curvature.root, rng)
+    return Posterior(
+        model=model,
+        centre=model.layout.named(estimation.centre),
+        draws=model.layout.named(draws),
+        noises=estimation.noises,
+        freedom=estimation.freedom,
+        settled=settled,
+    )
+
+
+def _draws_about(centre: np.ndarray, precision_root: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Pairs of opposite draws make the medians exact."""
+    standard = rng.standard_normal((len(centre), DRAWS // 2))
+    spread = linalg.solve_triangular(precision_root, standard, lower=True, trans="T")
+    return centre[:, None] + np.hstack([spread, -spread])

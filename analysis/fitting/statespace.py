@@ -1,207 +1,263 @@
 """The state-space model: the seasonal year, disturbed, and seen through the hunters' eyes.
 
-The unknowns of each year are the logarithms of the six classes left after the hunt, W, and of the odds of
-being shot, H/W. The autumn herd is then W + H, so no estimate can hold fewer animals than were shot.
+It is a list of misfits: each prior, record and step from one year to the next, as a function of the unknowns.
 """
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import casadi
 import numpy as np
+from casadi import exp, log
 
+from alces.abm.arithmetic import Value
 from alces.abm.scenario import SeasonalScenario
-from alces.abm.seasonal.conditions import Conditions
-from alces.abm.seasonal.counts import HuntingYear
-from alces.analysis.fitting.series import CALVES, FEMALES, INDICES, MALES, Series
+from alces.analysis.fitting.classes import (
+    BULL,
+    BY_STAGE,
+    CALVES,
+    COW,
+    FEMALE_CALF,
+    FEMALE_YEARLING,
+    MALE_CALF,
+    MALE_YEARLING,
+    SexAndAge,
+)
+from alces.analysis.fitting.expected import (
+    Visibility,
+    chance_variance,
+    expected_indices,
+    next_herd,
+    papers_stock,
+    room,
+)
+from alces.analysis.fitting.observations import Observations
+from alces.analysis.fitting.priors import DRIFTING, MOST_SHOT, OVERDISPERSION, PRIORS, sightability_jump
+from alces.analysis.fitting.unknowns import UnknownsLayout
 
-# Logarithms of factors on the papers' values, each with a normal prior about 0 of this standard deviation.
-PRIORS = {
-    "fecundity": 0.25,
-    "density": 0.4,
-    "mortality": 0.3,
-    "female_share": 0.04,
-    "calf_visibility": 0.1,
-    "bull_visibility": 0.25,
-    "index_response": 0.35,
+# The first guess: three moose left for each one shot, in a common shape.
+_LEFT_PER_SHOT = 3
+_COMMON_SHAPE = {
+    FEMALE_CALF: 0.12,
+    FEMALE_YEARLING: 0.1,
+    COW: 0.38,
+    MALE_CALF: 0.12,
+    MALE_YEARLING: 0.1,
+    BULL: 0.18,
 }
-# Standard deviations on the log scale, which each area's records then adjust.
-NOISES = {
-    "sighting_index": 0.055,
-    "calves_per_cow": 0.03,
-    "bulls_per_cow": 0.05,
-    "sightability": 0.05,
-    "fecundity_drift": 0.03,
-    "mortality_drift": 0.12,
-    "calving": 0.04,
-    "winter": 0.025,
-    "classes": 0.025,
-    "pressure": 0.11,
-    "selection": 0.11,
-}
-# The same animal is often seen more than once, which makes counts vary more than Poisson's.
-OVERDISPERSION = 1.5
-USUAL_RESPONSE = 0.55
-DRIFTING = ("fecundity", "mortality")
-HIDDEN = ("calf_visibility", "bull_visibility", "index_response")
-METHOD_CHANGE = (0.1, 0.2)
-_HARVEST_ERROR, _FEW = 0.005, 0.3
-_UNSEPARATED = 0.7
-# Hunters hardly ever get more than this share of a class.
-MOST_SHOT = 0.9
 
+# Standard deviations on the log scale.
+_USUAL_HERD_SD = 0.005
+_HARVEST_SD = 0.005
+_POOLED_RATES_SD = 0.7
+_FIRST_SEX_RATIO_SD = 0.2
+_FIRST_YOUNG_SD = 0.35
+_FIRST_BULLS_SD = 0.7
+_FIRST_ODDS_SD = 1.5
 
-def following(template: SeasonalScenario, autumn: Any, left: Any, factors: dict[str, Any]) -> list[Any]:
-    """Next autumn's six classes by the seasonal model's own year, on symbols or on arrays over draws."""
-    (patch,) = template.patches
-    conditions = Conditions.average(template, factors)
-    return HuntingYear(template, {patch: list(autumn)}, conditions=conditions).run_leaving({patch: list(left)})[patch]
-
-
-def seen(autumn: Any, left: Any, hidden: dict[str, Any], usual_herd: Any) -> list[Any]:
-    """INDICES without noise. Hunters see the herd as it is half-way through the hunt.
-
-    Their index may move less than the herd does, since they search harder where moose are few.
-    """
-    herd = [(before + after) / 2 for before, after in zip(autumn, left, strict=True)]
-    calves, cows, bulls = (sum(herd[n] for n in classes) for classes in (CALVES, FEMALES, MALES))
-    calves, bulls = hidden["calf_visibility"] * calves, hidden["bull_visibility"] * bulls
-    index = hidden["sightability"] * ((calves + cows + bulls) / usual_herd) ** (
-        USUAL_RESPONSE * hidden["index_response"]
-    )
-    return [index, calves / cows, bulls / cows]
-
-
-def chance_variance(count: Any, is_calf: bool) -> Any:
-    """Of the logarithm of a class, from each animal's own luck."""
-    return (0.8 if is_calf else 0.1) / (count + 1)
-
-
-def _log_rate(log_odds: Any) -> Any:
-    return -casadi.log1p(casadi.exp(-log_odds))
+_FIRST_LOG_ODDS = -1
+# Stands in for a harvest of zero, which has no logarithm. It is also the error of any count.
+_NEARLY_NONE = 0.3 / 3
+# Added to a harvest, so that the variance of its logarithm is finite at zero.
+_COUNT_OFFSET = 0.15
 
 
 class Misfit(NamedTuple):
-    """A difference that should be normal about 0, with the variance of `noise` plus `variance`."""
+    """A difference that should be normal about 0, with the variance of `noise` plus the square of `sd`."""
 
-    value: Any
-    variance: float
+    value: Value
+    sd: float = 0
     noise: str = ""
+    """A name in NOISES, if any."""
 
 
-@dataclass
-class Model:
-    series: Series
-    template: SeasonalScenario
-    method_changes: list[int]
-    blocks: dict[str, np.ndarray] = field(default_factory=dict)
-    """Where each kind of unknown is in the vector of them all."""
-    misfits: list[Misfit] = field(default_factory=list)
+class _HerdInYear(NamedTuple):
+    """Symbols by class."""
 
-    def __post_init__(self) -> None:
-        years, size = len(self.series.years), 0
-        shapes: dict[str, tuple[int, ...]] = {"left": (years, 6), "odds": (years, 6), "usual": (6,)}
-        shapes |= dict.fromkeys((*DRIFTING, "sightability"), (years,))
-        shapes |= dict.fromkeys(("calving", "winter", "pressure"), (years - 1,))
-        for name, shape in (shapes | {name: () for name in PRIORS if name not in DRIFTING}).items():
-            self.blocks[name] = size + np.arange(np.prod(shape, dtype=int)).reshape(shape)
-            size += self.blocks[name].size
-        self.unknowns = casadi.SX.sym("unknowns", size)
-        entries = np.empty(size, dtype=object)
-        for number in range(size):
-            entries[number] = self.unknowns[number]
-        self.start = self._guess(size)
-        self._build(self.named(entries))
-        # The misfits are of logarithms of herds and rates. This is minus the log of the Jacobian to the unknowns.
-        self.change_of_variables = sum(-_log_rate(-odds) for odds in self.named(entries)["odds"][1:].ravel())
+    left: list[Value]
+    shot: list[Value]
+    autumn: list[Value]
 
-    def named(self, vector: np.ndarray) -> dict[str, Any]:
-        return {name: vector[places] for name, places in self.blocks.items()}
 
-    def _guess(self, size: int) -> np.ndarray:
-        """A herd of four times the harvest, in a common shape."""
-        series, start = self.series, np.zeros(size)
-        known = np.isfinite(series.harvest)
-        harvest = np.interp(series.years, series.years[known], series.harvest[known])
-        left = 3 * np.outer((harvest + harvest.mean()) / 2, [0.12, 0.1, 0.38, 0.12, 0.1, 0.18])
-        start[self.blocks["left"]], start[self.blocks["odds"]] = np.log(left), np.log(1 / 3)
-        start[self.blocks["usual"]] = np.log(left * 4 / 3).mean(axis=0)
-        start[self.blocks["sightability"]] = np.nanmedian(series.indices[:, 0])
-        return start
+def _herd_in_year(log_left: np.ndarray, log_odds: np.ndarray) -> _HerdInYear:
+    left = [exp(log_left[each]) for each in SexAndAge]
+    shot = [exp(log_left[each] + log_odds[each]) for each in SexAndAge]
+    autumn = [left[each] + shot[each] for each in SexAndAge]
+    return _HerdInYear(left, shot, autumn)
 
-    def room(self, cows: Any, density: Any) -> Any:
-        """The factor on K. In the papers' herd it stands in a certain ratio to the cows; the prior keeps that."""
-        (patch,) = self.template.patches.values()
-        return density * cows / patch.initial_stock["cow"]
 
-    def _add(self, value: Any, sd: float, noise: str = "") -> None:
-        self.misfits.append(Misfit(value, sd**2, noise))
+def _log_harvest_rate(log_odds: Value) -> Value:
+    return -casadi.log1p(exp(-log_odds))
 
-    def _build(self, x: dict[str, Any]) -> None:
-        exp, log, years = casadi.exp, casadi.log, len(self.series.years)
-        left = [[exp(value) for value in row] for row in x["left"]]
-        shot = [[exp(value) for value in row] for row in x["left"] + x["odds"]]
-        autumn = [[a + b for a, b in zip(*pair, strict=True)] for pair in zip(left, shot, strict=True)]
+
+def _log_share_left(log_odds: Value) -> Value:
+    return _log_harvest_rate(-log_odds)
+
+
+def _autumn_guess(left: np.ndarray) -> np.ndarray:
+    return left * (_LEFT_PER_SHOT + 1) / _LEFT_PER_SHOT
+
+
+def _first_guess(observed: Observations, layout: UnknownsLayout) -> np.ndarray:
+    known = observed.has_harvest
+    harvest = np.interp(observed.years, observed.years[known], observed.harvest[known])
+    steadier_harvest = (harvest + harvest.mean()) / 2
+    shape = [_COMMON_SHAPE[each] for each in SexAndAge]
+    left = _LEFT_PER_SHOT * np.outer(steadier_harvest, shape)
+
+    guess = np.zeros(layout.size)
+    guess[layout.places.left] = np.log(left)
+    guess[layout.places.odds] = np.log(1 / _LEFT_PER_SHOT)
+    guess[layout.places.usual] = np.log(_autumn_guess(left)).mean(axis=0)
+    guess[layout.places.sightability] = np.nanmedian(observed.log_indices.sighting_index)
+    return guess
+
+
+def _entries(vector: casadi.SX) -> np.ndarray:
+    """The symbols one by one, for NumPy to index."""
+    entries = np.empty(vector.numel(), dtype=object)
+    for place in range(vector.numel()):
+        entries[place] = vector[place]
+    return entries
+
+
+class StateSpaceModel:
+    """In its methods, `year` counts from 0 at the first year fitted."""
+
+    def __init__(self, observed: Observations, template: SeasonalScenario, method_changes: list[int]) -> None:
+        self.observed = observed
+        self.template = template
+        self.method_changes = method_changes
+        self.layout = UnknownsLayout(len(observed.years))
+        self.first_guess = _first_guess(observed, self.layout)
+        self.vector = casadi.SX.sym("unknowns", self.layout.size)
+
+        self._logs = self.layout.named(_entries(self.vector))
+        self._herds = list(map(_herd_in_year, self._logs.left, self._logs.odds))
+        self._constant_factors = {
+            "female_share": exp(self._logs.constant["female_share"]),
+            "density": room(template, exp(self._logs.usual[COW]), exp(self._logs.constant["density"])),
+        }
+
+    def misfits(self) -> Iterator[Misfit]:
+        yield from self._parameters()
+        yield from self._usual_herd()
+        yield from self._first_year()
+        for year in range(len(self._herds)):
+            yield from self._limit_on_harvest(year)
+            yield from self._harvest(year)
+            yield from self._sightings(year)
+            if year > 0:
+                yield from self._shared_changes(year)
+                yield from self._changes_by_class(year)
+
+    def change_of_variables(self) -> Value:
+        """The misfits are of logarithms of herds and rates. This is minus the log of the Jacobian to the unknowns."""
+        after_first_year = self._logs.odds[1:].ravel()
+        return sum(-_log_share_left(odds) for odds in after_first_year)
+
+    def _parameters(self) -> Iterator[Misfit]:
         for name, sd in PRIORS.items():
-            self._add(sum(x[name]) / years if name in DRIFTING else x[name], sd)
-        factors = {"female_share": exp(x["female_share"])}
-        factors["density"] = self.room(exp(x["usual"][2]), exp(x["density"]))
-        for number, usual in enumerate(x["usual"]):
-            self._add(usual - sum(log(row[number]) for row in autumn) / years, 0.005)
-        self._first_year(x, autumn[0])
-        for year in range(years):
-            self._observations(x, year, autumn[year], left[year], shot[year])
-            if year:
-                factors |= {name: exp(x[name][year]) for name in DRIFTING}
-                expected = following(self.template, autumn[year - 1], left[year - 1], factors)
-                self._changes(x, year, [log(a / b) for a, b in zip(autumn[year], expected, strict=True)])
+            if name in DRIFTING:
+                by_year = self._logs.drifting[name]
+                yield Misfit(sum(by_year) / len(by_year), sd)
+            else:
+                yield Misfit(self._logs.constant[name], sd)
 
-    def _first_year(self, x: dict[str, Any], autumn: list[Any]) -> None:
-        """Loosely: as many males as females among the young, and the papers' young for each cow."""
-        (patch,), log = self.template.patches.values(), casadi.log
-        for female, male, stage in ((0, 3, "calf"), (1, 4, "yearling")):
-            self._add(log(autumn[female] / autumn[male]), 0.2)
-            usual = patch.initial_stock[stage] / patch.initial_stock["cow"]
-            self._add(log((autumn[female] + autumn[male]) / autumn[2] / usual), 0.35)
-        self._add(log(autumn[5] / autumn[2] * patch.initial_stock["cow"] / patch.initial_stock["bull"]), 0.7)
-        for odds in x["odds"][0]:
-            self._add(odds + 1, 1.5)
+    def _usual_herd(self) -> Iterator[Misfit]:
+        for moose_class in SexAndAge:
+            mean = sum(log(herd.autumn[moose_class]) for herd in self._herds) / len(self._herds)
+            yield Misfit(self._logs.usual[moose_class] - mean, _USUAL_HERD_SD)
 
-    def _observations(self, x: dict[str, Any], year: int, autumn: list, left: list, shot: list) -> None:
-        series = self.series
-        for odds in x["odds"][year]:
-            # Without this, a class that is nearly shot out has no floor to its logarithm, and its draws run away.
-            self._add(casadi.exp(odds), MOST_SHOT / (1 - MOST_SHOT))
-        for classes, count in zip(series.groups, series.shot[year], strict=True):
-            if np.isfinite(count):
-                self._add(
-                    casadi.log(sum(shot[n] for n in classes) / max(count, _FEW / 3)),
-                    np.hypot(_HARVEST_ERROR, _FEW / 3 / max(count, _FEW / 3)),
-                )
-            if len(classes) > 1:
-                self._add(_log_rate(x["odds"][year, classes[0]]) - _log_rate(x["odds"][year, classes[1]]), _UNSEPARATED)
-        hidden = {name: casadi.exp(x[name]) for name in HIDDEN} | {"sightability": casadi.exp(x["sightability"][year])}
-        for number, expected in enumerate(seen(autumn, left, hidden, sum(map(casadi.exp, x["usual"])))):
-            if np.isfinite(series.indices[year, number]):
-                sampling = np.sqrt(OVERDISPERSION * series.sampling[year, number])
-                self._add(casadi.log(expected) - series.indices[year, number], sampling, INDICES[number])
+    def _first_year(self) -> Iterator[Misfit]:
+        """Loosely: as many males as females among the young, and the papers' young and bulls for each cow."""
+        autumn = self._herds[0].autumn
+        papers = papers_stock(self.template)
+        for stage in ("calf", "yearling"):
+            female, male = BY_STAGE[stage]
+            yield Misfit(log(autumn[female] / autumn[male]), _FIRST_SEX_RATIO_SD)
+            young_per_cow = (autumn[female] + autumn[male]) / autumn[COW]
+            papers_young_per_cow = papers[stage] / papers["cow"]
+            yield Misfit(log(young_per_cow / papers_young_per_cow), _FIRST_YOUNG_SD)
+        bulls_per_cow = autumn[BULL] / autumn[COW]
+        yield Misfit(log(bulls_per_cow * papers["cow"] / papers["bull"]), _FIRST_BULLS_SD)
+        for odds in self._logs.odds[0]:
+            yield Misfit(odds - _FIRST_LOG_ODDS, _FIRST_ODDS_SD)
 
-    def _changes(self, x: dict[str, Any], year: int, surprises: list[Any]) -> None:
-        guess, before = np.exp(self.start[self.blocks["left"][year]]) * 4 / 3, year - 1
-        self._add(x["calving"][before], 0, "calving")
-        self._add(x["winter"][before], 0, "winter")
-        for name in DRIFTING:
-            self._add(x[name][year] - x[name][before], 0, f"{name}_drift")
-        jump, sd = METHOD_CHANGE if self.series.years[year] in self.method_changes else (0, 0)
-        self._add(x["sightability"][year] - x["sightability"][before] - jump, sd, "sightability")
-        self._add(x["pressure"][before], 0, "pressure")
-        shot = np.nan_to_num(self.series.shot[before : year + 1], nan=np.inf)
-        for number, surprise in enumerate(surprises):
-            is_calf = number in CALVES
-            shared = x["winter"][before] + (x["calving"][before] if is_calf else 0)
-            self._add(surprise - shared, np.sqrt(chance_variance(guess[number], is_calf)), "classes")
-            # Harvest rates change gradually, which bridges gaps. Steps in the odds would favour small herds.
-            counts = shot[:, [number in classes for classes in self.series.groups]]
-            few = (1 / (counts + 0.15)).sum()
-            change = _log_rate(x["odds"][year, number]) - _log_rate(x["odds"][before, number]) - x["pressure"][before]
-            self._add(change, np.sqrt(few), "selection")
+    def _limit_on_harvest(self, year: int) -> Iterator[Misfit]:
+        """Without this, a class that is nearly shot out has no floor to its logarithm, and its draws run away."""
+        highest_odds = MOST_SHOT / (1 - MOST_SHOT)
+        for odds in self._logs.odds[year]:
+            yield Misfit(exp(odds), highest_odds)
+
+    def _harvest(self, year: int) -> Iterator[Misfit]:
+        """The numbers shot are all but exact. Two classes that are counted together are shot at similar rates."""
+        odds = self._logs.odds[year]
+        for column, group in self.observed.groups.items():
+            recorded = self.observed.shot[column].iloc[year]
+            if np.isfinite(recorded):
+                recorded = max(recorded, _NEARLY_NONE)
+                estimated = sum(self._herds[year].shot[each] for each in group)
+                yield Misfit(log(estimated / recorded), np.hypot(_HARVEST_SD, _NEARLY_NONE / recorded))
+            if len(group) > 1:
+                one, other = group
+                yield Misfit(_log_harvest_rate(odds[one]) - _log_harvest_rate(odds[other]), _POOLED_RATES_SD)
+
+    def _sightings(self, year: int) -> Iterator[Misfit]:
+        logs = self._logs
+        herd = self._herds[year]
+        visibility = Visibility(
+            calves=exp(logs.constant["calf_visibility"]),
+            bulls=exp(logs.constant["bull_visibility"]),
+            response=exp(logs.constant["index_response"]),
+            sightability=exp(logs.sightability[year]),
+            usual_herd=sum(map(exp, logs.usual)),
+        )
+        for name, expected in expected_indices(herd.autumn, herd.left, visibility).items():
+            log_recorded = self.observed.log_indices[name].iloc[year]
+            if np.isfinite(log_recorded):
+                sampling_sd = np.sqrt(OVERDISPERSION * self.observed.sampling[name].iloc[year])
+                yield Misfit(log(expected) - log_recorded, sampling_sd, noise=name)
+
+    def _shared_changes(self, year: int) -> Iterator[Misfit]:
+        """What has happened to all classes alike since the year before."""
+        logs = self._logs
+        before = year - 1
+        yield Misfit(logs.calving[before], noise="calving")
+        yield Misfit(logs.winter[before], noise="winter")
+        for name, by_year in logs.drifting.items():
+            yield Misfit(by_year[year] - by_year[before], noise=f"{name}_drift")
+        jump = sightability_jump(self.observed.years[year], self.method_changes)
+        change = logs.sightability[year] - logs.sightability[before]
+        yield Misfit(change - jump.mean, jump.sd, noise="sightability")
+        yield Misfit(logs.pressure[before], noise="pressure")
+
+    def _changes_by_class(self, year: int) -> Iterator[Misfit]:
+        factors = dict(self._constant_factors)
+        for name, by_year in self._logs.drifting.items():
+            factors[name] = exp(by_year[year])
+        last_year = self._herds[year - 1]
+        expected = next_herd(self.template, last_year.autumn, last_year.left, factors)
+        for moose_class in SexAndAge:
+            yield self._own_luck(year, moose_class, expected[moose_class])
+            yield self._own_change_of_rate(year, moose_class)
+
+    def _own_luck(self, year: int, moose_class: SexAndAge, expected: Value) -> Misfit:
+        """How far a class is from the expected number, beyond the luck that it shares with others."""
+        surprise = log(self._herds[year].autumn[moose_class] / expected)
+        shared = self._logs.winter[year - 1]
+        if moose_class in CALVES:
+            shared = shared + self._logs.calving[year - 1]
+        guessed_left = np.exp(self.first_guess[self.layout.places.left[year, moose_class]])
+        variance = chance_variance(_autumn_guess(guessed_left), moose_class)
+        return Misfit(surprise - shared, np.sqrt(variance), noise="classes")
+
+    def _own_change_of_rate(self, year: int, moose_class: SexAndAge) -> Misfit:
+        """Harvest rates change gradually, which bridges gaps. Steps in the odds would favour small herds."""
+        before = year - 1
+        odds = self._logs.odds[:, moose_class]
+        change = _log_harvest_rate(odds[year]) - _log_harvest_rate(odds[before])
+        (column,) = [column for column, group in self.observed.groups.items() if moose_class in group]
+        counts = self.observed.shot[column].to_numpy()[[before, year]]
+        variance = np.nansum(1 / (counts + _COUNT_OFFSET))
+        return Misfit(change - self._logs.pressure[before], np.sqrt(variance), noise="selection")

@@ -1,14 +1,22 @@
 import numpy as np
 import pandas as pd
 import pytest
-from made_up_records import as_register, simulate
+from made_up_records import SHOT, as_register, simulate
 
 import alces
+from alces.analysis.fitting.classes import CALVES, FEMALES, MALES
+from alces.analysis.fitting.observations import fitted_and_later
 from alces.analysis.fitting.reading import read_records
-from alces.analysis.fitting.series import fitted_and_later
 
-TABLE = simulate(0, 10)[0]
+TABLE = simulate(0, 10).records
 CLEAN = TABLE.to_csv(index=False)
+
+
+def joined(*areas):
+    """The register's two files for several areas."""
+    shot = pd.concat([area.shot for area in areas])
+    seen = pd.concat([area.seen for area in areas])
+    return shot, seen
 
 
 @pytest.fixture
@@ -52,13 +60,12 @@ def test_other_spellings_give_the_same_records(read, content):
 
 
 def test_an_area_number_may_have_been_saved_with_decimals(read):
-    parts = zip(as_register(TABLE, "99.0", "Herøy"), as_register(TABLE, "990.0"), strict=True)
-    assert read(*(pd.concat(part).to_csv(index=False) for part in parts), area="990").area == "Åsøy (990)"
+    shot, seen = joined(as_register(TABLE, "99.0", "Herøy"), as_register(TABLE, "990.0"))
+    assert read(shot.to_csv(index=False), seen.to_csv(index=False), area="990").area == "Åsøy (990)"
 
 
 def test_the_register_is_read_by_content_and_an_area_by_name_or_number(read):
-    twins = [as_register(TABLE, "9902", "Herøy"), as_register(TABLE, "9903", "Herøy"), as_register(TABLE)]
-    shot, seen = (pd.concat(parts) for parts in zip(*twins, strict=True))
+    shot, seen = joined(as_register(TABLE, "9902", "Herøy"), as_register(TABLE, "9903", "Herøy"), as_register(TABLE))
     records = read(shot, seen.to_csv(index=False, sep=";").encode("cp1252"), area="ÅSØY")
     assert records.area == "Åsøy (9901)"
     assert list(records.shot.sum(axis=1)) == list(TABLE.filter(like="shot").sum(axis=1))
@@ -71,27 +78,45 @@ def test_the_register_is_read_by_content_and_an_area_by_name_or_number(read):
 
 def test_the_swedish_layout_pools_yearlings_and_allows_for_a_growing_area(read):
     seasons = [f"{year}/{year + 1}" for year in TABLE.year]
-    shot = {"jaktsasong": seasons, "registrerad_areal_ha": [5000.5] * 5 + [10001] * 5, "tjur_andel_pct": "45%"}
-    shot |= {"fallda_vuxna_handjur": 30, "fallda_vuxna_hondjur": 20, "fallda_kalvar_totalt": 50}
-    seen = {"jaktsasong": seasons, "mantimmar": 4000, "handjur": 60, "ensamt_hondjur": 50, "ensam_kalv": 5}
-    seen |= {"hondjur_med_en_kalv": 40, "hondjur_med_tva_kalvar": 10, "oidientifierad": 15}
+    shot = {
+        "jaktsasong": seasons,
+        "registrerad_areal_ha": [5000.5] * 5 + [10001] * 5,
+        "tjur_andel_pct": "45%",
+        "fallda_vuxna_handjur": 30,
+        "fallda_vuxna_hondjur": 20,
+        "fallda_kalvar_totalt": 50,
+    }
+    seen = {
+        "jaktsasong": seasons,
+        "mantimmar": 4000,
+        "handjur": 60,
+        "ensamt_hondjur": 50,
+        "ensam_kalv": 5,
+        "hondjur_med_en_kalv": 40,
+        "hondjur_med_tva_kalvar": 10,
+        "oidientifierad": 15,
+    }
     records = read(*(pd.DataFrame(part).to_csv(index=False, sep=";", decimal=",") for part in (shot, seen)))
-    series, _ = fitted_and_later(records, None, None)
-    assert list(series.harvest) == [200] * 5 + [100] * 5
-    assert np.exp(series.indices[0, 0]) == pytest.approx((60 + 100 + 65 + 15) / 4000)
-    assert sorted(series.groups) == [[0, 3], [1, 2], [4, 5]]
+    observed, _ = fitted_and_later(records, None, None)
+    assert list(observed.harvest) == [200] * 5 + [100] * 5
+    assert np.exp(observed.log_indices.sighting_index[2001]) == pytest.approx((60 + 100 + 65 + 15) / 4000)
+    assert observed.groups == {"shot_calves": CALVES, "shot_cows": FEMALES, "shot_bulls": MALES}
 
 
 def test_unreported_years_are_gaps_but_one_zero_is_a_zero(read):
     table = TABLE.astype(object).drop(index=2)
-    table.loc[4, table.columns[1:5]], table.loc[5, "shot_cows"], table.loc[6, "shot_cows"] = 0, "-", 0
+    table.loc[4, list(SHOT.values())] = 0
+    table.loc[5, "shot_cows"] = "-"
+    table.loc[6, "shot_cows"] = 0
     cows = read(table.to_csv(index=False)).table.shot_cows
     assert list(cows.index[cows.isna()]) == [2003, 2005, 2006]
     assert cows[2007] == 0
 
 
 def test_years_that_are_partly_reported_are_left_out_and_named(read):
-    many = pd.concat([TABLE.iloc[: 10 - (n > 20)].assign(area=f"area {n}") for n in range(25)])
+    prompt = [TABLE.assign(area=f"area {number}") for number in range(21)]
+    late = [TABLE.iloc[:-1].assign(area=f"area {number}") for number in range(21, 25)]
+    many = pd.concat(prompt + late)
     many.loc[3, TABLE.columns[1:]] //= 5
     records = read(many.to_csv(index=False), area="area 1")
     assert list(records.table.index[records.table.shot_cows.isna()]) == [2004, 2010]

@@ -1,0 +1,38 @@
+"""Notes on which years a fit used, and how."""
+
+from collections.abc import Iterator
+
+from alces.analysis.fitting.observations import USUAL_YEARS, Observations
+from alces.analysis.fitting.records import Records
+from alces.analysis.results.words import spans
+
+
+def coverage_notes(
+    records: Records,
+    fitted: Observations,
+    later: Observations,
+    method_changes: list[int],
+) -> Iterator[str]:
+    yield f"Fitted {spans(fitted.years)} for {records.area}."
+
+    used = [*fitted.years, *later.years]
+    is_reported = records.table.filter(regex="shot_|seen_").notna().any(axis=1)
+    skipped = [year for year in records.table.index[is_reported] if year not in used]
+    if skipped:
+        yield (
+            f"Skipped {spans(skipped)}. The fit begins with a year that has both harvest and sightings, at most "
+            f"{USUAL_YEARS} years back unless --since says otherwise."
+        )
+
+    for what, is_known in (("harvest", fitted.has_harvest), ("sighting index", fitted.has_sightings)):
+        gaps = list(fitted.years[~is_known])
+        if gaps:
+            yield f"No {what} is reported for {spans(gaps)}. That is a gap, which the fit estimates, and not a zero."
+
+    if records.area_changed:
+        yield "The area changed, so each harvest is scaled to the area of the last year fitted."
+
+    after_first_year = used[1:]
+    jumps = [year for year in method_changes if year in after_first_year]
+    if jumps:
+        yield f"The sighting index may jump in {spans(jumps)}, when the way of counting changed."

@@ -1,0 +1,146 @@
+"""One area's harvest and sightings by year, from whichever columns the files have."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.errors import InputError
+from alces.analysis.fitting.columns import COLUMNS, EFFORTS, SEEN, how_to_map
+from alces.analysis.results.words import listed, spans
+
+_CALVES_WITH_COW = {"seen_cows_alone": 0, "seen_cows_one_calf": 1, "seen_cows_two_calves": 2}
+# A total is refused if it is further from the sum of its parts than both of these.
+_TOTAL_SLACK_SHARE = 0.1
+_TOTAL_SLACK_ANIMALS = 2
+
+
+@dataclass(frozen=True)
+class Records:
+    area: str
+    table: pd.DataFrame
+    """By year, with NaN for what was not reported: the shot_ columns, the effort, SEEN, and perhaps hectares."""
+    register: bool
+    """Whether they come from Norway's Hjorteviltregisteret."""
+    notes: list[str]
+    unknown: list[str]
+    """The headers that were skipped."""
+
+    @property
+    def pools_yearlings(self) -> bool:
+        return not any("yearlings" in column for column in self.table)
+
+    @property
+    def area_changed(self) -> bool:
+        return "hectares" in self.table and self.table.hectares.nunique() > 1
+
+    @property
+    def shot(self) -> pd.DataFrame:
+        return self.table.filter(like="shot_")
+
+    @property
+    def effort(self) -> str:
+        """The name of its column."""
+        return next(name for name in EFFORTS if name in self.table)
+
+
+def records_table(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """`Records.table` from all the columns that were given, and notes on it."""
+    notes = []
+    shot = _harvest(given)
+    if not any("yearlings" in column for column in shot):
+        notes.append("No yearlings are given, so the bulls and cows shot are taken to include them.")
+    notes += _check_total(given, "shot_total", shot)
+
+    seen = _sightings(given)
+    notes += _check_total(given, "seen_total", seen[SEEN])
+
+    table = pd.concat([given.filter(["hectares"]), shot, seen], axis=1)
+    in_usual_order = [column for column in COLUMNS if column in table]
+    return table[in_usual_order], notes
+
+
+def _harvest(given: pd.DataFrame) -> pd.DataFrame:
+    calves = _columns_of_young(given, "calves") or ["shot_calves"]
+    yearlings = _columns_of_young(given, "yearlings")
+    columns = ["shot_bulls", "shot_cows", *calves, *yearlings]
+    _require(given, columns)
+    return _whole_years(given[columns], columns)
+
+
+def _columns_of_young(given: pd.DataFrame, young: str) -> list[str]:
+    """Those by sex, unless the one for both sexes has fewer gaps."""
+    pooled = f"shot_{young}"
+    by_sex = [f"shot_female_{young}", f"shot_male_{young}"]
+    has_sexes = any(column in given for column in by_sex)
+    if pooled not in given:
+        return by_sex if has_sexes else []
+    gaps_by_sex = given.reindex(columns=by_sex).isna().sum().max()
+    gaps_pooled = given[pooled].isna().sum()
+    if has_sexes and gaps_by_sex <= gaps_pooled:
+        return by_sex
+    return [pooled]
+
+
+def _sightings(given: pd.DataFrame) -> pd.DataFrame:
+    seen = given.copy()
+    has_cows_by_litter = any(column in given for column in _CALVES_WITH_COW)
+    has_sums = "seen_cows" in given and "seen_calves" in given
+    if has_cows_by_litter and not has_sums:
+        _require(given, list(_CALVES_WITH_COW))
+        seen["seen_cows"] = given[list(_CALVES_WITH_COW)].sum(axis=1, skipna=False)
+        if "seen_calves" not in given:
+            with_cows = sum(calves * given[column] for column, calves in _CALVES_WITH_COW.items())
+            seen["seen_calves"] = with_cows + _zero_where_absent(given, "seen_lone_calves")
+    seen["seen_unknown"] = _zero_where_absent(given, "seen_unknown")
+
+    effort = _effort_column(given)
+    columns = [effort, *SEEN]
+    _require(seen, columns)
+    seen = _whole_years(seen[columns], SEEN)
+    seen[effort] = seen[effort].where(seen[effort] > 0)
+    return seen
+
+
+def _effort_column(given: pd.DataFrame) -> str:
+    for column in EFFORTS:
+        if column in given and given[column].any():
+            return column
+    return "hunter_days"
+
+
+def _zero_where_absent(given: pd.DataFrame, column: str) -> pd.Series:
+    return given.reindex(columns=[column]).sum(axis=1)
+
+
+def _whole_years(table: pd.DataFrame, needed: list[str]) -> pd.DataFrame:
+    """A year that lacks one of the needed numbers is a gap in them all."""
+    is_incomplete = table[needed].isna().any(axis=1)
+    return table.mask(is_incomplete, axis=0)
+
+
+def _require(table: pd.DataFrame, columns: list[str]) -> None:
+    missing = [column for column in columns if column not in table]
+    if missing:
+        raise InputError(
+            f"No file has a column for {listed(missing)}. Both the harvest and the sightings are needed. {how_to_map()}"
+        )
+
+
+def _check_total(given: pd.DataFrame, total: str, parts: pd.DataFrame) -> list[str]:
+    """Refuses a total that is far from the sum of its parts, and gives a note on one that is a little off."""
+    if total not in given:
+        return []
+    added = parts.sum(axis=1, skipna=False)
+    gap = (given[total] - added).abs()
+    slack = np.maximum(_TOTAL_SLACK_SHARE * added, _TOTAL_SLACK_ANIMALS)
+    if (gap > slack).any():
+        year = gap.idxmax()
+        raise InputError(
+            f"In {year}, {total} is {given[total][year]:g} but its parts add up to {added[year]:g}. "
+            "Is a column missing or mistyped?"
+        )
+    years_off = list(given.index[gap > 0])
+    if years_off:
+        return [f"{total} is not quite the sum of its parts in {spans(years_off)}; the parts are used."]
+    return []
