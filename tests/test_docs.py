@@ -31,7 +31,7 @@ def files(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     for block in blocks(page):
-        if named := re.match(r"# (\S+\.\w+)\n", block):
+        if named := re.match(r"# ([\w.-]+\.\w+)\n", block):
             (tmp_path / named[1]).write_text(block, encoding="utf-8")
 
 

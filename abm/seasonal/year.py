@@ -14,9 +14,21 @@ from alces.abm.seasonal.processes.wolves import WolfBreeding, WolfCull
 
 YEAR: dict[str, tuple[Process, ...]] = {
     "autumn": (Hunt(),),
-    "winter": (Migration(), WolfCull(), Predation(), NaturalDeath()),
-    "spring": (ReturnAndAge(), WolfBreeding(), Calving()),
-    "summer": (Predation(), NaturalDeath()),
+    "winter": (
+        Migration(),
+        WolfCull(),
+        Predation(),
+        NaturalDeath(),
+    ),
+    "spring": (
+        ReturnAndAge(),
+        WolfBreeding(),
+        Calving(),
+    ),
+    "summer": (
+        Predation(),
+        NaturalDeath(),
+    ),
 }
 
 PROCESSES = [process for processes in YEAR.values() for process in processes]

@@ -3,6 +3,7 @@ import pytest
 from support import History, Z, scenario, z_score
 
 import alces
+from alces.abm.rules.registry import routine_rule
 from alces.abm.ecology.classes import classes_of
 from alces.analysis.solver.twin import steady_state
 
@@ -110,3 +111,10 @@ def test_short_steps_keep_the_differential_equations_steady_state(owner, stock):
     assert steady_state(scenario("biomass", landowners__inner=owner), {}).herd["inner"] == pytest.approx(
         [stock], rel=1e-7
     )
+
+
+def test_a_rule_that_the_registry_lacks_is_refused_and_does_not_shoot_nothing():
+    loaded = scenario("hedmark")
+    owner = loaded.landowners["inner"].model_copy(update={"rule": "capped"})
+    with pytest.raises(alces.InputError, match="Unknown rule 'capped'"):
+        routine_rule(loaded.model_copy(update={"landowners": {"inner": owner}}), "inner")

@@ -6,7 +6,7 @@ from support import printed, scenario
 
 import alces
 from alces.abm.scenario import GOALS, STAGES, phases
-from alces.analysis.solver import problem
+from alces.analysis.solver import ipopt
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.seasonal.solver import SeasonalSolver, seasonal_solver
 from alces.analysis.solver.twin import steady_state
