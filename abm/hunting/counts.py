@@ -38,6 +38,21 @@ class Counts:
             last_profit = self._read_only(self._last_profits[patch])
             self.seen[patch] = Seen(dict(stages), last_rate, last_profit)
 
+    def recent(self) -> list[np.ndarray]:
+        """The counts that are remembered, oldest first, each with the stages of one patch after another."""
+        flat = []
+        for counted in self._recent:
+            flat.append(np.concatenate([number for stages in counted.values() for number in stages.values()]))
+        return flat
+
+    def recall(self, now: Parameters, earlier: np.ndarray) -> None:
+        """Begin a run without chance with counts from the years before it, laid out as `recent` gives them."""
+        for year in earlier.reshape(-1, len(now.patches), len(now.stages)):
+            counted = {}
+            for patch, numbers in zip(now.patches, year, strict=True):
+                counted[patch] = dict(zip(now.stages, map(self._read_only, numbers), strict=True))
+            self._recent.append(counted)
+
     def hear_of(self, year: Year) -> None:
         """Note what the neighbours will have heard by next autumn."""
         for patch, record in year.patches.items():

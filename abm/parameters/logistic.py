@@ -131,7 +131,8 @@ class LogisticParameters(common.SharedParameters):
         """The part of a year's quota that one step takes, as far as the hunters' capacity allows."""
         per_year = quota[ALL]
         if self.hunting.capacity is not None:
-            per_year = minimum(per_year, self.hunting.capacity * stock[ALL])
+            most_licences = self.hunting.capacity * stock[ALL] / self.hunting.quota_fill
+            per_year = minimum(per_year, most_licences)
         step = 1 / self.steps_per_year
         return {ALL: per_year * step}
 

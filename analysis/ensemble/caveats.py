@@ -4,6 +4,11 @@ from alces.abm.parameters.overrides import BY_USER, member_keys
 from alces.abm.scenario import Scenario, phases
 from alces.analysis.results.words import listed
 
+NO_BULLS_NEEDED = (
+    "Cows calve without bulls in this scenario, so shooting every bull costs no calves, as it would in a real herd. "
+    "See moose.bull_measure."
+)
+
 
 def lasting_noise(scenario: Scenario) -> list[str]:
     """The kinds of chance that do not average out over many animals."""
@@ -50,6 +55,14 @@ def overruled_warnings(scenario: Scenario) -> list[str]:
                     f"years, give changes.{year}.{key}."
                 )
     return warnings
+
+
+def bull_warning(scenario: Scenario) -> list[str]:
+    """For work in which a rate is chosen for each stage."""
+    for now in phases(scenario).values():
+        if now.hunting.by_stage and now.seasonal().moose.bull_measure == "none":
+            return [NO_BULLS_NEEDED]
+    return []
 
 
 def caveats(scenario: Scenario) -> list[str]:

@@ -1,21 +1,31 @@
-"""Where a herd goes when an optimum's rates are carried out to the letter."""
+"""Where a herd goes when an optimum is followed without chance, under the scenario's own management."""
 
-from alces.abm.scenario import Scenario
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.solver.iteration import SteadyState
 from alces.analysis.solver.methods import methods_for
 from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.policies import all_at_rates
+from alces.analysis.solver.policies import at_rates, to_winter_herd
 from alces.analysis.solver.stability import spectral_radius
 from alces.analysis.solver.twin import steady_state
 
 
+def _following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scenario, dict[str, Rule]]:
+    planned = load_scenario(scenario, methods_for(scenario).planned_keys(optimum))
+    rule = at_rates(planned, optimum.rates) if follow == "rates" else to_winter_herd(planned, optimum)
+    return planned, dict.fromkeys(planned.landowners, rule)
+
+
 def at_fixed_rates(scenario: Scenario, optimum: Optimum) -> SteadyState:
     """From the scenario's initial stock."""
-    exact = methods_for(scenario).exactly_managed(optimum)
-    return steady_state(exact, all_at_rates(exact, optimum.rates))
+    return reached_by(scenario, optimum, "rates")
 
 
-def radius_at_fixed_rates(scenario: Scenario, optimum: Optimum) -> float:
+def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState:
+    """From the scenario's initial stock, following the optimum's `rates` or its `winter_herd`."""
+    return steady_state(*_following(scenario, optimum, follow), stability=False)
+
+
+def radius_under(scenario: Scenario, optimum: Optimum, follow: str) -> float:
     """The yearly factor by which a small disturbance of the optimum grows."""
-    exact = methods_for(scenario).exactly_managed(optimum)
-    return spectral_radius(exact, all_at_rates(exact, optimum.rates), optimum.herd)
+    return spectral_radius(*_following(scenario, optimum, follow), optimum.herd)

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping
 
+from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.rules.proportional import Proportional
 from alces.abm.rules.quota import Quota
 from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule
 from alces.abm.rules.wrappers import ByPatch, Informed
 from alces.abm.scenario import ALL, Scenario
-from alces.analysis.solver.optimum import Optimum
+from alces.analysis.solver.optimum import HarvestRates, Optimum
+
+_NO_ANIMALS = 1e-6
 
 
 def informed(scenario: Scenario, rule: Rule) -> Rule:
@@ -29,10 +32,6 @@ def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Ru
     return informed(scenario, ByPatch(rules))
 
 
-def all_at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> dict[str, Rule]:
-    return dict.fromkeys(scenario.landowners, at_rates(scenario, rates))
-
-
 def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: Mapping[str, float]) -> Threshold:
     """The threshold rule that takes `harvest` from `stock` and so holds a steady state.
 
@@ -47,13 +46,31 @@ def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: M
     return Threshold(levels, 1 / years)
 
 
+def _asked_for(record: PatchYear, stage: str, rate: float) -> float:
+    """What a rate asks for, which under the cow-calf rule can be more than is shot."""
+    return rate * record.stock[stage] if record.stock[stage] else 0.0
+
+
 def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
     """Hunt down to the optimum's herd after the hunt, in the stages that it hunts."""
     rules: dict[str, Rule] = {}
     for patch, record in optimum.year.patches.items():
-        harvest = {stage: record.harvest[stage] for stage, rate in optimum.rates[patch].items() if rate > 0}
+        harvest = {stage: _asked_for(record, stage, rate) for stage, rate in optimum.rates[patch].items() if rate > 0}
         if harvest and not scenario.hunting.by_stage:
             harvest = {ALL: sum(harvest.values())}
         stock = {**record.stock, ALL: sum(record.stock.values())}
         rules[patch] = holding_threshold(scenario, stock, harvest)
     return informed(scenario, ByPatch(rules))
+
+
+def realised_rates(year: Year, asked: Mapping[str, Mapping[str, float]]) -> HarvestRates:
+    """The shares that are really shot, once the law has had its say. Where there are no animals, those asked for."""
+    rates: HarvestRates = {}
+    for patch, by_stage in asked.items():
+        record = year.patches[patch]
+        rates[patch] = dict(by_stage)
+        for stage, rate in by_stage.items():
+            shot = float(record.harvest[stage] / record.stock[stage]) if record.stock[stage] > _NO_ANIMALS else rate
+            if not math.isclose(shot, rate, rel_tol=1e-9, abs_tol=1e-9):
+                rates[patch][stage] = round(shot, 12)
+    return rates

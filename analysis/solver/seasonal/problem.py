@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import casadi
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, minimum, ratio, total
+from alces.abm.arithmetic import ByStage, Value, ratio, total
 from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.hunting.law import breaches, sparing_cows
 from alces.abm.ledger.accounts import goal_value, settle
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.scenario import STAGES, SeasonalScenario
@@ -15,18 +16,11 @@ from alces.analysis.solver.vectors import HerdVector
 
 
 def hunting_limits(scenario: SeasonalScenario, record: PatchYear, extra_cows: Value = 0) -> list[Value]:
-    """What the law requires to be at most 0, in animals."""
-    hunting = scenario.hunting
-    shot = record.whole("harvest")
-    stock = record.whole("stock")
-    limits = []
-    if hunting.cow_calf_rule and hunting.by_stage:
-        limits.append(record.harvest["cow"] - record.harvest["calf"] - extra_cows)
-    if hunting.min_rate > 0:
-        limits.append(hunting.min_rate * stock - shot)
-    if hunting.max_rate < 1:
-        limits.append(shot - hunting.max_rate * stock)
-    return limits
+    """What the law requires to be at most 0. One rate for all stages keeps the cow-calf rule by sparing cows."""
+    limits = breaches(scenario, record.harvest, record.stock, extra_cows)
+    if not scenario.hunting.by_stage:
+        limits.pop("cow_calf_rule", None)
+    return list(limits.values())
 
 
 def _worth_of_a_moose(scenario: SeasonalScenario) -> float:
@@ -106,10 +100,10 @@ class Problem:
         year = HuntingYear(self.scenario, herd)
         rates = self.rates(controls)
         if self.scenario.hunting.cow_calf_rule and self.width == 1:
-            # With one rate, the rule caps the cows as it does in the forest.
             for number, (patch, record) in enumerate(year.patches.items()):
-                allowed = rates[patch]["calf"] * record.stock["calf"] + (extra_cows[number] if extra_cows else 0)
-                rates[patch]["cow"] = minimum(rates[patch]["cow"], ratio(allowed, record.stock["cow"]))
+                asked = {stage: rate * record.stock[stage] for stage, rate in rates[patch].items()}
+                shot = sparing_cows(self.scenario, asked, extra_cows[number] if extra_cows else 0)
+                rates[patch]["cow"] = ratio(shot["cow"], record.stock["cow"])
         following, outcome = year.run_at_rates(rates)
         settle(self.scenario, outcome.patches)
         return following, outcome

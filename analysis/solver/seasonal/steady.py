@@ -115,7 +115,7 @@ class LocalSolver:
         return Point(herd, controls, occupied, self.problem.scaled_value(herd, controls), np.zeros_like(herd))
 
     def cow_calf_price(self, point: Point, patch: int) -> float:
-        """The gain from shooting one cow beyond the rule.
+        """The gain from shooting one cow beyond the rule. With one rate for all stages it can be a loss.
 
         A difference is taken since the multiplier is not unique where neither cows nor calves are shot.
         """
@@ -126,6 +126,6 @@ class LocalSolver:
         if tight is None or loose is None:
             raise SolverError("The solver did not converge on the cow-calf rule's shadow price.")
         gain = loose.value - tight.value
-        if gain < 1e-9:
+        if abs(gain) < 1e-9:
             return 0.0
         return float(gain / allowance[patch] * problem.unit / problem.typical[patch])

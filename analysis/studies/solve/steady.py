@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.analysis.ensemble.caveats import bull_warning
+from alces.analysis.ensemble.following import following_warnings
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rows import year_rows
 from alces.analysis.results.words import GOAL_NAMES, amount, listed, number, percent, shares
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import HarvestRates, Optimum
-from alces.analysis.solver.outcomes import at_fixed_rates, radius_at_fixed_rates
+from alces.analysis.solver.outcomes import radius_under
+from alces.analysis.solver.policies import realised_rates
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
 
@@ -50,7 +53,7 @@ def policy(optimum: Optimum) -> str:
     if optimum.programme in _PROGRAMMES:
         return _PROGRAMMES[optimum.programme]
     steps = []
-    for patch, rates in optimum.rates.items():
+    for patch, rates in realised_rates(optimum.year, optimum.rates).items():
         if patch in optimum.empty:
             steps.append(f"keep {patch} empty")
         else:
@@ -64,7 +67,7 @@ def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
     parts.findings.append(
         f"Best for {GOAL_NAMES[best.goal]}: {policy(best)}. That gives {amount(best.goal, best.value)} a year."
     )
-    parts.summarise(OptimumSummary(best.value, best.empty, best.rates))
+    parts.summarise(OptimumSummary(best.value, best.empty, realised_rates(best.year, best.rates)))
     if best.convergence:
         parts.summarise(best.convergence)
     _describe_stability(parts, scenario, best)
@@ -77,15 +80,11 @@ def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
 
 
 def _describe_stability(parts: Parts, scenario: Scenario, best: Optimum) -> None:
-    radius = radius_at_fixed_rates(scenario, best)
+    radius = radius_under(scenario, best, "rates")
     parts.summarise(StabilitySummary(radius < 1, radius))
     if radius < 1:
         parts.findings.append(f"At fixed rates it is stable: a disturbance fades by {percent(1 - radius)} a year.")
-    else:
-        parts.warnings.append("At fixed rates this optimum is unstable. Hunt down to its winter herd instead.")
-    lost = [patch for patch in at_fixed_rates(scenario, best).empty if patch not in best.empty]
-    if lost:
-        parts.warnings.append(f"From the initial stock, these rates leave {listed(lost)} empty.")
+    parts.warnings += following_warnings(scenario, best, "rates")
 
 
 def _describe_search(parts: Parts, scenario: SeasonalScenario, best: Optimum) -> ExtraRows:
@@ -97,8 +96,7 @@ def _describe_search(parts: Parts, scenario: SeasonalScenario, best: Optimum) ->
         parts.findings.append(f"The solver converged from {starts}, and found {others}.")
     else:
         parts.findings.append("From no start did the solver reach a lasting herd that is worth keeping.")
-    if scenario.hunting.by_stage and scenario.moose.bull_measure == "none":
-        parts.warnings.append("Cows calve without bulls in this scenario; see moose.bull_measure.")
+    parts.warnings += bull_warning(scenario)
     return {}
 
 
