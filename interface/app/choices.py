@@ -8,24 +8,34 @@ from alces.abm.errors import InputError
 from alces.abm.parameters.overrides import parse_value, value_at
 from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario
 
-_first: list[Scenario] = []
-NUMBER_OF = {"proportional": "rate", "quota": "quota", "threshold": "threshold"}
+_KEY_OF_NUMBER = {"proportional": "rate", "quota": "quota", "threshold": "threshold"}
+_RULES_WITHOUT_NUMBER = ("none", "optimised")
+# Shares of an owner's herd, for a rule that the scenario gives no number.
+_SHARE_SHOT = 0.1
+_SHARE_SPARED = 0.9
+
+_first: Scenario | None = None
 
 
 def offer_first(scenario: Scenario) -> None:
-    _first[:] = [scenario]
+    global _first
+    _first = scenario
 
 
 def offered() -> dict[str, Scenario]:
     """The scenario that the page starts with, and then the built-in ones."""
     builtin = {name: load_scenario(name) for name in builtin_names()}
-    first = _first[0] if _first else builtin["koppang"]
-    return {first.name if builtin.get(first.name, first) == first else f"{first.name} (yours)": first} | builtin
+    first = _first or builtin["koppang"]
+    differs_from_namesake = first.name in builtin and builtin[first.name] != first
+    label = f"{first.name} (yours)" if differs_from_namesake else first.name
+    return {label: first, **builtin}
 
 
-def parse_settings(text: str) -> dict[str, Any]:
+def parse_settings(text: str) -> dict[str, object]:
     settings = {}
-    for part in filter(str.strip, text.split(";")):
+    for part in text.split(";"):
+        if not part.strip():
+            continue
         key, _, value = part.partition("=")
         if not value.strip():
             raise InputError(f"Write other keys as key=value, with semicolons between them, not {part.strip()!r}.")
@@ -33,45 +43,61 @@ def parse_settings(text: str) -> dict[str, Any]:
     return settings
 
 
+def key_of_number(rule: str) -> str | None:
+    """The key that a rule takes its number from. Learners start from a rate."""
+    if rule in _RULES_WITHOUT_NUMBER:
+        return None
+    return _KEY_OF_NUMBER.get(rule, "rate")
+
+
+def _is_one_number(key: str, by_stage: Mapping[str, float]) -> bool:
+    """A rate or a cost that all stages share is one number. Equal quotas are not, since they add up."""
+    if ALL in by_stage:
+        return True
+    return key.endswith(("rate", "cost")) and len(set(by_stage.values())) == 1
+
+
 @dataclass(frozen=True)
 class Choices:
     label: str
     base: Scenario
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, object] = field(default_factory=dict)
+    """From the controls, by dotted key."""
     typed: str = ""
+    """Further keys, as the user wrote them."""
 
     def scenario(self) -> Scenario:
-        return load_scenario(load_scenario(self.base, self.settings), parse_settings(self.typed))
+        controlled = load_scenario(self.base, self.settings)
+        return load_scenario(controlled, parse_settings(self.typed))
 
     def get(self, key: str) -> Any:
         """A table with one number for all stages counts as that number."""
         value = self.settings.get(key, value_at(self.base, key))
-        if isinstance(value, Mapping) and (
-            ALL in value or (key.endswith(("rate", "cost")) and len(set(value.values())) == 1)
-        ):
+        if isinstance(value, Mapping) and _is_one_number(key, value):
             return next(iter(value.values()))
         return value
 
-    def set(self, key: str, value: Any) -> "Choices":
+    def set(self, key: str, value: object) -> "Choices":
         return replace(self, settings={**self.settings, key: value})
 
     def set_rule(self, owner: str, rule: str) -> "Choices":
         """With a number to start from, if the rule needs one that the scenario lacks."""
-        chosen, herd = self.set(f"landowners.{owner}.rule", rule), self._herd(owner)
-        name = number_of(rule)
-        if name:
-            key = f"landowners.{owner}.{name}"
-            if self.get(key) is None or (rule not in NUMBER_OF and isinstance(self.get(key), Mapping)):
-                chosen = chosen.set(
-                    key, {"rate": 0.1, "quota": round(0.1 * herd), "threshold": round(0.9 * herd)}[name]
-                )
+        chosen = self.set(f"landowners.{owner}.rule", rule)
+        name = key_of_number(rule)
+        if name is None:
+            return chosen
+        key = f"landowners.{owner}.{name}"
+        number = self.get(key)
+        takes_stages = rule in _KEY_OF_NUMBER
+        if number is None or (isinstance(number, Mapping) and not takes_stages):
+            return chosen.set(key, self._starting_numbers(owner)[name])
         return chosen
 
-    def _herd(self, owner: str) -> float:
+    def _starting_numbers(self, owner: str) -> dict[str, float]:
         held = self.base.holdings()[owner]
-        return sum(map(self.base.initial_total, held)) / self.base.scale
-
-
-def number_of(rule: str) -> str | None:
-    """The key that a rule takes its number from. Learners start from a rate."""
-    return None if rule in ("none", "optimised") else NUMBER_OF.get(rule, "rate")
+        herd = sum(self.base.initial_total(patch) for patch in held) / self.base.scale
+        return {
+            "rate": _SHARE_SHOT,
+            "quota": round(_SHARE_SHOT * herd),
+            "threshold": round(_SHARE_SPARED * herd),
+        }

@@ -7,8 +7,13 @@ from alces.abm.scenario import Scenario
 from alces.app import views
 from alces.app.choices import Choices, offered
 from alces.app.sidebar import Controls
+from alces.reporting.headings import scenario_title
 
-_TABS = ("One forest", f"{views.REPLICATES} futures", "The owners' game")
+_TABS = {
+    "One forest": views.Forest,
+    f"{views.REPLICATES} futures": views.Futures,
+    "The owners' game": views.OwnersGame,
+}
 _STYLE = """
 .v-navigation-drawer { min-width: 340px !important; max-width: 340px !important; }
 .figure { max-width: 100%; align-self: flex-start; }
@@ -18,25 +23,29 @@ _STYLE = """
 """
 
 
+def _first_choices() -> Choices:
+    label, scenario = next(iter(offered().items()))
+    return Choices(label, scenario)
+
+
 @solara.component
-def View(scenario: Scenario, tab: int) -> None:
-    solara.Text(f"{scenario.name}: {scenario.title}".rstrip(": "), classes=["scenario-title"], style="opacity: 0.8")
-    if tab == 0:
-        views.Forest(scenario)
-    elif tab == 1:
-        views.Outcome(scenario, views.ensemble, f"Running {views.REPLICATES} futures…").key("ensemble")
-    else:
-        views.Outcome(scenario, views.game, "Searching for each owner's best rates…").key("game")
+def OpenTab(scenario: Scenario, tab: int) -> None:
+    solara.Text(scenario_title(scenario), classes=["scenario-title"], style="opacity: 0.8")
+    view = list(_TABS.values())[tab]
+    view(scenario)
 
 
 @solara.component
 def Page() -> None:
-    choices = solara.use_reactive(solara.use_memo(lambda: Choices(*next(iter(offered().items()))), []))
+    choices = solara.use_reactive(solara.use_memo(_first_choices, []))
     tab, set_tab = solara.use_state(0)
+    scenario = None
+    problem = ""
     try:
-        scenario, problem = choices.value.scenario(), ""
+        scenario = choices.value.scenario()
     except alces.InputError as error:
-        scenario, problem = None, str(error)
+        problem = str(error)
+
     solara.Title("alces: moose hunting where there are wolves")
     solara.Style(_STYLE)
     with solara.Sidebar(), solara.Column(gap="0", style="padding: 4px 8px 24px"):
@@ -47,10 +56,9 @@ def Page() -> None:
                 for name in _TABS:
                     solara.v.Tab(children=[name])
             if scenario:
-                solara.FileDownload(
-                    alces.show(scenario), "scenario.toml", "Download the scenario", mime_type="text/plain"
-                )
-        if scenario is None:
-            solara.Error(problem)
+                text = alces.show(scenario)
+                solara.FileDownload(text, "scenario.toml", "Download the scenario", mime_type="text/plain")
+        if scenario:
+            OpenTab(scenario, tab)
         else:
-            View(scenario, tab)
+            solara.Error(problem)

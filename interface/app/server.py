@@ -21,16 +21,16 @@ _ENVIRONMENT = {
     "SOLARA_THEME_VARIANT": "light",
     "SOLARA_THEME_LOADER": "plain",
 }
+_NEEDED = ("solara", "uvicorn", "altair")
+_SECONDS_TO_START = 1
+_SECONDS_TO_STOP = 2
 
 
 def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
-    if not all(map(find_spec, ("solara", "uvicorn", "altair"))):
+    if not all(find_spec(package) for package in _NEEDED):
         raise InputError('The app needs its extra. In the folder of alces, run: pip install ".[app]"')
-    try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        raise InputError(f"Cannot listen on {host}, port {port}: {error.strerror}. Try another --port.") from None
-    os.environ.update(_ENVIRONMENT)
+    listener = _listen(host, port)
+    os.environ.update(_ENVIRONMENT)  # Solara reads these on import
     choices.offer_first(scenario)
     warnings.filterwarnings("ignore", module="solara")  # it lints Mesa's own components on import
     import uvicorn
@@ -38,9 +38,26 @@ def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
 
     import alces.app.page  # noqa: F401  (so that the first visit need not wait for the imports)
 
-    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    address = _address(host, listener)
     print(f"The app is at {address}. Stop it with Ctrl-C.", flush=True)
     if browser:
-        threading.Timer(1, webbrowser.open, [address]).start()
+        threading.Timer(_SECONDS_TO_START, webbrowser.open, [address]).start()
     with listener, suppress(KeyboardInterrupt):
-        uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2)).run([listener])
+        config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=_SECONDS_TO_STOP)
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise InputError(f"Cannot listen on {host}, port {port}: {error.strerror}. Try another --port.") from None
+
+
+def _address(host: str, listener: socket.socket) -> str:
+    """With the port that was really taken, which matters when 0 was asked for."""
+    _, port, *_ = listener.getsockname()
+    if listener.family == socket.AF_INET6:
+        host = f"[{host}]"
+    return f"http://{host}:{port}"

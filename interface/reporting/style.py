@@ -1,18 +1,30 @@
 """The one style that all figures share."""
 
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib import rc_context
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter
+from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
-BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY = COLOURS
-MARKERS = "osD^vPX*"
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
+BLACK = "#000000"
+GREY = "#999999"
+BRIGHT_COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
+COLOURS = (*BRIGHT_COLOURS, BLACK, GREY)
+# One fewer than the colours, so that the pairs repeat only after 56.
+MARKERS = "osD^vPX"
+
 STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
@@ -29,65 +41,60 @@ STYLE: Any = {
     "svg.hashsalt": "alces",
     "pdf.fonttype": 42,
 }
+_WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-class ShowableFigure(Figure):
-    """Shows in a notebook without pyplot."""
-
-    def _repr_png_(self) -> bytes:
-        return render(self, "png")
-
-
-def render(figure: Figure, kind: str, dpi: int = 130) -> bytes:
+def render(figure: Figure, file_format: str, dpi: int = 130) -> bytes:
     """Without a date, so that the same figure gives the same file."""
-    from matplotlib import rc_context
-
     buffer = io.BytesIO()
     with rc_context(STYLE):
-        figure.savefig(
-            buffer, format=kind, dpi=dpi, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-        )
+        figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_WITHOUT_DATE.get(file_format))
     return buffer.getvalue()
 
 
-def panels(title: str, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, np.ndarray]:
-    size = options.pop("size", (max(4.2 * columns + 0.8, 7.5), 2.9 * rows + 1.3))
-    figure = ShowableFigure(figsize=size, layout="constrained")
-    figure.suptitle(title, fontweight="bold", wrap=True)
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
-
-
-def grid_of(title: str, count: int, most_columns: int = 3, **options: Any) -> tuple[Figure, list[Axes]]:
-    """`count` panels, wrapped into rows."""
-    columns = min(count, most_columns)
-    figure, axes = panels(title, -(-count // columns), columns, **options)
-    for spare in axes.flat[count:]:
-        spare.remove()
-    return figure, list(axes.flat[:count])
-
-
 def legend_below(figure: Figure, columns: int = 5) -> None:
-    entries: dict[str, Any] = {}
+    """One legend for all panels, with each label once."""
+    entries = {}
     for axes in figure.axes:
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label, handle)
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(columns, len(entries)))
+        handles, labels = axes.get_legend_handles_labels()
+        for handle, label in zip(handles, labels, strict=True):
+            if label not in entries:
+                entries[label] = handle
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(columns, len(entries)))
 
 
-def thousands(axis: Any) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}" if abs(value) < 1e6 else f"{value:,.0f}"))
-
-
-def money_unit(values: Any) -> tuple[float, str]:
-    """A divisor that keeps the numbers short, and the unit that goes with it."""
-    largest = float(np.nanmax(np.abs(np.append(np.asarray(values, dtype=float), 0))))
-    return (1e6, "million NOK") if largest >= 1e6 else (1e3, "1,000 NOK") if largest >= 1e4 else (1.0, "NOK")
-
-
-def entry(name: Any) -> str:
+def legend_entry(name: object) -> str:
     """Matplotlib leaves a name that starts with an underscore out of the legend."""
-    return f" {name}" if str(name).startswith("_") else str(name)
+    text = str(name)
+    return f" {text}" if text.startswith("_") else text
 
 
-def round_levels(low: float, high: float) -> np.ndarray:
-    return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
+def _with_commas(value: float, position: int) -> str:
+    return f"{value:,.6g}" if abs(value) < 1e6 else f"{value:,.0f}"
+
+
+def thousands(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(_with_commas))
+
+
+class AxisUnit(NamedTuple):
+    divisor: float
+    name: str
+
+
+MILLION_NOK = AxisUnit(1e6, "million NOK")
+
+
+def money_unit(amounts: ArrayLike) -> AxisUnit:
+    """The unit that keeps these amounts short."""
+    sizes = np.abs(np.asarray(amounts, dtype=float))
+    largest = np.nanmax(sizes, initial=0)
+    if largest >= 1e6:
+        return MILLION_NOK
+    if largest >= 1e4:
+        return AxisUnit(1e3, "1,000 NOK")
+    return AxisUnit(1.0, "NOK")
+
+
+def goal_unit(goal: str, values: ArrayLike) -> AxisUnit:
+    return AxisUnit(1.0, "moose") if goal == "count" else money_unit(values)

@@ -1,1 +1,1 @@
-"""Figures, by family of commands. Each module has `makers(result)`."""
+"""Figures. A module for a kind of result has `drawings(result)`, which its command declares."""

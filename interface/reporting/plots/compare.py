@@ -1,77 +1,91 @@
-from collections.abc import Callable
+"""Options side by side."""
+
 from functools import partial
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
-from alces.analysis.results.words import GOAL_NAMES
-from alces.analysis.studies.options.paired import overall
 from alces.reporting import style
+from alces.reporting.kinds import Drawings
+from alces.reporting.panels import wrapped_panels
+from alces.reporting.selecting import select
+
+_RISKS = {
+    "collapsed": "Risk of collapse (% of replicates)",
+    "harvest_cv": "Variation in harvest (% of its mean)",
+}
+_LONG_NAME = 16
+
+
+def drawings(result: Result) -> Drawings:
+    drawn = {"yield_against_risk": partial(yield_against_risk, result)}
+    if result.rows.option.nunique() > 1:
+        drawn["differences"] = partial(differences, result)
+    return drawn
+
+
+def _by_option(result: Result, measure: str, patch: str = ALL) -> pd.DataFrame:
+    return select(result.rows, patch=patch, measure=measure).set_index("option")
+
+
+def _error_bar(estimate: pd.Series) -> np.ndarray:
+    below = estimate["mean"] - estimate["low"]
+    above = estimate["high"] - estimate["mean"]
+    return np.nan_to_num(np.abs([[below], [above]]))
+
+
+def _draw_options(axes: Axes, harvests: pd.DataFrame, risks: pd.DataFrame) -> None:
+    for option, colour, marker in zip(harvests.index, cycle(style.COLOURS), cycle(style.MARKERS), strict=False):
+        if option not in risks.index:
+            continue
+        harvest = harvests.loc[option]
+        risk = 100 * risks.loc[option, ["mean", "low", "high"]].astype(float)
+        axes.errorbar(
+            risk["mean"],
+            harvest["mean"],
+            xerr=_error_bar(risk),
+            yerr=_error_bar(harvest),
+            fmt=marker,
+            color=colour,
+            markersize=8,
+            label=style.legend_entry(option),
+        )
 
 
 def yield_against_risk(result: Result) -> Figure:
-    figure, grid = style.grid_of("Yield against risk, with 95% intervals", 2, sharey=True, size=(9.2, 4.8))
-    harvest = overall(result.rows, "harvest")
-    labels = {"collapsed": "Risk of collapse (% of replicates)", "harvest_cv": "Variation in harvest (% of its mean)"}
-    for axes, (measure, name) in zip(grid, labels.items(), strict=True):
-        risks = overall(result.rows, measure)
-        for (option, y), colour, marker in zip(
-            harvest.iterrows(), cycle(style.COLOURS), cycle(style.MARKERS[:7]), strict=False
-        ):
-            if option in risks.index:
-                x = 100 * risks.loc[option, ["mean", "low", "high"]].astype(float)
-                errors: dict = {"xerr": _margins(x), "yerr": _margins(y)}
-                axes.errorbar(x["mean"], y["mean"], fmt=marker, color=colour, ms=8, label=style.entry(option), **errors)
+    figure, panels = wrapped_panels("Yield against risk, with 95% intervals", 2, sharey=True, size=(9.2, 4.8))
+    harvests = _by_option(result, "harvest")
+    for axes, (measure, name) in zip(panels, _RISKS.items(), strict=True):
+        _draw_options(axes, harvests, _by_option(result, measure))
         axes.set_xlabel(name)
-    if result.summary.get("max_risk") is not None:
-        grid[0].axvline(100 * result.summary["max_risk"], color=style.GREY, linestyle="--", label="cap")
-    grid[0].set_ylabel("Mean harvest (moose a year)")
-    style.thousands(grid[0].yaxis)
-    style.legend_below(figure, 5 if max(map(len, harvest.index)) < 16 else 2)
+
+    collapse_axes, _ = panels
+    cap = result.summary.get("max_risk")
+    if cap is not None:
+        collapse_axes.axvline(100 * cap, color=style.GREY, linestyle="--", label="cap")
+    collapse_axes.set_ylabel("Mean harvest (moose a year)")
+    style.thousands(collapse_axes.yaxis)
+    has_long_names = any(len(option) >= _LONG_NAME for option in harvests.index)
+    style.legend_below(figure, columns=2 if has_long_names else 5)
     return figure
-
-
-def _margins(row: dict) -> np.ndarray:
-    return np.nan_to_num(np.abs([[row["mean"] - row["low"]], [row["high"] - row["mean"]]]))
 
 
 def differences(result: Result) -> Figure:
-    first, patch = result.summary["reference"], result.summary.get("patch", "all")
-    figure, grid = style.grid_of(f"Paired differences from {first}, with 95% intervals", 2, sharey=True)
-    for axes, measure in zip(grid, ("profit", "surplus"), strict=True):
-        rows = overall(result.rows, measure, patch).drop(index=first)
-        divisor, unit = style.money_unit(rows.difference)
-        half = np.nan_to_num((rows.difference_high - rows.difference) / divisor)
-        axes.barh(rows.index, rows.difference / divisor, 0.5, xerr=half, capsize=4)
+    reference = result.summary["reference"]
+    patch = result.summary.get("patch", ALL)
+    figure, panels = wrapped_panels(f"Paired differences from {reference}, with 95% intervals", 2, sharey=True)
+    for axes, measure in zip(panels, ("profit", "surplus"), strict=True):
+        rows = _by_option(result, measure, patch).drop(index=reference)
+        unit = style.money_unit(rows.difference)
+        margins = np.nan_to_num((rows.difference_high - rows.difference) / unit.divisor)
+        axes.barh(rows.index, rows.difference / unit.divisor, height=0.5, xerr=margins, capsize=4)
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
-        axes.set(title=measure + f" in {patch}" * (patch != "all"), xlabel=f"{unit} a year")
+        axes.set(title=measure if patch == ALL else f"{measure} in {patch}", xlabel=f"{unit.name} a year")
         axes.grid(False, axis="y")
-    grid[0].invert_yaxis()
+    panels[0].invert_yaxis()
     return figure
-
-
-def search(result: Result) -> Figure:
-    trials, summary = result.tables["trials"], result.summary
-    figure, (axes,) = style.grid_of("The search: each round meets new winters", 1)
-    divisor, unit = (1, "moose") if summary["goal"] == "count" else style.money_unit(trials.goal)
-    over = trials.risk > (1 if summary["max_risk"] is None else summary["max_risk"])
-    for part, marker, name in ((trials[~over], "o", "candidate"), (trials[over], "x", "above the cap on risk")):
-        if len(part):
-            axes.plot(part.generation, part.goal / divisor, marker, alpha=0.7, label=name)
-    axes.axhline(summary["scores"]["tuned"] / divisor, color=style.BLACK, linestyle="--", label="winner on fresh seeds")
-    each_year = ", present value" if summary["discount_rate"] else " a year"
-    axes.set(xlabel="Round", ylabel=f"{GOAL_NAMES[summary['goal']].capitalize()} ({unit}{each_year})")
-    axes.locator_params(axis="x", integer=True)
-    style.legend_below(figure)
-    return figure
-
-
-def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
-    drawn = [
-        yield_against_risk,
-        *[differences] * (result.rows.option.nunique() > 1),
-        *[search] * ("trials" in result.tables),
-    ]
-    return {each.__name__: partial(each, result) for each in drawn}

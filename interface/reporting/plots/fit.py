@@ -1,4 +1,5 @@
-from collections.abc import Callable
+"""A fitted herd against its records."""
+
 from functools import partial
 
 import pandas as pd
@@ -9,62 +10,91 @@ from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
+from alces.reporting.kinds import Drawings
+from alces.reporting.panels import wrapped_panels
+from alces.reporting.selecting import select
+from alces.reporting.views.fit import unit_of_effort
+
+_FIT = "fit, with 90% interval"
+# A harvest that the records give has no interval.
+_NO_WIDTH = 1e-6
 
 
-def _band(axes: Axes, table: pd.DataFrame, name: str, colour: str = style.BLUE, times: float = 1) -> None:
-    axes.fill_between(table.year, times * table.low, times * table.high, color=colour, alpha=0.2, linewidth=0)
-    axes.plot(table.year, times * table.value, color=colour, label=name)
+def drawings(result: Result) -> Drawings:
+    return {
+        "fit": partial(against_records, result),
+        "stages": partial(herd_by_stage, result),
+        "harvest_rates": partial(rates_by_stage, result),
+    }
+
+
+def _draw_band(axes: Axes, rows: pd.DataFrame, name: str, times: float = 1) -> None:
+    axes.fill_between(rows.year, times * rows.low, times * rows.high, color=style.BLUE, alpha=0.2, linewidth=0)
+    axes.plot(rows.year, times * rows.value, color=style.BLUE, label=name)
     axes.locator_params(axis="x", integer=True, nbins=6)
     axes.set_xlabel("Year")
 
 
-def _select(result: Result, measure: str, stage: str) -> pd.DataFrame:
-    return result.rows[(result.rows.measure == measure) & (result.rows.stage == stage)]
+def _draw_herd(axes: Axes, rows: pd.DataFrame) -> None:
+    _draw_band(axes, select(rows, measure="stock", stage=ALL), _FIT)
+    harvest = select(rows, measure="harvest", stage=ALL)
+    is_reported = harvest.high - harvest.low < _NO_WIDTH
+    reported = harvest[is_reported]
+    estimated = harvest[~is_reported]
+    axes.bar(reported.year, reported.value, color=style.GREY, label="moose shot")
+    if len(estimated):
+        axes.bar(estimated.year, estimated.value, facecolor="white", edgecolor=style.GREY, label="shot, estimated")
+    axes.set_ylabel("Herd before the hunt (moose)")
+    style.thousands(axes.yaxis)
 
 
-def records(result: Result) -> Figure:
-    figure, (herd, *grid) = style.grid_of(f"{result.summary['area']}: the fit against the records", 4, 2)
-    stock, harvest = (_select(result, measure, ALL) for measure in ("stock", "harvest"))
-    _band(herd, stock, "fit, with 90% interval")
-    reported = (harvest.high - harvest.low).to_numpy() < 1e-6
-    herd.bar(harvest.year[reported], harvest.value[reported], color=style.GREY, label="moose shot")
-    if not reported.all():
-        herd.bar(harvest.year[~reported], harvest.value[~reported], fc="white", ec=style.GREY, label="shot, estimated")
-    herd.set_ylabel("Herd before the hunt (moose)")
-    style.thousands(herd.yaxis)
-    names = {
-        "sighting_index": f"Moose seen per {result.summary['effort'][:-1].replace('_', '-')}",
+def _draw_hindcast(axes: Axes, rows: pd.DataFrame) -> None:
+    margins = [rows.value - rows.low, rows.high - rows.value]
+    axes.errorbar(rows.year, rows.value, margins, fmt="s", markersize=4, color=style.RED, alpha=0.7, label="hindcast")
+    axes.plot(
+        rows.year,
+        rows.observed,
+        "o",
+        markerfacecolor="white",
+        markeredgecolor=style.BLACK,
+        markersize=5,
+        label="records held back",
+        zorder=3,
+    )
+
+
+def against_records(result: Result) -> Figure:
+    indices = {
+        "sighting_index": f"Moose seen per {unit_of_effort(result)}",
         "calves_per_cow": "Calves seen per cow",
         "bulls_per_cow": "Bulls seen per cow",
     }
-    for axes, (measure, name) in zip(grid, names.items(), strict=True):
-        fitted = result.tables["indices"][result.tables["indices"].measure == measure]
-        _band(axes, fitted, "fit, with 90% interval")
-        axes.plot(fitted.year, fitted.observed, "o", color=style.BLACK, ms=4, label="records")
+    figure, panels = wrapped_panels(f"{result.summary['area']}: the fit against the records", 4, per_row=2)
+    herd_axes, *index_panels = panels
+    _draw_herd(herd_axes, result.rows)
+    for axes, (measure, name) in zip(index_panels, indices.items(), strict=True):
+        fitted = select(result.tables["indices"], measure=measure)
+        _draw_band(axes, fitted, _FIT)
+        axes.plot(fitted.year, fitted.observed, "o", color=style.BLACK, markersize=4, label="records")
         if "hindcast" in result.tables:
-            later = result.tables["hindcast"][result.tables["hindcast"].measure == measure]
-            margins = [later.value - later.low, later.high - later.value]
-            axes.errorbar(later.year, later.value, margins, fmt="s", ms=4, color=style.RED, alpha=0.7, label="hindcast")
-            axes.plot(
-                later.year, later.observed, "o", mfc="white", mec=style.BLACK, ms=5, label="records held back", zorder=3
-            )
+            _draw_hindcast(axes, select(result.tables["hindcast"], measure=measure))
         axes.set_ylabel(name)
-    style.legend_below(figure, 3)
+    style.legend_below(figure, columns=3)
     return figure
 
 
-def by_stage(result: Result, measure: str) -> Figure:
-    rates = measure == "harvest_rate"
-    figure, grid = style.grid_of(f"{'Harvest rates' if rates else 'The herd'} by stage, with 90% intervals", 4, 2)
-    for axes, stage in zip(grid, STAGES, strict=True):
-        _band(axes, _select(result, measure, stage), "fit", times=100 if rates else 1)
-        axes.set(
-            title=STAGE_NAMES[stage], ylabel="Share shot (%)" if rates else "Before the hunt (moose)", ylim=(0, None)
-        )
+def herd_by_stage(result: Result) -> Figure:
+    return _by_stage("The herd", select(result.rows, measure="stock"), "Before the hunt (moose)", times=1)
+
+
+def rates_by_stage(result: Result) -> Figure:
+    return _by_stage("Harvest rates", select(result.rows, measure="harvest_rate"), "Share shot (%)", times=100)
+
+
+def _by_stage(subject: str, rows: pd.DataFrame, y_label: str, times: float) -> Figure:
+    figure, panels = wrapped_panels(f"{subject} by stage, with 90% intervals", len(STAGES), per_row=2)
+    for axes, stage in zip(panels, STAGES, strict=True):
+        _draw_band(axes, select(rows, stage=stage), "fit", times)
+        axes.set(title=STAGE_NAMES[stage], ylabel=y_label, ylim=(0, None))
         style.thousands(axes.yaxis)
     return figure
-
-
-def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
-    stages = {"stages": partial(by_stage, result, "stock"), "harvest_rates": partial(by_stage, result, "harvest_rate")}
-    return {"fit": partial(records, result), **stages}

@@ -1,9 +1,38 @@
+"""The gap between the ensemble and the deterministic stock, on ever larger areas."""
+
 from functools import partial
 
+import numpy as np
+from matplotlib.figure import Figure
+
+from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
+from alces.reporting import style
 from alces.reporting.kinds import Drawings
-from alces.reporting.plots.run import scales
+from alces.reporting.panels import wrapped_panels
+from alces.reporting.selecting import select
 
 
 def drawings(result: Result) -> Drawings:
-    return {"scales": partial(scales, result)}
+    return {"scales": partial(gaps, result)}
+
+
+def gaps(result: Result) -> Figure:
+    assert result.scenario
+    patches = result.scenario.patches
+    figure, panels = wrapped_panels("The gap to the deterministic stock as the area grows", len(patches))
+    for axes, patch in zip(panels, patches, strict=True):
+        rows = select(result.rows, patch=patch, measure="stock", stage=ALL)
+        deterministic = rows.deterministic.where(rows.deterministic > 0)
+        margins = 100 * (rows.high - rows["mean"]) / deterministic
+        axes.errorbar(rows.scale, 100 * rows.gap, margins, fmt="o", capsize=3, label="gap, with 95% interval")
+
+        scales = np.geomspace(rows.scale.min(), rows.scale.max())
+        first_gap = 100 * rows.gap.iloc[0]
+        axes.plot(scales, first_gap * scales[0] / scales, "--", color=style.GREY, label="falling as 1/scale")
+        axes.axhline(0, color=style.BLACK, linewidth=0.8)
+        axes.set(title=patch, xscale="log", xlabel="Scale (times the area)", ylabel="Gap (%)")
+        axes.set_xticks(rows.scale, [f"{scale:g}" for scale in rows.scale])
+        axes.minorticks_off()
+    style.legend_below(figure)
+    return figure

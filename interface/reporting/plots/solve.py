@@ -1,36 +1,49 @@
-from collections.abc import Callable
+"""An optimal steady state, and the path to it."""
+
+from collections.abc import Sequence
 from functools import partial
 
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from alces.abm.scenario import Scenario
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
+from alces.reporting.kinds import Drawings
+from alces.reporting.panels import panel_grid
 from alces.reporting.plots import herd
+from alces.reporting.selecting import select
 
-_LINES = ("-", "--", "-.", (0, (1, 1)))
+_DOTTED = (0, (1, 1))
+_LINE_STYLES = ("-", "--", "-.", _DOTTED)
+_MEASURES = {"stock": "Stock (moose)", "harvest_rate": "Harvest rate (share)"}
 
 
-def optimal_path(result: Result, title: str = "The optimal path from the initial stock") -> Figure:
+def drawings(result: Result) -> Drawings:
     assert result.scenario
-    path, patches = result.tables["path"], list(result.scenario.patches)
-    figure, grid = style.panels(title, len(patches), 2)
-    for row, patch in zip(grid, patches, strict=True):
-        for axes, measure, unit in zip(
-            row, ("stock", "harvest_rate"), ("Stock (moose)", "Harvest rate (share)"), strict=True
-        ):
-            for stage, line in zip(result.scenario.stages, _LINES, strict=False):
-                part = path[(path.patch == patch) & (path.measure == measure) & (path.stage == stage)]
-                axes.plot(part.year, part.value, linestyle=line, label=STAGE_NAMES[stage])
-            axes.set(title=patch, xlabel="Year", ylabel=unit)
+    drawn = {}
+    if "path" in result.tables:
+        drawn["path"] = partial(optimal_path, result.scenario, result.tables["path"])
+    drawn["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")
+    drawn["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "value")
+    return drawn
+
+
+def _draw_stages(axes: Axes, path: pd.DataFrame, stages: Sequence[str]) -> None:
+    for stage, line_style in zip(stages, _LINE_STYLES, strict=False):
+        rows = select(path, stage=stage)
+        axes.plot(rows.year, rows.value, linestyle=line_style, label=STAGE_NAMES[stage])
+
+
+def optimal_path(scenario: Scenario, path: pd.DataFrame) -> Figure:
+    title = "The optimal path from the initial stock"
+    figure, grid = panel_grid(title, rows=len(scenario.patches), columns=len(_MEASURES))
+    for panels, patch in zip(grid, scenario.patches, strict=True):
+        for axes, (measure, name) in zip(panels, _MEASURES.items(), strict=True):
+            _draw_stages(axes, select(path, patch=patch, measure=measure), scenario.stages)
+            axes.set(title=patch, xlabel="Year", ylabel=name)
             style.thousands(axes.yaxis)
     style.legend_below(figure)
     return figure
-
-
-def drawings(result: Result) -> dict[str, Callable[[], Figure]]:
-    assert result.scenario
-    made: dict[str, Callable[[], Figure]] = {"path": partial(optimal_path, result)} if "path" in result.tables else {}
-    made["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")
-    made["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "value")
-    return made
