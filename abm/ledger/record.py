@@ -88,6 +88,8 @@ class PatchYear:
 class Year:
     patches: dict[str, PatchYear]
     wolves: WolfCount | None = None
+    timed: dict[str, PatchYear] | None = None
+    """The same year for present values, where what comes early in it counts for more than what comes late."""
 
     def autumn_totals(self) -> dict[str, Value]:
         """Each patch's whole herd before the hunt."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
 from alces.abm.hunting.surroundings import Surroundings
+from alces.abm.ledger.accounts import settle
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.logistic.rates import VitalRates, birth_rate, vital_rates
 from alces.abm.parameters import LogisticParameters
@@ -43,12 +44,12 @@ class _Totals:
     effort: Value = 0
     events: Events = Events(0, 0, 0, 0)  # noqa: RUF009
 
-    def add(self, stock: Value, events: Events, shot: Value, effort: Value) -> None:
-        self.stock = self.stock + stock
-        self.occupied = self.occupied + 1 * (stock >= 1)
-        self.harvest = self.harvest + shot
-        self.effort = self.effort + effort
-        self.events = Events(*(so_far + new for so_far, new in zip(self.events, events, strict=True)))
+    def add(self, stock: Value, events: Events, shot: Value, effort: Value, weight: float = 1) -> None:
+        self.stock = self.stock + weight * stock
+        self.occupied = self.occupied + weight * (stock >= 1)
+        self.harvest = self.harvest + weight * shot
+        self.effort = self.effort + weight * effort
+        self.events = Events(*(so_far + weight * new for so_far, new in zip(self.events, events, strict=True)))
 
     def record(self, step: float, control: float) -> PatchYear:
         mean_stock = {ALL: self.stock * step}
@@ -83,6 +84,12 @@ def _chances(rates: VitalRates, step: float) -> VitalRates:
     )
 
 
+def _timing(now: LogisticParameters) -> list[float]:
+    """How much each step counts in a present value, against the year's average."""
+    worth = now.discount_factor ** (np.arange(now.steps_per_year) / now.steps_per_year)
+    return (worth / worth.mean()).tolist()
+
+
 def logistic_year(
     world: Surroundings[LogisticParameters],
     stock: Value,
@@ -97,7 +104,8 @@ def logistic_year(
     control = now.owner.fertility_control
 
     totals = _Totals()
-    for _ in range(now.steps_per_year):
+    timed = _Totals()
+    for weight in _timing(now):
         rates = vital_rates(now, stock, birth, control)
         world.management.observe(world.year, now, {now.patch: {ALL: stock}}, stock * rates.growth)
         events = live(stock, _chances(rates, step))
@@ -107,8 +115,13 @@ def logistic_year(
         left = alive - shot
         effort = shot / _typical_stock(stock, left) if now.economy.hunting_day_cost else 0
         totals.add(stock, events, shot, effort)
+        if now.economy.discount_rate:
+            timed.add(stock, events, shot, effort, weight)
         stock = left
 
     year = Year({now.patch: totals.record(step, control)})
+    if now.economy.discount_rate:
+        year.timed = {now.patch: timed.record(step, control)}
+        settle(now, year.timed)
     world.end_year(year)
     return stock, year

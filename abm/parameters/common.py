@@ -100,7 +100,7 @@ class SharedParameters(Section):
     start: Literal["steady_state", "initial_stock"] = about(
         "Where a run begins: steady_state or initial_stock", "", "steady_state"
     )
-    collapse_share: Share = about("A herd has collapsed at this share of its initial stock", "share", 0.1)
+    collapse_share: Share = about("A herd has collapsed at this share of the herd that it started from", "share", 0.1)
     changes: Table[Annotated[int, Field(ge=1)], Annotated[Table[str, Any], BeforeValidator(_dotted)]] = about(
         "Keys that take a new value from a given year", "", {}
     )

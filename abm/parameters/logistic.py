@@ -1,5 +1,6 @@
 """The parameters of the logistic model, with one stock in continuous time."""
 
+import math
 from collections.abc import Mapping
 from typing import ClassVar, Literal, Self
 
@@ -114,6 +115,17 @@ class LogisticParameters(common.SharedParameters):
     def decisions_per_year(self) -> int:
         """A late count or a fixed quota means deciding once a year, also in continuous time."""
         return 1 if self.hunting.lags else self.steps_per_year
+
+    @property
+    def discount_factor(self) -> float:
+        """Time is continuous, as in the papers."""
+        return math.exp(-self.economy.discount_rate)
+
+    @property
+    def worth_of_a_year(self) -> float:
+        """Of a yearly flow of 1, at the start of the year."""
+        rate = self.economy.discount_rate
+        return -math.expm1(-rate) / rate if rate else 1.0
 
     def has_wolves(self, patch: str) -> bool:
         return self.wolves.pressure > 0 and self.wolves.predation_rate > 0

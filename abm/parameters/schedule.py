@@ -45,3 +45,12 @@ def _phases(parameters: Any) -> dict[int, Any]:
             raise InputError(f"changes.{year}: patches, landowners and packs cannot be added during a run.")
         by_year[year] = current
     return by_year
+
+
+def in_force(parameters: P, years: int) -> list[P]:
+    """The parameters of each year, from the first."""
+    by_year = phases(parameters)
+    each_year = [by_year[1]]
+    for year in range(2, years + 1):
+        each_year.append(by_year.get(year, each_year[-1]))
+    return each_year

@@ -210,6 +210,15 @@ class SeasonalParameters(common.SharedParameters):
         """Whether each replicate has parameters of its own."""
         return bool(self.uncertainty.draws)
 
+    @property
+    def discount_factor(self) -> float:
+        return 1 / (1 + self.economy.discount_rate)
+
+    @property
+    def worth_of_a_year(self) -> float:
+        """Of a yearly flow of 1, at the start of the year: all of it, since that is when the hunt is."""
+        return 1.0
+
     def has_wolves(self, patch: str) -> bool:
         in_a_territory = any(patch in pack.territory for pack in self.wolves.packs.values())
         return in_a_territory and self.wolves.pressure > 0

@@ -8,6 +8,7 @@ from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.ecology.wolves import WOLVES
 from alces.abm.errors import InputError
+from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.ledger.record import MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
 from alces.abm.parameters import LogisticParameters, SeasonalParameters
@@ -39,6 +40,8 @@ class Measures:
     by_stage: tuple[str, ...]
     whole_herd: tuple[str, ...]
     wolves: tuple[str, ...]
+    timed: tuple[str, ...] = ()
+    """Those whose present value depends on when in the year they come. Their extra rows are not shown."""
 
 
 def _money_without(measure: str) -> tuple[str, ...]:
@@ -116,6 +119,7 @@ class LogisticScenario(_Logistic):
             by_stage=("stock", "harvest", "predation", "natural_deaths"),
             whole_herd=("births", "traffic_deaths", "occupied", *_money_without("transfers")),
             wolves=(),
+            timed=tuple(GOAL_MEASURES.values()),
         )
 
     def cohorts(self, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> LogisticCohorts:

@@ -36,7 +36,9 @@ class Series:
         self._first_wolf_row = self._places * len(keys)
         for number, measure in enumerate(self._measures.wolves):
             self.rows[ALL, measure, ALL] = self._first_wolf_row + number
-        self.size = self._first_wolf_row + len(self._measures.wolves)
+        first_timed_row = self._first_wolf_row + len(self._measures.wolves)
+        self._timed = {measure: first_timed_row + number for number, measure in enumerate(self._measures.timed)}
+        self.size = first_timed_row + len(self._timed)
 
     def has(self, measure: str, stage: str = ALL) -> bool:
         return (ALL, measure, stage) in self.rows
@@ -44,6 +46,12 @@ class Series:
     def across_patches(self, measure: str, stage: str = ALL) -> list[int]:
         """The rows of one measure for each patch, and then for all of them."""
         return [self.rows[patch, measure, stage] for patch in (*self.patches, ALL)]
+
+    def timed_rows(self, measure: str) -> list[int]:
+        """The same for the rows that a present value is made from."""
+        if measure in self._timed:
+            return [self._timed[measure]] * (len(self.patches) + 1)
+        return self.across_patches(measure)
 
     def values(self, year: Year) -> np.ndarray:
         """A year without chance, by row."""
@@ -64,6 +72,9 @@ class Series:
 
         for measure in self._measures.wolves:
             frame[self.rows[ALL, measure, ALL]] = vars(year.wolves)[measure]
+        for measure, row in self._timed.items():
+            (record,) = (year.timed or year.patches).values()
+            frame[row] = record.whole(measure)
         return frame
 
     def _span(self, measure: str) -> slice:

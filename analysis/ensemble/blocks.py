@@ -57,16 +57,25 @@ def _sampled_in(setup: Setup, settings: Settings, block: int) -> int:
     return int(np.clip(still_wanted, 0, len(replicates)))
 
 
+def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
+    """The animals alive now, by patch and replicate."""
+    return np.array([np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches])
+
+
 def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> Block:
     size = len(settings.replicates_in(block))
     sampled = _sampled_in(setup, settings, block) if keep_sample else 0
-    recorder = Recorder(setup.scenario, settings.years, settings.burn_in, size, sampled)
+    recorder = Recorder(setup, settings.years, settings.burn_in, size, sampled)
     with _cycle_collector_paused():
         engine = _engine(setup, settings, block)
         try:
+            founders = _herds(engine, setup, size)
             for year in range(settings.years):
                 recorder.add(year, recorder.series.frame(engine.advance(), size))
-            survivors = [np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches]
-            return recorder.finish(engine.census(), np.array(survivors))
+            survivors = _herds(engine, setup, size)
+            census = engine.census()
+            for year in range(settings.years, setup.horizon):
+                recorder.add_value(year, recorder.series.frame(engine.advance(), size))
+            return recorder.finish(census, founders, survivors)
         finally:
             engine.release()

@@ -27,6 +27,8 @@ class Setup:
     scenario: Scenario
     rules: dict[str, Rule]
     herd: Herd
+    horizon: int = 0
+    """The years that present values cover, where that is more than those of the run."""
 
 
 def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
@@ -132,8 +134,8 @@ class Plans:
             return initial
         return {patch: initial[patch] if patch in steady.empty else steady.herd[patch] for patch in initial}
 
-    def setup(self, herd: Herd | None = None) -> Setup:
-        return Setup(self.scenario, self._rules_over_time(), herd or self.starting_herd())
+    def setup(self, herd: Herd | None = None, horizon: int = 0) -> Setup:
+        return Setup(self.scenario, self._rules_over_time(), herd or self.starting_herd(), horizon)
 
     def _rules_over_time(self) -> dict[str, Rule]:
         if len(self.phases) == 1:

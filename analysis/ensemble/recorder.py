@@ -5,8 +5,10 @@ from enum import Enum
 import numpy as np
 
 from alces.abm.ecology.classes import Census
-from alces.abm.scenario import ALL, Scenario
+from alces.abm.ledger.discounting import discount_weights
+from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.tally import DISCOUNTED, MEANS, OUTCOMES, Block, Moments, Summary
 
 _SAMPLED_BY_STAGE = ("stock", "harvest")
@@ -60,7 +62,8 @@ def _with_any_patch(by_patch: np.ndarray) -> np.ndarray:
 class Recorder:
     """Arrays by patch have all patches together last, and a column for each replicate."""
 
-    def __init__(self, scenario: Scenario, years: int, burn_in: int, replicates: int, sampled: int) -> None:
+    def __init__(self, setup: Setup, years: int, burn_in: int, replicates: int, sampled: int) -> None:
+        scenario = setup.scenario
         series = Series(scenario)
         self.series = series
         self._scenario = scenario
@@ -76,6 +79,8 @@ class Recorder:
 
         self._rows = {measure: series.across_patches(measure) for measure in MEANS}
         by_patch = (len(series.patches) + 1, replicates)
+        self._timed_rows = {measure: series.timed_rows(measure) for measure in DISCOUNTED}
+        self._weights = discount_weights(scenario, max(years, setup.horizon))
         self._present_values = {measure: np.zeros(by_patch) for measure in DISCOUNTED}
         self._harvest_squares = np.zeros(by_patch)
         self._years_without_hunt = np.zeros(by_patch)
@@ -91,9 +96,7 @@ class Recorder:
         self._yearly.squares[year] = moments.squares
         self._sample[year] = frame[self._sampled_rows, : self._sampled_replicates]
 
-        weight = (1 + self._scenario.economy.discount_rate) ** -year
-        for measure in DISCOUNTED:
-            self._present_values[measure] += weight * frame[self._rows[measure]]
+        self.add_value(year, frame)
         stock = frame[self._rows["stock"]]
         np.minimum(self._lowest_stock, stock, out=self._lowest_stock)
         self._years_with_moose += stock > 0
@@ -102,15 +105,22 @@ class Recorder:
             self._harvest_squares += harvest**2
             self._years_without_hunt += _with_any_patch(harvest[:-1] == 0)
 
-    def finish(self, census: Census, survivors: np.ndarray) -> Block:
-        """`survivors` is the herd left at the end, by patch and replicate."""
+    def add_value(self, year: int, frame: np.ndarray) -> None:
+        """To the present values alone, as for the years between the end of a run and its horizon."""
+        for measure, rows in self._timed_rows.items():
+            self._present_values[measure] += self._weights[year] * frame[rows]
+
+    def finish(self, census: Census, founders: np.ndarray, survivors: np.ndarray) -> Block:
+        """`founders` and `survivors` are the herds at the start and at the end, by patch and replicate."""
         sums = self._sums
         kept_years = self._years - self._burn_in
         after_burn_in = sums[Period.FIRST_HALF] + sums[Period.SECOND_HALF] + sums[Period.MIDDLE_YEAR]
         window = after_burn_in / kept_years
         drift = (sums[Period.SECOND_HALF] - sums[Period.FIRST_HALF]) / max(kept_years // 2, 1)
 
-        outcomes = self._outcomes(window, whole_run=after_burn_in + sums[Period.BURN_IN]) | self._fates(survivors)
+        outcomes = self._outcomes(window, whole_run=after_burn_in + sums[Period.BURN_IN]) | self._fates(
+            founders, survivors
+        )
         each = np.array([outcomes[name] for name in OUTCOMES], dtype=float)
         counts = np.empty((len(census), self._replicates))
         for row, count in enumerate(census.values()):
@@ -149,12 +159,12 @@ class Recorder:
             np.divide(bulls, cows, out=ratio, where=cows > 0)
         return ratio
 
-    def _fates(self, survivors: np.ndarray) -> dict[str, np.ndarray]:
-        """A patch that never had moose cannot lose them."""
+    def _fates(self, founders: np.ndarray, survivors: np.ndarray) -> dict[str, np.ndarray]:
+        """A patch that never had moose cannot lose them. One that was emptied before the run began has."""
         scenario = self._scenario
         initial = np.array([[scenario.initial_total(patch)] for patch in scenario.patches])
-        had_moose = initial > 0
+        had_moose = (initial > 0) | (founders > 0)
         lowest = np.minimum(self._lowest_stock[:-1], survivors)
-        collapsed = had_moose & (lowest <= scenario.collapse_share * initial)
+        collapsed = had_moose & (lowest <= scenario.collapse_share * founders)
         extinct = had_moose & (survivors == 0)
         return {"collapsed": _with_any_patch(collapsed), "extinct": _with_any_patch(extinct)}

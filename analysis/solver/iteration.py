@@ -26,7 +26,7 @@ _CYCLE_WINDOW = 200
 class SteadyState:
     herd: Herd
     values: np.ndarray
-    """One number for each row of `Series`."""
+    """One number for each row of `Series`. If the herd has not settled, its mean over many years."""
     settled: bool
     empty: list[str]
     radius: float | None
@@ -78,7 +78,7 @@ def iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least:
     moves: list[float] = []
     settled = False
     for year in range(1, at_least + most_years):
-        record = engine.advance()
+        engine.advance()
         previous = state
         state = vector.pack(engine.herd)
         moves.append(np.max(np.abs(state - previous) / vector.typical))
@@ -86,8 +86,12 @@ def iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least:
         if settled or _is_cycling(moves, at_least):
             break
 
-    if settled:
-        engine.herd = vector.unpack(vector.cleaned(state))
-        for _ in range(scenario.hunting.count_delay + 1):
-            record = engine.advance()
-    return SteadyState(engine.herd, Series(scenario).values(record), settled, vector.empty(state), None)
+    series = Series(scenario)
+    if not settled:
+        years = _CALM_YEARS if has_plans else _CYCLE_WINDOW
+        mean = np.mean([series.values(engine.advance()) for _ in range(years)], axis=0)
+        return SteadyState(engine.herd, mean, settled, vector.empty(state), None)
+    engine.herd = vector.unpack(vector.cleaned(state))
+    for _ in range(scenario.hunting.count_delay + 1):
+        record = engine.advance()
+    return SteadyState(engine.herd, series.values(record), settled, vector.empty(state), None)

@@ -1,8 +1,10 @@
 """Where a herd goes when an optimum is followed without chance, under the scenario's own management."""
 
+import numpy as np
+
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.solver.iteration import SteadyState
+from alces.analysis.solver.iteration import SteadyState, path
 from alces.analysis.solver.methods import methods_for
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.solver.policies import at_rates, to_winter_herd
@@ -19,6 +21,13 @@ def _following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scena
 def at_fixed_rates(scenario: Scenario, optimum: Optimum) -> SteadyState:
     """From the scenario's initial stock."""
     return reached_by(scenario, optimum, "rates")
+
+
+def path_at_fixed_rates(scenario: Scenario, optimum: Optimum, years: int) -> np.ndarray:
+    """Years by rows of `Series`, from the initial stock."""
+    planned, rules = _following(scenario, optimum, "rates")
+    values, _ = path(planned, rules, planned.initial_herd(), years)
+    return values
 
 
 def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState:

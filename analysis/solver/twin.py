@@ -27,7 +27,9 @@ def steady_state(
         return iterate(scenario, rules, herd, at_least)
 
     herd, settled = methods_for(scenario).settle(rules, herd)
-    radius = spectral_radius(scenario, rules, herd) if settled and stability else None
+    if not settled:
+        return iterate(scenario, rules, herd)
+    radius = spectral_radius(scenario, rules, herd) if stability else None
     (values,), _ = path(scenario, rules, herd, 1)
     vector = HerdVector(scenario)
     return SteadyState(herd, values, settled, vector.empty(vector.pack(herd)), radius)

@@ -52,7 +52,7 @@ def _by_small_steps(local: LocalSolver, point: Point) -> Point | None:
 
 def _without_one_patch(local: LocalSolver, point: Point, discount: float) -> Point | None:
     candidates = []
-    for patch in np.flatnonzero(point.occupied):
+    for patch in np.flatnonzero(point.occupied & local.problem.own):
         occupied = point.occupied.copy()
         occupied[patch] = False
         reached = _fixed_point(local, replace(point, occupied=occupied), discount)

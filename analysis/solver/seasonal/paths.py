@@ -84,7 +84,7 @@ class PathSolver:
             return self._without_moose()
 
         live_classes = self._every_year(vector.for_each_class(alive))
-        live_controls = self._every_year(problem.for_each_control(alive))
+        live_controls = self._every_year(problem.for_each_control(alive & problem.own))
         live_limits = self._every_year(problem.for_each_limit(alive))
         # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
         trickle = _TRACE * vector.for_each_class(alive & ~target.occupied)

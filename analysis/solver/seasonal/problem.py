@@ -12,7 +12,12 @@ from alces.abm.ledger.accounts import goal_value, settle
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.scenario import STAGES, SeasonalScenario
 from alces.abm.seasonal.counts import HuntingYear
+from alces.analysis.solver.seasonal.holding import Holding
+from alces.analysis.solver.seasonal.settling import harvest_by_rule
 from alces.analysis.solver.vectors import HerdVector
+
+# A neighbour's harvest is lawful already.
+_SLACK = -1.0
 
 
 def hunting_limits(scenario: SeasonalScenario, record: PatchYear, extra_cows: Value = 0) -> list[Value]:
@@ -36,14 +41,20 @@ class Problem:
     Herds are in units of each patch's typical stock, and values in `unit`. The controls are a rate
     for each stage of each patch, or one for each patch. `allowance` is the cows that may be shot
     beyond the cow-calf rule, which is how the rule gets its shadow price.
+
+    With a `holding`, the problem is one landowner's: the other patches follow their own rules.
     """
 
-    def __init__(self, scenario: SeasonalScenario, goal: str) -> None:
+    def __init__(self, scenario: SeasonalScenario, goal: str, holding: Holding | None = None) -> None:
         self.scenario = scenario
+        self.holding = holding
+        self.neighbours = holding.neighbours if holding else {}
         self.goal = goal
         self.vector = HerdVector(scenario)
         self.classes = classes_of(scenario.moose)
         self.patches = self.vector.patches
+        self.own = ~np.isin(self.patches, list(self.neighbours))
+        """For each patch, whether its controls are used."""
         self.width = len(STAGES) if scenario.hunting.by_stage else 1
         """The controls of one patch."""
         self.controls = self.width * len(self.patches)
@@ -63,8 +74,9 @@ class Problem:
         following, year = self.year(self.vector.unpack(herd * typical), casadi.vertsplit(controls), extra_cows)
 
         limits = []
-        for record, extra, size in zip(year.patches.values(), extra_cows, self.typical.tolist(), strict=True):
-            limits += [limit / size for limit in hunting_limits(self.scenario, record, extra)]
+        for patch, extra, size in zip(self.patches, extra_cows, self.typical.tolist(), strict=True):
+            for limit in hunting_limits(self.scenario, year.patches[patch], extra):
+                limits.append(_SLACK if patch in self.neighbours else limit / size)
         outputs = [
             casadi.vertcat(*self.vector.entries(following)) / typical,
             casadi.SX(self.value(year) / self.unit),
@@ -104,12 +116,17 @@ class Problem:
                 asked = {stage: rate * record.stock[stage] for stage, rate in rates[patch].items()}
                 shot = sparing_cows(self.scenario, asked, extra_cows[number] if extra_cows else 0)
                 rates[patch]["cow"] = ratio(shot["cow"], record.stock["cow"])
+        for patch, rule in self.neighbours.items():
+            stock = year.patches[patch].stock
+            shot = harvest_by_rule(self.scenario, rule, patch, stock)
+            rates[patch] = {stage: ratio(shot[stage], stock[stage]) for stage in STAGES}
         following, outcome = year.run_at_rates(rates)
         settle(self.scenario, outcome.patches)
         return following, outcome
 
     def value(self, year: Year) -> Value:
-        return total(goal_value(self.goal, record) for record in year.patches.values())
+        counted = self.holding.counted if self.holding else self.patches
+        return total(goal_value(self.goal, year.patches[patch]) for patch in counted)
 
     def scaled_value(self, herd: np.ndarray, controls: np.ndarray) -> float:
         """One year's value, for a scaled herd."""

@@ -44,7 +44,11 @@ class SteadySearch:
 
     def _herd_of_size(self, size: float) -> np.ndarray:
         one_patch = size * np.array(self.problem.classes.spread(_HERD_SHAPE))
-        return np.tile(one_patch, len(self.problem.patches))
+        herd = np.tile(one_patch, len(self.problem.patches))
+        holding = self.problem.holding
+        if holding is None:
+            return herd
+        return np.where(self.problem.vector.for_each_class(self.problem.own), herd, self.problem.scaled(holding.herd))
 
     def _try_fixed_rates(self) -> None:
         """Find which patches can die out, which can last, and the best of the steady states that showed it.
@@ -60,10 +64,14 @@ class SteadySearch:
         rates = np.tile(regimes, len(problem.patches))
         controls = rates if by_stage else rates[:, :: len(STAGES)]
 
-        settler = Settler(problem.scenario, problem.patches)
+        owners = problem.scenario.owners()
+        neighbours = {owners[patch]: rule for patch, rule in problem.neighbours.items()}
+        own_patches = [patch for patch in problem.patches if patch not in problem.neighbours]
+        settler = Settler(problem.scenario, own_patches, neighbours)
+        own_rates = np.tile(regimes, len(own_patches))
         reached = []
         for size in _TRIAL_HERD_SIZES:
-            herds, _ = settler.settle(rates, self._herd_of_size(size) * vector.typical)
+            herds, _ = settler.settle(own_rates, self._herd_of_size(size) * vector.typical)
             for herd, its_controls in zip(herds, controls, strict=True):
                 occupied = ~np.isin(problem.patches, vector.empty(herd))
                 scaled = herd / vector.typical
@@ -73,6 +81,11 @@ class SteadySearch:
         self.can_empty = np.array(~held.all(axis=0))
         # A required share can be met with bulls alone, so it does not rule out a herd hunted by stage.
         self.can_hold = np.array(held.any(axis=0) | (by_stage and problem.scenario.hunting.min_rate > 0))
+        if problem.holding:
+            # An owner can choose to empty its own patches only.
+            lasts = ~np.isin(problem.patches, vector.empty(vector.pack(problem.holding.herd)))
+            self.can_hold = np.where(problem.own, self.can_hold, lasts)
+            self.can_empty = np.where(problem.own, self.can_empty, ~lasts)
         self._lasting = max(reversed(reached), key=lambda point: (point.occupied.sum(), point.value))
 
     def starts(self) -> list[Point]:
@@ -89,7 +102,9 @@ class SteadySearch:
         """`best` with one patch emptied, or managed in each of the other ways."""
         problem = self.problem
         own = np.arange(len(problem.patches)) == patch
-        variations = []
+        variations: list[Point] = []
+        if not problem.own[patch]:
+            return variations
         if self.can_empty[patch]:
             variations.append(replace(best, occupied=best.occupied & ~own))
         if len(problem.patches) > 1 and self.can_hold[patch]:

@@ -22,6 +22,14 @@ from alces.analysis.solver.vectors import HerdVector
 _STRIDE = 50
 
 
+def harvest_by_rule(scenario: SeasonalScenario, rule: Rule, patch: str, stock: ByStage) -> ByStage:
+    """What a rule without memory takes on average from a steady herd, on numbers or symbols."""
+    counted = {stage: count * scenario.hunting.count_bias for stage, count in stock.items()}
+    wanted = by_stage(rule(View(counted, patch=patch)), counted)
+    quota = {stage: maximum(number, 0.0) for stage, number in wanted.items()}
+    return shoot(scenario, quota, stock, Expected())
+
+
 class Settler:
     """Steady states for many choices of harvest rates at once.
 
@@ -72,7 +80,7 @@ class Settler:
 
         def harvest(patch: str, stock: ByStage) -> ByStage:
             if patch not in self.free:
-                return shoot(self.scenario, self._quota_by_rule(patch, stock), stock, Expected())
+                return harvest_by_rule(self.scenario, self._rules[patch], patch, stock)
             first = len(STAGES) * self.free.index(patch)
             own_rates = rates[first : first + len(STAGES)]
             wanted = {stage: rate * stock[stage] for stage, rate in zip(STAGES, own_rates, strict=True)}
@@ -84,11 +92,6 @@ class Settler:
         following, year = HuntingYear(self.scenario, herd).run(harvest)
         settle(self.scenario, year.patches)
         return following, year
-
-    def _quota_by_rule(self, patch: str, stock: ByStage) -> ByStage:
-        counted = {stage: count * self.scenario.hunting.count_bias for stage, count in stock.items()}
-        wanted = by_stage(self._rules[patch](View(counted, patch=patch)), counted)
-        return {stage: maximum(number, 0.0) for stage, number in wanted.items()}
 
     def settle(self, rates: np.ndarray, start: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """For each row of rates, the herd reached from `start`, and whether it had stopped changing."""

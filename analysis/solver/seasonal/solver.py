@@ -10,6 +10,7 @@ from alces.abm.ledger.record import Year
 from alces.abm.scenario import ALL, SeasonalScenario
 from alces.analysis.solver.optimum import Convergence, Optimum
 from alces.analysis.solver.seasonal.discounted import discounted_optima
+from alces.analysis.solver.seasonal.holding import Holding
 from alces.analysis.solver.seasonal.paths import PathSolver
 from alces.analysis.solver.seasonal.problem import Problem
 from alces.analysis.solver.seasonal.search import SteadySearch
@@ -21,8 +22,8 @@ _LARGEST_RESIDUAL = 1e-5
 
 
 class SeasonalSolver:
-    def __init__(self, scenario: SeasonalScenario, goal: str) -> None:
-        self.problem = Problem(scenario, goal)
+    def __init__(self, scenario: SeasonalScenario, goal: str, holding: Holding | None = None) -> None:
+        self.problem = Problem(scenario, goal, holding)
         self._local = LocalSolver(self.problem)
         self._paths: dict[int, PathSolver] = {}
         search = SteadySearch(self._local)
@@ -96,7 +97,7 @@ class SeasonalSolver:
         by_class = problem.vector.unpack(point.prices * problem.unit / problem.vector.typical)
         prices = {}
         for number, patch in enumerate(problem.patches):
-            if not point.occupied[number]:
+            if not (point.occupied[number] and problem.own[number]):
                 continue
             for stage, members in problem.classes.members.items():
                 animals = [herd[patch][member] + 1e-12 for member in members]

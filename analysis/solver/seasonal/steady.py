@@ -84,7 +84,7 @@ class LocalSolver:
 
         # An empty patch is held at zero, and its equations, which would be 0 = 0, are let go.
         live_classes = problem.vector.for_each_class(occupied)
-        live_controls = problem.for_each_control(occupied)
+        live_controls = problem.for_each_control(occupied & problem.own)
         live_limits = np.concatenate([problem.for_each_limit(occupied), occupied])
         herd = start.herd * live_classes
         found = self._solver(

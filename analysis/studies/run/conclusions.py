@@ -15,10 +15,9 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import ages_table, comparison, outcomes_table, replicates_table, years_table
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import listed
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.optimum import Optimum
 from alces.analysis.studies.drift import drifting_patches
 from alces.analysis.studies.run.findings import run_findings
+from alces.analysis.studies.run.optimum import Yardstick, yardstick
 from alces.analysis.studies.run.summary import RunSummary, summarise_run
 
 
@@ -35,7 +34,7 @@ def conclude_run(
 ) -> RunConclusions:
     warnings = caveats(twin.setup.scenario)
     try:
-        optimum = find_optimum(twin.last_phase, goal)
+        optimum = yardstick(twin.setup.scenario, goal, settings)
     except SolverError as error:
         optimum = None
         warnings.append(f"There is no optimum to compare with. {error}")
@@ -49,7 +48,7 @@ def conclude_run(
 
     tables = _tables(ensemble, twin, settings, tolerance, optimum)
     summary = summarise_run(ensemble, twin, tables, goal, optimum, drifting=bool(drifting))
-    findings = run_findings(tables, summary, twin, settings, tolerance)
+    findings = run_findings(tables, summary, twin, optimum, settings, tolerance)
     return RunConclusions(tables, summary, findings, warnings)
 
 
@@ -58,14 +57,14 @@ def _tables(
     twin: Reference,
     settings: Settings,
     tolerance: float,
-    optimum: Optimum | None,
+    optimum: Yardstick | None,
 ) -> dict[str, pd.DataFrame]:
     series = Series(twin.setup.scenario)
     rows = comparison(ensemble.summary, twin, settings, tolerance)
     if optimum is None:
         rows["optimum"] = np.nan
     else:
-        rows["optimum"] = tidy(series, value=series.values(optimum.year))["value"]
+        rows["optimum"] = tidy(series, value=optimum.values)["value"]
     tables = {
         "rows": rows,
         "outcomes": outcomes_table(ensemble.summary, series),

@@ -7,22 +7,27 @@ from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, percent, relative
+from alces.analysis.studies.run.optimum import Yardstick
 from alces.analysis.studies.run.summary import RunSummary
+
+# An ensemble can exceed the optimum by about this much through chance alone.
+_CLEARLY_MORE = 0.005
 
 
 def run_findings(
     tables: dict[str, pd.DataFrame],
     summary: RunSummary,
     twin: Reference,
+    optimum: Yardstick | None,
     settings: Settings,
     tolerance: float,
 ) -> list[str]:
     outcomes = tables["outcomes"].set_index(["patch", "measure"])
     return [
         _agreement(tables["rows"], summary, settings, tolerance),
-        _stability(twin),
+        _stability(twin, settings),
         *_collapse(twin.setup.scenario, outcomes),
-        _earnings(summary, twin.last_phase),
+        _earnings(summary, optimum, twin),
     ]
 
 
@@ -56,10 +61,11 @@ def _stock_in_words(stock: pd.Series) -> str:
     return f"{where} {number(stock['mean'])} {who} on average, against {number(stock.deterministic)}{gap}"
 
 
-def _stability(twin: Reference) -> str:
+def _stability(twin: Reference, settings: Settings) -> str:
     steady = twin.steady
     if steady is None:
-        reason = "the scenario changes after burn-in" if twin.setup.scenario.changes else "the twin does not settle"
+        changes_late = any(settings.burn_in + 1 < year <= settings.years for year in twin.setup.scenario.changes)
+        reason = "the scenario changes after burn-in" if changes_late else "the twin does not settle"
         return f"The deterministic values are means over the twin's path in the same years, since {reason}."
     empty = f"Without chance, the herd dies out in {listed(steady.empty)}. " if steady.empty else ""
     if steady.radius is None:
@@ -72,7 +78,7 @@ def _stability(twin: Reference) -> str:
 def _collapse(scenario: Scenario, outcomes: pd.DataFrame) -> list[str]:
     """`outcomes` is by patch and measure."""
     risk = outcomes.loc[ALL, "collapsed"]
-    limit = f"{scenario.collapse_share * 100:g}% of its initial stock"
+    limit = f"{scenario.collapse_share * 100:g}% of the herd that it started from"
     if not risk["mean"]:
         return [f"No herd collapsed (fell to {limit}) in any replicate; the risk is below {percent(risk.high)}."]
 
@@ -92,16 +98,32 @@ def _collapse(scenario: Scenario, outcomes: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def _earnings(summary: RunSummary, scenario: Scenario) -> str:
+def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference) -> str:
     goal = summary.goal
     earned = summary.goal_mean
-    best = summary.goal_optimum
     sentence = f"The mean {GOAL_NAMES[goal]} is {amount(goal, earned)} a year"
-    if best is None:
+    if optimum is None:
         return f"{sentence}."
+    best = optimum.value
     share_has_meaning = best > 0 and earned >= 0
     relation = f"{percent(earned / best)} of" if share_has_meaning else "against"
-    sentence += f", {relation} the {amount(goal, best)} at the optimal steady state."
-    if scenario.economy.discount_rate and relative(earned, best) > 0:
-        sentence += " That optimum has the best present value, not the best yearly one."
+    sentence += f", {relation} the {amount(goal, best)} at the optimal steady state"
+    sentence += " for each year's parameters." if len(optimum.phases) > 1 else "."
+    if any(now.economy.discount_rate for now in optimum.phases):
+        return f"{sentence} That optimum has the best present value, not the best yearly one."
+    if relative(earned, best) > _CLEARLY_MORE:
+        return f"{sentence} It can earn more because {_why_more(summary, optimum, twin)}."
     return sentence
+
+
+def _why_more(summary: RunSummary, optimum: Yardstick, twin: Reference) -> str:
+    """The ways in which a run is free to do what the optimum is not."""
+    reasons = []
+    if summary.drifting or twin.steady is None:
+        reasons.append(
+            "its herd is not steady in these years, and a herd that shrinks gives a harvest that cannot last"
+        )
+    now = optimum.phases[-1]
+    if len(now.stages) > 1 and not now.hunting.by_stage:
+        reasons.append("the optimum is held to one rate for all stages (hunting.by_stage)")
+    return ", or because ".join(reasons) or "of chance, which the optimum leaves out"

@@ -10,7 +10,7 @@ from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.validation import overall
-from alces.analysis.solver.optimum import Optimum
+from alces.analysis.studies.run.optimum import Yardstick
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def summarise_run(
     twin: Reference,
     tables: dict[str, pd.DataFrame],
     goal: str,
-    optimum: Optimum | None,
+    optimum: Yardstick | None,
     drifting: bool,
 ) -> RunSummary:
     rows = tables["rows"]

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger.discounting import discount_weights
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.following import lag_keys
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rows import by_year
 from alces.analysis.results.words import GOAL_NAMES, amount, percent, relative
 from alces.analysis.solver.methods import methods_for
 from alces.analysis.solver.optimum import Optimum
+from alces.analysis.solver.present_values import earnings, path_value
 
 _CALM_YEARS = 3
 _YEARS_TO_SEE_PULSES = 20
@@ -28,11 +30,14 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
     path = methods_for(scenario).optimal_path(optimum, years)
     parts.tables["path"] = by_year(series, value=path)
 
-    earned = path[:, series.rows[ALL, GOAL_MEASURES[optimum.goal], ALL]]
-    worth = float(earned @ _weights(scenario, years))
+    worth = path_value(scenario, optimum.goal, path)
     years_away = _years_until_steady(series, path, optimum)
     settles = years_away == 0 or years_away <= years - _CALM_YEARS
     parts.summarise(PathSummary(worth, settles))
+    if scenario.hunting.lags:
+        parts.warnings.append(
+            f"The path needs a fresh count and a new quota each year: it ignores {lag_keys(scenario)}."
+        )
 
     sentence = f"The optimal path from the initial stock is worth {amount(optimum.goal, worth)} over {years} years"
     if settles:
@@ -40,15 +45,11 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
         return
     parts.findings.append(f"{sentence}. It has not settled at the steady state by then.")
     if years >= _YEARS_TO_SEE_PULSES and _pulses(series, path):
-        gain = percent(relative(_late_value(scenario, optimum, path, earned), optimum.value), signed=True)
+        gain = percent(relative(_late_value(scenario, optimum, path), optimum.value), signed=True)
         parts.warnings.append(
             f"The path hunts in pulses, with a yearly {GOAL_NAMES[optimum.goal]} of {gain} against the steady state. "
             "Many patterns of pulses are almost as good, and the solver finds one of them."
         )
-
-
-def _weights(scenario: Scenario, years: int) -> np.ndarray:
-    return (1 + scenario.economy.discount_rate) ** -np.arange(years)
 
 
 def _rows_of(series: Series, measure: str) -> list[int]:
@@ -69,7 +70,7 @@ def _pulses(series: Series, path: np.ndarray) -> bool:
     return bool((yearly_change > 0.2 * late_harvests.mean(axis=0) + 0.5).any())
 
 
-def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray, earned: np.ndarray) -> float:
+def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray) -> float:
     """The yearly value after the first quarter of a path, allowing for the herd used up or built up."""
     series = Series(scenario)
     steady = series.values(optimum.year)
@@ -80,6 +81,7 @@ def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray, earned: 
             herd_above_steady += price * (path[:, row] - steady[row])
 
     first = len(path) // 4
-    weights = _weights(scenario, len(path) - first)
+    earned = earnings(scenario, optimum.goal, path)
+    weights = discount_weights(scenario, len(path) - first)
     built_up = weights[-1] * herd_above_steady[-1] - herd_above_steady[first]
     return float((earned[first:-1] @ weights[:-1] + built_up) / weights[:-1].sum())

@@ -4,30 +4,65 @@ import math
 from dataclasses import dataclass
 
 from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger.discounting import years_that_count
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import amount, percent, relative
-from alces.analysis.solver.methods import find_optimum
+from alces.analysis.solver.methods import find_optimum, methods_for
 from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.outcomes import at_fixed_rates
+from alces.analysis.solver.outcomes import at_fixed_rates, path_at_fixed_rates
+from alces.analysis.solver.present_values import lasting_value
+
+_NEGLIGIBLE_WEIGHT = 1e-3
+_FEWEST_YEARS = 20
+_MOST_YEARS = 200
 
 
 @dataclass(frozen=True)
 class IgnoringPredationSummary:
     value_ignoring_predation: float
     loss_from_ignoring_predation: float
+    """In what the optimum maximises: the yearly value, or with a discount rate the present value."""
+
+
+@dataclass(frozen=True)
+class PresentValuesSummary:
+    present_value_ignoring_predation: float
+    present_value_of_optimal_path: float
 
 
 def describe_ignoring_predation(parts: Parts, scenario: Scenario, optimum: Optimum) -> None:
-    naive = find_optimum(load_scenario(scenario, {"wolves.pressure": 0}), optimum.goal)
+    goal = optimum.goal
+    naive = find_optimum(load_scenario(scenario, {"wolves.pressure": 0}), goal)
     reached = at_fixed_rates(scenario, naive)
     series = Series(scenario)
     parts.tables["ignoring_predation"] = tidy(series, value=reached.values)
+    if not reached.settled:
+        parts.warnings.append("At the rates that are best without wolves the herd never settles, so this is its mean.")
 
-    value = float(reached.values[series.rows[ALL, GOAL_MEASURES[optimum.goal], ALL]])
+    value = float(reached.values[series.rows[ALL, GOAL_MEASURES[goal], ALL]])
+    sentence = f"The rates that are best without wolves give {amount(goal, value)} a year"
     loss = -relative(value, optimum.value)
+    if scenario.economy.discount_rate:
+        worth = _present_values(scenario, optimum, naive)
+        parts.summarise(worth)
+        loss = -relative(worth.present_value_ignoring_predation, worth.present_value_of_optimal_path)
+        sentence += (
+            f" in the end. From the initial stock their present value is "
+            f"{amount(goal, worth.present_value_ignoring_predation)}, against "
+            f"{amount(goal, worth.present_value_of_optimal_path)} on the optimal path"
+        )
     parts.summarise(IgnoringPredationSummary(value, loss))
-    ending = f": a loss of {percent(loss)}." if math.isfinite(loss) else "."
-    parts.findings.append(f"The rates that are best without wolves give {amount(optimum.goal, value)} a year{ending}")
+    parts.findings.append(f"{sentence}: a loss of {percent(loss)}." if math.isfinite(loss) else f"{sentence}.")
+
+
+def _present_values(scenario: Scenario, optimum: Optimum, naive: Optimum) -> PresentValuesSummary:
+    years = max(years_that_count(scenario, _NEGLIGIBLE_WEIGHT, _MOST_YEARS), _FEWEST_YEARS)
+    ignoring = path_at_fixed_rates(scenario, naive, years)
+    optimal = methods_for(scenario).optimal_path(optimum, years)
+    return PresentValuesSummary(
+        present_value_ignoring_predation=lasting_value(scenario, optimum.goal, ignoring),
+        present_value_of_optimal_path=lasting_value(scenario, optimum.goal, optimal),
+    )
