@@ -82,6 +82,8 @@ class LogisticParameters(common.SharedParameters):
     stages: ClassVar[tuple[str, ...]] = (ALL,)
     living_wolves: ClassVar[bool] = False
     uncertain: ClassVar[bool] = False
+    calves_without_bulls: ClassVar[bool] = False
+    plans_paths: ClassVar[bool] = False
 
     model: Literal["logistic"] = about("seasonal or logistic")
     steps_per_year: Whole = about("Steps that stand in for continuous time", "", 12, ge=1, le=365)
@@ -127,8 +129,11 @@ class LogisticParameters(common.SharedParameters):
         rate = self.economy.discount_rate
         return -math.expm1(-rate) / rate if rate else 1.0
 
+    def is_wolf_range(self, patch: str) -> bool:
+        return self.wolves.predation_rate > 0
+
     def has_wolves(self, patch: str) -> bool:
-        return self.wolves.pressure > 0 and self.wolves.predation_rate > 0
+        return self.wolves.pressure > 0 and self.is_wolf_range(patch)
 
     def meat_price(self, patch: str) -> float:
         return self.economy.meat_price

@@ -176,6 +176,8 @@ class SeasonalParameters(common.SharedParameters):
 
     stages: ClassVar[tuple[str, ...]] = STAGES
     decisions_per_year: ClassVar[int] = 1
+    plans_paths: ClassVar[bool] = True
+    """Whether the best way to the optimum has to be solved for."""
 
     model: Literal["seasonal"] = about("seasonal or logistic", "", "seasonal")
     moose: SeasonalMoose
@@ -219,9 +221,15 @@ class SeasonalParameters(common.SharedParameters):
         """Of a yearly flow of 1, at the start of the year: all of it, since that is when the hunt is."""
         return 1.0
 
+    @property
+    def calves_without_bulls(self) -> bool:
+        return self.moose.bull_measure == "none"
+
+    def is_wolf_range(self, patch: str) -> bool:
+        return any(patch in pack.territory for pack in self.wolves.packs.values())
+
     def has_wolves(self, patch: str) -> bool:
-        in_a_territory = any(patch in pack.territory for pack in self.wolves.packs.values())
-        return in_a_territory and self.wolves.pressure > 0
+        return self.wolves.pressure > 0 and self.is_wolf_range(patch)
 
     def meat_price(self, patch: str) -> float:
         local = self.patches[patch].meat_price

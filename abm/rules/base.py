@@ -32,12 +32,20 @@ class NamedRule(BuiltInRule):
     name: ClassVar[str]
     needs: ClassVar[str | None] = None
     """The landowner's key that must be given."""
+    reads: ClassVar[tuple[str, ...]] = ()
+    """Other keys of the landowner that it uses."""
     keys: ClassVar[type[Section] | None] = None
     """Further keys that the rule brings to every landowner."""
     models: ClassVar[tuple[str, ...]] = ("seasonal", "logistic")
     learns: ClassVar[bool] = False
     needs_plan: ClassVar[bool] = False
     """Whether the analysis must build it, since it rests on the solver or on the neighbours."""
+
+    @classmethod
+    def keys_read(cls) -> set[str]:
+        needed = [cls.needs] if cls.needs else []
+        brought = cls.keys.model_fields if cls.keys else ()
+        return {*needed, *cls.reads, *brought}
 
     @classmethod
     def from_keys(cls, owner: Any, size: float) -> Rule:

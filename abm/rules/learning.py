@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -55,6 +55,7 @@ def _mean_of(notes: list[Review]) -> Review:
 @dataclass(frozen=True)
 class Learner(NamedRule):
     models = ("seasonal",)
+    reads: ClassVar[tuple[str, ...]] = ("rate",)
     learns = True
     needs_plan = True
 
@@ -160,6 +161,7 @@ class Reciprocate(Learner):
     """
 
     name = "reciprocate"
+    reads = ()
 
     agreed: Mapping[str, float]
     punishing: float

@@ -18,6 +18,7 @@ Planner = Callable[[ByPatchAndStage], list[ByPatchAndStage]]
 
 class Optimised(NamedRule):
     name = "optimised"
+    reads = ("goal", "follow", "scope", "replan_years")
     needs_plan = True
 
     @classmethod

@@ -16,6 +16,7 @@ class Threshold(NamedRule):
 
     name = "threshold"
     needs = "threshold"
+    reads = ("excess_share",)
     memoryless = True
 
     levels: Mapping[str, float]

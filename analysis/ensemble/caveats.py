@@ -60,13 +60,9 @@ def overruled_warnings(scenario: Scenario) -> list[str]:
 def bull_warning(scenario: Scenario) -> list[str]:
     """For work in which a rate is chosen for each stage."""
     for now in phases(scenario).values():
-        if now.hunting.by_stage and now.seasonal().moose.bull_measure == "none":
+        if now.hunting.by_stage and now.calves_without_bulls:
             return [NO_BULLS_NEEDED]
     return []
-
-
-def caveats(scenario: Scenario) -> list[str]:
-    return overruled_warnings(scenario) + approximation_warning(scenario)
 
 
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:

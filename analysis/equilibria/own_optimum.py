@@ -1,41 +1,104 @@
 """The plans of owners who optimise for themselves."""
 
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
 from alces.abm.errors import SolverError
-from alces.abm.scenario import Scenario
+from alces.abm.ledger.accounts import goal_value
+from alces.abm.ledger.record import Year
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import Scenario, SeasonalScenario
 from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game, Profile, steady_scenario
+from alces.analysis.equilibria.players import Game, steady_scenario
 from alces.analysis.equilibria.standing_rules import optimises_for_itself, standing_rule
-from alces.analysis.solver.optimum import Optimum
+from alces.analysis.solver.methods import find_optimum
+from alces.analysis.solver.optimum import HarvestRates, Optimum
+from alces.analysis.solver.policies import at_rates
+from alces.analysis.solver.seasonal.holding import Holding
+from alces.analysis.solver.seasonal.solver import SeasonalSolver
+
+_MOST_ROUNDS = 40
+_SAME_RATE = 1e-6
+_UNDISCOUNTED = (
+    'The landowners with scope = "own" reach no equilibrium at this economy.discount_rate, so they plan without it.'
+)
+
+
+@dataclass(frozen=True)
+class _SharedPlan:
+    """The steady state in which no such owner wants to change."""
+
+    optimum: Optimum
+    counted: dict[str, tuple[str, ...]]
+    """The patches that count towards each owner's goal."""
+    warnings: list[str]
 
 
 def own_optimum(scenario: Scenario, name: str) -> Optimum:
     """An owner's best steady state for itself. Several such owners are in equilibrium with each other."""
-    game, profile = _among_optimisers(scenario)
-    aim = game.aims[name]
-    year = game.steady_year(profile)
-    year.patches = {patch: year.patches[patch] for patch in game.patches}
-    return Optimum(
-        goal=aim.goal,
-        value=game.worth(aim, profile),
-        rates=game.rates(profile),
-        herd=game.herd(profile),
-        year=year,
-        empty=game.empty(profile),
-    )
+    goal = scenario.landowners[name].goal
+    if len(scenario.landowners) == 1:
+        return find_optimum(scenario, goal)
+    plan = _shared_plan(scenario.seasonal())
+    shared = plan.optimum
+    value = sum(goal_value(goal, shared.year.patches[patch]) for patch in plan.counted[name])
+    year = Year({patch: shared.year.patches[patch] for patch in shared.rates})
+    return replace(shared, goal=goal, value=float(value), year=year)
+
+
+def own_plan_warnings(scenario: Scenario) -> list[str]:
+    return _shared_plan(scenario.seasonal()).warnings if len(scenario.landowners) > 1 else []
 
 
 @lru_cache(maxsize=16)
-def _among_optimisers(scenario: Scenario) -> tuple[Game, Profile]:
-    """The game that they play, and its first equilibrium."""
-    steady = steady_scenario(scenario)
+def _shared_plan(scenario: SeasonalScenario) -> _SharedPlan:
+    """The first equilibrium in fixed rates, carried over to the discount rate if there is one."""
     others = {}
-    for name in steady.landowners:
-        if not optimises_for_itself(steady, name):
-            others[name] = standing_rule(steady, name)
-    game = Game(steady, others)
+    for name in scenario.landowners:
+        if not optimises_for_itself(scenario, name):
+            others[name] = standing_rule(scenario, name)
+    game = Game(steady_scenario(scenario), others)
     found = nash_equilibria(game).profiles
     if not found:
         raise SolverError('The landowners with scope = "own" reach no equilibrium in fixed rates; see alces game.')
-    return game, found[0]
+
+    profile = found[0]
+    patient = Optimum(
+        "", np.nan, game.rates(profile), game.herd(profile), game.steady_year(profile), game.empty(profile)
+    )
+    counted = {name: game.aims[name].patches for name in game.players}
+    if not scenario.economy.discount_rate:
+        return _SharedPlan(patient, counted, [])
+    try:
+        return _SharedPlan(_discounted(scenario, others, counted, patient), counted, [])
+    except SolverError:
+        return _SharedPlan(patient, counted, [_UNDISCOUNTED])
+
+
+def _discounted(
+    scenario: SeasonalScenario,
+    others: dict[str, Rule],
+    counted: dict[str, tuple[str, ...]],
+    latest: Optimum,
+) -> Optimum:
+    """The owners take turns at their own golden rule, each against the others' fixed rates, until none moves."""
+    rates = dict(latest.rates)
+    for _ in range(_MOST_ROUNDS):
+        before = dict(rates)
+        for name in counted:
+            neighbours = {}
+            for patch, owner in scenario.owners().items():
+                if owner != name:
+                    neighbours[patch] = others.get(owner) or at_rates(scenario, {patch: rates[patch]})
+            holding = Holding(counted[name], neighbours, latest.herd)
+            latest = SeasonalSolver(scenario, scenario.landowners[name].goal, holding).optimum
+            rates |= {patch: latest.rates[patch] for patch in scenario.holdings()[name]}
+        if _largest_change(before, rates) < _SAME_RATE:
+            return replace(latest, rates=rates)
+    raise SolverError(_UNDISCOUNTED)
+
+
+def _largest_change(before: HarvestRates, after: HarvestRates) -> float:
+    return max(abs(rate - before[patch][stage]) for patch in after for stage, rate in after[patch].items())

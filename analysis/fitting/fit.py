@@ -27,6 +27,8 @@ from alces.analysis.fitting.scenario import fitted_scenario, template_scenario
 from alces.analysis.fitting.statespace import StateSpaceModel
 from alces.analysis.fitting.summary import FitSummary
 from alces.analysis.fitting.targets import WinterTargets
+from alces.analysis.keys.idle import Use, key_warnings
+from alces.analysis.keys.work import FIT
 from alces.analysis.results.again import command_line
 from alces.analysis.results.folders import PathArg
 from alces.analysis.results.result import Result
@@ -168,7 +170,8 @@ def _result(
         tables=tables,
         summary=summary.for_users(has_later_years),
         findings=findings(tables, summary, options.targets),
-        warnings=doubts(records, fitted, tables["rows"], tables["indices"]),
+        warnings=key_warnings([Use(fitted.model.template, FIT)])
+        + doubts(records, fitted, tables["rows"], tables["indices"]),
         again=_command_line(summary, fitted.model.method_changes, options),
     )
 

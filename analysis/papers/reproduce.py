@@ -13,6 +13,7 @@ from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.papers.cells import NOT_REPRODUCED, row_cells
 from alces.analysis.papers.curves import curves
+from alces.analysis.papers.overrides import override_warnings
 from alces.analysis.papers.tables import PAPERS, Paper, read_paper
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
@@ -80,7 +81,7 @@ def reproduce(
         tables=tables,
         summary=plain(summary),
         findings=_findings(papers, cells, summary, changed=bool(overrides)),
-        warnings=[],
+        warnings=override_warnings(papers[0], scenarios[names[0]]) if overrides else [],
         again=command_line("reproduce", *arguments, set=changes),
     )
 

@@ -24,7 +24,7 @@ def load_results(folder: PathArg) -> Result:
         The result, as it was saved.
 
     Example:
-        >>> folder = alces.solve("nuisance").save("optimum")
+        >>> folder = alces.solve("biomass").save("optimum")
         >>> alces.load_results(folder).summary["programme"]
         'control'
     """

@@ -1,7 +1,7 @@
 """The public function `compare`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from alces.abm.errors import InputError
@@ -9,6 +9,7 @@ from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.work import COMPARE, Work
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
@@ -16,6 +17,7 @@ from alces.analysis.results.values import plain
 from alces.analysis.studies.compare.findings import compare_findings
 from alces.analysis.studies.options.named import STANDARD_RULES, named_option
 from alces.analysis.studies.options.option import Option, changes_of, options_table
+from alces.analysis.studies.options.routine import ROUTINE_RULES
 from alces.analysis.studies.options.running import run_options, study_settings
 
 MOST_OPTIONS = 50
@@ -75,7 +77,7 @@ def compare(
     settings = study_settings(engine, replicates, years, burn_in, seed)
     chosen = _chosen_options(base, STANDARD_RULES if options is None else options)
 
-    runs = run_options(base, chosen, settings, pool, progress)
+    runs = run_options(base, chosen, settings, pool, progress, _work(chosen))
     summary = CompareSummary(
         reference=runs.rows.option.iloc[0],
         failed=runs.failed,
@@ -88,7 +90,7 @@ def compare(
         settings=asdict(settings),
         tables={"rows": runs.rows, "options": options_table(chosen)},
         summary=plain(summary),
-        findings=compare_findings(runs.rows),
+        findings=compare_findings(runs.rows, summary.discount_rate, settings.years),
         warnings=runs.warnings,
         again=again,
         attachments=files,
@@ -100,6 +102,11 @@ def _chosen_options(base: Scenario, options: Mapping[str, OptionLike] | Sequence
     if not 2 <= len(by_name) <= MOST_OPTIONS:
         raise InputError(f"Give from 2 to {MOST_OPTIONS} different options to compare, not {len(by_name)}.")
     return {str(name): _as_option(base, given) for name, given in by_name.items()}
+
+
+def _work(options: Mapping[str, Option]) -> Work:
+    """The named routine rules are given by stage only where `hunting.by_stage` allows it."""
+    return replace(COMPARE, optimises=any(name.casefold() in ROUTINE_RULES for name in options))
 
 
 def _as_option(base: Scenario, given: OptionLike) -> Option:

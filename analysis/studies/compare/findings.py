@@ -10,11 +10,12 @@ from alces.analysis.studies.options.paired import overall
 _PRINTED_DECIMALS = 3
 
 
-def compare_findings(rows: pd.DataFrame) -> list[str]:
+def compare_findings(rows: pd.DataFrame, discount_rate: float, years: int) -> list[str]:
     profit = overall(rows, "profit")
     return [
         _highest_profit(profit),
         *_unclear_profits(profit),
+        *_highest_present_value(overall(rows, "present_value_profit"), discount_rate, years),
         _risks(overall(rows, "collapsed")),
         *_steadiness(overall(rows, "harvest_cv")),
     ]
@@ -28,6 +29,16 @@ def _highest_profit(profit: pd.DataFrame) -> str:
         return f"{sentence}."
     interval = f"95% interval {number(best.difference_low)} to {number(best.difference_high)}"
     return f"{sentence}, {number(best.difference)} more than under {reference} ({interval})."
+
+
+def _highest_present_value(worth: pd.DataFrame, discount_rate: float, years: int) -> list[str]:
+    if not discount_rate:
+        return []
+    best = worth["mean"].idxmax()
+    return [
+        f"The highest present value of the profit is under {best}: {number(worth['mean'][best])} NOK. That covers "
+        f"{years} years, and gives no value to the herd that is left."
+    ]
 
 
 def _unclear_profits(profit: pd.DataFrame) -> list[str]:

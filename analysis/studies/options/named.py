@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from alces.abm.inputs.choices import choose
 from alces.abm.parameters.overrides import for_each_member
 from alces.abm.scenario import ALL, Scenario
-from alces.analysis.solver import twin
+from alces.analysis.solver.iteration import path
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings
 from alces.analysis.studies.options.start import first_year_plans
@@ -31,7 +31,7 @@ def named_option(scenario: Scenario, name: str) -> Option:
         settings = optimised_settings(owners, FOLLOWING_OPTIMUM[rule])
     else:
         setup = first_year_plans(scenario).setup()
-        (first_year,), _ = twin.path(setup.scenario, setup.rules, setup.herd, years=1)
+        (first_year,), _ = path(setup.scenario, setup.rules, setup.herd, years=1)
         settings = routine_settings(scenario, rule, first_year, owners)
     return Option(settings, scenario=unscheduled(scenario, owners))
 

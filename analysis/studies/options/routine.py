@@ -27,14 +27,17 @@ class _SteadyHunt:
     licences: dict[str, float]
 
 
-def routine_settings(scenario: Scenario, rule: str, values: np.ndarray, owners: Sequence[str]) -> RuleSettings:
+def routine_settings(
+    scenario: Scenario, rule: str, values: np.ndarray, owners: Sequence[str], every_stage: bool = False
+) -> RuleSettings:
     """The keys that make these owners hold the steady year whose `values` are given by row of `Series`.
 
-    They allow for biased counts and unfilled quotas. A patch without moose is shot out.
+    They allow for biased counts and unfilled quotas. A patch without moose is shot out. With `every_stage`,
+    a stage that is not hunted gets a number too, which takes nothing from it in that year.
     """
     settings: RuleSettings = {}
     for owner in owners:
-        hunt = _steady_hunt(scenario, values, owner)
+        hunt = _steady_hunt(scenario, values, owner, every_stage)
         for key, value in _owner_keys(scenario, rule, hunt).items():
             settings[f"landowners.{owner}.{key}"] = value
     return settings
@@ -59,10 +62,15 @@ def _owner_keys(scenario: Scenario, rule: str, hunt: _SteadyHunt) -> RuleSetting
     return keys
 
 
-def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str) -> _SteadyHunt:
+def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str, every_stage: bool) -> _SteadyHunt:
     stock = _on_holding(scenario, values, owner, "stock")
     harvest = _on_holding(scenario, values, owner, "harvest")
     hunted = _hunted_stages(scenario, stock, harvest)
+    if every_stage and scenario.hunting.by_stage and stock[ALL]:
+        hunted = list(scenario.stages)
+    if hunted == [ALL] and scenario.hunting.cow_calf_rule and stock["calf"]:
+        # One number is spread over the stages, and the law then spares cows; so ask as for the calves.
+        harvest[ALL] = stock[ALL] * harvest["calf"] / stock["calf"]
     return _SteadyHunt(
         harvest={stage: harvest[stage] for stage in hunted},
         counted={stage: stock[stage] * scenario.hunting.count_bias for stage in hunted},

@@ -7,19 +7,25 @@ import pandas as pd
 
 from alces.abm.ecology.classes import Herd
 from alces.abm.errors import AlcesError, InputError
-from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.caveats import overruled_warnings
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, try_ensembles
+from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.work import Work
 from alces.analysis.results.words import listed
 from alces.analysis.studies.options.option import Option, scenario_of
 from alces.analysis.studies.options.paired import by_replicate, paired_rows
 from alces.analysis.studies.options.start import first_year_plans, shared_herd
 
 DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
+# Between the two halves of the years after burn-in, as a share of the herd.
+_LARGE_DRIFT = 0.05
+_CLEARLY_STANDARD_ERRORS = 3
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,11 @@ def run_options(
     settings: Settings,
     pool: Workers,
     progress: Progress | None,
+    work: Work,
     held: Sequence[str] = (),
+    horizon: int = 0,
 ) -> OptionRuns:
-    """`held` names patches whose outcomes are also wanted together."""
+    """`held` names patches whose outcomes are also wanted together. For `horizon`, see `Setup`."""
     scenarios = {name: _named_scenario(name, option, base) for name, option in options.items()}
     herd = first_year_plans(base).starting_herd()
 
@@ -58,8 +66,8 @@ def run_options(
     failed: dict[str, AlcesError] = {}
     for name, scenario in scenarios.items():
         try:
-            plans = Plans(scenario, options[name].rules, settings.years, stability=False)
-            setups[name] = plans.setup(shared_herd(scenario, base, herd))
+            plans = Plans(scenario, options[name].rules, max(settings.years, horizon), stability=False)
+            setups[name] = plans.setup(shared_herd(scenario, base, herd), horizon)
         except AlcesError as error:
             failed[name] = error
 
@@ -70,7 +78,11 @@ def run_options(
 
     warnings = [f"{name} failed and is left out. {error}" for name, error in failed.items()]
     compared = [scenarios[name] for name in finished]
-    warnings += _overruled_in_any(compared)
+    years = max(settings.years, horizon)
+    uses = [use_of(base, work, years)]
+    uses += [use_of(scenarios[name], work, years, options[name].rules) for name in finished]
+    warnings += scenario_warnings(uses)
+    warnings += _drift_warning(finished, scenarios)
     warnings += _own_herd_warning({name: setups[name] for name in finished}, herd)
     warnings += _unlike_warnings(compared)
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
@@ -105,13 +117,21 @@ def _run_each(
     return finished, failed
 
 
-def _overruled_in_any(scenarios: Collection[Scenario]) -> list[str]:
-    warnings = []
-    for scenario in scenarios:
-        for warning in overruled_warnings(scenario):
-            if warning not in warnings:
-                warnings.append(warning)
-    return warnings
+def _drift_warning(finished: Mapping[str, Outcomes], scenarios: Mapping[str, Scenario]) -> list[str]:
+    """An option that uses up the herd looks better than it is, and one that builds it up looks worse."""
+    moving = []
+    for name, outcomes in finished.items():
+        row = Series(scenarios[name]).rows[ALL, "stock", ALL]
+        drift = outcomes.summary.drift
+        least = max(_LARGE_DRIFT * outcomes.summary.window.mean[row], _CLEARLY_STANDARD_ERRORS * drift.se[row])
+        if abs(drift.mean[row]) > least:
+            moving.append(f"{'shrinking' if drift.mean[row] < 0 else 'growing'} under {name}")
+    if not moving:
+        return []
+    return [
+        f"After burn-in the herd is still {listed(moving)}. The means give no value to the herd that is left, so they "
+        "depend on the years chosen. Raise --years and --burn-in."
+    ]
 
 
 def _own_herd_warning(setups: Mapping[str, Setup], shared: Herd) -> list[str]:

@@ -12,9 +12,12 @@ from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.plans import Plans, default_goal
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensemble
+from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.work import RUN
 from alces.analysis.results.again import command_line
 from alces.analysis.results.folders import PathArg
 from alces.analysis.results.loading import load_results
@@ -96,6 +99,7 @@ def run(
     checkpoints = open_checkpoints(folder, earlier, loaded, recorded, twin) if folder else None
     ensemble = run_ensemble(twin.setup, settings, pool, progress, checkpoints)
 
+    warnings = scenario_warnings([use_of(loaded, RUN, settings.years, rules)])
     conclusions = conclude_run(ensemble, twin, settings, tolerance, goal)
     if log:
         conclusions.tables["animals"] = animals_of_first_replicate(twin.setup, settings)
@@ -106,7 +110,7 @@ def run(
         tables=conclusions.tables,
         summary=plain(conclusions.summary),
         findings=conclusions.findings,
-        warnings=conclusions.warnings,
+        warnings=distinct(warnings + conclusions.warnings),
         again=_again(settings, tolerance, goal, log, rules),
     )
     if folder:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import SolverError
+from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.caveats import caveats
+from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, approximation_warning, bull_warning
 from alces.analysis.ensemble.plans import Setup, build_model
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
@@ -19,6 +20,8 @@ from alces.analysis.studies.drift import drifting_patches
 from alces.analysis.studies.run.findings import run_findings
 from alces.analysis.studies.run.optimum import Yardstick, yardstick
 from alces.analysis.studies.run.summary import RunSummary, summarise_run
+
+_FEW_BULLS_PER_COW = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,10 @@ class RunConclusions:
 def conclude_run(
     ensemble: Ensemble, twin: Reference, settings: Settings, tolerance: float, goal: str
 ) -> RunConclusions:
-    warnings = caveats(twin.setup.scenario)
+    warnings = approximation_warning(twin.setup.scenario)
     try:
         optimum = yardstick(twin.setup.scenario, goal, settings)
+        warnings += bull_warning(twin.setup.scenario)
     except SolverError as error:
         optimum = None
         warnings.append(f"There is no optimum to compare with. {error}")
@@ -47,9 +51,17 @@ def conclude_run(
         )
 
     tables = _tables(ensemble, twin, settings, tolerance, optimum)
+    if twin.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
+        warnings.append(NO_BULLS_NEEDED)
     summary = summarise_run(ensemble, twin, tables, goal, optimum, drifting=bool(drifting))
     findings = run_findings(tables, summary, twin, optimum, settings, tolerance)
     return RunConclusions(tables, summary, findings, warnings)
+
+
+def _few_bulls_are_left(rows: pd.DataFrame) -> bool:
+    """As a rule of the user's own may have it."""
+    winter = rows[(rows.patch == ALL) & (rows.measure == "winter_stock")].set_index("stage")["mean"]
+    return bool(winter["bull"] < _FEW_BULLS_PER_COW * winter["cow"])
 
 
 def _tables(

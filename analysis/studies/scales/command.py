@@ -13,10 +13,13 @@ from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import comparison
 from alces.analysis.ensemble.validation import checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.work import SCALES
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
@@ -89,6 +92,7 @@ def run_scales(
         twins.append(reference(Plans(scaled, rules, settings.years), settings))
     rows = _run_at_each_scale(twins, settings, tolerance, pool, progress)
     trends = {patch: trend(stock_by_scale(rows, patch), settings.replicates) for patch in loaded.patches}
+    warnings = scenario_warnings([use_of(loaded, SCALES, settings.years, rules)])
     return Result(
         command="scales",
         scenario=loaded,
@@ -96,7 +100,7 @@ def run_scales(
         tables={"rows": rows},
         summary=plain(ScalesSummary(trends)),
         findings=scales_findings(rows, trends),
-        warnings=scales_warnings(loaded, twins, settings.burn_in),
+        warnings=warnings + scales_warnings(loaded, twins, settings.burn_in),
         again=_again(scales, settings, tolerance, rules),
     )
 

@@ -8,11 +8,14 @@ import numpy as np
 from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
-from alces.analysis.ensemble.caveats import approximation_warning, overruled_warnings
+from alces.analysis.ensemble.caveats import approximation_warning
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.work import ENSEMBLE_SENSITIVITY, STEADY_SENSITIVITY
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
@@ -89,9 +92,7 @@ def sensitivity(
     outputs = design_outputs(base, points, settings, stochastic, pool, progress)
     rows = indices_table(analysis, outputs)
 
-    warnings = overruled_warnings(load_scenario(base, points[0]))
-    if not stochastic:
-        warnings += approximation_warning(base)
+    warnings = _scenario_warnings(base, ranges, settings, stochastic)
     warnings += analysis.warnings(rows[rows.patch == ALL])
     if not vary:
         warnings.append(_USUAL_RANGES)
@@ -108,6 +109,20 @@ def sensitivity(
         warnings=warnings,
         again=command_line("sensitivity", SCENARIO_FILE, vary=range_options(ranges), **flags),
     )
+
+
+def _scenario_warnings(base: Scenario, ranges: Ranges, settings: Settings, stochastic: bool) -> list[str]:
+    """Judged in the middle of the ranges, since at an end one key may switch another off."""
+    middle = np.array([[(low + high) / 2 for low, high in ranges.values()]])
+    (point,) = design_points(middle, base, ranges)
+    work = ENSEMBLE_SENSITIVITY if stochastic else STEADY_SENSITIVITY
+    warnings = scenario_warnings([use_of(load_scenario(base, point), work, settings.years)], check_optima=False)
+    if stochastic:
+        return warnings
+    last_change = max([year for year in base.changes if year <= settings.years], default=1)
+    if last_change > 1:
+        warnings.append(f"This is for the parameters from year {last_change} on.")
+    return warnings + approximation_warning(base)
 
 
 def _checked_samples(samples: int | None, method: str, ranges: Ranges) -> int:

@@ -11,7 +11,7 @@ from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.solver import twin
+from alces.analysis.solver.iteration import path
 from alces.analysis.studies.ranges import Ranges, whole_keys
 
 STEADY_MEASURES = ("stock", "harvest", "profit", "surplus")
@@ -76,7 +76,7 @@ def _steady_values(base: Scenario, point: Mapping[str, float], settings: Setting
         values = steady.values
     else:
         setup = plans.setup()
-        path, _ = twin.path(setup.scenario, setup.rules, setup.herd, settings.years)
-        values = path[settings.burn_in :].mean(axis=0)
+        years, _ = path(setup.scenario, setup.rules, setup.herd, settings.years)
+        values = years[settings.burn_in :].mean(axis=0)
     series = Series(plans.scenario)
     return {measure: values[series.across_patches(measure)] for measure in STEADY_MEASURES}

@@ -7,6 +7,8 @@ from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import GOALS, ScenarioLike, load_scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
+from alces.analysis.keys.idle import Use, key_warnings
+from alces.analysis.keys.work import SOLVE, WOLF_PLAN
 from alces.analysis.results.again import command_line
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.result import Result
@@ -65,6 +67,7 @@ def solve(
         raise InputError("--choose-wolves is the social planner's steady state; it takes no other options.")
 
     now, warnings = long_run_scenario(loaded)
+    warnings += key_warnings([Use(loaded, WOLF_PLAN if choose_wolves else SOLVE)])
     parts = Parts(warnings=warnings)
     if choose_wolves:
         describe_plan_with_wolves(parts, now)

@@ -7,9 +7,12 @@ from typing import Any
 from alces.abm.rules.own import rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.work import SWEEP
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
@@ -82,6 +85,8 @@ def sweep(
 
     summary = SweepSummary(keys=list(axes))
     recorded = dict(asdict(settings), tolerance=tolerance)
+    uses = [use_of(each, SWEEP, settings.years, rules) for each in scenarios]
+    warnings = scenario_warnings(uses, check_optima=False)
     return Result(
         command="sweep",
         scenario=base,
@@ -89,6 +94,6 @@ def sweep(
         tables={"rows": swept.rows},
         summary=plain(summary),
         findings=sweep_findings(swept.rows, summary.keys, tolerance),
-        warnings=sweep_warnings(scenarios, swept.drifting_points),
+        warnings=warnings + sweep_warnings(scenarios, swept.drifting_points),
         again=command_line("sweep", SCENARIO_FILE, vary=axis_options(axes), rule=rule_options(rules), **recorded),
     )

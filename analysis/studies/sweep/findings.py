@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL, Scenario
-from alces.analysis.ensemble.caveats import approximation_warning, overruled_warnings
-from alces.analysis.results.words import number, percent
+from alces.analysis.ensemble.caveats import approximation_warning
+from alces.analysis.results.words import listed, number, percent
 from alces.analysis.studies.sweep.grid import point_in_words
 
 _SAME_PROFIT = 1e-6
+_ROUNDING = 1e-9
 
 
 def sweep_findings(rows: pd.DataFrame, keys: list[str], tolerance: float) -> list[str]:
@@ -18,11 +19,29 @@ def sweep_findings(rows: pd.DataFrame, keys: list[str], tolerance: float) -> lis
     profit = totals[totals.measure == "profit"]
     risk = totals[totals.measure == "collapsed"]
     return [
-        _best_with_chance(profit, keys),
-        *_best_without_chance(profit, keys),
+        *_best_profit(profit, keys),
         _agreement(rows, keys, tolerance),
         *_collapses(risk, keys),
     ]
+
+
+def _moves_the_profit(profit: pd.DataFrame, key: str, keys: list[str]) -> bool:
+    others = [other for other in keys if other != key]
+    along_key = [part for _, part in profit.groupby(others)] if others else [profit]
+    return any(np.ptp(part["mean"]) > _ROUNDING * part["mean"].abs().max() for part in along_key)
+
+
+def _best_profit(profit: pd.DataFrame, keys: list[str]) -> list[str]:
+    """No best value is named for a key that makes no difference."""
+    moving = [key for key in keys if _moves_the_profit(profit, key, keys)]
+    unmoving = [key for key in keys if key not in moving]
+    findings = []
+    if unmoving:
+        findings.append(f"The mean profit does not change with {listed(unmoving)}, so no value is best.")
+    if moving:
+        distinct = profit.drop_duplicates(moving)
+        findings += [_best_with_chance(distinct, moving), *_best_without_chance(distinct, moving)]
+    return findings
 
 
 def _highest(rows: pd.DataFrame, column: str) -> pd.Series:
@@ -78,9 +97,7 @@ def _collapses(risk: pd.DataFrame, keys: list[str]) -> list[str]:
 
 
 def sweep_warnings(scenarios: Sequence[Scenario], drifting_points: int) -> list[str]:
-    # Every point sets the same keys, so the first speaks for all.
-    warnings = overruled_warnings(scenarios[0])
-
+    warnings = []
     approximations = []
     for scenario in scenarios:
         approximations += approximation_warning(scenario)

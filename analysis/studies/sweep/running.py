@@ -38,7 +38,10 @@ class SweepRunner:
 
     def twins(self, scenarios: Sequence[Scenario], rules: Mapping[str, Rule] | None) -> list[Reference]:
         """`scenarios` has one for each point."""
-        jobs = (partial(_twin, scenario, rules, self.settings) for scenario in scenarios)
+        jobs = (
+            partial(_twin, point, scenario, rules, self.settings)
+            for point, scenario in zip(self.points, scenarios, strict=True)
+        )
         twins = []
         for twin in self.pool.map(jobs, len(scenarios)):
             twins.append(twin)
@@ -53,7 +56,7 @@ class SweepRunner:
         drifting_points = 0
         for point, twin, ensemble in zip(self.points, twins, ensembles, strict=True):
             if isinstance(ensemble, AlcesError):
-                raise type(ensemble)(f"At {point_in_words(point, list(point))}: {ensemble}")
+                raise _at(point, ensemble)
             parts.append(self._rows_at(point, twin, ensemble.summary))
             if drifting_patches(ensemble.summary, twin, self.settings, self.tolerance):
                 drifting_points += 1
@@ -79,5 +82,12 @@ class SweepRunner:
             self.progress(steps_done, len(self.points) * (1 + self.settings.blocks))
 
 
-def _twin(scenario: Scenario, rules: Mapping[str, Rule] | None, settings: Settings) -> Reference:
-    return reference(Plans(scenario, rules, settings.years, stability=False), settings)
+def _at(point: GridPoint, error: AlcesError) -> AlcesError:
+    return type(error)(f"At {point_in_words(point, list(point))}: {error}")
+
+
+def _twin(point: GridPoint, scenario: Scenario, rules: Mapping[str, Rule] | None, settings: Settings) -> Reference:
+    try:
+        return reference(Plans(scenario, rules, settings.years, stability=False), settings)
+    except AlcesError as error:
+        raise _at(point, error) from None

@@ -12,6 +12,7 @@ from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.work import TUNE
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
@@ -20,14 +21,15 @@ from alces.analysis.results.words import listed, percent
 from alces.analysis.studies.options.option import options_table, scenario_of
 from alces.analysis.studies.options.running import run_options, study_settings
 from alces.analysis.studies.ranges import Ranges, checked_ranges, range_options
+from alces.analysis.studies.tune.dials import MOST_DIALS
 from alces.analysis.studies.tune.families import rule_family
 from alces.analysis.studies.tune.findings import tune_findings, tune_warnings
+from alces.analysis.studies.tune.horizon import herd_use_warning, valued_years
 from alces.analysis.studies.tune.objective import TuningObjective, checked_objective
 from alces.analysis.studies.tune.scoring import TUNED, scored_options, summarise_tuning
 from alces.analysis.studies.tune.search import RuleSearch, Trial
 
 TUNED_FILE = "tuned.toml"
-MOST_DIALS = 30
 MOST_GENERATIONS = 1000
 _BASE_GENERATIONS = 8
 _GENERATIONS_PER_DIAL = 2
@@ -78,7 +80,7 @@ def tune(
         rule: proportional, quota, threshold, or a function `rule(view, **parameters)`. By default threshold;
             but with `vary` and no rule, the landowners keep the rules that they have.
         goal: meat, count, profit or social. By default the goal of the first optimising landowner, or else
-            profit. It is a present value if the scenario has a discount rate.
+            profit. With a discount rate it is a present value, over as many years as count at that rate.
         max_risk: The largest share of replicates in which a herd may collapse.
         owner: Tune only this landowner's rule, for this landowner's own gain.
         vary: The low and high end for each parameter of your function, or for scenario keys.
@@ -112,18 +114,21 @@ def tune(
     generations = _checked_generations(generations, len(family.dials))
 
     report = _TuningProgress(progress, generations)
-    winner, trials = RuleSearch(base, family, objective, settings, pool).run(generations, report.of_search)
+    search = RuleSearch(base, family, objective, settings, pool)
+    winner, trials = search.run(generations, report.of_search)
     _check_search(winner, trials, ranges, max_risk)
     report.searched()
 
     tuned = family.option(winner.values)
+    horizon = valued_years(base, settings)
     options = scored_options(base, tuned, objective)
-    runs = run_options(base, options, settings, pool, progress=None, held=objective.patches)
+    runs = run_options(base, options, settings, pool, None, TUNE, objective.patches, horizon)
     report.scored()
     if TUNED in runs.failed:
         raise InputError(runs.failed[TUNED])
 
-    summary = summarise_tuning(base, objective, winner.values, runs)
+    summary = summarise_tuning(base, objective, winner.values, runs, horizon)
+    warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings]
     return Result(
         command="tune",
         scenario=base,
@@ -131,7 +136,7 @@ def tune(
         tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
         summary=plain(summary),
         findings=tune_findings(runs.rows, summary),
-        warnings=runs.warnings + tune_warnings(runs.rows, summary, ranges),
+        warnings=warnings + runs.warnings + tune_warnings(runs.rows, summary, ranges),
         again=_again(rule, ranges, generations, settings, objective, owner),
         attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},
     )

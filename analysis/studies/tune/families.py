@@ -1,6 +1,6 @@
 """The families of rules that are searched among: their dials, and the option at each setting of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +17,7 @@ from alces.analysis.studies.options.named import unscheduled
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings
 from alces.analysis.studies.ranges import Ranges, check_keys, whole_keys
-from alces.analysis.studies.tune.dials import Dial, dials_over
+from alces.analysis.studies.tune.dials import MOST_DIALS, Dial, dials_over
 from alces.analysis.studies.tune.objective import TuningObjective
 
 DEFAULT_RULE = "threshold"
@@ -29,6 +29,10 @@ _LEAST_RATE_STEP = 0.01
 _LEAST_STEP_PER_MOOSE = {"quota": 0.005, "threshold": 0.02}
 _EXCESS_STEP_SHARE = 0.25
 _LEAST_EXCESS_SHARE = 0.01
+_STAGES_LEFT_OUT = (
+    "There are too many landowners to tune every stage, so those that the deterministic optimum spares stay unhunted. "
+    "Tune one --owner to try them."
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class KeyFamily:
     """The keys that put the landowners on the rule."""
     scenario: Scenario | None
     """In place of the base, if that has scheduled changes which would undo the rule."""
+    warnings: Sequence[str] = ()
 
     def option(self, values: dict[str, float]) -> Option:
         return Option({**self.start, **values}, scenario=self.scenario)
@@ -53,6 +58,7 @@ class OwnRuleFamily:
     rule: Callable
     owners: list[str]
     scenario: Scenario | None
+    warnings: Sequence[str] = ()
 
     def option(self, values: dict[str, float]) -> Option:
         with_values = partial(self.rule, **values)
@@ -82,10 +88,17 @@ def rule_family(
         return OwnRuleFamily(dials_over(ranges), rule, objective.owners, without_changes)
 
     routine = choose("rule", rule or DEFAULT_RULE, ROUTINE_RULES)
-    start = _holding_the_optimum(base, routine, objective, years)
-    dials = [dial for dial in _routine_dials(base, routine, start) if dial.key not in ranges]
-    dials += _key_dials(load_scenario(base, start), ranges)
-    return KeyFamily(dials, start, without_changes)
+    start = _holding_the_optimum(base, routine, objective, years, every_stage=True)
+    dials = _dials_from(base, routine, start, ranges)
+    if len(dials) <= MOST_DIALS:
+        return KeyFamily(dials, start, without_changes)
+    start = _holding_the_optimum(base, routine, objective, years, every_stage=False)
+    return KeyFamily(_dials_from(base, routine, start, ranges), start, without_changes, [_STAGES_LEFT_OUT])
+
+
+def _dials_from(base: Scenario, rule: str, start: RuleSettings, ranges: Ranges) -> list[Dial]:
+    dials = [dial for dial in _routine_dials(base, rule, start) if dial.key not in ranges]
+    return dials + _key_dials(load_scenario(base, start), ranges)
 
 
 def _key_dials(scenario: Scenario, ranges: Ranges) -> list[Dial]:
@@ -93,17 +106,19 @@ def _key_dials(scenario: Scenario, ranges: Ranges) -> list[Dial]:
     return dials_over(ranges, whole_keys(scenario, ranges))
 
 
-def _holding_the_optimum(base: Scenario, rule: str, objective: TuningObjective, years: int) -> RuleSettings:
+def _holding_the_optimum(
+    base: Scenario, rule: str, objective: TuningObjective, years: int, every_stage: bool
+) -> RuleSettings:
     """The search starts from the rule that holds the deterministic optimum of the last year's parameters."""
     reached = [phase for year, phase in phases(base).items() if year <= years]
     last_phase = reached[-1]
     optimum = find_optimum(last_phase, objective.goal)
     values = Series(last_phase).values(optimum.year)
-    return routine_settings(last_phase, rule, values, objective.owners)
+    return routine_settings(last_phase, rule, values, objective.owners, every_stage)
 
 
 def _routine_dials(base: Scenario, rule: str, start: RuleSettings) -> list[Dial]:
-    """A dial for each of the rule's numbers. Where stages have numbers of their own, the others stay unhunted."""
+    """A dial for each of the rule's numbers."""
     least_step = _least_step(base, rule)
     highest = 1.0 if rule == "proportional" else LARGEST
     dials = []

@@ -37,7 +37,7 @@ def _score(summary: TuneSummary, risk: pd.Series) -> str:
     goal = GOAL_NAMES[summary.goal]
     earned = amount(summary.goal, summary.scores[TUNED])
     if summary.discount_rate:
-        score = f"present value of the {goal}{where} is {earned}"
+        score = f"present value of the {goal}{where} is {earned}, over {summary.present_value_years} years"
     else:
         score = f"mean {goal}{where} is {earned} a year"
     return (

@@ -19,13 +19,9 @@ class TuningObjective:
     owners: list[str]
     """The landowners whose rule is tuned."""
     patches: list[str]
-    """Where the gain and the risk count: one owner's patches, or `all`."""
+    """Where the gain and the risk count: one owner's patches, or `all`, as always for the social surplus."""
     places: list[int]
     """Those patches as rows of an ensemble's outcomes."""
-
-    @property
-    def is_for_all(self) -> bool:
-        return self.patches == [ALL]
 
     def worth(self, outcomes: Outcomes) -> float:
         by_replicate = outcomes[self.measure][self.places].sum(axis=0)
@@ -51,6 +47,7 @@ def checked_objective(base: Scenario, goal: str | None, max_risk: float | None, 
         has_neighbours = len(owners) > 1
         if has_neighbours:
             owners = [chosen]
+        if has_neighbours and goal != "social":
             patches = list(base.holdings()[chosen])
 
     measure = GOAL_MEASURES[goal]

@@ -24,12 +24,14 @@ class TuneSummary:
     reference: str
     failed: dict[str, str]
     discount_rate: float
+    present_value_years: int | None
+    """With a discount rate, the years that present values cover."""
 
 
 def scored_options(base: Scenario, tuned: Option, objective: TuningObjective) -> dict[str, Option]:
     """The tuned rule comes first, so that differences are from it."""
     aim = {"goal": objective.goal}
-    if not objective.is_for_all:
+    if len(objective.owners) < len(base.landowners):
         aim["scope"] = "own"
     without_changes = unscheduled(base, objective.owners)
     options = {TUNED: tuned, "current": Option()}
@@ -43,6 +45,7 @@ def summarise_tuning(
     objective: TuningObjective,
     parameters: dict[str, float],
     runs: OptionRuns,
+    horizon: int,
 ) -> TuneSummary:
     patch = holding_name(objective.patches)
     worth = overall(runs.rows, objective.measure, patch)
@@ -56,4 +59,5 @@ def summarise_tuning(
         reference=TUNED,
         failed=runs.failed,
         discount_rate=base.economy.discount_rate,
+        present_value_years=horizon or None,
     )

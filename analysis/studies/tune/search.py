@@ -22,6 +22,7 @@ from alces.analysis.studies.options.option import scenario_of
 from alces.analysis.studies.options.start import first_year_plans
 from alces.analysis.studies.tune.dials import positions_of, values_at
 from alces.analysis.studies.tune.families import RuleFamily
+from alces.analysis.studies.tune.horizon import valued_years
 from alces.analysis.studies.tune.objective import TuningObjective
 
 # The finalists are the search's last mean and the leaders of its last generations.
@@ -67,6 +68,7 @@ class RuleSearch:
         self._objective = objective
         self._settings = settings
         self._pool = pool
+        self._horizon = valued_years(base, settings)
         self._size = len(family.dials)
         self._herd = first_year_plans(base).starting_herd()
 
@@ -94,7 +96,7 @@ class RuleSearch:
 
     def _check_size(self) -> None:
         start = values_at(self._family.dials, np.zeros(self._size))
-        check_setups([self._setup(start)], self._settings, self._pool, kept=_FINALISTS)
+        check_setups([self.setup(start)], self._settings, self._pool, kept=_FINALISTS)
 
     def _strategy(self, seed: int) -> CMA:
         # CMA-ES needs two dimensions; a spare one does no harm.
@@ -125,17 +127,17 @@ class RuleSearch:
 
     def _try(self, generation: int, candidates: Sequence[np.ndarray], settings: Settings) -> list[Trial]:
         tried = [values_at(self._family.dials, positions) for positions in candidates]
-        setups = [self._setup(values) for values in tried]
+        setups = [self.setup(values) for values in tried]
         ensembles = run_ensembles(setups, settings, self._pool)
         trials = []
         for values, outcomes in zip(tried, ensembles, strict=True):
             trials.append(self._trial(generation, values, outcomes, settings.replicates))
         return trials
 
-    def _setup(self, values: dict[str, float]) -> Setup:
+    def setup(self, values: dict[str, float]) -> Setup:
         option = self._family.option(values)
-        plans = Plans(scenario_of(option, self._base), option.rules, self._settings.years)
-        return plans.setup(self._herd)
+        plans = Plans(scenario_of(option, self._base), option.rules, max(self._settings.years, self._horizon))
+        return plans.setup(self._herd, self._horizon)
 
     def _trial(self, generation: int, values: dict[str, float], outcomes: Outcomes, replicates: int) -> Trial:
         risk = self._objective.risk(outcomes)

@@ -1,0 +1,146 @@
+"""Every key of the two models, with what it needs in order to matter. A star stands for a name.
+
+A command that lacks one of a key's needs warns of that key by name. The tests fail for a key that is not here.
+"""
+
+from alces.abm.parameters.seasonal import Demography
+from alces.abm.rules.registry import RULES
+from alces.abm.seasonal.year import process_sections
+from alces.analysis.keys import needs
+from alces.analysis.keys.needs import Need
+
+Needs = tuple[Need, ...]
+
+# They describe a scenario, and change no number.
+DESCRIPTIONS = ("format_version", "model", "name", "title", "citation")
+
+ALWAYS: Needs = ()
+_MONEY: Needs = (needs.HUNTS,)
+_WOLVES: Needs = (needs.WOLF_RANGE, needs.WOLF_PRESSURE)
+_FIXED_RISK: Needs = (*_WOLVES, needs.response("fixed"))
+_SATURATING: Needs = (*_WOLVES, needs.response("saturating"))
+_LIVING: Needs = (needs.LIVING_WOLVES, needs.HAS_PACKS)
+_WEATHER: Needs = (needs.CHANCE, needs.WEATHER_VARIES)
+_OWNER: Needs = (needs.FOLLOWS_RULES, needs.NO_OWN_RULE)
+_RULE_KEY: Needs = (*_OWNER, needs.RULE_READS_IT)
+_PLANNED_WOLVES: Needs = (needs.CHOOSES_WOLVES,)
+
+
+def _brought_by_registries() -> dict[str, Needs]:
+    """A rule's own keys matter to that rule. A process of the year reaches every command."""
+    table = {}
+    for rule in RULES.values():
+        for field in rule.keys.model_fields if rule.keys else ():
+            table[f"landowners.*.{field}"] = _RULE_KEY
+    for name, section in process_sections().items():
+        for field in section.model_fields:
+            table[f"{name}.{field}"] = ALWAYS
+    return table
+
+
+KEY_NEEDS: dict[str, Needs] = {
+    **_brought_by_registries(),
+    "scale": (needs.OWN_SCALE,),
+    "start": (needs.STARTS,),
+    "collapse_share": (needs.COLLAPSE,),
+    "steps_per_year": (needs.HARVEST_ALONE,),
+    # Moose
+    "moose.max_fecundity": ALWAYS,
+    "moose.half_fecundity_stock": ALWAYS,
+    "moose.density_exponent": ALWAYS,
+    "moose.density_measure": ALWAYS,
+    "moose.bull_measure": ALWAYS,
+    "moose.bull_effect": (needs.BULLS_LIMIT,),
+    "moose.first_calving_age": ALWAYS,
+    "moose.female_share": ALWAYS,
+    "moose.summer_survival": ALWAYS,
+    "moose.winter_survival": ALWAYS,
+    "moose.weight": _MONEY,
+    "moose.fecundity_by_age": ALWAYS,
+    "moose.cow_survival_by_age": ALWAYS,
+    "moose.bull_survival_by_age": ALWAYS,
+    "moose.growth_rate": ALWAYS,
+    "moose.carrying_capacity": ALWAYS,
+    "moose.traffic_mortality": ALWAYS,
+    # Wolves
+    "wolves.pressure": (needs.WOLF_RANGE,),
+    "wolves.response": _WOLVES,
+    "wolves.summer_risk": _FIXED_RISK,
+    "wolves.winter_risk": _FIXED_RISK,
+    "wolves.summer_kills": _SATURATING,
+    "wolves.winter_kills": _SATURATING,
+    "wolves.half_saturation": _SATURATING,
+    "wolves.prey_share": _SATURATING,
+    "wolves.packs": ALWAYS,
+    "wolves.packs.*.territory": ALWAYS,
+    **{f"wolves.demography.{field}": _LIVING for field in Demography.model_fields},
+    "wolves.demography.enabled": (needs.HAS_PACKS,),
+    "wolves.demography.size_elasticity": (*_LIVING, *_WOLVES),
+    "wolves.demography.numerical_response": (*_LIVING, needs.CHANCE),
+    "wolves.predation_rate": (needs.WOLF_PRESSURE,),
+    "wolves.count": _PLANNED_WOLVES,
+    "wolves.growth_rate": _PLANNED_WOLVES,
+    "wolves.carrying_capacity": _PLANNED_WOLVES,
+    "wolves.numerical_response": _PLANNED_WOLVES,
+    "wolves.licence_price": _PLANNED_WOLVES,
+    "wolves.existence_value": _PLANNED_WOLVES,
+    # Patches
+    "patches.*.area": ALWAYS,
+    "patches.*.initial_stock": (needs.HARVEST_ALONE,),
+    "patches.*.winters_in": ALWAYS,
+    "patches.*.meat_price": _MONEY,
+    "patches.*.browsing_cost": _MONEY,
+    # Landowners
+    "landowners.*.patches": ALWAYS,
+    "landowners.*.rule": _OWNER,
+    "landowners.*.rate": _RULE_KEY,
+    "landowners.*.quota": _RULE_KEY,
+    "landowners.*.threshold": _RULE_KEY,
+    "landowners.*.excess_share": _RULE_KEY,
+    "landowners.*.goal": (*_OWNER, needs.SEEKS_ITS_GOAL),
+    "landowners.*.follow": _RULE_KEY,
+    "landowners.*.scope": _RULE_KEY,
+    "landowners.*.replan_years": (*_RULE_KEY, needs.REPLANS),
+    "landowners.*.fertility_control": (needs.FOLLOWS_RULES, needs.OWNER_SETS_CONTROL),
+    "learning.review_years": (needs.CHANCE, needs.LEARNING),
+    "learning.step": (needs.CHANCE, needs.rule_in_use("trial_and_error")),
+    "learning.tolerance": (needs.CHANCE, needs.rule_in_use("reciprocate")),
+    "learning.punishment_years": (needs.CHANCE, needs.rule_in_use("reciprocate")),
+    # The hunt
+    "hunting.count_error": (needs.HUNTS, needs.CHANCE),
+    "hunting.count_bias": (needs.HUNTS, needs.IMPERFECT_HUNT),
+    "hunting.quota_fill": (needs.HUNTS, needs.IMPERFECT_HUNT),
+    "hunting.count_delay": (needs.HUNTS, needs.LAGS),
+    "hunting.plan_years": (needs.HUNTS, needs.LAGS),
+    "hunting.cow_calf_rule": (needs.HUNTS,),
+    "hunting.min_rate": (needs.HUNTS,),
+    "hunting.max_rate": (needs.HUNTS,),
+    "hunting.capacity": (needs.HARVEST_ALONE,),
+    "hunting.by_stage": (needs.HUNTS, needs.OPTIMISES),
+    "hunting.catchability": (needs.HUNTS, needs.HUNTING_COSTS),
+    "fertility_control.cost": (needs.FERTILITY_CONTROL,),
+    "fertility_control.effect": (needs.FERTILITY_CONTROL,),
+    # Money
+    "economy.meat_price": (*_MONEY, needs.NOT_ALL_LOCAL),
+    "economy.browsing_cost": (*_MONEY, needs.NOT_ALL_LOCAL),
+    "economy.discount_rate": (*_MONEY, needs.DISCOUNTS),
+    "economy.hunting_day_cost": _MONEY,
+    "economy.compensation": (*_MONEY, *_WOLVES),
+    "economy.advance_compensation": (*_MONEY, *_WOLVES),
+    "economy.harvest_tax": _MONEY,
+    "economy.browsing_convexity": _MONEY,
+    "economy.traffic_cost": _MONEY,
+    "economy.wintering_charge": (*_MONEY, needs.MIGRATION),
+    "economy.profit_sharing": (*_MONEY, needs.NEIGHBOURS),
+    "economy.crop_value": _MONEY,
+    "economy.crop_damage": (*_MONEY, needs.CROP),
+    # Chance
+    "weather.calving": (needs.CHANCE,),
+    "weather.survival": (needs.CHANCE,),
+    "weather.migration": (needs.CHANCE, needs.MIGRATION),
+    "weather.autocorrelation": _WEATHER,
+    "weather.severe_chance": _WEATHER,
+    "weather.severity": (*_WEATHER, needs.SEVERE_WINTERS),
+    "weather.patch_correlation": (*_WEATHER, needs.NEIGHBOURS),
+    "uncertainty.draws": (needs.CHANCE,),
+}

@@ -1,0 +1,32 @@
+"""Warnings for changed assumptions that a paper's tables do not take up."""
+
+from dataclasses import replace
+
+from alces.abm.scenario import Scenario
+from alces.abm.scenario.writing import parameters
+from alces.analysis.keys.idle import Use, idle_keys, key_warnings, users_values
+from alces.analysis.keys.work import PAPER_ROW
+from alces.analysis.papers.cells import row_scenario
+from alces.analysis.papers.tables import Paper
+
+_WORK_OF_CASE = {
+    "rule": replace(PAPER_ROW, follows_rules=True, optimises=False, present_values=False),
+    "nash": replace(PAPER_ROW, plays=True),
+}
+
+
+def override_warnings(paper: Paper, base: Scenario) -> list[str]:
+    uses = []
+    for table in paper.tables:
+        for row in table.rows:
+            uses.append(Use(row_scenario(base, table, row), _WORK_OF_CASE.get(row.case, PAPER_ROW)))
+    given_in = [Use(base, PAPER_ROW)]
+    warnings = key_warnings(uses, given_in)
+
+    idle = idle_keys(uses, given_in)
+    in_rows = [{parameter.key: repr(parameter.value) for parameter in parameters(use.scenario)} for use in uses]
+    for key, value in users_values(base):
+        replaced = sum(values.get(key) != value for values in in_rows)
+        if replaced and key not in idle:
+            warnings.append(f"In {replaced} of the {len(uses)} rows, the table itself sets or multiplies {key}.")
+    return warnings
