@@ -66,7 +66,8 @@ def game(
         Its `tables` have the `payoffs`, the `agreement` where there is one, and whatever else was asked for.
 
     Example:
-        >>> result = alces.game("koppang", workers=1)
+        >>> scenario = alces.load_scenario("koppang", {"hunting.max_rate": 0.14})
+        >>> result = alces.game(scenario, workers=1)
         >>> result.summary["equilibria"]
         1
         >>> round(result.value("harvest_rate", "outer", solution="nash"), 2)
