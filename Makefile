@@ -1,10 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST_VENV ?= .venv-lowest
 BIN = $(VENV)/bin
 # The tests already fill every core, so threads inside them only get in each other's way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+# Between them, these reach every command and every dependency.
+LOWEST_TESTS = tests/test_pinned.py tests/test_released.py tests/test_lower_bounds.py \
+	tests/abm/test_scenario.py tests/analysis/ensemble/test_workers.py tests/analysis/fitting/test_reading.py \
+	tests/interface/cli tests/interface/reporting
 
-.PHONY: run app test test-slow lint benchmarks
+.PHONY: run app test test-slow test-lowest lint benchmarks
 
 run: $(VENV)/.alces
 	$(BIN)/alces run koppang
@@ -17,6 +22,17 @@ test: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(PYTEST) -m slow
+
+# The oldest release that pyproject.toml allows of each dependency, and of setuptools. The environment is made
+# anew, since uv keeps a newer release that is already installed.
+test-lowest:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info[:2] == (3, 11) else "The oldest releases need Python 3.11. Try: make test-lowest PYTHON=python3.11")'
+	$(PYTHON) -m venv --clear $(LOWEST_VENV)
+	$(LOWEST_VENV)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	grep -o 'setuptools>=[0-9.]*' pyproject.toml | sed 's/>=/==/' > $(LOWEST_VENV)/build.txt
+	$(LOWEST_VENV)/bin/uv pip install --quiet --python $(LOWEST_VENV)/bin/python --resolution lowest-direct \
+		--build-constraints $(LOWEST_VENV)/build.txt --reinstall-package alces ".[cluster,test]"
+	OPENBLAS_NUM_THREADS=1 $(LOWEST_VENV)/bin/pytest -n auto --dist loadfile --disable-warnings $(LOWEST_TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
