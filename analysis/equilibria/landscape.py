@@ -83,5 +83,5 @@ def _response_curve(game: Game, owner: str, rough_answers: list[Profile]) -> pd.
     rows = []
     for rough in rough_answers:
         pair = own_response(game, owner, rough, nearby=True)
-        rows.append((owner, *pair, game.empties_any(game.aims[owner].patches, pair)))
+        rows.append((owner, *pair, game.empties_any(game.holdings[owner], pair)))
     return pd.DataFrame(rows, columns=["owner", "first_rate", "second_rate", "empties"])

@@ -60,7 +60,7 @@ class Knowledge:
     def responses(self, name: str) -> ResponseTables:
         if name not in self._responses:
             game = self.game
-            (own_patch,) = game.aims[name].patches
+            (own_patch,) = game.holdings[name]
             start = game.present if self.nash is None else self.nash
             base = own_response(game, name, start)
             tables = {patch: self._answers(name, patch, base) for patch in game.patches if patch != own_patch}

@@ -57,6 +57,13 @@ def changed(profile: Profile, dials: Sequence[int], rates: np.ndarray | float) -
     return result
 
 
+def _aim_of(scenario: SeasonalScenario, name: str) -> Aim:
+    """The social surplus is everybody's. Any other goal counts the owner's own patches."""
+    goal = scenario.landowners[name].goal
+    counted = tuple(scenario.patches) if goal == "social" else scenario.holdings()[name]
+    return Aim(goal, counted)
+
+
 class Game:
     """The owners in `others` follow the rules given there. All the rest are players."""
 
@@ -64,10 +71,11 @@ class Game:
         self.scenario = steady_scenario(scenario)
         self.others = dict(others or {})
 
-        holdings = self.scenario.holdings()
-        self.aims = {name: Aim(self.scenario.landowners[name].goal, held) for name, held in holdings.items()}
-        self.players = [name for name in holdings if name not in self.others]
-        self.patches = [patch for name in self.players for patch in holdings[name]]
+        # An owner hunts in its holding. Its aim may count other patches too.
+        self.holdings = self.scenario.holdings()
+        self.aims = {name: _aim_of(self.scenario, name) for name in self.holdings}
+        self.players = [name for name in self.holdings if name not in self.others]
+        self.patches = [patch for name in self.players for patch in self.holdings[name]]
 
         hunting = self.scenario.hunting
         self.by_stage = hunting.by_stage
@@ -90,7 +98,7 @@ class Game:
         return dials
 
     def own_dials(self, player: str) -> list[int]:
-        return self.dials(self.aims[player].patches)
+        return self.dials(self.holdings[player])
 
     def clipped(self, rates: np.ndarray) -> np.ndarray:
         """The nearest rates that are allowed."""
@@ -167,7 +175,7 @@ class Game:
         """The scenario's own rates, where it has any."""
         rates = {}
         for name in self.players:
-            for patch in self.aims[name].patches:
+            for patch in self.holdings[name]:
                 rates[patch] = self._present_rates(name)
         return self.profile(rates)
 

@@ -24,8 +24,7 @@ _EVOLUTION_ROUNDS_PER_RATE = 8
 
 def own_response(game: Game, player: str, profile: Profile, nearby: bool = False) -> Profile:
     """The best response in a player's own patches, for its own aim."""
-    aim = game.aims[player]
-    return best_response(game, aim, aim.patches, profile, nearby)
+    return best_response(game, game.aims[player], game.holdings[player], profile, nearby)
 
 
 def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile, nearby: bool = False) -> Profile:

@@ -34,7 +34,7 @@ class _ChancePayoffRow(NamedTuple):
 def earned(game: Game, aim: Aim, outcomes: Outcomes) -> np.ndarray:
     """Each replicate's yearly mean after burn-in."""
     by_patch = outcomes[GOAL_MEASURES[aim.goal]]
-    return by_patch[_patch_numbers(game, aim)].sum(axis=0)
+    return by_patch[_patch_numbers(game, aim.patches)].sum(axis=0)
 
 
 def ensemble_rows(game: Game, outcomes: Outcomes) -> pd.DataFrame:
@@ -58,7 +58,8 @@ def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes]) -> pd.DataFrame
             earnings = earned(game, aim, outcomes)
             payoff = estimate(earnings)
             gap = difference(earnings, earned(game, aim, ensembles[UNIFIED]))
-            any_collapsed = outcomes["collapsed"][_patch_numbers(game, aim)].max(axis=0)
+            held = game.holdings.get(owner, game.joint.patches)
+            any_collapsed = outcomes["collapsed"][_patch_numbers(game, held)].max(axis=0)
             row = _ChancePayoffRow(
                 solution=name,
                 owner=owner,
@@ -75,6 +76,6 @@ def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes]) -> pd.DataFrame
     return pd.DataFrame(rows)
 
 
-def _patch_numbers(game: Game, aim: Aim) -> list[int]:
+def _patch_numbers(game: Game, patches: tuple[str, ...]) -> list[int]:
     order = list(game.scenario.patches)
-    return [order.index(patch) for patch in aim.patches]
+    return [order.index(patch) for patch in patches]

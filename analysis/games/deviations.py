@@ -80,7 +80,7 @@ def _worth_trying(game: Game, owner: str, profile: Profile, together: Profile) -
     """A little more or less, the best response without chance, and the unified rates."""
     dials = game.own_dials(owner)
     # From a shoot-out, the rates worth trying are those that keep a herd.
-    around = together if game.empties_any(game.aims[owner].patches, profile) else profile
+    around = together if game.empties_any(game.holdings[owner], profile) else profile
     candidates = [changed(profile, dials, game.clipped(around[dials] * factor)) for factor in _FACTORS]
     candidates.append(own_response(game, owner, profile))
     candidates.append(changed(profile, dials, together[dials]))

@@ -173,7 +173,9 @@ def _tournament(game: Game, table: pd.DataFrame) -> Iterator[str]:
         return
     first, *rest = game.players
     others = rest[0] if len(rest) == 1 else "the others"
-    joint = table.groupby(["first_plays", "others_play"])["mean"].sum()
+    by_match = table.groupby(["first_plays", "others_play"])["mean"]
+    # Each owner who seeks the social surplus already counts all of it.
+    joint = by_match.first() if game.joint == game.social else by_match.sum()
     best_first, best_others = joint.idxmax()
     worst_first, worst_others = joint.idxmin()
     yield (

@@ -59,10 +59,10 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
     """Side payments that take the owners from the Nash equilibrium to the unified rates.
 
     Nobody signs for less than the equilibrium gives. Nash's bargaining solution shares the rest equally.
-    None unless all owners count the same kind of money.
+    None unless all owners count the same kind of money, each its own: no payment changes the social surplus.
     """
     same_goal = all(aim.goal == game.joint.goal for aim in game.aims.values())
-    if NASH not in named or not same_goal or game.joint.goal == "count":
+    if NASH not in named or not same_goal or game.joint.goal in ("count", "social"):
         return None
     table = pd.DataFrame({"owner": list(game.aims)})
     for name in (NASH, UNIFIED):
