@@ -3,6 +3,9 @@
 import casadi
 import numpy as np
 
+from alces.abm.arithmetic import ratio
+from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.hunting.law import sparing_cows
 from alces.abm.ledger.accounts import goal_value
 from alces.abm.ledger.record import Year
 from alces.abm.scenario import STAGES
@@ -30,13 +33,12 @@ class Climber:
 
         herd = casadi.SX.sym("herd", vector.size)
         rates = casadi.SX.sym("rates", game.rates_per_patch * len(game.patches))
-        stage_rates = []
-        for rate in casadi.vertsplit(rates):
-            stage_rates += [rate] * (len(STAGES) // game.rates_per_patch)
+        animals = vector.unpack(herd * typical)
 
-        # A single rate has the law as its bounds. Rates by stage have it as constraints.
-        constrained = patches if game.by_stage else ()
-        following, year = game.settler.year(vector.unpack(herd * typical), stage_rates, constrained)
+        # A single rate that is shot as it stands has the law as its bounds. Otherwise the law is constraints.
+        constrained = patches if game.by_stage or game.spares_cows else ()
+        stage_rates = self._stage_rates(animals, casadi.vertsplit(rates))
+        following, year = game.settler.year(animals, stage_rates, constrained)
         limits = self._legal_limits(year, constrained)
         self._limit_count = len(limits)
 
@@ -69,6 +71,21 @@ class Climber:
         promised = -float(found["f"])
         reached = game.worth(self._aim, profile) / game.yardstick(self._aim)
         return profile, reached > promised - _SHORTFALL
+
+    def _stage_rates(self, herd: Herd, rates: list[casadi.SX]) -> list[casadi.SX]:
+        """One for each stage of each patch."""
+        game = self._game
+        if game.by_stage:
+            return rates
+        stage_rates = []
+        for patch, rate in zip(game.patches, rates, strict=True):
+            by_stage = dict.fromkeys(STAGES, rate)
+            if game.spares_cows and patch in self._patches:
+                stock = classes_of(game.scenario.moose).by_stage(herd[patch])
+                shot = sparing_cows(game.scenario, {stage: rate * count for stage, count in stock.items()})
+                by_stage["cow"] = ratio(shot["cow"], stock["cow"])
+            stage_rates += by_stage.values()
+        return stage_rates
 
     def _legal_limits(self, year: Year, patches: tuple[str, ...]) -> list[casadi.SX]:
         vector = self._game.settler.vector

@@ -19,6 +19,8 @@ class Landscape:
     responses: pd.DataFrame
     crossings: list[Profile]
     """Pairs near which the curves may cross."""
+    summits: list[Profile]
+    """The pairs with the highest joint payoff and the highest surplus."""
 
 
 def landscape(game: Game) -> Landscape:
@@ -39,21 +41,25 @@ def landscape(game: Game) -> Landscape:
     for column, row in enumerate(best_row):
         if abs(best_column[row] - column) <= 1:
             crossings.append(pairs[row, column])
-    return Landscape(pd.concat(contours, ignore_index=True), pd.concat(responses, ignore_index=True), crossings)
+    summits = [game.best_of(aim, list(pairs.reshape(-1, 2))) for aim in (game.joint, game.social)]
+    return Landscape(
+        pd.concat(contours, ignore_index=True), pd.concat(responses, ignore_index=True), crossings, summits
+    )
 
 
 def rate_axis(game: Game, patch: str, base: Profile, points: int) -> np.ndarray:
-    """From the lowest rate allowed to a little beyond the one that empties the patch."""
-    end = _emptying_rate(game, patch, base) + _RATE_STEP
+    """From the lowest rate allowed to a little beyond the last one that makes a difference."""
+    end = _last_useful_rate(game, patch, base) + _RATE_STEP
     end = max(end, game.lowest_rate + _SHORTEST_AXIS)
     end = min(end, game.highest_rate)
     return np.linspace(game.lowest_rate, end, points)
 
 
-def _emptying_rate(game: Game, patch: str, base: Profile) -> float:
-    """The highest rate allowed, if none empties the patch."""
+def _last_useful_rate(game: Game, patch: str, base: Profile) -> float:
+    """The first that empties the patch, or takes all that the law allows."""
     for rate in np.arange(game.lowest_rate, game.highest_rate, _RATE_STEP):
-        if patch in game.empty(changed(base, game.dials([patch]), rate)):
+        profile = changed(base, game.dials([patch]), rate)
+        if patch in game.empty(profile) or game.limit_met(patch, profile) > 0:
             return float(rate)
     return game.highest_rate
 
@@ -82,6 +88,6 @@ def _response_curve(game: Game, owner: str, rough_answers: list[Profile]) -> pd.
     """The owner's best answers on the grid, each refined."""
     rows = []
     for rough in rough_answers:
-        pair = own_response(game, owner, rough, nearby=True)
+        pair = game.as_enforced(own_response(game, owner, rough, nearby=True), game.holdings[owner])
         rows.append((owner, *pair, game.empties_any(game.holdings[owner], pair)))
     return pd.DataFrame(rows, columns=["owner", "first_rate", "second_rate", "empties"])

@@ -4,10 +4,10 @@ import numpy as np
 
 from alces.abm.errors import SolverError
 from alces.analysis.equilibria.evolution import evolve
-from alces.analysis.equilibria.line import Payoff, grid, line_maximum
+from alces.analysis.equilibria.line import Payoff, line_maximum
 from alces.analysis.equilibria.nash import Equilibrium, approach, settle_among
 from alces.analysis.equilibria.players import Game, Profile, changed
-from alces.analysis.equilibria.responses import payoff_at
+from alces.analysis.equilibria.responses import payoff_at, rates_to_try
 
 _EVOLUTION_ROUNDS = 20
 
@@ -48,7 +48,7 @@ class _Leader:
         high = self._game.highest_rate
         present = self._start[self._dials]
         if len(present) == 1:
-            rates = grid(low, high, present.item(), nearby=False)
+            rates = rates_to_try(self._game, self._dials[0], self._start, nearby=False)
             best_rate = line_maximum(lambda rate: self.payoff(np.array([rate])), rates)
             found = np.array([best_rate])
         else:

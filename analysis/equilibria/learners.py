@@ -29,7 +29,7 @@ class ResponseTables(NamedTuple):
     base: float
     """The owner's best rate while the neighbours are at the equilibrium, or else at their present rates."""
     tables: dict[str, tuple[np.ndarray, np.ndarray]]
-    """For each other patch: rates there, and the owner's best answer to each."""
+    """For each other patch: shares shot there, and the owner's best answer to each."""
 
 
 class Knowledge:
@@ -50,6 +50,12 @@ class Knowledge:
 
     def by_patch(self, profile: Profile) -> dict[str, float]:
         return dict(zip(self.game.patches, profile.tolist(), strict=True))
+
+    def shares_shot(self, profile: Profile) -> dict[str, float]:
+        """The rates as the neighbours see them."""
+        if not self.game.spares_cows:
+            return self.by_patch(profile)
+        return {patch: self.game.share_shot(patch, profile) for patch in self.game.patches}
 
     def punishment(self, name: str) -> Profile:
         """The equilibrium. If there is none, the owner's best answer to the unified rates."""
@@ -74,11 +80,16 @@ class Knowledge:
         several_neighbours = len(game.patches) > 2
         points = _POINTS_FOR_SEVERAL if several_neighbours else _POINTS_FOR_ONE_NEIGHBOUR
         their_rates = np.union1d(rate_axis(game, patch, base, points), base[their_dial])
+        seen_rates: list[float] = []
         own_rates = []
         for rate in their_rates:
             answer = own_response(game, name, changed(base, [their_dial], rate), nearby=several_neighbours)
-            own_rates.append(game.tidied(answer)[own_dial])
-        return their_rates, np.array(own_rates)
+            seen = self.shares_shot(answer)[patch]
+            # At a limit of the law, several rates look the same.
+            if not seen_rates or seen > seen_rates[-1]:
+                seen_rates.append(seen)
+                own_rates.append(game.tidied(answer)[own_dial])
+        return np.array(seen_rates), np.array(own_rates)
 
 
 _remembered_knowledge = lru_cache(maxsize=8)(Knowledge)
@@ -116,5 +127,5 @@ def learning_rule(scenario: Scenario, name: str) -> Learner:
     if owner.rule == Reciprocate.name:
         agreed = known.by_patch(known.unified)
         punishing = known.by_patch(known.punishment(name))
-        return Reciprocate(agreed[patch], learning, agreed, punishing[patch])
+        return Reciprocate(agreed[patch], learning, known.shares_shot(known.unified), punishing[patch])
     raise NotImplementedError(f"Nothing builds the learning rule {owner.rule!r}.")

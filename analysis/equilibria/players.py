@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alces.abm.arithmetic import ratio
 from alces.abm.ecology.classes import Herd
 from alces.abm.ledger.record import Year
 from alces.abm.rules.view import Rule
@@ -23,6 +24,7 @@ _CREEP = 1e-5
 _MOST_YEARS = 4000
 _TOLERANCE = 1e-9
 _PROFILES_REMEMBERED = 50_000
+_AT_LIMIT = 1e-7
 
 
 class Aim(NamedTuple):
@@ -69,6 +71,8 @@ class Game:
 
     def __init__(self, scenario: Scenario, others: Mapping[str, Rule] | None = None) -> None:
         self.scenario = steady_scenario(scenario)
+        # With its discount rate, which the optimising owners who are not playing go by.
+        self.as_given = scenario.seasonal()
         self.others = dict(others or {})
 
         # An owner hunts in its holding. Its aim may count other patches too.
@@ -82,7 +86,9 @@ class Game:
         self.rates_per_patch = len(STAGES) if self.by_stage else 1
         # The law's limits are on the whole herd, so they bound no single stage's rate.
         self.lowest_rate = 0.0 if self.by_stage else hunting.min_rate
-        self.highest_rate = 1.0 if self.by_stage else hunting.max_rate
+        # Under the cow-calf rule one rate takes less than its share of the herd, so it may lie above the limit.
+        self.spares_cows = hunting.cow_calf_rule and not self.by_stage
+        self.highest_rate = 1.0 if self.by_stage or self.spares_cows else hunting.max_rate
 
         self.settler = Settler(self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS)
         self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._settle)
@@ -148,6 +154,29 @@ class Game:
         _, year = self.settler.year(self.herd(profile), self._for_each_stage(profile).tolist())
         return year
 
+    def share_shot(self, patch: str, profile: Profile) -> float:
+        """The share of a patch's herd that is really shot. If it dies out, the share of its initial stock."""
+        destination = self._long_run(tuple(profile))
+        vector = self.settler.vector
+        dies_out = patch in self.empty(profile)
+        if destination.payoffs and not dies_out:
+            place = vector.patches.index(patch)
+            return float(destination.payoffs["count"].ravel()[place] / vector.totals(destination.state)[place])
+        herd = self.scenario.initial_herd() if dies_out else self.herd(profile)
+        _, year = self.settler.year(herd, self._for_each_stage(profile).tolist())
+        record = year.patches[patch]
+        return float(ratio(record.whole("harvest"), record.whole("stock")))
+
+    def limit_met(self, patch: str, profile: Profile) -> int:
+        """-1 where the least share allowed overrules a patch's one rate, 1 where the greatest does, and else 0."""
+        hunting = self.scenario.hunting
+        if not self.spares_cows or (hunting.min_rate == 0 and hunting.max_rate == 1):
+            return 0
+        share = self.share_shot(patch, profile)
+        if share > hunting.max_rate - _AT_LIMIT:
+            return 1
+        return -1 if share < hunting.min_rate + _AT_LIMIT else 0
+
     def yardstick(self, aim: Aim) -> float:
         """A typical size of a payoff, for telling gains from rounding."""
         moose = self.scenario.moose
@@ -181,10 +210,20 @@ class Game:
 
     def tidied(self, profile: Profile) -> Profile:
         """All rates that empty a patch come to the same; name them by the highest."""
+        profile = self.as_enforced(profile, self.patches)
         empty = self.empty(profile)
         emptied_by_players = [patch for patch in empty if patch in self.patches]
         tidy = changed(profile, self.dials(emptied_by_players), self.highest_rate)
         return tidy if self.empty(tidy) == empty else profile
+
+    def as_enforced(self, profile: Profile, patches: Sequence[str]) -> Profile:
+        """All rates that a limit overrules come to the same; name them by the one that just meets it."""
+        enforced = profile
+        for patch in patches:
+            if self.limit_met(patch, profile) and patch not in self.empty(profile):
+                record = self.steady_year(profile).patches[patch]
+                enforced = changed(enforced, self.dials([patch]), ratio(record.harvest["calf"], record.stock["calf"]))
+        return enforced if self.empty(enforced) == self.empty(profile) else profile
 
     def _present_rates(self, player: str) -> dict[str, float]:
         """The shares of the herd that the owner really shoots."""

@@ -1,9 +1,10 @@
 """Best responses: the rates in some patches that are best for an aim, while the other rates stay."""
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
+from scipy.optimize import bisect
 from scipy.stats import qmc
 
 from alces.analysis.equilibria.climber import Climber
@@ -16,6 +17,7 @@ from alces.analysis.solver.seasonal.search import REGIMES, SINGLE_RATES
 _LEAST_GAIN = 1e-9
 # Factors on a way of hunting, tried in turn until one leaves a herd.
 _STRENGTHS = (1, 0.5, 0.2)
+_NARROWEST_GAP = 1e-5
 _SCATTER_TRIED = 64
 _SCATTER_KEPT = 2
 _EVOLUTION_ROUNDS = 25
@@ -39,15 +41,32 @@ def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profi
 
 
 def payoff_at(game: Game, aim: Aim, profile: Profile) -> Payoff:
-    """With the empty patches as its regime."""
-    return Payoff(game.worth(aim, profile), tuple(game.empty(profile)))
+    """Its regime is which patches are empty, and which are at a limit of the law."""
+    limits = [game.limit_met(patch, profile) for patch in game.patches]
+    return Payoff(game.worth(aim, profile), (*game.empty(profile), *limits))
+
+
+def rates_to_try(game: Game, dial: int, profile: Profile, nearby: bool) -> np.ndarray:
+    """For a patch with one rate. Close limits can lie between two rates of the grid, so one between them is added."""
+    rates = grid(game.lowest_rate, game.highest_rate, profile[dial], nearby)
+    if not game.spares_cows:
+        return rates
+
+    def limit_met(rate: float) -> int:
+        return game.limit_met(game.patches[dial], changed(profile, [dial], rate))
+
+    between = []
+    for low, high in pairwise(rates):
+        if limit_met(low) < 0 < limit_met(high):
+            between.append(bisect(limit_met, low, high, xtol=_NARROWEST_GAP))
+    return np.union1d(rates, between)
 
 
 def _best_single_rate(game: Game, aim: Aim, dial: int, profile: Profile, nearby: bool) -> Profile:
     def evaluate(rate: float) -> Payoff:
         return payoff_at(game, aim, changed(profile, [dial], rate))
 
-    rates = grid(game.lowest_rate, game.highest_rate, profile[dial], nearby)
+    rates = rates_to_try(game, dial, profile, nearby)
     return changed(profile, [dial], line_maximum(evaluate, rates))
 
 

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 from alces.abm.scenario import Scenario
 from alces.analysis.equilibria.own_optimum import own_optimum
-from alces.analysis.equilibria.players import Game, steady_scenario
+from alces.analysis.equilibria.players import Game
 from alces.analysis.equilibria.standing_rules import optimises_for_itself, rule_towards, standing_rule
 
 
 def game_among(scenario: Scenario, players: Sequence[str]) -> Game:
-    """Every other owner goes on as the scenario says."""
-    steady = steady_scenario(scenario)
+    """Every other owner goes on as the scenario says, by its discount rate if it optimises."""
+    given = scenario.seasonal()
     others = {}
-    for name in steady.landowners:
+    for name in given.landowners:
         if name in players:
             continue
-        if optimises_for_itself(steady, name):
-            others[name] = rule_towards(steady, name, own_optimum(steady, name))
+        if optimises_for_itself(given, name):
+            others[name] = rule_towards(given, name, own_optimum(given, name))
         else:
-            others[name] = standing_rule(steady, name)
-    return Game(steady, others)
+            others[name] = standing_rule(given, name)
+    return Game(given, others)

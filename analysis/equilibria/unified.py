@@ -1,5 +1,7 @@
 """Unified management: the rates that a single owner of all the patches would choose."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from alces.abm.errors import SolverError
@@ -9,6 +11,8 @@ from alces.analysis.solver.methods import find_optimum
 
 # How far the payoff may fall short of the solver's, as a share of `Game.yardstick`.
 _SHORTFALL = 1e-5
+# A rival with a smaller lead, in the same unit, is on the same summit.
+_LEAST_LEAD = 1e-7
 _ROUNDS_PATCH_BY_PATCH = 2
 
 
@@ -23,7 +27,19 @@ def unified(game: Game, aim: Aim) -> Profile:
         return profile
 
     alternatives = [game.profile(other.rates) for other in optimum.alternatives]
-    profile = game.best_of(aim, [profile, game.present, *alternatives])
+    return _searched_from(game, aim, game.best_of(aim, [profile, game.present, *alternatives]))
+
+
+def unbeaten(game: Game, aim: Aim, profile: Profile, rivals: Sequence[Profile]) -> Profile:
+    """`profile`, unless a rival is worth more. Then the search begins again from the best of them."""
+    best = game.best_of(aim, [profile, *rivals])
+    lead = game.worth(aim, best) - game.worth(aim, profile)
+    if lead > _LEAST_LEAD * game.yardstick(aim):
+        return game.best_of(aim, [_searched_from(game, aim, best), best])
+    return best
+
+
+def _searched_from(game: Game, aim: Aim, profile: Profile) -> Profile:
     for _ in range(_ROUNDS_PATCH_BY_PATCH):
         for patch in game.patches:
             profile = best_response(game, aim, (patch,), profile)

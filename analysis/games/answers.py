@@ -9,7 +9,7 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.equilibria.landscape import landscape
 from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
-from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.unified import unified
 from alces.analysis.games.chance import ensemble_payoffs, ensemble_rows
 from alces.analysis.games.deviations import deviations
@@ -17,12 +17,21 @@ from alces.analysis.games.learning import learning_tables
 from alces.analysis.games.migration import migration_rows
 from alces.analysis.games.payoffs import agreement, payoffs
 from alces.analysis.games.questions import GameQuestions
-from alces.analysis.games.regulation import instrument_rows
-from alces.analysis.games.solutions import Solution, social_optimum, solutions
+from alces.analysis.games.regulation import Trials, instrument_rows, instrument_trials
+from alces.analysis.games.solutions import (
+    UNIFIED,
+    Solution,
+    as_fixed_rates,
+    equilibrium_solutions,
+    joint_plans,
+    one_sided_solutions,
+    social_optimum,
+    social_plan,
+)
 from alces.analysis.games.summary import GameSummary, game_summary
 from alces.analysis.games.tournament import tournament_rows
 from alces.analysis.results.result import KEYS
-from alces.analysis.results.rows import year_rows
+from alces.analysis.results.rows import tidy
 
 # The unified optimum, the equilibria, and the other named solutions.
 _STEPS_OF_EVERY_GAME = 3
@@ -58,8 +67,8 @@ class GameStudy:
     def answers(self) -> GameAnswers:
         game = self._game
         questions = self._questions
-        named, found = self._solve()
-        rows = {name: year_rows(game.scenario, solution.year) for name, solution in named.items()}
+        named, found, trials = self._solve()
+        rows = {name: tidy(each.shown.series, value=each.shown.values) for name, each in named.items()}
         paid = payoffs(game, named)
         summary = game_summary(game, named, found, paid)
         terms = agreement(game, named)
@@ -75,7 +84,7 @@ class GameStudy:
             self._step()
             self._tables["tournament"] = tournament_rows(game, self._settings, self._pool)
         if questions.instruments:
-            self._tables["instruments"] = self._instruments(named, found)
+            self._tables["instruments"] = instrument_rows(game, trials, social_optimum(named).profile)
         if questions.migration:
             self._step()
             self._tables["migration"] = migration_rows(game, self._pool)
@@ -87,20 +96,36 @@ class GameStudy:
             self._progress(min(self._steps_done, self._steps), self._steps)
         self._steps_done += 1
 
-    def _solve(self) -> tuple[dict[str, Solution], Equilibria]:
+    def _solve(self) -> tuple[dict[str, Solution], Equilibria, list[Trials]]:
+        """The joint plans are settled last, since any other search may come upon better rates."""
         game = self._game
         self._step()
         together = unified(game, game.joint)
-        starts = [together]
-        if len(game.patches) == 2 and not game.by_stage:
-            view = landscape(game)
-            self._tables["contours"] = view.contours
-            self._tables["responses"] = view.responses
-            starts += view.crossings
+        crossings, summits = self._survey()
         self._step()
-        found = nash_equilibria(game, starts)
+        found = nash_equilibria(game, [together, *crossings])
         self._step()
-        return solutions(game, together, found, self._questions.leaders, self._step), found
+        start = found.profiles[0] if found.profiles else together
+        one_sided = one_sided_solutions(game, self._questions.leaders, start, self._step)
+        planned = social_plan(game, together)
+        trials = self._try_instruments(planned, found)
+
+        rivals = [*found.profiles, *summits]
+        rivals += [as_fixed_rates(game, solution) for solution in one_sided.values()]
+        rivals += [profile for each in trials for profile in each.profiles]
+        plans = joint_plans(game, together, planned, rivals)
+        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **plans, **one_sided}
+        return named, found, trials
+
+    def _survey(self) -> tuple[list[Profile], list[Profile]]:
+        """The landscape's crossings and summits, if the game has only two rates."""
+        game = self._game
+        if len(game.patches) != 2 or game.by_stage:
+            return [], []
+        view = landscape(game)
+        self._tables["contours"] = view.contours
+        self._tables["responses"] = view.responses
+        return view.crossings, view.summits
 
     def _with_chance(
         self,
@@ -119,13 +144,12 @@ class GameStudy:
         self._tables["deviations"] = deviations(game, named, ensembles, self._settings, self._pool)
         return rows, paid
 
-    def _instruments(self, named: dict[str, Solution], found: Equilibria) -> pd.DataFrame:
-        planned = social_optimum(named).profile
-        parts = []
+    def _try_instruments(self, planned: Profile, found: Equilibria) -> list[Trials]:
+        trials = []
         for name, levels in self._questions.instruments.items():
-            parts.append(instrument_rows(self._game, name, levels, planned, found.profiles, self._pool))
+            trials.append(instrument_trials(self._game, name, levels, planned, found.profiles, self._pool))
             self._step()
-        return pd.concat(parts, ignore_index=True)
+        return trials
 
 
 def _count_steps(game: Game, questions: GameQuestions) -> int:

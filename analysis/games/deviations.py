@@ -16,6 +16,7 @@ from alces.analysis.equilibria.players import Game, Profile, changed
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.games.chance import earned
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
+from alces.analysis.solver.policies import realised_rates
 
 # A deviation pays if it adds this share to the owner's payoff.
 WORTHWHILE = 0.001
@@ -48,10 +49,18 @@ def deviations(
         staying = earned(game, aim, ensembles[deviation.solution])
         gain = difference(earned(game, aim, outcomes), staying)
         verdict = _verdict(gain, enough=WORTHWHILE * abs(staying.mean()))
-        own_rates = deviation.profile[game.own_dials(deviation.owner)]
-        rates = " ".join(f"{rate:.4g}" for rate in own_rates)
+        rates = " ".join(f"{rate:.4g}" for rate in _rates_shot(game, deviation))
         rows.append((deviation.solution, deviation.owner, rates, gain.mean, gain.low, gain.high, verdict))
     return pd.DataFrame(rows, columns=["solution", "owner", "rates", "gain", "low", "high", "verdict"])
+
+
+def _rates_shot(game: Game, deviation: _Deviation) -> list[float]:
+    """The deviating owner's, once the law has had its say."""
+    held = game.holdings[deviation.owner]
+    if not game.by_stage:
+        return [game.share_shot(patch, deviation.profile) for patch in held]
+    rates = realised_rates(game.steady_year(deviation.profile), game.rates(deviation.profile))
+    return [rate for patch in held for rate in rates[patch].values()]
 
 
 def _screening(settings: Settings) -> Settings:

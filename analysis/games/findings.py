@@ -11,6 +11,7 @@ from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.solutions import LEADS, NASH, UNIFIED, Solution, nash_name
 from alces.analysis.games.summary import GameSummary
 from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent, shares
+from alces.analysis.solver.policies import realised_rates
 
 # A smaller change in a payoff, as a share of `Game.yardstick`, is not worth a mention.
 _NOTICEABLE = 1e-5
@@ -53,13 +54,17 @@ def findings(
 
 
 def _policy(solution: Solution) -> str:
-    empty = solution.game.empty(solution.profile)
+    game = solution.game
+    empty = game.empty(solution.profile)
     clauses = []
-    for patch, rates in solution.game.rates(solution.profile).items():
+    for patch, rates in realised_rates(solution.year, game.rates(solution.profile)).items():
         if patch in empty:
             clauses.append(f"{patch} is kept empty")
-        else:
+        elif game.by_stage or len(set(rates.values())) == 1:
             clauses.append(f"{patch} shoots {shares(rates)}")
+        else:
+            share = percent(game.share_shot(patch, solution.profile))
+            clauses.append(f"{patch} shoots {share} of the herd ({shares(rates)})")
     return "; ".join(clauses)
 
 
@@ -208,9 +213,14 @@ def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
 
 
 def _effect(shortfall: float, state_cost: float, summary: GameSummary) -> str:
-    surplus = f"the social surplus is {max(shortfall, 0):,.0f} NOK a year below its optimum"
+    if round(shortfall) < 0:
+        surplus = f"the social surplus is {-shortfall:,.0f} NOK a year above the best that the present law allows"
+        now = "below it now"
+    else:
+        surplus = f"the social surplus is {abs(shortfall):,.0f} NOK a year below its optimum"
+        now = "now"
     if summary.social_shortfall is not None:
-        surplus += f", against {summary.social_shortfall:,.0f} now"
+        surplus += f", against {summary.social_shortfall:,.0f} {now}"
 
     cost = round(state_cost)
     if cost > 0:

@@ -7,8 +7,8 @@ from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.equilibria.players import Game
-from alces.analysis.games.answers import GameAnswers, GameStudy
+from alces.analysis.games.answers import GameStudy
+from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import findings
 from alces.analysis.games.instruments import Levels
 from alces.analysis.games.questions import GameQuestions, check_answerable, checked_game, checked_questions
@@ -17,7 +17,6 @@ from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import listed
 
 DEFAULT_REPLICATES = 400
 # About as many ensembles as a tournament holds in memory at once.
@@ -101,21 +100,9 @@ def game(
         tables=answers.tables,
         summary=plain(answers.summary),
         findings=findings(played, answers.solutions, answers.tables, answers.summary),
-        warnings=warnings + _caveats(played, questions, answers),
+        warnings=warnings + game_caveats(played, questions, answers),
         again=_again(questions, settings),
     )
-
-
-def _caveats(played: Game, questions: GameQuestions, answers: GameAnswers) -> list[str]:
-    caveats = []
-    restless = [name for name, solution in answers.solutions.items() if not solution.settles]
-    if restless:
-        caveats.append(f"Under {listed(restless)} the herd does not settle, so its numbers are for one late year.")
-    if played.by_stage and (questions.has_learners or questions.tournament):
-        caveats.append(
-            "Learners use one rate for all stages, so they are set beside the solutions of that simpler game."
-        )
-    return caveats
 
 
 def _again(questions: GameQuestions, settings: Settings) -> str:

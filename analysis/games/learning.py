@@ -57,7 +57,7 @@ def learning_tables(
     pool: Workers,
 ) -> dict[str, pd.DataFrame]:
     """The paths of the harvest rates, and where they end. Every owner is on `rule`, or else on the scenario's own."""
-    scenario = _all_on(game.scenario, rule) if rule else game.scenario
+    scenario = _all_on(game.as_given, rule) if rule else game.as_given
     histories = _histories(scenario, settings, pool)
     paths = pd.concat([_path(history) for history in histories], ignore_index=True)
     learners = pd.DataFrame([_end(history) for history in histories])

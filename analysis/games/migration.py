@@ -10,7 +10,8 @@ from alces.abm.scenario import SeasonalScenario, load_scenario
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.players import Game
-from alces.analysis.equilibria.unified import unified
+from alces.analysis.equilibria.unified import unbeaten, unified
+from alces.analysis.games.solutions import Solution
 
 _SHARES = [tenths / 10 for tenths in range(11)]
 
@@ -22,6 +23,8 @@ class _MigrationRow(NamedTuple):
     """The joint payoff at the worst equilibrium."""
     loss: float
     equilibria: int
+    reached: bool
+    """Whether both steady states are reached in spite of late counts and standing quotas."""
 
 
 def has_migrants(scenario: SeasonalScenario) -> bool:
@@ -48,7 +51,15 @@ def _at_migration(scenario: SeasonalScenario, share: float) -> _MigrationRow:
     game = Game(_with_migration(scenario, share))
     together = unified(game, game.joint)
     found = nash_equilibria(game, [together], thorough=False).profiles
+    together = unbeaten(game, game.joint, together, found)
+    worst = sorted(found, key=lambda profile: game.worth(game.joint, profile))[:1]
     best = game.worth(game.joint, together)
-    apart = min((game.worth(game.joint, profile) for profile in found), default=np.nan)
-    loss = (best - apart) / best if best > 0 else np.nan
-    return _MigrationRow(migration=share, unified=best, nash=apart, loss=loss, equilibria=len(found))
+    apart = game.worth(game.joint, worst[0]) if worst else np.nan
+    return _MigrationRow(
+        migration=share,
+        unified=best,
+        nash=apart,
+        loss=(best - apart) / best if best > 0 else np.nan,
+        equilibria=len(found),
+        reached=all(Solution(game, profile).is_reached for profile in [together, *worst]),
+    )

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger.record import Year
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.players import Aim, Game
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 
 # A payoff near zero would make any gain look large, so it counts as at least this share of `Game.yardstick`.
 _LEAST_PAYOFF = 0.01
+_ROUNDING = 2e-7
 
 
 class _PayoffRow(NamedTuple):
@@ -50,9 +50,9 @@ def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def state_cost(year: Year) -> float:
-    """What the state pays out, less what it collects."""
-    return float(sum(patch.money.compensation - patch.money.tax for patch in year.patches.values()))
+def without_rounding(game: Game, aim: Aim, loss: float) -> float:
+    """A loss that only rounding has made negative is 0."""
+    return 0.0 if -_ROUNDING * game.yardstick(aim) < loss < 0 else loss
 
 
 def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
@@ -69,7 +69,7 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
         table[name] = [named[name].worth(aim) for aim in game.aims.values()]
 
     least = table[NASH] - table[UNIFIED]
-    joint_gain = max(-least.sum(), 0.0)
+    joint_gain = without_rounding(game, game.joint, -least.sum())
     payment = least + joint_gain / len(table)
     return table.assign(
         least_payment=least,

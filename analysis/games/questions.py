@@ -42,7 +42,10 @@ def checked_game(scenario: Scenario) -> tuple[Game, list[str]]:
     if len(now.patches) > MOST_PATCHES:
         raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {now.name} has {len(now.patches)}.")
     if now.economy.discount_rate:
-        warnings.append("Payoffs are yearly values in the steady state, so the discount rate plays no part.")
+        warnings.append(
+            "Payoffs are yearly values in the steady state, so the discount rate plays no part in them or in the "
+            "players' choices. Only an owner who keeps to rule = optimised goes by economy.discount_rate."
+        )
     return Game(now), warnings + approximation_warning(now)
 
 

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
-from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.games.instruments import INSTRUMENTS, Instrument
-from alces.analysis.games.payoffs import state_cost
+from alces.analysis.games.payoffs import without_rounding
+from alces.analysis.games.solutions import Solution
 
 # By column. The columns depend on the owners and the patches.
 _Row = dict[str, str | float]
@@ -23,15 +24,22 @@ _REFINEMENTS = 4
 _AS_GOOD = 1e-5
 
 
-def instrument_rows(
+class Trials(NamedTuple):
+    table: pd.DataFrame
+    """A row for every level tried."""
+    profiles: list[Profile]
+    """The equilibria that were found, as rates that the present law allows."""
+
+
+def instrument_trials(
     game: Game,
     name: str,
     given_levels: list[float] | None,
     planned: Profile,
     equilibria: Sequence[Profile],
     pool: Workers,
-) -> pd.DataFrame:
-    """A row for every level tried. Without `given_levels`, the best is searched for.
+) -> Trials:
+    """Without `given_levels`, the best is searched for.
 
     `planned` has the socially best rates, and `equilibria` those without the instrument.
     """
@@ -41,18 +49,28 @@ def instrument_rows(
     refinements = _REFINEMENTS if instrument.changes_choices and not given_levels else 0
 
     rows: list[_Row] = []
+    profiles: list[Profile] = []
     for _ in range(1 + refinements):
         jobs = [partial(_at_level, game.scenario, name, level, starts) for level in levels]
-        rows += pool.map(jobs, len(jobs))
+        for row, found in pool.map(jobs, len(jobs)):
+            rows.append(row)
+            profiles += [game.clipped(profile) for profile in found]
         table = pd.DataFrame(rows).sort_values("level", ignore_index=True)
         best = _best_row(game, instrument, table)
         levels = [] if best is None else _levels_around(table, best)
 
-    shortfall = game.worth(game.social, planned) - table.surplus
-    table["shortfall"] = _without_negative_zero(shortfall.round(2))
     table["best"] = False
     if given_levels is None and best is not None:
         table.loc[best, "best"] = True
+    return Trials(table, profiles)
+
+
+def instrument_rows(game: Game, trials: Sequence[Trials], planned: Profile) -> pd.DataFrame:
+    """With each shortfall from the best surplus under the present law. Only a looser law makes one negative."""
+    table = pd.concat([each.table for each in trials], ignore_index=True)
+    best_surplus = game.worth(game.social, planned)
+    shortfalls = [without_rounding(game, game.social, best_surplus - surplus) for surplus in table.surplus]
+    table.insert(table.columns.get_loc("best"), "shortfall", _without_negative_zero(np.round(shortfalls, 2)))
     return table
 
 
@@ -90,24 +108,24 @@ def _without_negative_zero(value: float) -> float:
     return value + 0.0
 
 
-def _at_level(scenario: SeasonalScenario, name: str, level: float, starts: list[Profile]) -> _Row:
+def _at_level(scenario: SeasonalScenario, name: str, level: float, starts: list[Profile]) -> tuple[_Row, list[Profile]]:
     """Of several equilibria, the one with the lowest surplus, since a regulator cannot count on another."""
     game = Game(load_scenario(scenario, {INSTRUMENTS[name].key: level}))
     allowed_starts = [game.clipped(start) for start in starts]
     found = nash_equilibria(game, allowed_starts, thorough=False).profiles
-    row: _Row = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan}
+    row: _Row = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan, "reached": True}
     if not found:
-        return row
+        return row, found
 
     worst = min(found, key=lambda profile: game.worth(game.social, profile))
-    year = game.steady_year(worst)
-    series = Series(game.scenario)
-    values = series.values(year)
-    row["surplus"] = values[series.rows[ALL, "surplus", ALL]]
-    row["state_cost"] = state_cost(year)
+    solution = Solution(game, worst)
+    outcome = solution.shown
+    row["surplus"] = outcome.value(ALL, "surplus")
+    row["reached"] = solution.is_reached
+    row["state_cost"] = outcome.state_cost
     for owner, aim in game.aims.items():
         row[f"{owner}.payoff"] = game.worth(aim, worst)
     for measure in ("harvest_rate", "stock"):
         for patch in game.patches:
-            row[f"{patch}.{measure}"] = values[series.rows[patch, measure, ALL]]
-    return row
+            row[f"{patch}.{measure}"] = outcome.value(patch, measure)
+    return row, found

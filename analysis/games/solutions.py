@@ -1,19 +1,24 @@
 """The named solutions of a game."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from alces.abm.ledger.accounts import goal_value
 from alces.abm.ledger.record import Year
-from alces.analysis.ensemble.plans import Setup
+from alces.abm.rules.base import is_replanning
+from alces.abm.rules.view import Rule
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.plans import Setup, planned_rules
 from alces.analysis.equilibria.leader import leading
 from alces.analysis.equilibria.nash import Equilibria, gains
 from alces.analysis.equilibria.players import Aim, Game, Profile
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.subgames import game_among
-from alces.analysis.equilibria.unified import unified
+from alces.analysis.equilibria.unified import unbeaten, unified
+from alces.analysis.games.outcomes import Outcome, same_steady_state, twin_outcome
+from alces.analysis.solver.iteration import is_memoryless
 from alces.analysis.solver.policies import at_rates
 
 UNIFIED = "unified"
@@ -34,28 +39,61 @@ class Solution:
     profile: Profile
     gains: dict[str, float] = field(default_factory=dict)
     """The most that an owner could gain by changing alone, where that was searched for."""
+    planned: Mapping[str, Rule] = field(default_factory=dict)
+    """The rules that `run` gives to owners who optimise or learn. The game has simpler ones in their place."""
 
     @property
     def year(self) -> Year:
         return self.game.steady_year(self.profile)
 
     @property
-    def settles(self) -> bool:
-        return self.game.worth(self.game.joint, self.profile) != -np.inf
+    def rules(self) -> dict[str, Rule]:
+        game = self.game
+        rules = {**game.others, **self.planned}
+        for name in game.players:
+            rules[name] = at_rates(game.scenario, game.rates(self.profile))
+        return rules
+
+    @cached_property
+    def promised(self) -> Outcome:
+        """The steady state that the game reckons with, in which nobody acts on an old count."""
+        game = self.game
+        series = Series(game.scenario)
+        settles = game.worth(game.joint, self.profile) != -np.inf
+        return Outcome(series, series.values(self.year), game.herd(self.profile), settles)
+
+    @cached_property
+    def reached(self) -> Outcome:
+        """What really happens from the initial stock."""
+        scenario = self.game.scenario
+        if self.promised.settles and is_memoryless(scenario, self.rules):
+            return self.promised
+        return twin_outcome(scenario, self.rules)
+
+    @property
+    def is_reached(self) -> bool:
+        return same_steady_state(self.game.scenario, self.promised, self.reached)
+
+    @property
+    def shows_promise(self) -> bool:
+        """Where all play, the payoffs are the game's. Where some keep their rules, they are what those rules bring."""
+        return not self.game.others and self.promised.settles
+
+    @property
+    def shown(self) -> Outcome:
+        return self.promised if self.shows_promise else self.reached
 
     def worth(self, aim: Aim) -> float:
-        """The yearly payoff. If the herd does not settle, that of one late year."""
-        patches = self.year.patches
-        return float(sum(goal_value(aim.goal, patches[patch]) for patch in aim.patches))
+        """The yearly payoff."""
+        return self.shown.worth(aim)
 
     def setup(self) -> Setup:
-        """An ensemble at these rates, from their steady state."""
-        game = self.game
-        rule = at_rates(game.scenario, game.rates(self.profile))
-        rules = dict(game.others)
-        for name in game.players:
-            rules[name] = rule
-        return Setup(game.scenario, rules, game.herd(self.profile))
+        """An ensemble from the herd shown. Cohorts cannot replan, so an owner who would keeps to its optimal rates."""
+        rules = self.rules
+        for name, standing in self.game.others.items():
+            if is_replanning(rules[name]):
+                rules[name] = standing
+        return Setup(self.game.scenario, rules, self.shown.herd)
 
 
 def nash_name(number: int) -> str:
@@ -63,29 +101,27 @@ def nash_name(number: int) -> str:
     return NASH if number == 1 else f"{NASH}_{number}"
 
 
-def solutions(
-    game: Game,
-    together: Profile,
-    found: Equilibria,
-    leaders: Sequence[str],
-    step: Callable[[], None],
-) -> dict[str, Solution]:
-    """`together` has the unified rates. `step` is called before each owner's search."""
-    named = {UNIFIED: Solution(game, together, gains(game, together))}
+def equilibrium_solutions(game: Game, found: Equilibria) -> dict[str, Solution]:
+    named = {}
     for number, equilibrium in enumerate(found.equilibria, start=1):
         named[nash_name(number)] = Solution(game, equilibrium.profile, equilibrium.gains)
+    return named
 
-    planned = unified(game, game.social)
-    to_beat = game.worth(game.social, together) + _LEAST_SOCIAL_GAIN * game.yardstick(game.social)
-    if game.worth(game.social, planned) > to_beat:
-        named[SOCIAL] = Solution(game, planned)
 
-    named[CURRENT] = Solution(game_among(game.scenario, players=[]), np.zeros(0))
+def one_sided_solutions(
+    game: Game,
+    leaders: Sequence[str],
+    start: Profile,
+    step: Callable[[], None],
+) -> dict[str, Solution]:
+    """The present rules, each owner's best against them, and the leaders'. `step` is called before each search."""
+    planned = planned_rules(game.as_given, {})
+    named = {CURRENT: Solution(game_among(game.as_given, players=[]), np.zeros(0), planned=planned)}
     for name in game.players:
         step()
-        named[name + OPTIMISES] = _optimising_alone(game, name)
-
-    start = named.get(NASH, named[UNIFIED]).profile
+        alone = game_among(game.as_given, [name])
+        best = own_response(alone, name, alone.present)
+        named[name + OPTIMISES] = Solution(alone, alone.tidied(best), planned=planned)
     for name in leaders:
         step()
         led = leading(game, name, start)
@@ -93,12 +129,35 @@ def solutions(
     return named
 
 
+def as_fixed_rates(game: Game, solution: Solution) -> Profile:
+    """The profile of the whole game that comes nearest to a solution."""
+    if solution.game is game:
+        return solution.profile
+    return game.profile({patch: solution.shown.rates(patch) for patch in game.patches})
+
+
+def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequence[Profile]) -> dict[str, Solution]:
+    """The unified rates, and the planner's where they differ. Neither is beaten by the other, or by a rival."""
+    planned = unbeaten(game, game.social, planned, [together, *rivals])
+    together = unbeaten(game, game.joint, together, [planned, *rivals])
+    planned = game.best_of(game.social, [planned, together])
+    named = {UNIFIED: Solution(game, together, gains(game, together))}
+    if _adds_surplus(game, planned, together):
+        named[SOCIAL] = Solution(game, planned)
+    return named
+
+
+def social_plan(game: Game, together: Profile) -> Profile:
+    """The unified rates, unless others give more surplus."""
+    planned = unified(game, game.social)
+    return planned if _adds_surplus(game, planned, together) else together
+
+
+def _adds_surplus(game: Game, planned: Profile, together: Profile) -> bool:
+    to_beat = game.worth(game.social, together) + _LEAST_SOCIAL_GAIN * game.yardstick(game.social)
+    return game.worth(game.social, planned) > to_beat
+
+
 def social_optimum(named: dict[str, Solution]) -> Solution:
     """It has a name of its own only where it differs from the unified rates."""
     return named.get(SOCIAL, named[UNIFIED])
-
-
-def _optimising_alone(game: Game, name: str) -> Solution:
-    alone = game_among(game.scenario, [name])
-    best = own_response(alone, name, alone.present)
-    return Solution(alone, alone.tidied(best))

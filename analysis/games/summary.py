@@ -6,7 +6,7 @@ import pandas as pd
 
 from alces.analysis.equilibria.nash import Equilibria
 from alces.analysis.equilibria.players import Game
-from alces.analysis.games.payoffs import state_cost
+from alces.analysis.games.payoffs import without_rounding
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution, social_optimum
 
 
@@ -42,13 +42,13 @@ def game_summary(game: Game, named: dict[str, Solution], found: Equilibria, payo
 
     nash = named[NASH]
     together = named[UNIFIED].worth(game.joint)
-    joint_loss = max(together - nash.worth(game.joint), 0.0)
+    joint_loss = without_rounding(game, game.joint, together - nash.worth(game.joint))
     shortfall = social_optimum(named).worth(game.social) - nash.worth(game.social)
     return replace(
         summary,
         joint_loss=joint_loss,
-        state_cost=state_cost(nash.year),
+        state_cost=nash.shown.state_cost,
         joint_loss_share=joint_loss / together if together > 0 else None,
         largest_gain=payoffs[payoffs.solution == NASH].gain_alone_share.max(),
-        social_shortfall=max(shortfall, 0.0),
+        social_shortfall=without_rounding(game, game.social, shortfall),
     )

@@ -1,0 +1,152 @@
+"""Warnings about what a game's numbers do not show."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.rules.learning import Imitate, TrialAndError
+from alces.abm.scenario import SeasonalScenario
+from alces.analysis.ensemble.caveats import bull_warning
+from alces.analysis.equilibria.players import Game
+from alces.analysis.games.answers import GameAnswers
+from alces.analysis.games.outcomes import Outcome
+from alces.analysis.games.questions import GameQuestions
+from alces.analysis.games.solutions import UNIFIED, Solution
+from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent
+
+# A smaller lead over the unified rates, as a share of `Game.yardstick`, is rounding.
+_NOTICEABLE = 1e-5
+_SAME_RATE = 1e-6
+
+
+def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> list[str]:
+    return [
+        *_not_reached(game, answers.solutions),
+        *_rows_not_reached(game, answers.tables),
+        *_above_unified(game, answers.solutions),
+        *bull_warning(game.scenario),
+        *_goals(game),
+        *_learners(game, questions),
+        *_replanners(game, questions),
+    ]
+
+
+def _lags(scenario: SeasonalScenario) -> str:
+    """Such as "hunting.count_delay = 2"."""
+    hunting = scenario.hunting
+    keys = []
+    if hunting.count_delay:
+        keys.append(f"hunting.count_delay = {hunting.count_delay}")
+    if hunting.plan_years > 1:
+        keys.append(f"hunting.plan_years = {hunting.plan_years}")
+    return listed(keys)
+
+
+def _fate(game: Game, outcome: Outcome) -> str:
+    stocks = [f"{number(outcome.value(patch, 'stock'))} moose in {patch}" for patch in game.scenario.patches]
+    if outcome.settles:
+        return f"the herd ends at {listed(stocks)}"
+    return f"the herd does not settle, and averages {listed(stocks)}"
+
+
+def _not_reached(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
+    """Each solution whose steady state the twin does not come to from the initial stock."""
+    for name, solution in named.items():
+        if solution.is_reached:
+            continue
+        setting = f"Under {name}"
+        if game.scenario.hunting.lags:
+            setting += f", with {_lags(game.scenario)},"
+        yield f"{setting} {_fate(game, solution.reached)}. {_what_is_shown(game, solution)}"
+
+
+def _what_is_shown(game: Game, solution: Solution) -> str:
+    if solution.shows_promise:
+        really = amount(game.joint.goal, solution.reached.worth(game.joint))
+        return (
+            f"The joint {GOAL_NAMES[game.joint.goal]} is then {really} a year. The numbers shown are for a steady "
+            "state that is not reached from the initial stock."
+        )
+    shown = "Its numbers show that" if solution.reached.settles else "Its numbers are long-run means"
+    if solution.game.players and solution.promised.settles:
+        return f"{shown}. The rates were chosen for a steady state that is not reached, so others may do better."
+    return f"{shown}."
+
+
+def _rows_not_reached(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    places = []
+    if "instruments" in tables:
+        for name, rows in tables["instruments"].query("not reached").groupby("instrument", sort=False):
+            places.append(f"{label(name)} = " + "; ".join(f"{level:,g}" for level in rows.level))
+    if "migration" in tables:
+        shares = tables["migration"].query("not reached").migration
+        if len(shares):
+            places.append("migration = " + "; ".join(percent(share, digits=0) for share in shares))
+    if places:
+        yield (
+            f"With {_lags(game.scenario)}, the steady states shown are not reached from the initial stock "
+            f"at {listed(places)}."
+        )
+
+
+def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
+    """The scenario's rules can do what the game's fixed rates cannot."""
+    to_beat = named[UNIFIED].worth(game.joint) + _NOTICEABLE * game.yardstick(game.joint)
+    for name, solution in named.items():
+        if solution.worth(game.joint) <= to_beat:
+            continue
+        if not game.by_stage and _hunts_by_stage(game, solution.shown):
+            reason = "its rules hunt by stage, while hunting.by_stage is false and unified has one rate for each patch"
+        else:
+            reason = "its rates change with the herd, while those of unified are fixed"
+        yield f"The joint {GOAL_NAMES[game.joint.goal]} is higher under {name} than under unified, because {reason}."
+
+
+def _hunts_by_stage(game: Game, outcome: Outcome) -> bool:
+    """Whether stages are shot at different rates, apart from the cows that the cow-calf rule spares."""
+    for patch in game.patches:
+        rates = outcome.rates(patch)
+        calves_shot = outcome.value(patch, "harvest", "calf")
+        cows_are_capped = np.isclose(outcome.value(patch, "harvest", "cow"), calves_shot)
+        if game.scenario.hunting.cow_calf_rule and cows_are_capped and rates["cow"] < rates["calf"]:
+            del rates["cow"]
+        if max(rates.values()) - min(rates.values()) > _SAME_RATE:
+            return True
+    return False
+
+
+def _goals(game: Game) -> Iterator[str]:
+    goals = {name: aim.goal for name, aim in game.aims.items()}
+    if len(set(goals.values())) > 1:
+        each = listed(f"landowners.{name}.goal = {goal}" for name, goal in goals.items())
+        yield (
+            f"The owners' goals differ ({each}). Unified management and the joint loss are for the profit of all "
+            "patches, which is not the sum of the owners' payoffs, and no side payments are worked out."
+        )
+    if "social" in goals.values():
+        yield (
+            "The payoff of an owner with goal = social is the surplus of all patches. It cannot be added to "
+            "another owner's, and no side payment changes it."
+        )
+
+
+def _learners(game: Game, questions: GameQuestions) -> Iterator[str]:
+    if not (questions.has_learners or questions.tournament):
+        return
+    if game.by_stage:
+        yield "Learners use one rate for all stages, so they are set beside the solutions of that simpler game."
+    if game.as_given.economy.discount_rate:
+        yield "The learning rules go by yearly payoffs, and ignore economy.discount_rate."
+
+    go_by_profit = {TrialAndError.name, Imitate.name}
+    for name, owner in game.scenario.landowners.items():
+        rules = go_by_profit if questions.tournament else go_by_profit & {owner.rule, questions.learn}
+        if rules and owner.goal != "profit":
+            yield f"On {listed(sorted(rules))}, {name} goes by profit and ignores landowners.{name}.goal."
+
+
+def _replanners(game: Game, questions: GameQuestions) -> Iterator[str]:
+    for name, owner in game.scenario.landowners.items():
+        if questions.chance and owner.rule == "optimised" and owner.follow == "replan":
+            yield f"Under chance, {name} keeps to fixed rates, since landowners.{name}.follow = replan needs agents."

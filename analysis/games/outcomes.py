@@ -1,0 +1,75 @@
+"""Where a way of hunting leads in the long run, without chance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from alces.abm.ecology.classes import Herd
+from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.rules.base import is_replanning
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ALL, STAGES, SeasonalScenario
+from alces.abm.scenario.series import Series
+from alces.analysis.equilibria.players import Aim
+from alces.analysis.solver.iteration import path
+from alces.analysis.solver.twin import steady_state
+
+# A herd that does not settle is followed for so many years, and the mean is over the later half.
+_YEARS = 1200
+_YEARS_WITH_PLANS = 100
+# Herds that differ by less than this share of their typical size are the same.
+_SAME_HERD = 1e-3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    series: Series
+    values: np.ndarray
+    """By row of `series`: the steady year, or the long-run mean if the herd does not settle."""
+    herd: Herd
+    settles: bool
+
+    def value(self, patch: str, measure: str, stage: str = ALL) -> float:
+        return float(self.values[self.series.rows[patch, measure, stage]])
+
+    def worth(self, aim: Aim) -> float:
+        """The yearly payoff."""
+        return sum(self.value(patch, GOAL_MEASURES[aim.goal]) for patch in aim.patches)
+
+    def rates(self, patch: str) -> dict[str, float]:
+        """The share of each stage that is really shot, without the noise of the last digits."""
+        return {stage: round(self.value(patch, "harvest_rate", stage), 9) for stage in STAGES}
+
+    @property
+    def state_cost(self) -> float:
+        """What the state pays out, less what it collects."""
+        return self.value(ALL, "compensation") - self.value(ALL, "tax")
+
+
+def twin_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule]) -> Outcome:
+    """What the twin of `run` reaches from the initial stock, with its late counts and standing quotas."""
+    series = Series(scenario)
+    steady = steady_state(scenario, rules, stability=False)
+    if steady.settled:
+        return Outcome(series, steady.values, steady.herd, settles=True)
+
+    has_plans = any(is_replanning(rule) for rule in rules.values())
+    length = _YEARS_WITH_PLANS if has_plans else _YEARS
+    years, herd = path(scenario, rules, scenario.initial_herd(), length)
+    late_years = years[length // 2 :]
+    swings = np.ptp(late_years, axis=0)
+    return Outcome(series, late_years.mean(axis=0), herd, settles=_are_slight(scenario, series, swings))
+
+
+def same_steady_state(scenario: SeasonalScenario, one: Outcome, other: Outcome) -> bool:
+    return one.settles and other.settles and _are_slight(scenario, one.series, one.values - other.values)
+
+
+def _are_slight(scenario: SeasonalScenario, series: Series, differences: np.ndarray) -> bool:
+    """Whether differences by row leave every patch with much the same herd."""
+    for patch in scenario.patches:
+        gap = abs(differences[series.rows[patch, "stock", ALL]])
+        if gap > _SAME_HERD * scenario.typical_stock(patch):
+            return False
+    return True
