@@ -77,7 +77,7 @@ class Climber:
         game = self._game
         if game.by_stage:
             return rates
-        stage_rates = []
+        stage_rates: list[casadi.SX] = []
         for patch, rate in zip(game.patches, rates, strict=True):
             by_stage = dict.fromkeys(STAGES, rate)
             if game.spares_cows and patch in self._patches:

@@ -70,7 +70,8 @@ def instrument_rows(game: Game, trials: Sequence[Trials], planned: Profile) -> p
     table = pd.concat([each.table for each in trials], ignore_index=True)
     best_surplus = game.worth(game.social, planned)
     shortfalls = [without_rounding(game, game.social, best_surplus - surplus) for surplus in table.surplus]
-    table.insert(table.columns.get_loc("best"), "shortfall", _without_negative_zero(np.round(shortfalls, 2)))
+    rounded = [_without_negative_zero(round(shortfall, 2)) for shortfall in shortfalls]
+    table.insert(table.columns.get_loc("best"), "shortfall", rounded)
     return table
 
 

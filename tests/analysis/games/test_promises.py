@@ -6,6 +6,10 @@ from support import conflict, scenario
 
 import alces
 from alces.abm.scenario import STAGES
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.reference import reference
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.learners import knowledge
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.players import Game
@@ -92,9 +96,9 @@ def test_a_herd_that_cycles_is_shown_by_its_long_run_mean():
 def test_current_is_the_twin_of_run_for_owners_who_plan_or_learn(keys):
     loaded = scenario("koppang", **keys)
     result = play(loaded, chance=True, replicates=2, years=2, seed=1)
-    run = alces.run(loaded, replicates=2, years=2, seed=1, workers=1)
+    run = reference(Plans(loaded, None, 100), Settings.checked("agents", 2, 100, 50, 1))
     for patch in PATCHES:
-        expected = run.value("stock", patch, column="deterministic")
+        expected = run.values[Series(loaded).rows[patch, "stock", "all"]]
         assert result.value("stock", patch, solution="current") == pytest.approx(expected, rel=1e-3)
 
 
@@ -164,7 +168,6 @@ def test_a_best_rate_between_close_limits_is_found():
     free = Game(under_the_rule())
     best = own_response(free, "outer", free.present)
     share = free.share_shot("outer", best)
-    # Inner is overruled alike at any rate, so only outer's share is compared.
     bound = Game(under_the_rule(min_rate=share - 0.002, max_rate=share + 0.002))
     rates = np.linspace(best[1] - 0.01, best[1] + 0.01, 101)
     on_a_grid = max(bound.worth(bound.aims["outer"], np.array([bound.present[0], rate])) for rate in rates)
