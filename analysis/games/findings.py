@@ -64,7 +64,7 @@ def _policy(solution: Solution) -> str:
             clauses.append(f"{patch} shoots {shares(rates)}")
         else:
             share = percent(game.share_shot(patch, solution.profile))
-            clauses.append(f"{patch} shoots {share} of the herd ({shares(rates)})")
+            clauses.append(f"{patch} shoots {share} of the herd ({percent(rates['calf'])} of all but the cows)")
     return "; ".join(clauses)
 
 

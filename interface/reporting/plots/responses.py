@@ -28,6 +28,8 @@ def best_responses(result: Result) -> Figure:
     owners = result.summary["owners"]
     first_patch, second_patch = result.summary["patches"]
     goals = owners_goals(result)
+    assert result.scenario
+    rate = "Harvest rate of calves" if result.scenario.hunting.cow_calf_rule else "Harvest rate"
     figure, panels = wrapped_panels("Best responses over each owner's payoff", 2, size=(10.5, 5.2))
     for axes, owner in zip(panels, owners, strict=True):
         contours = select(result.tables["contours"], owner=owner)
@@ -36,7 +38,7 @@ def best_responses(result: Result) -> Figure:
         _draw_payoff(figure, axes, contours, goals[owner])
         _draw_responses(axes, result, edges)
         _draw_solutions(axes, result, edges)
-        axes.set(title=owner, xlabel=f"Harvest rate in {first_patch} (%)", ylabel=f"Harvest rate in {second_patch} (%)")
+        axes.set(title=owner, xlabel=f"{rate} in {first_patch} (%)", ylabel=f"{rate} in {second_patch} (%)")
         axes.grid(False)
     style.legend_below(figure)
     return figure
@@ -86,8 +88,9 @@ def _draw_responses(axes: Axes, result: Result, edges: dict[str, float]) -> None
 
 
 def _shown_rate(rows: pd.DataFrame, patch: str, edge: float) -> float:
+    """The axes have the rates asked for, and the cow-calf rule spares no calves."""
     values = lookup(rows)
-    return values[patch, "harvest_rate", ALL] if values[patch, "stock", ALL] else edge
+    return values[patch, "harvest_rate", "calf"] if values[patch, "stock", ALL] else edge
 
 
 def _draw_solutions(axes: Axes, result: Result, edges: dict[str, float]) -> None:
