@@ -8,8 +8,9 @@ import numpy as np
 
 from alces.abm.ecology.classes import Herd
 from alces.abm.rules.optimised import Replanning
+from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.solver.iteration import iterate, path
 from alces.analysis.solver.optimum import Optimum
@@ -85,6 +86,13 @@ class SeasonalMethods(Methods):
         return vector.unpack(state), bool(settled)
 
 
+def _fastest_way(scenario: Scenario, optimum: Optimum) -> Rule:
+    """Hunters who can only just hold the stock do not wait for it to grow that large."""
+    if optimum.spared is None or scenario.hunting.lags:
+        return to_winter_herd(scenario, optimum)
+    return informed(scenario, Threshold({ALL: optimum.spared}))
+
+
 class LogisticMethods(Methods):
     """The best path from any stock is the fastest way to the optimal one."""
 
@@ -100,12 +108,12 @@ class LogisticMethods(Methods):
 
     def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
         exact = self.exactly_managed(optimum)
-        rules = dict.fromkeys(exact.landowners, to_winter_herd(exact, optimum))
+        rules = dict.fromkeys(exact.landowners, _fastest_way(exact, optimum))
         values, _ = path(exact, rules, exact.initial_herd(), years)
         return values
 
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
-        return to_winter_herd(self.scenario, optimum)
+        return _fastest_way(self.scenario, optimum)
 
     def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
         reached = iterate(self.scenario, rules, herd)

@@ -34,6 +34,8 @@ class Optimum:
     """From the scenario's initial stock, where it was needed to rank the candidates."""
     programme: str = ""
     fertility_control: float = 0.0
+    spared: float | None = None
+    """Where the hunters' capacity binds: the stock above which they shoot all that they can."""
     shadow_prices: dict[tuple[str, str, str], float] = field(default_factory=dict)
     alternatives: list["Optimum"] = field(default_factory=list)
     convergence: Convergence | None = None

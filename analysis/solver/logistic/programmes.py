@@ -1,10 +1,12 @@
 """Control the stock, exterminate it or leave it: compared by present value, or by yearly value without discounting."""
 
 import math
+from dataclasses import replace
 
 from alces.abm.ledger.accounts import goal_value
 from alces.abm.logistic.steady import steady_year
 from alces.abm.scenario import ALL, LogisticScenario
+from alces.analysis.solver.logistic.capacity import best_full_effort
 from alces.analysis.solver.logistic.present_values import present_value
 from alces.analysis.solver.logistic.problem import LogisticProblem
 from alces.analysis.solver.optimum import Optimum
@@ -32,21 +34,26 @@ def _feasible_programmes(problem: LogisticProblem) -> list[Optimum]:
     options = [_programme(problem, "leave", problem.unhunted if problem.start else 0.0)]
     target = problem.target() if problem.start else 0.0
     if target:
-        options.append(_programme(problem, "control", target))
+        options.append(_programme(problem, "control", target, problem.best_control(target)))
     if problem.start:
         options.append(_programme(problem, "exterminate", 0.0))
 
     capacity = scenario.hunting.capacity or math.inf
     if problem.growth >= capacity:
         options = [option for option in options if option.rates[scenario.patch][ALL] <= capacity]
-        lowest_stock = (problem.growth - capacity) / problem.crowding
-        options.append(_programme(problem, "control", max(target, lowest_stock)))
+        if problem.start and all(option.programme != "control" for option in options):
+            options.append(_at_capacity(problem, capacity, target))
     return options
 
 
-def _programme(problem: LogisticProblem, name: str, stock: float) -> Optimum:
+def _at_capacity(problem: LogisticProblem, capacity: float, target: float) -> Optimum:
+    best = best_full_effort(problem, capacity, target)
+    held = _programme(problem, "control", best.stock, best.control)
+    return replace(held, present_value=best.present_value, spared=best.spared)
+
+
+def _programme(problem: LogisticProblem, name: str, stock: float, control: float = 0.0) -> Optimum:
     patch = problem.scenario.patch
-    control = problem.best_control(stock) if name == "control" else 0.0
     harvest = stock * problem.rates(stock, control).growth
     if harvest <= 1e-9 * stock:
         harvest = 0.0

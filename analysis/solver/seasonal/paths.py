@@ -23,6 +23,9 @@ _STRONGEST_DISCOUNTING = 200
 _TRACE = 1e-5
 _GONE = 30 * _TRACE
 _SHOOTING_OUT = 0.9
+_LAWFUL = 1e-10
+# As a share of a typical year's value.
+_CLEARLY_BETTER = 1e-3
 
 
 class OptimalPath(NamedTuple):
@@ -76,44 +79,81 @@ class PathSolver:
         return np.tile(one_year, self.horizon)
 
     def solve(self, start: np.ndarray, target: Point) -> OptimalPath:
-        """From a scaled herd towards a steady state."""
+        """From a scaled herd towards a steady state. It is never worth less than the target's fixed rates."""
         problem = self.problem
-        vector = problem.vector
-        alive = vector.totals(start) > _GONE
+        alive = problem.vector.totals(start) > _GONE
         if not alive.any():
             return self._without_moose()
 
+        # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
+        trickle = _TRACE * problem.vector.for_each_class(alive & ~target.occupied)
+        controls = np.where(problem.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
+        guess = OptimalPath(self._every_year(target.herd + trickle), self._every_year(controls), -math.inf)
+        solved = self._improved(guess, start, target, trickle)
+
+        fixed = self._at_fixed_rates(start, target)
+        if fixed.present_value <= solved.present_value + _CLEARLY_BETTER * problem.unit:
+            return solved
+        try:
+            second = self._improved(fixed._replace(herds=fixed.herds + trickle), start, target, trickle)
+        except SolverError:
+            return fixed
+        return max(second, fixed, key=lambda path: path.present_value)
+
+    def _at_fixed_rates(self, start: np.ndarray, target: Point) -> OptimalPath:
+        """With everything shot where the target is empty. It is worth minus infinity if it breaks the law."""
+        problem = self.problem
+        holding = np.where(problem.for_each_control(target.occupied), target.controls, 1.0)
+        herds = []
+        each_years_controls = []
+        herd = start
+        earned = 0.0
+        for weight in self._weights[:-1]:
+            # Hunting costs as many days where there is no herd.
+            gone = problem.vector.totals(herd) <= _GONE
+            controls = np.where(problem.for_each_control(gone), problem.scenario.hunting.min_rate, holding)
+            herd, value, limits = (output.full().ravel() for output in problem.step(herd, controls, 0))
+            is_lawful = (limits <= _LAWFUL).all()
+            earned += weight * value.item() if is_lawful else -math.inf
+            herds.append(herd)
+            each_years_controls.append(controls)
+        left = self._weights[-1] * np.dot(target.prices, herd)
+        return OptimalPath(np.array(herds), np.array(each_years_controls), self._for_ever(earned + left, target))
+
+    def _improved(self, guess: OptimalPath, start: np.ndarray, target: Point, trickle: np.ndarray) -> OptimalPath:
+        """The local optimum that IPOPT reaches from a guess."""
+        problem = self.problem
+        vector = problem.vector
+        alive = vector.totals(start) > _GONE
         live_classes = self._every_year(vector.for_each_class(alive))
         live_controls = self._every_year(problem.for_each_control(alive & problem.own))
         live_limits = self._every_year(problem.for_each_limit(alive))
-        # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
-        trickle = _TRACE * vector.for_each_class(alive & ~target.occupied)
-        guessed_herds = self._every_year(target.herd + trickle)
-        guessed_controls = self._every_year(
-            np.where(problem.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
-        )
         found = self._solver(
-            x0=np.concatenate([guessed_herds * live_classes, guessed_controls * live_controls]),
+            x0=np.concatenate([guess.herds.ravel() * live_classes, guess.controls.ravel() * live_controls]),
             p=np.concatenate([start * vector.for_each_class(alive), target.prices, trickle]),
             # The equations keep herds at or above zero; a bound there would leave an empty class no interior.
             lbx=np.concatenate([-1e-9 * live_classes, np.zeros(len(live_controls))]),
             ubx=np.concatenate([np.where(live_classes, np.inf, 0), live_controls]),
             lbg=np.concatenate([np.where(live_classes, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
-            ubg=np.concatenate([np.where(live_classes, 0, np.inf), np.where(live_limits, 1e-10, np.inf)]),
+            ubg=np.concatenate([np.where(live_classes, 0, np.inf), np.where(live_limits, _LAWFUL, np.inf)]),
         )
         if not converged(self._solver):
             raise SolverError(f"The solver found no optimal path ({self._solver.stats()['return_status']}).")
 
         herds, controls = np.split(found["x"].full().ravel(), [len(live_classes)])
-        worth = -float(found["f"])
-        if problem.discount:
-            for_ever = target.value * (1 + problem.discount) / problem.discount
-            worth += self._weights[-1] * (for_ever - np.dot(target.prices, target.herd))
         return OptimalPath(
             herds=herds.reshape(self.horizon, -1),
             controls=onto_bounds(controls).reshape(self.horizon, -1),
-            present_value=worth * problem.unit,
+            present_value=self._for_ever(-float(found["f"]), target),
         )
+
+    def _for_ever(self, worth: float, target: Point) -> float:
+        """From the scaled worth of the years solved and of the herd left."""
+        discount = self.problem.discount
+        if discount:
+            held = target.value * (1 + discount) / discount
+            worth += self._weights[-1] * (held - np.dot(target.prices, target.herd))
+        return worth * self.problem.unit
 
     def _without_moose(self) -> OptimalPath:
         problem = self.problem

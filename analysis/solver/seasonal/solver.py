@@ -4,6 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from alces.abm.arithmetic import TINY
 from alces.abm.ecology.classes import Herd
 from alces.abm.errors import SolverError
 from alces.abm.ledger.record import Year
@@ -11,13 +12,15 @@ from alces.abm.scenario import ALL, SeasonalScenario
 from alces.analysis.solver.optimum import Convergence, Optimum
 from alces.analysis.solver.seasonal.discounted import discounted_optima
 from alces.analysis.solver.seasonal.holding import Holding
-from alces.analysis.solver.seasonal.paths import PathSolver
+from alces.analysis.solver.seasonal.paths import OptimalPath, PathSolver
 from alces.analysis.solver.seasonal.problem import Problem
 from alces.analysis.solver.seasonal.search import SteadySearch
 from alces.analysis.solver.seasonal.steady import LocalSolver, Point
 
 _RANKING_YEARS = 15
 _CLOSE_CALL = 0.1
+# A steady state's shadow prices say little of a herd that is so many times larger or smaller.
+_FAR = 2
 _LARGEST_RESIDUAL = 1e-5
 
 
@@ -49,13 +52,26 @@ class SeasonalSolver:
         gap = float(point.prices @ (start - point.herd))
         return first_year + point.value / problem.discount + gap
 
+    def _far_above(self, herd: np.ndarray, point: Point) -> np.ndarray:
+        """For each patch, whether the point keeps a herd there, and a much smaller one."""
+        totals = self.problem.vector.totals
+        return point.occupied & (totals(herd) > _FAR * totals(point.herd))
+
+    def _strays(self, solved: OptimalPath, target: Point) -> bool:
+        """Whether a path builds up a herd only for the prices at its end, which hold near the target alone."""
+        totals = self.problem.vector.totals
+        _, middle, late = (part.mean(axis=0) for part in np.array_split(solved.herds, 3))
+        growing = totals(late) > totals(middle)
+        return bool((growing & self._far_above(late, target)).any())
+
     def _close_calls(self, points: list[Point], rough: np.ndarray, start: np.ndarray) -> list[Point]:
         """Those that may be the best, if there are several."""
         vector = self.problem.vector
         leader = points[int(np.argmax(rough))]
-        # From a much smaller herd the first-order value is too hopeful to be trusted.
-        starts_small = (vector.totals(start) < 0.5 * vector.totals(leader.herd)).any()
-        margin = np.inf if starts_small else _CLOSE_CALL * abs(rough.max())
+        # From a very different herd the first-order value is too hopeful to be trusted.
+        starts_small = (_FAR * vector.totals(start) < vector.totals(leader.herd)).any()
+        starts_large = self._far_above(start, leader).any()
+        margin = np.inf if starts_small or starts_large else _CLOSE_CALL * abs(rough.max())
         close = [point for point, value in zip(points, rough, strict=True) if value >= rough.max() - margin]
         return close if len(close) > 1 else []
 
@@ -66,6 +82,8 @@ class SeasonalSolver:
         worth = np.full(len(points), -np.inf)
         for point in self._close_calls(points, rough, start):
             solved = self._path_solver(_RANKING_YEARS).solve(start, point)
+            if self._strays(solved, point):
+                continue
             distances = [np.abs(solved.herds[_RANKING_YEARS] - other.herd).sum() for other in points]
             reached = int(np.argmin(distances))
             worth[reached] = max(worth[reached], solved.present_value)
@@ -119,9 +137,13 @@ class SeasonalSolver:
         return self._path_solver(years).controls(self.problem.scaled(herd), self._points[0], years)
 
     def path(self, herd: Herd, years: int) -> list[Year]:
+        problem = self.problem
         records = []
-        for controls in self.plan(herd, years):
-            herd, year = self.problem.year(herd, controls.tolist())
+        for planned in self.plan(herd, years):
+            # Nobody spends days hunting in an empty patch.
+            has_moose = problem.vector.totals(problem.vector.pack(herd)) > TINY
+            controls = planned * problem.for_each_control(has_moose)
+            herd, year = problem.year(herd, controls.tolist())
             records.append(year)
         return records
 
