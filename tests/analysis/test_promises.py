@@ -1,0 +1,279 @@
+"""What must hold for any combination of keys. The twin is the judge of what the solver promises."""
+
+from functools import lru_cache
+
+import numpy as np
+import pytest
+from combinations import Dice, combination
+from support import scenario
+
+import alces
+from alces.abm.errors import SolverError
+from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.scenario import ALL
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.following import following_warnings
+from alces.analysis.ensemble.plans import Plans
+from alces.analysis.equilibria.nash import nash_equilibria
+from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.unified import unified
+from alces.analysis.solver.iteration import path
+from alces.analysis.solver.methods import find_optimum, methods_for
+from alces.analysis.solver.present_values import lasting_value
+
+QUICK = 12
+ALL_SEEDS = 300
+SLOW = [pytest.mark.slow]
+RIVALS = 6
+PATH_YEARS = 40
+RIVAL_YEARS = 120
+# As shares of `yardstick`. A present value's last years are extrapolated, so it is less exact.
+STEADY_TOLERANCE = 1e-5
+PRESENT_TOLERANCE = 1e-3
+NO_PATH_FOUND = {267: "IPOPT fails at the cow-calf rule's kink while a herd is shot out at one rate for all stages"}
+TRANSFERS = ("harvest_tax", "compensation", "advance_compensation", "wintering_charge", "profit_sharing")
+
+
+def combinations(suits=lambda drawn: True):
+    chosen = filter(suits, map(combination, range(ALL_SEEDS)))
+    return [pytest.param(each, id=str(each.seed), marks=[] if each.seed < QUICK else SLOW) for each in chosen]
+
+
+@pytest.fixture(scope="module", params=combinations())
+def drawn(request):
+    """One seed's tests run together, so that they share the solver's cache."""
+    return request.param
+
+
+def yardstick(loaded, goal):
+    """A typical yearly value: a tenth of the typical herd, at 10,000 NOK a moose."""
+    harvest = 0.1 * sum(loaded.typical_stock(patch) for patch in loaded.patches)
+    return harvest if goal == "count" else 10_000 * harvest
+
+
+def goal_row(loaded, goal):
+    return Series(loaded).rows[ALL, GOAL_MEASURES[goal], ALL]
+
+
+def twin(loaded, years, herd=None):
+    setup = Plans(loaded, None, years).setup(herd or loaded.initial_herd())
+    values, _ = path(setup.scenario, setup.rules, setup.herd, years)
+    return values
+
+
+def long_run(loaded):
+    return Plans(loaded, None, 1, stability=False).steady_state(1)
+
+
+@lru_cache(maxsize=2)
+def optimal_path(loaded, goal, years=PATH_YEARS):
+    return methods_for(loaded).optimal_path(find_optimum(loaded, goal), years)
+
+
+def late_yearly_value(loaded, best, years):
+    """Over a path's last quarter. A herd that is still being run down is charged for, at its shadow prices."""
+    late = years[-len(years) // 4 :]
+    rows = Series(loaded).rows
+    earned = late[:-1, goal_row(loaded, best.goal)].sum()
+    for (patch, measure, stage), price in best.shadow_prices.items():
+        if measure == "shadow_price":
+            stock = late[:, rows[patch, "stock", stage]]
+            earned += price * (stock[-1] - stock[0])
+    return earned / (len(late) - 1)
+
+
+def is_dying_out(loaded, best, years):
+    """Whether a herd that the optimum does not keep is still shrinking. What it yields meanwhile is no steady value."""
+    rows = Series(loaded).rows
+    late_stocks = [years[-len(years) // 4 :, rows[patch, "stock", ALL]] for patch in best.empty]
+    return any(stock[-1] > 1 and (np.diff(stock) < 0).all() for stock in late_stocks)
+
+
+def warns_of_pulses(loaded, goal):
+    return any("pulses" in warning for warning in alces.solve(loaded, goal, path=PATH_YEARS).warnings)
+
+
+def rival_rule(dice, loaded, best, patch):
+    """A routine rule that the solver could have chosen: a little off its optimum, or far off."""
+    record = best.year.patches[patch]
+    spread = dice.pick(0.03, 0.3, 1)
+    rule = dice.pick("proportional", "proportional", "threshold", "quota")
+    groups = {stage: [stage] for stage in loaded.stages} if loaded.hunting.by_stage else {ALL: loaded.stages}
+    numbers = {}
+    for name, stages in groups.items():
+        stock = sum(record.stock[stage] for stage in stages) or loaded.initial_total(patch) / len(groups)
+        best_rate = min(best.rates[patch][stages[0]], 1)
+        rate = (1 - spread) * best_rate + spread * dice.between(0, 0.7 if loaded.hunting.by_stage else 0.35)
+        shot = rate * stock / loaded.scale
+        left = (1 - rate) * stock / loaded.scale
+        numbers[name] = {"proportional": rate, "quota": shot, "threshold": left}[rule]
+    key = "rate" if rule == "proportional" else rule
+    return {"rule": rule, key: numbers.get(ALL, numbers)}
+
+
+def rival_levels(dice, loaded, best):
+    """What the optimum chooses besides the harvest, such as fertility control: the same, or another level."""
+    planned = methods_for(loaded).planned_keys(best)
+    return {
+        key: dice.pick(level, level * dice.between(0.5, 1.5), dice.between(0, 20)) for key, level in planned.items()
+    }
+
+
+def rivals(drawn, loaded, best):
+    """The scenario under random routine rules."""
+    dice = Dice(drawn.seed, "rivals")
+    level_dice = Dice(drawn.seed, "levels")
+    for _ in range(RIVALS):
+        planned = scenario(loaded, **rival_levels(level_dice, loaded, best))
+        rules = {owner: rival_rule(dice, loaded, best, held[0]) for owner, held in loaded.holdings().items()}
+        yield scenario(planned, landowners=rules)
+
+
+@pytest.mark.parametrize("follow", ["rates", "winter_herd"])
+def test_the_optimum_earns_what_was_promised(drawn, follow):
+    loaded = drawn.scenario()
+    best = find_optimum(loaded, drawn.goal)
+    following = loaded if follow == "rates" else scenario(loaded, landowners__all__follow=follow)
+    row = goal_row(loaded, drawn.goal)
+    value = alces.solve(loaded, drawn.goal).summary["value"] if follow == "rates" else best.value
+    promised = pytest.approx(value, abs=STEADY_TOLERANCE * yardstick(loaded, drawn.goal))
+
+    assert twin(following, 1, best.herd)[0, row] == promised, drawn
+    assert long_run(following).values[row] == promised or following_warnings(loaded, best, follow), drawn
+
+
+def test_no_rule_beats_the_optimum(drawn):
+    loaded = drawn.scenario()
+    best = find_optimum(loaded, drawn.goal)
+    size = yardstick(loaded, drawn.goal)
+    discount = loaded.economy.discount_rate
+    if not discount:
+        for rival in rivals(drawn, loaded, best):
+            reached = long_run(rival)
+            if reached.values[goal_row(loaded, drawn.goal)] > best.value + STEADY_TOLERANCE * size:
+                in_pulses = not reached.settled and not loaded.hunting.by_stage
+                assert in_pulses and warns_of_pulses(loaded, drawn.goal), (drawn, rival.landowners)
+        return
+
+    slack = PRESENT_TOLERANCE * size / discount
+    promised = lasting_value(loaded, drawn.goal, optimal_path(loaded, drawn.goal))
+    for rival in [loaded, *rivals(drawn, loaded, best)]:
+        earned = lasting_value(loaded, drawn.goal, twin(rival, RIVAL_YEARS))
+        if earned > promised + slack:
+            # A short path may not have settled, so give it the rival's years.
+            promised = lasting_value(loaded, drawn.goal, optimal_path(loaded, drawn.goal, RIVAL_YEARS))
+        assert earned <= promised + slack, (drawn, rival.landowners)
+
+
+def test_no_path_beats_the_optimum_unless_its_pulses_are_warned_of(drawn, request):
+    if drawn.seed in NO_PATH_FOUND:
+        request.applymarker(pytest.mark.xfail(strict=True, raises=SolverError, reason=NO_PATH_FOUND[drawn.seed]))
+    loaded = drawn.scenario()
+    discount = loaded.economy.discount_rate
+    best = find_optimum(loaded, drawn.goal)
+    size = yardstick(loaded, drawn.goal)
+    years = optimal_path(loaded, drawn.goal)
+    if not discount:
+        if is_dying_out(loaded, best, years):
+            return
+        late = late_yearly_value(loaded, best, years)
+        assert late <= best.value + PRESENT_TOLERANCE * size or warns_of_pulses(loaded, drawn.goal), drawn
+    elif best.present_value is not None:
+        steps_error = 0 if loaded.plans_paths else discount / loaded.steps_per_year * abs(best.present_value)
+        allowed = best.present_value + steps_error + PRESENT_TOLERANCE * size / discount
+        assert lasting_value(loaded, drawn.goal, years) <= allowed or warns_of_pulses(loaded, drawn.goal), drawn
+
+
+@pytest.mark.parametrize("drawn", combinations(lambda each: each.base == "hedmark" and each.owners == 1))
+def test_an_only_owners_own_plan_is_that_for_all(drawn):
+    loaded = drawn.scenario()
+    own = scenario(loaded, landowners__all__scope="own")
+    assert twin(own, 5) == pytest.approx(twin(loaded, 5)), drawn
+
+
+def test_transfers_cancel_and_leave_the_surplus_alone(drawn):
+    loaded = scenario(drawn.scenario(), landowners__all={"rule": "proportional", "rate": 0.15})
+    unpaid = scenario(loaded, economy={key: 0 for key in TRANSFERS if getattr(loaded.economy, key)})
+
+    def yearly(which, measure):
+        series = Series(which)
+        if not series.has(measure):
+            return np.zeros((5, len(which.patches) + 1))
+        return twin(which, 5)[:, series.across_patches(measure)]
+
+    assert yearly(loaded, "surplus") == pytest.approx(yearly(unpaid, "surplus")), drawn
+    between_owners = yearly(loaded, "transfers")
+    assert between_owners[:, -1] == pytest.approx(0, abs=1e-6), drawn
+    gained = yearly(loaded, "profit") - yearly(unpaid, "profit")
+    from_the_state = yearly(loaded, "compensation") - yearly(loaded, "tax")
+    assert gained == pytest.approx(from_the_state + between_owners, abs=1e-5), drawn
+
+
+@pytest.mark.parametrize("drawn", combinations(lambda each: each.owners == 2))
+def test_no_equilibrium_beats_unified_management_nor_that_the_optimum(drawn):
+    loaded = drawn.scenario()
+    one_rate = {"hunting.by_stage": False} if loaded.hunting.by_stage else {}
+    game = Game(alces.load_scenario(loaded, one_rate))
+    slack = STEADY_TOLERANCE * yardstick(loaded, drawn.goal)
+    together = game.worth(game.joint, unified(game, game.joint))
+
+    assert together <= find_optimum(game.scenario, drawn.goal).value + slack, drawn
+    for profile in nash_equilibria(game, thorough=False).profiles:
+        assert game.worth(game.joint, profile) <= together + slack, drawn
+
+
+def twin_value(loaded, goal="profit"):
+    return lasting_value(loaded, goal, twin(loaded, 300))
+
+
+@pytest.mark.parametrize("start", [200, 1300, 4000])
+def test_hunters_who_cannot_hold_the_stock_down_do_not_wait_for_it_to_grow(start):
+    economy = {"discount_rate": 0.03, "meat_price": 45, "browsing_cost": 1330}
+    limited = scenario("biomass", hunting__capacity=0.2, economy=economy, patches__inner__initial_stock=start)
+    summary = alces.solve(limited, path=300).summary
+    at_capacity = twin_value(scenario(limited, landowners__inner__rate=0.2))
+    assert summary["path_value"] >= at_capacity - 1e-3 * abs(at_capacity)
+    assert summary["present_value"] == pytest.approx(summary["path_value"], rel=0.02)
+
+
+def test_fertility_control_makes_up_for_the_hunters_capacity():
+    limited = scenario(
+        "biomass",
+        hunting__capacity=0.1,
+        economy__browsing_cost=2500,
+        fertility_control={"cost": 20_000, "effect": 0.02},
+        landowners__inner__rate=0.1,
+    )
+    levels = [scenario(limited, landowners__inner__fertility_control=level) for level in (0, 15, 30)]
+    best_tried = max(long_run(each).values[goal_row(limited, "profit")] for each in levels)
+    assert alces.solve(limited).summary["value"] >= best_tried
+
+
+def test_a_discounted_optimum_is_one_that_the_law_lets_the_herd_reach():
+    capped = scenario(
+        "hedmark",
+        moose={"bull_measure": "number", "bull_effect": 0.013, "density_measure": "last_autumn"},
+        hunting={"by_stage": False, "max_rate": 0.05},
+        economy={"discount_rate": 0.04, "traffic_cost": 1330},
+        landowners__inner__rate=0.05,
+    )
+    best = find_optimum(capped, "social")
+    assert best.value == pytest.approx(long_run(capped).values[goal_row(capped, "social")])
+
+
+def test_a_herd_that_does_not_pay_is_shot_out_once_and_nobody_hunts_there_again():
+    loaded = scenario(
+        "koppang",
+        moose={"max_fecundity": 1.13, "summer_survival": 0.92, "winter_survival": 0.94},
+        economy={"discount_rate": 0.027, "browsing_cost": 918, "hunting_day_cost": 134},
+        hunting__catchability=0.0005,
+    )
+    shot_out = twin_value(scenario(loaded, landowners__all={"rule": "proportional", "rate": 1}))
+    assert alces.solve(loaded, path=10).summary["path_value"] == pytest.approx(shot_out, rel=1e-3)
+
+
+def test_a_path_pays_for_no_hunting_once_the_herd_is_gone():
+    economy = {"discount_rate": 0.5, "hunting_day_cost": 100}
+    impatient = scenario("koppang", economy=economy, hunting__catchability=0.001)
+    years = optimal_path(impatient, "profit", 30)
+    assert years[1:, goal_row(impatient, "profit")] == pytest.approx(0, abs=1)
