@@ -1,5 +1,13 @@
 """The errors that alces raises on purpose."""
 
+_SIGNS_OF_NO_MEMORY = (
+    "cannot allocate memory",
+    "failed to map segment",
+    "cannot map zero-fill pages",
+    "can't start new thread",
+    "bad_alloc",
+)
+
 
 class AlcesError(Exception):
     """A failure that has been explained. The command line prints it and exits with 1.
@@ -32,3 +40,24 @@ class SolverError(AlcesError):
         >>> issubclass(alces.SolverError, alces.AlcesError)
         True
     """
+
+
+class SaveError(AlcesError):
+    """A result was made but could not be saved. It is in `result`."""
+
+    def __init__(self, message: str, result: object = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Libraries written in C report it in many ways, and others wrap it in errors of their own."""
+    while error is not None:
+        if isinstance(error, MemoryError):
+            return True
+        if isinstance(error, OSError | ImportError | RuntimeError):
+            text = str(error).casefold()
+            if any(sign in text for sign in _SIGNS_OF_NO_MEMORY):
+                return True
+        error = error.__cause__ or error.__context__
+    return False

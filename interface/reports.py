@@ -5,7 +5,7 @@ from pathlib import Path
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
-from alces.analysis.results.folders import PathArg, write_atomically
+from alces.analysis.results.files import PathArg, write_atomically
 from alces.analysis.results.loading import load_results
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import FIGURE_KINDS, REPORT_FILE

@@ -86,7 +86,7 @@ class Management:
                 if stage not in stock:
                     raise ValueError(f"{stage!r} is not one of the stages {', '.join(stock)}")
             return {stage: self._checked(number) for stage, number in wanted.items()}
-        except AlcesError:
+        except (AlcesError, MemoryError):
             raise
         except Exception as error:
             raise InputError(self._failure(owner, error)) from error

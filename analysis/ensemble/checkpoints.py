@@ -1,49 +1,54 @@
-"""Finished blocks on disk, so that an interrupted run can be resumed."""
+"""Finished jobs on disk, so that interrupted work can be resumed."""
 
-import io
-import json
-import zipfile
-from dataclasses import fields
+import logging
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from alces.abm.errors import AlcesError
+from alces.analysis.ensemble.packing import UnpackableError, pack, unpack
+from alces.analysis.results.files import BLOCKS, write_atomically
+from alces.analysis.results.folders import discard_blocks
 
-from alces.analysis.ensemble.tally import Block, Moments, Summary
-from alces.analysis.results.folders import BLOCKS, UNFINISHED, write_atomically
+logger = logging.getLogger("alces")
 
 
 class Checkpoints:
-    """`identity` is everything that decides the numbers; it is written with the first block."""
+    """A job is known by its place in the order of all jobs, and by `work`: a digest of all that decides the numbers."""
 
-    def __init__(self, folder: Path, identity: dict[str, Any]) -> None:
-        self._folder, self._identity = folder, identity
+    def __init__(self, folder: Path, work: str, resumed: bool) -> None:
+        self.has_written = False
+        self._folder = folder
+        self._work = work
+        self._resumed = resumed
+        self._has_warned = False
 
-    def _path(self, block: int) -> Path:
-        return self._folder / BLOCKS / f"{block:06d}.npz"
+    def _path(self, number: int) -> Path:
+        return self._folder / BLOCKS / f"{number:06d}.npz"
 
-    def has(self, block: int) -> bool:
-        """False for a damaged file too, which is then simply made again."""
+    def read(self, number: int) -> Any:
+        """None also for a damaged file or one of other work, which is then simply made again."""
+        if not self._resumed:
+            return None
         try:
-            with zipfile.ZipFile(self._path(block)) as archive:
-                return archive.testzip() is None
-        except (OSError, zipfile.BadZipFile):
-            return False
+            work, place, value = unpack(self._path(number).read_bytes())
+        except MemoryError:
+            raise
+        except Exception:  # damage can show as almost any error
+            return None
+        return value if (work, place) == (self._work, number) else None
 
-    def write(self, number: int, block: Block) -> None:
-        if not (self._folder / UNFINISHED).exists():
-            write_atomically(self._folder / UNFINISHED, json.dumps(self._identity, indent=1).encode())
-        arrays: dict[str, Any] = {"each": block.outcomes, "sample": block.sample}
-        arrays["census_keys"] = np.array(json.dumps(block.census_keys))
-        for part in fields(Summary):
-            moments = getattr(block.summary, part.name)
-            arrays[part.name] = np.array([moments.mean, moments.squares])
-        buffer = io.BytesIO()
-        np.savez(buffer, **arrays)
-        write_atomically(self._path(number), buffer.getvalue())
-
-    def read(self, number: int) -> Block:
-        with np.load(self._path(number), allow_pickle=False) as arrays:
-            each = arrays["each"]
-            summary = Summary(*(Moments(each.shape[-1], *arrays[part.name]) for part in fields(Summary)))
-            return Block(summary, each, arrays["sample"], list(map(tuple, json.loads(str(arrays["census_keys"])))))
+    def write(self, number: int, value: object) -> None:
+        """The work goes on if this fails, since its answer can still be printed."""
+        try:
+            content = pack((self._work, number, value))
+        except UnpackableError:
+            return  # a job that failed, or one that returns rules, is made again
+        if not self._resumed and not self.has_written:
+            discard_blocks(self._folder)
+        try:
+            write_atomically(self._path(number), content)
+            self.has_written = True
+        except AlcesError as error:
+            if not self._has_warned:
+                logger.warning(f"{error} The work goes on, but what is not saved cannot be resumed.")
+            self._has_warned = True

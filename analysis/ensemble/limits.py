@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import psutil
 
 from alces.abm.errors import InputError
 from alces.abm.rules.base import is_replanning
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.memory import free_memory
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import OUTCOMES
 from alces.analysis.ensemble.workers import Workers
+from alces.analysis.solver.room import free_in_one_process
 
 logger = logging.getLogger("alces")
 
@@ -65,15 +66,18 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
 
 def _check_room_for_agents(stocks: np.ndarray, at_once: int, log: bool) -> None:
     peak = float(stocks.max())
-    needed = _SUMMER_PEAK * peak * _BYTES_PER_AGENT * at_once
-    if log:
-        needed += _LIVES_PER_AGENT_YEAR * stocks.sum() * _BYTES_PER_LOGGED_LIFE
-    free = psutil.virtual_memory().available
-    if needed > _USABLE_SHARE * free:
-        raise InputError(
-            f"{peak:,.0f} agents in each of {at_once} workers need about {needed / _GB:,.1f} GB of memory, and "
-            f"{free / _GB:.1f} GB is free. Use --engine cohorts, or lower scale."
-        )
+    one_herd = _SUMMER_PEAK * peak * _BYTES_PER_AGENT
+    logged = _LIVES_PER_AGENT_YEAR * stocks.sum() * _BYTES_PER_LOGGED_LIFE if log else 0
+    demands = [
+        (f"each of {at_once} workers", one_herd * at_once + logged, free_memory()),
+        ("one process", one_herd + logged, free_in_one_process()),
+    ]
+    for where, needed, free in demands:
+        if needed > _USABLE_SHARE * free:
+            raise InputError(
+                f"{peak:,.0f} agents in {where} need about {needed / _GB:,.1f} GB of memory, and "
+                f"{free / _GB:.1f} GB is free. Use --engine cohorts, or lower scale."
+            )
 
 
 def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_once: int) -> None:
@@ -102,7 +106,7 @@ def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, 
     largest = max(setups, key=_animals)
     outcomes = len(OUTCOMES) * (len(largest.scenario.patches) + 1) * settings.replicates * kept
     needed = _BYTES_PER_OUTCOME * outcomes
-    if needed > _USABLE_SHARE * psutil.virtual_memory().available:
-        raise InputError(f"So many replicates would need about {needed / _GB:,.0f} GB of memory; lower --replicates.")
+    if needed > _USABLE_SHARE * min(free_memory(), free_in_one_process()):
+        raise InputError(f"So many replicates would need about {needed / _GB:,.1f} GB of memory; lower --replicates.")
     all_together = replace(settings, replicates=settings.replicates * len(setups))
     check_size(largest, all_together, workers, np.full(settings.years, _animals(largest)))

@@ -1,7 +1,6 @@
 """Running all the blocks of one ensemble, or of several side by side."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +8,6 @@ import numpy as np
 
 from alces.abm.errors import AlcesError
 from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.checkpoints import Checkpoints
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import OUTCOMES, Block, Summary
@@ -23,35 +21,18 @@ class Ensemble:
     census_keys: list[tuple[str, str, int]]
 
 
-def _blocks(setup: Setup, settings: Settings, workers: Workers, checkpoints: Checkpoints | None) -> Iterator[Block]:
-    """In order: from the checkpoints where they have them, and otherwise made and saved."""
-    numbers = range(settings.blocks)
-    saved = {number for number in numbers if checkpoints.has(number)} if checkpoints else set()
-    jobs = (partial(run_block, setup, settings, number) for number in numbers if number not in saved)
-    with closing(workers.map(jobs, settings.blocks - len(saved))) as fresh:
-        for number in numbers:
-            if checkpoints and number in saved:
-                yield checkpoints.read(number)
-                continue
-            block = next(fresh)
-            if checkpoints:
-                checkpoints.write(number, block)
-            yield block
-        next(fresh, None)  # lets the pool end in order, so that it can be used again
-
-
 def run_ensemble(
     setup: Setup,
     settings: Settings,
     workers: Workers,
     progress: Progress | None = None,
-    checkpoints: Checkpoints | None = None,
 ) -> Ensemble:
     summary = None
     samples = []
     if progress:
         progress(0, settings.replicates)
-    for block in _blocks(setup, settings, workers, checkpoints):
+    jobs = (partial(run_block, setup, settings, number) for number in range(settings.blocks))
+    for block in workers.map(jobs, settings.blocks):
         summary = block.summary if summary is None else summary + block.summary
         if block.sample.size:
             samples.append(block.sample)

@@ -10,6 +10,7 @@ from alces.abm.errors import InputError
 CONFIDENCE = 0.95
 # The twin's values are iterated to about this precision.
 _ROUNDING = 1e-6
+DEFAULT_TOLERANCE = 0.02
 
 
 def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:

@@ -1,96 +1,82 @@
-"""Running jobs in order: here, in local processes, or on a Dask cluster."""
+"""Running jobs in order, here or elsewhere, unless they were finished before."""
 
-import os
-import signal
-import threading
-import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable
+from contextlib import ExitStack
+from functools import partial
 from typing import Any, TypeVar
 
 import loky
-import numpy as np
-import psutil
 
-from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.numbers import whole_number
-from alces.abm.version import VERSION
+from alces.analysis.ensemble.checkpoints import Checkpoints
+from alces.analysis.ensemble.own_chance import ChanceWatch, run_seeded
+from alces.analysis.ensemble.pools import Cluster, Pool, local_pool
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 MOST_WORKERS = 1024
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_QUEUED_PER_WORKER = 3
+_HERE = Pool(submit=lambda job: job, wait_for=lambda job: job(), capacity=0)
 
 
-def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
-
-    def watch() -> None:
-        try:
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
-        finally:
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _versions() -> str:
-    return f"alces {VERSION} and NumPy {np.__version__}"
+def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
+    return job(), False
 
 
 class Workers:
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
         self.count = loky.cpu_count() if count is None else whole_number("workers", count, 1, MOST_WORKERS)
         self.scheduler = scheduler
+        self.checkpoints: Checkpoints | None = None
+        self.watch: ChanceWatch | None = None
+        """Only where users' own rules take part."""
+        self._cluster = Cluster(scheduler) if scheduler else None
+        self._jobs_so_far = 0
 
     def map(self, jobs: Iterable[Callable[[], T]], total: int) -> Generator[T, None, None]:
         """Results come in the jobs' order, so sums over them do not depend on who finished first."""
-        if self.scheduler is None and min(self.count, total) <= 1:
-            yield from (job() for job in jobs)
-            return
-        with self._cluster() if self.scheduler else self._processes() as (submit, capacity):
-            pending: deque[Any] = deque()
-            for job in jobs:
-                pending.append(submit(job))
-                if len(pending) >= 3 * capacity:
-                    yield pending.popleft().result()
+        first = self._jobs_so_far
+        self._jobs_so_far += total
+        with ExitStack() as stack:
+            pool = None
+            pending: deque[Callable[[], T]] = deque()
+            for number, job in enumerate(jobs, start=first):
+                saved = self.checkpoints.read(number) if self.checkpoints else None
+                if saved:
+                    pending.append(partial(self._noted, *saved))
+                else:
+                    pool = pool or self._open_pool(stack, total)
+                    future = pool.submit(self._watched(job, number))
+                    pending.append(partial(self._collect, pool, future, number))
+                if len(pending) >= _QUEUED_PER_WORKER * (pool or _HERE).capacity:
+                    yield pending.popleft()()
             while pending:
-                yield pending.popleft().result()
+                yield pending.popleft()()
 
-    @contextmanager
-    def _processes(self) -> Iterator[tuple[Callable, int]]:
-        # Loky starts fresh interpreters on every system, and can send them functions from a notebook.
-        pool = loky.get_reusable_executor(
-            self.count, timeout=30, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        try:
-            yield pool.submit, self.count
-        except BaseException as error:
-            pool.shutdown(wait=True, kill_workers=True)
-            if isinstance(error, loky.BrokenProcessPool):
-                raise AlcesError("A worker process died, perhaps for lack of memory. Try fewer --workers.") from error
-            raise
+    def repeat_first(self, job: Callable[[], T]) -> T:
+        """Run a job here, with the global generators as the very first job had them."""
+        return self._noted(*self._watched(job, 0)())
 
-    @contextmanager
-    def _cluster(self) -> Iterator[tuple[Callable, int]]:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError("--scheduler needs Dask: install alces with its `cluster` extra.") from None
-        try:
-            client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at {self.scheduler}: {error}") from None
-        with client:
-            try:
-                client.wait_for_workers(1, timeout=60)
-                others = set(client.run(_versions).values()) - {_versions()}
-            except (TimeoutError, ImportError) as error:
-                raise AlcesError(f"The scheduler has no worker that can run alces: {error}") from None
-            if others:
-                raise AlcesError(f"A Dask worker has {others.pop()}, but this machine has {_versions()}.")
-            yield (lambda job: client.submit(job, pure=False)), sum(client.nthreads().values())
+    def _open_pool(self, stack: ExitStack, total: int) -> Pool:
+        if self._cluster:
+            return stack.enter_context(self._cluster.pool())
+        if min(self.count, total) <= 1:
+            return _HERE
+        return stack.enter_context(local_pool(self.count))
+
+    def _watched(self, job: Callable[[], T], number: int) -> Callable[[], tuple[T, bool]]:
+        if self.watch is None:
+            return partial(_run_unwatched, job)
+        return partial(run_seeded, job, (number + 1, self.watch.seed))
+
+    def _collect(self, pool: Pool, future: Any, number: int) -> Any:
+        outcome = pool.wait_for(future)
+        if self.checkpoints:
+            self.checkpoints.write(number, outcome)
+        return self._noted(*outcome)
+
+    def _noted(self, result: T, drew_globally: bool) -> T:
+        if self.watch and drew_globally:
+            self.watch.draws_globally = True
+        return result

@@ -32,6 +32,7 @@ from alces.analysis.keys.work import FIT
 from alces.analysis.results.again import command_line
 from alces.analysis.results.folders import PathArg
 from alces.analysis.results.result import Result
+from alces.analysis.solver.interrupts import interruptible
 
 # From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
 REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
@@ -49,6 +50,7 @@ class _FitOptions:
     seed: int
 
 
+@interruptible()
 def fit(
     files: Sequence[PathArg] | PathArg,
     area: str | int | None = None,

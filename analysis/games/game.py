@@ -6,7 +6,8 @@ from dataclasses import asdict
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.study import open_study
+from alces.analysis.ensemble.workers import Progress
 from alces.analysis.games.answers import GameStudy
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import findings
@@ -14,6 +15,7 @@ from alces.analysis.games.instruments import Levels
 from alces.analysis.games.questions import GameQuestions, check_answerable, checked_game, checked_questions
 from alces.analysis.games.solutions import Solution
 from alces.analysis.results.again import command_line
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
@@ -38,6 +40,9 @@ def game(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: PathArg | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """The unified optimum and the Nash equilibria in fixed rates, with the side payments between them.
@@ -58,6 +63,9 @@ def game(
         seed: Makes the ensembles repeatable. By default a new one is drawn, and recorded in the result.
         workers: The number of processes; one for each core by default.
         scheduler: The address of a Dask scheduler to run on instead.
+        out: A folder for the results. Finished work is saved there as it comes.
+        overwrite: Replace the results that `out` already holds.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the number of steps done, and their total.
 
     Returns:
@@ -73,36 +81,39 @@ def game(
         0.13
     """
     loaded = load_scenario(scenario)
-    pool = Workers(workers, scheduler)
-    played, warnings = checked_game(loaded)
-    questions = checked_questions(
-        played,
-        leaders=leaders,
-        chance=chance,
-        learn=learn,
-        tournament=tournament,
-        instruments=instruments,
-        migration=migration,
-        replicates=replicates,
-    )
-    if replicates is None:
-        replicates = DEFAULT_REPLICATES
-    settings = Settings.checked("cohorts", replicates, years, burn_in, seed)
-    check_answerable(played, questions)
-    if questions.need_ensembles:
-        check_setups([Solution(played, played.present).setup()], settings, pool, kept=_ENSEMBLES_KEPT)
+    with open_study("game", workers, scheduler, out, overwrite, resume) as study:
+        played, warnings = checked_game(loaded)
+        questions = checked_questions(
+            played,
+            leaders=study.recall("leaders", leaders or None, ()),
+            chance=study.recall("chance", chance or None, False),
+            learn=study.recall("learn", learn),
+            tournament=study.recall("tournament", tournament or None, False),
+            instruments=study.recall("instruments", instruments or None, ()),
+            migration=study.recall("migration", migration or None, False),
+            replicates=replicates,
+        )
+        settings = study.settings("cohorts", replicates, years, burn_in, seed, {"cohorts": DEFAULT_REPLICATES})
+        check_answerable(played, questions)
+        if questions.need_ensembles:
+            check_setups([Solution(played, played.present).setup()], settings, study.pool, kept=_ENSEMBLES_KEPT)
+        recorded = asdict(settings) if questions.need_ensembles else {}
+        finished = study.begin(loaded, recorded, **asdict(questions))
+        if finished:
+            return finished
 
-    answers = GameStudy(played, questions, settings, pool, progress).answers()
-    return Result(
-        command="game",
-        scenario=loaded,
-        settings=asdict(settings) if questions.need_ensembles else {},
-        tables=answers.tables,
-        summary=plain(answers.summary),
-        findings=findings(played, answers.solutions, answers.tables, answers.summary),
-        warnings=warnings + game_caveats(played, questions, answers),
-        again=_again(questions, settings),
-    )
+        answers = GameStudy(played, questions, settings, study.pool, progress).answers()
+        result = Result(
+            command="game",
+            scenario=loaded,
+            settings=recorded,
+            tables=answers.tables,
+            summary=plain(answers.summary),
+            findings=findings(played, answers.solutions, answers.tables, answers.summary),
+            warnings=warnings + game_caveats(played, questions, answers),
+            again=_again(questions, settings),
+        )
+        return study.finish(result)
 
 
 def _again(questions: GameQuestions, settings: Settings) -> str:

@@ -19,6 +19,7 @@ from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import listed
+from alces.analysis.solver.interrupts import interruptible
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class ReproductionSummary:
     """The cells that are not reproduced, and have no stated reason."""
 
 
+@interruptible()
 def reproduce(
     paper: str | None = None,
     overrides: Mapping[str, Any] | None = None,

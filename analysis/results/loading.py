@@ -9,9 +9,10 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import parse_scenario
-from alces.analysis.results.folders import MANIFEST, UNFINISHED, PathArg, read_json
+from alces.analysis.results.files import MANIFEST, UNFINISHED, PathArg, is_inside, read_json
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import FORMAT_VERSION, SCENARIO_FILE
+from alces.analysis.results.swap import Swap
 
 
 def load_results(folder: PathArg) -> Result:
@@ -29,16 +30,32 @@ def load_results(folder: PathArg) -> Result:
         'control'
     """
     folder = Path(folder)
-    if not (folder / MANIFEST).exists():
+    swap = Swap(folder)
+    while True:  # again, if another process replaced files meanwhile
+        stage = swap.stage()
+        try:
+            result = _read(folder)
+        except InputError:
+            if swap.stage() == stage:
+                raise
+        else:
+            if swap.stage() == stage:
+                return result
+
+
+def _read(folder: Path) -> Result:
+    manifest = Swap(folder).place_of(MANIFEST)
+    if not manifest.exists():
         if (folder / UNFINISHED).exists():
             raise InputError(f"{folder} holds an unfinished run. Run its command again with --resume.")
         raise InputError(f"{folder} holds no alces results: there is no {MANIFEST} in it.")
-    saved = read_json(folder / MANIFEST)
+    saved = read_json(manifest)
     if saved.get("format_version") != FORMAT_VERSION:
         raise InputError(f"{folder} has format version {saved.get('format_version')}; upgrade alces to read it.")
 
-    with _blaming(folder / MANIFEST):
+    with _blaming(manifest):
         text = saved["scenario_toml"]
+        attachments = [_confined(folder, name) for name in saved["attachments"]]
         return Result(
             command=saved["command"],
             scenario=parse_scenario(text.encode(), SCENARIO_FILE) if text else None,
@@ -49,8 +66,13 @@ def load_results(folder: PathArg) -> Result:
             warnings=saved["warnings"],
             again=saved["again"],
             versions=saved["versions"],
-            attachments={Path(name).name: _attachment(folder, name) for name in saved["attachments"]},
+            attachments={name: _attachment(folder, name) for name in attachments},
+            request=saved.get("request", {}),
         )
+
+
+def _confined(folder: Path, name: str) -> str:
+    return name if is_inside(folder, name) else Path(name).name
 
 
 class _DamagedFileError(InputError):
@@ -68,12 +90,12 @@ def _blaming(file: Path) -> Iterator[None]:
 
 
 def _table(folder: Path, name: str) -> pd.DataFrame:
-    file = folder / Path(f"{name}.parquet").name
+    file = Swap(folder).place_of(Path(f"{name}.parquet").name)
     with _blaming(file):
         return pd.read_parquet(io.BytesIO(file.read_bytes()))
 
 
 def _attachment(folder: Path, name: str) -> str:
-    file = folder / Path(name).name
+    file = Swap(folder).place_of(name)
     with _blaming(file):
         return file.read_text(encoding="utf-8")

@@ -12,7 +12,7 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
 from alces.abm.scenario import Scenario
 from alces.abm.version import VERSION
-from alces.analysis.results.folders import PathArg
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.presenter import presenter
 from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES, save
 from alces.analysis.results.values import plain
@@ -44,6 +44,7 @@ class Result:
         again: The command line that makes it again, from inside its folder.
         versions: Of alces and its libraries.
         attachments: Further input files that `again` needs, by name.
+        request: What was asked for beyond `settings`, for `resume` to check.
 
     Example:
         >>> result = alces.solve("hedmark")
@@ -63,6 +64,7 @@ class Result:
     again: str
     versions: dict[str, str] = field(default_factory=versions)
     attachments: dict[str, str] = field(default_factory=dict)
+    request: dict[str, Any] = field(default_factory=dict)
 
     @property
     def rows(self) -> pd.DataFrame:

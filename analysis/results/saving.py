@@ -1,26 +1,25 @@
 """Saving a result as a folder of JSON, CSV, Parquet and PNG."""
 
 import json
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from alces.abm.errors import AlcesError, SaveError
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.results.folders import (
-    MANIFEST,
-    UNFINISHED,
-    PathArg,
-    check_free,
-    discard_unfinished,
-    read_json,
-    write_atomically,
-)
+from alces.analysis.results.files import MANIFEST, PathArg, WriteError, is_inside, read_json
+from alces.analysis.results.folders import ResultsFolder, discard_unfinished
 from alces.analysis.results.presenter import presenter
+from alces.analysis.results.stopping import how_to_resume
+from alces.analysis.results.swap import Swap
 from alces.analysis.results.values import plain
 
 if TYPE_CHECKING:
     from alces.analysis.results.result import Result
+
+logger = logging.getLogger("alces")
 
 FORMAT_VERSION = 1
 SCENARIO_FILE = "scenario.toml"
@@ -66,6 +65,7 @@ def _manifest(result: "Result", files: list[str]) -> bytes:
         "again": result.again,
         "seed": result.settings.get("seed"),
         "settings": result.settings,
+        "request": result.request,
         "summary": result.summary,
         "findings": result.findings,
         "warnings": result.warnings,
@@ -88,21 +88,60 @@ def _earlier_files(folder: Path) -> set[str]:
     for name in saved:
         if name.endswith(".png"):
             files |= {f"{name.removesuffix('.png')}.{kind}" for kind in FIGURE_KINDS}
-    return files
+    return {name for name in files if is_inside(folder, name)}
+
+
+def _without_users_files(files: dict[str, bytes], earlier: set[str], folder: Path) -> dict[str, bytes]:
+    """A file of the user's may have a name that is needed. It stays if it is the same, or else gets another name."""
+    needed = {}
+    for name, content in files.items():
+        if not is_inside(folder, name):
+            raise AlcesError(f"Cannot write {name}: it would lie outside {folder}.")
+        path = folder / name
+        if name not in earlier and path.is_file():
+            if path.read_bytes() == content:
+                continue
+            _set_aside(path)
+        needed[name] = content
+    return needed
+
+
+def _set_aside(path: Path) -> None:
+    aside = path
+    while aside.exists():
+        aside = aside.with_stem(f"{aside.stem}-yours")
+    path.rename(aside)
+    logger.warning(f"The results need the name {path}, so your file is now {aside}.")
+
+
+def _replace_results(folder: Path, result: "Result") -> None:
+    swap = Swap(folder)
+    try:
+        swap.settle()
+        earlier = _earlier_files(folder)
+        files = _without_users_files(_files(result), earlier, folder)
+        swap.replace(sorted(earlier), files, _manifest(result, list(files)))
+    except OSError as error:
+        raise WriteError(Path(error.filename or folder), error) from None
+
+
+def save_in(folder: ResultsFolder, result: "Result") -> None:
+    """In a folder that is already held. If this fails, the folder has what it had, and the error has the result."""
+    if folder.saved is result:
+        return
+    try:
+        _replace_results(folder.path, result)
+    except Exception as error:
+        cause = str(error) if isinstance(error, AlcesError) else f"Cannot save in {folder.path}: {error!r}."
+        advice = f" {how_to_resume(has_folder=True)}" if folder.has_own_blocks else ""
+        failure = SaveError(cause + advice, result)
+        failure.add_note("The result is in this error's `result`.")
+        raise failure from error
+    folder.saved = result
+    discard_unfinished(folder.path)
 
 
 def save(result: "Result", folder: PathArg, overwrite: bool) -> Path:
-    folder = check_free(folder, overwrite)
-    earlier = _earlier_files(folder)
-    files = _files(result)
-    # The manifest is what makes a folder count as finished, so it goes first and comes back last.
-    if earlier and not (folder / UNFINISHED).exists():
-        write_atomically(folder / UNFINISHED, json.dumps({"program": "alces"}).encode())
-    (folder / MANIFEST).unlink(missing_ok=True)
-    for name in earlier - set(files):
-        (folder / Path(name).name).unlink(missing_ok=True)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    write_atomically(folder / MANIFEST, _manifest(result, list(files)))
-    discard_unfinished(folder)
-    return folder
+    with ResultsFolder(folder, overwrite) as held:
+        save_in(held, result)
+    return held.path

@@ -1,9 +1,12 @@
 """IPOPT, as every optimisation here uses it."""
 
+from functools import cache
 from typing import Any
 
 import casadi
 import numpy as np
+
+from alces.analysis.solver.room import MB, free_in_one_process
 
 # A small first barrier keeps IPOPT near its start, so that different starts find different optima.
 _IPOPT = {
@@ -19,11 +22,39 @@ _IPOPT = {
 }
 _QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
 _NEAR_A_BOUND = 1e-6
+_MB_TO_LOAD = 200
+
+
+class _Ipopt:
+    """IPOPT reports Ctrl-C and a lack of memory as it does a start that failed. Here they are raised."""
+
+    def __init__(self, solver: Any) -> None:
+        self._solver = solver
+
+    def __call__(self, **arguments: Any) -> Any:
+        found = self._solver(**arguments)
+        status = self.stats()["return_status"]
+        if status == "NonIpopt_Exception_Thrown":
+            raise KeyboardInterrupt
+        if status == "Insufficient_Memory":
+            raise MemoryError
+        return found
+
+    def stats(self) -> dict[str, Any]:
+        return self._solver.stats()
+
+
+@cache
+def _check_room_to_load() -> None:
+    """Its linear algebra would try for ever to get its buffers."""
+    if free_in_one_process() < _MB_TO_LOAD * MB:
+        raise MemoryError("There is no room to load IPOPT.")
 
 
 def ipopt(problem: dict[str, Any], **options: float | str) -> Any:
     """A solver for CasADi's description of a problem: x, f, and perhaps g and p."""
-    return casadi.nlpsol("solver", "ipopt", problem, {"ipopt": _IPOPT | options, **_QUIET})
+    _check_room_to_load()
+    return _Ipopt(casadi.nlpsol("solver", "ipopt", problem, {"ipopt": _IPOPT | options, **_QUIET}))
 
 
 def converged(solver: Any) -> bool:

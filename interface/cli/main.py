@@ -5,11 +5,17 @@ import logging
 import sys
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, NoReturn
 
 import typer
 
 import alces
+from alces.analysis.results.again import read_back
+from alces.analysis.results.stopping import how_to_resume
+from alces.analysis.solver.interrupts import interruptible
+from alces.cli import ulimit
+from alces.cli.output import holding_folders
 from alces.commands.registry import commands
 
 _FAILED = 1
@@ -31,23 +37,39 @@ def _alces(
     """
 
 
+def _as_meant(value: object) -> object:
+    """With the characters that a saved command spells out."""
+    if isinstance(value, list | tuple):
+        return [_as_meant(each) for each in value]
+    if isinstance(value, str | Path):
+        return type(value)(read_back(str(value)))
+    return value
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise typer.Exit(status) from None
+
+
 def _explained(command: Callable[..., None]) -> Callable[..., None]:
     """One message and an exit status in place of a traceback."""
 
     @wraps(command)
     def guarded(**options: object) -> None:
+        advice = f" {how_to_resume(bool(options['out']))}" if "resume" in options else ""
         try:
-            command(**options)
-        except alces.AlcesError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            status = _BAD_INPUT if isinstance(error, alces.InputError) else _FAILED
-            raise typer.Exit(status) from None
+            if "out" in options:
+                ulimit.check_room_for_libraries()
+            with interruptible(), holding_folders():
+                command(**{name: _as_meant(value) for name, value in options.items()})
         except KeyboardInterrupt:
-            message = "Interrupted."
-            if "resume" in options and options["out"]:
-                message += " Add --resume to go on from here."
-            print(message, file=sys.stderr)
-            raise typer.Exit(_FAILED) from None
+            _stop(f"Interrupted.{advice}", _FAILED)
+        except alces.AlcesError as error:
+            _stop(f"Error: {error}", _BAD_INPUT if isinstance(error, alces.InputError) else _FAILED)
+        except Exception as error:
+            if not ulimit.ran_out_of_memory(error):
+                raise
+            _stop(f"Error: Out of memory. Allow more, or use fewer --workers or a smaller problem.{advice}", _FAILED)
 
     return guarded
 
@@ -73,5 +95,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    ulimit.reserve_little()
     logging.basicConfig(format="%(message)s")
     app(prog_name="alces")

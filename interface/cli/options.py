@@ -13,7 +13,7 @@ OwnRules = Annotated[
     Option("--rule", metavar="OWNER=FILE.py:NAME", help="Give a landowner a rule of your own. Runs that file."),
 ]
 Ranges = Annotated[list[str] | None, Option("--vary", metavar="KEY=LOW:HIGH", help="A key and its range. Repeatable.")]
-Tolerance = Annotated[str, Option(metavar="SHARE", help="Largest gap that counts as agreement.")]
+Tolerance = Annotated[str | None, Option(metavar="SHARE", help="Largest gap that counts as agreement (2%).")]
 Replicates = Annotated[int | None, Option(metavar="N", help="How many replicates.")]
 Years = Annotated[int | None, Option(metavar="N", help="Years, burn-in included (100).")]
 BurnIn = Annotated[int | None, Option(metavar="N", help="First years left out of means (30%).")]
@@ -24,3 +24,4 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask schedul
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Save tables and figures here.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in DIR.")]
+Resume = Annotated[bool, Option("--resume", help="Go on with the work in DIR.")]

@@ -2,13 +2,23 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from alces.analysis.ensemble.workers import Progress
+    from alces.analysis.results.folders import ResultsFolder
     from alces.analysis.results.result import Result
+
+
+class _Claims(NamedTuple):
+    stack: ExitStack
+    folders: dict[Path, "ResultsFolder"]
+
+
+_claims: ContextVar[_Claims] = ContextVar("claims")
 
 
 @contextmanager
@@ -39,28 +49,55 @@ def progress_bar(title: str) -> Iterator["Progress"]:
 
 
 @contextmanager
-def working(title: str, out: Path | None, overwrite: bool) -> Iterator["Progress"]:
-    """A progress bar, after a check that the result can be saved, so that no work is wasted."""
-    from alces.analysis.results.folders import check_free
+def holding_folders() -> Iterator[None]:
+    """Around a command. A folder that it claims stays locked until the end."""
+    with ExitStack() as stack:
+        token = _claims.set(_Claims(stack, {}))
+        stack.callback(_claims.reset, token)
+        yield
 
-    if out:
-        check_free(out, overwrite)
+
+def claim(out: Path | None, overwrite: bool, resume: bool = False) -> "ResultsFolder | None":
+    """Lock the folder and try it, so that no work is wasted."""
+    from alces.analysis.results.folders import ResultsFolder, check_resume
+
+    check_resume(out, overwrite, resume)
+    if out is None:
+        return None
+    claims = _claims.get()
+    if out not in claims.folders:
+        claims.folders[out] = claims.stack.enter_context(ResultsFolder(out, overwrite, resume))
+    return claims.folders[out]
+
+
+@contextmanager
+def working(title: str, out: Path | None, overwrite: bool) -> Iterator["Progress"]:
+    """A progress bar for a command that cannot be resumed, once its folder is claimed."""
+    claim(out, overwrite)
     with progress_bar(title) as progress:
         yield progress
 
 
-def print_result(result: "Result", json: bool, out: Path | None) -> None:
+def _print(result: "Result", json: bool) -> None:
+    print(result.to_json() if json else result, flush=True)
     if json:
-        print(result.to_json())
         for warning in result.warnings:
             print(f"Warning: {warning}", file=sys.stderr)
-    else:
-        print(result)
-    if out:
-        print(f"Saved in {out}. For a report: alces report {out}", file=sys.stderr)
+
+
+def _save(result: "Result", folder: "ResultsFolder") -> None:
+    from alces.analysis.results.saving import save_in
+
+    save_in(folder, result)
+    name = f'"{folder.path}"' if " " in str(folder.path) else folder.path
+    print(f"Saved in {folder.path}. For a report: alces report {name}", file=sys.stderr)
 
 
 def save_and_print(result: "Result", json: bool, out: Path | None, overwrite: bool) -> None:
-    if out:
-        result.save(out, overwrite=overwrite)
-    print_result(result, json, out)
+    """Printing comes first, and neither is lost if the other fails."""
+    folder = claim(out, overwrite)
+    try:
+        _print(result, json)
+    finally:
+        if folder:
+            _save(result, folder)

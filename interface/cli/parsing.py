@@ -46,6 +46,10 @@ def number(option: str, text: str) -> float:
         raise InputError(f"{option}: {error}.") from None
 
 
+def number_if_given(option: str, text: str | None) -> float | None:
+    return None if text is None else number(option, text)
+
+
 def numbers(option: str, text: str, separator: str = ",") -> list[float]:
     return [number(option, part) for part in text.split(separator)]
 

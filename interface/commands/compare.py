@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from alces.analysis.results.result import Result
 
 _NAMED_OPTION = re.compile(r"(?P<name>[^=]+):(?P<body>[^:]*=.*|\s*)", re.DOTALL)
+# An option without a name is named after its text, and is saved so.
+_NAMED_BY_KEYS = re.compile(r"(?P<name>.+=.*?):(?P<body> [^:=]+=.*|)", re.DOTALL)
 _RULE_IN_FILE = re.compile(r"\.py:\w+$")
 
 
@@ -47,6 +49,7 @@ def compare(
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Compare rules or scenarios under the same winters; by default, five standard rules."""
     base, *others = [parsing.scenario(name, settings) for name in scenarios]
@@ -63,7 +66,8 @@ def compare(
     by_name = dict(alternatives)
     if len(by_name) < len(alternatives):
         raise InputError("Two options have the same name; give each its own.")
-    with output.working("Blocks", out, overwrite) as progress:
+    folder = output.claim(out, overwrite, resume)
+    with output.progress_bar("Blocks") as progress:
         result = alces.compare(
             base,
             by_name or None,
@@ -71,9 +75,11 @@ def compare(
             years=years,
             burn_in=burn_in,
             seed=seed,
-            engine=engine or "cohorts",
+            engine=engine or None,
             workers=workers,
             scheduler=scheduler,
+            out=folder,
+            resume=resume,
             progress=progress,
         )
     output.save_and_print(result, json, out, overwrite)
@@ -93,7 +99,7 @@ def _standard_rules(names: str | None) -> list[_Alternative]:
 
 def _written_option(text: str, settings: list[str] | None) -> _Alternative:
     """`NAME: key=value; OWNER=FILE.py:RULE; scenario=FILE.toml`, where the name may be left out."""
-    named = _NAMED_OPTION.fullmatch(text)
+    named = _NAMED_OPTION.fullmatch(text) or _NAMED_BY_KEYS.fullmatch(text)
     name = named["name"] if named else text
     body = named["body"] if named else text
 

@@ -41,11 +41,13 @@ def game(
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Landowners on their own against unified management, and what makes cooperation pay."""
     loaded = parsing.scenario(scenario, settings)
     levels = _instrument_levels(instrument)
-    with output.working("Steps", out, overwrite) as progress:
+    folder = output.claim(out, overwrite, resume)
+    with output.progress_bar("Steps") as progress:
         result = alces.game(
             loaded,
             leaders=leader or (),
@@ -60,6 +62,8 @@ def game(
             seed=seed,
             workers=workers,
             scheduler=scheduler,
+            out=folder,
+            resume=resume,
             progress=progress,
         )
     output.save_and_print(result, json, out, overwrite)

@@ -18,7 +18,7 @@ def run(
     scenario: options.ScenarioName,
     settings: options.Set = None,
     rule: options.OwnRules = None,
-    tolerance: options.Tolerance = "2%",
+    tolerance: options.Tolerance = None,
     goal: options.Goal = None,
     scales: Annotated[str | None, Option(metavar="1,4,16", help="Test whether the gap shrinks with scale.")] = None,
     log: Annotated[bool, Option("--log", help="Save each animal's life in the first replicate.")] = False,
@@ -32,18 +32,19 @@ def run(
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
-    resume: Annotated[bool, Option("--resume", help="Go on with the run in DIR.")] = False,
+    resume: options.Resume = False,
 ) -> None:
     """Run an ensemble, and set it beside the steady state and the optimum."""
     loaded = parsing.scenario(scenario, settings)
     rules = parsing.own_rules(rule)
-    largest_gap = parsing.number("--tolerance", tolerance)
+    largest_gap = parsing.number_if_given("--tolerance", tolerance)
 
     if scales:
-        if log or resume or goal:
-            raise InputError("--scales cannot be combined with --log, --resume or --goal.")
+        if log or goal:
+            raise InputError("--scales cannot be combined with --log or --goal.")
         sizes = parsing.numbers("--scales", scales)
-        with output.working("Blocks", out, overwrite) as progress:
+        folder = output.claim(out, overwrite, resume)
+        with output.progress_bar("Blocks") as progress:
             result = alces.run_scales(
                 loaded,
                 sizes,
@@ -51,11 +52,13 @@ def run(
                 years=years,
                 burn_in=burn_in,
                 seed=seed,
-                engine=engine or "cohorts",
+                engine=engine or None,
                 rules=rules,
                 tolerance=largest_gap,
                 workers=workers,
                 scheduler=scheduler,
+                out=folder,
+                resume=resume,
                 progress=progress,
             )
         output.save_and_print(result, json, out, overwrite)
@@ -63,7 +66,7 @@ def run(
 
     if log and not out:
         raise InputError("--log needs --out, where the log is saved.")
-    # A run checks and fills its folder itself, block by block, so that it can be resumed.
+    folder = output.claim(out, overwrite, resume)
     with output.progress_bar("Replicates") as progress:
         result = alces.run(
             loaded,
@@ -78,12 +81,11 @@ def run(
             log=log,
             workers=workers,
             scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
+            out=folder,
             resume=resume,
             progress=progress,
         )
-    output.print_result(result, json, out)
+    output.save_and_print(result, json, out, overwrite)
 
 
 def _tables(result: "Result") -> Tables:

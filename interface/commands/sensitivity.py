@@ -17,7 +17,10 @@ def sensitivity(
     scenario: options.ScenarioName,
     settings: options.Set = None,
     vary: options.Ranges = None,
-    method: Annotated[str, Option(metavar="morris|sobol", help="Quick screening, or shares of variance.")] = "morris",
+    method: Annotated[
+        str | None,
+        Option(metavar="morris|sobol", help="Quick screening (the default), or shares of variance."),
+    ] = None,
     samples: Annotated[int | None, Option(metavar="N", help="Morris's paths (20) or Sobol's points (128).")] = None,
     replicates: Annotated[int | None, Option(metavar="N", help="Use ensembles, not the steady state.")] = None,
     years: options.Years = None,
@@ -28,11 +31,13 @@ def sensitivity(
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Rank parameters by their effect on stock, harvest and money."""
     loaded = parsing.scenario(scenario, settings)
     ranges = parsing.ranges(vary)
-    with output.working("Runs", out, overwrite) as progress:
+    folder = output.claim(out, overwrite, resume)
+    with output.progress_bar("Runs") as progress:
         result = alces.sensitivity(
             loaded,
             ranges,
@@ -44,6 +49,8 @@ def sensitivity(
             seed=seed,
             workers=workers,
             scheduler=scheduler,
+            out=folder,
+            resume=resume,
             progress=progress,
         )
     output.save_and_print(result, json, out, overwrite)

@@ -24,10 +24,10 @@ _LIKE_A_NUMBER = re.compile(r"[-\d., ]+%?")
 
 def sweep(
     scenario: options.ScenarioName,
-    vary: Annotated[list[str], Option(metavar="KEY=LOW:HIGH[:N]", help="Or KEY=A,B,C. Once or twice.")],
+    vary: Annotated[list[str] | None, Option(metavar="KEY=LOW:HIGH[:N]", help="Or KEY=A,B,C. Once or twice.")] = None,
     settings: options.Set = None,
     rule: options.OwnRules = None,
-    tolerance: options.Tolerance = "2%",
+    tolerance: options.Tolerance = None,
     replicates: options.Replicates = None,
     years: options.Years = None,
     burn_in: options.BurnIn = None,
@@ -38,16 +38,20 @@ def sweep(
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Vary one or two keys, with deterministic and stochastic results side by side."""
     loaded = parsing.scenario(scenario, settings)
-    default_count = _VALUES_OF_ONE_KEY if len(vary) == 1 else _VALUES_OF_TWO_KEYS
+    if not vary and not resume:
+        raise InputError("Give one or two keys to sweep, with --vary KEY=LOW:HIGH.")
+    default_count = _VALUES_OF_ONE_KEY if len(vary or []) == 1 else _VALUES_OF_TWO_KEYS
     values = {}
     for key, text in parsing.varied(vary, "KEY=LOW:HIGH[:N] or KEY=A,B,C").items():
         values[key] = _spaced_values(key, text, default_count) if ":" in text else _listed_values(key, text)
     rules = parsing.own_rules(rule)
-    largest_gap = parsing.number("--tolerance", tolerance)
-    with output.working("Steps", out, overwrite) as progress:
+    largest_gap = parsing.number_if_given("--tolerance", tolerance)
+    folder = output.claim(out, overwrite, resume)
+    with output.progress_bar("Steps") as progress:
         result = alces.sweep(
             loaded,
             values,
@@ -55,11 +59,13 @@ def sweep(
             years=years,
             burn_in=burn_in,
             seed=seed,
-            engine=engine or "cohorts",
+            engine=engine or None,
             rules=rules,
             tolerance=largest_gap,
             workers=workers,
             scheduler=scheduler,
+            out=folder,
+            resume=resume,
             progress=progress,
         )
     output.save_and_print(result, json, out, overwrite)

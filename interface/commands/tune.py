@@ -34,6 +34,7 @@ def tune(
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Find the best rule under chance, and score it beside the deterministic optimum."""
     from alces.abm.rules.own import FileRule
@@ -41,8 +42,9 @@ def tune(
     loaded = parsing.scenario(scenario, settings)
     tuned_rule = FileRule(rule) if rule and ":" in rule else rule
     ranges = parsing.ranges(vary)
-    risk_cap = None if max_risk is None else parsing.number("--max-risk", max_risk)
-    with output.working("Rounds", out, overwrite) as progress:
+    risk_cap = parsing.number_if_given("--max-risk", max_risk)
+    folder = output.claim(out, overwrite, resume)
+    with output.progress_bar("Rounds") as progress:
         result = alces.tune(
             loaded,
             tuned_rule,
@@ -57,6 +59,8 @@ def tune(
             seed=seed,
             workers=workers,
             scheduler=scheduler,
+            out=folder,
+            resume=resume,
             progress=progress,
         )
     output.save_and_print(result, json, out, overwrite)

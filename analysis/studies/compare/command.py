@@ -5,12 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from alces.abm.errors import InputError
+from alces.abm.rules.own import RuleFiles
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.study import open_study
+from alces.analysis.ensemble.workers import Progress
 from alces.analysis.keys.work import COMPARE, Work
 from alces.analysis.results.again import command_line
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
@@ -18,7 +21,7 @@ from alces.analysis.studies.compare.findings import compare_findings
 from alces.analysis.studies.options.named import STANDARD_RULES, named_option
 from alces.analysis.studies.options.option import Option, changes_of, options_table
 from alces.analysis.studies.options.routine import ROUTINE_RULES
-from alces.analysis.studies.options.running import run_options, study_settings
+from alces.analysis.studies.options.running import DEFAULT_REPLICATES, run_options
 
 MOST_OPTIONS = 50
 OptionLike = Option | Mapping[str, Any] | str
@@ -40,9 +43,12 @@ def compare(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
-    engine: str = "cohorts",
+    engine: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: PathArg | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Run alternatives from the same herd through the same winters.
@@ -56,9 +62,12 @@ def compare(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
-        engine: `cohorts` or `agents`.
+        engine: `cohorts`, the default, or `agents`.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
+        out: A folder for the results. Finished work is saved there as it comes.
+        overwrite: Replace the results that `out` already holds.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the blocks of replicates done and their total.
 
     Returns:
@@ -73,28 +82,35 @@ def compare(
         0.0
     """
     base = load_scenario(scenario)
-    pool = Workers(workers, scheduler)
-    settings = study_settings(engine, replicates, years, burn_in, seed)
-    chosen = _chosen_options(base, STANDARD_RULES if options is None else options)
+    with open_study("compare", workers, scheduler, out, overwrite, resume) as study:
+        engine = study.recall("engine", engine, "cohorts")
+        settings = study.settings(engine, replicates, years, burn_in, seed, DEFAULT_REPLICATES)
+        chosen = _chosen_options(base, STANDARD_RULES if options is None else options)
+        for option in chosen.values():
+            study.own_rules(base, option.rules)
+        finished = study.begin(base, asdict(settings), options=_identities(chosen))
+        if finished:
+            return finished
 
-    runs = run_options(base, chosen, settings, pool, progress, _work(chosen))
-    summary = CompareSummary(
-        reference=runs.rows.option.iloc[0],
-        failed=runs.failed,
-        discount_rate=base.economy.discount_rate,
-    )
-    again, files = _again(chosen, settings)
-    return Result(
-        command="compare",
-        scenario=base,
-        settings=asdict(settings),
-        tables={"rows": runs.rows, "options": options_table(chosen)},
-        summary=plain(summary),
-        findings=compare_findings(runs.rows, summary.discount_rate, settings.years),
-        warnings=runs.warnings,
-        again=again,
-        attachments=files,
-    )
+        runs = run_options(base, chosen, settings, study.pool, progress, _work(chosen))
+        summary = CompareSummary(
+            reference=runs.rows.option.iloc[0],
+            failed=runs.failed,
+            discount_rate=base.economy.discount_rate,
+        )
+        again, files = _again(chosen, settings, study.rule_files)
+        result = Result(
+            command="compare",
+            scenario=base,
+            settings=asdict(settings),
+            tables={"rows": runs.rows, "options": options_table(chosen)},
+            summary=plain(summary),
+            findings=compare_findings(runs.rows, summary.discount_rate, settings.years),
+            warnings=runs.warnings,
+            again=again,
+            attachments=files,
+        )
+        return study.finish(result)
 
 
 def _chosen_options(base: Scenario, options: Mapping[str, OptionLike] | Sequence[str]) -> dict[str, Option]:
@@ -117,7 +133,16 @@ def _as_option(base: Scenario, given: OptionLike) -> Option:
     return Option(settings=given)
 
 
-def _again(options: Mapping[str, Option], settings: Settings) -> tuple[str, dict[str, str]]:
+def _identities(options: Mapping[str, Option]) -> list[list[object]]:
+    """What tells these options from others, but for the code of their rules."""
+    identities: list[list[object]] = []
+    for name, option in options.items():
+        other_scenario = to_toml(load_scenario(option.scenario)) if option.scenario else None
+        identities.append([name, changes_of(option), other_scenario])
+    return identities
+
+
+def _again(options: Mapping[str, Option], settings: Settings, rule_files: RuleFiles) -> tuple[str, dict[str, str]]:
     """The command line that makes the comparison again, and the scenario files that it names."""
     flags = []
     files = {}
@@ -127,8 +152,9 @@ def _again(options: Mapping[str, Option], settings: Settings) -> tuple[str, dict
             file = f"option_{number}.toml"
             files[file] = to_toml(load_scenario(option.scenario))
             parts.append(f"scenario={file}")
-        changes = changes_of(option)
-        if changes:
-            parts.append(changes)
+        keys = changes_of(Option(option.settings))
+        if keys:
+            parts.append(keys)
+        parts += rule_files.options(option.rules)
         flags.append(f"{name}: {'; '.join(parts)}".strip())
     return command_line("compare", SCENARIO_FILE, option=flags, **asdict(settings)), files

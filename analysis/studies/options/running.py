@@ -36,18 +36,6 @@ class OptionRuns:
     warnings: list[str]
 
 
-def study_settings(
-    engine: str,
-    replicates: int | None,
-    years: int | None,
-    burn_in: int | None,
-    seed: int | None,
-) -> Settings:
-    if replicates is None:
-        replicates = DEFAULT_REPLICATES.get(engine.casefold())
-    return Settings.checked(engine, replicates, years, burn_in, seed)
-
-
 def run_options(
     base: Scenario,
     options: Mapping[str, Option],

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import partial
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
@@ -14,18 +15,17 @@ from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensemble
 from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import checked_tolerance
+from alces.analysis.ensemble.study import open_study
+from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.work import RUN
 from alces.analysis.results.again import command_line
-from alces.analysis.results.folders import PathArg
-from alces.analysis.results.loading import load_results
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
-from alces.analysis.results.saving import SCENARIO_FILE, save
+from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
 from alces.analysis.studies.run.conclusions import animals_of_first_replicate, conclude_run
-from alces.analysis.studies.run.resume import AskedSettings, RunSettings, earlier_run, open_checkpoints, output_folder
 
 
 def run(
@@ -37,7 +37,7 @@ def run(
     seed: int | None = None,
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
-    tolerance: float = 0.02,
+    tolerance: float | None = None,
     goal: str | None = None,
     log: bool = False,
     workers: int | None = None,
@@ -57,16 +57,15 @@ def run(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `agents`, the default, or `cohorts`, which draws counts with the same distribution.
         rules: Rules of your own, by landowner.
-        tolerance: How far a mean may lie from the twin's value and still agree, as a share.
+        tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
         goal: What the optimum beside the ensemble is best at: meat, count, profit or social. By default the
             goal of the first optimising landowner, or else profit.
         log: Add the table `animals`, with every life in the first replicate. It needs agents.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
-        out: A folder for the results. Finished blocks of replicates are saved there as they come.
+        out: A folder for the results. Finished work is saved there as it comes.
         overwrite: Replace the results that `out` already holds.
-        resume: Go on from the blocks in `out`, and take from there the engine, replicates, years, burn-in
-            and seed if they are not given.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the replicates done and their total.
 
     Returns:
@@ -81,41 +80,39 @@ def run(
         True
     """
     loaded = load_scenario(scenario)
-    tolerance = checked_tolerance(tolerance)
-    pool = Workers(workers, scheduler)
-    goal = choose("goal", goal or default_goal(loaded), GOALS)
-    asked = AskedSettings(engine.casefold() if engine else engine, replicates, years, burn_in, seed)
+    with open_study("run", workers, scheduler, out, overwrite, resume) as study:
+        tolerance = checked_tolerance(study.recall("tolerance", tolerance, DEFAULT_TOLERANCE))
+        goal = choose("goal", study.recall("optimum_goal", goal or None, default_goal(loaded)), GOALS)
+        log = study.recall("log", log or None, False)
+        engine = study.recall("engine", engine or None, "agents")
+        settings = study.settings(engine, replicates, years, burn_in, seed)
+        recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
+        study.own_rules(loaded, rules)
 
-    folder = output_folder(out, overwrite, resume)
-    earlier = earlier_run(folder, loaded, asked, rule_names(rules)) if folder and resume else None
-    if earlier:
-        if earlier.answers(tolerance, goal):
-            return load_results(earlier.folder)
-        asked = earlier.settings()
+        twin = _twin_of_feasible_run(loaded, rules, settings, study.pool, log)
+        # A rule may also depend on what its code does not show, such as a file that it reads.
+        twin_herd = f"{twin.stocks.sum():.6e}" if rules else None
+        finished = study.begin(loaded, recorded, optimum_goal=goal, log=log, twin=twin_herd)
+        if finished:
+            return finished
+        ensemble = run_ensemble(twin.setup, settings, study.pool, progress)
 
-    settings = asked.checked()
-    recorded = RunSettings(**asdict(settings), tolerance=tolerance, rules=rule_names(rules))
-    twin = _twin_of_feasible_run(loaded, rules, settings, pool, log)
-    checkpoints = open_checkpoints(folder, earlier, loaded, recorded, twin) if folder else None
-    ensemble = run_ensemble(twin.setup, settings, pool, progress, checkpoints)
-
-    warnings = scenario_warnings([use_of(loaded, RUN, settings.years, rules)])
-    conclusions = conclude_run(ensemble, twin, settings, tolerance, goal)
-    if log:
-        conclusions.tables["animals"] = animals_of_first_replicate(twin.setup, settings)
-    result = Result(
-        command="run",
-        scenario=loaded,
-        settings=plain(recorded),
-        tables=conclusions.tables,
-        summary=plain(conclusions.summary),
-        findings=conclusions.findings,
-        warnings=distinct(warnings + conclusions.warnings),
-        again=_again(settings, tolerance, goal, log, rules),
-    )
-    if folder:
-        save(result, folder, overwrite=True)
-    return result
+        warnings = scenario_warnings([use_of(loaded, RUN, settings.years, rules)])
+        conclusions = conclude_run(ensemble, twin, settings, tolerance, goal)
+        if log:
+            logged = partial(animals_of_first_replicate, twin.setup, settings)
+            conclusions.tables["animals"] = study.pool.repeat_first(logged)
+        result = Result(
+            command="run",
+            scenario=loaded,
+            settings=recorded,
+            tables=conclusions.tables,
+            summary=plain(conclusions.summary),
+            findings=conclusions.findings,
+            warnings=distinct(warnings + conclusions.warnings),
+            again=_again(settings, tolerance, goal, log, rules),
+        )
+        return study.finish(result)
 
 
 def _twin_of_feasible_run(

@@ -9,24 +9,28 @@ from alces.abm.errors import InputError
 from alces.abm.rules.own import rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.tables import comparison
-from alces.analysis.ensemble.validation import checked_tolerance
+from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.work import SCALES
 from alces.analysis.results.again import command_line
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
 from alces.analysis.studies.scales.findings import scales_findings, scales_warnings
 from alces.analysis.studies.scales.trend import stock_by_scale, trend
 
+DEFAULT_SCALES = (1, 4, 16, 64)
 MOST_SCALES = 20
 
 
@@ -38,17 +42,20 @@ class ScalesSummary:
 
 def run_scales(
     scenario: ScenarioLike,
-    scales: Sequence[float] = (1, 4, 16, 64),
+    scales: Sequence[float] | None = None,
     *,
     replicates: int | None = None,
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
-    engine: str = "cohorts",
+    engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
-    tolerance: float = 0.02,
+    tolerance: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: PathArg | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Run the scenario at each `scale`, and judge whether the gap to the twin shrinks.
@@ -56,15 +63,19 @@ def run_scales(
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
         scales: From 2 to 20 values of the scenario's `scale`. The smallest and the largest decide the trend.
+            By default 1, 4, 16 and 64.
         replicates: Runs at each scale, at least 2. By default 2,000 with cohorts and 32 with agents.
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
-        engine: `cohorts` or `agents`.
+        engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
-        tolerance: How far a mean may lie from the twin's value and still agree, as a share.
+        tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
+        out: A folder for the results. Finished work is saved there as it comes.
+        overwrite: Replace the results that `out` already holds.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the blocks of replicates done and their total.
 
     Returns:
@@ -77,32 +88,39 @@ def run_scales(
         ['inner']
     """
     loaded = load_scenario(scenario)
-    scales = sorted(set(scales))
-    pool = Workers(workers, scheduler)
-    settings = Settings.checked(engine, replicates, years, burn_in, seed)
-    tolerance = checked_tolerance(tolerance)
-    if not 2 <= len(scales) <= MOST_SCALES or settings.replicates < 2:
-        raise InputError(
-            f"--scales needs 2 to {MOST_SCALES} different scales, such as 1,4,16, and at least 2 replicates."
-        )
+    with open_study("scales", workers, scheduler, out, overwrite, resume) as study:
+        scales = sorted(set(study.recall("scales", scales, DEFAULT_SCALES)))
+        engine = study.recall("engine", engine, "cohorts")
+        settings = study.settings(engine, replicates, years, burn_in, seed)
+        tolerance = checked_tolerance(study.recall("tolerance", tolerance, DEFAULT_TOLERANCE))
+        if not 2 <= len(scales) <= MOST_SCALES or settings.replicates < 2:
+            raise InputError(
+                f"--scales needs 2 to {MOST_SCALES} different scales, such as 1,4,16, and at least 2 replicates."
+            )
+        recorded = dict(asdict(settings), tolerance=tolerance, scales=scales, rules=rule_names(rules))
+        study.own_rules(loaded, rules)
+        finished = study.begin(loaded, recorded)
+        if finished:
+            return finished
 
-    twins = []
-    for scale in scales:
-        scaled = load_scenario(loaded, {"scale": scale})
-        twins.append(reference(Plans(scaled, rules, settings.years), settings))
-    rows = _run_at_each_scale(twins, settings, tolerance, pool, progress)
-    trends = {patch: trend(stock_by_scale(rows, patch), settings.replicates) for patch in loaded.patches}
-    warnings = scenario_warnings([use_of(loaded, SCALES, settings.years, rules)])
-    return Result(
-        command="scales",
-        scenario=loaded,
-        settings=dict(asdict(settings), tolerance=tolerance, scales=scales, rules=rule_names(rules)),
-        tables={"rows": rows},
-        summary=plain(ScalesSummary(trends)),
-        findings=scales_findings(rows, trends),
-        warnings=warnings + scales_warnings(loaded, twins, settings.burn_in),
-        again=_again(scales, settings, tolerance, rules),
-    )
+        twins = []
+        for scale in scales:
+            scaled = load_scenario(loaded, {"scale": scale})
+            twins.append(reference(Plans(scaled, rules, settings.years), settings))
+        rows = _run_at_each_scale(twins, settings, tolerance, study.pool, progress)
+        trends = {patch: trend(stock_by_scale(rows, patch), settings.replicates) for patch in loaded.patches}
+        warnings = scenario_warnings([use_of(loaded, SCALES, settings.years, rules)])
+        result = Result(
+            command="scales",
+            scenario=loaded,
+            settings=recorded,
+            tables={"rows": rows},
+            summary=plain(ScalesSummary(trends)),
+            findings=scales_findings(rows, trends),
+            warnings=warnings + scales_warnings(loaded, twins, settings.burn_in),
+            again=_again(scales, settings, tolerance, rules),
+        )
+        return study.finish(result)
 
 
 def _run_at_each_scale(
@@ -127,7 +145,7 @@ def _again(scales: Sequence[float], settings: Settings, tolerance: float, rules:
     return command_line(
         "run",
         SCENARIO_FILE,
-        scales=",".join(f"{scale:g}" for scale in scales),
+        scales=",".join(format_value(float(scale)) for scale in scales),
         **asdict(settings),
         tolerance=tolerance,
         rule=rule_options(rules),

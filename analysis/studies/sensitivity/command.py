@@ -13,10 +13,12 @@ from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.work import ENSEMBLE_SENSITIVITY, STEADY_SENSITIVITY
 from alces.analysis.results.again import command_line
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
@@ -42,7 +44,7 @@ def sensitivity(
     scenario: ScenarioLike,
     vary: Mapping[str, tuple[float, float]] | None = None,
     *,
-    method: str = "morris",
+    method: str | None = None,
     samples: int | None = None,
     replicates: int | None = None,
     years: int | None = None,
@@ -50,6 +52,9 @@ def sensitivity(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: PathArg | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Sensitivity indices of the steady state or, with `replicates`, of an ensemble's means.
@@ -58,7 +63,7 @@ def sensitivity(
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
         vary: The low and high end for each dotted key. The keys are taken as uniform and independent. By
             default the main rates, wolf pressure and the meat price, a tenth either way.
-        method: `morris` for a quick ranking, or `sobol` for shares of the variance.
+        method: `morris`, the default, for a quick ranking, or `sobol` for shares of the variance.
         samples: Morris's trajectories, by default 20. Or Sobol's base samples, a power of 2, by default 128.
         replicates: If given, an ensemble of so many cohort runs takes the steady state's place at each point.
         years: Length of each run, including the burn-in. By default 100.
@@ -66,6 +71,9 @@ def sensitivity(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
+        out: A folder for the results. Finished work is saved there as it comes.
+        overwrite: Replace the results that `out` already holds.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the points done and their total.
 
     Returns:
@@ -79,36 +87,42 @@ def sensitivity(
         'The stock and harvest did not change at all.'
     """
     base = load_scenario(scenario)
-    pool = Workers(workers, scheduler)
-    method = choose("method", method, METHODS)
-    ranges = checked_ranges(vary or usual_ranges(base), MOST_KEYS)
-    stochastic = replicates is not None
-    settings = Settings.checked("cohorts", replicates, years, burn_in, seed)
-    samples = _checked_samples(samples, method, ranges)
-    _check_feasible(base, ranges, settings, stochastic, pool)
+    with open_study("sensitivity", workers, scheduler, out, overwrite, resume) as study:
+        method = choose("method", study.recall("method", method, "morris"), METHODS)
+        vary = study.recall("vary", vary or None)
+        ranges = checked_ranges(vary or usual_ranges(base), MOST_KEYS)
+        replicates = study.recall("replicates", replicates)
+        stochastic = replicates is not None
+        settings = study.settings("cohorts", replicates, years, burn_in, seed)
+        samples = _checked_samples(study.recall("samples", samples), method, ranges)
+        _check_feasible(base, ranges, settings, stochastic, study.pool)
+        recorded = dict(asdict(settings), replicates=replicates, method=method, samples=samples)
+        finished = study.begin(base, recorded, vary=ranges if vary else None, ranges=ranges)
+        if finished:
+            return finished
 
-    analysis = METHODS[method](ranges, samples, _design_seed(settings))
-    points = design_points(analysis.design, base, ranges)
-    outputs = design_outputs(base, points, settings, stochastic, pool, progress)
-    rows = indices_table(analysis, outputs)
+        analysis = METHODS[method](ranges, samples, _design_seed(settings))
+        points = design_points(analysis.design, base, ranges)
+        outputs = design_outputs(base, points, settings, stochastic, study.pool, progress)
+        rows = indices_table(analysis, outputs)
 
-    warnings = _scenario_warnings(base, ranges, settings, stochastic)
-    warnings += analysis.warnings(rows[rows.patch == ALL])
-    if not vary:
-        warnings.append(_USUAL_RANGES)
+        warnings = _scenario_warnings(base, ranges, settings, stochastic)
+        warnings += analysis.warnings(rows[rows.patch == ALL])
+        if not vary:
+            warnings.append(_USUAL_RANGES)
 
-    recorded = dict(asdict(settings), replicates=replicates, method=method, samples=samples)
-    flags = {name: value for name, value in recorded.items() if name != "engine"}
-    return Result(
-        command="sensitivity",
-        scenario=base,
-        settings=recorded,
-        tables={"rows": rows, "ranges": ranges_table(ranges), "trials": points_table(points, outputs)},
-        summary=plain(SensitivitySummary(runs=len(points))),
-        findings=sensitivity_findings(rows, analysis, outputs),
-        warnings=warnings,
-        again=command_line("sensitivity", SCENARIO_FILE, vary=range_options(ranges), **flags),
-    )
+        flags = {name: value for name, value in recorded.items() if name != "engine"}
+        result = Result(
+            command="sensitivity",
+            scenario=base,
+            settings=recorded,
+            tables={"rows": rows, "ranges": ranges_table(ranges), "trials": points_table(points, outputs)},
+            summary=plain(SensitivitySummary(runs=len(points))),
+            findings=sensitivity_findings(rows, analysis, outputs),
+            warnings=warnings,
+            again=command_line("sensitivity", SCENARIO_FILE, vary=range_options(ranges), **flags),
+        )
+        return study.finish(result)
 
 
 def _scenario_warnings(base: Scenario, ranges: Ranges, settings: Settings, stochastic: bool) -> list[str]:

@@ -14,6 +14,7 @@ from alces.analysis.results.parts import Parts
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
+from alces.analysis.solver.interrupts import interruptible
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.studies.solve.paths import describe_path
 from alces.analysis.studies.solve.predation import describe_ignoring_predation
@@ -32,6 +33,7 @@ class SolveSettings:
     path_years: int | None
 
 
+@interruptible()
 def solve(
     scenario: ScenarioLike,
     goal: str | None = None,

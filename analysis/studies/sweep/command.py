@@ -8,12 +8,13 @@ from alces.abm.rules.own import rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.analysis.ensemble.scrutiny import scenario_warnings
-from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import checked_tolerance
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.study import open_study
+from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
+from alces.analysis.ensemble.workers import Progress
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.work import SWEEP
 from alces.analysis.results.again import command_line
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
@@ -37,11 +38,14 @@ def sweep(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
-    engine: str = "cohorts",
+    engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
-    tolerance: float = 0.02,
+    tolerance: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: PathArg | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Run an ensemble and the twin at each value of one key, or at each pair of values of two.
@@ -53,11 +57,14 @@ def sweep(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
-        engine: `cohorts` or `agents`.
+        engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
-        tolerance: How far a mean may lie from the twin's value and still agree, as a share.
+        tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
+        out: A folder for the results. Finished work is saved there as it comes.
+        overwrite: Replace the results that `out` already holds.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the steps done and their total. A step is a twin or a block of replicates.
 
     Returns:
@@ -70,30 +77,34 @@ def sweep(
         0.0
     """
     base = load_scenario(scenario)
-    pool = Workers(workers, scheduler)
-    axes = checked_axes(vary)
-    if replicates is None:
-        replicates = DEFAULT_REPLICATES.get(engine.casefold())
-    settings = Settings.checked(engine, replicates, years, burn_in, seed)
-    tolerance = checked_tolerance(tolerance)
+    with open_study("sweep", workers, scheduler, out, overwrite, resume) as study:
+        axes = checked_axes(study.recall("vary", vary or None, {}))
+        engine = study.recall("engine", engine, "cohorts")
+        settings = study.settings(engine, replicates, years, burn_in, seed, DEFAULT_REPLICATES)
+        tolerance = checked_tolerance(study.recall("tolerance", tolerance, DEFAULT_TOLERANCE))
+        recorded = dict(asdict(settings), tolerance=tolerance)
+        points = grid_points(axes)
+        scenarios = [load_scenario(base, point) for point in points]
+        study.own_rules(base, rules)
+        finished = study.begin(base, recorded, vary=axes)
+        if finished:
+            return finished
 
-    points = grid_points(axes)
-    scenarios = [load_scenario(base, point) for point in points]
-    runner = SweepRunner(points, settings, tolerance, pool, progress)
-    twins = runner.twins(scenarios, rules)
-    swept = runner.ensembles(twins)
+        runner = SweepRunner(points, settings, tolerance, study.pool, progress)
+        twins = runner.twins(scenarios, rules)
+        swept = runner.ensembles(twins)
 
-    summary = SweepSummary(keys=list(axes))
-    recorded = dict(asdict(settings), tolerance=tolerance)
-    uses = [use_of(each, SWEEP, settings.years, rules) for each in scenarios]
-    warnings = scenario_warnings(uses, check_optima=False)
-    return Result(
-        command="sweep",
-        scenario=base,
-        settings=recorded,
-        tables={"rows": swept.rows},
-        summary=plain(summary),
-        findings=sweep_findings(swept.rows, summary.keys, tolerance),
-        warnings=warnings + sweep_warnings(scenarios, swept.drifting_points),
-        again=command_line("sweep", SCENARIO_FILE, vary=axis_options(axes), rule=rule_options(rules), **recorded),
-    )
+        summary = SweepSummary(keys=list(axes))
+        uses = [use_of(each, SWEEP, settings.years, rules) for each in scenarios]
+        warnings = scenario_warnings(uses, check_optima=False)
+        result = Result(
+            command="sweep",
+            scenario=base,
+            settings=recorded,
+            tables={"rows": swept.rows},
+            summary=plain(summary),
+            findings=sweep_findings(swept.rows, summary.keys, tolerance),
+            warnings=warnings + sweep_warnings(scenarios, swept.drifting_points),
+            again=command_line("sweep", SCENARIO_FILE, vary=axis_options(axes), rule=rule_options(rules), **recorded),
+        )
+        return study.finish(result)

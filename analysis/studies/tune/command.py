@@ -3,29 +3,33 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
+import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError, SolverError
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.rules.own import rule_name
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.study import open_study
+from alces.analysis.ensemble.workers import Progress
 from alces.analysis.keys.work import TUNE
 from alces.analysis.results.again import command_line
+from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import listed, percent
 from alces.analysis.studies.options.option import options_table, scenario_of
-from alces.analysis.studies.options.running import run_options, study_settings
+from alces.analysis.studies.options.running import DEFAULT_REPLICATES, run_options
 from alces.analysis.studies.ranges import Ranges, checked_ranges, range_options
-from alces.analysis.studies.tune.dials import MOST_DIALS
-from alces.analysis.studies.tune.families import rule_family
+from alces.analysis.studies.tune.dials import MOST_DIALS, values_at
+from alces.analysis.studies.tune.families import RuleFamily, rule_family
 from alces.analysis.studies.tune.findings import tune_findings, tune_warnings
 from alces.analysis.studies.tune.horizon import herd_use_warning, valued_years
-from alces.analysis.studies.tune.objective import TuningObjective, checked_objective
+from alces.analysis.studies.tune.objective import checked_objective
 from alces.analysis.studies.tune.scoring import TUNED, scored_options, summarise_tuning
 from alces.analysis.studies.tune.search import RuleSearch, Trial
 
@@ -33,6 +37,18 @@ TUNED_FILE = "tuned.toml"
 MOST_GENERATIONS = 1000
 _BASE_GENERATIONS = 8
 _GENERATIONS_PER_DIAL = 2
+
+
+@dataclass(frozen=True)
+class _TuningRequest:
+    """What decides a search, beyond its scenario and settings."""
+
+    rule: str | None
+    vary: Ranges
+    generations: int
+    goal: str
+    max_risk: float | None
+    owner: str | None
 
 
 @dataclass(frozen=True)
@@ -71,6 +87,9 @@ def tune(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: PathArg | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Find the best parameters of a rule under chance, and score them on seeds that the search never saw.
@@ -91,6 +110,9 @@ def tune(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
+        out: A folder for the results. Finished work is saved there as it comes.
+        overwrite: Replace the results that `out` already holds.
+        resume: Go on from the work in `out`, and take from there the settings that are not given.
         progress: Called with the rounds done and their total.
 
     Returns:
@@ -106,40 +128,63 @@ def tune(
         ['landowners.inner.rate']
     """
     base = load_scenario(scenario)
-    pool = Workers(workers, scheduler)
-    settings = study_settings("cohorts", replicates, years, burn_in, seed)
-    objective = checked_objective(base, goal, max_risk, owner)
-    ranges = checked_ranges(vary, MOST_DIALS) if vary else {}
-    family = rule_family(base, rule, ranges, objective, settings.years)
-    generations = _checked_generations(generations, len(family.dials))
+    with open_study("tune", workers, scheduler, out, overwrite, resume) as study:
+        settings = study.settings("cohorts", replicates, years, burn_in, seed, DEFAULT_REPLICATES)
+        owner = study.recall("owner", owner)
+        objective = checked_objective(base, study.recall("goal", goal), study.recall("max_risk", max_risk), owner)
+        vary = study.recall("vary", vary or None)
+        ranges = checked_ranges(vary, MOST_DIALS) if vary else {}
+        rule = study.recall("rule", rule)
+        if resume and isinstance(rule, str) and ":" in rule:
+            raise InputError(f"No code is run from a results folder, so give the rule {rule} again.")
+        family = rule_family(base, rule, ranges, objective, settings.years)
+        generations = _checked_generations(study.recall("generations", generations), len(family.dials))
+        study.own_rules(base, _own_rules(family))
+        asked = _TuningRequest(_name_of(rule), ranges, generations, objective.goal, objective.max_risk, owner)
+        finished = study.begin(base, asdict(settings), **asdict(asked))
+        if finished:
+            return finished
 
-    report = _TuningProgress(progress, generations)
-    search = RuleSearch(base, family, objective, settings, pool)
-    winner, trials = search.run(generations, report.of_search)
-    _check_search(winner, trials, ranges, max_risk)
-    report.searched()
+        report = _TuningProgress(progress, generations)
+        search = RuleSearch(base, family, objective, settings, study.pool)
+        winner, trials = search.run(generations, report.of_search)
+        _check_search(winner, trials, ranges, objective.max_risk)
+        report.searched()
 
-    tuned = family.option(winner.values)
-    horizon = valued_years(base, settings)
-    options = scored_options(base, tuned, objective)
-    runs = run_options(base, options, settings, pool, None, TUNE, objective.patches, horizon)
-    report.scored()
-    if TUNED in runs.failed:
-        raise InputError(runs.failed[TUNED])
+        tuned = family.option(winner.values)
+        horizon = valued_years(base, settings)
+        options = scored_options(base, tuned, objective)
+        runs = run_options(base, options, settings, study.pool, None, TUNE, objective.patches, horizon)
+        report.scored()
+        if TUNED in runs.failed:
+            raise InputError(runs.failed[TUNED])
 
-    summary = summarise_tuning(base, objective, winner.values, runs, horizon)
-    warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings]
-    return Result(
-        command="tune",
-        scenario=base,
-        settings=asdict(settings),
-        tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
-        summary=plain(summary),
-        findings=tune_findings(runs.rows, summary),
-        warnings=warnings + runs.warnings + tune_warnings(runs.rows, summary, ranges),
-        again=_again(rule, ranges, generations, settings, objective, owner),
-        attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},
-    )
+        summary = summarise_tuning(base, objective, winner.values, runs, horizon)
+        warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings]
+        result = Result(
+            command="tune",
+            scenario=base,
+            settings=asdict(settings),
+            tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
+            summary=plain(summary),
+            findings=tune_findings(runs.rows, summary),
+            warnings=warnings + runs.warnings + tune_warnings(runs.rows, summary, ranges),
+            again=_again(asked, settings),
+            attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},
+        )
+        return study.finish(result)
+
+
+def _name_of(rule: str | Callable | None) -> str | None:
+    if callable(rule):
+        return rule_name(rule)
+    return rule.casefold() if rule else None
+
+
+def _own_rules(family: RuleFamily) -> Mapping[str, Rule]:
+    """As they are where the search starts."""
+    start = values_at(family.dials, np.zeros(len(family.dials)))
+    return family.option(start).rules
 
 
 def _checked_generations(generations: int | None, dials: int) -> int:
@@ -169,25 +214,8 @@ def _trials_table(trials: Sequence[Trial]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _again(
-    rule: str | Callable | None,
-    ranges: Ranges,
-    generations: int,
-    settings: Settings,
-    objective: TuningObjective,
-    owner: str | None,
-) -> str:
-    return command_line(
-        "tune",
-        SCENARIO_FILE,
-        rule=rule_name(rule) if callable(rule) else rule,
-        vary=range_options(ranges),
-        generations=generations,
-        replicates=settings.replicates,
-        years=settings.years,
-        burn_in=settings.burn_in,
-        seed=settings.seed,
-        goal=objective.goal,
-        max_risk=objective.max_risk,
-        owner=owner,
-    )
+def _again(asked: _TuningRequest, settings: Settings) -> str:
+    flags = asdict(asked) | asdict(settings)
+    flags["vary"] = range_options(asked.vary)
+    del flags["engine"]
+    return command_line("tune", SCENARIO_FILE, **flags)
