@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.workers import Progress
@@ -14,6 +16,8 @@ from alces.analysis.games.findings import findings
 from alces.analysis.games.instruments import Levels
 from alces.analysis.games.questions import GameQuestions, check_answerable, checked_game, checked_questions
 from alces.analysis.games.solutions import Solution
+from alces.analysis.keys.idle import Use
+from alces.analysis.keys.work import Work, game_work
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -103,6 +107,7 @@ def game(
             return finished
 
         answers = GameStudy(played, questions, settings, study.pool, progress).answers()
+        warnings += scenario_warnings([Use(loaded, _work(questions))])
         result = Result(
             command="game",
             scenario=loaded,
@@ -110,10 +115,17 @@ def game(
             tables=answers.tables,
             summary=plain(answers.summary),
             findings=findings(played, answers.solutions, answers.tables, answers.summary),
-            warnings=warnings + game_caveats(played, questions, answers),
+            warnings=distinct(warnings + game_caveats(played, questions, answers)),
             again=_again(questions, settings),
         )
         return study.finish(result)
+
+
+def _work(questions: GameQuestions) -> Work:
+    learners = list(ADAPTIVE_RULES) if questions.tournament else []
+    if questions.learn:
+        learners.append(questions.learn)
+    return game_work(questions.need_ensembles, collapse=questions.chance, learners=learners)
 
 
 def _again(questions: GameQuestions, settings: Settings) -> str:

@@ -41,7 +41,7 @@ def checked_game(scenario: Scenario) -> tuple[Game, list[str]]:
         raise InputError(f"A game needs two or more landowners, and {now.name} has one. Try koppang or valley.")
     if len(now.patches) > MOST_PATCHES:
         raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {now.name} has {len(now.patches)}.")
-    if now.economy.discount_rate:
+    if now.economy.discount_rate and any(owner.rule == "optimised" for owner in now.landowners.values()):
         warnings.append(
             "Payoffs are yearly values in the steady state, so the discount rate plays no part in them or in the "
             "players' choices. Only an owner who keeps to rule = optimised goes by economy.discount_rate."

@@ -1,11 +1,12 @@
 """Warnings, by name, for the user's keys that play no part in a command's result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from alces.abm.inputs.choices import choose
+from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.writing import Parameter, parameters
 from alces.analysis.keys.needs import Situation
@@ -20,11 +21,14 @@ _REPLACED = "another value takes its place"
 class Use(NamedTuple):
     scenario: Scenario
     work: Work
+    replaced: frozenset[str] = frozenset()
+    """The keys that an option sets, whatever the scenario said."""
 
 
 class Given(NamedTuple):
     key: str
     value: str
+    by_option: bool = False
 
 
 def use_of(scenario: Scenario, work: Work, years: int, own_rules: Iterable[str] | None = None) -> Use:
@@ -33,8 +37,8 @@ def use_of(scenario: Scenario, work: Work, years: int, own_rules: Iterable[str] 
     return Use(scenario, replace(work, years=years, own_rules=owners))
 
 
-def _given(parameter: Parameter) -> Given:
-    return Given(parameter.key, repr(parameter.value))
+def _given(parameter: Parameter, replaced: Container[str] = ()) -> Given:
+    return Given(parameter.key, repr(parameter.value), parameter.key in replaced)
 
 
 def pattern_of(parameter: Parameter) -> str:
@@ -64,13 +68,14 @@ def _built_in_values() -> set[tuple[Given, str]]:
     return values
 
 
-def users_values(now: Scenario) -> list[Given]:
-    """Those that are neither defaults nor inherited from a built-in scenario."""
+def users_values(now: Scenario, replaced: Container[str] = ()) -> list[Given]:
+    """Those that were set, or that are neither defaults nor inherited from a built-in scenario."""
     values = []
     for parameter in parameters(now):
         inherited = (_given(parameter), now.source(parameter.key)) in _built_in_values()
-        if not (parameter.is_default or inherited or parameter.key in DESCRIPTIONS):
-            values.append(_given(parameter))
+        left_alone = parameter.is_default and now.source(parameter.key) != BY_USER
+        if not (left_alone or inherited or parameter.key in DESCRIPTIONS):
+            values.append(_given(parameter, replaced))
     return values
 
 
@@ -84,13 +89,13 @@ def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dic
     reasons: dict[Given, str] = {}
     for use in uses if given_in is None else given_in:
         for now in (use.scenario, *_phases_reached(use)):
-            reasons |= dict.fromkeys(users_values(now), _REPLACED)
+            reasons |= dict.fromkeys(users_values(now, use.replaced), _REPLACED)
 
     for use in uses:
         reached = _phases_reached(use)
         for now in reached[-1:] if use.work.long_run else reached:
             for parameter in parameters(now):
-                given = _given(parameter)
+                given = _given(parameter, use.replaced)
                 if given not in reasons:
                     continue
                 reason = _reason_to_be_idle(parameter, now, use.work)
@@ -101,16 +106,15 @@ def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dic
     return {given.key: reason for given, reason in reasons.items()}
 
 
-def _late_changes(use: Use) -> list[str]:
-    last_year = use.work.years
+def changes_after(last_year: int | None, scenario: Scenario) -> list[str]:
     late = []
-    for year, keys in sorted(use.scenario.changes.items()):
+    for year, keys in sorted(scenario.changes.items()):
         if last_year is not None and year > last_year:
             late += [f"changes.{year}.{key}" for key in keys]
     return late
 
 
-def _no_part(keys: list[str], work: Work, reason: str) -> str:
+def no_part(keys: list[str], work: Work, reason: str) -> str:
     plays = "plays" if len(keys) == 1 else "play"
     return f"{listed(keys)} {plays} no part in {work.name}: {reason}."
 
@@ -121,7 +125,7 @@ def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> 
     by_reason: dict[str, list[str]] = {}
     for key, reason in idle_keys(uses, given_in).items():
         by_reason.setdefault(reason, []).append(key)
-    late = dict.fromkeys(key for use in uses for key in _late_changes(use))
+    late = dict.fromkeys(key for use in uses for key in changes_after(use.work.years, use.scenario))
     if late:
         by_reason[f"it ends with year {work.years}"] = list(late)
-    return [_no_part(keys, work, reason) for reason, keys in by_reason.items()]
+    return [no_part(keys, work, reason) for reason, keys in by_reason.items()]

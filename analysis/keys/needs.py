@@ -100,6 +100,7 @@ OWN_SCALE = Need(lambda case: not case.work.sets_scale, "it sets the scale itsel
 CHOOSES_WOLVES = Need(lambda case: case.work.chooses_wolves, "only solve --choose-wolves uses that")
 HARVEST_ALONE = Need(lambda case: not case.work.chooses_wolves, "its closed form leaves that out")
 
+OWNERS_DIFFER = Need(lambda case: case.work.follows_rules or case.work.plays, "it manages all patches as one")
 NO_OWN_RULE = Need(lambda case: case.member not in case.work.own_rules, "your own rule takes the place of the owner's")
 RULE_READS_IT = Need(_rule_reads_it, "the owner's rule does not use it")
 SEEKS_ITS_GOAL = Need(_seeks_its_goal, "the owner's rule is not optimised")
@@ -110,6 +111,7 @@ BULLS_LIMIT = Need(lambda case: case.now.moose.bull_measure != "none", "moose.bu
 WOLF_RANGE = Need(_could_have_wolves, "no wolves hunt in any patch")
 WOLF_PRESSURE = Need(lambda case: case.now.wolves.pressure, "wolves.pressure is 0")
 LIVING_WOLVES = Need(lambda case: case.now.living_wolves, "wolves.demography.enabled is false")
+PACKS_ACT = Need(lambda case: case.now.wolves.pressure or case.now.living_wolves, "wolves.pressure is 0")
 HAS_PACKS = Need(lambda case: case.now.wolves.packs, "there are no packs")
 
 WEATHER_VARIES = Need(lambda case: case.now.weather.varies, "the weather has no effect; see weather.calving")
@@ -125,3 +127,18 @@ NOT_ALL_LOCAL = Need(
 )
 FERTILITY_CONTROL = Need(_controls_fertility, "nobody uses fertility control")
 OWNER_SETS_CONTROL = Need(_owner_sets_control, "an optimised owner takes the solver's level")
+
+# Without these a key usually changes nothing, but may. So they give no warning.
+FROM_INITIAL_STOCK = Need(
+    lambda case: case.work.starts and case.now.start == "initial_stock",
+    "a steady state is the same from any herd that leads to it",
+)
+SHOWS_THE_WAY = Need(
+    lambda case: case.work.chance or case.work.stability,
+    "a steady state is the same by any way that leads to it",
+)
+CONTROL_IS_GIVEN = Need(
+    lambda case: case.followed() and case.now.owner.fertility_control,
+    "the optimum may be to use no fertility control",
+)
+ALL_MEASURES = Need(lambda case: case.work.all_measures, "the paper may print no number that it moves")

@@ -3,7 +3,7 @@
 A command that lacks one of a key's needs warns of that key by name. The tests fail for a key that is not here.
 """
 
-from alces.abm.parameters.seasonal import Demography
+from alces.abm.parameters.seasonal import Demography, Learning
 from alces.abm.rules.registry import RULES
 from alces.abm.seasonal.year import process_sections
 from alces.analysis.keys import needs
@@ -71,10 +71,13 @@ KEY_NEEDS: dict[str, Needs] = {
     "wolves.winter_kills": _SATURATING,
     "wolves.half_saturation": _SATURATING,
     "wolves.prey_share": _SATURATING,
-    "wolves.packs": ALWAYS,
-    "wolves.packs.*.territory": ALWAYS,
+    "wolves.packs": (needs.PACKS_ACT,),
+    "wolves.packs.*.territory": (needs.PACKS_ACT,),
     **{f"wolves.demography.{field}": _LIVING for field in Demography.model_fields},
-    "wolves.demography.enabled": (needs.HAS_PACKS,),
+    "wolves.demography.enabled": ALWAYS,
+    "wolves.demography.immigration": (needs.LIVING_WOLVES,),
+    "wolves.demography.vagrant_survival": (needs.LIVING_WOLVES,),
+    "wolves.demography.population_target": (needs.LIVING_WOLVES,),
     "wolves.demography.size_elasticity": (*_LIVING, *_WOLVES),
     "wolves.demography.numerical_response": (*_LIVING, needs.CHANCE),
     "wolves.predation_rate": (needs.WOLF_PRESSURE,),
@@ -91,7 +94,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "patches.*.meat_price": _MONEY,
     "patches.*.browsing_cost": _MONEY,
     # Landowners
-    "landowners.*.patches": ALWAYS,
+    "landowners.*.patches": (needs.NEIGHBOURS, needs.OWNERS_DIFFER),
     "landowners.*.rule": _OWNER,
     "landowners.*.rate": _RULE_KEY,
     "landowners.*.quota": _RULE_KEY,
@@ -102,10 +105,10 @@ KEY_NEEDS: dict[str, Needs] = {
     "landowners.*.scope": _RULE_KEY,
     "landowners.*.replan_years": (*_RULE_KEY, needs.REPLANS),
     "landowners.*.fertility_control": (needs.FOLLOWS_RULES, needs.OWNER_SETS_CONTROL),
-    "learning.review_years": (needs.CHANCE, needs.LEARNING),
-    "learning.step": (needs.CHANCE, needs.rule_in_use("trial_and_error")),
-    "learning.tolerance": (needs.CHANCE, needs.rule_in_use("reciprocate")),
-    "learning.punishment_years": (needs.CHANCE, needs.rule_in_use("reciprocate")),
+    "learning.review_years": (needs.LEARNING,),
+    "learning.step": (needs.rule_in_use("trial_and_error"),),
+    "learning.tolerance": (needs.rule_in_use("reciprocate"),),
+    "learning.punishment_years": (needs.rule_in_use("reciprocate"),),
     # The hunt
     "hunting.count_error": (needs.HUNTS, needs.CHANCE),
     "hunting.count_bias": (needs.HUNTS, needs.IMPERFECT_HUNT),
@@ -143,4 +146,18 @@ KEY_NEEDS: dict[str, Needs] = {
     "weather.severity": (*_WEATHER, needs.SEVERE_WINTERS),
     "weather.patch_correlation": (*_WEATHER, needs.NEIGHBOURS),
     "uncertainty.draws": (needs.CHANCE,),
+}
+
+# Why a key may move no number though its needs are met. Whether it does is known only from the result.
+SURELY_FELT: dict[str, Need] = {
+    "patches.*.initial_stock": needs.FROM_INITIAL_STOCK,
+    "steps_per_year": needs.SHOWS_THE_WAY,
+    "hunting.count_delay": needs.SHOWS_THE_WAY,
+    "hunting.plan_years": needs.SHOWS_THE_WAY,
+    "landowners.*.follow": needs.SHOWS_THE_WAY,
+    "landowners.*.replan_years": needs.SHOWS_THE_WAY,
+    **{f"learning.{field}": needs.SHOWS_THE_WAY for field in Learning.model_fields},
+    "fertility_control.cost": needs.CONTROL_IS_GIVEN,
+    "fertility_control.effect": needs.CONTROL_IS_GIVEN,
+    "economy.traffic_cost": needs.ALL_MEASURES,
 }

@@ -1,5 +1,6 @@
 """What a command does with a scenario. That decides which keys it can honour."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 
@@ -29,6 +30,8 @@ class Work:
     """It has a hunt and accounts of its own."""
     chooses_wolves: bool = False
     sets_scale: bool = False
+    all_measures: bool = True
+    """It shows the whole result, and not just the numbers that a paper printed."""
 
 
 _ENSEMBLES = Work("", chance=True, follows_rules=True, starts=True, collapse=True)
@@ -44,4 +47,8 @@ SOLVE = Work("solve", long_run=True, optimises=True, stability=True, present_val
 WOLF_PLAN = replace(SOLVE, name="solve --choose-wolves", stability=False, chooses_wolves=True)
 GAME = Work("game", long_run=True, follows_rules=True, optimises=True, plays=True)
 FIT = Work("fit", long_run=True, hunts=False)
-PAPER_ROW = replace(SOLVE, name="reproduce", stability=False)
+PAPER_ROW = replace(SOLVE, name="reproduce", stability=False, all_measures=False)
+
+
+def game_work(ensembles: bool, collapse: bool, learners: Iterable[str] = ()) -> Work:
+    return replace(GAME, chance=ensembles, collapse=collapse, learners=frozenset(learners))

@@ -2,20 +2,28 @@
 
 from dataclasses import replace
 
-from alces.abm.scenario import Scenario
+from alces.abm.scenario import Scenario, phases
 from alces.abm.scenario.writing import parameters
-from alces.analysis.keys.idle import Use, idle_keys, key_warnings, users_values
+from alces.analysis.keys.idle import Use, changes_after, idle_keys, key_warnings, no_part, users_values
 from alces.analysis.keys.work import PAPER_ROW
 from alces.analysis.papers.cells import row_scenario
 from alces.analysis.papers.tables import Paper
 
 _WORK_OF_CASE = {
     "rule": replace(PAPER_ROW, follows_rules=True, optimises=False, present_values=False),
+    "ignoring_predation": replace(PAPER_ROW, stability=True),
     "nash": replace(PAPER_ROW, plays=True),
 }
 
 
-def override_warnings(paper: Paper, base: Scenario) -> list[str]:
+def override_warnings(paper: Paper, scenario: Scenario) -> list[str]:
+    warnings = _first_year_warnings(paper, phases(scenario)[1])
+    if later := changes_after(1, scenario):
+        warnings.append(no_part(later, PAPER_ROW, "the papers' parameters are the same in every year"))
+    return warnings
+
+
+def _first_year_warnings(paper: Paper, base: Scenario) -> list[str]:
     uses = []
     for table in paper.tables:
         for row in table.rows:
@@ -25,7 +33,7 @@ def override_warnings(paper: Paper, base: Scenario) -> list[str]:
 
     idle = idle_keys(uses, given_in)
     in_rows = [{parameter.key: repr(parameter.value) for parameter in parameters(use.scenario)} for use in uses]
-    for key, value in users_values(base):
+    for key, value, _ in users_values(base):
         replaced = sum(values.get(key) != value for values in in_rows)
         if replaced and key not in idle:
             warnings.append(f"In {replaced} of the {len(uses)} rows, the table itself sets or multiplies {key}.")

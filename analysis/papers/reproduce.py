@@ -8,7 +8,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
-from alces.abm.scenario import Scenario, load_scenario
+from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.papers.cells import NOT_REPRODUCED, row_cells
@@ -63,7 +63,8 @@ def reproduce(
         raise InputError(f"To change an assumption, name one paper: {', '.join(PAPERS)}.")
     names = list(PAPERS) if paper is None else [_paper_named(paper)]
     papers = [read_paper(name) for name in names]
-    scenarios = {each.name: load_scenario(each.scenario, overrides) for each in papers}
+    given = {each.name: load_scenario(each.scenario, overrides) for each in papers}
+    scenarios = {name: phases(scenario)[1] for name, scenario in given.items()}
 
     cells = _cells(papers, scenarios, progress)
     tables = {"rows": cells, "tables": _table_notes(papers)}
@@ -83,7 +84,7 @@ def reproduce(
         tables=tables,
         summary=plain(summary),
         findings=_findings(papers, cells, summary, changed=bool(overrides)),
-        warnings=override_warnings(papers[0], scenarios[names[0]]) if overrides else [],
+        warnings=override_warnings(papers[0], given[names[0]]) if overrides else [],
         again=command_line("reproduce", *arguments, set=changes),
     )
 

@@ -68,7 +68,9 @@ def run_options(
     compared = [scenarios[name] for name in finished]
     years = max(settings.years, horizon)
     uses = [use_of(base, work, years)]
-    uses += [use_of(scenarios[name], work, years, options[name].rules) for name in finished]
+    for name in finished:
+        use = use_of(scenarios[name], work, years, options[name].rules)
+        uses.append(use._replace(replaced=frozenset(options[name].settings)))
     warnings += scenario_warnings(uses)
     warnings += _drift_warning(finished, scenarios)
     warnings += _own_herd_warning({name: setups[name] for name in finished}, herd)

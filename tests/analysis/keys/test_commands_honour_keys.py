@@ -1,0 +1,157 @@
+"""Each key against each command: its numbers move, or it names the key, or the table says why neither."""
+
+import random
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from key_changes import NEEDS_MET, NEEDS_UNMET, SMALL, changes_in
+from key_commands import COMMANDS, Asked
+
+import alces
+from alces.abm.errors import InputError
+from alces.abm.parameters.common import flatten
+from alces.analysis.keys.needs import Situation
+from alces.analysis.keys.table import SURELY_FELT
+
+# The solvers' own error is smaller than this, and every change in key_changes.py is far larger.
+SAME = {"rtol": 1e-5, "atol": 1e-6, "equal_nan": True}
+ECHOED = "discount_rate"
+SAMPLE = 24
+QUICK_COMMANDS = ("run", "run --engine agents", "run --scales", "solve", "solve --choose-wolves", "compare", "sweep")
+
+
+class Answer(NamedTuple):
+    numbers: dict[tuple[str, str], np.ndarray]
+    warnings: list[str]
+
+    def idle_keys(self):
+        keys = []
+        for warning in self.warnings:
+            if found := re.match(r"([\w., ]+?) plays? no part in ", warning):
+                keys += re.split(", | and ", found[1])
+        return keys
+
+
+ANSWERS = {}
+
+
+def answer(command, asked):
+    """Remembered, since many changes have one setting."""
+    question = (command.call, repr(asked))
+    if question not in ANSWERS:
+        result = command.call(asked)
+        numbers = {}
+        for name, table in result.tables.items():
+            for column in table.select_dtypes(["number", "bool"]):
+                numbers[name, column] = table[column].to_numpy(float)
+        for key, value in flatten(result.summary).items():
+            if isinstance(value, int | float) and key != ECHOED:
+                numbers["summary", key] = np.array([value], float)
+        ANSWERS[question] = Answer(numbers, result.warnings)
+    return ANSWERS[question]
+
+
+def moved(command, before, after):
+    """The columns that differ."""
+    columns = []
+    for column in sorted(before.numbers | after.numbers):
+        if command.engine_only and column[1] != "mean":
+            continue
+        old, new = before.numbers.get(column), after.numbers.get(column)
+        if old is None or new is None or old.shape != new.shape or not np.allclose(old, new, **SAME):
+            columns.append(column)
+    return columns
+
+
+def before_and_after(command, change):
+    setting = change.setting
+    before = Asked(setting.built_in, setting.keys, setting.own_rule)
+    if change.key == before.varied:
+        before = before._replace(varied="economy.browsing_cost")
+    if command.one_patch:
+        built_in = setting.built_in.replace("koppang", "hedmark")
+        before = before._replace(built_in=built_in, keys={k: v for k, v in setting.keys.items() if k not in SMALL})
+    return before, before._replace(keys=before.keys | change.new_keys)
+
+
+def applies(command, change):
+    setting = change.setting
+    if setting.built_in not in command.built_ins or not change.key.startswith(command.only_keys):
+        return False
+    if command.one_patch and re.search("outer|koppang", repr(setting.keys | change.new_keys)):
+        return False
+    return command.takes_own_rules or not setting.own_rule
+
+
+def may_go_unfelt(command, change, asked):
+    if command.engine_only and change.setting in NEEDS_UNMET:
+        return True  # it may be for the optimum alone, which `run` covers
+    need = SURELY_FELT.get(change.pattern)
+    return need is not None and not need.is_met(Situation(asked.scenario, command.work, "inner", ""))
+
+
+def check(name, change):
+    command = COMMANDS[name]
+    unchanged, changed = before_and_after(command, change)
+    try:
+        after = answer(command, changed)
+        before = answer(command, unchanged)
+    except InputError as refusal:
+        keys = [change.key, *(key for key in changed.keys if key not in SMALL)]
+        assert any(key in str(refusal) for key in keys), "it is refused, and no key is named"
+        return
+
+    columns = moved(command, before, after)
+    if change.is_among(after.idle_keys()):
+        assert not columns or change.setting.reshuffles, "it is said to play no part, yet it does"
+    elif not columns:
+        is_named = any(change.key in warning for warning in after.warnings)
+        assert is_named or may_go_unfelt(command, change, changed), "it is ignored in silence"
+
+
+def cases(names):
+    pairs = [(name, change) for change in changes_in(NEEDS_MET + NEEDS_UNMET) for name in names]
+    return [(name, change) for name, change in pairs if applies(COMMANDS[name], change)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "change"), cases(COMMANDS), ids=str)
+def test_every_key_in_every_command(name, change):
+    check(name, change)
+
+
+@pytest.mark.parametrize(("name", "change"), random.Random(1).sample(cases(QUICK_COMMANDS), SAMPLE), ids=str)
+def test_a_sample_of_keys_and_commands(name, change):
+    check(name, change)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("change", changes_in(NEEDS_MET), ids=str)
+def test_every_key_moves_a_number_where_its_needs_are_met(change):
+    """Else a warning in every command would pass for honouring it."""
+    is_for_wolf_plan = change.setting.name == "logistic wolves"
+    is_for_agents = change.setting.name == "replan"
+    name = "solve --choose-wolves" if is_for_wolf_plan else "run --engine agents" if is_for_agents else "run"
+    command = COMMANDS[name]
+    before, after = (answer(command, asked) for asked in before_and_after(command, change))
+    assert moved(command, before, after)
+
+
+@pytest.mark.parametrize(
+    ("key", "warnings", "complaint"),
+    [
+        ("hunting.count_error", [], "ignored in silence"),
+        ("moose.weight", ["moose.weight plays no part in solve: no reason."], "yet it does"),
+    ],
+)
+def test_a_missing_warning_and_a_false_one_are_caught(key, warnings, complaint, monkeypatch):
+    def misleading(asked):
+        return replace(alces.solve(asked.scenario), warnings=warnings)
+
+    monkeypatch.setitem(COMMANDS, "solve", replace(COMMANDS["solve"], call=misleading))
+    change = next(change for change in changes_in(NEEDS_MET) if change.key == key)
+    with pytest.raises(AssertionError, match=complaint):
+        check("solve", change)

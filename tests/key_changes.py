@@ -1,0 +1,323 @@
+"""A changed value for every key, in settings where it matters and in settings where it does not.
+
+A new key takes one line, in a setting that meets its needs. A new need takes one more, in a setting that does not.
+"""
+
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from typing import Any, NamedTuple
+
+import alces
+from alces.analysis.keys.table import KEY_NEEDS
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A built-in scenario with some keys set, and the changes to try in it, one at a time."""
+
+    name: str
+    built_in: str
+    keys: dict[str, Any]
+    changes: dict[str, Any]
+    own_rule: str | None = None
+    """The landowner who is given a user's function."""
+    along_with: dict[str, Any] = field(default_factory=dict)
+    """Keys without which the change would be refused."""
+    reshuffles: bool = False
+    """The change deals other random numbers from the same distribution."""
+
+
+class Change(NamedTuple):
+    setting: Setting
+    key: str
+
+    def __str__(self):
+        return f"{self.setting.name}:{self.key}"
+
+    @property
+    def new_keys(self):
+        return self.setting.along_with | {self.key: self.setting.changes[self.key]}
+
+    @property
+    def scenario(self):
+        return alces.load_scenario(self.setting.built_in, self.setting.keys | self.new_keys)
+
+    @property
+    def pattern(self):
+        """Its key in the table. A scheduled change has none."""
+        matches = [pattern for pattern in KEY_NEEDS if fnmatch(f"{self.key}.", f"{pattern}.*")]
+        return max(matches, key=len, default=None)
+
+    def is_among(self, keys):
+        """Also as a part of one of them, or as the table that holds one."""
+        return any(f"{self.key}.".startswith(f"{key}.") or key.startswith(f"{self.key}.") for key in keys)
+
+
+# Few animals, so that agents are quick. They start from a given herd, so that only the engine can move their numbers.
+SMALL = {"scale": 0.1, "start": "initial_stock"}
+
+
+def koppang(name, keys, changes, **more):
+    return Setting(name, "koppang", SMALL | keys, changes, **more)
+
+
+def biomass(name, keys, changes, **more):
+    return Setting(f"logistic {name}", "biomass", SMALL | keys, changes, **more)
+
+
+def in_both(name, keys, changes, **more):
+    return [koppang(name, keys, changes, **more), biomass(name, keys, changes, **more)]
+
+
+RULE = "landowners.inner.rule"
+OPTIMISED = {RULE: "optimised"}
+THRESHOLD = {RULE: "threshold", "landowners.inner.threshold": 1000}
+FIXED_RISK = {"wolves.response": "fixed", "wolves.pressure": 1.5, "wolves.winter_risk.calf": 0.1}
+LIVING = {"wolves.demography.enabled": True, "wolves.packs.neighbour.territory": [], "scale": 0.2}
+WEATHER = {"weather.calving": 0.5}
+CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
+LEARNING = {"learning.review_years": 1}
+
+NEEDS_MET = [
+    *in_both(
+        "plain",
+        {},
+        {
+            "scale": 0.15,
+            "collapse_share": 1,
+            "moose.weight": 100,
+            "wolves.pressure": 2,
+            "patches.inner.initial_stock": 500,
+            RULE: "none",
+            "landowners.inner.rate": 0.18,
+            "hunting.count_error": 0.5,
+            "hunting.count_bias": 1.3,
+            "hunting.count_delay": 2,
+            "hunting.quota_fill": 0.6,
+            "hunting.plan_years": 3,
+            "economy.meat_price": 100,
+            "economy.browsing_cost": 400,
+            "economy.discount_rate": 0.2,
+            "economy.hunting_day_cost": 100_000,
+            "economy.compensation": 3000,
+            "economy.advance_compensation": 50_000,
+            "economy.harvest_tax": 1000,
+            "economy.traffic_cost": 300,
+            "weather.calving": 0.5,
+            "changes.2.economy.meat_price": 100,
+        },
+    ),
+    *in_both("steady", {"start": "steady_state"}, {"start": "initial_stock"}),
+    *in_both("quota", {RULE: "quota", "landowners.inner.quota": 100}, {"landowners.inner.quota": 60}),
+    *in_both("threshold", THRESHOLD, {"landowners.inner.threshold": 800, "landowners.inner.excess_share": 0.5}),
+    *in_both("optimised", OPTIMISED, {"landowners.inner.follow": "winter_herd"}),
+    *in_both("optimised goal", OPTIMISED | {"economy.traffic_cost": 600}, {"landowners.inner.goal": "social"}),
+    *in_both("hunting costs", {"economy.hunting_day_cost": 100_000}, {"hunting.catchability": 0.5}),
+    *in_both("weather", WEATHER, {"weather.autocorrelation": 0.8, "weather.severe_chance": 0.5}),
+    *in_both("severe winters", WEATHER | {"weather.severe_chance": 0.5}, {"weather.severity": 1}),
+    koppang(
+        "plain",
+        {},
+        {
+            "moose.max_fecundity": 1.1,
+            "moose.half_fecundity_stock": 1200,
+            "moose.density_exponent": 4,
+            "moose.density_measure": "cows",
+            "moose.first_calving_age": 4,
+            "moose.female_share": 0.4,
+            "moose.summer_survival": 0.93,
+            "moose.winter_survival": 0.92,
+            "moose.fecundity_by_age.3": 0.7,
+            "moose.cow_survival_by_age.2": 0.9,
+            "moose.bull_survival_by_age.2": 0.8,
+            "wolves.response": "fixed",
+            "wolves.summer_kills": 90,
+            "wolves.winter_kills": 90,
+            "wolves.half_saturation": 400,
+            "wolves.prey_share": 0.25,
+            "wolves.packs": {"second": {"territory": ["outer"]}},
+            "wolves.packs.koppang.territory": ["outer"],
+            "wolves.demography.enabled": True,
+            "patches.inner.area": 1.5,
+            "patches.outer.winters_in.inner": 0.6,
+            "patches.inner.meat_price": 100,
+            "patches.inner.browsing_cost": 400,
+            "hunting.min_rate": 0.16,
+            "hunting.max_rate": 0.06,
+            "economy.browsing_convexity": 0.5,
+            "economy.wintering_charge": 500,
+            "economy.profit_sharing": 0.5,
+            "weather.survival": 0.5,
+            "weather.migration": 0.8,
+            "uncertainty.draws": [[1.3] * 8, [0.7] * 8],
+        },
+    ),
+    koppang(
+        "swapped",
+        {},
+        {"landowners.inner.patches": ["outer"]},
+        along_with={"landowners.outer.patches": ["inner"]},
+    ),
+    koppang("weak bulls", {"moose.bull_effect": 2}, {"moose.bull_measure": "ratio"}),
+    koppang("few bulls", {"moose.bull_measure": "ratio"}, {"moose.bull_effect": 2}),
+    koppang("many cows shot", {"landowners.inner.rate": 0.15}, {"hunting.cow_calf_rule": True}),
+    koppang("fixed risk", FIXED_RISK, {"wolves.summer_risk": 0.05, "wolves.winter_risk": 0.05}),
+    koppang("weather", WEATHER, {"weather.patch_correlation": 0.1}),
+    koppang(
+        "optimised",
+        OPTIMISED | CONFLICT,
+        {"landowners.inner.scope": "own", "hunting.by_stage": True},
+    ),
+    koppang("replan", OPTIMISED | {"landowners.inner.follow": "replan"}, {"landowners.inner.replan_years": 2}),
+    koppang(
+        "living wolves",
+        LIVING,
+        {
+            "wolves.demography.litter_size": 12,
+            "wolves.demography.pup_survival": 0.1,
+            "wolves.demography.subadult_survival": 0.1,
+            "wolves.demography.vagrant_survival": 1,
+            "wolves.demography.adult_survival": 0.3,
+            "wolves.demography.dispersal": 0.05,
+            "wolves.demography.immigration": 50,
+            "wolves.demography.reference_size": 3,
+            "wolves.demography.size_elasticity": 1.5,
+            "wolves.demography.population_target": 3,
+        },
+    ),
+    koppang("falling herd", LIVING | {"landowners.all.rate": 0.5}, {"wolves.demography.numerical_response": 2}),
+    koppang(
+        "vacant territories",
+        LIVING | {"wolves.demography.adult_survival": 0.4, "wolves.demography.immigration": 10},
+        {"wolves.demography.settlement": 0.02},
+    ),
+    koppang(
+        "trial and error", LEARNING | {RULE: "trial_and_error"}, {"learning.review_years": 2, "learning.step": 0.05}
+    ),
+    koppang(
+        "reciprocate",
+        LEARNING | CONFLICT | {RULE: "reciprocate", "landowners.outer.rate": 0.02},
+        {"learning.tolerance": 0.9, "learning.punishment_years": 1},
+    ),
+    biomass(
+        "plain",
+        {},
+        {
+            "steps_per_year": 4,
+            "moose.growth_rate": 0.6,
+            "moose.carrying_capacity": 3500,
+            "moose.traffic_mortality": 0.06,
+            "wolves.predation_rate": 0.08,
+            "hunting.capacity": 0.1,
+        },
+    ),
+    biomass(
+        "wolves",
+        {},
+        {
+            "wolves.count": 12,
+            "wolves.growth_rate": 0.5,
+            "wolves.carrying_capacity": 20,
+            "wolves.numerical_response": 0.0002,
+            "wolves.licence_price": 300_000,
+            "wolves.existence_value": 200_000,
+        },
+    ),
+    biomass(
+        "crop",
+        {"economy.crop_value": 1e6, "economy.crop_damage": 1e-4},
+        {"economy.crop_value": 2e6, "economy.crop_damage": 2e-4},
+    ),
+    biomass(
+        "fertility control",
+        {"fertility_control.effect": 0.1, "landowners.inner.fertility_control": 2},
+        {"fertility_control.effect": 0.05, "fertility_control.cost": 5000, "landowners.inner.fertility_control": 1},
+    ),
+]
+
+NEEDS_UNMET = [
+    *in_both(
+        "idle",
+        {},
+        {
+            "landowners.inner.threshold": 800,
+            "landowners.inner.quota": 60,
+            "landowners.inner.excess_share": 0.5,
+            "landowners.inner.goal": "count",
+            "landowners.inner.follow": "winter_herd",
+            "landowners.inner.replan_years": 2,
+            "hunting.catchability": 0.5,
+            "weather.autocorrelation": 0.8,
+            "changes.50.economy.meat_price": 100,
+        },
+    ),
+    *in_both("idle, steady", {"start": "steady_state"}, {"patches.inner.initial_stock": 500}),
+    *in_both("idle, threshold", THRESHOLD, {"landowners.inner.rate": 0.18}),
+    *in_both("idle, optimised", OPTIMISED, {"landowners.inner.rate": 0.18, "landowners.inner.replan_years": 2}),
+    *in_both("idle, own rule", {}, {"landowners.inner.rate": 0.18, RULE: "none"}, own_rule="inner"),
+    *in_both("idle, mild winters", WEATHER, {"weather.severity": 1}),
+    *in_both(
+        "idle, no wolves",
+        {"wolves.pressure": 0},
+        {"economy.compensation": 3000, "economy.advance_compensation": 50_000},
+    ),
+    koppang(
+        "idle",
+        {},
+        {
+            "moose.bull_effect": 2,
+            "wolves.winter_risk": 0.05,
+            "wolves.demography.litter_size": 12,
+            "landowners.inner.scope": "own",
+            "hunting.by_stage": True,
+            "learning.review_years": 1,
+            "learning.step": 0.05,
+            "learning.tolerance": 0.9,
+        },
+    ),
+    koppang("idle, fixed risk", FIXED_RISK, {"wolves.winter_kills": 90}),
+    koppang(
+        "idle, no wolves",
+        {"wolves.pressure": 0},
+        {"wolves.winter_kills": 90, "wolves.packs.koppang.territory": ["outer"]},
+    ),
+    koppang("idle, no territory", {"wolves.packs.koppang.territory": []}, {"wolves.pressure": 2}),
+    koppang(
+        "idle, no migration",
+        {"patches.outer.winters_in.inner": 0},
+        {"economy.wintering_charge": 500, "weather.migration": 0.8},
+    ),
+    koppang("idle, local prices", {"patches.all.meat_price": 90}, {"economy.meat_price": 100}),
+    koppang("idle, reciprocate", {RULE: "reciprocate"}, {"landowners.inner.rate": 0.18}),
+    Setting("idle, one patch", "hedmark", SMALL, {"economy.profit_sharing": 0.5}),
+    Setting("idle, one patch", "hedmark", SMALL | WEATHER, {"weather.patch_correlation": 0.1}, reshuffles=True),
+    Setting(
+        "idle, only vagrants",
+        "norway",
+        {"scale": 0.002, "wolves.demography.enabled": True, "wolves.demography.immigration": 10},
+        {"wolves.demography.litter_size": 12, "wolves.demography.immigration": 50},
+    ),
+    Setting("idle, no packs", "norway", {"scale": 0.002}, {"wolves.demography.enabled": True}),
+    biomass(
+        "idle",
+        {},
+        {
+            "economy.crop_damage": 2e-4,
+            "fertility_control.cost": 5000,
+            "fertility_control.effect": 0.3,
+            "landowners.inner.patches": ["inner"],
+        },
+    ),
+    biomass("idle, no wolves", {"wolves.pressure": 0}, {"wolves.predation_rate": 0.08}),
+    biomass("idle, no predation", {"wolves.predation_rate": 0}, {"wolves.pressure": 2}),
+    biomass("idle, replan", OPTIMISED | {"landowners.inner.follow": "replan"}, {"landowners.inner.replan_years": 2}),
+    biomass(
+        "idle, planned control",
+        OPTIMISED | {"fertility_control.effect": 0.1},
+        {"landowners.inner.fertility_control": 4},
+    ),
+]
+
+
+def changes_in(settings):
+    return [Change(setting, key) for setting in settings for key in setting.changes]
