@@ -78,6 +78,20 @@ WEATHER = {"weather.calving": 0.5}
 CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
 LEARNING = {"learning.review_years": 1}
 
+# `fit` and `reproduce` have hedmark in place of koppang. It needs other values of these keys.
+HEDMARK = Setting(
+    "hedmark",
+    "hedmark",
+    SMALL,
+    {
+        "moose.density_measure": "last_autumn",
+        "moose.bull_measure": "none",
+        "wolves.response": "saturating",
+        "hunting.by_stage": False,
+        "hunting.min_rate": 0.22,
+    },
+)
+
 NEEDS_MET = [
     *in_both(
         "plain",
@@ -317,6 +331,9 @@ NEEDS_UNMET = [
         {"landowners.inner.fertility_control": 4},
     ),
 ]
+
+
+SETTINGS = [*NEEDS_MET, *NEEDS_UNMET, HEDMARK]
 
 
 def changes_in(settings):

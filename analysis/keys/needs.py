@@ -141,4 +141,5 @@ CONTROL_IS_GIVEN = Need(
     lambda case: case.followed() and case.now.owner.fertility_control,
     "the optimum may be to use no fertility control",
 )
+PACKS_TO_JOIN = Need(lambda case: case.now.wolves.packs, "wolves without a pack kill no moose")
 ALL_MEASURES = Need(lambda case: case.work.all_measures, "the paper may print no number that it moves")

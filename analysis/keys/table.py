@@ -24,6 +24,7 @@ _WEATHER: Needs = (needs.CHANCE, needs.WEATHER_VARIES)
 _OWNER: Needs = (needs.FOLLOWS_RULES, needs.NO_OWN_RULE)
 _RULE_KEY: Needs = (*_OWNER, needs.RULE_READS_IT)
 _PLANNED_WOLVES: Needs = (needs.CHOOSES_WOLVES,)
+_OF_VAGRANTS = [f"wolves.demography.{field}" for field in ("immigration", "vagrant_survival", "population_target")]
 
 
 def _brought_by_registries() -> dict[str, Needs]:
@@ -75,9 +76,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "wolves.packs.*.territory": (needs.PACKS_ACT,),
     **{f"wolves.demography.{field}": _LIVING for field in Demography.model_fields},
     "wolves.demography.enabled": ALWAYS,
-    "wolves.demography.immigration": (needs.LIVING_WOLVES,),
-    "wolves.demography.vagrant_survival": (needs.LIVING_WOLVES,),
-    "wolves.demography.population_target": (needs.LIVING_WOLVES,),
+    **dict.fromkeys(_OF_VAGRANTS, (needs.LIVING_WOLVES,)),
     "wolves.demography.size_elasticity": (*_LIVING, *_WOLVES),
     "wolves.demography.numerical_response": (*_LIVING, needs.CHANCE),
     "wolves.predation_rate": (needs.WOLF_PRESSURE,),
@@ -157,6 +156,7 @@ SURELY_FELT: dict[str, Need] = {
     "landowners.*.follow": needs.SHOWS_THE_WAY,
     "landowners.*.replan_years": needs.SHOWS_THE_WAY,
     **{f"learning.{field}": needs.SHOWS_THE_WAY for field in Learning.model_fields},
+    **dict.fromkeys(["wolves.demography.enabled", *_OF_VAGRANTS], needs.PACKS_TO_JOIN),
     "fertility_control.cost": needs.CONTROL_IS_GIVEN,
     "fertility_control.effect": needs.CONTROL_IS_GIVEN,
     "economy.traffic_cost": needs.ALL_MEASURES,

@@ -7,9 +7,9 @@ import numpy as np
 from alces.abm.ledger.record import MONEY, Year
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.plans import Plans
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.outcomes import at_fixed_rates
-from alces.analysis.solver.twin import steady_state
 
 # By column name, such as "stock", "stock.cow" or "inner:stock".
 Values = dict[str, float]
@@ -58,7 +58,7 @@ def second_best(scenario: Scenario, goal: str) -> Values:
 
 def rule(scenario: Scenario, goal: str) -> Values:
     """The steady state under the scenario's own harvest rule, whatever the goal."""
-    return _by_column(scenario, steady_state(scenario, {}).values)
+    return _by_column(scenario, Plans(scenario, None, years=1).steady_state(1).values)
 
 
 def ignoring_predation(scenario: Scenario, goal: str) -> Values:

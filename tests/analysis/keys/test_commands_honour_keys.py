@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from key_changes import NEEDS_MET, NEEDS_UNMET, SMALL, changes_in
+from key_changes import HEDMARK, NEEDS_MET, SETTINGS, SMALL, changes_in
 from key_commands import COMMANDS, Asked
 
 import alces
@@ -19,6 +19,8 @@ from alces.analysis.keys.table import SURELY_FELT
 # The solvers' own error is smaller than this, and every change in key_changes.py is far larger.
 SAME = {"rtol": 1e-5, "atol": 1e-6, "equal_nan": True}
 ECHOED = "discount_rate"
+# A game gives small differences between large payoffs, which magnify its search's error. The payoffs themselves count.
+GAME_DIFFERENCES = re.compile("agreement|change_from_unified|gain_alone|loss")
 SAMPLE = 24
 QUICK_COMMANDS = ("run", "run --engine agents", "run --scales", "solve", "solve --choose-wolves", "compare", "sweep")
 
@@ -60,6 +62,8 @@ def moved(command, before, after):
     for column in sorted(before.numbers | after.numbers):
         if command.engine_only and column[1] != "mean":
             continue
+        if command.work.plays and GAME_DIFFERENCES.search(" ".join(column)):
+            continue
         old, new = before.numbers.get(column), after.numbers.get(column)
         if old is None or new is None or old.shape != new.shape or not np.allclose(old, new, **SAME):
             columns.append(column)
@@ -83,11 +87,13 @@ def applies(command, change):
         return False
     if command.one_patch and re.search("outer|koppang", repr(setting.keys | change.new_keys)):
         return False
+    if change.key in HEDMARK.changes and (setting is HEDMARK) != command.one_patch:
+        return False
     return command.takes_own_rules or not setting.own_rule
 
 
 def may_go_unfelt(command, change, asked):
-    if command.engine_only and change.setting in NEEDS_UNMET:
+    if command.engine_only and change.setting not in NEEDS_MET:
         return True  # it may be for the optimum alone, which `run` covers
     need = SURELY_FELT.get(change.pattern)
     return need is not None and not need.is_met(Situation(asked.scenario, command.work, "inner", ""))
@@ -113,7 +119,7 @@ def check(name, change):
 
 
 def cases(names):
-    pairs = [(name, change) for change in changes_in(NEEDS_MET + NEEDS_UNMET) for name in names]
+    pairs = [(name, change) for change in changes_in(SETTINGS) for name in names]
     return [(name, change) for name, change in pairs if applies(COMMANDS[name], change)]
 
 
