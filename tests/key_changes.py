@@ -76,7 +76,7 @@ FIXED_RISK = {"wolves.response": "fixed", "wolves.pressure": 1.5, "wolves.winter
 LIVING = {"wolves.demography.enabled": True, "wolves.packs.neighbour.territory": [], "scale": 0.2}
 WEATHER = {"weather.calving": 0.5}
 CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
-LEARNING = {"learning.review_years": 1}
+LEARNING = {"learning.review_years": 1, "landowners.inner.rate": 0.1}
 
 # `fit` and `reproduce` have hedmark in place of koppang. It needs other values of these keys.
 HEDMARK = Setting(
@@ -199,7 +199,7 @@ NEEDS_MET = [
             "wolves.demography.population_target": 3,
         },
     ),
-    koppang("falling herd", LIVING | {"landowners.all.rate": 0.5}, {"wolves.demography.numerical_response": 2}),
+    koppang("falling herd", LIVING | {"landowners.inner.rate": 0.5}, {"wolves.demography.numerical_response": 2}),
     koppang(
         "vacant territories",
         LIVING | {"wolves.demography.adult_survival": 0.4, "wolves.demography.immigration": 10},
@@ -302,7 +302,7 @@ NEEDS_UNMET = [
         {"economy.wintering_charge": 500, "weather.migration": 0.8},
     ),
     koppang("idle, local prices", {"patches.all.meat_price": 90}, {"economy.meat_price": 100}),
-    koppang("idle, reciprocate", {RULE: "reciprocate"}, {"landowners.inner.rate": 0.18}),
+    koppang("idle, reciprocate", LEARNING | {RULE: "reciprocate"}, {"landowners.inner.rate": 0.18}),
     Setting("idle, one patch", "hedmark", SMALL, {"economy.profit_sharing": 0.5}),
     Setting("idle, one patch", "hedmark", SMALL | WEATHER, {"weather.patch_correlation": 0.1}, reshuffles=True),
     Setting(

@@ -48,8 +48,14 @@ def _learning(case: Situation) -> bool:
     return any(rule_named(rule).learns for rule in case.rules_in_use())
 
 
+def _stands_at_its_rate(case: Situation) -> bool:
+    """Owners who plan for themselves take a learner to stay at the rate that it starts from."""
+    others_plan = any(owner.rule == "optimised" and owner.scope == "own" for owner in case.followed())
+    return rule_named(case.owner.rule).learns and (case.work.plays or others_plan)
+
+
 def _rule_reads_it(case: Situation) -> bool:
-    if case.field == "rate" and case.work.learners - {"reciprocate"}:
+    if case.field == "rate" and (case.work.learners - {"reciprocate"} or _stands_at_its_rate(case)):
         return True
     return case.field in rule_named(case.owner.rule).keys_read()
 

@@ -20,7 +20,7 @@ from alces.analysis.keys.table import SURELY_FELT
 SAME = {"rtol": 1e-5, "atol": 1e-6, "equal_nan": True}
 ECHOED = "discount_rate"
 # A game gives small differences between large payoffs, which magnify its search's error. The payoffs themselves count.
-GAME_DIFFERENCES = re.compile("agreement|change_from_unified|gain_alone|loss")
+GAME_DIFFERENCES = re.compile("agreement|change_from_unified|gain_alone|loss|shortfall")
 SAMPLE = 24
 QUICK_COMMANDS = ("run", "run --engine agents", "run --scales", "solve", "solve --choose-wolves", "compare", "sweep")
 
