@@ -15,11 +15,12 @@ TINY = 1e-12
 # Added to a divisor that may be zero, without changing any other.
 NEARLY_ZERO = 1e-300
 _PLAIN = (float, int)
+_NUMERIC = {np.ndarray, float, int}
 
 
-def _library(*values: Value) -> Any:
-    for value in values:
-        if type(value).__module__.startswith("casadi"):
+def _library(one: Value, other: Value = 0.0) -> Any:
+    for value in (one, other):
+        if type(value) not in _NUMERIC and type(value).__module__.startswith("casadi"):
             return sys.modules["casadi"]
     return np
 
@@ -50,13 +51,19 @@ def ratio(part: Value, whole: Value) -> Value:
     return 0.0 if is_zero(part) else part / maximum(whole, TINY)
 
 
+def times(value: Value, factor: Value) -> Value:
+    """A plain 1 leaves an array as it is."""
+    return value if is_number(factor) and factor == 1 else value * factor
+
+
 def less(count: Value, lost: Value) -> Value:
     return count if is_zero(lost) else count - lost
 
 
 def total(values: Iterable[Value]) -> Value:
-    result: Value = 0
+    """The sum. Plain zeros are skipped, and a single array is not copied."""
+    result: Value = None
     for value in values:
-        if not is_zero(value):
-            result = value if is_zero(result) else result + value
-    return result
+        if type(value) is np.ndarray or not is_zero(value):
+            result = value if result is None else result + value
+    return 0 if result is None else result

@@ -71,12 +71,12 @@ class PlainModel(mesa.Model):
         self.season("winter", moose.winter_survival)
         self.agents.do("grow_older")
         spring = Counter((m.home, m.stage) for m in self.agents)
-        fecundity = {
+        calves = {
             patch: fecundity(
                 scenario, patch, moose.max_fecundity, {s: spring[patch, s] for s in ("cow", "bull")}, autumn[patch]
             )
             for patch in scenario.patches
         }
-        self.agents.do("calve", fecundity)
+        self.agents.do("calve", calves)
         if scenario.wolves.summer_kills or min(moose.summer_survival.values()) < 1:
             self.season("summer", moose.summer_survival)

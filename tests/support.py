@@ -39,7 +39,7 @@ class History:
                 parts.append([self.series.frame(model.advance()) for _ in range(years)])
                 model.release()
             else:
-                cohorts = setup.scenario.cohorts(setup.rules, setup.herd, Streams(each, replicates))
+                cohorts = setup.scenario.cohorts(setup.rules, setup.herd, Streams(each, replicates, "compiled"))
                 parts.append([self.series.frame(cohorts.advance(), replicates) for _ in range(years)])
         self.values = np.concatenate(parts, axis=2)
 

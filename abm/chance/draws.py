@@ -31,7 +31,7 @@ class Expected:
 
 
 class Draws(Expected):
-    """Random draws: arrays over `size` replicates, or plain numbers when it is None."""
+    """NumPy's random draws: arrays over `size` replicates, or plain numbers when it is None."""
 
     def __init__(self, rng: np.random.Generator, size: int | None) -> None:
         self.rng = rng
@@ -42,7 +42,7 @@ class Draws(Expected):
             return 0
         if is_number(chance) and chance == 1:
             return trials
-        return self.rng.binomial(trials, chance, self.size)
+        return self._binomial(trials, chance)
 
     def poisson(self, mean: Value) -> Value:
         return self.rng.poisson(mean, self.size)
@@ -51,21 +51,30 @@ class Draws(Expected):
         """Round up or down at random, so that the mean is kept."""
         if is_zero(amount):
             return 0
-        rounded = amount + self.rng.random(self.size)
-        return int(rounded) if self.size is None else rounded.astype(np.int64)
+        return self._rounded(amount)
 
     def share_out(self, number: Value, groups: Sequence[Value]) -> list[Value]:
         picked = []
         others = total(groups)
         for group in groups[:-1]:
             others = others - group
-            from_group = 0 if is_zero(number) else self.rng.hypergeometric(group, others, number, self.size)
+            from_group = 0 if is_zero(number) else self._hypergeometric(group, others, number)
             picked.append(from_group)
             number = number - from_group
         return [*picked, number]
 
     def normal(self) -> Value:
         return self.rng.standard_normal(self.size)
+
+    def _binomial(self, trials: Value, chance: Value) -> Value:
+        return self.rng.binomial(trials, chance, self.size)
+
+    def _hypergeometric(self, group: Value, others: Value, sample: Value) -> Value:
+        return self.rng.hypergeometric(group, others, sample, self.size)
+
+    def _rounded(self, amount: Value) -> Value:
+        rounded = amount + self.rng.random(self.size)
+        return int(rounded) if self.size is None else rounded.astype(np.int64)
 
 
 def generator(stream: Expected) -> np.random.Generator:

@@ -6,6 +6,8 @@ import numpy as np
 
 from alces.abm.chance.draws import Draws, Expected
 
+SAMPLERS = ("compiled", "numpy")
+
 # A stream's place here is part of what a seed means.
 _NUMBERED = (
     "weather",
@@ -31,7 +33,10 @@ def _stream_number(name: str) -> int:
 class Streams:
     """The streams of one seed. With no seed, every process takes its expected value."""
 
-    def __init__(self, seed: np.random.SeedSequence | None = None, size: int | None = None) -> None:
+    def __init__(
+        self, seed: np.random.SeedSequence | None = None, size: int | None = None, sampler: str = "numpy"
+    ) -> None:
+        self._sampler = sampler
         self.random = seed is not None
         self.size = size
         self._seed = seed
@@ -58,4 +63,9 @@ class Streams:
         # Unlike seed.spawn, this gives the same children however often the seed is used.
         spawn_key = (*self._seed.spawn_key, _stream_number(name))
         child = np.random.SeedSequence(self._seed.entropy, spawn_key=spawn_key)
-        return Draws(np.random.default_rng(child), self.size)
+        rng = np.random.default_rng(child)
+        if self._sampler == "numpy" or self.size is None:
+            return Draws(rng, self.size)
+        from alces.abm.chance.compiled.draws import CompiledDraws
+
+        return CompiledDraws(rng, self.size)

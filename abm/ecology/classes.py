@@ -106,7 +106,7 @@ class Classes:
         return self.all[self.number_of(sex, age)]
 
     def by_stage(self, counts: Sequence[Value]) -> ByStage:
-        return {stage: total(counts[number] for number in numbers) for stage, numbers in self.members.items()}
+        return {stage: total([counts[number] for number in numbers]) for stage, numbers in self.members.items()}
 
     def spread(self, stages: Mapping[str, Value]) -> list[Value]:
         """Counts by class from counts by stage."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, exp, ratio
+from alces.abm.arithmetic import ByStage, Value, exp, ratio, times
 from alces.abm.chance.streams import Streams
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
@@ -29,7 +29,7 @@ class Counts:
         counted = {}
         for patch, stages in stock.items():
             error = self._errors[patch]
-            counted[patch] = {stage: self._read_only(number * error) for stage, number in stages.items()}
+            counted[patch] = {stage: self._read_only(times(number, error)) for stage, number in stages.items()}
         self._recent.append(counted)
 
         acted_on = self._recent[0]
@@ -56,7 +56,7 @@ class Counts:
     def hear_of(self, year: Year) -> None:
         """Note what the neighbours will have heard by next autumn."""
         for patch, record in year.patches.items():
-            counted = record.whole("stock") * self._errors[patch]
+            counted = times(record.whole("stock"), self._errors[patch])
             self._last_rates[patch] = ratio(record.whole("harvest"), counted)
             self._last_profits[patch] = record.money.profit
 
@@ -73,5 +73,6 @@ class Counts:
         """Rules get arrays in every engine, and must not change them."""
         if not isinstance(value, np.ndarray):
             value = np.full(self._streams.size or 1, float(value))
-        value.flags.writeable = False
-        return value
+        view = value.astype(float, copy=False).view()
+        view.setflags(write=False)
+        return view

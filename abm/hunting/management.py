@@ -1,6 +1,7 @@
 """The landowners' side of a run: when they decide, and what their rules ask for."""
 
 import copy
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -105,7 +106,9 @@ class Management:
         if self._streams.size is None:
             number = float(np.asarray(number).item())
         else:
-            number = np.broadcast_to(np.asarray(number, dtype=float), self._streams.size)
-        if np.isnan(number).any():
+            number = np.asarray(number, dtype=float)
+            if number.shape != (self._streams.size,):
+                number = np.broadcast_to(number, self._streams.size)
+        if math.isnan(np.minimum.reduce(number, axis=None)):
             raise ValueError("it returned NaN")
         return minimum(maximum(number, 0.0), _LARGEST_QUOTA)

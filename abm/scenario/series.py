@@ -8,6 +8,14 @@ from alces.abm.parameters.fields import ALL
 from alces.abm.scenario.models import Scenario
 
 
+def _add_up(rows: np.ndarray) -> None:
+    """Make the last row the sum of the two or more before it."""
+    first, second, *others, last = rows
+    np.add(first, second, out=last)
+    for row in others:
+        last += row
+
+
 class Series:
     """`rows` gives the row of each (patch, measure, stage) in the arrays that results are kept in.
 
@@ -24,6 +32,8 @@ class Series:
         keys = [(measure, stage) for measure in (*self._measures.by_stage, "harvest_rate") for stage in stages]
         keys += [(measure, ALL) for measure in self._measures.whole_herd]
         self._within = {key: row for row, key in enumerate(keys)}
+
+        self._spans = {measure: self._span(measure) for measure in (*self._measures.by_stage, "harvest_rate")}
 
         # With one patch, the rows for all patches are that patch's rows.
         self._places = len(self.patches) + 1 if len(self.patches) > 1 else 1
@@ -59,16 +69,19 @@ class Series:
 
     def frame(self, year: Year, replicates: int = 1) -> np.ndarray:
         """A year as an array of rows by replicates."""
-        frame = np.empty((self.size, replicates))
-        places = frame[: self._first_wolf_row].reshape(self._places, len(self._within), replicates)
+        return self.fill(np.empty((self.size, replicates)), year)
+
+    def fill(self, frame: np.ndarray, year: Year) -> np.ndarray:
+        """The same, in an array that is used again."""
+        places = frame[: self._first_wolf_row].reshape(self._places, len(self._within), -1)
         for number, patch in enumerate(self.patches):
             self._fill_patch(places[number], year.patches[patch])
         if self._places > 1:
-            np.sum(places[:-1], axis=0, out=places[-1])
+            _add_up(places)
 
-        stock = places[:, self._span("stock")]
-        harvest = places[:, self._span("harvest")]
-        np.divide(harvest, np.maximum(stock, TINY), out=places[:, self._span("harvest_rate")])
+        stock = places[:, self._spans["stock"]]
+        harvest = places[:, self._spans["harvest"]]
+        np.divide(harvest, np.maximum(stock, TINY), out=places[:, self._spans["harvest_rate"]])
 
         for measure in self._measures.wolves:
             frame[self.rows[ALL, measure, ALL]] = vars(year.wolves)[measure]
@@ -84,11 +97,12 @@ class Series:
     def _fill_patch(self, rows: np.ndarray, record: PatchYear) -> None:
         for measure in self._measures.by_stage:
             counts = record.by_stage(measure)
-            for stage in self._stages:
-                rows[self._within[measure, stage]] = counts[stage]
+            span = rows[self._spans[measure]]
+            for number, stage in enumerate(self._stages):
+                span[number] = counts[stage]
             if ALL not in self._stages:
-                span = rows[self._span(measure)]
-                np.sum(span[:-1], axis=0, out=span[-1])
-        rows[self._span("harvest_rate")] = 0
+                _add_up(span)
+        if self._places > 1:
+            rows[self._spans["harvest_rate"]] = 0  # to be summed with the rest, before they are worked out
         for measure in self._measures.whole_herd:
             rows[self._within[measure, ALL]] = record.whole(measure)

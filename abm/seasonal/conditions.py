@@ -71,6 +71,8 @@ class Conditions:
             return 1 - moose.summer_survival[animal.stage]
         usual = 1 - moose.winter_survival[animal.stage] * animal.survival
         this_winter = self.winters.moved(patch, usual, self.now.weather.survival)
+        if self.factors is CERTAIN:
+            return this_winter
         return minimum(this_winter * self.factors["mortality"], 1.0)
 
     def migration(self, home: str) -> dict[str, Value]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from alces.abm.arithmetic import ByStage, Value, is_zero, less, total
+from alces.abm.arithmetic import ByStage, Value, is_zero, total
 from alces.abm.chance.draws import Expected
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Herd, classes_of
@@ -94,9 +94,12 @@ class HuntingYear:
     def kill(self, whereabouts: Whereabouts, risks: Sequence[Value], draws: Expected, measure: str) -> None:
         """Let each animal of a group die with its class's risk."""
         counts = self.groups[whereabouts]
-        dead = list(map(draws.binomial, counts, risks))
-        counts[:] = map(less, counts, dead)
-        self.add_to(self.patches[whereabouts.home].deaths[measure], dead)
+        deaths = self.patches[whereabouts.home].deaths[measure]
+        for number, animal in enumerate(self.classes.all):
+            dead = draws.binomial(counts[number], risks[number])
+            if not is_zero(dead):
+                counts[number] = counts[number] - dead
+                deaths[animal.stage] = total((deaths[animal.stage], dead))
 
     def add_to(self, tally: ByStage, counts: Sequence[Value]) -> None:
         """Add counts by class to a tally by stage."""

@@ -46,7 +46,7 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     seed = settings.seed_of(block)
     if settings.engine == "agents":
         return build_model(setup, seed, log=False, collect=False)
-    streams = Streams(seed, len(settings.replicates_in(block)))
+    streams = Streams(seed, len(settings.replicates_in(block)), settings.sampler)
     return setup.scenario.cohorts(setup.rules, setup.herd, streams)
 
 
@@ -65,17 +65,17 @@ def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
 def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> Block:
     size = len(settings.replicates_in(block))
     sampled = _sampled_in(setup, settings, block) if keep_sample else 0
-    recorder = Recorder(setup, settings.years, settings.burn_in, size, sampled)
+    recorder = Recorder(setup, settings, size, sampled)
     with _cycle_collector_paused():
         engine = _engine(setup, settings, block)
         try:
             founders = _herds(engine, setup, size)
             for year in range(settings.years):
-                recorder.add(year, recorder.series.frame(engine.advance(), size))
+                recorder.add(year, engine.advance())
             survivors = _herds(engine, setup, size)
             census = engine.census()
             for year in range(settings.years, setup.horizon):
-                recorder.add_value(year, recorder.series.frame(engine.advance(), size))
+                recorder.add(year, engine.advance())
             return recorder.finish(census, founders, survivors)
         finally:
             engine.release()

@@ -1,14 +1,17 @@
 """A block's years, taken one at a time and boiled down to its summaries."""
 
+from collections.abc import Callable
 from enum import Enum
 
 import numpy as np
 
 from alces.abm.ecology.classes import Census
 from alces.abm.ledger.discounting import discount_weights
+from alces.abm.ledger.record import Year
 from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import DISCOUNTED, MEANS, OUTCOMES, Block, Moments, Summary
 
 _SAMPLED_BY_STAGE = ("stock", "harvest")
@@ -59,56 +62,73 @@ def _with_any_patch(by_patch: np.ndarray) -> np.ndarray:
     return np.vstack([by_patch, by_patch.any(axis=0)])
 
 
+def _add_frame_in_numpy(frame: np.ndarray, sums: np.ndarray, means: np.ndarray, squares: np.ndarray) -> None:
+    sums += frame
+    moments = Moments.of(frame)
+    means[:] = moments.mean
+    squares[:] = moments.squares
+
+
+def _frame_adder(sampler: str) -> Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]:
+    """A run that draws from NumPy loads no compiled code."""
+    if sampler == "numpy":
+        return _add_frame_in_numpy
+    from alces.abm.chance.compiled.sums import add_frame
+
+    return add_frame
+
+
 class Recorder:
     """Arrays by patch have all patches together last, and a column for each replicate."""
 
-    def __init__(self, setup: Setup, years: int, burn_in: int, replicates: int, sampled: int) -> None:
+    def __init__(self, setup: Setup, settings: Settings, replicates: int, sampled: int) -> None:
+        years = settings.years
         scenario = setup.scenario
         series = Series(scenario)
         self.series = series
         self._scenario = scenario
         self._years = years
-        self._burn_in = burn_in
+        self._burn_in = settings.burn_in
+        self._add_frame = _frame_adder(settings.sampler)
+        self._frame = np.empty((series.size, replicates))
         self._replicates = replicates
         self._sums = {period: np.zeros((series.size, replicates)) for period in Period}
         self._yearly = Moments(replicates, np.empty((years, series.size)), np.empty((years, series.size)))
 
-        self._sampled_rows = [series.rows[key] for key in sampled_keys(series)]
+        self._sampled_rows = np.array([series.rows[key] for key in sampled_keys(series)])
         self._sampled_replicates = sampled
         self._sample = np.empty((years, len(self._sampled_rows), sampled))
 
-        self._rows = {measure: series.across_patches(measure) for measure in MEANS}
+        self._rows = {measure: np.array(series.across_patches(measure)) for measure in MEANS}
         by_patch = (len(series.patches) + 1, replicates)
-        self._timed_rows = {measure: series.timed_rows(measure) for measure in DISCOUNTED}
+        self._timed_rows = np.array([series.timed_rows(measure) for measure in DISCOUNTED])
         self._weights = discount_weights(scenario, max(years, setup.horizon))
-        self._present_values = {measure: np.zeros(by_patch) for measure in DISCOUNTED}
+        self._present_values = np.zeros((len(DISCOUNTED), *by_patch))
         self._harvest_squares = np.zeros(by_patch)
-        self._years_without_hunt = np.zeros(by_patch)
-        self._years_with_moose = np.zeros(by_patch)
+        self._years_without_hunt = np.zeros(by_patch, dtype=np.int16)
+        self._years_with_moose = np.zeros(by_patch, dtype=np.int16)
         self._lowest_stock = np.full(by_patch, np.inf)
 
-    def add(self, year: int, frame: np.ndarray) -> None:
-        """`year` counts from 0."""
-        period = period_of(year, self._years, self._burn_in)
-        self._sums[period] += frame
-        moments = Moments.of(frame)
-        self._yearly.mean[year] = moments.mean
-        self._yearly.squares[year] = moments.squares
-        self._sample[year] = frame[self._sampled_rows, : self._sampled_replicates]
+    def add(self, year: int, record: Year) -> None:
+        """`year` counts from 0. Those between the end of the run and its horizon add to the present values alone."""
+        frame = self.series.fill(self._frame, record)
+        self._present_values += self._weights[year] * frame.take(self._timed_rows, axis=0)
+        if year >= self._years:
+            return
 
-        self.add_value(year, frame)
-        stock = frame[self._rows["stock"]]
+        period = period_of(year, self._years, self._burn_in)
+        self._add_frame(frame, self._sums[period], self._yearly.mean[year], self._yearly.squares[year])
+        if self._sampled_replicates:
+            self._sample[year] = frame[self._sampled_rows, : self._sampled_replicates]
+        stock = frame.take(self._rows["stock"], axis=0)
         np.minimum(self._lowest_stock, stock, out=self._lowest_stock)
         self._years_with_moose += stock > 0
         if period is not Period.BURN_IN:
-            harvest = frame[self._rows["harvest"]]
-            self._harvest_squares += harvest**2
-            self._years_without_hunt += _with_any_patch(harvest[:-1] == 0)
-
-    def add_value(self, year: int, frame: np.ndarray) -> None:
-        """To the present values alone, as for the years between the end of a run and its horizon."""
-        for measure, rows in self._timed_rows.items():
-            self._present_values[measure] += self._weights[year] * frame[rows]
+            harvest = frame.take(self._rows["harvest"], axis=0)
+            self._harvest_squares += harvest * harvest
+            no_hunt = harvest == 0
+            no_hunt[-1] = no_hunt[:-1].any(axis=0)
+            self._years_without_hunt += no_hunt
 
     def finish(self, census: Census, founders: np.ndarray, survivors: np.ndarray) -> Block:
         """`founders` and `survivors` are the herds at the start and at the end, by patch and replicate."""
@@ -143,7 +163,7 @@ class Recorder:
         outcomes["harvest_sd"] = np.sqrt(np.maximum(harvest_variance, 0))
         outcomes["years_without_hunt"] = self._years_without_hunt / kept_years
         outcomes["bulls_per_cow"] = self._bulls_per_cow(window)
-        for measure, value in self._present_values.items():
+        for measure, value in zip(DISCOUNTED, self._present_values, strict=True):
             outcomes[f"present_value_{measure}"] = value
         outcomes["total_hunting_cost"] = whole_run[series.across_patches("hunting_cost")]
         outcomes["years_occupied"] = self._years_with_moose

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alces.abm.chance.streams import SAMPLERS
 from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 
@@ -29,6 +30,7 @@ class Settings:
     years: int
     burn_in: int
     seed: int
+    sampler: str
 
     @classmethod
     def checked(
@@ -38,9 +40,11 @@ class Settings:
         years: int | None,
         burn_in: int | None,
         seed: int | None,
+        sampler: str | None = None,
     ) -> "Settings":
-        """With the defaults filled in. The burn-in is the first 30% of the years."""
+        """With the defaults filled in. The burn-in is the first 30% of the years. Agents always draw from NumPy."""
         engine = choose("engine", engine, BLOCK_SIZES)
+        sampler = choose("sampler", sampler or "compiled", SAMPLERS)
         if replicates is None:
             replicates = DEFAULT_REPLICATES[engine]
         years = whole_number("years", DEFAULT_YEARS if years is None else years, 1, MOST_YEARS)
@@ -52,6 +56,7 @@ class Settings:
             years=years,
             burn_in=whole_number(f"burn-in, which is part of the {years} years,", burn_in, 0, years - 1),
             seed=checked_seed(seed),
+            sampler=sampler if engine == "cohorts" else "numpy",
         )
 
     @property

@@ -139,7 +139,8 @@ def test_a_logistic_path_comes_to_the_closed_form_as_its_steps_shorten(start):
     for steps in (12, 120):
         summary = alces.solve(scenario(loaded, steps_per_year=steps), path=200).summary
         gaps.append(abs(summary["path_value"] / summary["present_value"] - 1))
-    assert gaps[0] < 0.1 / 12
+    # A step misjudges at most its own growth and interest.
+    assert gaps[0] < (loaded.moose.growth_rate + 0.1) / 12
     assert gaps[1] < gaps[0] / 5
 
 

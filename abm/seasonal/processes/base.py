@@ -60,6 +60,8 @@ class CauseOfDeath(Process):
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         stream = year.streams.named(self.stream)
+        risks = {}
+        for patch in year.patches:
+            risks[patch] = [self.risk(year.conditions, season, patch, animal) for animal in year.classes.all]
         for whereabouts in year.groups:
-            risks = [self.risk(year.conditions, season, whereabouts.patch, animal) for animal in year.classes.all]
-            year.kill(whereabouts, risks, stream, self.measure)
+            year.kill(whereabouts, risks[whereabouts.patch], stream, self.measure)
