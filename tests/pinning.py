@@ -12,6 +12,7 @@ import alces
 
 FOLDER = Path(__file__).parent / "pinned"
 COMMANDS = tomllib.loads((FOLDER / "commands.toml").read_text(encoding="utf-8"))
+WITH_COHORTS = ("run", "compare", "tune", "sweep", "sensitivity", "game")
 
 
 def checksum(column):
@@ -35,6 +36,8 @@ def outcome(name, cli):
     arguments = shlex.split(COMMANDS[name])
     if arguments[0] in ("scenarios", "show"):
         return cli.json(*arguments)
+    if arguments[0] in WITH_COHORTS:
+        arguments += ["--sampler", "numpy"]
     cli(*arguments, "--out", "results")
     result = alces.load_results("results")
     tables = {name: checksums(table) for name, table in result.tables.items()}

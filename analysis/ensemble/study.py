@@ -28,6 +28,8 @@ from alces.analysis.results.stopping import how_to_resume
 from alces.analysis.results.values import plain
 from alces.analysis.solver.interrupts import interruptible
 
+_SAMPLER_UNUSED = "--sampler compiled is for the cohort engine. Agents draw their numbers with NumPy."
+
 
 class Study:
     """Its steps are `recall` and `settings`, then `own_rules`, `begin`, the work on `pool`, and `finish`."""
@@ -61,6 +63,7 @@ class Study:
         years: int | None,
         burn_in: int | None,
         seed: int | None,
+        sampler: str | None,
         default_replicates: Mapping[str, int] | None = None,
     ) -> Settings:
         """`default_replicates` is by engine."""
@@ -72,7 +75,10 @@ class Study:
             self.recall("years", years),
             self.recall("burn_in", burn_in),
             self.recall("seed", seed),
+            self.recall("sampler", sampler),
         )
+        if sampler and sampler.casefold() != settings.sampler:
+            self._warnings.append(_SAMPLER_UNUSED)
         return settings
 
     def own_rules(self, scenario: Scenario, rules: Mapping[str, Rule] | None) -> None:

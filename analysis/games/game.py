@@ -42,6 +42,7 @@ def game(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -65,6 +66,7 @@ def game(
         years: The length of each replicate; 100 by default.
         burn_in: The first years, which the means leave out; 30% of them by default.
         seed: Makes the ensembles repeatable. By default a new one is drawn, and recorded in the result.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: The number of processes; one for each core by default.
         scheduler: The address of a Dask scheduler to run on instead.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -97,7 +99,7 @@ def game(
             migration=study.recall("migration", migration or None, False),
             replicates=replicates,
         )
-        settings = study.settings("cohorts", replicates, years, burn_in, seed, {"cohorts": DEFAULT_REPLICATES})
+        settings = study.settings("cohorts", replicates, years, burn_in, seed, sampler, {"cohorts": DEFAULT_REPLICATES})
         check_answerable(played, questions)
         if questions.need_ensembles:
             check_setups([Solution(played, played.present).setup()], settings, study.pool, kept=_ENSEMBLES_KEPT)

@@ -19,6 +19,10 @@ Years = Annotated[int | None, Option(metavar="N", help="Years, burn-in included 
 BurnIn = Annotated[int | None, Option(metavar="N", help="First years left out of means (30%).")]
 Seed = Annotated[int | None, Option(metavar="N", help="By default drawn and recorded.")]
 Engine = Annotated[str | None, Option(metavar="agents|cohorts", help="Mesa agents, or far faster counts.")]
+Sampler = Annotated[
+    str | None,
+    Option(metavar="compiled|numpy", help="How cohorts draw. numpy gives the first release's numbers."),
+]
 Workers = Annotated[int | None, Option(metavar="N", help="Processes (all cores).")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -44,6 +44,7 @@ def compare(
     burn_in: int | None = None,
     seed: int | None = None,
     engine: str | None = None,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -63,6 +64,7 @@ def compare(
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `cohorts`, the default, or `agents`.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -84,7 +86,7 @@ def compare(
     base = load_scenario(scenario)
     with open_study("compare", workers, scheduler, out, overwrite, resume) as study:
         engine = study.recall("engine", engine, "cohorts")
-        settings = study.settings(engine, replicates, years, burn_in, seed, DEFAULT_REPLICATES)
+        settings = study.settings(engine, replicates, years, burn_in, seed, sampler, DEFAULT_REPLICATES)
         chosen = _chosen_options(base, STANDARD_RULES if options is None else options)
         for option in chosen.values():
             study.own_rules(base, option.rules)

@@ -40,6 +40,7 @@ def run(
     tolerance: float | None = None,
     goal: str | None = None,
     log: bool = False,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -61,6 +62,7 @@ def run(
         goal: What the optimum beside the ensemble is best at: meat, count, profit or social. By default the
             goal of the first optimising landowner, or else profit.
         log: Add the table `animals`, with every life in the first replicate. It needs agents.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -85,7 +87,7 @@ def run(
         goal = choose("goal", study.recall("optimum_goal", goal or None, default_goal(loaded)), GOALS)
         log = study.recall("log", log or None, False)
         engine = study.recall("engine", engine or None, "agents")
-        settings = study.settings(engine, replicates, years, burn_in, seed)
+        settings = study.settings(engine, replicates, years, burn_in, seed, sampler)
         recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
         study.own_rules(loaded, rules)
 

@@ -51,6 +51,7 @@ def run_scales(
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
     tolerance: float | None = None,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -71,6 +72,7 @@ def run_scales(
         engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
         tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -91,7 +93,7 @@ def run_scales(
     with open_study("scales", workers, scheduler, out, overwrite, resume) as study:
         scales = sorted(set(study.recall("scales", scales, DEFAULT_SCALES)))
         engine = study.recall("engine", engine, "cohorts")
-        settings = study.settings(engine, replicates, years, burn_in, seed)
+        settings = study.settings(engine, replicates, years, burn_in, seed, sampler)
         tolerance = checked_tolerance(study.recall("tolerance", tolerance, DEFAULT_TOLERANCE))
         if not 2 <= len(scales) <= MOST_SCALES or settings.replicates < 2:
             raise InputError(

@@ -50,6 +50,7 @@ def sensitivity(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -69,6 +70,7 @@ def sensitivity(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -93,7 +95,7 @@ def sensitivity(
         ranges = checked_ranges(vary or usual_ranges(base), MOST_KEYS)
         replicates = study.recall("replicates", replicates)
         stochastic = replicates is not None
-        settings = study.settings("cohorts", replicates, years, burn_in, seed)
+        settings = study.settings("cohorts", replicates, years, burn_in, seed, sampler)
         samples = _checked_samples(study.recall("samples", samples), method, ranges)
         _check_feasible(base, ranges, settings, stochastic, study.pool)
         recorded = dict(asdict(settings), replicates=replicates, method=method, samples=samples)

@@ -41,6 +41,7 @@ def sweep(
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
     tolerance: float | None = None,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -60,6 +61,7 @@ def sweep(
         engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
         tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -80,7 +82,7 @@ def sweep(
     with open_study("sweep", workers, scheduler, out, overwrite, resume) as study:
         axes = checked_axes(study.recall("vary", vary or None, {}))
         engine = study.recall("engine", engine, "cohorts")
-        settings = study.settings(engine, replicates, years, burn_in, seed, DEFAULT_REPLICATES)
+        settings = study.settings(engine, replicates, years, burn_in, seed, sampler, DEFAULT_REPLICATES)
         tolerance = checked_tolerance(study.recall("tolerance", tolerance, DEFAULT_TOLERANCE))
         recorded = dict(asdict(settings), tolerance=tolerance)
         points = grid_points(axes)

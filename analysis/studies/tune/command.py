@@ -85,6 +85,7 @@ def tune(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: PathArg | None = None,
@@ -108,6 +109,7 @@ def tune(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
+        sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
         out: A folder for the results. Finished work is saved there as it comes.
@@ -129,7 +131,7 @@ def tune(
     """
     base = load_scenario(scenario)
     with open_study("tune", workers, scheduler, out, overwrite, resume) as study:
-        settings = study.settings("cohorts", replicates, years, burn_in, seed, DEFAULT_REPLICATES)
+        settings = study.settings("cohorts", replicates, years, burn_in, seed, sampler, DEFAULT_REPLICATES)
         owner = study.recall("owner", owner)
         objective = checked_objective(base, study.recall("goal", goal), study.recall("max_risk", max_risk), owner)
         vary = study.recall("vary", vary or None)

@@ -1,5 +1,6 @@
 """Interrupted work goes on to the same numbers, and only if it is the same work."""
 
+import json
 import random
 import shutil
 from pathlib import Path
@@ -19,7 +20,7 @@ STUDIES = [
     ("compare", "hedmark", {}),
     ("sweep", "hedmark", {"vary": {"wolves.pressure": [0, 1, 2]}, "tolerance": 0.1}),
     ("sensitivity", "hedmark", {"vary": {"wolves.pressure": (0, 2)}, "samples": 2}),
-    ("tune", "hedmark", {"rule": "proportional", "generations": 1, "goal": "count"}),
+    ("tune", "hedmark", {"rule": "proportional", "generations": 1, "goal": "count", "sampler": "numpy"}),
     pytest.param(
         "game",
         "koppang",
@@ -78,6 +79,7 @@ def test_each_study_resumes_with_its_settings_from_the_folder(name, loaded, opti
             "sweep --vary wolves.pressure=0,1 --vary scale=1,2",
             "vary",
         ),
+        ("run --scales 1,2", "run --scales 1,2 --sampler numpy", "sampler = compiled, not numpy"),
         ("run --scales 1,2", "run", "holds no run"),
     ],
 )
@@ -137,6 +139,31 @@ def test_a_block_of_other_work_is_never_used(tmp_path, blocks):
     shutil.copytree(tmp_path / "1" / "blocks", tmp_path / "2" / "blocks", dirs_exist_ok=True)
     resumed = alces.run("hedmark", workers=1, out=tmp_path / "2", resume=True)
     assert resumed.to_json() == alces.run("hedmark", **options, seed=2).to_json()
+
+
+def test_a_folder_without_a_sampler_was_made_with_numpy(tmp_path, blocks):
+    options = {"engine": "cohorts", "replicates": 1001, "years": 3, "seed": 1, "workers": 1, "sampler": "numpy"}
+
+    def as_the_first_release_wrote(file):
+        saved = json.loads(file.read_bytes())
+        del saved["settings"]["sampler"], saved["request"]
+        file.write_text(json.dumps(saved))
+
+    blocks.stop_at = 1
+    with pytest.raises(KeyboardInterrupt):
+        alces.run("hedmark", **options, out=tmp_path)
+    as_the_first_release_wrote(tmp_path / "unfinished.json")
+    resumed = alces.run("hedmark", workers=1, out=tmp_path, resume=True)
+    assert resumed.to_json() == alces.run("hedmark", **options).to_json()
+    as_the_first_release_wrote(tmp_path / "results.json")
+    assert "sampler" not in alces.run("hedmark", out=tmp_path, resume=True).settings
+    assert "Add <code>--sampler numpy" in alces.report(tmp_path).read_text(encoding="utf-8")
+
+
+def test_the_compiled_sampler_is_not_ignored_in_silence():
+    result = alces.run(scenario("hedmark", scale=0.05), replicates=1, years=2, sampler="compiled")
+    assert result.settings["sampler"] == "numpy"
+    assert any("--sampler" in warning for warning in result.warnings)
 
 
 def test_values_come_back_with_their_types():
