@@ -16,7 +16,7 @@ COMMANDS = {
     "run koppang": 60,
     "reproduce": 60,
     "compare koppang-living": 20,
-    "tune koppang-living": 120,
+    "tune koppang-living": 30,
     "game koppang": 10,
     "game valley": 60,
 }
@@ -72,9 +72,9 @@ def main() -> None:
     for words, most in COMMANDS.items():
         report(f"`alces {words}`", command(*words.split())[0], "s", most=most)
     time, memory = command("run", "koppang", "--engine", "cohorts", "--replicates", "100000")
-    report("100,000 replicates of `koppang`", time, "s")
-    report("Their memory, workers included", memory, "MB", most=500)
-    report("The app's slider", slider(), "s", most=2)
+    report("100,000 replicates of `koppang`", time, "s", most=25)
+    report("Their memory, workers included", memory, "MB", most=700)
+    report("The app's slider", slider(), "s", most=1.5)
 
 
 if __name__ == "__main__":

@@ -107,12 +107,12 @@ def _by_rejection(lanes: np.ndarray, table: np.ndarray, trials: np.ndarray, chan
         count += 1 - in_box[i]
     for doubt in range(count):
         i = int(doubtful[doubt])
-        n = np.int64(trials[i])
+        n = int(trials[i])
         k = drawn[i]
         if not 0 <= k <= n:
             drawn[i] = UNDRAWN
             continue
-        mode = np.int64((n + 1) * chances[i])
+        mode = int((n + 1) * chances[i])
         ways = log_factorial_ratio(table, mode, k) + log_factorial_ratio(table, n - mode, n - k)
         drawn[i] = k if log_height[i] <= ways + (k - mode) * log_odds[i] else UNDRAWN
     return drawn
