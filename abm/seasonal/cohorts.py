@@ -12,6 +12,7 @@ from alces.abm.parameters import SeasonalParameters
 from alces.abm.rules.view import Rule
 from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
 from alces.abm.seasonal.counts import HuntingYear
+from alces.abm.seasonal.year import steps_of
 
 
 class SeasonalCohorts:
@@ -20,12 +21,16 @@ class SeasonalCohorts:
         self.predators = Predators(parameters, streams)
         self.factors = draw_factors(parameters, streams)
         self.herd = starting_herd(parameters, herd, self.factors, streams)
+        self._steps = steps_of(self.surroundings.now)
 
     def advance(self) -> Year:
         world = self.surroundings
+        last_year = world.now
         world.begin_year()
+        if world.now is not last_year:
+            self._steps = steps_of(world.now)
         conditions = Conditions(world.now, world.winters, self.factors)
-        year = HuntingYear(world.now, self.herd, world.streams, conditions, self.predators)
+        year = HuntingYear(world.now, self.herd, world.streams, conditions, self.predators, self._steps)
         stock = {patch: record.stock for patch, record in year.patches.items()}
         world.management.observe(world.year, world.now, stock)
         self.herd, record = year.run(world.management.harvest)

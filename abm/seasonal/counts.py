@@ -12,7 +12,7 @@ from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.seasonal.conditions import Conditions
 from alces.abm.seasonal.groups import Groups, Whereabouts, at_home
-from alces.abm.seasonal.year import CAUSES, YEAR
+from alces.abm.seasonal.year import CAUSES, Steps, steps_of
 
 # A patch's harvest, from its name and its stock.
 Harvest = Callable[[str, ByStage], ByStage]
@@ -35,8 +35,10 @@ class HuntingYear:
         streams: Streams | None = None,
         conditions: Conditions | None = None,
         predators: Predators | None = None,
+        steps: Steps | None = None,
     ) -> None:
         self.now = now
+        self._steps = steps or steps_of(now)
         self.classes = classes_of(now.moose)
         self.streams = streams or Streams()
         self.conditions = conditions or Conditions.average(now)
@@ -61,9 +63,8 @@ class HuntingYear:
 
     def _follow_year(self, hunt: Callable[[str], None]) -> tuple[Herd, Year]:
         self.hunt = hunt
-        for season, processes in YEAR.items():
-            for process in processes:
-                process.on_counts(self, season)
+        for season, process in self._steps:
+            process.on_counts(self, season)
         del self.hunt  # it refers back to this year, which would then wait for the cycle collector
         herd = {patch: self.groups[at_home(patch)] for patch in self.patches}
         return herd, self.record

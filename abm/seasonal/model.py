@@ -83,7 +83,8 @@ class SeasonalModel(ForestModel):
 
     def _let_happen(self, season: str) -> None:
         for process in YEAR[season]:
-            process.on_agents(self, season)
+            if process.is_on(self.now):
+                process.on_agents(self, season)
 
     def _begin_year(self) -> None:
         world = self.surroundings

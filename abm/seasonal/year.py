@@ -3,6 +3,7 @@
 A new process or cause of death is one file in `processes`, and an entry here.
 """
 
+from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
 from alces.abm.seasonal.processes.base import CauseOfDeath, Process
 from alces.abm.seasonal.processes.calving import Calving
@@ -33,6 +34,14 @@ YEAR: dict[str, tuple[Process, ...]] = {
 
 PROCESSES = [process for processes in YEAR.values() for process in processes]
 CAUSES = {process.measure: process for process in PROCESSES if isinstance(process, CauseOfDeath)}
+
+# Each process with its season, in the order of the year.
+Steps = list[tuple[str, Process]]
+
+
+def steps_of(now: SeasonalParameters) -> Steps:
+    """The processes that are on."""
+    return [(season, process) for season, processes in YEAR.items() for process in processes if process.is_on(now)]
 
 
 def process_sections() -> dict[str, type[Section]]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 from alces.abm.agents.register import pick
 from alces.abm.arithmetic import Value
 from alces.abm.ecology.classes import AgeClass
+from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
 from alces.abm.seasonal.conditions import Conditions
 
@@ -18,6 +19,10 @@ if TYPE_CHECKING:
 class Process(ABC):
     sections: ClassVar[Mapping[str, type[Section]]] = {}
     """Tables of keys that it brings to every seasonal scenario. Each key needs a default."""
+
+    def is_on(self, now: SeasonalParameters) -> bool:
+        """Whether it happens under these parameters. If not it is skipped, and a cause of death has no rows."""
+        return True
 
     @abstractmethod
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
@@ -39,10 +44,6 @@ class CauseOfDeath(Process):
     @property
     def stream(self) -> str:
         return self.cause
-
-    def is_on(self, now: Section) -> bool:
-        """Whether results have rows for it."""
-        return True
 
     def risk(self, conditions: Conditions, season: str, patch: str, animal: AgeClass) -> Value:
         """The chance that it kills an animal that is in `patch` this season."""
