@@ -91,7 +91,7 @@ class Moose(mesa.Agent):
         """Leave the model, and enter the log.
 
         Args:
-            cause: For the log: such as hunted, wolves, natural or traffic.
+            cause: For the log: such as hunted, wolves, bears, traffic or natural.
         """
         if self.model.deaths is not None:
             self.model.deaths.append(self.life(self.model.year, cause))

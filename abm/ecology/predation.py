@@ -1,9 +1,11 @@
 """The risk from wolves."""
 
-from alces.abm.arithmetic import Value, is_zero, minimum
+from alces.abm.arithmetic import ByStage, Value, is_zero, minimum, total
 from alces.abm.parameters import SeasonalParameters
 
 _STAGES_OF_BOTH_SEXES = ("calf", "yearling")
+# The higher, the more suddenly a new pack's kills fall off as its prey runs short.
+_SHARPNESS = 4
 
 
 def predation_risk(now: SeasonalParameters, season: str, stage: str, present: Value, strength: Value) -> Value:
@@ -37,3 +39,22 @@ def _saturating_risk(now: SeasonalParameters, season: str, stage: str, present: 
     if not kills:
         return 0.0
     return kills * now.scale / (wolves.half_saturation * now.scale + present)
+
+
+def new_pack_risks(now: SeasonalParameters, season: str, prey: ByStage) -> ByStage:
+    """The chance that the new pack kills a given animal this season: w·K / (V⁴ + (K/m)⁴)^¼.
+
+    K is the season's kills, w the stage's preference over the highest, V the sum of w over the `prey` in the
+    territory, and m `max_risk`. So it expects K kills while V is well above K/m, and m·V when V is well below.
+    """
+    pack = now.new_pack
+    share_of_year = pack.summer_share if season == "summer" else 1 - pack.summer_share
+    kills = pack.kills * share_of_year * now.scale
+    if not kills:
+        return dict.fromkeys(prey, 0.0)
+    favourite = max(pack.preference.values())
+    weights = {stage: preference / favourite for stage, preference in pack.preference.items()}
+    vulnerable = total(weight * prey[stage] for stage, weight in weights.items() if weight)
+    plenty = vulnerable * (pack.max_risk / kills)
+    highest_risk = pack.max_risk / (1 + plenty**_SHARPNESS) ** (1 / _SHARPNESS)
+    return {stage: weight * highest_risk if weight else 0.0 for stage, weight in weights.items()}

@@ -22,6 +22,8 @@ class _LongRun:
     strengths: dict[str, dict[str, float]]
     """By season and pack."""
     count: WolfCount
+    sizes: dict[str, float]
+    """Of each pack in autumn."""
 
 
 def _means(years: Sequence[Mapping[str, Value]]) -> dict[str, float]:
@@ -37,16 +39,18 @@ def _long_run(territories: tuple[str, ...], rates: Demography) -> _LongRun:
     """Means over a simulation of the wolves alone. The seed is fixed so that the twin is deterministic."""
     streams = Streams(np.random.SeedSequence(0), _REPLICATES)
     wolves = WolfPopulation(list(territories), rates, streams.wolves)
+    sizes = []
     counts = []
     winters = []
     summers = []
     for _ in range(_BURN_IN + _YEARS):
+        sizes.append(wolves.sizes())
         counts.append(vars(wolves.count_and_cull(rates)))
         winters.append(wolves.strengths(rates))
         wolves.renew(rates, dict.fromkeys(territories, 1.0))
         summers.append(wolves.strengths(rates))
     strengths = {"winter": _means(winters), "summer": _means(summers)}
-    return _LongRun(strengths, WolfCount(**_means(counts)))
+    return _LongRun(strengths, WolfCount(**_means(counts)), _means(sizes))
 
 
 class Predators:
@@ -73,6 +77,27 @@ class Predators:
         if rates.enabled:
             return _long_run(tuple(now.wolves.packs), rates).strengths[season]
         return dict.fromkeys(now.wolves.packs, 1.0)
+
+    def wolves_by_patch(self, now: SeasonalParameters) -> dict[str, Value]:
+        """The members, in autumn, of the packs that hunt in each patch. A pack counts in full in each of its own."""
+        packs = []
+        if now.wolves.pressure:
+            sizes = self._sizes(now)
+            packs += [(pack.territory, sizes[name]) for name, pack in now.wolves.packs.items()]
+        if now.new_pack.hunts:
+            packs.append((now.new_pack.territory, now.wolves.demography.reference_size))
+        wolves = {}
+        for patch in now.patches:
+            wolves[patch] = now.scale * total(size for territory, size in packs if patch in territory)
+        return wolves
+
+    def _sizes(self, now: SeasonalParameters) -> Mapping[str, Value]:
+        rates = now.wolves.demography
+        if self.population:
+            return self.population.sizes()
+        if rates.enabled:
+            return _long_run(tuple(now.wolves.packs), rates).sizes
+        return dict.fromkeys(now.wolves.packs, rates.reference_size)
 
     def renew(self, now: SeasonalParameters, last_autumn: Mapping[str, Value]) -> None:
         if not self.population:

@@ -49,6 +49,9 @@ class WolfPopulation:
         self.vagrants: Value = 0 * one
         self._draws = draws
 
+    def sizes(self) -> dict[str, Value]:
+        return {name: pack.size for name, pack in self.packs.items()}
+
     def strengths(self, rates: Demography) -> dict[str, Value]:
         """Each pack's kills relative to the reference pack's."""
         strengths = {}

@@ -11,6 +11,9 @@ from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
 from alces.abm.rules.view import Seen
 
+# No rule without memory may read these. One that does fails, where a zero would mislead it.
+_NOT_TRACKED: tuple[Value, Value] = (np.nan, np.nan)
+
 
 class Counts:
     def __init__(self, now: Parameters, streams: Streams) -> None:
@@ -20,10 +23,18 @@ class Counts:
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=now.hunting.count_delay + 1)
         self._last_rates: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
         self._last_profits: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
+        self._last_year: Year | None = None
+        self._signs_of_wolves = dict.fromkeys(now.patches, _NOT_TRACKED)
 
     def draw_errors(self, now: Parameters) -> None:
         """One error for each patch holds for the whole year."""
         self._errors = {patch: self._error(now) for patch in now.patches}
+
+    def track_wolves(self, wolves: Mapping[str, Value]) -> None:
+        """Note each patch's wolves, and what they killed last year."""
+        for patch, number in wolves.items():
+            kills = self._last_year.patches[patch].whole("predation") if self._last_year else 0
+            self._signs_of_wolves[patch] = (self._read_only(number), self._read_only(kills))
 
     def count(self, stock: Mapping[str, ByStage]) -> None:
         counted = {}
@@ -36,7 +47,8 @@ class Counts:
         for patch, stages in acted_on.items():
             last_rate = self._read_only(self._last_rates[patch])
             last_profit = self._read_only(self._last_profits[patch])
-            self.seen[patch] = Seen(dict(stages), last_rate, last_profit)
+            wolves, last_kills = self._signs_of_wolves[patch]
+            self.seen[patch] = Seen(dict(stages), last_rate, last_profit, wolves=wolves, last_kills=last_kills)
 
     def recent(self) -> list[np.ndarray]:
         """The counts that are remembered, oldest first, each with the stages of one patch after another."""
@@ -55,6 +67,7 @@ class Counts:
 
     def hear_of(self, year: Year) -> None:
         """Note what the neighbours will have heard by next autumn."""
+        self._last_year = year
         for patch, record in year.patches.items():
             counted = times(record.whole("stock"), self._errors[patch])
             self._last_rates[patch] = ratio(record.whole("harvest"), counted)

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,14 @@ from alces.abm.errors import AlcesError, InputError
 from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.law import shoot
 from alces.abm.parameters import Parameters
-from alces.abm.rules.base import by_stage
+from alces.abm.rules.base import by_stage, is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
 from alces.abm.rules.view import Rule, View
 
 _LARGEST_QUOTA = 1e15
+
+# The wolves that hunt in each patch, from the parameters in force.
+WolfSurvey = Callable[[Any], Mapping[str, Value]]
 
 
 class Management:
@@ -34,16 +37,22 @@ class Management:
         self._year = 0
         self._growth: Value = 0.0
         self._decision_is_due = True
+        self._tracks_wolves = False
 
-    def observe(self, year: int, now: Parameters, stock: Mapping[str, ByStage], growth: Value = 0.0) -> None:
-        """Count the herds. The logistic model does so at every step."""
+    def observe(
+        self, year: int, now: Parameters, stock: Mapping[str, ByStage], wolves: WolfSurvey, growth: Value = 0.0
+    ) -> None:
+        """Count the herds, and the wolves if a rule may ask. The logistic model counts its herd at every step."""
         if now is not self._now or not self._rules:
             self._now = now
             self._rules = {owner: self._rule_of(owner) for owner in now.landowners}
+            self._tracks_wolves = not all(map(is_memoryless_rule, self._rules.values()))
         new_year = year != self._year
         if new_year:
             self._year = year
             self.counts.draw_errors(now)
+            if self._tracks_wolves:
+                self.counts.track_wolves(wolves(now))
         if now.hunting.lags and not new_year:
             self._decision_is_due = False
             return
@@ -69,6 +78,8 @@ class Management:
             stock=dict(seen.stock),
             last_rate=seen.last_rate,
             last_profit=seen.last_profit,
+            wolves=seen.wolves,
+            last_kills=seen.last_kills,
             patch=patch,
             year=self._year,
             neighbours={name: other for name, other in self.counts.seen.items() if name != patch},

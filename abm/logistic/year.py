@@ -90,6 +90,10 @@ def _timing(now: LogisticParameters) -> list[float]:
     return (worth / worth.mean()).tolist()
 
 
+def _wolves_by_patch(now: LogisticParameters) -> dict[str, Value]:
+    return {now.patch: now.wolves.count * now.scale if now.has_wolves(now.patch) else 0}
+
+
 def logistic_year(
     world: Surroundings[LogisticParameters],
     stock: Value,
@@ -107,7 +111,7 @@ def logistic_year(
     timed = _Totals()
     for weight in _timing(now):
         rates = vital_rates(now, stock, birth, control)
-        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, stock * rates.growth)
+        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, _wolves_by_patch, stock * rates.growth)
         events = live(stock, _chances(rates, step))
         alive = stock + events.births - events.natural - events.traffic - events.wolves
         shot = world.management.harvest(now.patch, {ALL: stock}, {ALL: alive})[ALL]

@@ -35,6 +35,7 @@ class LogisticPatch(Section):
     winters_in: ClassVar[Mapping[str, float]] = {}
     meat_price: ClassVar[None] = None
     browsing_cost: ClassVar[None] = None
+    traffic_mortality: ClassVar[None] = None
 
 
 class LogisticLandowner(common.SharedLandowner):
@@ -79,6 +80,7 @@ class FertilityControl(Section):
 class LogisticParameters(common.SharedParameters):
     """Checked, frozen parameters of the logistic model."""
 
+    without_wolves: ClassVar[Mapping[str, object]] = {"wolves.pressure": 0}
     stages: ClassVar[tuple[str, ...]] = (ALL,)
     living_wolves: ClassVar[bool] = False
     uncertain: ClassVar[bool] = False

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from alces.abm.arithmetic import ByStage, Value
 from alces.abm.parameters import common
+from alces.abm.parameters.enemies import NEW_PACK, Bears, NewPack
 from alces.abm.parameters.fields import (
     STAGES,
     Amount,
@@ -45,6 +46,7 @@ class SeasonalMoose(Section):
     female_share: Share = about("Share of calves that are female", "share", 0.5, gt=0, lt=1)
     summer_survival: PerStage[Share] = about("Natural survival from calving to the hunt", "share", 1)
     winter_survival: PerStage[Share] = about("Natural survival from the hunt to calving", "share")
+    traffic_mortality: PerStage[Share] = about("Share of the wintering herd that traffic kills", "share", 0)
     weight: PerStage[Amount] = about("Slaughter weight", "kg")
     fecundity_by_age: Table[Age, Amount] = about("Multiplies fecundity from each age on", "", {})
     cow_survival_by_age: Table[AdultAge, Share] = about("Multiplies winter survival from each age on", "", {})
@@ -105,6 +107,7 @@ class SeasonalPatch(Section):
     winters_in: Table[Name, Share] = about("Share of the herd that winters in another patch", "share", {})
     meat_price: Amount | None = about("Replaces economy.meat_price here", "NOK/kg", None)
     browsing_cost: PerStage[Amount] | None = about("Replaces economy.browsing_cost here", "NOK/moose", None)
+    traffic_mortality: PerStage[Share] | None = about("Replaces moose.traffic_mortality here", "share", None)
 
     @model_validator(mode="after")
     def _no_more_migrants_than_moose(self) -> Self:
@@ -178,10 +181,14 @@ class SeasonalParameters(common.SharedParameters):
     decisions_per_year: ClassVar[int] = 1
     plans_paths: ClassVar[bool] = True
     """Whether the best way to the optimum has to be solved for."""
+    without_wolves: ClassVar[Mapping[str, object]] = {"wolves.pressure": 0, "new_pack.territory": ()}
+    """The keys that end all predation by wolves."""
 
     model: Literal["seasonal"] = about("seasonal or logistic", "", "seasonal")
     moose: SeasonalMoose
     wolves: SeasonalWolves = SeasonalWolves.model_validate({})
+    new_pack: NewPack = NewPack.model_validate({})
+    bears: Bears = Bears.model_validate({})
     patches: Table[Name, SeasonalPatch] = about("Patches", min_length=1, max_length=MOST_PATCHES)
     landowners: Table[Name, SeasonalLandowner] = about("Landowners")
     hunting: SeasonalHunting = SeasonalHunting.model_validate({})
@@ -229,7 +236,12 @@ class SeasonalParameters(common.SharedParameters):
         return any(patch in pack.territory for pack in self.wolves.packs.values())
 
     def has_wolves(self, patch: str) -> bool:
+        if self.new_pack.hunts and patch in self.new_pack.territory:
+            return True
         return self.wolves.pressure > 0 and self.is_wolf_range(patch)
+
+    def traffic_risk(self, patch: str) -> Mapping[str, float]:
+        return self.patches[patch].traffic_mortality or self.moose.traffic_mortality
 
     def meat_price(self, patch: str) -> float:
         local = self.patches[patch].meat_price
@@ -252,6 +264,9 @@ class SeasonalParameters(common.SharedParameters):
 
     @model_validator(mode="after")
     def _named_patches_exist(self) -> Self:
+        common.require_patches("new_pack.territory", self.new_pack.territory, self.patches)
+        if self.new_pack.territory and NEW_PACK in self.wolves.packs:
+            raise ValueError(f"wolves.packs.{NEW_PACK} has the name of the pack that settles; give it another")
         for name, pack in self.wolves.packs.items():
             common.require_patches(f"wolves.packs.{name}.territory", pack.territory, self.patches)
         for name, patch in self.patches.items():

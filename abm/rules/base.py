@@ -14,7 +14,10 @@ class BuiltInRule:
 
     @property
     def memoryless(self) -> bool:
-        """Whether the harvest follows from this year's count alone, in arithmetic that runs on symbols."""
+        """Whether the harvest follows from this year's count alone, in arithmetic that runs on symbols.
+
+        Such a rule is not shown the wolves or their last kills.
+        """
         return False
 
     @property

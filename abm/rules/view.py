@@ -16,6 +16,8 @@ class Seen:
     stock: ByStage
     last_rate: Value = 0.0
     last_profit: Value = 0.0
+    wolves: Value = field(default=0.0, kw_only=True)
+    last_kills: Value = field(default=0.0, kw_only=True)
 
     @property
     def total(self) -> Value:
@@ -34,9 +36,12 @@ class View(Seen):
         stock: The counted herd by stage. The logistic model has the one stage "all".
         last_rate: Last year's harvest over last year's count.
         last_profit: Last year's profit, in NOK.
+        wolves: The wolves that hunt in the patch this autumn.
+        last_kills: The patch's moose that wolves killed last year; 0 in the first year.
         patch: The patch being decided on.
         year: The year, from 1.
-        neighbours: `stock`, `total`, `last_rate` and `last_profit` for every other patch, by name.
+        neighbours: `stock`, `total`, `last_rate`, `last_profit`, `wolves` and `last_kills` for every other
+            patch, by name.
         memory: Kept for this patch from one decision to the next.
         rng: The source for any random numbers. None in the deterministic twin.
         period: Years until the next decision; less than 1 in the logistic model.

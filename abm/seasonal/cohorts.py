@@ -32,7 +32,7 @@ class SeasonalCohorts:
         conditions = Conditions(world.now, world.winters, self.factors)
         year = HuntingYear(world.now, self.herd, world.streams, conditions, self.predators, self._steps)
         stock = {patch: record.stock for patch, record in year.patches.items()}
-        world.management.observe(world.year, world.now, stock)
+        world.management.observe(world.year, world.now, stock, self.predators.wolves_by_patch)
         self.herd, record = year.run(world.management.harvest)
         world.end_year(record)
         return record

@@ -9,7 +9,9 @@ from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.ecology.predators import Predators
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
+from alces.abm.parameters.enemies import NEW_PACK
 from alces.abm.parameters.fields import STAGES
+from alces.abm.parameters.schedule import phases
 from alces.abm.rules.view import Rule
 from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
 from alces.abm.seasonal.year import CAUSES, YEAR
@@ -36,7 +38,7 @@ class SeasonalModel(ForestModel):
         self.factors = draw_factors(parameters, streams)
         self.conditions = Conditions(self.now, self.surroundings.winters, self.factors)
         self.predators = Predators(parameters, streams)
-        self._add_packs()
+        self._add_packs(parameters)
         self._add_moose(starting_herd(parameters, herd, self.factors, streams))
 
     @property
@@ -92,13 +94,15 @@ class SeasonalModel(ForestModel):
         self.conditions = Conditions(world.now, world.winters, self.factors)
         stock = {patch: self.count(patch) for patch in world.now.patches}
         self.record = Year({patch: PatchYear.begin(stages, CAUSES) for patch, stages in stock.items()})
-        world.management.observe(world.year, world.now, stock)
+        world.management.observe(world.year, world.now, stock, self.predators.wolves_by_patch)
 
-    def _add_packs(self) -> None:
+    def _add_packs(self, parameters: SeasonalParameters) -> None:
         population = self.predators.population
         for name, pack in self.now.wolves.packs.items():
             members = population.packs[name] if population else None
             self.packs.append(WolfPack(self, name, pack.territory, members))
+        if any(now.new_pack.territory for now in phases(parameters).values()):
+            self.packs.append(WolfPack(self, NEW_PACK, self.now.new_pack.territory))
 
     def _add_moose(self, herd: Herd) -> None:
         for patch, counts in herd.items():

@@ -6,19 +6,24 @@ A new process or cause of death is one file in `processes`, and an entry here.
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
 from alces.abm.seasonal.processes.base import CauseOfDeath, Process
+from alces.abm.seasonal.processes.bears import BearPredation
 from alces.abm.seasonal.processes.calving import Calving
 from alces.abm.seasonal.processes.hunt import Hunt
 from alces.abm.seasonal.processes.migration import Migration, ReturnAndAge
 from alces.abm.seasonal.processes.natural_death import NaturalDeath
+from alces.abm.seasonal.processes.new_pack import NewPackPredation
 from alces.abm.seasonal.processes.predation import Predation
+from alces.abm.seasonal.processes.traffic import Traffic
 from alces.abm.seasonal.processes.wolves import WolfBreeding, WolfCull
 
 YEAR: dict[str, tuple[Process, ...]] = {
     "autumn": (Hunt(),),
     "winter": (
         Migration(),
+        Traffic(),
         WolfCull(),
         Predation(),
+        NewPackPredation(),
         NaturalDeath(),
     ),
     "spring": (
@@ -27,7 +32,9 @@ YEAR: dict[str, tuple[Process, ...]] = {
         Calving(),
     ),
     "summer": (
+        BearPredation(),
         Predation(),
+        NewPackPredation(),
         NaturalDeath(),
     ),
 }

@@ -86,6 +86,16 @@ def rule_in_use(rule: str) -> Need:
     return Need(lambda case: rule in case.rules_in_use(), f"no landowner's rule is {rule}")
 
 
+def unless_wolves_hunt(need: Need) -> Need:
+    """A new pack hunts whatever the keys of the other wolves say."""
+    return Need(lambda case: need.is_met(case) or any(map(case.now.has_wolves, case.now.patches)), need.reason)
+
+
+def unless_a_rule_may_see_it(need: Need) -> Need:
+    """A user's own rule is shown the number of wolves."""
+    return Need(lambda case: need.is_met(case) or case.work.own_rules, need.reason)
+
+
 def response(kind: str) -> Need:
     return Need(lambda case: case.now.wolves.response == kind, f"wolves.response is not {kind}")
 
@@ -118,6 +128,8 @@ WOLF_RANGE = Need(_could_have_wolves, "no wolves hunt in any patch")
 WOLF_PRESSURE = Need(lambda case: case.now.wolves.pressure, "wolves.pressure is 0")
 LIVING_WOLVES = Need(lambda case: case.now.living_wolves, "wolves.demography.enabled is false")
 PACKS_ACT = Need(lambda case: case.now.wolves.pressure or case.now.living_wolves, "wolves.pressure is 0")
+NEW_PACK_SETTLES = Need(lambda case: case.now.new_pack.territory, "new_pack.territory is empty")
+NEW_PACK_KILLS = Need(lambda case: case.now.new_pack.kills, "new_pack.kills is 0")
 HAS_PACKS = Need(lambda case: case.now.wolves.packs, "there are no packs")
 
 WEATHER_VARIES = Need(lambda case: case.now.weather.varies, "the weather has no effect; see weather.calving")

@@ -17,6 +17,8 @@ DESCRIPTIONS = ("format_version", "model", "name", "title", "citation")
 ALWAYS: Needs = ()
 _MONEY: Needs = (needs.HUNTS,)
 _WOLVES: Needs = (needs.WOLF_RANGE, needs.WOLF_PRESSURE)
+_ANY_WOLVES: Needs = tuple(map(needs.unless_wolves_hunt, _WOLVES))
+_NEW_PACK: Needs = (needs.NEW_PACK_SETTLES, needs.NEW_PACK_KILLS)
 _FIXED_RISK: Needs = (*_WOLVES, needs.response("fixed"))
 _SATURATING: Needs = (*_WOLVES, needs.response("saturating"))
 _LIVING: Needs = (needs.LIVING_WOLVES, needs.HAS_PACKS)
@@ -62,7 +64,8 @@ KEY_NEEDS: dict[str, Needs] = {
     "moose.bull_survival_by_age": ALWAYS,
     "moose.growth_rate": ALWAYS,
     "moose.carrying_capacity": ALWAYS,
-    "moose.traffic_mortality": ALWAYS,
+    "moose.traffic_mortality": (needs.NOT_ALL_LOCAL,),
+    "bears.calf_risk": ALWAYS,
     # Wolves
     "wolves.pressure": (needs.WOLF_RANGE,),
     "wolves.response": _WOLVES,
@@ -77,19 +80,26 @@ KEY_NEEDS: dict[str, Needs] = {
     **{f"wolves.demography.{field}": _LIVING for field in Demography.model_fields},
     "wolves.demography.enabled": ALWAYS,
     **dict.fromkeys(_OF_VAGRANTS, (needs.LIVING_WOLVES,)),
+    "wolves.demography.reference_size": tuple(map(needs.unless_a_rule_may_see_it, _LIVING)),
     "wolves.demography.size_elasticity": (*_LIVING, *_WOLVES),
     "wolves.demography.numerical_response": (*_LIVING, needs.CHANCE),
     "wolves.predation_rate": (needs.WOLF_PRESSURE,),
-    "wolves.count": _PLANNED_WOLVES,
+    "wolves.count": (needs.unless_a_rule_may_see_it(needs.CHOOSES_WOLVES),),
     "wolves.growth_rate": _PLANNED_WOLVES,
     "wolves.carrying_capacity": _PLANNED_WOLVES,
     "wolves.numerical_response": _PLANNED_WOLVES,
     "wolves.licence_price": _PLANNED_WOLVES,
     "wolves.existence_value": _PLANNED_WOLVES,
+    "new_pack.territory": (needs.NEW_PACK_KILLS,),
+    "new_pack.kills": (needs.NEW_PACK_SETTLES,),
+    "new_pack.summer_share": _NEW_PACK,
+    "new_pack.preference": _NEW_PACK,
+    "new_pack.max_risk": _NEW_PACK,
     # Patches
     "patches.*.area": ALWAYS,
     "patches.*.initial_stock": (needs.HARVEST_ALONE,),
     "patches.*.winters_in": ALWAYS,
+    "patches.*.traffic_mortality": ALWAYS,
     "patches.*.meat_price": _MONEY,
     "patches.*.browsing_cost": _MONEY,
     # Landowners
@@ -127,8 +137,8 @@ KEY_NEEDS: dict[str, Needs] = {
     "economy.browsing_cost": (*_MONEY, needs.NOT_ALL_LOCAL),
     "economy.discount_rate": (*_MONEY, needs.DISCOUNTS),
     "economy.hunting_day_cost": _MONEY,
-    "economy.compensation": (*_MONEY, *_WOLVES),
-    "economy.advance_compensation": (*_MONEY, *_WOLVES),
+    "economy.compensation": (*_MONEY, *_ANY_WOLVES),
+    "economy.advance_compensation": (*_MONEY, *_ANY_WOLVES),
     "economy.harvest_tax": _MONEY,
     "economy.browsing_convexity": _MONEY,
     "economy.traffic_cost": _MONEY,
@@ -157,6 +167,8 @@ SURELY_FELT: dict[str, Need] = {
     "landowners.*.replan_years": needs.SHOWS_THE_WAY,
     **{f"learning.{field}": needs.SHOWS_THE_WAY for field in Learning.model_fields},
     **dict.fromkeys(["wolves.demography.enabled", *_OF_VAGRANTS], needs.PACKS_TO_JOIN),
+    "wolves.count": needs.CHOOSES_WOLVES,
+    "wolves.demography.reference_size": needs.LIVING_WOLVES,
     "fertility_control.cost": needs.CONTROL_IS_GIVEN,
     "fertility_control.effect": needs.CONTROL_IS_GIVEN,
     "economy.traffic_cost": needs.ALL_MEASURES,

@@ -63,7 +63,7 @@ def rule(scenario: Scenario, goal: str) -> Values:
 
 def ignoring_predation(scenario: Scenario, goal: str) -> Values:
     """The steady state at the rates that would be best without wolves."""
-    without_wolves = load_scenario(scenario, {"wolves.pressure": 0})
+    without_wolves = load_scenario(scenario, scenario.without_wolves)
     naive = find_optimum(without_wolves, goal)
     return _by_column(scenario, at_fixed_rates(scenario, naive).values)
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.agents.forest import ForestModel
+from alces.abm.parameters.enemies import NEW_PACK
 from alces.app.seasons import Seasons
 from alces.reporting import style
 
@@ -38,8 +39,7 @@ def picture(model: Seasons) -> Figure:
         row, column = divmod(number, columns)
         axes = figure.add_subplot(grid[row, column])
         _draw_moose(axes, model.forest, patch, colours)
-        if model.forest.surroundings.now.wolves.pressure > 0:
-            _draw_packs(axes, model, patch)
+        _draw_packs(axes, model, patch)
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], facecolor="#f5f7f2")
         axes.spines[:].set_visible(False)
     _draw_history(figure.add_subplot(grid[-1, :]), model, colours)
@@ -66,6 +66,8 @@ def _draw_moose(axes: Axes, forest: ForestModel, patch: str, colours: Mapping[st
 
 def _draw_packs(axes: Axes, model: Seasons, patch: str) -> None:
     packs = [pack for pack in model.forest.packs if patch in pack.territory and pack.size != 0]
+    if not model.forest.surroundings.now.wolves.pressure:
+        packs = [pack for pack in packs if pack.name == NEW_PACK]
     for number, pack in enumerate(packs, start=1):
         multiple = number + model.seasons_passed * _PACK_DRIFT
         in_unit_square = (0.5 + multiple * _SCATTER) % 1

@@ -26,7 +26,7 @@ def watched_setup(scenario: Scenario) -> Setup:
 
 class _Deaths(NamedTuple):
     by_wolves: int
-    natural: int
+    otherwise: int
 
 
 class Seasons(mesa.Model):
@@ -68,12 +68,14 @@ class Seasons(mesa.Model):
         return sum(record.whole(measure) for record in self.forest.record.patches.values())
 
     def _deaths_this_year(self) -> _Deaths:
-        return _Deaths(self._this_year("predation"), self._this_year("natural_deaths"))
+        by_wolves = self._this_year("predation")
+        in_all = sum(record.whole(cause) for record in self.forest.record.patches.values() for cause in record.deaths)
+        return _Deaths(by_wolves, in_all - by_wolves)
 
     def _news(self, season: str, before: _Deaths) -> str:
         after = self._deaths_this_year()
         killed = after.by_wolves - before.by_wolves
-        died = after.natural - before.natural
+        died = after.otherwise - before.otherwise
         away = sum(moose.patch != moose.home for moose in self.forest.moose)
 
         deaths = f"Wolves killed {killed}, and {died} died of other causes."

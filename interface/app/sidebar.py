@@ -10,7 +10,7 @@ import solara
 
 from alces.abm.errors import InputError
 from alces.abm.parameters.overrides import parse_value
-from alces.abm.scenario import GOALS, Scenario, load_scenario, parse_scenario
+from alces.abm.scenario import GOALS, Scenario, parse_scenario
 from alces.abm.scenario.loading import FILE_LIMIT_MB
 from alces.abm.scenario.writing import format_value
 from alces.app.choices import Choices, key_of_number, offered
@@ -30,7 +30,6 @@ _NUMBER_NAMES = {"rate": "share shot (0 to 1)", "quota": "moose shot a year", "t
 _FILE_LIMIT_BYTES = FILE_LIMIT_MB * 2**20
 _SLIDER_DECIMALS = 6
 _ROUNDING_ERROR = 1e-9
-_SOME_PRESSURE = 1e-6
 
 
 class ChosenFile(TypedDict):
@@ -162,8 +161,7 @@ def Owner(choices: solara.Reactive, name: str, place: int) -> None:
 
 def _can_have_wolves(scenario: Scenario) -> bool:
     """Even if their pressure is 0 for now."""
-    with_pressure = load_scenario(scenario, {"wolves.pressure": _SOME_PRESSURE})
-    return any(with_pressure.has_wolves(patch) for patch in scenario.patches)
+    return any(scenario.is_wolf_range(patch) for patch in scenario.patches)
 
 
 @solara.component

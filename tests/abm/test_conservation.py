@@ -42,17 +42,18 @@ def test_moose_are_conserved_and_never_negative(engine, inner, outer, hunting, m
         wolves={"pressure": pressure, "demography": {"enabled": noise > 0.5, "population_target": 4}},
         weather={"calving": noise, "survival": noise, "migration": noise},
         moose__cow_survival_by_age={"5": 0.8},
+        bears__calf_risk=max(noise, 0.01),
+        patches__inner__traffic_mortality=max(migration / 2, 0.01),
+        new_pack__territory=["outer"] if cow_calf else [],
     )
+    causes = ("harvest", "predation", "natural_deaths", "bear_kills", "traffic_deaths")
     history = History(loaded, engine, 2, 8)
     for patch in ("inner", "outer"):
-        deaths = sum(history(cause, patch) for cause in ("harvest", "predation", "natural_deaths"))
+        deaths = sum(history(cause, patch) for cause in causes)
         assert np.array_equal(np.diff(history("stock", patch), axis=0), (history("births", patch) - deaths)[:-1])
         for stage in loaded.stages:
             assert (history("stock", patch, stage) >= history("harvest", patch, stage)).all()
-            assert (
-                min(history(m, patch, stage).min() for m in ("harvest", "predation", "natural_deaths", "winter_stock"))
-                >= 0
-            )
+            assert min(history(m, patch, stage).min() for m in (*causes, "winter_stock")) >= 0
         if cow_calf:
             assert (history("harvest", patch, "cow") <= history("harvest", patch, "calf")).all()
     assert np.array_equal(history("winter_stock"), history("stock") - history("harvest"))

@@ -45,6 +45,14 @@ SMALL_HERDS = {
             },
         },
     ),
+    "other deaths": (
+        "koppang",
+        {
+            "bears__calf_risk": 0.2,
+            "patches__inner__traffic_mortality": 0.05,
+            "changes": {"3": {"new_pack.territory": "inner", "new_pack.kills": 250}},
+        },
+    ),
     "management": (
         "koppang",
         {

@@ -22,11 +22,12 @@ class Predation(CauseOfDeath):
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         strengths = model.predators.strengths(model.now, season)
+        residents = [pack for pack in model.packs if pack.name in strengths]
         risks = []
-        for pack in model.packs:
+        for pack in residents:
             pack.territory = model.now.wolves.packs[pack.name].territory
             risks.append(_risks_among_agents(model, season, pack.territory, strengths[pack.name]))
-        for pack, its_risks in zip(model.packs, risks, strict=True):
+        for pack, its_risks in zip(residents, risks, strict=True):
             pack.hunt(its_risks)
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from alces.abm.parameters.enemies import NEW_PACK
 from alces.abm.seasonal.processes.base import Process
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ class WolfCull(Process):
         model.record.wolves = model.predators.count_and_cull(model.now)
         for pack in model.packs:
             pack.kills = 0
+            if pack.name == NEW_PACK:
+                pack.territory = model.now.new_pack.territory
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         year.record.wolves = year.predators.count_and_cull(year.now)

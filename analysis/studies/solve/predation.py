@@ -35,7 +35,7 @@ class PresentValuesSummary:
 
 def describe_ignoring_predation(parts: Parts, scenario: Scenario, optimum: Optimum) -> None:
     goal = optimum.goal
-    naive = find_optimum(load_scenario(scenario, {"wolves.pressure": 0}), goal)
+    naive = find_optimum(load_scenario(scenario, scenario.without_wolves), goal)
     reached = at_fixed_rates(scenario, naive)
     series = Series(scenario)
     parts.tables["ignoring_predation"] = tidy(series, value=reached.values)

@@ -18,7 +18,13 @@ from alces.reporting.selecting import lookup, select
 
 _HATCHES = ("", "//", "..", "xx", "\\\\", "++", "oo")
 # Each measure's name in the legend. Any other cause of death follows these, under the name of its measure.
-_DEATHS = {"harvest": "shot", "predation": "wolves", "natural_deaths": "natural", "traffic_deaths": "traffic"}
+_DEATHS = {
+    "harvest": "shot",
+    "predation": "wolves",
+    "natural_deaths": "natural",
+    "traffic_deaths": "traffic",
+    "bear_kills": "bears",
+}
 _NOT_THE_OWNERS = ("traffic_cost", "surplus")
 _PAID = ("hunting_cost", "browsing_cost", "tax")
 

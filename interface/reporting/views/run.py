@@ -7,6 +7,7 @@ import pandas as pd
 from alces.abm.ecology.wolves import WOLVES
 from alces.abm.ledger.record import MONEY
 from alces.abm.scenario import ALL
+from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number, percent
 from alces.reporting.selecting import patches_and_total, select
@@ -38,6 +39,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
         _by_stage(result.scenario.stock_title, select(shown, measure="stock")),
         _by_stage("Harvest (animals a year)", select(shown, measure="harvest")),
         _kills_and_accounts(shown),
+        _other_deaths(shown),
         _wolves(result.rows),
     ):
         if table.rows:
@@ -57,6 +59,13 @@ def _kills_and_accounts(rows: pd.DataFrame) -> ReadableTable:
     cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
     title = "Kills by wolves (moose a year) and accounts (NOK a year)"
     return ReadableTable(title, ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
+
+
+def _other_deaths(rows: pd.DataFrame) -> ReadableTable:
+    causes = [measure for measure in CAUSES if measure not in ("predation", "natural_deaths")]
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(causes)]
+    cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
+    return ReadableTable("Other deaths (moose a year)", ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
 
 
 def _wolves(rows: pd.DataFrame) -> ReadableTable:
