@@ -83,10 +83,10 @@ class ForestModel(mesa.Model):
         return self.agents.select(agent_type=Moose)
 
     def animals(self, patch: str, stage: str | None = None) -> list[Moose]:
-        """The animals that are in a patch now."""
+        """The animals that are in a patch now: all, or a stage, or one sex of it such as "male_calf"."""
         animals: list[Moose] = []
         for group in self.register.groups():
-            if group.patch == patch and stage in (None, group.stage):
+            if group.patch == patch and stage in (None, group.stage, f"{group.sex}_{group.stage}"):
                 animals += group.members.values()
         return animals
 

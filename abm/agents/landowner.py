@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import mesa
 
 from alces.abm.chance.draws import generator
+from alces.abm.hunting.targets import whole_stages
 from alces.abm.ledger.record import MONEY
 
 if TYPE_CHECKING:
@@ -45,10 +46,11 @@ class Landowner(mesa.Agent):
         """Shoot what the rule asks for and the law allows, in each of the owner's patches."""
         for patch in self.patches:
             record = self.model.record.patches[patch]
-            record.harvest = self.model.surroundings.management.harvest(patch, record.stock)
-            for stage, number in record.harvest.items():
+            taken = self.model.surroundings.management.harvest(patch, record.huntable)
+            record.harvest = whole_stages(taken)
+            for target, number in taken.items():
                 if number:
-                    self.shoot(self.model.animals(patch, stage), number)
+                    self.shoot(self.model.animals(patch, target), number)
 
     def shoot(self, animals: list["Moose"], number: int) -> None:
         """Shoot animals picked at random.

@@ -1,12 +1,12 @@
 """The classes of sex and age within which moose are interchangeable."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from alces.abm.arithmetic import ByStage, Value, total
-from alces.abm.parameters.fields import STAGES
+from alces.abm.parameters.fields import STAGES, YOUNG
 from alces.abm.parameters.seasonal import OLDEST, SeasonalMoose
 
 FEMALE = "female"
@@ -44,6 +44,8 @@ class AgeClass:
     fecundity: float
     survival: float
     """Like `fecundity`, a factor on the scenario's rate."""
+    weight: float | None = None
+    """Its carcass's, where that is given by age."""
 
     @property
     def kind(self) -> Kind:
@@ -55,11 +57,20 @@ def _factor_at(by_age: Mapping[int, float], age: int) -> float:
     return by_age[max(reached)] if reached else 1.0
 
 
+def _weight_at(moose: SeasonalMoose, sex: str, age: int) -> float | None:
+    """A weight by age holds until the next one, or until the animal leaves its stage."""
+    by_age = moose.female_weight_by_age if sex == FEMALE else moose.male_weight_by_age
+    reached = [start for start in by_age if min(age, ADULT_AGE) <= start <= age]
+    return by_age[max(reached)] if reached else None
+
+
 def _age_class(moose: SeasonalMoose, sex: str, age: int) -> AgeClass:
     calves = sex == FEMALE and age >= moose.first_calving_age
     fecundity = _factor_at(moose.fecundity_by_age, age) if calves else 0.0
     survival_by_age = moose.cow_survival_by_age if sex == FEMALE else moose.bull_survival_by_age
-    return AgeClass(sex, age, stage_of(sex, age), fecundity, _factor_at(survival_by_age, age))
+    return AgeClass(
+        sex, age, stage_of(sex, age), fecundity, _factor_at(survival_by_age, age), _weight_at(moose, sex, age)
+    )
 
 
 def _distinct_ages(moose: SeasonalMoose, sex: str) -> list[AgeClass]:
@@ -67,7 +78,7 @@ def _distinct_ages(moose: SeasonalMoose, sex: str) -> list[AgeClass]:
     ages = [_age_class(moose, sex, age) for age in range(OLDEST + 1)]
     while ages[-1].age > ADULT_AGE:
         younger, oldest = ages[-2:]
-        if (younger.fecundity, younger.survival) != (oldest.fecundity, oldest.survival):
+        if replace(younger, age=oldest.age) != oldest:
             break
         ages.pop()
     return ages
@@ -97,6 +108,12 @@ class Classes:
             if each.fecundity:
                 self.mothers.setdefault(each.fecundity, []).append(number)
 
+        young = {f"{sex}_{stage}": numbers for (stage, sex), numbers in self.kinds.items()}
+        self.targets = self.members | {name: young[name] for name in YOUNG}
+        """The classes of each stage, and of each sex of the young."""
+
+        self.weighed_by_age = any(each.weight is not None for each in self.all)
+        self.weights = [moose.weight[each.stage] if each.weight is None else each.weight for each in self.all]
         self._sex_share = {FEMALE: moose.female_share, MALE: 1 - moose.female_share}
 
     def number_of(self, sex: str, age: int) -> int:
@@ -107,6 +124,13 @@ class Classes:
 
     def by_stage(self, counts: Sequence[Value]) -> ByStage:
         return {stage: total([counts[number] for number in numbers]) for stage, numbers in self.members.items()}
+
+    def young(self, counts: Sequence[Value]) -> ByStage:
+        """The calves and the yearlings by sex."""
+        return {name: total([counts[number] for number in self.targets[name]]) for name in YOUNG}
+
+    def carcass_weight(self, counts: Sequence[Value]) -> Value:
+        return total(weight * count for weight, count in zip(self.weights, counts, strict=True))
 
     def spread(self, stages: Mapping[str, Value]) -> list[Value]:
         """Counts by class from counts by stage."""

@@ -9,6 +9,7 @@ from alces.abm.arithmetic import ByStage, Value, exp, ratio, times
 from alces.abm.chance.streams import Streams
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
+from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.view import Seen
 
 # No rule without memory may read these. One that does fails, where a zero would mislead it.
@@ -19,6 +20,8 @@ class Counts:
     def __init__(self, now: Parameters, streams: Streams) -> None:
         self.seen: dict[str, Seen] = {}
         self._streams = streams
+        self.names = (*now.stages, *YOUNG) if now.hunts_by_sex else now.stages
+        """What the scenario's rules without memory can read of a patch's count."""
         self._errors: dict[str, Value] = {}
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=now.hunting.count_delay + 1)
         self._last_rates: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
@@ -48,21 +51,23 @@ class Counts:
             last_rate = self._read_only(self._last_rates[patch])
             last_profit = self._read_only(self._last_profits[patch])
             wolves, last_kills = self._signs_of_wolves[patch]
-            self.seen[patch] = Seen(dict(stages), last_rate, last_profit, wolves=wolves, last_kills=last_kills)
+            whole = dict(stages)
+            young = {name: whole.pop(name) for name in YOUNG} if YOUNG[0] in whole else {}
+            self.seen[patch] = Seen(whole, last_rate, last_profit, wolves=wolves, last_kills=last_kills, young=young)
 
     def recent(self) -> list[np.ndarray]:
         """The counts that are remembered, oldest first, each with the stages of one patch after another."""
         flat = []
         for counted in self._recent:
-            flat.append(np.concatenate([number for stages in counted.values() for number in stages.values()]))
+            flat.append(np.concatenate([stages[name] for stages in counted.values() for name in self.names]))
         return flat
 
     def recall(self, now: Parameters, earlier: np.ndarray) -> None:
         """Begin a run without chance with counts from the years before it, laid out as `recent` gives them."""
-        for year in earlier.reshape(-1, len(now.patches), len(now.stages)):
+        for year in earlier.reshape(-1, len(now.patches), len(self.names)):
             counted = {}
             for patch, numbers in zip(now.patches, year, strict=True):
-                counted[patch] = dict(zip(now.stages, map(self._read_only, numbers), strict=True))
+                counted[patch] = dict(zip(self.names, map(self._read_only, numbers), strict=True))
             self._recent.append(counted)
 
     def hear_of(self, year: Year) -> None:

@@ -2,10 +2,12 @@
 
 No more cows are shot than calves, if the cow-calf rule is on; and the share of the herd that is then
 shot lies between the regulator's limits. `shoot` enforces that, and `breaches` measures it for the solver.
+Quotas and harvests are by target, and a stock has a number for each of their targets.
 """
 
 from alces.abm.arithmetic import ByStage, Value, is_zero, maximum, minimum, ratio, total
 from alces.abm.chance.draws import Expected
+from alces.abm.hunting.targets import of_stage
 from alces.abm.parameters import Parameters
 
 
@@ -13,7 +15,7 @@ def breaches(now: Parameters, shot: ByStage, stock: ByStage, extra_cows: Value =
     """By how many animals a harvest breaks each part of the law that is in force. At most 0 is lawful."""
     hunting = now.hunting
     taken = total(shot.values())
-    herd = total(stock.values())
+    herd = total(stock[target] for target in shot)
     found = {}
     if hunting.cow_calf_rule:
         found["cow_calf_rule"] = shot["cow"] - _cows_allowed(shot, extra_cows)
@@ -25,7 +27,7 @@ def breaches(now: Parameters, shot: ByStage, stock: ByStage, extra_cows: Value =
 
 
 def _cows_allowed(shot: ByStage, extra_cows: Value) -> Value:
-    return total([shot["calf"], extra_cows])
+    return total([of_stage(shot, "calf"), extra_cows])
 
 
 def sparing_cows(now: Parameters, shot: ByStage, extra_cows: Value = 0) -> ByStage:
@@ -51,6 +53,7 @@ def shoot(now: Parameters, quota: ByStage, stock: ByStage, draws: Expected) -> B
 
 def _within_limits(now: Parameters, shot: ByStage, stock: ByStage, draws: Expected) -> ByStage:
     """A harvest that is too large is scaled down. One that is too small is made up from the animals left."""
+    stock = {target: stock[target] for target in shot}
     breach = breaches(now, shot, stock)
     left = {stage: stock[stage] - shot[stage] for stage in stock}
     made_up = _share_to_make_up(breach, left)
@@ -71,6 +74,6 @@ def _share_to_make_up(breach: dict[str, Value], left: ByStage) -> Value:
         return share
     # Once the cows have caught up with the calves, each further calf brings one cow with it.
     cows_to_spare = -breach["cow_calf_rule"]
-    within_reach = total(left.values()) - left["cow"] + left["calf"]
+    within_reach = total(left.values()) - left["cow"] + of_stage(left, "calf")
     share_at_the_cap = ratio(shortfall - cows_to_spare, within_reach)
     return minimum(maximum(share, share_at_the_cap), 1.0)

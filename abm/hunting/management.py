@@ -13,6 +13,7 @@ from alces.abm.chance.streams import Streams
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.law import shoot
+from alces.abm.hunting.targets import by_target
 from alces.abm.parameters import Parameters
 from alces.abm.rules.base import by_stage, is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
@@ -22,6 +23,14 @@ _LARGEST_QUOTA = 1e15
 
 # The wolves that hunt in each patch, from the parameters in force.
 WolfSurvey = Callable[[Any], Mapping[str, Value]]
+
+
+def _with_sexes(wanted: ByStage, counted: ByStage) -> ByStage:
+    """A rule's answer that names more than the stages, by target."""
+    for name in wanted:
+        if name not in counted:
+            raise ValueError(f"{name!r} is not one of the stages {', '.join(counted)}")
+    return by_target(wanted, counted)
 
 
 class Management:
@@ -61,7 +70,7 @@ class Management:
         self.counts.count(stock)
 
     def harvest(self, patch: str, stock: ByStage, available: ByStage | None = None) -> ByStage:
-        """The animals shot in a patch at this step, out of those `available` if that is not `stock`."""
+        """The animals shot in a patch at this step, by target, out of those `available` if that is not `stock`."""
         if self._decision_is_due:
             self._quotas[patch] = self._decide(patch)
         quota = self._now.quota_for_step(self._quotas[patch], stock)
@@ -76,6 +85,7 @@ class Management:
         seen = self.counts.seen[patch]
         return View(
             stock=dict(seen.stock),
+            young=dict(seen.young),
             last_rate=seen.last_rate,
             last_profit=seen.last_profit,
             wolves=seen.wolves,
@@ -91,12 +101,11 @@ class Management:
 
     def _decide(self, patch: str) -> ByStage:
         owner = self._owners[patch]
-        stock = self.counts.seen[patch].stock
+        seen = self.counts.seen[patch]
         try:
-            wanted = by_stage(self._rules[owner](self._view(patch)), stock)
-            for stage in wanted:
-                if stage not in stock:
-                    raise ValueError(f"{stage!r} is not one of the stages {', '.join(stock)}")
+            wanted = by_stage(self._rules[owner](self._view(patch)), seen.stock)
+            if len(wanted) > len(seen.stock):
+                wanted = _with_sexes(wanted, seen.stock | seen.young)
             return {stage: self._checked(number) for stage, number in wanted.items()}
         except (AlcesError, MemoryError):
             raise

@@ -25,7 +25,8 @@ def settle(now: Parameters, patches: Mapping[str, PatchYear]) -> None:
 def _own_accounts(now: Parameters, patch: str, year: PatchYear) -> Money:
     economy = now.economy
     money = Money()
-    money.revenue = now.meat_price(patch) * _priced(now.moose.weight, year.harvest)
+    meat = _priced(now.moose.weight, year.harvest) if year.meat is None else year.meat
+    money.revenue = now.meat_price(patch) * meat
     money.crop_income = _crop_income(now, patch, year)
     money.hunting_cost = total([_hunting_cost(now, patch, year), now.control_cost(patch, year.fertility_control)])
     money.browsing_cost = _browsing_cost(now, patch, year)

@@ -48,6 +48,11 @@ class PatchYear:
     """The harvest rate that hunting costs are charged on, where that is not harvest / stock."""
     fertility_control: Value = 0
     money: Money = field(default_factory=Money)
+    young_stock: ByStage | None = None
+    """The calves and yearlings by sex, where they are counted so."""
+    young_harvest: ByStage | None = None
+    meat: Value | None = None
+    """The weight of the carcasses, where it does not follow from their stages."""
 
     @classmethod
     def begin(cls, stock: ByStage, death_measures: Iterable[str]) -> "PatchYear":
@@ -58,6 +63,16 @@ class PatchYear:
             deaths={measure: dict.fromkeys(stock, 0) for measure in death_measures},
             winter_stock=dict.fromkeys(stock, 0),
         )
+
+    @property
+    def huntable(self) -> ByStage:
+        """The stock by stage and, where they are counted, the young by sex as well."""
+        return self.stock | self.young_stock if self.young_stock else self.stock
+
+    @property
+    def shot(self) -> ByStage:
+        """The harvest, likewise."""
+        return self.harvest | self.young_harvest if self.young_harvest else self.harvest
 
     @property
     def predation(self) -> ByStage:

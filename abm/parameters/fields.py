@@ -8,6 +8,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from alces.abm.inputs.numbers import parse_number
 
 STAGES = ("calf", "yearling", "cow", "bull")
+# The young can be hunted by sex.
+SEXES_OF = {"calf": ("female_calf", "male_calf"), "yearling": ("female_yearling", "male_yearling")}
+YOUNG = (*SEXES_OF["calf"], *SEXES_OF["yearling"])
 ALL = "all"
 GOALS = ("meat", "count", "profit", "social")
 
@@ -65,7 +68,9 @@ def _complete(table: dict[str, float]) -> FrozenDict:
 
 
 def _others_zero(table: dict[str, float]) -> FrozenDict:
-    return FrozenDict({stage: table.get(stage, 0.0) for stage in STAGES})
+    stages = {stage: table.get(stage, 0.0) for stage in STAGES}
+    sexes = {name: table[name] for name in YOUNG if name in table}
+    return FrozenDict(stages | sexes)
 
 
 LARGEST = 1e12
@@ -79,15 +84,19 @@ Names = Annotated[tuple[Name, ...], BeforeValidator(_names)]
 Goal = Literal["meat", "count", "profit", "social"]
 if TYPE_CHECKING:  # the stages are checked on loading, and are plain strings from then on
     Stage = str
+    Target = str
+    TargetOrAll = str
 else:
     Stage = Literal["calf", "yearling", "cow", "bull"]
+    Target = Literal[*STAGES, *YOUNG]
+    TargetOrAll = Literal[*STAGES, *YOUNG, ALL]
 
 Table = Annotated[dict[K, V], AfterValidator(FrozenDict)]
 PerStage = Annotated[dict[Stage, V], BeforeValidator(_every_stage), AfterValidator(_complete)]
-Rates = Annotated[dict[Stage, Share], BeforeValidator(_every_stage), AfterValidator(_others_zero)]
+Rates = Annotated[dict[Target, Share], BeforeValidator(_every_stage), AfterValidator(_others_zero)]
 # One number for the whole herd is held as {"all": number}.
 Animals = Annotated[
-    dict[Literal["calf", "yearling", "cow", "bull", "all"], Amount],
+    dict[TargetOrAll, Amount],
     BeforeValidator(_total_or_stages),
     AfterValidator(FrozenDict),
 ]

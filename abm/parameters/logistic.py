@@ -53,6 +53,7 @@ class LogisticHunting(common.SharedHunting):
 
     cow_calf_rule: ClassVar[bool] = False
     by_stage: ClassVar[bool] = False
+    by_sex: ClassVar[bool] = False
     min_rate: ClassVar[float] = 0
     max_rate: ClassVar[float] = 1
 
@@ -83,6 +84,7 @@ class LogisticParameters(common.SharedParameters):
     without_wolves: ClassVar[Mapping[str, object]] = {"wolves.pressure": 0}
     stages: ClassVar[tuple[str, ...]] = (ALL,)
     living_wolves: ClassVar[bool] = False
+    hunts_by_sex: ClassVar[bool] = False
     uncertain: ClassVar[bool] = False
     calves_without_bulls: ClassVar[bool] = False
     plans_paths: ClassVar[bool] = False

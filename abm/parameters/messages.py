@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from alces.abm.inputs.choices import nearest, suggest
-from alces.abm.parameters.fields import STAGES, Section
+from alces.abm.parameters.fields import STAGES, YOUNG, Section
 
 
 def explain(error: ValidationError, section: type[Section], data: Mapping[str, Any]) -> str:
@@ -22,7 +22,8 @@ def explain(error: ValidationError, section: type[Section], data: Mapping[str, A
     if kind == "extra_forbidden":
         return _unknown_key(section, data, path, value)
     if kind == "literal_error" and "[key]" in problem["loc"]:
-        return f"unknown stage in {key}. {suggest(str(value), STAGES)}"
+        names = (*STAGES, *YOUNG) if path[0] == "landowners" else STAGES
+        return f"unknown stage in {key}. {suggest(str(value), names)}"
     misspelt_member = _misspelt_member(problem, data, path, key)
     if misspelt_member:
         return misspelt_member

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from alces.abm.errors import InputError
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.common import flatten
-from alces.abm.parameters.fields import ALL, STAGES
+from alces.abm.parameters.fields import ALL, STAGES, YOUNG
 from alces.abm.parameters.messages import explain
 
 P = TypeVar("P", bound=Parameters)
@@ -130,7 +130,7 @@ def _assign(data: RawTable, key: str, value: Any) -> str:
         spelt.append(str(name))
         if data.get(name) is None:
             data[name] = {}
-        stage_follows = len(spelt) == len(tables) and last in STAGES
+        stage_follows = len(spelt) == len(tables) and last.casefold() in (*STAGES, *YOUNG)
         if stage_follows and isinstance(data[name], int | float | str):
             data[name] = _as_stages(str(name), data[name])
         if not isinstance(data[name], dict):

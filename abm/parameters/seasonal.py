@@ -10,6 +10,7 @@ from alces.abm.parameters import common
 from alces.abm.parameters.enemies import NEW_PACK, Bears, NewPack
 from alces.abm.parameters.fields import (
     STAGES,
+    YOUNG,
     Amount,
     Animals,
     Name,
@@ -28,6 +29,7 @@ OLDEST = 30
 MOST_PATCHES = 50
 UNCERTAIN = (*STAGES, "fecundity", "mortality", "density", "female_share")
 Age = Annotated[int, Field(ge=1, le=OLDEST)]
+AnyAge = Annotated[int, Field(ge=0, le=OLDEST)]
 AdultAge = Annotated[int, Field(ge=2, le=OLDEST)]
 
 
@@ -48,6 +50,8 @@ class SeasonalMoose(Section):
     winter_survival: PerStage[Share] = about("Natural survival from the hunt to calving", "share")
     traffic_mortality: PerStage[Share] = about("Share of the wintering herd that traffic kills", "share", 0)
     weight: PerStage[Amount] = about("Slaughter weight", "kg")
+    female_weight_by_age: Table[AnyAge, Amount] = about("Replaces weight from each age on, within its stage", "kg", {})
+    male_weight_by_age: Table[AnyAge, Amount] = about("The same for males", "kg", {})
     fecundity_by_age: Table[Age, Amount] = about("Multiplies fecundity from each age on", "", {})
     cow_survival_by_age: Table[AdultAge, Share] = about("Multiplies winter survival from each age on", "", {})
     bull_survival_by_age: Table[AdultAge, Share] = about("The same for bulls", "", {})
@@ -129,10 +133,17 @@ class SeasonalLandowner(common.SharedLandowner):
     threshold: Animals | None = about("threshold: animals spared, in all or by stage", "moose", None)
     scope: Literal["all", "own"] = about("optimised: for all patches jointly, or the owner's own", "", "all")
 
+    @property
+    def names_a_sex(self) -> bool:
+        """Whether young females or males have a rate, quota or threshold of their own."""
+        tables = (self.rate or {}, self.quota or {}, self.threshold or {})
+        return any(name in YOUNG for table in tables for name in table)
+
 
 class SeasonalHunting(common.SharedHunting):
     cow_calf_rule: bool = about("No more cows are shot than calves", "", False)
     by_stage: bool = about("The solver picks a rate for each stage, not one for all", "", True)
+    by_sex: bool = about("The solver also picks rates for each sex of calves and yearlings", "", False)
     catchability: PerStage[Positive] = about("Share of a stage shot in a day's hunting", "per day", 1)
     min_rate: Share = about("Least share of a herd that the regulator requires shot", "share", 0)
     max_rate: Share = about("Largest share of a herd that the regulator allows shot", "share", 1)
@@ -213,6 +224,11 @@ class SeasonalParameters(common.SharedParameters):
     @property
     def living_wolves(self) -> bool:
         return self.wolves.demography.enabled
+
+    @property
+    def hunts_by_sex(self) -> bool:
+        """Whether calves and yearlings are counted, and have rows in results, by sex."""
+        return self.hunting.by_sex or any(owner.names_a_sex for owner in self.landowners.values())
 
     @property
     def uncertain(self) -> bool:

@@ -42,11 +42,11 @@ class Replanning(BuiltInRule):
             plan = self.planner(_counted_herd(view))
             view.memory["plan"] = (made_in, plan)
         rates = plan[view.year - made_in][view.patch]
-        return {stage: rate * view.stock[stage] for stage, rate in rates.items()}
+        return {stage: rate * view.counted(stage) for stage, rate in rates.items()}
 
 
 def _counted_herd(view: View) -> ByPatchAndStage:
     herd = {}
     for patch, seen in view.everywhere.items():
-        herd[patch] = {stage: np.asarray(count).item() for stage, count in seen.stock.items()}
+        herd[patch] = {stage: np.asarray(count).item() for stage, count in (seen.stock | seen.young).items()}
     return herd

@@ -22,4 +22,4 @@ class Proportional(NamedRule):
         return cls(scaled_table(owner.rate))
 
     def __call__(self, view: View) -> ByStage:
-        return {stage: rate * view.stock[stage] for stage, rate in self.rates.items() if rate}
+        return {name: rate * view.counted(name) if rate else 0 for name, rate in self.rates.items()}

@@ -32,7 +32,7 @@ class Threshold(NamedRule):
         pace = share_in_period / view.period
         harvest = {}
         for stage, level in self.levels.items():
-            counted = view.total if stage == ALL else view.stock[stage]
+            counted = view.total if stage == ALL else view.counted(stage)
             expected = counted + view.growth * view.period
             harvest[stage] = pace * maximum(expected - level, 0.0)
         return harvest

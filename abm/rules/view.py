@@ -18,11 +18,23 @@ class Seen:
     last_profit: Value = 0.0
     wolves: Value = field(default=0.0, kw_only=True)
     last_kills: Value = field(default=0.0, kw_only=True)
+    young: ByStage = field(default_factory=dict, kw_only=True)
 
     @property
     def total(self) -> Value:
         """The counted herd, all stages together."""
         return total(self.stock.values())
+
+    def counted(self, name: str) -> Value:
+        """The count of a stage, or of one sex of the young.
+
+        Args:
+            name: Such as "cow" or "male_yearling".
+
+        Returns:
+            Its entry in `stock` or in `young`.
+        """
+        return self.young[name] if name in self.young else self.stock[name]
 
 
 @dataclass(frozen=True)
@@ -34,13 +46,15 @@ class View(Seen):
 
     Args:
         stock: The counted herd by stage. The logistic model has the one stage "all".
+        young: The counted "female_calf", "male_calf", "female_yearling" and "male_yearling", which are also in
+            `stock` under their stages. A rule can return these names too. Empty in the logistic model.
         last_rate: Last year's harvest over last year's count.
         last_profit: Last year's profit, in NOK.
         wolves: The wolves that hunt in the patch this autumn.
         last_kills: The patch's moose that wolves killed last year; 0 in the first year.
         patch: The patch being decided on.
         year: The year, from 1.
-        neighbours: `stock`, `total`, `last_rate`, `last_profit`, `wolves` and `last_kills` for every other
+        neighbours: `stock`, `young`, `total`, `last_rate`, `last_profit`, `wolves` and `last_kills` for every other
             patch, by name.
         memory: Kept for this patch from one decision to the next.
         rng: The source for any random numbers. None in the deterministic twin.

@@ -58,7 +58,8 @@ class Informed(BuiltInRule):
 
     def _corrected(self, seen: S) -> S:
         stock = {stage: count / self.count_bias for stage, count in seen.stock.items()}
-        return replace(seen, stock=stock, last_rate=seen.last_rate * self.count_bias)
+        young = {name: count / self.count_bias for name, count in seen.young.items()}
+        return replace(seen, stock=stock, young=young, last_rate=seen.last_rate * self.count_bias)
 
     def __call__(self, view: View) -> ByStage:
         neighbours = {name: self._corrected(seen) for name, seen in view.neighbours.items()}

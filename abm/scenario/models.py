@@ -12,6 +12,7 @@ from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.ledger.record import MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
 from alces.abm.parameters import LogisticParameters, SeasonalParameters
+from alces.abm.parameters.fields import YOUNG
 from alces.abm.parameters.logistic import LogisticLandowner
 from alces.abm.parameters.schedule import phases
 from alces.abm.parameters.seasonal import SeasonalLandowner
@@ -42,6 +43,8 @@ class Measures:
     wolves: tuple[str, ...]
     timed: tuple[str, ...] = ()
     """Those whose present value depends on when in the year they come. Their extra rows are not shown."""
+    young: tuple[str, ...] = ()
+    """The sexes of the young that have rows for their stock, harvest and harvest rate."""
 
 
 def _money_without(measure: str) -> tuple[str, ...]:
@@ -82,6 +85,7 @@ class SeasonalScenario(_Seasonal):
             by_stage=("stock", "harvest", *deaths, "winter_stock"),
             whole_herd=("births", *_money_without("crop_income")),
             wolves=WOLVES if self.living_wolves else (),
+            young=YOUNG if any(now.hunts_by_sex for now in phases(self).values()) else (),
         )
 
     def cohorts(self, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> SeasonalCohorts:

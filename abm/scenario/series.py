@@ -7,6 +7,8 @@ from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters.fields import ALL
 from alces.abm.scenario.models import Scenario
 
+_OF_THE_YOUNG = ("stock", "harvest", "harvest_rate")
+
 
 def _add_up(rows: np.ndarray) -> None:
     """Make the last row the sum of the two or more before it."""
@@ -31,6 +33,7 @@ class Series:
         stages = list(dict.fromkeys([*scenario.stages, ALL]))
         keys = [(measure, stage) for measure in (*self._measures.by_stage, "harvest_rate") for stage in stages]
         keys += [(measure, ALL) for measure in self._measures.whole_herd]
+        keys += [(measure, name) for name in self._measures.young for measure in _OF_THE_YOUNG]
         self._within = {key: row for row, key in enumerate(keys)}
 
         self._spans = {measure: self._span(measure) for measure in (*self._measures.by_stage, "harvest_rate")}
@@ -82,6 +85,9 @@ class Series:
         stock = places[:, self._spans["stock"]]
         harvest = places[:, self._spans["harvest"]]
         np.divide(harvest, np.maximum(stock, TINY), out=places[:, self._spans["harvest_rate"]])
+        for name in self._measures.young:
+            present, shot, rate = (self._within[measure, name] for measure in _OF_THE_YOUNG)
+            places[:, rate] = places[:, shot] / np.maximum(places[:, present], TINY)
 
         for measure in self._measures.wolves:
             frame[self.rows[ALL, measure, ALL]] = vars(year.wolves)[measure]
@@ -106,3 +112,7 @@ class Series:
             rows[self._spans["harvest_rate"]] = 0  # to be summed with the rest, before they are worked out
         for measure in self._measures.whole_herd:
             rows[self._within[measure, ALL]] = record.whole(measure)
+        for name in self._measures.young:
+            rows[self._within["stock", name]] = record.huntable[name]
+            rows[self._within["harvest", name]] = record.shot[name]
+            rows[self._within["harvest_rate", name]] = 0

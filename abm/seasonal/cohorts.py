@@ -9,6 +9,7 @@ from alces.abm.ecology.predators import Predators
 from alces.abm.hunting.surroundings import Surroundings
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import SeasonalParameters
+from alces.abm.parameters.schedule import phases
 from alces.abm.rules.view import Rule
 from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
 from alces.abm.seasonal.counts import HuntingYear
@@ -22,6 +23,8 @@ class SeasonalCohorts:
         self.factors = draw_factors(parameters, streams)
         self.herd = starting_herd(parameters, herd, self.factors, streams)
         self._steps = steps_of(self.surroundings.now)
+        # Any rule that is handed in may ask for the sexes.
+        self._by_sex = bool(rules) or any(now.hunts_by_sex for now in phases(parameters).values())
 
     def advance(self) -> Year:
         world = self.surroundings
@@ -30,8 +33,8 @@ class SeasonalCohorts:
         if world.now is not last_year:
             self._steps = steps_of(world.now)
         conditions = Conditions(world.now, world.winters, self.factors)
-        year = HuntingYear(world.now, self.herd, world.streams, conditions, self.predators, self._steps)
-        stock = {patch: record.stock for patch, record in year.patches.items()}
+        year = HuntingYear(world.now, self.herd, world.streams, conditions, self.predators, self._steps, self._by_sex)
+        stock = {patch: record.huntable for patch, record in year.patches.items()}
         world.management.observe(world.year, world.now, stock, self.predators.wolves_by_patch)
         self.herd, record = year.run(world.management.harvest)
         world.end_year(record)

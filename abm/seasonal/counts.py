@@ -3,26 +3,36 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from alces.abm.arithmetic import ByStage, Value, is_zero, total
+from alces.abm.arithmetic import ByStage, Value, is_zero, ratio, total
 from alces.abm.chance.draws import Expected
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.ecology.predators import Predators
+from alces.abm.hunting.targets import whole_stages
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
+from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.seasonal.conditions import Conditions
 from alces.abm.seasonal.groups import Groups, Whereabouts, at_home
 from alces.abm.seasonal.year import CAUSES, Steps, steps_of
 
-# A patch's harvest, from its name and its stock.
+# A patch's harvest by target, from its name and its huntable stock.
 Harvest = Callable[[str, ByStage], ByStage]
+
+
+def _stage_rate(rates: ByStage, stock: ByStage, stage: str) -> Value:
+    """The share of a whole stage that rates by target take."""
+    if stage in rates:
+        return rates[stage]
+    female, male = SEXES_OF[stage]
+    return rates[female] + (rates[male] - rates[female]) * ratio(stock[male], stock[stage])
 
 
 class HuntingYear:
     """One year, from just before an autumn's hunt to just before the next.
 
     The counts may be arrays over replicates, expected values or the solver's symbols; `streams`
-    decides whether events are drawn or averaged.
+    decides whether events are drawn or averaged. Without `by_sex`, the young are counted and hunted by stage alone.
     """
 
     hunt: Callable[[str], None]
@@ -36,8 +46,10 @@ class HuntingYear:
         conditions: Conditions | None = None,
         predators: Predators | None = None,
         steps: Steps | None = None,
+        by_sex: bool = True,
     ) -> None:
         self.now = now
+        self.autumn = herd
         self._steps = steps or steps_of(now)
         self.classes = classes_of(now.moose)
         self.streams = streams or Streams()
@@ -45,6 +57,9 @@ class HuntingYear:
         self.predators = predators or Predators(now, self.streams)
         self.groups: Groups = {at_home(patch): list(counts) for patch, counts in herd.items()}
         self.patches = {patch: PatchYear.begin(self.classes.by_stage(counts), CAUSES) for patch, counts in herd.items()}
+        if by_sex:
+            for patch, record in self.patches.items():
+                record.young_stock = self.classes.young(herd[patch])
         self.record = Year(self.patches)
         self.last_autumn = self.record.autumn_totals()
 
@@ -53,7 +68,7 @@ class HuntingYear:
         return self._follow_year(partial(self._shoot_numbers, harvest))
 
     def run_at_rates(self, rates: Mapping[str, ByStage]) -> tuple[Herd, Year]:
-        """The same for exact harvest rates, in a form that stays smooth where a stage is empty."""
+        """The same for exact harvest rates by target, in a form that stays smooth where a stage is empty."""
         return self._follow_year(partial(self._shoot_shares, rates))
 
     def run_leaving(self, survivors: Herd) -> Herd:
@@ -71,23 +86,27 @@ class HuntingYear:
 
     def _shoot_numbers(self, harvest: Harvest, patch: str) -> None:
         record = self.patches[patch]
-        record.harvest = harvest(patch, record.stock)
+        taken = harvest(patch, record.huntable)
+        record.harvest = whole_stages(taken)
         counts = self.groups[at_home(patch)]
-        for stage, members in self.classes.members.items():
-            if is_zero(record.harvest[stage]):
+        for target, wanted in taken.items():
+            if is_zero(wanted):
                 continue
+            members = self.classes.targets[target]
             present = [counts[member] for member in members]
-            shot = self.streams.hunt.share_out(record.harvest[stage], present)
+            shot = self.streams.hunt.share_out(wanted, present)
             for member, number in zip(members, shot, strict=True):
                 counts[member] = counts[member] - number
 
     def _shoot_shares(self, rates: Mapping[str, ByStage], patch: str) -> None:
         record = self.patches[patch]
-        record.effort = rates[patch]
-        record.harvest = {stage: rates[patch][stage] * count for stage, count in record.stock.items()}
+        stock = record.huntable
+        record.effort = {stage: _stage_rate(rates[patch], stock, stage) for stage in record.stock}
+        record.harvest = whole_stages({target: rate * stock[target] for target, rate in rates[patch].items()})
         counts = self.groups[at_home(patch)]
-        for number, each in enumerate(self.classes.all):
-            counts[number] = counts[number] * (1 - rates[patch][each.stage])
+        for target, rate in rates[patch].items():
+            for member in self.classes.targets[target]:
+                counts[member] = counts[member] * (1 - rate)
 
     def _leave(self, survivors: Herd, patch: str) -> None:
         self.groups[at_home(patch)] = list(survivors[patch])

@@ -83,6 +83,14 @@ class SeasonalModel(ForestModel):
                 counts[group.stage] += len(group.members)
         return counts
 
+    def count_classes(self, patch: str) -> list[int]:
+        """The same by class of sex and age."""
+        counts = [0] * len(self.classes.all)
+        for group in self.register.groups():
+            if group.patch == patch:
+                counts[self.classes.number_of(group.sex, group.age)] += len(group.members)
+        return counts
+
     def _let_happen(self, season: str) -> None:
         for process in YEAR[season]:
             if process.is_on(self.now):
@@ -94,6 +102,9 @@ class SeasonalModel(ForestModel):
         self.conditions = Conditions(world.now, world.winters, self.factors)
         stock = {patch: self.count(patch) for patch in world.now.patches}
         self.record = Year({patch: PatchYear.begin(stages, CAUSES) for patch, stages in stock.items()})
+        for patch, record in self.record.patches.items():
+            record.young_stock = self.classes.young(self.count_classes(patch))
+            stock[patch] = record.huntable
         world.management.observe(world.year, world.now, stock, self.predators.wolves_by_patch)
 
     def _add_packs(self, parameters: SeasonalParameters) -> None:

@@ -21,9 +21,6 @@ from alces.analysis.solver.seasonal.solver import SeasonalSolver
 
 _MOST_ROUNDS = 40
 _SAME_RATE = 1e-6
-_UNDISCOUNTED = (
-    'The landowners with scope = "own" reach no equilibrium at this economy.discount_rate, so they plan without it.'
-)
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ def own_plan_warnings(scenario: Scenario) -> list[str]:
 
 @lru_cache(maxsize=16)
 def _shared_plan(scenario: SeasonalScenario) -> _SharedPlan:
-    """The first equilibrium in fixed rates, carried over to the discount rate if there is one."""
+    """The first equilibrium in fixed rates, carried over to any discount rate and to rates by sex."""
     others = {}
     for name in scenario.landowners:
         if not optimises_for_itself(scenario, name):
@@ -69,15 +66,20 @@ def _shared_plan(scenario: SeasonalScenario) -> _SharedPlan:
         "", np.nan, game.rates(profile), game.herd(profile), game.steady_year(profile), game.empty(profile)
     )
     counted = {name: game.aims[name].patches for name in game.players}
-    if not scenario.economy.discount_rate:
+    left_out = ["this economy.discount_rate"] if scenario.economy.discount_rate else []
+    if scenario.hunting.by_sex:
+        left_out.append("hunting.by_sex")
+    if not left_out:
         return _SharedPlan(patient, counted, [])
     try:
-        return _SharedPlan(_discounted(scenario, others, counted, patient), counted, [])
+        return _SharedPlan(_by_turns(scenario, others, counted, patient), counted, [])
     except SolverError:
-        return _SharedPlan(patient, counted, [_UNDISCOUNTED])
+        keys = " and ".join(left_out)
+        warning = f'The landowners with scope = "own" reach no equilibrium at {keys}, so they plan without it.'
+        return _SharedPlan(patient, counted, [warning])
 
 
-def _discounted(
+def _by_turns(
     scenario: SeasonalScenario,
     others: dict[str, Rule],
     counted: dict[str, tuple[str, ...]],
@@ -97,8 +99,9 @@ def _discounted(
             rates |= {patch: latest.rates[patch] for patch in scenario.holdings()[name]}
         if _largest_change(before, rates) < _SAME_RATE:
             return replace(latest, rates=rates)
-    raise SolverError(_UNDISCOUNTED)
+    raise SolverError("The owners' rates do not settle.")
 
 
 def _largest_change(before: HarvestRates, after: HarvestRates) -> float:
-    return max(abs(rate - before[patch][stage]) for patch in after for stage, rate in after[patch].items())
+    """A rate that is new, as those by sex are at first, has changed without bound."""
+    return max(abs(rate - before[patch].get(name, np.inf)) for patch in after for name, rate in after[patch].items())

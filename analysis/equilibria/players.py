@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.arithmetic import ratio
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.ledger.record import Year
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
@@ -43,10 +43,12 @@ class _Destination(NamedTuple):
 
 
 def steady_scenario(scenario: Scenario) -> SeasonalScenario:
-    """The scenario without discounting, since payoffs are yearly values."""
+    """The scenario without discounting, since payoffs are yearly values. Players choose no rates by sex."""
     seasonal = scenario.seasonal(
         "A game needs the seasonal model with two or more landowners, such as koppang or valley."
     )
+    if seasonal.hunting.by_sex:
+        seasonal = load_scenario(seasonal, {"hunting.by_sex": False})
     if seasonal.economy.discount_rate:
         return load_scenario(seasonal, {"economy.discount_rate": 0})
     return seasonal
@@ -184,7 +186,7 @@ class Game:
         harvest = USUAL_RATE * moose.half_fecundity_stock * area
         if aim.goal == "count":
             return harvest
-        heaviest_moose = self.scenario.economy.meat_price * max(moose.weight.values())
+        heaviest_moose = self.scenario.economy.meat_price * max(classes_of(moose).weights)
         return harvest * max(heaviest_moose, 1)
 
     @cached_property
@@ -229,7 +231,7 @@ class Game:
         """The shares of the herd that the owner really shoots."""
         hunting = self.scenario.hunting
         intended = self.scenario.landowners[player].rate or dict.fromkeys(STAGES, USUAL_RATE)
-        real = {stage: rate * hunting.count_bias * hunting.quota_fill for stage, rate in intended.items()}
+        real = {stage: intended[stage] * hunting.count_bias * hunting.quota_fill for stage in STAGES}
         if self.by_stage:
             return real
         mean_rate = float(np.mean(list(real.values())))

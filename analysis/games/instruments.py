@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alces.abm.ecology.classes import classes_of
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
 from alces.abm.ledger.record import Year
@@ -34,7 +35,9 @@ class Instrument:
 
 
 def _moose_value(scenario: SeasonalScenario) -> float:
-    mean_weight = float(np.mean(list(scenario.moose.weight.values())))
+    classes = classes_of(scenario.moose)
+    one_of_each_stage = classes.spread(dict.fromkeys(scenario.stages, 1.0))
+    mean_weight = float(np.average(classes.weights, weights=one_of_each_stage))
     return scenario.economy.meat_price * mean_weight
 
 

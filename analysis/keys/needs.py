@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from alces.abm.ecology.classes import ADULT_AGE, SEXES
 from alces.abm.rules.registry import rule_named
 from alces.analysis.keys.work import Work
 
@@ -82,6 +83,18 @@ def _owner_sets_control(case: Situation) -> bool:
     return not is_planned or case.member in case.work.own_rules
 
 
+def _chooses_by_sex(case: Situation) -> bool:
+    """It also gives rows by sex to a user's own rule."""
+    solver_does = "optimised" in case.rules_in_use() or (case.work.optimises and not case.work.plays)
+    return bool(case.work.own_rules or (solver_does and case.now.hunting.by_stage))
+
+
+def _weighs_by_stage(case: Situation) -> bool:
+    """Whether any animal lacks a weight by age."""
+    by_age = [vars(case.now.moose).get(f"{sex}_weight_by_age", {}) for sex in SEXES]
+    return not all(age in table for table in by_age for age in range(ADULT_AGE + 1))
+
+
 def rule_in_use(rule: str) -> Need:
     return Need(lambda case: rule in case.rules_in_use(), f"no landowner's rule is {rule}")
 
@@ -105,6 +118,7 @@ FOLLOWS_RULES = Need(lambda case: case.work.follows_rules, "it chooses the harve
 IMPERFECT_HUNT = Need(lambda case: case.work.follows_rules, "its owners allow for known errors")
 LAGS = Need(lambda case: case.work.follows_rules or case.work.stability, "a steady state is the same with a lag")
 OPTIMISES = Need(Situation.optimises, "no harvest is optimised")
+CHOOSES_BY_SEX = Need(_chooses_by_sex, "that needs hunting.by_stage and an optimum, and players choose by stage alone")
 DISCOUNTS = Need(
     lambda case: case.work.present_values or "optimised" in case.rules_in_use(),
     "its results are yearly values, and no landowner's rule is optimised",
@@ -123,6 +137,7 @@ SEEKS_ITS_GOAL = Need(_seeks_its_goal, "the owner's rule is not optimised")
 REPLANS = Need(lambda case: case.owner.follow == "replan" and case.now.plans_paths, "no path is planned for the owner")
 LEARNING = Need(_learning, "no landowner learns")
 
+WEIGHS_BY_STAGE = Need(_weighs_by_stage, "every animal has a weight by age")
 BULLS_LIMIT = Need(lambda case: case.now.moose.bull_measure != "none", "moose.bull_measure is none")
 WOLF_RANGE = Need(_could_have_wolves, "no wolves hunt in any patch")
 WOLF_PRESSURE = Need(lambda case: case.now.wolves.pressure, "wolves.pressure is 0")

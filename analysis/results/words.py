@@ -4,7 +4,17 @@ import math
 from collections.abc import Iterable, Mapping
 
 GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
-STAGE_NAMES = {"calf": "calves", "yearling": "yearlings", "cow": "cows", "bull": "bulls", "all": "all"}
+STAGE_NAMES = {
+    "calf": "calves",
+    "female_calf": "female calves",
+    "male_calf": "male calves",
+    "yearling": "yearlings",
+    "female_yearling": "female yearlings",
+    "male_yearling": "male yearlings",
+    "cow": "cows",
+    "bull": "bulls",
+    "all": "all",
+}
 
 
 def _decimals(size: float) -> int:

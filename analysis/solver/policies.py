@@ -48,7 +48,7 @@ def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: M
 
 def _asked_for(record: PatchYear, stage: str, rate: float) -> float:
     """What a rate asks for, which under the cow-calf rule can be more than is shot."""
-    return rate * record.stock[stage] if record.stock[stage] else 0.0
+    return rate * record.huntable[stage] if record.huntable[stage] else 0.0
 
 
 def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
@@ -58,7 +58,7 @@ def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
         harvest = {stage: _asked_for(record, stage, rate) for stage, rate in optimum.rates[patch].items() if rate > 0}
         if harvest and not scenario.hunting.by_stage:
             harvest = {ALL: sum(harvest.values())}
-        stock = {**record.stock, ALL: sum(record.stock.values())}
+        stock = {**record.huntable, ALL: sum(record.stock.values())}
         rules[patch] = holding_threshold(scenario, stock, harvest)
     return informed(scenario, ByPatch(rules))
 
@@ -70,7 +70,8 @@ def realised_rates(year: Year, asked: Mapping[str, Mapping[str, float]]) -> Harv
         record = year.patches[patch]
         rates[patch] = dict(by_stage)
         for stage, rate in by_stage.items():
-            shot = float(record.harvest[stage] / record.stock[stage]) if record.stock[stage] > _NO_ANIMALS else rate
+            present = record.huntable[stage]
+            shot = float(record.shot[stage] / present) if present > _NO_ANIMALS else rate
             if not math.isclose(shot, rate, rel_tol=1e-9, abs_tol=1e-9):
                 rates[patch][stage] = round(shot, 12)
     return rates

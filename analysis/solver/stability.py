@@ -6,6 +6,7 @@ import numpy as np
 
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Herd
+from alces.abm.hunting.counts import Counts
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.analysis.solver.vectors import EMPTY, HerdVector
@@ -28,7 +29,7 @@ class PlanPeriod:
         self.vector = HerdVector(scenario)
         self._rules = rules
         self._delay = scenario.hunting.count_delay
-        counted_in = np.repeat(self.vector.patches, len(scenario.stages)).tolist()
+        counted_in = np.repeat(self.vector.patches, len(Counts(scenario, Streams()).names)).tolist()
         self.patch_of_entry = np.repeat(self.vector.patches, self.vector.width).tolist() + counted_in * self._delay
 
     def _state(self, herd: Herd, counts: list[np.ndarray]) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from alces.abm.arithmetic import ByStage, Value, ratio, total
 from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.hunting.law import breaches, sparing_cows
+from alces.abm.hunting.targets import solved_targets
 from alces.abm.ledger.accounts import goal_value, settle
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.scenario import STAGES, SeasonalScenario
@@ -31,7 +32,7 @@ def hunting_limits(scenario: SeasonalScenario, record: PatchYear, extra_cows: Va
 def _worth_of_a_moose(scenario: SeasonalScenario) -> float:
     """Roughly, and at least 1: only the scale of the problem depends on it."""
     local_prices = [patch.meat_price or 0 for patch in scenario.patches.values()]
-    meat = max(scenario.economy.meat_price, *local_prices) * max(scenario.moose.weight.values())
+    meat = max(scenario.economy.meat_price, *local_prices) * max(classes_of(scenario.moose).weights)
     return max(meat, *scenario.economy.browsing_cost.values(), 1)
 
 
@@ -39,7 +40,7 @@ class Problem:
     """`step(herd, controls, allowance)` gives next year's herd, the goal's value, and limits that must be ≤ 0.
 
     Herds are in units of each patch's typical stock, and values in `unit`. The controls are a rate
-    for each stage of each patch, or one for each patch. `allowance` is the cows that may be shot
+    for each target of each patch, or one for each patch. `allowance` is the cows that may be shot
     beyond the cow-calf rule, which is how the rule gets its shadow price.
 
     With a `holding`, the problem is one landowner's: the other patches follow their own rules.
@@ -55,7 +56,8 @@ class Problem:
         self.patches = self.vector.patches
         self.own = ~np.isin(self.patches, list(self.neighbours))
         """For each patch, whether its controls are used."""
-        self.width = len(STAGES) if scenario.hunting.by_stage else 1
+        self.targets = solved_targets(scenario)
+        self.width = len(self.targets) if scenario.hunting.by_stage else 1
         """The controls of one patch."""
         self.controls = self.width * len(self.patches)
         self.discount = scenario.economy.discount_rate
@@ -100,12 +102,18 @@ class Problem:
     def for_each_limit(self, by_patch: np.ndarray) -> np.ndarray:
         return np.repeat(by_patch, self.limits // len(self.patches))
 
+    def controls_for(self, regime: Sequence[float]) -> np.ndarray:
+        """Every patch's controls, from a rate for each stage. Where a patch has one control, it is the first rate."""
+        by_stage = dict(zip(STAGES, regime, strict=False))
+        own = [by_stage[target.rpartition("_")[2]] for target in self.targets[: self.width]]
+        return np.tile(own, len(self.patches))
+
     def rates(self, controls: Sequence[Value]) -> dict[str, ByStage]:
         rates = {}
         for number, patch in enumerate(self.patches):
             own = list(controls[number * self.width : (number + 1) * self.width])
-            for_each_stage = own * (len(STAGES) // self.width)
-            rates[patch] = dict(zip(STAGES, for_each_stage, strict=True))
+            for_each_target = own * (len(self.targets) // self.width)
+            rates[patch] = dict(zip(self.targets, for_each_target, strict=True))
         return rates
 
     def year(self, herd: Herd, controls: Sequence[Value], extra_cows: Sequence[Value] = ()) -> tuple[Herd, Year]:
@@ -117,9 +125,9 @@ class Problem:
                 shot = sparing_cows(self.scenario, asked, extra_cows[number] if extra_cows else 0)
                 rates[patch]["cow"] = ratio(shot["cow"], record.stock["cow"])
         for patch, rule in self.neighbours.items():
-            stock = year.patches[patch].stock
+            stock = year.patches[patch].huntable
             shot = harvest_by_rule(self.scenario, rule, patch, stock)
-            rates[patch] = {stage: ratio(shot[stage], stock[stage]) for stage in STAGES}
+            rates[patch] = {target: ratio(number, stock[target]) for target, number in shot.items()}
         following, outcome = year.run_at_rates(rates)
         settle(self.scenario, outcome.patches)
         return following, outcome

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.errors import SolverError
-from alces.abm.scenario import STAGES
 from alces.analysis.solver.seasonal.settling import Settler
 from alces.analysis.solver.seasonal.steady import LocalSolver, Point, keep
 
@@ -61,8 +60,7 @@ class SteadySearch:
         regimes = [Regime(rate, rate, rate, rate) for rate in (1.0, *_LIGHT_RATES)]
         if by_stage:
             regimes += [Regime(bull=0.1), Regime(bull=0.4)]
-        rates = np.tile(regimes, len(problem.patches))
-        controls = rates if by_stage else rates[:, :: len(STAGES)]
+        controls = [problem.controls_for(regime) for regime in regimes]
 
         owners = problem.scenario.owners()
         neighbours = {owners[patch]: rule for patch, rule in problem.neighbours.items()}
@@ -94,7 +92,7 @@ class SteadySearch:
         starts = []
         for size in _HERD_SIZES:
             for regime in regimes:
-                controls = np.tile(regime, len(self.problem.patches))
+                controls = self.problem.controls_for(regime)
                 starts.append(Point(self._herd_of_size(size), controls, self.can_hold))
         return starts
 

@@ -9,8 +9,10 @@ from alces.abm.arithmetic import ByStage, Value, maximum
 from alces.abm.chance.draws import Expected
 from alces.abm.ecology.classes import Herd
 from alces.abm.hunting.law import shoot
+from alces.abm.hunting.targets import by_target
 from alces.abm.ledger.accounts import goal_value, settle
 from alces.abm.ledger.record import Year
+from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.base import by_stage
 from alces.abm.rules.registry import routine_rule
 from alces.abm.rules.view import Rule, View
@@ -23,9 +25,11 @@ _STRIDE = 50
 
 
 def harvest_by_rule(scenario: SeasonalScenario, rule: Rule, patch: str, stock: ByStage) -> ByStage:
-    """What a rule without memory takes on average from a steady herd, on numbers or symbols."""
-    counted = {stage: count * scenario.hunting.count_bias for stage, count in stock.items()}
-    wanted = by_stage(rule(View(counted, patch=patch)), counted)
+    """What a rule without memory takes on average from a steady huntable stock, by target, on numbers or symbols."""
+    counted = {name: count * scenario.hunting.count_bias for name, count in stock.items()}
+    stages = {stage: counted[stage] for stage in STAGES}
+    young = {name: counted[name] for name in YOUNG}
+    wanted = by_target(by_stage(rule(View(stages, young=young, patch=patch)), stages), counted)
     quota = {stage: maximum(number, 0.0) for stage, number in wanted.items()}
     return shoot(scenario, quota, stock, Expected())
 

@@ -8,7 +8,7 @@ from alces.abm.arithmetic import TINY
 from alces.abm.ecology.classes import Herd
 from alces.abm.errors import SolverError
 from alces.abm.ledger.record import Year
-from alces.abm.scenario import ALL, SeasonalScenario
+from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.solver.optimum import Convergence, Optimum
 from alces.analysis.solver.seasonal.discounted import discounted_optima
 from alces.analysis.solver.seasonal.holding import Holding
@@ -117,7 +117,8 @@ class SeasonalSolver:
         for number, patch in enumerate(problem.patches):
             if not (point.occupied[number] and problem.own[number]):
                 continue
-            for stage, members in problem.classes.members.items():
+            for stage in dict.fromkeys([*STAGES, *problem.targets]):
+                members = problem.classes.targets[stage]
                 animals = [herd[patch][member] + 1e-12 for member in members]
                 their_prices = [by_class[patch][member] for member in members]
                 prices[patch, "shadow_price", stage] = float(np.average(their_prices, weights=animals))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alces.abm.hunting.targets import solved_targets
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.solver.policies import holding_threshold
@@ -67,7 +68,7 @@ def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str, every_stage
     harvest = _on_holding(scenario, values, owner, "harvest")
     hunted = _hunted_stages(scenario, stock, harvest)
     if every_stage and scenario.hunting.by_stage and stock[ALL]:
-        hunted = list(scenario.stages)
+        hunted = solved_targets(scenario)
     if hunted == [ALL] and scenario.hunting.cow_calf_rule and stock["calf"]:
         # One number is spread over the stages, and the law then spares cows; so ask as for the calves.
         harvest[ALL] = stock[ALL] * harvest["calf"] / stock["calf"]
@@ -83,18 +84,18 @@ def _on_holding(scenario: Scenario, values: np.ndarray, owner: str, measure: str
     rows = Series(scenario).rows
     patches = scenario.holdings()[owner]
     totals = {}
-    for stage in (*scenario.stages, ALL):
+    for stage in (*scenario.stages, *solved_targets(scenario), ALL):
         by_patch = [values[rows[patch, measure, stage]] for patch in patches]
         totals[stage] = float(np.sum(by_patch))
     return totals
 
 
 def _hunted_stages(scenario: Scenario, stock: dict[str, float], harvest: dict[str, float]) -> list[str]:
-    rates = [harvest[stage] / stock[stage] for stage in scenario.stages if stock[stage]]
+    rates = [harvest[stage] / stock[stage] for stage in solved_targets(scenario) if stock[stage]]
     hunted_alike = not rates or np.ptp(rates) < _SAME_RATE
     if hunted_alike or not scenario.hunting.by_stage:
         return [ALL]
-    return [stage for stage in scenario.stages if harvest[stage] > 0]
+    return [stage for stage in solved_targets(scenario) if harvest[stage] > 0]
 
 
 def _rates(hunt: _SteadyHunt) -> dict[str, float]:
