@@ -45,17 +45,17 @@ def _inverted(lanes: np.ndarray, trials: np.ndarray, chances: np.ndarray) -> np.
     for i in range(size):
         probability[i] = exp(trials[i] * log_misses[i])
 
-    drawn = np.zeros(size, np.int64)
+    drawn = np.zeros(size)
     for first in range(0, MOST_STEPS, STEPS_AT_A_TIME):
         searching = 0
         for i in range(size):
             rest = left[i]
             term = probability[i]
-            passed = 0
+            passed = 0.0
             for step in range(STEPS_AT_A_TIME):
                 k = float(first + step)
                 rest -= term
-                passed += rest > 0
+                passed += 1.0 if rest > 0 else 0.0
                 term *= (trials[i] - k) * odds[i] * (1 / (k + 1))
             left[i] = rest
             probability[i] = term
@@ -84,7 +84,7 @@ def _by_rejection(lanes: np.ndarray, table: np.ndarray, trials: np.ndarray, chan
     size = len(trials)
     across = uniforms(lanes, size)
     up = uniforms(lanes, size)
-    drawn = np.empty(size, np.int64)
+    drawn = np.empty(size)
     in_box = np.empty(size, np.int64)
     log_height = np.empty(size)
     log_odds = np.empty(size)
@@ -93,7 +93,7 @@ def _by_rejection(lanes: np.ndarray, table: np.ndarray, trials: np.ndarray, chan
         offset = across[i] - 0.5
         from_edge = 0.5 - abs(offset)
         proposed = np.floor((2 * a / from_edge + b) * offset + trials[i] * chances[i] + 0.5)
-        drawn[i] = np.int64(min(max(proposed, -1.0), trials[i] + 1))
+        drawn[i] = min(max(proposed, -1.0), trials[i] + 1)
         in_box[i] = (from_edge >= 0.07) & (up[i] <= 0.92 - 4.2 / b)
         log_height[i] = up[i] * (2.83 + 5.1 / b) * deviation / (a / (from_edge * from_edge) + b)
     for i in range(size):
@@ -108,7 +108,7 @@ def _by_rejection(lanes: np.ndarray, table: np.ndarray, trials: np.ndarray, chan
     for doubt in range(count):
         i = int(doubtful[doubt])
         n = int(trials[i])
-        k = drawn[i]
+        k = int(drawn[i])
         if not 0 <= k <= n:
             drawn[i] = UNDRAWN
             continue
@@ -146,7 +146,7 @@ def binomial(lanes: np.ndarray, table: np.ndarray, trials: np.ndarray, chances: 
             attempt = _attempt(lanes, table, picked(trials, waiting), picked(rarer, waiting), small > 0)
             waiting = fill_in(drawn, waiting, attempt)
     else:
-        drawn = np.empty(size, np.int64)
+        drawn = np.empty(size)
         for invert in range(2):
             waiting = places_of(is_small, invert)
             while len(waiting):

@@ -18,6 +18,9 @@ _LOG_2_LOW = 1.90821492927058770002e-10
 _EXPONENT_BIAS = 1023
 _FRACTION_BITS = 52
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
+# A whole number added to 2^52 stands in the sum's last bits. Unlike a conversion, that vectorises on every processor.
+_SHIFT = 2.0**_FRACTION_BITS
+_BITS_OF_SHIFT = (_EXPONENT_BIAS + _FRACTION_BITS) << _FRACTION_BITS
 
 # Highest power first.
 _EXP_SERIES = np.array([1 / math.factorial(power) for power in range(13, -1, -1)])
@@ -37,7 +40,8 @@ def exp(x: float) -> float:
     series = 0.0
     for term in range(len(_EXP_SERIES)):
         series = series * rest + _EXP_SERIES[term]
-    power_of_two = np.int64((np.int64(doublings) + _EXPONENT_BIAS) << _FRACTION_BITS).view(np.float64)
+    exponent = np.float64(doublings + (_SHIFT + _EXPONENT_BIAS)).view(np.int64)
+    power_of_two = np.int64(exponent << _FRACTION_BITS).view(np.float64)
     return series * power_of_two  # type: ignore[return-value]
 
 
@@ -45,8 +49,10 @@ def exp(x: float) -> float:
 def log(x: float) -> float:
     """For positive x, as doublings of a number m between √½ and √2, where log m = 2·artanh((m - 1)/(m + 1))."""
     bits = np.float64(x).view(np.int64)
-    doublings = (bits - _BITS_OF_ROOT_HALF) >> _FRACTION_BITS
-    near_one = np.int64(bits - (doublings << _FRACTION_BITS)).view(np.float64)
+    raised = np.uint64(bits - _BITS_OF_ROOT_HALF + (_EXPONENT_BIAS << _FRACTION_BITS))
+    exponent = np.int64(raised >> np.uint64(_FRACTION_BITS))
+    doublings = np.int64(exponent | _BITS_OF_SHIFT).view(np.float64) - (_SHIFT + _EXPONENT_BIAS)
+    near_one = np.int64(bits - ((exponent - _EXPONENT_BIAS) << _FRACTION_BITS)).view(np.float64)
     ratio = (near_one - 1) / (near_one + 1)
     series = 0.0
     for term in range(len(_SHORT_ARTANH_SERIES)):
