@@ -39,11 +39,11 @@ def draws(size, seed=1):
 
 def hypergeometric_distribution(group, others, sample):
     """From the ratios of neighbouring probabilities, since SciPy's is too slow for large herds."""
-    exact = stats.hypergeom(float(group + others), float(group), float(sample))
-    reach = 12 * exact.std() + 20
-    values = np.arange(
-        max(sample - others, 0, int(exact.mean() - reach)), min(group, sample, int(exact.mean() + reach)) + 1
-    )
+    herd = group + others
+    mean = sample * group / herd
+    variance = mean * (others / herd) * (herd - sample) / (herd - 1)
+    reach = 12 * math.sqrt(variance) + 20
+    values = np.arange(max(sample - others, 0, int(mean - reach)), min(group, sample, int(mean + reach)) + 1)
     k = values[:-1].astype(float)
     logs = np.cumsum([0, *np.log((group - k) * (sample - k) / ((k + 1) * (others - sample + k + 1)))])
     weights = np.exp(logs - logs.max())

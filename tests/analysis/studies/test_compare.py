@@ -89,7 +89,8 @@ def test_bad_options_are_refused(cli, arguments, message):
 
 def test_a_scheduled_change_that_overrules_a_setting_is_pointed_out():
     loaded = scenario("koppang", changes={"5": {"economy.compensation": 9000}})
-    assert alces.compare(loaded, ["current", "none"], **QUICK).warnings == []
+    (only_warning,) = alces.compare(loaded, ["current", "none"], **QUICK).warnings
+    assert "still growing under none" in only_warning
     result = alces.compare("koppang-living", {"a": {}, "b": {"economy.compensation": 1}}, **QUICK | {"years": 2})
     assert "changes.30.economy.compensation" in result.warnings[0]
 

@@ -95,7 +95,8 @@ def test_late_blocks_keep_no_years(monkeypatch):
 
 def test_a_short_burn_in_from_a_distant_herd_is_flagged():
     loaded = scenario("koppang", start="initial_stock", landowners__inner__rate=0)
-    assert "inner" in alces.run(loaded, **QUICK, burn_in=5).warnings[0]
+    warnings = alces.run(loaded, **QUICK, burn_in=5).warnings
+    assert any("inner" in warning and "burn-in" in warning for warning in warnings)
 
 
 @pytest.mark.parametrize("engine", ["agents", "cohorts"])
