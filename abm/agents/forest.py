@@ -2,47 +2,40 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from functools import partial
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 import pandas as pd
 
+from alces.abm.agents.collector import data_collector
 from alces.abm.agents.landowner import Landowner
 from alces.abm.agents.moose import Life, Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.agents.register import Register
+from alces.abm.agents.tally import Tally, measure_of
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import SEXES, Census
 from alces.abm.errors import InputError
 from alces.abm.hunting.surroundings import Surroundings
+from alces.abm.inputs.choices import choose
+from alces.abm.inputs.numbers import whole_number
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
 from alces.abm.rules.view import Rule
 
 OLDEST_IN_CENSUS = 20
-_COLLECTED = ("stock", "harvest", "predation", "profit", "surplus")
 
 Seed = int | np.random.SeedSequence | None
 
+# Mesa 3.3 numbers agents from this table, which keeps every model alive and knows nothing of a copy.
+_MESAS_ID_COUNTERS = getattr(mesa.Agent, "_ids", None)
 
-def _report(model: "ForestModel", patch: str, measure: str) -> float:
-    return model.record.patches[patch].whole(measure)
 
-
-def _data_collector(parameters: Parameters) -> Any:
-    reporters: dict[str, Any] = {"year": "year"}
-    for patch in parameters.patches:
-        for measure in _COLLECTED:
-            reporters[f"{patch}.{measure}"] = partial(_report, patch=patch, measure=measure)
-    return mesa.DataCollector(
-        model_reporters=reporters,
-        agenttype_reporters={
-            Landowner: {"name": "name", "harvest": "harvest", "profit": "profit"},
-            WolfPack: {"name": "name", "size": "size", "kills": "kills"},
-        },
-    )
+def seed_sequence(seed: Seed) -> np.random.SeedSequence:
+    if isinstance(seed, np.random.SeedSequence):
+        return seed
+    return np.random.SeedSequence(None if seed is None else whole_number("seed", seed, 0, 2**128))
 
 
 class ForestModel(mesa.Model):
@@ -50,6 +43,16 @@ class ForestModel(mesa.Model):
 
     seasons: ClassVar[tuple[str, ...]]
     """The parts of a step, which `pass_season` takes one at a time."""
+    death_measures: ClassVar[Mapping[str, str]]
+    """The name in results of each built-in cause of death."""
+
+    moose_class: ClassVar[type[Moose]] = Moose
+    landowner_class: ClassVar[type[Landowner]] = Landowner
+    pack_class: ClassVar[type[WolfPack]] = WolfPack
+    causes: ClassVar[tuple[str, ...]] = ()
+    """Causes of death of a user's own."""
+    keeps_tally: ClassVar[bool] = False
+    """Whether users' code may act on the animals, so that the built-in processes cannot vouch for the record."""
 
     def __init__(
         self,
@@ -60,18 +63,42 @@ class ForestModel(mesa.Model):
         log: bool,
         collect: bool,
     ) -> None:
-        if not isinstance(rng, np.random.SeedSequence):
-            rng = np.random.SeedSequence(None if rng is None else int(rng))
+        rng = seed_sequence(rng)
         super().__init__(rng=rng)
         self.parameters = parameters
         self.surroundings: Surroundings[Any] = Surroundings(parameters, rules, Streams(rng))
         self.register = Register(oldest)
         self.deaths: list[Life] | None = [] if log else None
         self.record = Year({})
-        self.landowners = [Landowner(self, name, held) for name, held in parameters.holdings().items()]
-        self.packs: list[WolfPack] = []
-        self.datacollector = _data_collector(parameters)
+        self.tally = Tally(self._measures_by_cause()) if self.keeps_tally else None
+        self.season = self.seasons[-1]
+        """The season that is going on, or else the last one that has passed."""
+        self.holders: dict[str, Landowner] = {}
+        """Who hunts each patch. One whose landowner has been removed is missing."""
+        self.active_landowners: dict[int, Landowner] = {}
+        self.active_packs: dict[int, WolfPack] = {}
+        self._last_id = 0
+        for name, held in parameters.holdings().items():
+            self.landowner_class(self, name, held)
+        self.datacollector = data_collector(parameters, self.causes)
         self._collect = collect
+
+    if _MESAS_ID_COUNTERS is not None:
+
+        def register_agent(self, agent: Any) -> None:
+            """Number the agent from a counter of the model's own, as later versions of Mesa do."""
+            _MESAS_ID_COUNTERS.pop(self, None)
+            self._last_id += 1
+            agent.unique_id = self._last_id
+            mesa.Model.register_agent(self, agent)
+
+    @property
+    def landowners(self) -> list[Landowner]:
+        return list(self.active_landowners.values())
+
+    @property
+    def packs(self) -> list[WolfPack]:
+        return list(self.active_packs.values())
 
     @property
     def year(self) -> int:
@@ -102,6 +129,17 @@ class ForestModel(mesa.Model):
     def pass_season(self, season: str) -> None:
         raise NotImplementedError
 
+    def after_season(self, season: str) -> None:
+        """The place for a process of a user's own."""
+
+    def retire(self, pack: WolfPack) -> None:
+        """Forget a pack that has been removed."""
+        self.active_packs.pop(pack.unique_id, None)
+
+    def checked_patches(self, patches: str | tuple[str, ...]) -> tuple[str, ...]:
+        names = (patches,) if isinstance(patches, str) else patches
+        return tuple(choose("patch", name, self.parameters.patches) for name in names)
+
     def advance(self) -> Year:
         self.step()
         return self.record
@@ -119,13 +157,32 @@ class ForestModel(mesa.Model):
         return census
 
     def release(self) -> None:
-        """Free a finished model's animals now. Mesa 3.3 would keep it alive through its id counters."""
+        """Free a finished model's animals now, without waiting for Python's cycle collector."""
         self.remove_all_agents()
-        id_counters = getattr(mesa.Agent, "_ids", {})
-        id_counters.pop(self, None)
+
+    def enter_tally(self) -> None:
+        if self.tally:
+            self.tally.enter_in(self.record)
+
+    def settle_again(self) -> None:
+        """Bring a finished year's record and money up to date with what has happened since."""
+        self.enter_tally()
+        self.surroundings.end_year(self.record)
+
+    def reseed(self, seed: Seed) -> None:
+        """Draw from now on as a new model with this seed would."""
+        sequence = seed_sequence(seed)
+        self.surroundings.streams.reseed(sequence)
+        fresh = mesa.Model(rng=sequence)
+        self.rng.bit_generator.state = fresh.rng.bit_generator.state
+        self.random.setstate(fresh.random.getstate())
 
     def close_books(self) -> None:
         for landowner in self.landowners:
             landowner.keep_accounts()
         if self._collect:
+            self.steps: int = max(self.steps, self.year)  # Mesa has not counted a year taken season by season
             self.datacollector.collect(self)
+
+    def _measures_by_cause(self) -> dict[str, str]:
+        return {cause: measure_of(cause) for cause in self.causes} | dict(self.death_measures)

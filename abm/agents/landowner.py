@@ -1,10 +1,16 @@
 """A landowner, who chooses the harvest and keeps accounts."""
 
+import sys
+from collections.abc import Mapping
+from operator import methodcaller
 from typing import TYPE_CHECKING
 
 import mesa
+import numpy as np
 
+from alces.abm.agents.asking import answers, overrides
 from alces.abm.chance.draws import generator
+from alces.abm.hunting.management import Revision
 from alces.abm.hunting.targets import whole_stages
 from alces.abm.ledger.record import MONEY
 
@@ -13,8 +19,20 @@ if TYPE_CHECKING:
     from alces.abm.agents.moose import Moose
 
 
+def _picked_by_exposure(animals: list["Moose"], number: int, rng: np.random.Generator) -> np.ndarray:
+    """Hunters meet each animal after an exponential wait, with its exposure as the rate, and shoot the first."""
+    method = "exposure_to_hunters"
+    exposures = answers(animals, methodcaller(method), method, most=sys.float_info.max)
+    exposed = np.flatnonzero(exposures)
+    waits = rng.exponential(size=len(exposed)) / exposures[exposed]
+    return exposed[np.argsort(waits)[:number]]
+
+
 class Landowner(mesa.Agent):
     """Hunts its patches by its rule. `accounts` holds last year's money by measure, and `harvest` the animals shot.
+
+    A subclass can override `quota`. A landowner who is added takes over its patches, with the rule that the scenario
+    has for them. Nobody hunts the patches of one who is removed.
 
     Args:
         model: The model that it belongs to.
@@ -31,36 +49,70 @@ class Landowner(mesa.Agent):
     model: "ForestModel"
 
     def __init__(self, model: "ForestModel", name: str, patches: tuple[str, ...]) -> None:
+        patches = model.checked_patches(patches)
         super().__init__(model)
         self.name = name
-        self.patches = patches
         self.harvest = 0
         self.accounts = dict.fromkeys(MONEY, 0.0)
+        model.active_landowners[self.unique_id] = self
+        model.holders.update(dict.fromkeys(patches, self))
+
+    @property
+    def patches(self) -> tuple[str, ...]:
+        """Those that it owns now."""
+        return tuple(patch for patch, holder in self.model.holders.items() if holder is self)
+
+    @property
+    def revision(self) -> Revision | None:
+        """`quota`, if a subclass has overridden it."""
+        return self.quota if overrides(type(self), Landowner, "quota") else None
 
     @property
     def profit(self) -> float:
         """Last year's profit, in NOK."""
         return self.accounts["profit"]
 
+    def quota(self, patch: str, usual: dict[str, float]) -> Mapping[str, float] | float:
+        """The animals to shoot in a patch this year. The law and the hunters' success then apply, as to any rule.
+
+        Args:
+            patch: One of the owner's patches.
+            usual: What the rule asks for, by stage.
+
+        Returns:
+            Numbers by stage, or one number to be spread over the herd.
+        """
+        return usual
+
+    def remove(self) -> None:
+        """Leave the model, and stop hunting."""
+        for patch in self.patches:
+            del self.model.holders[patch]
+        self.model.active_landowners.pop(self.unique_id, None)
+        super().remove()
+
     def hunt(self) -> None:
         """Shoot what the rule asks for and the law allows, in each of the owner's patches."""
         for patch in self.patches:
             record = self.model.record.patches[patch]
-            taken = self.model.surroundings.management.harvest(patch, record.huntable)
+            taken = self.model.surroundings.management.harvest(patch, record.huntable, revise=self.revision)
             record.harvest = whole_stages(taken)
             for target, number in taken.items():
                 if number:
                     self.shoot(self.model.animals(patch, target), number)
 
     def shoot(self, animals: list["Moose"], number: int) -> None:
-        """Shoot animals picked at random.
+        """Shoot animals picked at random, each by its `exposure_to_hunters`.
 
         Args:
             animals: Those that may be shot.
             number: How many of them.
         """
         rng = generator(self.model.surroundings.streams.hunt)
-        picked = rng.choice(len(animals), number, replace=False, shuffle=False)
+        if "exposure_to_hunters" in self.model.register.questions:
+            picked = _picked_by_exposure(animals, number, rng)
+        else:
+            picked = rng.choice(len(animals), min(number, len(animals)), replace=False, shuffle=False)
         for index in picked.tolist():
             animals[index].die("hunted")
 

@@ -4,10 +4,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import mesa
 
+from alces.abm.agents.asking import overrides
 from alces.abm.ecology.classes import stage_of
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel
+
+_QUESTIONS = ("chance_of_death", "chance_of_calf", "chance_of_migrating", "exposure_to_hunters")
 
 
 class Life(NamedTuple):
@@ -26,6 +29,8 @@ class Life(NamedTuple):
 
 class Moose(mesa.Agent):
     """An animal with a sex, an age, a mother and a home patch. `patch` is where it is now.
+
+    A subclass can override `chance_of_death`, `chance_of_calf`, `chance_of_migrating` and `exposure_to_hunters`.
 
     Args:
         model: The model that it lives in.
@@ -54,6 +59,8 @@ class Moose(mesa.Agent):
         # An id, since a reference would keep a dead mother acting in Mesa 3.3's agent sets.
         self.mother_id = mother_id
         model.register.group_of(self)[self.unique_id] = self
+        if type(self) is not Moose:
+            model.register.questions.update(name for name in _QUESTIONS if overrides(type(self), Moose, name))
 
     @property
     def age(self) -> int:
@@ -65,6 +72,49 @@ class Moose(mesa.Agent):
         """Calf, yearling, cow or bull."""
         return stage_of(self.sex, self.age)
 
+    def chance_of_death(self, cause: str, usual: float) -> float:
+        """The chance of dying of a built-in cause in `model.season`.
+
+        Args:
+            cause: Such as natural or wolves. For wolves it is asked once for each pack.
+            usual: The scenario's chance, for such an animal here and now.
+
+        Returns:
+            This animal's chance.
+        """
+        return usual
+
+    def chance_of_calf(self, usual: float) -> float:
+        """A female's chance of a calf. She has it twice each spring, or once in each logistic step.
+
+        Args:
+            usual: The scenario's chance, for her age and this year's herd.
+
+        Returns:
+            This animal's chance.
+        """
+        return usual
+
+    def chance_of_migrating(self, patch: str, usual: float) -> float:
+        """The chance of wintering in a patch that the scenario's migrants go to.
+
+        Args:
+            patch: Where to.
+            usual: The scenario's chance, for an animal that has not left for another patch.
+
+        Returns:
+            This animal's chance.
+        """
+        return usual
+
+    def exposure_to_hunters(self) -> float:
+        """How readily hunters take this animal rather than another of its stage. The quota decides how many.
+
+        Returns:
+            A weight: 1 for an ordinary animal, and 0 for one that is never shot, even if the quota goes unfilled.
+        """
+        return 1.0
+
     def calve(self, sex: str) -> "Moose":
         """Bear a calf.
 
@@ -72,9 +122,11 @@ class Moose(mesa.Agent):
             sex: The calf's sex.
 
         Returns:
-            The calf, in its mother's home patch.
+            The calf, of its mother's class and in her home patch.
         """
-        return Moose(self.model, sex, 0, self.home, self.unique_id)
+        if self.model.tally:
+            self.model.tally.births[self.home] += 1
+        return type(self)(self.model, sex, 0, self.home, self.unique_id)
 
     def migrate(self, patch: str) -> None:
         """Move until spring.
@@ -88,13 +140,22 @@ class Moose(mesa.Agent):
         register.group_of(self)[self.unique_id] = self
 
     def die(self, cause: str) -> None:
-        """Leave the model, and enter the log.
+        """Leave the model, and enter the year's record and the log. A dead animal cannot die again.
 
-        Args:
-            cause: For the log: such as hunted, wolves, bears, traffic or natural.
+                Args:
+        <<<<<<< HEAD
+                    cause: For the log: such as hunted, wolves, bears, traffic or natural.
+        =======
+                    cause: Such as hunted, wolves or natural, or one of your own.
+        >>>>>>> b061e59 (Ask users' agent classes, and let owners and packs come and go)
         """
-        if self.model.deaths is not None:
-            self.model.deaths.append(self.life(self.model.year, cause))
+        model = self.model
+        if model.tally:
+            if self.unique_id not in model.register.group_of(self):
+                return
+            model.tally.add_death(self, cause)
+        if model.deaths is not None:
+            model.deaths.append(self.life(model.year, cause))
         self.remove()
 
     def remove(self) -> None:

@@ -6,10 +6,12 @@ something happens to are touched.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from operator import methodcaller
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from alces.abm.agents.asking import answers
 from alces.abm.chance.draws import Expected, generator
 from alces.abm.ecology.classes import Kind, stage_of
 
@@ -35,9 +37,10 @@ class Group(NamedTuple):
         return Kind(self.stage, self.sex)
 
 
-def pick(members: Members, chance: float, stream: Expected) -> list["Moose"]:
-    """The animals whose own draw falls below `chance`."""
-    if not chance:
+def pick(members: Members, chance: float | np.ndarray, stream: Expected) -> list["Moose"]:
+    """The animals whose own draw falls below `chance`, which is one for all or one for each."""
+    possible = chance.any() if isinstance(chance, np.ndarray) else chance
+    if not possible:
         return []
     animals = list(members.values())
     draws = generator(stream).random(len(animals))
@@ -47,6 +50,8 @@ def pick(members: Members, chance: float, stream: Expected) -> list["Moose"]:
 class Register:
     def __init__(self, oldest: Mapping[str, int]) -> None:
         self.birthdays = 0
+        self.questions: set[str] = set()
+        """The methods of `Moose` that some animal's class has overridden."""
         self._oldest = oldest
         self._groups: dict[GroupKey, Members] = defaultdict(dict)
 
@@ -54,6 +59,12 @@ class Register:
         age = self.birthdays - moose.born
         oldest = self._oldest[moose.sex]
         return self._groups[moose.home, moose.patch, moose.sex, age if age < oldest else oldest]
+
+    def chances(self, members: Members, method: str, *about: str, usual: float) -> float | np.ndarray:
+        """Each animal's answer to a method of `Moose`, or just `usual` if no class overrides it."""
+        if method not in self.questions:
+            return usual
+        return answers(members.values(), methodcaller(method, *about, float(usual)), method)
 
     def at_home(self, patch: str, sex: str, age: int) -> Members:
         return self._groups[patch, patch, sex, age]

@@ -4,7 +4,7 @@ import zlib
 
 import numpy as np
 
-from alces.abm.chance.draws import Draws, Expected
+from alces.abm.chance.draws import Draws, Expected, generator
 
 SAMPLERS = ("compiled", "numpy")
 
@@ -56,6 +56,12 @@ class Streams:
         if name not in self._streams:
             self._streams[name] = self._new_stream(name)
         return self._streams[name]
+
+    def reseed(self, seed: np.random.SeedSequence) -> None:
+        """Start every stream afresh, in place, since others hold on to them."""
+        self._seed = seed
+        for name, stream in self._streams.items():
+            generator(stream).bit_generator.state = generator(self._new_stream(name)).bit_generator.state
 
     def _new_stream(self, name: str) -> Expected:
         if self._seed is None:

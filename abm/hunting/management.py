@@ -33,6 +33,10 @@ def _with_sexes(wanted: ByStage, counted: ByStage) -> ByStage:
     return by_target(wanted, counted)
 
 
+# A landowner agent's last word on a quota: from the patch and what the rule asks for.
+Revision = Callable[[str, dict[str, float]], Mapping[str, float] | float]
+
+
 class Management:
     def __init__(self, now: Parameters, rules: Mapping[str, Rule], streams: Streams) -> None:
         self.counts = Counts(now, streams)
@@ -69,12 +73,39 @@ class Management:
         self._growth = growth
         self.counts.count(stock)
 
-    def harvest(self, patch: str, stock: ByStage, available: ByStage | None = None) -> ByStage:
+    def harvest(
+        self, patch: str, stock: ByStage, available: ByStage | None = None, revise: Revision | None = None
+    ) -> ByStage:
         """The animals shot in a patch at this step, by target, out of those `available` if that is not `stock`."""
-        if self._decision_is_due:
+        if self._decision_is_due or patch not in self._quotas:
             self._quotas[patch] = self._decide(patch)
-        quota = self._now.quota_for_step(self._quotas[patch], stock)
+        wanted = self._revised(patch, revise) if revise else self._quotas[patch]
+        quota = self._now.quota_for_step(wanted, stock)
         return shoot(self._now, quota, available or stock, self._streams.hunt)
+
+    @property
+    def handed(self) -> Mapping[str, Rule]:
+        """The rules that do not follow from the scenario's keys alone, in the state that they have reached."""
+        return self._handed
+
+    def hand(self, rules: Mapping[str, Rule]) -> None:
+        """Replace those rules, from the next change of parameters."""
+        self._handed = dict(rules)
+
+    def _revised(self, patch: str, revise: Revision) -> ByStage:
+        usual = {stage: float(number) for stage, number in self._quotas[patch].items()}
+        answer = revise(patch, usual)
+        try:
+            return self._as_quota(patch, answer)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"quota must return a number, or numbers by stage, not {answer!r}: {error}.") from error
+
+    def _as_quota(self, patch: str, answer: Mapping[str, Value] | Value) -> ByStage:
+        seen = self.counts.seen[patch]
+        wanted = by_stage(answer, seen.stock)
+        if len(wanted) > len(seen.stock):
+            wanted = _with_sexes(wanted, seen.stock | seen.young)
+        return {stage: self._checked(number) for stage, number in wanted.items()}
 
     def _rule_of(self, owner: str) -> Rule:
         if owner in self._handed:
@@ -101,12 +132,8 @@ class Management:
 
     def _decide(self, patch: str) -> ByStage:
         owner = self._owners[patch]
-        seen = self.counts.seen[patch]
         try:
-            wanted = by_stage(self._rules[owner](self._view(patch)), seen.stock)
-            if len(wanted) > len(seen.stock):
-                wanted = _with_sexes(wanted, seen.stock | seen.young)
-            return {stage: self._checked(number) for stage, number in wanted.items()}
+            return self._as_quota(patch, self._rules[owner](self._view(patch)))
         except (AlcesError, MemoryError):
             raise
         except Exception as error:

@@ -26,6 +26,10 @@ class Surroundings(Generic[P]):
         self.winters = Winters(self.now, streams)
         self.management = Management(self.now, rules, streams)
 
+    def reschedule(self, parameters: P) -> None:
+        """Follow these parameters' changes from next year on."""
+        self._phases = phases(parameters)
+
     def begin_year(self) -> None:
         self.year += 1
         self.now = self._phases.get(self.year, self.now)

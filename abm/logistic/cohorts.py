@@ -10,6 +10,7 @@ from alces.abm.ledger.record import Year
 from alces.abm.logistic.rates import VitalRates
 from alces.abm.logistic.year import Events, logistic_year
 from alces.abm.parameters import LogisticParameters
+from alces.abm.parameters.fields import ALL
 from alces.abm.rules.view import Rule
 
 
@@ -21,7 +22,7 @@ class LogisticCohorts:
         self.herd: Herd = {self._patch: [streams.parameters.whole(stock)]}
 
     def advance(self) -> Year:
-        stock, record = logistic_year(self.surroundings, self.survivors(self._patch), self._live, lambda shot: None)
+        stock, record = logistic_year(self.surroundings, self.survivors(self._patch), self._live, self._hunt)
         self.herd = {self._patch: [stock]}
         return record
 
@@ -34,6 +35,9 @@ class LogisticCohorts:
 
     def release(self) -> None:
         """Counts hold nothing that needs freeing."""
+
+    def _hunt(self, stock: Value, alive: Value) -> Value:
+        return self.surroundings.management.harvest(self._patch, {ALL: stock}, {ALL: alive})[ALL]
 
     def _live(self, stock: Value, chances: VitalRates) -> Events:
         """The causes of death exclude each other, so each is drawn among those that the others spared."""

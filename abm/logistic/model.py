@@ -1,17 +1,21 @@
 """The logistic model in Mesa."""
 
 from collections.abc import Mapping
+from itertools import accumulate, pairwise
+from types import MappingProxyType
 
 import numpy as np
 
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
-from alces.abm.agents.pack import WolfPack
+from alces.abm.agents.pack import risks_from
 from alces.abm.chance.draws import generator
-from alces.abm.ecology.classes import FEMALE, SEXES, Census, Herd
+from alces.abm.ecology.classes import FEMALE, MALE, SEXES, Census, Herd
+from alces.abm.ledger.accounts import settle
 from alces.abm.logistic.rates import VitalRates
 from alces.abm.logistic.year import Events, logistic_year
 from alces.abm.parameters import LogisticParameters
+from alces.abm.parameters.fields import ALL
 from alces.abm.rules.view import Rule
 
 
@@ -23,6 +27,7 @@ class LogisticModel(ForestModel):
     """Animals that are all alike: each can give birth, so each is entered as female. A step is a year."""
 
     seasons = ("year",)
+    death_measures = MappingProxyType({"wolves": "predation", "natural": "natural_deaths", "traffic": "traffic_deaths"})
 
     def __init__(
         self,
@@ -36,17 +41,34 @@ class LogisticModel(ForestModel):
     ) -> None:
         super().__init__(parameters, rules, dict.fromkeys(SEXES, 0), rng, log, collect)
         self.patch = parameters.patch
-        self.pack = WolfPack(self, "wolves", (self.patch,))
-        self.packs.append(self.pack)
+        self.pack = self.pack_class(self, "wolves", (self.patch,))
         (stock,) = herd[self.patch]
         for _ in range(self.surroundings.streams.parameters.whole(stock)):
-            Moose(self, FEMALE, 0, self.patch)
+            self.moose_class(self, FEMALE, 0, self.patch)
 
     def step(self) -> None:
         self.register.birthdays += 1
-        self.pack.kills = 0
-        _, self.record = logistic_year(self.surroundings, self.survivors(self.patch), self._live, self._shoot)
+        for pack in self.packs:
+            pack.kills = 0
+        if self.tally:
+            self.tally.clear()
+        _, self.record = logistic_year(self.surroundings, self.survivors(self.patch), self._live, self._hunt)
+        if self.tally:
+            self.enter_tally()
+            self.after_season("year")
+            self.settle_again()
         self.close_books()
+
+    def enter_tally(self) -> None:
+        """What the steps did not count has no known time of year, so present values take it at the average."""
+        record = self.record.patches[self.patch]
+        counted = {measure: record.whole(measure) for measure in ("harvest", "predation")}
+        super().enter_tally()
+        if self.record.timed:
+            for measure, number in counted.items():
+                timed = self.record.timed[self.patch].by_stage(measure)
+                timed[ALL] += record.whole(measure) - number  # type: ignore[index]
+            settle(self.surroundings.now, self.record.timed)
 
     def pass_season(self, season: str) -> None:
         self.step()
@@ -56,26 +78,40 @@ class LogisticModel(ForestModel):
 
     def _live(self, stock: int, chances: VitalRates) -> Events:
         streams = self.surroundings.streams
-        animals = self.animals(self.patch)
+        herd = self.register.at_home(self.patch, FEMALE, 0) | self.register.at_home(self.patch, MALE, 0)
+        animals = list(herd.values())
 
-        mothers = _those(animals, generator(streams.calving).random(stock) < chances.birth)
+        birth = self.register.chances(herd, "chance_of_calf", usual=chances.birth)
+        mothers = _those(animals, generator(streams.calving).random(len(animals)) < birth)
         for mother in mothers:
             mother.calve(FEMALE)
 
-        # One draw for each animal decides between the three causes of death and survival.
-        fate = generator(streams.mortality).random(stock)
-        natural_limit, traffic_limit, wolves_limit = np.cumsum([chances.natural, chances.traffic, chances.wolves])
-        natural = _those(animals, fate < natural_limit)
-        traffic = _those(animals, (natural_limit <= fate) & (fate < traffic_limit))
-        prey = _those(animals, (traffic_limit <= fate) & (fate < wolves_limit))
+        # One draw for each animal decides between the causes of death and survival.
+        packs = [pack for pack in self.packs if pack.territory]
+        risks = [
+            self.register.chances(herd, "chance_of_death", "natural", usual=chances.natural),
+            self.register.chances(herd, "chance_of_death", "traffic", usual=chances.traffic),
+            *(risks_from(pack, herd, chances.wolves) for pack in packs),
+        ]
+        fate = generator(streams.mortality).random(len(animals))
+        limits = pairwise(accumulate(risks, initial=0.0))
+        natural, traffic, *prey = (_those(animals, (low <= fate) & (fate < high)) for low, high in limits)
         for moose in natural:
             moose.die("natural")
         for moose in traffic:
             moose.die("traffic")
-        self.pack.kill(prey)
-        return Events(len(mothers), len(natural), len(traffic), len(prey))
+        for pack, its_prey in zip(packs, prey, strict=True):
+            pack.kill(its_prey)
+        return Events(len(mothers), len(natural), len(traffic), sum(map(len, prey)))
 
-    def _shoot(self, number: int) -> None:
-        if number:
-            (landowner,) = self.landowners
-            landowner.shoot(self.animals(self.patch), number)
+    def _hunt(self, stock: int, alive: int) -> int:
+        landowner = self.holders.get(self.patch)
+        if landowner is None:
+            return 0
+        management = self.surroundings.management
+        number = management.harvest(self.patch, {ALL: stock}, {ALL: alive}, landowner.revision)[ALL]
+        if not number:
+            return 0
+        animals = self.animals(self.patch)
+        landowner.shoot(animals, number)
+        return len(animals) - self.survivors(self.patch)

@@ -98,9 +98,12 @@ def logistic_year(
     world: Surroundings[LogisticParameters],
     stock: Value,
     live: Callable[[Value, VitalRates], Events],
-    shoot: Callable[[Value], None],
+    hunt: Callable[[Value, Value], Value],
 ) -> tuple[Value, Year]:
-    """Run a year from `stock`. `live` draws a step's events from their chances; `shoot` removes a harvest."""
+    """Run a year from `stock`. `live` draws a step's events from their chances.
+
+    `hunt` takes the stock at the start of the step and the animals now alive, and returns those that it shot.
+    """
     world.begin_year()
     now = world.now
     step = 1 / now.steps_per_year
@@ -114,8 +117,7 @@ def logistic_year(
         world.management.observe(world.year, now, {now.patch: {ALL: stock}}, _wolves_by_patch, stock * rates.growth)
         events = live(stock, _chances(rates, step))
         alive = stock + events.births - events.natural - events.traffic - events.wolves
-        shot = world.management.harvest(now.patch, {ALL: stock}, {ALL: alive})[ALL]
-        shoot(shot)
+        shot = hunt(stock, alive)
         left = alive - shot
         effort = shot / _typical_stock(stock, left) if now.economy.hunting_day_cost else 0
         totals.add(stock, events, shot, effort)

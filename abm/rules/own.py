@@ -19,11 +19,12 @@ MODULE_PREFIX = "alces_own_rule"
 class FileRule:
     """Carries the source of the file and its neighbours, so that a worker on another machine need not have them."""
 
-    def __init__(self, origin: str) -> None:
+    def __init__(self, origin: str, role: str = "rule", form: str = "function") -> None:
         file, _, name = origin.rpartition(":")
         if not file or not name.isidentifier():
-            raise InputError(f"A rule of your own is given as FILE.py:NAME, not {origin!r}.")
+            raise InputError(f"A {role} of your own is given as FILE.py:NAME, not {origin!r}.")
         self._name = name
+        self._form = form
         self._file = Path(file).name
         self.folder = Path(file).parent.resolve()
         self.sources = read_sources(Path(file))
@@ -44,7 +45,7 @@ class FileRule:
             raise InputError(f"{self._file} could not be run. {type(error).__name__}: {error}") from error
         functions = {name: value for name, value in vars(module).items() if callable(value)}
         if self._name not in functions:
-            raise InputError(f"{self._file} has no function {self._name!r}. {suggest(self._name, functions)}")
+            raise InputError(f"{self._file} has no {self._form} {self._name!r}. {suggest(self._name, functions)}")
         return functions[self._name]
 
     def __getstate__(self) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The rows that a scenario's results have, and a year as an array of them."""
 
+from itertools import product
+
 import numpy as np
 
 from alces.abm.arithmetic import TINY
@@ -22,9 +24,10 @@ class Series:
     """`rows` gives the row of each (patch, measure, stage) in the arrays that results are kept in.
 
     The rows come patch by patch, then for all patches together, and last for the wolves.
+    After all those come any `own_deaths`, the measures of a user's own causes, so that no other row moves.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, own_deaths: tuple[str, ...] = ()) -> None:
         self.patches = list(scenario.patches)
         self._stages = scenario.stages
         self._measures = scenario.measures()
@@ -52,6 +55,16 @@ class Series:
         first_timed_row = self._first_wolf_row + len(self._measures.wolves)
         self._timed = {measure: first_timed_row + number for number, measure in enumerate(self._measures.timed)}
         self.size = first_timed_row + len(self._timed)
+
+        self._own_deaths = list(product([*self.patches, ALL], own_deaths, stages))
+        for key in self._own_deaths:
+            self.rows[key] = self.size
+            self.size += 1
+
+    def widened(self, values: np.ndarray) -> np.ndarray:
+        """An array whose last axis lacks the rows of `own_deaths`, with none of those deaths."""
+        none = np.zeros((*values.shape[:-1], len(self._own_deaths)))
+        return np.concatenate([values, none], axis=-1)
 
     def has(self, measure: str, stage: str = ALL) -> bool:
         return (ALL, measure, stage) in self.rows
@@ -94,6 +107,10 @@ class Series:
         for measure, row in self._timed.items():
             (record,) = (year.timed or year.patches).values()
             frame[row] = record.whole(measure)
+        for patch, measure, stage in self._own_deaths:
+            records = year.patches.values() if patch == ALL else [year.patches[patch]]
+            deaths = [record.whole(measure) if stage == ALL else record.deaths[measure][stage] for record in records]
+            frame[self.rows[patch, measure, stage]] = sum(deaths)
         return frame
 
     def _span(self, measure: str) -> slice:

@@ -1,12 +1,13 @@
 """The seasonal model in Mesa: the definition that the cohorts and the twin are checked against."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 
 from alces.abm.agents.forest import ForestModel, Seed
-from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.ecology.predators import Predators
+from alces.abm.errors import InputError
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.enemies import NEW_PACK
@@ -14,6 +15,7 @@ from alces.abm.parameters.fields import STAGES
 from alces.abm.parameters.schedule import phases
 from alces.abm.rules.view import Rule
 from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
+from alces.abm.seasonal.processes.hunt import note_carcasses
 from alces.abm.seasonal.year import CAUSES, YEAR
 
 
@@ -21,6 +23,7 @@ class SeasonalModel(ForestModel):
     """Moose, wolf packs and landowners. A step runs from just before one hunt to just before the next."""
 
     seasons = tuple(YEAR)
+    death_measures = MappingProxyType({process.cause: measure for measure, process in CAUSES.items()})
 
     def __init__(
         self,
@@ -46,11 +49,14 @@ class SeasonalModel(ForestModel):
         """The parameters in force this year."""
         return self.surroundings.now
 
+    @property
+    def next_season(self) -> str:
+        return self.seasons[(self.seasons.index(self.season) + 1) % len(self.seasons)]
+
     def step(self) -> None:
-        self.autumn()
-        self.winter()
-        self.spring()
-        self.summer()
+        """A year, or what `pass_season` has left of one."""
+        for season in self.seasons[self.seasons.index(self.next_season) :]:
+            self.pass_season(season)
 
     def autumn(self) -> None:
         """The weather is drawn, and the owners count and hunt."""
@@ -73,7 +79,24 @@ class SeasonalModel(ForestModel):
 
     def pass_season(self, season: str) -> None:
         seasons = {"autumn": self.autumn, "winter": self.winter, "spring": self.spring, "summer": self.summer}
+        if season != self.next_season:
+            raise InputError(f"The next season is {self.next_season}, not {season!r}.")
         seasons[season]()
+
+    def enter_tally(self) -> None:
+        super().enter_tally()
+        if self.tally:
+            for patch, record in self.record.patches.items():
+                shot = [0] * len(self.classes.all)
+                for (sex, age), number in self.tally.shot[patch].items():
+                    shot[self.classes.number_of(sex, age)] += number
+                note_carcasses(record, self.classes, shot)
+
+    def retire(self, pack: WolfPack) -> None:
+        super().retire(pack)
+        population = self.predators.population
+        if population and population.packs.get(pack.name) is pack.members:
+            population.packs.pop(pack.name, None)
 
     def count(self, patch: str) -> dict[str, int]:
         """The animals that are in a patch now, by stage."""
@@ -92,31 +115,65 @@ class SeasonalModel(ForestModel):
         return counts
 
     def _let_happen(self, season: str) -> None:
+        self.season = season
         for process in YEAR[season]:
             if process.is_on(self.now):
                 process.on_agents(self, season)
+        self.enter_tally()
+        self.after_season(season)
+        self.enter_tally()
 
     def _begin_year(self) -> None:
         world = self.surroundings
+        last_year = world.now
         world.begin_year()
+        if world.now is not last_year:
+            self._add_new_pack(world.now)  # a branch can bring one
+            self._move_packs(last_year)
+        if self.tally:
+            self.tally.clear()
         self.conditions = Conditions(world.now, world.winters, self.factors)
         stock = {patch: self.count(patch) for patch in world.now.patches}
         self.record = Year({patch: PatchYear.begin(stages, CAUSES) for patch, stages in stock.items()})
         for patch, record in self.record.patches.items():
             record.young_stock = self.classes.young(self.count_classes(patch))
             stock[patch] = record.huntable
-        world.management.observe(world.year, world.now, stock, self.predators.wolves_by_patch)
+        world.management.observe(world.year, world.now, stock, self._wolves_by_patch)
+
+    def _wolves_by_patch(self, now: SeasonalParameters) -> dict[str, float]:
+        """As `Predators` counts them, but from the packs that are there: a user may have added or removed some."""
+        wolves = dict.fromkeys(now.patches, 0.0)
+        for pack in self.packs:
+            if pack.name == NEW_PACK:
+                territory = now.new_pack.territory if now.new_pack.hunts else ()
+            else:
+                territory = pack.territory if now.wolves.pressure else ()
+            for patch in territory:
+                wolves[patch] += now.wolves.demography.reference_size if pack.size is None else pack.size
+        return {patch: now.scale * number for patch, number in wolves.items()}
 
     def _add_packs(self, parameters: SeasonalParameters) -> None:
         population = self.predators.population
         for name, pack in self.now.wolves.packs.items():
             members = population.packs[name] if population else None
-            self.packs.append(WolfPack(self, name, pack.territory, members))
-        if any(now.new_pack.territory for now in phases(parameters).values()):
-            self.packs.append(WolfPack(self, NEW_PACK, self.now.new_pack.territory))
+            self.pack_class(self, name, pack.territory, members)
+        self._has_had_new_pack = False
+        self._add_new_pack(parameters)
+
+    def _add_new_pack(self, parameters: SeasonalParameters) -> None:
+        if not self._has_had_new_pack and any(now.new_pack.territory for now in phases(parameters).values()):
+            self._has_had_new_pack = True
+            self.pack_class(self, NEW_PACK, self.now.new_pack.territory)
+
+    def _move_packs(self, last_year: SeasonalParameters) -> None:
+        """Those whose territory the scenario changes this year. Any other stays where a user may have put it."""
+        for pack in self.packs:
+            scheduled = self.now.wolves.packs.get(pack.name)
+            if scheduled and scheduled.territory != last_year.wolves.packs[pack.name].territory:
+                pack.territory = scheduled.territory
 
     def _add_moose(self, herd: Herd) -> None:
         for patch, counts in herd.items():
             for each, count in zip(self.classes.all, counts, strict=True):
                 for _ in range(count):
-                    Moose(self, each.sex, each.age, patch)
+                    self.moose_class(self, each.sex, each.age, patch)

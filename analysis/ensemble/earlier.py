@@ -14,11 +14,13 @@ from alces.analysis.results.words import listed
 
 RULE_CODE = "rule_code"
 TWIN = "twin"
+MODEL_CODE = "model_code"
 # These decide only what is concluded from the jobs, so work can be resumed with others.
 CONCLUSIONS_ONLY = ("tolerance", "optimum_goal", "log")
 _DIFFERENCES = {
     RULE_CODE: "other rules: the code or the parameters of a rule of your own are not the same",
     TWIN: "other rules: a rule of your own no longer gives the same deterministic herd",
+    MODEL_CODE: "another model: the code or the parameters of your own classes are not the same",
     "options": "other options",
 }
 # The order of their entries decides the order of the jobs, or which random numbers each gets.
@@ -45,7 +47,7 @@ class EarlierWork:
     @property
     def values(self) -> dict[str, Any]:
         """Its settings and the rest of its request. The first release had one sampler, and recorded no request."""
-        values = {"sampler": "numpy", **self.saved["settings"], **self.saved.get("request", {})}
+        values = {"sampler": "numpy", MODEL_CODE: None, **self.saved["settings"], **self.saved.get("request", {})}
         if self.is_finished and not self.saved.get("request"):
             values["optimum_goal"] = self.saved.get("summary", {}).get("goal")
             values["log"] = "animals" in self.saved.get("tables", ())

@@ -11,6 +11,8 @@ from alces.abm.rules.registry import ADAPTIVE_RULES, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.rules.wrappers import FromYear
 from alces.abm.scenario import Scenario, load_scenario, phases
+from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.solver.iteration import SteadyState
 from alces.analysis.solver.methods import find_optimum, methods_for
 from alces.analysis.solver.policies import at_rates, informed, to_winter_herd
@@ -29,9 +31,17 @@ class Setup:
     herd: Herd
     horizon: int = 0
     """The years that present values cover, where that is more than those of the run."""
+    model: OwnModel | None = None
+
+    def series(self) -> Series:
+        """The rows of its results."""
+        return Series(self.scenario, self.model.deaths if self.model else ())
 
 
 def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
+    if setup.model:
+        own: ForestModel = setup.model.kind(setup, rng=rng, log=log)
+        return own
     return setup.scenario.agents(setup.rules, setup.herd, rng, log, collect)
 
 

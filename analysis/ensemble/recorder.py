@@ -84,7 +84,7 @@ class Recorder:
     def __init__(self, setup: Setup, settings: Settings, replicates: int, sampled: int) -> None:
         years = settings.years
         scenario = setup.scenario
-        series = Series(scenario)
+        series = setup.series()
         self.series = series
         self._scenario = scenario
         self._years = years

@@ -1,11 +1,12 @@
 """The deterministic values that an ensemble is set beside."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.solver.iteration import SteadyState, path
@@ -25,6 +26,12 @@ class Reference:
     def stocks(self) -> np.ndarray:
         row = Series(self.setup.scenario).rows[ALL, "stock", ALL]
         return self.path[:, row]
+
+    def beside(self, model: OwnModel) -> "Reference":
+        """For an ensemble of a user's own model, of whose causes of death nobody dies in the twin."""
+        setup = replace(self.setup, model=model)
+        series = setup.series()
+        return replace(self, setup=setup, path=series.widened(self.path), values=series.widened(self.values))
 
 
 def reference(plans: Plans, settings: Settings) -> Reference:

@@ -8,14 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from alces.abm.errors import AlcesError, InputError, SolverError
-from alces.abm.rules.fingerprint import fingerprint
+from alces.abm.rules.fingerprint import fingerprint, holds_a_generator
 from alces.abm.rules.global_chance import seeded_globals
 from alces.abm.rules.own import RuleFiles
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.checkpoints import Checkpoints
-from alces.analysis.ensemble.earlier import CONCLUSIONS_ONLY, RULE_CODE, EarlierWork, as_saved, earlier_work
+from alces.analysis.ensemble.earlier import CONCLUSIONS_ONLY, MODEL_CODE, RULE_CODE, EarlierWork, as_saved, earlier_work
 from alces.analysis.ensemble.own_chance import ChanceWatch, RuleInUse
+from alces.analysis.ensemble.own_model import OWN_GENERATOR, OwnModel
 from alces.analysis.ensemble.pools import WorkersLostError
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Workers
@@ -47,6 +48,7 @@ class Study:
             self._earlier = earlier_work(folder.path, command)
         self._request: dict[str, Any] = {RULE_CODE: []}
         self._rules: list[RuleInUse] = []
+        self._model: OwnModel | None = None
         self._warnings: list[str] = []
         self._replaced: bytes | None = None
 
@@ -92,9 +94,17 @@ class Study:
         if codes:
             self._request[RULE_CODE].append(codes)
 
+    def own_model(self, model: OwnModel) -> None:
+        """The same for a user's model class."""
+        self._model = model
+        self._request[MODEL_CODE] = fingerprint(model.source)
+        if holds_a_generator(model.source):
+            self._warnings.append(OWN_GENERATOR)
+
     @property
     def rule_files(self) -> RuleFiles:
-        return RuleFiles(use.rule for use in self._rules)
+        sources = [self._model.source] if self._model else []
+        return RuleFiles([*(use.rule for use in self._rules), *sources])
 
     def begin(self, scenario: Scenario, settings: Mapping[str, Any], **request: Any) -> Result | None:
         """`settings` and `request` are all else that decides the result. Returns it if the folder has it already."""
@@ -102,6 +112,7 @@ class Study:
         asked = plain(dict(settings)) | self._request
         if self._folder and self._earlier:
             self._earlier.check_scenario(scenario)
+            self._earlier.check(MODEL_CODE, asked.get(MODEL_CODE))
             for name, value in asked.items():
                 self._earlier.check(name, value)
             self._earlier.check_code(versions())
@@ -109,7 +120,7 @@ class Study:
                 finished = load_results(self._folder)
                 self._folder.saved = finished
                 return finished
-        if self._rules:
+        if self._rules or self._model:
             self.pool.watch = ChanceWatch(self._rules, settings.get("seed", 0))
         if self._folder:
             self._keep_checkpoints(self._folder, scenario, settings)
@@ -132,7 +143,7 @@ class Study:
 
     def finish(self, result: Result) -> Result:
         """The result with what the study noticed, and saved."""
-        noticed = self.pool.watch.warnings() if self.pool.watch else []
+        noticed = self.pool.watch.warnings() if self.pool.watch and self._rules else []
         result = replace(
             result,
             warnings=[*noticed, *result.warnings, *self._warnings],

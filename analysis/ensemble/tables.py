@@ -10,7 +10,7 @@ from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import OUTCOMES, Summary
-from alces.analysis.ensemble.validation import judge, t_value, wilson_interval
+from alces.analysis.ensemble.validation import UNTESTED, judge, t_value, wilson_interval
 from alces.analysis.results.rows import by_year, tidy
 from alces.analysis.results.words import relative
 
@@ -23,7 +23,7 @@ def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance:
     window = summary.window
     half_width = t_value(settings.replicates) * window.se
     rows = tidy(
-        Series(twin.setup.scenario),
+        twin.setup.series(),
         deterministic=twin.values,
         mean=window.mean,
         se=window.se,
@@ -32,6 +32,9 @@ def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance:
         high=window.mean + half_width,
     )
     rows["gap"] = list(map(relative, rows["mean"], rows["deterministic"]))
+
+    if twin.setup.model:
+        return rows.assign(verdict=UNTESTED, replicates_needed=np.nan)
 
     # With one patch, or one stage, the totals repeat other rows and are no further tests.
     stocks = rows[rows.measure == "stock"]
@@ -45,7 +48,7 @@ def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance:
 
 
 def years_table(ensemble: Ensemble, twin: Reference) -> pd.DataFrame:
-    series = Series(twin.setup.scenario)
+    series = twin.setup.series()
     yearly = ensemble.summary.yearly
     sampled_rows = [series.rows[key] for key in sampled_keys(series)]
     quantiles = np.full((len(QUANTILES), *yearly.mean.shape), np.nan)

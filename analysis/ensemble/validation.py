@@ -11,6 +11,8 @@ CONFIDENCE = 0.95
 # The twin's values are iterated to about this precision.
 _ROUNDING = 1e-6
 DEFAULT_TOLERANCE = 0.02
+# The verdict where the twin is not of the model that was run.
+UNTESTED = "untested"
 
 
 def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:
@@ -71,6 +73,8 @@ def _up_to_two_digits(number: float) -> float:
 
 def overall(verdicts: list[str]) -> str:
     """The worst of them."""
+    if UNTESTED in verdicts:
+        return UNTESTED
     if "differs" in verdicts:
         return "differs"
     return "undecided" if "undecided" in verdicts else "agrees"

@@ -1,15 +1,10 @@
 """`model`: a Mesa model to step by hand."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
-from alces.analysis.ensemble.plans import Plans, build_model
-from alces.analysis.ensemble.settings import DEFAULT_YEARS
-
-if TYPE_CHECKING:
-    from alces.abm.agents.forest import ForestModel
+from alces.analysis.studies.mesa_models import MODEL_CLASSES, LogisticModel, SeasonalModel
 
 
 def model(
@@ -18,7 +13,7 @@ def model(
     seed: int | None = None,
     rules: Mapping[str, Rule] | None = None,
     log: bool = False,
-) -> "ForestModel":
+) -> SeasonalModel | LogisticModel:
     """Build a Mesa model of a scenario.
 
     Args:
@@ -37,5 +32,4 @@ def model(
         (1, True)
     """
     loaded = load_scenario(scenario)
-    years = max([DEFAULT_YEARS, *loaded.changes])
-    return build_model(Plans(loaded, rules, years).setup(), seed, log, collect=True)
+    return MODEL_CLASSES[loaded.model](loaded, rng=seed, rules=rules, log=log)

@@ -11,6 +11,7 @@ from alces.commands.declaration import Command
 from alces.reporting.kinds import Drawings, ResultKind, Tables
 
 if TYPE_CHECKING:
+    from alces.abm.rules.own import FileRule
     from alces.analysis.results.result import Result
 
 
@@ -18,6 +19,7 @@ def run(
     scenario: options.ScenarioName,
     settings: options.Set = None,
     rule: options.OwnRules = None,
+    model: Annotated[str | None, Option(metavar="FILE.py:CLASS", help="A Mesa model class of your own.")] = None,
     tolerance: options.Tolerance = None,
     goal: options.Goal = None,
     scales: Annotated[str | None, Option(metavar="1,4,16", help="Test whether the gap shrinks with scale.")] = None,
@@ -41,8 +43,8 @@ def run(
     largest_gap = parsing.number_if_given("--tolerance", tolerance)
 
     if scales:
-        if log or goal:
-            raise InputError("--scales cannot be combined with --log or --goal.")
+        if log or goal or model:
+            raise InputError("--scales cannot be combined with --log, --goal or --model.")
         sizes = parsing.numbers("--scales", scales)
         folder = output.claim(out, overwrite, resume)
         with output.progress_bar("Blocks") as progress:
@@ -68,6 +70,7 @@ def run(
 
     if log and not out:
         raise InputError("--log needs --out, where the log is saved.")
+    own_model = _model_from_file(model) if model else None
     folder = output.claim(out, overwrite, resume)
     with output.progress_bar("Replicates") as progress:
         result = alces.run(
@@ -78,6 +81,7 @@ def run(
             seed=seed,
             engine=engine,
             rules=rules,
+            model=own_model,
             tolerance=largest_gap,
             goal=goal,
             log=log,
@@ -89,6 +93,12 @@ def run(
             progress=progress,
         )
     output.save_and_print(result, json, out, overwrite)
+
+
+def _model_from_file(origin: str) -> "FileRule":
+    from alces.abm.rules.own import FileRule
+
+    return FileRule(origin, "model", "class")
 
 
 def _tables(result: "Result") -> Tables:

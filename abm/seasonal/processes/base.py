@@ -54,7 +54,8 @@ class CauseOfDeath(Process):
         for group in model.register.groups():
             animal = model.classes.of(group.sex, group.age)
             risk = self.risk(model.conditions, season, group.patch, animal)
-            dying = pick(group.members, risk, stream)
+            risks = model.register.chances(group.members, "chance_of_death", self.cause, usual=risk)
+            dying = pick(group.members, risks, stream)
             for moose in dying:
                 moose.die(self.cause)
             model.record.patches[group.home].deaths[self.measure][group.stage] += len(dying)

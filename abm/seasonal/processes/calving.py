@@ -27,10 +27,13 @@ class Calving(Process):
             calves_per_cow = model.conditions.calves_per_cow(patch, model.count(patch), last_autumn)
             mothers = []
             for each in model.classes.all:
+                if each.sex == MALE:
+                    continue
                 cows = model.register.at_home(patch, each.sex, each.age)
                 chance = _chance_of_a_calf(calves_per_cow, each.fecundity)
+                chances = model.register.chances(cows, "chance_of_calf", usual=chance)
                 for _ in range(CALVING_CHANCES):
-                    mothers += pick(cows, chance, stream)
+                    mothers += pick(cows, chances, stream)
             females = generator(stream).random(len(mothers)) < model.conditions.female_share()
             for mother, is_female in zip(mothers, females.tolist(), strict=True):
                 mother.calve(FEMALE if is_female else MALE)

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 
 
 def _tally(record: PatchYear, classes: Classes, before: list[Value], after: list[Value]) -> None:
+    note_carcasses(record, classes, [present - left for present, left in zip(before, after, strict=True)])
+
+
+def note_carcasses(record: PatchYear, classes: Classes, shot: list[Value]) -> None:
     """Note the sexes of the young that were shot, and the carcasses' weight where it goes by age."""
-    shot = [present - left for present, left in zip(before, after, strict=True)]
     record.young_harvest = classes.young(shot)
     if classes.weighed_by_age:
         record.meat = classes.carcass_weight(shot)

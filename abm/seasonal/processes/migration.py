@@ -25,7 +25,8 @@ class Migration(Process):
         stream = model.surroundings.streams.migration
         for group in list(model.register.groups()):
             for host, chance in model.conditions.migration(group.home).items():
-                migrants = pick(group.members, chance, stream)
+                chances = model.register.chances(group.members, "chance_of_migrating", host, usual=chance)
+                migrants = pick(group.members, chances, stream)
                 for moose in migrants:
                     moose.migrate(host)
                 _note_migrants(model.record, group.home, host, len(migrants))

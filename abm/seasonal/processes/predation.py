@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from alces.abm.arithmetic import Value, is_zero, total
 from alces.abm.ecology.classes import Kind
 from alces.abm.ecology.predation import predation_risk
+from alces.abm.parameters.enemies import NEW_PACK
 from alces.abm.seasonal.processes.base import CauseOfDeath
 
 if TYPE_CHECKING:
@@ -22,12 +23,12 @@ class Predation(CauseOfDeath):
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         strengths = model.predators.strengths(model.now, season)
-        residents = [pack for pack in model.packs if pack.name in strengths]
+        packs = [pack for pack in model.packs if pack.name != NEW_PACK]
         risks = []
-        for pack in residents:
-            pack.territory = model.now.wolves.packs[pack.name].territory
-            risks.append(_risks_among_agents(model, season, pack.territory, strengths[pack.name]))
-        for pack, its_risks in zip(residents, risks, strict=True):
+        for pack in packs:
+            strength = strengths.get(pack.name, 1.0)  # a pack that a user has added is the reference pack
+            risks.append(_risks_among_agents(model, season, pack.territory, strength))
+        for pack, its_risks in zip(packs, risks, strict=True):
             pack.hunt(its_risks)
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:

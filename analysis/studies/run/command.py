@@ -1,15 +1,16 @@
 """The public function `run`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
-from alces.abm.rules.own import rule_names, rule_options
+from alces.abm.rules.own import rule_name, rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import GOALS, Scenario, ScenarioLike, load_scenario
 from alces.analysis.ensemble.limits import check_size
+from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.ensemble.plans import Plans, default_goal
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensemble
@@ -37,6 +38,7 @@ def run(
     seed: int | None = None,
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
+    model: Callable[..., object] | None = None,
     tolerance: float | None = None,
     goal: str | None = None,
     log: bool = False,
@@ -58,6 +60,7 @@ def run(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `agents`, the default, or `cohorts`, which draws counts with the same distribution.
         rules: Rules of your own, by landowner.
+        model: A subclass of `SeasonalModel` or `LogisticModel` of your own. It needs agents.
         tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
         goal: What the optimum beside the ensemble is best at: meat, count, profit or social. By default the
             goal of the first optimising landowner, or else profit.
@@ -72,7 +75,7 @@ def run(
 
     Returns:
         A result whose `rows` set each mean beside the twin's value and the optimum, and whose
-        `summary["verdict"]` is agrees, differs or undecided.
+        `summary["verdict"]` is agrees, differs or undecided; or untested, with a model of your own.
 
     Example:
         >>> result = alces.run("hedmark", engine="cohorts", replicates=50, years=10, seed=1, workers=1)
@@ -90,8 +93,13 @@ def run(
         settings = study.settings(engine, replicates, years, burn_in, seed, sampler)
         recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
         study.own_rules(loaded, rules)
+        own_model = None if model is None else OwnModel.checked(model, loaded, settings.engine)
 
         twin = _twin_of_feasible_run(loaded, rules, settings, study.pool, log)
+        if own_model:
+            study.own_model(own_model)
+            recorded["model"] = rule_name(own_model.source)
+            twin = twin.beside(own_model)
         # A rule may also depend on what its code does not show, such as a file that it reads.
         twin_herd = f"{twin.stocks.sum():.6e}" if rules else None
         finished = study.begin(loaded, recorded, optimum_goal=goal, log=log, twin=twin_herd)
@@ -112,7 +120,7 @@ def run(
             summary=plain(conclusions.summary),
             findings=conclusions.findings,
             warnings=distinct(warnings + conclusions.warnings),
-            again=_again(settings, tolerance, goal, log, rules),
+            again=_again(settings, tolerance, goal, log, rules, study.rule_files.name(model) if model else None),
         )
         return study.finish(result)
 
@@ -132,7 +140,9 @@ def _twin_of_feasible_run(
     return twin
 
 
-def _again(settings: Settings, tolerance: float, goal: str, log: bool, rules: Mapping[str, Rule] | None) -> str:
+def _again(
+    settings: Settings, tolerance: float, goal: str, log: bool, rules: Mapping[str, Rule] | None, model: str | None
+) -> str:
     return command_line(
         "run",
         SCENARIO_FILE,
@@ -141,4 +151,5 @@ def _again(settings: Settings, tolerance: float, goal: str, log: bool, rules: Ma
         goal=goal,
         log=log,
         rule=rule_options(rules),
+        model=model,
     )

@@ -7,7 +7,6 @@ import pandas as pd
 
 from alces.abm.errors import SolverError
 from alces.abm.scenario import ALL
-from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, approximation_warning, bull_warning
 from alces.analysis.ensemble.plans import Setup, build_model
 from alces.analysis.ensemble.reference import Reference
@@ -71,12 +70,12 @@ def _tables(
     tolerance: float,
     optimum: Yardstick | None,
 ) -> dict[str, pd.DataFrame]:
-    series = Series(twin.setup.scenario)
+    series = twin.setup.series()
     rows = comparison(ensemble.summary, twin, settings, tolerance)
     if optimum is None:
         rows["optimum"] = np.nan
     else:
-        rows["optimum"] = tidy(series, value=optimum.values)["value"]
+        rows["optimum"] = tidy(series, value=series.widened(optimum.values))["value"]
     tables = {
         "rows": rows,
         "outcomes": outcomes_table(ensemble.summary, series),

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL, Scenario
+from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, percent, relative
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, label, listed, number, percent, relative
 from alces.analysis.studies.run.optimum import Yardstick
 from alces.analysis.studies.run.summary import RunSummary
 
@@ -23,12 +24,27 @@ def run_findings(
     tolerance: float,
 ) -> list[str]:
     outcomes = tables["outcomes"].set_index(["patch", "measure"])
+    if twin.setup.model:
+        beside_twin = _own_model(tables["rows"], twin.setup.model)
+    else:
+        beside_twin = [_agreement(tables["rows"], summary, settings, tolerance), _stability(twin, settings)]
     return [
-        _agreement(tables["rows"], summary, settings, tolerance),
-        _stability(twin, settings),
+        *beside_twin,
         *_collapse(twin.setup.scenario, outcomes),
         _earnings(summary, optimum, twin),
     ]
+
+
+def _own_model(rows: pd.DataFrame, model: OwnModel) -> list[str]:
+    whole = rows[(rows.patch == ALL) & (rows.stage == ALL)].set_index("measure", drop=False)
+    sentences = [f"With {model.name}, {_stock_in_words(whole.loc['stock'])} in the deterministic twin."]
+    for cause, measure in zip(model.kind.causes, model.deaths, strict=True):
+        sentences.append(f"{label(cause).capitalize()} kills {number(whole.loc[measure, 'mean'])} moose a year.")
+    sentences.append(
+        f"The twin and the optimum know nothing of {model.name}, so nothing is tested against them. "
+        "A gap is what your code and chance together change."
+    )
+    return sentences
 
 
 def _agreement(rows: pd.DataFrame, summary: RunSummary, settings: Settings, tolerance: float) -> str:
@@ -118,7 +134,7 @@ def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference) -
 
 def _why_more(summary: RunSummary, optimum: Yardstick, twin: Reference) -> str:
     """The ways in which a run is free to do what the optimum is not."""
-    reasons = []
+    reasons = [f"the optimum knows nothing of {twin.setup.model.name}"] if twin.setup.model else []
     if summary.drifting or twin.steady is None:
         reasons.append(
             "its herd is not steady in these years, and a herd that shrinks gives a harvest that cannot last"

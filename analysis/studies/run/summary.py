@@ -16,7 +16,7 @@ from alces.analysis.studies.run.optimum import Yardstick
 @dataclass(frozen=True)
 class RunSummary:
     verdict: str
-    """The worst of the stocks' verdicts: agrees, undecided or differs."""
+    """The worst of the stocks' verdicts: agrees, undecided or differs. With a user's own model, untested."""
     replicates_needed: float | None
     deterministic_is: str
     """steady_state or path_mean."""

@@ -29,9 +29,10 @@ _NOT_THE_OWNERS = ("traffic_cost", "surplus")
 _PAID = ("hunting_cost", "browsing_cost", "tax")
 
 
-def _names_of_deaths() -> dict[str, str]:
+def _names_of_deaths(measures: list[str]) -> dict[str, str]:
     names = dict(_DEATHS)
-    for measure in CAUSES:
+    own = [measure for measure in measures if measure.endswith("_deaths")]
+    for measure in (*CAUSES, *own):
         names.setdefault(measure, label(measure))
     return names
 
@@ -39,7 +40,7 @@ def _names_of_deaths() -> dict[str, str]:
 def _draw_deaths(axes: Axes, values: dict[tuple[str, str, str], float], patch: str, stages: Sequence[str]) -> None:
     stage_names = [STAGE_NAMES[stage] for stage in stages]
     stacked = np.zeros(len(stages))
-    causes = _names_of_deaths().items()
+    causes = _names_of_deaths([measure for _, measure, _ in values]).items()
     for (measure, cause), colour, hatch in zip(causes, cycle(style.COLOURS), cycle(_HATCHES), strict=False):
         deaths = np.array([values.get((patch, measure, stage), 0) for stage in stages])
         if deaths.any() or measure == "harvest":
