@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from alces.analysis.results.loading import load_results as load_results
     from alces.analysis.results.result import Result as Result
     from alces.analysis.studies.compare.command import compare as compare
-    from alces.analysis.studies.mesa_models import LogisticModel as LogisticModel
-    from alces.analysis.studies.mesa_models import SeasonalModel as SeasonalModel
+    from alces.analysis.studies.mesa_models import LogisticMesaModel as LogisticMesaModel
+    from alces.analysis.studies.mesa_models import SeasonalMesaModel as SeasonalMesaModel
     from alces.analysis.studies.model import model as model
     from alces.analysis.studies.options.option import Option as Option
     from alces.analysis.studies.run.command import run as run
@@ -47,11 +47,11 @@ presenter.use(ReportPresenter())
 # Imported on first use, so that `alces --help` and a worker process load only what they need.
 _HOMES = {
     "Landowner": "abm.agents.landowner",
-    "LogisticModel": "analysis.studies.mesa_models",
+    "LogisticMesaModel": "analysis.studies.mesa_models",
     "Moose": "abm.agents.moose",
     "Option": "analysis.studies.options.option",
     "Result": "analysis.results.result",
-    "SeasonalModel": "analysis.studies.mesa_models",
+    "SeasonalMesaModel": "analysis.studies.mesa_models",
     "View": "abm.rules.view",
     "WolfPack": "abm.agents.pack",
     "compare": "analysis.studies.compare.command",

@@ -21,7 +21,7 @@ class _Collector(mesa.DataCollector):
     def _record_agenttype(self, model: "ForestModel", agent_type: type) -> list[tuple[Any, ...]]:
         """Mesa leaves out the agents of a subclass once there is one of the class itself."""
         reporters = self.agenttype_reporters[agent_type].values()
-        agents = [agent for agent in (*model.landowners, *model.packs) if isinstance(agent, agent_type)]
+        agents: list[Any] = [agent for agent in (*model.landowners, *model.packs) if isinstance(agent, agent_type)]
         return [(model.steps, agent.unique_id, *(report(agent) for report in reporters)) for agent in agents]
 
 

@@ -29,7 +29,7 @@ OLDEST_IN_CENSUS = 20
 Seed = int | np.random.SeedSequence | None
 
 # Mesa 3.3 numbers agents from this table, which keeps every model alive and knows nothing of a copy.
-_MESAS_ID_COUNTERS = getattr(mesa.Agent, "_ids", None)
+_MESAS_ID_COUNTERS: Any = getattr(mesa.Agent, "_ids", None)
 
 
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:

@@ -142,12 +142,8 @@ class Moose(mesa.Agent):
     def die(self, cause: str) -> None:
         """Leave the model, and enter the year's record and the log. A dead animal cannot die again.
 
-                Args:
-        <<<<<<< HEAD
-                    cause: For the log: such as hunted, wolves, bears, traffic or natural.
-        =======
-                    cause: Such as hunted, wolves or natural, or one of your own.
-        >>>>>>> b061e59 (Ask users' agent classes, and let owners and packs come and go)
+        Args:
+            cause: Such as hunted, wolves, bears, traffic or natural, or one of your own.
         """
         model = self.model
         if model.tally:

@@ -27,7 +27,7 @@ class OwnModel:
         own = cls(source)
         if not isinstance(own.kind, type) or not hasattr(own.kind, "check_for"):
             raise InputError(
-                f"model must be a subclass of alces.SeasonalModel or alces.LogisticModel, not {own.kind!r}."
+                f"model must be a subclass of alces.SeasonalMesaModel or alces.LogisticMesaModel, not {own.kind!r}."
             )
         own.kind.check_for(scenario)
         if engine != "agents":

@@ -114,7 +114,7 @@ class _FromScenario(ForestModel):
         management.hand(setup.rules)
 
 
-class SeasonalModel(_FromScenario, seasonal.SeasonalModel):
+class SeasonalMesaModel(_FromScenario, seasonal.SeasonalModel):
     """Calves, yearlings, cows and bulls, with their hunters and wolves, as a Mesa model. A step is a year.
 
     A subclass can set `moose_class`, `landowner_class`, `pack_class` and `causes`, and override `after_season`.
@@ -127,7 +127,7 @@ class SeasonalModel(_FromScenario, seasonal.SeasonalModel):
         **keys: New values by dotted key, as `mesa.batch_run` passes its parameters.
 
     Example:
-        >>> model = alces.SeasonalModel("koppang", seed=1, scale=0.2)
+        >>> model = alces.SeasonalMesaModel("koppang", seed=1, scale=0.2)
         >>> model.step()
         >>> without_wolves = model.branch({"wolves.pressure": 0})
         >>> without_wolves.step()
@@ -138,8 +138,8 @@ class SeasonalModel(_FromScenario, seasonal.SeasonalModel):
     runs = "seasonal"
 
 
-class LogisticModel(_FromScenario, logistic.LogisticModel):
-    """One stock without stages, as a Mesa model. It is used and subclassed as `SeasonalModel` is.
+class LogisticMesaModel(_FromScenario, logistic.LogisticModel):
+    """One stock without stages, as a Mesa model. It is used and subclassed as `SeasonalMesaModel` is.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a scenario.
@@ -149,7 +149,7 @@ class LogisticModel(_FromScenario, logistic.LogisticModel):
         **keys: New values by dotted key, as `mesa.batch_run` passes its parameters.
 
     Example:
-        >>> model = alces.LogisticModel("biomass", seed=1, scale=0.1)
+        >>> model = alces.LogisticMesaModel("biomass", seed=1, scale=0.1)
         >>> model.step()
         >>> model.year
         1
@@ -158,4 +158,7 @@ class LogisticModel(_FromScenario, logistic.LogisticModel):
     runs = "logistic"
 
 
-MODEL_CLASSES: dict[str, type[SeasonalModel | LogisticModel]] = {"seasonal": SeasonalModel, "logistic": LogisticModel}
+MODEL_CLASSES: dict[str, type[SeasonalMesaModel | LogisticMesaModel]] = {
+    "seasonal": SeasonalMesaModel,
+    "logistic": LogisticMesaModel,
+}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
-from alces.analysis.studies.mesa_models import MODEL_CLASSES, LogisticModel, SeasonalModel
+from alces.analysis.studies.mesa_models import MODEL_CLASSES, LogisticMesaModel, SeasonalMesaModel
 
 
 def model(
@@ -13,7 +13,7 @@ def model(
     seed: int | None = None,
     rules: Mapping[str, Rule] | None = None,
     log: bool = False,
-) -> SeasonalModel | LogisticModel:
+) -> SeasonalMesaModel | LogisticMesaModel:
     """Build a Mesa model of a scenario.
 
     Args:

@@ -144,10 +144,10 @@ def test_batch_run_takes_scenario_keys():
         "wolves.pressure": [0, 2],
         "seed": [1, 2],
     }
-    rows = mesa.batch_run(alces.SeasonalModel, parameters, max_steps=2, display_progress=False)
+    rows = mesa.batch_run(alces.SeasonalMesaModel, parameters, max_steps=2, display_progress=False)
     assert len({(row["wolves.pressure"], row["seed"]) for row in rows}) == 4
     for row in rows:
-        model = alces.SeasonalModel(log=True, **{key: row[key] for key in parameters})
+        model = alces.SeasonalMesaModel(log=True, **{key: row[key] for key in parameters})
         future(model, row["year"])
         assert row["inner.stock"] == model.record.patches["inner"].whole("stock")
         assert (row["inner.predation"] > 0) == (row["wolves.pressure"] > 0)

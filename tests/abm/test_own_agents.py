@@ -5,11 +5,11 @@ import alces
 from alces.abm.scenario import builtin_names
 from alces.analysis.ensemble.plans import Plans, build_model
 
-BASES = {"biomass": alces.LogisticModel}
+BASES = {"biomass": alces.LogisticMesaModel}
 
 
 def build(name, keys=None, scale=0.2, **members):
-    own = type("Own", (BASES.get(name, alces.SeasonalModel),), members)
+    own = type("Own", (BASES.get(name, alces.SeasonalMesaModel),), members)
     return own(name, seed=1, log=True, scale=scale, start="initial_stock", **(keys or {}))
 
 
@@ -125,7 +125,7 @@ def test_packs_stop_and_start(name):
 
 def test_a_rule_sees_only_the_packs_that_are_there():
     seen = []
-    model = alces.SeasonalModel(
+    model = alces.SeasonalMesaModel(
         "koppang-living", seed=1, scale=0.05, rules={"inner": lambda view: seen.append(view.wolves) or 0}
     )
     model.step()

@@ -60,7 +60,7 @@ def run(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `agents`, the default, or `cohorts`, which draws counts with the same distribution.
         rules: Rules of your own, by landowner.
-        model: A subclass of `SeasonalModel` or `LogisticModel` of your own. It needs agents.
+        model: A subclass of `SeasonalMesaModel` or `LogisticMesaModel` of your own. It needs agents.
         tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
         goal: What the optimum beside the ensemble is best at: meat, count, profit or social. By default the
             goal of the first optimising landowner, or else profit.

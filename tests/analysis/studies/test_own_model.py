@@ -15,7 +15,7 @@ class Frail(alces.Moose):
     def chance_of_calf(self, usual):
         return usual * self.random.random()
 
-class Sick(alces.SeasonalModel):
+class Sick(alces.SeasonalMesaModel):
     moose_class = Frail
     causes = ["disease"]
 
@@ -28,7 +28,7 @@ def small(name="hedmark"):
     return alces.load_scenario(name, {"scale": 0.1})
 
 
-def sick(victims=2, base=alces.SeasonalModel):
+def sick(victims=2, base=alces.SeasonalMesaModel):
     class Sick(base):
         causes = ("disease",)
 
@@ -55,12 +55,12 @@ def test_own_deaths_have_rows_and_the_animals_add_up():
 
 
 def test_the_logistic_model_takes_a_process_too():
-    assert alces.run(small("biomass"), model=sick(base=alces.LogisticModel), **SIZE).value("disease_deaths") == 2
+    assert alces.run(small("biomass"), model=sick(base=alces.LogisticMesaModel), **SIZE).value("disease_deaths") == 2
 
 
 def test_a_class_that_changes_nothing_gives_the_same_numbers():
     plain = alces.run(small(), **SIZE)
-    assert alces.run(small(), model=alces.SeasonalModel, **SIZE).rows["mean"].equals(plain.rows["mean"])
+    assert alces.run(small(), model=alces.SeasonalMesaModel, **SIZE).rows["mean"].equals(plain.rows["mean"])
 
 
 def test_resume_knows_the_code(tmp_path):
@@ -72,7 +72,7 @@ def test_resume_knows_the_code(tmp_path):
 
 
 def own(**members):
-    return type("Own", (alces.SeasonalModel,), members)
+    return type("Own", (alces.SeasonalMesaModel,), members)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def own(**members):
     [
         ({"model": sick(), "engine": "cohorts"}, "Sick acts on single animals"),
         ({"model": alces.Moose}, "model must be a subclass"),
-        ({"model": alces.LogisticModel}, "Use alces.SeasonalModel"),
+        ({"model": alces.LogisticMesaModel}, "Use alces.SeasonalMesaModel"),
         ({"model": own(moose_class=alces.WolfPack)}, "Own.moose_class"),
         ({"model": own(causes="disease")}, "list of different names"),
         ({"model": own(causes=["natural"])}, "built in"),
