@@ -1,12 +1,12 @@
 """Landowners who change their one harvest rate as they learn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage
+from alces.abm.arithmetic import ByStage, total
 from alces.abm.parameters.seasonal import Learning
 from alces.abm.rules.base import NamedRule
 from alces.abm.rules.view import View
@@ -139,18 +139,29 @@ class TrialAndError(Learner):
 
 @dataclass(frozen=True)
 class Imitate(Learner):
-    """Copy the neighbour who earned most for the area, if that was more than one's own."""
+    """Shoot the same share as the neighbour who earned most for the area, if that was more than one's own.
+
+    `lawful` gives what the cow-calf rule leaves of a harvest.
+    """
 
     name = "imitate"
 
     areas: Mapping[str, float]
+    lawful: Callable[[ByStage], ByStage]
 
     def revised(self, review: Review, view: View, experience: Experience) -> np.ndarray:
         profits_for_area = [profit / self.areas[patch] for patch, profit in review.profits.items()]
         best = np.argmax(profits_for_area, axis=0)
-        rates = review.rates | {view.patch: experience.rate}
+        rates = {patch: self._rate_that_takes(share, view) for patch, share in review.rates.items()}
+        rates[view.patch] = experience.rate
         by_patch = np.array(list(rates.values()))
         return by_patch[best, np.arange(len(best))]
+
+    def _rate_that_takes(self, share: np.ndarray, view: View) -> np.ndarray:
+        """Where cows are spared, one must ask for more than the share that is to be shot."""
+        within_reach = total(self.lawful(view.stock).values())
+        markup = np.divide(view.total, within_reach, out=np.ones_like(share), where=within_reach > 0)
+        return share * markup
 
 
 @dataclass(frozen=True)

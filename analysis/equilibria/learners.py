@@ -1,11 +1,12 @@
 """What a learning landowner is handed: best responses, and the rates of agreement and of punishment."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from alces.abm.errors import InputError
+from alces.abm.hunting.law import sparing_cows
 from alces.abm.rules.learning import BestResponse, Imitate, Learner, Reciprocate, TrialAndError
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.equilibria.landscape import rate_axis
@@ -118,7 +119,7 @@ def learning_rule(scenario: Scenario, name: str) -> Learner:
         return TrialAndError(start, learning)
     if owner.rule == Imitate.name:
         areas = {each: seasonal.area(each) for each in seasonal.patches}
-        return Imitate(start, learning, areas)
+        return Imitate(start, learning, areas, partial(sparing_cows, seasonal))
 
     known = knowledge(seasonal)
     if owner.rule == BestResponse.name:
