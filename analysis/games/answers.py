@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
@@ -50,12 +51,14 @@ class GameStudy:
     def __init__(
         self,
         game: Game,
+        scheduled: Scenario,
         questions: GameQuestions,
         settings: Settings,
         pool: Workers,
         progress: Progress | None,
     ) -> None:
         self._game = game
+        self._scheduled = scheduled
         self._questions = questions
         self._settings = settings
         self._pool = pool
@@ -106,7 +109,7 @@ class GameStudy:
         found = nash_equilibria(game, [together, *crossings])
         self._step()
         start = found.profiles[0] if found.profiles else together
-        one_sided = one_sided_solutions(game, self._questions.leaders, start, self._step)
+        one_sided = one_sided_solutions(game, self._scheduled, self._questions.leaders, start, self._step)
         planned = social_plan(game, together)
         trials = self._try_instruments(planned, found)
 

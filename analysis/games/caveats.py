@@ -69,6 +69,8 @@ def _what_is_shown(game: Game, solution: Solution) -> str:
             "state that is not reached from the initial stock."
         )
     shown = "Its numbers show that" if solution.reached.settles else "Its numbers are long-run means"
+    if solution.inherited:
+        return f"{shown}. It alone follows the years before the last scheduled change; the other solutions skip them."
     if solution.game.players and solution.promised.settles:
         return f"{shown}. The rates were chosen for a steady state that is not reached, so others may do better."
     return f"{shown}."

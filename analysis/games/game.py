@@ -108,7 +108,7 @@ def game(
         if finished:
             return finished
 
-        answers = GameStudy(played, questions, settings, study.pool, progress).answers()
+        answers = GameStudy(played, loaded, questions, settings, study.pool, progress).answers()
         warnings += scenario_warnings([Use(loaded, _work(questions))])
         result = Result(
             command="game",

@@ -9,8 +9,9 @@ from alces.abm.ecology.classes import Herd
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.rules.base import is_replanning
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import ALL, STAGES, SeasonalScenario
+from alces.abm.scenario import ALL, STAGES, Scenario, SeasonalScenario, phases
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.plans import Plans
 from alces.analysis.equilibria.players import Aim
 from alces.analysis.solver.iteration import path
 from alces.analysis.solver.twin import steady_state
@@ -47,16 +48,28 @@ class Outcome:
         return self.value(ALL, "compensation") - self.value(ALL, "tax")
 
 
-def twin_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule]) -> Outcome:
-    """What the twin of `run` reaches from the initial stock, with its late counts and standing quotas."""
+def herd_after_changes(scenario: Scenario) -> Herd | None:
+    """The twin's herd in a run, once the last scheduled change has taken hold. None if nothing changes."""
+    last_change = max(phases(scenario))
+    if last_change == 1:
+        return None
+    setup = Plans(scenario, None, last_change, stability=False).setup()
+    years_on_old_counts = scenario.hunting.count_delay + scenario.hunting.plan_years
+    _, herd = path(setup.scenario, setup.rules, setup.herd, last_change + years_on_old_counts)
+    return herd
+
+
+def twin_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: Herd | None = None) -> Outcome:
+    """What the twin of `run` reaches from `start` or the initial stock, with its late counts and standing quotas."""
     series = Series(scenario)
-    steady = steady_state(scenario, rules, stability=False)
+    start = start or scenario.initial_herd()
+    steady = steady_state(scenario, rules, start, stability=False)
     if steady.settled:
         return Outcome(series, steady.values, steady.herd, settles=True)
 
     has_plans = any(is_replanning(rule) for rule in rules.values())
     length = _YEARS_WITH_PLANS if has_plans else _YEARS
-    years, herd = path(scenario, rules, scenario.initial_herd(), length)
+    years, herd = path(scenario, rules, start, length)
     late_years = years[length // 2 :]
     swings = np.ptp(late_years, axis=0)
     return Outcome(series, late_years.mean(axis=0), herd, settles=_are_slight(scenario, series, swings))

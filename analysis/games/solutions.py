@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from alces.abm.ecology.classes import Herd
 from alces.abm.ledger.record import Year
 from alces.abm.rules.base import is_replanning
 from alces.abm.rules.view import Rule
+from alces.abm.scenario import Scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup, planned_rules
 from alces.analysis.equilibria.leader import leading
@@ -17,7 +19,7 @@ from alces.analysis.equilibria.players import Aim, Game, Profile
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.subgames import game_among
 from alces.analysis.equilibria.unified import unbeaten, unified
-from alces.analysis.games.outcomes import Outcome, same_steady_state, twin_outcome
+from alces.analysis.games.outcomes import Outcome, herd_after_changes, same_steady_state, twin_outcome
 from alces.analysis.solver.iteration import is_memoryless
 from alces.analysis.solver.policies import at_rates
 
@@ -41,6 +43,8 @@ class Solution:
     """The most that an owner could gain by changing alone, where that was searched for."""
     planned: Mapping[str, Rule] = field(default_factory=dict)
     """The rules that `run` gives to owners who optimise or learn. The game has simpler ones in their place."""
+    inherited: Herd | None = None
+    """The herd that scheduled changes leave, which then takes the place of the initial stock."""
 
     @property
     def year(self) -> Year:
@@ -66,9 +70,9 @@ class Solution:
     def reached(self) -> Outcome:
         """What really happens from the initial stock."""
         scenario = self.game.scenario
-        if self.promised.settles and is_memoryless(scenario, self.rules):
+        if self.inherited is None and self.promised.settles and is_memoryless(scenario, self.rules):
             return self.promised
-        return twin_outcome(scenario, self.rules)
+        return twin_outcome(scenario, self.rules, self.inherited)
 
     @property
     def is_reached(self) -> bool:
@@ -110,13 +114,18 @@ def equilibrium_solutions(game: Game, found: Equilibria) -> dict[str, Solution]:
 
 def one_sided_solutions(
     game: Game,
+    scheduled: Scenario,
     leaders: Sequence[str],
     start: Profile,
     step: Callable[[], None],
 ) -> dict[str, Solution]:
-    """The present rules, each owner's best against them, and the leaders'. `step` is called before each search."""
+    """The present rules, each owner's best against them, and the leaders'.
+
+    The present rules are followed through the changes in `scheduled`. `step` is called before each search.
+    """
     planned = planned_rules(game.as_given, {})
-    named = {CURRENT: Solution(game_among(game.as_given, players=[]), np.zeros(0), planned=planned)}
+    nobody_plays = game_among(game.as_given, players=[])
+    named = {CURRENT: Solution(nobody_plays, np.zeros(0), planned=planned, inherited=herd_after_changes(scheduled))}
     for name in game.players:
         step()
         alone = game_among(game.as_given, [name])

@@ -75,6 +75,15 @@ def test_current_dies_out_under_lags_as_it_does_in_a_run():
     assert warned(result, "Under current", "hunting.count_delay = 2", "hunting.plan_years = 5")
 
 
+def test_current_keeps_a_herd_lost_before_a_scheduled_change():
+    changes = {"10": {"landowners.outer.rate": 0.1}}
+    loaded = scenario("koppang", landowners__outer__rate=1, changes=changes)
+    result = play(loaded)
+    assert result.value("stock", "outer", solution="current") == 0
+    assert result.value("stock", solution="current") == pytest.approx(twin(loaded, "stock", years=40), rel=1e-6)
+    assert warned(result, "Under current", "0 moose in outer", "scheduled change")
+
+
 @slow
 def test_a_herd_that_cycles_is_shown_by_its_long_run_mean():
     loaded = with_thresholds(1400, count_delay=1)
