@@ -19,7 +19,7 @@ def recipe_blocks(language):
 
 
 @pytest.fixture(scope="module")
-def extended(tmp_path_factory):
+def place(tmp_path_factory):
     place = tmp_path_factory.mktemp("extended")
     for folder, package in PLACES.items():
         shutil.copytree(ROOT / folder, place / package)
@@ -32,7 +32,11 @@ def extended(tmp_path_factory):
             assert source.count(anchor) == 1
             source = source.replace(anchor, anchor + added)
         file.write_text(source, encoding="utf-8")
+    return place
 
+
+@pytest.fixture
+def extended(place):
     def command(*arguments):
         done = subprocess.run([sys.executable, "-m", "alces", *arguments, "--json"], cwd=place, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
@@ -66,3 +70,20 @@ def test_a_new_cause_of_death_has_no_rows_while_it_is_off(extended):
 
 def test_a_new_command_runs(extended):
     assert extended("patches", "hedmark")["rows"] == [{"patch": "inner", "owner": "inner"}]
+
+
+IN_THE_APP = """
+import alces
+from alces.app.choices import Choices, key_of_number
+before = Choices("", alces.load_scenario("hedmark"))
+chosen = before.set_rule("inner", "capped")
+key = key_of_number("capped")
+print(key, *chosen.settings, chosen.set(f"landowners.inner.{key}", 50).scenario().landowners["inner"].cap)
+print(*map(key_of_number, ["proportional", "quota", "threshold", "none", "optimised", "imitate"]))
+"""
+
+
+def test_the_app_asks_for_a_new_rules_own_key(place):
+    done = subprocess.run([sys.executable, "-c", IN_THE_APP], cwd=place, capture_output=True, text=True)
+    expected = ["cap landowners.inner.rule 50.0", "rate quota threshold None None rate"]
+    assert done.stdout.splitlines() == expected, done.stderr

@@ -6,10 +6,10 @@ from typing import Any
 
 from alces.abm.errors import InputError
 from alces.abm.parameters.overrides import parse_value, value_at
+from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario
 
-_KEY_OF_NUMBER = {"proportional": "rate", "quota": "quota", "threshold": "threshold"}
-_RULES_WITHOUT_NUMBER = ("none", "optimised")
+_NUMBER_NAMES = {"rate": "share shot (0 to 1)", "quota": "moose shot a year", "threshold": "moose spared"}
 # Shares of an owner's herd, for a rule that the scenario gives no number.
 _SHARE_SHOT = 0.1
 _SHARE_SPARED = 0.9
@@ -45,9 +45,12 @@ def parse_settings(text: str) -> dict[str, object]:
 
 def key_of_number(rule: str) -> str | None:
     """The key that a rule takes its number from. Learners start from a rate."""
-    if rule in _RULES_WITHOUT_NUMBER:
-        return None
-    return _KEY_OF_NUMBER.get(rule, "rate")
+    kind = rule_named(rule)
+    return "rate" if kind.learns else kind.needs
+
+
+def name_of_number(key: str) -> str:
+    return _NUMBER_NAMES.get(key, key.replace("_", " "))
 
 
 def _is_one_number(key: str, by_stage: Mapping[str, float]) -> bool:
@@ -81,16 +84,17 @@ class Choices:
         return replace(self, settings={**self.settings, key: value})
 
     def set_rule(self, owner: str, rule: str) -> "Choices":
-        """With a number to start from, if the rule needs one that the scenario lacks."""
+        """With a number to start from, if the rule needs one that the scenario lacks and the herd suggests one."""
         chosen = self.set(f"landowners.{owner}.rule", rule)
         name = key_of_number(rule)
-        if name is None:
+        suggested = self._starting_numbers(owner)
+        if name not in suggested:
             return chosen
         key = f"landowners.{owner}.{name}"
         number = self.get(key)
-        takes_stages = rule in _KEY_OF_NUMBER
+        takes_stages = not rule_named(rule).learns
         if number is None or (isinstance(number, Mapping) and not takes_stages):
-            return chosen.set(key, self._starting_numbers(owner)[name])
+            return chosen.set(key, suggested[name])
         return chosen
 
     def _starting_numbers(self, owner: str) -> dict[str, float]:

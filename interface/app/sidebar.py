@@ -13,7 +13,7 @@ from alces.abm.parameters.overrides import parse_value
 from alces.abm.scenario import GOALS, Scenario, parse_scenario
 from alces.abm.scenario.loading import FILE_LIMIT_MB
 from alces.abm.scenario.writing import format_value
-from alces.app.choices import Choices, key_of_number, offered
+from alces.app.choices import Choices, key_of_number, name_of_number, offered
 
 _RULE_NAMES = {
     "proportional": "fixed share",
@@ -26,7 +26,6 @@ _RULE_NAMES = {
     "imitate": "learn: imitate",
     "reciprocate": "learn: cooperate or punish",
 }
-_NUMBER_NAMES = {"rate": "share shot (0 to 1)", "quota": "moose shot a year", "threshold": "moose spared"}
 _FILE_LIMIT_BYTES = FILE_LIMIT_MB * 2**20
 _SLIDER_DECIMALS = 6
 _ROUNDING_ERROR = 1e-9
@@ -153,7 +152,7 @@ def Owner(choices: solara.Reactive, name: str, place: int) -> None:
     if key:
         value = chosen.get(f"landowners.{name}.{key}")
         field = NumberByStage if isinstance(value, Mapping) else Number
-        field(f"{name}: {_NUMBER_NAMES[key]}", value, partial(change, key))
+        field(f"{name}: {name_of_number(key)}", "" if value is None else value, partial(change, key))
     elif rule == "optimised":
         goal = chosen.get(f"landowners.{name}.goal")
         solara.Select(f"{name}: goal", list(GOALS), goal, partial(change, "goal"))
