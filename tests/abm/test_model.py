@@ -78,6 +78,7 @@ def test_a_seed_repeats_and_another_differs():
     assert stocks[0] == stocks[1] != stocks[2]
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_over_200_replicates():
     def alive():
         gc.collect()

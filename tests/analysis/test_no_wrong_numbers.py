@@ -79,6 +79,7 @@ def test_stability_with_lags_is_the_rate_at_which_a_disturbance_really_changes(n
     assert (moves[45:75].max() / moves[15:45].max()) ** (1 / 30) == pytest.approx(radius, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_herd_that_never_settles_under_a_lag_is_not_called_stable():
     lagging = scenario("koppang", hunting={"count_delay": 6, "plan_years": 15})
     solved = alces.solve(lagging)
@@ -132,7 +133,7 @@ def test_the_loss_from_ignoring_predation_is_in_present_value():
     assert result.summary["loss_from_ignoring_predation"] == pytest.approx(expected, abs=1e-5)
 
 
-@pytest.mark.parametrize("start", [300, 4000])
+@pytest.mark.parametrize("start", [300, pytest.param(4000, marks=pytest.mark.slow)])
 def test_a_logistic_path_comes_to_the_closed_form_as_its_steps_shorten(start):
     loaded = scenario("biomass", economy__discount_rate=0.1, patches__inner__initial_stock=start)
     gaps = []
@@ -152,6 +153,7 @@ def test_an_ensembles_present_value_follows_a_scheduled_discount_rate():
     assert outcomes["all", "present_value_profit"] == pytest.approx(profit @ [1, 1, 1, 1, 1 / 1.5, 1 / 2.25])
 
 
+@pytest.mark.slow
 def test_a_rule_tuned_over_few_years_keeps_its_worth_for_centuries(tmp_path):
     loaded = scenario("hedmark", economy__discount_rate=0.05, scale=20)
     result = alces.tune(loaded, years=10, generations=6, **SMALL)

@@ -21,7 +21,7 @@ from alces.analysis.solver.iteration import path
 from alces.analysis.solver.methods import find_optimum, methods_for
 from alces.analysis.solver.present_values import lasting_value
 
-QUICK = 12
+QUICK = 3
 ALL_SEEDS = 300
 SLOW = [pytest.mark.slow]
 RIVALS = 6
@@ -35,8 +35,9 @@ TRANSFERS = ("harvest_tax", "compensation", "advance_compensation", "wintering_c
 
 
 def combinations(suits=lambda drawn: True):
-    chosen = filter(suits, map(combination, range(ALL_SEEDS)))
-    return [pytest.param(each, id=str(each.seed), marks=[] if each.seed < QUICK else SLOW) for each in chosen]
+    """The first few that suit are quick tests."""
+    chosen = enumerate(filter(suits, map(combination, range(ALL_SEEDS))))
+    return [pytest.param(each, id=str(each.seed), marks=[] if place < QUICK else SLOW) for place, each in chosen]
 
 
 @pytest.fixture(scope="module", params=combinations())

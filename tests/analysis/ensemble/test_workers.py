@@ -34,6 +34,7 @@ def test_agents_and_a_rule_from_a_notebook_run_in_spawned_workers():
     assert_identical(*(alces.run(scenario("hedmark", scale=0.1), **options, workers=n) for n in (1, 2)))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed():
     distributed = pytest.importorskip("distributed")
     options = RUN | {"replicates": 16_000}

@@ -37,7 +37,7 @@ def largest_gain_on_a_grid(loaded, profile, points):
         (scenario("koppang"), 601),
         (conflict(), 601),
         (scenario("koppang", economy__browsing_cost=1500), 601),
-        (scenario("valley"), 121),
+        pytest.param(scenario("valley"), 121, marks=pytest.mark.slow),
     ],
 )
 def test_no_owner_gains_a_thousandth_on_a_fine_grid(loaded, points):
@@ -49,7 +49,8 @@ def test_the_grid_does_notice_a_gain():
     assert largest_gain_on_a_grid(conflict(), unified(game, game.joint), 61) > 0.3
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 40))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(40))
 def test_random_games_pass_the_grid(seed):
     rng = np.random.default_rng([11, seed])
     loaded = scenario(
@@ -108,6 +109,7 @@ def test_each_owner_follows_a_goal_of_its_own():
     assert for_meat[0] < for_profit[0] - 0.03
 
 
+@pytest.mark.slow
 def test_a_leader_does_at_least_as_well_and_the_follower_answers_best():
     game, profile = nash(conflict())
     led = leading(game, "inner", profile)

@@ -49,7 +49,8 @@ def recovery(areas, folder, ragged):
     return errors["all"], covered.mean(), margin
 
 
-@pytest.mark.parametrize("areas", [8, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("areas", [8, 200])
 def test_the_herd_is_recovered_and_the_intervals_cover_it(areas, tmp_path):
     errors, coverage, margin = recovery(areas, tmp_path, ragged=True)
     assert errors.abs().median() < 0.2

@@ -5,7 +5,7 @@ from support import History, conflict, scenario
 import alces
 from alces.analysis.equilibria.learners import knowledge
 
-LEVELS = {"wintering_charge": [1500], "advance_compensation": [100_000], "harvest_tax": [8000], "profit_sharing": None}
+LEVELS = {"wintering_charge": [1500], "advance_compensation": [100_000], "harvest_tax": [8000], "profit_sharing": [1]}
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +30,16 @@ def test_transfers_cancel_out_of_the_surplus(played):
 
 
 def test_sharing_all_profit_gives_the_unified_result(played):
-    best = played.tables["instruments"].query("best").iloc[0]
+    shared = played.tables["instruments"].set_index("instrument").loc["profit_sharing"]
+    assert shared.surplus == pytest.approx(played.value("profit", solution="unified"), rel=1e-4)
+
+
+@pytest.mark.slow
+def test_the_best_share_of_the_profit_to_pool_is_all_of_it():
+    result = alces.game(conflict(), instruments="profit_sharing", workers=1)
+    best = result.tables["instruments"].query("best").iloc[0]
     assert best.level == pytest.approx(1, abs=0.02)
-    assert best.surplus == pytest.approx(played.value("profit", solution="unified"), rel=1e-4)
+    assert best.surplus == pytest.approx(result.value("profit", solution="unified"), rel=1e-4)
 
 
 def test_the_agreement_is_one_that_both_would_sign(played):
@@ -87,6 +94,16 @@ def test_an_imitator_copies_only_a_richer_neighbour():
     assert [inner[0], inner[-1], outer[-1]] == pytest.approx([0.105, 0.12, 0.12], abs=0.001)
 
 
+@pytest.mark.parametrize("hunting", [{}, {"count_bias": 1.1, "quota_fill": 0.8}])
+def test_an_imitator_shoots_its_neighbours_share_under_the_cow_calf_rule(hunting):
+    owners = {"inner": {"rule": "imitate", "rate": 0.05}, "outer": {"rate": 0.16}}
+    loaded = conflict(scale=1000, landowners=owners, hunting={"cow_calf_rule": True, **hunting})
+    history = History(loaded, "cohorts", 2, 60)
+    inner, outer = (history("harvest_rate", patch)[-1] for patch in ("inner", "outer"))
+    assert (outer < 0.9 * history("harvest_rate", "outer", "calf")[-1]).all()
+    assert inner == pytest.approx(outer, rel=0.01)
+
+
 @pytest.mark.parametrize(("review_years", "near"), [(60, True), (2, False)])
 def test_trial_and_error_finds_the_best_rate_only_with_patience(review_years, near):
     learner = {"rule": "trial_and_error", "rate": 0.09}
@@ -97,6 +114,7 @@ def test_trial_and_error_finds_the_best_rate_only_with_patience(review_years, ne
     assert (history("profit", "outer")[-200:].mean() > 0.97 * 100 * 1_856_000) == near
 
 
+@pytest.mark.slow
 def test_a_tournament_and_the_loss_against_migration():
     result = alces.game(conflict(), tournament=True, migration=True, replicates=10, years=20, seed=1, workers=1)
     outer = result.tables["tournament"].query("owner == 'outer'").set_index(["first_plays", "others_play"])["mean"]
@@ -107,6 +125,7 @@ def test_a_tournament_and_the_loss_against_migration():
     assert result.plot("tournament").axes and result.plot("migration").axes
 
 
+@pytest.mark.slow
 def test_json_has_tidy_rows_by_solution(cli):
     rows = cli.json("game", "koppang", "--set", "hunting.by_stage=true")["rows"]
     assert set(rows[0]) == {"solution", "patch", "measure", "stage", "value"}

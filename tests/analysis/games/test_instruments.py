@@ -12,6 +12,8 @@ PATCHES = ["inner", "outer"]
 RATES = [f"{patch}.harvest_rate" for patch in PATCHES]
 PER_KILL = 5000
 ADVANCE = 100_000
+# Between the two owners' free rates.
+LIMIT = 0.13
 # Best responses stop at a gain of a millionth of a typical payoff, which leaves a rate this uncertain.
 RATE_ERROR = 1e-4
 
@@ -24,8 +26,14 @@ def mild_conflict():
 
 @pytest.fixture(scope="module")
 def regulated(mild_conflict):
-    instruments = {"quota": None, "compensation": [PER_KILL], "advance_compensation": [ADVANCE]}
-    return alces.game(mild_conflict, instruments=instruments, workers=1)
+    limits = {"min_rate": [LIMIT], "max_rate": [LIMIT]}
+    payments = {"compensation": [PER_KILL], "advance_compensation": [ADVANCE]}
+    return alces.game(mild_conflict, instruments=limits | payments, workers=1)
+
+
+@pytest.fixture(scope="module")
+def searched(mild_conflict):
+    return alces.game(mild_conflict, instruments="quota", workers=1)
 
 
 @pytest.fixture(scope="module")
@@ -45,13 +53,20 @@ def unregulated_year(loaded, rates):
     return year.patches
 
 
-def test_quota_stands_for_a_least_and_a_most_rate(regulated):
-    tried = regulated.tables["instruments"].instrument.unique()
-    assert list(tried) == ["min_rate", "max_rate", "compensation", "advance_compensation"]
+@pytest.mark.slow
+def test_quota_stands_for_a_least_and_a_most_rate(searched):
+    assert list(searched.tables["instruments"].instrument.unique()) == ["min_rate", "max_rate"]
 
 
-def test_a_least_rate_above_the_free_ones_is_what_both_shoot(regulated, free_rates):
-    table = levels_of(regulated, "min_rate")
+def test_a_limit_between_the_free_rates_binds_one_owner_from_each_side(regulated, free_rates):
+    assert free_rates.min() + RATE_ERROR < LIMIT < free_rates.max() - RATE_ERROR
+    assert levels_of(regulated, "min_rate")[RATES].to_numpy().min() == pytest.approx(LIMIT)
+    assert levels_of(regulated, "max_rate")[RATES].to_numpy().max() == pytest.approx(LIMIT)
+
+
+@pytest.mark.slow
+def test_a_least_rate_above_the_free_ones_is_what_both_shoot(searched, free_rates):
+    table = levels_of(searched, "min_rate")
     # An empty patch has no harvest rate to show.
     binding = table[(table.level > free_rates.max() + RATE_ERROR) & (table["inner.stock"] > 0)]
     assert len(binding) >= 2
@@ -59,29 +74,32 @@ def test_a_least_rate_above_the_free_ones_is_what_both_shoot(regulated, free_rat
         assert list(binding[column]) == pytest.approx(list(binding.level))
 
 
-def test_a_most_rate_below_the_free_ones_is_what_both_shoot(regulated, free_rates):
-    table = levels_of(regulated, "max_rate")
+@pytest.mark.slow
+def test_a_most_rate_below_the_free_ones_is_what_both_shoot(searched, free_rates):
+    table = levels_of(searched, "max_rate")
     binding = table[table.level < free_rates.min() - RATE_ERROR]
     assert len(binding) >= 2
     for column in RATES:
         assert list(binding[column]) == pytest.approx(list(binding.level))
 
 
-def test_a_quota_that_the_free_rates_meet_changes_nothing(regulated, free_rates):
-    slack_floors = levels_of(regulated, "min_rate").query(f"level < {free_rates.min()}")
-    slack_ceilings = levels_of(regulated, "max_rate").query(f"level > {free_rates.max()}")
+@pytest.mark.slow
+def test_a_quota_that_the_free_rates_meet_changes_nothing(searched, free_rates):
+    slack_floors = levels_of(searched, "min_rate").query(f"level < {free_rates.min()}")
+    slack_ceilings = levels_of(searched, "max_rate").query(f"level > {free_rates.max()}")
     for slack in (slack_floors, slack_ceilings):
         assert len(slack) >= 2
         for rates in slack[RATES].to_numpy():
             assert rates == pytest.approx(free_rates, abs=RATE_ERROR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instrument", ["min_rate", "max_rate"])
-def test_the_best_quota_does_not_lower_the_surplus(regulated, mild_conflict, free_rates, instrument):
+def test_the_best_quota_does_not_lower_the_surplus(searched, mild_conflict, free_rates, instrument):
     def surplus(rates):
         return sum(patch.money.surplus for patch in unregulated_year(mild_conflict, rates).values())
 
-    table = levels_of(regulated, instrument)
+    table = levels_of(searched, instrument)
     (best,) = table.index[table.best]
     with_quota = surplus(table.loc[best, RATES])
     assert table.surplus[best] == pytest.approx(with_quota, rel=1e-6)

@@ -38,6 +38,7 @@ def test_an_assumption_can_be_changed(cli):
     assert "name one paper" in cli.refuses("reproduce", "--set", "scale=2")
 
 
+@pytest.mark.slow
 def test_friberg_figure_1_switches_to_calves_where_the_paper_says():
     result = alces.reproduce("friberg")
     rates = result.tables["curves"].pivot(index="x", columns="panel", values="value")
@@ -56,6 +57,7 @@ def test_nilsen_keeps_its_unified_rates_and_its_main_finding():
     assert (loss[["B2 Nash", "B3 Nash"]] > 90).all()
 
 
+@pytest.mark.slow
 def test_nilsens_printed_nash_rates_are_no_equilibrium_here():
     (table,) = tables.read_paper("nilsen").tables
     nash_rows = [row for row in table.rows if row.case == "nash"]

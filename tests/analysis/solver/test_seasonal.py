@@ -114,7 +114,7 @@ def test_the_papers_year_gives_the_check_values_for_koppang(inner, outer, migrat
     assert list(herd[0].sum(axis=(1, 2))) == list(map(printed, stocks.split()))
 
 
-RANDOM_SETS = [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 200))]
+RANDOM_SETS = [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 200))]
 
 
 @pytest.mark.parametrize("seed", RANDOM_SETS)

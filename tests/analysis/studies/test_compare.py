@@ -55,6 +55,7 @@ def test_a_rule_that_crashes_is_reported_and_the_others_finish():
     assert "ZeroDivisionError" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_threshold_yields_more_than_a_fixed_share_and_varies_more():
     loaded = scenario("biomass", steps_per_year=1, weather__calving=0.8, economy__browsing_cost=0)
     settings = {"replicates": 1000, "years": 60, "seed": 1, "workers": 1, "generations": 8, "goal": "count"}
@@ -92,7 +93,8 @@ def test_a_scheduled_change_that_overrules_a_setting_is_pointed_out():
     (only_warning,) = alces.compare(loaded, ["current", "none"], **QUICK).warnings
     assert "still growing under none" in only_warning
     result = alces.compare("koppang-living", {"a": {}, "b": {"economy.compensation": 1}}, **QUICK | {"years": 2})
-    assert "changes.30.economy.compensation" in result.warnings[0]
+    (overruled,) = [warning for warning in result.warnings if "holds only until" in warning]
+    assert "changes.30.economy.compensation" in overruled
 
 
 def test_named_rules_are_not_undone_by_scheduled_ones():

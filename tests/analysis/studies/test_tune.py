@@ -23,6 +23,7 @@ def best_mean_profit(effect):
     return gain
 
 
+@pytest.mark.slow
 def test_the_tuned_threshold_comes_within_one_per_cent_of_dynamic_programming():
     loaded = scenario("biomass", steps_per_year=1, weather__calving=1.5, scale=100)
     far_off = {"landowners.inner.threshold": (0, 6000)}
