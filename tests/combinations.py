@@ -76,6 +76,10 @@ def living_wolves(dice):
     return {"enabled": True, "numerical_response": dice.pick(0, 0.2), "population_target": dice.pick(8, 16)}
 
 
+def dispersal(dice):
+    return {"female": dice.pick(0, dice.between(0.02, 0.2)), "male": dice.between(0.05, 0.4)}
+
+
 def fertility_control(dice):
     return {"cost": dice.between(500, 20_000), "effect": dice.between(0.005, 0.1)}
 
@@ -110,6 +114,12 @@ SEASONAL = [
     Key("moose.fecundity_by_age", 0.12, one_of({2: 0.6, 4: 1.1}, {8: 0.75})),
     Key("moose.cow_survival_by_age", 0.1, one_of({6: 0.9}, {9: 0.8})),
     Key("moose.bull_survival_by_age", 0.1, one_of({5: 0.85})),
+    Key("moose.max_age", 0.06, one_of(9, 12)),
+    Key("moose.orphan_survival", 0.15, between(0.3, 0.9)),
+    Key("hunting.spare_mothers", 0.15, one_of(True)),
+    Key("moose.migration", 0.1, one_of("for_life", "inherited")),
+    Key("moose.average_families", 1, one_of(True)),
+    Key("patches.{patch}.disperses_to.{other}", 0.2, dispersal),
     Key("wolves", 1, lambda dice: dice.pick(fixed_risk, saturating_kills)(dice)),
     Key("wolves.demography", 0.15, living_wolves),
     Key("new_pack", 0.2, lambda dice: {"territory": ["inner"], "kills": dice.between(30, 130)}),

@@ -76,6 +76,7 @@ FIXED_RISK = {"wolves.response": "fixed", "wolves.pressure": 1.5, "wolves.winter
 LIVING = {"wolves.demography.enabled": True, "wolves.packs.neighbour.territory": [], "scale": 0.2}
 WEATHER = {"weather.calving": 0.5}
 CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
+AVERAGED = {"moose.average_families": True, "moose.orphan_survival": 0.7}
 LEARNING = {"learning.review_years": 1, "landowners.inner.rate": 0.1}
 
 # `fit` and `reproduce` have hedmark in place of koppang. It needs other values of these keys.
@@ -148,6 +149,8 @@ NEEDS_MET = [
             "moose.fecundity_by_age.3": 0.7,
             "moose.cow_survival_by_age.2": 0.9,
             "moose.bull_survival_by_age.2": 0.8,
+            "moose.max_age": 3,
+            "patches.outer.disperses_to.inner": 0.5,
             "wolves.response": "fixed",
             "wolves.summer_kills": 90,
             "wolves.winter_kills": 90,
@@ -191,6 +194,9 @@ NEEDS_MET = [
     koppang("weak bulls", {"moose.bull_effect": 2}, {"moose.bull_measure": "ratio"}),
     koppang("few bulls", {"moose.bull_measure": "ratio"}, {"moose.bull_effect": 2}),
     koppang("many cows shot", {"landowners.inner.rate": 0.15}, {"hunting.cow_calf_rule": True}),
+    koppang("families", AVERAGED, {"moose.orphan_survival": 0.1, "hunting.spare_mothers": True}),
+    koppang("habits", {"patches.outer.winters_in.inner": 0.6}, {"moose.migration": "inherited"}),
+    koppang("orphans", {"moose.orphan_survival": 0.1}, {"moose.average_families": True}),
     koppang("fixed risk", FIXED_RISK, {"wolves.summer_risk": 0.05, "wolves.winter_risk": 0.05}),
     koppang("weather", WEATHER, {"weather.patch_correlation": 0.1}),
     koppang(
@@ -296,6 +302,7 @@ NEEDS_UNMET = [
         {},
         {
             "moose.bull_effect": 2,
+            "moose.average_families": True,
             "wolves.winter_risk": 0.05,
             "new_pack.kills": 60,
             "wolves.demography.litter_size": 12,
@@ -308,6 +315,7 @@ NEEDS_UNMET = [
     ),
     koppang("idle, no kills", {"new_pack.kills": 0}, {"new_pack.territory": ["inner"]}),
     koppang("idle, local traffic", {"patches.all.traffic_mortality": 0.02}, {"moose.traffic_mortality": 0.04}),
+    koppang("idle, average habits", {"moose.average_families": True}, {"moose.migration": "for_life"}),
     koppang("idle, fixed risk", FIXED_RISK, {"wolves.winter_kills": 90}),
     koppang(
         "idle, no wolves",

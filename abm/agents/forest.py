@@ -117,6 +117,10 @@ class ForestModel(mesa.Model):
                 animals += group.members.values()
         return animals
 
+    def fair_game(self, patch: str, target: str) -> list[Moose]:
+        """Those of them that the law lets a hunter shoot now."""
+        return self.animals(patch, target)
+
     def life_histories(self) -> pd.DataFrame:
         """One row for each animal that has lived. `died` and `cause` are empty for the living."""
         if self.deaths is None:

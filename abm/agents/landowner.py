@@ -96,10 +96,12 @@ class Landowner(mesa.Agent):
         for patch in self.patches:
             record = self.model.record.patches[patch]
             taken = self.model.surroundings.management.harvest(patch, record.huntable, revise=self.revision)
-            record.harvest = whole_stages(taken)
             for target, number in taken.items():
                 if number:
-                    self.shoot(self.model.animals(patch, target), number)
+                    fair_game = self.model.fair_game(patch, target)
+                    taken[target] = min(number, len(fair_game))
+                    self.shoot(fair_game, taken[target])
+            record.harvest = whole_stages(taken)
 
     def shoot(self, animals: list["Moose"], number: int) -> None:
         """Shoot animals picked at random, each by its `exposure_to_hunters`.

@@ -48,6 +48,10 @@ class Moose(mesa.Agent):
     """
 
     model: "ForestModel"
+    winter_range: str | None = None
+    """The patch where it has the habit of wintering, if `moose.migration` gives it one."""
+    orphan = False
+    """Whether it had no mother when its first hunt ended. Noted only where orphans matter."""
 
     def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
         super().__init__(model)
@@ -126,7 +130,23 @@ class Moose(mesa.Agent):
         """
         if self.model.tally:
             self.model.tally.births[self.home] += 1
-        return type(self)(self.model, sex, 0, self.home, self.unique_id)
+        calf = type(self)(self.model, sex, 0, self.home, self.unique_id)
+        if self.winter_range:
+            calf.winter_range = self.winter_range
+        return calf
+
+    def settle(self, home: str) -> None:
+        """Move for good, and leave any habit behind.
+
+        Args:
+            home: The patch where it is to spend its summers, and be hunted.
+        """
+        register = self.model.register
+        del register.group_of(self)[self.unique_id]
+        self.home = home
+        self.patch = home
+        self.winter_range = None
+        register.group_of(self)[self.unique_id] = self
 
     def migrate(self, patch: str) -> None:
         """Move until spring.

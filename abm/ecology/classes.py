@@ -6,12 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from alces.abm.arithmetic import ByStage, Value, total
-from alces.abm.parameters.fields import STAGES, YOUNG
+from alces.abm.parameters.fields import SEXES, STAGES, YOUNG
 from alces.abm.parameters.seasonal import OLDEST, SeasonalMoose
 
-FEMALE = "female"
-MALE = "male"
-SEXES = (FEMALE, MALE)
+FEMALE, MALE = SEXES
 ADULT_AGE = 2
 
 # A count for each class of each patch; the logistic model has one class.
@@ -68,14 +66,13 @@ def _age_class(moose: SeasonalMoose, sex: str, age: int) -> AgeClass:
     calves = sex == FEMALE and age >= moose.first_calving_age
     fecundity = _factor_at(moose.fecundity_by_age, age) if calves else 0.0
     survival_by_age = moose.cow_survival_by_age if sex == FEMALE else moose.bull_survival_by_age
-    return AgeClass(
-        sex, age, stage_of(sex, age), fecundity, _factor_at(survival_by_age, age), _weight_at(moose, sex, age)
-    )
+    survival = 0.0 if age == moose.max_age else _factor_at(survival_by_age, age)
+    return AgeClass(sex, age, stage_of(sex, age), fecundity, survival, _weight_at(moose, sex, age))
 
 
 def _distinct_ages(moose: SeasonalMoose, sex: str) -> list[AgeClass]:
     """A class for each year of age, up to the age from which the rates stay the same."""
-    ages = [_age_class(moose, sex, age) for age in range(OLDEST + 1)]
+    ages = [_age_class(moose, sex, age) for age in range((moose.max_age or OLDEST) + 1)]
     while ages[-1].age > ADULT_AGE:
         younger, oldest = ages[-2:]
         if replace(younger, age=oldest.age) != oldest:
@@ -121,6 +118,9 @@ class Classes:
 
     def of(self, sex: str, age: int) -> AgeClass:
         return self.all[self.number_of(sex, age)]
+
+    def has_mothers(self, target: str) -> bool:
+        return any(self.all[member].fecundity for member in self.targets[target])
 
     def by_stage(self, counts: Sequence[Value]) -> ByStage:
         return {stage: total([counts[number] for number in numbers]) for stage, numbers in self.members.items()}

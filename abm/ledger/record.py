@@ -53,6 +53,10 @@ class PatchYear:
     young_harvest: ByStage | None = None
     meat: Value | None = None
     """The weight of the carcasses, where it does not follow from their stages."""
+    tallies: dict[str, Value] = field(default_factory=dict)
+    """What processes count besides deaths, by measure."""
+    beyond_sparing: dict[str, Value] = field(default_factory=dict)
+    """For the solver: by how many animals the harvest of each stage exceeds those without a calf."""
 
     @classmethod
     def begin(cls, stock: ByStage, death_measures: Iterable[str]) -> "PatchYear":
@@ -81,6 +85,9 @@ class PatchYear:
     @property
     def natural_deaths(self) -> ByStage:
         return self.deaths["natural_deaths"]
+
+    def add(self, tally: str, number: Value) -> None:
+        self.tallies[tally] = total([self.tallies.get(tally, 0), number])
 
     def by_stage(self, measure: str) -> ByStage:
         """A count of animals, by its name in results."""

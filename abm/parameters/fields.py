@@ -11,6 +11,7 @@ STAGES = ("calf", "yearling", "cow", "bull")
 # The young can be hunted by sex.
 SEXES_OF = {"calf": ("female_calf", "male_calf"), "yearling": ("female_yearling", "male_yearling")}
 YOUNG = (*SEXES_OF["calf"], *SEXES_OF["yearling"])
+SEXES = ("female", "male")
 ALL = "all"
 GOALS = ("meat", "count", "profit", "social")
 
@@ -73,6 +74,20 @@ def _others_zero(table: dict[str, float]) -> FrozenDict:
     return FrozenDict(stages | sexes)
 
 
+def _each_sex(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return dict.fromkeys(SEXES, value)
+    given = {str(sex).casefold(): amount for sex, amount in value.items()}
+    if not set(given) <= set(SEXES):
+        raise ValueError("give one number, or female and male")
+    return dict.fromkeys(SEXES, 0) | given
+
+
+def none_in_words(value: Any) -> Any:
+    """TOML has no way to write that a key has no value."""
+    return None if isinstance(value, str) and value.strip().casefold() == "none" else value
+
+
 LARGEST = 1e12
 Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_number)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_number)]
@@ -94,6 +109,7 @@ else:
 Table = Annotated[dict[K, V], AfterValidator(FrozenDict)]
 PerStage = Annotated[dict[Stage, V], BeforeValidator(_every_stage), AfterValidator(_complete)]
 Rates = Annotated[dict[Target, Share], BeforeValidator(_every_stage), AfterValidator(_others_zero)]
+PerSex = Annotated[dict[str, V], BeforeValidator(_each_sex), AfterValidator(FrozenDict)]
 # One number for the whole herd is held as {"all": number}.
 Animals = Annotated[
     dict[TargetOrAll, Amount],

@@ -86,6 +86,8 @@ class LogisticParameters(common.SharedParameters):
     living_wolves: ClassVar[bool] = False
     hunts_by_sex: ClassVar[bool] = False
     uncertain: ClassVar[bool] = False
+    averages_families: ClassVar[bool] = False
+    follows_families: ClassVar[bool] = False
     calves_without_bulls: ClassVar[bool] = False
     plans_paths: ClassVar[bool] = False
 
@@ -135,6 +137,9 @@ class LogisticParameters(common.SharedParameters):
 
     def is_wolf_range(self, patch: str) -> bool:
         return self.wolves.predation_rate > 0
+
+    def family_keys(self) -> list[str]:
+        return []
 
     def has_wolves(self, patch: str) -> bool:
         return self.wolves.pressure > 0 and self.is_wolf_range(patch)

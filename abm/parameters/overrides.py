@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from alces.abm.errors import InputError
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.common import flatten
-from alces.abm.parameters.fields import ALL, STAGES, YOUNG
+from alces.abm.parameters.fields import ALL, SEXES, STAGES, YOUNG
 from alces.abm.parameters.messages import explain
 
 P = TypeVar("P", bound=Parameters)
@@ -133,6 +133,8 @@ def _assign(data: RawTable, key: str, value: Any) -> str:
         stage_follows = len(spelt) == len(tables) and last.casefold() in (*STAGES, *YOUNG)
         if stage_follows and isinstance(data[name], int | float | str):
             data[name] = _as_stages(str(name), data[name])
+        if len(spelt) == len(tables) and last.casefold() in SEXES and isinstance(data[name], int | float):
+            data[name] = dict.fromkeys(SEXES, data[name])
         if not isinstance(data[name], dict):
             raise InputError(f"unknown key {key}: {'.'.join(spelt)} is a single value.")
         data = data[name]

@@ -13,7 +13,7 @@ _FIXED = re.compile(
     r"""(
         format_version | model | name | title | citation | scale | start | collapse_share | steps_per_year
         | changes | sources | uncertainty
-        | moose\.(first_calving_age | \w+_by_age)
+        | moose\.(first_calving_age | max_age | migration | average_families | \w+_by_age)
         | patches\.[^.]+\.initial_stock
         | landowners\.[^.]+\.patches
         | wolves\.demography\.enabled

@@ -3,18 +3,20 @@
 from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from alces.abm.arithmetic import ByStage, Value
 from alces.abm.parameters import common
 from alces.abm.parameters.enemies import NEW_PACK, Bears, NewPack
 from alces.abm.parameters.fields import (
+    SEXES,
     STAGES,
     YOUNG,
     Amount,
     Animals,
     Name,
     Names,
+    PerSex,
     PerStage,
     Positive,
     Rates,
@@ -23,6 +25,7 @@ from alces.abm.parameters.fields import (
     Table,
     Whole,
     about,
+    none_in_words,
 )
 
 OLDEST = 30
@@ -31,6 +34,7 @@ UNCERTAIN = (*STAGES, "fecundity", "mortality", "density", "female_share")
 Age = Annotated[int, Field(ge=1, le=OLDEST)]
 AnyAge = Annotated[int, Field(ge=0, le=OLDEST)]
 AdultAge = Annotated[int, Field(ge=2, le=OLDEST)]
+GreatestAge = Annotated[Annotated[Whole, Field(ge=2, le=OLDEST)] | None, BeforeValidator(none_in_words)]
 
 
 class SeasonalMoose(Section):
@@ -55,6 +59,18 @@ class SeasonalMoose(Section):
     fecundity_by_age: Table[Age, Amount] = about("Multiplies fecundity from each age on", "", {})
     cow_survival_by_age: Table[AdultAge, Share] = about("Multiplies winter survival from each age on", "", {})
     bull_survival_by_age: Table[AdultAge, Share] = about("The same for bulls", "", {})
+    max_age: GreatestAge = about("An animal dies in the winter in which it has this age", "years", None)
+    migration: Literal["each_winter", "for_life", "inherited"] = about(
+        "When an animal's winter range is decided: each_winter, for_life or inherited", "", "each_winter"
+    )
+    orphan_survival: Share = about("Multiplies the winter survival of a calf whose mother is dead", "share", 1)
+    average_families: bool = about("Families and habits act by their average, so that cohorts can run them", "", False)
+
+    @model_validator(mode="after")
+    def _cows_live_to_calve(self) -> Self:
+        if self.max_age is not None and self.max_age < self.first_calving_age:
+            raise ValueError("max_age is below first_calving_age, so no cow would live to calve")
+        return self
 
     @model_validator(mode="after")
     def _twins_at_most(self) -> Self:
@@ -109,6 +125,9 @@ class SeasonalPatch(Section):
     area: Positive = about("Multiplies this patch's density constants", "", 1)
     initial_stock: PerStage[Amount] = about("Autumn herd that the model starts from", "moose")
     winters_in: Table[Name, Share] = about("Share of the herd that winters in another patch", "share", {})
+    disperses_to: Table[Name, PerSex[Share]] = about(
+        "Share of one-year-olds that settle in another patch: one, or female and male", "share", {}
+    )
     meat_price: Amount | None = about("Replaces economy.meat_price here", "NOK/kg", None)
     browsing_cost: PerStage[Amount] | None = about("Replaces economy.browsing_cost here", "NOK/moose", None)
     traffic_mortality: PerStage[Share] | None = about("Replaces moose.traffic_mortality here", "share", None)
@@ -117,6 +136,9 @@ class SeasonalPatch(Section):
     def _no_more_migrants_than_moose(self) -> Self:
         if sum(self.winters_in.values()) > 1 + 1e-9:
             raise ValueError("the shares in winters_in add up to more than 1")
+        for sex in SEXES:
+            if sum(shares[sex] for shares in self.disperses_to.values()) > 1 + 1e-9:
+                raise ValueError(f"the shares of {sex}s in disperses_to add up to more than 1")
         return self
 
 
@@ -142,6 +164,7 @@ class SeasonalLandowner(common.SharedLandowner):
 
 class SeasonalHunting(common.SharedHunting):
     cow_calf_rule: bool = about("No more cows are shot than calves", "", False)
+    spare_mothers: bool = about("A cow is shot only if she has no living calf", "", False)
     by_stage: bool = about("The solver picks a rate for each stage, not one for all", "", True)
     by_sex: bool = about("The solver also picks rates for each sex of calves and yearlings", "", False)
     catchability: PerStage[Positive] = about("Share of a stage shot in a day's hunting", "per day", 1)
@@ -248,6 +271,44 @@ class SeasonalParameters(common.SharedParameters):
     def calves_without_bulls(self) -> bool:
         return self.moose.bull_measure == "none"
 
+    @property
+    def has_migrants(self) -> bool:
+        return any(any(patch.winters_in.values()) for patch in self.patches.values())
+
+    @property
+    def has_habits(self) -> bool:
+        return self.moose.migration != "each_winter" and self.has_migrants
+
+    @property
+    def has_dispersal(self) -> bool:
+        return any(self.settled_from(patch) for patch in self.patches)
+
+    def family_keys(self) -> list[str]:
+        """Those in use that rest on who is whose mother, or on what each animal did before."""
+        in_use = {
+            "moose.orphan_survival": self.moose.orphan_survival < 1,
+            "hunting.spare_mothers": self.hunting.spare_mothers,
+            "moose.migration": self.has_habits,
+        }
+        return [key for key, is_on in in_use.items() if is_on]
+
+    @property
+    def averages_families(self) -> bool:
+        return self.moose.average_families
+
+    @property
+    def follows_families(self) -> bool:
+        """Whether only agents can run it."""
+        return bool(self.family_keys()) and not self.moose.average_families
+
+    def settled_from(self, patch: str) -> list[str]:
+        """The patches that send yearlings to this one."""
+        senders = []
+        for name, other in self.patches.items():
+            if any(other.disperses_to.get(patch, {}).values()):
+                senders.append(name)
+        return senders
+
     def is_wolf_range(self, patch: str) -> bool:
         return any(patch in pack.territory for pack in self.wolves.packs.values())
 
@@ -286,7 +347,8 @@ class SeasonalParameters(common.SharedParameters):
         for name, pack in self.wolves.packs.items():
             common.require_patches(f"wolves.packs.{name}.territory", pack.territory, self.patches)
         for name, patch in self.patches.items():
-            common.require_patches(f"patches.{name}.winters_in", patch.winters_in, self.patches)
-            if name in patch.winters_in:
-                raise ValueError(f"patches.{name}.winters_in: list other patches only; the rest stay home")
+            for key, others in (("winters_in", patch.winters_in), ("disperses_to", patch.disperses_to)):
+                common.require_patches(f"patches.{name}.{key}", others, self.patches)
+                if name in others:
+                    raise ValueError(f"patches.{name}.{key}: list other patches only; the rest stay home")
         return self

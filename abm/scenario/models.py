@@ -19,7 +19,7 @@ from alces.abm.parameters.seasonal import SeasonalLandowner
 from alces.abm.rules.view import Rule
 from alces.abm.scenario.schema import completed, with_rules
 from alces.abm.seasonal.cohorts import SeasonalCohorts
-from alces.abm.seasonal.year import CAUSES, process_sections
+from alces.abm.seasonal.year import CAUSES, process_sections, steps_of
 
 SeasonalOwner = with_rules("SeasonalOwner", __name__, SeasonalLandowner, "seasonal")
 LogisticOwner = with_rules("LogisticOwner", __name__, LogisticLandowner, "logistic")
@@ -45,6 +45,7 @@ class Measures:
     """Those whose present value depends on when in the year they come. Their extra rows are not shown."""
     young: tuple[str, ...] = ()
     """The sexes of the young that have rows for their stock, harvest and harvest rate."""
+    tallies: tuple[str, ...] = ()
 
 
 def _money_without(measure: str) -> tuple[str, ...]:
@@ -81,10 +82,12 @@ class SeasonalScenario(_Seasonal):
         for measure, cause in CAUSES.items():
             if any(cause.is_on(now) for now in phases(self).values()):
                 deaths.append(measure)
+        tallies = [name for now in phases(self).values() for _, process in steps_of(now) for name in process.tallies]
         return Measures(
             by_stage=("stock", "harvest", *deaths, "winter_stock"),
             whole_herd=("births", *_money_without("crop_income")),
             wolves=WOLVES if self.living_wolves else (),
+            tallies=tuple(dict.fromkeys(tallies)),
             young=YOUNG if any(now.hunts_by_sex for now in phases(self).values()) else (),
         )
 

@@ -35,7 +35,7 @@ class Series:
         # The rows of one patch. In a model without stages, the one stage is the whole herd.
         stages = list(dict.fromkeys([*scenario.stages, ALL]))
         keys = [(measure, stage) for measure in (*self._measures.by_stage, "harvest_rate") for stage in stages]
-        keys += [(measure, ALL) for measure in self._measures.whole_herd]
+        keys += [(measure, ALL) for measure in (*self._measures.whole_herd, *self._measures.tallies)]
         keys += [(measure, name) for name in self._measures.young for measure in _OF_THE_YOUNG]
         self._within = {key: row for row, key in enumerate(keys)}
 
@@ -129,6 +129,8 @@ class Series:
             rows[self._spans["harvest_rate"]] = 0  # to be summed with the rest, before they are worked out
         for measure in self._measures.whole_herd:
             rows[self._within[measure, ALL]] = record.whole(measure)
+        for measure in self._measures.tallies:
+            rows[self._within[measure, ALL]] = record.tallies.get(measure, 0)
         for name in self._measures.young:
             rows[self._within["stock", name]] = record.huntable[name]
             rows[self._within["harvest", name]] = record.shot[name]

@@ -6,9 +6,10 @@ from alces.abm.arithmetic import Value, total
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Census, Herd, classes_of
 from alces.abm.ecology.predators import Predators
+from alces.abm.errors import InputError
 from alces.abm.hunting.surroundings import Surroundings
 from alces.abm.ledger.record import Year
-from alces.abm.parameters import SeasonalParameters
+from alces.abm.parameters import Parameters, SeasonalParameters
 from alces.abm.parameters.schedule import phases
 from alces.abm.rules.view import Rule
 from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
@@ -16,8 +17,20 @@ from alces.abm.seasonal.counts import HuntingYear
 from alces.abm.seasonal.year import steps_of
 
 
+def refuse_families(parameters: Parameters) -> None:
+    """Counts cannot be drawn with the distribution that individuals with mothers and habits have."""
+    keys = [key for now in phases(parameters).values() if now.follows_families for key in now.family_keys()]
+    if keys:
+        raise InputError(
+            f"Cohorts do not know who is whose mother, so they cannot run {', '.join(dict.fromkeys(keys))}. "
+            "Use the agents engine where there is one, or set moose.average_families=true for the average effect."
+        )
+
+
 class SeasonalCohorts:
     def __init__(self, parameters: SeasonalParameters, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> None:
+        if streams.random:
+            refuse_families(parameters)
         self.surroundings = Surroundings(parameters, rules, streams)
         self.predators = Predators(parameters, streams)
         self.factors = draw_factors(parameters, streams)

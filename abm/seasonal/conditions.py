@@ -40,6 +40,16 @@ def starting_herd(parameters: SeasonalParameters, herd: Herd, factors: Factors, 
     return whole_animals
 
 
+def _in_turn(shares: Mapping[str, Value]) -> dict[str, Value]:
+    """From the share that goes to each patch, the chance of going there for those that are still left."""
+    chances = {}
+    staying = 1.0
+    for patch, going in shares.items():
+        chances[patch] = minimum(going / (staying + NEARLY_ZERO), 1.0)
+        staying = staying * (1 - chances[patch])
+    return chances
+
+
 @dataclass(frozen=True)
 class Conditions:
     now: SeasonalParameters
@@ -69,6 +79,8 @@ class Conditions:
         moose = self.now.moose
         if season == "summer":
             return 1 - moose.summer_survival[animal.stage]
+        if not animal.survival:
+            return 1.0
         usual = 1 - moose.winter_survival[animal.stage] * animal.survival
         this_winter = self.winters.moved(patch, usual, self.now.weather.survival)
         if self.factors is CERTAIN:
@@ -79,12 +91,11 @@ class Conditions:
         """The chance of wintering in each other patch, for an animal that has not gone to an earlier one."""
         shares = self.now.patches[home].winters_in
         usually_leaving = min(sum(shares.values()), 1.0)
-        leaving = self.winters.moved(home, usually_leaving, self.now.weather.migration)
-        chances = {}
-        staying = 1.0
-        for host, share in shares.items():
-            if share:
-                going = leaving * (share / usually_leaving)
-                chances[host] = minimum(going / (staying + NEARLY_ZERO), 1.0)
-                staying = staying * (1 - chances[host])
-        return chances
+        weathers_effect = self.now.weather.migration if self.now.moose.migration == "each_winter" else 0
+        leaving = self.winters.moved(home, usually_leaving, weathers_effect)
+        return _in_turn({host: leaving * (share / usually_leaving) for host, share in shares.items() if share})
+
+    def dispersal(self, home: str, sex: str) -> dict[str, Value]:
+        """The chance of settling in each other patch, for a yearling that has not gone to an earlier one."""
+        shares = self.now.patches[home].disperses_to
+        return _in_turn({patch: by_sex[sex] for patch, by_sex in shares.items() if by_sex[sex]})

@@ -1,12 +1,13 @@
 """One seasonal year on counts by patch, sex and age."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Container, Mapping, Sequence
+from functools import cached_property, partial
 
-from alces.abm.arithmetic import ByStage, Value, is_zero, ratio, total
+from alces.abm.arithmetic import ByStage, Value, is_zero, minimum, ratio, total
 from alces.abm.chance.draws import Expected
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ecology.families import Families, mothers_left
 from alces.abm.ecology.predators import Predators
 from alces.abm.hunting.targets import whole_stages
 from alces.abm.ledger.record import PatchYear, Year
@@ -62,14 +63,40 @@ class HuntingYear:
                 record.young_stock = self.classes.young(herd[patch])
         self.record = Year(self.patches)
         self.last_autumn = self.record.autumn_totals()
+        self.orphan_shares: dict[str, Value] = {}
+
+    @cached_property
+    def families(self) -> dict[str, Families]:
+        """A herd does not say what last summer took of it, so a summer is run on the herd that it must have been."""
+        a_summer_on = self._summered(self.autumn)
+        spring: Herd = {}
+        for patch, counts in self.autumn.items():
+            spring[patch] = [count * ratio(count, left) for count, left in zip(counts, a_summer_on[patch], strict=True)]
+        summered = self._summered(spring)
+        families = {}
+        for patch, counts in self.autumn.items():
+            with_mother = mothers_left(self.classes, spring[patch], summered[patch])
+            families[patch] = Families(self.classes, counts, with_mother)
+        return families
+
+    def _summered(self, herd: Herd) -> Herd:
+        """What a summer leaves of a herd, on average."""
+        summer = HuntingYear(self.now, herd, Streams(), self.conditions, self.predators, self._steps, by_sex=False)
+        for season, process in self._steps:
+            if season == "summer":
+                process.on_counts(summer, season)
+        return {patch: summer.groups[at_home(patch)] for patch in herd}
 
     def run(self, harvest: Harvest) -> tuple[Herd, Year]:
         """Next autumn's herd, and the year's record."""
         return self._follow_year(partial(self._shoot_numbers, harvest))
 
-    def run_at_rates(self, rates: Mapping[str, ByStage]) -> tuple[Herd, Year]:
-        """The same for exact harvest rates by target, in a form that stays smooth where a stage is empty."""
-        return self._follow_year(partial(self._shoot_shares, rates))
+    def run_at_rates(self, rates: Mapping[str, ByStage], unlimited: Container[str] = ()) -> tuple[Herd, Year]:
+        """The same for exact harvest rates by target, in a form that stays smooth where a stage is empty.
+
+        In the `unlimited` patches the solver must see to it that there are enough females without a calf.
+        """
+        return self._follow_year(partial(self._shoot_shares, rates, unlimited))
 
     def run_leaving(self, survivors: Herd) -> Herd:
         """Next autumn's herd after a hunt that left these animals, as records by sex and age give it."""
@@ -87,26 +114,53 @@ class HuntingYear:
     def _shoot_numbers(self, harvest: Harvest, patch: str) -> None:
         record = self.patches[patch]
         taken = harvest(patch, record.huntable)
-        record.harvest = whole_stages(taken)
         counts = self.groups[at_home(patch)]
         for target, wanted in taken.items():
             if is_zero(wanted):
                 continue
             members = self.classes.targets[target]
             present = [counts[member] for member in members]
+            if self._spares(target):
+                present = self._without_calf(patch, target)
+                wanted = taken[target] = minimum(wanted, total(present))
             shot = self.streams.hunt.share_out(wanted, present)
             for member, number in zip(members, shot, strict=True):
                 counts[member] = counts[member] - number
+        record.harvest = whole_stages(taken)
 
-    def _shoot_shares(self, rates: Mapping[str, ByStage], patch: str) -> None:
+    def _shoot_shares(self, asked: Mapping[str, ByStage], unlimited: Container[str], patch: str) -> None:
         record = self.patches[patch]
         stock = record.huntable
-        record.effort = {stage: _stage_rate(rates[patch], stock, stage) for stage in record.stock}
-        record.harvest = whole_stages({target: rate * stock[target] for target, rate in rates[patch].items()})
         counts = self.groups[at_home(patch)]
-        for target, rate in rates[patch].items():
+        rates = dict(asked[patch])
+        for target, rate in rates.items():
+            if self._spares(target):
+                shot = self._shoot_without_calf(patch, target, rate * stock[target], patch in unlimited)
+                rates[target] = rate if patch in unlimited else ratio(shot, stock[target])
+                continue
             for member in self.classes.targets[target]:
                 counts[member] = counts[member] * (1 - rate)
+        record.effort = {stage: _stage_rate(rates, stock, stage) for stage in record.stock}
+        record.harvest = whole_stages({target: rate * stock[target] for target, rate in rates.items()})
+
+    def _spares(self, target: str) -> bool:
+        return self.now.hunting.spare_mothers and self.classes.has_mothers(target)
+
+    def _without_calf(self, patch: str, target: str) -> list[Value]:
+        """Of each class of a target, once the calves have been hunted."""
+        counts = self.groups[at_home(patch)]
+        calves = total(counts[member] for member in self.classes.members["calf"])
+        chances = self.families[patch].chances_of_no_calf(calves)
+        return [self.streams.hunt.binomial(counts[member], chances[member]) for member in self.classes.targets[target]]
+
+    def _shoot_without_calf(self, patch: str, target: str, wanted: Value, unlimited: bool) -> Value:
+        counts = self.groups[at_home(patch)]
+        exposed = self._without_calf(patch, target)
+        self.patches[patch].beyond_sparing[target] = wanted - total(exposed)
+        shot = wanted if unlimited else minimum(wanted, total(exposed))
+        for member, number in zip(self.classes.targets[target], Expected().share_out(shot, exposed), strict=True):
+            counts[member] = counts[member] - number
+        return shot
 
     def _leave(self, survivors: Herd, patch: str) -> None:
         self.groups[at_home(patch)] = list(survivors[patch])

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from alces.abm.agents.forest import ForestModel, Seed
+from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ecology.families import Families
 from alces.abm.ecology.predators import Predators
 from alces.abm.errors import InputError
 from alces.abm.ledger.record import PatchYear, Year
@@ -15,6 +17,8 @@ from alces.abm.parameters.fields import STAGES
 from alces.abm.parameters.schedule import phases
 from alces.abm.rules.view import Rule
 from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
+from alces.abm.seasonal.counts import HuntingYear
+from alces.abm.seasonal.processes.families import without_calf
 from alces.abm.seasonal.processes.hunt import note_carcasses
 from alces.abm.seasonal.year import CAUSES, YEAR
 
@@ -114,6 +118,17 @@ class SeasonalModel(ForestModel):
                 counts[self.classes.number_of(group.sex, group.age)] += len(group.members)
         return counts
 
+    @property
+    def families(self) -> dict[str, Families]:
+        """This year's, on average."""
+        return HuntingYear(self.now, self._autumn_herd, None, self.conditions, self.predators).families
+
+    def fair_game(self, patch: str, target: str) -> list[Moose]:
+        animals = self.animals(patch, target)
+        if self.now.hunting.spare_mothers and self.classes.has_mothers(target):
+            return without_calf(self, patch, animals)
+        return animals
+
     def _let_happen(self, season: str) -> None:
         self.season = season
         for process in YEAR[season]:
@@ -135,8 +150,9 @@ class SeasonalModel(ForestModel):
         self.conditions = Conditions(world.now, world.winters, self.factors)
         stock = {patch: self.count(patch) for patch in world.now.patches}
         self.record = Year({patch: PatchYear.begin(stages, CAUSES) for patch, stages in stock.items()})
+        self._autumn_herd: Herd = {patch: self.count_classes(patch) for patch in stock}
         for patch, record in self.record.patches.items():
-            record.young_stock = self.classes.young(self.count_classes(patch))
+            record.young_stock = self.classes.young(self._autumn_herd[patch])
             stock[patch] = record.huntable
         world.management.observe(world.year, world.now, stock, self._wolves_by_patch)
 

@@ -8,6 +8,9 @@ from alces.abm.parameters.fields import Section
 from alces.abm.seasonal.processes.base import CauseOfDeath, Process
 from alces.abm.seasonal.processes.bears import BearPredation
 from alces.abm.seasonal.processes.calving import Calving
+from alces.abm.seasonal.processes.dispersal import Dispersal
+from alces.abm.seasonal.processes.families import FirstMothers, OrphanDeath, Orphaning
+from alces.abm.seasonal.processes.habits import MigrationByHabit
 from alces.abm.seasonal.processes.hunt import Hunt
 from alces.abm.seasonal.processes.migration import Migration, ReturnAndAge
 from alces.abm.seasonal.processes.natural_death import NaturalDeath
@@ -17,17 +20,24 @@ from alces.abm.seasonal.processes.traffic import Traffic
 from alces.abm.seasonal.processes.wolves import WolfBreeding, WolfCull
 
 YEAR: dict[str, tuple[Process, ...]] = {
-    "autumn": (Hunt(),),
+    "autumn": (
+        FirstMothers(),
+        Hunt(),
+        Orphaning(),
+    ),
     "winter": (
         Migration(),
+        MigrationByHabit(),
         Traffic(),
         WolfCull(),
         Predation(),
         NewPackPredation(),
         NaturalDeath(),
+        OrphanDeath(),
     ),
     "spring": (
         ReturnAndAge(),
+        Dispersal(),
         WolfBreeding(),
         Calving(),
     ),

@@ -25,7 +25,24 @@ def lasting_noise(scenario: Scenario) -> list[str]:
     return kinds
 
 
+def family_warning(scenario: Scenario) -> list[str]:
+    every_phase = phases(scenario).values()
+    keys = list(dict.fromkeys(key for now in every_phase for key in now.family_keys()))
+    if not keys:
+        return []
+    first = next(iter(every_phase)).seasonal()
+    who = "All values" if first.averages_families else "The deterministic values"
+    warning = f"{who} use the average effect of {listed(keys)}, and follow no animal's own mother or habit."
+    if "moose.migration" in keys and first.moose.migration == "inherited":
+        warning += " They keep the share that migrates at winters_in, though an inherited habit spreads or dies out."
+    return [warning]
+
+
 def approximation_warning(scenario: Scenario) -> list[str]:
+    return _noise_warning(scenario) + family_warning(scenario)
+
+
+def _noise_warning(scenario: Scenario) -> list[str]:
     kinds = lasting_noise(scenario)
     if not kinds:
         return []

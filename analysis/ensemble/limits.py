@@ -9,6 +9,7 @@ import numpy as np
 from alces.abm.errors import InputError
 from alces.abm.rules.base import is_replanning
 from alces.abm.scenario.series import Series
+from alces.abm.seasonal.cohorts import refuse_families
 from alces.analysis.ensemble.memory import free_memory
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
@@ -40,6 +41,8 @@ def _replanners(setup: Setup) -> list[str]:
 
 
 def check_engine(setup: Setup, settings: Settings) -> None:
+    if settings.engine == "cohorts":
+        refuse_families(setup.scenario)
     replanners = _replanners(setup)
     if settings.engine == "cohorts" and replanners:
         raise InputError(

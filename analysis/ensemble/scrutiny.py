@@ -6,7 +6,7 @@ from typing import Any
 from alces.abm.errors import SolverError
 from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import Scenario, phases
-from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, overruled_warnings
+from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, family_warning, overruled_warnings
 from alces.analysis.ensemble.following import following_warnings
 from alces.analysis.keys.idle import Use, key_warnings
 from alces.analysis.results.words import listed
@@ -22,6 +22,8 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True) -> list[st
     warnings = key_warnings(uses)
     for use in uses:
         warnings += overruled_warnings(use.scenario)
+        if use.scenario.averages_families:
+            warnings += family_warning(use.scenario)
         for year, now in phases(use.scenario).items():
             if use.work.years is not None and year > use.work.years:
                 continue

@@ -27,10 +27,6 @@ class _MigrationRow(NamedTuple):
     """Whether both steady states are reached in spite of late counts and standing quotas."""
 
 
-def has_migrants(scenario: SeasonalScenario) -> bool:
-    return any(any(patch.winters_in.values()) for patch in scenario.patches.values())
-
-
 def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
     jobs = [partial(_at_migration, game.scenario, share) for share in _SHARES]
     return pd.DataFrame(list(pool.map(jobs, len(jobs))))

@@ -10,7 +10,6 @@ from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
 from alces.analysis.equilibria.players import Game
 from alces.analysis.games.instruments import Levels, checked_instruments
-from alces.analysis.games.migration import has_migrants
 
 MOST_PATCHES = 12
 
@@ -80,7 +79,7 @@ def checked_questions(
 
 
 def check_answerable(game: Game, questions: GameQuestions) -> None:
-    if questions.migration and not has_migrants(game.scenario):
+    if questions.migration and not game.scenario.has_migrants:
         raise InputError("--migration needs a patch that sends migrants, such as patches.outer.winters_in.inner = 0.2.")
     one_patch_each = len(game.patches) == len(game.players)
     if (questions.tournament or questions.learn) and not one_patch_each:

@@ -65,10 +65,6 @@ def _seeks_its_goal(case: Situation) -> bool:
     return case.work.plays or bool(case.rules_in_use() & _INFORMED_LEARNERS) or case.owner.rule == "optimised"
 
 
-def _migrates(case: Situation) -> bool:
-    return any(any(patch.winters_in.values()) for patch in case.now.patches.values())
-
-
 def _could_have_wolves(case: Situation) -> bool:
     return any(case.now.is_wolf_range(patch) for patch in case.now.patches)
 
@@ -149,7 +145,10 @@ HAS_PACKS = Need(lambda case: case.now.wolves.packs, "there are no packs")
 
 WEATHER_VARIES = Need(lambda case: case.now.weather.varies, "the weather has no effect; see weather.calving")
 SEVERE_WINTERS = Need(lambda case: case.now.weather.severe_chance, "weather.severe_chance is 0")
-MIGRATION = Need(_migrates, "no moose migrate")
+MIGRATION = Need(lambda case: case.now.has_migrants, "no moose migrate")
+CHOSEN_EACH_WINTER = Need(lambda case: case.now.moose.migration == "each_winter", "habits ignore the weather")
+FAMILIES = Need(lambda case: case.now.family_keys(), "no key rests on families or habits")
+INDIVIDUALS = Need(lambda case: not case.now.moose.average_families, "on average a habit is as good as a yearly choice")
 NEIGHBOURS = Need(lambda case: len(case.now.patches) > 1, "there is only one patch")
 
 HUNTING_COSTS = Need(lambda case: case.now.economy.hunting_day_cost, "economy.hunting_day_cost is 0")

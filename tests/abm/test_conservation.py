@@ -19,6 +19,13 @@ hunting = st.fixed_dictionaries(
         "plan_years": st.integers(1, 3),
     }
 )
+families = st.fixed_dictionaries(
+    {
+        "migration": st.sampled_from(["each_winter", "for_life", "inherited"]),
+        "orphan_survival": share,
+        "max_age": st.sampled_from(["none", 4, 7]),
+    }
+)
 
 
 @pytest.mark.parametrize("engine", ["agents", "cohorts"])
@@ -30,14 +37,17 @@ hunting = st.fixed_dictionaries(
     pressure=st.floats(0, 20),
     cow_calf=st.booleans(),
     noise=share,
+    families=families,
 )
-def test_moose_are_conserved_and_never_negative(engine, inner, outer, hunting, migration, pressure, cow_calf, noise):
+def test_moose_are_conserved_and_never_negative(
+    engine, inner, outer, hunting, migration, pressure, cow_calf, noise, families
+):
     loaded = scenario(
         "koppang",
         scale=0.03,
         start="initial_stock",
         landowners={"inner": inner, "outer": outer},
-        hunting=hunting | {"cow_calf_rule": cow_calf, "min_rate": noise / 5},
+        hunting=hunting | {"cow_calf_rule": cow_calf, "min_rate": noise / 5, "spare_mothers": pressure > 10},
         patches__outer__winters_in__inner=migration,
         wolves={"pressure": pressure, "demography": {"enabled": noise > 0.5, "population_target": 4}},
         weather={"calving": noise, "survival": noise, "migration": noise},
@@ -45,12 +55,16 @@ def test_moose_are_conserved_and_never_negative(engine, inner, outer, hunting, m
         bears__calf_risk=max(noise, 0.01),
         patches__inner__traffic_mortality=max(migration / 2, 0.01),
         new_pack__territory=["outer"] if cow_calf else [],
+        patches__inner__disperses_to__outer={"female": migration, "male": max(noise, 0.01)},
+        patches__outer__disperses_to__inner=noise,
+        moose=families | {"average_families": engine == "cohorts"},
     )
     causes = ("harvest", "predation", "natural_deaths", "bear_kills", "traffic_deaths")
     history = History(loaded, engine, 2, 8)
     for patch in ("inner", "outer"):
         deaths = sum(history(cause, patch) for cause in causes)
-        assert np.array_equal(np.diff(history("stock", patch), axis=0), (history("births", patch) - deaths)[:-1])
+        gain = history("births", patch) + history("immigrants", patch) - history("emigrants", patch) - deaths
+        assert np.array_equal(np.diff(history("stock", patch), axis=0), gain[:-1])
         for stage in loaded.stages:
             assert (history("stock", patch, stage) >= history("harvest", patch, stage)).all()
             assert min(history(m, patch, stage).min() for m in (*causes, "winter_stock")) >= 0

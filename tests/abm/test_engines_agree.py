@@ -53,6 +53,16 @@ SMALL_HERDS = {
             "changes": {"3": {"new_pack.territory": "inner", "new_pack.kills": 250}},
         },
     ),
+    "dispersal": (
+        "koppang",
+        {
+            "moose": {"max_age": 6, "average_families": True, "orphan_survival": 0.3},
+            "hunting__spare_mothers": True,
+            "landowners__inner__rate__cow": 0.4,
+            "patches__inner__disperses_to__outer": {"male": 0.6},
+            "patches__outer__disperses_to__inner": 0.4,
+        },
+    ),
     "management": (
         "koppang",
         {

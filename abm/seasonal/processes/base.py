@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 class Process(ABC):
     sections: ClassVar[Mapping[str, type[Section]]] = {}
     """Tables of keys that it brings to every seasonal scenario. Each key needs a default."""
+    tallies: ClassVar[tuple[str, ...]] = ()
+    """Measures that it adds to with `PatchYear.add`. They have rows wherever it is on."""
 
     def is_on(self, now: SeasonalParameters) -> bool:
         """Whether it happens under these parameters. If not it is skipped, and a cause of death has no rows."""

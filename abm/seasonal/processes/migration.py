@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from alces.abm.agents.register import pick
 from alces.abm.arithmetic import Value, less, total
 from alces.abm.ledger.record import Year
+from alces.abm.parameters import SeasonalParameters
 from alces.abm.seasonal.groups import Groups, Whereabouts, at_home
 from alces.abm.seasonal.processes.base import Process
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from alces.abm.seasonal.model import SeasonalModel
 
 
-def _note_migrants(record: Year, home: str, host: str, migrants: Value) -> None:
+def note_migrants(record: Year, home: str, host: str, migrants: Value) -> None:
     sending = record.patches[home]
     receiving = record.patches[host]
     sending.net_visitors = sending.net_visitors - migrants
@@ -21,6 +22,11 @@ def _note_migrants(record: Year, home: str, host: str, migrants: Value) -> None:
 
 
 class Migration(Process):
+    """Each animal decides anew each winter."""
+
+    def is_on(self, now: SeasonalParameters) -> bool:
+        return not now.has_habits
+
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         stream = model.surroundings.streams.migration
         for group in list(model.register.groups()):
@@ -29,7 +35,10 @@ class Migration(Process):
                 migrants = pick(group.members, chances, stream)
                 for moose in migrants:
                     moose.migrate(host)
-                _note_migrants(model.record, group.home, host, len(migrants))
+                note_migrants(model.record, group.home, host, len(migrants))
+        self.count_in_winter(model)
+
+    def count_in_winter(self, model: "SeasonalModel") -> None:
         for patch, record in model.record.patches.items():
             record.winter_stock = model.count(patch)
 
@@ -41,7 +50,7 @@ class Migration(Process):
                 going = [draws.binomial(count, chance) for count in staying]
                 year.groups[at_home(home)] = list(map(less, staying, going))
                 year.groups[Whereabouts(home, host)] = going
-                _note_migrants(year.record, home, host, total(going))
+                note_migrants(year.record, home, host, total(going))
         for whereabouts, counts in year.groups.items():
             year.add_to(year.patches[whereabouts.patch].winter_stock, counts)
 

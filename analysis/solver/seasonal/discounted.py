@@ -6,7 +6,7 @@ import numpy as np
 
 from alces.abm.errors import SolverError
 from alces.analysis.solver.seasonal.search import SteadySearch
-from alces.analysis.solver.seasonal.steady import NEAR_FLOOR, LocalSolver, Point, keep
+from alces.analysis.solver.seasonal.steady import LocalSolver, Point, keep
 
 _MOST_SEEDS = 6
 _MOST_ROUNDS = 150
@@ -23,7 +23,7 @@ def discounted_optima(search: SteadySearch, undiscounted: list[Point]) -> list[P
         point = _fixed_point(local, seed, discount) or _by_small_steps(local, seed)
         # A herd that is not worth keeping at this discount rate: try the landscape without it.
         while point is not None and point.at_floor:
-            kept = local.problem.vector.totals(point.herd) > NEAR_FLOOR
+            kept = local.above_floor(point.herd)
             point = _fixed_point(local, replace(point, occupied=kept), discount)
         if point is None and seed is undiscounted[0]:
             raise SolverError("The solver did not converge to a discounted steady state.")
@@ -53,8 +53,7 @@ def _by_small_steps(local: LocalSolver, point: Point) -> Point | None:
 def _without_one_patch(local: LocalSolver, point: Point, discount: float) -> Point | None:
     candidates = []
     for patch in np.flatnonzero(point.occupied & local.problem.own):
-        occupied = point.occupied.copy()
-        occupied[patch] = False
+        occupied = local.problem.sources.without(point.occupied, int(patch))
         reached = _fixed_point(local, replace(point, occupied=occupied), discount)
         if reached is not None:
             candidates.append(reached)

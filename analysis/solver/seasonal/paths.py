@@ -78,10 +78,14 @@ class PathSolver:
     def _every_year(self, one_year: np.ndarray) -> np.ndarray:
         return np.tile(one_year, self.horizon)
 
+    def _alive(self, herd: np.ndarray) -> np.ndarray:
+        """The patches that have moose, or will be sent some."""
+        return self.problem.sources.fed_by(self.problem.vector.totals(herd) > _GONE)
+
     def solve(self, start: np.ndarray, target: Point) -> OptimalPath:
         """From a scaled herd towards a steady state. It is never worth less than the target's fixed rates."""
         problem = self.problem
-        alive = problem.vector.totals(start) > _GONE
+        alive = self._alive(start)
         if not alive.any():
             return self._without_moose()
 
@@ -110,7 +114,7 @@ class PathSolver:
         earned = 0.0
         for weight in self._weights[:-1]:
             # Hunting costs as many days where there is no herd.
-            gone = problem.vector.totals(herd) <= _GONE
+            gone = ~self._alive(herd)
             controls = np.where(problem.for_each_control(gone), problem.scenario.hunting.min_rate, holding)
             herd, value, limits = (output.full().ravel() for output in problem.step(herd, controls, 0))
             is_lawful = (limits <= _LAWFUL).all()
@@ -124,7 +128,7 @@ class PathSolver:
         """The local optimum that IPOPT reaches from a guess."""
         problem = self.problem
         vector = problem.vector
-        alive = vector.totals(start) > _GONE
+        alive = self._alive(start)
         live_classes = self._every_year(vector.for_each_class(alive))
         live_controls = self._every_year(problem.for_each_control(alive & problem.own))
         live_limits = self._every_year(problem.for_each_limit(alive))

@@ -15,6 +15,7 @@ from alces.abm.scenario import STAGES, SeasonalScenario
 from alces.abm.seasonal.counts import HuntingYear
 from alces.analysis.solver.seasonal.holding import Holding
 from alces.analysis.solver.seasonal.settling import harvest_by_rule
+from alces.analysis.solver.seasonal.sources import Sources
 from alces.analysis.solver.vectors import HerdVector
 
 # A neighbour's harvest is lawful already.
@@ -26,7 +27,8 @@ def hunting_limits(scenario: SeasonalScenario, record: PatchYear, extra_cows: Va
     limits = breaches(scenario, record.harvest, record.stock, extra_cows)
     if not scenario.hunting.by_stage:
         limits.pop("cow_calf_rule", None)
-    return list(limits.values())
+        return list(limits.values())
+    return [*limits.values(), *record.beyond_sparing.values()]
 
 
 def _worth_of_a_moose(scenario: SeasonalScenario) -> float:
@@ -58,6 +60,7 @@ class Problem:
         """For each patch, whether its controls are used."""
         self.targets = solved_targets(scenario)
         self.width = len(self.targets) if scenario.hunting.by_stage else 1
+        self.sources = Sources(scenario, self.own)
         """The controls of one patch."""
         self.controls = self.width * len(self.patches)
         self.discount = scenario.economy.discount_rate
@@ -128,7 +131,8 @@ class Problem:
             stock = year.patches[patch].huntable
             shot = harvest_by_rule(self.scenario, rule, patch, stock)
             rates[patch] = {target: ratio(number, stock[target]) for target, number in shot.items()}
-        following, outcome = year.run_at_rates(rates)
+        unlimited = [patch for patch in self.patches if patch not in self.neighbours]
+        following, outcome = year.run_at_rates(rates, unlimited if self.width > 1 else ())
         settle(self.scenario, outcome.patches)
         return following, outcome
 

@@ -104,7 +104,7 @@ class SteadySearch:
         if not problem.own[patch]:
             return variations
         if self.can_empty[patch]:
-            variations.append(replace(best, occupied=best.occupied & ~own))
+            variations.append(replace(best, occupied=problem.sources.without(best.occupied, patch)))
         if len(problem.patches) > 1 and self.can_hold[patch]:
             for start in self.starts()[:_MOST_VARIATIONS]:
                 herd = np.where(problem.vector.for_each_class(own), start.herd, best.herd)

@@ -19,7 +19,7 @@ from alces.analysis.solver.seasonal.problem import Problem
 
 # An occupied patch keeps this share of its typical stock; a solution that sits there wants it empty.
 _FLOOR = 1e-3
-NEAR_FLOOR = 1.01 * _FLOOR
+_NEAR_FLOOR = 1.01 * _FLOOR
 _SAME_VALUE = 1e-7
 
 
@@ -63,12 +63,13 @@ class LocalSolver:
         following, value, limits = problem.step(herd, controls, allowance)
         steadiness = herd - following + discount * (herd - anchor)
         totals = casadi.sum1(casadi.reshape(herd, -1, len(problem.patches))).T
+        with_sources = casadi.sparsify(casadi.DM(problem.sources.matrix)) @ totals
         self._solver = ipopt(
             {
                 "x": casadi.vertcat(herd, controls),
                 "p": casadi.vertcat(anchor, allowance, discount),
                 "f": -value,
-                "g": casadi.vertcat(steadiness, limits, _FLOOR - totals),
+                "g": casadi.vertcat(steadiness, limits, _FLOOR - with_sources),
             },
             max_iter=150,
         )
@@ -76,7 +77,7 @@ class LocalSolver:
     def solve(self, start: Point, discount: float = 0, allowance: np.ndarray | None = None) -> Point | None:
         """The local optimum near `start`, which is also the anchor x̄; None if IPOPT does not converge."""
         problem = self.problem
-        occupied = start.occupied
+        occupied = problem.sources.fed_by(start.occupied)
         if not occupied.any():
             return self._no_moose(occupied)
         if allowance is None:
@@ -98,7 +99,7 @@ class LocalSolver:
         self.solves += 1
 
         herd, controls = np.split(found["x"].full().ravel(), [problem.vector.size])
-        at_floor = bool((occupied & (problem.vector.totals(herd) < NEAR_FLOOR)).any())
+        at_floor = bool((occupied & ~self.above_floor(herd)).any())
         if not converged(self._solver):
             # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
             if at_floor and self._solver.stats()["return_status"] == "Infeasible_Problem_Detected":
@@ -108,6 +109,11 @@ class LocalSolver:
         multipliers = found["lam_g"].full().ravel()[: problem.vector.size]
         prices = (1 + discount) * multipliers * live_classes
         return Point(herd, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor)
+
+    def above_floor(self, herd: np.ndarray) -> np.ndarray:
+        """For each patch. One that others send yearlings to is never empty, however hard it is hunted."""
+        problem = self.problem
+        return problem.sources.matrix @ problem.vector.totals(herd) >= _NEAR_FLOOR
 
     def _no_moose(self, occupied: np.ndarray) -> Point:
         herd = np.zeros(self.problem.vector.size)
