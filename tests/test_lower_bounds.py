@@ -8,7 +8,7 @@ import xlwt
 from openpyxl.chart import BarChart
 
 import alces
-from alces.analysis.fitting.sheets import read_sheets
+from alces.abm.inputs.sheets import read_sheets
 from alces.commands.registry import commands
 
 

@@ -7,8 +7,9 @@ from typing import NoReturn
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.cells import folded
 from alces.abm.inputs.choices import suggest
-from alces.analysis.fitting.columns import AREA_COLUMNS, folded
+from alces.analysis.fitting.columns import AREA_COLUMNS
 from alces.analysis.fitting.tables import SheetTable
 
 _MOST_LISTED = 12

@@ -3,11 +3,9 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
 
+from alces.abm.inputs.cells import Cell, folded, text_of
 from alces.abm.inputs.numbers import parse_number
-from alces.analysis.fitting.columns import folded
-from alces.analysis.fitting.sheets import Cell
 
 _BLANKS = ("", "na", "nan", "null", "none")
 _LARGEST = 1e9
@@ -16,16 +14,6 @@ _TOTAL = re.compile(r"(sum|total|ialt|gjennomsnitt|medel|mean|average).*")
 _ZERO_DECIMALS = re.compile(r"^(?P<whole>\d+)[.,]0+$")
 _MARKED_MILLENNIUM = re.compile(r"^(?P<millennium>[12])[\s,.'](?=\d{3})")
 _SEASON = re.compile(r"(?P<start>(19|20)\d\d)([.,]0+|\s*[-/–—_]\s*(?P<end>\d{2}|\d{4}))?")
-_MARK_BETWEEN_DIGITS = re.compile(r"\d[.,]\d")
-_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}((?P=mark)\d{3})*")
-# So many numbers that all end in 000 are not round thousands, but have three decimals.
-_TOO_MANY_ROUND_NUMBERS = 6
-
-
-def text_of(cell: Cell) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    return str(cell).strip().removeprefix("'")
 
 
 def name_in(cell: Cell) -> str:
@@ -49,22 +37,6 @@ def year_in(cell: Cell) -> int | None:
     if season["end"] and int(season["end"]) % 100 != (start + 1) % 100:
         return None
     return start
-
-
-def decimal_mark(cells: Iterable[Cell]) -> str | None:
-    """The mark that a table's numbers have before their decimals, if any of them shows it."""
-    texts = [cell.strip() for cell in cells if isinstance(cell, str)]
-    marked = [text for text in texts if _MARK_BETWEEN_DIGITS.search(text)]
-    for text in marked:
-        if not _MAY_BE_THOUSANDS.fullmatch(text):
-            return _last_mark(text)
-    if len(marked) >= _TOO_MANY_ROUND_NUMBERS and all(text.endswith("000") for text in marked):
-        return _last_mark(marked[0])
-    return None
-
-
-def _last_mark(text: str) -> str:
-    return max(".,", key=text.rfind)
 
 
 def amount_in(cell: Cell, decimal: str | None, is_count: bool) -> float:

@@ -2,10 +2,10 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.cells import folded
 from alces.abm.inputs.choices import choose
 
 IGNORE = "ignore"
@@ -50,17 +50,6 @@ _UNUSED = re.compile(
 _REGISTER_MARKS = ("kuutenkalv", "sumsetteelg")
 _ABOUT_ANIMALS = re.compile(r"shot|seen|fallda|felte|harvest|yearling")
 _LIKENESS_OF_A_TYPO = 0.8
-_POINT_FIVE = re.compile(r"(?<=\d)\s*[.,]5")
-
-
-def folded(name: object) -> str:
-    """Letters and digits only, without case or accents."""
-    text = str(name).casefold()
-    text = _POINT_FIVE.sub("½", text)
-    # Unicode does not split these two into plain letters.
-    text = text.replace("ø", "o").replace("æ", "ae")
-    text = unicodedata.normalize("NFKD", text)
-    return "".join(filter(str.isalnum, text))
 
 
 def _columns_by_folded_name() -> dict[str, str]:

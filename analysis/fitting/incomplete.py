@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.cells import Cell
 from alces.analysis.fitting.records import Records
-from alces.analysis.fitting.sheets import Cell
 from alces.analysis.fitting.tables import SheetTable
 from alces.analysis.results.words import spans
 

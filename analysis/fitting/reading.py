@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.sheets import LEAST_CELLS, Sheet, read_sheets
 from alces.analysis.fitting.areas import Area, rows_of_area
 from alces.analysis.fitting.columns import AREA_COLUMNS, EFFORTS, Naming, how_to_map
 from alces.analysis.fitting.incomplete import without_incomplete_years
 from alces.analysis.fitting.records import Records, records_table
-from alces.analysis.fitting.sheets import LEAST_CELLS, Sheet, read_sheets
 from alces.analysis.fitting.tables import SheetTable, read_table
 from alces.analysis.results.folders import PathArg
 from alces.analysis.results.words import listed

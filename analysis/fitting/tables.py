@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.analysis.fitting.cells import amount_in, decimal_mark, name_in, says_total, text_of, year_in
+from alces.abm.inputs.cells import Cell, decimal_mark, text_of
+from alces.abm.inputs.sheets import LEAST_CELLS, Sheet
+from alces.analysis.fitting.cells import amount_in, name_in, says_total, year_in
 from alces.analysis.fitting.columns import (
     AREA_COLUMNS,
     IGNORE,
@@ -15,7 +17,6 @@ from alces.analysis.fitting.columns import (
     is_register,
     refuse_if_misspelt,
 )
-from alces.analysis.fitting.sheets import LEAST_CELLS, Cell, Sheet
 
 _MOST_TITLE_ROWS = 30
 _LABEL_COLUMNS = ("year", *AREA_COLUMNS)

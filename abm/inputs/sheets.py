@@ -9,6 +9,7 @@ from typing import NamedTuple
 from python_calamine import CalamineError, CalamineWorkbook
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.cells import Cell
 from alces.abm.inputs.encoding import decode, read_bytes
 
 FILE_LIMIT_MB = 50
@@ -19,9 +20,6 @@ _XLSX_START = b"PK\x03\x04"
 _XLS_START = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ";\t,|"
 _SAMPLED_CHARACTERS = 100_000
-
-# Text, or from a workbook also a number or a date.
-Cell = object
 
 
 class Sheet(NamedTuple):
