@@ -102,6 +102,7 @@ SHARED = [
 ]
 SEASONAL = [
     Key("hunting.by_stage", 1, one_of(True, False)),
+    Key("hunting.by_sex", 0.25, one_of(True)),
     Key("hunting.cow_calf_rule", 0.4, one_of(True)),
     Key("hunting.min_rate", 0.25, between(0.03, 0.15)),
     Key("hunting.max_rate", 0.25, lambda dice: dice.pick(dice.between(0.05, 0.15), dice.between(0.15, 0.3))),
@@ -112,6 +113,8 @@ SEASONAL = [
     Key("moose.first_calving_age", 0.25, one_of(3)),
     Key("moose.summer_survival", 0.3, each_stage(0.9, 1)),
     Key("moose.fecundity_by_age", 0.12, one_of({2: 0.6, 4: 1.1}, {8: 0.75})),
+    Key("moose.female_weight_by_age", 0.1, one_of({0: 59, 1: 123}, {2: 150, 3: 170})),
+    Key("moose.male_weight_by_age", 0.15, one_of({1: 190}, {2: 160, 3: 190, 5: 230})),
     Key("moose.cow_survival_by_age", 0.1, one_of({6: 0.9}, {9: 0.8})),
     Key("moose.bull_survival_by_age", 0.1, one_of({5: 0.85})),
     Key("moose.max_age", 0.06, one_of(9, 12)),

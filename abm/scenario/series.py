@@ -6,7 +6,7 @@ import numpy as np
 
 from alces.abm.arithmetic import TINY
 from alces.abm.ledger.record import PatchYear, Year
-from alces.abm.parameters.fields import ALL
+from alces.abm.parameters.fields import ALL, SEXES_OF, YOUNG
 from alces.abm.scenario.models import Scenario
 
 _OF_THE_YOUNG = ("stock", "harvest", "harvest_rate")
@@ -18,6 +18,16 @@ def _add_up(rows: np.ndarray) -> None:
     np.add(first, second, out=last)
     for row in others:
         last += row
+
+
+def _sexes_under_their_stages(keys: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Measures and stages in the order in which results list them."""
+    listed = []
+    for measure, stage in keys:
+        if stage not in YOUNG:
+            listed.append((measure, stage))
+            listed += [(measure, sex) for sex in SEXES_OF.get(stage, ()) if (measure, sex) in keys]
+    return listed
 
 
 class Series:
@@ -46,8 +56,8 @@ class Series:
         self.rows: dict[tuple[str, str, str], int] = {}
         for number, patch in enumerate([*self.patches, ALL]):
             first_row = min(number, self._places - 1) * len(keys)
-            for (measure, stage), row in self._within.items():
-                self.rows[patch, measure, stage] = first_row + row
+            for measure, stage in _sexes_under_their_stages(keys):
+                self.rows[patch, measure, stage] = first_row + self._within[measure, stage]
 
         self._first_wolf_row = self._places * len(keys)
         for number, measure in enumerate(self._measures.wolves):

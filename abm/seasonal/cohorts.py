@@ -36,8 +36,9 @@ class SeasonalCohorts:
         self.factors = draw_factors(parameters, streams)
         self.herd = starting_herd(parameters, herd, self.factors, streams)
         self._steps = steps_of(self.surroundings.now)
-        # Any rule that is handed in may ask for the sexes.
-        self._by_sex = bool(rules) or any(now.hunts_by_sex for now in phases(parameters).values())
+        # Any rule that is handed in may ask for the sexes, and the twin may stand for one phase of a longer run.
+        in_any_phase = any(now.hunts_by_sex for now in phases(parameters).values())
+        self._by_sex = in_any_phase or bool(rules) or not streams.random
 
     def advance(self) -> Year:
         world = self.surroundings

@@ -130,7 +130,8 @@ class Plans:
     def steady_state(self, phase: int, herd: Herd | None = None) -> SteadyState:
         if phase not in self._steady:
             now = self.phases[phase]
-            self._steady[phase] = steady_state(now, self._rules[phase], herd, self._at_least, self._stability)
+            series = Series(self.scenario)
+            self._steady[phase] = steady_state(now, self._rules[phase], herd, self._at_least, self._stability, series)
         return self._steady[phase]
 
     def starting_herd(self) -> Herd:

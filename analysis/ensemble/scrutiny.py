@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from alces.abm.errors import SolverError
+from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import Scenario, phases
 from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, family_warning, overruled_warnings
@@ -40,10 +41,14 @@ def _singles_out_bulls(now: Scenario, owner: Any) -> bool:
     if owner.rule == "optimised":
         return now.hunting.by_stage
     if owner.rule == "proportional":
-        return bool(owner.rate["bull"] > owner.rate["cow"])
+        rate = owner.rate
+        more_young_males = any(
+            rate.get(male, rate[stage]) > rate.get(female, rate[stage]) for stage, (female, male) in SEXES_OF.items()
+        )
+        return bool(rate["bull"] > rate["cow"] or more_young_males)
     key = rule_named(owner.rule).needs
     numbers = getattr(owner, key) if key else None
-    return isinstance(numbers, Mapping) and "bull" in numbers
+    return isinstance(numbers, Mapping) and any(name in numbers for name in ("bull", "male_yearling", "male_calf"))
 
 
 def _bulls(now: Scenario, owners: Mapping[str, Any]) -> list[str]:

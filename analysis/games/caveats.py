@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
+from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.ensemble.caveats import bull_warning
 from alces.analysis.equilibria.players import Game
@@ -26,6 +28,7 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
         *_rows_not_reached(game, answers.tables),
         *_above_unified(game, answers.solutions),
         *bull_warning(game.scenario),
+        *_sexes(game),
         *_goals(game),
         *_learners(game, questions),
         *_replanners(game, questions),
@@ -100,6 +103,8 @@ def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
             continue
         if not game.by_stage and _hunts_by_stage(game, solution.shown):
             reason = "its rules hunt by stage, while hunting.by_stage is false and unified has one rate for each patch"
+        elif _keys_by_sex(game):
+            reason = "its rules may hunt the young by sex or follow the herd, while unified has fixed rates by stage"
         else:
             reason = "its rates change with the herd, while those of unified are fixed"
         yield f"The joint {GOAL_NAMES[game.joint.goal]} is higher under {name} than under unified, because {reason}."
@@ -116,6 +121,25 @@ def _hunts_by_stage(game: Game, outcome: Outcome) -> bool:
         if max(rates.values()) - min(rates.values()) > _SAME_RATE:
             return True
     return False
+
+
+def _keys_by_sex(game: Game) -> list[str]:
+    """The keys under which owners who keep their rules hunt the young by sex."""
+    given = game.as_given
+    keys = []
+    for name, owner in given.landowners.items():
+        key = rule_named(owner.rule).needs
+        table = getattr(owner, key) if key else {}
+        keys += [f"landowners.{name}.{key}.{sex}" for sex in YOUNG if sex in table]
+    if given.hunting.by_sex and any(owner.rule == "optimised" for owner in given.landowners.values()):
+        keys.append("hunting.by_sex")
+    return keys
+
+
+def _sexes(game: Game) -> Iterator[str]:
+    keys = _keys_by_sex(game)
+    if keys:
+        yield f"Players choose no rates by sex, so only an owner who keeps its own rule goes by {listed(keys)}."
 
 
 def _goals(game: Game) -> Iterator[str]:

@@ -42,10 +42,12 @@ def is_memoryless(scenario: Scenario, rules: Mapping[str, Rule]) -> bool:
     return not scenario.hunting.lags and all(is_memoryless_rule(rule) for rule in rules.values())
 
 
-def path(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: int) -> tuple[np.ndarray, Herd]:
+def path(
+    scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: int, series: Series | None = None
+) -> tuple[np.ndarray, Herd]:
     """Years by rows of `Series`, and the herd at the end."""
     engine = scenario.cohorts(rules, herd, Streams())
-    series = Series(scenario)
+    series = series or Series(scenario)
     values = np.empty((years, series.size))
     a_repeat_lasts = is_memoryless(scenario, rules) and not scenario.changes
     for year in range(years):
@@ -66,7 +68,9 @@ def _is_cycling(moves: list[float], at_least: int) -> bool:
     return lately > 0.95 * before
 
 
-def iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least: int = 0) -> SteadyState:
+def iterate(
+    scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least: int = 0, series: Series | None = None
+) -> SteadyState:
     """Run the twin until it settles, cycles or runs out of years."""
     has_plans = any(is_replanning(rule) for rule in rules.values())
     tolerance = _TOLERANCE_WITH_PLANS if has_plans else _TOLERANCE
@@ -86,7 +90,7 @@ def iterate(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least:
         if settled or _is_cycling(moves, at_least):
             break
 
-    series = Series(scenario)
+    series = series or Series(scenario)
     if not settled:
         years = _CALM_YEARS if has_plans else _CYCLE_WINDOW
         mean = np.mean([series.values(engine.advance()) for _ in range(years)], axis=0)

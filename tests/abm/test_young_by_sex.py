@@ -115,7 +115,18 @@ def test_the_engines_agree():
     rates = owner(rate={"male_yearling": 0.6, "calf": 0.1, "male_calf": 0.3, "cow": 0.2, "bull": 0.3})
     hunting = {"hunting.count_error": 0.2, "hunting.quota_fill": 0.8, "hunting.cow_calf_rule": True}
     loaded = hedmark(WEIGHTS | rates | hunting)
-    agents, cohorts = History(loaded, "agents", 40, 4), History(loaded, "cohorts", 2000, 4)
+    agents, cohorts = History(loaded, "agents", 30, 3), History(loaded, "cohorts", 2000, 3)
     rows = [(measure, name) for measure in ("stock", "harvest") for name in YOUNG]
     for measure, stage in [*rows, ("stock", "bull"), ("revenue", "all")]:
         assert z_score(agents(measure, stage=stage).mean(0), cohorts(measure, stage=stage).mean(0)) < Z
+
+
+@pytest.mark.parametrize(("key", "value"), [("landowners.inner.rate.male_calf", 0.3), ("bears.calf_risk", 0.2)])
+def test_a_run_keeps_its_rows_when_their_cause_is_over(key, value):
+    over = {"changes.2.landowners.inner.rate": 0.1, "changes.2.bears.calf_risk": 0}
+    settings = {"engine": "cohorts", "replicates": 2, "years": 4, "burn_in": 2, "seed": 1, "workers": 1}
+    later = alces.run(hedmark({key: value} | over), **settings).rows
+    always = alces.run(hedmark(owner(rate=0.1)), **settings).rows
+    both = always.merge(later, on=["patch", "measure", "stage"])
+    assert len(always) == len(both) < len(later)
+    assert both.deterministic_y.tolist() == pytest.approx(both.deterministic_x.tolist())

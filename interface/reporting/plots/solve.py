@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from alces.abm.hunting.targets import solved_targets
 from alces.abm.scenario import Scenario
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import STAGE_NAMES
@@ -17,7 +18,7 @@ from alces.reporting.plots import herd
 from alces.reporting.selecting import select
 
 _DOTTED = (0, (1, 1))
-_LINE_STYLES = ("-", "--", "-.", _DOTTED)
+_LINE_STYLES = ("-", "--", "-.", _DOTTED, (0, (6, 1, 1, 1, 1, 1)), (0, (2, 3)))
 _MEASURES = {"stock": "Stock (moose)", "harvest_rate": "Harvest rate (share)"}
 
 
@@ -42,7 +43,7 @@ def optimal_path(scenario: Scenario, path: pd.DataFrame) -> Figure:
     figure, grid = panel_grid(title, rows=len(scenario.patches), columns=len(_MEASURES))
     for panels, patch in zip(grid, scenario.patches, strict=True):
         for axes, (measure, name) in zip(panels, _MEASURES.items(), strict=True):
-            _draw_stages(axes, select(path, patch=patch, measure=measure), scenario.stages)
+            _draw_stages(axes, select(path, patch=patch, measure=measure), solved_targets(scenario))
             axes.set(title=patch, xlabel="Year", ylabel=name)
             style.thousands(axes.yaxis)
     style.legend_below(figure)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from alces.abm.hunting.targets import solved_targets
 from alces.abm.ledger.record import MONEY
-from alces.abm.scenario import ALL, STAGES
+from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number
 from alces.reporting.selecting import lookup, patches_and_total, places, select
@@ -23,7 +24,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     if "optima" in made and len(made["optima"]) > 1:
         yield _local_optima(made["optima"])
     if "goals" in made:
-        yield _goals(made["goals"], result.scenario.hunting.by_stage)
+        yield _goals(made["goals"], solved_targets(result.scenario), result.scenario.hunting.by_stage)
     if "path" in made:
         yield _path(made["path"])
 
@@ -63,8 +64,7 @@ def _local_optima(optima: pd.DataFrame) -> ReadableTable:
     return ReadableTable("Local optima, best first", header[: len(best.columns)], cells)
 
 
-def _goals(goals: pd.DataFrame, by_stage: bool) -> ReadableTable:
-    stages = [stage for stage in STAGES if stage in set(goals.stage)] or [ALL]
+def _goals(goals: pd.DataFrame, stages: list[str], by_stage: bool) -> ReadableTable:
     measures = ("stock", "harvest", "revenue", "profit", "surplus")
     cells = []
     for (cow_calf_rule, goal), rows in goals.groupby(["cow_calf_rule", "goal"], sort=False):
@@ -74,7 +74,7 @@ def _goals(goals: pd.DataFrame, by_stage: bool) -> ReadableTable:
             totals = [number(values[patch, measure, ALL]) for measure in measures]
             cells.append([goal, "on" if cow_calf_rule else "off", patch, *rates, *totals])
 
-    header = ["goal", "cow-calf", "patch", *(f"{stage} rate" for stage in stages), *measures]
+    header = ["goal", "cow-calf", "patch", *(f"{label(stage)} rate" for stage in stages), *measures]
     note = ""
     if goals.cow_calf_rule.any() and not by_stage:
         note = "With one rate for all stages, the cow-calf rule is a way to spare cows, so it can raise the yield."
