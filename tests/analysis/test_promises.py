@@ -9,6 +9,7 @@ from support import scenario
 
 import alces
 from alces.abm.errors import SolverError
+from alces.abm.hunting.targets import solved_targets
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
@@ -77,7 +78,7 @@ def late_yearly_value(loaded, best, years):
     rows = Series(loaded).rows
     earned = late[:-1, goal_row(loaded, best.goal)].sum()
     for (patch, measure, stage), price in best.shadow_prices.items():
-        if measure == "shadow_price":
+        if measure == "shadow_price" and stage in solved_targets(loaded):
             stock = late[:, rows[patch, "stock", stage]]
             earned += price * (stock[-1] - stock[0])
     return earned / (len(late) - 1)
@@ -99,10 +100,10 @@ def rival_rule(dice, loaded, best, patch):
     record = best.year.patches[patch]
     spread = dice.pick(0.03, 0.3, 1)
     rule = dice.pick("proportional", "proportional", "threshold", "quota")
-    groups = {stage: [stage] for stage in loaded.stages} if loaded.hunting.by_stage else {ALL: loaded.stages}
+    groups = {name: [name] for name in solved_targets(loaded)} if loaded.hunting.by_stage else {ALL: loaded.stages}
     numbers = {}
     for name, stages in groups.items():
-        stock = sum(record.stock[stage] for stage in stages) or loaded.initial_total(patch) / len(groups)
+        stock = sum(record.huntable[stage] for stage in stages) or loaded.initial_total(patch) / len(groups)
         best_rate = min(best.rates[patch][stages[0]], 1)
         rate = (1 - spread) * best_rate + spread * dice.between(0, 0.7 if loaded.hunting.by_stage else 0.35)
         shot = rate * stock / loaded.scale
