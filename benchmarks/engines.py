@@ -9,9 +9,11 @@ from plain_mesa import PlainModel
 
 import alces
 from alces.abm.scenario import Scenario
+from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.blocks import run_block
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings
+from alces.analysis.solver.iteration import path
 
 YEARS = 50
 BLOCK = BLOCK_SIZES["cohorts"]
@@ -29,8 +31,24 @@ def plain(scenario: Any) -> None:
         model.step()
 
 
+def with_everything_on() -> None:
+    """Plain Mesa has none of the new biology, and runs a herd of the same size without it."""
+    rich = alces.load_scenario("scandinavia", {"start": "initial_stock"})
+    simple = alces.load_scenario("koppang", {"start": "initial_stock"})
+    rich_herd, simple_herd = (mean_herd(scenario) for scenario in (rich, simple))
+    baseline, ours = fastest(partial(plain, simple), block(rich, "agents"))
+    speed = (baseline / simple_herd) / (ours / rich_herd)
+    report("`scandinavia`: agents against plain Mesa on `koppang`, for each moose", speed, "times as fast", least=1)
+
+
+def mean_herd(scenario: Scenario) -> float:
+    values, _ = path(scenario, {}, scenario.initial_herd(), YEARS)
+    return float(values[:, Series(scenario).rows["all", "stock", "all"]].mean())
+
+
 def main() -> None:
     header()
+    with_everything_on()
     for name in ("hedmark", "koppang"):
         scenario = alces.load_scenario(name, {"start": "initial_stock"})
         large, small = (alces.load_scenario(scenario, {"scale": scale}) for scale in (100, 1))
