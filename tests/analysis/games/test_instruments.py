@@ -13,7 +13,7 @@ RATES = [f"{patch}.harvest_rate" for patch in PATCHES]
 PER_KILL = 5000
 ADVANCE = 100_000
 # Between the two owners' free rates.
-LIMIT = 0.13
+LIMIT = 0.1365
 # Best responses stop at a gain of a millionth of a typical payoff, which leaves a rate this uncertain.
 RATE_ERROR = 1e-4
 
