@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alces.abm.hunting.targets import solved_targets
 from alces.abm.ledger.discounting import discount_weights
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
@@ -44,7 +45,7 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
         parts.findings.append(f"{sentence}, and is within 1% of the steady state from year {years_away + 1}.")
         return
     parts.findings.append(f"{sentence}. It has not settled at the steady state by then.")
-    if years >= _YEARS_TO_SEE_PULSES and _pulses(series, path):
+    if years >= _YEARS_TO_SEE_PULSES and _pulses(series, path, solved_targets(scenario)):
         gain = percent(relative(_late_value(scenario, optimum, path), optimum.value), signed=True)
         parts.warnings.append(
             f"The path hunts in pulses, with a yearly {GOAL_NAMES[optimum.goal]} of {gain} against the steady state. "
@@ -64,10 +65,15 @@ def _years_until_steady(series: Series, path: np.ndarray, optimum: Optimum) -> i
     return int(np.flatnonzero(away)[-1]) + 1 if away.any() else 0
 
 
-def _pulses(series: Series, path: np.ndarray) -> bool:
-    late_harvests = path[len(path) // 2 :, _rows_of(series, "harvest")]
-    yearly_change = np.abs(np.diff(late_harvests, axis=0)).mean(axis=0)
-    return bool((yearly_change > 0.2 * late_harvests.mean(axis=0) + 0.5).any())
+def _pulses(series: Series, path: np.ndarray, targets: list[str]) -> bool:
+    """Whether a patch's harvest swings by a fifth from year to year, in its size or in its make-up."""
+    late = path[len(path) // 2 :]
+    for patch in series.patches:
+        harvests = late[:, [series.rows[patch, "harvest", target] for target in targets]]
+        yearly_change = np.abs(np.diff(harvests, axis=0)).sum(axis=1).mean()
+        if yearly_change > 0.2 * harvests.sum(axis=1).mean() + 0.5:
+            return True
+    return False
 
 
 def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray) -> float:
@@ -76,7 +82,7 @@ def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray) -> float
     steady = series.values(optimum.year)
     herd_above_steady = np.zeros(len(path))
     for (patch, measure, stage), price in optimum.shadow_prices.items():
-        if measure == "shadow_price":
+        if measure == "shadow_price" and stage in solved_targets(scenario):
             row = series.rows[patch, "stock", stage]
             herd_above_steady += price * (path[:, row] - steady[row])
 

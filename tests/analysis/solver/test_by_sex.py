@@ -1,5 +1,7 @@
 """The solver with rates by sex and weights by age, against the simulator and a plain search."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -43,6 +45,15 @@ def test_an_optimised_owner_earns_what_is_promised(follow):
     keys = {"hunting.count_bias": 0.8, "hunting.quota_fill": 0.9, "economy.discount_rate": 0.03}
     loaded = alces.load_scenario(BY_SEX, keys | {"landowners.inner": {"rule": "optimised", "follow": follow}})
     assert steady_profit(loaded) == pytest.approx(find_optimum(loaded, "profit").value, rel=1e-4)
+
+
+def test_pulses_that_let_the_bulls_grow_are_warned_of_with_their_gain():
+    loaded = alces.load_scenario(BY_SEX, {"moose.male_weight_by_age": {1: 190, 3: 200, 4: 200}})
+    result = alces.solve(loaded, "profit", path=40)
+    late = result.tables["path"].query("patch == 'all' and measure == 'profit' and 10 < year <= 38")
+    (warning,) = (each for each in result.warnings if "pulses" in each)
+    gain = float(re.search(r"([+-][\d.]+)%", warning)[1]) / 100
+    assert gain == pytest.approx(late.value.mean() / result.summary["value"] - 1, abs=2e-3)
 
 
 def test_a_late_count_by_sex_is_as_stable_as_one_by_stage():
