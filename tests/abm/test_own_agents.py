@@ -6,6 +6,7 @@ from alces.abm.scenario import builtin_names
 from alces.analysis.ensemble.plans import Plans, build_model
 
 BASES = {"biomass": alces.LogisticMesaModel}
+YEARLY = alces.load_scenario("koppang-living", {"scale": 0.05, "hunting.plan_years": 1})
 
 
 def build(name, keys=None, scale=0.2, **members):
@@ -126,7 +127,7 @@ def test_packs_stop_and_start(name):
 def test_a_rule_sees_only_the_packs_that_are_there():
     seen = []
     model = alces.SeasonalMesaModel(
-        "koppang-living", seed=1, scale=0.05, rules={"inner": lambda view: seen.append(view.wolves) or 0}
+        YEARLY, seed=1, rules={"inner": lambda view: seen.append(view.wolves) or 0}
     )
     model.step()
     before = seen[-1]
