@@ -10,6 +10,8 @@ from alces.abm.ecology.classes import stage_of
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel
 
+# So it is in Mesa 3.3, where the way round through Agent.remove slows a run.
+_REMOVING_ONLY_DEREGISTERS = mesa.__version__.startswith("3.3.")
 _QUESTIONS = ("chance_of_death", "chance_of_calf", "chance_of_migrating", "exposure_to_hunters")
 
 
@@ -177,7 +179,11 @@ class Moose(mesa.Agent):
     def remove(self) -> None:
         """Leave the model without a trace."""
         was_alive = self.model.register.group_of(self).pop(self.unique_id, None) is not None
-        if was_alive:
+        if not was_alive:
+            return
+        if type(self) is Moose and _REMOVING_ONLY_DEREGISTERS:
+            self.model.deregister_agent(self)
+        else:
             super().remove()
 
     def life(self, died: int | None = None, cause: str | None = None) -> Life:

@@ -52,7 +52,8 @@ class LogisticModel(ForestModel):
             pack.kills = 0
         if self.tally:
             self.tally.clear()
-        _, self.record = logistic_year(self.surroundings, self.survivors(self.patch), self._live, self._hunt)
+        stock = self.survivors(self.patch)
+        _, self.record = logistic_year(self.surroundings, stock, self._live, self._hunt, len(self.packs))
         if self.tally:
             self.enter_tally()
             self.after_season("year")

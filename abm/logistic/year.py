@@ -6,6 +6,7 @@ is then exactly (growth - harvest)·dt, so the steady state is the differential 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -90,8 +91,8 @@ def _timing(now: LogisticParameters) -> list[float]:
     return (worth / worth.mean()).tolist()
 
 
-def _wolves_by_patch(now: LogisticParameters) -> dict[str, Value]:
-    return {now.patch: now.wolves.count * now.scale if now.has_wolves(now.patch) else 0}
+def _wolves_by_patch(now: LogisticParameters, packs: int) -> dict[str, Value]:
+    return {now.patch: packs * now.wolves.count * now.scale if now.has_wolves(now.patch) else 0}
 
 
 def logistic_year(
@@ -99,10 +100,12 @@ def logistic_year(
     stock: Value,
     live: Callable[[Value, VitalRates], Events],
     hunt: Callable[[Value, Value], Value],
+    packs: int = 1,
 ) -> tuple[Value, Year]:
     """Run a year from `stock`. `live` draws a step's events from their chances.
 
     `hunt` takes the stock at the start of the step and the animals now alive, and returns those that it shot.
+    Each of the `packs` has the scenario's wolves.
     """
     world.begin_year()
     now = world.now
@@ -110,11 +113,13 @@ def logistic_year(
     birth = birth_rate(now, world.winters)
     control = now.owner.fertility_control
 
+    wolves = partial(_wolves_by_patch, packs=packs)
+
     totals = _Totals()
     timed = _Totals()
     for weight in _timing(now):
         rates = vital_rates(now, stock, birth, control)
-        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, _wolves_by_patch, stock * rates.growth)
+        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, wolves, stock * rates.growth)
         events = live(stock, _chances(rates, step))
         alive = stock + events.births - events.natural - events.traffic - events.wolves
         shot = hunt(stock, alive)
