@@ -126,9 +126,7 @@ def test_packs_stop_and_start(name):
 
 def test_a_rule_sees_only_the_packs_that_are_there():
     seen = []
-    model = alces.SeasonalMesaModel(
-        YEARLY, seed=1, rules={"inner": lambda view: seen.append(view.wolves) or 0}
-    )
+    model = alces.SeasonalMesaModel(YEARLY, seed=1, rules={"inner": lambda view: seen.append(view.wolves) or 0})
     model.step()
     before = seen[-1]
     for pack in model.packs:
