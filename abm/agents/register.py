@@ -6,6 +6,7 @@ something happens to are touched.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from operator import methodcaller
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -44,7 +45,8 @@ def pick(members: Members, chance: float | np.ndarray, stream: Expected) -> list
         return []
     animals = list(members.values())
     draws = generator(stream).random(len(animals))
-    return [animals[index] for index in np.flatnonzero(draws < chance).tolist()]
+    (picked,) = (draws < chance).nonzero()
+    return [animals[index] for index in picked.tolist()]
 
 
 class Register:
@@ -54,6 +56,7 @@ class Register:
         """The methods of `Moose` that some animal's class has overridden."""
         self._oldest = oldest
         self._groups: dict[GroupKey, Members] = defaultdict(dict)
+        self._listed: list[Group] = []
 
     def group_of(self, moose: "Moose") -> Members:
         age = self.birthdays - moose.born
@@ -71,9 +74,10 @@ class Register:
 
     def groups(self) -> Iterator[Group]:
         """Those that have any animals."""
-        for (home, patch, sex, age), members in list(self._groups.items()):
-            if members:
-                yield Group(home, patch, sex, age, stage_of(sex, age), members)
+        not_yet_listed = islice(self._groups.items(), len(self._listed), None)
+        for (home, patch, sex, age), members in not_yet_listed:
+            self._listed.append(Group(home, patch, sex, age, stage_of(sex, age), members))
+        return (group for group in list(self._listed) if group.members)
 
     def return_and_age(self) -> None:
         """Every animal goes home, and has a birthday."""
@@ -85,4 +89,5 @@ class Register:
             next_age = min(age + 1, self._oldest[sex])
             older[home, home, sex, next_age].update(members)
         self._groups = older
+        self._listed = []
         self.birthdays += 1
