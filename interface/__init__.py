@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from alces.analysis.studies.solve.command import solve as solve
     from alces.analysis.studies.sweep.command import sweep as sweep
     from alces.analysis.studies.tune.command import tune as tune
+    from alces.analysis.studies.validate.command import validate as validate
     from alces.reports import report as report
 
 __version__ = VERSION
@@ -70,6 +71,7 @@ _HOMES = {
     "solve": "analysis.studies.solve.command",
     "sweep": "analysis.studies.sweep.command",
     "tune": "analysis.studies.tune.command",
+    "validate": "analysis.studies.validate.command",
 }
 
 # Hidden from type checkers, which cannot follow a computed `__all__`, and with `__getattr__` would accept any name.

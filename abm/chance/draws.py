@@ -77,6 +77,16 @@ class Draws(Expected):
         return int(rounded) if self.size is None else rounded.astype(np.int64)
 
 
+class Averages(Draws):
+    """Expected values in each of `size` replicates, as in an endless herd, while other streams are drawn."""
+
+    binomial = Expected.binomial
+    poisson = Expected.poisson
+    whole = Expected.whole
+    share_out = Expected.share_out
+    normal = Expected.normal
+
+
 def generator(stream: Expected) -> np.random.Generator:
     assert isinstance(stream, Draws), "the deterministic twin has no random numbers"
     return stream.rng

@@ -4,7 +4,8 @@ import zlib
 
 import numpy as np
 
-from alces.abm.chance.draws import Draws, Expected, generator
+from alces.abm.chance.draws import Averages, Draws, Expected, generator
+from alces.abm.chance.sources import EVERY_SOURCE, INDIVIDUALS, SOURCE_OF_STREAM
 
 SAMPLERS = ("compiled", "numpy")
 
@@ -31,13 +32,21 @@ def _stream_number(name: str) -> int:
 
 
 class Streams:
-    """The streams of one seed. With no seed, every process takes its expected value."""
+    """The streams of one seed. With no seed, every process takes its expected value.
+
+    So do the kinds of chance that are left out of `sources`.
+    """
 
     def __init__(
-        self, seed: np.random.SeedSequence | None = None, size: int | None = None, sampler: str = "numpy"
+        self,
+        seed: np.random.SeedSequence | None = None,
+        size: int | None = None,
+        sampler: str = "numpy",
+        sources: frozenset[str] = EVERY_SOURCE,
     ) -> None:
         self._sampler = sampler
         self.random = seed is not None
+        self._sources = sources
         self.size = size
         self._seed = seed
         self._streams: dict[str, Expected] = {}
@@ -51,6 +60,10 @@ class Streams:
         self.counts = self.named("counts")
         self.learning = self.named("learning")
         self.parameters = self.named("parameters")
+
+    def draws(self, source: str) -> bool:
+        """Whether this kind of chance is drawn."""
+        return self.random and source in self._sources
 
     def named(self, name: str) -> Expected:
         if name not in self._streams:
@@ -70,6 +83,8 @@ class Streams:
         spawn_key = (*self._seed.spawn_key, _stream_number(name))
         child = np.random.SeedSequence(self._seed.entropy, spawn_key=spawn_key)
         rng = np.random.default_rng(child)
+        if not self.draws(SOURCE_OF_STREAM.get(name, INDIVIDUALS)):
+            return Averages(rng, self.size)
         if self._sampler == "numpy" or self.size is None:
             return Draws(rng, self.size)
         from alces.abm.chance.compiled.draws import CompiledDraws

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from alces.abm.arithmetic import Value, total
+from alces.abm.chance.sources import WOLVES
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.wolves import WolfCount, WolfPopulation
 from alces.abm.parameters import SeasonalParameters
@@ -59,7 +60,7 @@ class Predators:
     def __init__(self, now: SeasonalParameters, streams: Streams) -> None:
         rates = now.wolves.demography
         self.population = None
-        if rates.enabled and streams.random:
+        if rates.enabled and streams.draws(WOLVES):
             self.population = WolfPopulation(list(now.wolves.packs), rates, streams.wolves)
 
     def count_and_cull(self, now: SeasonalParameters) -> WolfCount | None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from alces.abm.arithmetic import Value, is_zero
 from alces.abm.chance.draws import generator
+from alces.abm.chance.sources import WEATHER
 from alces.abm.chance.streams import Streams
 from alces.abm.parameters import Parameters
 
@@ -43,7 +44,7 @@ class Winters:
         weather = now.weather
         self._weather = weather
         self._moved.clear()
-        if not self._streams.random or not weather.varies:
+        if not self._streams.draws(WEATHER) or not weather.varies:
             return
         regional_shock, *local_shocks = self._next_shocks(len(now.patches) + 1)
         severe = generator(self._streams.weather).random(self._streams.size) < weather.severe_chance
@@ -62,7 +63,7 @@ class Winters:
 
     def moved(self, patch: str, chance: float, effect: float) -> Value:
         """This year's value of a probability that hard winters raise by `effect`."""
-        if is_zero(effect) or not self._streams.random or not 0 < chance < 1:
+        if is_zero(effect) or not self._streams.draws(WEATHER) or not 0 < chance < 1:
             return chance
         key = (patch, chance, effect)
         if key not in self._moved:

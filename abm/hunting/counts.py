@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, exp, ratio, times
+from alces.abm.chance.sources import MANAGEMENT
 from alces.abm.chance.streams import Streams
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
@@ -81,7 +82,7 @@ class Counts:
     def _error(self, now: Parameters) -> Value:
         """A lognormal factor with the scenario's bias as its mean."""
         hunting = now.hunting
-        if not hunting.count_error or not self._streams.random:
+        if not hunting.count_error or not self._streams.draws(MANAGEMENT):
             return hunting.count_bias
         variance = np.log1p(hunting.count_error**2)
         deviation = np.sqrt(variance) * self._streams.counts.normal()

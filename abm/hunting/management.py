@@ -9,6 +9,7 @@ import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, is_zero, maximum, minimum
 from alces.abm.chance.draws import generator
+from alces.abm.chance.sources import DECISIONS
 from alces.abm.chance.streams import Streams
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.hunting.counts import Counts
@@ -125,7 +126,7 @@ class Management:
             year=self._year,
             neighbours={name: other for name, other in self.counts.seen.items() if name != patch},
             memory=self.memories[patch],
-            rng=generator(self._streams.learning) if self._streams.random else None,
+            rng=generator(self._streams.learning) if self._streams.draws(DECISIONS) else None,
             period=1 / self._now.decisions_per_year,
             growth=self._growth,
         )

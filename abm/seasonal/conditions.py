@@ -7,6 +7,7 @@ import numpy as np
 
 from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
 from alces.abm.chance.draws import generator
+from alces.abm.chance.sources import PARAMETERS
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.calving import CALVING_CHANCES, fecundity
 from alces.abm.ecology.classes import AgeClass, Herd, classes_of
@@ -21,7 +22,7 @@ CERTAIN: Factors = dict.fromkeys(UNCERTAIN, 1.0)
 
 def draw_factors(parameters: SeasonalParameters, streams: Streams) -> Factors:
     """Each replicate's row of `uncertainty.draws`."""
-    if not streams.random or not parameters.uncertainty.draws:
+    if not streams.draws(PARAMETERS) or not parameters.uncertainty.draws:
         return CERTAIN
     rows = np.array(parameters.uncertainty.draws)
     picked = generator(streams.parameters).integers(len(rows), size=streams.size)

@@ -46,7 +46,7 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     seed = settings.seed_of(block)
     if settings.engine == "agents":
         return build_model(setup, seed, log=False, collect=False)
-    streams = Streams(seed, len(settings.replicates_in(block)), settings.sampler)
+    streams = Streams(seed, len(settings.replicates_in(block)), settings.sampler, setup.sources)
     return setup.scenario.cohorts(setup.rules, setup.herd, streams)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from alces.abm.chance.sources import EVERY_SOURCE
 from alces.abm.ecology.classes import Herd
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
@@ -32,6 +33,8 @@ class Setup:
     horizon: int = 0
     """The years that present values cover, where that is more than those of the run."""
     model: OwnModel | None = None
+    sources: frozenset[str] = EVERY_SOURCE
+    """The kinds of chance that cohorts draw. The others stay at their averages, as in the twin."""
 
     def series(self) -> Series:
         """The rows of its results."""

@@ -10,7 +10,7 @@ from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import OUTCOMES, Summary
-from alces.analysis.ensemble.validation import UNTESTED, judge, t_value, wilson_interval
+from alces.analysis.ensemble.validation import UNTESTED, judge, shared_confidence, t_value, wilson_interval
 from alces.analysis.results.rows import by_year, tidy
 from alces.analysis.results.words import relative
 
@@ -18,10 +18,10 @@ QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 SHARES_OF_REPLICATES = ("collapsed", "extinct")
 
 
-def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance: float) -> pd.DataFrame:
+def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance: float, looks: int = 1) -> pd.DataFrame:
     """The ensemble's means beside the deterministic values, each with its verdict."""
     window = summary.window
-    half_width = t_value(settings.replicates) * window.se
+    half_width = t_value(settings.replicates, shared_confidence(looks)) * window.se
     rows = tidy(
         twin.setup.series(),
         deterministic=twin.values,
@@ -40,7 +40,8 @@ def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance:
     stocks = rows[rows.measure == "stock"]
     tests = len(stocks.drop_duplicates(["deterministic", "mean", "se"]))
     verdicts = [
-        judge(row.deterministic, row.mean, row.se, settings.replicates, tolerance, tests) for row in rows.itertuples()
+        judge(row.deterministic, row.mean, row.se, settings.replicates, tolerance, tests, looks)
+        for row in rows.itertuples()
     ]
     rows["verdict"] = [each.verdict for each in verdicts]
     rows["replicates_needed"] = [each.replicates_needed for each in verdicts]

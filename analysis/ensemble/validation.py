@@ -22,6 +22,11 @@ def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:
     return float(stdtrit(replicates - 1, (1 + confidence) / 2))
 
 
+def shared_confidence(chances: int) -> float:
+    """The level for each of several intervals, if all are to hold together (Bonferroni)."""
+    return 1 - (1 - CONFIDENCE) / chances
+
+
 def _z_value(confidence: float) -> float:
     return float(ndtri((1 + confidence) / 2))
 
@@ -49,16 +54,19 @@ class Verdict(NamedTuple):
     """About how many would decide it, if undecided and if the gap stays as it is; otherwise NaN."""
 
 
-def judge(deterministic: float, mean: float, se: float, replicates: int, tolerance: float, tests: int = 1) -> Verdict:
+def judge(
+    deterministic: float, mean: float, se: float, replicates: int, tolerance: float, tests: int = 1, looks: int = 1
+) -> Verdict:
     """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it.
 
     One of several `tests` is enough for the whole to differ, so for that verdict they share the chance of error.
+    So do the `looks` that are taken at a growing ensemble, for either verdict.
     """
     if replicates < 2:
         return Verdict("undecided", math.nan)
     room = tolerance * abs(deterministic) + _ROUNDING - abs(mean - deterministic)
     within = room >= 0
-    confidence = 1 - (1 - CONFIDENCE) / (1 if within else tests)
+    confidence = shared_confidence(looks if within else looks * tests)
     if t_value(replicates, confidence) * se <= abs(room):
         return Verdict("agrees" if within else "differs", math.nan)
     needed = replicates * (_z_value(confidence) * se / max(abs(room), 1e-12)) ** 2

@@ -15,6 +15,7 @@ FILES = (
     "scenarios",
     "show",
     "run",
+    "validate",
     "solve",
     "reproduce",
     "compare",

@@ -1,0 +1,180 @@
+"""What the deterministic optimum loses under chance, against the best rule that a short search finds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.estimates import estimate
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.plans import Plans, Setup
+from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.validation import shared_confidence, t_value
+from alces.analysis.ensemble.workers import Workers
+from alces.analysis.results.words import relative
+from alces.analysis.solver.iteration import path
+from alces.analysis.studies.options.option import Option, scenario_of
+from alces.analysis.studies.tune.dials import MOST_DIALS
+from alces.analysis.studies.tune.families import DEFAULT_RULE, rule_family
+from alces.analysis.studies.tune.horizon import herd_use_warning, valued_years
+from alces.analysis.studies.tune.objective import TuningObjective, checked_objective
+from alces.analysis.studies.tune.scoring import TUNED, scored_options
+from alces.analysis.studies.tune.search import RuleSearch
+from alces.analysis.studies.validate.looks import SCORING_SEEDS, SEARCH_SEEDS, reseeded
+
+OPTIMUM = "optimised"
+CURRENT = "current"
+RULE_NAMES = {
+    OPTIMUM: "the optimal rates",
+    "winter_herd": "the optimal winter herd",
+    TUNED: "a tuned threshold",
+    CURRENT: "the scenario's own rules",
+}
+DEFAULT_GENERATIONS = 6
+_MOST_SEARCH_REPLICATES = 400
+_TOO_MANY_DIALS = "There are too many landowners for a search, so no rule was tuned. See `alces tune --owner`."
+
+
+@dataclass(frozen=True)
+class Advice:
+    verdict: str
+    """stands, falls or undecided: whether the optimum loses less than the tolerance."""
+    measure: str
+    best_rule: str
+    """The best of the optimum's rivals."""
+    loss: float
+    """What that rule gains over the optimal rates. It can be negative."""
+    loss_low: float
+    loss_high: float
+    loss_share: float
+    """Of the better one's value."""
+    collapse_risk: float
+    collapse_risk_low: float
+    collapse_risk_high: float
+    collapses_without_chance: bool
+    tuned: dict[str, float]
+    replicates: int
+
+
+class JudgedAdvice(NamedTuple):
+    advice: Advice
+    table: pd.DataFrame
+    warnings: list[str]
+
+
+def judge_advice(
+    base: Scenario,
+    current: Setup | None,
+    goal: str,
+    generations: int,
+    settings: Settings,
+    tolerance: float,
+    pool: Workers,
+    stepped: Callable[[], None],
+) -> JudgedAdvice:
+    """All rules start from one herd, and are scored on winters that the search never saw."""
+    objective = checked_objective(base, goal, max_risk=None, owner=None)
+    family = rule_family(base, DEFAULT_RULE, {}, objective, settings.years)
+    briefly = replace(settings, replicates=min(settings.replicates, _MOST_SEARCH_REPLICATES))
+    search = RuleSearch(base, family, objective, reseeded(briefly, SEARCH_SEEDS), pool)
+    tuned: dict[str, float] = {}
+    setups = {}
+    warnings = [_TOO_MANY_DIALS]
+    if len(family.dials) <= MOST_DIALS:
+        winner, _ = search.run(generations, lambda done, total: stepped())
+        tuned = winner.values
+        setups[TUNED] = search.setup(tuned)
+        warnings = herd_use_warning(setups[TUNED], objective, settings)
+
+    horizon = valued_years(base, settings)
+    herd = search.setup(tuned).herd
+    for name, option in scored_options(base, Option(), objective).items():
+        if name not in (TUNED, CURRENT):
+            plans = Plans(scenario_of(option, base), None, max(settings.years, horizon), stability=False)
+            setups[name] = plans.setup(herd, horizon)
+    if current:
+        setups[CURRENT] = replace(current, herd=herd, horizon=horizon)
+
+    check_setups(list(setups.values()), settings, pool, kept=len(setups))
+    ensembles = run_ensembles(list(setups.values()), reseeded(settings, SCORING_SEEDS), pool)
+    table = _scores(dict(zip(setups, ensembles, strict=True)), objective, settings.replicates)
+    by_design = _collapses_without_chance(setups[OPTIMUM], settings.years)
+    advice = _advice(table.set_index("rule"), objective, tolerance, by_design, tuned, settings.replicates)
+    return JudgedAdvice(advice, table, warnings)
+
+
+class _Score(NamedTuple):
+    rule: str
+    mean: float
+    se: float
+    gain: float
+    gain_low: float
+    gain_high: float
+    collapsed: float
+    collapsed_low: float
+    collapsed_high: float
+
+
+def _scores(ensembles: dict[str, Outcomes], objective: TuningObjective, replicates: int) -> pd.DataFrame:
+    """The best rival is picked on these same replicates, so the rivals share the chance of error."""
+    t = t_value(replicates, shared_confidence(len(ensembles) - 1))
+    optimum = ensembles[OPTIMUM][objective.measure][-1]
+    rows = []
+    for name in RULE_NAMES:
+        if name not in ensembles:
+            continue
+        values = ensembles[name][objective.measure][-1]
+        worth = estimate(values)
+        gain = estimate(values - optimum)
+        risk = estimate(ensembles[name]["collapsed"][-1], is_share=True)
+        gains = (gain.mean, gain.mean - t * gain.se, gain.mean + t * gain.se)
+        rows.append(_Score(name, worth.mean, worth.se, *gains, risk.mean, risk.low, risk.high))
+    return pd.DataFrame(rows)
+
+
+def _advice(
+    scores: pd.DataFrame,
+    objective: TuningObjective,
+    tolerance: float,
+    by_design: bool,
+    tuned: dict[str, float],
+    replicates: int,
+) -> Advice:
+    optimum = scores.loc[OPTIMUM]
+    rivals = scores.drop(OPTIMUM)
+    best_rule = str(rivals.gain.idxmax())
+    best = rivals.loc[best_rule]
+    highest = scores["mean"].max()
+    allowed = tolerance * abs(highest)
+    verdict = "undecided"
+    if rivals.gain_low.max() > allowed:
+        verdict = "falls"
+    elif rivals.gain_high.max() <= allowed:
+        verdict = "stands"
+    return Advice(
+        verdict=verdict,
+        measure=objective.measure,
+        best_rule=best_rule,
+        loss=best.gain,
+        loss_low=best.gain_low,
+        loss_high=best.gain_high,
+        loss_share=relative(highest + best.gain, highest),
+        collapse_risk=optimum.collapsed,
+        collapse_risk_low=optimum.collapsed_low,
+        collapse_risk_high=optimum.collapsed_high,
+        collapses_without_chance=by_design,
+        tuned=tuned,
+        replicates=replicates,
+    )
+
+
+def _collapses_without_chance(setup: Setup, years: int) -> bool:
+    """As where it pays to shoot a herd out."""
+    values, _ = path(setup.scenario, setup.rules, setup.herd, years)
+    lowest = values[:, setup.series().across_patches("stock")[:-1]].min(axis=0)
+    founders = [sum(setup.herd[patch]) for patch in setup.scenario.patches]
+    limit = setup.scenario.collapse_share
+    return any(start > 0 and least <= limit * start for least, start in zip(lowest, founders, strict=True))

@@ -1,0 +1,116 @@
+"""The verdict on the deterministic result, and the explanation of its gap."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.chance.sources import INDIVIDUALS
+from alces.abm.scenario import ALL
+from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.runner import Outcomes
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.tables import comparison
+from alces.analysis.ensemble.tally import Moments, Summary
+from alces.analysis.ensemble.validation import overall
+from alces.analysis.ensemble.workers import Workers
+from alces.analysis.studies.validate.effects import gaps_table
+from alces.analysis.studies.validate.looks import Budget, looks_at
+from alces.analysis.studies.validate.sources import AVERAGED, FAMILIES, Design
+
+
+@dataclass(frozen=True)
+class Gap:
+    verdict: str
+    """As `run`'s: the worst of the stocks' verdicts, with everything together."""
+    rows: pd.DataFrame
+    gaps: pd.DataFrame
+    ensemble: Outcomes
+    """With everything together."""
+    patch: str
+    """Where the stock is furthest from the twin's. `all` if there is one patch."""
+    main_source: str | None
+    """The source that moves that stock furthest the way of its gap, if both are clear of chance."""
+
+    @property
+    def replicates(self) -> int:
+        return self.ensemble.summary.window.count
+
+
+def judged(summary: Summary, twin: Reference, settings: Settings, tolerance: float, looks: int) -> pd.DataFrame:
+    """`run`'s rows, with intervals that allow for so many looks."""
+    return comparison(summary, twin, replace(settings, replicates=summary.window.count), tolerance, looks)
+
+
+def verdict_of(rows: pd.DataFrame) -> str:
+    return overall(list(rows[rows.measure == "stock"].verdict))
+
+
+def explain_gap(
+    design: Design,
+    twin: Reference,
+    budget: Budget,
+    settings: Settings,
+    tolerance: float,
+    pool: Workers,
+    looked: Callable[[], None],
+) -> Gap:
+    """Stops at the first look where the result agrees, or differs for a reason that can be named."""
+    for ensembles in looks_at(design, budget, settings, pool):
+        looked()
+        gap = _gap(design, ensembles, twin, settings, tolerance, budget.looks)
+        is_explained = gap.main_source is not None or not design.is_split
+        if gap.verdict == "agrees" or (gap.verdict == "differs" and is_explained):
+            break
+    return gap
+
+
+def _gap(
+    design: Design, ensembles: Mapping[str, Outcomes], twin: Reference, settings: Settings, tolerance: float, looks: int
+) -> Gap:
+    by_source = {}
+    for source, summary in _summaries(design, ensembles, twin, settings.burn_in).items():
+        by_source[source] = judged(summary, twin, settings, tolerance, looks)
+    if FAMILIES in by_source:
+        by_source[FAMILIES]["sd"] = np.nan
+    rows = pd.concat(by_source, names=["source"]).reset_index(level="source").reset_index(drop=True)
+    gaps = gaps_table(design, ensembles, twin, settings.burn_in, looks)
+    patch = _furthest_patch(by_source[ALL], twin.setup.series().patches)
+    return Gap(verdict_of(by_source[ALL]), rows, gaps, ensembles[ALL], patch, _main_source(gaps, patch))
+
+
+def _summaries(design: Design, ensembles: Mapping[str, Outcomes], twin: Reference, burn_in: int) -> dict[str, Summary]:
+    summaries = {ALL: ensembles[ALL].summary}
+    every_chance = ensembles.get(AVERAGED, ensembles[ALL]).summary
+    if design.is_split:
+        summaries[INDIVIDUALS] = every_chance
+    for source in design.sources:
+        if source in ensembles:
+            summaries[source] = ensembles[source].summary
+    if AVERAGED in ensembles:
+        summaries[FAMILIES] = _families_alone(summaries[ALL], every_chance, twin.path[burn_in:].mean(axis=0))
+    return summaries
+
+
+def _families_alone(followed: Summary, averaged: Summary, on_path: np.ndarray) -> Summary:
+    """Families cannot exist without chance. So this is the twin, plus what following them changes."""
+    count = followed.window.count
+    mean = on_path + followed.window.mean - averaged.window.mean
+    squared_error = followed.window.se**2 + averaged.window.se**2
+    return replace(followed, window=Moments(count, mean, squared_error * count * (count - 1)))
+
+
+def _furthest_patch(rows: pd.DataFrame, patches: list[str]) -> str:
+    if len(patches) == 1:
+        return ALL
+    herds = rows[(rows.measure == "stock") & (rows.stage == ALL) & (rows.patch != ALL)]
+    # A gap is undefined where the twin has no moose. None is wider than that, if the ensemble has some.
+    widths = herds.gap.abs().fillna((herds.verdict == "differs").map({True: np.inf, False: 0.0}))
+    return str(herds.patch[widths.idxmax()])
+
+
+def _main_source(gaps: pd.DataFrame, patch: str) -> str | None:
+    parts = gaps[(gaps.patch == patch) & (gaps.measure == "stock") & (gaps.source != ALL)]
+    clear = parts[parts.share_low > 0]
+    return None if clear.empty else str(clear.source[clear.share.idxmax()])
