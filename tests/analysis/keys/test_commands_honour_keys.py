@@ -13,6 +13,7 @@ from key_commands import COMMANDS, Asked
 import alces
 from alces.abm.errors import InputError
 from alces.abm.parameters.common import flatten
+from alces.abm.parameters.fields import YOUNG
 from alces.analysis.keys.needs import Situation
 from alces.analysis.keys.table import SURELY_FELT
 
@@ -40,13 +41,20 @@ class Answer(NamedTuple):
 ANSWERS = {}
 
 
+def without_sexes(table):
+    """Rows and columns by sex only break down those by stage, so their coming moves no number."""
+    rows = table[~table.stage.isin(YOUNG)] if "stage" in table else table
+    return rows[[column for column in rows if not str(column).endswith(YOUNG)]]
+
+
 def answer(command, asked):
     """Remembered, since many changes have one setting."""
     question = (command.call, repr(asked))
     if question not in ANSWERS:
         result = command.call(asked)
         numbers = {}
-        for name, table in result.tables.items():
+        for name, whole_table in result.tables.items():
+            table = without_sexes(whole_table)
             for column in table.select_dtypes(["number", "bool"]):
                 numbers[name, column] = table[column].to_numpy(float)
         for key, value in flatten(result.summary).items():
