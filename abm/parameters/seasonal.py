@@ -251,7 +251,8 @@ class SeasonalParameters(common.SharedParameters):
     @property
     def hunts_by_sex(self) -> bool:
         """Whether calves and yearlings are counted, and have rows in results, by sex."""
-        return self.hunting.by_sex or any(owner.names_a_sex for owner in self.landowners.values())
+        is_solved_so = self.hunting.by_stage and self.hunting.by_sex
+        return is_solved_so or any(owner.names_a_sex for owner in self.landowners.values())
 
     @property
     def uncertain(self) -> bool:

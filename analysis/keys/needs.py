@@ -82,7 +82,7 @@ def _owner_sets_control(case: Situation) -> bool:
 def _chooses_by_sex(case: Situation) -> bool:
     """It also gives rows by sex to a user's own rule."""
     solver_does = "optimised" in case.rules_in_use() or (case.work.optimises and not case.work.plays)
-    return bool(case.work.own_rules or (solver_does and case.now.hunting.by_stage))
+    return bool(case.now.hunting.by_stage and (solver_does or case.work.own_rules))
 
 
 def _weighs_by_stage(case: Situation) -> bool:

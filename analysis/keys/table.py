@@ -137,7 +137,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "hunting.max_rate": (needs.HUNTS,),
     "hunting.capacity": (needs.HARVEST_ALONE,),
     "hunting.by_stage": (needs.HUNTS, needs.OPTIMISES),
-    "hunting.by_sex": (needs.HUNTS, needs.OPTIMISES, needs.CHOOSES_BY_SEX),
+    "hunting.by_sex": (needs.HUNTS, needs.CHOOSES_BY_SEX),
     "hunting.catchability": (needs.HUNTS, needs.HUNTING_COSTS),
     "fertility_control.cost": (needs.FERTILITY_CONTROL,),
     "fertility_control.effect": (needs.FERTILITY_CONTROL,),
