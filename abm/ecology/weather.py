@@ -26,6 +26,13 @@ def _centre(mean: float, effect: float, severe_chance: float, severity: float) -
     return brentq(excess, -200, 200, xtol=1e-13)
 
 
+def moved_chance(chance: float, effect: float, hardness: Value, severe_chance: float, severity: float) -> Value:
+    """A probability whose mean is `chance`, in a winter of this hardness."""
+    from scipy.special import ndtr
+
+    return ndtr(_centre(chance, effect, severe_chance, severity) + effect * hardness)
+
+
 class Winters:
     """Hardness is a standard normal AR(1) series, plus `severity` in a severe winter.
 
@@ -67,8 +74,7 @@ class Winters:
             return chance
         key = (patch, chance, effect)
         if key not in self._moved:
-            from scipy.special import ndtr
-
-            centre = _centre(chance, effect, self._weather.severe_chance, self._weather.severity)
-            self._moved[key] = ndtr(centre + effect * self.hardness[patch])
+            weather = self._weather
+            hardness = self.hardness[patch]
+            self._moved[key] = moved_chance(chance, effect, hardness, weather.severe_chance, weather.severity)
         return self._moved[key]

@@ -65,7 +65,7 @@ class Counts:
 
     def recall(self, now: Parameters, earlier: np.ndarray) -> None:
         """Begin a run without chance with counts from the years before it, laid out as `recent` gives them."""
-        for year in earlier.reshape(-1, len(now.patches), len(self.names)):
+        for year in earlier.reshape(-1, len(now.patches), len(self.names), *earlier.shape[1:]):
             counted = {}
             for patch, numbers in zip(now.patches, year, strict=True):
                 counted[patch] = dict(zip(self.names, map(self._read_only, numbers), strict=True))

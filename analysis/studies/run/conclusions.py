@@ -9,6 +9,7 @@ from alces.abm.errors import SolverError
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, approximation_warning, bull_warning
 from alces.analysis.ensemble.plans import Setup, build_model
+from alces.analysis.ensemble.predicted import predict_for, with_prediction
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
@@ -17,6 +18,7 @@ from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import listed
 from alces.analysis.studies.drift import drifting_patches
 from alces.analysis.studies.run.findings import run_findings
+from alces.analysis.studies.run.noise import noise_findings
 from alces.analysis.studies.run.optimum import Yardstick, yardstick
 from alces.analysis.studies.run.summary import RunSummary, summarise_run
 
@@ -50,10 +52,13 @@ def conclude_run(
         )
 
     tables = _tables(ensemble, twin, settings, tolerance, optimum)
+    prediction = predict_for(twin, settings)
+    tables["rows"] = with_prediction(tables["rows"], twin, prediction)
     if twin.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
         warnings.append(NO_BULLS_NEEDED)
     summary = summarise_run(ensemble, twin, tables, goal, optimum, drifting=bool(drifting))
     findings = run_findings(tables, summary, twin, optimum, settings, tolerance)
+    findings += noise_findings(tables["rows"], prediction, settings)
     return RunConclusions(tables, summary, findings, warnings)
 
 

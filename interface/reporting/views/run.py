@@ -37,6 +37,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     shown = rows[~is_zero | (rows.measure == "stock")]
     for table in (
         _by_stage(result.scenario.stock_title, select(shown, measure="stock")),
+        _noise(shown),
         _by_stage("Harvest (animals a year)", select(shown, measure="harvest")),
         _kills_and_accounts(shown),
         _other_deaths(shown),
@@ -52,6 +53,19 @@ def _by_stage(title: str, rows: pd.DataFrame) -> ReadableTable:
     if rows.replicates_needed.notna().any():
         note = "After undecided: about how many replicates would decide it."
     return ReadableTable(title, ["patch", "stage", *COMPARISON_HEADER], cells, labels=2, note=note)
+
+
+def _noise(rows: pd.DataFrame) -> ReadableTable:
+    """Results of the first release have no prediction."""
+    rows = rows.reindex(columns=["patch", "measure", "stage", "sd", "predicted_sd", "gap", "predicted_gap"])
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(["stock", "harvest", "profit"]) & rows.predicted_sd.notna()]
+    cells = []
+    for row in totals.itertuples():
+        gaps = [percent(gap, signed=True) for gap in (row.gap, row.predicted_gap)]
+        cells.append([row.patch, label(row.measure), number(row.sd), number(row.predicted_sd), *gaps])
+    header = ["patch", "measure", "sd", "predicted sd", "gap", "predicted gap"]
+    note = "sd: the standard deviation of single years. The predictions come from the twin alone."
+    return ReadableTable("Noise, measured and predicted", header, cells, labels=2, note=note)
 
 
 def _kills_and_accounts(rows: pd.DataFrame) -> ReadableTable:

@@ -1,0 +1,129 @@
+"""How much a steady herd varies and how far chance moves its mean, or why that cannot be told from the twin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from alces.abm.ecology.classes import Herd
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.series import Series
+from alces.analysis.results.words import percent
+from alces.analysis.solver.iteration import SteadyState
+from alces.analysis.solver.noise.expansion import Expansion
+from alces.analysis.solver.noise.obstacles import kinks, obstacles
+from alces.analysis.solver.noise.period import NoisyPeriod
+from alces.analysis.solver.noise.remainder import is_near_a_cliff, remainder
+from alces.analysis.solver.noise.shocks import Source
+
+_MOST_SHOCKS = 6000
+_SLOWEST_RETURN = 0.99
+# A herd's standard deviation over its size.
+_WIDEST = 0.25
+# What a prediction may be out by: as shares of the variance, of the shift, and of the standard deviation.
+_VARIANCE_ERROR = 0.08
+_SHIFT_ERROR = 0.25
+_NEGLIGIBLE_SHIFT = 0.01
+_VARIANCE_TO_COME = 0.04
+# As a share of a row's value.
+_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True)
+class Refusal:
+    reason: str
+    """Completes "The noise is not predicted, because"."""
+
+    @property
+    def sentence(self) -> str:
+        return f"The noise is not predicted, because {self.reason}."
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Each array is by row of `Series`, in the row's own units, and NaN where the approximation fails for that row."""
+
+    values: np.ndarray
+    """The steady state."""
+    sd: np.ndarray
+    """Of single years."""
+    shift_from_individuals: np.ndarray
+    """As a share of `values`, it falls as 1/area."""
+    shift_from_surroundings: np.ndarray
+    """From the weather and count errors. As a share of `values`, it is the same on any area."""
+
+    @property
+    def shift(self) -> np.ndarray:
+        """The mean less the steady state."""
+        return self.shift_from_individuals + self.shift_from_surroundings
+
+
+def predict(
+    scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState, years: range | None = None
+) -> Prediction | Refusal:
+    """Predict what chance does around a steady state of the twin.
+
+    Args:
+        scenario: One phase of a scenario, with no changes to come.
+        rules: The rules that do not follow from its keys alone, by landowner.
+        steady: The twin's steady state under them.
+        years: The years that will be measured, counted from 0, of runs that begin at the steady state. It is
+            refused if their spread has not built up by then. By default the long run.
+
+    Returns:
+        The prediction, or why there can be none.
+    """
+    reason = next(obstacles(scenario, rules, steady), None)
+    if reason:
+        return Refusal(reason)
+    # Far out, a normal spread can give a herd below zero. What comes of that is judged as a failure.
+    with np.errstate(all="ignore"):
+        return _expanded(scenario, rules, steady.herd, years)
+
+
+def _expanded(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: range | None) -> Prediction | Refusal:
+    period = NoisyPeriod(scenario, rules, herd)
+    if len(period.sources) > _MOST_SHOCKS:
+        return Refusal(f"there are over {_MOST_SHOCKS:,} draws from one decision to the next, which would take long")
+    expansion = Expansion(period)
+    if expansion.radius >= _SLOWEST_RETURN:
+        return Refusal("the steady state is unstable or nearly so, and a disturbance does not stay small")
+
+    values = period.centre.rows[0, :, 0]
+    rounding = _ROUNDING * np.maximum(np.abs(values), 1)
+    variance = np.sum([expansion.variance(source) for source in Source], axis=0)
+    sd = np.where(variance > rounding**2, np.sqrt(variance), 0.0)
+    herds = [row for row in period.series.across_patches("stock") if values[row] > 0]
+    widest = np.max(sd[herds] / values[herds])
+    if widest > _WIDEST:
+        return Refusal(f"a herd would vary by {percent(widest)} of its size, which is no small disturbance")
+    if is_near_a_cliff(expansion, herds):
+        return Refusal("the herd strays too near a cliff, beyond which it would not come back")
+
+    from_individuals = expansion.shift(Source.INDIVIDUALS)
+    from_surroundings = expansion.shift(Source.SURROUNDINGS)
+    shift = from_individuals + from_surroundings
+    error = remainder(expansion)
+    holds = np.abs(error.variance) <= _VARIANCE_ERROR * variance + rounding**2
+    holds &= np.abs(error.shift) <= np.maximum(_SHIFT_ERROR * np.abs(shift), _NEGLIGIBLE_SHIFT * sd) + rounding
+    stocks = [row for (_, measure, _), row in period.series.rows.items() if measure == "stock"]
+    if not holds[stocks].all():
+        return Refusal(_not_smooth(scenario))
+    if years and np.any(expansion.variance_yet_to_come(years)[herds] > _VARIANCE_TO_COME * variance[herds]):
+        return Refusal("the replicates are still spreading out in the years measured; raise --years and --burn-in")
+
+    holds[_averaged_rows(period.series)] = False
+    return Prediction(values, *(np.where(holds, each, np.nan) for each in (sd, from_individuals, from_surroundings)))
+
+
+def _averaged_rows(series: Series) -> list[int]:
+    """Counts give the orphans' expected number, where agents draw it."""
+    return series.across_patches("orphans") if series.has("orphans", ALL) else []
+
+
+def _not_smooth(scenario: Scenario) -> str:
+    named = kinks(scenario)
+    if named:
+        return f"the year is not smooth over the herd's range: {' or '.join(named)} can bind in some years only"
+    return "the year is not smooth over the herd's range: a quota comes near the stock, or a stage near zero"
