@@ -79,7 +79,9 @@ def test_a_year_by_seasons_is_a_step():
         ("koppang", {"wolves.pressure": 3}),
         ("hedmark", {"new_pack.territory": ["inner"]}),
         ("biomass", {"landowners.all.rule": "quota", "landowners.all.quota": 0}),
-        pytest.param("hedmark", {"landowners.all.rule": "optimised"}, marks=pytest.mark.slow),
+        pytest.param(
+            "hedmark", {"landowners.all.rule": "optimised", "landowners.all.goal": "count"}, marks=pytest.mark.slow
+        ),
     ],
 )
 @pytest.mark.parametrize("years", [0, 2])
