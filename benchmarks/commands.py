@@ -14,6 +14,7 @@ from alces.analysis.solver.seasonal.solver import SeasonalSolver
 
 COMMANDS = {
     "run koppang": 60,
+    "validate koppang-living": 60,
     "reproduce": 60,
     "compare koppang-living": 20,
     "tune koppang-living": 30,

@@ -81,6 +81,7 @@ COMMAND = Command(
             purpose="Whether the deterministic result holds under chance, why not, and whether its advice stands.",
             tables=_tables,
             figures=_figures,
+            answer_first=True,
         ),
     ],
 )

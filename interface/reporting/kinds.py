@@ -46,5 +46,7 @@ class ResultKind:
     figures: Callable[["Result"], Drawings] = _no_figures
     input_files: Callable[["Result"], Mapping[str, str]] = _scenario_and_attachments
     """The text of each file that `Result.again` reads, by name. A report embeds them."""
+    answer_first: bool = False
+    """Whether the terminal has the findings above the tables."""
     title: str = ""
     """A report's title when the result has no scenario to be named after. By default the kind's name."""

@@ -54,5 +54,8 @@ def as_text(result: Result, kind: ResultKind) -> str:
     tables = [table_text(table) for table in kind.tables(result)]
     findings = [wrapped(finding, "* ") for finding in result.findings]
     warnings = [wrapped(warning, "Warning: ") for warning in result.warnings]
-    sentences = "\n".join(findings + warnings)
-    return "\n\n".join(part for part in (head, *tables, sentences) if part)
+    if kind.answer_first:
+        parts = [head, "\n".join(findings), *tables, "\n".join(warnings)]
+    else:
+        parts = [head, *tables, "\n".join(findings + warnings)]
+    return "\n\n".join(part for part in parts if part)

@@ -34,7 +34,7 @@ _LARGEST_SCALE = 1e6
 
 
 @dataclass(frozen=True)
-class Area:
+class SmallestArea:
     verdict: str
     """found; none, if the gap does not fade with area; undecided; or untested."""
     scale: float | None = None
@@ -71,36 +71,37 @@ class AreaSearch:
     tolerance: float
     pool: Workers
 
-    def run(self, gap: Gap) -> tuple[Area, pd.DataFrame]:
+    def run(self, gap: Gap) -> tuple[SmallestArea, pd.DataFrame]:
         """With every area that was tried."""
         here = _tried(gap.rows[gap.rows.source == ALL], self.twin.setup.scenario.scale, _whole_herd(self.twin))
         tried = [here]
-        area = self._search(here, tried)
+        area = self._search(here, tried, gap.replicates)
         return area, pd.DataFrame(tried).astype({"scale": float, "moose": float}).sort_values(
             "scale", ignore_index=True
         )
 
-    def _search(self, here: _Tried, tried: list[_Tried]) -> Area:
+    def _search(self, here: _Tried, tried: list[_Tried], replicates_here: int) -> SmallestArea:
         """Cohorts cannot tell whether a gap that families open would fade."""
         agrees_here = here.verdict == "agrees"
         needs_agents = self.design.on_cohorts is None or (FAMILIES in self.design.sources and not agrees_here)
         if needs_agents or _whole_herd(self.twin) < _FEWEST_MOOSE:
-            return Area(UNTESTED)
+            return SmallestArea(UNTESTED)
         if agrees_here:
             self._bisect(self._fewest_doublings() - 1, 0, tried)
         else:
-            endless = self._endless()
+            as_precise = replace(self.settings, replicates=max(self.settings.replicates, replicates_here))
+            endless = replace(self, settings=as_precise)._endless()
             tried.append(endless)
             if endless.verdict != "agrees":
-                return Area("none" if endless.verdict == "differs" else "undecided")
+                return SmallestArea("none" if endless.verdict == "differs" else "undecided")
             self._bisect(0, self._most_doublings() + 1, tried)
 
         agreeing = [(each.scale, each.moose) for each in tried if each.scale and each.verdict == "agrees"]
         if not agreeing:
-            return Area("undecided")
+            return SmallestArea("undecided")
         differing = [each.scale for each in tried if each.scale and each.verdict == "differs"]
         scale, moose = min(agreeing)
-        return Area("found", scale, moose, max(differing, default=None))
+        return SmallestArea("found", scale, moose, max(differing, default=None))
 
     def _fewest_doublings(self) -> int:
         least = max(_FEWEST_MOOSE / _whole_herd(self.twin), _SMALLEST_SCALE / self.twin.setup.scenario.scale)

@@ -19,7 +19,7 @@ from alces.analysis.results.words import listed
 from alces.analysis.studies.drift import drifting_patches
 from alces.analysis.studies.run.optimum import yardstick
 from alces.analysis.studies.validate.advice import Advice, judge_advice
-from alces.analysis.studies.validate.area import Area, AreaSearch
+from alces.analysis.studies.validate.area import AreaSearch, SmallestArea
 from alces.analysis.studies.validate.findings import advice_finding, area_finding, gap_findings
 from alces.analysis.studies.validate.gap import Gap, explain_gap
 from alces.analysis.studies.validate.looks import Budget
@@ -56,7 +56,7 @@ class ValidationSummary:
     """The looks that were planned, which every interval allows for."""
     goal: str
     advice: Advice | None = None
-    area: Area | None = None
+    area: SmallestArea | None = None
 
 
 @dataclass(frozen=True)

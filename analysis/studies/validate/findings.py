@@ -9,7 +9,7 @@ from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.validation import UNTESTED
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, percent
 from alces.analysis.studies.validate.advice import RULE_NAMES, Advice
-from alces.analysis.studies.validate.area import Area
+from alces.analysis.studies.validate.area import SmallestArea
 from alces.analysis.studies.validate.gap import Gap
 from alces.analysis.studies.validate.sources import FAMILIES, INTERACTION, SETTLING, SOURCE_NAMES, Design
 
@@ -121,7 +121,7 @@ def _risk(advice: Advice) -> str:
     )
 
 
-def area_finding(area: Area, design: Design, tolerance: float) -> str:
+def area_finding(area: SmallestArea, design: Design, tolerance: float) -> str:
     within = _within(tolerance)
     if area.verdict == "none":
         return f"No area is large enough: the gap stays above {within} even without chance among individuals."
