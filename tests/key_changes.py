@@ -329,7 +329,7 @@ NEEDS_UNMET = [
     ),
     koppang("idle, no kills", {"new_pack.kills": 0}, {"new_pack.territory": ["inner"]}),
     koppang("idle, local traffic", {"patches.all.traffic_mortality": 0.02}, {"moose.traffic_mortality": 0.04}),
-    koppang("idle, average habits", {"moose.average_families": True}, {"moose.migration": "for_life"}),
+    koppang("idle, habits", AVERAGED | {"moose.migration": "for_life"}, {"weather.migration": 0.8}),
     koppang("idle, fixed risk", FIXED_RISK, {"wolves.winter_kills": 90}),
     koppang(
         "idle, no wolves",

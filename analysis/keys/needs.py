@@ -148,7 +148,6 @@ SEVERE_WINTERS = Need(lambda case: case.now.weather.severe_chance, "weather.seve
 MIGRATION = Need(lambda case: case.now.has_migrants, "no moose migrate")
 CHOSEN_EACH_WINTER = Need(lambda case: case.now.moose.migration == "each_winter", "habits ignore the weather")
 FAMILIES = Need(lambda case: case.now.family_keys(), "no key rests on families or habits")
-INDIVIDUALS = Need(lambda case: not case.now.moose.average_families, "on average a habit is as good as a yearly choice")
 NEIGHBOURS = Need(lambda case: len(case.now.patches) > 1, "there is only one patch")
 
 HUNTING_COSTS = Need(lambda case: case.now.economy.hunting_day_cost, "economy.hunting_day_cost is 0")

@@ -65,7 +65,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "moose.cow_survival_by_age": ALWAYS,
     "moose.bull_survival_by_age": ALWAYS,
     "moose.max_age": ALWAYS,
-    "moose.migration": (needs.MIGRATION, needs.CHANCE, needs.INDIVIDUALS),
+    "moose.migration": (needs.MIGRATION,),
     "moose.orphan_survival": ALWAYS,
     "moose.average_families": (needs.CHANCE, needs.FAMILIES),
     "moose.growth_rate": ALWAYS,

@@ -147,7 +147,7 @@ def test_a_sample_of_keys_and_commands(name, change):
 def test_every_key_moves_a_number_where_its_needs_are_met(change):
     """Else a warning in every command would pass for honouring it."""
     is_for_wolf_plan = change.setting.name == "logistic wolves"
-    is_for_agents = change.setting.name == "replan"
+    is_for_agents = change.setting.name in ("replan", "habits", "orphans")
     name = "solve --choose-wolves" if is_for_wolf_plan else "run --engine agents" if is_for_agents else "run"
     command = COMMANDS[name]
     before, after = (answer(command, asked) for asked in before_and_after(command, change))
