@@ -128,7 +128,8 @@ def test_every_package_and_data_file_is_listed_for_the_wheel():
     patterns = [(packages[name], pattern) for name, listed in SETUP["package-data"].items() for pattern in listed]
     shipped = {file for folder, pattern in patterns for file in folder.glob(pattern)}
     present = {file for folder in SETUP["package-dir"].values() for file in (ROOT / folder).rglob("*.*")}
-    assert {file for file in present if file.suffix not in (".py", ".pyc") and file.name[0] != "."} == shipped
+    present = {file for file in present if "__pycache__" not in file.parts and file.name[0] != "."}
+    assert {file for file in present if file.suffix != ".py"} == shipped
 
 
 def test_help_loads_no_heavy_library():
