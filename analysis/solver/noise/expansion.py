@@ -17,7 +17,7 @@ import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
 from alces.abm.arithmetic import Value
-from alces.analysis.solver.noise.period import NoisyPeriod, Outcome
+from alces.analysis.solver.noise.period import NoisyPeriod, PeriodEnd
 from alces.analysis.solver.noise.shocks import Source
 
 # In standard deviations.
@@ -31,7 +31,7 @@ _SHOCKS_AT_ONCE = 1000
 
 def slopes_and_bends(
     period: NoisyPeriod, moves: np.ndarray, shocks: Callable[[int], Value] | None = None, step: float = STEP
-) -> tuple[Outcome, Outcome]:
+) -> tuple[PeriodEnd, PeriodEnd]:
     """The first derivative along each column, and half the second, by central differences."""
 
     def both_ways(values: np.ndarray) -> np.ndarray:
@@ -39,13 +39,13 @@ def slopes_and_bends(
 
     outcome = period.departures(both_ways(moves), (lambda number: both_ways(shocks(number))) if shocks else None)
     halves = [np.split(part, 2, axis=-1) for part in outcome]
-    slopes = Outcome(*((up - down) / (2 * step) for up, down in halves))
-    bends = Outcome(*((up + down) / (2 * step**2) for up, down in halves))
+    slopes = PeriodEnd(*((up - down) / (2 * step) for up, down in halves))
+    bends = PeriodEnd(*((up + down) / (2 * step**2) for up, down in halves))
     return slopes, bends
 
 
-def _joined(parts: list[Outcome]) -> Outcome:
-    return Outcome(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+def _joined(parts: list[PeriodEnd]) -> PeriodEnd:
+    return PeriodEnd(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 
 class Expansion:
@@ -56,15 +56,15 @@ class Expansion:
         self.by_state = self._state_slopes()
         self.by_shock, self._shock_bends = self._shock_derivatives()
 
-    def _state_slopes(self) -> Outcome:
+    def _state_slopes(self) -> PeriodEnd:
         """A class that is always empty never moves, and is left out."""
         period = self.period
         can_move = period.steady > _NO_ANIMALS * period.typical
         can_move[period.animals :] = True
         slopes, _ = slopes_and_bends(period, np.diag(period.typical * can_move), step=_NUDGE)
-        return Outcome(*(part / period.typical for part in slopes))
+        return PeriodEnd(*(part / period.typical for part in slopes))
 
-    def _shock_derivatives(self) -> tuple[Outcome, Outcome]:
+    def _shock_derivatives(self) -> tuple[PeriodEnd, PeriodEnd]:
         period = self.period
         numbers = np.arange(len(period.sources))
         batches = np.array_split(numbers, len(numbers) // _SHOCKS_AT_ONCE + 1)
@@ -112,7 +112,7 @@ class Expansion:
         within_period = np.sum(self.by_shock.rows[..., self._is_from(source)] ** 2, axis=-1).mean(axis=0)
         return np.maximum(self.variance_from_state(self._covariances[source]) + within_period, 0)
 
-    def lasting_shift(self, added: Outcome) -> np.ndarray:
+    def lasting_shift(self, added: PeriodEnd) -> np.ndarray:
         """The shift in the long run, if each period adds this to the state and to the rows."""
         slopes = self.by_state
         state = np.linalg.solve(np.eye(len(slopes.state)) - slopes.state, added.state)
@@ -120,9 +120,9 @@ class Expansion:
 
     def shift(self, source: Source) -> np.ndarray:
         _, state_bends = slopes_and_bends(self.period, self.axes(self._covariances[source]))
-        shock_bends = Outcome(*(part[..., self._is_from(source)] for part in self._shock_bends))
+        shock_bends = PeriodEnd(*(part[..., self._is_from(source)] for part in self._shock_bends))
         bends = _joined([state_bends, shock_bends])
-        return self.lasting_shift(Outcome(*(part.sum(axis=-1) for part in bends)))
+        return self.lasting_shift(PeriodEnd(*(part.sum(axis=-1) for part in bends)))
 
     def variance_yet_to_come(self, years: range) -> np.ndarray:
         """What these years, counted from 0, lack on average in runs that all began at the steady state."""

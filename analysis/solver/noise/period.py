@@ -18,7 +18,7 @@ from alces.analysis.solver.stability import PlanPeriod
 _HERDS_TO_ROUND = 256
 
 
-class Outcome(NamedTuple):
+class PeriodEnd(NamedTuple):
     """The last axis of each is whatever was varied."""
 
     state: np.ndarray
@@ -49,7 +49,7 @@ class NoisyPeriod:
         self.sources = counted.sources
         """Of each shock."""
 
-    def departures(self, moves: np.ndarray, shocks: Callable[[int], Value] | None = None) -> Outcome:
+    def departures(self, moves: np.ndarray, shocks: Callable[[int], Value] | None = None) -> PeriodEnd:
         """How far the outcome lies from the steady one, for each column of `moves` away from the steady state.
 
         `shocks` gives a shock's value in each column, from its number. By default there are none.
@@ -65,7 +65,7 @@ class NoisyPeriod:
         inputs = Shocks(after_a_calm_column)
         states = self.steady[:, None] + np.pad(moves, ((0, 0), (1, 0)))
         outcome = self._run(states, inputs, ShockedDraws(inputs, self._roundings))
-        return Outcome(*(part[..., 1:] - part[..., :1] for part in outcome))
+        return PeriodEnd(*(part[..., 1:] - part[..., :1] for part in outcome))
 
     def _rounding_variances(self) -> list[float]:
         """Means over whole herds near the steady one. The seed is fixed, so that a prediction is too."""
@@ -77,7 +77,7 @@ class NoisyPeriod:
         self._run(states, Shocks(lambda _: rng.uniform(-0.1, 0.1, _HERDS_TO_ROUND)), draws)
         return draws.roundings
 
-    def _run(self, states: np.ndarray, shocks: Shocks, draws: Expected) -> Outcome:
+    def _run(self, states: np.ndarray, shocks: Shocks, draws: Expected) -> PeriodEnd:
         scenario = self.scenario
         vector = self._vector
         width = states.shape[1]
@@ -95,4 +95,4 @@ class NoisyPeriod:
         _acted_on, *waiting = counts.recent()
         next_herd = [np.broadcast_to(count, width) for count in vector.entries(engine.herd)]
         next_counts = [count.reshape(-1, width) for count in waiting]
-        return Outcome(np.vstack([*next_herd, *next_counts, winters.memory]), np.array(rows))
+        return PeriodEnd(np.vstack([*next_herd, *next_counts, winters.memory]), np.array(rows))

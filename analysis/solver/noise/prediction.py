@@ -87,6 +87,8 @@ def _expanded(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: 
     if len(period.sources) > _MOST_SHOCKS:
         return Refusal(f"there are over {_MOST_SHOCKS:,} draws from one decision to the next, which would take long")
     expansion = Expansion(period)
+    if not all(np.isfinite(part).all() for part in (*expansion.by_state, *expansion.by_shock)):
+        return Refusal(_not_smooth(scenario))
     if expansion.radius >= _SLOWEST_RETURN:
         return Refusal("the steady state is unstable or nearly so, and a disturbance does not stay small")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.analysis.solver.noise.expansion import Expansion, slopes_and_bends
-from alces.analysis.solver.noise.period import Outcome
+from alces.analysis.solver.noise.period import PeriodEnd
 
 _PAIRS = 500
 # In standard deviations. If dx/dt = -a·x - b·x², a cliff that is d of them away is crossed at a rate
@@ -35,10 +35,10 @@ def remainder(expansion: Expansion) -> Remainder:
     near_slopes, near_bends = slopes_and_bends(period, moves, shocks.__getitem__)
     far_slopes, far_bends = slopes_and_bends(period, moves, shocks.__getitem__, step=1.0)
 
-    missed = Outcome(*((far - near).mean(axis=-1) for far, near in zip(far_bends, near_bends, strict=True)))
+    missed = PeriodEnd(*((far - near).mean(axis=-1) for far, near in zip(far_bends, near_bends, strict=True)))
 
     # Each pair of opposite moves lands at bend ± slope.
-    bends = Outcome(*(part - part.mean(axis=-1, keepdims=True) for part in far_bends))
+    bends = PeriodEnd(*(part - part.mean(axis=-1, keepdims=True) for part in far_bends))
     in_state = _products(far_slopes.state) + _products(bends.state) - _products(near_slopes.state)
     in_rows = np.mean(far_slopes.rows**2 + bends.rows**2 - near_slopes.rows**2, axis=(0, -1))
     if not np.isfinite(in_state).all():
