@@ -171,6 +171,8 @@ class SeasonalHunting(common.SharedHunting):
     min_rate: Share = about("Least share of a herd that the regulator requires shot", "share", 0)
     max_rate: Share = about("Largest share of a herd that the regulator allows shot", "share", 1)
 
+    capacity: ClassVar[None] = None
+
     @model_validator(mode="after")
     def _limits_are_in_order(self) -> Self:
         if self.min_rate > self.max_rate:

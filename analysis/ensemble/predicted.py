@@ -8,6 +8,7 @@ from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import relative
+from alces.analysis.solver.noise.obstacles import obstacles
 from alces.analysis.solver.noise.prediction import Prediction, Refusal, predict
 
 # How far the twin's own path may lie from the steady state, in standard deviations.
@@ -18,12 +19,13 @@ def predict_for(twin: Reference, settings: Settings) -> Prediction | Refusal:
     setup = twin.setup
     if setup.model:
         return Refusal(f"the twin knows nothing of {setup.model.name}")
-    if twin.steady is None:
-        return Refusal("the twin is not steady in the years measured")
 
     rules = {}
     for owner, rule in setup.rules.items():
         rules[owner] = rule.rules[max(rule.rules)] if isinstance(rule, FromYear) else rule
+    if twin.steady is None:
+        return Refusal(next(obstacles(twin.last_phase, rules), "the twin is not steady in the years measured"))
+
     last_change = max((year for year in setup.scenario.changes if year <= settings.years), default=1)
     years_before = last_change - 1
     measured = range(settings.burn_in - years_before, settings.years - years_before)

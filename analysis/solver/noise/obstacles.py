@@ -9,7 +9,7 @@ from alces.analysis.results.words import listed
 from alces.analysis.solver.iteration import SteadyState
 
 
-def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState) -> Iterator[str]:
+def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState | None = None) -> Iterator[str]:
     """Each completes "The noise is not predicted, because"."""
     for owner, rule in rules.items():
         if not isinstance(rule, BuiltInRule):
@@ -25,6 +25,8 @@ def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState
             f"the twin does not know who is whose mother ({listed(scenario.family_keys())}); "
             "with moose.average_families=true it need not"
         )
+    if steady is None:
+        return
     if not steady.settled:
         yield "the twin does not settle"
     lost = [patch for patch in steady.empty if scenario.initial_total(patch)]
@@ -41,7 +43,7 @@ def kinks(scenario: Scenario) -> list[str]:
         "a threshold": holds_a_herd or any(owner.rule == "threshold" for owner in owners),
         "the cow-calf rule": hunting.cow_calf_rule,
         "a limit on the harvest rate": hunting.min_rate > 0 or hunting.max_rate < 1,
-        "the hunters' capacity": getattr(hunting, "capacity", None) is not None,
+        "the hunters' capacity": hunting.capacity is not None,
         "the sparing of mothers": "hunting.spare_mothers" in scenario.family_keys(),
     }
     return [name for name, is_on in in_use.items() if is_on]
