@@ -16,6 +16,7 @@ COMMANDS = {
     "run koppang": 60,
     "validate koppang-living": 60,
     "reproduce": 60,
+    "reproduce --individuals": 180,
     "compare koppang-living": 20,
     "tune koppang-living": 30,
     "game koppang": 10,

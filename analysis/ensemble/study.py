@@ -106,12 +106,13 @@ class Study:
         sources = [self._model.source] if self._model else []
         return RuleFiles([*(use.rule for use in self._rules), *sources])
 
-    def begin(self, scenario: Scenario, settings: Mapping[str, Any], **request: Any) -> Result | None:
+    def begin(self, scenario: Scenario | None, settings: Mapping[str, Any], **request: Any) -> Result | None:
         """`settings` and `request` are all else that decides the result. Returns it if the folder has it already."""
         self._request = plain(self._request | request)
         asked = plain(dict(settings)) | self._request
         if self._folder and self._earlier:
-            self._earlier.check_scenario(scenario)
+            if scenario:
+                self._earlier.check_scenario(scenario)
             self._earlier.check(MODEL_CODE, asked.get(MODEL_CODE))
             for name, value in asked.items():
                 self._earlier.check(name, value)
@@ -126,14 +127,14 @@ class Study:
             self._keep_checkpoints(self._folder, scenario, settings)
         return None
 
-    def _keep_checkpoints(self, folder: ResultsFolder, scenario: Scenario, settings: Mapping[str, Any]) -> None:
+    def _keep_checkpoints(self, folder: ResultsFolder, scenario: Scenario | None, settings: Mapping[str, Any]) -> None:
         identity = {
             "program": "alces",
             "command": self._command,
             "settings": plain(dict(settings)),
             "request": self._request,
             "code": versions(),
-            "scenario": as_saved(scenario),
+            "scenario": as_saved(scenario) if scenario else {},
         }
         mark = folder.path / UNFINISHED
         self._replaced = mark.read_bytes() if mark.exists() else None

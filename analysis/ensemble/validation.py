@@ -74,6 +74,11 @@ def judge(
     return Verdict("undecided", _up_to_two_digits(with_a_margin))
 
 
+def judge_gap(gap: float, allowed: float, se: float, replicates: int, tests: int = 1, looks: int = 1) -> Verdict:
+    """The same, where the gap that is allowed is an amount and not a share."""
+    return judge(allowed, allowed + gap, se, replicates, tolerance=1, tests=tests, looks=looks)
+
+
 def _up_to_two_digits(number: float) -> float:
     step = 10 ** max(math.floor(math.log10(number)) - 1, 0)
     return float(math.ceil(number / step) * step)

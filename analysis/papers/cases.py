@@ -1,21 +1,41 @@
 """Recomputing one row of a paper's table. Nothing here sees a printed number."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from alces.abm.ecology.classes import Herd
 from alces.abm.ledger.record import MONEY, Year
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.plans import Plans, Setup
+from alces.analysis.ensemble.settings import MOST_YEARS
 from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.outcomes import at_fixed_rates
+from alces.analysis.solver.optimum import Optimum
+from alces.analysis.solver.outcomes import at_fixed_rates, following
+from alces.analysis.solver.policies import at_rates
 
 # By column name, such as "stock", "stock.cow" or "inner:stock".
 Values = dict[str, float]
 
 # The papers print money in 1,000 NOK.
 _MONEY_UNIT = 1000
+# A present value is summed until a year counts for this little.
+_NEGLIGIBLE_WEIGHT = 1e-4
+
+# A row's policies: its own, the one that its loss is measured against, and leaving the herd alone.
+OWN = "own"
+UNIFIED = "unified"
+LEAVE = "leave"
+
+
+class Case(NamedTuple):
+    values: Values
+    policies: dict[str, Setup]
+    """What gives those values, ready to be run with individuals."""
 
 
 def column_name(patch: str, measure: str, stage: str) -> str:
@@ -33,7 +53,7 @@ def measure_of(column: str) -> str:
     return measure
 
 
-def _by_column(scenario: Scenario, values: np.ndarray) -> Values:
+def by_column(scenario: Scenario, values: np.ndarray) -> Values:
     columns = {}
     for (patch, measure, stage), row in Series(scenario).rows.items():
         unit = _MONEY_UNIT if measure in MONEY else 1
@@ -42,12 +62,18 @@ def _by_column(scenario: Scenario, values: np.ndarray) -> Values:
 
 
 def _of_year(scenario: Scenario, year: Year) -> Values:
-    return _by_column(scenario, Series(scenario).values(year))
+    return by_column(scenario, Series(scenario).values(year))
 
 
-def optimum(scenario: Scenario, goal: str) -> Values:
+def _at_rates_of(scenario: Scenario, best: Optimum, herd: Herd) -> Setup:
+    planned, rules = following(scenario, best, "rates")
+    return Setup(planned, rules, herd)
+
+
+def optimum(scenario: Scenario, goal: str) -> Case:
     """The best steady state."""
-    return _of_year(scenario, find_optimum(scenario, goal).year)
+    best = find_optimum(scenario, goal)
+    return Case(_of_year(scenario, best.year), {OWN: _at_rates_of(scenario, best, best.herd)})
 
 
 def second_best(scenario: Scenario, goal: str) -> Values:
@@ -56,31 +82,42 @@ def second_best(scenario: Scenario, goal: str) -> Values:
     return _of_year(scenario, others[0].year) if others else {}
 
 
-def rule(scenario: Scenario, goal: str) -> Values:
+def rule(scenario: Scenario, goal: str) -> Case:
     """The steady state under the scenario's own harvest rule, whatever the goal."""
-    return _by_column(scenario, Plans(scenario, None, years=1).steady_state(1).values)
+    plans = Plans(scenario, None, years=1)
+    steady = plans.steady_state(1)
+    return Case(by_column(scenario, steady.values), {OWN: plans.setup(steady.herd)})
 
 
-def ignoring_predation(scenario: Scenario, goal: str) -> Values:
+def ignoring_predation(scenario: Scenario, goal: str) -> Case:
     """The steady state at the rates that would be best without wolves."""
     without_wolves = load_scenario(scenario, scenario.without_wolves)
     naive = find_optimum(without_wolves, goal)
-    return _by_column(scenario, at_fixed_rates(scenario, naive).values)
+    steady = at_fixed_rates(scenario, naive)
+    return Case(by_column(scenario, steady.values), {OWN: _at_rates_of(scenario, naive, steady.herd)})
 
 
-def programmes(scenario: Scenario, goal: str) -> Values:
+def programmes(scenario: Scenario, goal: str) -> Case:
     """The stock and present value of controlling a herd, exterminating it, and leaving it alone."""
     best = find_optimum(scenario, goal)
     values: Values = {}
+    policies = {}
     for option in (best, *best.alternatives):
         stock = sum(sum(classes) for classes in option.herd.values())
         present_value = np.nan if option.present_value is None else option.present_value
         values[f"{option.programme}:stock"] = stock
         values[f"{option.programme}:present_value"] = present_value
-    return values
+        if option.programme == "control":
+            policies[OWN] = _at_rates_of(scenario, option, option.herd)
+        elif option.programme == LEAVE and option.present_value is not None:
+            years = math.ceil(-math.log(_NEGLIGIBLE_WEIGHT) / scenario.economy.discount_rate)
+            unhunted = _at_rates_of(scenario, option, scenario.initial_herd())
+            if years <= MOST_YEARS:
+                policies[LEAVE] = replace(unhunted, horizon=years)
+    return Case(values, policies)
 
 
-def nash(scenario: Scenario, goal: str) -> Values:
+def nash(scenario: Scenario, goal: str) -> Case:
     """The owners' equilibrium, and the percentage of the best joint profit that it loses."""
     # These load scipy.stats and cmaes, which only one paper needs.
     from alces.analysis.equilibria.nash import nash_equilibria
@@ -89,14 +126,16 @@ def nash(scenario: Scenario, goal: str) -> Values:
     game = Game(scenario)
     found = nash_equilibria(game, thorough=False).profiles
     if not found:
-        return {}
+        return Case({}, {})
     values = _of_year(scenario, game.steady_year(found[0]))
-    best_profit = optimum(scenario, goal)["profit"]
-    values["loss"] = 100 * (1 - values["profit"] / best_profit)
-    return values
+    unified = optimum(scenario, goal)
+    values["loss"] = 100 * (1 - values["profit"] / unified.values["profit"])
+    rules = dict.fromkeys(scenario.landowners, at_rates(scenario, game.rates(found[0])))
+    alone = Setup(scenario, rules, game.herd(found[0]))
+    return Case(values, {OWN: alone, UNIFIED: unified.policies[OWN]})
 
 
-CASES: dict[str, Callable[[Scenario, str], Values]] = {
+CASES: dict[str, Callable[[Scenario, str], Case]] = {
     "optimum": optimum,
     "rule": rule,
     "ignoring_predation": ignoring_predation,

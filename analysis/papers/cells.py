@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.papers.cases import CASES, Values, measure_of, second_best
+from alces.analysis.papers.cases import Values, measure_of, second_best
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
 REPRODUCED = "reproduced"
@@ -72,13 +72,15 @@ def row_scenario(base: Scenario, table: PrintedTable, row: PrintedRow) -> Scenar
     return _assuming(_assuming(base, table.assumptions), row.assumptions)
 
 
-def row_cells(paper: Paper, base: Scenario, table: PrintedTable, row: PrintedRow) -> list[ComparedCell]:
-    scenario = row_scenario(base, table, row)
+def row_cells(
+    paper: Paper, scenario: Scenario, table: PrintedTable, row: PrintedRow, values: Values
+) -> list[ComparedCell]:
+    """`scenario` is the row's own, and `values` are what it gives."""
     # Only where the goal's yearly value is what was maximised is it pinned down better than the rest.
     maximised = None
     if row.case == "optimum" and not scenario.economy.discount_rate:
         maximised = GOAL_MEASURES[row.goal]
-    recomputed = _Recomputed(CASES[row.case](scenario, row.goal), table.tolerance, maximised)
+    recomputed = _Recomputed(values, table.tolerance, maximised)
 
     cells = []
     for column, text in row.cells.items():

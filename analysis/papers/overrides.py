@@ -16,18 +16,21 @@ _WORK_OF_CASE = {
 }
 
 
-def override_warnings(paper: Paper, scenario: Scenario) -> list[str]:
-    warnings = _first_year_warnings(paper, phases(scenario)[1])
+def override_warnings(paper: Paper, scenario: Scenario, individuals: bool) -> list[str]:
+    warnings = _first_year_warnings(paper, phases(scenario)[1], individuals)
     if later := changes_after(1, scenario):
         warnings.append(no_part(later, PAPER_ROW, "the papers' parameters are the same in every year"))
     return warnings
 
 
-def _first_year_warnings(paper: Paper, base: Scenario) -> list[str]:
+def _first_year_warnings(paper: Paper, base: Scenario, individuals: bool) -> list[str]:
     uses = []
     for table in paper.tables:
         for row in table.rows:
-            uses.append(Use(row_scenario(base, table, row), _WORK_OF_CASE.get(row.case, PAPER_ROW)))
+            work = _WORK_OF_CASE.get(row.case, PAPER_ROW)
+            if individuals:
+                work = replace(work, chance=True, collapse=True, stability=True)
+            uses.append(Use(row_scenario(base, table, row), work))
     given_in = [Use(base, PAPER_ROW)]
     warnings = key_warnings(uses, given_in)
 

@@ -12,7 +12,8 @@ from alces.analysis.solver.stability import spectral_radius
 from alces.analysis.solver.twin import steady_state
 
 
-def _following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scenario, dict[str, Rule]]:
+def following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scenario, dict[str, Rule]]:
+    """The scenario and the rules of landowners who follow the optimum's `rates` or its `winter_herd`."""
     planned = load_scenario(scenario, methods_for(scenario).planned_keys(optimum))
     rule = at_rates(planned, optimum.rates) if follow == "rates" else to_winter_herd(planned, optimum)
     return planned, dict.fromkeys(planned.landowners, rule)
@@ -25,16 +26,16 @@ def at_fixed_rates(scenario: Scenario, optimum: Optimum) -> SteadyState:
 
 def path_at_fixed_rates(scenario: Scenario, optimum: Optimum, years: int) -> np.ndarray:
     """Years by rows of `Series`, from the initial stock."""
-    planned, rules = _following(scenario, optimum, "rates")
+    planned, rules = following(scenario, optimum, "rates")
     values, _ = path(planned, rules, planned.initial_herd(), years)
     return values
 
 
 def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState:
     """From the scenario's initial stock, following the optimum's `rates` or its `winter_herd`."""
-    return steady_state(*_following(scenario, optimum, follow), stability=False)
+    return steady_state(*following(scenario, optimum, follow), stability=False)
 
 
 def radius_under(scenario: Scenario, optimum: Optimum, follow: str) -> float:
     """The yearly factor by which a small disturbance of the optimum grows."""
-    return spectral_radius(*_following(scenario, optimum, follow), optimum.herd)
+    return spectral_radius(*following(scenario, optimum, follow), optimum.herd)

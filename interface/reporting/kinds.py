@@ -50,3 +50,5 @@ class ResultKind:
     """Whether the terminal has the findings above the tables."""
     title: str = ""
     """A report's title when the result has no scenario to be named after. By default the kind's name."""
+    brief: Callable[["Result"], Tables] | None = None
+    """What a terminal shows, where `tables` are too long for one."""

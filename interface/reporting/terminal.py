@@ -51,7 +51,8 @@ def table_text(table: ReadableTable) -> str:
 
 def as_text(result: Result, kind: ResultKind) -> str:
     head = f"{title(result)}\n{heading(result)}".strip()
-    tables = [table_text(table) for table in kind.tables(result)]
+    shown = kind.brief or kind.tables
+    tables = [table_text(table) for table in shown(result)]
     findings = [wrapped(finding, "* ") for finding in result.findings]
     warnings = [wrapped(warning, "Warning: ") for warning in result.warnings]
     if kind.answer_first:

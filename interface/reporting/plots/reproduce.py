@@ -5,18 +5,71 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from alces.analysis.papers.verdicts import FAILS, SURVIVES, UNDECIDED
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 
+_LOOKS = {SURVIVES: (style.BLUE, "o"), UNDECIDED: (style.ORANGE, "s"), FAILS: (style.RED, "D")}
+_LINEAR_WITHIN = 2
+_GAP_TICKS = (-1000, -100, -30, -10, -5, -2, -1, 0, 1, 2, 5, 10, 30, 100, 1000)
+
 
 def drawings(result: Result) -> Drawings:
-    if "curves" not in result.tables:
-        return {}
-    curves = result.tables["curves"].groupby("figure", sort=False)
-    return {name: partial(_FIGURES[name], points) for name, points in curves}
+    figures = {}
+    if "individuals" in result.tables:
+        figures["survival"] = partial(_survival, result.tables["individuals"], result.settings["tolerance"])
+    if "curves" in result.tables:
+        for name, points in result.tables["curves"].groupby("figure", sort=False):
+            figures[name] = partial(_FIGURES[name], points)
+    return figures
+
+
+def _survival(cells: pd.DataFrame, tolerance: float) -> Figure:
+    """A point for each cell, in the order of the paper's tables."""
+    judged = cells[cells.verdict.isin(_LOOKS)].dropna(subset="gap")
+    places = {paper: place for place, paper in enumerate(cells.paper.unique())}
+    figure, (axes,) = wrapped_panels(
+        "The papers' results with individual animals", 1, size=(8.5, 2.6 + 0.8 * len(places))
+    )
+    in_paper = judged.groupby("paper")
+    spread = (in_paper.cumcount() + 0.5) / in_paper.gap.transform("size") - 0.5
+    heights = judged.paper.map(places) + 0.75 * spread
+    axes.axvspan(
+        -100 * tolerance,
+        100 * tolerance,
+        color=style.GREY,
+        alpha=0.2,
+        linewidth=0,
+        label="tolerance (or half a printed digit)",
+    )
+    for verdict, (colour, marker) in _LOOKS.items():
+        points = judged[judged.verdict == verdict]
+        if len(points):
+            sizes = points.computed.abs().where(points.column != "loss", 100)  # a loss is a percentage already
+            half_widths = 100 * (points.high - points["mean"]) / sizes
+            axes.errorbar(
+                100 * points.gap,
+                heights[points.index],
+                xerr=half_widths,
+                fmt=marker,
+                color=colour,
+                markersize=3.5,
+                elinewidth=0.6,
+                label=verdict,
+            )
+    axes.set_xscale("symlog", linthresh=_LINEAR_WITHIN)
+    axes.set_xticks(_GAP_TICKS, [f"{tick:+}" if tick else "0" for tick in _GAP_TICKS])
+    widest = 100 * max([tolerance, *judged.gap.abs()])
+    axes.set(xlim=(-1.5 * widest, 1.5 * widest), ylim=(len(places) - 0.5, -0.5))
+    axes.set_yticks(list(places.values()), list(places))
+    axes.set_xlabel(
+        f"Ensemble's mean against the computed value (%), with 95% intervals; logarithmic beyond {_LINEAR_WITHIN}"
+    )
+    style.legend_below(figure)
+    return figure
 
 
 def _rates_by_stage(points: pd.DataFrame, title: str, x_label: str) -> Figure:
