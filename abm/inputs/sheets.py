@@ -2,15 +2,20 @@
 
 import csv
 import io
+import zlib
 from collections import Counter
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree.ElementTree import ParseError
+from zipfile import BadZipFile
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell
 from alces.abm.inputs.encoding import decode, read_bytes
+from alces.abm.inputs.xlsx import SheetLooks, sheet_looks
 
 FILE_LIMIT_MB = 50
 # A row with fewer cells is a title or a remark.
@@ -25,6 +30,9 @@ _SAMPLED_CHARACTERS = 100_000
 class Sheet(NamedTuple):
     name: str
     rows: list[list[Cell]]
+    separator: str = ""
+    """Between the cells of a text file."""
+    hidden: bool = False
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -37,6 +45,42 @@ def read_sheets(path: Path) -> list[Sheet]:
         raise InputError(f"{path} is damaged, or not a CSV, xlsx or xls file: {error}.") from None
 
 
+def read_sheets_as_shown(path: Path, least_cells: int, limit_mb: int) -> list[Sheet]:
+    """As someone who opens the file sees it, for tables in which a blank or a last zero means something.
+
+    A merged cell fills its rows. In an xlsx file an error is its text, and a number with fixed decimals is a Decimal.
+    """
+    raw = read_bytes(path, limit_mb)
+    try:
+        if not raw.startswith((_XLSX_START, _XLS_START)):
+            return [_text_sheet(raw, path, least_cells)]
+        looks = sheet_looks(raw, str(path)) if raw.startswith(_XLSX_START) else {}
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        sheets = []
+        for sheet, tab in zip(_workbook_sheets(raw, path), book.sheets_metadata, strict=True):
+            if tab.name in looks:
+                _show(sheet.rows, looks[tab.name])
+            for (top, left), (bottom, _) in book.get_sheet_by_name(tab.name).merged_cell_ranges or []:
+                for row in sheet.rows[top + 1 : bottom + 1]:
+                    row[left : left + 1] = sheet.rows[top][left : left + 1]
+            sheets.append(sheet._replace(hidden=tab.visible != SheetVisibleEnum.Visible))
+        return sheets
+    except (CalamineError, csv.Error, BadZipFile, ParseError, KeyError, zlib.error) as error:
+        raise InputError(f"{path} is damaged, or not a CSV, xlsx or xls file: {error}.") from None
+
+
+def _show(rows: list[list[Cell]], looks: SheetLooks) -> None:
+    for (line, column), error in looks.errors.items():
+        rows.extend([] for _ in range(line + 1 - len(rows)))
+        rows[line].extend([""] * (column + 1 - len(rows[line])))
+        rows[line][column] = error
+    for line, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            decimals = looks.decimals.get((line, column))
+            if decimals and isinstance(cell, float) and round(cell, decimals) == cell:
+                row[column] = Decimal(f"{cell:.{decimals}f}")
+
+
 def _workbook_sheets(raw: bytes, path: Path) -> list[Sheet]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     sheets = []
@@ -47,13 +91,13 @@ def _workbook_sheets(raw: bytes, path: Path) -> list[Sheet]:
     return sheets
 
 
-def _text_sheet(raw: bytes, path: Path) -> Sheet:
+def _text_sheet(raw: bytes, path: Path, least_cells: int = LEAST_CELLS) -> Sheet:
     text = decode(raw, str(path))
     if "\0" in text or text.lstrip().startswith(("%PDF", "<")):
         raise InputError(f"{path} is not a CSV, xlsx or xls file. Save it as one of those.")
     sample = text[:_SAMPLED_CHARACTERS]
-    separator = max(_SEPARATORS, key=lambda candidate: _cells_in_table(sample, candidate))
-    return Sheet(path.name, _split(text, separator))
+    separator = max(_SEPARATORS, key=lambda candidate: _cells_in_table(sample, candidate, least_cells))
+    return Sheet(path.name, _split(text, separator), separator)
 
 
 def _split(text: str, separator: str) -> list[list[Cell]]:
@@ -61,12 +105,12 @@ def _split(text: str, separator: str) -> list[list[Cell]]:
     return [list(row) for row in rows]
 
 
-def _cells_in_table(text: str, separator: str) -> int:
+def _cells_in_table(text: str, separator: str, least_cells: int) -> int:
     """The most cells that this separator gives in rows of one width.
 
     A header has no decimal commas, so only the width of a header counts.
     """
-    rows = [row for row in _split(text, separator) if len(row) >= LEAST_CELLS]
+    rows = [row for row in _split(text, separator) if len(row) >= least_cells]
     rows_of_width = Counter(len(row) for row in rows)
     header_widths = {len(row) for row in rows if _is_mostly_words(row)}
     return max((width * rows_of_width[width] for width in header_widths), default=0)

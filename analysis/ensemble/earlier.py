@@ -16,7 +16,7 @@ RULE_CODE = "rule_code"
 TWIN = "twin"
 MODEL_CODE = "model_code"
 # These decide only what is concluded from the jobs, so work can be resumed with others.
-CONCLUSIONS_ONLY = ("tolerance", "optimum_goal", "log")
+CONCLUSIONS_ONLY = ("tolerance", "optimum_goal", "log", "claims")
 _DIFFERENCES = {
     RULE_CODE: "other rules: the code or the parameters of a rule of your own are not the same",
     TWIN: "other rules: a rule of your own no longer gives the same deterministic herd",

@@ -1,5 +1,6 @@
 """The command `alces validate`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -17,6 +18,7 @@ def validate(
     scenario: options.ScenarioName,
     settings: options.Set = None,
     rule: options.OwnRules = None,
+    claims: Annotated[Path | None, Option(metavar="FILE", help="Your own figures to judge: CSV or xlsx.")] = None,
     tolerance: options.Tolerance = None,
     goal: options.Goal = None,
     no_advice: Annotated[bool, Option("--no-advice", help="Only explain the gap: seek no rule or area.")] = False,
@@ -41,6 +43,7 @@ def validate(
     with output.progress_bar("Steps") as progress:
         result = alces.validate(
             loaded,
+            claims=claims,
             tolerance=largest_gap,
             goal=goal,
             advice=False if no_advice else None,

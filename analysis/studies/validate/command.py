@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
+import pandas as pd
+
 from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.rules.own import rule_names, rule_options
@@ -25,6 +27,8 @@ from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
 from alces.analysis.studies.tune.command import MOST_GENERATIONS
 from alces.analysis.studies.validate.advice import DEFAULT_GENERATIONS
+from alces.analysis.studies.validate.claims import with_claims
+from alces.analysis.studies.validate.claims_reading import claims_from_csv, read_claims
 from alces.analysis.studies.validate.conclusions import Question, Steps, conclude
 from alces.analysis.studies.validate.looks import DEFAULT_BUDGETS, Budget
 from alces.analysis.studies.validate.sources import Design, design_for
@@ -33,6 +37,7 @@ from alces.analysis.studies.validate.sources import Design, design_for
 def validate(
     scenario: ScenarioLike,
     *,
+    claims: PathArg | pd.DataFrame | None = None,
     tolerance: float | None = None,
     goal: str | None = None,
     advice: bool | None = None,
@@ -54,6 +59,8 @@ def validate(
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
+        claims: Deterministic figures of your own, to be judged in the table `claims`: a CSV or xlsx file, or a
+            DataFrame, with the columns patch, measure, stage and value.
         tolerance: How far a mean may lie from the twin's value, and how much the optimum may lose. By default 0.02.
         goal: What the advice is to be best at: meat, count, profit or social. By default the goal of the first
             optimising landowner, or else profit.
@@ -84,7 +91,10 @@ def validate(
         ['all', 'individuals', 'weather']
     """
     loaded = load_scenario(scenario)
+    claimed = None if claims is None else read_claims(claims, loaded)
     with open_study("validate", workers, scheduler, out, overwrite, resume) as study:
+        if claimed is None and (earlier := study.recall("claims", None)):
+            claimed = claims_from_csv(earlier, loaded)
         generations = study.recall("generations", generations, DEFAULT_GENERATIONS)
         question = Question(
             tolerance=checked_tolerance(study.recall("tolerance", tolerance, DEFAULT_TOLERANCE)),
@@ -109,7 +119,7 @@ def validate(
         request = dict(asdict(question), stopping_tolerance=question.tolerance)
         # A rule may also depend on what its code does not show, such as a file that it reads.
         twin_herd = f"{twin.stocks.sum():.6e}" if rules else None
-        finished = study.begin(loaded, recorded, **request, twin=twin_herd)
+        finished = study.begin(loaded, recorded, **request, twin=twin_herd, claims=claimed and claimed.as_csv())
         if finished:
             return finished
 
@@ -127,7 +137,7 @@ def validate(
             warnings=distinct(warnings + conclusions.warnings),
             again=_again(settings, budget, question, rules),
         )
-        return study.finish(result)
+        return study.finish(with_claims(result, claimed, twin) if claimed else result)
 
 
 def _check_size(design: Design, twin: Reference, budget: Budget, settings: Settings, pool: Workers) -> None:

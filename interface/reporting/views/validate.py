@@ -11,9 +11,12 @@ from alces.analysis.studies.validate.advice import OPTIMUM, RULE_NAMES
 from alces.analysis.studies.validate.effects import MEASURES
 from alces.analysis.studies.validate.sources import SOURCE_NAMES
 from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.views.claims import claims_table
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
+    if "claims" in result.tables:
+        yield claims_table(result)
     yield _gaps(result)
     if "rules_tried" in result.tables:
         yield _rules(result)

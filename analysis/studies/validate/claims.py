@@ -1,0 +1,170 @@
+"""Each claim against the twin, which shows a slip, and against the ensemble, which shows an effect of chance."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from alces.abm.inputs.figures import rounding_of
+from alces.abm.scenario import ALL
+from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.validation import judge_gap
+from alces.analysis.results.result import KEYS, Result
+from alces.analysis.results.words import STAGE_NAMES, label, number, percent, relative
+from alces.analysis.studies.validate.claims_reading import Claim, Claims
+
+CLAIMS_FILE = "claimed.csv"
+HOLDS = "holds"
+SLIP = "slip"
+CHANCE = "chance"
+NOT_REACHED = "not reached"
+UNDECIDED = "undecided"
+
+# However many digits are given, another solver's last ones are not held against it.
+_SOLVER_PRECISION = 1e-3
+_ZERO_RATE = 0.005
+_MOST_NAMED = 3
+_SCALES = {1000: "in thousands", 1e6: "in millions", 0.01: "in per cent"}
+_IN_WORDS = {
+    SLIP: "not what the model gives without chance",
+    CHANCE: "right without chance but not with it",
+    NOT_REACHED: "right in the long run but not in the years that were run",
+    UNDECIDED: "right without chance and undecided with it",
+}
+
+
+class JudgedClaim(NamedTuple):
+    patch: str
+    measure: str
+    stage: str
+    claimed: float
+    rounding: float
+    deterministic: float
+    mean: float
+    low: float
+    high: float
+    twin: str
+    """agrees or differs."""
+    ensemble: str
+    """agrees, differs or undecided."""
+    verdict: str
+    hint: str
+
+
+def with_claims(result: Result, claims: Claims, twin: Reference) -> Result:
+    """A validation, with the claims' verdicts first."""
+    rows = result.rows[result.rows.source == ALL].set_index(KEYS)
+    table = pd.DataFrame([_judged(claim, rows, twin, result, len(claims.claims)) for claim in claims.claims])
+    counts = {verdict: int((table.verdict == verdict).sum()) for verdict in (HOLDS, *_IN_WORDS)}
+    warnings = list(claims.warnings)
+    if not twin.steady:
+        warnings.append("The twin has no steady state here, so claims are held against its mean after the burn-in.")
+    return replace(
+        result,
+        tables=result.tables | {"claims": table},
+        summary=result.summary | {"claim_counts": counts},
+        findings=[*_findings(table, result.settings["tolerance"]), *result.findings],
+        warnings=[*warnings, *result.warnings],
+        attachments=result.attachments | {CLAIMS_FILE: claims.as_csv()},
+        again=f"{result.again} --claims {CLAIMS_FILE}",
+    )
+
+
+def _rounding(claim: Claim) -> float:
+    """A bare 0 for a rate means no hunting, and not a rate below one half."""
+    rounding = rounding_of(claim.figure)
+    return _ZERO_RATE if claim.measure == "harvest_rate" and rounding >= 0.5 else rounding
+
+
+def _matches(claim: Claim, value: float, scale: float = 1) -> bool:
+    claimed = float(claim.figure) * scale
+    allowed = max(_rounding(claim) * scale, _SOLVER_PRECISION * abs(value))
+    return bool(abs(claimed - value) <= allowed * (1 + 1e-9))
+
+
+def _judged(claim: Claim, rows: pd.DataFrame, twin: Reference, result: Result, tests: int) -> JudgedClaim:
+    key = (claim.patch, claim.measure, claim.stage)
+    row = rows.loc[key]
+    settings = result.settings
+    claimed = float(claim.figure)
+    is_right = _matches(claim, row.deterministic)
+    # A claim that is the twin's value, rounded, is tested as that value. Coarse digits must not hide a real gap.
+    tested = row.deterministic if is_right else claimed
+    allowed = settings["tolerance"] * abs(tested) + (0 if is_right else _rounding(claim))
+    looks = result.summary["looks"]
+    ensemble = judge_gap(row["mean"] - tested, allowed, row.se, settings["replicates"], tests, looks).verdict
+
+    if not is_right:
+        verdict = SLIP
+    elif ensemble == "differs":
+        on_path = twin.path[settings["burn_in"] :, twin.setup.series().rows[key]].mean()
+        is_on_its_way = abs(row["mean"] - on_path) <= allowed < abs(on_path - tested)
+        verdict = NOT_REACHED if is_on_its_way else CHANCE
+    else:
+        verdict = HOLDS if ensemble == "agrees" else UNDECIDED
+    return JudgedClaim(
+        *key,
+        claimed=claimed,
+        rounding=_rounding(claim),
+        deterministic=row.deterministic,
+        mean=row["mean"],
+        low=row.low,
+        high=row.high,
+        twin="agrees" if is_right else "differs",
+        ensemble=ensemble,
+        verdict=verdict,
+        hint="" if is_right else _hint(claim, rows),
+    )
+
+
+def _hint(claim: Claim, rows: pd.DataFrame) -> str:
+    """What else the figure could be."""
+    if not claim.figure:
+        return ""
+    row = rows.loc[claim.patch, claim.measure, claim.stage]
+    for scale, unit in _SCALES.items():
+        if _matches(claim, row.deterministic, scale):
+            return f"it is right if it is {unit}"
+    if _matches(claim._replace(figure=-claim.figure), row.deterministic):
+        return "it is right but for its sign"
+    if _matches(claim, row.optimum):
+        return "it is the optimum's, which this scenario's harvest rule does not follow"
+    for (patch, measure, stage), value in rows.deterministic.items():
+        is_neighbour = (patch != claim.patch) + (measure != claim.measure) + (stage != claim.stage) == 1
+        if is_neighbour and _matches(claim, value):
+            return f"it matches the {claim_name(patch, measure, stage)}"
+    return ""
+
+
+def claim_name(patch: str, measure: str, stage: str) -> str:
+    name = label(measure)
+    if stage != ALL:
+        name += f" of {STAGE_NAMES[stage]}"
+    return name if patch == ALL else f"{name} in {patch}"
+
+
+def _findings(table: pd.DataFrame, tolerance: float) -> list[str]:
+    holding = int((table.verdict == HOLDS).sum())
+    findings = [
+        f"Claims that hold, both without chance and within {100 * tolerance:g}% with it: {holding} of {len(table)}."
+    ]
+    for verdict, meaning in _IN_WORDS.items():
+        claims = [JudgedClaim(*row) for row in table[table.verdict == verdict].itertuples(index=False)]
+        if claims:
+            count = "1 claim is" if len(claims) == 1 else f"{len(claims)} claims are"
+            sentences = [f"{count} {meaning}.", *map(_in_words, claims[:_MOST_NAMED])]
+            if len(claims) > _MOST_NAMED:
+                sentences.append("The rest are in the table.")
+            findings.append(" ".join(sentences))
+    return findings
+
+
+def _in_words(claim: JudgedClaim) -> str:
+    name = claim_name(claim.patch, claim.measure, claim.stage)
+    if claim.verdict == SLIP:
+        hint = f"; {claim.hint}" if claim.hint else ""
+        return f"The {name} is {number(claim.deterministic)}, not {number(claim.claimed)}{hint}."
+    gap = relative(claim.mean, claim.deterministic)
+    share = f" ({percent(gap, signed=True)})" if math.isfinite(gap) else ""
+    return f"The {name} averages {number(claim.mean)}{share}, against {number(claim.claimed)}."
