@@ -19,6 +19,8 @@ def _parts(text: str) -> re.Match[str] | None:
     compact = _SPACING.sub("", text).replace("−", "-").replace("–", "-")
     if compact.startswith("(") and compact.endswith(")"):  # a loss, as accountants write it
         compact = f"-{compact[1:-1]}"
+    elif compact.endswith("-"):
+        compact = f"-{compact[:-1]}"
     return _FIGURE.fullmatch(compact)
 
 

@@ -111,8 +111,19 @@ def _header(sheet: Sheet) -> _Header | None:
             if column:
                 places[column] = place
         _, unit = names.with_unit(cells[places["value"]])
-        return _Header(line, cells, places, unit)
+        return _with_row_of_units(_Header(line, cells, places, unit), sheet)
     return None
+
+
+def _with_row_of_units(header: _Header, sheet: Sheet) -> _Header:
+    """The row under the header gives the values' unit, if it has words there and no measure."""
+    below = sheet.rows[header.line] if header.line < len(sheet.rows) else []
+    texts = dict(enumerate(map(text_of, below)))
+    unit = texts.get(header.places["value"], "").strip("()[]")
+    is_a_unit = unit == "%" or any(map(str.isalpha, unit))
+    if header.unit or texts.get(header.places["measure"]) or not is_a_unit:
+        return header
+    return header._replace(line=header.line + 1, unit=unit)
 
 
 def _read_table(sheet: Sheet, header: _Header, series: Series, found: Claims) -> None:

@@ -68,6 +68,11 @@ def test_what_could_be_misread_is_refused(tmp_path, text, message):
     assert message in str(error.value)
 
 
+def test_a_row_of_units_scales_the_values(tmp_path):
+    path = written(tmp_path, "measure;value\n;(1000 NOK)\nprofit;35,5-")
+    assert read(path) == [("all", "profit", "all", "-3.55E+4")]
+
+
 def test_a_workbook_is_read_as_it_is_shown(tmp_path):
     book = openpyxl.Workbook()
     sheet = book.active
