@@ -57,4 +57,4 @@ def z_score(one, other):
 
 def conflict(**settings):
     """Koppang with high migration and dear browsing, where the owners' interests clash."""
-    return scenario("koppang", patches__outer__winters_in__inner=0.9, economy__browsing_cost=1500, **settings)
+    return scenario("conflict", **settings)

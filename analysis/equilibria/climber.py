@@ -20,7 +20,8 @@ _SHORTFALL = 1e-5
 class Climber:
     """Finds locally best rates in some patches.
 
-    The unknowns are the herd, in units of its typical size, and then the whole profile.
+    The unknowns are the herd, in units of its typical size, and then the whole profile, with rates in the
+    patches that are searched: in a steady state, any strategy comes to a rate.
     The constraints are that the herd does not grow, and then the law's limits in each of the patches.
     """
 
@@ -36,7 +37,7 @@ class Climber:
         animals = vector.unpack(herd * typical)
 
         # A single rate that is shot as it stands has the law as its bounds. Otherwise the law is constraints.
-        constrained = patches if game.by_stage or game.spares_cows else ()
+        constrained = patches if game.by_stage or game.spares_cows or game.strategy.reacts else ()
         stage_rates = self._stage_rates(animals, casadi.vertsplit(rates))
         following, year = game.settler.year(animals, stage_rates, constrained)
         limits = self._legal_limits(year, constrained)
@@ -61,13 +62,18 @@ class Climber:
             return start, True
 
         herd = game.state(start) / vector.typical
-        found = self._solver(x0=np.concatenate([herd, start]), **self._bounds(start, dials, empty))
+        searched = game.dials(self._patches)
+        in_rates = game.in_rates.profile(game.rates(start))
+        first = changed(start, searched, in_rates[searched])
+        found = self._solver(x0=np.concatenate([herd, first]), **self._bounds(first, dials, empty))
         if not converged(self._solver):
             return start, False
 
         unknowns = found["x"].full().ravel()
         rates = onto_bounds(unknowns[vector.size :])
-        profile = changed(start, dials, rates[dials])
+        steady_herd = vector.unpack(unknowns[: vector.size] * vector.typical)
+        holding_it = game.profile(game.in_rates.rates(rates), steady_herd)
+        profile = changed(start, dials, holding_it[dials])
         promised = -float(found["f"])
         reached = game.worth(self._aim, profile) / game.yardstick(self._aim)
         return profile, reached > promised - _SHORTFALL

@@ -11,7 +11,7 @@ from alces.abm.rules.learning import BestResponse, Imitate, Learner, Reciprocate
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.equilibria.landscape import rate_axis
 from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import USUAL_RATE, Game, Profile, changed
+from alces.analysis.equilibria.players import USUAL_RATE, Game, Profile, changed, steady_scenario
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.unified import unified
 
@@ -37,7 +37,7 @@ class Knowledge:
     """The game with one rate for each patch, which is the one that learners play."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.game = Game(scenario)
+        self.game = Game(steady_scenario(scenario))
         self._responses: dict[str, ResponseTables] = {}
 
     @cached_property

@@ -1,4 +1,7 @@
-"""The game: each owner picks fixed harvest rates, and is paid the steady state that they lead to."""
+"""The game: each owner picks a strategy, and is paid what all the strategies lead to.
+
+That is the yearly value of the steady state or, with a discount rate, the present value from the starting herd.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -11,9 +14,11 @@ from alces.abm.ecology.classes import Herd, classes_of
 from alces.abm.ledger.record import Year
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
+from alces.analysis.equilibria.discounting import Discounter
+from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.solver.seasonal.settling import Settler
 
-# The players' rates, patch after patch: one for each, or one for each stage. A dial is one place in it.
+# The players' dials, patch after patch: one for each, or one for each stage. In fixed rates, a dial is a rate.
 Profile = np.ndarray
 
 # The harvest rate to start from, for an owner whose rule has none.
@@ -42,13 +47,17 @@ class _Destination(NamedTuple):
     """For each goal, by patch. None if the herd does not settle."""
 
 
-def steady_scenario(scenario: Scenario) -> SeasonalScenario:
-    """The scenario without discounting, since payoffs are yearly values. Players choose no rates by sex."""
-    seasonal = scenario.seasonal(
-        "A game needs the seasonal model with two or more landowners, such as koppang or valley."
-    )
+def played_scenario(scenario: Scenario) -> SeasonalScenario:
+    """Players choose nothing by sex."""
+    seasonal = scenario.seasonal("A game needs the seasonal model, as in conflict, koppang or valley.")
     if seasonal.hunting.by_sex:
-        seasonal = load_scenario(seasonal, {"hunting.by_sex": False})
+        return load_scenario(seasonal, {"hunting.by_sex": False})
+    return seasonal
+
+
+def steady_scenario(scenario: Scenario) -> SeasonalScenario:
+    """The same without discounting, for a game whose payoffs are yearly values."""
+    seasonal = played_scenario(scenario)
     if seasonal.economy.discount_rate:
         return load_scenario(seasonal, {"economy.discount_rate": 0})
     return seasonal
@@ -69,11 +78,23 @@ def _aim_of(scenario: SeasonalScenario, name: str) -> Aim:
 
 
 class Game:
-    """The owners in `others` follow the rules given there. All the rest are players."""
+    """The owners in `others` follow the rules given there. All the rest are players.
 
-    def __init__(self, scenario: Scenario, others: Mapping[str, Rule] | None = None) -> None:
-        self.scenario = steady_scenario(scenario)
-        # With its discount rate, which the optimising owners who are not playing go by.
+    They choose from one of `STRATEGIES`. Play begins from the herd `start`, or else from the initial stock.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        others: Mapping[str, Rule] | None = None,
+        strategy: str = RATES,
+        start: Herd | None = None,
+    ) -> None:
+        self.scenario = played_scenario(scenario)
+        self.strategy = STRATEGIES[strategy](self.scenario)
+        self.discounts = self.scenario.economy.discount_rate > 0
+        self.start_herd = start or self.scenario.initial_herd()
+        # With hunting by sex, which the optimising owners who are not playing go by.
         self.as_given = scenario.seasonal()
         self.others = dict(others or {})
 
@@ -86,13 +107,15 @@ class Game:
         hunting = self.scenario.hunting
         self.by_stage = hunting.by_stage
         self.rates_per_patch = len(STAGES) if self.by_stage else 1
-        # The law's limits are on the whole herd, so they bound no single stage's rate.
-        self.lowest_rate = 0.0 if self.by_stage else hunting.min_rate
-        # Under the cow-calf rule one rate takes less than its share of the herd, so it may lie above the limit.
+        self.lowest_rate, self.highest_rate = self.strategy.bounds()
         self.spares_cows = hunting.cow_calf_rule and not self.by_stage
-        self.highest_rate = 1.0 if self.by_stage or self.spares_cows else hunting.max_rate
+        # Whether a limit of the law can overrule a patch's one dial, within the dial's own bounds.
+        has_limits = hunting.min_rate > 0 or hunting.max_rate < 1
+        self.can_be_overruled = has_limits and not self.by_stage and (self.spares_cows or self.strategy.reacts)
 
-        self.settler = Settler(self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS)
+        self.settler = Settler(self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS, self.strategy.wanted)
+        self.start = self.settler.vector.pack(self.start_herd)
+        self._present_values = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._discount)
         self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._settle)
         # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
         self.climbers: dict[tuple[Aim, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
@@ -112,19 +135,45 @@ class Game:
         """The nearest rates that are allowed."""
         return np.clip(rates, self.lowest_rate, self.highest_rate)
 
-    def rates(self, profile: Profile) -> dict[str, dict[str, float]]:
-        """A profile by patch and stage."""
+    def by_patch(self, profile: Profile) -> dict[str, list[float]]:
+        """Each patch's dials, with one for each stage."""
         rows = self._for_each_stage(profile).reshape(-1, len(STAGES)).tolist()
+        return dict(zip(self.patches, rows, strict=True))
+
+    def rules(self, profile: Profile) -> dict[str, Rule]:
+        """Every owner's rule, for the simulator."""
+        played = self.strategy.rule(self.by_patch(profile))
+        return self.others | dict.fromkeys(self.players, played)
+
+    def rates(self, profile: Profile) -> dict[str, dict[str, float]]:
+        """The shares that a profile asks for in its steady state, by patch and stage."""
         rates = {}
-        for patch, row in zip(self.patches, rows, strict=True):
-            rates[patch] = dict(zip(STAGES, row, strict=True))
+        for patch, dials in self.by_patch(profile).items():
+            shares = self._shares_wanted(patch, profile) if self.strategy.reacts else dials
+            rates[patch] = dict(zip(STAGES, shares, strict=True))
         return rates
 
-    def profile(self, rates: Mapping[str, Mapping[str, float]]) -> Profile:
-        """Rates by patch and stage as a profile. With one rate for a patch, its first stage stands for all."""
-        stages = STAGES[: self.rates_per_patch]
-        listed = [rates[patch][stage] for patch in self.patches for stage in stages]
-        return self.clipped(np.array(listed))
+    def profile(self, rates: Mapping[str, Mapping[str, float]], herd: Herd | None = None) -> Profile:
+        """The profile that takes these shares of `herd`, or else of the herd that they lead to.
+
+        With one dial for a patch, its first stage stands for all.
+        """
+        if herd is None:
+            herd = self.in_rates.herd(self.in_rates.profile(rates)) if self.strategy.reacts else self.start_herd
+        dials = []
+        for patch in self.patches:
+            stock = classes_of(self.scenario.moose).by_stage(herd[patch])
+            dials += self.strategy.taking(patch, rates[patch], stock)[: self.rates_per_patch]
+        return self.clipped(np.array(dials))
+
+    @cached_property
+    def in_rates(self) -> "Game":
+        """The same game in fixed rates."""
+        return Game(self.as_given, self.others, RATES, self.start_herd) if self.strategy.reacts else self
+
+    @cached_property
+    def discounter(self) -> Discounter:
+        return Discounter(self.settler)
 
     def state(self, profile: Profile) -> np.ndarray:
         """The herd that a profile leads to, as the solver's vector."""
@@ -141,8 +190,16 @@ class Game:
         return not set(patches).isdisjoint(self.empty(profile))
 
     def worth(self, aim: Aim, profile: Profile) -> float:
-        """The yearly payoff. Minus infinity where the herd does not settle."""
-        payoffs = self._long_run(tuple(profile)).payoffs
+        """The payoff: the present value if there is a discount rate, and else the yearly value."""
+        if self.discounts:
+            return self._summed(aim, self._present_values(tuple(profile)))
+        return self.yearly(aim, profile)
+
+    def yearly(self, aim: Aim, profile: Profile) -> float:
+        """The value of a year in the steady state. Minus infinity where the herd does not settle."""
+        return self._summed(aim, self._long_run(tuple(profile)).payoffs)
+
+    def _summed(self, aim: Aim, payoffs: dict[str, np.ndarray] | None) -> float:
         if payoffs is None:
             return -np.inf
         by_patch = dict(zip(self.settler.vector.patches, payoffs[aim.goal].ravel(), strict=True))
@@ -164,7 +221,7 @@ class Game:
         if destination.payoffs and not dies_out:
             place = vector.patches.index(patch)
             return float(destination.payoffs["count"].ravel()[place] / vector.totals(destination.state)[place])
-        herd = self.scenario.initial_herd() if dies_out else self.herd(profile)
+        herd = self.start_herd if dies_out else self.herd(profile)
         _, year = self.settler.year(herd, self._for_each_stage(profile).tolist())
         record = year.patches[patch]
         return float(ratio(record.whole("harvest"), record.whole("stock")))
@@ -172,18 +229,23 @@ class Game:
     def limit_met(self, patch: str, profile: Profile) -> int:
         """-1 where the least share allowed overrules a patch's one rate, 1 where the greatest does, and else 0."""
         hunting = self.scenario.hunting
-        if not self.spares_cows or (hunting.min_rate == 0 and hunting.max_rate == 1):
+        if not self.can_be_overruled:
             return 0
         share = self.share_shot(patch, profile)
         if share > hunting.max_rate - _AT_LIMIT:
             return 1
         return -1 if share < hunting.min_rate + _AT_LIMIT else 0
 
+    @property
+    def years_worth(self) -> float:
+        """The payoff that 1 a year for ever comes to."""
+        return 1 / (1 - self.scenario.discount_factor) if self.discounts else 1.0
+
     def yardstick(self, aim: Aim) -> float:
         """A typical size of a payoff, for telling gains from rounding."""
         moose = self.scenario.moose
         area = sum(self.scenario.area(patch) for patch in aim.patches)
-        harvest = USUAL_RATE * moose.half_fecundity_stock * area
+        harvest = USUAL_RATE * moose.half_fecundity_stock * area * self.years_worth
         if aim.goal == "count":
             return harvest
         heaviest_moose = self.scenario.economy.meat_price * max(classes_of(moose).weights)
@@ -203,7 +265,7 @@ class Game:
 
     @cached_property
     def present(self) -> Profile:
-        """The scenario's own rates, where it has any."""
+        """What comes nearest to the scenario's own rates, where it has any."""
         rates = {}
         for name in self.players:
             for patch in self.holdings[name]:
@@ -211,7 +273,9 @@ class Game:
         return self.profile(rates)
 
     def tidied(self, profile: Profile) -> Profile:
-        """All rates that empty a patch come to the same; name them by the highest."""
+        """All rates that empty a patch come to the same; name them by the highest. On the way there they differ."""
+        if self.discounts:
+            return profile
         profile = self.as_enforced(profile, self.patches)
         empty = self.empty(profile)
         emptied_by_players = [patch for patch in empty if patch in self.patches]
@@ -220,6 +284,8 @@ class Game:
 
     def as_enforced(self, profile: Profile, patches: Sequence[str]) -> Profile:
         """All rates that a limit overrules come to the same; name them by the one that just meets it."""
+        if self.discounts or self.strategy.reacts:
+            return profile
         enforced = profile
         for patch in patches:
             if self.limit_met(patch, profile) and patch not in self.empty(profile):
@@ -240,9 +306,21 @@ class Game:
     def _for_each_stage(self, profile: Profile) -> np.ndarray:
         return np.repeat(profile, len(STAGES) // self.rates_per_patch)
 
+    def _shares_wanted(self, patch: str, profile: Profile) -> list[float]:
+        """Of the steady herd, or of the starting herd if that dies out."""
+        herd = self.start_herd if patch in self.empty(profile) else self.herd(profile)
+        stock = classes_of(self.scenario.moose).by_stage(herd[patch])
+        wanted = self.strategy.wanted(patch, self.by_patch(profile)[patch], stock)
+        if not self.by_stage:
+            return [float(ratio(sum(wanted.values()), sum(stock.values())))] * len(STAGES)
+        return [float(ratio(wanted[stage], stock[stage])) for stage in STAGES]
+
+    def _discount(self, profile: tuple[float, ...]) -> dict[str, np.ndarray]:
+        return self.discounter.present_values(self._for_each_stage(np.array(profile)), self.start)
+
     def _settle(self, profile: tuple[float, ...]) -> _Destination:
         rates = self._for_each_stage(np.array(profile))
-        (state,), (settled,) = self.settler.settle(rates[np.newaxis])
+        (state,), (settled,) = self.settler.settle(rates[np.newaxis], self.start)
         if not settled and not self._only_creeps(state, rates):
             return _Destination(state, None)
         payoffs = self.settler.values_at(state[np.newaxis], rates[np.newaxis])

@@ -1,4 +1,4 @@
-"""Best responses: the rates in some patches that are best for an aim, while the other rates stay."""
+"""Best responses: the dials in some patches that are best for an aim, while the other dials stay."""
 
 from collections.abc import Sequence
 from itertools import pairwise, product
@@ -10,6 +10,7 @@ from scipy.stats import qmc
 from alces.analysis.equilibria.climber import Climber
 from alces.analysis.equilibria.evolution import evolve
 from alces.analysis.equilibria.line import Payoff, grid, line_maximum
+from alces.analysis.equilibria.path_climber import PathClimber
 from alces.analysis.equilibria.players import Aim, Game, Profile, changed
 from alces.analysis.solver.seasonal.search import REGIMES, SINGLE_RATES
 
@@ -49,7 +50,7 @@ def payoff_at(game: Game, aim: Aim, profile: Profile) -> Payoff:
 def rates_to_try(game: Game, dial: int, profile: Profile, nearby: bool) -> np.ndarray:
     """For a patch with one rate. Close limits can lie between two rates of the grid, so one between them is added."""
     rates = grid(game.lowest_rate, game.highest_rate, profile[dial], nearby)
-    if not game.spares_cows:
+    if not game.can_be_overruled:
         return rates
 
     def limit_met(rate: float) -> int:
@@ -72,7 +73,8 @@ def _best_single_rate(game: Game, aim: Aim, dial: int, profile: Profile, nearby:
 
 def _best_of_several_rates(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile, nearby: bool) -> Profile:
     if (aim, patches) not in game.climbers:
-        game.climbers[aim, patches] = Climber(game, aim, patches)
+        climber = PathClimber if game.discounts else Climber
+        game.climbers[aim, patches] = climber(game, aim, patches)
     climb = game.climbers[aim, patches]
 
     starts = [profile]
@@ -116,10 +118,17 @@ def _hunted_as(game: Game, regime: Sequence[float], patches: tuple[str, ...], pr
     """The patches hunted in this way, more lightly if it would empty one of them."""
     for strength in _STRENGTHS:
         rates = np.tile(regime, len(patches)) * strength
-        hunted = changed(profile, game.dials(patches), game.clipped(rates))
+        hunted = _at_rates(game, profile, game.dials(patches), rates)
         if not game.empties_any(patches, hunted):
             break
     return hunted
+
+
+def _at_rates(game: Game, profile: Profile, dials: list[int], rates: np.ndarray) -> Profile:
+    """The profile with some dials set to take these shares in the steady state."""
+    fixed = game.in_rates
+    in_rates = changed(fixed.profile(game.rates(profile)), dials, fixed.clipped(rates))
+    return changed(profile, dials, game.profile(fixed.rates(in_rates))[dials])
 
 
 def _best_of_scatter(game: Game, aim: Aim, dials: list[int], profile: Profile) -> list[Profile]:

@@ -17,16 +17,16 @@ _ROUNDS_PATCH_BY_PATCH = 2
 
 
 def unified(game: Game, aim: Aim) -> Profile:
-    """The best fixed rates for all patches together.
+    """The best strategies for all patches together.
 
-    That is the solver's optimum, unless fixed rates do not lead to it from the initial herd.
+    That is the solver's optimum, unless they do not lead to it from the initial herd, or the way there counts.
     """
     optimum = find_optimum(game.scenario, aim.goal)
-    profile = game.profile(optimum.rates)
-    if game.worth(aim, profile) >= optimum.value - _SHORTFALL * game.yardstick(aim):
+    profile = game.profile(optimum.rates, optimum.herd)
+    if not game.discounts and game.worth(aim, profile) >= optimum.value - _SHORTFALL * game.yardstick(aim):
         return profile
 
-    alternatives = [game.profile(other.rates) for other in optimum.alternatives]
+    alternatives = [game.profile(other.rates, other.herd) for other in optimum.alternatives]
     return _searched_from(game, aim, game.best_of(aim, [profile, game.present, *alternatives]))
 
 
@@ -45,5 +45,5 @@ def _searched_from(game: Game, aim: Aim, profile: Profile) -> Profile:
             profile = best_response(game, aim, (patch,), profile)
     profile = best_response(game, aim, tuple(game.patches), profile)
     if game.worth(aim, profile) == -np.inf:
-        raise SolverError("The herd settles at no fixed rates, so the game has no payoffs.")
+        raise SolverError(f"The herd settles at no {game.strategy.words}, so the game has no payoffs.")
     return game.tidied(profile)

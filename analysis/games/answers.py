@@ -123,7 +123,7 @@ class GameStudy:
     def _survey(self) -> tuple[list[Profile], list[Profile]]:
         """The landscape's crossings and summits, if the game has only two rates."""
         game = self._game
-        if len(game.patches) != 2 or game.by_stage:
+        if len(game.players) != 2 or len(game.patches) != 2 or game.by_stage or game.strategy.reacts:
             return [], []
         view = landscape(game)
         self._tables["contours"] = view.contours

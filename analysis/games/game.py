@@ -10,6 +10,7 @@ from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.workers import Progress
+from alces.analysis.equilibria.strategies import RATES
 from alces.analysis.games.answers import GameStudy
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import findings
@@ -32,6 +33,7 @@ _ENSEMBLES_KEPT = 40
 def game(
     scenario: ScenarioLike,
     *,
+    strategy: str | None = None,
     leaders: Sequence[str] | str = (),
     chance: bool = False,
     learn: str | None = None,
@@ -50,10 +52,12 @@ def game(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """The unified optimum and the Nash equilibria in fixed rates, with the side payments between them.
+    """The unified optimum and the Nash equilibria, with the side payments between them.
 
     Args:
-        scenario: A built-in name, the path of a TOML file, or a loaded scenario. It needs two or more landowners.
+        scenario: A built-in name, the path of a TOML file, or a loaded scenario. With an `economy.discount_rate`,
+            payoffs are present values from its initial stock. Without one they are yearly values in the steady state.
+        strategy: What each owner chooses: `rates`, the default, or `winter_herd`, the herd that it leaves.
         leaders: Owners who each get a solution in which they move first.
         chance: Whether to run the solutions as ensembles, and test deviations from them.
         learn: A learning rule to put every owner on: `best_response`, `trial_and_error`, `imitate` or `reciprocate`.
@@ -88,7 +92,7 @@ def game(
     """
     loaded = load_scenario(scenario)
     with open_study("game", workers, scheduler, out, overwrite, resume) as study:
-        played, warnings = checked_game(loaded)
+        played, warnings = checked_game(loaded, study.recall("strategy", strategy, RATES))
         questions = checked_questions(
             played,
             leaders=study.recall("leaders", leaders or None, ()),
@@ -145,6 +149,7 @@ def _again(questions: GameQuestions, settings: Settings) -> str:
     return command_line(
         "game",
         SCENARIO_FILE,
+        strategy=None if questions.strategy == RATES else questions.strategy,
         instrument=instruments,
         leader=questions.leaders,
         chance=questions.chance,

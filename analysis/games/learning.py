@@ -136,8 +136,8 @@ def _end(history: _PatchHistory) -> _LearnerRow:
 
 
 def _years_to_compare_with(game: Game, named: Mapping[str, Solution]) -> dict[str, Year]:
-    """The equilibrium and the unified optimum of the game that learners play, with one rate for each patch."""
-    if not game.by_stage:
+    """The equilibrium and unified optimum of the learners' game, with one rate for each patch and no discounting."""
+    if not (game.by_stage or game.discounts or game.strategy.reacts):
         return {name: named[name].year for name in (NASH, UNIFIED) if name in named}
     known = knowledge(game.scenario)
     years = {}

@@ -28,7 +28,7 @@ class _MigrationRow(NamedTuple):
 
 
 def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
-    jobs = [partial(_at_migration, game.scenario, share) for share in _SHARES]
+    jobs = [partial(_at_migration, game.scenario, game.strategy.name, share) for share in _SHARES]
     return pd.DataFrame(list(pool.map(jobs, len(jobs))))
 
 
@@ -43,8 +43,8 @@ def _with_migration(scenario: SeasonalScenario, share: float) -> SeasonalScenari
     return load_scenario(scenario, overrides)
 
 
-def _at_migration(scenario: SeasonalScenario, share: float) -> _MigrationRow:
-    game = Game(_with_migration(scenario, share))
+def _at_migration(scenario: SeasonalScenario, strategy: str, share: float) -> _MigrationRow:
+    game = Game(_with_migration(scenario, share), strategy=strategy)
     together = unified(game, game.joint)
     found = nash_equilibria(game, [together], thorough=False).profiles
     together = unbeaten(game, game.joint, together, found)

@@ -7,6 +7,7 @@ import numpy as np
 
 from alces.abm.ecology.classes import Herd
 from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger.discounting import discount_weights, years_that_count
 from alces.abm.rules.base import is_replanning
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, STAGES, Scenario, SeasonalScenario, phases
@@ -19,6 +20,9 @@ from alces.analysis.solver.twin import steady_state
 # A herd that does not settle is followed for so many years, and the mean is over the later half.
 _YEARS = 1200
 _YEARS_WITH_PLANS = 100
+# A present value follows the years until money has so little worth.
+_LEAST_WEIGHT = 1e-6
+_LAST_YEARS = 20
 # Herds that differ by less than this share of their typical size are the same.
 _SAME_HERD = 1e-3
 
@@ -27,7 +31,7 @@ _SAME_HERD = 1e-3
 class Outcome:
     series: Series
     values: np.ndarray
-    """By row of `series`: the steady year, or the long-run mean if the herd does not settle."""
+    """By row of `series`: the steady year, or the long-run mean if the herd does not settle; or present values."""
     herd: Herd
     settles: bool
 
@@ -35,7 +39,6 @@ class Outcome:
         return float(self.values[self.series.rows[patch, measure, stage]])
 
     def worth(self, aim: Aim) -> float:
-        """The yearly payoff."""
         return sum(self.value(patch, GOAL_MEASURES[aim.goal]) for patch in aim.patches)
 
     def rates(self, patch: str) -> dict[str, float]:
@@ -73,6 +76,18 @@ def twin_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: H
     late_years = years[length // 2 :]
     swings = np.ptp(late_years, axis=0)
     return Outcome(series, late_years.mean(axis=0), herd, settles=_are_slight(scenario, series, swings))
+
+
+def discounted_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: Herd) -> Outcome:
+    """The twin's rows as present values from `start`. The mean of the last years is taken to go on for ever."""
+    has_plans = any(is_replanning(rule) for rule in rules.values())
+    most = _YEARS_WITH_PLANS if has_plans else _YEARS
+    length = max(years_that_count(scenario, _LEAST_WEIGHT, most), _LAST_YEARS)
+    years, herd = path(scenario, rules, start, length)
+    weights = discount_weights(scenario, length + 1)
+    for_ever = weights[-1] / (1 - scenario.discount_factor)
+    values = weights[:-1] @ years + for_ever * years[-_LAST_YEARS:].mean(axis=0)
+    return Outcome(Series(scenario), values, herd, settles=False)
 
 
 def same_steady_state(scenario: SeasonalScenario, one: Outcome, other: Outcome) -> bool:

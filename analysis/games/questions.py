@@ -9,6 +9,7 @@ from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
 from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.games.instruments import Levels, checked_instruments
 
 MOST_PATCHES = 12
@@ -18,6 +19,7 @@ MOST_PATCHES = 12
 class GameQuestions:
     """Beyond the unified optimum and the equilibria."""
 
+    strategy: str
     leaders: list[str]
     chance: bool
     learn: str | None
@@ -33,19 +35,14 @@ class GameQuestions:
         return self.chance or self.has_learners or self.tournament
 
 
-def checked_game(scenario: Scenario) -> tuple[Game, list[str]]:
+def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[str]]:
     """The game in a scenario, and warnings about what it leaves out."""
     now, warnings = long_run_scenario(scenario)
-    if len(now.landowners) < 2:
-        raise InputError(f"A game needs two or more landowners, and {now.name} has one. Try koppang or valley.")
     if len(now.patches) > MOST_PATCHES:
         raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {now.name} has {len(now.patches)}.")
-    if now.economy.discount_rate and any(owner.rule == "optimised" for owner in now.landowners.values()):
-        warnings.append(
-            "Payoffs are yearly values in the steady state, so the discount rate plays no part in them or in the "
-            "players' choices. Only an owner who keeps to rule = optimised goes by economy.discount_rate."
-        )
-    return Game(now), warnings + approximation_warning(now)
+    return Game(
+        now, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES)
+    ), warnings + approximation_warning(now)
 
 
 def checked_questions(
@@ -68,6 +65,7 @@ def checked_questions(
     # Replicates that nothing else would use ask for the solutions under chance.
     spare_replicates = replicates is not None and not has_learners and not tournament
     return GameQuestions(
+        strategy=game.strategy.name,
         leaders=leaders,
         chance=chance or spare_replicates,
         learn=learn,

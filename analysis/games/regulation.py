@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.parameters.overrides import value_at
-from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
+from alces.abm.scenario import SeasonalScenario, load_scenario
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.players import Game, Profile
@@ -51,7 +51,7 @@ def instrument_trials(
     rows: list[_Row] = []
     profiles: list[Profile] = []
     for _ in range(1 + refinements):
-        jobs = [partial(_at_level, game.scenario, name, level, starts) for level in levels]
+        jobs = [partial(_at_level, game.scenario, game.strategy.name, name, level, starts) for level in levels]
         for row, found in pool.map(jobs, len(jobs)):
             rows.append(row)
             profiles += [game.clipped(profile) for profile in found]
@@ -109,9 +109,11 @@ def _without_negative_zero(value: float) -> float:
     return value + 0.0
 
 
-def _at_level(scenario: SeasonalScenario, name: str, level: float, starts: list[Profile]) -> tuple[_Row, list[Profile]]:
+def _at_level(
+    scenario: SeasonalScenario, strategy: str, name: str, level: float, starts: list[Profile]
+) -> tuple[_Row, list[Profile]]:
     """Of several equilibria, the one with the lowest surplus, since a regulator cannot count on another."""
-    game = Game(load_scenario(scenario, {INSTRUMENTS[name].key: level}))
+    game = Game(load_scenario(scenario, {INSTRUMENTS[name].key: level}), strategy=strategy)
     allowed_starts = [game.clipped(start) for start in starts]
     found = nash_equilibria(game, allowed_starts, thorough=False).profiles
     row: _Row = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan, "reached": True}
@@ -121,7 +123,7 @@ def _at_level(scenario: SeasonalScenario, name: str, level: float, starts: list[
     worst = min(found, key=lambda profile: game.worth(game.social, profile))
     solution = Solution(game, worst)
     outcome = solution.shown
-    row["surplus"] = outcome.value(ALL, "surplus")
+    row["surplus"] = solution.worth(game.social)
     row["reached"] = solution.is_reached
     row["state_cost"] = outcome.state_cost
     for owner, aim in game.aims.items():

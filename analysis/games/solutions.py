@@ -19,9 +19,14 @@ from alces.analysis.equilibria.players import Aim, Game, Profile
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.subgames import game_among
 from alces.analysis.equilibria.unified import unbeaten, unified
-from alces.analysis.games.outcomes import Outcome, herd_after_changes, same_steady_state, twin_outcome
+from alces.analysis.games.outcomes import (
+    Outcome,
+    discounted_outcome,
+    herd_after_changes,
+    same_steady_state,
+    twin_outcome,
+)
 from alces.analysis.solver.iteration import is_memoryless
-from alces.analysis.solver.policies import at_rates
 
 UNIFIED = "unified"
 NASH = "nash"
@@ -53,17 +58,15 @@ class Solution:
     @property
     def rules(self) -> dict[str, Rule]:
         game = self.game
-        rules = {**game.others, **self.planned}
-        for name in game.players:
-            rules[name] = at_rates(game.scenario, game.rates(self.profile))
-        return rules
+        kept = {name: rule for name, rule in self.planned.items() if name not in game.players}
+        return game.rules(self.profile) | kept
 
     @cached_property
     def promised(self) -> Outcome:
         """The steady state that the game reckons with, in which nobody acts on an old count."""
         game = self.game
         series = Series(game.scenario)
-        settles = game.worth(game.joint, self.profile) != -np.inf
+        settles = game.yearly(game.joint, self.profile) != -np.inf
         return Outcome(series, series.values(self.year), game.herd(self.profile), settles)
 
     @cached_property
@@ -88,8 +91,18 @@ class Solution:
         return self.promised if self.shows_promise else self.reached
 
     def worth(self, aim: Aim) -> float:
-        """The yearly payoff."""
-        return self.shown.worth(aim)
+        """The payoff: the present value if there is a discount rate, and else the yearly value."""
+        if not self.game.discounts:
+            return self.shown.worth(aim)
+        return self.run_worth(aim) if self.game.others else self.game.worth(aim, self.profile)
+
+    def run_worth(self, aim: Aim) -> float:
+        """The present value in the twin of `run`, with its late counts and standing quotas."""
+        return self._discounted.worth(aim)
+
+    @cached_property
+    def _discounted(self) -> Outcome:
+        return discounted_outcome(self.game.scenario, self.rules, self.game.start_herd)
 
     def setup(self) -> Setup:
         """An ensemble from the herd shown. Cohorts cannot replan, so an owner who would keeps to its optimal rates."""
@@ -128,7 +141,7 @@ def one_sided_solutions(
     named = {CURRENT: Solution(nobody_plays, np.zeros(0), planned=planned, inherited=herd_after_changes(scheduled))}
     for name in game.players:
         step()
-        alone = game_among(game.as_given, [name])
+        alone = game_among(game.as_given, [name], game.strategy.name)
         best = own_response(alone, name, alone.present)
         named[name + OPTIMISES] = Solution(alone, alone.tidied(best), planned=planned)
     for name in leaders:
@@ -142,7 +155,7 @@ def as_fixed_rates(game: Game, solution: Solution) -> Profile:
     """The profile of the whole game that comes nearest to a solution."""
     if solution.game is game:
         return solution.profile
-    return game.profile({patch: solution.shown.rates(patch) for patch in game.patches})
+    return game.profile({patch: solution.shown.rates(patch) for patch in game.patches}, solution.shown.herd)
 
 
 def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequence[Profile]) -> dict[str, Solution]:

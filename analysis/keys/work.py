@@ -47,7 +47,7 @@ ENSEMBLE_SENSITIVITY = replace(_ENSEMBLES, name="sensitivity")
 STEADY_SENSITIVITY = Work("sensitivity without --replicates", long_run=True, follows_rules=True)
 SOLVE = Work("solve", long_run=True, optimises=True, stability=True, present_values=True)
 WOLF_PLAN = replace(SOLVE, name="solve --choose-wolves", stability=False, chooses_wolves=True)
-GAME = Work("game", long_run=True, follows_rules=True, optimises=True, plays=True)
+GAME = Work("game", long_run=True, follows_rules=True, optimises=True, plays=True, present_values=True)
 FIT = Work("fit", long_run=True, hunts=False)
 PAPER_ROW = replace(SOLVE, name="reproduce", stability=False, all_measures=False)
 

@@ -121,9 +121,9 @@ def nash(scenario: Scenario, goal: str) -> Case:
     """The owners' equilibrium, and the percentage of the best joint profit that it loses."""
     # These load scipy.stats and cmaes, which only one paper needs.
     from alces.analysis.equilibria.nash import nash_equilibria
-    from alces.analysis.equilibria.players import Game
+    from alces.analysis.equilibria.players import Game, steady_scenario
 
-    game = Game(scenario)
+    game = Game(steady_scenario(scenario))
     found = nash_equilibria(game, thorough=False).profiles
     if not found:
         return Case({}, {})

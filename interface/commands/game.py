@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 def game(
     scenario: options.ScenarioName,
     settings: options.Set = None,
+    strategy: Annotated[
+        str | None,
+        Option(metavar="KIND", help="What owners choose: rates (the default), or winter_herd, the herd to leave."),
+    ] = None,
     leader: Annotated[list[str] | None, Option(metavar="OWNER", help="Also with this owner moving first.")] = None,
     chance: Annotated[bool, Option("--chance", help="Run each solution as an ensemble, and test deviations.")] = False,
     learn: Annotated[
@@ -51,6 +55,7 @@ def game(
     with output.progress_bar("Steps") as progress:
         result = alces.game(
             loaded,
+            strategy=strategy,
             leaders=leader or (),
             chance=chance,
             learn=learn,

@@ -1,6 +1,6 @@
 """The steady state that a herd reaches under given rules, by compiled iteration of the year."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import casadi
 import numpy as np
@@ -34,12 +34,21 @@ def harvest_by_rule(scenario: SeasonalScenario, rule: Rule, patch: str, stock: B
     return shoot(scenario, quota, stock, Expected())
 
 
+# The animals wanted in a free patch: from its name, its four numbers and its stock.
+Wanting = Callable[[str, Sequence[Value], ByStage], ByStage]
+
+
+def at_these_rates(patch: str, rates: Sequence[Value], stock: ByStage) -> ByStage:
+    return {stage: rate * stock[stage] for stage, rate in zip(STAGES, rates, strict=True)}
+
+
 class Settler:
     """Steady states for many choices of harvest rates at once.
 
     The patches in `free` are hunted at the rates passed in; the rest follow `rules`, or their
     landowners' routine rules. Iterating from a herd, rather than solving equations, picks the state
-    that this herd really reaches where a cliff offers several.
+    that this herd really reaches where a cliff offers several. With `wanting`, the numbers passed in
+    can stand for something else than rates.
     """
 
     def __init__(
@@ -49,7 +58,9 @@ class Settler:
         rules: Mapping[str, Rule] | None = None,
         tolerance: float = 1e-11,
         most_years: int = 40_000,
+        wanting: Wanting = at_these_rates,
     ) -> None:
+        self._wanting = wanting
         self.scenario = scenario
         self.free = list(free)
         self.vector = HerdVector(scenario)
@@ -66,9 +77,9 @@ class Settler:
         herd = casadi.SX.sym("herd", self.vector.size)
         rates = casadi.SX.sym("rates", len(STAGES) * len(self.free))
         following, year = self.year(self.vector.unpack(herd), casadi.vertsplit(rates) if self.free else [])
-        step = casadi.Function("year", [herd, rates], [casadi.vertcat(*self.vector.entries(following))])
+        self.step = step = casadi.Function("year", [herd, rates], [casadi.vertcat(*self.vector.entries(following))])
         goals = [goal_value(goal, record) for goal in GOALS for record in year.patches.values()]
-        self._goals = casadi.Function("goals", [herd, rates], [casadi.vertcat(casadi.SX(0, 1), *goals)])
+        self.goals = casadi.Function("goals", [herd, rates], [casadi.vertcat(casadi.SX(0, 1), *goals)])
 
         start = casadi.MX.sym("herd", self.vector.size)
         held_rates = casadi.MX.sym("rates", rates.numel())
@@ -80,6 +91,7 @@ class Settler:
         """One year, on numbers or symbols. `rates` has the four stages of each free patch in turn.
 
         The law is not applied in the `unlimited` patches, for a solver that has it as constraints.
+        Their numbers are always rates.
         """
 
         def harvest(patch: str, stock: ByStage) -> ByStage:
@@ -87,9 +99,9 @@ class Settler:
                 return harvest_by_rule(self.scenario, self._rules[patch], patch, stock)
             first = len(STAGES) * self.free.index(patch)
             own_rates = rates[first : first + len(STAGES)]
-            wanted = {stage: rate * stock[stage] for stage, rate in zip(STAGES, own_rates, strict=True)}
             if patch in unlimited:
-                return wanted
+                return at_these_rates(patch, own_rates, stock)
+            wanted = self._wanting(patch, own_rates, stock)
             quota = {stage: number / self.scenario.hunting.quota_fill for stage, number in wanted.items()}
             return shoot(self.scenario, quota, stock, Expected())
 
@@ -118,7 +130,7 @@ class Settler:
         return self.values_at(herds, rates)
 
     def values_at(self, herds: np.ndarray, rates: np.ndarray) -> dict[str, np.ndarray]:
-        flat = self._goals(herds.T, rates.T).full().T
+        flat = self.goals(herds.T, rates.T).full().T
         values = flat.reshape(len(rates), len(GOALS), -1)
         return {goal: values[:, number] for number, goal in enumerate(GOALS)}
 

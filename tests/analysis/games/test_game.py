@@ -135,7 +135,7 @@ def test_json_has_tidy_rows_by_solution(cli):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["hedmark"], "two or more landowners"),
+        (["biomass"], "seasonal model"),
         (["koppang", "--leader", "iner"], "Did you mean inner"),
         (["koppang", "--instrument", "profit_sharing=2"], "economy.profit_sharing"),
         (["koppang", "--migration", "--set", "patches.outer.winters_in.inner=0"], "sends migrants"),
