@@ -20,7 +20,7 @@ from alces.analysis.solver.noise.shocks import Source
 _MOST_SHOCKS = 6000
 _SLOWEST_RETURN = 0.99
 # A herd's standard deviation over its size.
-_WIDEST = 0.25
+_WIDEST = 0.2
 # What a prediction may be out by: as shares of the variance, of the shift, and of the standard deviation.
 _VARIANCE_ERROR = 0.08
 _SHIFT_ERROR = 0.25
@@ -93,7 +93,7 @@ def _expanded(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: 
         return Refusal("the steady state is unstable or nearly so, and a disturbance does not stay small")
 
     values = period.centre.rows[0, :, 0]
-    rounding = _ROUNDING * np.maximum(np.abs(values), 1)
+    rounding = _ROUNDING * _sizes(period.series, values)
     variance = np.sum([expansion.variance(source) for source in Source], axis=0)
     sd = np.where(variance > rounding**2, np.sqrt(variance), 0.0)
     herds = [row for row in period.series.across_patches("stock") if values[row] > 0]
@@ -116,7 +116,20 @@ def _expanded(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: 
         return Refusal("the replicates are still spreading out in the years measured; raise --years and --burn-in")
 
     holds[_averaged_rows(period.series)] = False
-    return Prediction(values, *(np.where(holds, each, np.nan) for each in (sd, from_individuals, from_surroundings)))
+    shifts = [
+        np.where((sd == 0) & (np.abs(shift) <= rounding), 0.0, each) for each in (from_individuals, from_surroundings)
+    ]
+    return Prediction(values, *(np.where(holds, each, np.nan) for each in (sd, *shifts)))
+
+
+def _sizes(series: Series, values: np.ndarray) -> np.ndarray:
+    """What each row's rounding errors go by. A total can be far smaller than its parts, as that of transfers is."""
+    sizes = np.maximum(np.abs(values), 1)
+    for patch, measure, stage in series.rows:
+        if patch == ALL:
+            rows = series.across_patches(measure, stage)
+            sizes[rows[-1]] = sizes[rows].max()
+    return sizes
 
 
 def _averaged_rows(series: Series) -> list[int]:

@@ -129,6 +129,13 @@ def test_only_the_individuals_part_of_the_gap_falls_with_area():
     assert large.shift_from_surroundings[row] == pytest.approx(10 * small.shift_from_surroundings[row], rel=1e-3)
 
 
+def test_transfers_that_cancel_do_not_vary():
+    loaded = scenario("koppang", economy__wintering_charge=500, economy__profit_sharing=0.3)
+    inner, _, both = predicted(loaded).sd[Series(loaded).across_patches("transfers")]
+    assert inner > 0
+    assert both == 0
+
+
 def test_shares_have_the_hypergeometric_covariance():
     draws = ShockedDraws(Shocks(lambda number: np.eye(3)[number]), [])
     loadings = np.array(draws.share_out(12, [5, 10, 25])) - np.array([[1.5], [3], [7.5]])
