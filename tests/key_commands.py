@@ -84,6 +84,14 @@ def tune(asked):
         return alces.tune(asked.scenario, "proportional", generations=1, **TINY)
 
 
+def validate(**options):
+    def without_its_checks(asked):
+        with without("ensemble.scrutiny.following_warnings", "studies.validate.advice.herd_use_warning"):
+            return alces.validate(asked.scenario, generations=1, rules=asked.rules, **options, **TINY)
+
+    return without_its_checks
+
+
 def sweep(asked):
     return alces.sweep(asked.scenario, {asked.varied: [60, 70]}, rules=asked.rules, **TINY)
 
@@ -130,6 +138,8 @@ COMMANDS = {
     "solve --choose-wolves": Command(work.WOLF_PLAN, solve(choose_wolves=True), ("biomass",)),
     "compare": Command(replace(work.COMPARE, optimises=True), compare),
     "tune": Command(work.TUNE, tune),
+    "validate": Command(work.VALIDATE, validate(), takes_own_rules=True),
+    "validate --no-advice": Command(work.VALIDATE_GAP, validate(advice=False), takes_own_rules=True),
     "sweep": Command(work.SWEEP, sweep, takes_own_rules=True),
     "sensitivity": Command(work.STEADY_SENSITIVITY, sensitivity(**SEEDED)),
     "sensitivity --replicates": Command(work.ENSEMBLE_SENSITIVITY, sensitivity(**TINY)),

@@ -12,7 +12,7 @@ import alces
 
 FOLDER = Path(__file__).parent / "pinned"
 COMMANDS = tomllib.loads((FOLDER / "commands.toml").read_text(encoding="utf-8"))
-WITH_COHORTS = ("run", "compare", "tune", "sweep", "sensitivity", "game")
+WITH_COHORTS = ("run", "validate", "compare", "tune", "sweep", "sensitivity", "game")
 
 
 def checksum(column):

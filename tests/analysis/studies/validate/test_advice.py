@@ -1,0 +1,71 @@
+"""Whether the advice stands, the smallest area, and how the answer is shown."""
+
+import pytest
+
+import alces
+
+SMALL_STUDY = {"generations": 1, "replicates": 400, "years": 20, "seed": 1, "workers": 1}
+
+
+@pytest.fixture(scope="module")
+def calm():
+    return alces.validate("hedmark", **SMALL_STUDY | {"years": 40, "burn_in": 25})
+
+
+@pytest.fixture(scope="module")
+def stormy():
+    return alces.validate(alces.load_scenario("hedmark", {"weather.survival": 2.0}), **SMALL_STUDY)
+
+
+def test_the_advice_stands_in_a_large_calm_herd(calm):
+    assert calm.summary["advice"]["verdict"] == "stands"
+    assert calm.summary["advice"]["collapse_risk"] == 0
+
+
+def test_the_optimums_score_and_risk_are_those_of_compare(stormy):
+    other = alces.compare(stormy.scenario, ["optimised"], replicates=1000, years=20, seed=2, workers=1)
+    ours = stormy.tables["rules_tried"].set_index("rule").loc["optimised"]
+    error = (ours.se**2 + other.value("profit", column="se") ** 2) ** 0.5
+    assert ours["mean"] == pytest.approx(other.value("profit"), abs=3 * error)
+    assert ours.collapsed_low <= other.value("collapsed", column="high")
+    assert ours.collapsed_high >= other.value("collapsed", column="low") > 0
+
+
+@pytest.mark.slow
+def test_the_advice_falls_at_a_cliff():
+    keys = {"economy.browsing_cost": 900, "weather.survival": 0.8}
+    result = alces.validate(alces.load_scenario("koppang", keys), replicates=2000, generations=2, seed=1, workers=1)
+    assert result.summary["advice"]["verdict"] == "falls"
+    assert result.summary["advice"]["collapse_risk_low"] > 0
+
+
+def test_no_area_cures_the_weather(stormy):
+    assert stormy.summary["area"]["verdict"] == "none"
+    assert stormy.findings[2].startswith("No area is large enough")
+
+
+def test_run_agrees_at_the_smallest_area_and_differs_below(calm):
+    area = calm.summary["area"]
+    assert area["differs_at_scale"] < area["scale"] < 1
+    for scale, verdict in ((area["scale"], "agrees"), (area["differs_at_scale"], "differs")):
+        smaller = alces.load_scenario("hedmark", {"scale": scale})
+        check = alces.run(smaller, engine="cohorts", replicates=2000, years=40, burn_in=25, seed=2, workers=1)
+        assert check.summary["verdict"] == verdict
+    assert set(check.rows.columns) == set(calm.rows.columns) - {"source"}
+
+
+def test_the_answer_is_first_and_fits_a_terminal(stormy, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    _, _, _, first, *_ = lines = str(stormy).splitlines()
+    assert first.startswith("* The deterministic result does not hold")
+    assert max(map(len, lines[1:])) <= 80
+
+
+def test_the_walk_ends_at_the_ensembles_mean(stormy):
+    last_bar = stormy.plot("walk").axes[0].patches[-1]
+    assert last_bar.get_x() + last_bar.get_width() == pytest.approx(stormy.value("stock", source="all"))
+
+
+def test_one_replicate_is_refused():
+    with pytest.raises(alces.InputError, match="replicates"):
+        alces.validate("hedmark", replicates=1)
