@@ -22,7 +22,7 @@ def validate(
     tolerance: options.Tolerance = None,
     goal: options.Goal = None,
     no_advice: Annotated[bool, Option("--no-advice", help="Only explain the gap: seek no rule or area.")] = False,
-    generations: Annotated[int | None, Option(metavar="N", help="Rounds of the search for a rule (6).")] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="Rounds of the search for a rule (4).")] = None,
     replicates: Annotated[int | None, Option(metavar="N", help="Most replicates (4,000; agents 128).")] = None,
     years: options.Years = None,
     burn_in: options.BurnIn = None,

@@ -15,7 +15,6 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import shared_confidence, t_value
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.results.words import relative
-from alces.analysis.solver.iteration import path
 from alces.analysis.studies.options.option import Option, scenario_of
 from alces.analysis.studies.tune.dials import MOST_DIALS
 from alces.analysis.studies.tune.families import DEFAULT_RULE, rule_family
@@ -33,7 +32,7 @@ RULE_NAMES = {
     TUNED: "a tuned threshold",
     CURRENT: "the scenario's own rules",
 }
-DEFAULT_GENERATIONS = 6
+DEFAULT_GENERATIONS = 4
 _MOST_SEARCH_REPLICATES = 400
 _TOO_MANY_DIALS = "There are too many landowners for a search, so no rule was tuned. See `alces tune --owner`."
 
@@ -51,6 +50,8 @@ class Advice:
     loss_high: float
     loss_share: float
     """Of the better one's value."""
+    loss_without_chance: float
+    """Against the same rule. A steady state's rates need not be the best way there from the starting herd."""
     collapse_risk: float
     collapse_risk_low: float
     collapse_risk_high: float
@@ -99,11 +100,17 @@ def judge_advice(
         setups[CURRENT] = replace(current, herd=herd, horizon=horizon)
 
     check_setups(list(setups.values()), settings, pool, kept=len(setups))
-    ensembles = run_ensembles(list(setups.values()), reseeded(settings, SCORING_SEEDS), pool)
-    table = _scores(dict(zip(setups, ensembles, strict=True)), objective, settings.replicates)
-    by_design = _collapses_without_chance(setups[OPTIMUM], settings.years)
+    ensembles = _run_each(setups, reseeded(settings, SCORING_SEEDS), pool)
+    without_chance = {name: replace(setup, sources=frozenset()) for name, setup in setups.items()}
+    twins = _run_each(without_chance, replace(settings, replicates=1), pool)
+    table = _scores(ensembles, twins, objective, settings.replicates)
+    by_design = bool(objective.risk(twins[OPTIMUM]))
     advice = _advice(table.set_index("rule"), objective, tolerance, by_design, tuned, settings.replicates)
     return JudgedAdvice(advice, table, warnings)
+
+
+def _run_each(setups: dict[str, Setup], settings: Settings, pool: Workers) -> dict[str, Outcomes]:
+    return dict(zip(setups, run_ensembles(list(setups.values()), settings, pool), strict=True))
 
 
 class _Score(NamedTuple):
@@ -113,12 +120,15 @@ class _Score(NamedTuple):
     gain: float
     gain_low: float
     gain_high: float
+    gain_without_chance: float
     collapsed: float
     collapsed_low: float
     collapsed_high: float
 
 
-def _scores(ensembles: dict[str, Outcomes], objective: TuningObjective, replicates: int) -> pd.DataFrame:
+def _scores(
+    ensembles: dict[str, Outcomes], twins: dict[str, Outcomes], objective: TuningObjective, replicates: int
+) -> pd.DataFrame:
     """The best rival is picked on these same replicates, so the rivals share the chance of error."""
     t = t_value(replicates, shared_confidence(len(ensembles) - 1))
     optimum = ensembles[OPTIMUM][objective.measure][-1]
@@ -131,7 +141,8 @@ def _scores(ensembles: dict[str, Outcomes], objective: TuningObjective, replicat
         gain = estimate(values - optimum)
         risk = estimate(ensembles[name]["collapsed"][-1], is_share=True)
         gains = (gain.mean, gain.mean - t * gain.se, gain.mean + t * gain.se)
-        rows.append(_Score(name, worth.mean, worth.se, *gains, risk.mean, risk.low, risk.high))
+        in_twin = objective.worth(twins[name]) - objective.worth(twins[OPTIMUM])
+        rows.append(_Score(name, worth.mean, worth.se, *gains, in_twin, risk.mean, risk.low, risk.high))
     return pd.DataFrame(rows)
 
 
@@ -162,6 +173,7 @@ def _advice(
         loss_low=best.gain_low,
         loss_high=best.gain_high,
         loss_share=relative(highest + best.gain, highest),
+        loss_without_chance=best.gain_without_chance,
         collapse_risk=optimum.collapsed,
         collapse_risk_low=optimum.collapsed_low,
         collapse_risk_high=optimum.collapsed_high,
@@ -169,12 +181,3 @@ def _advice(
         tuned=tuned,
         replicates=replicates,
     )
-
-
-def _collapses_without_chance(setup: Setup, years: int) -> bool:
-    """As where it pays to shoot a herd out."""
-    values, _ = path(setup.scenario, setup.rules, setup.herd, years)
-    lowest = values[:, setup.series().across_patches("stock")[:-1]].min(axis=0)
-    founders = [sum(setup.herd[patch]) for patch in setup.scenario.patches]
-    limit = setup.scenario.collapse_share
-    return any(start > 0 and least <= limit * start for least, start in zip(lowest, founders, strict=True))

@@ -65,7 +65,7 @@ def validate(
         goal: What the advice is to be best at: meat, count, profit or social. By default the goal of the first
             optimising landowner, or else profit.
         advice: False leaves out the search for a better rule, and that for the smallest area.
-        generations: Rounds of the search for a better rule. By default 6.
+        generations: Rounds of the search for a better rule. By default 4.
         rules: Rules of your own, by landowner.
         replicates: The budget: the most replicates of each ensemble. By default 4,000, or 128 if agents are needed.
         years: Length of each run, including the burn-in. By default 100.

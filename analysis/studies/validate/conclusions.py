@@ -8,8 +8,9 @@ import pandas as pd
 
 from alces.abm.errors import SolverError
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import Scenario
+from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import bull_warning
+from alces.analysis.ensemble.predicted import predict_for, with_prediction
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
@@ -101,7 +102,8 @@ def conclude(
 ) -> Conclusions:
     tolerance = question.tolerance
     gap = explain_gap(design, twin, budget, settings, tolerance, pool, steps.next)
-    tables = {"rows": _with_optimum(gap.rows, twin, question.goal, settings), "gaps": gap.gaps}
+    rows = _with_optimum(gap.rows, twin, question.goal, settings)
+    tables = {"rows": _with_prediction(rows, twin, settings), "gaps": gap.gaps}
     findings = gap_findings(gap, design, tolerance)
     warnings = _gap_warnings(gap, design, twin, settings, tolerance)
     advice = None
@@ -146,6 +148,12 @@ def _with_optimum(rows: pd.DataFrame, twin: Reference, goal: str, settings: Sett
     except SolverError:
         return rows.assign(optimum=np.nan)
     return rows.merge(tidy(twin.setup.series(), optimum=optimum.values), on=KEYS, how="left")
+
+
+def _with_prediction(rows: pd.DataFrame, twin: Reference, settings: Settings) -> pd.DataFrame:
+    """It is for all the sources together, whose rows are the first."""
+    together = with_prediction(rows[rows.source == ALL], twin, predict_for(twin, settings))
+    return pd.concat([together, rows[rows.source != ALL]], ignore_index=True)
 
 
 def _gap_warnings(gap: Gap, design: Design, twin: Reference, settings: Settings, tolerance: float) -> list[str]:

@@ -78,7 +78,8 @@ def _cause(gap: Gap, design: Design) -> list[str]:
         return [f"The only source of difference is {_CAUSES[gap.main_source]}."]
     herd = "the herd" if gap.patch == ALL else f"{gap.patch}'s herd"
     low, share, high = (percent(each, digits=0) for each in (main.share_low, main.share, main.share_high))
-    return [f"The largest cause is {_CAUSES[gap.main_source]}, with {share} of the gap in {herd} ({low} to {high})."]
+    cause = "The largest cause" if gap.is_clearly_main else "One cause"
+    return [f"{cause} is {_CAUSES[gap.main_source]}, with {share} of the gap in {herd} ({low} to {high})."]
 
 
 def _collapses(gap: Gap) -> list[str]:
@@ -104,10 +105,13 @@ def _loss(advice: Advice, goal: str) -> str:
         return f"No rule that was tried gives more {GOAL_NAMES[goal]} than the optimal rates."
     period = "in present value" if advice.measure.startswith("present_value") else "a year"
     share = f" ({percent(advice.loss_share)})" if math.isfinite(advice.loss_share) else ""
-    return (
+    sentence = (
         f"The optimal rates lose {amount(goal, advice.loss)} {period}{share} against the best rule found, "
         f"{RULE_NAMES[advice.best_rule]}."
     )
+    if advice.loss_without_chance > advice.loss / 2:
+        sentence += " Most of that is not due to chance: that rule does better in the twin too, over these years."
+    return sentence
 
 
 def _risk(advice: Advice) -> str:
@@ -134,6 +138,8 @@ def area_finding(area: SmallestArea, design: Design, tolerance: float) -> str:
     sentence = f"The smallest area shown to be within {within} has {area.moose:,.0f} moose (scale={area.scale:.4g})"
     if area.differs_at_scale:
         sentence += f"; at scale={area.differs_at_scale:.4g} the result fails"
+    if area.scale and (area.differs_at_scale or 0) < area.scale / 2:
+        sentence += ". With more --replicates a smaller one may be"
     if FAMILIES in design.sources:
         sentence += ". That is with families at their average effect"
     return f"{sentence}."

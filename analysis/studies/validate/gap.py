@@ -32,6 +32,8 @@ class Gap:
     """Where the stock is furthest from the twin's. `all` if there is one patch."""
     main_source: str | None
     """The source that moves that stock furthest the way of its gap, if both are clear of chance."""
+    is_clearly_main: bool
+    """Whether the interval of its share lies above those of all the others."""
 
     @property
     def replicates(self) -> int:
@@ -56,11 +58,11 @@ def explain_gap(
     pool: Workers,
     looked: Callable[[], None],
 ) -> Gap:
-    """Stops at the first look where the result agrees, or differs for a reason that can be named."""
+    """Stops at the first look where the result agrees, or differs with one source clearly the largest."""
     for ensembles in looks_at(design, budget, settings, pool):
         looked()
         gap = _gap(design, ensembles, twin, settings, tolerance, budget.looks)
-        is_explained = gap.main_source is not None or not design.is_split
+        is_explained = gap.is_clearly_main or not design.is_split
         if gap.verdict == "agrees" or (gap.verdict == "differs" and is_explained):
             break
     return gap
@@ -77,7 +79,8 @@ def _gap(
     rows = pd.concat(by_source, names=["source"]).reset_index(level="source").reset_index(drop=True)
     gaps = gaps_table(design, ensembles, twin, settings.burn_in, looks)
     patch = _furthest_patch(by_source[ALL], twin.setup.series().patches)
-    return Gap(verdict_of(by_source[ALL]), rows, gaps, ensembles[ALL], patch, _main_source(gaps, patch))
+    main_source, is_clear = _main_source(gaps, patch)
+    return Gap(verdict_of(by_source[ALL]), rows, gaps, ensembles[ALL], patch, main_source, is_clear)
 
 
 def _summaries(design: Design, ensembles: Mapping[str, Outcomes], twin: Reference, burn_in: int) -> dict[str, Summary]:
@@ -110,7 +113,11 @@ def _furthest_patch(rows: pd.DataFrame, patches: list[str]) -> str:
     return str(herds.patch[widths.idxmax()])
 
 
-def _main_source(gaps: pd.DataFrame, patch: str) -> str | None:
+def _main_source(gaps: pd.DataFrame, patch: str) -> tuple[str | None, bool]:
     parts = gaps[(gaps.patch == patch) & (gaps.measure == "stock") & (gaps.source != ALL)]
     clear = parts[parts.share_low > 0]
-    return None if clear.empty else str(clear.source[clear.share.idxmax()])
+    if clear.empty:
+        return None, False
+    largest = clear.share.idxmax()
+    leads = parts.share_low[largest] > parts.share_high.drop(largest)
+    return str(parts.source[largest]), bool(leads.all())

@@ -23,12 +23,13 @@ def test_the_advice_stands_in_a_large_calm_herd(calm):
 
 
 def test_the_optimums_score_and_risk_are_those_of_compare(stormy):
-    other = alces.compare(stormy.scenario, ["optimised"], replicates=1000, years=20, seed=2, workers=1)
+    other = alces.compare(stormy.scenario, ["optimised", "current"], replicates=1000, years=20, seed=2, workers=1)
+    theirs = other.rows[other.rows.patch == "all"].set_index(["option", "measure"]).loc["optimised"]
     ours = stormy.tables["rules_tried"].set_index("rule").loc["optimised"]
-    error = (ours.se**2 + other.value("profit", column="se") ** 2) ** 0.5
-    assert ours["mean"] == pytest.approx(other.value("profit"), abs=3 * error)
-    assert ours.collapsed_low <= other.value("collapsed", column="high")
-    assert ours.collapsed_high >= other.value("collapsed", column="low") > 0
+    error = (ours.se**2 + theirs.se["profit"] ** 2) ** 0.5
+    assert ours["mean"] == pytest.approx(theirs["mean"]["profit"], abs=3 * error)
+    assert ours.collapsed_low <= theirs.high["collapsed"]
+    assert ours.collapsed_high >= theirs.low["collapsed"] > 0
 
 
 @pytest.mark.slow
@@ -37,6 +38,15 @@ def test_the_advice_falls_at_a_cliff():
     result = alces.validate(alces.load_scenario("koppang", keys), replicates=2000, generations=2, seed=1, workers=1)
     assert result.summary["advice"]["verdict"] == "falls"
     assert result.summary["advice"]["collapse_risk_low"] > 0
+
+
+def test_a_loss_on_the_way_to_the_optimum_is_not_blamed_on_chance():
+    keys = {"scale": 1000, "start": "initial_stock", "patches.all.initial_stock": 1000}
+    result = alces.validate(alces.load_scenario("hedmark", keys), **SMALL_STUDY | {"years": 4, "replicates": 20})
+    advice = result.summary["advice"]
+    assert advice["verdict"] == "falls"
+    assert advice["loss_without_chance"] == pytest.approx(advice["loss"], rel=0.01)
+    assert "not due to chance" in result.findings[1]
 
 
 def test_no_area_cures_the_weather(stormy):
