@@ -18,7 +18,7 @@ SIZES = {"replicates": 6, "years": 4}
 STUDIES = [
     ("run_scales", "hedmark", {"scales": [1, 2, 3]}),
     ("compare", "hedmark", {}),
-    ("validate", "hedmark", {"generations": 1, "tolerance": 0.001}),
+    pytest.param("validate", "hedmark", {"generations": 1, "tolerance": 0.001}, marks=pytest.mark.slow),
     ("sweep", "hedmark", {"vary": {"wolves.pressure": [0, 1, 2]}, "tolerance": 0.1}),
     ("sensitivity", "hedmark", {"vary": {"wolves.pressure": (0, 2)}, "samples": 2}),
     ("tune", "hedmark", {"rule": "proportional", "generations": 1, "goal": "count", "sampler": "numpy"}),

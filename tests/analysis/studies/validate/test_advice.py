@@ -22,6 +22,7 @@ def test_the_advice_stands_in_a_large_calm_herd(calm):
     assert calm.summary["advice"]["collapse_risk"] == 0
 
 
+@pytest.mark.slow
 def test_the_optimums_score_and_risk_are_those_of_compare(stormy):
     other = alces.compare(stormy.scenario, ["optimised", "current"], replicates=1000, years=20, seed=2, workers=1)
     theirs = other.rows[other.rows.patch == "all"].set_index(["option", "measure"]).loc["optimised"]

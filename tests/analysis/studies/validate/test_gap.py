@@ -56,7 +56,8 @@ def test_a_planted_source_is_named(source, name, keys):
     result = validated(name, keys)
     assert result.summary["verdict"] == "differs"
     assert result.summary["main_source"] == source
-    assert effects(result).share_low[source] > 0.5
+    shares = effects(result).drop("all")
+    assert shares.share_low[source] > shares.share_high.drop(source).max()
     for measure in ("stock", "harvest", "profit"):
         parts = effects(result, measure).effect
         assert parts.drop("all").sum() == pytest.approx(parts["all"])
