@@ -35,8 +35,10 @@ def test_the_optimums_score_and_risk_are_those_of_compare(stormy):
 
 @pytest.mark.slow
 def test_the_advice_falls_at_a_cliff():
-    keys = {"economy.browsing_cost": 900, "weather.survival": 0.8}
-    result = alces.validate(alces.load_scenario("koppang", keys), replicates=2000, generations=2, seed=1, workers=1)
+    """The example of docs/risk.md, where `compare` finds that the optimal rates lose 7%."""
+    weather = {"calving": 0.2, "survival": 0.25, "autocorrelation": 0.3, "severe_chance": 0.05}
+    keys = {"economy.browsing_cost": 1500, "landowners.all.rule": "optimised", "weather": weather}
+    result = alces.validate(alces.load_scenario("koppang", keys), years=200, generations=1, seed=1, workers=1)
     assert result.summary["advice"]["verdict"] == "falls"
     assert result.summary["advice"]["collapse_risk_low"] > 0
 
