@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.rules.wrappers import FromYear
+from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.rows import tidy
@@ -33,11 +34,31 @@ def predict_for(twin: Reference, settings: Settings) -> Prediction | Refusal:
     if isinstance(prediction, Refusal):
         return prediction
 
+    prediction = _on_all_rows(prediction, twin)
     herds = setup.series().across_patches("stock")
     distance = np.abs(twin.path[settings.burn_in :, herds] - twin.values[herds]).mean(axis=0)
     if np.any(distance > _STILL_MOVING * prediction.sd[herds] + 1e-6 * twin.values[herds]):
         return Refusal("the herd has not reached its steady state in the years measured; raise --years and --burn-in")
     return prediction
+
+
+def _on_all_rows(prediction: Prediction, twin: Reference) -> Prediction:
+    """A run has rows for whatever any of its phases has. One that the last phase lacks has no prediction."""
+    series = twin.setup.series()
+    last_rows = Series(twin.last_phase).rows
+    shared = [key for key in series.rows if key in last_rows]
+
+    def widened(values: np.ndarray) -> np.ndarray:
+        every_row = np.full(series.size, np.nan)
+        every_row[[series.rows[key] for key in shared]] = values[[last_rows[key] for key in shared]]
+        return every_row
+
+    return Prediction(
+        values=twin.values,
+        sd=widened(prediction.sd),
+        shift_from_individuals=widened(prediction.shift_from_individuals),
+        shift_from_surroundings=widened(prediction.shift_from_surroundings),
+    )
 
 
 def with_prediction(rows: pd.DataFrame, twin: Reference, prediction: Prediction | Refusal) -> pd.DataFrame:

@@ -221,6 +221,13 @@ def test_after_an_early_change_the_last_phase_is_predicted():
     assert changed.value("stock", column="predicted_sd") == pytest.approx(predicted(loaded).sd[herd_row(loaded)])
 
 
+def test_a_cause_of_death_that_ends_early_moves_no_other_row():
+    changed = run(scenario("hedmark", bears__calf_risk=0.05, changes__3__bears__calf_risk=0), burn_in=60)
+    loaded = scenario("hedmark")
+    row = Series(loaded).rows["all", "profit", "all"]
+    assert changed.value("profit", column="predicted_sd") == pytest.approx(predicted(loaded).sd[row])
+
+
 @pytest.fixture(scope="module")
 def result():
     return run(scenario("hedmark", scale=0.2), replicates=1000)
