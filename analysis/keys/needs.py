@@ -120,7 +120,7 @@ DISCOUNTS = Need(
     "its results are yearly values, and no landowner's rule is optimised",
 )
 COLLAPSE = Need(lambda case: case.work.collapse, "it gives no risk of collapse")
-STARTS = Need(lambda case: case.work.starts, "it always begins from the initial stock")
+STARTS = Need(lambda case: case.work.starts, "it sets the starting herd itself")
 HUNTS = Need(lambda case: case.work.hunts, "that is only carried into the saved scenario")
 OWN_SCALE = Need(lambda case: not case.work.sets_scale, "it sets the scale itself")
 CHOOSES_WOLVES = Need(lambda case: case.work.chooses_wolves, "only solve --choose-wolves uses that")
