@@ -20,6 +20,10 @@ COMMANDS = {
     "compare koppang-living": 20,
     "tune koppang-living": 30,
     "game koppang": 10,
+    "game conflict": 15,
+    "game conflict --strategy winter_herd": 15,
+    "game conflict --set economy.discount_rate=0.02": 15,
+    "game conflict --strategy winter_herd --set economy.discount_rate=0.02": 15,
     "game valley": 60,
 }
 

@@ -7,7 +7,7 @@ from alces.abm.scenario import GOALS
 from alces.analysis.solver.seasonal.settling import Settler
 
 # Years in one compiled call.
-_STRIDE = 25
+_STRIDE = 100
 _MOST_YEARS = 20_000
 # The last year is taken to go on for ever, once its change times its weight is this small.
 _TOLERANCE = 1e-10

@@ -1,4 +1,4 @@
-"""Nash equilibria: rates that no owner can gain by changing alone."""
+"""Nash equilibria: strategies that no owner can gain by changing alone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ _ROUNDS_OF_WHOLE_STEPS = 10
 _MOST_JUMPS = 8
 # Herds that differ by less than this share of their typical size are the same.
 _SAME_HERD = 5e-3
+_SAME_PAYOFF = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Equilibria:
     equilibria: list[Equilibrium]
     starts: int
     """How many profiles the search began from."""
+    unsettled: int = 0
+    """From how many of them it went round in circles, or ran out of steps."""
 
     @property
     def profiles(self) -> list[Profile]:
@@ -44,11 +47,17 @@ def nash_equilibria(game: Game, starts: Sequence[Profile] = (), thorough: bool =
         all_starts += _extremes(game)
     visited: list[Profile] = []
     equilibria = []
+    unsettled = 0
+    fruitful: list[bool] = []  # for each place visited, whether it lay on the way to an equilibrium
     for start in all_starts:
-        found = settle_among(game, game.players, start, visited)
+        found, met = _search(game, game.players, start, visited)
+        settles = found is not None or (met is not None and met < len(fruitful) and fruitful[met])
+        fruitful += [settles] * (len(visited) - len(fruitful))
         if found is not None:
             equilibria.append(Equilibrium(game.tidied(found.profile), found.gains))
-    return Equilibria(equilibria, len(all_starts))
+        if not settles:
+            unsettled += 1
+    return Equilibria(equilibria, len(all_starts), unsettled)
 
 
 def gains(game: Game, profile: Profile) -> dict[str, float]:
@@ -58,18 +67,27 @@ def gains(game: Game, profile: Profile) -> dict[str, float]:
 
 def settle_among(game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]) -> Equilibrium | None:
     """An equilibrium reached from `profile`, or None if the way leads to a place in `dead_ends`, which it adds to."""
+    found, _ = _search(game, players, profile, dead_ends)
+    return found
+
+
+def _search(
+    game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]
+) -> tuple[Equilibrium | None, int | None]:
+    """The equilibrium, or else the number of the dead end that was met, if any."""
     for _ in range(_MOST_JUMPS + len(players)):
         profile = approach(game, players, profile)
-        if any(_same_herd(game, profile, dead_end) for dead_end in dead_ends):
-            return None
+        for number, dead_end in enumerate(dead_ends):
+            if _same_outcome(game, profile, dead_end):
+                return None, number
         checked, jump = _look_further(game, players, profile)
         if jump is None:
             dead_ends.append(profile)
-            return Equilibrium(profile, checked)
-        if not _same_herd(game, jump, profile):
+            return Equilibrium(profile, checked), None
+        if not _same_outcome(game, jump, profile):
             dead_ends.append(profile)
         profile = jump
-    return None
+    return None, None
 
 
 def approach(game: Game, players: Sequence[str], profile: Profile) -> Profile:
@@ -117,6 +135,11 @@ def _gain(game: Game, player: str, before: Profile, after: Profile) -> float:
     return game.worth(aim, after) - worth_before
 
 
-def _same_herd(game: Game, one: Profile, other: Profile) -> bool:
+def _same_outcome(game: Game, one: Profile, other: Profile) -> bool:
+    """The same herd in the end and, where the way there counts, much the same payoffs."""
+    if game.discounts:
+        for aim in game.aims.values():
+            if abs(game.worth(aim, one) - game.worth(aim, other)) > _SAME_PAYOFF * game.yardstick(aim):
+                return False
     gaps = np.abs(game.state(one) - game.state(other)) / game.settler.vector.typical
     return gaps.max() < _SAME_HERD

@@ -42,7 +42,9 @@ def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profi
 
 
 def payoff_at(game: Game, aim: Aim, profile: Profile) -> Payoff:
-    """Its regime is which patches are empty, and which are at a limit of the law."""
+    """Its regime is which patches are empty, and which are at a limit of the law. A present value has no cliffs."""
+    if game.discounts:
+        return Payoff(game.worth(aim, profile), regime=())
     limits = [game.limit_met(patch, profile) for patch in game.patches]
     return Payoff(game.worth(aim, profile), (*game.empty(profile), *limits))
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from alces.abm.errors import SolverError
-from alces.analysis.equilibria.players import Aim, Game, Profile
+from alces.analysis.equilibria.players import Aim, Game, Profile, steady_scenario
 from alces.analysis.equilibria.responses import best_response
 from alces.analysis.solver.methods import find_optimum
 
@@ -20,8 +20,9 @@ def unified(game: Game, aim: Aim) -> Profile:
     """The best strategies for all patches together.
 
     That is the solver's optimum, unless they do not lead to it from the initial herd, or the way there counts.
+    Then the search begins from it.
     """
-    optimum = find_optimum(game.scenario, aim.goal)
+    optimum = find_optimum(steady_scenario(game.scenario), aim.goal)
     profile = game.profile(optimum.rates, optimum.herd)
     if not game.discounts and game.worth(aim, profile) >= optimum.value - _SHORTFALL * game.yardstick(aim):
         return profile

@@ -14,6 +14,7 @@ from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.unified import unified
 from alces.analysis.games.chance import ensemble_payoffs, ensemble_rows
 from alces.analysis.games.deviations import deviations
+from alces.analysis.games.herds import transition_rows, winter_herd_rows
 from alces.analysis.games.learning import learning_tables
 from alces.analysis.games.migration import migration_rows
 from alces.analysis.games.payoffs import agreement, payoffs
@@ -23,6 +24,7 @@ from alces.analysis.games.solutions import (
     UNIFIED,
     Solution,
     as_fixed_rates,
+    equilibrium_in_rates,
     equilibrium_solutions,
     joint_plans,
     one_sided_solutions,
@@ -77,6 +79,10 @@ class GameStudy:
         terms = agreement(game, named)
         if terms is not None:
             self._tables["agreement"] = terms
+        if game.strategy.reacts:
+            self._tables["winter_herds"] = winter_herd_rows(named)
+        if game.discounts:
+            self._tables["transition"] = transition_rows(named)
 
         if questions.chance:
             rows, paid = self._with_chance(named, rows, paid)
@@ -110,14 +116,15 @@ class GameStudy:
         self._step()
         start = found.profiles[0] if found.profiles else together
         one_sided = one_sided_solutions(game, self._scheduled, self._questions.leaders, start, self._step)
+        in_rates = equilibrium_in_rates(game, together)
         planned = social_plan(game, together)
         trials = self._try_instruments(planned, found)
 
         rivals = [*found.profiles, *summits]
-        rivals += [as_fixed_rates(game, solution) for solution in one_sided.values()]
+        rivals += [as_fixed_rates(game, solution) for solution in (one_sided | in_rates).values()]
         rivals += [profile for each in trials for profile in each.profiles]
         plans = joint_plans(game, together, planned, rivals)
-        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **plans, **one_sided}
+        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **in_rates, **plans, **one_sided}
         return named, found, trials
 
     def _survey(self) -> tuple[list[Profile], list[Profile]]:

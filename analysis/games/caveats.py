@@ -25,6 +25,7 @@ _SAME_RATE = 1e-6
 def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> list[str]:
     return [
         *_not_reached(game, answers.solutions),
+        *_present_values(game, answers.solutions),
         *_rows_not_reached(game, answers.tables),
         *_above_unified(game, answers.solutions),
         *bull_warning(game.scenario),
@@ -79,6 +80,20 @@ def _what_is_shown(game: Game, solution: Solution) -> str:
     return f"{shown}."
 
 
+def _present_values(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
+    """Players reckon with fresh counts and yearly quotas. Lags change the way to a steady state, and so its worth."""
+    if not (game.discounts and game.scenario.hunting.lags):
+        return
+    really = []
+    for name, solution in named.items():
+        if not solution.game.others:
+            really.append(f"{amount(game.joint.goal, solution.run_worth(game.joint))} under {name}")
+    yield (
+        f"The players' choices and present values leave out {_lags(game.scenario)}. With that, the joint present "
+        f"value is {listed(really)}."
+    )
+
+
 def _rows_not_reached(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     places = []
     if "instruments" in tables:
@@ -103,6 +118,8 @@ def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
             continue
         if not game.by_stage and _hunts_by_stage(game, solution.shown):
             reason = "its rules hunt by stage, while hunting.by_stage is false and unified has one rate for each patch"
+        elif game.strategy.reacts:
+            reason = "its harvests follow another rule than hunting down to fixed winter herds"
         elif _keys_by_sex(game):
             reason = "its rules may hunt the young by sex or follow the herd, while unified has fixed rates by stage"
         else:
@@ -160,7 +177,7 @@ def _goals(game: Game) -> Iterator[str]:
 def _learners(game: Game, questions: GameQuestions) -> Iterator[str]:
     if not (questions.has_learners or questions.tournament):
         return
-    if game.by_stage:
+    if game.by_stage or game.strategy.reacts:
         yield "Learners use one rate for all stages, so they are set beside the solutions of that simpler game."
     if game.as_given.economy.discount_rate:
         yield "The learning rules go by yearly payoffs, and ignore economy.discount_rate."

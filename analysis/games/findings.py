@@ -8,15 +8,10 @@ import pandas as pd
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.players import Game
 from alces.analysis.games.instruments import INSTRUMENTS
-from alces.analysis.games.solutions import LEADS, NASH, UNIFIED, Solution, nash_name
+from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 from alces.analysis.games.summary import GameSummary
-from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent, shares
-from alces.analysis.solver.policies import realised_rates
-
-# A smaller change in a payoff, as a share of `Game.yardstick`, is not worth a mention.
-_NOTICEABLE = 1e-5
-# In NOK a year.
-_LEAST_GAIN_FROM_AGREEMENT = 1
+from alces.analysis.games.verdict import Verdict
+from alces.analysis.results.words import amount, label, listed, number, payoff_period, percent
 
 
 def findings(
@@ -26,19 +21,7 @@ def findings(
     summary: GameSummary,
 ) -> list[str]:
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
-    said = [_unified(game, named[UNIFIED], payoffs)]
-    if NASH in named:
-        said += _nash(game, named[NASH], payoffs, summary)
-    else:
-        said.append(
-            f"No equilibrium in fixed rates was found from {summary.starts} starts: wherever the search went, some "
-            "owner could gain by changing."
-        )
-    for name, solution in named.items():
-        if name.endswith(LEADS):
-            said.append(f"If {name.removesuffix(LEADS)} leads: {_policy(solution)}.")
-    if "agreement" in tables:
-        said += _agreement(tables["agreement"])
+    said = list(Verdict(game, named, tables, summary).sentences())
     if "deviations" in tables:
         said += _under_chance(game, payoffs)
         said += _deviations(tables["deviations"])
@@ -51,86 +34,6 @@ def findings(
     if "migration" in tables:
         said += _migration(tables["migration"])
     return said
-
-
-def _policy(solution: Solution) -> str:
-    game = solution.game
-    empty = game.empty(solution.profile)
-    clauses = []
-    for patch, rates in realised_rates(solution.year, game.rates(solution.profile)).items():
-        if patch in empty:
-            clauses.append(f"{patch} is kept empty")
-        elif game.by_stage or len(set(rates.values())) == 1:
-            clauses.append(f"{patch} shoots {shares(rates)}")
-        else:
-            share = percent(game.share_shot(patch, solution.profile))
-            clauses.append(f"{patch} shoots {share} of the herd ({percent(rates['calf'])} of all but the cows)")
-    return "; ".join(clauses)
-
-
-def _unified(game: Game, solution: Solution, payoffs: pd.DataFrame) -> str:
-    goal = game.joint.goal
-    together = amount(goal, payoffs.payoff[UNIFIED, ALL])
-    return f"Unified, for a joint {GOAL_NAMES[goal]} of {together} a year: {_policy(solution)}."
-
-
-def _nash(game: Game, solution: Solution, payoffs: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
-    assert summary.joint_loss is not None and summary.largest_gain is not None
-    loss = f"{amount(summary.goal, summary.joint_loss)} a year"
-    if summary.joint_loss_share is not None:
-        loss += f" ({percent(summary.joint_loss_share, digits=2)})"
-    yield f"Each for itself (Nash): {_policy(solution)}. The joint loss is {loss}."
-
-    found = "No other equilibrium was"
-    if summary.equilibria > 1:
-        found = f"{summary.equilibria} equilibria were"
-        yield _other_equilibria(payoffs, summary)
-    yield from _winners_and_losers(game, payoffs)
-    yield (
-        f"Searched over all rates, the most that an owner can gain there by changing alone is "
-        f"{percent(summary.largest_gain, digits=3)}. {found} found from {summary.starts} starts."
-    )
-
-
-def _other_equilibria(payoffs: pd.DataFrame, summary: GameSummary) -> str:
-    losses = []
-    for place in range(2, summary.equilibria + 1):
-        name = nash_name(place)
-        loss = -payoffs.change_from_unified[name, ALL]
-        losses.append(f"{amount(summary.goal, loss)} at {name}")
-    return (
-        f"That equilibrium is the first reached from the scenario's own rates, and the gains and side payments "
-        f"below are measured from it. The joint loss is {listed(losses)}."
-    )
-
-
-def _winners_and_losers(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
-    clauses = []
-    for owner, aim in game.aims.items():
-        change = payoffs.change_from_unified[NASH, owner]
-        if abs(change) > _NOTICEABLE * game.yardstick(aim):
-            verb = "gains" if change > 0 else "loses"
-            clauses.append(f"{owner} {verb} {amount(aim.goal, abs(change))}")
-    if clauses:
-        yield f"Against unified management, {listed(clauses)} a year."
-
-
-def _agreement(table: pd.DataFrame) -> Iterator[str]:
-    gain = (table.agreed - table[NASH]).mean()
-    if gain < _LEAST_GAIN_FROM_AGREEMENT:
-        return
-    if len(table) > 2:
-        yield f"With the side payments in the table, every owner gets {number(gain)} NOK a year more than alone."
-        return
-    payer, paid = table.sort_values("payment").itertuples()
-    if paid.least_payment < 0:
-        span = f"up to {number(paid.most_payment)} NOK a year, or is paid up to {number(-paid.least_payment)}"
-    else:
-        span = f"between {number(paid.least_payment)} and {number(paid.most_payment)} NOK a year"
-    yield (
-        f"Both prefer the unified rates if {payer.owner} pays {paid.owner} {span}. In the bargaining solution "
-        f"{payer.owner} pays {number(paid.payment)}, which leaves each {number(gain)} better off."
-    )
 
 
 def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
@@ -213,20 +116,21 @@ def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
 
 
 def _effect(shortfall: float, state_cost: float, summary: GameSummary) -> str:
+    unit = f"NOK {payoff_period(summary.discount_rate > 0)}"
     if round(shortfall) < 0:
-        surplus = f"the social surplus is {-shortfall:,.0f} NOK a year above the best that the present law allows"
+        surplus = f"the social surplus is {-shortfall:,.0f} {unit} above the best that the present law allows"
         now = "below it now"
     else:
-        surplus = f"the social surplus is {abs(shortfall):,.0f} NOK a year below its optimum"
+        surplus = f"the social surplus is {abs(shortfall):,.0f} {unit} below its optimum"
         now = "now"
     if summary.social_shortfall is not None:
         surplus += f", against {summary.social_shortfall:,.0f} {now}"
 
     cost = round(state_cost)
     if cost > 0:
-        state = f"pays {cost:,} NOK a year"
+        state = f"pays {cost:,} {unit}"
     elif cost < 0:
-        state = f"collects {-cost:,} NOK a year"
+        state = f"collects {-cost:,} {unit}"
     else:
         state = "pays nothing"
     present_cost = round(summary.state_cost or 0)

@@ -22,6 +22,8 @@ class _PayoffRow(NamedTuple):
     change_from_unified: float
     gain_alone: float
     gain_alone_share: float
+    gain_free: float
+    gain_free_share: float
 
 
 def aims_with_joint(game: Game) -> dict[str, Aim]:
@@ -36,6 +38,7 @@ def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
         for owner, aim in aims_with_joint(game).items():
             payoff = solution.worth(aim)
             gain = solution.gains.get(owner, np.nan)
+            free_gain = solution.free_gains.get(owner, np.nan)
             size = max(abs(payoff), _LEAST_PAYOFF * game.yardstick(aim))
             row = _PayoffRow(
                 solution=name,
@@ -45,6 +48,8 @@ def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
                 change_from_unified=payoff - named[UNIFIED].worth(aim),
                 gain_alone=gain,
                 gain_alone_share=gain / size,
+                gain_free=free_gain,
+                gain_free_share=free_gain / size,
             )
             rows.append(row)
     return pd.DataFrame(rows)
@@ -63,6 +68,8 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
     """
     same_goal = all(aim.goal == game.joint.goal for aim in game.aims.values())
     if NASH not in named or not same_goal or game.joint.goal in ("count", "social"):
+        return None
+    if len(game.players) == 1:
         return None
     table = pd.DataFrame({"owner": list(game.aims)})
     for name in (NASH, UNIFIED):

@@ -79,6 +79,8 @@ def checked_questions(
 def check_answerable(game: Game, questions: GameQuestions) -> None:
     if questions.migration and not game.scenario.has_migrants:
         raise InputError("--migration needs a patch that sends migrants, such as patches.outer.winters_in.inner = 0.2.")
+    if questions.tournament and len(game.players) == 1:
+        raise InputError(f"--tournament needs two or more landowners, and {game.scenario.name} has one.")
     one_patch_each = len(game.patches) == len(game.players)
     if (questions.tournament or questions.learn) and not one_patch_each:
         raise InputError("Learning rules are for owners of one patch each.")

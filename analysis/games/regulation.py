@@ -78,6 +78,9 @@ def instrument_rows(game: Game, trials: Sequence[Trials], planned: Profile) -> p
 def _first_levels(game: Game, instrument: Instrument, planned: Profile) -> list[float]:
     """The scenario's own level is among them."""
     suggested = instrument.first_levels(game.scenario, game.steady_year(planned))
+    if game.discounts:
+        # The optimum's steady state may be an empty forest, which says nothing of the years on the way there.
+        suggested = [*suggested, *instrument.first_levels(game.scenario, game.steady_year(game.present))]
     levels = {_rounded(level) for level in suggested}
     levels.add(value_at(game.scenario, instrument.key))
     return sorted(levels)
@@ -125,7 +128,7 @@ def _at_level(
     outcome = solution.shown
     row["surplus"] = solution.worth(game.social)
     row["reached"] = solution.is_reached
-    row["state_cost"] = outcome.state_cost
+    row["state_cost"] = solution.state_cost
     for owner, aim in game.aims.items():
         row[f"{owner}.payoff"] = game.worth(aim, worst)
     for measure in ("harvest_rate", "stock"):

@@ -13,8 +13,9 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup, planned_rules
+from alces.analysis.equilibria.free_harvests import free_gain
 from alces.analysis.equilibria.leader import leading
-from alces.analysis.equilibria.nash import Equilibria, gains
+from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, nash_equilibria
 from alces.analysis.equilibria.players import Aim, Game, Profile
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.subgames import game_among
@@ -30,6 +31,7 @@ from alces.analysis.solver.iteration import is_memoryless
 
 UNIFIED = "unified"
 NASH = "nash"
+NASH_IN_RATES = "nash_rates"
 SOCIAL = "social"
 CURRENT = "current"
 # After an owner's name.
@@ -50,6 +52,8 @@ class Solution:
     """The rules that `run` gives to owners who optimise or learn. The game has simpler ones in their place."""
     inherited: Herd | None = None
     """The herd that scheduled changes leave, which then takes the place of the initial stock."""
+    free_gains: dict[str, float] = field(default_factory=dict)
+    """As `gains`, with a free choice of each year's harvest. NaN where that search failed."""
 
     @property
     def year(self) -> Year:
@@ -96,6 +100,11 @@ class Solution:
             return self.shown.worth(aim)
         return self.run_worth(aim) if self.game.others else self.game.worth(aim, self.profile)
 
+    @property
+    def state_cost(self) -> float:
+        """In the unit of the payoffs."""
+        return self._discounted.state_cost if self.game.discounts else self.shown.state_cost
+
     def run_worth(self, aim: Aim) -> float:
         """The present value in the twin of `run`, with its late counts and standing quotas."""
         return self._discounted.worth(aim)
@@ -121,8 +130,26 @@ def nash_name(number: int) -> str:
 def equilibrium_solutions(game: Game, found: Equilibria) -> dict[str, Solution]:
     named = {}
     for number, equilibrium in enumerate(found.equilibria, start=1):
-        named[nash_name(number)] = Solution(game, equilibrium.profile, equilibrium.gains)
+        named[nash_name(number)] = _with_free_gains(game, equilibrium)
     return named
+
+
+def equilibrium_in_rates(game: Game, together: Profile) -> dict[str, Solution]:
+    """The first one, to set beside those in strategies that react. Nothing in a game of rates."""
+    if not game.strategy.reacts or len(game.players) == 1:
+        return {}
+    fixed = game.in_rates
+    found = nash_equilibria(fixed, [fixed.profile(game.rates(together))], thorough=False).equilibria
+    return {NASH_IN_RATES: _with_free_gains(fixed, found[0])} if found else {}
+
+
+def _with_free_gains(game: Game, equilibrium: Equilibrium) -> Solution:
+    """Any strategy is one way to choose freely, so no free gain is less than that within the strategies."""
+    free_gains = {}
+    for name, within in equilibrium.gains.items():
+        found = free_gain(game, [name], game.aims[name], equilibrium.profile)
+        free_gains[name] = float(np.maximum(found, within))
+    return Solution(game, equilibrium.profile, equilibrium.gains, free_gains=free_gains)
 
 
 def one_sided_solutions(

@@ -46,6 +46,11 @@ def amount(goal: str, value: float) -> str:
     return f"{number(value)} {'moose' if goal == 'count' else 'NOK'}"
 
 
+def payoff_period(discounted: bool) -> str:
+    """What follows the amount of a game's payoff."""
+    return "in present value" if discounted else "a year"
+
+
 def label(measure: str) -> str:
     return measure.replace("_", " ")
 

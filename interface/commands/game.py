@@ -111,6 +111,7 @@ COMMAND = Command(
             purpose="Landowners who each look after themselves (Nash), against one plan for all (unified).",
             tables=_tables,
             figures=_figures,
+            answer_first=True,
         ),
     ],
 )

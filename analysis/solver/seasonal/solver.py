@@ -29,6 +29,7 @@ class SeasonalSolver:
         self.problem = Problem(scenario, goal, holding)
         self._local = LocalSolver(self.problem)
         self._paths: dict[int, PathSolver] = {}
+        self._short_paths: dict[tuple[bytes, bytes], OptimalPath] = {}
         search = SteadySearch(self._local)
         self._points = search.local_optima()
         self._present_values: list[float | None] = [None] * len(self._points)
@@ -39,6 +40,12 @@ class SeasonalSolver:
         if years not in self._paths:
             self._paths[years] = PathSolver(self.problem, years)
         return self._paths[years]
+
+    def _short_path(self, start: np.ndarray, target: Point) -> OptimalPath:
+        key = (start.tobytes(), target.herd.tobytes())
+        if key not in self._short_paths:
+            self._short_paths[key] = self._path_solver(_RANKING_YEARS).solve(start, target)
+        return self._short_paths[key]
 
     def _controls_to_hold(self, point: Point) -> np.ndarray:
         """With everything shot in the patches that are kept empty."""
@@ -81,7 +88,7 @@ class SeasonalSolver:
         rough = np.array([self._rough_worth(point, start) for point in points])
         worth = np.full(len(points), -np.inf)
         for point in self._close_calls(points, rough, start):
-            solved = self._path_solver(_RANKING_YEARS).solve(start, point)
+            solved = self._short_path(start, point)
             if self._strays(solved, point):
                 continue
             distances = [np.abs(solved.herds[_RANKING_YEARS] - other.herd).sum() for other in points]
@@ -136,6 +143,10 @@ class SeasonalSolver:
     def plan(self, herd: Herd, years: int) -> np.ndarray:
         """The optimal controls for each of the coming years."""
         return self._path_solver(years).controls(self.problem.scaled(herd), self._points[0], years)
+
+    def quick_plan(self, herd: Herd) -> np.ndarray:
+        """The controls of one short path. Its last years lean on the steady state's shadow prices, so are rougher."""
+        return self._short_path(self.problem.scaled(herd), self._points[0]).controls
 
     def path(self, herd: Herd, years: int) -> list[Year]:
         problem = self.problem

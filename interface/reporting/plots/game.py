@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,7 +15,8 @@ from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.plots import herd
-from alces.reporting.plots.responses import best_responses, owners_goals
+from alces.reporting.plots.game_herds import transition, winter_herds
+from alces.reporting.plots.responses import best_responses, owners_goals, period_of
 from alces.reporting.selecting import select
 
 # The other instruments are in NOK a moose.
@@ -31,6 +33,8 @@ def drawings(result: Result) -> Drawings:
     for name, needed_table, draw in (
         ("best_responses", "responses", best_responses),
         ("payoffs", "payoffs", payoffs),
+        ("winter_herds", "winter_herds", winter_herds),
+        ("transition", "transition", transition),
         ("learners", "learners", learners),
         ("tournament", "tournament", tournament),
         ("instruments", "instruments", instruments),
@@ -44,6 +48,14 @@ def drawings(result: Result) -> Drawings:
     return drawn
 
 
+def _shared_limits(changes: pd.Series) -> tuple[float, float]:
+    """One scale for all owners, with 0 on it."""
+    low = min(changes.min(), 0)
+    high = max(changes.max(), 0)
+    margin = 0.05 * (high - low) or 1
+    return low - margin, high + margin
+
+
 def payoffs(result: Result) -> Figure:
     table = result.tables["payoffs"]
     owners = table.owner.nunique()
@@ -55,11 +67,14 @@ def payoffs(result: Result) -> Figure:
 
     others = table[table.solution != "unified"]
     for axes, (owner, rows) in zip(panels, others.groupby("owner", sort=False), strict=True):
-        unit = style.goal_unit(rows.goal.iloc[0], table.change_from_unified)
+        goal = rows.goal.iloc[0]
+        same_unit = others[(others.goal == "count") == (goal == "count")]
+        unit = style.goal_unit(goal, same_unit.change_from_unified)
         change = rows.change_from_unified / unit.divisor
         axes.barh(rows.solution, change, height=0.6, color=np.where(change >= 0, style.BLUE, style.RED))
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
-        axes.set(title=owner, xlabel=f"{unit.name} a year")
+        axes.set(title=owner, xlabel=f"{unit.name} {period_of(result)}")
+        axes.set_xlim(_shared_limits(same_unit.change_from_unified / unit.divisor))
         axes.grid(False, axis="y")
     panels[0].invert_yaxis()
     return figure
@@ -124,6 +139,7 @@ def instruments(result: Result) -> Figure:
     title = "The equilibrium's social surplus under each instrument"
     figure, panels = wrapped_panels(title, table.instrument.nunique())
     unit = style.money_unit(table.surplus)
+    surplus = f"Surplus ({unit.name} {period_of(result)})"
     optimum = (table.surplus + table.shortfall).max()
     for axes, (instrument, rows) in zip(panels, table.groupby("instrument", sort=False), strict=True):
         best = rows[rows.best]
@@ -131,7 +147,7 @@ def instruments(result: Result) -> Figure:
         axes.plot(best.level, best.surplus / unit.divisor, "*", markersize=14, color=style.GREEN, label="best level")
         axes.axhline(optimum / unit.divisor, color=style.RED, linestyle=":", label="social optimum")
         level_unit = _LEVEL_UNITS.get(instrument, "NOK a moose")
-        axes.set(title=label(instrument), xlabel=f"Level ({level_unit})", ylabel=f"Surplus ({unit.name} a year)")
+        axes.set(title=label(instrument), xlabel=f"Level ({level_unit})", ylabel=surplus)
         axes.locator_params(axis="x", nbins=5)
         style.thousands(axes.xaxis)
     style.legend_below(figure)
@@ -147,7 +163,8 @@ def migration(result: Result) -> Figure:
 
     payoff_axes.plot(migrating, table.unified / unit.divisor, "s:", color=style.RED, label="unified")
     payoff_axes.plot(migrating, table.nash / unit.divisor, "o-", color=style.BLUE, label="nash")
-    payoff_axes.set(xlabel="Share that migrates (%)", ylabel=f"Joint {GOAL_NAMES[goal]} ({unit.name} a year)")
+    joint = f"Joint {GOAL_NAMES[goal]} ({unit.name} {period_of(result)})"
+    payoff_axes.set(xlabel="Share that migrates (%)", ylabel=joint)
 
     loss_axes.plot(migrating, 100 * table.loss, "o-", color=style.BLACK)
     loss_axes.set(xlabel="Share that migrates (%)", ylabel="Loss (% of the unified payoff)")

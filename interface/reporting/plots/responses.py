@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
-from alces.analysis.results.words import GOAL_NAMES
+from alces.analysis.results.words import GOAL_NAMES, payoff_period
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.selecting import lookup, select
@@ -35,7 +35,7 @@ def best_responses(result: Result) -> Figure:
         contours = select(result.tables["contours"], owner=owner)
         # A rate that empties a patch is drawn at the edge.
         edges = {"first_rate": contours.first_rate.max(), "second_rate": contours.second_rate.max()}
-        _draw_payoff(figure, axes, contours, goals[owner])
+        _draw_payoff(figure, axes, contours, goals[owner], period_of(result))
         _draw_responses(axes, result, edges)
         _draw_solutions(axes, result, edges)
         axes.set(title=owner, xlabel=f"{rate} in {first_patch} (%)", ylabel=f"{rate} in {second_patch} (%)")
@@ -44,11 +44,15 @@ def best_responses(result: Result) -> Figure:
     return figure
 
 
+def period_of(result: Result) -> str:
+    return payoff_period(bool(result.summary.get("discount_rate")))
+
+
 def owners_goals(result: Result) -> dict[str, str]:
     return {row.owner: row.goal for row in result.tables["payoffs"].itertuples()}
 
 
-def _draw_payoff(figure: Figure, axes: Axes, contours: pd.DataFrame, goal: str) -> None:
+def _draw_payoff(figure: Figure, axes: Axes, contours: pd.DataFrame, goal: str, period: str) -> None:
     payoff = contours.pivot(index="second_rate", columns="first_rate", values="payoff")
     payoff = payoff.interpolate(limit_direction="both")  # where the herd does not settle
     unit = style.goal_unit(goal, contours.payoff)
@@ -63,7 +67,7 @@ def _draw_payoff(figure: Figure, axes: Axes, contours: pd.DataFrame, goal: str) 
         extend="min",
         alpha=0.6,
     )
-    figure.colorbar(filled, label=f"{GOAL_NAMES[goal].capitalize()} ({unit.name} a year)")
+    figure.colorbar(filled, label=f"{GOAL_NAMES[goal].capitalize()} ({unit.name} {period})")
 
 
 def _draw_responses(axes: Axes, result: Result, edges: dict[str, float]) -> None:

@@ -6,18 +6,27 @@ import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import Result
-from alces.analysis.results.words import label, number, percent
+from alces.analysis.results.words import label, number, payoff_period, percent
 from alces.reporting.selecting import lookup
 from alces.reporting.tables import ReadableTable, interval
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
+    for table in _whole_tables(result):
+        yield from table.in_parts()
+
+
+def _whole_tables(result: Result) -> Iterator[ReadableTable]:
     made = result.tables
     yield _harvest_rates(result)
     yield _stocks(result)
-    yield _payoffs(made["payoffs"])
-    if "agreement" in made:
-        yield _side_payments(made["agreement"])
+    period = payoff_period(bool(result.summary.get("discount_rate")))
+    if "winter_herds" in made:
+        yield _winter_herds(made["winter_herds"])
+    yield _payoffs(made["payoffs"], period)
+    yield _gains_alone(made["payoffs"], period)
+    if "agreement" in made and not result.summary.get("negligible"):
+        yield _side_payments(made["agreement"], period)
     if "deviations" in made:
         yield _payoffs_under_chance(made["payoffs"])
         yield _deviations(made["deviations"])
@@ -26,9 +35,9 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     if "tournament" in made:
         yield from _tournament(made["tournament"])
     if "instruments" in made:
-        yield _instruments(made["instruments"], result.summary["owners"])
+        yield from _instruments(made["instruments"], result.summary["owners"], period)
     if "migration" in made:
-        yield _migration(made["migration"])
+        yield _migration(made["migration"], period)
 
 
 def _harvest_rates(result: Result) -> ReadableTable:
@@ -58,25 +67,55 @@ def _stocks(result: Result) -> ReadableTable:
     return ReadableTable("Autumn stock (moose)", ["solution", *patches], cells)
 
 
-def _payoffs(payoffs: pd.DataFrame) -> ReadableTable:
+def _winter_herds(herds: pd.DataFrame) -> ReadableTable:
+    labels = ["solution"] if set(herds.stage) == {ALL} else ["solution", "stage"]
+    cells = []
+    for names, rows in herds.groupby(labels, sort=False):
+        cells.append([*names, *map(number, rows.left)])
+    return ReadableTable("Left after the hunt (moose)", [*labels, *herds.patch.unique()], cells, labels=len(labels))
+
+
+def _payoff_unit(payoffs: pd.DataFrame, period: str) -> str:
+    return f"NOK, or moose for count, {period}" if "count" in set(payoffs.goal) else f"NOK {period}"
+
+
+def _payoffs(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     cells = []
     for solution, rows in payoffs.groupby("solution", sort=False):
-        gain_alone = percent(rows.gain_alone_share.max(), digits=3)
-        cells.append([solution, *map(number, rows.payoff), gain_alone])
+        cells.append([solution, *map(number, rows.payoff)])
     owners = payoffs.drop_duplicates("owner")
     names = [row.owner if row.goal == "profit" else f"{row.owner} ({row.goal})" for row in owners.itertuples()]
-    note = "Gain alone: the most that any owner could add to its payoff by changing alone; with a leader, any follower."
-    unit = "NOK, or moose for count," if "count" in set(owners.goal) else "NOK"
-    return ReadableTable(f"Payoffs ({unit} a year)", ["solution", *names, "gain alone"], cells, note=note)
+    return ReadableTable(f"Payoffs ({_payoff_unit(payoffs, period)})", ["solution", *names], cells)
 
 
-def _side_payments(agreement: pd.DataFrame) -> ReadableTable:
+def _gains_alone(payoffs: pd.DataFrame, period: str) -> ReadableTable:
+    """The first release saved no free gains."""
+    searched = payoffs.reindex(columns=payoffs.columns.union(["gain_free", "gain_free_share"]))
+    cells = []
+    for row in searched.dropna(subset="gain_alone").itertuples():
+        within = [_whole(row.gain_alone), percent(row.gain_alone_share, digits=3)]
+        free = [_whole(row.gain_free), percent(row.gain_free_share, digits=3)]
+        cells.append([row.solution, row.owner, *within, *free])
+    return ReadableTable(
+        f"The most that an owner can gain alone ({_payoff_unit(payoffs, period)})",
+        ["from", "owner", "same kind", "share", "free harvests", "share"],
+        cells,
+        labels=2,
+        note="By another strategy of the same kind or, at an equilibrium, by choosing each year's harvest freely.",
+    )
+
+
+def _whole(gain: float) -> str:
+    return "" if pd.isna(gain) else f"{gain:,.0f}"
+
+
+def _side_payments(agreement: pd.DataFrame, period: str) -> ReadableTable:
     cells = []
     for row in agreement.itertuples():
         amounts = (row.least_payment, row.most_payment, row.payment, row.agreed)
         cells.append([row.owner, *map(number, amounts)])
     header = ["owner", "least", "most", "bargained", "payoff then"]
-    return ReadableTable("Side payments received for keeping to the unified rates (NOK a year)", header, cells)
+    return ReadableTable(f"Side payments received for keeping to the unified plan (NOK {period})", header, cells)
 
 
 def _payoffs_under_chance(payoffs: pd.DataFrame) -> ReadableTable:
@@ -132,22 +171,26 @@ def _tournament(tournament: pd.DataFrame) -> Iterator[ReadableTable]:
         yield ReadableTable(f"Tournament: the yearly payoff of {owner}", header, cells, note=note)
 
 
-def _instruments(instruments: pd.DataFrame, owners: list[str]) -> ReadableTable:
+def _instruments(instruments: pd.DataFrame, owners: list[str], period: str) -> Iterator[ReadableTable]:
     """Of an instrument whose best level was searched for, only that level."""
     was_searched = instruments.groupby("instrument").best.transform("any")
     shown = instruments[instruments.best | ~was_searched]
-    columns = ["surplus", "shortfall", "state_cost", *(f"{owner}.payoff" for owner in owners)]
-    cells = []
+    effects = []
+    payoffs = []
     for _, row in shown.iterrows():
-        amounts = [number(row.get(column)) for column in columns]
-        cells.append([label(row.instrument), f"{row.level:,g}", *amounts, str(row.equilibria)])
-    header = ["instrument", "level", "surplus", "below optimum", "cost to state", *owners, "equilibria"]
-    return ReadableTable("The equilibrium under instruments (NOK a year)", header, cells)
+        setting = [label(row.instrument), f"{row.level:,g}"]
+        amounts = [number(row.get(column)) for column in ("surplus", "shortfall", "state_cost")]
+        effects.append([*setting, *amounts])
+        payoffs.append([*setting, *(number(row.get(f"{owner}.payoff")) for owner in owners), str(row.equilibria)])
+    header = ["instrument", "level", "surplus", "below optimum", "cost to state"]
+    yield ReadableTable(f"The equilibrium under instruments (NOK {period})", header, effects)
+    header = ["instrument", "level", *owners, "equilibria"]
+    yield ReadableTable(f"The owners' payoffs under them (NOK {period})", header, payoffs, labels=2)
 
 
-def _migration(migration: pd.DataFrame) -> ReadableTable:
+def _migration(migration: pd.DataFrame, period: str) -> ReadableTable:
     cells = []
     for row in migration.itertuples():
         cells.append([percent(row.migration, digits=0), number(row.unified), number(row.nash), percent(row.loss)])
     header = ["migrating", "unified", "nash", "loss"]
-    return ReadableTable("The joint payoff against migration", header, cells, labels=0)
+    return ReadableTable(f"The joint payoff {period}, against migration", header, cells, labels=0)
