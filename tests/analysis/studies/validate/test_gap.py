@@ -19,6 +19,9 @@ from alces.analysis.studies.validate.sources import design_for
 SEEDED = {"seed": 1, "workers": 1, "advice": False}
 LARGE = {"scale": 100}
 FERTILITY_IN_DOUBT = [[1, 1, 1, 1, factor, 1, 1, 1] for factor in (0.5, 1.5)]
+# The surplus of a good year is shot and the loss of a bad one stays, so weather must lower the mean.
+CAPPED = {"landowners.inner.rule": "threshold", "landowners.inner.threshold": 1200}
+NOT_DECIDED = pytest.mark.xfail(strict=True, reason="2,000 replicates leave this gap undecided at 2%")
 HUNGRY_PACK = {"wolves.demography.enabled": True, "wolves.demography.numerical_response": 2}
 
 
@@ -49,7 +52,9 @@ def effects(result, measure="stock"):
         ("parameters", "hedmark", LARGE | {"uncertainty.draws": FERTILITY_IN_DOUBT}),
         ("settling", "hedmark", LARGE | {"start": "initial_stock", "patches.all.initial_stock": 5}),
         ("wolves", "koppang", LARGE | HUNGRY_PACK | {"patches.inner.initial_stock": 1000}),
-        pytest.param("weather", "biomass", LARGE | {"weather.calving": 1.0}, marks=pytest.mark.slow),
+        pytest.param(
+            "weather", "biomass", LARGE | CAPPED | {"weather.calving": 1.0}, marks=[pytest.mark.slow, NOT_DECIDED]
+        ),
     ],
 )
 def test_a_planted_source_is_named(source, name, keys):
