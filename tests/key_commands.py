@@ -139,7 +139,7 @@ COMMANDS = {
     "compare": Command(replace(work.COMPARE, optimises=True), compare),
     "tune": Command(work.TUNE, tune),
     "validate": Command(work.VALIDATE, validate(), takes_own_rules=True),
-    "validate --no-advice": Command(work.VALIDATE_GAP, validate(advice=False), takes_own_rules=True),
+    "validate --no-advice": Command(work.VALIDATE, validate(advice=False), takes_own_rules=True),
     "sweep": Command(work.SWEEP, sweep, takes_own_rules=True),
     "sensitivity": Command(work.STEADY_SENSITIVITY, sensitivity(**SEEDED)),
     "sensitivity --replicates": Command(work.ENSEMBLE_SENSITIVITY, sensitivity(**TINY)),

@@ -41,7 +41,6 @@ SCALES = replace(_ENSEMBLES, name="run --scales", collapse=False, sets_scale=Tru
 COMPARE = replace(_ENSEMBLES, name="compare", present_values=True)
 TUNE = replace(_ENSEMBLES, name="tune", optimises=True, present_values=True)
 VALIDATE = replace(_ENSEMBLES, name="validate", optimises=True, present_values=True)
-VALIDATE_GAP = replace(VALIDATE, name="validate --no-advice", present_values=False)
 SWEEP = replace(_ENSEMBLES, name="sweep")
 ENSEMBLE_SENSITIVITY = replace(_ENSEMBLES, name="sensitivity")
 STEADY_SENSITIVITY = Work("sensitivity without --replicates", long_run=True, follows_rules=True)

@@ -19,7 +19,7 @@ from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import VALIDATE, VALIDATE_GAP
+from alces.analysis.keys.work import VALIDATE
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -125,8 +125,7 @@ def validate(
 
         steps = Steps(progress, budget, question)
         conclusions = conclude(loaded, rules, twin, design, budget, question, settings, study.pool, steps)
-        work = VALIDATE if question.with_advice else VALIDATE_GAP
-        warnings = scenario_warnings([use_of(loaded, work, settings.years, rules)])
+        warnings = scenario_warnings([use_of(loaded, VALIDATE, settings.years, rules)])
         result = Result(
             command="validate",
             scenario=loaded,

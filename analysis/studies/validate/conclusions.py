@@ -53,6 +53,8 @@ class ValidationSummary:
     sources: list[str]
     furthest_patch: str
     main_source: str | None
+    collapse_share: float
+    """Of the replicates with everything together."""
     looks: int
     """The looks that were planned, which every interval allows for."""
     goal: str
@@ -134,6 +136,7 @@ def conclude(
         sources=design.sources,
         furthest_patch=gap.patch,
         main_source=gap.main_source,
+        collapse_share=float(gap.ensemble["collapsed"][-1].mean()),
         looks=budget.looks,
         goal=question.goal,
         advice=advice,
