@@ -34,12 +34,22 @@ _OTHER_NAMES = {
     "seen_calves": ("Sum kalver",),
     "seen_unknown": ("Ukjent", "oidentifierad", "oidientifierad"),
     "seen_total": ("Sum sette elg",),
+    "first_week": (),
+    "harvest_at_least": (),
+    "counted": (),
+    "counted_per_km2": (),
+    "counted_per_1000_ha": (),
+    "counted_se": (),
+    "counted_cv": (),
+    "counted_low": (),
+    "counted_high": (),
+    "other_deaths": (),
 }
 COLUMNS = tuple(_OTHER_NAMES)
 AREA_COLUMNS = ("area", "area_id")
 EFFORTS = ("hunter_days", "hunter_hours")
 # The other numbers are counts of animals, and so whole.
-MEASURED = ("hectares", *EFFORTS)
+MEASURED = ("hectares", *EFFORTS, *(column for column in COLUMNS if column.startswith("counted")))
 SEEN = ["seen_bulls", "seen_cows", "seen_calves", "seen_unknown"]
 
 # Columns of the two national layouts that the fit has no use for.

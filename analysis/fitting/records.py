@@ -7,6 +7,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.analysis.fitting.columns import COLUMNS, EFFORTS, SEEN, how_to_map
+from alces.analysis.fitting.counts import herd_counts
 from alces.analysis.results.words import listed, spans
 
 _CALVES_WITH_COW = {"seen_cows_alone": 0, "seen_cows_one_calf": 1, "seen_cows_two_calves": 2}
@@ -19,7 +20,9 @@ _TOTAL_SLACK_ANIMALS = 2
 class Records:
     area: str
     table: pd.DataFrame
-    """By year, with NaN for what was not reported: the shot_ columns, the effort, SEEN, and perhaps hectares."""
+    """By year, with NaN for what was not reported. It always has the shot_ columns, the effort and SEEN, though the
+    last two are all NaN where there are counts but no sightings. It is saved with a fit, and reads back the same, so
+    whatever the properties below give is a column of it."""
     register: bool
     """Whether they come from Norway's Hjorteviltregisteret."""
     notes: list[str]
@@ -43,6 +46,53 @@ class Records:
         """The name of its column."""
         return next(name for name in EFFORTS if name in self.table)
 
+    @property
+    def has_sightings(self) -> bool:
+        return bool(self.table.seen_cows.notna().any())
+
+    @property
+    def seen_in_first_week(self) -> bool:
+        """Whether the sightings are from the hunt's first week, as in Sweden, and not from the whole hunt."""
+        return bool(self._column("first_week").any())
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """Counts of the herd in the winter after each year's hunt, with a row only for the years that have one.
+
+        `counted` is in moose on that year's hectares, and `counted_se` is its standard error. Both are above zero.
+        """
+        return self.table.reindex(columns=["counted", "counted_se"]).dropna()
+
+    @property
+    def other_deaths(self) -> pd.Series:
+        """Moose known to have died of anything but hunting, from each year's hunt to the next. NaN if not reported.
+
+        They are of all classes and on that year's hectares. Most deaths are never found, so these are the least.
+        """
+        return self._column("other_deaths")
+
+    @property
+    def harvest_at_least(self) -> pd.Series:
+        """The moose of all classes reported shot in a year that is only partly reported, and NaN in the others.
+
+        It is a lower bound, on that year's hectares. `shot` has a gap in such a year, but the sightings stand.
+        """
+        return self._column("harvest_at_least")
+
+    @property
+    def partial_years(self) -> list[int]:
+        """Those whose harvest is only a lower bound."""
+        return list(self.harvest_at_least.dropna().index)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Mean carcass weights in kg, for those classes that have one: `cows`, `male_calves` and so on."""
+        given = self.table.filter(regex="^weight_").mean().dropna()
+        return {str(column).removeprefix("weight_"): float(weight) for column, weight in given.items()}
+
+    def _column(self, name: str) -> pd.Series:
+        return self.table.reindex(columns=[name])[name]
+
 
 def records_table(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """`Records.table` from all the columns that were given, and notes on it."""
@@ -52,10 +102,15 @@ def records_table(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         notes.append("No yearlings are given, so the bulls and cows shot are taken to include them.")
     notes += _check_total(given, "shot_total", shot)
 
+    counts, count_notes = herd_counts(given)
+    notes += count_notes
+    if "counted" in counts and given.filter(like="seen_").empty:
+        given = given.assign(**dict.fromkeys(["hunter_days", *SEEN], np.nan))
     seen = _sightings(given)
     notes += _check_total(given, "seen_total", seen[SEEN])
 
-    table = pd.concat([given.filter(["hectares"]), shot, seen], axis=1)
+    as_given = given.filter(["hectares", "first_week", "harvest_at_least", "other_deaths"])
+    table = pd.concat([as_given, shot, seen, counts], axis=1)
     in_usual_order = [column for column in COLUMNS if column in table]
     return table[in_usual_order], notes
 
