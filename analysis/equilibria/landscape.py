@@ -88,6 +88,8 @@ def _response_curve(game: Game, owner: str, rough_answers: list[Profile]) -> pd.
     """The owner's best answers on the grid, each refined."""
     rows = []
     for rough in rough_answers:
-        pair = game.as_enforced(own_response(game, owner, rough, nearby=True), game.holdings[owner])
+        # The grid ends where a patch is emptied. With discounting, it matters how fast.
+        may_lie_beyond = game.discounts and game.empties_any(game.holdings[owner], rough)
+        pair = game.as_enforced(own_response(game, owner, rough, nearby=not may_lie_beyond), game.holdings[owner])
         rows.append((owner, *pair, game.empties_any(game.holdings[owner], pair)))
     return pd.DataFrame(rows, columns=["owner", "first_rate", "second_rate", "empties"])

@@ -147,7 +147,7 @@ def _with_free_gains(game: Game, equilibrium: Equilibrium) -> Solution:
     """Any strategy is one way to choose freely, so no free gain is less than that within the strategies."""
     free_gains = {}
     for name, within in equilibrium.gains.items():
-        found = free_gain(game, [name], game.aims[name], equilibrium.profile)
+        found = free_gain(game, name, equilibrium.profile)
         free_gains[name] = float(np.maximum(found, within))
     return Solution(game, equilibrium.profile, equilibrium.gains, free_gains=free_gains)
 

@@ -170,8 +170,10 @@ def policy(solution: Solution) -> str:
     aimed_at = targets(solution)
     clauses = []
     for patch, rates in realised_rates(solution.year, game.rates(solution.profile)).items():
-        if patch in empty:
-            clauses.append(f"{patch} is {'emptied' if game.discounts else 'kept empty'}")
+        if patch in empty and game.discounts:
+            clauses.append(f"{patch} is emptied, beginning with {percent(game.share_shot(patch, solution.profile))}")
+        elif patch in empty:
+            clauses.append(f"{patch} is kept empty")
         elif aimed_at.get(patch):
             share = percent(game.share_shot(patch, solution.profile))
             clauses.append(f"{patch} hunts down to {_animals(aimed_at[patch])} (shooting {share} of the herd)")

@@ -54,7 +54,7 @@ def _harvest_rates(result: Result) -> ReadableTable:
             cells.append(names + rates)
     labels = ["solution", "stage"] if by_stage else ["solution"]
     note = "Under current, all follow the scenario's rules. Under X_optimises, X does its best while the others do."
-    return ReadableTable("Harvest rates", [*labels, *patches], cells, labels=len(labels), note=note)
+    return ReadableTable("Harvest rates in the long run", [*labels, *patches], cells, labels=len(labels), note=note)
 
 
 def _stocks(result: Result) -> ReadableTable:
