@@ -151,4 +151,6 @@ def test_several_equilibria_are_all_reported():
 
 
 def test_a_game_without_an_equilibrium_reports_none():
-    assert nash_equilibria(MadeUp(lambda x, y: -((x - y) ** 2), lambda x, y: (x - y) ** 2)).equilibria == []
+    found = nash_equilibria(MadeUp(lambda x, y: -((x - y) ** 2), lambda x, y: (x - y) ** 2))
+    assert found.equilibria == []
+    assert found.unsettled == found.starts
