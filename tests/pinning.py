@@ -34,7 +34,11 @@ def outcome(name, cli):
     for file in ("records.csv", "own_rule.py"):
         shutil.copy(FOLDER / file, file)
     arguments = shlex.split(COMMANDS[name])
-    if arguments[0] in ("scenarios", "show"):
+    if arguments[0] == "scenarios":
+        # Built-ins may be added.
+        released = {row["name"] for row in pinned(name)["rows"]}
+        return {"rows": [row for row in cli.json(*arguments)["rows"] if row["name"] in released]}
+    if arguments[0] == "show":
         return cli.json(*arguments)
     if arguments[0] in WITH_COHORTS:
         arguments += ["--sampler", "numpy"]
