@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from alces.analysis.fitting.fit import fit as fit
     from alces.analysis.games.game import game as game
     from alces.analysis.papers.reproduce import reproduce as reproduce
+    from alces.analysis.planning.plan import plan as plan
     from alces.analysis.results.loading import load_results as load_results
     from alces.analysis.results.result import Result as Result
     from alces.analysis.studies.compare.command import compare as compare
@@ -61,6 +62,7 @@ _HOMES = {
     "load_results": "analysis.results.loading",
     "load_scenario": "abm.scenario",
     "model": "analysis.studies.model",
+    "plan": "analysis.planning.plan",
     "report": "reports",
     "reproduce": "analysis.papers.reproduce",
     "run": "analysis.studies.run.command",

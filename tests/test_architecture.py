@@ -18,7 +18,7 @@ SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["to
 # Each part may import only those before it.
 ABM = "errors version arithmetic inputs chance parameters"
 ABM += " ecology ledger rules hunting agents seasonal logistic scenario"
-ANALYSIS = "results keys solver equilibria ensemble studies games fitting papers"
+ANALYSIS = "results keys solver equilibria ensemble studies games fitting planning papers"
 LAYERS = [
     *(f"alces.abm.{part}" for part in ABM.split()),
     *(f"alces.analysis.{part}" for part in ANALYSIS.split()),

@@ -128,6 +128,9 @@ class SeasonalPatch(Section):
     disperses_to: Table[Name, PerSex[Share]] = about(
         "Share of one-year-olds that settle in another patch: one, or female and male", "share", {}
     )
+    fecundity: Amount = about("Multiplies moose.max_fecundity here", "", 1, le=100)
+    mortality: Amount = about("Multiplies the natural winter deaths of its herd, wherever it winters", "", 1, le=100)
+    female_share: Share | None = about("Replaces moose.female_share for calves born here", "share", None, gt=0, lt=1)
     meat_price: Amount | None = about("Replaces economy.meat_price here", "NOK/kg", None)
     browsing_cost: PerStage[Amount] | None = about("Replaces economy.browsing_cost here", "NOK/moose", None)
     traffic_mortality: PerStage[Share] | None = about("Replaces moose.traffic_mortality here", "share", None)

@@ -67,13 +67,15 @@ class Conditions:
         # The most fertile age must not be pushed past twins.
         ceiling = CALVING_CHANCES / max([1.0, *moose.fecundity_by_age.values()])
         share_of_ceiling = self.winters.moved(patch, moose.max_fecundity / ceiling, -self.now.weather.calving)
-        return minimum(ceiling * share_of_ceiling * self.factors["fecundity"], ceiling)
+        here = ceiling * self.now.patches[patch].fecundity
+        return minimum(here * share_of_ceiling * self.factors["fecundity"], ceiling)
 
     def calves_per_cow(self, patch: str, spring: ByStage, last_autumn: Value) -> Value:
         return fecundity(self.now, patch, self.max_fecundity(patch), spring, last_autumn, self.factors["density"])
 
-    def female_share(self) -> Value:
-        return minimum(self.now.moose.female_share * self.factors["female_share"], 1.0)
+    def female_share(self, patch: str) -> Value:
+        usual = self.now.patches[patch].female_share or self.now.moose.female_share
+        return minimum(usual * self.factors["female_share"], 1.0)
 
     def mortality(self, season: str, patch: str, animal: AgeClass) -> Value:
         """The chance of a natural death this season, for an animal that is in `patch`."""

@@ -30,6 +30,16 @@ YOUNG = [FEMALE_CALF, FEMALE_YEARLING, MALE_CALF, MALE_YEARLING]
 FEMALES = [FEMALE_YEARLING, COW]
 MALES = [MALE_YEARLING, BULL]
 
+# Each class as a scenario's rates and quotas name it.
+TARGETS = {
+    FEMALE_CALF: "female_calf",
+    FEMALE_YEARLING: "female_yearling",
+    COW: "cow",
+    MALE_CALF: "male_calf",
+    MALE_YEARLING: "male_yearling",
+    BULL: "bull",
+}
+
 BY_STAGE = {
     "calf": CALVES,
     "yearling": YEARLINGS,

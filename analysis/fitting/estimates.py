@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from alces.abm.scenario import ALL
-from alces.analysis.fitting.classes import BY_STAGE, CALVES, COW, FEMALES, number_in, sex_ratio
+from alces.analysis.fitting.classes import COW
 from alces.analysis.fitting.expected import expected_indices, room
 from alces.analysis.fitting.intervals import band
 from alces.analysis.fitting.posterior import Posterior
 from alces.analysis.fitting.priors import DRIFTING, PRIORS, USUAL_RESPONSE
+from alces.analysis.fitting.rows import HerdHistory, history_rows
 
 # Records that leave more than this share of a prior's spread have not determined the parameter.
 UNDETERMINED = 0.7
@@ -27,36 +27,12 @@ _MEANINGS = {
 
 
 def herd_rows(fit: Posterior) -> pd.DataFrame:
-    parts = []
-    for (measure, stage), draws in _herd_measures(fit).items():
-        columns = {"year": fit.years, "patch": ALL, "measure": measure, "stage": stage, **band(draws)._asdict()}
-        parts.append(pd.DataFrame(columns))
-    rows = pd.concat(parts, ignore_index=True)
-    return rows.sort_values("year", kind="stable", ignore_index=True)
+    return history_rows(HerdHistory.fitted(fit))
 
 
 def _classes_first(herds: np.ndarray) -> np.ndarray:
     """From year, class and draw to class, year and draw."""
     return herds.swapaxes(0, 1)
-
-
-def _herd_measures(fit: Posterior) -> dict[tuple[str, str], np.ndarray]:
-    """For each measure and stage, its values by year and draw."""
-    autumn = _classes_first(fit.autumn)
-    shot = _classes_first(fit.shot)
-    measures = {}
-    for stage, group in BY_STAGE.items():
-        stock = number_in(autumn, group)
-        harvest = number_in(shot, group)
-        measures["stock", stage] = stock
-        measures["harvest", stage] = harvest
-        measures["harvest_rate", stage] = harvest / stock
-        measures["winter_stock", stage] = stock - harvest
-    measures["calves_per_cow", ALL] = number_in(autumn, CALVES) / number_in(autumn, FEMALES)
-    measures["bulls_per_cow", ALL] = sex_ratio(autumn)
-    last_autumn = autumn[:, -1]
-    measures["stock_against_last", ALL] = autumn.sum(axis=0) / last_autumn.sum(axis=0)
-    return measures
 
 
 def index_rows(fit: Posterior) -> pd.DataFrame:

@@ -2,67 +2,73 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from os import PathLike
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from alces.abm.errors import InputError
-from alces.abm.inputs.numbers import whole_number
-from alces.abm.parameters.common import flatten
-from alces.abm.scenario.writing import format_value
+from alces.abm.scenario import SeasonalScenario, load_scenario
 from alces.analysis.ensemble.workers import Progress
-from alces.analysis.fitting.coverage import coverage_notes
-from alces.analysis.fitting.doubts import doubts
+from alces.analysis.fitting.carried import FittedHerd
 from alces.analysis.fitting.estimates import herd_rows, index_rows, parameter_rows
 from alces.analysis.fitting.findings import findings
 from alces.analysis.fitting.forecast import Forecast
-from alces.analysis.fitting.hindcast import HindcastScore, hindcast, hindcast_score
-from alces.analysis.fitting.observations import Observations, fitted_and_later
-from alces.analysis.fitting.posterior import Posterior, posterior
-from alces.analysis.fitting.quota import QuotaOutlook, advise_quota
-from alces.analysis.fitting.reading import read_records
-from alces.analysis.fitting.records import Records
-from alces.analysis.fitting.scenario import fitted_scenario, template_scenario
-from alces.analysis.fitting.statespace import StateSpaceModel
-from alces.analysis.fitting.summary import FitSummary
-from alces.analysis.fitting.targets import WinterTargets
+from alces.analysis.fitting.hindcast import hindcast, hindcast_score
+from alces.analysis.fitting.quota import advise_quota
+from alces.analysis.fitting.region import Migration, checked_migration, migration_again, said_of
+from alces.analysis.fitting.request import (
+    Areas,
+    Files,
+    FitRequest,
+    FittedArea,
+    fit_areas,
+    options_again,
+    read_areas,
+    records_table,
+    report_done,
+    settings_again,
+)
+from alces.analysis.fitting.rows import HerdHistory, region_rows
+from alces.analysis.fitting.scenario import future_keys, halved_scenario, landscape_scenario, template_scenario
+from alces.analysis.fitting.summary import FitSummary, summary_for_users
+from alces.analysis.fitting.targets import AreaTargets, RegionTargets, WinterTargets
 from alces.analysis.keys.idle import Use, key_warnings
 from alces.analysis.keys.work import FIT
 from alces.analysis.results.again import command_line
-from alces.analysis.results.folders import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.solver.interrupts import interruptible
-
-# From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
-REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
-
-_PLAUSIBLE_YEARS = range(1900, 2100)
-_LARGEST_SEED = 2**128
-# Reading, fitting and looking ahead.
-_STEPS = 3
 
 
 @dataclass(frozen=True)
 class _FitOptions:
-    targets: WinterTargets
+    targets: RegionTargets
+    migration: Migration
     overrides: Mapping[str, object]
     seed: int
 
 
+@dataclass(frozen=True)
+class _AreaOutcome:
+    herd: FittedHerd
+    tables: dict[str, pd.DataFrame]
+    summary: FitSummary
+    findings: list[str]
+    warnings: list[str]
+
+
 @interruptible()
 def fit(
-    files: Sequence[PathArg] | PathArg,
-    area: str | int | None = None,
+    files: Files,
+    area: Areas = None,
     *,
     columns: Mapping[str, str] | None = None,
     since: int | None = None,
     until: int | None = None,
     keep_all: bool = False,
     method_changes: Sequence[int] | None = None,
-    winter_herd: float | str | None = None,
-    bulls_per_cow: float | str | None = None,
+    winter_herd: AreaTargets = None,
+    bulls_per_cow: AreaTargets = None,
     margin: float = 0.1,
+    winters_in: Migration | None = None,
     overrides: Mapping[str, Any] | None = None,
     seed: int = 1,
     progress: Progress | None = None,
@@ -71,7 +77,7 @@ def fit(
 
     Args:
         files: One or more CSV, xlsx or xls files, which together hold the harvest and the sightings.
-        area: The area's name or number, if the files hold several.
+        area: The area's name or number, if the files hold several. A list of them makes a region.
         columns: The documented column name, or "ignore", for each of your own headers.
         since: The first year to fit. By default the fit goes at most 25 years back.
         until: The last year to fit. Later years are used for a hindcast.
@@ -79,9 +85,11 @@ def fit(
         method_changes: Years in which the way of counting changed, so that the sighting index may jump.
             By default 2018 to 2020 for the Norwegian register's files, and otherwise none.
         winter_herd: The herd that next year's hunt should leave: a number, or a share of last winter's
-            such as "90%". By default as last winter.
+            such as "90%". By default as last winter. In a region a number is the total, and a dictionary gives
+            each area its own.
         bulls_per_cow: The sex ratio that it should leave, given in the same way.
         margin: Coming within this share of a target counts as reaching it.
+        winters_in: For each area of a region, the share of its herd that winters in each other one.
         overrides: New values by dotted key, for prices and for the rates that the priors are centred on.
         seed: For the draws behind the intervals.
         progress: Called with the number of steps done and the number in all.
@@ -107,112 +115,105 @@ def fit(
         >>> round(result.value("harvest", year=2025))
         465
     """
-    files = [files] if isinstance(files, str | PathLike) else list(files)
-    if not files:
-        raise InputError("Give the files with the harvest and the sightings.")
+    request = FitRequest(files, area, columns, since, until, keep_all, method_changes, seed)
     overrides = overrides or {}
     template = template_scenario(overrides)
-    rng = np.random.default_rng(whole_number("seed", seed, 0, _LARGEST_SEED))
-    targets = WinterTargets.read(winter_herd, bulls_per_cow, margin)
-    _check_year("since", since)
-    _check_year("until", until)
-    for year in method_changes or ():
-        _check_year("method-change", year)
-    report = progress or _no_report
+    with_future = load_scenario(template, future_keys(overrides))
 
-    records = read_records(files, None if area is None else str(area), columns, keep_all)
-    observed, later = fitted_and_later(records, since, until)
-    if method_changes is None:
-        method_changes = REGISTER_METHOD_CHANGES if records.register else ()
-    report(1, _STEPS)
+    records = read_areas(request)
+    labels = {patch: each.area for patch, each in records.items()}
+    targets = RegionTargets.read(winter_herd, bulls_per_cow, margin, labels)
+    options = _FitOptions(targets, checked_migration(winters_in, labels), overrides, seed)
 
-    fitted = posterior(StateSpaceModel(observed, template, list(method_changes)), rng)
-    report(2, _STEPS)
-
-    result = _result(records, fitted, later, _FitOptions(targets, overrides, seed), rng)
-    report(3, _STEPS)
+    areas = fit_areas(request, records, template, progress)
+    result = _result(areas, options, key_warnings([Use(with_future, FIT)]))
+    report_done(areas, progress)
     return result
 
 
-def _no_report(done: int, total: int) -> None:
-    pass
-
-
-def _check_year(name: str, year: int | None) -> None:
-    if year is not None and year not in _PLAUSIBLE_YEARS:
-        raise InputError(f"{name} must be a year such as 2014, not {year!r}.")
-
-
-def _result(
-    records: Records,
-    fitted: Posterior,
-    later: Observations,
-    options: _FitOptions,
-    rng: np.random.Generator,
-) -> Result:
-    next_autumn = Forecast(fitted, rng).next_autumn()
-    advice = advise_quota(fitted, next_autumn, options.targets)
+def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
+    records = area.records
+    fitted = area.posterior
+    next_autumn = Forecast(fitted, area.rng).next_autumn()
+    advice = advise_quota(fitted, next_autumn, targets)
     tables = {
         "rows": herd_rows(fitted),
         "parameters": parameter_rows(fitted),
         "indices": index_rows(fitted),
         "quota": advice.table,
-        "records": records.table.reset_index(),
     }
-    has_later_years = len(later.years) > 0
     score = None
-    if has_later_years:
-        tables["hindcast"] = hindcast(fitted, later, rng)
+    if len(area.later.years):
+        tables["hindcast"] = hindcast(fitted, area.later, area.rng)
         score = hindcast_score(tables["hindcast"])
-    summary = _summary(records, fitted, later, advice.outlook, score)
-    return Result(
-        command="fit",
-        scenario=fitted_scenario(fitted, next_autumn, records.area),
-        settings={"seed": options.seed},
-        tables=tables,
-        summary=summary.for_users(has_later_years),
-        findings=findings(tables, summary, options.targets),
-        warnings=key_warnings([Use(fitted.model.template, FIT)])
-        + doubts(records, fitted, tables["rows"], tables["indices"]),
-        again=_command_line(summary, fitted.model.method_changes, options),
-    )
-
-
-def _summary(
-    records: Records,
-    fitted: Posterior,
-    later: Observations,
-    outlook: QuotaOutlook,
-    score: HindcastScore | None,
-) -> FitSummary:
-    model = fitted.model
-    return FitSummary(
+    summary = FitSummary(
         area=records.area,
         since=int(fitted.years[0]),
         until=int(fitted.years[-1]),
         effort=records.effort,
-        notes=[*records.notes, *coverage_notes(records, model.observed, later, model.method_changes)],
+        notes=area.notes(),
         noises=fitted.noises,
-        quota=outlook,
+        quota=advice.outlook,
         pools_yearlings=records.pools_yearlings,
         area_changed=records.area_changed,
         hindcast=score,
     )
+    herd = FittedHerd(records.area, fitted, next_autumn)
+    return _AreaOutcome(herd, tables, summary, findings(tables, summary, targets), area.doubts())
 
 
-def _command_line(summary: FitSummary, method_changes: list[int], options: _FitOptions) -> str:
-    """The saved records already have gaps for the years that were left out, so all that remain are kept."""
+def _result(areas: Mapping[str, FittedArea], options: _FitOptions, of_keys: list[str]) -> Result:
+    targets = options.targets.by_patch({patch: area.posterior.left[-1] for patch, area in areas.items()})
+    outcomes = {patch: _outcome(area, targets[patch]) for patch, area in areas.items()}
+    sentences = []
+    warnings = list(of_keys)
+    summaries = {}
+    for patch, outcome in outcomes.items():
+        sentences += said_of(patch, outcome.findings, areas)
+        warnings += said_of(patch, outcome.warnings, areas)
+        summaries[patch] = outcome.summary.for_users(has_later_years="hindcast" in outcome.tables)
+    if len(areas) > 1 and not options.migration:
+        warnings.append("No moose are taken to winter in another area. Give --winters-in before you use game.")
+    return Result(
+        command="fit",
+        scenario=_scenario({patch: outcome.herd for patch, outcome in outcomes.items()}, options),
+        settings={"seed": options.seed},
+        tables={**_tables(outcomes), "records": records_table(areas)},
+        summary=summary_for_users(summaries),
+        findings=sentences,
+        warnings=warnings,
+        again=_command_line(areas, options),
+    )
+
+
+def _tables(outcomes: Mapping[str, _AreaOutcome]) -> dict[str, pd.DataFrame]:
+    """In a region, each has a column `patch`."""
+    if len(outcomes) == 1:
+        return next(iter(outcomes.values())).tables
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for patch, outcome in outcomes.items():
+        for name, table in outcome.tables.items():
+            parts.setdefault(name, []).append(table.assign(patch=patch))
+    tables = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}
+    tables["rows"] = region_rows({patch: HerdHistory.fitted(each.herd.fit) for patch, each in outcomes.items()})
+    return tables
+
+
+def _scenario(herds: Mapping[str, FittedHerd], options: _FitOptions) -> SeasonalScenario:
+    future = future_keys(options.overrides)
+    if len(herds) > 1:
+        return landscape_scenario(herds, options.migration, future)
+    (herd,) = herds.values()
+    return halved_scenario(herd, future)
+
+
+def _command_line(areas: Mapping[str, FittedArea], options: _FitOptions) -> str:
     return command_line(
         "fit",
         "records.csv",
-        area=summary.area,
-        since=summary.since,
-        until=summary.until,
-        keep_all=True,
-        method_change=method_changes,
-        winter_herd=str(options.targets.herd),
-        bulls_per_cow=str(options.targets.sex_ratio),
-        margin=options.targets.margin,
+        **options_again(areas),
+        **options.targets.again(),
+        winters_in=migration_again(options.migration),
         seed=options.seed,
-        set=[f"{key}={format_value(value)}" for key, value in flatten(options.overrides).items()],
+        set=settings_again(options.overrides),
     )

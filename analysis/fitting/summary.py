@@ -1,11 +1,13 @@
 """The single numbers of a fit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from alces.analysis.fitting.hindcast import HindcastScore
 from alces.analysis.fitting.quota import QuotaOutlook
 from alces.analysis.results.values import plain
+from alces.analysis.results.words import listed
 
 
 @dataclass(frozen=True)
@@ -27,3 +29,16 @@ class FitSummary:
         if not has_later_years:
             del summary["hindcast"]
         return summary
+
+
+def summary_for_users(by_patch: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+    """One area's own summary. A region has each area's under `areas`."""
+    summaries = list(by_patch.values())
+    if len(summaries) == 1:
+        return summaries[0]
+    return {
+        "area": listed(summary["area"] for summary in summaries),
+        "since": min(summary["since"] for summary in summaries),
+        "until": summaries[0]["until"],
+        "areas": [{"patch": patch, **summary} for patch, summary in by_patch.items()],
+    }

@@ -10,6 +10,7 @@ from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.writing import Parameter, parameters
 from alces.analysis.keys.needs import Situation
+from alces.analysis.keys.origins import assumption_warnings, is_unasked
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 from alces.analysis.keys.work import Work
 from alces.analysis.results.words import listed
@@ -69,12 +70,12 @@ def _built_in_values() -> set[tuple[Given, str]]:
 
 
 def users_values(now: Scenario, replaced: Container[str] = ()) -> list[Given]:
-    """Those that were set, or that are neither defaults nor inherited from a built-in scenario."""
+    """Those that were set, or that are neither defaults nor put there by a built-in scenario, `fit` or `plan`."""
     values = []
     for parameter in parameters(now):
         inherited = (_given(parameter), now.source(parameter.key)) in _built_in_values()
         left_alone = parameter.is_default and now.source(parameter.key) != BY_USER
-        if not (left_alone or inherited or parameter.key in DESCRIPTIONS):
+        if not (left_alone or inherited or is_unasked(now, parameter.key) or parameter.key in DESCRIPTIONS):
             values.append(_given(parameter, replaced))
     return values
 
@@ -111,7 +112,7 @@ def changes_after(last_year: int | None, scenario: Scenario) -> list[str]:
     for year, keys in sorted(scenario.changes.items()):
         if last_year is not None and year > last_year:
             late += [f"changes.{year}.{key}" for key in keys]
-    return late
+    return [key for key in late if not is_unasked(scenario, key)]
 
 
 def no_part(keys: list[str], work: Work, reason: str) -> str:
@@ -120,7 +121,10 @@ def no_part(keys: list[str], work: Work, reason: str) -> str:
 
 
 def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> list[str]:
-    """One sentence for each reason. By default the user's keys are looked for in all the uses."""
+    """What a fitted scenario assumes, and one sentence for each reason why keys are idle.
+
+    By default the user's keys are looked for in all the uses.
+    """
     work = uses[0].work
     by_reason: dict[str, list[str]] = {}
     for key, reason in idle_keys(uses, given_in).items():
@@ -128,4 +132,6 @@ def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> 
     late = dict.fromkeys(key for use in uses for key in changes_after(use.work.years, use.scenario))
     if late:
         by_reason[f"it ends with year {work.years}"] = list(late)
-    return [no_part(keys, work, reason) for reason, keys in by_reason.items()]
+    idle = [no_part(keys, work, reason) for reason, keys in by_reason.items()]
+    assumed = [warning for use in uses if use.work.hunts for warning in assumption_warnings(use.scenario)]
+    return [*dict.fromkeys(assumed), *idle]

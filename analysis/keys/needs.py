@@ -122,6 +122,10 @@ DISCOUNTS = Need(
 COLLAPSE = Need(lambda case: case.work.collapse, "it gives no risk of collapse")
 STARTS = Need(lambda case: case.work.starts, "it sets the starting herd itself")
 HUNTS = Need(lambda case: case.work.hunts, "that is only carried into the saved scenario")
+COMING_YEARS = Need(
+    lambda case: case.work.coming_years,
+    "the records already hold what wolves took, so further kills begin in the saved scenario",
+)
 OWN_SCALE = Need(lambda case: not case.work.sets_scale, "it sets the scale itself")
 CHOOSES_WOLVES = Need(lambda case: case.work.chooses_wolves, "only solve --choose-wolves uses that")
 HARVEST_ALONE = Need(lambda case: not case.work.chooses_wolves, "its closed form leaves that out")

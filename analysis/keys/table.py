@@ -19,7 +19,7 @@ _MONEY: Needs = (needs.HUNTS,)
 _WOLVES: Needs = (needs.WOLF_RANGE, needs.WOLF_PRESSURE)
 _ANY_WOLVES: Needs = tuple(map(needs.unless_wolves_hunt, _WOLVES))
 _NEW_PACK: Needs = (needs.NEW_PACK_SETTLES, needs.NEW_PACK_KILLS)
-_FIXED_RISK: Needs = (*_WOLVES, needs.response("fixed"))
+_FIXED_RISK: Needs = (needs.COMING_YEARS, *_WOLVES, needs.response("fixed"))
 _SATURATING: Needs = (*_WOLVES, needs.response("saturating"))
 _LIVING: Needs = (needs.LIVING_WOLVES, needs.HAS_PACKS)
 _WEATHER: Needs = (needs.CHANCE, needs.WEATHER_VARIES)
@@ -73,7 +73,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "moose.traffic_mortality": (needs.NOT_ALL_LOCAL,),
     "bears.calf_risk": ALWAYS,
     # Wolves
-    "wolves.pressure": (needs.WOLF_RANGE,),
+    "wolves.pressure": (needs.COMING_YEARS, needs.WOLF_RANGE),
     "wolves.response": _WOLVES,
     "wolves.summer_risk": _FIXED_RISK,
     "wolves.winter_risk": _FIXED_RISK,
@@ -106,6 +106,9 @@ KEY_NEEDS: dict[str, Needs] = {
     "patches.*.initial_stock": (needs.HARVEST_ALONE,),
     "patches.*.winters_in": ALWAYS,
     "patches.*.traffic_mortality": ALWAYS,
+    "patches.*.fecundity": ALWAYS,
+    "patches.*.mortality": ALWAYS,
+    "patches.*.female_share": ALWAYS,
     "patches.*.disperses_to": ALWAYS,
     "patches.*.meat_price": _MONEY,
     "patches.*.browsing_cost": _MONEY,

@@ -28,6 +28,8 @@ class Work:
     """It begins where `start` says."""
     hunts: bool = True
     """It has a hunt and accounts of its own."""
+    coming_years: bool = True
+    """It looks further than the next hunt."""
     chooses_wolves: bool = False
     sets_scale: bool = False
     all_measures: bool = True
@@ -47,7 +49,8 @@ STEADY_SENSITIVITY = Work("sensitivity without --replicates", long_run=True, fol
 SOLVE = Work("solve", long_run=True, optimises=True, stability=True, present_values=True)
 WOLF_PLAN = replace(SOLVE, name="solve --choose-wolves", stability=False, chooses_wolves=True)
 GAME = Work("game", long_run=True, follows_rules=True, optimises=True, plays=True, present_values=True)
-FIT = Work("fit", long_run=True, hunts=False)
+FIT = Work("fit", long_run=True, hunts=False, coming_years=False)
+PLAN = Work("plan", long_run=True, hunts=False)
 PAPER_ROW = replace(SOLVE, name="reproduce", stability=False, all_measures=False)
 
 

@@ -1,12 +1,11 @@
 """The command `alces fit`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import alces
-from alces.cli import options, output, parsing
+from alces.cli import options, output, parsing, records
 from alces.commands.declaration import Command
 from alces.reporting.kinds import Drawings, ResultKind, Tables
 
@@ -15,30 +14,28 @@ if TYPE_CHECKING:
 
 
 def fit(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="Moose shot and moose seen: CSV, xlsx or xls.")],
-    area: Annotated[str | None, Option(metavar="NAME", help="Its name or number, if the files hold several.")] = None,
-    column: Annotated[list[str] | None, Option(metavar="HEADER=NAME", help="What a column holds. Repeatable.")] = None,
-    since: Annotated[int | None, Option(metavar="YEAR", help="First year to fit (at most 25 years back).")] = None,
+    files: records.Files,
+    area: records.Area = None,
+    column: records.Column = None,
+    since: records.Since = None,
     until: Annotated[int | None, Option(metavar="YEAR", help="Last year to fit; later ones test the fit.")] = None,
-    keep_all: Annotated[bool, Option("--keep-all", help="Also use years that look incomplete.")] = False,
-    method_change: Annotated[
-        list[int] | None,
-        Option(metavar="YEAR", help="The way of counting sightings changed. Repeatable."),
-    ] = None,
+    keep_all: records.KeepAll = False,
+    method_change: records.MethodChange = None,
     winter_herd: Annotated[
-        str | None,
-        Option(metavar="N|90%", help="Target for next year's quota; by default as last winter."),
+        list[str] | None,
+        Option(metavar="[AREA=]N|90%", help="Target for next year's quota; by default as last winter."),
     ] = None,
-    bulls_per_cow: Annotated[str | None, Option(metavar="N|110%", help="Target sex ratio after the hunt.")] = None,
-    margin: Annotated[str, Option(metavar="SHARE", help="How near a target counts as reaching it.")] = "10%",
+    bulls_per_cow: records.BullsPerCow = None,
+    margin: records.Margin = "10%",
+    winters_in: records.WintersIn = None,
     settings: options.Set = None,
-    seed: Annotated[int, Option(metavar="N", help="For the draws behind the intervals.")] = 1,
+    seed: records.Seed = 1,
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Estimate a herd from hunting records, advise a quota, and with --out save it as a scenario."""
-    columns = dict(parsing.pairs("--column", column, "HEADER=NAME"))
+    columns = records.columns(column)
     near_enough = parsing.number("--margin", margin)
     overrides = parsing.overrides(settings)
     with output.working("Fitting", out, overwrite) as progress:
@@ -50,9 +47,10 @@ def fit(
             until=until,
             keep_all=keep_all,
             method_changes=method_change or None,
-            winter_herd=winter_herd,
-            bulls_per_cow=bulls_per_cow,
+            winter_herd=records.by_area("--winter-herd", winter_herd),
+            bulls_per_cow=records.by_area("--bulls-per-cow", bulls_per_cow),
             margin=near_enough,
+            winters_in=records.migration(winters_in),
             overrides=overrides,
             seed=seed,
             progress=progress,
@@ -61,22 +59,17 @@ def fit(
 
 
 def _tables(result: "Result") -> Tables:
+    from alces.reporting.views.areas import tables_by_area
     from alces.reporting.views.fit import tables
 
-    return tables(result)
+    return tables_by_area(result, tables)
 
 
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.fit import drawings
+    from alces.reporting.views.areas import drawings_by_area
 
-    return drawings(result)
-
-
-def _input_files(result: "Result") -> dict[str, str]:
-    """A fit starts from the records. Its scenario is what it makes."""
-    from alces.analysis.results.saving import to_csv
-
-    return {"records.csv": to_csv(result.tables["records"]).decode()}
+    return drawings_by_area(result, drawings)
 
 
 COMMAND = Command(
@@ -88,7 +81,7 @@ COMMAND = Command(
             purpose="The herd as estimated from hunting records.",
             tables=_tables,
             figures=_figures,
-            input_files=_input_files,
+            input_files=records.input_files,
         ),
     ],
 )

@@ -24,6 +24,7 @@ FILES = (
     "sensitivity",
     "game",
     "fit",
+    "plan",
     "report",
     "app",
 )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 from alces.abm.agents.register import pick
-from alces.abm.arithmetic import Value
+from alces.abm.arithmetic import Value, minimum
 from alces.abm.ecology.classes import AgeClass
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
@@ -51,11 +51,16 @@ class CauseOfDeath(Process):
         """The chance that it kills an animal that is in `patch` this season."""
         raise NotImplementedError(f"{type(self).__name__} gives no risk")
 
+    def frailty(self, conditions: Conditions, season: str, home: str) -> float:
+        """A factor on the risk of the animals that belong to `home`, wherever they are."""
+        return 1.0
+
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         stream = model.surroundings.streams.named(self.stream)
         for group in model.register.groups():
             animal = model.classes.of(group.sex, group.age)
             risk = self.risk(model.conditions, season, group.patch, animal)
+            risk = _multiplied(risk, self.frailty(model.conditions, season, group.home))
             risks = model.register.chances(group.members, "chance_of_death", self.cause, usual=risk)
             dying = pick(group.members, risks, stream)
             for moose in dying:
@@ -68,4 +73,13 @@ class CauseOfDeath(Process):
         for patch in year.patches:
             risks[patch] = [self.risk(year.conditions, season, patch, animal) for animal in year.classes.all]
         for whereabouts in year.groups:
-            year.kill(whereabouts, risks[whereabouts.patch], stream, self.measure)
+            frailty = self.frailty(year.conditions, season, whereabouts.home)
+            own_risks = [_multiplied(risk, frailty) for risk in risks[whereabouts.patch]]
+            year.kill(whereabouts, own_risks, stream, self.measure)
+
+
+def _multiplied(risk: Value, factor: float) -> Value:
+    """A certain death, as at the greatest age, stays certain."""
+    if factor == 1 or (isinstance(risk, float) and risk == 1):
+        return risk
+    return minimum(risk * factor, 1.0)

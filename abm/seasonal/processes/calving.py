@@ -34,7 +34,7 @@ class Calving(Process):
                 chances = model.register.chances(cows, "chance_of_calf", usual=chance)
                 for _ in range(CALVING_CHANCES):
                     mothers += pick(cows, chances, stream)
-            females = generator(stream).random(len(mothers)) < model.conditions.female_share()
+            females = generator(stream).random(len(mothers)) < model.conditions.female_share(patch)
             for mother, is_female in zip(mothers, females.tolist(), strict=True):
                 mother.calve(FEMALE if is_female else MALE)
             model.record.patches[patch].births = len(mothers)
@@ -51,7 +51,7 @@ class Calving(Process):
                 chance = _chance_of_a_calf(calves_per_cow, age_factor)
                 litters.append(draws.binomial(CALVING_CHANCES * cows, chance))
             born = total(litters)
-            females = draws.binomial(born, year.conditions.female_share())
+            females = draws.binomial(born, year.conditions.female_share(patch))
             counts[classes.number_of(FEMALE, 0)] = females
             counts[classes.number_of(MALE, 0)] = born - females
             year.patches[patch].births = born

@@ -13,3 +13,6 @@ class NaturalDeath(CauseOfDeath):
 
     def risk(self, conditions: Conditions, season: str, patch: str, animal: AgeClass) -> Value:
         return conditions.mortality(season, patch, animal)
+
+    def frailty(self, conditions: Conditions, season: str, home: str) -> float:
+        return conditions.now.patches[home].mortality if season == "winter" else 1.0

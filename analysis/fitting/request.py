@@ -1,0 +1,167 @@
+"""From the user's files to a fitted herd for each area. `fit` and `plan` both start here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.errors import InputError
+from alces.abm.inputs.numbers import whole_number
+from alces.abm.parameters.common import flatten
+from alces.abm.parameters.seasonal import MOST_PATCHES
+from alces.abm.scenario import SeasonalScenario
+from alces.abm.scenario.writing import format_value
+from alces.analysis.ensemble.workers import Progress
+from alces.analysis.fitting.coverage import coverage_notes
+from alces.analysis.fitting.doubts import doubts
+from alces.analysis.fitting.estimates import herd_rows, index_rows
+from alces.analysis.fitting.observations import Observations, fitted_and_later
+from alces.analysis.fitting.posterior import Posterior, posterior
+from alces.analysis.fitting.reading import read_records
+from alces.analysis.fitting.records import Records
+from alces.analysis.fitting.region import patch_names
+from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.results.folders import PathArg
+
+# From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
+REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
+
+_PLAUSIBLE_YEARS = range(1900, 2100)
+_LARGEST_SEED = 2**128
+
+Files = Sequence[PathArg] | PathArg
+Areas = Sequence[str | int] | str | int | None
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """What to read and how to fit it, as `alces.fit` documents."""
+
+    files: Files
+    areas: Areas
+    columns: Mapping[str, str] | None
+    since: int | None
+    until: int | None
+    keep_all: bool
+    method_changes: Sequence[int] | None
+    seed: int
+
+    def __post_init__(self) -> None:
+        if not self.paths:
+            raise InputError("Give the files with the harvest and the sightings.")
+        if len(self.area_names) > MOST_PATCHES:
+            raise InputError(f"A region is limited to {MOST_PATCHES} areas.")
+        whole_number("seed", self.seed, 0, _LARGEST_SEED)
+        _check_year("since", self.since)
+        _check_year("until", self.until)
+        for year in self.method_changes or ():
+            _check_year("method-change", year)
+
+    @property
+    def paths(self) -> list[PathArg]:
+        return [self.files] if isinstance(self.files, str | PathLike) else list(self.files)
+
+    @property
+    def area_names(self) -> list[str | None]:
+        """None stands for the only area of the files."""
+        if self.areas is None:
+            return [None]
+        if isinstance(self.areas, str) or not np.iterable(self.areas):
+            return [str(self.areas)]
+        return [str(area) for area in self.areas] or [None]  # type: ignore[union-attr]
+
+
+@dataclass(frozen=True)
+class FittedArea:
+    records: Records
+    posterior: Posterior
+    later: Observations
+    """The years after those fitted."""
+    rng: np.random.Generator
+    """For further draws. Each area has its own, so that it comes out the same alone as in a region."""
+
+    def notes(self) -> list[str]:
+        model = self.posterior.model
+        return [*self.records.notes, *coverage_notes(self.records, model.observed, self.later, model.method_changes)]
+
+    def doubts(self) -> list[str]:
+        return doubts(self.records, self.posterior, herd_rows(self.posterior), index_rows(self.posterior))
+
+
+def _check_year(name: str, year: int | None) -> None:
+    if year is not None and year not in _PLAUSIBLE_YEARS:
+        raise InputError(f"{name} must be a year such as 2014, not {year!r}.")
+
+
+def read_areas(request: FitRequest) -> dict[str, Records]:
+    """By the name of each area's patch."""
+    records = [read_records(request.paths, name, request.columns, request.keep_all) for name in request.area_names]
+    labels = [each.area for each in records]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"--area names {label} twice.")
+    for one, other in pairwise(records):
+        if one.table.equals(other.table):
+            raise InputError(f"The files do not tell {one.area} from {other.area}. A region needs a column `area`.")
+    return dict(zip(patch_names(labels), records, strict=True))
+
+
+def last_common_year(request: FitRequest, records: Mapping[str, Records]) -> int:
+    """The areas of a region are all fitted up to the same autumn."""
+    return min(int(fitted_and_later(each, request.since, request.until)[0].years[-1]) for each in records.values())
+
+
+def fit_areas(
+    request: FitRequest, records: Mapping[str, Records], template: SeasonalScenario, progress: Progress | None
+) -> dict[str, FittedArea]:
+    """Reading counts as one step of `progress`, and what follows the fits as another."""
+    until = last_common_year(request, records) if len(records) > 1 else request.until
+    periods = {patch: fitted_and_later(each, request.since, until) for patch, each in records.items()}
+    method_changes = request.method_changes
+    if method_changes is None:
+        method_changes = REGISTER_METHOD_CHANGES if any(each.register for each in records.values()) else ()
+
+    fitted = {}
+    for done, (patch, (observed, later)) in enumerate(periods.items(), start=1):
+        if progress:
+            progress(done, len(records) + 2)
+        rng = np.random.default_rng(int(request.seed))
+        model = StateSpaceModel(observed, template, list(method_changes))
+        fitted[patch] = FittedArea(records[patch], posterior(model, rng), later, rng)
+    if progress:
+        progress(len(records) + 1, len(records) + 2)
+    return fitted
+
+
+def report_done(areas: Mapping[str, FittedArea], progress: Progress | None) -> None:
+    if progress:
+        progress(len(areas) + 2, len(areas) + 2)
+
+
+def records_table(areas: Mapping[str, FittedArea]) -> pd.DataFrame:
+    """As a file that gives the same fits."""
+    tables = [area.records.table.reset_index() for area in areas.values()]
+    if len(tables) == 1:
+        return tables[0]
+    for table, area in zip(tables, areas.values(), strict=True):
+        table.insert(0, "area", area.records.area)
+    return pd.concat(tables, ignore_index=True)
+
+
+def options_again(areas: Mapping[str, FittedArea]) -> dict[str, object]:
+    """For `command_line`. The saved records have gaps for the years left out, so all that remain are kept."""
+    fits = [area.posterior for area in areas.values()]
+    return {
+        "area": [area.records.area for area in areas.values()],
+        "since": min(int(fit.years[0]) for fit in fits),
+        "until": int(fits[0].years[-1]),
+        "keep_all": True,
+        "method_change": fits[0].model.method_changes,
+    }
+
+
+def settings_again(overrides: Mapping[str, object]) -> list[str]:
+    return [f"{key}={format_value(value)}" for key, value in flatten(overrides).items()]

@@ -1,0 +1,1 @@
+"""A harvest plan for several years, from fitted herds."""

@@ -1,0 +1,129 @@
+"""A harvest plan, its chances, and the sightings that should change it."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from alces.abm.scenario import ALL
+from alces.analysis.results.result import Result
+from alces.analysis.results.words import percent
+from alces.reporting.selecting import select
+from alces.reporting.tables import ReadableTable
+from alces.reporting.views.fit import unit_of_effort
+
+_CLASSES = {
+    "male_calf": "male\ncalves",
+    "female_calf": "female\ncalves",
+    "male_yearling": "male\nyearl.",
+    "female_yearling": "female\nyearl.",
+    "bull": "bulls",
+    "cow": "cows",
+    ALL: "all",
+}
+
+
+def brief(result: Result) -> Iterator[ReadableTable]:
+    for area in result.summary["areas"]:
+        yield _harvest(result, area["patch"])
+    yield from _licences(result)
+    yield from _signs(result, last_year=result.summary["first_year"] + 1)
+
+
+def tables(result: Result) -> Iterator[ReadableTable]:
+    for patch in result.tables["harvest"].patch.unique():
+        yield _harvest(result, patch)
+    yield from _licences(result)
+    yield _chances(result)
+    yield from _signs(result, last_year=result.summary["last_year"])
+    assumed = [[caveat["text"]] for caveat in result.summary["caveats"] if not caveat["is_warning"]]
+    yield ReadableTable("What the plan rests on", ["assumption"], assumed)
+    yield ReadableTable("The records", ["what was read and skipped"], [[note] for note in result.summary["notes"]])
+
+
+def _is_region(result: Result) -> bool:
+    return len(result.summary["areas"]) > 1
+
+
+def _in_area(title: str, patch: str, result: Result) -> str:
+    if not _is_region(result):
+        return title
+    return f"{title} in {'the whole region' if patch == ALL else patch}"
+
+
+def _animals(row: pd.Series) -> list[str]:
+    return [f"{row[name]:,}" for name in _CLASSES]
+
+
+def _harvest(result: Result, patch: str) -> ReadableTable:
+    herds = pd.concat([result.tables["history"], result.rows])
+    winter = select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
+    cells = []
+    for _, row in select(result.tables["harvest"], patch=patch).iterrows():
+        herd = winter.loc[row.year]
+        year = str(row.year) if row.planned else f"{row.year}*"
+        cells.append([year, *_animals(row), f"{herd.value:,.0f} ({herd.low:,.0f}-{herd.high:,.0f})"])
+    header = ["year", *_CLASSES.values(), "winter herd\n(90% interval)"]
+    return ReadableTable(_in_area("Moose to shoot", patch, result) + " (* last year's harvest)", header, cells)
+
+
+def _licences(result: Result) -> Iterator[ReadableTable]:
+    fill = result.summary["limits"]["quota_fill"]
+    if fill == 1:
+        return
+    for area in result.summary["areas"]:
+        licences = select(result.tables["licences"], patch=area["patch"])
+        cells = [[str(row.year), *_animals(row)] for _, row in licences.iterrows()]
+        title = f"{_in_area('Licences to issue', area['patch'], result)}, if {percent(fill, digits=0)} are filled"
+        yield ReadableTable(title, ["year", *_CLASSES.values()], cells)
+
+
+def _chances(result: Result) -> ReadableTable:
+    near = f"within {100 * result.summary['margin']:g}%"
+    far = f"over {100 * result.summary['far_margin']:g}%"
+    chances = {
+        "chance_herd": f"herd\n{near}",
+        "chance_ratio": f"sex ratio\n{near}",
+        "chance_both": "both",
+        "chance_far_below": f"herd {far}\ntoo small",
+        "chance_far_above": f"herd {far}\ntoo large",
+    }
+    cells = []
+    for area in result.summary["areas"]:
+        for way, name in (("kept", "kept"), ("revised", "revised each year")):
+            end = area[way]
+            shot = f"{end['total_harvest']:,.0f} ({end['total_harvest_low']:,.0f} to {end['total_harvest_high']:,.0f})"
+            cells.append([area["area"], name, *(percent(end[key], digits=0) for key in chances), shot])
+    header = ["area", "the plan is", *chances.values(), "shot in all\n(90% interval)"]
+    return ReadableTable(f"Chances for the winter after the hunt of {result.summary['last_year']}", header, cells, 2)
+
+
+def _level(value: float, expected: float) -> str:
+    """With three significant digits of the expected value."""
+    decimals = max(2 - math.floor(math.log10(expected)), 0)
+    return "-" if math.isnan(value) else f"{value:.{decimals}f}"
+
+
+def _signs(result: Result, last_year: int) -> Iterator[ReadableTable]:
+    """The sightings of the plan's last autumn come too late to change it."""
+    sightings = result.tables["sightings"]
+    sightings = sightings[(sightings.year <= last_year) & (sightings.year < result.summary["last_year"])]
+    if sightings.empty:
+        return
+    names = {
+        "sighting_index": f"moose per {unit_of_effort(result)}",
+        "calves_per_cow": "calves per cow",
+        "bulls_per_cow": "bulls per cow",
+    }
+    cells = []
+    for row in sightings.dropna(subset=["revise_below", "revise_above"], how="all").itertuples():
+        levels = [_level(value, row.value) for value in (row.value, row.revise_below, row.revise_above)]
+        area = [row.patch] if _is_region(result) else []
+        cells.append([*area, str(row.year), names[row.measure], *levels])
+    labels = ["area", "year", "seen"] if _is_region(result) else ["year", "seen"]
+    note = (
+        f"Beyond these, expect the herd (or for bulls the sex ratio) to end over {100 * result.summary['margin']:g}% "
+        "off the plan. An index that is not listed for a year says too little alone."
+    )
+    header = [*labels, "expected", "below", "above"]
+    yield ReadableTable("Revise the plan if hunters' sightings are", header, cells, len(labels), note)
