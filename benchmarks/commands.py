@@ -25,6 +25,8 @@ COMMANDS = {
     "game conflict --set economy.discount_rate=0.02": 15,
     "game conflict --strategy winter_herd --set economy.discount_rate=0.02": 15,
     "game valley": 60,
+    "game valley --coalitions": 180,
+    "game conflict --repeated": 30,
 }
 
 

@@ -12,6 +12,7 @@ from alces.analysis.equilibria.landscape import landscape
 from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
 from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.unified import unified
+from alces.analysis.games.agreements import who_joins, would_it_last
 from alces.analysis.games.chance import ensemble_payoffs, ensemble_rows
 from alces.analysis.games.deviations import deviations
 from alces.analysis.games.herds import transition_rows, winter_herd_rows
@@ -97,6 +98,12 @@ class GameStudy:
         if questions.migration:
             self._step()
             self._tables["migration"] = migration_rows(game, self._pool)
+        if questions.coalitions:
+            self._step()
+            self._tables.update(who_joins(game, named, summary.equilibria, self._pool))
+        if questions.seen_after:
+            self._step()
+            self._tables.update(would_it_last(game, named, questions.seen_after, self._settings, self._pool))
         self._step()
         return GameAnswers(named, {"rows": _stacked(rows), "payoffs": paid, **self._tables}, summary)
 
@@ -166,7 +173,13 @@ def _count_steps(game: Game, questions: GameQuestions) -> int:
     steps = _STEPS_OF_EVERY_GAME + len(game.players) + len(questions.leaders) + len(questions.instruments)
     if questions.chance:
         steps += 2  # the ensembles, and the deviations from them
-    for asked in (questions.has_learners, questions.tournament, questions.migration):
+    for asked in (
+        questions.has_learners,
+        questions.tournament,
+        questions.migration,
+        questions.coalitions,
+        questions.seen_after,
+    ):
         if asked:
             steps += 1
     return steps

@@ -11,6 +11,7 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.equilibria.strategies import RATES
+from alces.analysis.games.agreements import agreement_caveats, agreement_findings
 from alces.analysis.games.answers import GameStudy
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import findings
@@ -40,6 +41,9 @@ def game(
     tournament: bool = False,
     instruments: Levels | Sequence[str] | str = (),
     migration: bool = False,
+    coalitions: bool = False,
+    repeated: bool = False,
+    seen_after: Sequence[int] | int | None = None,
     replicates: int | None = None,
     years: int | None = None,
     burn_in: int | None = None,
@@ -66,6 +70,9 @@ def game(
             They are `compensation`, `advance_compensation`, `harvest_tax`, `wintering_charge`, `profit_sharing`,
             `min_rate` and `max_rate`. `quota` stands for the last two, and `all` for all of them.
         migration: Whether to add the joint loss as migration goes from none to all.
+        coalitions: Whether to find each coalition's worth, the stable ones, the Shapley shares and the core.
+        repeated: Whether to find the discount rates at which the threat of Nash holds the owners to the unified plan.
+        seen_after: The years after which cheating is seen; 1, 3 and 5 by default. It implies `repeated`.
         replicates: The size of each ensemble; 400 by default. Without learners or a tournament, it implies `chance`.
         years: The length of each replicate; 100 by default.
         burn_in: The first years, which the means leave out; 30% of them by default.
@@ -101,6 +108,9 @@ def game(
             tournament=study.recall("tournament", tournament or None, False),
             instruments=study.recall("instruments", instruments or None, ()),
             migration=study.recall("migration", migration or None, False),
+            coalitions=study.recall("coalitions", coalitions or None, False),
+            repeated=repeated,
+            seen_after=study.recall("seen_after", seen_after, ()),
             replicates=replicates,
         )
         settings = study.settings("cohorts", replicates, years, burn_in, seed, sampler, {"cohorts": DEFAULT_REPLICATES})
@@ -114,13 +124,16 @@ def game(
 
         answers = GameStudy(played, loaded, questions, settings, study.pool, progress).answers()
         warnings += scenario_warnings([Use(loaded, _work(questions))])
+        warnings += agreement_caveats(played, answers.tables)
+        usual = findings(played, answers.solutions, answers.tables, answers.summary)
+        on_agreements = agreement_findings(played, answers.tables, repeated=bool(questions.seen_after))
         result = Result(
             command="game",
             scenario=loaded,
             settings=recorded,
             tables=answers.tables,
             summary=plain(answers.summary),
-            findings=findings(played, answers.solutions, answers.tables, answers.summary),
+            findings=usual + on_agreements if answers.summary.negligible else on_agreements + usual,
             warnings=distinct(warnings + game_caveats(played, questions, answers)),
             again=_again(questions, settings),
         )
@@ -156,5 +169,8 @@ def _again(questions: GameQuestions, settings: Settings) -> str:
         learn=questions.learn,
         tournament=questions.tournament,
         migration=questions.migration,
+        coalitions=questions.coalitions,
+        repeated=bool(questions.seen_after),
+        seen_after=questions.seen_after,
         **ensemble_options,
     )

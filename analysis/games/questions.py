@@ -10,7 +10,9 @@ from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
 from alces.analysis.equilibria.players import Game
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
+from alces.analysis.games.coalitions import check_coalitions
 from alces.analysis.games.instruments import Levels, checked_instruments
+from alces.analysis.games.repeated import check_repeated, checked_delays
 
 MOST_PATCHES = 12
 
@@ -29,10 +31,14 @@ class GameQuestions:
     tournament: bool
     instruments: dict[str, list[float] | None]
     migration: bool
+    coalitions: bool
+    seen_after: list[int]
+    """The years after which cheating is seen. Empty unless the repeated game is asked for."""
+    false_alarms: bool
 
     @property
     def need_ensembles(self) -> bool:
-        return self.chance or self.has_learners or self.tournament
+        return self.chance or self.has_learners or self.tournament or self.false_alarms
 
 
 def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[str]]:
@@ -54,6 +60,9 @@ def checked_questions(
     tournament: bool,
     instruments: Levels | Sequence[str] | str,
     migration: bool,
+    coalitions: bool,
+    repeated: bool,
+    seen_after: Sequence[int] | int,
     replicates: int | None,
 ) -> GameQuestions:
     if isinstance(leaders, str):
@@ -62,8 +71,10 @@ def checked_questions(
     learn = choose("learning rule", learn.replace("-", "_"), ADAPTIVE_RULES) if learn else None
     owners = game.scenario.landowners.values()
     has_learners = learn is not None or any(owner.rule in ADAPTIVE_RULES for owner in owners)
+    delays = checked_delays(repeated, seen_after)
+    false_alarms = bool(delays) and game.scenario.hunting.count_error > 0
     # Replicates that nothing else would use ask for the solutions under chance.
-    spare_replicates = replicates is not None and not has_learners and not tournament
+    spare_replicates = replicates is not None and not has_learners and not tournament and not false_alarms
     return GameQuestions(
         strategy=game.strategy.name,
         leaders=leaders,
@@ -73,10 +84,17 @@ def checked_questions(
         tournament=tournament,
         instruments=checked_instruments(game.scenario, instruments),
         migration=migration,
+        coalitions=coalitions,
+        seen_after=delays,
+        false_alarms=false_alarms,
     )
 
 
 def check_answerable(game: Game, questions: GameQuestions) -> None:
+    if questions.coalitions:
+        check_coalitions(game)
+    if questions.seen_after:
+        check_repeated(game)
     if questions.migration and not game.scenario.has_migrants:
         raise InputError("--migration needs a patch that sends migrants, such as patches.outer.winters_in.inner = 0.2.")
     if questions.tournament and len(game.players) == 1:

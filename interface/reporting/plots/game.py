@@ -15,6 +15,7 @@ from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.plots import herd
+from alces.reporting.plots.agreements import agreement_drawings
 from alces.reporting.plots.game_herds import transition, winter_herds
 from alces.reporting.plots.responses import best_responses, owners_goals, period_of
 from alces.reporting.selecting import select
@@ -29,7 +30,7 @@ _LEVEL_UNITS = {
 
 
 def drawings(result: Result) -> Drawings:
-    drawn = {}
+    drawn = dict(agreement_drawings(result))
     for name, needed_table, draw in (
         ("best_responses", "responses", best_responses),
         ("payoffs", "payoffs", payoffs),

@@ -9,6 +9,7 @@ from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number, payoff_period, percent
 from alces.reporting.selecting import lookup
 from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.views.agreements import agreement_tables
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
@@ -38,6 +39,7 @@ def _whole_tables(result: Result) -> Iterator[ReadableTable]:
         yield from _instruments(made["instruments"], result.summary["owners"], period)
     if "migration" in made:
         yield _migration(made["migration"], period)
+    yield from agreement_tables(result, period)
 
 
 def _harvest_rates(result: Result) -> ReadableTable:
