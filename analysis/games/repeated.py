@@ -62,9 +62,10 @@ def yearly_payments(game: Game, agreement: pd.DataFrame | None) -> dict[str, flo
 
 @dataclass(frozen=True)
 class _Temptation:
-    """One owner's. It may let itself be seen sooner, so it can have a cheat for each shorter delay too."""
+    """One owner's. It may let itself be seen sooner, so it has a cheat for each shorter delay too."""
 
     cheats: Sequence[Cheat]
+    deciding: Sequence[Cheat]
     tolerance: float
 
     def gain(self, payment: float, rates: np.ndarray) -> np.ndarray:
@@ -77,14 +78,14 @@ class _Temptation:
         return np.asarray(np.maximum.accumulate(needed)[np.searchsorted(tried, rates)])
 
     def sharpen(self, rate: float) -> None:
-        for cheat in self.cheats:
+        for cheat in self.deciding:
             cheat.sharpen(rate)
 
     def spans(self, payment: float) -> list[Span]:
         return sharpened_spans(partial(self.gain, payment), self.sharpen, self.tolerance)
 
     def best(self, payment: float, rate: float) -> Attempt:
-        return max(self.cheats, key=lambda cheat: self._gain_of(cheat, payment, np.array([rate]))[0]).best(rate)
+        return max(self.deciding, key=lambda cheat: self._gain_of(cheat, payment, np.array([rate]))[0]).best(rate)
 
     def _gain_of(self, cheat: Cheat, payment: float, rates: np.ndarray) -> np.ndarray:
         return with_payment(cheat.gain(rates), rates, cheat.unseen, payment)
@@ -119,9 +120,9 @@ def repeated_tables(
         tempted = {}
         for owner, aim in game.aims.items():
             up_to_now = [cheats[owner, years] for years in delays if years <= delay]
-            if not game.discounts:
-                up_to_now = up_to_now[-1:]  # in a steady state it can wait, and then cheat for fewer years
-            tempted[owner] = _Temptation(up_to_now, _NO_GAIN * game.yardstick(aim) / game.years_worth)
+            # In a steady state it can wait and then cheat for fewer years, so shorter delays move no threshold.
+            deciding = up_to_now if game.discounts else up_to_now[-1:]
+            tempted[owner] = _Temptation(up_to_now, deciding, _NO_GAIN * game.yardstick(aim) / game.years_worth)
         for kind, payments in _terms(tempted, bargained).items():
             made = _patience_rows(game, delay, kind, payments, tempted)
             rows += made
