@@ -60,9 +60,6 @@ def _verdict(game: Game, rows: pd.DataFrame, cheating: pd.DataFrame | None) -> I
     if cheating is not None:
         said += f", if cheating is seen {seen} and sends all back to Nash for good"
     said += "."
-    if game.discounts:
-        verb = "holds" if everybody.holds_now else "does not hold"
-        said += f" At the owners' own {percent(game.scenario.economy.discount_rate)} it {verb}."
 
     unheld = [row.owner for row in owners if row.holds == "never"]
     if unheld:
@@ -73,6 +70,9 @@ def _verdict(game: Game, rows: pd.DataFrame, cheating: pd.DataFrame | None) -> I
     if everybody.holds == "up to":
         first = min(owners, key=lambda row: row.highest_rate)
         said += f" Above that, {first.owner} gains by cheating{_how(first, cheating)}."
+    if game.discounts:
+        verb = "holds" if everybody.holds_now else "does not hold"
+        said += f" At the owners' own {percent(game.scenario.economy.discount_rate)} the plan {verb}."
     yield said
 
 

@@ -147,10 +147,8 @@ def test_a_false_alarm_at_once_costs_what_nash_and_the_lost_payment_cost():
     assert row.cost == pytest.approx(kept - lost + 5e5, abs=row.cost_high - row.cost_low)
 
 
-@pytest.mark.parametrize(
-    ("strategy", "discount_rate"),
-    [("rates", 0), pytest.param("winter_herd", 0, marks=slow), pytest.param("rates", 0.04, marks=slow)],
-)
+@slow
+@pytest.mark.parametrize(("strategy", "discount_rate"), [("rates", 0), ("winter_herd", 0), ("rates", 0.04)])
 def test_a_coalition_is_worth_what_one_owner_of_its_patches_gets(strategy, discount_rate):
     keys = THIRD_OWNER | {"economy.discount_rate": discount_rate}
     game = Game(alces.load_scenario("conflict", keys), strategy=strategy)
