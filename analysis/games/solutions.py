@@ -198,8 +198,16 @@ def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequenc
 
 def social_plan(game: Game, together: Profile) -> Profile:
     """The unified rates, unless others give more surplus."""
+    if game.discounts and all(_is_all_surplus(game, profile) for profile in (together, game.present)):
+        # Nothing parts the two aims, and the search for a present value is dear.
+        return together
     planned = unified(game, game.social)
     return planned if _adds_surplus(game, planned, together) else together
+
+
+def _is_all_surplus(game: Game, profile: Profile) -> bool:
+    gap = game.worth(game.social, profile) - game.worth(game.joint, profile)
+    return abs(gap) < _LEAST_SOCIAL_GAIN * game.yardstick(game.social)
 
 
 def _adds_surplus(game: Game, planned: Profile, together: Profile) -> bool:
