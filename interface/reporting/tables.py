@@ -39,7 +39,7 @@ class ReadableTable:
                 groups.append(list(labels))
             groups[-1].append(column)
 
-        parts = []
+        parts: list[ReadableTable] = []
         for group in groups:
             header, *rows = ([line[column] for column in group] for line in lines)
             title = f"{self.title}, continued" if parts else self.title
