@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zlib
 from collections import Counter
 from decimal import Decimal
@@ -15,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell
 from alces.abm.inputs.encoding import decode, read_bytes
-from alces.abm.inputs.xlsx import SheetLooks, sheet_looks
+from alces.abm.inputs.xlsx import SheetLooks, may_hold_errors, sheet_looks
 
 FILE_LIMIT_MB = 50
 # A row with fewer cells is a title or a remark.
@@ -25,6 +26,8 @@ _XLSX_START = b"PK\x03\x04"
 _XLS_START = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ";\t,|"
 _SAMPLED_CHARACTERS = 100_000
+_DAMAGE = (CalamineError, csv.Error, BadZipFile, ParseError, KeyError, zlib.error)
+_YEAR_OR_SEASON = re.compile(r"(19|20)\d\d([-/–]\d+)?")
 
 
 class Sheet(NamedTuple):
@@ -36,12 +39,20 @@ class Sheet(NamedTuple):
 
 
 def read_sheets(path: Path) -> list[Sheet]:
-    raw = read_bytes(path, FILE_LIMIT_MB)
+    return sheets_in(read_bytes(path, FILE_LIMIT_MB), path)
+
+
+def sheets_in(raw: bytes, path: Path) -> list[Sheet]:
+    """Those of a file that has been read. In an xlsx file an error is its text."""
     try:
-        if raw.startswith((_XLSX_START, _XLS_START)):
-            return _workbook_sheets(raw, path)
-        return [_text_sheet(raw, path)]
-    except (CalamineError, csv.Error) as error:
+        if not raw.startswith((_XLSX_START, _XLS_START)):
+            return [_text_sheet(raw, path)]
+        sheets = _workbook_sheets(raw, path)
+        if raw.startswith(_XLSX_START) and may_hold_errors(raw):
+            for sheet, looks in zip(sheets, sheet_looks(raw, str(path)).values(), strict=False):
+                _show(sheet.rows, looks._replace(decimals={}))
+        return sheets
+    except _DAMAGE as error:
         raise InputError(f"{path} is damaged, or not a CSV, xlsx or xls file: {error}.") from None
 
 
@@ -63,9 +74,9 @@ def read_sheets_as_shown(path: Path, least_cells: int, limit_mb: int) -> list[Sh
             for (top, left), (bottom, _) in book.get_sheet_by_name(tab.name).merged_cell_ranges or []:
                 for row in sheet.rows[top + 1 : bottom + 1]:
                     row[left : left + 1] = sheet.rows[top][left : left + 1]
-            sheets.append(sheet._replace(hidden=tab.visible != SheetVisibleEnum.Visible))
+            sheets.append(sheet)
         return sheets
-    except (CalamineError, csv.Error, BadZipFile, ParseError, KeyError, zlib.error) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path} is damaged, or not a CSV, xlsx or xls file: {error}.") from None
 
 
@@ -84,10 +95,10 @@ def _show(rows: list[list[Cell]], looks: SheetLooks) -> None:
 def _workbook_sheets(raw: bytes, path: Path) -> list[Sheet]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     sheets = []
-    for tab in book.sheet_names:
-        name = f"{path.name}, sheet {tab}" if len(book.sheet_names) > 1 else path.name
-        rows = book.get_sheet_by_name(tab).to_python(skip_empty_area=False)
-        sheets.append(Sheet(name, [list(row) for row in rows]))
+    for tab in book.sheets_metadata:
+        name = f"{path.name}, sheet {tab.name}" if len(book.sheet_names) > 1 else path.name
+        rows = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
+        sheets.append(Sheet(name, [list(row) for row in rows], hidden=tab.visible != SheetVisibleEnum.Visible))
     return sheets
 
 
@@ -96,7 +107,11 @@ def _text_sheet(raw: bytes, path: Path, least_cells: int = LEAST_CELLS) -> Sheet
     if "\0" in text or text.lstrip().startswith(("%PDF", "<")):
         raise InputError(f"{path} is not a CSV, xlsx or xls file. Save it as one of those.")
     sample = text[:_SAMPLED_CHARACTERS]
-    separator = max(_SEPARATORS, key=lambda candidate: _cells_in_table(sample, candidate, least_cells))
+    # The second number decides for a table of two columns.
+    separator = max(
+        _SEPARATORS,
+        key=lambda candidate: (_cells_in_table(sample, candidate, least_cells), _cells_in_table(sample, candidate, 2)),
+    )
     return Sheet(path.name, _split(text, separator), separator)
 
 
@@ -112,10 +127,15 @@ def _cells_in_table(text: str, separator: str, least_cells: int) -> int:
     """
     rows = [row for row in _split(text, separator) if len(row) >= least_cells]
     rows_of_width = Counter(len(row) for row in rows)
-    header_widths = {len(row) for row in rows if _is_mostly_words(row)}
+    header_widths = {len(row) for row in rows if _is_mostly_words(row) or _is_of_years(row)}
     return max((width * rows_of_width[width] for width in header_widths), default=0)
 
 
 def _is_mostly_words(row: list[Cell]) -> bool:
     words = [cell for cell in row if any(map(str.isalpha, str(cell)))]
     return len(words) > len(row) / 2
+
+
+def _is_of_years(row: list[Cell]) -> bool:
+    years = [cell for cell in row if _YEAR_OR_SEASON.fullmatch(str(cell).strip())]
+    return len(years) > max(len(row) / 2, 1)

@@ -13,6 +13,7 @@ NO_VALUE = "#VALUE!"
 _MOST_UNPACKED_MB = 50
 _BUILT_IN_FORMATS = {"2": "0.00", "4": "0.00", "9": "0%", "10": "0.00%", "39": "0.00", "40": "0.00"}
 _ADDRESS = re.compile(r"(?P<letters>[A-Z]+)(?P<row>\d+)")
+_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ />]""")
 _LITERAL_TEXT = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 
 # A row and a column, counted from 0.
@@ -24,6 +25,17 @@ class SheetLooks(NamedTuple):
     """Also the formulas that were never worked out."""
     decimals: dict[Place, int]
     """Of the number itself, so 22.8% has three."""
+
+
+def may_hold_errors(raw: bytes) -> bool:
+    """A quick look, which spares most files the slow one."""
+    with ZipFile(io.BytesIO(raw)) as book:
+        for name in book.namelist():
+            if "worksheets/" in name:
+                with book.open(name) as part:
+                    if _ERROR_OR_FORMULA.search(part.read(_MOST_UNPACKED_MB * 2**20)):
+                        return True
+    return False
 
 
 def sheet_looks(raw: bytes, name: str) -> dict[str, SheetLooks]:

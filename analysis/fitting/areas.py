@@ -1,6 +1,7 @@
-"""Finding one area among those of a table."""
+"""Finding one area among those of several tables, which may spell and number it differently."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -14,6 +15,8 @@ from alces.analysis.fitting.tables import SheetTable
 
 _MOST_LISTED = 12
 _LONGEST_SUGGESTION = 300
+_NUMBER_THEN_NAME = re.compile(r"(K[-.])?(?P<number>\d{3,4})\s+(?P<name>\D.*)")
+_KIND_OF_AREA = re.compile(r"(?<=.)(kommune?|algskotselomrade|aso)$")
 
 
 @dataclass(frozen=True)
@@ -35,45 +38,94 @@ class Area:
     def number_key(self) -> str:
         return folded(self.number).lstrip("0")
 
+    def short_name(self) -> str:
+        """Without a last word that only says what kind of area it is."""
+        return _KIND_OF_AREA.sub("", self.name_key())
+
     def answers_to(self, wanted: str) -> bool:
-        """By its name, its number or both."""
+        """By its name, its number or both, with any zeros before the number."""
+        name = re.escape(self.name_key())
+        number = f"0*{re.escape(self.number_key())}" if self.number_key() else ""
         asked = folded(wanted)
-        name = self.name_key()
-        number = self.number_key()
-        return asked in (name, name + number) or asked.lstrip("0") == number
+        return bool(asked and re.fullmatch(f"{name}|{number}|{name}{number}|{number}{name}", asked))
 
 
-# What tells a table's areas apart.
-AreaKey = Callable[[Area], str]
 _UNNAMED = Area("", "")
 
 
-def rows_of_area(table: SheetTable, wanted: str | None, known: Area | None) -> tuple[pd.DataFrame, Area | None]:
-    """The area's rows, and the area. `known` is what an earlier table called it."""
-    row_areas = _area_of_each_row(table)
-    areas = list(dict.fromkeys(row_areas))
-    if not any(area.name_key() or area.number_key() for area in areas):
-        return table.rows, known
+class AreaIndex:
+    """A table's areas. They are told apart by their numbers, or by their names if some have no number."""
 
-    all_have_numbers = all(area.number_key() for area in areas)
-    key = Area.number_key if all_have_numbers else Area.name_key
-    distinct = _distinct(areas, key)
-    if known is not None and key(known):
-        wanted = known.label
-        found = [area for area in distinct if key(area) == key(known)]
-    elif wanted:
-        found = _best_matches(wanted, areas, key)
-    else:
-        found = distinct
+    def __init__(self, table: SheetTable) -> None:
+        self.table = table
+        lines: dict[Area, list[int]] = {}
+        for line, area in zip(table.rows.index, _area_of_each_row(table), strict=True):
+            lines.setdefault(area, []).append(line)
+        all_have_numbers = all(area.number_key() for area in lines)
+        key = Area.number_key if all_have_numbers else Area.name_key
 
+        first: dict[str, Area] = {}
+        self._lines: dict[Area, list[int]] = {}
+        self._by_spelling: dict[Area, Area] = {}
+        self._by_name: dict[str, set[Area]] = {}
+        self._by_number: dict[str, set[Area]] = {}
+        for spelling, own_lines in lines.items():
+            area = first.setdefault(key(spelling), spelling)
+            self._lines.setdefault(area, []).extend(own_lines)
+            self._by_spelling[spelling] = area
+            self._by_name.setdefault(spelling.short_name(), set()).add(area)
+            self._by_number.setdefault(spelling.number_key(), set()).add(area)
+        self._by_name.pop("", None)
+        self._by_number.pop("", None)
+        is_named = self._by_name or self._by_number
+        self.areas = list(self._lines) if is_named else []
+        """Each as it is first written. Empty if the table names none."""
+
+    def rows(self, area: Area) -> pd.DataFrame:
+        return self.table.rows.loc[sorted(self._lines[area])]
+
+    def answering(self, wanted: str) -> list[Area]:
+        """Those with exactly that name, or else those that answer to it."""
+        found = list(dict.fromkeys(area for spelling, area in self._by_spelling.items() if spelling.answers_to(wanted)))
+        return [area for area in found if area.name.casefold() == wanted.strip().casefold()] or found
+
+    def counterparts(self, area: Area, home: "AreaIndex") -> list[Area]:
+        """What this table calls an area of another. A name outweighs a number, which each portal gives its own way."""
+        if home is self:
+            return [area]
+        by_number = self._by_number.get(area.number_key(), set())
+        by_name = self._by_name.get(area.short_name(), set())
+        if by_number & by_name:
+            return list(by_number & by_name)
+        # A namesake that the other table also has, under that same number, is another area.
+        namesakes = home._by_name.get(area.short_name(), set())
+        taken = {other.number_key() for other in namesakes} - {""}
+        by_name = {other for other in by_name if other.number_key() not in taken}
+        if len(namesakes) > 1 and any(other.number_key() for other in by_name):
+            by_name = set()
+        return sorted(by_name or by_number, key=lambda other: other.label)
+
+
+def chosen_area(indexes: Sequence[AreaIndex], wanted: str | None) -> tuple[Area, AreaIndex] | None:
+    """The area, and the first table that knows it by that name or number. None if no table names an area."""
+    named = [index for index in indexes if index.areas]
+    if not named:
+        return None
+    if not wanted:
+        return the_only(named[0].areas, named[0], wanted), named[0]
+    for index in named:
+        if found := index.answering(wanted):
+            return the_only(found, index, wanted), index
+    beginning = [area for area in named[0].areas if area.name_key().startswith(folded(wanted))]
+    return the_only(beginning, named[0], wanted), named[0]
+
+
+def the_only(found: list[Area], index: AreaIndex, wanted: str | None) -> Area:
     if not found:
-        _refuse_unknown(table, wanted, distinct)
+        _refuse_unknown(index.table, str(wanted), index.areas)
     if len(found) > 1:
-        _refuse_several(table, wanted, found)
-    (chosen,) = found
-    spellings = {area for area in areas if key(area) == key(chosen)}
-    rows = table.rows[[area in spellings for area in row_areas]]
-    return rows, known or chosen
+        _refuse_several(index.table, wanted, found)
+    return found[0]
 
 
 def _area_of_each_row(table: SheetTable) -> list[Area]:
@@ -82,34 +134,17 @@ def _area_of_each_row(table: SheetTable) -> list[Area]:
     areas = []
     current = _UNNAMED
     for name, number in zip(labels.area, labels.area_id, strict=True):
-        if name or number:
+        if not number and (both := _NUMBER_THEN_NAME.fullmatch(name)):
+            current = Area(both["name"], both["number"])
+        elif name or number:
             current = Area(name, number)
         areas.append(current)
     return areas
 
 
-def _distinct(areas: list[Area], key: AreaKey) -> list[Area]:
-    """Each as it is first written."""
-    first: dict[str, Area] = {}
-    for area in areas:
-        first.setdefault(key(area), area)
-    return list(first.values())
-
-
-def _best_matches(wanted: str, areas: list[Area], key: AreaKey) -> list[Area]:
-    """Those with exactly that name, or else those that answer to it, or else those that begin with it."""
-    distinct = _distinct(areas, key)
-    answering_keys = {key(area) for area in areas if area.answers_to(wanted)}
-    answering = [area for area in distinct if key(area) in answering_keys]
-    exact = [area for area in answering if area.name.casefold() == wanted.strip().casefold()]
-    beginning = [area for area in distinct if area.name_key().startswith(folded(wanted))]
-    return exact or answering or beginning
-
-
-def _refuse_unknown(table: SheetTable, wanted: str | None, areas: list[Area]) -> NoReturn:
-    all_have_names = all(area.name_key() for area in areas)
-    choices = [area.name if all_have_names else area.label for area in areas]
-    suggestion = suggest(str(wanted), choices)
+def _refuse_unknown(table: SheetTable, wanted: str, areas: list[Area]) -> NoReturn:
+    is_name_enough = all(area.name_key() for area in areas) and not any(map(str.isdigit, wanted))
+    suggestion = suggest(wanted, [area.name if is_name_enough else area.label for area in areas])
     if len(suggestion) > _LONGEST_SUGGESTION:
         suggestion = suggestion[:_LONGEST_SUGGESTION] + "…"
     raise InputError(f"{table.name} has no area {wanted!r}. {suggestion}")

@@ -6,10 +6,16 @@ import re
 
 from alces.abm.inputs.cells import Cell, folded, text_of
 from alces.abm.inputs.numbers import parse_number
+from alces.analysis.fitting.columns import MEASURED, YES_OR_NO
 
 _BLANKS = ("", "na", "nan", "null", "none")
 _LARGEST = 1e9
+_ANSWERS = {"ja": 1, "yes": 1, "true": 1, "sant": 1, "nej": 0, "nei": 0, "no": 0, "false": 0, "falskt": 0}
+# Wide enough for any mean carcass weight of moose, in kg.
+_LIGHTEST, _HEAVIEST = 10, 500
 
+# As spreadsheets show them in any language, such as #DIV/0!, #I/T, #SAKNAS! and Err:502.
+_ERROR = re.compile(r"#[^\W\d].*|#+|Err:\d+")
 _TOTAL = re.compile(r"(sum|total|ialt|gjennomsnitt|medel|mean|average).*")
 _ZERO_DECIMALS = re.compile(r"^(?P<whole>\d+)[.,]0+$")
 _MARKED_MILLENNIUM = re.compile(r"^(?P<millennium>[12])[\s,.'](?=\d{3})")
@@ -39,7 +45,41 @@ def year_in(cell: Cell) -> int | None:
     return start
 
 
-def amount_in(cell: Cell, decimal: str | None, is_count: bool) -> float:
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip()))
+
+
+def value_in(cell: Cell, column: str, decimal: str | None) -> float:
+    """NaN for a blank or a spreadsheet's error. Raises a ValueError if the cell does not suit its column."""
+    if is_error(cell):
+        return math.nan
+    if column in YES_OR_NO:
+        return _answer_in(cell, decimal)
+    if column == "counted_cv" and text_of(cell).endswith("%"):
+        return parse_number(text_of(cell), decimal)
+    if column.startswith("weight_"):
+        return _weight_in(cell)
+    return _amount_in(cell, decimal, is_count=column not in MEASURED)
+
+
+def _answer_in(cell: Cell, decimal: str | None) -> float:
+    if folded(cell) in _ANSWERS:
+        return _ANSWERS[folded(cell)]
+    if folded(cell) in _BLANKS or name_in(cell) in ("0", "1"):
+        return _amount_in(name_in(cell), decimal, is_count=True)
+    raise ValueError(f"{text_of(cell)} is neither yes nor no")
+
+
+def _weight_in(cell: Cell) -> float:
+    """A weight of 0 means that none was weighed. No moose weighs thousands, so 64.250 has decimals."""
+    text = text_of(cell).casefold().removesuffix("kg").replace(",", ".")
+    kg = _amount_in(text, ".", is_count=False)
+    if kg and (kg < _LIGHTEST or kg > _HEAVIEST):
+        raise ValueError(f"{text_of(cell)} is not a mean carcass weight in kg")
+    return kg or math.nan
+
+
+def _amount_in(cell: Cell, decimal: str | None, is_count: bool) -> float:
     """NaN for a blank. Raises a ValueError that says what is wrong with anything else but an amount."""
     if folded(cell) in _BLANKS:
         return math.nan
@@ -52,7 +92,8 @@ def amount_in(cell: Cell, decimal: str | None, is_count: bool) -> float:
     value = parse_number(text, decimal)
     is_amount = 0 <= value < _LARGEST and "%" not in text
     if is_count and not (is_amount and value == round(value)):
-        raise ValueError(f"{text} is not a count of animals")
+        hint = ". If it is a mean weight, add the word weight to its header" if is_amount and value > _LIGHTEST else ""
+        raise ValueError(f"{text} is not a count of animals{hint}")
     if not is_amount:
         raise ValueError(f"{text} is not an amount")
     return value

@@ -7,13 +7,35 @@ from collections.abc import Collection, Mapping
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import folded
 from alces.abm.inputs.choices import choose
+from alces.analysis.fitting.traits import speaks_of, traits_of
 
 IGNORE = "ignore"
+WHAT_A_FIT_NEEDS = (
+    "A fit needs the calves, cows and bulls shot in each year. It also needs either hunters' sightings (hunter_days or "
+    "hunter_hours, seen_bulls, seen_cows and seen_calves: sett elg in Norway, älgobs in Sweden) or counts of the herd "
+    "(counted, with counted_se)."
+)
+ENOUGH_HOURS = 5000
+"""What Swedish sightings need in order to count."""
+
+# What the classes are called in a table of weights, besides the names of their shot_ columns.
+_WEIGHED_CLASSES = {
+    "male_calves": ("male calf", "tjurkalv", "kalv handjur", "kalvar handjur"),
+    "female_calves": ("female calf", "kvigkalv", "kokalv", "kalv hondjur", "kalvar hondjur"),
+    "calves": ("calf", "kalv", "kalver", "kalvar"),
+    "male_yearlings": ("male yearling",),
+    "female_yearlings": ("female yearling",),
+    "yearlings": ("yearling", "ungdyr"),
+    "bulls": ("bull", "tjur", "tjurar", "vuxna handjur", "eldre okse"),
+    "cows": ("cow", "ko", "kor", "vuxna hondjur", "eldre ku"),
+}
 _OTHER_NAMES = {
     "year": ("Jaktår", "År", "jaktsäsong", "säsong", "season"),
     "area": ("Kommune", "Kommunenavn", "jaktområdesnamn", "municipality"),
     "area_id": ("Kommunenr", "Kommunenummer", "registreringsnummer"),
-    "hectares": ("registrerad_areal_ha",),
+    "species": ("Art", "Viltart", "Viltslag"),
+    "hectares": ("registrerad_areal_ha", "areal_ha", "area_ha"),
+    "grounds": ("Antall jaktfelt", "antal jaktlag", "hunting_grounds", "reporting_grounds"),
     "shot_male_calves": ("Oksekalv", "fällda_kalvar_handjur"),
     "shot_female_calves": ("Kukalv", "fällda_kalvar_hondjur"),
     "shot_calves": ("fällda_kalvar_totalt",),
@@ -35,31 +57,40 @@ _OTHER_NAMES = {
     "seen_unknown": ("Ukjent", "oidentifierad", "oidientifierad"),
     "seen_total": ("Sum sette elg",),
     "first_week": (),
+    "enough_effort": ("statistiskt_säkerställd",),
     "harvest_at_least": (),
-    "counted": (),
-    "counted_per_km2": (),
-    "counted_per_1000_ha": (),
+    "counted": ("aerial_count", "pellet_count", "winter_count", "flytelling", "flyginventering"),
+    "counted_per_km2": ("moose_per_km2", "elg per km2"),
+    "counted_per_1000_ha": ("moose_per_1000_ha", "älgar per 1000 ha"),
     "counted_se": (),
     "counted_cv": (),
     "counted_low": (),
     "counted_high": (),
-    "other_deaths": (),
+    "other_deaths": ("Fallvilt", "Sum fallvilt", "Irregulær avgang", "övrig dödlighet"),
+    **{f"{measure}_{name}": () for name in _WEIGHED_CLASSES for measure in ("weight", "weighed")},
 }
 COLUMNS = tuple(_OTHER_NAMES)
 AREA_COLUMNS = ("area", "area_id")
+LABEL_COLUMNS = ("year", *AREA_COLUMNS, "species")
+YES_OR_NO = ("first_week", "enough_effort")
 EFFORTS = ("hunter_days", "hunter_hours")
 # The other numbers are counts of animals, and so whole.
-MEASURED = ("hectares", *EFFORTS, *(column for column in COLUMNS if column.startswith("counted")))
+MEASURED = ("hectares", *EFFORTS, *(column for column in COLUMNS if column.startswith(("counted", "weight_"))))
 SEEN = ["seen_bulls", "seen_cows", "seen_calves", "seen_unknown"]
 
 # Columns of the two national layouts that the fit has no use for.
 _UNUSED = re.compile(
-    r"antalljaktfelt|falldavuxnatotalt|fallda(otjanliga|oregistrerad|per).*|(avskjutningsmal|nyttjandegrad|andel).*"
-    r"|(tjur|kalv)andel.*|statistiskt.*|algobsper.*|antalkalvarper.*"
+    r"falldavuxnatotalt|fallda(otjanliga|oregistrerad|per).*|(avskjutningsmal|nyttjandegrad|andel).*"
+    r"|(tjur|kalv)andel.*|algobsper.*|antalkalvarper.*"
 )
 _REGISTER_MARKS = ("kuutenkalv", "sumsetteelg")
-_ABOUT_ANIMALS = re.compile(r"shot|seen|fallda|felte|harvest|yearling")
+_ABOUT_ANIMALS = re.compile(r"shot|seen|fallda|felte|harvest|yearling|counted")
+_WORDS_OF_WEIGHT = re.compile(
+    r"(mean|average|carcass|slaughter|gjennomsnitt(s|lig)?|snitt|slakte?|medel)*(weight|vekt|vikt)|kg$"
+)
+_NUMBER_WEIGHED = re.compile(r"n|(antall?|number|count)(veid|veide|vagda|dyr|weighed)?|weighed|veide?|vagda")
 _LIKENESS_OF_A_TYPO = 0.8
+_ALWAYS_OF_USE = ("year", "area", "hectares", "shot_", "seen_", "hunter_")
 
 
 def _columns_by_folded_name() -> dict[str, str]:
@@ -70,7 +101,30 @@ def _columns_by_folded_name() -> dict[str, str]:
     return columns
 
 
+def _classes_by_folded_name() -> dict[str, str]:
+    classes = {}
+    for name, other_names in _WEIGHED_CLASSES.items():
+        for other in (name, *other_names, *_OTHER_NAMES[f"shot_{name}"]):
+            classes[folded(other)] = name
+    return classes
+
+
 _KNOWN = _columns_by_folded_name()
+_CLASSES = _classes_by_folded_name()
+
+
+def class_named(header: str) -> str | None:
+    """Such as `male_calves`, if the header is a class of sex and age and no more."""
+    return _CLASSES.get(folded(header))
+
+
+def says_number_weighed(header: str) -> bool:
+    return bool(_NUMBER_WEIGHED.fullmatch(folded(header)))
+
+
+def _weight_column(name: str) -> str | None:
+    animals = _WORDS_OF_WEIGHT.sub("", name)
+    return f"weight_{_CLASSES[animals]}" if animals != name and animals in _CLASSES else None
 
 
 class Naming:
@@ -95,7 +149,7 @@ class Naming:
             return self._own[name]
         if name in _KNOWN:
             return _KNOWN[name]
-        return IGNORE if _UNUSED.fullmatch(name) else None
+        return IGNORE if _UNUSED.fullmatch(name) else _weight_column(name)
 
     def refuse_unmet(self) -> None:
         """Once all files are read, each of the user's own headers must have turned up."""
@@ -109,14 +163,36 @@ def is_register(headers: Collection[str]) -> bool:
     return any(folded(header) in _REGISTER_MARKS for header in headers)
 
 
+def is_swedish(headers: Collection[str]) -> bool:
+    """Whether these are Swedish hunters' sightings."""
+    return "mantimmar" in map(folded, headers)
+
+
 def how_to_map(header: str = "HEADER", column: str = "NAME") -> str:
-    return f'Say what it holds with --column "{header}={column}". The names are {", ".join(COLUMNS)} and {IGNORE}.'
+    names = ", ".join(name for name in COLUMNS if not name.startswith("weigh"))
+    return (
+        f'Say what it holds with --column "{header}={column}". The names are {names}, weight_ and weighed_ before a '
+        f"class such as cows, and {IGNORE}."
+    )
 
 
 def refuse_if_misspelt(header: str, present: Collection[str | None], where: str) -> None:
     """Leaving out a misspelt column of the harvest would give a wrong herd without a word."""
-    absent = {name: column for name, column in _KNOWN.items() if column not in present}
-    near = difflib.get_close_matches(folded(header), absent, n=1, cutoff=_LIKENESS_OF_A_TYPO)
-    if near or _ABOUT_ANIMALS.search(folded(header)):
-        guess = absent[near[0]] if near else "NAME"
+    name = folded(header)
+    absent = {known: column for known, column in _KNOWN.items() if column not in present}
+    near = difflib.get_close_matches(name, absent, n=len(absent) or 1, cutoff=_LIKENESS_OF_A_TYPO)
+    guesses = [absent[known] for known in near if _may_be_typo(name, known)]
+    is_near_needed = any(absent[known].startswith(_ALWAYS_OF_USE) for known in near) and not speaks_of("weight", name)
+    if guesses or is_near_needed or _ABOUT_ANIMALS.search(name):
+        guess = guesses[0] if guesses else "NAME"
         raise InputError(f"{where}: unknown column {header!r}. {how_to_map(header, guess)}")
+
+
+def _may_be_typo(name: str, known: str) -> bool:
+    """A letter or two apart, and not of another sex, age or kind of number."""
+    if traits_of(name).contradicts(traits_of(known)) or re.findall(r"\d", name) != re.findall(r"\d", known):
+        return False
+    matched = sum(block.size for block in difflib.SequenceMatcher(None, name, known).get_matching_blocks())
+    letters_off = max(len(name), len(known)) - matched
+    says_the_same = traits_of(name) == traits_of(known) and any(traits_of(name))
+    return letters_off <= (2 if says_the_same else 1)

@@ -16,6 +16,8 @@ _ERRORS = ["counted_se", "counted_cv", *_LIMITS]
 _STANDARD_ERRORS_IN_95_PERCENT = 3.92
 _LEAST_CV = 0.01
 _LARGEST_CV = 1
+# Several times the densest herds known.
+_MOST_PER_HECTARE = 0.2
 
 
 def herd_counts(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -32,7 +34,8 @@ def herd_counts(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
     level = levels.bfill(axis=1).counted
     cv = _relative_error(level, errors)
-    notes = []
+    winters = listed(f"{year}/{year + 1}" for year in given.index[is_counted])
+    notes = [f"Each count is taken as the herd in the winter after its year's hunt: {winters}."]
     without_error = given.index[is_counted & cv.isna()]
     if len(without_error):
         notes.append(
@@ -50,6 +53,7 @@ def _in_moose(levels: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
     for column, unit in _HECTARES_OF_DENSITY.items():
         needs_area = levels[column].notna() & herd.isna() & hectares.isna()
         _refuse(needs_area, "has a density, which needs the area: add a column hectares")
+        _refuse(levels[column] / unit > _MOST_PER_HECTARE, f"has a {column} that no herd reaches. Check its unit")
         herd = herd.fillna(levels[column] * hectares / unit)
     return herd
 

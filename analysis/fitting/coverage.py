@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from alces.analysis.fitting.observations import USUAL_YEARS, Observations
 from alces.analysis.fitting.records import Records
+from alces.analysis.fitting.weights import weight_notes
 from alces.analysis.results.words import spans
 
 
@@ -25,9 +26,12 @@ def coverage_notes(
         )
 
     for what, is_known in (("harvest", fitted.has_harvest), ("sighting index", fitted.has_sightings)):
-        gaps = list(fitted.years[~is_known])
+        explained = [*records.left_out, *(records.partial_years if what == "harvest" else [])]
+        gaps = [year for year in fitted.years[~is_known] if year not in explained]
         if gaps:
             yield f"No {what} is reported for {spans(gaps)}. That is a gap, which the fit estimates, and not a zero."
+
+    yield from weight_notes(records, int(fitted.years[-1]))
 
     if records.area_changed:
         yield "The area changed, so each harvest is scaled to the area of the last year fitted."

@@ -1,15 +1,17 @@
 """Warnings about the records and the fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.fitting.observations import Observations
+from alces.analysis.fitting.columns import ENOUGH_HOURS
 from alces.analysis.fitting.posterior import Posterior
 from alces.analysis.fitting.priors import NOISES
 from alces.analysis.fitting.records import Records
+from alces.analysis.fitting.reporting import per_hectare
 from alces.analysis.results.words import listed, percent, relative, spans
 
 _ODD_FACTOR = 3
@@ -21,19 +23,32 @@ _ODD_SPREADS = 4
 # A generous allowance for animals that are seen more than once.
 _SAMPLING_ALLOWANCE = 2
 _TRENDS_APART = 0.2
+_SUDDEN_FALL = 0.75
+_SLOW_CHANGE = 2
 _NOISES_OF_CHANGE = ("winter", "classes", "sightability", "pressure")
 
 
 def doubts(records: Records, fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.DataFrame) -> list[str]:
     return [
-        *_about_records(records, fit.model.observed),
+        *doubts_about_records(records, list(fit.years)),
         *_about_sightings(fit, herd_rows, index_rows),
         *_about_fit(fit),
     ]
 
 
-def _about_records(records: Records, observed: Observations) -> Iterator[str]:
-    odd = list(_odd_harvests(records.shot.loc[observed.years]))
+def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str]:
+    """What looks wrong in the years that are fitted, before any fit."""
+    yield from records.warnings
+    yield from (note for note, last_year in records.partial_notes.items() if last_year >= years[0] - 1)
+    yield from _about_reporting(records, years)
+    thin = [year for year in records.thin_years if year in years]
+    if thin:
+        yield (
+            f"The sightings of {spans(thin)} rest on too little effort to count in Sweden, where {ENOUGH_HOURS:,} "
+            "hours are needed. They are used, with the larger error of so few moose seen."
+        )
+    shot = records.shot.reindex(years)
+    odd = list(_odd_harvests(shot))
     if odd:
         more = " and more" if len(odd) > _MOST_LISTED else ""
         yield f"The fit takes the harvest as exact, so check it: {'; '.join(odd[:_MOST_LISTED])}{more}."
@@ -42,10 +57,36 @@ def _about_records(records: Records, observed: Observations) -> Iterator[str]:
             f"No yearlings were found, and {listed(records.unknown)} went unread. If that holds moose shot, the herd "
             "and the quota are too low: name it with --column."
         )
-    last_reported = observed.years[observed.has_harvest][-1]
-    unreported = [year for year in observed.years if year > last_reported]
+    last_reported = max(shot.dropna().index, default=0)
+    unreported = [year for year in years if year > last_reported and year not in records.left_out]
     if unreported:
         yield f"No harvest is reported for {spans(unreported)}, so the latest herd and the quota rest on a guess at it."
+
+
+def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
+    """Changes that are too slight or too slow to be told from a change in the hunt."""
+    by_year = {year: level for year, level in per_hectare(records).items() if year in years}
+    sudden = []
+    for before, year in pairwise(by_year):
+        share = by_year[year].against(by_year[before])
+        has_fallen = share.effort < _SUDDEN_FALL and share.harvest < _SUDDEN_FALL
+        if has_fallen and not share.grounds > 1:
+            sudden.append(year)
+    if sudden:
+        yield (
+            f"Both effort and harvest fell by over a quarter in {spans(sudden)}. That is read as less hunting. If "
+            "reports are missing instead, the herd and the quota are too low: empty those years' harvest."
+        )
+    if by_year:
+        first, last = min(by_year), max(by_year)
+        change = by_year[last].against(by_year[first])
+        if all(share > _SLOW_CHANGE for share in change) or all(share < 1 / _SLOW_CHANGE for share in change):
+            grounds = records.table.grounds
+            yield (
+                f"The reporting grounds went from {grounds[first]:.0f} in {first} to {grounds[last]:.0f} in {last}, "
+                "and effort and harvest with them. That is read as a change in the herd. If it is one in reporting, "
+                "the trend is wrong: give a later --since."
+            )
 
 
 def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:

@@ -1,32 +1,47 @@
 """One area's records, gathered from the user's files."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.sheets import LEAST_CELLS, Sheet, read_sheets
-from alces.analysis.fitting.areas import Area, rows_of_area
-from alces.analysis.fitting.columns import AREA_COLUMNS, EFFORTS, Naming, how_to_map
-from alces.analysis.fitting.incomplete import without_incomplete_years
+from alces.analysis.fitting.areas import Area, AreaIndex, chosen_area, the_only
+from alces.analysis.fitting.columns import EFFORTS, ENOUGH_HOURS
+from alces.analysis.fitting.files import parsed_files
+from alces.analysis.fitting.incomplete import with_partial_years_marked
 from alces.analysis.fitting.records import Records, records_table
-from alces.analysis.fitting.tables import SheetTable, read_table
+from alces.analysis.fitting.tables import SheetTable
 from alces.analysis.results.folders import PathArg
 from alces.analysis.results.words import listed
 
 _MOST_LINES_NAMED = 4
-_LONGEST_QUOTE = 300
 
 
-class _Gathered(NamedTuple):
-    numbers: pd.DataFrame
-    """Every table's columns, with a row for each year from the first to the last."""
-    area: Area | None
-    """None if no table names one."""
-    notes: list[str]
+@dataclass
+class _Gathered:
+    numbers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Every table's columns, by year."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, table: SheetTable, rows: pd.DataFrame) -> None:
+        numbers = _by_year(table, rows)
+        if "grounds" in numbers and "grounds" in self.numbers:
+            # Where the two differ, it is the harvest's grounds that tell how much of it is reported.
+            grounds = [numbers.grounds, self.numbers.grounds]
+            preferred, other = grounds if table.has("shot_") else grounds[::-1]
+            numbers["grounds"] = self.numbers["grounds"] = preferred.combine_first(other)
+        if len(self.numbers):
+            _refuse_disagreement(table, numbers, self.numbers)
+            self.numbers = self.numbers.combine_first(numbers)
+        else:
+            self.numbers = numbers
+        self.notes.append(f"Read {table.name}: {len(numbers)} years of {listed(table.headers.values())}.")
+        self.notes += table.notes
+        self.warnings += _about_errors(table, rows)
 
 
 def read_records(
@@ -35,82 +50,67 @@ def read_records(
     columns: Mapping[str, str] | None,
     keep_all: bool = False,
 ) -> Records:
-    sources, file_notes = _read_tables(files, Naming(columns))
-    gathered = _gather(sources, area)
-    table, column_notes = records_table(gathered.numbers)
-    notes = [*file_notes, *gathered.notes, *column_notes]
+    """The same files are parsed only once, so it is cheap to call this for one area after another."""
+    parsed = parsed_files(files, columns)
+    chosen = chosen_area(parsed.indexes, area)
+    gathered = _gather(parsed.indexes, chosen)
+    years = gathered.numbers.index
+    every_year = pd.RangeIndex(years.min(), years.max() + 1, name="year")
+    try:
+        table, column_notes = records_table(gathered.numbers.reindex(every_year))
+    except InputError as error:
+        raise InputError(" ".join([str(error), *parsed.skipped])) from None
 
-    if gathered.area is None:
-        name = area or Path(files[0]).stem
-    else:
-        name = gathered.area.label
-        for source in sources:
-            if not any(column in source.headers for column in AREA_COLUMNS):
-                notes.append(f"{source.name} names no area, and is taken to be of {name}.")
-
-    unknown = []
-    for source in sources:
-        unknown += source.unknown
-    register = any(source.register for source in sources)
-    records = Records(name, table, register, notes, unknown)
-    return records if keep_all else without_incomplete_years(records, sources)
-
-
-def _read_tables(files: Sequence[PathArg], naming: Naming) -> tuple[list[SheetTable], list[str]]:
-    """The tables of all files, and a note for each sheet without one."""
-    tables = []
-    notes = []
-    for file in files:
-        sheets = read_sheets(Path(file))
-        in_file = []
-        for sheet in sheets:
-            table = read_table(sheet, naming)
-            if table is None:
-                notes.append(f"Skipped {sheet.name}, which has no known column.")
-            else:
-                in_file.append(table)
-        if not in_file:
-            raise InputError(_why_no_table(file, sheets))
-        tables += in_file
-    naming.refuse_unmet()
-    return tables, notes
+    records = Records(
+        area=chosen[0].label if chosen else area or Path(files[0]).stem,
+        table=table,
+        register=any(source.register for source in parsed.tables),
+        notes=[*parsed.skipped, *gathered.notes, *column_notes],
+        unknown=[header for source in parsed.tables for header in source.unknown],
+        warnings=gathered.warnings,
+    )
+    return with_partial_years_marked(records, parsed.years_coming_in, keep_all)
 
 
-def _why_no_table(file: PathArg, sheets: list[Sheet]) -> str:
-    for sheet in sheets:
-        for row in sheet.rows:
-            filled = [cell for cell in row if cell]
-            if len(filled) >= LEAST_CELLS:
-                headers = ", ".join(map(str, row))[:_LONGEST_QUOTE]
-                return f"{file} has no known column among {headers}. {how_to_map()}"
-    return f"{file} has no table."
+def _gather(indexes: list[AreaIndex], chosen: tuple[Area, AreaIndex] | None) -> _Gathered:
+    gathered = _Gathered()
+    for index in indexes:
+        table = index.table
+        if chosen is None:
+            gathered.add(table, table.rows)
+            continue
+        area, home = chosen
+        if not index.areas:
+            gathered.add(table, table.rows)
+            gathered.notes.append(f"{table.name} names no area, and is taken to be of {area.label}.")
+            continue
+        found = index.counterparts(area, home)
+        if not found and not table.has("shot_", "seen_"):
+            gathered.warnings.append(f"{table.name} has nothing on {area.label}, and was not used.")
+            continue
+        own = the_only(found, index, area.label)
+        gathered.add(table, index.rows(own))
+        if _differ(own.number_key(), area.number_key()) or _differ(own.short_name(), area.short_name()):
+            gathered.warnings.append(f"{own.label} in {table.name} is taken to be the same area as {area.label}.")
+    return gathered
 
 
-def _gather(tables: list[SheetTable], wanted: str | None) -> _Gathered:
-    merged = pd.DataFrame()
-    area = None
-    notes = []
-    for table in tables:
-        rows, area = rows_of_area(table, wanted, area)
-        numbers = _by_year(table, rows)
-        if len(merged):
-            _refuse_disagreement(table, numbers, merged)
-            merged = merged.combine_first(numbers)
-        else:
-            merged = numbers
-        notes.append(f"Read {table.name}: {len(numbers)} years of {listed(table.headers.values())}.")
-        notes += table.notes
-    every_year = pd.RangeIndex(merged.index.min(), merged.index.max() + 1, name="year")
-    return _Gathered(merged.reindex(every_year), area, notes)
+def _differ(one: str, other: str) -> bool:
+    return bool(one and other and one != other)
 
 
 def _by_year(table: SheetTable, rows: pd.DataFrame) -> pd.DataFrame:
-    numbers = table.numbers(rows).drop_duplicates()
-    _refuse_repeated_year(table, numbers.year)
-    numbers = numbers.set_index(numbers.year.astype(int)).drop(columns="year")
-
+    numbers = table.numbers(rows)
     shot = [column for column in numbers if column.startswith("shot_")]
     seen = [column for column in numbers if column.startswith("seen_")]
+    for line, column in table.errors(rows):
+        # A blank in these would be read as none seen.
+        if column in ("seen_unknown", "seen_lone_calves"):
+            numbers.loc[line, seen] = np.nan
+
+    numbers = numbers.drop_duplicates()
+    _refuse_repeated_year(table, numbers.year)
+    numbers = numbers.set_index(numbers.year.astype(int)).drop(columns="year")
     if shot and not seen:
         # The sightings have an effort of their own.
         numbers = numbers.drop(columns=list(EFFORTS), errors="ignore")
@@ -118,7 +118,24 @@ def _by_year(table: SheetTable, rows: pd.DataFrame) -> pd.DataFrame:
         if counts:
             is_unreported = numbers[counts].sum(axis=1) == 0
             numbers.loc[is_unreported, counts] = np.nan
+    if table.swedish and "hunter_hours" in numbers:
+        hours = numbers.hunter_hours
+        enough = (hours >= ENOUGH_HOURS).astype(float).where(hours > 0)
+        numbers = numbers.combine_first(pd.DataFrame({"first_week": 1.0, "enough_effort": enough}))
     return numbers
+
+
+def _about_errors(table: SheetTable, rows: pd.DataFrame) -> list[str]:
+    errors = table.errors(rows)
+    if not errors:
+        return []
+    line, column = errors[0]
+    years = listed(dict.fromkeys(str(rows.year[line]) for line, _ in sorted(errors)))
+    more = f", and {len(errors) - 1} more cells hold errors" if len(errors) > 1 else ""
+    return [
+        f"{table.place(line, column)} holds the error {rows[column][line]}{more}. That is read as a gap in {years}, "
+        "and not as a zero."
+    ]
 
 
 def _refuse_repeated_year(table: SheetTable, year_by_line: pd.Series) -> None:
@@ -133,8 +150,8 @@ def _refuse_repeated_year(table: SheetTable, year_by_line: pd.Series) -> None:
 
 
 def _refuse_disagreement(table: SheetTable, numbers: pd.DataFrame, earlier: pd.DataFrame) -> None:
-    differs = (numbers - earlier).abs() > 0
-    by_year_and_column = differs.stack()
-    if by_year_and_column.any():
-        year, column = by_year_and_column.idxmax()
-        raise InputError(f"{table.name} and an earlier table disagree on {column} in {year}.")
+    shared = numbers.columns.intersection(earlier.columns)
+    for column in shared:
+        differs = (numbers[column] - earlier[column]).abs() > 0
+        if differs.any():
+            raise InputError(f"{table.name} and an earlier table disagree on {column} in {differs.idxmax()}.")

@@ -1,12 +1,12 @@
 """One area's harvest and sightings by year, from whichever columns the files have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.analysis.fitting.columns import COLUMNS, EFFORTS, SEEN, how_to_map
+from alces.analysis.fitting.columns import COLUMNS, EFFORTS, SEEN, WHAT_A_FIT_NEEDS, how_to_map
 from alces.analysis.fitting.counts import herd_counts
 from alces.analysis.results.words import listed, spans
 
@@ -28,6 +28,12 @@ class Records:
     notes: list[str]
     unknown: list[str]
     """The headers that were skipped."""
+    warnings: list[str] = field(default_factory=list)
+    """What was doubtful in the reading itself."""
+    left_out: list[int] = field(default_factory=list)
+    """The years that are gaps because they were only partly reported."""
+    partial_notes: dict[str, int] = field(default_factory=dict)
+    """Those of the notes that are on partly reported years, each with the last year that it concerns."""
 
     @property
     def pools_yearlings(self) -> bool:
@@ -85,10 +91,10 @@ class Records:
         return list(self.harvest_at_least.dropna().index)
 
     @property
-    def weights(self) -> dict[str, float]:
-        """Mean carcass weights in kg, for those classes that have one: `cows`, `male_calves` and so on."""
-        given = self.table.filter(regex="^weight_").mean().dropna()
-        return {str(column).removeprefix("weight_"): float(weight) for column, weight in given.items()}
+    def thin_years(self) -> list[int]:
+        """Those whose sightings rest on too little effort to count, by the file's own flag or the Swedish rule."""
+        is_thin = (self._column("enough_effort") == 0) & self.table.seen_cows.notna()
+        return list(self.table.index[is_thin])
 
     def _column(self, name: str) -> pd.Series:
         return self.table.reindex(columns=[name])[name]
@@ -96,6 +102,7 @@ class Records:
 
 def records_table(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """`Records.table` from all the columns that were given, and notes on it."""
+    _refuse_too_little(given)
     notes = []
     shot = _harvest(given)
     if not any("yearlings" in column for column in shot):
@@ -108,11 +115,35 @@ def records_table(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         given = given.assign(**dict.fromkeys(["hunter_days", *SEEN], np.nan))
     seen = _sightings(given)
     notes += _check_total(given, "seen_total", seen[SEEN])
+    for column in given.filter(["seen_unknown", "seen_lone_calves"]):
+        blank = given.index[given[column].isna() & seen.seen_cows.notna()]
+        if len(blank):
+            notes.append(f"{column} is blank in {spans(blank)}, which is read as none seen.")
+    if "first_week" in given and given.first_week.any():
+        notes.append("The sightings are taken to be from the hunt's first week.")
 
-    as_given = given.filter(["hectares", "first_week", "harvest_at_least", "other_deaths"])
+    as_given = given.filter(regex="^(hectares|grounds|first_week|enough_effort|harvest_at_least|other_deaths|weigh)")
     table = pd.concat([as_given, shot, seen, counts], axis=1)
     in_usual_order = [column for column in COLUMNS if column in table]
     return table[in_usual_order], notes
+
+
+def _refuse_too_little(given: pd.DataFrame) -> None:
+    shot = list(given.filter(regex="^shot_"))
+    has_more = not given.filter(regex="^(seen_|counted)").empty
+    if not shot:
+        kinds = {"sightings": "^seen_", "counts": "^counted", "carcass weights": "^weight_", "other deaths": "^other_"}
+        held = listed(kind for kind, start in kinds.items() if not given.filter(regex=start).empty)
+        trouble = f"The files hold {held}, but no harvest." if held else f"The files hold no harvest. {how_to_map()}"
+    elif shot == ["shot_total"]:
+        trouble = "The files hold only the total harvest, without sex or age."
+    elif not has_more:
+        trouble = (
+            "The files hold a harvest alone, which a small herd hunted hard and a large one hunted lightly give alike."
+        )
+    else:
+        return
+    raise InputError(f"{trouble} {WHAT_A_FIT_NEEDS}")
 
 
 def _harvest(given: pd.DataFrame) -> pd.DataFrame:
@@ -177,9 +208,7 @@ def _whole_years(table: pd.DataFrame, needed: list[str]) -> pd.DataFrame:
 def _require(table: pd.DataFrame, columns: list[str]) -> None:
     missing = [column for column in columns if column not in table]
     if missing:
-        raise InputError(
-            f"No file has a column for {listed(missing)}. Both the harvest and the sightings are needed. {how_to_map()}"
-        )
+        raise InputError(f"No file has a column for {listed(missing)}. {how_to_map()}")
 
 
 def _check_total(given: pd.DataFrame, total: str, parts: pd.DataFrame) -> list[str]:

@@ -1,28 +1,25 @@
 """One sheet as a table of years and numbers under the plain column names."""
 
+import datetime
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell, decimal_mark, text_of
 from alces.abm.inputs.sheets import LEAST_CELLS, Sheet
-from alces.analysis.fitting.cells import amount_in, name_in, says_total, year_in
-from alces.analysis.fitting.columns import (
-    AREA_COLUMNS,
-    IGNORE,
-    MEASURED,
-    Naming,
-    how_to_map,
-    is_register,
-    refuse_if_misspelt,
-)
+from alces.analysis.fitting.across import turned
+from alces.analysis.fitting.cells import is_error, name_in, says_total, value_in, year_in
+from alces.analysis.fitting.columns import AREA_COLUMNS, LABEL_COLUMNS, Naming, is_register, is_swedish
+from alces.analysis.fitting.headers import Header, NoRecordsError, find_header
+from alces.analysis.fitting.traits import other_species
+from alces.analysis.results.words import listed
 
-_MOST_TITLE_ROWS = 30
-_LABEL_COLUMNS = ("year", *AREA_COLUMNS)
+_LAST_MONTH_OF_WINTER_COUNTS = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SheetTable:
     name: str
     rows: pd.DataFrame
@@ -30,100 +27,90 @@ class SheetTable:
     headers: dict[str, str]
     """As they were typed, by plain column name."""
     register: bool
+    swedish: bool
+    is_turned: bool
+    """Whether the file has the years across its columns, so that the lines are not the file's."""
     notes: list[str]
     unknown: list[str]
     """The headers that were skipped."""
 
+    @property
+    def amounts(self) -> list[str]:
+        return [column for column in self.headers if column not in LABEL_COLUMNS]
+
+    def has(self, *starts: str) -> bool:
+        """Whether the name of any column begins so."""
+        return any(column.startswith(starts) for column in self.headers)
+
     def numbers(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Some of the table's rows as numbers, with their year."""
-        columns = [column for column in self.headers if column not in _LABEL_COLUMNS]
-        decimal = decimal_mark(self.rows[columns].to_numpy().ravel())
         values = {}
-        for column in columns:
-            values[column] = [self._number(cell, column, line, decimal) for line, cell in rows[column].items()]
+        for column in self.amounts:
+            values[column] = [self._number(cell, column, line) for line, cell in rows[column].items()]
         return pd.DataFrame(values, index=rows.index, dtype=float).assign(year=rows.year)
 
-    def _number(self, cell: Cell, column: str, line: int, decimal: str | None) -> float:
+    def errors(self, rows: pd.DataFrame) -> list[tuple[int, str]]:
+        """The line and column of each cell that holds a spreadsheet's error."""
+        return [(line, column) for column in self.amounts for line, cell in rows[column].items() if is_error(cell)]
+
+    def place(self, line: int, column: str) -> str:
+        if self.is_turned:
+            return f"{self.name}, row {self.headers[column]!r}, year {self.rows.year[line]}"
+        return f"{self.name}, line {line}, column {self.headers[column]!r}"
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        return decimal_mark(self.rows[self.amounts].to_numpy().ravel())
+
+    def _number(self, cell: Cell, column: str, line: int) -> float:
         try:
-            return amount_in(cell, decimal, is_count=column not in MEASURED)
+            return value_in(cell, column, self._decimal)
         except ValueError as error:
-            raise InputError(f"{self.name}, line {line}, column {self.headers[column]!r}: {error}.") from None
+            raise InputError(f"{self.place(line, column)}: {error}.") from None
 
 
-@dataclass(frozen=True)
-class _HeaderRow:
-    line: int
-    """Counted from 1, as a spreadsheet does."""
-    typed: list[str]
-    places: dict[str, int]
-    """Where in a row each plain column is."""
-    unknown: list[str]
-
-    def cells(self, row: list[Cell]) -> dict[str, Cell]:
-        return {column: row[place] if place < len(row) else "" for column, place in self.places.items()}
-
-
-def read_table(sheet: Sheet, naming: Naming) -> SheetTable | None:
-    """None if no row names any known column."""
-    header = _find_header(sheet, naming)
-    if header is None:
-        return None
+def read_table(sheet: Sheet, naming: Naming) -> SheetTable:
+    """Raises a NoRecordsError if the sheet is of notes, or of something else than moose."""
+    by_year = turned(sheet, naming)
+    sheet = by_year or sheet
+    header = find_header(sheet, naming)
     rows, totals = _rows_below(header, sheet)
     if not rows:
-        raise InputError(f"{sheet.name} has a header but no years.")
+        raise NoRecordsError(f"{sheet.name} has a header but no years.")
+    of_moose, notes = _rows_of_moose(pd.DataFrame.from_dict(rows, orient="index", dtype=object), sheet.name)
 
-    notes = []
     if header.unknown:
         notes.append(f"{sheet.name}: skipped the unknown columns {', '.join(header.unknown)}.")
     if totals:
         notes.append(f"{sheet.name}: skipped {totals} row(s) of totals.")
     return SheetTable(
         name=sheet.name,
-        rows=pd.DataFrame.from_dict(rows, orient="index", dtype=object),
+        rows=of_moose,
         headers={column: header.typed[place] for column, place in header.places.items()},
         register=is_register(header.typed),
+        swedish=is_swedish(header.typed),
+        is_turned=by_year is not None,
         notes=notes,
         unknown=header.unknown,
     )
 
 
-def _find_header(sheet: Sheet, naming: Naming) -> _HeaderRow | None:
-    """The first of the rows that name most columns."""
-    candidates = []
-    for row in sheet.rows[:_MOST_TITLE_ROWS]:
-        candidates.append([naming.column(cell) for cell in row])
-    columns = max(candidates, key=lambda names: len(set(names) - {None}), default=[])
-    if not any(columns):
-        return None
-    rows_above = candidates.index(columns)
-    typed = [text_of(cell) for cell in sheet.rows[rows_above]]
-    return _checked_header(sheet.name, rows_above + 1, typed, columns)
+def _rows_of_moose(rows: pd.DataFrame, where: str) -> tuple[pd.DataFrame, list[str]]:
+    if "species" not in rows:
+        return rows, []
+    named = rows.species.map(text_of)
+    others = named.where(named != "").ffill().map(other_species, na_action="ignore")
+    names = listed(others.dropna().unique())
+    if others.notna().all():
+        raise NoRecordsError(f"{where} holds records of {names}, and alces models only moose.")
+    return rows[others.isna()], [f"{where}: skipped the rows of {names}."] if names else []
 
 
-def _checked_header(where: str, line: int, typed: list[str], columns: list[str | None]) -> _HeaderRow:
-    places: dict[str, int] = {}
-    unknown = []
-    for place, (header, column) in enumerate(zip(typed, columns, strict=True)):
-        if column is None:
-            if header:
-                refuse_if_misspelt(header, columns, where)
-                unknown.append(header)
-        elif column in places:
-            earlier = typed[places[column]]
-            advice = how_to_map(header, IGNORE)
-            raise InputError(f"{where}: both {earlier!r} and {header!r} are read as {column}. {advice}")
-        elif column != IGNORE:
-            places[column] = place
-    if "year" not in places:
-        advice = how_to_map("HEADER", "year")
-        raise InputError(f"{where} has no column for the year among {', '.join(typed)}. {advice}")
-    return _HeaderRow(line, typed, places, unknown)
-
-
-def _rows_below(header: _HeaderRow, sheet: Sheet) -> tuple[dict[int, dict[str, Cell]], int]:
+def _rows_below(header: Header, sheet: Sheet) -> tuple[dict[int, dict[str, Cell]], int]:
     """The rows that hold a year, by line, and how many rows of totals were skipped."""
     rows = {}
     totals = 0
+    is_of_counts = all(column.startswith(("counted", "hectares")) for column in header.amounts)
     for line, row in enumerate(sheet.rows[header.line :], start=header.line + 1):
         where = f"{sheet.name}, line {line}"
         cells = header.cells(row)
@@ -132,7 +119,7 @@ def _rows_below(header: _HeaderRow, sheet: Sheet) -> tuple[dict[int, dict[str, C
             totals += 1
         elif year:
             _check_width(row, header, where)
-            cells["year"] = year
+            cells["year"] = year - 1 if is_of_counts and _is_in_late_winter(cells["year"]) else year
             for column in AREA_COLUMNS:
                 if column in cells:
                     cells[column] = name_in(cells[column])
@@ -142,23 +129,34 @@ def _rows_below(header: _HeaderRow, sheet: Sheet) -> tuple[dict[int, dict[str, C
     return rows, totals
 
 
+def _is_in_late_winter(cell: Cell) -> bool:
+    """A count of such a date follows the hunt of the year before. 1 January stands for a whole year."""
+    if not isinstance(cell, datetime.date):
+        return False
+    return cell.month <= _LAST_MONTH_OF_WINTER_COUNTS and (cell.month, cell.day) != (1, 1)
+
+
 def _filled(row: list[Cell]) -> list[str]:
     return [text for text in map(text_of, row) if text]
 
 
 def _is_total(row: list[Cell], cells: dict[str, Cell], year: int | None) -> bool:
-    labels = [cells[column] for column in _LABEL_COLUMNS if column in cells]
+    labels = [cells[column] for column in LABEL_COLUMNS if column in cells]
     if not year:
         labels += _filled(row)[:1]
     return any(says_total(label) for label in labels)
 
 
-def _is_remark_or_header(row: list[Cell], header: _HeaderRow) -> bool:
+def _is_remark_or_header(row: list[Cell], header: Header) -> bool:
     filled = _filled(row)
-    return len(filled) < LEAST_CELLS or filled == [text for text in header.typed if text]
+    if filled == [text for text in header.typed if text]:
+        return True
+    # In a table of two columns, a row is as short as a remark.
+    is_narrow_row = len(filled) == len(header.typed) and filled[-1][:1].isdigit()
+    return len(filled) < LEAST_CELLS and not is_narrow_row
 
 
-def _check_width(row: list[Cell], header: _HeaderRow, where: str) -> None:
+def _check_width(row: list[Cell], header: Header, where: str) -> None:
     beyond_header = row[len(header.typed) :]
     if _filled(beyond_header):
         raise InputError(f"{where}, has more cells than the header. Is a decimal comma unquoted?")

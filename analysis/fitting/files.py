@@ -1,0 +1,71 @@
+"""The tables in a set of files, which are parsed once however many areas are read from them."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from alces.abm.errors import InputError
+from alces.abm.inputs.encoding import read_bytes
+from alces.abm.inputs.sheets import FILE_LIMIT_MB, sheets_in
+from alces.analysis.fitting.areas import AreaIndex
+from alces.analysis.fitting.columns import Naming
+from alces.analysis.fitting.headers import NoRecordsError
+from alces.analysis.fitting.incomplete import year_still_coming_in
+from alces.analysis.fitting.tables import SheetTable, read_table
+from alces.analysis.results.folders import PathArg
+
+
+class ParsedFiles(NamedTuple):
+    indexes: list[AreaIndex]
+    """One for each table. Those with a harvest or sightings come first."""
+    skipped: list[str]
+    """A note for each sheet that gave no table."""
+    years_coming_in: list[int]
+
+    @property
+    def tables(self) -> list[SheetTable]:
+        return [index.table for index in self.indexes]
+
+
+def parsed_files(files: Sequence[PathArg], columns: Mapping[str, str] | None) -> ParsedFiles:
+    if not files:
+        raise InputError("Give the files with the harvest and the sightings.")
+    contents = tuple((Path(file), read_bytes(Path(file), FILE_LIMIT_MB)) for file in files)
+    return _parsed(contents, tuple((columns or {}).items()))
+
+
+@lru_cache(maxsize=2)
+def _parsed(contents: tuple[tuple[Path, bytes], ...], columns: tuple[tuple[str, str], ...]) -> ParsedFiles:
+    """Remembered by the files' contents, so an edited file is always read anew."""
+    naming = Naming(dict(columns))
+    tables = []
+    skipped = []
+    for path, raw in contents:
+        in_file, notes = _tables_in(raw, path, naming)
+        tables += in_file
+        skipped += notes
+    naming.refuse_unmet()
+    tables.sort(key=lambda table: not table.has("shot_", "seen_"))
+    coming_in = [year for year in map(year_still_coming_in, tables) if year]
+    return ParsedFiles([AreaIndex(table) for table in tables], skipped, coming_in)
+
+
+def _tables_in(raw: bytes, path: Path, naming: Naming) -> tuple[list[SheetTable], list[str]]:
+    tables = []
+    notes = []
+    refusals = []
+    for sheet in sheets_in(raw, path):
+        if sheet.hidden:
+            notes.append(f"Skipped {sheet.name}, which is hidden.")
+            continue
+        try:
+            tables.append(read_table(sheet, naming))
+        except NoRecordsError as refusal:
+            refusals.append(str(refusal))
+            reason = str(refusal).removeprefix(sheet.name).split(" among ")[0].split(". ")[0].rstrip(".")
+            notes.append(f"Skipped {sheet.name}, which{reason}.")
+    if not tables:
+        most_telling = max(refusals, key=len, default=f"{path} has no table.")
+        raise InputError(" ".join([most_telling, *(note for note in notes if note.endswith("hidden."))]))
+    return tables, notes

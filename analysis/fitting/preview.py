@@ -1,0 +1,102 @@
+"""What a set of files holds, without fitting anything."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from alces.abm.errors import InputError
+from alces.analysis.fitting.doubts import doubts_about_records
+from alces.analysis.fitting.files import parsed_files
+from alces.analysis.fitting.observations import fitted_and_later
+from alces.analysis.fitting.reading import read_records
+from alces.analysis.fitting.weights import weight_notes
+from alces.analysis.results.folders import PathArg
+
+
+@dataclass(frozen=True)
+class RecordsPreview:
+    area: str
+    table: pd.DataFrame
+    """The records as a fit would take them, with a row for each year and NaN for a gap."""
+    years: list[int]
+    """Those that a fit would use. Empty if it would be refused."""
+    left_out: list[int]
+    """Years that were left out as partly reported."""
+    lower_bounds: list[int]
+    """Years whose harvest is taken as a lower bound."""
+    notes: list[str]
+    """What was read and skipped."""
+    doubts: list[str]
+    refusal: str | None
+    """Why these records cannot be fitted, if they cannot."""
+
+
+def list_areas(files: Sequence[PathArg], columns: Mapping[str, str] | None = None) -> list[str]:
+    """The areas that some files hold.
+
+    Args:
+        files: CSV, xlsx or xls files, as for `fit`.
+        columns: The documented column name, or "ignore", for each of your own headers.
+
+    Returns:
+        In alphabetical order, a label that `fit` takes as its `area` for each area that is in every table of harvest or
+        sightings. Empty if the files name no area.
+
+    Raises:
+        InputError: If a file cannot be read, or the files have no area in common.
+    """
+    named = [index for index in parsed_files(files, columns).indexes if index.areas]
+    if not named:
+        return []
+    home = named[0]
+    needed = [index for index in named if index.table.has("shot_", "seen_")]
+    shared = [area for area in home.areas if all(index.counterparts(area, home) for index in needed)]
+    if not shared:
+        raise InputError(f"No area of {home.table.name} is in all the other files.")
+    return sorted((area.label for area in shared if area.label), key=str.casefold)
+
+
+def preview_records(
+    files: Sequence[PathArg],
+    area: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    *,
+    since: int | None = None,
+    until: int | None = None,
+    keep_all: bool = False,
+) -> RecordsPreview:
+    """What is read for an area, and what looks doubtful.
+
+    Args:
+        files: CSV, xlsx or xls files, as for `fit`.
+        area: The area's name, number or label, if the files hold several.
+        columns: The documented column name, or "ignore", for each of your own headers.
+        since: The first year to fit.
+        until: The last year to fit.
+        keep_all: Also use years that look only partly reported.
+
+    Returns:
+        The records, with notes and doubts. Too few years or moose for a fit give a `refusal`, and no error.
+
+    Raises:
+        InputError: If the files cannot be read, or lack the area or a column that is needed.
+    """
+    records = read_records(files, area, columns, keep_all)
+    years = []
+    refusal = None
+    try:
+        years = [int(year) for year in fitted_and_later(records, since, until)[0].years]
+    except InputError as error:
+        refusal = str(error)
+    looked_at = years or list(records.table.index)
+    return RecordsPreview(
+        area=records.area,
+        table=records.table.reset_index(),
+        years=years,
+        left_out=records.left_out,
+        lower_bounds=records.partial_years,
+        notes=[*records.notes, *weight_notes(records, looked_at[-1])],
+        doubts=list(doubts_about_records(records, looked_at)),
+        refusal=refusal,
+    )
