@@ -15,8 +15,9 @@ _YEARS_COMPARED = 3
 _FEWER_GROUNDS = 0.85
 _LESS_EFFORT = 0.85
 _LESS_HARVEST = 0.9
-# Where the grounds are unknown or unchanged, effort and harvest must fall further.
+# Where the grounds are unknown, effort and harvest must fall further, and further still where they are unchanged.
 _FAR_LESS = 2 / 3
+_HALF = 0.5
 # Hunters who go out as much as ever do not shoot so much less.
 _HARVEST_MISSING = 0.2
 _LEAST_USUAL_HARVEST = 20
@@ -106,7 +107,10 @@ def _is_short(level: Level, usual: Level) -> bool:
         return share.harvest <= _FAR_LESS
     if share.grounds <= _FEWER_GROUNDS:
         return share.effort <= _LESS_EFFORT and share.harvest <= _LESS_HARVEST
-    return share.effort <= _FAR_LESS and share.harvest <= _FAR_LESS
+    # A single ground is a whole area that reports as one, and so tells nothing.
+    are_grounds_known = share.grounds > 0 and level.grounds > 1
+    limit = _HALF if are_grounds_known else _FAR_LESS
+    return share.effort <= limit and share.harvest <= limit
 
 
 def _has_recovered(level: Level, before: Level, usual: Level) -> bool:
