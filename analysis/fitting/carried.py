@@ -1,6 +1,6 @@
 """A fit's herd and rates as the values of scenario keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from alces.abm.parameters.seasonal import UNCERTAIN
 from alces.abm.scenario import STAGES
 from alces.analysis.fitting.classes import BY_STAGE, TARGETS, number_in
 from alces.analysis.fitting.posterior import DRAWS, Posterior
+from alces.analysis.fitting.weights import MeanWeight
 
 Keys = dict[str, object]
 
@@ -27,6 +28,7 @@ class FittedHerd:
     fit: Posterior
     autumn: np.ndarray
     """By class and draw, in the autumn after the last one fitted."""
+    weights: dict[str, MeanWeight] = field(default_factory=dict)
 
     @cached_property
     def draws(self) -> dict[str, np.ndarray]:

@@ -158,7 +158,7 @@ def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
         area_changed=records.area_changed,
         hindcast=score,
     )
-    herd = FittedHerd(records.area, fitted, next_autumn)
+    herd = FittedHerd(records.area, fitted, next_autumn, area.weights())
     return _AreaOutcome(herd, tables, summary, findings(tables, summary, targets), area.doubts())
 
 

@@ -87,7 +87,10 @@ def fitted_and_later(records: Records, since: int | None, until: int | None) -> 
         raise InputError(f"until must be a year of the records, which run from {observed.years[0]} to {last_recorded}.")
 
     last = until or last_recorded
-    first = _first_year(observed, records.area, since, last)
+    try:
+        first = _first_year(observed, records.area, since, last)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *records.partial_notes])) from None
     fitted = observed.between(first, last)
     if np.nanmean(fitted.harvest) < _LEAST_HARVEST:
         raise InputError(

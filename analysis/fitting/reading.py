@@ -43,17 +43,30 @@ class _Gathered:
         self.notes += table.notes
         self.warnings += _about_errors(table, rows)
 
+    def add_surveys(self, surveys: pd.DataFrame) -> None:
+        counted = self.numbers.filter(like="counted").dropna(how="all")
+        twice = counted.index.intersection(surveys.index)
+        if len(twice):
+            raise InputError(f"The files already have a count for {twice[0]}. Give one for each year.")
+        self.numbers = self.numbers.combine_first(surveys)
+
 
 def read_records(
     files: Sequence[PathArg],
     area: str | None,
     columns: Mapping[str, str] | None,
     keep_all: bool = False,
+    surveys: pd.DataFrame | None = None,
 ) -> Records:
-    """The same files are parsed only once, so it is cheap to call this for one area after another."""
+    """The same files are parsed only once, so it is cheap to call this for one area after another.
+
+    `surveys` are counts that are not in the files: by year, in the columns that a file would have.
+    """
     parsed = parsed_files(files, columns)
     chosen = chosen_area(parsed.indexes, area)
     gathered = _gather(parsed.indexes, chosen)
+    if surveys is not None and len(surveys):
+        gathered.add_surveys(surveys)
     years = gathered.numbers.index
     every_year = pd.RangeIndex(years.min(), years.max() + 1, name="year")
     try:

@@ -24,6 +24,7 @@ from alces.analysis.fitting.reading import read_records
 from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.region import patch_names
 from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.weights import MeanWeight, mean_weights
 from alces.analysis.results.folders import PathArg
 
 # From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
@@ -86,6 +87,9 @@ class FittedArea:
     def notes(self) -> list[str]:
         model = self.posterior.model
         return [*self.records.notes, *coverage_notes(self.records, model.observed, self.later, model.method_changes)]
+
+    def weights(self) -> dict[str, MeanWeight]:
+        return mean_weights(self.records, until=int(self.posterior.years[-1]))
 
     def doubts(self) -> list[str]:
         return doubts(self.records, self.posterior, herd_rows(self.posterior), index_rows(self.posterior))

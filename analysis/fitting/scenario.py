@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 from alces.abm.errors import InputError
 from alces.abm.parameters.common import flatten
-from alces.abm.scenario import SeasonalScenario, load_scenario
+from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
 from alces.analysis.fitting.carried import FittedHerd, Keys, herd_keys, initial_stock, local_keys, recent_rates
 from alces.analysis.fitting.region import Migration
+from alces.analysis.fitting.weights import weight_keys
 from alces.analysis.keys.origins import FITTED, HALVES, WHOLE_AREA
 from alces.analysis.results.words import listed
 
@@ -47,7 +48,7 @@ def template_scenario(overrides: Mapping[str, object], command: str = "fit") -> 
 
 def halved_scenario(herd: FittedHerd, future: Keys) -> SeasonalScenario:
     """One area as two halves, so that `game` has two owners."""
-    fitted = herd_keys(herd)
+    fitted = herd_keys(herd) | _weights([herd])
     for half in _HALVES:
         fitted[f"patches.{half}.initial_stock"] = initial_stock(herd, share=1 / len(_HALVES))
         fitted[f"landowners.{half}.rate"] = recent_rates(herd)
@@ -61,6 +62,9 @@ def landscape_scenario(herds: Mapping[str, FittedHerd], migration: Migration, fu
     largest = max(herds.values(), key=lambda herd: herd.autumn.sum())
     keys = herd_keys(largest)
     sources = _sources(largest, keys)
+    weights = _weights(list(herds.values()))
+    keys |= weights
+    sources |= dict.fromkeys(weights, f"{FITTED} {listed(herd.area for herd in herds.values() if herd.weights)}")
     for patch, herd in herds.items():
         own: Keys = {f"patches.{patch}.initial_stock": initial_stock(herd)}
         own[f"landowners.{patch}.rate"] = recent_rates(herd)
@@ -72,6 +76,14 @@ def landscape_scenario(herds: Mapping[str, FittedHerd], migration: Migration, fu
     moves: Keys = {f"patches.{home}.winters_in": dict(shares) for home, shares in migration.items()}
     scenario = load_scenario(_with_patches(largest.fit.model.template, list(herds)), keys)
     return load_scenario(scenario, moves | future)
+
+
+def _weights(herds: list[FittedHerd]) -> Keys:
+    """Those of the records, but for the stages whose weight the user has set."""
+    template = herds[0].fit.model.template
+    usual_source = load_scenario("hedmark").source("moose.weight")
+    stages = [stage for stage in STAGES if template.source(f"moose.weight.{stage}") == usual_source]
+    return dict(weight_keys([herd.weights for herd in herds], stages))
 
 
 def _with_patches(template: SeasonalScenario, patches: list[str]) -> SeasonalScenario:

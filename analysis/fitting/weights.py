@@ -1,8 +1,9 @@
 """An area's carcass weights, as keys of a scenario."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from alces.analysis.fitting.records import Records
@@ -40,24 +41,26 @@ def mean_weights(records: Records, until: int) -> dict[str, MeanWeight]:
     return means
 
 
-def weight_keys(records: Records, until: int, set_by_user: Iterable[str] = ()) -> dict[str, object]:
-    """A stage whose weight the user has set is left alone."""
-    means = mean_weights(records, until)
-    own = {key.casefold() for key in set_by_user}
-    keys: dict[str, float] = {}
-    for stage in ("calf", "yearling", "cow", "bull"):
-        if own & {"moose.weight", f"moose.weight.{stage}"}:
-            continue
+def weight_keys(areas: Sequence[Mapping[str, MeanWeight]], stages: Iterable[str]) -> dict[str, float]:
+    """For these stages. A scenario has one set of weights, so a region's areas are pooled by the numbers weighed."""
+    keys = {}
+    for stage in stages:
         name = STAGE_NAMES[stage]
-        by_sex = {sex: means[f"{sex}_{name}"] for sex in _SEXES if f"{sex}_{name}" in means}
-        for sex, mean in by_sex.items():
-            keys[f"moose.{sex}_weight_by_age.{_AGES[stage]}"] = mean.kg
-        parts = [means[name]] if name in means else list(by_sex.values())
-        if parts:
-            keys[f"moose.weight.{stage}"] = sum(part.kg * part.weighed for part in parts) / sum(
-                part.weighed for part in parts
-            )
-    return {key: round(kg, 1) for key, kg in keys.items()}
+        of_stage = []
+        for sex in _SEXES:
+            of_sex = [means[f"{sex}_{name}"] for means in areas if f"{sex}_{name}" in means]
+            if of_sex:
+                keys[f"moose.{sex}_weight_by_age.{_AGES[stage]}"] = _pooled(of_sex)
+                of_stage += of_sex
+        of_stage = [means[name] for means in areas if name in means] or of_stage
+        if of_stage:
+            keys[f"moose.weight.{stage}"] = _pooled(of_stage)
+    return keys
+
+
+def _pooled(means: list[MeanWeight]) -> float:
+    kg = np.average([mean.kg for mean in means], weights=[mean.weighed for mean in means])
+    return round(float(kg), 1)
 
 
 def weight_notes(records: Records, until: int) -> list[str]:
@@ -67,9 +70,7 @@ def weight_notes(records: Records, until: int) -> list[str]:
     if means:
         years = {year for mean in means.values() for year in mean.years}
         weights = listed(f"{name.replace('_', ' ')} {mean.kg:.0f} kg" for name, mean in means.items())
-        notes.append(
-            f"Carcass weights, from {spans(years)}: {weights}. The scenario has them, unless --set gives others."
-        )
+        notes.append(f"Carcass weights, from {spans(years)}: {weights}. They go into the scenario.")
     too_few = [name.replace("_", " ") for name in given if name not in means]
     if too_few:
         notes.append(

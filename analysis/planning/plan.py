@@ -164,7 +164,7 @@ def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> Result:
     revised = _courses(areas, asked, revises=True)
     herds = {}
     for patch, area in areas.items():
-        herds[patch] = FittedHerd(area.records.area, area.posterior, kept[patch].forecast.autumn)
+        herds[patch] = FittedHerd(area.records.area, area.posterior, kept[patch].forecast.autumn, area.weights())
     future = asked.keys.future | pack_keys(asked.settling, asked.years[0])
     landscape = landscape_scenario(herds, asked.migration, future)
     projection = project(kept, landscape, len(asked.years))
