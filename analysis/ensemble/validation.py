@@ -48,7 +48,7 @@ def checked_tolerance(tolerance: float) -> float:
     return float(tolerance)
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     verdict: str
     replicates_needed: float
     """About how many would decide it, if undecided and if the gap stays as it is; otherwise NaN."""
@@ -56,25 +56,25 @@ class Verdict(NamedTuple):
 
 def judge(
     deterministic: float, mean: float, se: float, replicates: int, tolerance: float, tests: int = 1, looks: int = 1
-) -> Verdict:
+) -> Judgement:
     """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it.
 
     One of several `tests` is enough for the whole to differ, so for that verdict they share the chance of error.
     So do the `looks` that are taken at a growing ensemble, for either verdict.
     """
     if replicates < 2:
-        return Verdict("undecided", math.nan)
+        return Judgement("undecided", math.nan)
     room = tolerance * abs(deterministic) + _ROUNDING - abs(mean - deterministic)
     within = room >= 0
     confidence = shared_confidence(looks if within else looks * tests)
     if t_value(replicates, confidence) * se <= abs(room):
-        return Verdict("agrees" if within else "differs", math.nan)
+        return Judgement("agrees" if within else "differs", math.nan)
     needed = replicates * (_z_value(confidence) * se / max(abs(room), 1e-12)) ** 2
     with_a_margin = max(1.1 * needed, replicates + 2)
-    return Verdict("undecided", _up_to_two_digits(with_a_margin))
+    return Judgement("undecided", _up_to_two_digits(with_a_margin))
 
 
-def judge_gap(gap: float, allowed: float, se: float, replicates: int, tests: int = 1, looks: int = 1) -> Verdict:
+def judge_gap(gap: float, allowed: float, se: float, replicates: int, tests: int = 1, looks: int = 1) -> Judgement:
     """The same, where the gap that is allowed is an amount and not a share."""
     return judge(allowed, allowed + gap, se, replicates, tolerance=1, tests=tests, looks=looks)
 

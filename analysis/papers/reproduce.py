@@ -38,7 +38,7 @@ class ReproductionSummary:
 
 
 @dataclass(frozen=True)
-class _Asked:
+class _CellsAsked:
     papers: list[Paper]
     overrides: Mapping[str, Any]
     figures: bool
@@ -110,7 +110,7 @@ def reproduce(
     if overrides and paper is None:
         raise InputError(f"To change an assumption, name one paper: {', '.join(PAPERS)}.")
     names = list(PAPERS) if paper is None else [_paper_named(paper)]
-    asked = _Asked([read_paper(name) for name in names], overrides or {}, figures, all_papers=paper is None)
+    asked = _CellsAsked([read_paper(name) for name in names], overrides or {}, figures, all_papers=paper is None)
     if not individuals:
         _refuse_unused(
             replicates=replicates,
@@ -140,7 +140,9 @@ def _refuse_unused(**options: object) -> None:
         raise InputError(f"Without --individuals no ensemble is run, so {listed(given)} would play no part.")
 
 
-def _recomputed(asked: _Asked, given: Mapping[str, Scenario], rows: list[RecomputedRow], individuals: bool) -> Result:
+def _recomputed(
+    asked: _CellsAsked, given: Mapping[str, Scenario], rows: list[RecomputedRow], individuals: bool
+) -> Result:
     cells = pd.DataFrame([cell for row in rows for cell in row.cells])
     tables = {"rows": cells, "tables": _table_notes(asked.papers)}
     if asked.figures:
@@ -165,7 +167,7 @@ def _recomputed(asked: _Asked, given: Mapping[str, Scenario], rows: list[Recompu
 
 def _with_individuals(
     study: Study,
-    asked: _Asked,
+    asked: _CellsAsked,
     given: Mapping[str, Scenario],
     settings: Settings,
     tolerance: float,

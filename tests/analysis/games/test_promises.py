@@ -221,7 +221,7 @@ def test_limits_of_the_game_are_said():
     assert payoffs(result)["current", "all"] > payoffs(result)["unified", "all"]
     assert warned(result, "higher under current", "hunting.by_stage is false")
     assert warned(result, "landowners.inner.goal = meat", "profit of all patches")
-    assert not warned(result, "without bulls")
+    assert warned(result, "without bulls")  # current singles them out
 
 
 @slow
