@@ -10,7 +10,7 @@ from alces.analysis.equilibria.players import Game
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 from alces.analysis.games.summary import GameSummary
-from alces.analysis.games.verdict import Verdict
+from alces.analysis.games.verdict import MainFindings
 from alces.analysis.results.words import amount, label, listed, number, payoff_period, percent
 
 
@@ -21,7 +21,7 @@ def findings(
     summary: GameSummary,
 ) -> list[str]:
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
-    said = list(Verdict(game, named, tables, summary).sentences())
+    said = list(MainFindings(game, named, tables, summary).sentences())
     if "deviations" in tables:
         said += _under_chance(game, payoffs)
         said += _deviations(tables["deviations"])

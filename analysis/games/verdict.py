@@ -18,7 +18,7 @@ _NOTICEABLE = 1e-5
 _WORTHWHILE = 1e-3
 
 
-class Verdict:
+class MainFindings:
     def __init__(
         self, game: Game, named: Mapping[str, Solution], tables: Mapping[str, pd.DataFrame], summary: GameSummary
     ) -> None:

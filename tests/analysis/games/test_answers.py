@@ -23,6 +23,7 @@ def test_a_negligible_loss_is_called_that_and_a_failed_search_is_owned_up_to(mon
     said = " ".join(result.findings)
     assert result.findings[0].startswith("Acting alone loses next to nothing")
     assert "pays" not in said
+    assert not any("without bulls" in warning for warning in result.warnings)
     assert "free harvests did not settle for inner and outer" in said
     assert result.summary["largest_free_gain"] is None
     assert "--strategy winter_herd" in result.again
