@@ -27,6 +27,7 @@ COMMANDS = {
     "game valley": 60,
     "game valley --coalitions": 180,
     "game conflict --repeated": 30,
+    "game conflict --chance": 120,
 }
 
 

@@ -13,7 +13,7 @@ from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
 from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.unified import unified
 from alces.analysis.games.agreements import who_joins, would_it_last
-from alces.analysis.games.chance import ensemble_payoffs, ensemble_rows
+from alces.analysis.games.chance import earnings, ensemble_payoffs, ensemble_rows
 from alces.analysis.games.deviations import deviations
 from alces.analysis.games.herds import transition_rows, winter_herd_rows
 from alces.analysis.games.learning import learning_tables
@@ -32,6 +32,7 @@ from alces.analysis.games.solutions import (
     social_optimum,
     social_plan,
 )
+from alces.analysis.games.stochastic.tables import FEWEST_REPLICATES, stochastic_tables
 from alces.analysis.games.summary import GameSummary, game_summary
 from alces.analysis.games.tournament import tournament_rows
 from alces.analysis.results.result import KEYS
@@ -66,7 +67,7 @@ class GameStudy:
         self._settings = settings
         self._pool = pool
         self._progress = progress
-        self._steps = _count_steps(game, questions)
+        self._steps = _count_steps(game, questions, settings)
         self._steps_done = 0
         self._tables: dict[str, pd.DataFrame] = {}
 
@@ -156,9 +157,13 @@ class GameStudy:
         setups = [solution.setup() for solution in named.values()]
         ensembles = dict(zip(named, run_ensembles(setups, self._settings, self._pool), strict=True))
         rows = {name: rows[name].merge(ensemble_rows(game, ensembles[name]), on=KEYS) for name in named}
-        paid = paid.merge(ensemble_payoffs(game, ensembles), on=["solution", "owner"])
+        each = earnings(game, list(named.values()), self._settings, self._pool, list(ensembles.values()))
+        earned = dict(zip(named, each, strict=True))
+        paid = paid.merge(ensemble_payoffs(game, ensembles, earned), on=["solution", "owner"])
         self._step()
-        self._tables["deviations"] = deviations(game, named, ensembles, self._settings, self._pool)
+        self._tables["deviations"] = deviations(game, named, earned, self._settings, self._pool)
+        if self._settings.replicates >= FEWEST_REPLICATES:
+            self._tables.update(stochastic_tables(game, named, self._settings, self._pool, self._step))
         return rows, paid
 
     def _try_instruments(self, planned: Profile, found: Equilibria) -> list[Trials]:
@@ -169,10 +174,12 @@ class GameStudy:
         return trials
 
 
-def _count_steps(game: Game, questions: GameQuestions) -> int:
+def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> int:
     steps = _STEPS_OF_EVERY_GAME + len(game.players) + len(questions.leaders) + len(questions.instruments)
     if questions.chance:
         steps += 2  # the ensembles, and the deviations from them
+    if questions.chance and settings.replicates >= FEWEST_REPLICATES:
+        steps += 2 + len(game.players)  # the two searches under chance, and each owner's
     for asked in (
         questions.has_learners,
         questions.tournament,

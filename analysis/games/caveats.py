@@ -15,6 +15,7 @@ from alces.analysis.games.answers import GameAnswers
 from alces.analysis.games.outcomes import Outcome
 from alces.analysis.games.questions import GameQuestions
 from alces.analysis.games.solutions import UNIFIED, Solution
+from alces.analysis.games.stochastic.findings import stochastic_caveats
 from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent
 
 # A smaller lead over the unified rates, as a share of `Game.yardstick`, is rounding.
@@ -33,6 +34,7 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
         *_goals(game),
         *_learners(game, questions),
         *_replanners(game, questions),
+        *stochastic_caveats(game, answers.tables, answers.summary.equilibria),
     ]
 
 

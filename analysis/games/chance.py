@@ -1,5 +1,7 @@
 """The game's solutions as ensembles."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +10,14 @@ import pandas as pd
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.estimates import difference, estimate
-from alces.analysis.ensemble.runner import Outcomes
+from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import t_value
+from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.players import Aim, Game
 from alces.analysis.games.payoffs import aims_with_joint
-from alces.analysis.games.solutions import UNIFIED
+from alces.analysis.games.solutions import UNIFIED, Solution
+from alces.analysis.games.stochastic.futures import Futures
 from alces.analysis.results.rows import tidy
 
 
@@ -31,8 +36,25 @@ class _ChancePayoffRow(NamedTuple):
     """The share of replicates in which any of the owner's herds collapses."""
 
 
-def earned(game: Game, aim: Aim, outcomes: Outcomes) -> np.ndarray:
-    """Each replicate's yearly mean after burn-in."""
+Earnings = dict[Aim, np.ndarray]
+"""Each replicate's payoff, for the owners' aims and the joint one."""
+
+
+def earnings(
+    game: Game, solutions: Sequence[Solution], settings: Settings, pool: Workers, ensembles: Sequence[Outcomes] = ()
+) -> list[Earnings]:
+    """Present values from the starting herd; or yearly means after burn-in, from `ensembles` if they have been run."""
+    aims = list(aims_with_joint(game).values())
+    if not solutions:
+        return []
+    if game.discounts:
+        setups = [replace(solution.setup(), herd=game.start_herd) for solution in solutions]
+        return [dict(zip(aims, paid, strict=True)) for paid in Futures(settings, pool).test(setups, aims, effort=1)]
+    ensembles = ensembles or run_ensembles([solution.setup() for solution in solutions], settings, pool)
+    return [{aim: _yearly_means(game, aim, outcomes) for aim in aims} for outcomes in ensembles]
+
+
+def _yearly_means(game: Game, aim: Aim, outcomes: Outcomes) -> np.ndarray:
     by_patch = outcomes[GOAL_MEASURES[aim.goal]]
     return by_patch[_patch_numbers(game, aim.patches)].sum(axis=0)
 
@@ -50,14 +72,13 @@ def ensemble_rows(game: Game, outcomes: Outcomes) -> pd.DataFrame:
     )
 
 
-def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes]) -> pd.DataFrame:
+def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes], earned: dict[str, Earnings]) -> pd.DataFrame:
     """By solution and owner."""
     rows = []
     for name, outcomes in ensembles.items():
         for owner, aim in aims_with_joint(game).items():
-            earnings = earned(game, aim, outcomes)
-            payoff = estimate(earnings)
-            gap = difference(earnings, earned(game, aim, ensembles[UNIFIED]))
+            payoff = estimate(earned[name][aim])
+            gap = difference(earned[name][aim], earned[UNIFIED][aim])
             held = game.holdings.get(owner, game.joint.patches)
             any_collapsed = outcomes["collapsed"][_patch_numbers(game, held)].max(axis=0)
             row = _ChancePayoffRow(

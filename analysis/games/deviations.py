@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from alces.analysis.ensemble.estimates import Estimate, difference
-from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.players import Game, Profile, changed
 from alces.analysis.equilibria.responses import own_response
-from alces.analysis.games.chance import earned
+from alces.analysis.games.chance import Earnings, earnings
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 from alces.analysis.solver.policies import realised_rates
 
 # A deviation pays if it adds this share to the owner's payoff.
 WORTHWHILE = 0.001
+PAYS = "pays"
+UNDECIDED = "undecided"
 
 _TESTED_SOLUTIONS = re.compile(rf"{UNIFIED}|{NASH}(_\d+)?")
 _FACTORS = (0.8, 0.9, 0.96, 1.04, 1.1)
@@ -36,19 +37,19 @@ class _Deviation(NamedTuple):
 def deviations(
     game: Game,
     named: dict[str, Solution],
-    ensembles: dict[str, Outcomes],
+    earned: dict[str, Earnings],
     settings: Settings,
     pool: Workers,
 ) -> pd.DataFrame:
     """Each owner's best deviation is picked on other seeds than it is tested on, so luck cannot pick it."""
     picked = _most_promising(game, named, _screening(settings), pool)
-    setups = [Solution(game, deviation.profile).setup() for deviation in picked]
+    solutions = [Solution(game, deviation.profile) for deviation in picked]
     rows = []
-    for deviation, outcomes in zip(picked, run_ensembles(setups, settings, pool), strict=True):
+    for deviation, leaving in zip(picked, earnings(game, solutions, settings, pool), strict=True):
         aim = game.aims[deviation.owner]
-        staying = earned(game, aim, ensembles[deviation.solution])
-        gain = difference(earned(game, aim, outcomes), staying)
-        verdict = _verdict(gain, enough=WORTHWHILE * abs(staying.mean()))
+        staying = earned[deviation.solution][aim]
+        gain = difference(leaving[aim], staying)
+        verdict = verdict_on(gain, enough=WORTHWHILE * abs(staying.mean()))
         rates = " ".join(f"{rate:.4g}" for rate in _rates_shot(game, deviation))
         rows.append((deviation.solution, deviation.owner, rates, gain.mean, gain.low, gain.high, verdict))
     return pd.DataFrame(rows, columns=["solution", "owner", "rates", "gain", "low", "high", "verdict"])
@@ -79,8 +80,8 @@ def _most_promising(game: Game, named: dict[str, Solution], screening: Settings,
             profiles = _worth_trying(game, owner, solution.profile, named[UNIFIED].profile)
             if not profiles:
                 continue
-            setups = [Solution(game, profile).setup() for profile in profiles]
-            payoffs = [earned(game, aim, outcomes).mean() for outcomes in run_ensembles(setups, screening, pool)]
+            solutions = [Solution(game, profile) for profile in profiles]
+            payoffs = [each[aim].mean() for each in earnings(game, solutions, screening, pool)]
             picked.append(_Deviation(name, owner, profiles[int(np.argmax(payoffs))]))
     return picked
 
@@ -101,9 +102,9 @@ def _worth_trying(game: Game, owner: str, profile: Profile, together: Profile) -
     return distinct
 
 
-def _verdict(gain: Estimate, enough: float) -> str:
+def verdict_on(gain: Estimate, enough: float) -> str:
     if gain.low > enough:
-        return "pays"
+        return PAYS
     if gain.high <= enough:
         return "does not pay"
-    return "undecided"
+    return UNDECIDED

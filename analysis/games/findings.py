@@ -9,6 +9,7 @@ from alces.abm.scenario import ALL
 from alces.analysis.equilibria.players import Game
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
+from alces.analysis.games.stochastic.findings import stochastic_findings
 from alces.analysis.games.summary import GameSummary
 from alces.analysis.games.verdict import MainFindings
 from alces.analysis.results.words import amount, label, listed, number, payoff_period, percent
@@ -25,6 +26,7 @@ def findings(
     if "deviations" in tables:
         said += _under_chance(game, payoffs)
         said += _deviations(tables["deviations"])
+        said += stochastic_findings(game, tables)
     if "learners" in tables:
         said += _learners(tables["learners"])
     if "tournament" in tables:
@@ -42,9 +44,10 @@ def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
         return
     nash = joint.loc[NASH]
     yield (
-        f"Under chance, the unified rates give {amount(game.joint.goal, -nash.difference)} a year more than Nash "
+        f"Under chance, the unified plan above gives {amount(game.joint.goal, -nash.difference)} "
+        f"{payoff_period(game.discounts)} more than Nash "
         f"(95% interval {number(-nash.difference_high)} to {number(-nash.difference_low)}). A herd collapses in "
-        f"{percent(joint.collapsed[UNIFIED])} of replicates under them, and {percent(nash.collapsed)} under Nash."
+        f"{percent(joint.collapsed[UNIFIED])} of replicates under it, and {percent(nash.collapsed)} under Nash."
     )
 
 

@@ -63,7 +63,8 @@ def game(
             payoffs are present values from its initial stock. Without one they are yearly values in the steady state.
         strategy: What each owner chooses: `rates`, the default, or `winter_herd`, the herd that it leaves.
         leaders: Owners who each get a solution in which they move first.
-        chance: Whether to run the solutions as ensembles, and test deviations from them.
+        chance: Whether to run the solutions as ensembles, test deviations from them, and find the equilibrium and the
+            unified plan of owners who allow for chance.
         learn: A learning rule to put every owner on: `best_response`, `trial_and_error`, `imitate` or `reciprocate`.
         tournament: Whether to play the fixed rates and the learning rules against each other.
         instruments: The policies whose best level is wanted, or a mapping from policies to the levels to try.

@@ -21,7 +21,7 @@ def game(
         Option(metavar="KIND", help="What owners choose: rates (the default), or winter_herd, the herd to leave."),
     ] = None,
     leader: Annotated[list[str] | None, Option(metavar="OWNER", help="Also with this owner moving first.")] = None,
-    chance: Annotated[bool, Option("--chance", help="Run each solution as an ensemble, and test deviations.")] = False,
+    chance: Annotated[bool, Option("--chance", help="Also the equilibrium under chance, and ensembles.")] = False,
     learn: Annotated[
         str | None,
         Option(metavar="RULE", help="All owners learn: best_response, trial_and_error, imitate or reciprocate."),

@@ -16,6 +16,7 @@ from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.plots import herd
 from alces.reporting.plots.agreements import agreement_drawings
+from alces.reporting.plots.game_chance import under_chance
 from alces.reporting.plots.game_herds import transition, winter_herds
 from alces.reporting.plots.responses import best_responses, owners_goals, period_of
 from alces.reporting.selecting import select
@@ -36,6 +37,7 @@ def drawings(result: Result) -> Drawings:
         ("payoffs", "payoffs", payoffs),
         ("winter_herds", "winter_herds", winter_herds),
         ("transition", "transition", transition),
+        ("under_chance", "chance_gains", under_chance),
         ("learners", "learners", learners),
         ("tournament", "tournament", tournament),
         ("instruments", "instruments", instruments),

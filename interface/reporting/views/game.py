@@ -10,6 +10,7 @@ from alces.analysis.results.words import label, number, payoff_period, percent
 from alces.reporting.selecting import lookup
 from alces.reporting.tables import ReadableTable, interval
 from alces.reporting.views.agreements import agreement_tables
+from alces.reporting.views.game_chance import chance_tables
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
@@ -29,8 +30,9 @@ def _whole_tables(result: Result) -> Iterator[ReadableTable]:
     if "agreement" in made and not result.summary.get("negligible"):
         yield _side_payments(made["agreement"], period)
     if "deviations" in made:
-        yield _payoffs_under_chance(made["payoffs"])
+        yield _payoffs_under_chance(made["payoffs"], period)
         yield _deviations(made["deviations"])
+        yield from chance_tables(result)
     if "learners" in made:
         yield _learners(made["learners"])
     if "tournament" in made:
@@ -120,13 +122,13 @@ def _side_payments(agreement: pd.DataFrame, period: str) -> ReadableTable:
     return ReadableTable(f"Side payments received for keeping to the unified plan (NOK {period})", header, cells)
 
 
-def _payoffs_under_chance(payoffs: pd.DataFrame) -> ReadableTable:
+def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     cells = []
     for row in payoffs.itertuples():
-        ends = interval(row.low, row.high)
-        cells.append([row.solution, row.owner, number(row.payoff), number(row.mean), ends, percent(row.collapsed)])
-    header = ["solution", "owner", "deterministic", "mean", "95% interval", "collapse"]
-    return ReadableTable("Payoffs under chance", header, cells, labels=2)
+        amounts = (row.payoff, row.mean, row.high - row.mean)
+        cells.append([row.solution, row.owner, *map(number, amounts), percent(row.collapsed)])
+    header = ["solution", "owner", "deterministic", "mean", "± (95%)", "collapse"]
+    return ReadableTable(f"Payoffs under chance ({_payoff_unit(payoffs, period)})", header, cells, labels=2)
 
 
 def _deviations(deviations: pd.DataFrame) -> ReadableTable:
