@@ -51,10 +51,11 @@ def earnings(
         setups = [replace(solution.setup(), herd=game.start_herd) for solution in solutions]
         return [dict(zip(aims, paid, strict=True)) for paid in Futures(settings, pool).test(setups, aims, effort=1)]
     ensembles = ensembles or run_ensembles([solution.setup() for solution in solutions], settings, pool)
-    return [{aim: _yearly_means(game, aim, outcomes) for aim in aims} for outcomes in ensembles]
+    return [{aim: earned(game, aim, outcomes) for aim in aims} for outcomes in ensembles]
 
 
-def _yearly_means(game: Game, aim: Aim, outcomes: Outcomes) -> np.ndarray:
+def earned(game: Game, aim: Aim, outcomes: Outcomes) -> np.ndarray:
+    """Each replicate's yearly mean after burn-in."""
     by_patch = outcomes[GOAL_MEASURES[aim.goal]]
     return by_patch[_patch_numbers(game, aim.patches)].sum(axis=0)
 
@@ -72,13 +73,13 @@ def ensemble_rows(game: Game, outcomes: Outcomes) -> pd.DataFrame:
     )
 
 
-def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes], earned: dict[str, Earnings]) -> pd.DataFrame:
+def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes], paid: dict[str, Earnings]) -> pd.DataFrame:
     """By solution and owner."""
     rows = []
     for name, outcomes in ensembles.items():
         for owner, aim in aims_with_joint(game).items():
-            payoff = estimate(earned[name][aim])
-            gap = difference(earned[name][aim], earned[UNIFIED][aim])
+            payoff = estimate(paid[name][aim])
+            gap = difference(paid[name][aim], paid[UNIFIED][aim])
             held = game.holdings.get(owner, game.joint.patches)
             any_collapsed = outcomes["collapsed"][_patch_numbers(game, held)].max(axis=0)
             row = _ChancePayoffRow(

@@ -5,13 +5,12 @@ from dataclasses import replace
 from itertools import chain, cycle, islice
 from typing import NamedTuple
 
-from alces.abm.errors import SolverError
 from alces.abm.rules.view import Rule
 from alces.abm.rules.wrappers import ByPatch, FromYear
 from alces.abm.scenario import ALL, STAGES
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup
-from alces.analysis.equilibria.free_harvests import CYCLE, free_plan
+from alces.analysis.equilibria.free_harvests import free_plan
 from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.strategies import STRATEGIES
 from alces.analysis.games.stochastic.abreast import first_herd, side_by_side
@@ -56,13 +55,11 @@ def _free_harvests(game: Game, owner: str, profile: Profile, years: int) -> list
     """The path is planned without chance, and then played under it."""
     scenario = game.scenario
     staying = Setup(scenario, game.rules(profile), first_herd(game, profile))
-    try:
-        plan, ending = free_plan(game, [owner], game.aims[owner], profile, staying.herd)
-    except SolverError:
+    plan = free_plan(game, owner, profile, staying.herd)
+    if plan is None:
         return [Challenge(owner, way, None, settled=False) for way in (FREE_RATES, FREE_HERDS)]
 
-    # Without discounting only what can be kept up counts, so the path's middle years go on in a cycle.
-    schedule = [*plan, ending] if game.discounts else islice(chain(plan[: CYCLE.start], cycle(plan[CYCLE])), years)
+    schedule = islice(chain(plan.opening, cycle(plan.cycle)), years)
     each_year = {year: at_rates(scenario, rates) for year, rates in enumerate(schedule, start=1)}
     by_rates = replace(staying, rules=staying.rules | {owner: FromYear(each_year)})
     by_herds = replace(
