@@ -1,10 +1,14 @@
 """The best that an owner can do alone against the others' strategies under chance, in each way of hunting."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, cycle, islice
 from typing import NamedTuple
 
+import numpy as np
+
+from alces.abm.rules.proportional import Proportional
+from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule
 from alces.abm.rules.wrappers import ByPatch, FromYear
 from alces.abm.scenario import ALL, STAGES
@@ -59,28 +63,27 @@ def _free_harvests(game: Game, owner: str, profile: Profile, years: int) -> list
     if plan is None:
         return [Challenge(owner, way, None, settled=False) for way in (FREE_RATES, FREE_HERDS)]
 
-    schedule = islice(chain(plan.opening, cycle(plan.cycle)), years)
-    each_year = {year: at_rates(scenario, rates) for year, rates in enumerate(schedule, start=1)}
-    by_rates = replace(staying, rules=staying.rules | {owner: FromYear(each_year)})
-    by_herds = replace(
-        staying, rules=staying.rules | {owner: _down_to_its_herds(by_rates, game.holdings[owner], years)}
-    )
-    return [Challenge(owner, FREE_RATES, by_rates, True), Challenge(owner, FREE_HERDS, by_herds, True)]
+    schedule = list(islice(chain(plan.opening, cycle(plan.cycle)), years))
+    planned = FromYear({year: at_rates(scenario, rates) for year, rates in enumerate(schedule, start=1)})
+    twin, _ = path(scenario, staying.rules | {owner: planned}, staying.herd, years)
+    series = Series(scenario)
+    ways: dict[str, dict[int, Rule]] = {FREE_RATES: {}, FREE_HERDS: {}}
+    for year, (rates, values) in enumerate(zip(schedule, twin, strict=True), start=1):
+        rules = {patch: _following(series, values, patch, rates[patch], game) for patch in game.holdings[owner]}
+        for way, each_year in ways.items():
+            each_year[year] = informed(scenario, ByPatch({patch: each[way] for patch, each in rules.items()}))
+    return [
+        Challenge(owner, way, replace(staying, rules=staying.rules | {owner: FromYear(each_year)}), settled=True)
+        for way, each_year in ways.items()
+    ]
 
 
-def _down_to_its_herds(setup: Setup, patches: tuple[str, ...], years: int) -> Rule:
-    """Each year, hunt these patches down to the herds that the twin leaves in that year."""
-    scenario = setup.scenario
-    rows = Series(scenario).rows
-    targets = STAGES if scenario.hunting.by_stage else (ALL,)
-    values, _ = path(scenario, setup.rules, setup.herd, years)
-    each_year: dict[int, Rule] = {}
-    for year, twin in enumerate(values, start=1):
-        rules: dict[str, Rule] = {}
-        for patch in patches:
-            stock = {target: twin[rows[patch, "stock", target]] for target in targets}
-            shot = {target: twin[rows[patch, "harvest", target]] for target in targets}
-            hunted = {target: number for target, number in shot.items() if number > _NO_ANIMALS}
-            rules[patch] = holding_threshold(scenario, stock, hunted)
-        each_year[year] = informed(scenario, ByPatch(rules))
-    return FromYear(each_year)
+def _following(series: Series, twin: np.ndarray, patch: str, rates: Mapping[str, float], game: Game) -> dict[str, Rule]:
+    """The two ways to follow one year of the path. Where that has no moose, whatever chance has left is shot."""
+    if twin[series.rows[patch, "stock", ALL]] < 1:
+        return dict.fromkeys((FREE_RATES, FREE_HERDS), Threshold({ALL: 0.0}))
+    targets = STAGES if game.by_stage else (ALL,)
+    stock = {target: twin[series.rows[patch, "stock", target]] for target in targets}
+    shot = {target: twin[series.rows[patch, "harvest", target]] for target in targets}
+    hunted = {target: number for target, number in shot.items() if number > _NO_ANIMALS}
+    return {FREE_RATES: Proportional(rates), FREE_HERDS: holding_threshold(game.scenario, stock, hunted)}

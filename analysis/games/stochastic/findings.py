@@ -83,7 +83,7 @@ def _policy(game: Game, rows: pd.DataFrame) -> str:
     clauses = []
     for patch, own in rows.groupby("patch", sort=False):
         hunted = own[own.harvest_rate > 0]
-        if not own.stock.sum():
+        if own.stock.sum() < 1:
             clauses.append(f"{patch} is kept empty")
         elif hunted.empty:
             clauses.append(f"{patch} shoots nothing")
@@ -98,6 +98,8 @@ def _choice(reacts: bool, row: Any) -> str:
     if row.stage != ALL:
         animals = STAGE_NAMES[row.stage]
         return f"{chosen} {animals}" if reacts else f"{chosen} of {animals}"
+    if reacts:
+        chosen += " moose"
     if math.isnan(row.deterministic):
         return chosen
     return f"{chosen} ({choice_in_words(reacts, row.deterministic)} without chance)"

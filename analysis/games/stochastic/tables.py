@@ -10,6 +10,7 @@ import pandas as pd
 from alces.abm.scenario import ALL, STAGES
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.estimates import difference, estimate
+from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import t_value
@@ -19,7 +20,7 @@ from alces.analysis.equilibria.strategies import WinterHerd
 from alces.analysis.games.deviations import WORTHWHILE, verdict_on
 from alces.analysis.games.payoffs import aims_with_joint
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
-from alces.analysis.games.stochastic.abreast import side_by_side
+from alces.analysis.games.stochastic.abreast import first_herd, side_by_side
 from alces.analysis.games.stochastic.challenges import challenges
 from alces.analysis.games.stochastic.futures import Futures
 from alces.analysis.games.stochastic.search import Found, own_aims, settle
@@ -176,7 +177,7 @@ def _strategies(
 ) -> Iterator[_StrategyRow]:
     rows = Series(game.scenario).rows
     stages = STAGES if game.by_stage else (ALL,)
-    setups = [Solution(game, each.profile).setup() for each in found.values()]
+    setups = [Setup(game.scenario, game.rules(each.profile), first_herd(game, each.profile)) for each in found.values()]
     for (name, each), outcomes in zip(found.items(), run_ensembles(setups, settings, pool), strict=True):
         means = outcomes.summary.window.mean
         margin = _margin(np.array(each.closing))

@@ -15,6 +15,7 @@ from alces.reporting.plots.responses import period_of
 from alces.reporting.selecting import select
 
 _ROW_HEIGHT = 0.28
+_MARGIN = 1.1
 
 
 def under_chance(result: Result) -> Figure:
@@ -35,10 +36,18 @@ def under_chance(result: Result) -> Figure:
     _draw_intervals(loss_axes, list(payoffs.owner), changes, before / unit.divisor)
     loss_axes.set(title="Nash against the unified plan", xlabel=f"{unit.name} {period_of(result)}")
 
-    unit = _unit(payoffs, gains.gain.dropna())
+    # A change that loses heavily would squeeze the others into one point.
+    reach = max(gains.high.max(), (gains.high - gains.low).min())
+    unit = _unit(payoffs, pd.Series([reach]))
     names = [f"{row.owner}: {WAYS[row.way]}" for row in gains.itertuples()]
     _draw_intervals(gain_axes, names, gains[["gain", "low", "high"]] / unit.divisor)
-    gain_axes.set(title="Gain from leaving Nash alone", xlabel=f"{unit.name} {period_of(result)}")
+    edge = _MARGIN * reach / unit.divisor
+    if edge > 0:
+        gain_axes.set_xlim(-edge, edge)
+    beyond = np.flatnonzero(gains.gain / unit.divisor < -edge)
+    if len(beyond):
+        gain_axes.plot([-edge] * len(beyond), beyond, "<", color=style.GREY, clip_on=False, label="loses more")
+    gain_axes.set(title="Gain from changing alone, at Nash", xlabel=f"{unit.name} {period_of(result)}")
     for axes in (loss_axes, gain_axes):
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
     style.legend_below(figure)

@@ -151,3 +151,12 @@ def test_the_charge_is_sought_where_browsing_is_convex_and_learners_meet_their_o
     result = alces.game(loaded, instruments="wintering_charge", learn="best_response", replicates=20, seed=1, workers=1)
     assert result.tables["instruments"].query("best").shortfall.item() < 0.2 * result.summary["joint_loss"]
     assert list(result.tables["learners"].rate) == pytest.approx(list(result.tables["learners"].nash), abs=0.002)
+
+
+def test_with_only_the_chance_of_individuals_the_equilibrium_hardly_moves(played):
+    strategies = played.tables["chance_strategies"]
+    assert strategies.settled.all()
+    assert list(strategies.choice) == pytest.approx(list(strategies.deterministic), rel=0.03)
+    verdicts = played.tables["chance_gains"].set_index(["way", "owner"]).verdict
+    assert "pays" not in set(verdicts["rates"])
+    assert verdicts["free_rates", "outer"] == "pays"
