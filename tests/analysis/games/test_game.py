@@ -10,7 +10,8 @@ LEVELS = {"wintering_charge": [1500], "advance_compensation": [100_000], "harves
 
 @pytest.fixture(scope="module")
 def played():
-    settings = {"replicates": 100, "years": 60, "seed": 1, "workers": 1}
+    # Too few replicates for the search under chance, which is slow and has its own tests.
+    settings = {"replicates": 48, "years": 60, "seed": 1, "workers": 1}
     return alces.game(conflict(), chance=True, learn="best_response", instruments=LEVELS, **settings)
 
 
@@ -153,10 +154,6 @@ def test_the_charge_is_sought_where_browsing_is_convex_and_learners_meet_their_o
     assert list(result.tables["learners"].rate) == pytest.approx(list(result.tables["learners"].nash), abs=0.002)
 
 
-def test_with_only_the_chance_of_individuals_the_equilibrium_hardly_moves(played):
-    strategies = played.tables["chance_strategies"]
-    assert strategies.settled.all()
-    assert list(strategies.choice) == pytest.approx(list(strategies.deterministic), rel=0.03)
-    verdicts = played.tables["chance_gains"].set_index(["way", "owner"]).verdict
-    assert "pays" not in set(verdicts["rates"])
-    assert verdicts["free_rates", "outer"] == "pays"
+def test_with_few_replicates_the_search_under_chance_is_said_to_be_left_out(played):
+    assert "chance_gains" not in played.tables
+    assert any("at least 50 replicates" in warning for warning in played.warnings)

@@ -130,7 +130,7 @@ def test_a_search_resumes_to_the_same_numbers_without_running_again(game, tmp_pa
         return settle(game, {"outer": game.aims["outer"]}, game.present, Futures(settings(50, 5), pool), 1).profile
 
     first = searched(resumed=False)
-    monkeypatch.setattr(futures_module, "_play", None)
+    monkeypatch.setattr(futures_module, "_play", lambda *job: pytest.fail("a finished block was run again"))
     assert list(searched(resumed=True)) == list(first)
 
 
