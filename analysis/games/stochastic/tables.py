@@ -52,7 +52,7 @@ class _StrategyRow(NamedTuple):
     settled: bool
 
 
-class _PayoffRow(NamedTuple):
+class _AdaptedPayoffRow(NamedTuple):
     solution: str
     owner: str
     goal: str
@@ -133,7 +133,7 @@ def _payoffs(
     found: Mapping[str, Found],
     paid: Mapping[str, np.ndarray],
     futures: Futures,
-) -> Iterator[_PayoffRow]:
+) -> Iterator[_AdaptedPayoffRow]:
     """An interval holds the error of the mean, and what the noise of the search does to the payoff."""
     of_search = {}
     for name, each in found.items():
@@ -148,7 +148,7 @@ def _payoffs(
             gap_margin = 0.0
             if found[name] is not found[UNIFIED]:
                 gap_margin = math.hypot(gap.high - gap.mean, of_search[name][place], of_search[UNIFIED][place])
-            yield _PayoffRow(
+            yield _AdaptedPayoffRow(
                 solution=name,
                 owner=owner,
                 goal=aim.goal,
