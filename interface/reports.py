@@ -21,6 +21,7 @@ def report(
     *,
     figures: Sequence[str] | str = (),
     overwrite: bool = False,
+    language: str | None = None,
 ) -> Path:
     """Write a result as one HTML file that needs no network.
 
@@ -30,6 +31,8 @@ def report(
             the results, or the working folder if `results` is a result.
         figures: Formats, "svg" or "pdf", in which each figure is also saved beside the report.
         overwrite: Replace files that exist and differ, instead of raising an InputError.
+        language: Of the handout that opens a plan's report: "en", "nb" (Norwegian) or "sv" (Swedish).
+            By default the one given to `alces plan`, or else English.
 
     Returns:
         The path of the report.
@@ -48,7 +51,7 @@ def report(
     result = results if isinstance(results, Result) else load_results(results)
     kind = kind_of(result)
 
-    files = {path: page(result, kind).encode()}
+    files = {path: page(result, kind, language).encode()}
     for file_format in formats:
         for name, figure in all_figures(result, kind).items():
             files[path.with_name(f"{name}.{file_format}")] = render(figure, file_format)

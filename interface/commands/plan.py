@@ -1,5 +1,7 @@
 """The command `alces plan`."""
 
+import sys
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -40,11 +42,15 @@ def plan(
     method_change: records.MethodChange = None,
     settings: options.Set = None,
     seed: records.Seed = 1,
+    language: options.Language = None,
     json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Plan each year's harvest by sex and age from hunting records, for a target herd and sex ratio."""
+    from alces.reporting.handout.languages import wording_of
+
+    code = None if language is None else wording_of(language).code
     with output.working("Planning", out, overwrite) as progress:
         result = alces.plan(
             files,
@@ -68,7 +74,16 @@ def plan(
             seed=seed,
             progress=progress,
         )
+    if code:
+        result = _in_language(result, code, is_saved=out is not None)
     output.save_and_print(result, json, out, overwrite)
+    if code and out:
+        print(f"The handout is the first page of {alces.report(result, out)}.", file=sys.stderr)
+
+
+def _in_language(result: "Result", code: str, is_saved: bool) -> "Result":
+    unused = [] if is_saved else ["--language is for the handout, which is written only with --out."]
+    return replace(result, settings={**result.settings, "language": code}, warnings=[*result.warnings, *unused])
 
 
 def _year(text: str) -> int:
@@ -113,6 +128,7 @@ COMMAND = Command(
             figures=_figures,
             input_files=records.input_files,
             answer_first=True,
+            has_handout=True,
             brief=_brief,
         ),
     ],

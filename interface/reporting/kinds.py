@@ -48,6 +48,8 @@ class ResultKind:
     """The text of each file that `Result.again` reads, by name. A report embeds them."""
     answer_first: bool = False
     """Whether the terminal has the findings above the tables."""
+    has_handout: bool = False
+    """Whether a report opens with a sheet for each area, as a plan's does."""
     title: str = ""
     """A report's title when the result has no scenario to be named after. By default the kind's name."""
     brief: Callable[["Result"], Tables] | None = None

@@ -3,19 +3,23 @@
 import base64
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
 
+from alces.abm.errors import InputError
 from alces.analysis.results.result import Result
+from alces.commands.registry import kind_of
 from alces.reporting.assumptions import assumptions
 from alces.reporting.figures import all_figures
+from alces.reporting.handout.english import ENGLISH
+from alces.reporting.handout.languages import wording_of
+from alces.reporting.handout.sheets import sheets
+from alces.reporting.handout.wording import Wording
 from alces.reporting.headings import heading, title
 from alces.reporting.kinds import ResultKind
 from alces.reporting.style import render
 
-_PIXELS_PER_INCH = 90
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
@@ -24,20 +28,25 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-class _EmbeddedFigure(NamedTuple):
-    title: str
-    width: int
-    """In pixels on the page."""
-    data: str
-    """The PNG, in base 64."""
+def _png(figure: Figure, dpi: int = 130) -> str:
+    """As an address that holds the picture itself."""
+    return f"data:image/png;base64,{base64.b64encode(render(figure, 'png', dpi)).decode()}"
 
 
-def _embedded(figure: Figure) -> _EmbeddedFigure:
-    return _EmbeddedFigure(
-        title=figure.get_suptitle(),
-        width=round(_PIXELS_PER_INCH * figure.get_figwidth()),
-        data=base64.b64encode(render(figure, "png")).decode(),
-    )
+_TEMPLATES.filters["png"] = _png
+
+
+def _wording(result: Result, language: str | None) -> Wording:
+    """By default in the language that the plan was made with."""
+    return wording_of(result.settings.get("language", ENGLISH.code) if language is None else language)
+
+
+def handout(result: Result, language: str | None = None) -> str:
+    """A plan's handout alone, as a page that prints as one A4 sheet for each area."""
+    if not kind_of(result).has_handout:
+        raise InputError(f"Only a plan has a handout, and this is a result of {result.command}.")
+    words = _wording(result, language)
+    return _TEMPLATES.get_template("handout.html").render(sheets=sheets(result, words), words=words)
 
 
 def fragment(result: Result, kind: ResultKind, parts: Sequence[str] = ("title", "findings", "tables")) -> str:
@@ -50,13 +59,18 @@ def fragment(result: Result, kind: ResultKind, parts: Sequence[str] = ("title", 
     )
 
 
-def page(result: Result, kind: ResultKind) -> str:
+def page(result: Result, kind: ResultKind, language: str | None = None) -> str:
+    words = _wording(result, language)
+    if words is not ENGLISH and not kind.has_handout:
+        raise InputError(f"Only a plan's handout is translated, and this is a result of {result.command}.")
     return _TEMPLATES.get_template("report.html").render(
+        sheets=sheets(result, words) if kind.has_handout else [],
+        words=words,
         result=result,
         title=title(result) or kind.title or kind.name,
         purpose=kind.purpose,
         heading=heading(result),
-        figures=[_embedded(figure) for figure in all_figures(result, kind).values()],
+        figures=list(all_figures(result, kind).values()),
         tables=list(kind.tables(result)),
         assumptions=assumptions(result.scenario) if result.scenario else [],
         files=kind.input_files(result),

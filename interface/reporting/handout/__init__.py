@@ -1,0 +1,1 @@
+"""A plan on one A4 sheet, for a landowners' meeting."""
