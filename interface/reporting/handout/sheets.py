@@ -36,7 +36,7 @@ class Remark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sheet:
+class HandoutSheet:
     title: str
     area: str
     advice: str
@@ -48,11 +48,11 @@ class Sheet:
     source: str
 
 
-def sheets(result: Result, words: Wording) -> list[Sheet]:
+def sheets(result: Result, words: Wording) -> list[HandoutSheet]:
     return [_sheet(result, area, words) for area in result.summary["areas"]]
 
 
-def _sheet(result: Result, area: _Saved, words: Wording) -> Sheet:
+def _sheet(result: Result, area: _Saved, words: Wording) -> HandoutSheet:
     first, last = result.summary["first_year"], result.summary["last_year"]
     before, harvest, *_ = select(result.tables["harvest"], patch=area["patch"])[ALL]
     outcome = words.say(
@@ -65,7 +65,7 @@ def _sheet(result: Result, area: _Saved, words: Wording) -> Sheet:
         end_ratio=area["kept"]["bulls_per_cow"],
         target_ratio=area["target_bulls_per_cow"],
     )
-    return Sheet(
+    return HandoutSheet(
         title=words.say("title", years=f"{first}\N{EN DASH}{last}" if last > first else first),
         area=area["area"],
         advice=words.say("advice", harvest=harvest, year=first, before=before, last_year=first - 1),
