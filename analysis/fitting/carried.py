@@ -1,6 +1,7 @@
 """A fit's herd and rates as the values of scenario keys."""
 
-from dataclasses import dataclass, field
+import copy
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,9 @@ from scipy.stats import norm
 from alces.abm.parameters.seasonal import UNCERTAIN
 from alces.abm.scenario import STAGES
 from alces.analysis.fitting.classes import BY_STAGE, TARGETS, number_in
+from alces.analysis.fitting.forecast import Forecast
 from alces.analysis.fitting.posterior import DRAWS, Posterior
+from alces.analysis.fitting.request import FittedArea
 from alces.analysis.fitting.weights import MeanWeight
 
 Keys = dict[str, object]
@@ -28,12 +31,29 @@ class FittedHerd:
     fit: Posterior
     autumn: np.ndarray
     """By class and draw, in the autumn after the last one fitted."""
-    weights: dict[str, MeanWeight] = field(default_factory=dict)
+    factors: dict[str, np.ndarray]
+    """By draw, those on the template's rates."""
+    weights: dict[str, MeanWeight]
+
+    @classmethod
+    def ahead(cls, area: FittedArea, years: int) -> "FittedHerd":
+        """With the mean rates of so many years after that autumn, since rates drift and a scenario's stay.
+
+        It makes the draws that a `Forecast` would, and leaves the area's generator as it is.
+        """
+        forecast = Forecast(area.posterior, copy.deepcopy(area.rng))
+        autumn = forecast.next_autumn()
+        each_year = []
+        for _ in range(years):
+            forecast.next_autumn()
+            each_year.append(dict(forecast.factors))
+        factors = {name: np.mean([year[name] for year in each_year], axis=0) for name in forecast.factors}
+        return cls(area.records.area, area.posterior, autumn, factors, area.weights())
 
     @cached_property
     def draws(self) -> dict[str, np.ndarray]:
         """Of each name in UNCERTAIN: a stage's animals, or a factor on the template's rate."""
-        return self.fit.factors() | {stage: number_in(self.autumn, BY_STAGE[stage]) for stage in STAGES}
+        return self.factors | {stage: number_in(self.autumn, BY_STAGE[stage]) for stage in STAGES}
 
     def median(self, name: str) -> float:
         return float(np.median(self.draws[name]))

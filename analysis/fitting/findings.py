@@ -22,6 +22,8 @@ _NAMES = {
 }
 # A target is out of reach if the advised harvest misses it by more than this share.
 _OUT_OF_REACH = 0.05
+# A quota is abrupt if it is this share off the recent harvest.
+_ABRUPT = 0.5
 
 
 def findings(tables: Mapping[str, pd.DataFrame], summary: FitSummary, targets: WinterTargets) -> list[str]:
@@ -30,6 +32,7 @@ def findings(tables: Mapping[str, pd.DataFrame], summary: FitSummary, targets: W
         *_undetermined(tables["parameters"]),
         *_hindcast(summary.hindcast),
         *_advice(tables["quota"], summary, targets),
+        *_abrupt(tables["quota"], targets),
         *_chances(summary.quota, targets),
         *_out_of_reach(summary.quota),
     ]
@@ -102,6 +105,16 @@ def _advice(table: pd.DataFrame, summary: FitSummary, targets: WinterTargets) ->
         yield (
             f"With yearlings counted as adults, as in the records, that is {shot['calf']:,.0f} calves, "
             f"{females:,.0f} females and {males:,.0f} males."
+        )
+
+
+def _abrupt(table: pd.DataFrame, targets: WinterTargets) -> Iterator[str]:
+    whole = table.set_index("stage").loc[ALL]
+    holds_the_herd = targets.herd.relative and targets.herd.value == 1
+    if not holds_the_herd and abs(whole.harvest - whole.recent_harvest) > _ABRUPT * whole.recent_harvest:
+        yield (
+            f"That makes the whole change in one hunt, after harvests of about {whole.recent_harvest:,.0f} a year. "
+            "`alces plan` spreads it over several years."
         )
 
 

@@ -37,6 +37,9 @@ from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.solver.interrupts import interruptible
 
+# The scenario has the rates that are expected over so many years.
+_YEARS_CARRIED = 5
+
 
 @dataclass(frozen=True)
 class _FitOptions:
@@ -134,6 +137,7 @@ def fit(
 def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
     records = area.records
     fitted = area.posterior
+    herd = FittedHerd.ahead(area, _YEARS_CARRIED)
     next_autumn = Forecast(fitted, area.rng).next_autumn()
     advice = advise_quota(fitted, next_autumn, targets)
     tables = {
@@ -158,7 +162,6 @@ def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
         area_changed=records.area_changed,
         hindcast=score,
     )
-    herd = FittedHerd(records.area, fitted, next_autumn, area.weights())
     return _AreaOutcome(herd, tables, summary, findings(tables, summary, targets), area.doubts())
 
 

@@ -113,16 +113,21 @@ def read_areas(request: FitRequest) -> dict[str, Records]:
     return dict(zip(patch_names(labels), records, strict=True))
 
 
-def last_common_year(request: FitRequest, records: Mapping[str, Records]) -> int:
-    """The areas of a region are all fitted up to the same autumn."""
-    return min(int(fitted_and_later(each, request.since, request.until)[0].years[-1]) for each in records.values())
+def common_years(request: FitRequest, records: Mapping[str, Records]) -> range:
+    """Those that are fitted in every area. The areas of a region are all fitted up to the same autumn."""
+    periods = [fitted_and_later(each, request.since, request.until)[0].years for each in records.values()]
+    first = max(int(years[0]) for years in periods)
+    last = min(int(years[-1]) for years in periods)
+    if first > last:
+        raise InputError("The areas have no year of records in common, so they cannot be fitted as one region.")
+    return range(first, last + 1)
 
 
 def fit_areas(
     request: FitRequest, records: Mapping[str, Records], template: SeasonalScenario, progress: Progress | None
 ) -> dict[str, FittedArea]:
     """Reading counts as one step of `progress`, and what follows the fits as another."""
-    until = last_common_year(request, records) if len(records) > 1 else request.until
+    until = common_years(request, records)[-1] if len(records) > 1 else request.until
     periods = {patch: fitted_and_later(each, request.since, until) for patch, each in records.items()}
     method_changes = request.method_changes
     if method_changes is None:

@@ -21,16 +21,20 @@ _LEAST_ESTIMATE = 0.05
 class Course:
     """Its lists have an entry for each year so far. Herds are by class and draw."""
 
-    def __init__(self, area: FittedArea, targets: WinterTargets, limits: HarvestLimits, revises: bool) -> None:
+    def __init__(
+        self, area: FittedArea, targets: WinterTargets, base: np.ndarray, limits: HarvestLimits, revises: bool
+    ) -> None:
+        """It begins just before the plan's first hunt. `base` is the winter herd that targets may be shares of."""
         self.fit = area.posterior
         self.limits = limits
         self.revises = revises
         # A kept and a revised plan meet the same luck, so the hunters' luck has a stream of its own.
-        luck, self._hunters = copy.deepcopy(area.rng), copy.deepcopy(area.rng).spawn(1)[0]
-        self.forecast = Forecast(self.fit, luck)
+        self._hunters = copy.deepcopy(area.rng).spawn(1)[0]
+        self.forecast = Forecast(self.fit, copy.deepcopy(area.rng))
+        self.forecast.next_autumn()
         self.last_winter = self.fit.left[-1]
-        self.wanted_herd = targets.herd.wanted(self.last_winter.sum(axis=0))
-        self.wanted_ratio = targets.sex_ratio.wanted(sex_ratio(self.last_winter))
+        self.wanted_herd = targets.herd.wanted(base.sum(axis=0))
+        self.wanted_ratio = targets.sex_ratio.wanted(sex_ratio(base))
         self._young_shares = limits.young_shares(self.fit)
         self._sampling = _recent_sampling(self.fit)
 

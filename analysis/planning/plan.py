@@ -4,18 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from alces.abm.errors import InputError
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.fitting.carried import FittedHerd
+from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.region import Migration, checked_migration, migration_again, said_of
 from alces.analysis.fitting.request import (
     Areas,
     Files,
     FitRequest,
     FittedArea,
+    common_years,
     fit_areas,
-    last_common_year,
     options_again,
     read_areas,
     records_table,
@@ -38,7 +40,7 @@ from alces.analysis.planning.tables import harvest_table, licence_table, name_in
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import listed
+from alces.analysis.results.words import listed, spans
 from alces.analysis.solver.interrupts import interruptible
 
 MOST_YEARS = 10
@@ -50,6 +52,7 @@ class _Asked:
 
     years: range
     targets: RegionTargets
+    base_year: int
     limits: HarvestLimits
     migration: Migration
     settling: Mapping[str, int]
@@ -65,6 +68,7 @@ def plan(
     years: int = 3,
     winter_herd: AreaTargets = None,
     bulls_per_cow: AreaTargets = None,
+    base_year: int | None = None,
     margin: float = 0.1,
     calf_share: float | None = None,
     yearling_share: float | None = None,
@@ -90,6 +94,7 @@ def plan(
         winter_herd: The herd that the last hunt should leave: a number, or a share of last winter's such as "80%".
             By default as last winter. In a region a number is the total, and a dictionary gives each area its own.
         bulls_per_cow: The sex ratio that it should leave, given in the same way.
+        base_year: Shares are of the winter after this year's hunt, so that a revised plan can keep its target.
         margin: Coming within this share of a target counts as reaching it.
         calf_share: The calves' share of the harvest. By default as in the last three years.
         yearling_share: The same for yearlings.
@@ -133,11 +138,12 @@ def plan(
 
     records = read_areas(request)
     labels = {patch: each.area for patch, each in records.items()}
-    first_year = last_common_year(request, records) + 1
+    first_year = common_years(request, records).stop
     period = range(first_year, first_year + length)
     asked = _Asked(
         years=period,
         targets=RegionTargets.read(winter_herd, bulls_per_cow, margin, labels),
+        base_year=_checked_base_year(base_year, request, records),
         limits=limits,
         migration=checked_migration(winters_in, labels),
         settling=settling_years(new_pack, labels, period),
@@ -150,21 +156,24 @@ def plan(
     return result
 
 
+def _checked_base_year(year: int | None, request: FitRequest, records: Mapping[str, Records]) -> int:
+    fitted = common_years(request, records)
+    if year is not None and year not in fitted:
+        raise InputError(f"base-year must be a year that is fitted ({spans(fitted)}), not {year!r}.")
+    return fitted[-1] if year is None else int(year)
+
+
 def _courses(areas: Mapping[str, FittedArea], asked: _Asked, revises: bool) -> dict[str, Course]:
     """Just before the plan's first hunt."""
-    targets = asked.targets.by_patch({patch: area.posterior.left[-1] for patch, area in areas.items()})
-    courses = {patch: Course(area, targets[patch], asked.limits, revises) for patch, area in areas.items()}
-    for course in courses.values():
-        course.forecast.next_autumn()
-    return courses
+    bases = {patch: area.posterior.left[asked.base_year - area.posterior.years[0]] for patch, area in areas.items()}
+    targets = asked.targets.by_patch(bases)
+    return {patch: Course(area, targets[patch], bases[patch], asked.limits, revises) for patch, area in areas.items()}
 
 
 def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> Result:
     kept = _courses(areas, asked, revises=False)
     revised = _courses(areas, asked, revises=True)
-    herds = {}
-    for patch, area in areas.items():
-        herds[patch] = FittedHerd(area.records.area, area.posterior, kept[patch].forecast.autumn, area.weights())
+    herds = {patch: FittedHerd.ahead(area, len(asked.years)) for patch, area in areas.items()}
     future = asked.keys.future | pack_keys(asked.settling, asked.years[0])
     landscape = landscape_scenario(herds, asked.migration, future)
     projection = project(kept, landscape, len(asked.years))
@@ -216,6 +225,7 @@ def _summary(
         area=listed(outlook.area for outlook in outlooks),
         first_year=asked.years[0],
         last_year=asked.years[-1],
+        base_year=asked.base_year,
         effort=next(iter(areas.values())).records.effort,
         margin=margin,
         far_margin=far_margin(margin),
@@ -233,6 +243,7 @@ def _command_line(areas: Mapping[str, FittedArea], asked: _Asked) -> str:
         **options_again(areas),
         years=len(asked.years),
         **asked.targets.again(),
+        base_year=asked.base_year,
         calf_share=asked.limits.calf_share,
         yearling_share=asked.limits.yearling_share,
         max_harvest=asked.limits.max_harvest,

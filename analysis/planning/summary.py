@@ -13,6 +13,8 @@ class PlanSummary:
     """A region's areas, listed."""
     first_year: int
     last_year: int
+    base_year: int
+    """Targets that were given as shares are of the winter after this year's hunt."""
     effort: str
     margin: float
     """Coming within this share of a target counts as reaching it."""

@@ -27,7 +27,8 @@ def brief(result: Result) -> Iterator[ReadableTable]:
     for area in result.summary["areas"]:
         yield _harvest(result, area["patch"])
     yield from _licences(result)
-    yield from _signs(result, last_year=result.summary["first_year"] + 1)
+    years_shown = 1 if _is_region(result) else 2
+    yield from _signs(result, last_year=result.summary["first_year"] + years_shown - 1)
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
