@@ -17,8 +17,9 @@ _PRICES = ("economy.meat_price", "economy.browsing_cost")
 
 def is_unasked(scenario: Scenario, key: str) -> bool:
     """Whether a value is there only so that other commands can work, so that nobody expects it to matter."""
-    source = scenario.source(key)
-    return source in (HALVES, WHOLE_AREA) or source.startswith(PLANNED)
+    of_its_parts = [source for part, source in scenario.sources.items() if part.startswith(f"{key}.")]
+    sources = of_its_parts or [scenario.source(key)]
+    return all(source in (HALVES, WHOLE_AREA) or source.startswith(PLANNED) for source in sources)
 
 
 def assumption_warnings(scenario: Scenario) -> list[str]:

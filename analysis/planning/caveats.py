@@ -31,6 +31,7 @@ WARNINGS = {
     "calf_share_missed": "Calves are {reached:.0%} of the harvest in {year}, where {target:.0%} was asked for.",
     "large_change": "The harvest goes from {before:,.0f} to {harvest:,.0f} in {year}. Can the hunters follow?",
     "may_run_short": "If the plan is kept, there is a {chance:.0%} chance of too few {stage} for the hunt of {year}.",
+    "last_harvest_estimated": "The harvest of {year} is not fully reported. The {harvest:,.0f} shown are an estimate.",
     "later_records": "The plan starts in {year}, though the records go on to {last}.",
 }
 # These hold for most plans.
@@ -107,6 +108,8 @@ def _about_harvest(kept: Course, patch: str) -> Iterator[Caveat]:
         yield _caveat("harvest_limited", patch, limit=limits.max_harvest, years=int((totals == totals.max()).sum()))
 
     before = last_harvest(kept).sum()
+    if not kept.fit.model.observed.has_harvest[-1]:
+        yield _caveat("last_harvest_estimated", patch, year=years[0] - 1, harvest=before)
     if totals[0] and abs(totals[0] - before) > _LARGE_CHANGE * before:
         yield _caveat("large_change", patch, before=before, harvest=totals[0], year=years[0])
 

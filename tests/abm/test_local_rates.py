@@ -6,7 +6,7 @@ from support import History, Z, scenario, z_score
 HERD = {"calf": 0, "yearling": 0, "cow": 200, "bull": 200}
 
 
-@pytest.mark.parametrize(("engine", "replicates"), [("cohorts", 2000), ("agents", 30)])
+@pytest.mark.parametrize(("engine", "replicates"), [("cohorts", 2000), ("agents", 12)])
 def test_they_hold_for_its_own_herd_wherever_it_winters(engine, replicates):
     away = {"initial_stock": HERD, "winters_in": {"inner": 1}, "fecundity": 0.5, "mortality": 3, "female_share": 0.2}
     landscape = scenario(

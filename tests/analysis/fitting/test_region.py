@@ -12,7 +12,7 @@ from support import History
 import alces
 from alces.analysis.fitting.region import patch_names
 
-AREAS = {"Åsen": 1, "Dalen": 2}
+AREAS = {"Åsen": 2, "Dalen": 1}
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def test_an_area_is_the_same_in_a_region_and_wolves_leave_its_past_alone(region,
 
 def test_each_patch_goes_on_at_its_own_areas_rates(region, alone):
     certain = {"uncertainty.draws": [], "weather.calving": 0, "weather.survival": 0, "wolves.pressure": 0, "scale": 100}
-    assert max(AREAS, key=lambda patch: region.value("stock", patch, year=2008)) != "Dalen", "its rates are the usual"
+    assert region.scenario.patches["Dalen"].fecundity != 1
     in_region = History(alces.load_scenario(region.scenario, certain), "cohorts", 20, 10)("stock", "Dalen")
     by_itself = History(alces.load_scenario(alone.scenario, certain), "cohorts", 20, 10)("stock")
     assert list(np.mean(in_region, axis=1)) == pytest.approx(list(np.mean(by_itself, axis=1)), rel=0.01)

@@ -95,7 +95,9 @@ def test_the_saved_scenario_delivers_what_the_plan_promises(name, request, tmp_p
         sd = (promised.high - promised.low).to_numpy() / 3.29
         # The scenario holds 200 of the draws. They are spread evenly by herd size, but not by their rates.
         error_of_median = 1.25 * sd * np.sqrt(2 / REPLICATES + 0.5 / 200)
-        gaps = np.median(history("winter_stock", patch), axis=1) - promised.value.to_numpy()
+        # A run's own winter_stock counts migrants where they winter, and a plan's where they belong.
+        winters = history("stock", patch) - history("harvest", patch)
+        gaps = np.median(winters, axis=1) - promised.value.to_numpy()
         print(name, patch, np.round(gaps / promised.value.to_numpy(), 3), np.round(gaps / error_of_median, 1))
         assert (np.abs(gaps) < 3 * error_of_median).all()
 
