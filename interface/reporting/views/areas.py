@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.reporting.kinds import Drawings, Tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _each_area(result: Result) -> Iterator[Result]:
@@ -30,7 +34,7 @@ def drawings_by_area(result: Result, of_one: Callable[[Result], Drawings]) -> Dr
     """Named by each area's place in the region, since its own name may not do for a file."""
     if "areas" not in result.summary:
         return of_one(result)
-    drawings = {}
+    drawings: dict[str, Callable[[], "Figure"]] = {}
     for place, area in enumerate(_each_area(result), start=1):
         drawings |= {f"{name}_{place}": draw for name, draw in of_one(area).items()}
     return drawings

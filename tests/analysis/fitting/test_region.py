@@ -12,7 +12,7 @@ from support import History
 import alces
 from alces.analysis.fitting.region import patch_names
 
-AREAS = {"Åsen": 2, "Dalen": 1}
+AREAS = {"Åsen": 1, "Dalen": 2}
 
 
 @pytest.fixture(scope="module")

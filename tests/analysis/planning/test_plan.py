@@ -92,14 +92,10 @@ def test_the_saved_scenario_delivers_what_the_plan_promises(name, request, tmp_p
     for area in result.summary["areas"]:
         patch = area["patch"]
         promised = winter_herds(result, patch)
-        sd = (promised.high - promised.low).to_numpy() / 3.29
-        # The scenario holds 200 of the draws. They are spread evenly by herd size, but not by their rates.
-        error_of_median = 1.25 * sd * np.sqrt(2 / REPLICATES + 0.5 / 200)
         # A run's own winter_stock counts migrants where they winter, and a plan's where they belong.
         winters = history("stock", patch) - history("harvest", patch)
-        gaps = np.median(winters, axis=1) - promised.value.to_numpy()
-        print(name, patch, np.round(gaps / promised.value.to_numpy(), 3), np.round(gaps / error_of_median, 1))
-        assert (np.abs(gaps) < 3 * error_of_median).all()
+        # The last year's medians have a standard error of about 1%.
+        assert list(np.median(winters, axis=1)) == pytest.approx(list(promised.value), rel=Z * 0.01)
 
         planned = result.tables["harvest"].query("planned and patch == @patch")["all"]
         assert list(np.median(history("harvest", patch), axis=1)) == pytest.approx(list(planned), rel=0.03)
