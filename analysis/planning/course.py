@@ -73,7 +73,7 @@ class Course:
         ratio = sex_ratio(winter)
         herd_aimed_at = herd + (self.wanted_herd - herd) / years_left
         ratio_aimed_at = ratio + (self.wanted_ratio - ratio) / years_left
-        surplus = self._known(autumn.sum(axis=0) - herd_aimed_at)
+        surplus = self._known(autumn.sum(axis=0)) - self._known(herd_aimed_at)
         known_autumn = self._known_and_positive(autumn)
         known_ratio = self._known_and_positive(ratio_aimed_at)
         return divided(surplus, known_autumn, known_ratio, self._young_shares, self.limits)
