@@ -45,16 +45,17 @@ _TRAIT_SD = Traits(
 )
 
 
-def simulate(seed, years=15, ragged=False):
+def simulate(seed, years=15, ragged=False, quotas=None):
     """A made-up area, with vital rates and sighting habits that differ from the papers' as real ones do.
 
     Its hunters are steadier, and their sightings truer, than the fit assumes. If `ragged`, they are as it assumes.
+    In the years that `quotas` has, they shoot those numbers.
     """
     rng = np.random.default_rng([8, seed])
     traits = Traits(*np.exp(rng.normal(0, _TRAIT_SD)))
     area = _area(traits, rng)
     years_run = _YEARS_TO_SETTLE + years + 1
-    rule = _drifting_rule(years_run, ragged, rng)
+    rule = _drifting_rule(years_run, ragged, rng, quotas or {})
     history = History(area, "cohorts", 1, years_run, seed, {"inner": rule})
 
     stock = _by_year_and_stage(history, "stock")
@@ -86,7 +87,7 @@ def _drift(sd, shape, rng):
     return np.exp(np.cumsum(rng.normal(0, sd, shape), axis=0))
 
 
-def _drifting_rule(years_run, ragged, rng):
+def _drifting_rule(years_run, ragged, rng, quotas):
     """All rates rise and fall together. If `ragged`, each stage's also goes its own way."""
     length = years_run + 1
     pressure = _drift(0.08, length, rng)
@@ -96,6 +97,9 @@ def _drifting_rule(years_run, ragged, rng):
         rates = np.minimum(rates * selection, _HIGHEST_RATE)
 
     def rule(view):
+        year = FIRST_YEAR + view.year - _YEARS_TO_SETTLE - 1
+        if year in quotas:
+            return quotas[year]
         return {stage: rate * view.stock[stage] for stage, rate in zip(STAGES, rates[view.year], strict=True)}
 
     return rule

@@ -34,7 +34,7 @@ def drawings_by_area(result: Result, of_one: Callable[[Result], Drawings]) -> Dr
     """Named by each area's place in the region, since its own name may not do for a file."""
     if "areas" not in result.summary:
         return of_one(result)
-    drawings: dict[str, Callable[[], "Figure"]] = {}
+    drawings: dict[str, Callable[[], Figure]] = {}
     for place, area in enumerate(_each_area(result), start=1):
         drawings |= {f"{name}_{place}": draw for name, draw in of_one(area).items()}
     return drawings
