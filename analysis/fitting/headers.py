@@ -112,6 +112,9 @@ def _joined(upper: list[str], lower: list[str], line: int, naming: Naming) -> He
         reaching = own or reaching
         typed.append(f"{reaching} {below}".strip() if below else own)
         column = _of_weighing(reaching, below) or _of_weighing(below, reaching)
+        if not column and says_number_weighed(below) and not reaching:
+            # The classes do not stand above the first of their columns, so nothing tells whose number this is.
+            return None
         if not column:
             is_of_class = below and class_named(reaching)
             column = IGNORE if is_of_class else naming.column(below or own)
@@ -161,3 +164,6 @@ def _check(where: str, header: Header) -> None:
             raise InputError(f"{where}: both {earlier[column]!r} and {typed!r} are read as {column}. {advice}")
         elif column != IGNORE:
             earlier[column] = typed
+    for column, typed in earlier.items():
+        if column.startswith("weighed_") and column.replace("weighed_", "weight_") not in earlier:
+            raise InputError(f"{where}: {typed!r} is a number weighed, but no column has that class's mean weight.")

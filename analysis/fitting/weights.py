@@ -70,7 +70,7 @@ def weight_notes(records: Records, until: int) -> list[str]:
     if means:
         years = {year for mean in means.values() for year in mean.years}
         weights = listed(f"{name.replace('_', ' ')} {mean.kg:.0f} kg" for name, mean in means.items())
-        notes.append(f"Carcass weights, from {spans(years)}: {weights}. They go into the scenario.")
+        notes.append(f"Carcass weights, from {spans(years)}: {weights}. They replace the defaults.")
     too_few = [name.replace("_", " ") for name in given if name not in means]
     if too_few:
         notes.append(

@@ -204,6 +204,10 @@ def test_years_may_run_across_the_columns(read, separator):
     assert read(two, area="102").table.equals(read(STEADY).table)
 
 
+def test_a_period_in_the_title_is_not_a_header_of_years(read):
+    assert read("Period,2001,2014\n" + STEADY.to_csv(index=False)).table.equals(read(STEADY).table)
+
+
 def test_rows_of_other_species_are_skipped(read):
     both = pd.concat([STEADY.assign(Art="Rådyr", shot_cows=3), STEADY.assign(Art="Elg")])
     assert read(both).table.equals(read(STEADY).table)
@@ -250,11 +254,12 @@ def test_no_column_of_another_sex_or_kind_is_suggested(read, header):
         (["Felte hjort\n" + STEADY.to_csv(index=False)], "red deer"),
         (["Moose shot\nregion,2001,2002,2003\nVik,5,6,7\n"], "years across.*not enough"),
         ([STEADY, "year,weight_cows\n2001,8000\n"], "not a mean carcass weight"),
+        ([STEADY, "year,weighed_cows\n2001,80\n"], "no column has that class's mean weight"),
         ([HARVEST, "year,counted_per_km2\n2001,1.5\n"], "needs the area"),
         ([HARVEST, "year,counted,counted_cv\n2001,800,15\n"], "0.15 or 15%"),
         ([HARVEST, "year,counted\n2001,800\nlast,900\n"], "not a year"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_files_that_cannot_be_fitted_are_named_for_what_they_are(read, contents, message):
     with pytest.raises(alces.InputError, match=message):
