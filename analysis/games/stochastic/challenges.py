@@ -39,6 +39,8 @@ class Challenge(NamedTuple):
     setup: Setup | None
     """None if the solver found no path."""
     settled: bool
+    futures: Futures
+    """Those that it must be judged in."""
 
 
 def challenges(game: Game, owner: str, profile: Profile, futures: Futures) -> Iterator[Challenge]:
@@ -50,19 +52,21 @@ def challenges(game: Game, owner: str, profile: Profile, futures: Futures) -> It
         else:
             start = alone.profile(game.rates(profile), game.herd(profile))
         found = settle(alone, own_aims(alone), start, futures, _EFFORT)
-        yield Challenge(owner, kind, side_by_side(alone, [found.profile]), found.settled)
-    years = len(year_weights(game.scenario, futures.settings))
-    yield from _free_harvests(game, owner, profile, years)
+        yield Challenge(owner, kind, side_by_side(alone, [found.profile]), found.settled, futures)
+    yield from _free_harvests(game, owner, profile, futures)
 
 
-def _free_harvests(game: Game, owner: str, profile: Profile, years: int) -> list[Challenge]:
+def _free_harvests(game: Game, owner: str, profile: Profile, futures: Futures) -> list[Challenge]:
     """The path is planned without chance, and then played under it."""
     scenario = game.scenario
     staying = Setup(scenario, game.rules(profile), first_herd(game, profile))
     plan = free_plan(game, owner, profile, staying.herd)
     if plan is None:
-        return [Challenge(owner, way, None, settled=False) for way in (FREE_RATES, FREE_HERDS)]
+        return [Challenge(owner, way, None, False, futures) for way in (FREE_RATES, FREE_HERDS)]
 
+    if not game.discounts:
+        futures = futures.of_whole_cycles(len(plan.opening), len(plan.cycle))
+    years = len(year_weights(scenario, futures.settings))
     schedule = list(islice(chain(plan.opening, cycle(plan.cycle)), years))
     planned = FromYear({year: at_rates(scenario, rates) for year, rates in enumerate(schedule, start=1)})
     twin, _ = path(scenario, staying.rules | {owner: planned}, staying.herd, years)
@@ -73,7 +77,7 @@ def _free_harvests(game: Game, owner: str, profile: Profile, years: int) -> list
         for way, each_year in ways.items():
             each_year[year] = informed(scenario, ByPatch({patch: each[way] for patch, each in rules.items()}))
     return [
-        Challenge(owner, way, replace(staying, rules=staying.rules | {owner: FromYear(each_year)}), settled=True)
+        Challenge(owner, way, replace(staying, rules=staying.rules | {owner: FromYear(each_year)}), True, futures)
         for way, each_year in ways.items()
     ]
 

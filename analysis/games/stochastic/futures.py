@@ -101,6 +101,12 @@ class Futures:
         self._pool = pool
         self._searches = 0
 
+    def of_whole_cycles(self, opening: int, period: int) -> "Futures":
+        """With a yearly mean that leaves out a plan's opening, and takes in each year of its cycle equally often."""
+        burn_in = max(self.settings.burn_in, opening)
+        cycles = math.ceil((self.settings.years - self.settings.burn_in) / period)
+        return Futures(replace(self.settings, burn_in=burn_in, years=burn_in + cycles * period), self._pool)
+
     def search(self, setup: Setup, aim: Aim, effort: float) -> np.ndarray:
         """By candidate and future. Each call meets new futures, so a search cannot fit itself to one sample."""
         self._searches += 1
