@@ -21,6 +21,11 @@ def koppang_at(inner, outer, **settings):
     return scenario("koppang", landowners__inner__rate=inner, landowners__outer__rate=outer, **settings)
 
 
+def slow_among(cases, long):
+    """Parameters of a test, of which some are left to the slow tests."""
+    return [pytest.param(case, marks=pytest.mark.slow) if case in long else case for case in cases]
+
+
 def printed(text):
     """Equal to a printed number to its last digit, or to 0.1%."""
     return pytest.approx(float(text), rel=1e-3, abs=0.5 * 10 ** -len(text.partition(".")[2]))

@@ -54,6 +54,7 @@ def row(result, measure, stage="all"):
 def test_a_new_rule_and_a_new_cause_of_death_reach_the_engines_the_twin_and_the_solver(extended, engine, replicates):
     keys = ["landowners.inner.rule=capped", "landowners.inner.cap=50", "ice.calf_risk=0.2", "scale=0.2"]
     sizes = ["--engine", engine, "--replicates", replicates, "--years", "6", "--seed", "1", "--workers", "1"]
+    sizes += ["--sampler", "numpy"]  # the copy would have to compile its own
     result = extended("run", "hedmark", *sizes, *(f"--set={key}" for key in keys))
 
     assert row(result, "harvest")["deterministic"] == pytest.approx(10)

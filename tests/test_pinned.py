@@ -2,6 +2,7 @@
 
 import pytest
 from pinning import COMMANDS, outcome, pinned
+from support import slow_among
 
 
 def differences(old, new, place=""):
@@ -15,7 +16,10 @@ def differences(old, new, place=""):
         yield f"{place}: {old} became {new}"
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+LONG = ("game-chance", "game-agreements", "sensitivity-sobol", "reproduce-solstad", "run-agents-replan")
+
+
+@pytest.mark.parametrize("name", slow_among(COMMANDS, LONG))
 def test_output_is_as_pinned(name, cli, without_figures):
     assert list(differences(pinned(name), outcome(name, cli))) == []
 

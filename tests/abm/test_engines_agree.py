@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pytest
 from process_rates import rates_among_agents, rates_among_cohorts
-from support import History, Z, scenario, z_score
+from support import History, Z, scenario, slow_among, z_score
 
 QUICK = 100  # replicates of agents
 SMALL_HERD_YEARS = 12
@@ -118,7 +118,7 @@ def small_herd_of_agents(case, replicates):
 
 
 @pytest.mark.parametrize("replicates", [QUICK, pytest.param(3000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("case", SMALL_HERDS)
+@pytest.mark.parametrize("case", slow_among(SMALL_HERDS, ["ageing", "weather", "wolves", "other deaths", "dispersal"]))
 def test_small_herds_have_the_same_distribution(case, replicates):
     agents = small_herd_of_agents(case, replicates)
     cohorts = History(small_herd(case), "cohorts", 20 * replicates, SMALL_HERD_YEARS, seed=2)

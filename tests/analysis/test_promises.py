@@ -238,6 +238,7 @@ def test_hunters_who_cannot_hold_the_stock_down_do_not_wait_for_it_to_grow(start
     assert summary["present_value"] == pytest.approx(summary["path_value"], rel=0.02)
 
 
+@pytest.mark.slow
 def test_fertility_control_makes_up_for_the_hunters_capacity():
     limited = scenario(
         "biomass",

@@ -205,6 +205,7 @@ def test_a_rule_that_draws_globally_is_noticed_and_follows_the_seed(rule, short_
     assert run_with(rule).to_json() == first.to_json()
 
 
+@pytest.mark.slow
 def test_so_it_does_in_workers(short_twin):
     cell = {"__name__": "__main__", "np": np}
     exec("rule = lambda view: 0.2 * np.random.random() * view.total", cell)

@@ -77,6 +77,7 @@ def test_the_check_values():
     assert -np.inf < game.worth(game.joint, profile) < 0.05 * alces.solve(conflict()).value("profit")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cow_calf_rule", [False, True])
 def test_rates_by_stage_stand_up_to_another_optimiser(cow_calf_rule):
     loaded = conflict(
@@ -117,6 +118,7 @@ def test_a_leader_does_at_least_as_well_and_the_follower_answers_best():
     assert gains(game, led.profile)["outer"] < 1
 
 
+@pytest.mark.slow
 def test_owners_who_optimise_for_themselves_run_at_the_equilibrium():
     loaded = conflict(landowners__all={"rule": "optimised", "scope": "own"})
     result = alces.run(loaded, engine="cohorts", replicates=2, years=2, seed=1)

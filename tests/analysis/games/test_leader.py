@@ -30,6 +30,7 @@ def followed(settler, inner_rate):
     return best_rate, inner[outer.argmax()]
 
 
+@pytest.mark.slow
 def test_the_leader_picks_its_best_rate_given_the_followers_best_answer(cli):
     output = cli.json("game", *CONFLICT, "--leader", "inner", "--workers", 1)
     rows = pd.DataFrame(output["rows"]).query("solution == 'inner_leads' and stage == 'all'")

@@ -75,6 +75,7 @@ def test_current_dies_out_under_lags_as_it_does_in_a_run():
     assert warned(result, "Under current", "hunting.count_delay = 2", "hunting.plan_years = 5")
 
 
+@pytest.mark.slow
 def test_current_keeps_a_herd_lost_before_a_scheduled_change():
     changes = {"10": {"landowners.outer.rate": 0.1}}
     loaded = scenario("koppang", landowners__outer__rate=1, changes=changes)
@@ -215,6 +216,7 @@ def test_learners_judge_their_neighbours_by_the_share_really_shot():
         assert twin(learning, "stock") == pytest.approx(known.game.state(profile).sum(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_limits_of_the_game_are_said():
     by_stage = {"calf": 0.4, "yearling": 0, "cow": 0.02, "bull": 0.5}
     result = play(scenario("koppang", landowners__all__rate=by_stage, landowners__inner__goal="meat"))

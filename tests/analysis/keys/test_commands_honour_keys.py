@@ -137,7 +137,13 @@ def test_every_key_in_every_command(name, change):
     check(name, change)
 
 
-@pytest.mark.parametrize(("name", "change"), random.Random(1).sample(cases(QUICK_COMMANDS), SAMPLE), ids=str)
+def quick_sample():
+    """Without owners who replan, since they call the solver every year."""
+    quick = [(name, change) for name, change in cases(QUICK_COMMANDS) if "replan" not in change.setting.name]
+    return random.Random(1).sample(quick, SAMPLE)
+
+
+@pytest.mark.parametrize(("name", "change"), quick_sample(), ids=str)
 def test_a_sample_of_keys_and_commands(name, change):
     check(name, change)
 

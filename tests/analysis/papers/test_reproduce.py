@@ -47,6 +47,7 @@ def test_friberg_figure_1_switches_to_calves_where_the_paper_says():
     assert len(result.plot("friberg_1").axes[0].lines) == 4
 
 
+@pytest.mark.slow
 def test_nilsen_keeps_its_unified_rates_and_its_main_finding():
     result = alces.reproduce("nilsen", figures=False)
     rows = result.rows

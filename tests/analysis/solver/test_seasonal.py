@@ -141,6 +141,7 @@ def test_a_herd_that_only_costs_is_not_kept():
     assert brute_force(loaded, goal) == alces.solve(loaded, goal).value("stock") == 0
 
 
+@pytest.mark.slow
 def test_a_patch_is_not_given_up_because_a_crowded_herd_would_die_out_there():
     living = phases(scenario("koppang-living"))[1]
     assert find_optimum(living, "profit").empty == []
