@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from alces.abm.errors import InputError
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.common import flatten
-from alces.abm.parameters.fields import ALL, SEXES, STAGES, YOUNG
+from alces.abm.parameters.fields import ALL, SEXES, SEXES_OF, STAGES, YOUNG
 from alces.abm.parameters.messages import explain
 
 P = TypeVar("P", bound=Parameters)
@@ -87,12 +87,26 @@ def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
     changed = for_each_member(flatten(overrides), base)
     cited = [key.partition(".")[2] for key in changed if key.casefold().startswith("sources.")]
     sources = data["sources"]
+    for given in changed:
+        _drop_sexes_that_hide(data, given)
     for given, value in changed.items():
         if hasattr(value, "item"):  # a NumPy number
             value = value.item()
         key = _assign(data, given, value)
         _note_source(sources, key, origin, cited)
     return checked(type(base), data)
+
+
+def _drop_sexes_that_hide(data: RawTable, key: str) -> None:
+    """A new number for calves or yearlings would do nothing while both sexes kept their own."""
+    *tables, last = _parts(key)
+    table: Any = data
+    for part in tables:
+        table = table.get(key_in(table, part)) if isinstance(table, dict) else None
+    sexes = SEXES_OF.get(last.casefold(), ())
+    if isinstance(table, dict) and all(sex in table for sex in sexes):
+        for sex in sexes:
+            del table[sex]
 
 
 def _note_source(sources: dict[str, str], key: str, origin: str, cited: list[str]) -> None:

@@ -130,3 +130,9 @@ def test_a_run_keeps_its_rows_when_their_cause_is_over(key, value):
     both = always.merge(later, on=["patch", "measure", "stage"])
     assert len(always) == len(both) < len(later)
     assert both.deterministic_y.tolist() == pytest.approx(both.deterministic_x.tolist())
+
+
+def test_a_new_number_for_a_stage_replaces_those_of_both_its_sexes():
+    both = scenario("hedmark", landowners__inner__rate={"female_calf": 0.1, "male_calf": 0.2, "male_yearling": 0.3})
+    rate = scenario(both, landowners__all__rate={"calf": 0.4, "yearling": 0.5}).landowners["inner"].rate
+    assert rate == {"calf": 0.4, "yearling": 0.5, "male_yearling": 0.3, "cow": 0.23, "bull": 0.71}

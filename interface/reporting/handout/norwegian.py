@@ -70,6 +70,7 @@ NORWEGIAN = Wording(
         "calf_share_missed": "Kalv utgjør {reached:.0%} av uttaket i {year}, mens ønsket var {target:.0%}.",
         "large_change": "Avskytingen går fra {before:,.0f} til {harvest:,.0f} i {year}. Kan jegerne følge opp?",
         "may_run_short": "Ligger planen fast, er det {chance:.0%} risiko for mangel på {stage} til jakta i {year}.",
+        "last_harvest_estimated": "Fellingstallene for {year} er ufullstendige. Tallet {harvest:,.0f} er et anslag.",
         "later_records": "Planen starter i {year}, selv om jaktdataene går til {last}.",
         "level_uncertain": (
             "Siste vinterbestand var trolig mellom {low:about} og {high:about}. "

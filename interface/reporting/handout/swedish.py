@@ -68,6 +68,7 @@ SWEDISH = Wording(
         "calf_share_missed": "Kalvandelen i avskjutningen är {reached:.0%} år {year}, mot önskade {target:.0%}.",
         "large_change": "Avskjutningen går från {before:,.0f} till {harvest:,.0f} år {year}. Klarar jägarna det?",
         "may_run_short": "Om planen ligger fast är risken {chance:.0%} för brist på {stage} till jakten {year}.",
+        "last_harvest_estimated": "Avskjutningen {year} är inte helt rapporterad. Talet {harvest:,.0f} är skattat.",
         "later_records": "Planen börjar {year}, trots att jaktstatistiken går till {last}.",
         "level_uncertain": (
             "Den senaste vinterstammen var troligen mellan {low:about} och {high:about}. "
