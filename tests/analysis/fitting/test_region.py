@@ -18,7 +18,9 @@ AREAS = {"Åsen": 1, "Dalen": 2}
 @pytest.fixture(scope="module")
 def file(tmp_path_factory):
     file = tmp_path_factory.mktemp("region") / "areas.csv"
-    pd.concat([simulate(seed, 8).records.assign(area=name) for name, seed in AREAS.items()]).to_csv(file, index=False)
+    tables = {name: simulate(seed, 8).records.set_index("year") for name, seed in AREAS.items()}
+    tables["Åsen"] *= 2  # so that it is the largest, and Dalen needs rates of its own
+    pd.concat(tables, names=["area"]).to_csv(file)
     return file
 
 
