@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
 
 class ReportPresenter:
-    def text(self, result: "Result") -> str:
+    def text(self, result: "Result", full: bool) -> str:
         from alces.reporting.terminal import as_text
 
-        return as_text(result, kind_of(result))
+        return as_text(result, kind_of(result), full)
 
     def html(self, result: "Result") -> str:
         from alces.reporting.page import fragment

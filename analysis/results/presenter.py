@@ -9,8 +9,8 @@ if TYPE_CHECKING:
 
 
 class Presenter(Protocol):
-    def text(self, result: "Result") -> str:
-        """For a terminal."""
+    def text(self, result: "Result", full: bool) -> str:
+        """For a terminal: with every table, or about a screen."""
 
     def html(self, result: "Result") -> str:
         """For a notebook."""

@@ -100,6 +100,17 @@ class Result:
         default = "mean" if "mean" in rows and "value" not in rows else "value"
         return float(rows[column or default].iloc[0])
 
+    def to_text(self, *, full: bool = False) -> str:
+        """Write the result as the command line prints it, in 80 columns.
+
+        Args:
+            full: Give every table, as `--full` does. By default only those that fit a screen.
+
+        Returns:
+            The findings, the tables and the warnings.
+        """
+        return presenter().text(self, full)
+
     def to_json(self) -> str:
         """Write the result as `--json` prints it.
 
@@ -144,7 +155,7 @@ class Result:
         return presenter().figure(self, name)
 
     def __repr__(self) -> str:
-        return presenter().text(self)
+        return self.to_text()
 
     def _repr_html_(self) -> str:
         return presenter().html(self)

@@ -1,5 +1,6 @@
 """The `alces` command."""
 
+import inspect
 import io
 import logging
 import sys
@@ -15,7 +16,8 @@ from alces.analysis.results.again import read_back
 from alces.analysis.results.stopping import how_to_resume
 from alces.analysis.solver.interrupts import interruptible
 from alces.cli import ulimit
-from alces.cli.output import holding_folders
+from alces.cli.options import Full
+from alces.cli.output import holding_folders, printing
 from alces.commands.registry import commands
 
 _FAILED = 1
@@ -74,6 +76,26 @@ def _explained(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
+def _with_full(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives the flag `--full` to a command that prints a result."""
+
+    @wraps(command)
+    def extended(*, full: bool, **options: object) -> None:
+        with printing(full):
+            command(**options)
+
+    signature = inspect.signature(command)
+    flag = inspect.Parameter("full", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Full)
+    vars(extended)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), flag])
+    extended.__annotations__ = {**command.__annotations__, "full": Full}
+    return extended
+
+
+def _epilog(example: str) -> str | None:
+    """Click does not wrap a paragraph that opens with a backspace."""
+    return f"\b\nExample:\n  {example}" if example else None
+
+
 def build_app() -> typer.Typer:
     """With every command in the registry."""
     built = typer.Typer(
@@ -84,7 +106,8 @@ def build_app() -> typer.Typer:
     )
     built.callback()(_alces)
     for command in commands():
-        built.command(command.name)(_explained(command.function))
+        function = _with_full(command.function) if command.results else command.function
+        built.command(command.name, epilog=_epilog(command.example))(_explained(function))
     return built
 
 

@@ -27,6 +27,7 @@ Workers = Annotated[int | None, Option(metavar="N", help="Processes (all cores).
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 Language = Annotated[str | None, Option(metavar="en|nb|sv", help="Of a plan's handout: English, Norwegian or Swedish.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Full = Annotated[bool, Option("--full", help="Print every table, and not only a screen.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Save tables and figures here.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in DIR.")]
 Resume = Annotated[bool, Option("--resume", help="Go on with the work in DIR.")]

@@ -19,6 +19,7 @@ class _Claims(NamedTuple):
 
 
 _claims: ContextVar[_Claims] = ContextVar("claims")
+_in_full: ContextVar[bool] = ContextVar("in_full", default=False)
 
 
 @contextmanager
@@ -57,6 +58,16 @@ def holding_folders() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def printing(full: bool) -> Iterator[None]:
+    """Around a command. Whether its result is printed with every table."""
+    token = _in_full.set(full)
+    try:
+        yield
+    finally:
+        _in_full.reset(token)
+
+
 def claim(out: Path | None, overwrite: bool, resume: bool = False) -> "ResultsFolder | None":
     """Lock the folder and try it, so that no work is wasted."""
     from alces.analysis.results.folders import ResultsFolder, check_resume
@@ -79,7 +90,7 @@ def working(title: str, out: Path | None, overwrite: bool) -> Iterator["Progress
 
 
 def _print(result: "Result", json: bool) -> None:
-    print(result.to_json() if json else result, flush=True)
+    print(result.to_json() if json else result.to_text(full=_in_full.get()), flush=True)
     if json:
         for warning in result.warnings:
             print(f"Warning: {warning}", file=sys.stderr)

@@ -21,4 +21,4 @@ def app(
     serve(parsing.scenario(scenario, settings), host, port, browser)
 
 
-COMMAND = Command(name="app", function=app)
+COMMAND = Command(name="app", function=app, example="alces app koppang-living")

@@ -143,6 +143,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.compare import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.compare import drawings
 
@@ -152,11 +158,13 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="compare",
     function=compare,
+    example="alces compare koppang-living --rules current,quota,threshold --seed 1",
     results=[
         ResultKind(
             name="compare",
             purpose="Alternatives run through the same winters.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
         ),
     ],

@@ -13,3 +13,5 @@ class Command:
     """Typer makes options of its parameters, and help of its docstring."""
     results: Sequence[ResultKind] = ()
     """The kinds of result that it makes."""
+    example: str = ""
+    """A command line, with which its help ends."""

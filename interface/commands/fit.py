@@ -75,6 +75,7 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="fit",
     function=fit,
+    example="alces fit Elg_Felt.xls Elg_Sett.xls --area Stor-Elvdal --out fitted",
     results=[
         ResultKind(
             name="fit",

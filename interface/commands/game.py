@@ -114,6 +114,7 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="game",
     function=game,
+    example="alces game conflict --instrument wintering_charge",
     results=[
         ResultKind(
             name="game",

@@ -122,6 +122,7 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="plan",
     function=plan,
+    example="alces plan Elg_Felt.xls Elg_Sett.xls --area Stor-Elvdal --winter-herd 80%",
     results=[
         ResultKind(
             name="plan",

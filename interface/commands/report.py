@@ -22,4 +22,4 @@ def report(
     print(alces.report(folder, out, figures=formats, overwrite=overwrite, language=language))
 
 
-COMMAND = Command(name="report", function=report)
+COMMAND = Command(name="report", function=report, example="alces report results --figures svg")

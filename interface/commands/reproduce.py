@@ -68,7 +68,7 @@ def reproduce(
 
 
 def _print_cells(result: "Result") -> None:
-    from alces.reporting.terminal import table_text
+    from alces.reporting.layout import table_text
     from alces.reporting.views.reproduce import cell_tables
 
     for table in cell_tables(result):
@@ -96,6 +96,7 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="reproduce",
     function=reproduce,
+    example="alces reproduce nilsen --cells",
     results=[
         ResultKind(
             name="reproduce",

@@ -107,6 +107,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.run import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.run import drawings
 
@@ -128,11 +134,13 @@ def _scales_figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="run",
     function=run,
+    example="alces run koppang --set wolves.pressure=2 --seed 1 --out results",
     results=[
         ResultKind(
             name="run",
             purpose="Many simulated futures, set beside the herd that the model gives without chance.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
         ),
         ResultKind(

@@ -9,8 +9,8 @@ from alces.commands.declaration import Command
 
 def scenarios(json: options.Json = False) -> None:
     """List the built-in scenarios."""
+    from alces.reporting.layout import table_text
     from alces.reporting.tables import ReadableTable
-    from alces.reporting.terminal import table_text
 
     table = alces.scenarios()
     if json:
@@ -24,4 +24,4 @@ def scenarios(json: options.Json = False) -> None:
     print(table_text(ReadableTable("Built-in scenarios", header, rows, labels=len(header))))
 
 
-COMMAND = Command(name="scenarios", function=scenarios)
+COMMAND = Command(name="scenarios", function=scenarios, example="alces scenarios")

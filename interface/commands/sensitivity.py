@@ -64,6 +64,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.sensitivity import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.sensitivity import drawings
 
@@ -73,11 +79,13 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="sensitivity",
     function=sensitivity,
+    example="alces sensitivity koppang --method sobol --seed 1",
     results=[
         ResultKind(
             name="sensitivity",
             purpose="Which parameters matter most.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
         ),
     ],

@@ -14,4 +14,4 @@ def show(scenario: options.ScenarioName, settings: options.Set = None, json: opt
     sys.stdout.buffer.write(text.encode())  # TOML is UTF-8 whatever the console's code page
 
 
-COMMAND = Command(name="show", function=show)
+COMMAND = Command(name="show", function=show, example="alces show koppang --set wolves.pressure=2")

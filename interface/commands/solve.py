@@ -54,6 +54,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.solve import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.solve import drawings
 
@@ -63,11 +69,13 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="solve",
     function=solve,
+    example="alces solve hedmark --goal meat --path 10",
     results=[
         ResultKind(
             name="solve",
             purpose="The best harvest in the long run, without chance.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
         ),
     ],

@@ -112,6 +112,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.sweep import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.sweep import drawings
 
@@ -121,11 +127,13 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="sweep",
     function=sweep,
+    example="alces sweep koppang --vary wolves.pressure=0:2:5 --seed 1",
     results=[
         ResultKind(
             name="sweep",
             purpose="Results over a range of values, with and without chance.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
         ),
     ],

@@ -74,6 +74,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.compare import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.tune import drawings
 
@@ -83,11 +89,13 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="tune",
     function=tune,
+    example="alces tune koppang-living --rule threshold --max-risk 5% --seed 1",
     results=[
         ResultKind(
             name="tune",
             purpose="The best rule under chance, beside the optimum without it.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
         ),
     ],

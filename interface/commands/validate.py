@@ -78,6 +78,7 @@ def _figures(result: "Result") -> Drawings:
 COMMAND = Command(
     name="validate",
     function=validate,
+    example="alces validate koppang-living --seed 1",
     results=[
         ResultKind(
             name="validate",

@@ -53,4 +53,4 @@ class ResultKind:
     title: str = ""
     """A report's title when the result has no scenario to be named after. By default the kind's name."""
     brief: Callable[["Result"], Tables] | None = None
-    """What a terminal shows, where `tables` are too long for one."""
+    """What a terminal shows without `--full`, as far as a screen allows. By default the first of `tables`."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_float_dtype, is_numeric_dtype
 
+from alces.analysis.results.rounding import within_margin
 from alces.analysis.results.words import label, number
 
 _TERMINAL = 80
@@ -67,4 +68,10 @@ def interval(low: float, high: float) -> str:
     """Blank if there is none, as with a single replicate."""
     if not math.isfinite(low):
         return ""
-    return f"{number(low)} to {number(high)}"
+    margin = (high - low) / 2
+    return f"{within_margin(low, margin)} to {within_margin(high, margin)}"
+
+
+def estimate(mean: float, low: float, high: float) -> str:
+    """The mean, rounded as its interval is."""
+    return within_margin(mean, (high - low) / 2)

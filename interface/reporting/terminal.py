@@ -1,62 +1,59 @@
-"""Results as text."""
+"""Results as text: the findings, the tables, the warnings, and last how it was run."""
 
-import io
-import shutil
-import textwrap
-
-from rich import box
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text
+from dataclasses import replace
 
 from alces.analysis.results.result import Result
 from alces.reporting.headings import heading, title
 from alces.reporting.kinds import ResultKind
+from alces.reporting.layout import table_text, wrapped
 from alces.reporting.tables import ReadableTable
 
-_ASSUMED_TERMINAL = (100, 24)
-_WIDEST_SENTENCE = 110
-_WIDEST_COLUMN = 70
-# Wider than any terminal, so that a number is never cut short.
-_WIDEST_TABLE = 1000
+SCREEN = 40
+"""Lines. Only tables are held back to keep within it: never a finding or a warning."""
+_FEWEST_ROWS = 8
+_MORE = "Add --full for every table, or in Python use result.to_text(full=True)."
 
 
-def wrapped(text: str, indent: str = "") -> str:
-    terminal = shutil.get_terminal_size(_ASSUMED_TERMINAL)
-    return textwrap.fill(
-        text,
-        width=min(terminal.columns, _WIDEST_SENTENCE),
-        initial_indent=indent,
-        subsequent_indent=" " * len(indent),
-        break_on_hyphens=False,
-    )
+def _height(*blocks: str) -> int:
+    """With a blank line after each."""
+    return sum(block.count("\n") + 2 for block in blocks if block)
 
 
-def table_text(table: ReadableTable) -> str:
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for column, name in enumerate(table.header):
-        grid.add_column(Text(name), justify="left" if table.is_text(column) else "right", max_width=_WIDEST_COLUMN)
-    for row in table.rows:
-        grid.add_row(*map(Text, row))
-    buffer = io.StringIO()
-    Console(file=buffer, width=_WIDEST_TABLE, color_system=None).print(grid)
-
-    lines = [table.title]
-    for line in buffer.getvalue().splitlines():
-        lines.append(line.rstrip().replace("─", "-"))
-    if table.note:
-        lines.append(wrapped(table.note))
-    return "\n".join(lines)
+def _first_rows(table: ReadableTable, room: int) -> ReadableTable:
+    excess = _height(table_text(table)) - room
+    kept = max(len(table.rows) - excess - 1, _FEWEST_ROWS)
+    if excess <= 0 or kept >= len(table.rows) - 1:
+        return table
+    note = f"... and {len(table.rows) - kept:,} more rows.\n{table.note}".strip()
+    return replace(table, rows=table.rows[:kept], note=note)
 
 
-def as_text(result: Result, kind: ResultKind) -> str:
-    head = f"{title(result)}\n{heading(result)}".strip()
-    shown = kind.brief or kind.tables
-    tables = [table_text(table) for table in shown(result)]
-    findings = [wrapped(finding, "* ") for finding in result.findings]
-    warnings = [wrapped(warning, "Warning: ") for warning in result.warnings]
-    if kind.answer_first:
-        parts = [head, "\n".join(findings), *tables, "\n".join(warnings)]
-    else:
-        parts = [head, *tables, "\n".join(findings + warnings)]
-    return "\n\n".join(part for part in parts if part)
+def _that_fit(tables: list[ReadableTable], room: int) -> list[ReadableTable]:
+    """The first always, if only its first rows, and then the next for as long as they fit whole."""
+    shown: list[ReadableTable] = []
+    for table in tables:
+        fitted = table if shown else _first_rows(table, room)
+        room -= _height(table_text(fitted))
+        if shown and room < 0:
+            break
+        shown.append(fitted)
+    return shown
+
+
+def as_text(result: Result, kind: ResultKind, full: bool = False) -> str:
+    name = wrapped(title(result) or kind.title)
+    findings = "\n".join(wrapped(finding, "* ") for finding in result.findings)
+    warnings = "\n".join(wrapped(warning, "Warning: ") for warning in result.warnings)
+    foot = wrapped(heading(result))
+
+    every_table = list(kind.tables(result))
+    shown = every_table
+    if not full:
+        foot_with_hint = f"{foot}\n{_MORE}".strip()
+        room = SCREEN + 1 - _height(name, findings, warnings, foot_with_hint)
+        shown = _that_fit(list(kind.brief(result)) if kind.brief else every_table, room)
+        if shown != every_table:
+            foot = foot_with_hint
+
+    blocks = [name, findings, *map(table_text, shown), warnings, foot]
+    return "\n\n".join(block for block in blocks if block)

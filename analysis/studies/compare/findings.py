@@ -1,43 +1,68 @@
 """What a comparison shows, in plain words. Each table here has a row for each option."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from alces.analysis.results.words import listed, number, percent
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.results.rounding import about
+from alces.analysis.results.words import listed, percent
+from alces.analysis.studies.headline import (
+    REPLICATES,
+    about_mean,
+    collapse_meaning,
+    mean_yields,
+    years_measured,
+    years_simulated,
+)
+from alces.analysis.studies.options.meanings import meaning
+from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.paired import overall
 
 # Shares are printed to a tenth of a per cent.
 _PRINTED_DECIMALS = 3
 
 
-def compare_findings(rows: pd.DataFrame, discount_rate: float, years: int) -> list[str]:
+def compare_findings(
+    rows: pd.DataFrame, options: Mapping[str, Option], base: Scenario, settings: Settings
+) -> list[str]:
     profit = overall(rows, "profit")
+    explained = {name: f"{name} ({meaning(name, options[name], base)})" for name in profit.index}
+    best = profit.loc[profit["mean"].idxmax()]
+    reference = profit.index[0]
+    others = [words for name, words in explained.items() if name not in (best.name, reference)]
     return [
-        _highest_profit(profit),
+        f"The highest mean profit in {years_measured(settings)} is under {explained[best.name]}, with "
+        f"{mean_yields(rows[rows.option == best.name])}.{_gain(best, explained[reference], reference)}",
+        *([f"Also compared: {listed(others)}."] if others else []),
         *_unclear_profits(profit),
-        *_highest_present_value(overall(rows, "present_value_profit"), discount_rate, years),
-        _risks(overall(rows, "collapsed")),
+        *_highest_present_value(overall(rows, "present_value_profit"), base.economy.discount_rate, settings.years),
+        _risks(overall(rows, "collapsed"), base.collapse_share, settings),
         *_steadiness(overall(rows, "harvest_cv")),
     ]
 
 
-def _highest_profit(profit: pd.DataFrame) -> str:
-    reference = profit.index[0]
-    best = profit.loc[profit["mean"].idxmax()]
-    sentence = f"The highest mean profit is under {best.name}: {number(best['mean'])} NOK a year"
-    if not np.isfinite(best.difference_low):
+def _gain(best: pd.Series, reference_explained: str, reference: str) -> str:
+    if best.name == reference:
+        return ""
+    if not np.isfinite(best.difference):
+        return f" Differences are from {reference_explained}."
+    margin = best.difference_high - best.difference
+    sentence = f" That is {about(best.difference, margin)} NOK more than under {reference_explained}"
+    if not np.isfinite(margin):
         return f"{sentence}."
-    interval = f"95% interval {number(best.difference_low)} to {number(best.difference_high)}"
-    return f"{sentence}, {number(best.difference)} more than under {reference} ({interval})."
+    return f"{sentence}, give or take {about(margin, margin)} (95% interval)."
 
 
 def _highest_present_value(worth: pd.DataFrame, discount_rate: float, years: int) -> list[str]:
     if not discount_rate:
         return []
-    best = worth["mean"].idxmax()
+    best = worth.loc[worth["mean"].idxmax()]
     return [
-        f"The highest present value of the profit is under {best}: {number(worth['mean'][best])} NOK. That covers "
-        f"{years} years, and gives no value to the herd that is left."
+        f"The highest present value (the sum of {years} years' profit, discounted) is under {best.name}: "
+        f"{about_mean(best)} NOK. That gives no value to the herd that is left."
     ]
 
 
@@ -49,13 +74,15 @@ def _unclear_profits(profit: pd.DataFrame) -> list[str]:
     return [f"The profit under {listed(unclear.index)} cannot be told from that under {reference}."]
 
 
-def _risks(risk: pd.DataFrame) -> str:
+def _risks(risk: pd.DataFrame, collapse_share: float, settings: Settings) -> str:
     risky = risk[risk["mean"] > 0].sort_values("mean", ascending=False)
+    within = f"Within {years_simulated(settings)}"
+    collapsed = f"collapsed ({collapse_meaning(collapse_share)})"
     if risky.empty:
-        return f"No herd collapsed under any option; each risk is below {percent(risk.high.max())}."
+        return f"{within} no herd {collapsed} under any option; each risk is below {percent(risk.high.max())}."
     shares = listed(f"{percent(share)} under {name}" for name, share in risky["mean"].items())
-    rest = ", and in none under the others" if len(risky) < len(risk) else ""
-    return f"The share of replicates in which a herd collapsed is {shares}{rest}."
+    rest = ", and none under the others" if len(risky) < len(risk) else ""
+    return f"{within}, the share of {REPLICATES} in which a herd {collapsed} is {shares}{rest}."
 
 
 def _steadiness(harvest_cv: pd.DataFrame) -> list[str]:

@@ -3,16 +3,28 @@
 import numpy as np
 import pandas as pd
 
-from alces.abm.scenario import ALL, Scenario
+from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.scenario import ALL
 from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, label, listed, number, percent, relative
+from alces.analysis.results.rounding import about, about_amount, within_margin
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, label, listed, number, percent, relative
+from alces.analysis.studies.headline import (
+    REPLICATES,
+    about_mean,
+    collapse_meaning,
+    mean_yields,
+    years_measured,
+    years_simulated,
+)
 from alces.analysis.studies.run.optimum import Yardstick
 from alces.analysis.studies.run.summary import RunSummary
 
 # An ensemble can exceed the optimum by about this much through chance alone.
 _CLEARLY_MORE = 0.005
+_CHANGE_WORTH_TELLING = 0.05
+_TWIN = "the twin (the model without chance)"
 
 
 def run_findings(
@@ -24,22 +36,31 @@ def run_findings(
     tolerance: float,
 ) -> list[str]:
     outcomes = tables["outcomes"].set_index(["patch", "measure"])
-    if twin.setup.model:
-        beside_twin = _own_model(tables["rows"], twin.setup.model)
-    else:
-        beside_twin = [_agreement(tables["rows"], summary, settings, tolerance), _stability(twin, settings)]
+    model = twin.setup.model
+    rows = tables["rows"]
     return [
-        *beside_twin,
-        *_collapse(twin.setup.scenario, outcomes),
-        _earnings(summary, optimum, twin),
+        _answer(rows, tables["years"], settings),
+        *(_own_model(rows, model) if model else [_agreement(rows, summary, settings, tolerance)]),
+        *_collapse(twin, outcomes, settings),
+        _earnings(summary, optimum, twin, rows),
+        *([] if model else [_stability(twin, settings)]),
     ]
+
+
+def _answer(rows: pd.DataFrame, years: pd.DataFrame, settings: Settings) -> str:
+    sentence = f"In {years_measured(settings)} the area has on average {mean_yields(rows)}."
+    herd = rows.set_index(["patch", "measure", "stage"])["mean"][ALL, "stock", ALL]
+    at_start = years[(years.patch == ALL) & (years.measure == "stock") & (years.stage == ALL)]["mean"].iloc[0]
+    if abs(relative(herd, at_start)) > _CHANGE_WORTH_TELLING:
+        return f"{sentence} In year 1 the herd was {about(at_start)}."
+    return sentence
 
 
 def _own_model(rows: pd.DataFrame, model: OwnModel) -> list[str]:
     whole = rows[(rows.patch == ALL) & (rows.stage == ALL)].set_index("measure", drop=False)
-    sentences = [f"With {model.name}, {_stock_in_words(whole.loc['stock'])} in the deterministic twin."]
+    sentences = [f"With {model.name}, {_stock_in_words(whole.loc['stock'])} in {_TWIN}."]
     for cause, measure in zip(model.kind.causes, model.deaths, strict=True):
-        sentences.append(f"{label(cause).capitalize()} kills {number(whole.loc[measure, 'mean'])} moose a year.")
+        sentences.append(f"{label(cause).capitalize()} kills {about_mean(whole.loc[measure])} moose a year.")
     sentences.append(
         f"The twin and the optimum know nothing of {model.name}, so nothing is tested against them. "
         "A gap is what your code and chance together change."
@@ -48,14 +69,17 @@ def _own_model(rows: pd.DataFrame, model: OwnModel) -> list[str]:
 
 
 def _agreement(rows: pd.DataFrame, summary: RunSummary, settings: Settings, tolerance: float) -> str:
-    against = "the steady state" if summary.deterministic_is == "steady_state" else "the deterministic path"
+    if summary.deterministic_is == "steady_state":
+        against = f"the steady state of {_TWIN}"
+    else:
+        against = f"the path of {_TWIN}"
     within = f"{tolerance * 100:g}%"
     if summary.verdict == "agrees":
-        return f"The ensemble agrees with {against}: every stock is within {within} of it."
+        return f"The herd agrees with {against}: every mean stock is within {within} of it."
     if summary.verdict == "differs":
-        return f"The ensemble differs from {against} by more than {within}: {_stock_in_words(_worst_stock(rows))}."
+        return f"A stock differs by more than {within} from {against}: {_stock_in_words(_worst_stock(rows))}."
     if settings.replicates == 1:
-        return f"Undecided: one replicate gives no interval, so it cannot be tested against {against}."
+        return f"Undecided: one simulated future gives no interval, so it cannot be tested against {against}."
     needed = f"{summary.replicates_needed:,.0f}"
     return f"Undecided whether every stock is within {within} of {against}; about {needed} replicates would tell."
 
@@ -74,56 +98,66 @@ def _stock_in_words(stock: pd.Series) -> str:
     who = "moose" if stock.stage == ALL else STAGE_NAMES[stock.stage]
     where = "all patches hold" if stock.patch == ALL else f"{stock.patch} holds"
     gap = f" ({percent(stock.gap, signed=True)})" if np.isfinite(stock.gap) else ""
-    return f"{where} {number(stock['mean'])} {who} on average, against {number(stock.deterministic)}{gap}"
+    mean = within_margin(stock["mean"], stock.high - stock["mean"])
+    return f"{where} {mean} {who} on average, against {number(stock.deterministic)}{gap}"
 
 
 def _stability(twin: Reference, settings: Settings) -> str:
     steady = twin.steady
     if steady is None:
         changes_late = any(settings.burn_in + 1 < year <= settings.years for year in twin.setup.scenario.changes)
-        reason = "the scenario changes after burn-in" if changes_late else "the twin does not settle"
-        return f"The deterministic values are means over the twin's path in the same years, since {reason}."
-    empty = f"Without chance, the herd dies out in {listed(steady.empty)}. " if steady.empty else ""
+        reason = "the scenario changes after burn-in" if changes_late else "the herd does not settle"
+        return f"The deterministic values are means over the path in the same years, since {reason}."
     if steady.radius is None:
-        return f"{empty}The twin settles at this steady state; with rules that remember, no eigenvalue is given."
+        return "The steady state's stability is not measured, since the rules remember earlier years."
     if steady.radius < 1:
-        return f"{empty}The steady state is stable: a small disturbance fades by {percent(1 - steady.radius)} a year."
-    return f"{empty}The steady state is unstable: a small disturbance grows by {percent(steady.radius - 1)} a year."
+        return f"The steady state is stable: a small disturbance fades by {percent(1 - steady.radius)} a year."
+    return f"The steady state is unstable: a small disturbance grows by {percent(steady.radius - 1)} a year."
 
 
-def _collapse(scenario: Scenario, outcomes: pd.DataFrame) -> list[str]:
+def _collapse(twin: Reference, outcomes: pd.DataFrame, settings: Settings) -> list[str]:
     """`outcomes` is by patch and measure."""
+    scenario = twin.setup.scenario
     risk = outcomes.loc[ALL, "collapsed"]
-    limit = f"{scenario.collapse_share * 100:g}% of the herd that it started from"
+    within = f"Within {years_simulated(settings)}"
+    collapsed = f"collapsed ({collapse_meaning(scenario.collapse_share)})"
+    in_the_end = ""
+    if twin.steady and twin.steady.empty and not twin.setup.model:
+        in_the_end = f" Given time enough, the herd dies out in {listed(twin.steady.empty)} even without chance."
     if not risk["mean"]:
-        return [f"No herd collapsed (fell to {limit}) in any replicate; the risk is below {percent(risk.high)}."]
+        return [
+            f"{within} no herd {collapsed} in any of the {REPLICATES}; that risk is below {percent(risk.high)}."
+            + in_the_end
+        ]
 
     means = outcomes["mean"]
     by_patch = {patch: means[patch, "collapsed"] for patch in scenario.patches}
     where = listed(f"{patch} {percent(share)}" for patch, share in by_patch.items() if share)
     died_out = means[ALL, "extinct"]
     sentences = [
-        f"A herd collapsed (fell to {limit}) in {percent(risk['mean'])} of replicates (95% interval "
-        f"{percent(risk.low)} to {percent(risk.high)}; {where}), and died out in {percent(died_out)}."
+        f"{within} a herd {collapsed} in {percent(risk['mean'])} of the {REPLICATES}, and died out in "
+        f"{percent(died_out)}. That risk has a 95% interval of {percent(risk.low)} to {percent(risk.high)}; "
+        f"by patch it is {where}.{in_the_end}"
     ]
     if scenario.times_extermination and died_out == 1:
         sentences.append(
-            f"Extermination took {number(means[ALL, 'years_occupied'])} years on average, and the hunting cost "
-            f"{number(means[ALL, 'total_hunting_cost'])} NOK in all."
+            f"Extermination took {about_mean(outcomes.loc[ALL, 'years_occupied'])} years on average, and the "
+            f"hunting cost {about_mean(outcomes.loc[ALL, 'total_hunting_cost'])} NOK in all."
         )
     return sentences
 
 
-def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference) -> str:
+def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference, rows: pd.DataFrame) -> str:
     goal = summary.goal
     earned = summary.goal_mean
-    sentence = f"The mean {GOAL_NAMES[goal]} is {amount(goal, earned)} a year"
+    high = rows.set_index(["patch", "measure", "stage"]).high[ALL, GOAL_MEASURES[goal], ALL]
+    sentence = f"The mean {GOAL_NAMES[goal]} is {about_amount(goal, earned, high - earned)} a year"
     if optimum is None:
         return f"{sentence}."
     best = optimum.value
     share_has_meaning = best > 0 and earned >= 0
     relation = f"{percent(earned / best)} of" if share_has_meaning else "against"
-    sentence += f", {relation} the {amount(goal, best)} at the optimal steady state"
+    sentence += f", {relation} the {about_amount(goal, best)} at the optimum (the best lasting harvest without chance)"
     sentence += " for each year's parameters." if len(optimum.phases) > 1 else "."
     if any(now.economy.discount_rate for now in optimum.phases):
         return f"{sentence} That optimum has the best present value, not the best yearly one."

@@ -7,6 +7,7 @@ import pandas as pd
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import t_value
+from alces.analysis.results.rounding import about
 from alces.analysis.results.words import number, percent
 from alces.analysis.solver.noise.prediction import Prediction, Refusal
 
@@ -25,9 +26,9 @@ def noise_findings(rows: pd.DataFrame, prediction: Prediction | Refusal, setting
     if herds.empty:
         return []
     whole = herds.iloc[-1]
-    measured = f" (measured: {number(whole.sd)})" if math.isfinite(whole.sd) else ""
+    measured = f" (measured: {about(whole.sd)})" if math.isfinite(whole.sd) else ""
     sentence = (
-        f"The twin predicts that the herd varies with a standard deviation of {number(whole.predicted_sd)}"
+        f"Theory predicts that the herd varies with a standard deviation of {about(whole.predicted_sd)} moose"
         f"{measured}, and that chance moves its mean by {percent(whole.predicted_gap, signed=True)}."
     )
     if settings.replicates < _FEWEST_REPLICATES:

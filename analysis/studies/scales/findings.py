@@ -1,6 +1,6 @@
 """What runs at several scales show, in plain words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -8,31 +8,40 @@ from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import family_warning, lasting_noise
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.results.words import listed, percent
+from alces.analysis.studies.headline import mean_yields
 from alces.analysis.studies.scales.trend import stock_by_scale
 
-_MEANINGS = {
-    "shrinks": "The gap shrinks as an effect of chance should.",
-    "persists": "The gap persists, so chance among single animals does not explain it.",
-    "none": "No gap can be seen at either scale.",
-    "undecided": "More replicates or a wider range of scales would show whether it shrinks.",
+_ANSWERS = {
+    "persists": "The gap persists in {}, so chance among single animals does not explain it.",
+    "shrinks": "The gap shrinks in {}, as an effect of chance should.",
+    "undecided": "More replicates or a wider range of scales would show whether the gap shrinks in {}.",
+    "none": "No gap can be seen in {} at the smallest scale or at the largest.",
 }
 _SETTLED_WITHIN = 1e-3
 _NO_MOOSE = 1e-9
 
 
 def scales_findings(rows: pd.DataFrame, trends: Mapping[str, str]) -> list[str]:
-    findings = []
-    for patch, trend in trends.items():
-        stocks = stock_by_scale(rows, patch)
-        at_smallest = _gap_in_words(stocks.iloc[0])
-        at_largest = _gap_in_words(stocks.iloc[-1])
-        findings.append(f"In {patch}, the gap in the stock is {at_smallest} and {at_largest}. {_MEANINGS[trend]}")
-    return findings
+    answers = []
+    for trend, answer in _ANSWERS.items():
+        patches = [patch for patch in trends if trends[patch] == trend]
+        if patches:
+            answers.append(answer.format(listed(patches)))
+    answers.append(
+        "A gap is how far the mean herd lies from that of the same model without chance, and scale is the area's size."
+    )
+    smallest = rows[rows.scale == rows.scale.min()]
+    largest = rows[rows.scale == rows.scale.max()]
+    return [" ".join(answers), _at_scale(smallest, trends), _at_scale(largest, trends)]
 
 
-def _gap_in_words(stock: pd.Series) -> str:
-    gap = percent(float(stock.gap), signed=True, digits=2) or "undefined"
-    return f"{gap} at scale {stock.scale:g}"
+def _at_scale(rows: pd.DataFrame, patches: Iterable[str]) -> str:
+    gaps = []
+    for patch in patches:
+        gap = percent(float(stock_by_scale(rows, patch).gap.iloc[0]), signed=True, digits=2)
+        gaps.append(f"{gap or 'undefined'} in {patch}")
+    scale = rows.scale.iloc[0]
+    return f"At scale {scale:g} the area has on average {mean_yields(rows)}. The gap is {listed(gaps)}."
 
 
 def scales_warnings(scenario: Scenario, twins: Sequence[Reference], burn_in: int) -> list[str]:

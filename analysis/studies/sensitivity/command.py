@@ -120,7 +120,7 @@ def sensitivity(
             settings=recorded,
             tables={"rows": rows, "ranges": ranges_table(ranges), "trials": points_table(points, outputs)},
             summary=plain(SensitivitySummary(runs=len(points))),
-            findings=sensitivity_findings(rows, analysis, outputs),
+            findings=sensitivity_findings(rows, analysis, outputs, base),
             warnings=warnings,
             again=command_line("sensitivity", SCENARIO_FILE, vary=range_options(ranges), **flags),
         )

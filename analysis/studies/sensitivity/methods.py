@@ -1,5 +1,6 @@
 """The two methods: where each samples, and the indices that it gives. SALib does the sums."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -7,10 +8,20 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.analysis.results.words import number, percent
+from alces.analysis.results.rounding import about
+from alces.analysis.results.words import percent
 from alces.analysis.studies.ranges import Ranges
 
+UNITS = {
+    "stock": "moose",
+    "harvest": "moose a year",
+    "profit": "NOK a year",
+    "surplus": "NOK a year",
+    "collapsed": "on a scale of 0 to 1",
+}
 _VERY_WIDE_INTERVAL = 0.5
+# A key works one way if its mean effect and the mean size of its effects are as close as this.
+_ONE_WAY = 0.01
 
 IndexColumns = dict[str, np.ndarray]
 """Each with one entry for each key."""
@@ -25,6 +36,7 @@ class SensitivityMethod(ABC):
 
     def __init__(self, ranges: Ranges, samples: int, seed: int) -> None:
         self.keys = list(ranges)
+        self._ranges = ranges
         self._seed = seed
         self._problem = {
             "num_vars": len(ranges),
@@ -72,7 +84,12 @@ class MorrisScreening(SensitivityMethod):
         }
 
     def effect_in_words(self, row: pd.Series) -> str:
-        return f"moves it by {number(row.mu_star)} over its range"
+        verb = "moves"
+        if math.isclose(abs(row.mu), row.mu_star, rel_tol=_ONE_WAY):
+            verb = "raises" if row.mu > 0 else "lowers"
+        size = about(row.mu_star, row.high - row.mu_star)
+        low, high = self._ranges[row.key]
+        return f"{verb} it by about {size} {UNITS[row.measure]} as it goes from {low:g} to {high:g}"
 
 
 class SobolIndices(SensitivityMethod):

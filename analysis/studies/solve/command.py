@@ -18,7 +18,7 @@ from alces.analysis.solver.interrupts import interruptible
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.studies.solve.paths import describe_path
 from alces.analysis.studies.solve.predation import describe_ignoring_predation
-from alces.analysis.studies.solve.steady import describe_all_goals, describe_optimum
+from alces.analysis.studies.solve.steady import describe_all_goals, describe_diagnostics, describe_optimum
 from alces.analysis.studies.solve.wolves import describe_plan_with_wolves
 
 MOST_PATH_YEARS = 1000
@@ -83,6 +83,7 @@ def solve(
             describe_path(parts, now, optimum, path)
         if ignore_predation:
             describe_ignoring_predation(parts, now, optimum)
+        describe_diagnostics(parts, now, optimum)
 
     settings = SolveSettings(goal, all_goals, ignore_predation, choose_wolves, path)
     again = command_line(

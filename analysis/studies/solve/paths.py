@@ -10,8 +10,9 @@ from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.following import lag_keys
 from alces.analysis.results.parts import Parts
+from alces.analysis.results.rounding import about_amount
 from alces.analysis.results.rows import by_year
-from alces.analysis.results.words import GOAL_NAMES, amount, percent, relative
+from alces.analysis.results.words import GOAL_NAMES, percent, relative
 from alces.analysis.solver.methods import methods_for
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.solver.present_values import earnings, path_value
@@ -40,7 +41,9 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
             f"The path needs a fresh count and a new quota each year: it ignores {lag_keys(scenario)}."
         )
 
-    sentence = f"The optimal path from the initial stock is worth {amount(optimum.goal, worth)} over {years} years"
+    sentence = (
+        f"The optimal path from the initial stock is worth {about_amount(optimum.goal, worth)} over {years} years"
+    )
     if settles:
         parts.findings.append(f"{sentence}, and is within 1% of the steady state from year {years_away + 1}.")
         return

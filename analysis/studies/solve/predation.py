@@ -8,8 +8,9 @@ from alces.abm.ledger.discounting import years_that_count
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.results.parts import Parts
+from alces.analysis.results.rounding import about_amount
 from alces.analysis.results.rows import tidy
-from alces.analysis.results.words import amount, percent, relative
+from alces.analysis.results.words import percent, relative
 from alces.analysis.solver.methods import find_optimum, methods_for
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.solver.outcomes import at_fixed_rates, path_at_fixed_rates
@@ -43,7 +44,7 @@ def describe_ignoring_predation(parts: Parts, scenario: Scenario, optimum: Optim
         parts.warnings.append("At the rates that are best without wolves the herd never settles, so this is its mean.")
 
     value = float(reached.values[series.rows[ALL, GOAL_MEASURES[goal], ALL]])
-    sentence = f"The rates that are best without wolves give {amount(goal, value)} a year"
+    sentence = f"The rates that are best without wolves give {about_amount(goal, value)} a year"
     loss = -relative(value, optimum.value)
     if scenario.economy.discount_rate:
         worth = _present_values(scenario, optimum, naive)
@@ -51,8 +52,8 @@ def describe_ignoring_predation(parts: Parts, scenario: Scenario, optimum: Optim
         loss = -relative(worth.present_value_ignoring_predation, worth.present_value_of_optimal_path)
         sentence += (
             f" in the end. From the initial stock their present value is "
-            f"{amount(goal, worth.present_value_ignoring_predation)}, against "
-            f"{amount(goal, worth.present_value_of_optimal_path)} on the optimal path"
+            f"{about_amount(goal, worth.present_value_ignoring_predation)}, against "
+            f"{about_amount(goal, worth.present_value_of_optimal_path)} on the optimal path"
         )
     parts.summarise(IgnoringPredationSummary(value, loss))
     parts.findings.append(f"{sentence}: a loss of {percent(loss)}." if math.isfinite(loss) else f"{sentence}.")

@@ -10,14 +10,17 @@ from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalS
 from alces.analysis.ensemble.caveats import bull_warning
 from alces.analysis.ensemble.following import following_warnings
 from alces.analysis.results.parts import Parts
+from alces.analysis.results.rounding import about, about_amount
 from alces.analysis.results.rows import year_rows
-from alces.analysis.results.words import GOAL_NAMES, amount, listed, number, percent, shares
+from alces.analysis.results.words import GOAL_NAMES, listed, number, percent, shares
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import HarvestRates, Optimum
 from alces.analysis.solver.outcomes import radius_under
 from alces.analysis.solver.policies import realised_rates
+from alces.analysis.studies.headline import yields
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
+_GOAL_MEANINGS = {"meat": "", "social": ", which counts what others than the landowners gain and lose too,"}
 
 # Further rows, by patch, measure and stage.
 ExtraRows = dict[tuple[str, str, str], float]
@@ -57,26 +60,40 @@ def policy(optimum: Optimum) -> str:
         if patch in optimum.empty:
             steps.append(f"keep {patch} empty")
         else:
-            steps.append(f"shoot {shares(rates)} in {patch} ({number(sum(optimum.herd[patch]))} moose)")
+            steps.append(f"shoot {shares(rates)} in {patch} ({sum(optimum.herd[patch]):,.0f} moose)")
     if optimum.fertility_control:
         steps.append(f"use {number(optimum.fertility_control)} units of fertility control")
     return "; ".join(steps)
 
 
 def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
-    parts.findings.append(
-        f"Best for {GOAL_NAMES[best.goal]}: {policy(best)}. That gives {amount(best.goal, best.value)} a year."
-    )
+    """The answer, and what the model adds to it."""
     parts.summarise(OptimumSummary(best.value, best.empty, realised_rates(best.year, best.rates)))
     if best.convergence:
         parts.summarise(best.convergence)
-    _describe_stability(parts, scenario, best)
     extra_rows = _MODELS[scenario.model].describe(parts, scenario, best)
 
     parts.tables["rows"] = year_rows(scenario, best.year, best.shadow_prices | extra_rows)
+    parts.findings.insert(0, _answer(best, parts.tables["rows"]))
     optima = [(policy(each), each.value, each.present_value) for each in (best, *best.alternatives)]
     table = pd.DataFrame(optima, columns=["policy", "value", "present_value"])
     parts.tables["optima"] = table.astype({"present_value": float})
+
+
+def _answer(best: Optimum, rows: pd.DataFrame) -> str:
+    totals = rows[(rows.patch == ALL) & (rows.stage == ALL)].set_index("measure").value
+    outcome = yields(f"{totals['stock']:,.0f}", about(totals["harvest"]), about(totals["profit"]))
+    goal = GOAL_NAMES[best.goal]
+    sentence = f"Best for {goal}: {policy(best)}. In the long run and without chance, that gives {outcome}."
+    if best.goal in ("count", "profit"):
+        return sentence
+    return f"{sentence} The {goal}{_GOAL_MEANINGS[best.goal]} is {about_amount(best.goal, best.value)} a year."
+
+
+def describe_diagnostics(parts: Parts, scenario: Scenario, best: Optimum) -> None:
+    """These come after everything that was asked for."""
+    _describe_stability(parts, scenario, best)
+    parts.findings += _MODELS[scenario.model].search(best)
 
 
 def _describe_stability(parts: Parts, scenario: Scenario, best: Optimum) -> None:
@@ -87,15 +104,17 @@ def _describe_stability(parts: Parts, scenario: Scenario, best: Optimum) -> None
     parts.warnings += following_warnings(scenario, best, "rates")
 
 
-def _describe_search(parts: Parts, scenario: SeasonalScenario, best: Optimum) -> ExtraRows:
+def _search_findings(best: Optimum) -> list[str]:
     search = best.convergence
-    if search and search.starts_converged:
-        count = len(best.alternatives)
-        others = f"{count or 'no'} other local {'optimum' if count == 1 else 'optima'}"
-        starts = f"{search.starts_converged} of {search.starts} starts"
-        parts.findings.append(f"The solver converged from {starts}, and found {others}.")
-    else:
-        parts.findings.append("From no start did the solver reach a lasting herd that is worth keeping.")
+    if not (search and search.starts_converged):
+        return ["From no start did the solver reach a lasting herd that is worth keeping."]
+    count = len(best.alternatives)
+    others = f"{count} other local {'optimum' if count == 1 else 'optima'}, which no small change improves"
+    starts = f"{search.starts_converged} of {search.starts} starts"
+    return [f"The solver converged from {starts}, and found {others if count else 'no other optimum'}."]
+
+
+def _describe_bulls(parts: Parts, scenario: SeasonalScenario, best: Optimum) -> ExtraRows:
     parts.warnings += bull_warning(scenario)
     return {}
 
@@ -107,8 +126,10 @@ def _describe_programmes(parts: Parts, scenario: LogisticScenario, best: Optimum
     parts.summarise(ProgrammeSummary(best.programme, best.present_value))
     if best.present_value is not None:
         rows[ALL, "present_value", ALL] = best.present_value
-        values = [f"{each.programme} {number(each.present_value)}" for each in (best, *best.alternatives)]
-        parts.findings.append(f"Present values, if a cull takes no time: {listed(values)}.")
+        values = [f"{each.programme} {about(each.present_value or 0)}" for each in (best, *best.alternatives)]
+        parts.findings.append(
+            f"Present values (all years to come, discounted) in NOK, if a cull takes no time: {listed(values)}."
+        )
     if scenario.fertility_control.effect:
         rows[ALL, "fertility_control", ALL] = best.fertility_control
 
@@ -127,11 +148,14 @@ class _ModelReport(NamedTuple):
     describe: Callable[[Parts, Any, Optimum], ExtraRows]
     laws: list[dict[str, bool]]
     """The keys under which `--all-goals` solves each goal."""
+    search: Callable[[Optimum], list[str]]
 
 
 _MODELS = {
-    "seasonal": _ModelReport(_describe_search, [{"hunting.cow_calf_rule": False}, {"hunting.cow_calf_rule": True}]),
-    "logistic": _ModelReport(_describe_programmes, [{}]),
+    "seasonal": _ModelReport(
+        _describe_bulls, [{"hunting.cow_calf_rule": False}, {"hunting.cow_calf_rule": True}], _search_findings
+    ),
+    "logistic": _ModelReport(_describe_programmes, [{}], lambda best: []),
 }
 
 

@@ -105,7 +105,7 @@ def sweep(
             settings=recorded,
             tables={"rows": swept.rows},
             summary=plain(summary),
-            findings=sweep_findings(swept.rows, summary.keys, tolerance),
+            findings=sweep_findings(swept.rows, summary.keys, tolerance, base, settings),
             warnings=warnings + sweep_warnings(scenarios, swept.drifting_points),
             again=command_line("sweep", SCENARIO_FILE, vary=axis_options(axes), rule=rule_options(rules), **recorded),
         )

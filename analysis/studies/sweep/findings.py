@@ -7,22 +7,45 @@ import pandas as pd
 
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import approximation_warning
-from alces.analysis.results.words import listed, number, percent
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.results.rounding import about
+from alces.analysis.results.words import listed, percent
+from alces.analysis.studies.headline import (
+    HEADLINE_MEASURES,
+    REPLICATES,
+    about_mean,
+    collapse_meaning,
+    mean_yields,
+    years_measured,
+    years_simulated,
+    yields,
+)
 from alces.analysis.studies.sweep.grid import point_in_words
 
 _SAME_PROFIT = 1e-6
 _ROUNDING = 1e-9
 
 
-def sweep_findings(rows: pd.DataFrame, keys: list[str], tolerance: float) -> list[str]:
+def sweep_findings(
+    rows: pd.DataFrame, keys: list[str], tolerance: float, base: Scenario, settings: Settings
+) -> list[str]:
     totals = rows[(rows.patch == ALL) & (rows.stage == ALL)]
-    profit = totals[totals.measure == "profit"]
-    risk = totals[totals.measure == "collapsed"]
     return [
-        *_best_profit(profit, keys),
+        *_best_profit(totals, keys),
+        _spread(totals, settings),
+        *_collapses(totals[totals.measure == "collapsed"], keys, base.collapse_share, settings),
         _agreement(rows, keys, tolerance),
-        *_collapses(risk, keys),
     ]
+
+
+def _spread(totals: pd.DataFrame, settings: Settings) -> str:
+    spans = []
+    for measure in HEADLINE_MEASURES:
+        rows = totals[totals.measure == measure]
+        lowest = about_mean(rows.loc[rows["mean"].idxmin()])
+        highest = about_mean(_highest(rows, "mean"))
+        spans.append(lowest if lowest == highest else f"{lowest} to {highest}")
+    return f"Over all the points tried, the means of {years_measured(settings)} span {yields(*spans)}."
 
 
 def _moves_the_profit(profit: pd.DataFrame, key: str, keys: list[str]) -> bool:
@@ -31,8 +54,9 @@ def _moves_the_profit(profit: pd.DataFrame, key: str, keys: list[str]) -> bool:
     return any(np.ptp(part["mean"]) > _ROUNDING * part["mean"].abs().max() for part in along_key)
 
 
-def _best_profit(profit: pd.DataFrame, keys: list[str]) -> list[str]:
+def _best_profit(totals: pd.DataFrame, keys: list[str]) -> list[str]:
     """No best value is named for a key that makes no difference."""
+    profit = totals[totals.measure == "profit"]
     moving = [key for key in keys if _moves_the_profit(profit, key, keys)]
     unmoving = [key for key in keys if key not in moving]
     findings = []
@@ -40,7 +64,9 @@ def _best_profit(profit: pd.DataFrame, keys: list[str]) -> list[str]:
         findings.append(f"The mean profit does not change with {listed(unmoving)}, so no value is best.")
     if moving:
         distinct = profit.drop_duplicates(moving)
-        findings += [_best_with_chance(distinct, moving), *_best_without_chance(distinct, moving)]
+        best = _highest(distinct, "mean")
+        at_best = totals[(totals[keys] == best[keys]).all(axis="columns")]
+        findings += [_best_with_chance(distinct, moving, mean_yields(at_best)), *_best_without_chance(distinct, moving)]
     return findings
 
 
@@ -48,9 +74,9 @@ def _highest(rows: pd.DataFrame, column: str) -> pd.Series:
     return rows.loc[rows[column].idxmax()]
 
 
-def _best_with_chance(profit: pd.DataFrame, keys: list[str]) -> str:
+def _best_with_chance(profit: pd.DataFrame, keys: list[str], outcome: str) -> str:
     best = _highest(profit, "mean")
-    sentence = f"The mean profit is highest at {point_in_words(best, keys)}: {number(best['mean'])} NOK a year."
+    sentence = f"The mean profit is highest at {point_in_words(best, keys)}, with {outcome}."
     if not np.isfinite(best.low):
         return sentence
     others = profit.drop(index=best.name)
@@ -69,7 +95,7 @@ def _best_without_chance(profit: pd.DataFrame, keys: list[str]) -> list[str]:
         return []
     return [
         f"Without chance the best is {point_in_words(on_paper, keys)}, which promises "
-        f"{number(on_paper.deterministic)} NOK and gives {number(on_paper['mean'])}."
+        f"{about(on_paper.deterministic)} NOK and gives {about_mean(on_paper)}."
     ]
 
 
@@ -80,19 +106,20 @@ def _agreement(rows: pd.DataFrame, keys: list[str], tolerance: float) -> str:
     differing = sum("differs" in verdicts for verdicts in by_point)
     undecided = len(by_point) - agreeing - differing
     return (
-        f"Points at which every patch's mean stock is within {tolerance * 100:g}% of the deterministic one: "
+        f"Points at which every patch's mean stock is within {tolerance * 100:g}% of that without chance: "
         f"{agreeing} of {len(by_point)}. Differing: {differing}. Undecided: {undecided}."
     )
 
 
-def _collapses(risk: pd.DataFrame, keys: list[str]) -> list[str]:
+def _collapses(risk: pd.DataFrame, keys: list[str], collapse_share: float, settings: Settings) -> list[str]:
     risky_points = (risk["mean"] > 0).sum()
     if not risky_points:
         return []
     worst = _highest(risk, "mean")
+    meaning = "" if "collapse_share" in keys else f" ({collapse_meaning(collapse_share)})"
     return [
-        f"A herd collapsed at {risky_points} of them; at {point_in_words(worst, keys)}, in "
-        f"{percent(worst['mean'])} of replicates."
+        f"Within {years_simulated(settings)} a herd collapsed{meaning} at {risky_points} of the {len(risk)} points; "
+        f"at {point_in_words(worst, keys)}, in {percent(worst['mean'])} of the {REPLICATES}."
     ]
 
 

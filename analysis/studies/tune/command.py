@@ -169,7 +169,7 @@ def tune(
             settings=asdict(settings),
             tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
             summary=plain(summary),
-            findings=tune_findings(runs.rows, summary),
+            findings=tune_findings(runs.rows, summary, base, settings),
             warnings=warnings + runs.warnings + tune_warnings(runs.rows, summary, ranges),
             again=_again(asked, settings),
             attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},

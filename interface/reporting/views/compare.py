@@ -6,9 +6,9 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
-from alces.analysis.results.words import label, number, percent
+from alces.analysis.results.words import label, percent
 from alces.reporting.selecting import places, select
-from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.tables import ReadableTable, estimate, interval
 
 # Each measure's heading.
 _HERD = {
@@ -36,6 +36,17 @@ def tables(result: Result) -> Iterator[ReadableTable]:
         yield differences
 
 
+def brief(result: Result) -> Iterator[ReadableTable]:
+    """One line for each option."""
+    headings = {"stock": "herd", "harvest": "harvest", "profit": "profit", "collapsed": "collapse"}
+    cells = []
+    for option, rows in select(result.rows, patch=ALL).groupby("option", sort=False):
+        profit = select(rows, measure="profit").iloc[0]
+        cells.append([option, *_means(rows, headings), interval(profit.difference_low, profit.difference_high)])
+    header = ["option", *headings.values(), f"profit against {result.summary['reference']},\n95% interval"]
+    yield ReadableTable("Means for the whole area (moose, and NOK a year)", header, cells)
+
+
 def _present(headings: Mapping[str, str], rows: pd.DataFrame) -> dict[str, str]:
     measures = set(rows.measure)
     return {measure: heading for measure, heading in headings.items() if measure in measures}
@@ -43,11 +54,10 @@ def _present(headings: Mapping[str, str], rows: pd.DataFrame) -> dict[str, str]:
 
 def _means(rows: pd.DataFrame, headings: Mapping[str, str]) -> list[str]:
     """From the rows of one option and patch."""
-    means = rows.set_index("measure")["mean"].to_dict()
+    by_measure = rows.set_index("measure").reindex(list(headings))
     cells = []
-    for measure in headings:
-        mean = means.get(measure)
-        cells.append(percent(mean) if measure in _SHARES else number(mean))
+    for row in by_measure.itertuples():
+        cells.append(percent(row.mean) if row.Index in _SHARES else estimate(row.mean, row.low, row.high))
     return cells
 
 
@@ -72,8 +82,10 @@ def _money(result: Result) -> ReadableTable:
     for option, part in select(result.rows, patch=ALL).groupby("option", sort=False):
         cells.append([option, *_means(part, headings)])
     note = (
-        f"Profit and surplus are yearly means after burn-in. Present values cover all {result.settings['years']} "
-        f"years, at a discount rate of {result.summary['discount_rate'] * 100:g}%."
+        "Profit is the landowners', and surplus counts what others gain and lose too. "
+        "Both are yearly means after burn-in (the first years, which are left out). "
+        f"Present values cover all {result.settings['years']} years, "
+        f"at a discount rate of {result.summary['discount_rate'] * 100:g}%."
     )
     return ReadableTable("Money (NOK)", ["option", *headings.values()], cells, note=note)
 
@@ -90,7 +102,14 @@ def _differences(result: Result) -> ReadableTable:
             cells.append([row.option, "collapse (points)", f"{100 * row.difference:.1f}", ends])
         else:
             ends = interval(row.difference_low, row.difference_high)
-            cells.append([row.option, label(row.measure), number(row.difference), ends])
+            cells.append(
+                [
+                    row.option,
+                    label(row.measure),
+                    estimate(row.difference, row.difference_low, row.difference_high),
+                    ends,
+                ]
+            )
     where = "all patches" if patch == ALL else patch
     title = f"Paired differences from {result.summary['reference']}, in {where}"
     return ReadableTable(title, ["option", "measure", "difference", "95% interval"], cells, labels=2)

@@ -10,10 +10,11 @@ from alces.abm.scenario import ALL
 from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number, percent
-from alces.reporting.selecting import patches_and_total, select
-from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.selecting import patches_and_total, places, select
+from alces.reporting.tables import ReadableTable, estimate, interval
 
 COMPARISON_HEADER = ("deterministic", "mean", "95% interval", "gap", "verdict")
+_COMPARISON_NOTE = "Deterministic is without chance, and the gap is how far the mean lies from it."
 _TOO_MANY_REPLICATES = 1e8
 
 
@@ -23,11 +24,37 @@ def comparison_cells(row: pd.Series) -> list[str]:
         verdict += f" ({row.replicates_needed:,.0f})"
     return [
         number(row.deterministic),
-        number(row["mean"]),
+        estimate(row["mean"], row.low, row.high),
         interval(row.low, row.high),
         percent(row.gap, signed=True),
         verdict,
     ]
+
+
+def comparison_note(rows: pd.DataFrame) -> str:
+    if rows.replicates_needed.notna().any():
+        return f"{_COMPARISON_NOTE} After undecided: about how many replicates would decide it."
+    return _COMPARISON_NOTE
+
+
+def brief(result: Result) -> Iterator[ReadableTable]:
+    """Each patch's whole herd, and then its harvest and profit."""
+    assert result.scenario
+    totals = select(patches_and_total(result.rows), stage=ALL)
+    stocks = select(totals, measure="stock")
+    cells = [[row.patch, *comparison_cells(row)] for _, row in stocks.iterrows()]
+    yield ReadableTable(result.scenario.stock_title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks))
+
+    by_patch = totals.set_index(["patch", "measure"])
+    cells = []
+    for patch in places(totals):
+        cells.append([patch])
+        for measure in ("harvest", "profit"):
+            row = by_patch.loc[patch, measure]
+            cells[-1] += [estimate(row["mean"], row.low, row.high), percent(row.gap, signed=True)]
+    yield ReadableTable(
+        "Mean harvest (moose) and profit (NOK) a year", ["patch", "harvest", "gap", "profit", "gap"], cells
+    )
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
@@ -49,10 +76,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
 
 def _by_stage(title: str, rows: pd.DataFrame) -> ReadableTable:
     cells = [[row.patch, row.stage, *comparison_cells(row)] for _, row in rows.iterrows()]
-    note = ""
-    if rows.replicates_needed.notna().any():
-        note = "After undecided: about how many replicates would decide it."
-    return ReadableTable(title, ["patch", "stage", *COMPARISON_HEADER], cells, labels=2, note=note)
+    return ReadableTable(title, ["patch", "stage", *COMPARISON_HEADER], cells, labels=2, note=comparison_note(rows))
 
 
 def _noise(rows: pd.DataFrame) -> ReadableTable:
@@ -64,7 +88,7 @@ def _noise(rows: pd.DataFrame) -> ReadableTable:
         gaps = [percent(gap, signed=True) for gap in (row.gap, row.predicted_gap)]
         cells.append([row.patch, label(row.measure), number(row.sd), number(row.predicted_sd), *gaps])
     header = ["patch", "measure", "sd", "predicted sd", "gap", "predicted gap"]
-    note = "sd: the standard deviation of single years. The predictions come from the twin alone."
+    note = "sd: the standard deviation of single years. The predictions come from theory alone."
     return ReadableTable("Noise, measured and predicted", header, cells, labels=2, note=note)
 
 

@@ -29,6 +29,29 @@ def tables(result: Result) -> Iterator[ReadableTable]:
         yield _path(made["path"])
 
 
+def brief(result: Result) -> Iterator[ReadableTable]:
+    """What a flag asked for comes first, and several patches are not split by stage."""
+    assert result.scenario
+    made = result.tables
+    if "goals" in made:
+        yield _goals(made["goals"], solved_targets(result.scenario), result.scenario.hunting.by_stage)
+    if "path" in made:
+        yield _path(select(made["path"], patch=ALL))
+    if len(result.scenario.patches) > 1:
+        yield _by_patch(result.rows)
+    else:
+        yield _steady_state(result.rows, result.settings["goal"])
+    yield _accounts(result.rows)
+
+
+def _by_patch(rows: pd.DataFrame) -> ReadableTable:
+    measures = ("stock", "harvest", "harvest_rate", "predation", "profit")
+    values = lookup(rows)
+    cells = [[patch, *(number(values.get((patch, measure, ALL))) for measure in measures)] for patch in places(rows)]
+    header = ["patch", "herd", "harvest", "harvest rate", "killed by wolves", "profit"]
+    return ReadableTable("Optimal steady state (moose, and NOK a year)", header, cells)
+
+
 def _steady_state(rows: pd.DataFrame, goal: str) -> ReadableTable:
     measures = ("stock", "harvest", "harvest_rate", "predation", "shadow_price")
     values = lookup(rows)
@@ -87,7 +110,7 @@ def _path(path: pd.DataFrame) -> ReadableTable:
     years.append(last_year)
     measures = ("stock", "harvest", "profit")
     cells = []
-    for patch in places(path):
+    for patch in places(path) or [ALL]:
         for year in years:
             values = lookup(path[path.year == year])
             totals = [number(values[patch, measure, ALL]) for measure in measures]

@@ -10,9 +10,18 @@ from alces.analysis.results.result import Result
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import number, percent
 from alces.reporting.selecting import select
-from alces.reporting.tables import ReadableTable
+from alces.reporting.tables import ReadableTable, estimate
 
 _MEASURES = ("stock", "harvest", "profit")
+
+
+def brief(result: Result) -> Iterator[ReadableTable]:
+    """The means alone."""
+    (table,) = tables(result)
+    means = [place for place, heading in enumerate(table.header) if not heading.endswith("\ndeterm.")]
+    cells = [[row[place] for place in means] for row in table.rows]
+    header = [*result.summary["keys"], "herd", "harvest", "profit", "collapse"]
+    yield ReadableTable("Means for the whole area (moose, and NOK a year)", header, cells, labels=table.labels)
 
 
 def tables(result: Result) -> Iterator[ReadableTable]:
@@ -26,7 +35,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     for measure in _MEASURES:
         header += [f"{measure}\ndeterm.", f"{measure}\nmean"]
     header.append("collapse")
-    note = "Stock and harvest in moose and profit in NOK a year, without chance and as the ensemble's mean."
+    note = "Stock and harvest in moose and profit in NOK a year, without chance (determ.) and as the mean under chance."
     yield ReadableTable("Over all patches", header, cells, labels=len(keys), note=note)
 
 
@@ -34,7 +43,7 @@ def _outcomes(rows: pd.DataFrame) -> list[str]:
     by_measure = rows.set_index("measure")
     cells = []
     for measure in _MEASURES:
-        cells.append(number(by_measure.loc[measure, "deterministic"]))
-        cells.append(number(by_measure.loc[measure, "mean"]))
+        row = by_measure.loc[measure]
+        cells += [number(row.deterministic), estimate(row["mean"], row.low, row.high)]
     cells.append(percent(by_measure.loc["collapsed", "mean"]))
     return cells

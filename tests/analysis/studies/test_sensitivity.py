@@ -18,7 +18,7 @@ def linear_effects():
 def test_morris_finds_the_effects_of_a_linear_output():
     result = alces.sensitivity("koppang", PRICES, samples=3, seed=1, workers=1)
     assert list(result.rows.query("patch == 'all' and measure == 'profit'").mu) == pytest.approx(linear_effects())
-    assert "stock and harvest did not change" in result.findings[-1]
+    assert "herd and harvest did not change" in result.findings[-1]
     assert result.plot().axes
 
 

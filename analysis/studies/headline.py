@@ -1,0 +1,38 @@
+"""What every study's answer speaks of: the herd, the harvest and the money."""
+
+import pandas as pd
+
+from alces.abm.scenario import ALL
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.results.rounding import about
+
+HEADLINE_MEASURES = ("stock", "harvest", "profit")
+REPLICATES = "replicates (simulated futures)"
+
+
+def about_mean(row: pd.Series) -> str:
+    """From a row with a mean and its interval."""
+    return about(row["mean"], row.high - row["mean"])
+
+
+def yields(herd: str, harvest: str, profit: str) -> str:
+    return f"a herd of {herd} moose, a harvest of {harvest} and a profit of {profit} NOK a year"
+
+
+def mean_yields(rows: pd.DataFrame) -> str:
+    """From the rows of one ensemble."""
+    totals = rows[(rows.patch == ALL) & (rows.stage == ALL)].set_index("measure")
+    return yields(*(about_mean(totals.loc[measure]) for measure in HEADLINE_MEASURES))
+
+
+def years_measured(settings: Settings) -> str:
+    first = settings.burn_in + 1
+    return f"year {first}" if first == settings.years else f"years {first} to {settings.years}"
+
+
+def years_simulated(settings: Settings) -> str:
+    return "the one year simulated" if settings.years == 1 else f"the {settings.years} years simulated"
+
+
+def collapse_meaning(share: float) -> str:
+    return f"fell to {share * 100:g}% of the herd that it started from"
