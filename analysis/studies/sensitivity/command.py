@@ -86,7 +86,7 @@ def sensitivity(
         >>> prices = {"economy.meat_price": (70, 90), "economy.browsing_cost": (0, 300)}
         >>> result = alces.sensitivity("koppang", prices, samples=2, seed=1, workers=1)
         >>> result.findings[-1]
-        'The stock and harvest did not change at all.'
+        'The herd and harvest did not change at all.'
     """
     base = load_scenario(scenario)
     with open_study("sensitivity", workers, scheduler, out, overwrite, resume) as study:

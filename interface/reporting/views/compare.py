@@ -43,7 +43,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
     for option, rows in select(result.rows, patch=ALL).groupby("option", sort=False):
         profit = select(rows, measure="profit").iloc[0]
         cells.append([option, *_means(rows, headings), interval(profit.difference_low, profit.difference_high)])
-    header = ["option", *headings.values(), f"profit against {result.summary['reference']},\n95% interval"]
+    header = ["option", *headings.values(), "profit less the first's,\n95% interval"]
     yield ReadableTable("Means for the whole area (moose, and NOK a year)", header, cells)
 
 

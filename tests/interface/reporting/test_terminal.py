@@ -3,6 +3,7 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,7 +16,8 @@ from alces.commands.registry import commands, kind_of
 from alces.reporting.layout import table_text
 from alces.reporting.tables import ReadableTable
 
-SAVED = sorted((Path(__file__).parents[2] / "released").glob("*/*/"))
+RELEASED = Path(__file__).parents[2] / "released"
+SAVED = sorted(RELEASED.glob("*/*/"))
 QUICK = {"engine": "cohorts", "replicates": 4, "years": 4, "seed": 1, "workers": 1}
 LONG_NAME = "Stor-Elvdal_og_Rendalen_østre_elgvald_" * 3
 NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?%?")
@@ -57,7 +59,10 @@ def test_long_names_fit_a_screen():
 
 
 def test_a_long_table_says_how_many_rows_are_held_back():
-    result = alces.sweep("biomass", {"economy.meat_price": range(40, 80)}, **QUICK)
+    saved = alces.load_results(RELEASED / "1" / "sweep")
+    point = saved.rows[saved.rows["wolves.pressure"] == 0]
+    rows = pd.concat(point.assign(**{"wolves.pressure": value}) for value in range(40, 80))
+    result = replace(saved, tables={"rows": rows})
     check_text(result)
     shown = re.findall(r"^\d\d  ", str(result), re.MULTILINE)
     assert f"and {40 - len(shown)} more rows" in str(result)
