@@ -1,4 +1,4 @@
-"""Work that runs beside the page, and is dropped when the user changes the scenario."""
+"""Work that runs beside the page, and is dropped when the user asks for something else."""
 
 import threading
 from collections.abc import Callable
@@ -8,69 +8,77 @@ from typing import Generic, TypeVar
 import solara
 
 from alces.abm.errors import AlcesError
-from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.workers import Progress
+from alces.app.memory import Kept, use_kept
+from alces.app.wording import in_page_words
 
 Made = TypeVar("Made")
 
 # CasADi may not be used from two threads at once.
-_COMPUTING = threading.Lock()
+COMPUTING = threading.Lock()
 
 
 class _Superseded(Exception):
     """The user has changed something since this work began."""
 
 
-@dataclass(frozen=True)
-class _Finished(Generic[Made]):
-    scenario: Scenario | None = None
+@dataclass(frozen=True, eq=False)
+class Finished(Generic[Made]):
+    request: object = None
     value: Made | None = None
-    error: AlcesError | None = None
+    error: str = ""
 
 
-def _attempt(work: Callable[[Progress], Made], scenario: Scenario, progress: Progress) -> _Finished[Made]:
+def _attempt(work: Callable[[Progress], Made], request: object, progress: Progress) -> Finished[Made]:
     try:
-        with _COMPUTING:
+        with COMPUTING:
             progress(0, 1)
-            return _Finished(scenario, value=work(progress))
+            return Finished(request, value=work(progress))
     except AlcesError as error:
-        return _Finished(scenario, error=error)
+        return Finished(request, error=str(error))
 
 
-def use_work(work: Callable[[Progress], Made], scenario: Scenario, doing: str) -> tuple[Made | None, bool]:
-    """Work in the background, with its progress or its error shown. Gives the last value, and if it is current."""
+def use_work(
+    work: Callable[[Progress], Made], request: object, kept: Kept[Finished], doing: str
+) -> tuple[Made | None, bool]:
+    """Work in the background, with its progress or its error shown. Gives the last value, and if it is current.
+
+    `request` is all that the work depends on. It is not done again if `kept` has the outcome of an equal one.
+    """
     percent_done = solara.use_reactive(0.0)
-    finished = solara.use_reactive(_Finished[Made]())
-    wanted = solara.use_ref(scenario)
-    wanted.current = scenario
+    finished = use_kept(kept)
+    wanted = solara.use_ref(request)
+    wanted.current = request
 
     def progress(steps: int, total: int) -> None:
-        if wanted.current != scenario:
+        if wanted.current != request:
             raise _Superseded
         percent_done.set(100 * steps / total)
 
     def run() -> None:
+        if kept.value.request == request:
+            return
         try:
-            outcome = _attempt(work, scenario, progress)
+            outcome = _attempt(work, request, progress)
         except _Superseded:
             return
-        if wanted.current == scenario:
+        if wanted.current == request:
             finished.set(outcome)
 
     def on_leaving() -> None:
         wanted.current = None
 
     solara.use_effect(lambda: on_leaving, [])  # Solara calls what an effect returns when the component goes
-    task = solara.lab.use_task(run, dependencies=[scenario], raise_error=False)
+    task = solara.lab.use_task(run, dependencies=[request], raise_error=False)
     last = finished.value
-    is_current = last.scenario == scenario
-    with solara.Column(gap="2px", style="min-height: 28px"):
+    is_current = last.request == request
+    with solara.Div(classes=["status"]):
         if task.error:
             solara.Error(f"This could not be computed: {task.exception}")
         elif not is_current:
             _show_progress(percent_done.value, doing)
         elif last.error:
-            solara.Error(str(last.error))
+            solara.Error(in_page_words(last.error))
     return last.value, is_current
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from alces.abm.errors import InputError
 from alces.abm.parameters.overrides import parse_value, value_at
 from alces.abm.rules.registry import rule_named
-from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario
+from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario, phases
 
+USUAL_SCENARIO = "koppang"
 _NUMBER_NAMES = {"rate": "share shot (0 to 1)", "quota": "moose shot a year", "threshold": "moose spared"}
 # Shares of an owner's herd, for a rule that the scenario gives no number.
 _SHARE_SHOT = 0.1
@@ -25,7 +27,7 @@ def offer_first(scenario: Scenario) -> None:
 def offered() -> dict[str, Scenario]:
     """The scenario that the page starts with, and then the built-in ones."""
     builtin = {name: load_scenario(name) for name in builtin_names()}
-    first = _first or builtin["koppang"]
+    first = _first or builtin[USUAL_SCENARIO]
     differs_from_namesake = first.name in builtin and builtin[first.name] != first
     label = f"{first.name} (yours)" if differs_from_namesake else first.name
     return {label: first, **builtin}
@@ -69,13 +71,41 @@ class Choices:
     typed: str = ""
     """Further keys, as the user wrote them."""
 
+    @cached_property
+    def _controlled(self) -> Scenario:
+        return load_scenario(self.base, self.settings)
+
+    @cached_property
     def scenario(self) -> Scenario:
-        controlled = load_scenario(self.base, self.settings)
-        return load_scenario(controlled, parse_settings(self.typed))
+        return load_scenario(self._controlled, parse_settings(self.typed))
+
+    @cached_property
+    def _phases(self) -> Mapping[int, Scenario]:
+        """Empty while something is wrong."""
+        try:
+            return phases(self.scenario)
+        except InputError:
+            return {}
+
+    def is_typed(self, key: str) -> bool:
+        """Whether the typed keys overrule this control, however they are spelt."""
+        return bool(self.typed and self._phases) and value_at(self.scenario, key) != value_at(self._controlled, key)
+
+    def overruled(self, key: str) -> str:
+        """What takes the place of this control's value, if anything does."""
+        if self.is_typed(key):
+            return "Set under “Other keys”. Remove it there to use this control."
+        for year, now in self._phases.items():
+            if now is not self.scenario and value_at(now, key) != value_at(self.scenario, key):
+                return f"From year {year} a scheduled change takes its place."
+        return ""
 
     def get(self, key: str) -> Any:
-        """A table with one number for all stages counts as that number."""
-        value = self.settings.get(key, value_at(self.base, key))
+        """The value in force. A table with one number for all stages counts as that number."""
+        if self.is_typed(key):
+            value = value_at(self.scenario, key)
+        else:
+            value = self.settings.get(key, value_at(self.base, key))
         if isinstance(value, Mapping) and _is_one_number(key, value):
             return next(iter(value.values()))
         return value

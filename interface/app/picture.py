@@ -25,15 +25,15 @@ _MAPS_PER_ROW = 3
 _LEAST_YEARS_SHOWN = 5
 
 
-def picture(model: Seasons) -> Figure:
+def picture(model: Seasons, is_narrow: bool) -> Figure:
     patches = list(model.forest.parameters.patches)
     colours = dict(zip(patches, cycle(style.BRIGHT_COLOURS), strict=False))
-    columns = min(len(patches), _MAPS_PER_ROW)
+    columns = 1 if is_narrow else min(len(patches), _MAPS_PER_ROW)
     rows = math.ceil(len(patches) / columns)
-    maps_height = 3.2 if rows == 1 else 2.2 * rows
+    maps_height = 2.9 if rows == 1 else 2.2 * rows
     map_to_history = 1.5 if rows == 1 else 1
 
-    figure = Figure(figsize=(9.5, 2.6 + maps_height), layout="constrained")
+    figure = Figure(figsize=(3.7 if is_narrow else 9.5, 2.5 + maps_height), layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[map_to_history] * rows + [1])
     for number, patch in enumerate(patches):
         row, column = divmod(number, columns)
@@ -43,7 +43,7 @@ def picture(model: Seasons) -> Figure:
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], facecolor="#f5f7f2")
         axes.spines[:].set_visible(False)
     _draw_history(figure.add_subplot(grid[-1, :]), model, colours)
-    style.legend_below(figure, columns=4)
+    style.legend_below(figure, columns=2 if is_narrow else 4)
     return figure
 
 

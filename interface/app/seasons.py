@@ -6,22 +6,24 @@ from typing import NamedTuple
 import mesa
 
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.ensemble.plans import Plans, Setup, build_model
+from alces.analysis.ensemble.plans import Setup, build_model
+from alces.app.change import setup_after
 
 MOST_AGENTS = 8000
 _YEARS_PLANNED = 100
 
 
-def watched_setup(scenario: Scenario) -> Setup:
-    """On a smaller area, if the herd is too large to draw."""
+def watched_setup(base: Scenario, scenario: Scenario) -> Setup:
+    """From the unchanged herd, and on a smaller area if that is too large to draw."""
     years = max([_YEARS_PLANNED, *scenario.changes])
-    setup = Plans(scenario, None, years, stability=False).setup()
+    setup = setup_after(base, scenario, years)
     animals = sum(sum(counts) for counts in setup.herd.values())
     if animals <= MOST_AGENTS:
         return setup
     scale_for_half_the_limit = scenario.scale * MOST_AGENTS / 2 / animals
     round_scale = float(f"{scale_for_half_the_limit:.1g}")
-    return watched_setup(load_scenario(scenario, {"scale": round_scale}))
+    smaller = {"scale": round_scale}
+    return watched_setup(load_scenario(base, smaller), load_scenario(scenario, smaller))
 
 
 class _Deaths(NamedTuple):
@@ -34,6 +36,7 @@ class Seasons(mesa.Model):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__()
+        self.setup = setup
         self.forest = build_model(setup, None, log=False, collect=False)
         self.seasons_passed = 0
         self.news = "The herd is about to be counted. Press Step, or ▶ to play."

@@ -24,6 +24,8 @@ _ENVIRONMENT = {
 _NEEDED = ("solara", "uvicorn", "altair")
 _SECONDS_TO_START = 1
 _SECONDS_TO_STOP = 2
+# An upload travels in base 64, which makes it a third larger.
+_MESSAGE_TO_UPLOAD = 1.5
 
 
 def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
@@ -37,13 +39,19 @@ def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
     from solara.server.starlette import app
 
     import alces.app.page  # noqa: F401  (so that the first visit need not wait for the imports)
+    from alces.app.uploads import LIMIT_BYTES
 
     address = _address(host, listener)
     print(f"The app is at {address}. Stop it with Ctrl-C.", flush=True)
     if browser:
         threading.Timer(_SECONDS_TO_START, webbrowser.open, [address]).start()
     with listener, suppress(KeyboardInterrupt):
-        config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=_SECONDS_TO_STOP)
+        config = uvicorn.Config(
+            app,
+            log_level="error",
+            timeout_graceful_shutdown=_SECONDS_TO_STOP,
+            ws_max_size=round(_MESSAGE_TO_UPLOAD * LIMIT_BYTES),
+        )
         uvicorn.Server(config).run([listener])
 
 

@@ -1,19 +1,21 @@
-"""The controls."""
+"""The controls of a scenario."""
 
-import base64
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TypedDict, get_args
+from typing import get_args
 
 import solara
 
-from alces.abm.errors import InputError
+import alces
+from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.parameters.overrides import parse_value
-from alces.abm.scenario import GOALS, Scenario, parse_scenario
-from alces.abm.scenario.loading import FILE_LIMIT_MB
+from alces.abm.scenario import GOALS, Scenario
 from alces.abm.scenario.writing import format_value
-from alces.app.choices import Choices, key_of_number, name_of_number, offered
+from alces.analysis.results.words import label as label_of
+from alces.app.choices import Choices, key_of_number, name_of_number
+from alces.app.showing import Heading
+from alces.app.uploads import Upload, UploadedFile
 
 _RULE_NAMES = {
     "proportional": "fixed share",
@@ -26,57 +28,13 @@ _RULE_NAMES = {
     "imitate": "learn: imitate",
     "reciprocate": "learn: cooperate or punish",
 }
-_FILE_LIMIT_BYTES = FILE_LIMIT_MB * 2**20
 _SLIDER_DECIMALS = 6
 _ROUNDING_ERROR = 1e-9
 
 
-class ChosenFile(TypedDict):
-    """What upload.vue sends."""
-
-    name: str
-    size: int
-    data: str
-    """In base 64."""
-
-
-@solara.component_vue("upload.vue")
-def Upload(limit: int, event_chosen: Callable[[ChosenFile], None]) -> None:
-    pass
-
-
-def _scenario_in(file: ChosenFile) -> Scenario:
-    if file["size"] > _FILE_LIMIT_BYTES:
-        raise InputError(f"{file['name']} is larger than the limit of {FILE_LIMIT_MB} MB.")
-    return parse_scenario(base64.b64decode(file["data"]), file["name"])
-
-
-@solara.component
-def Heading(text: str) -> None:
-    solara.Text(text, style="font-weight: 600; margin-top: 10px")
-
-
-@solara.component
-def Picker(choices: solara.Reactive) -> None:
-    scenarios = solara.use_reactive(solara.use_memo(offered, []))
-    problem = solara.use_reactive("")
-
-    def pick(label: str) -> None:
-        problem.set("")
-        choices.set(Choices(label, scenarios.value[label]))
-
-    def uploaded(file: ChosenFile) -> None:
-        try:
-            scenario = _scenario_in(file)
-            scenarios.set({**scenarios.value, file["name"]: scenario})
-            pick(file["name"])
-        except InputError as error:
-            problem.set(str(error))
-
-    solara.Select("Scenario", list(scenarios.value), choices.value.label, pick, classes=["scenario"])
-    Upload(limit=_FILE_LIMIT_BYTES, event_chosen=uploaded)
-    if problem.value:
-        solara.Error(problem.value)
+def _say_if_overruled(choices: Choices, key: str) -> None:
+    if reason := choices.overruled(key):
+        solara.Text(reason, classes=["overruled"])
 
 
 @solara.component
@@ -87,12 +45,12 @@ def Slider(choices: solara.Reactive, key: str, label: str, top: float, step: flo
         return
 
     def slide(new: float) -> None:
-        if new != value:
+        if new != value and not choices.value.is_typed(key):
             choices.set(choices.value.set(key, round(new, _SLIDER_DECIMALS)))
 
     steps = value / step
     is_on_a_step = abs(steps - round(steps)) < _ROUNDING_ERROR
-    with solara.Column(gap="0", style="margin-bottom: 8px"):
+    with solara.Column(gap="0"):
         solara.Text(f"{label}: {value:,g}", style="font-size: 0.9em")
         solara.v.Slider(
             v_model=value,
@@ -101,28 +59,34 @@ def Slider(choices: solara.Reactive, key: str, label: str, top: float, step: flo
             # Without steps, a value between two of them is shown as it is and not moved.
             step=step if is_on_a_step else 0,
             dense=True,
+            disabled=choices.value.is_typed(key),
             hide_details=True,
             class_=key.replace(".", "-"),
             attributes={"aria-label": label},
         )
+        _say_if_overruled(choices.value, key)
 
 
 @solara.component
-def Number(label: str, value: object, on_value: Callable[[object], None]) -> None:
+def Number(label: str, value: object, on_value: Callable[[object], None], disabled: bool) -> None:
     """Typed as text, so that a decimal comma works and a mistake gets the scenario's own message."""
     shown = value if isinstance(value, str) else format_value(value)
-    solara.InputText(label, shown, lambda text: on_value(parse_value(text)), style="min-width: 0")
+    solara.InputText(label, shown, lambda text: on_value(parse_value(text)), disabled=disabled)
 
 
 @solara.component
-def NumberByStage(label: str, numbers: Mapping[str, object], on_value: Callable[[object], None]) -> None:
+def NumberByStage(
+    label: str, numbers: Mapping[str, object], on_value: Callable[[object], None], disabled: bool
+) -> None:
     def change(stage: str, number: object) -> None:
         on_value({**numbers, stage: number})
 
     solara.Text(label, style="font-size: 0.75em; opacity: 0.7")
-    with solara.Row(gap="8px"):
+    with solara.Div(classes=["fields"]):
         for stage, number in numbers.items():
-            Number(stage, number, partial(change, stage))
+            is_given_by_sex = stage in SEXES_OF and all(sex in numbers for sex in SEXES_OF[stage])
+            if not is_given_by_sex:
+                Number(label_of(stage), number, partial(change, stage), disabled)
 
 
 def _rules_by_label(scenario: Scenario, owner: str) -> dict[str, str]:
@@ -147,15 +111,24 @@ def Owner(choices: solara.Reactive, name: str, place: int) -> None:
     def change_rule(label: str) -> None:
         choices.set(choices.value.set_rule(name, rules[label]))
 
-    solara.Select(f"{name}: rule", list(rules), _rule_label(rule), change_rule, classes=[f"rule-{place}"])
-    key = key_of_number(rule)
-    if key:
-        value = chosen.get(f"landowners.{name}.{key}")
+    def is_typed(key: str) -> bool:
+        return chosen.is_typed(f"landowners.{name}.{key}")
+
+    label = _rule_label(rule)
+    solara.Select(
+        f"{name}: rule", list(rules), label, change_rule, disabled=is_typed("rule"), classes=[f"rule-{place}"]
+    )
+    _say_if_overruled(chosen, f"landowners.{name}.rule")
+    key = "goal" if rule == "optimised" else key_of_number(rule)
+    if not key:
+        return
+    value = chosen.get(f"landowners.{name}.{key}")
+    if key == "goal":
+        solara.Select(f"{name}: goal", list(GOALS), value, partial(change, key), disabled=is_typed(key))
+    else:
         field = NumberByStage if isinstance(value, Mapping) else Number
-        field(f"{name}: {name_of_number(key)}", "" if value is None else value, partial(change, key))
-    elif rule == "optimised":
-        goal = chosen.get(f"landowners.{name}.goal")
-        solara.Select(f"{name}: goal", list(GOALS), goal, partial(change, "goal"))
+        field(f"{name}: {name_of_number(key)}", "" if value is None else value, partial(change, key), is_typed(key))
+    _say_if_overruled(chosen, f"landowners.{name}.{key}")
 
 
 def _can_have_wolves(scenario: Scenario) -> bool:
@@ -164,9 +137,18 @@ def _can_have_wolves(scenario: Scenario) -> bool:
 
 
 @solara.component
-def Controls(choices: solara.Reactive) -> None:
+def Controls(
+    choices: solara.Reactive, scenarios: Mapping[str, Scenario], on_files: Callable[[list[UploadedFile]], None]
+) -> None:
+    def pick(label: str) -> None:
+        choices.set(Choices(label, scenarios[label]))
+
     base = choices.value.base
-    Picker(choices)
+    solara.Select("Scenario", list(scenarios), choices.value.label, pick, classes=["scenario"])
+    Upload("Drop a scenario file here, or click", on_files)
+    is_changed = bool(choices.value.settings or choices.value.typed)
+    undo = partial(pick, choices.value.label)
+    solara.Button("Undo my changes", on_click=undo, disabled=not is_changed, text=True, small=True, color="primary")
     Heading("Wolves, migration and prices")
     if _can_have_wolves(base):
         Slider(choices, "wolves.pressure", "Wolf pressure (times the usual kills)", top=4, step=0.1)
@@ -190,3 +172,8 @@ def Controls(choices: solara.Reactive) -> None:
         lambda text: choices.set(replace(choices.value, typed=text)),
         message="Such as weather.calving=0.3; hunting.cow_calf_rule=true",
     )
+    try:
+        text = alces.show(choices.value.scenario)
+    except alces.InputError:
+        return  # the page says what is wrong
+    solara.FileDownload(text, "scenario.toml", "Download the scenario", mime_type="text/plain")

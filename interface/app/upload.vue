@@ -1,22 +1,33 @@
 <template>
   <div>
-    <input ref="file" type="file" accept=".toml,.txt" style="display: none" @change="read" />
-    <v-btn small outlined color="primary" @click="$refs.file.click()">Upload a scenario file</v-btn>
+    <input ref="file" type="file" multiple style="display: none" @change="picked" />
+    <button type="button" class="drop-box" @click="$refs.file.click()" @dragover.prevent @drop.prevent="dropped">
+      {{ label }}
+    </button>
   </div>
 </template>
 
 <script>
 module.exports = {
   methods: {
-    read(event) {
-      const file = event.target.files[0];
-      if (!file) return;
-      const reader = new FileReader();
-      reader.onload = () => {
-        this.chosen({ name: file.name, size: file.size, data: reader.result.split(",")[1] || "" });
-        event.target.value = "";
-      };
-      reader.readAsDataURL(file.size > this.limit ? new Blob([]) : file);
+    async picked(event) {
+      await this.send([...event.target.files]);
+      event.target.value = "";
+    },
+    dropped(event) {
+      this.send([...event.dataTransfer.files]);
+    },
+    async send(files) {
+      if (!files.length) return;
+      const tooLarge = files.reduce((sum, file) => sum + file.size, 0) > this.limit;
+      this.chosen(await Promise.all(files.map((file) => this.encoded(file, tooLarge))));
+    },
+    encoded(file, withoutContent) {
+      return new Promise((resolve) => {
+        const reader = new FileReader();
+        reader.onloadend = () => resolve({ name: file.name, size: file.size, data: (reader.result || "").split(",")[1] || "" });
+        reader.readAsDataURL(withoutContent ? new Blob([]) : file);
+      });
     },
   },
 };

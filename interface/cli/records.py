@@ -54,6 +54,19 @@ def migration(texts: Sequence[str] | None) -> dict[str, dict[str, float]]:
     return shares
 
 
+def _year(text: str) -> int:
+    if not text.strip().isdecimal():
+        raise InputError(f"--new-pack takes YEAR or AREA=YEAR, and {text!r} is not a year.")
+    return int(text)
+
+
+def settling(texts: Sequence[str] | None) -> int | dict[str, int] | None:
+    given = by_area("--new-pack", texts)
+    if isinstance(given, dict):
+        return {area: _year(year) for area, year in given.items()}
+    return None if given is None else _year(given)
+
+
 def input_files(result: "Result") -> dict[str, str]:
     """Such a command starts from the records. Its scenario is what it makes."""
     from alces.analysis.results.saving import to_csv

@@ -15,7 +15,7 @@ def app(
     host: Annotated[str, Option(metavar="ADDRESS", help="The page has no login: widen this with care.")] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open the page in your browser.")] = True,
 ) -> None:
-    """Explore scenarios in your browser."""
+    """Plan a harvest from your records, and explore scenarios, in your browser."""
     from alces.app.server import serve
 
     serve(parsing.scenario(scenario, settings), host, port, browser)

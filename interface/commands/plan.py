@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import alces
-from alces.abm.errors import InputError
 from alces.cli import options, output, parsing, records
 from alces.commands.declaration import Command
 from alces.reporting.kinds import Drawings, ResultKind, Tables
@@ -66,7 +65,7 @@ def plan(
             max_harvest=max_harvest,
             quota_fill=parsing.number_if_given("--quota-fill", quota_fill),
             winters_in=records.migration(winters_in),
-            new_pack=_settling(new_pack),
+            new_pack=records.settling(new_pack),
             columns=records.columns(column),
             since=since,
             until=until,
@@ -86,19 +85,6 @@ def plan(
 def _in_language(result: "Result", code: str, is_saved: bool) -> "Result":
     unused = [] if is_saved else ["--language is for the handout, which is written only with --out."]
     return replace(result, settings={**result.settings, "language": code}, warnings=[*result.warnings, *unused])
-
-
-def _year(text: str) -> int:
-    if not text.strip().isdecimal():
-        raise InputError(f"--new-pack takes YEAR or AREA=YEAR, and {text!r} is not a year.")
-    return int(text)
-
-
-def _settling(texts: list[str] | None) -> int | dict[str, int] | None:
-    given = records.by_area("--new-pack", texts)
-    if isinstance(given, dict):
-        return {area: _year(year) for area, year in given.items()}
-    return None if given is None else _year(given)
 
 
 def _tables(result: "Result") -> Tables:

@@ -1,15 +1,24 @@
+"""Visits in Chromium. Only the first is quick."""
+
+import io
 import re
 import socket
 import subprocess
 import sys
 from importlib.util import find_spec
 
+import pandas as pd
 import psutil
 import pytest
+from made_up_records import as_register, simulate
 
 import alces
 
 pytestmark = pytest.mark.skipif(not find_spec("solara"), reason="needs the app extra")
+
+LAPTOP = {"width": 1366, "height": 768}
+PHONE = {"width": 390, "height": 800}
+CURRENT = ".prose:not(.outdated)"
 
 
 @pytest.fixture(scope="module")
@@ -19,74 +28,222 @@ def server(browser):
         try:
             yield re.search(r"http://[\d.:]+\d", process.stdout.readline())[0], psutil.Process(process.pid)
         finally:
-            process.kill()
+            process.terminate()
 
 
-def choose(tab, select, item):
-    tab.locator(select).click()
-    tab.get_by_role("option", name=item, exact=True).click()
+@pytest.fixture
+def page(server, tab):
+    tab.set_default_timeout(180_000)  # the first ensemble may have to compile the samplers
+    tab.set_viewport_size(LAPTOP)
+    tab.goto(server[0])
+    return tab
 
 
-def download(tab, label):
-    with tab.expect_download() as caught:
-        tab.get_by_role("button", name=label).click()
+@pytest.fixture
+def register(tmp_path):
+    """Two files of two areas, which like the register's are xlsx under the name xls."""
+    areas = [as_register(simulate(0, 10).records), as_register(simulate(1, 10).records, "9902", "Herøy")]
+    paths = [tmp_path / "Elg_Felt.xls", tmp_path / "Elg_Sett.xls"]
+    for path, tables in zip(paths, zip(*areas, strict=True), strict=True):
+        workbook = io.BytesIO()
+        pd.concat(tables).to_excel(workbook, index=False)
+        path.write_bytes(workbook.getvalue())
+    return paths
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def press(page, label):
+    page.get_by_role("button", name=label).click()
+
+
+def choose(page, select, item):
+    page.locator(select).click()
+    page.get_by_role("option", name=item, exact=True).click()
+
+
+def fill(page, label, text):
+    field = page.get_by_label(label).last
+    field.fill(text)
+    field.press("Enter")
+
+
+def download(page, label):
+    with page.expect_download() as caught:
+        press(page, label)
     return caught.value.path()
 
 
-def step(tab, moment):
-    tab.get_by_role("button", name="Step").click()
-    tab.wait_for_selector(f'.moment:has-text("{moment}")')
-    return tab.inner_text(".news")
+def step(page, moment):
+    press(page, "Step")
+    page.wait_for_selector(f'.moment:has-text("{moment}")')
+    return page.inner_text(".news")
 
 
-def test_a_visit_from_the_forest_to_the_game(server, tab):
-    address, process = server
-    tab.goto(address)
-    assert int(re.search(r"shot (\d+)", step(tab, "Year 1, autumn"))[1]) == pytest.approx(360, abs=6)
-    assert int(step(tab, "Year 1, winter").split()[0]) == pytest.approx(290, abs=80)
-    choose(tab, ".rule-1", "no hunting")
-    tab.wait_for_selector('.moment:has-text("before the hunt")')
-    assert int(re.search(r"shot (\d+)", step(tab, "Year 1, autumn"))[1]) < 200
-    tab.get_by_role("button", name="Reset").click()
-    tab.wait_for_selector('.moment:has-text("before the hunt")')
+def answer(page, words=""):
+    return page.inner_text(f'{CURRENT} .lead .findings:has-text("{words}")')
 
-    tab.get_by_role("tab", name="500 futures").click()
-    before = tab.inner_text(".findings")
-    tab.locator(".wolves-pressure .v-slider").click(position={"x": 1, "y": 5})
-    tab.wait_for_function("before => document.querySelector('.findings').innerText != before", arg=before)
-    chosen = alces.load_scenario(download(tab, "Download the scenario"))
-    assert (chosen.wolves.pressure, chosen.landowners["outer"].rule) == (0, "none")
-    expected = alces.run(chosen, engine="cohorts", replicates=500, seed=1).findings
-    assert tab.locator(".findings li").all_inner_texts() == expected
-    assert expected[-1] in download(tab, "Download the report").read_text(encoding="utf-8")
 
-    tab.get_by_role("tab", name="game").click()
-    tab.wait_for_selector(".working")
-    tab.wait_for_selector('.findings:has-text("Each for itself")')
-    ends = [end.ip for each in process.net_connections() for end in (each.laddr, each.raddr) if end]
+def assert_figure_fits_and_no_flag_is_named(page):
+    page.wait_for_function("() => document.querySelector('.figure img')?.complete")
+    box = page.locator(".figure img").bounding_box()
+    assert box["height"] > 250
+    assert box["x"] + box["width"] <= LAPTOP["width"]
+    assert box["y"] + box["height"] <= LAPTOP["height"]
+    assert not re.search(r"--[a-z]", page.inner_text("body"))
+
+
+def test_from_the_registers_files_to_a_handout(page, register):
+    page.set_input_files("input[type=file]", register)
+    choose(page, ".areas", "Åsøy (9901)")
+    page.wait_for_selector('.records:has-text("What was read for Åsøy (9901)")')
+    fill(page, "Winter herd", "80%")
+    press(page, "Make the plan")
+    expected = alces.plan(register, "Åsøy", winter_herd="80%")
+    assert answer(page) == expected.findings[0]
+    assert_figure_fits_and_no_flag_is_named(page)
+
+    choose(page, ".toolbar .v-select", "Norsk")
+    page.wait_for_selector('.toolbar:has-text("Norsk")')
+    handout = download(page, "Download the handout").read_text(encoding="utf-8")
+    own = alces.report(expected, register[0].with_name("plan.html"), language="nb").read_text(encoding="utf-8")
+    assert handout == own
+
+
+@pytest.mark.slow
+def test_records_in_the_scenario_box_make_a_regions_plan_that_survives_a_reload(page, register):
+    open_tab(page, "One forest")
+    page.wait_for_selector(".scenario")
+    page.set_input_files("input[type=file]", register)
+    choose(page, ".areas", "Åsøy (9901)")
+    page.wait_for_selector('.file:has-text("Åsøy")')
+    choose(page, ".areas", "Herøy (9902)")
+    page.wait_for_selector('.records:has-text("Herøy")')
+    fill(page, "Winter herd", "many")
+    press(page, "Make the plan")
+    page.wait_for_selector('.v-alert:has-text("“Winter herd”")')
+    fill(page, "Winter herd", "90%")
+    press(page, "Make the plan")
+    expected = alces.plan(register, ["Åsøy", "Herøy"], winter_herd={"Åsøy": "100%", "Herøy": "90%"})
+    assert answer(page) == expected.findings[0]
+    assert_figure_fits_and_no_flag_is_named(page)
+    assert expected.findings[2] in page.inner_text(".main")
+
+    page.reload()
+    assert answer(page) == expected.findings[0]
+    fill(page, "Winter herd", "70%")
+    page.wait_for_selector('.v-alert:has-text("has changed since the last plan")')
+    assert not page.get_by_role("button", name="Download the handout").count()
+
+
+@pytest.mark.slow
+def test_a_forest_is_stepped_and_outlives_a_change_of_tab(page):
+    open_tab(page, "One forest")
+    assert int(re.search(r"shot (\d+)", step(page, "Year 1, autumn"))[1]) == pytest.approx(360, abs=6)
+    winter = step(page, "Year 1, winter")
+    assert int(winter.split()[0]) == pytest.approx(290, abs=80)
+    assert_figure_fits_and_no_flag_is_named(page)
+    open_tab(page, "My area")
+    page.wait_for_selector(".moment", state="detached")
+    open_tab(page, "One forest")
+    assert page.inner_text(".news") == winter
+
+    choose(page, ".rule-1", "no hunting")
+    page.wait_for_selector('.moment:has-text("before the hunt")')
+    assert int(re.search(r"shot (\d+)", step(page, "Year 1, autumn"))[1]) < 200
+    press(page, "Reset")
+    page.wait_for_selector('.moment:has-text("before the hunt")')
+
+    press(page, "▶")
+    page.wait_for_selector('.moment:not(:has-text("before the hunt"))')
+    open_tab(page, "My area")
+    page.wait_for_timeout(3000)
+    open_tab(page, "One forest")
+    moment = page.inner_text(".moment")
+    page.wait_for_timeout(4000)
+    assert page.inner_text(".moment") == moment
+
+
+@pytest.mark.slow
+def test_a_change_is_shown_and_kept_and_typed_keys_say_what_they_overrule(page):
+    open_tab(page, "500 futures")
+    answer(page, "nothing changed")
+    page.locator(".wolves-pressure .v-slider").click(position={"x": 1, "y": 5})
+    shown = answer(page, "With your change")
+    assert_figure_fits_and_no_flag_is_named(page)
+    page.reload()
+    assert answer(page) == shown
+    assert alces.load_scenario(download(page, "Download the scenario")).wolves.pressure == 0
+    assert "after" in download(page, "Download the report").read_text(encoding="utf-8")
+
+    fill(page, "Other keys", "wolves.pressure=2")
+    page.wait_for_selector(".wolves-pressure.v-input--is-disabled")
+    assert "Other keys" in page.inner_text(".overruled")
+    press(page, "Undo my changes")
+    answer(page, "nothing changed")
+
+    choose(page, ".scenario", "scandinavia")
+    page.wait_for_selector('.note:has-text("moose.average_families=true")')
+    page.wait_for_selector(".working", state="detached")
+    answer(page, "nothing changed")
+    assert_figure_fits_and_no_flag_is_named(page)
+
+
+@pytest.mark.slow
+def test_validation_and_the_games_are_the_commands_and_nothing_leaves_the_machine(server, page):
+    open_tab(page, "Validation")
+    assert answer(page) == alces.validate("koppang", advice=False, seed=1, workers=1).findings[0]
+    assert_figure_fits_and_no_flag_is_named(page)
+    open_tab(page, "game")
+    page.wait_for_selector(".question")
+    choose(page, ".question", "Who would join an agreement?")
+    expected = alces.game("koppang", coalitions=True, seed=1, workers=1)
+    page.wait_for_selector(f'{CURRENT}:has-text("Shapley")')
+    assert answer(page) == expected.findings[0]
+    assert_figure_fits_and_no_flag_is_named(page)
+    ends = [end.ip for each in server[1].net_connections() for end in (each.laddr, each.raddr) if end]
     assert set(ends) == {"127.0.0.1"}
 
 
-def test_bad_values_and_files_get_a_message_and_a_good_file_is_used(server, tab):
-    tab.goto(server[0])
-    rate = tab.get_by_label("inner: share shot")
-    rate.fill("1.5")
-    rate.press("Enter")
-    tab.wait_for_selector('.v-alert:has-text("landowners.inner.rate")')
-    rate.fill("0,2")
-    rate.press("Enter")
-    tab.wait_for_selector(".moment")
+@pytest.mark.slow
+def test_on_a_phone_the_settings_and_the_end_of_the_page_can_be_reached(page):
+    page.set_viewport_size(PHONE)
+    page.reload()
+    open_tab(page, "500 futures")
+    answer(page)
+    press(page, "Settings")
+    fill(page, "inner: share shot", "0.14")
+    answer(page, "With your change")
+    assert page.evaluate("document.querySelector('.alces-app').scrollWidth") <= PHONE["width"]
+    page.mouse.move(5, 300)
+    page.mouse.wheel(0, 10_000)
+    last_table = "[...document.querySelectorAll('table')].pop()"
+    page.wait_for_function(f"() => {last_table}.getBoundingClientRect().bottom < innerHeight")
 
-    def upload(text, encoding):
-        tab.set_input_files("input[type=file]", {"name": "mine.toml", "mimeType": "", "buffer": text.encode(encoding)})
 
-    upload('extends = "koppang"\nwolves.presure = 2', "utf-8")
-    tab.wait_for_selector('.v-alert:has-text("wolves.pressure")')
-    upload('extends = "biomass"\ntitle = "<b>Åmot</b> {{7*7}}"', "utf-16")
-    tab.wait_for_selector('.scenario-title:has-text("mine")')
-    assert tab.inner_text(".scenario-title") == "mine: <b>Åmot</b> {{7*7}}"
-    tab.get_by_role("button", name="Step").click()
-    tab.wait_for_selector('.news:has-text("Hunters shot")')
+@pytest.mark.slow
+def test_bad_values_and_files_get_a_message_and_a_good_file_is_used(page):
+    def upload(name, text, encoding="utf-8"):
+        page.set_input_files("input[type=file]", {"name": name, "mimeType": "", "buffer": text.encode(encoding)})
+
+    upload("notes.csv", "nothing,of,use\n1,2,3\n")
+    assert "alces-upload" not in page.inner_text('.v-alert:has-text("notes.csv")')
+
+    open_tab(page, "One forest")
+    fill(page, "inner: share shot", "1.5")
+    page.wait_for_selector('.v-alert:has-text("landowners.inner.rate")')
+    fill(page, "inner: share shot", "0,2")
+    page.wait_for_selector(".moment")
+    upload("mine.toml", 'extends = "koppang"\nwolves.presure = 2')
+    page.wait_for_selector('.v-alert:has-text("wolves.pressure")')
+    upload("mine.toml", 'extends = "biomass"\ntitle = "<b>Åmot</b> {{7*7}}"', "utf-16")
+    page.wait_for_selector('.scenario-title:has-text("mine")')
+    assert page.inner_text(".scenario-title") == "mine: <b>Åmot</b> {{7*7}}"
+    page.wait_for_selector('.moment:has-text("before the hunt")')
+    press(page, "Step")
+    page.wait_for_selector('.news:has-text("Hunters shot")')
 
 
 def test_a_port_in_use_gets_a_message(cli):

@@ -1,0 +1,156 @@
+"""The page "My area": from hunting records to a plan and its handout."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import pandas as pd
+import solara
+
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.workers import Progress
+from alces.analysis.fitting.preview import RecordsPreview
+from alces.analysis.results.words import label, spans
+from alces.app.area_controls import Areas, Files, MoreOptions, Targets
+from alces.app.area_form import AreaForm
+from alces.app.background import use_work
+from alces.app.memory import use_kept
+from alces.app.showing import (
+    Download,
+    Heading,
+    Html,
+    Illustrated,
+    Note,
+    illustrated,
+    report_of,
+    tables_html,
+    warnings_html,
+)
+from alces.app.uploads import UploadedFile
+from alces.app.visits import Visit
+from alces.app.wording import in_page_words
+from alces.reporting.handout.languages import LANGUAGES
+from alces.reporting.tables import ReadableTable
+
+_WELCOME = """
+<h2>A harvest plan from your own records</h2>
+<p>Give the moose shot and the moose seen in each year. You get each year's harvest by sex and age, and a sheet to hand
+out.</p>
+<ul>
+<li><b>Norway:</b> the files of <i>felte elg</i> and <i>sett elg</i> from Hjorteviltregisteret, as they come.</li>
+<li><b>Sweden:</b> <i>avskjutning</i> and <i>älgobs</i>.</li>
+<li><b>Your own table,</b> as CSV or Excel, with the columns year, shot_calves, shot_cows, shot_bulls, hunter_days,
+seen_bulls, seen_cows and seen_calves.</li>
+</ul>
+<p>The files go no further than the computer that runs alces. The other tabs need no files.</p>
+"""
+
+
+def _count(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:,.0f}"
+
+
+def records_table(preview: RecordsPreview) -> ReadableTable:
+    """The latest year first."""
+    counts = preview.table.set_index("year").filter(regex="^(shot_|hunter_|seen_|counted$)")
+    rows = []
+    for year, row in counts[::-1].iterrows():
+        rows.append([str(year), _use_of(year, preview), *map(_count, row)])
+    header = ["year", "used", *map(label, counts.columns)]
+    return ReadableTable(f"The records of {preview.area}", header, rows, labels=2, note="A blank is a gap, not a zero.")
+
+
+def _use_of(year: int, preview: RecordsPreview) -> str:
+    if year not in preview.years or year in preview.left_out:
+        return "no"
+    return "partly" if year in preview.lower_bounds else "yes"
+
+
+@solara.component
+def Records(preview: RecordsPreview) -> None:
+    with solara.Div(classes=["records"]):
+        Heading(f"What was read for {preview.area}")
+        if preview.refusal:
+            solara.Error(in_page_words(preview.refusal))
+        else:
+            doubts = "Check the following." if preview.doubts else "Nothing in them looks doubtful."
+            solara.Text(f"The plan rests on the records of {spans(preview.years)}. {doubts}")
+        notes = ReadableTable("What was read and skipped", [""], [[note] for note in preview.notes])
+        Html(warnings_html(preview.doubts) + tables_html([records_table(preview), notes]))
+
+
+@solara.component
+def Reading(visit: Visit, form: AreaForm) -> None:
+    previews, is_current = use_work(lambda _: form.previews(), form, visit.work["records"], "Reading the records…")
+    if previews and is_current:
+        for preview in previews:
+            Records(preview)
+
+
+@solara.component
+def Plan(visit: Visit, planned: AreaForm, explore: Callable[[str, Scenario], None]) -> None:
+    def work(progress: Progress) -> Illustrated:
+        return illustrated(planned.plan(progress))
+
+    chosen = use_kept(visit.language)
+    made, is_current = use_work(work, planned, visit.work["plan"], "Estimating the herd and planning the hunt…")
+    if made and is_current:
+        result = made.result
+        assert result.scenario
+        language = chosen.value
+        with solara.Div(classes=["toolbar"]):
+            handout = partial(report_of, result, language=language)
+            Download("Download the handout", f"plan-{language.lower()}.html", handout).key(f"{id(result)} {language}")
+            solara.Select("Language", list(LANGUAGES), language, chosen.set, dense=True)
+            solara.Button("Try it in the simulator", on_click=partial(explore, "my plan", result.scenario), text=True)
+        Html(made.html)
+
+
+@solara.component
+def Steps(
+    form: solara.Reactive[AreaForm],
+    listed: Sequence[str],
+    on_plan: Callable[[AreaForm], None],
+) -> None:
+    areas = form.value.among(listed).areas
+    Areas(form, listed)
+    if areas:
+        Targets(form, areas)
+        solara.Button("Make the plan", on_click=lambda: on_plan(form.value.among(listed)), color="primary")
+
+
+@solara.component
+def MyArea(
+    visit: Visit,
+    form: solara.Reactive[AreaForm],
+    on_files: Callable[[list[UploadedFile]], None],
+    explore: Callable[[str, Scenario], None],
+) -> None:
+    planned = use_kept(visit.planned)
+    now = form.value
+
+    def list_areas(_: Progress) -> list[str] | None:
+        return now.listed_areas() if now.files else None
+
+    with solara.Div(classes=["columns"]):
+        with solara.Div(classes=["side", "open"]):
+            Files(form, on_files)
+            listed, is_current = use_work(list_areas, (now.files, now.text("column")), visit.work["areas"], "Reading…")
+            if not is_current:
+                listed = None
+            if listed is not None:
+                Steps(form, listed, planned.set)
+            if now.files:
+                MoreOptions(form).key("more")
+
+        with solara.Div(classes=["main"]):
+            chosen = None if listed is None else now.among(listed)
+            if chosen is None:
+                Html(_WELCOME)
+            elif not chosen.areas:
+                Note(f"The files hold {len(listed or ())} areas. Choose yours from the list.")
+            else:
+                if planned.value == chosen:
+                    Plan(visit, chosen, explore).key("plan")
+                elif planned.value:
+                    solara.Info("Something has changed since the last plan. Press “Make the plan” for a new one.")
+                Reading(visit, chosen.for_reading()).key("records")

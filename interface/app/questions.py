@@ -1,0 +1,67 @@
+"""What can be asked of the game and of validation."""
+
+from dataclasses import dataclass
+
+import alces
+from alces.abm.rules.registry import ADAPTIVE_RULES
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.workers import Progress
+from alces.analysis.results.result import Result
+from alces.app.change import for_cohorts
+from alces.app.tabs import SEED
+from alces.app.uploads import UploadedFile
+from alces.app.wording import LABELS
+
+_REPLICATES_OF_LEARNERS = 100
+_FIRST = "Each for itself, or together?"
+_LEADERS = "Does it pay to move first?"
+# Each question with the option of `game` that asks it. That is also the name of its figure, where it has one.
+GAME_QUESTIONS = {
+    _FIRST: "",
+    **{LABELS[name]: name for name in ("coalitions", "repeated", "instruments", "migration", "chance", "tournament")},
+    _LEADERS: "payoffs",
+}
+STRATEGIES = {"a share to shoot": "rates", "a herd to leave": "winter_herd"}
+
+
+@dataclass(frozen=True)
+class GameChoice:
+    question: str = _FIRST
+    strategy: str = next(iter(STRATEGIES))
+
+    def play(self, scenario: Scenario, progress: Progress) -> Result:
+        asked = GAME_QUESTIONS[self.question]
+        has_learners = any(owner.rule in ADAPTIVE_RULES for owner in scenario.landowners.values())
+        return alces.game(
+            for_cohorts(scenario),
+            strategy=STRATEGIES[self.strategy],
+            leaders=list(scenario.landowners) if self.question == _LEADERS else (),
+            coalitions=asked == "coalitions",
+            repeated=asked == "repeated",
+            instruments="all" if asked == "instruments" else (),
+            migration=asked == "migration",
+            chance=asked == "chance",
+            tournament=asked == "tournament",
+            replicates=_REPLICATES_OF_LEARNERS if has_learners or asked == "tournament" else None,
+            seed=SEED,
+            workers=1,
+            progress=progress,
+        )
+
+
+@dataclass(frozen=True)
+class ValidationChoice:
+    advice: bool = False
+    families: bool = False
+    """Whether to follow each family, which needs agents."""
+    claims: UploadedFile | None = None
+
+    def validate(self, scenario: Scenario, progress: Progress) -> Result:
+        return alces.validate(
+            scenario if self.families else for_cohorts(scenario),
+            claims=self.claims.path if self.claims else None,
+            advice=self.advice,
+            seed=SEED,
+            workers=1,
+            progress=progress,
+        )

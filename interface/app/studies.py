@@ -1,0 +1,108 @@
+"""The views that compute a result: the futures, validation and the game."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import solara
+
+from alces.abm.errors import InputError
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.workers import Progress
+from alces.app.background import COMPUTING, Finished, use_work
+from alces.app.change import AVERAGED, change_between, follows_families, in_full
+from alces.app.change_figure import change_figure
+from alces.app.change_words import change_findings, change_tables
+from alces.app.memory import Kept, use_kept
+from alces.app.questions import GAME_QUESTIONS, STRATEGIES
+from alces.app.showing import Download, Html, Illustrated, Note, answer_html, figure_html, illustrated, report_of
+from alces.app.tabs import REPLICATES
+from alces.app.uploads import Upload, UploadedFile
+from alces.app.visits import Visit
+from alces.app.wording import LABELS
+
+_REPORT = "Download the report"
+
+
+@solara.component
+def BeforeAndAfter(visit: Visit, base: Scenario, scenario: Scenario) -> None:
+    def work(_: Progress) -> str:
+        change = change_between(base, scenario)
+        draw = partial(change_figure, change, visit.is_narrow)
+        figure = figure_html(draw, "The herd, the harvest and the profit, year by year")
+        return answer_html(change_findings(change), figure, change.warnings, change_tables(change))
+
+    def report() -> bytes:
+        with COMPUTING:
+            result = in_full(base, scenario)
+        return report_of(result)
+
+    request = (base, scenario, visit.is_narrow)
+    if follows_families(scenario):
+        Note(AVERAGED)
+    html, is_current = use_work(work, request, visit.work["futures"], f"Running {REPLICATES} futures…")
+    if html:
+        Html(html, is_current)
+    if html and is_current:
+        Download(_REPORT, "futures-report.html", report).key(str(hash(request)))
+
+
+@solara.component
+def Outcome(work: Callable[[Progress], Illustrated], request: object, kept: Kept[Finished], doing: str) -> None:
+    made, is_current = use_work(work, request, kept, doing)
+    if made:
+        Html(made.html, is_current)
+    if made and is_current:
+        result = made.result
+        Download(_REPORT, f"{result.command}-report.html", partial(report_of, result)).key(str(id(result)))
+
+
+@solara.component
+def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
+    choice = use_kept(visit.validation)
+    chosen = choice.value
+
+    def change(name: str, value: object) -> None:
+        choice.set(replace(choice.value, **{name: value}))  # type: ignore[arg-type]
+
+    def take_claims(files: list[UploadedFile]) -> None:
+        if len(files) > 1:
+            raise InputError("Give your figures in one file.")
+        change("claims", files[0])
+
+    def work(progress: Progress) -> Illustrated:
+        return illustrated(chosen.validate(scenario, progress))
+
+    with solara.Div(classes=["toolbar"]):
+        solara.Checkbox(label="Look for a better rule (slow)", value=chosen.advice, on_value=partial(change, "advice"))
+        if follows_families(scenario):
+            label = "Follow each family (very slow)"
+            solara.Checkbox(label=label, value=chosen.families, on_value=partial(change, "families"))
+        if chosen.claims:
+            solara.Button(f"Remove {chosen.claims.name}", on_click=partial(change, "claims", None), text=True)
+        else:
+            Upload(f"{LABELS['claims']}: patch, measure, stage, value", take_claims)
+    if follows_families(scenario) and not chosen.families:
+        Note(AVERAGED)
+    doing = "Testing the deterministic result against chance…"
+    Outcome(work, (scenario, chosen), visit.work["validation"], doing).key("outcome")
+
+
+@solara.component
+def OwnersGame(visit: Visit, base: Scenario, scenario: Scenario) -> None:
+    choice = use_kept(visit.game)
+    chosen = choice.value
+
+    def change(name: str, value: str) -> None:
+        choice.set(replace(choice.value, **{name: value}))
+
+    def work(progress: Progress) -> Illustrated:
+        return illustrated(chosen.play(scenario, progress), GAME_QUESTIONS[chosen.question])
+
+    with solara.Div(classes=["toolbar"]):
+        ask = partial(change, "question")
+        solara.Select("Question", list(GAME_QUESTIONS), chosen.question, ask, dense=True, classes=["question"])
+        solara.Select("Each owner chooses", list(STRATEGIES), chosen.strategy, partial(change, "strategy"), dense=True)
+    if follows_families(scenario):
+        Note(AVERAGED)
+    Outcome(work, (scenario, chosen), visit.work["game"], "Searching for each owner's best choice…").key("outcome")

@@ -1,0 +1,74 @@
+"""Messages that were written for the command line, in the words of the page."""
+
+import re
+
+from alces.app.tabs import Tab
+from alces.app.uploads import without_folders
+
+# The page's control for each of the command line's flags that it has.
+LABELS = {
+    "area": "Your area",
+    "winter-herd": "Winter herd",
+    "bulls-per-cow": "Bulls per cow",
+    "calf-share": "Calves' share of the harvest",
+    "yearling-share": "Yearlings' share of the harvest",
+    "max-harvest": "Most shot in a year",
+    "quota-fill": "Share of licences filled",
+    "new-pack": "A new wolf pack settles in",
+    "winters-in": "Wintering in another area",
+    "since": "First year to use",
+    "until": "Last year to use",
+    "method-change": "Years when counting changed",
+    "keep-all": "Use incomplete years too",
+    "column": "Columns",
+    "set": "Other keys",
+    "claims": "Your own figures",
+    "coalitions": "Who would join an agreement?",
+    "repeated": "Would an agreement last?",
+    "migration": "What does migration cost?",
+    "tournament": "Which way of learning wins?",
+    "chance": "Does it hold under chance?",
+    "instruments": "Which policy would mend it?",
+}
+_PHRASES = {
+    "--engine agents": f"single animals, as in “{Tab.FOREST}”",
+    "--engine cohorts": f"“{Tab.FUTURES}”",
+    "add --keep-all": f"tick “{LABELS['keep-all']}”",
+    "give fit or plan several --area": f"choose several areas under “{Tab.AREA}”",
+    "before you use game": f"before you open “{Tab.GAME}”",
+    "see alces game": f"see “{Tab.GAME}”",
+    "for --goal": "for its goal",
+    "solve --choose-wolves": "the command line's planner for wolves",
+}
+_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
+# Errors about a value name its flag without the dashes.
+_BARE_FLAG = re.compile(rf"(?<![\w.-])({'|'.join(flag for flag in LABELS if '-' in flag)})(?![\w-])")
+_AFTER_A_CLAUSE = re.compile(r"(?<=[.;]) ")
+_ADVICE = re.compile(r"(raise|lower|use|try|give|add|see|more|with more)\b", re.IGNORECASE)
+
+
+def in_page_words(message: str) -> str:
+    """A flag becomes the page's control for it. Advice to use a flag that the page lacks is left out."""
+    message = without_folders(message)
+    for phrase, on_the_page in _PHRASES.items():
+        message = message.replace(phrase, on_the_page)
+    first, *later = _AFTER_A_CLAUSE.split(message)
+    text = first
+    for clause in later:
+        if not _is_advice_out_of_reach(clause):
+            text += f" {clause}"
+        elif text.endswith(";"):
+            text = text[:-1] + clause[-1]
+    return _BARE_FLAG.sub(_control, _FLAG.sub(_control, text))
+
+
+def _is_advice_out_of_reach(clause: str) -> bool:
+    flags = _FLAG.findall(clause)
+    return bool(flags and _ADVICE.match(clause)) and not any(flag in LABELS for flag in flags)
+
+
+def _control(found: re.Match[str]) -> str:
+    flag = found[1]
+    if flag in LABELS:
+        return f"“{LABELS[flag]}”"
+    return f"{flag.replace('-', ' ')} (on the command line only)"

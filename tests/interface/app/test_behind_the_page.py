@@ -1,0 +1,93 @@
+import pytest
+
+import alces
+from alces.abm.scenario import builtin_names
+
+pytest.importorskip("solara")
+
+from alces.app.change import OWN_HERD, SETTINGS, change_between, in_full
+from alces.app.change_figure import change_figure
+from alces.app.change_words import change_findings
+from alces.app.choices import Choices
+from alces.app.showing import answer_html, figure_html
+from alces.app.uploads import UploadedFile
+from alces.app.wording import in_page_words
+from alces.reporting.tables import ReadableTable
+
+KOPPANG = alces.load_scenario("koppang")
+LATE = slice(SETTINGS.burn_in, None)
+
+
+def test_a_change_starts_from_the_unchanged_herd_and_agrees_with_compare():
+    harder = alces.load_scenario(KOPPANG, {"landowners.inner.rate": 0.14})
+    change = change_between(KOPPANG, harder)
+    before, after = (each.bands["inner", "stock"].mean for each in (change.before, change.after))
+    assert after[0] == before[0]
+    assert (after[0], after[-1]) == pytest.approx((1492, 860), rel=0.02)  # the twin's two steady states
+
+    compared = in_full(KOPPANG, harder)
+    for option, futures in (("before", change.before), ("after", change.after)):
+        for measure in ("stock", "harvest", "profit"):
+            assert futures.mean("all", measure, LATE) == pytest.approx(compared.value(measure, option=option))
+    herds = [compared.value("stock", option=option) for option in ("before", "after")]
+    assert "the herd goes from {:,.0f} to {:,.0f} moose".format(*herds) in change_findings(change)[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", builtin_names())
+def test_every_built_in_has_a_before_and_an_after(name):
+    base = alces.load_scenario(name)
+    change = change_between(base, alces.load_scenario(base, {"landowners.all.rule": "none"}))
+    assert change.after.mean("all", "harvest", LATE) == 0
+    assert change.after.bands["all", "stock"].mean[0] == change.before.bands["all", "stock"].mean[0]
+    assert OWN_HERD not in change.warnings
+    assert "nan" not in " ".join(change_findings(change)).split()
+    assert "base64" in figure_html(lambda: change_figure(change, is_narrow=False))
+
+
+@pytest.mark.parametrize(
+    "typed", ["landowners.inner.rate=0.3", "Landowners.ALL.rate=0.3", "landowners.inner={rate=0.3}"]
+)
+def test_a_control_shows_the_typed_value_however_its_key_is_spelt(typed):
+    key = "landowners.inner.rate"
+    choices = Choices("koppang", KOPPANG, {key: 0.2}, typed)
+    assert choices.get(key) == 0.3
+    assert "Other keys" in choices.overruled(key)
+    assert choices.overruled("wolves.pressure") == ""
+
+
+def test_a_control_says_when_a_scheduled_change_replaces_it():
+    choices = Choices("koppang", KOPPANG, typed="changes.12.wolves.pressure=3")
+    assert "year 12" in choices.overruled("wolves.pressure")
+    assert choices.overruled("economy.meat_price") == ""
+
+
+@pytest.mark.parametrize(
+    ("message", "on_the_page"),
+    [
+        ("It depends on the years. Raise --years and --burn-in.", "It depends on the years."),
+        ("They still spread; raise --years and --burn-in. So beware.", "They still spread. So beware."),
+        ("It changed; give a later --since.", "It changed; give a later “First year to use”."),
+        ("winter-herd must be above 0.", "“Winter herd” must be above 0."),
+        ("It needs --sampler numpy.", "It needs sampler (on the command line only) numpy."),
+        ("The herd fell by -3.5% in 2001-2004.", "The herd fell by -3.5% in 2001-2004."),
+    ],
+)
+def test_messages_name_the_pages_controls_and_no_flag(message, on_the_page):
+    assert in_page_words(message) == on_the_page
+
+
+def test_an_upload_is_known_by_its_own_name_and_deleted_after_use():
+    file = UploadedFile("../Åmot felt.txt", b"PK\x03\x04")
+    path = file.path
+    assert file.is_table
+    assert in_page_words(f"{path} has no table.") == "Åmot felt.txt has no table."
+    del file
+    assert not path.exists()
+
+
+def test_users_text_stays_text():
+    name = "<b>Åmot</b>"
+    html = answer_html([name, name], "", [name], [ReadableTable(name, [name], [[name]], note=name)])
+    assert "<b>" not in html
+    assert html.count("&lt;b&gt;Åmot") == 7
