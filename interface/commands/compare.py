@@ -162,6 +162,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="compare",
+            title="The options compared",
             purpose="Alternatives run through the same winters.",
             tables=_tables,
             brief=_brief,

@@ -79,6 +79,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="fit",
+            title="The herd, from the records",
             purpose="The herd as estimated from hunting records.",
             tables=_tables,
             figures=_figures,

@@ -118,6 +118,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="game",
+            title="Neighbours: alone or together",
             purpose="Landowners who each look after themselves (Nash), against one plan for all (unified).",
             tables=_tables,
             figures=_figures,

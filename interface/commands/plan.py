@@ -112,6 +112,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="plan",
+            title="The harvest plan in full",
             purpose="Each year's harvest by sex and age, from hunting records.",
             tables=_tables,
             figures=_figures,

@@ -138,6 +138,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="run",
+            title="The herd under chance",
             purpose="Many simulated futures, set beside the herd that the model gives without chance.",
             tables=_tables,
             brief=_brief,
@@ -145,6 +146,7 @@ COMMAND = Command(
         ),
         ResultKind(
             name="scales",
+            title="Chance and the size of the area",
             purpose="The same scenario on ever larger areas, to tell an effect of chance from an error.",
             tables=_scales_tables,
             figures=_scales_figures,

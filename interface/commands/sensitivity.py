@@ -83,6 +83,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="sensitivity",
+            title="What matters most",
             purpose="Which parameters matter most.",
             tables=_tables,
             brief=_brief,

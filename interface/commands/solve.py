@@ -73,6 +73,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="solve",
+            title="The best harvest",
             purpose="The best harvest in the long run, without chance.",
             tables=_tables,
             brief=_brief,

@@ -131,6 +131,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="sweep",
+            title="The effect of a change",
             purpose="Results over a range of values, with and without chance.",
             tables=_tables,
             brief=_brief,

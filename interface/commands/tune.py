@@ -93,6 +93,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="tune",
+            title="The best rule under chance",
             purpose="The best rule under chance, beside the optimum without it.",
             tables=_tables,
             brief=_brief,

@@ -82,6 +82,7 @@ COMMAND = Command(
     results=[
         ResultKind(
             name="validate",
+            title="Does the result hold under chance?",
             purpose="Whether the deterministic result holds under chance, why not, and whether its advice stands.",
             tables=_tables,
             figures=_figures,

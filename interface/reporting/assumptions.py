@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.writing import Parameter, format_value, parameters
+from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting.tables import ReadableTable
 
 _NOT_ASSUMPTIONS = ("format_version", "name", "title", "citation")
@@ -57,8 +58,14 @@ def _source(scenario: Scenario, parameter: Parameter) -> str:
 
 
 def _changes(scenario: Scenario) -> list[list[str]]:
-    rows = []
+    """The stages of one value share a row."""
+    values: dict[tuple[int, str, str], list[str]] = {}
     for year, changed in sorted(scenario.changes.items()):
         for key, value in changed.items():
-            rows.append([str(year), key, format_value(value), scenario.source(f"changes.{year}.{key}")])
-    return rows
+            source = scenario.source(f"changes.{year}.{key}")
+            parent, _, stage = key.rpartition(".")
+            if stage in STAGE_NAMES:
+                values.setdefault((year, parent, source), []).append(f"{stage} = {format_value(value)}")
+            else:
+                values[year, key, source] = [format_value(value)]
+    return [[str(year), key, ", ".join(parts), source] for (year, key, source), parts in values.items()]

@@ -51,6 +51,6 @@ class ResultKind:
     has_handout: bool = False
     """Whether a report opens with a sheet for each area, as a plan's does."""
     title: str = ""
-    """A report's title when the result has no scenario to be named after. By default the kind's name."""
+    """A report's heading. By default the kind's name."""
     brief: Callable[["Result"], Tables] | None = None
     """What a terminal shows without `--full`, as far as a screen allows. By default the first of `tables`."""

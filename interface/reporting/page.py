@@ -2,23 +2,29 @@
 
 import base64
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 import jinja2
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from alces.abm.errors import InputError
 from alces.analysis.results.result import Result
 from alces.commands.registry import kind_of
 from alces.reporting.assumptions import assumptions
-from alces.reporting.figures import all_figures
 from alces.reporting.handout.english import ENGLISH
 from alces.reporting.handout.languages import wording_of
 from alces.reporting.handout.sheets import sheets
 from alces.reporting.handout.wording import Wording
 from alces.reporting.headings import heading, title
 from alces.reporting.kinds import ResultKind
+from alces.reporting.options import options_in_words
+from alces.reporting.outline import outline
+from alces.reporting.page_tables import breakable, least_width, page_parts
 from alces.reporting.style import render
+from alces.reporting.tables import ReadableTable
+from alces.reporting.terms import Glossary
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -33,7 +39,22 @@ def _png(figure: Figure, dpi: int = 130) -> str:
     return f"data:image/png;base64,{base64.b64encode(render(figure, 'png', dpi)).decode()}"
 
 
-_TEMPLATES.filters["png"] = _png
+def _words_in_figure(figure: Figure) -> list[str]:
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def _words_in_table(table: ReadableTable) -> list[str]:
+    return [table.title, *table.header, *chain.from_iterable(table.rows), table.note]
+
+
+_TEMPLATES.filters.update(
+    png=_png,
+    words_in_figure=_words_in_figure,
+    words_in_table=_words_in_table,
+    breakable=breakable,
+    least_width=least_width,
+    page_parts=page_parts,
+)
 
 
 def _wording(result: Result, language: str | None) -> Wording:
@@ -67,11 +88,13 @@ def page(result: Result, kind: ResultKind, language: str | None = None) -> str:
         sheets=sheets(result, words) if kind.has_handout else [],
         words=words,
         result=result,
-        title=title(result) or kind.title or kind.name,
+        title=kind.title or kind.name,
+        subject=title(result),
         purpose=kind.purpose,
         heading=heading(result),
-        figures=list(all_figures(result, kind).values()),
-        tables=list(kind.tables(result)),
+        outline=outline(result, kind),
+        options=options_in_words(result),
+        glossary=Glossary(kind.name),
         assumptions=assumptions(result.scenario) if result.scenario else [],
         files=kind.input_files(result),
     )

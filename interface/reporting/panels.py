@@ -3,10 +3,13 @@
 import math
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
-from alces.reporting.style import render
+from alces.reporting.lettering import fit_lettering
+from alces.reporting.style import STYLE, render
 
 # In inches.
 _PANEL_WIDTH = 4.2
@@ -17,7 +20,16 @@ _LEAST_WIDTH = 7.5
 
 
 class ShowableFigure(Figure):
-    """Shows in a notebook without pyplot."""
+    """Shows in a notebook without pyplot, and keeps its style and fits its words wherever it is saved."""
+
+    _has_fitted_words = False
+
+    def draw(self, renderer: RendererBase) -> None:
+        with rc_context(STYLE):  # ticks are made as late as this, and must not read a name as mathematics
+            if not self._has_fitted_words:
+                fit_lettering(self)
+                self._has_fitted_words = True
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         return render(self, "png")
@@ -38,7 +50,7 @@ def panel_grid(
         height = _PANEL_HEIGHT * rows + _MARGIN_HEIGHT
         size = (width, height)
     figure = ShowableFigure(figsize=size, layout="constrained")
-    figure.suptitle(title, fontweight="bold", wrap=True)
+    figure.suptitle(title, fontweight="bold")
     return figure, figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey)
 
 

@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
+
+from alces.reporting.lettering import LETTERS_PER_INCH, fitted
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -41,6 +44,10 @@ STYLE: Any = {
     "svg.hashsalt": "alces",
     "pdf.fonttype": 42,
 }
+# In letters.
+_LONGEST_ENTRY = 44
+_LEGEND_KEY = 7
+_LEAST_RISK_SHOWN = 10
 _WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -60,7 +67,26 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
         for handle, label in zip(handles, labels, strict=True):
             if label not in entries:
                 entries[label] = handle
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(columns, len(entries)))
+    if not entries:
+        return
+    names = [legend_entry(fitted(label.strip(), _LONGEST_ENTRY)) for label in entries]
+    widths = sorted((min(len(name), _LONGEST_ENTRY) + _LEGEND_KEY for name in names), reverse=True)
+    that_fit = int(np.sum(np.cumsum(widths) <= 1.1 * LETTERS_PER_INCH * figure.get_figwidth()))
+    figure.legend(entries.values(), names, loc="outside lower center", ncols=max(min(columns, that_fit), 1))
+
+
+def from_zero(axes: Axes) -> None:
+    """So that a small change looks small. Call it when all is drawn."""
+    axes.update_datalim([(0, 0)], updatex=False)
+    axes.autoscale_view()
+    if axes.dataLim.ymin >= 0:
+        axes.set_ylim(bottom=0)
+
+
+def risk_limits(highest: float) -> tuple[float, float]:
+    """In per cent. A risk of nothing stands at the edge, and not in the middle of negative ones."""
+    top = max(highest, _LEAST_RISK_SHOWN)
+    return -0.03 * top, 1.05 * top
 
 
 def legend_entry(name: object) -> str:

@@ -19,7 +19,6 @@ _RISKS = {
     "collapsed": "Risk of collapse (% of replicates)",
     "harvest_cv": "Variation in harvest (% of its mean)",
 }
-_LONG_NAME = 16
 
 
 def drawings(result: Result) -> Drawings:
@@ -53,6 +52,8 @@ def _draw_options(axes: Axes, harvests: pd.DataFrame, risks: pd.DataFrame) -> No
             fmt=marker,
             color=colour,
             markersize=8,
+            fillstyle="none",  # so that one option does not hide another
+            markeredgewidth=1.8,
             label=style.legend_entry(option),
         )
 
@@ -68,22 +69,27 @@ def yield_against_risk(result: Result) -> Figure:
     cap = result.summary.get("max_risk")
     if cap is not None:
         collapse_axes.axvline(100 * cap, color=style.GREY, linestyle="--", label="cap")
+    for axes in panels:
+        axes.set_xlim(style.risk_limits(axes.dataLim.xmax))
     collapse_axes.set_ylabel("Mean harvest (moose a year)")
     style.thousands(collapse_axes.yaxis)
-    has_long_names = any(len(option) >= _LONG_NAME for option in harvests.index)
-    style.legend_below(figure, columns=2 if has_long_names else 5)
+    style.from_zero(collapse_axes)
+    style.legend_below(figure)
     return figure
 
 
 def differences(result: Result) -> Figure:
     reference = result.summary["reference"]
     patch = result.summary.get("patch", ALL)
-    figure, panels = wrapped_panels(f"Paired differences from {reference}, with 95% intervals", 2, sharey=True)
+    title = f"Paired differences from {reference}, with 95% intervals"
+    height = 1.6 + 0.4 * result.rows.option.nunique()
+    figure, panels = wrapped_panels(title, 2, sharey=True, size=(9.2, height))
     for axes, measure in zip(panels, ("profit", "surplus"), strict=True):
         rows = _by_option(result, measure, patch).drop(index=reference)
         unit = style.money_unit(rows.difference)
         margins = np.nan_to_num((rows.difference_high - rows.difference) / unit.divisor)
-        axes.barh(rows.index, rows.difference / unit.divisor, height=0.5, xerr=margins, capsize=4)
+        colours = np.where(rows.difference >= 0, style.BLUE, style.RED)
+        axes.barh(rows.index, rows.difference / unit.divisor, height=0.5, xerr=margins, capsize=4, color=colours)
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
         axes.set(title=measure if patch == ALL else f"{measure} in {patch}", xlabel=f"{unit.name} a year")
         axes.grid(False, axis="y")

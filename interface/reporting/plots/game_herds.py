@@ -34,5 +34,6 @@ def transition(result: Result) -> Figure:
             axes.plot(years.year, years.stock, dashes, label=style.legend_entry(solution))
         axes.set(title=patch, xlabel="Year", ylabel="Autumn stock (moose)")
         style.thousands(axes.yaxis)
+    style.from_zero(max(panels, key=lambda axes: axes.dataLim.ymax))
     style.legend_below(figure)
     return figure

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from alces.abm.ecology.classes import ADULT_AGE
 from alces.abm.ledger.record import MONEY
 from alces.abm.scenario import Scenario
 from alces.abm.seasonal.year import CAUSES
@@ -25,6 +26,7 @@ _DEATHS = {
     "traffic_deaths": "traffic",
     "bear_kills": "bears",
 }
+_AGES_IN_A_PANEL = 14
 _NOT_THE_OWNERS = ("traffic_cost", "surplus")
 _PAID = ("hunting_cost", "browsing_cost", "tax")
 
@@ -105,18 +107,25 @@ def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str, where: 
     return figure
 
 
-def pyramid(ages: pd.DataFrame) -> Figure:
+def pyramid(ages: pd.DataFrame, years: int) -> Figure:
+    """Both sexes are pooled from the first age that either does not follow, or that the founders have reached."""
+    pooled_from = min(ages.groupby("sex").age.max().min(), years + 1)
+    pooled = ages.assign(age=ages.age.clip(upper=pooled_from))
+    names = ["calves", "yearlings", *map(str, range(ADULT_AGE, pooled_from)), f"{pooled_from} and older"]
     patches = ages.patch.unique()
-    figure, panels = wrapped_panels("Age and sex in the last autumn (* and older)", len(patches), sharex=True)
+    title = "Age and sex in the last autumn"
+    figure, panels = wrapped_panels(title, len(patches), sharex=True, sharey=True)
+    figure.set_figheight(figure.get_figheight() * max(1, len(names) / _AGES_IN_A_PANEL))
+    widest = pooled.groupby(["patch", "sex", "age"])["mean"].sum().max() or 1
     for axes, patch in zip(panels, patches, strict=True):
         for sex, side, colour in (("male", -1, style.BLUE), ("female", 1, style.ORANGE)):
-            rows = select(ages, patch=patch, sex=sex)
-            bars = axes.barh(rows.age, side * rows["mean"], height=0.85, color=colour, label=f"{sex}s")
-            oldest = rows.age.max()
-            axes.bar_label(bars, ["*" if age == oldest else "" for age in rows.age], padding=2)
-        axes.set(title=patch, xlabel="Mean number (moose)", ylabel="Age (years)")
+            numbers = select(pooled, patch=patch, sex=sex).groupby("age")["mean"].sum()
+            bars = axes.barh(numbers.index, side * numbers, height=0.85, color=colour, label=f"{sex}s")
+            bars[-1].set(hatch="//", edgecolor="white", linewidth=0)
+        axes.set(title=patch, xlabel="Mean number (moose)", xlim=(-1.1 * widest, 1.1 * widest))
+        axes.set_yticks(range(len(names)), names)
         axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):,.6g}")
-        axes.locator_params(axis="y", integer=True)
-        axes.margins(x=0.1)
+        axes.grid(False, axis="y")
+    panels[0].fill_between([], [], facecolor=style.GREY, edgecolor="white", hatch="//", label="several ages together")
     style.legend_below(figure)
     return figure

@@ -27,7 +27,7 @@ def drawings(result: Result) -> Drawings:
     drawn = {"bands": partial(bands, result)}
     if "ages" in result.tables:
         drawn["stages"] = partial(stages, result)
-        drawn["pyramid"] = partial(herd.pyramid, result.tables["ages"])
+        drawn["pyramid"] = partial(herd.pyramid, result.tables["ages"], result.settings["years"])
     if "wolves" in set(result.rows.measure):
         drawn["wolves"] = partial(wolves, result)
     drawn["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "mean")
@@ -59,6 +59,8 @@ def _draw_bands(axes: Axes, result: Result, patch: str, measure: str, stage: str
         name = f"optimum ({result.summary['goal']})"
         axes.axhline(long_run.optimum, color=style.RED, linestyle=":", linewidth=2, label=name)
     axes.set(xlabel="Year", xlim=(0.5, len(years) + 0.5))
+    axes.locator_params(axis="x", integer=True)
+    style.from_zero(axes)
     style.thousands(axes.yaxis)
 
 

@@ -1,4 +1,4 @@
-"""Each key's effect on each measure."""
+"""Each key's effect on each measure: the largest first, and with its direction."""
 
 import math
 from functools import partial
@@ -12,53 +12,92 @@ from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label
 from alces.reporting import style
+from alces.reporting.key_names import key_name
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.plots.sweep import measure_unit
 from alces.reporting.selecting import select
 
-_SHARE_OF_VARIANCE = style.AxisUnit(1, "Share of the variance")
+# A key works one way if its signed mean effect is at least this share of its mean absolute effect.
+_ONE_WAY = 0.8
+# Likewise if a straight line in the key explains this share of all the variance that the key causes.
+_STRAIGHT = 0.5
+_LOOKS = {
+    1: (style.BLUE, "a higher value raises it"),
+    -1: (style.RED, "a higher value lowers it"),
+    0: (style.GREY, "no one direction"),
+}
+_BAR = 0.65
 
 
 def drawings(result: Result) -> Drawings:
     patch = ALL if ALL in set(result.rows.patch) else result.rows.patch.iloc[0]
     draw = morris_effects if result.settings["method"] == "morris" else sobol_shares
-    return {"indices": partial(draw, select(result.rows, patch=patch))}
+    return {"indices": partial(draw, result, patch)}
 
 
-def morris_effects(rows: pd.DataFrame) -> Figure:
-    figure, panels = _panel_for_each_measure("Mean absolute effect of each key over its range", rows)
+def morris_effects(result: Result, patch: str) -> Figure:
+    figure, panels = _panel_for_each_measure("The change as each key goes from its low to its high end", result, patch)
     for measure, axes in panels.items():
-        indices = select(rows, measure=measure)
-        _draw_index(axes, indices, "mu_star", measure_unit(measure, indices.mu_star))
-    return figure
-
-
-def sobol_shares(rows: pd.DataFrame) -> Figure:
-    figure, panels = _panel_for_each_measure("Each key's share of the variance", rows)
-    for measure, axes in panels.items():
-        indices = select(rows, measure=measure)
-        _draw_index(axes, indices, "total", _SHARE_OF_VARIANCE)
-        axes.barh(indices.key, indices.first_order, height=0.25, color=style.BLUE, label="alone")
+        rows = _ranked(axes, result, patch, measure, "mu_star")
+        unit = measure_unit(measure, rows.mu_star)
+        ways = np.sign(rows.mu).where(rows.mu.abs() >= _ONE_WAY * rows.mu_star, 0)
+        sizes = rows[["mu_star", "low", "high"]] / unit.divisor
+        _draw_bars(axes, sizes.mul(ways.replace(0, 1), axis="index"), ways)
+        both_ways = sizes.mu_star[ways == 0]
+        axes.barh(both_ways.index, -both_ways, _BAR, color=style.GREY)
+        axes.axvline(0, color=style.BLACK, linewidth=0.8)
+        axes.set_xlabel(f"Change in {unit.name[0].lower()}{unit.name[1:]}")
+        axes.use_sticky_edges = False
+        axes.locator_params(axis="x", nbins=4)
+        style.thousands(axes.xaxis)
     style.legend_below(figure)
     return figure
 
 
-def _panel_for_each_measure(title: str, rows: pd.DataFrame) -> tuple[Figure, dict[str, Axes]]:
+def sobol_shares(result: Result, patch: str) -> Figure:
+    figure, panels = _panel_for_each_measure("Each key's share of the variance", result, patch)
+    trials = result.tables["trials"]
+    for measure, axes in panels.items():
+        rows = _ranked(axes, result, patch, measure, "total")
+        correlations = rows.key.map(trials[rows.key].corrwith(trials[f"{patch}.{measure}"]))
+        ways = np.sign(correlations).where(correlations**2 >= _STRAIGHT * rows.total, 0)
+        # The sign of so small a correlation could be chance.
+        ways = ways.where(correlations.abs() > 2 / math.sqrt(result.settings["samples"]), 0)
+        _draw_bars(axes, 100 * rows[["total", "low", "high"]], ways)
+        axes.plot(100 * rows.first_order, rows.index, "D", color=style.BLACK, markerfacecolor="white", label="alone")
+        axes.set_xlabel("Share of the variance (%)")
+    style.legend_below(figure)
+    return figure
+
+
+def _panel_for_each_measure(title: str, result: Result, patch: str) -> tuple[Figure, dict[str, Axes]]:
+    rows = select(result.rows, patch=patch)
     measures = rows.measure.unique()
     per_row = 2
-    row_height = 1.3 + 0.32 * rows.key.nunique()
+    row_height = 1.1 + 0.4 * rows.key.nunique()
     height = 1 + math.ceil(len(measures) / per_row) * row_height
-    figure, panels = wrapped_panels(title, len(measures), per_row=per_row, sharey=True, size=(10, height))
+    figure, panels = wrapped_panels(title, len(measures), per_row=per_row, size=(10.5, height))
     for axes, measure in zip(panels, measures, strict=True):
         axes.set_title("risk of collapse" if measure == "collapsed" else label(measure))
         axes.grid(False, axis="y")
-    panels[0].yaxis.set_inverted(True)
     return figure, dict(zip(measures, panels, strict=True))
 
 
-def _draw_index(axes: Axes, indices: pd.DataFrame, column: str, unit: style.AxisUnit) -> None:
-    index = indices[column]
-    margins = np.abs([index - indices.low, indices.high - index]) / unit.divisor
-    axes.barh(indices.key, index / unit.divisor, height=0.7, xerr=margins, color=style.SKY, label="with interactions")
-    axes.set_xlabel(unit.name)
+def _ranked(axes: Axes, result: Result, patch: str, measure: str, index: str) -> pd.DataFrame:
+    """The rows from the top of the panel down, which gets their names."""
+    rows = select(result.rows, patch=patch, measure=measure).sort_values(index, ascending=False, ignore_index=True)
+    ranges = {row.key: f"{row.low:,g} to {row.high:,g}" for row in result.tables["ranges"].itertuples()}
+    axes.set_yticks(rows.index, [f"{key_name(key)}\n({ranges[key]})" for key in rows.key], fontsize=9)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    return rows
+
+
+def _draw_bars(axes: Axes, estimates: pd.DataFrame, ways: pd.Series) -> None:
+    """The columns of `estimates` are the index and the ends of its interval."""
+    lengths, lows, highs = (estimates[column] for column in estimates)
+    for way, (colour, name) in _LOOKS.items():
+        bars = lengths[(ways == way) & (lengths != 0)]
+        if len(bars):
+            axes.barh(bars.index, bars, _BAR, color=colour, label=name)
+    axes.hlines(estimates.index, lows, highs, color=style.BLACK, label="95% interval")

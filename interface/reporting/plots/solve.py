@@ -45,6 +45,8 @@ def optimal_path(scenario: Scenario, path: pd.DataFrame) -> Figure:
         for axes, (measure, name) in zip(panels, _MEASURES.items(), strict=True):
             _draw_stages(axes, select(path, patch=patch, measure=measure), solved_targets(scenario))
             axes.set(title=patch, xlabel="Year", ylabel=name)
+            axes.locator_params(axis="x", integer=True)
+            style.from_zero(axes)
             style.thousands(axes.yaxis)
     style.legend_below(figure)
     return figure

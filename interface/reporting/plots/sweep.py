@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.reporting import style
+from alces.reporting.key_names import key_name
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid, wrapped_panels
 from alces.reporting.selecting import places, select
@@ -19,14 +20,15 @@ from alces.reporting.selecting import places, select
 _MEASURES = ("stock", "harvest", "profit", "collapsed")
 _MOST_PLACES = 4
 _MOST_TICKS = 7
+_MOST_WITH_NUMBERS = 5
 _LEAST_SPAN = 1e-3
-# The measure and column in each panel of a sweep over two keys, three to a row.
+# The measure and column in each panel of a sweep over two keys, two to a row.
 _MAPS = (
     ("stock", "deterministic"),
     ("stock", "mean"),
-    ("harvest", "mean"),
     ("profit", "deterministic"),
     ("profit", "mean"),
+    ("harvest", "mean"),
     ("collapsed", "mean"),
 )
 _MOOSE_AND_RISK = {
@@ -77,14 +79,18 @@ def one_key(result: Result) -> Figure:
     patches = places(totals)
     if len(patches) > _MOST_PLACES:
         patches = [ALL]
-    title = "Ensemble means (points) and deterministic values (lines)"
+    title = "Ensemble means (points, with 95% intervals) and deterministic values (lines)"
     figure, panels = wrapped_panels(title, len(_MEASURES), per_row=2)
     for axes, measure in zip(panels, _MEASURES, strict=True):
         rows = select(totals, measure=measure)
         unit = measure_unit(measure, rows["mean"])
         for patch, colour, marker in zip(patches, style.COLOURS, style.MARKERS, strict=False):
             _draw_patch(axes, select(rows, patch=patch), key, unit.divisor, patch, colour, marker)
-        axes.set(xlabel=key, ylabel=unit.name)
+        axes.set(xlabel=key_name(key), ylabel=unit.name)
+        if measure == "collapsed":
+            axes.set_ylim(style.risk_limits(axes.dataLim.ymax))
+        else:
+            style.from_zero(axes)
         style.thousands(axes.yaxis)
     style.legend_below(figure)
     return figure
@@ -96,9 +102,17 @@ def _label_cells(axis: Axis, values: pd.Index) -> None:
     axis.set_ticks(range(0, len(values), step), labels)
 
 
+def _write_values(axes: Axes, cells: pd.DataFrame, middle: float) -> None:
+    """The colours span whatever range there is, so alone they would make any difference look large."""
+    for (row, column), value in np.ndenumerate(cells.to_numpy(dtype=float)):
+        if np.isfinite(value):
+            text = f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2):.3g}"
+            axes.text(column, row, text, ha="center", va="center", color="black" if value > middle else "white")
+
+
 def two_keys(result: Result) -> Figure:
     across, up = result.summary["keys"]
-    figure, grid = panel_grid("Over all patches", rows=2, columns=3, size=(13, 7))
+    figure, grid = panel_grid("Over all patches", rows=3, columns=2, size=(9.5, 9))
     for axes, (measure, column) in zip(grid.flat, _MAPS, strict=True):
         rows = select(result.rows, patch=ALL, measure=measure, stage=ALL)
         unit = measure_unit(measure, rows["mean"])
@@ -107,10 +121,15 @@ def two_keys(result: Result) -> Figure:
         both = rows[["mean", "deterministic"]].to_numpy() / unit.divisor
         lowest = np.nanmin(both)
         highest = max(np.nanmax(both), lowest + _LEAST_SPAN)
+        if measure == "collapsed":
+            lowest, highest = 0, 100
         image = axes.imshow(cells, origin="lower", aspect="auto", vmin=lowest, vmax=highest)
         _label_cells(axes.xaxis, cells.columns)
         _label_cells(axes.yaxis, cells.index)
-        axes.set(title="deterministic" if column == "deterministic" else "ensemble", xlabel=across, ylabel=up)
+        if max(cells.shape) <= _MOST_WITH_NUMBERS:
+            _write_values(axes, cells, middle=(lowest + highest) / 2)
+        axes.set_title("deterministic" if column == "deterministic" else "ensemble")
+        axes.set(xlabel=key_name(across), ylabel=key_name(up))
         axes.grid(False)
         figure.colorbar(image, label=unit.name)
     return figure

@@ -1,8 +1,8 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 from string import Formatter
 
-import pandas as pd
 import pytest
 from made_up_records import simulate
 
@@ -13,7 +13,6 @@ from alces.reporting.handout.sheets import NOT_ON_THE_SHEET, in_words
 from alces.reporting.page import handout
 
 SENTENCES = WARNINGS | ASSUMPTIONS
-AREAS = ["Åsen <b> $a^$", "St. Olav"]
 
 
 def fields(sentence):
@@ -31,16 +30,9 @@ def printed_pages(tab):
 
 
 @pytest.fixture(scope="module")
-def records(tmp_path_factory):
-    path = tmp_path_factory.mktemp("handout") / "areas.csv"
-    areas = [simulate(seed, 6).records.assign(area=name) for seed, name in enumerate(AREAS, 1)]
-    pd.concat(areas).to_csv(path, index=False)
-    return path
-
-
-@pytest.fixture(scope="module")
-def region(records):
-    return alces.plan(records, AREAS, years=5, winter_herd="80%", quota_fill=0.8)
+def region():
+    """Five years for two made-up areas, with 80% of the licences filled."""
+    return alces.load_results(Path(__file__).parent / "saved_plan")
 
 
 @pytest.mark.parametrize("language", ["nb", "sv"])
@@ -92,8 +84,10 @@ def test_an_area_holds_on_one_sheet_with_every_caveat(region, tab, language):
 
 
 @pytest.mark.slow
-def test_a_plan_remembers_its_language_and_a_report_can_change_it(cli, records, tmp_path):
-    cli("plan", records, "--area", "St. Olav", "--years", 1, "--language", "norsk", "--out", "plan")
+def test_a_plan_remembers_its_language_and_a_report_can_change_it(cli, tmp_path):
+    records = tmp_path / "records.csv"
+    simulate(1, 6).records.to_csv(records, index=False)
+    cli("plan", records, "--years", 1, "--language", "norsk", "--out", "plan")
     page = (tmp_path / "plan/report.html").read_text(encoding="utf-8")
     assert "Avskytingsplan for elg" in page
     assert alces.report("plan", "again.html").read_text(encoding="utf-8") == page

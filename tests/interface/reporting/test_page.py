@@ -21,9 +21,10 @@ def saved(tmp_path_factory):
 def test_the_report_opens_offline_and_keeps_names_as_text(saved, tab):
     tab.goto(alces.report(saved).as_uri())
     result = alces.load_results(saved)
-    assert tab.title() == f"koppang: {TRICK}"
-    assert tab.locator("h2").all_inner_texts() == ["Findings", "Figures", "Tables", "Assumptions", "Making it again"]
-    assert tab.locator(".findings li").all_inner_texts() == result.findings
+    assert tab.title() == f"The herd under chance (koppang: {TRICK})"
+    assert tab.locator("h2").first.inner_text() == "The answer"
+    assert tab.locator("#answer li").first.inner_text() == result.findings[0]
+    assert set(tab.locator(".findings li").all_inner_texts()) >= set(result.findings)
     assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert "=1+<b>" in tab.locator("#tables").inner_text()
     assert "Nilsen et al. 2009, Table 1" in tab.locator("#assumptions").inner_text()

@@ -1,0 +1,55 @@
+"""What goes where in a report: the answer first, and how it was found further down."""
+
+import re
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from alces.analysis.results.result import Result
+from alces.reporting.figures import all_figures
+from alces.reporting.kinds import ResultKind
+from alces.reporting.tables import ReadableTable
+
+# Known by their words, since a saved result keeps only those. One that tells of trouble stays with the answer.
+_CHECK_THAT_PASSED = re.compile(
+    r"(At fixed rates it|The steady state) is stable|The twin settles at|The solver converged from"
+    r"|No other equilibrium was found|The noise is not predicted"
+)
+_DIAGNOSTIC_TABLE = re.compile(r"Noise, measured|Local optima|The records|Parameters|Hindcast")
+_DIAGNOSTIC_FIGURES = ("search",)
+
+
+@dataclass(frozen=True)
+class ReportPart:
+    findings: list[str]
+    figures: list[Figure]
+    tables: list[ReadableTable]
+
+    def __bool__(self) -> bool:
+        return bool(self.findings or self.figures or self.tables)
+
+
+@dataclass(frozen=True)
+class Outline:
+    answer: ReportPart
+    """The findings, with the main figure and the main table."""
+    details: ReportPart
+    diagnostics: ReportPart
+
+
+def outline(result: Result, kind: ResultKind) -> Outline:
+    answer, details, diagnostics = (ReportPart([], [], []) for _ in range(3))
+    for finding in result.findings:
+        is_check = answer.findings and _CHECK_THAT_PASSED.match(finding)
+        (diagnostics if is_check else answer).findings.append(finding)
+    for name, figure in all_figures(result, kind).items():
+        if name in _DIAGNOSTIC_FIGURES:
+            diagnostics.figures.append(figure)
+        else:
+            (details if answer.figures else answer).figures.append(figure)
+    for table in kind.tables(result):
+        if _DIAGNOSTIC_TABLE.match(table.title):
+            diagnostics.tables.append(table)
+        else:
+            (details if answer.tables else answer).tables.append(table)
+    return Outline(answer, details, diagnostics)
