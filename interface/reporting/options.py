@@ -21,7 +21,8 @@ _MOST_SETTINGS = 6
 
 def options_in_words(result: Result) -> list[Term]:
     if "options" not in result.tables:
-        rows = result.tables["options"].itertuples()
+        return []
+    rows = result.tables["options"].itertuples()
     return [Term(row.option, _meaning(row.changes, row.scenario, result)) for row in rows]
 
 

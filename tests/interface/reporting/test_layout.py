@@ -65,7 +65,7 @@ MADE = {
     "compare": lambda _: alces.compare("koppang-living", **QUICK),
     "tune": lambda _: alces.tune("koppang", generations=1, **QUICK),
     "sweep": lambda _: alces.sweep(
-        "koppang", {"wolves.pressure": [0, 2], "landowners.inner.rate": [0.1, 0.6]}, **QUICK
+        "koppang", {"wolves.pressure": [0, 2], "hunting.max_rate": [0.1, 0.6]}, **QUICK
     ),
     "sensitivity": lambda _: alces.sensitivity("hedmark", method="sobol", samples=4, seed=1, workers=1),
     "game": lambda _: alces.game("conflict", coalitions=True, workers=1),
