@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
 
-LETTERS_PER_INCH = 12
+_LETTERS_PER_INCH = 12
 _BOLD_LETTERS_PER_INCH = 9
 _BESIDE_A_PANEL = 30
 
@@ -40,8 +40,8 @@ def _fit_panel(figure: Figure, axes: Axes) -> None:
     if place is None:  # a colour bar
         return
     rows, columns, *_ = place.get_topmost_subplotspec().get_geometry()
-    across = LETTERS_PER_INCH * (figure.get_figwidth() / columns - 0.7)
-    up = LETTERS_PER_INCH * (figure.get_figheight() - 0.8) / rows
+    across = _LETTERS_PER_INCH * (figure.get_figwidth() / columns - 0.7)
+    up = _LETTERS_PER_INCH * (figure.get_figheight() - 0.8) / rows
     _fit(axes.title, 0.9 * across)
     _fit(axes.xaxis.label, across, lines=3)
     _fit(axes.yaxis.label, up, lines=3)

@@ -12,7 +12,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
-from alces.reporting.lettering import LETTERS_PER_INCH, fitted
+from alces.reporting.lettering import fitted
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -44,9 +44,7 @@ STYLE: Any = {
     "svg.hashsalt": "alces",
     "pdf.fonttype": 42,
 }
-# In letters.
-_LONGEST_ENTRY = 44
-_LEGEND_KEY = 7
+_LONGEST_ENTRY = 44  # letters
 _LEAST_RISK_SHOWN = 10
 _WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -60,7 +58,7 @@ def render(figure: Figure, file_format: str, dpi: int = 130) -> bytes:
 
 
 def legend_below(figure: Figure, columns: int = 5) -> None:
-    """One legend for all panels, with each label once."""
+    """One legend for all panels, with each label once, in as many columns as fit."""
     entries = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -70,9 +68,11 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     if not entries:
         return
     names = [legend_entry(fitted(label.strip(), _LONGEST_ENTRY)) for label in entries]
-    widths = sorted((min(len(name), _LONGEST_ENTRY) + _LEGEND_KEY for name in names), reverse=True)
-    that_fit = int(np.sum(np.cumsum(widths) <= 1.1 * LETTERS_PER_INCH * figure.get_figwidth()))
-    figure.legend(entries.values(), names, loc="outside lower center", ncols=max(min(columns, that_fit), 1))
+    for tried in range(min(columns, len(names)), 0, -1):
+        legend = figure.legend(entries.values(), names, loc="outside lower center", ncols=tried)
+        if tried == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            break
+        legend.remove()
 
 
 def from_zero(axes: Axes) -> None:

@@ -25,7 +25,7 @@ _STRAIGHT = 0.5
 _LOOKS = {
     1: (style.BLUE, "a higher value raises it"),
     -1: (style.RED, "a higher value lowers it"),
-    0: (style.GREY, "no one direction"),
+    0: (style.GREY, "no clear direction"),
 }
 _BAR = 0.65
 

@@ -128,7 +128,7 @@ def two_keys(result: Result) -> Figure:
         _label_cells(axes.yaxis, cells.index)
         if max(cells.shape) <= _MOST_WITH_NUMBERS:
             _write_values(axes, cells, middle=(lowest + highest) / 2)
-        axes.set_title("deterministic" if column == "deterministic" else "ensemble")
+        axes.set_title(f"{unit.name.partition(' (')[0]}, {'ensemble' if column == 'mean' else column}")
         axes.set(xlabel=key_name(across), ylabel=key_name(up))
         axes.grid(False)
         figure.colorbar(image, label=unit.name)

@@ -64,9 +64,7 @@ MADE = {
     "solve": lambda _: alces.solve("hedmark", all_goals=True, path_years=10),
     "compare": lambda _: alces.compare("koppang-living", **QUICK),
     "tune": lambda _: alces.tune("koppang", generations=1, **QUICK),
-    "sweep": lambda _: alces.sweep(
-        "koppang", {"wolves.pressure": [0, 2], "hunting.max_rate": [0.1, 0.6]}, **QUICK
-    ),
+    "sweep": lambda _: alces.sweep("koppang", {"wolves.pressure": [0, 2], "hunting.max_rate": [0.1, 0.6]}, **QUICK),
     "sensitivity": lambda _: alces.sensitivity("hedmark", method="sobol", samples=4, seed=1, workers=1),
     "game": lambda _: alces.game("conflict", coalitions=True, workers=1),
     "fit": lambda folder: alces.fit(fitted(folder)),
