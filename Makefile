@@ -9,7 +9,7 @@ LOWEST_TESTS = tests/test_pinned.py tests/test_released.py tests/test_lower_boun
 	tests/abm/test_scenario.py tests/analysis/ensemble/test_workers.py tests/analysis/fitting/test_reading.py \
 	tests/interface/cli tests/interface/reporting
 
-.PHONY: run app test test-slow test-lowest lint benchmarks
+.PHONY: run app test test-slow test-lowest lint benchmarks docs
 
 run: $(VENV)/.alces
 	$(BIN)/alces run koppang
@@ -38,6 +38,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python .ci/check_types.py
+
+docs: $(VENV)/.alces
+	$(BIN)/python docs/make_api.py
+	$(BIN)/python docs/make_notebook.py
 
 benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/engines.py
