@@ -16,6 +16,20 @@ Every [public name](results.md#the-public-api), from its docstring. `help(alces.
 The examples assume `import alces`.
 """
 NOTICE = "<!-- Made by `make docs`. Edit the docstrings, not this page. -->"
+# The methods and properties that are for users. The classes' others serve the model's own year.
+MEMBERS = {
+    "Landowner": ["patches", "profit", "quota", "remove"],
+    "Moose": [
+        *["age", "stage", "calve", "die"],
+        *["chance_of_death", "chance_of_calf", "chance_of_migrating", "exposure_to_hunters"],
+    ],
+    "Result": ["rows", "value", "plot", "save", "to_json"],
+    "SeasonalMesaModel": [
+        *["moose", "landowners", "packs", "year"],
+        *["step", "next_season", "pass_season", "after_season", "branch", "life_histories"],
+    ],
+    "WolfPack": ["size", "chance_of_killing", "remove"],
+}
 
 
 def page() -> str:
@@ -25,7 +39,8 @@ def page() -> str:
     for name in names:
         public = getattr(alces, name)
         parts.append(entry(f"## {name}", f"alces.{name}", public))
-        for attribute, member in members(public).items():
+        for attribute in MEMBERS.get(name, []):
+            member = getattr(public, attribute)
             parts.append(entry(f"### {name}.{attribute}", attribute, member))
     return "\n\n".join(parts) + "\n"
 
@@ -41,18 +56,6 @@ def first_paragraph(documented: object) -> str:
 
 def docstring(documented: object) -> str:
     return inspect.cleandoc(documented.__doc__ or "")
-
-
-def members(public: object) -> dict[str, object]:
-    """The documented methods and properties that a class defines itself."""
-    if not inspect.isclass(public):
-        return {}
-    found = {}
-    for name, member in vars(public).items():
-        is_code = inspect.isfunction(member) or isinstance(member, property)
-        if is_code and member.__doc__ and not name.startswith("_"):
-            found[name] = member
-    return found
 
 
 def entry(heading: str, name: str, documented: object) -> str:

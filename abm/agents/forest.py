@@ -94,14 +94,17 @@ class ForestModel(mesa.Model):
 
     @property
     def landowners(self) -> list[Landowner]:
+        """The landowners that are in the model now."""
         return list(self.active_landowners.values())
 
     @property
     def packs(self) -> list[WolfPack]:
+        """The packs that are in the model now."""
         return list(self.active_packs.values())
 
     @property
     def year(self) -> int:
+        """The latest year that has begun, counted from 1."""
         return self.surroundings.year
 
     @property

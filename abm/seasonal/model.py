@@ -55,6 +55,7 @@ class SeasonalModel(ForestModel):
 
     @property
     def next_season(self) -> str:
+        """The season that is to pass next: autumn, winter, spring or summer."""
         return self.seasons[(self.seasons.index(self.season) + 1) % len(self.seasons)]
 
     def step(self) -> None:
@@ -82,6 +83,7 @@ class SeasonalModel(ForestModel):
         self.close_books()
 
     def pass_season(self, season: str) -> None:
+        """Take a quarter of a step. `season` must be `next_season`."""
         seasons = {"autumn": self.autumn, "winter": self.winter, "spring": self.spring, "summer": self.summer}
         if season != self.next_season:
             raise InputError(f"The next season is {self.next_season}, not {season!r}.")
