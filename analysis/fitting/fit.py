@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from alces.abm.scenario import SeasonalScenario, load_scenario
+from alces.abm.scenario import SeasonalScenario
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.fitting.carried import FittedHerd
 from alces.analysis.fitting.estimates import herd_rows, index_rows, parameter_rows
@@ -28,7 +28,13 @@ from alces.analysis.fitting.request import (
     settings_again,
 )
 from alces.analysis.fitting.rows import HerdHistory, region_rows
-from alces.analysis.fitting.scenario import future_keys, halved_scenario, landscape_scenario, template_scenario
+from alces.analysis.fitting.scenario import (
+    as_asked,
+    future_keys,
+    halved_scenario,
+    landscape_scenario,
+    template_scenario,
+)
 from alces.analysis.fitting.summary import FitSummary, summary_for_users
 from alces.analysis.fitting.targets import AreaTargets, RegionTargets, WinterTargets
 from alces.analysis.keys.idle import Use, key_warnings
@@ -121,7 +127,7 @@ def fit(
     request = FitRequest(files, area, columns, since, until, keep_all, method_changes, seed)
     overrides = overrides or {}
     template = template_scenario(overrides)
-    with_future = load_scenario(template, future_keys(overrides))
+    with_future = as_asked(template, overrides)
 
     records = read_areas(request)
     labels = {patch: each.area for patch, each in records.items()}

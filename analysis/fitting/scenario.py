@@ -9,7 +9,7 @@ from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
 from alces.analysis.fitting.carried import FittedHerd, Keys, herd_keys, initial_stock, local_keys, recent_rates
 from alces.analysis.fitting.region import Migration
 from alces.analysis.fitting.weights import weight_keys
-from alces.analysis.keys.origins import FITTED, HALVES, WHOLE_AREA
+from alces.analysis.keys.origins import FITTED, HALVES, NO_WOLVES, WHOLE_AREA
 from alces.analysis.results.words import listed
 
 _SETTABLE = re.compile(
@@ -44,6 +44,12 @@ def template_scenario(overrides: Mapping[str, object], command: str = "fit") -> 
     future = future_keys(overrides)
     past = {key: value for key, value in flatten(overrides).items() if key not in future}
     return load_scenario("hedmark", {"wolves.pressure": 0, **past}).seasonal()
+
+
+def as_asked(template: SeasonalScenario, overrides: Mapping[str, object]) -> SeasonalScenario:
+    """With all the user's keys. That the template has no wolves is not the user's doing, and needs no warning."""
+    marked = load_scenario(template, {"sources": {"wolves.pressure": NO_WOLVES}})
+    return load_scenario(marked, future_keys(overrides))
 
 
 def halved_scenario(herd: FittedHerd, future: Keys) -> SeasonalScenario:
@@ -113,6 +119,6 @@ def _origin(herd: FittedHerd) -> str:
 def _sources(herd: FittedHerd, fitted: Keys) -> dict[str, str]:
     sources = dict.fromkeys(fitted, _origin(herd))
     sources["moose.half_fecundity_stock"] += ", with a prior from Skonhoft & Friberg 2021"
-    sources["wolves.pressure"] = "Off: the fitted survival includes what wolves take now"
+    sources["wolves.pressure"] = NO_WOLVES
     sources[_TERRITORY] = WHOLE_AREA
     return sources

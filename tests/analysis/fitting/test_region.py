@@ -38,6 +38,7 @@ def test_an_area_is_the_same_in_a_region_and_wolves_leave_its_past_alone(region,
     assert region.rows.query("patch == 'Dalen'").value.tolist() == alone.rows.value.tolist()
     assert alone.scenario.wolves.pressure == 1
     assert "wolves.pressure plays no part in fit" in alone.warnings[0]
+    assert "plays no part" not in " ".join(region.warnings)
     whole = sum(region.value("stock", patch, year=2008) for patch in AREAS)
     assert region.value("stock", year=2008) == pytest.approx(whole, rel=0.02)
 
