@@ -156,6 +156,8 @@ def _findings(table: pd.DataFrame, tolerance: float) -> list[str]:
             sentences = [f"{count} {meaning}.", *map(_in_words, claims[:_MOST_NAMED])]
             if len(claims) > _MOST_NAMED:
                 sentences.append("The rest are in the table.")
+            if verdict == UNDECIDED:
+                sentences.append("A larger --replicates may tell.")
             findings.append(" ".join(sentences))
     return findings
 

@@ -119,7 +119,7 @@ def conclude(
             advice, tables["rules_tried"], noticed = judge_advice(
                 base, design.on_cohorts, question.goal, question.generations, side, tolerance, pool, steps.next
             )
-            findings.append(advice_finding(advice, question.goal, tolerance))
+            findings.append(advice_finding(advice, tables["rules_tried"], question.goal, tolerance))
             warnings += noticed + bull_warning(scenario)
             if FAMILIES in design.sources:
                 warnings.append(_FAMILIES_AVERAGED)

@@ -89,7 +89,7 @@ def _collapses(gap: Gap) -> list[str]:
     return [f"A herd collapses in {percent(risk.mean)} of replicates, which count in the means."]
 
 
-def advice_finding(advice: Advice, goal: str, tolerance: float) -> str:
+def advice_finding(advice: Advice, tried: pd.DataFrame, goal: str, tolerance: float) -> str:
     opening = {
         "stands": "The advice stands.",
         "falls": "The advice does not stand.",
@@ -97,7 +97,18 @@ def advice_finding(advice: Advice, goal: str, tolerance: float) -> str:
     }[advice.verdict]
     if advice.verdict == "stands" and advice.collapse_risk and not advice.collapses_without_chance:
         opening = "The advice stands on average."
-    return f"{opening} {_loss(advice, goal)} {_risk(advice)}"
+    return " ".join([opening, _loss(advice, goal), _risk(advice), *_own_rules(tried, goal, tolerance)])
+
+
+def _own_rules(tried: pd.DataFrame, goal: str, tolerance: float) -> list[str]:
+    """Whoever validates a plan of their own must not take "the advice stands" for praise of it."""
+    by_rule = tried.set_index("rule")
+    if "current" not in by_rule.index:
+        return []
+    clearly_less = -tolerance * abs(by_rule["mean"]["optimised"])
+    if not by_rule.gain_high["current"] < clearly_less:
+        return []
+    return [f"The scenario's own rules are not that advice, and give clearly less {GOAL_NAMES[goal]}."]
 
 
 def _loss(advice: Advice, goal: str) -> str:

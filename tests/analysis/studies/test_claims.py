@@ -134,3 +134,10 @@ def test_a_herd_still_on_its_way_is_not_blamed_on_chance():
 def test_the_file_is_checked_before_any_work(cli, tmp_path):
     path = written(tmp_path, "measure;value\nstock;1,492")
     assert "ambiguous" in cli.refuses("validate", "koppang", "--claims", str(path))
+
+
+def test_an_undecided_claim_says_what_would_help():
+    mine = pd.DataFrame({"measure": ["stock"], "value": [25]})
+    result = alces.validate("nuisance", claims=mine, **QUICK | {"replicates": 2, "years": 5})
+    assert list(result.tables["claims"].verdict) == ["undecided"]
+    assert result.findings[1].endswith("A larger --replicates may tell.")

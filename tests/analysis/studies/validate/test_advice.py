@@ -82,3 +82,11 @@ def test_the_walk_ends_at_the_ensembles_mean(stormy):
 def test_one_replicate_is_refused():
     with pytest.raises(alces.InputError, match="replicates"):
         alces.validate("hedmark", replicates=1)
+
+
+def test_advice_that_stands_is_no_praise_of_other_rules(calm):
+    """Hedmark's own rates are the optimum's. A hunt that takes a tenth of each stage earns far less."""
+    assert "own rules" not in calm.findings[1]
+    routine = alces.load_scenario("hedmark", {"landowners.inner.rate": 0.1})
+    result = alces.validate(routine, **SMALL_STUDY | {"replicates": 16, "tolerance": 0.05})
+    assert "The scenario's own rules are not that advice, and give clearly less profit." in result.findings[1]
