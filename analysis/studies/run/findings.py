@@ -161,9 +161,13 @@ def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference, r
     sentence += " for each year's parameters." if len(optimum.phases) > 1 else "."
     if any(now.economy.discount_rate for now in optimum.phases):
         return f"{sentence} That optimum has the best present value, not the best yearly one."
-    if relative(earned, best) > _CLEARLY_MORE:
-        return f"{sentence} It can earn more because {_why_more(summary, optimum, twin)}."
-    return sentence
+    if not relative(earned, best) > _CLEARLY_MORE:
+        return sentence
+    if reasons := _why_more(summary, optimum, twin):
+        return f"{sentence} It can earn more because {reasons}."
+    if earned - best > high - earned:
+        return f"{sentence} It can earn more because of chance, which the optimum leaves out."
+    return f"{sentence} The excess may be the luck of these {REPLICATES} alone."
 
 
 def _why_more(summary: RunSummary, optimum: Yardstick, twin: Reference) -> str:
@@ -176,4 +180,4 @@ def _why_more(summary: RunSummary, optimum: Yardstick, twin: Reference) -> str:
     now = optimum.phases[-1]
     if len(now.stages) > 1 and not now.hunting.by_stage:
         reasons.append("the optimum is held to one rate for all stages (hunting.by_stage)")
-    return ", or because ".join(reasons) or "of chance, which the optimum leaves out"
+    return ", or because ".join(reasons)

@@ -73,3 +73,16 @@ def test_sensitivity_tells_which_way_a_key_works():
     herd, _, profit = alces.sensitivity("hedmark", ranges, samples=2, seed=1, workers=1).findings
     assert "wolves.pressure (" in herd and "lowers it" in herd
     assert "economy.meat_price (" in profit and "raises it" in profit
+
+
+def test_an_excess_over_the_optimum_is_put_down_to_luck_unless_its_interval_is_clear():
+    small = scenario("hedmark", scale=0.2, landowners__inner__rule="optimised")
+    told_of_luck = []
+    for seed in range(6):
+        result = alces.run(small, engine="cohorts", **QUICK | {"seed": seed})
+        said = " ".join(result.findings)
+        mean, low, best = (result.value("profit", column=column) for column in ("mean", "low", "optimum"))
+        if mean > 1.01 * best:
+            told_of_luck.append("may be the luck of these" in said)
+            assert told_of_luck[-1] == (low <= best)
+    assert any(told_of_luck)
