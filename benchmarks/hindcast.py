@@ -1,45 +1,67 @@
-"""Fit 2000-2014 and predict 2015-2017 for 25 Norwegian municipalities.
+"""Fit the held-out Norwegian municipalities from 2000 to each of 2008, 2011 and 2014, and predict the next three years.
 
 Usage: python benchmarks/hindcast.py Elg_Felt.xls Elg_Sett.xls
 """
 
 import sys
-import time
 
 import numpy as np
 import pandas as pd
 from measure import header, report
+from municipalities import municipalities
 
-import alces
+from alces.abm.errors import InputError, SolverError
+from alces.analysis.fitting.hindcast import hindcast
+from alces.analysis.fitting.observations import INDEX_NAMES, fitted_and_later
+from alces.analysis.fitting.posterior import posterior
+from alces.analysis.fitting.scenario import template_scenario
+from alces.analysis.fitting.statespace import StateSpaceModel
 
-# Those with complete records for 2000-2017 and at least 100 moose shot each year.
-AREAS = (
-    "1804 1811 3001 3013 3016 3034 3045 3052 3415 3424 3439 3441 3448 "
-    "3451 3815 3821 3824 5001 5025 5028 5035 5042 5047 5059 5418"
-)
+FIRST = 2000
+LAST_YEARS = (2008, 2011, 2014)
+YEARS_AHEAD = 3
+RESAMPLES = 2000
 
 
-def main(files: list[str]) -> None:
-    scores, times, rates = [], [], []
-    for area in AREAS.split():
-        start = time.perf_counter()
-        result = alces.fit(files, area, since=2000, until=2014)
-        times.append(time.perf_counter() - start)
-        rates.append(result.rows[result.rows.measure == "harvest_rate"].high.max())
-        table = result.tables["hindcast"].query("measure == 'sighting_index' and year <= 2017")
-        before = table.observed.shift(fill_value=table.naive.iloc[0])
-        scores.append(table.assign(area=area, lagged_error=np.log(before / table.observed)))
-    table = pd.concat(scores)
+def hindcasts(shot_file: str, seen_file: str) -> pd.DataFrame:
+    template = template_scenario({})
+    tables = []
+    for records in municipalities(shot_file, seen_file, held_out=True):
+        for last in LAST_YEARS:
+            rng = np.random.default_rng(1)
+            try:
+                observed, later = fitted_and_later(records, FIRST, last)
+                fit = posterior(StateSpaceModel(observed, template, []), rng)
+            except (InputError, SolverError) as error:
+                print(f"No fit of {records.area} up to {last}: {error}")
+                continue
+            table = hindcast(fit, later.between(last + 1, last + YEARS_AHEAD), rng)
+            tables.append(table.assign(area=records.area, until=last))
+    table = pd.concat(tables).dropna()
+    return table.assign(covered=table.observed.between(table.low, table.high))
+
+
+def against_naive(table: pd.DataFrame) -> tuple[float, float]:
+    """The mean absolute error over that of the last record fitted, and its standard error over municipalities."""
+    by_area = table[["error", "naive_error"]].abs().groupby(table.area).sum().to_numpy()
+    resampled = np.random.default_rng(1).choice(by_area, (RESAMPLES, len(by_area))).sum(axis=1)
+    ours, naive = by_area.sum(axis=0)
+    return ours / naive, (resampled[:, 0] / resampled[:, 1]).std()
+
+
+def main(shot_file: str, seen_file: str) -> None:
+    table = hindcasts(shot_file, seen_file).reset_index()
+    print(f"{table.area.nunique()} municipalities, {len(table) // len(INDEX_NAMES)} years predicted")
     header()
-    report("The slowest fit, reading included", max(times), "s", most=30)
-    report("The highest harvest rate in any interval", max(rates), "", most=1)
-    report("Records within the 90% interval", 100 * table.observed.between(table.low, table.high).mean(), "%", 80, 97)
-    errors = table.set_index(["area", "year"])[["error", "naive_error", "lagged_error"]].abs()
-    errors.columns = ["the fit", "same as 2014", "same as the year before"]
-    summaries = {"median of 75": errors.median(), "mean of 75": errors.mean()}
-    summaries["median of the areas' means"] = errors.groupby("area").mean().median()
-    print(f"\nAbsolute log error of the sighting index\n{pd.DataFrame(summaries).round(3).to_string()}")
+    for measure, name in INDEX_NAMES.items():
+        rows = table[table.measure == measure]
+        ratio, error = against_naive(rows)
+        report(f"Error in {name}, against the last year fitted", ratio, f"± {error:.2f}", most=0.9)
+        report("Its mean size, on the log scale", rows.error.abs().mean(), "")
+        report("Records within the 90% interval", 100 * rows.covered.mean(), "%", 85, 95)
+    by_last_year = {key: against_naive(rows)[0] for key, rows in table.groupby(["until", "measure"])}
+    print(f"\n{pd.Series(by_last_year).unstack().round(2)}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or sys.exit(__doc__))
+    main(*sys.argv[1:] or sys.exit(__doc__))

@@ -45,14 +45,16 @@ _TRAIT_SD = Traits(
 )
 
 
-def simulate(seed, years=15, ragged=False, quotas=None):
+def simulate(seed, years=15, ragged=False, quotas=None, calves_seen=1.0):
     """A made-up area, with vital rates and sighting habits that differ from the papers' as real ones do.
 
-    Its hunters are steadier, and their sightings truer, than the fit assumes. If `ragged`, they are as it assumes.
+    If `ragged`, its hunters' habits drift more, and their sightings follow the herd less. Over all areas, hunters see
+    the share `calves_seen` of the calves.
     In the years that `quotas` has, they shoot those numbers.
     """
     rng = np.random.default_rng([8, seed])
     traits = Traits(*np.exp(rng.normal(0, _TRAIT_SD)))
+    traits = traits._replace(calf_visibility=calves_seen * traits.calf_visibility)
     area = _area(traits, rng)
     years_run = _YEARS_TO_SETTLE + years + 1
     rule = _drifting_rule(years_run, ragged, rng, quotas or {})

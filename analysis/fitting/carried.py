@@ -71,12 +71,15 @@ def herd_keys(herd: FittedHerd) -> Keys:
     fecundity = min(moose.max_fecundity * herd.median("fecundity"), _HIGHEST_FECUNDITY)
     mortality = herd.median("mortality")
     survival = {stage: _scaled_survival(rate, mortality) for stage, rate in moose.winter_survival.items()}
+    # A scenario's rates do not drift, so its weather also stands in for one year's drift.
+    calving_sd = np.hypot(noises["calving"], noises["fecundity_drift"])
+    winter_sd = np.hypot(noises["winter"], noises["mortality_drift"] * (1 - survival["cow"]))
     keys: Keys = {
         "moose.max_fecundity": rounded(fecundity),
         "moose.half_fecundity_stock": rounded(moose.half_fecundity_stock * herd.median("density")),
         "moose.female_share": rounded(moose.female_share * herd.median("female_share")),
-        "weather.calving": _weather_effect(fecundity / 2, sd=noises["calving"] * fecundity / 2),
-        "weather.survival": _weather_effect(1 - survival["cow"], sd=noises["winter"]),
+        "weather.calving": _weather_effect(fecundity / 2, sd=calving_sd * fecundity / 2),
+        "weather.survival": _weather_effect(1 - survival["cow"], sd=winter_sd),
         "uncertainty.draws": _carried_draws(herd),
     }
     for stage, rate in survival.items():

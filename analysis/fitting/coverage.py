@@ -28,8 +28,15 @@ def coverage_notes(
     for what, is_known in (("harvest", fitted.has_harvest), ("sighting index", fitted.has_sightings)):
         explained = [*records.left_out, *(records.partial_years if what == "harvest" else [])]
         gaps = [year for year in fitted.years[~is_known] if year not in explained]
-        if gaps:
+        if gaps and is_known.any():
             yield f"No {what} is reported for {spans(gaps)}. That is a gap, which the fit estimates, and not a zero."
+
+    if fitted.other_deaths.notna().any():
+        unreported = fitted.years[fitted.other_deaths.isna()]
+        filled = f" Those of {spans(unreported)} are taken as the mean of the others." if len(unreported) else ""
+        yield f"The other deaths are added to the natural mortality, and go on at their recent rate.{filled}"
+    if records.seen_in_first_week:
+        yield "The sightings are taken to be from the hunt's first week."
 
     yield from weight_notes(records, int(fitted.years[-1]))
 

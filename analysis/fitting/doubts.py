@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from alces.abm.scenario import ALL
 from alces.analysis.fitting.columns import ENOUGH_HOURS
+from alces.analysis.fitting.diagnostics import FURTHEST_COUNT, count_residuals
 from alces.analysis.fitting.posterior import Posterior
 from alces.analysis.fitting.priors import NOISES
 from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.reporting import per_hectare
+from alces.analysis.fitting.rows import herd_trend
 from alces.analysis.results.words import listed, percent, relative, spans
 
 _ODD_FACTOR = 3
@@ -32,6 +33,7 @@ def doubts(records: Records, fit: Posterior, herd_rows: pd.DataFrame, index_rows
     return [
         *doubts_about_records(records, list(fit.years)),
         *_about_sightings(fit, herd_rows, index_rows),
+        *_about_counts(records, fit),
         *_about_fit(fit),
     ]
 
@@ -120,9 +122,8 @@ def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.Dat
     if odd_years:
         yield f"The sightings of {spans(odd_years)} lie far from the rest and get little weight. Check those records."
 
-    herd = herd_rows[(herd_rows.measure == "stock") & (herd_rows.stage == ALL)]
     index_change = relative(index.value.iloc[-1], index.value.iloc[0])
-    herd_change = relative(herd.value.iloc[-1], herd.value.iloc[0])
+    herd_change = herd_trend(herd_rows).value
     are_opposite = index_change * herd_change < 0
     if are_opposite and abs(index_change - herd_change) > _TRENDS_APART:
         yield (
@@ -130,6 +131,21 @@ def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.Dat
             f"herd by {percent(herd_change, signed=True, digits=0)}. The fit puts that down to how easily moose are "
             "seen. If it is wrong in that, so are the trend and the quota."
         )
+
+
+def _about_counts(records: Records, fit: Posterior) -> Iterator[str]:
+    unused = [year for year in records.counts.index if year not in fit.years]
+    if unused:
+        yield f"The count of {spans(unused)} is outside the years fitted, {spans(fit.years)}, and is not used."
+    observed = fit.model.observed
+    far = fit.years[observed.has_count][np.abs(count_residuals(fit)) > FURTHEST_COUNT]
+    if len(far):
+        yield (
+            f"The count of {spans(far)} is far from what the harvest and the other records imply, and the fit is a "
+            "compromise. Check that it is of the same area, and whether moose migrate in or out for the winter."
+        )
+    if not observed.has_sightings.any():
+        yield "There are no sightings, so calves and bulls per cow rest on the harvest and the priors."
 
 
 def _about_fit(fit: Posterior) -> Iterator[str]:

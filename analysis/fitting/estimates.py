@@ -1,13 +1,15 @@
 """A fit's estimates as tables."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from alces.analysis.fitting.classes import COW
-from alces.analysis.fitting.expected import expected_indices, room
+from alces.analysis.fitting.expected import expected_indices, room, visibility_from
 from alces.analysis.fitting.intervals import band
 from alces.analysis.fitting.posterior import Posterior
-from alces.analysis.fitting.priors import DRIFTING, PRIORS, USUAL_RESPONSE
+from alces.analysis.fitting.priors import Prior
 from alces.analysis.fitting.rows import HerdHistory, history_rows
 
 # Records that leave more than this share of a prior's spread have not determined the parameter.
@@ -37,21 +39,32 @@ def _classes_first(herds: np.ndarray) -> np.ndarray:
 
 def index_rows(fit: Posterior) -> pd.DataFrame:
     """What hunters would have seen without noise, beside what they saw."""
-    visibility = fit.visibility(fit.draws.sightability)
+    visibility = visibility_from(fit.logs(), fit.model.priors, fit.model.observed.shot_when_seen)
     expected = expected_indices(_classes_first(fit.autumn), _classes_first(fit.left), visibility)
     parts = []
     for name, draws in expected.items():
         observed = np.exp(fit.model.observed.log_indices[name].to_numpy())
         columns = {"year": fit.years, "measure": name, "observed": observed, **band(draws)._asdict()}
         parts.append(pd.DataFrame(columns))
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True)
+    if not fit.model.observed.has_sightings.any():
+        table.loc[table.measure == "sighting_index", ["value", "low", "high"]] = np.nan
+    return table
+
+
+def count_rows(fit: Posterior) -> pd.DataFrame:
+    """The fitted winter herd beside each count of it, and that count's relative standard error."""
+    observed = fit.model.observed
+    counts = {"observed": np.exp(observed.counts.log_herd), "cv": np.sqrt(np.expm1(observed.counts.sd**2))}
+    table = pd.DataFrame({"year": fit.years, **counts, **band(fit.left.sum(axis=1))._asdict()})
+    return table[observed.has_count].reset_index(drop=True)
 
 
 def parameter_rows(fit: Posterior) -> pd.DataFrame:
-    """Fecundity and mortality drift; these are their means over the years."""
+    """For a parameter that drifts, this is its mean over the years."""
     priors = _prior_centres(fit)
-    log_factors = _log_factors(fit)
-    spread_left = _spread_left(log_factors)
+    log_factors = fit.draws.constant | {name: by_year.mean(axis=0) for name, by_year in fit.draws.drifting.items()}
+    spread_left = _spread_left(log_factors, fit.model.priors.parameters)
     # This prior is in proportion to the usual number of cows, which is uncertain too.
     cows_against_centre = fit.draws.usual[COW] - fit.centre.usual[COW]
     log_factors["density"] = log_factors["density"] + cows_against_centre
@@ -74,40 +87,30 @@ def parameter_rows(fit: Posterior) -> pd.DataFrame:
 def _prior_centres(fit: Posterior) -> dict[str, float]:
     template = fit.model.template
     usual_cows = np.exp(fit.centre.usual[COW])
-    return {
+    centres = {name: prior.centre for name, prior in fit.model.priors.parameters.items()}
+    return centres | {
         "fecundity": template.moose.max_fecundity,
         "density": template.moose.half_fecundity_stock * room(template, usual_cows, density=1.0),
         "mortality": 1 - template.moose.winter_survival["cow"],
         "female_share": template.moose.female_share,
-        "calf_visibility": 1.0,
-        "bull_visibility": 1.0,
-        "index_response": USUAL_RESPONSE,
     }
 
 
-def _log_factors(fit: Posterior) -> dict[str, np.ndarray]:
-    """The draws of each parameter in PRIORS."""
-    log_factors = dict(fit.draws.constant)
-    for name in DRIFTING:
-        log_factors[name] = fit.draws.drifting[name].mean(axis=0)
-    return log_factors
-
-
-def _spread_left(log_factors: dict[str, np.ndarray]) -> dict[str, float]:
+def _spread_left(log_factors: dict[str, np.ndarray], priors: Mapping[str, Prior]) -> dict[str, float]:
     """Each parameter's posterior spread over its prior's, if the other priors were much looser.
 
     Records may fix only a combination, as of fecundity and density dependence. Each would then look
     determined, but only by leaning on the other's prior.
     """
     # In these units, the precision of the priors is the identity.
-    scaled = [log_factors[name] / sd for name, sd in PRIORS.items()]
-    gained_precision = np.linalg.inv(np.cov(scaled)) - np.eye(len(PRIORS))
+    scaled = [log_factors[name] / prior.sd for name, prior in priors.items()]
+    gained_precision = np.linalg.inv(np.cov(scaled)) - np.eye(len(priors))
     sizes, directions = np.linalg.eigh(gained_precision)
     from_records = (directions * np.maximum(sizes, 0)) @ directions.T
 
     spreads = {}
-    for place, name in enumerate(PRIORS):
-        from_priors = np.full(len(PRIORS), _LOOSER**-2)
+    for place, name in enumerate(priors):
+        from_priors = np.full(len(priors), _LOOSER**-2)
         from_priors[place] = 1
         covariance = np.linalg.inv(from_records + np.diag(from_priors))
         spreads[name] = float(covariance[place, place]) ** 0.5

@@ -3,17 +3,17 @@
 Herds are by class. Their counts may be the solver's symbols, or arrays over draws.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import Value
+from alces.abm.arithmetic import TINY, Value, exp
 from alces.abm.scenario import SeasonalScenario
 from alces.abm.seasonal.conditions import Conditions, Factors
 from alces.abm.seasonal.counts import HuntingYear
-from alces.analysis.fitting.classes import CALVES, FEMALES, MALES, SexAndAge
-from alces.analysis.fitting.priors import USUAL_RESPONSE
+from alces.analysis.fitting.classes import BY_STAGE, CALVES, FEMALES, MALES, SexAndAge
+from alces.analysis.fitting.priors import Priors
 
 ByClass = Sequence[Value] | np.ndarray
 
@@ -29,10 +29,38 @@ class Visibility(NamedTuple):
     bulls: Value
     """Like `calves`, how often one is seen, against a cow."""
     response: Value
-    """A factor on USUAL_RESPONSE."""
+    """Per cent more sightings for 1% more moose."""
     sightability: Value
     """The sighting index of the usual herd."""
     usual_herd: Value
+    shot_when_seen: float
+    """The share of the year's harvest that has been taken when the average moose is seen."""
+
+
+def visibility_from(logs: Mapping[str, Value], priors: Priors, shot_when_seen: float) -> Visibility:
+    """`logs` has the logarithms of the sightability, the usual herd, and the factors on the priors' centres."""
+
+    def parameter(name: str) -> Value:
+        return priors.parameters[name].centre * exp(logs[name])
+
+    return Visibility(
+        calves=parameter("calf_visibility"),
+        bulls=parameter("bull_visibility"),
+        response=parameter("index_response"),
+        sightability=exp(logs["sightability"]),
+        usual_herd=exp(logs["usual_herd"]),
+        shot_when_seen=shot_when_seen,
+    )
+
+
+def factors_from(logs: Mapping[str, Value], template: SeasonalScenario, known_mortality: Value) -> dict[str, Value]:
+    """Those on the template's parameters. `logs` has their logarithms, and that of the usual number of cows."""
+    return {
+        "density": room(template, exp(logs["usual_cows"]), exp(logs["density"])),
+        "female_share": exp(logs["female_share"]),
+        "fecundity": exp(logs["fecundity"]),
+        "mortality": exp(logs["mortality"]) + known_mortality,
+    }
 
 
 def next_herd(template: SeasonalScenario, autumn: ByClass, left: ByClass, factors: Factors) -> list[Value]:
@@ -44,21 +72,26 @@ def next_herd(template: SeasonalScenario, autumn: ByClass, left: ByClass, factor
 
 
 def expected_indices(autumn: ByClass, left: ByClass, visibility: Visibility) -> dict[str, Value]:
-    """INDICES without noise. Hunters see the herd as it is half-way through the hunt.
+    """INDICES without noise. Hunters see the herd as it is part of the way through the hunt.
 
     Their index may move less than the herd does, since they search harder where moose are few.
     """
-    herd = [(before + after) / 2 for before, after in zip(autumn, left, strict=True)]
+    herd = [before - visibility.shot_when_seen * (before - after) for before, after in zip(autumn, left, strict=True)]
     calves = visibility.calves * sum(herd[each] for each in CALVES)
     cows = sum(herd[each] for each in FEMALES)
     bulls = visibility.bulls * sum(herd[each] for each in MALES)
     against_usual = (calves + cows + bulls) / visibility.usual_herd
-    response = USUAL_RESPONSE * visibility.response
     return {
-        "sighting_index": visibility.sightability * against_usual**response,
+        "sighting_index": visibility.sightability * against_usual**visibility.response,
         "calves_per_cow": calves / cows,
         "bulls_per_cow": bulls / cows,
     }
+
+
+def usual_deaths(template: SeasonalScenario, left: ByClass) -> Value:
+    """Those of a winter at the template's survival. Known deaths over these are a further factor on mortality."""
+    survival = template.moose.winter_survival
+    return sum((1 - survival[stage]) * left[each] for stage in survival for each in BY_STAGE[stage]) + TINY
 
 
 def chance_variance(count: Value, moose_class: SexAndAge) -> Value:

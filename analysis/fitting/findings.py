@@ -6,7 +6,9 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.fitting.hindcast import HindcastScore
+from alces.analysis.fitting.observations import INDEX_NAMES
 from alces.analysis.fitting.quota import QuotaOutlook
+from alces.analysis.fitting.rows import herd_trend
 from alces.analysis.fitting.summary import FitSummary
 from alces.analysis.fitting.targets import Target, WinterTargets
 from alces.analysis.results.words import listed, percent, spans
@@ -42,10 +44,6 @@ def _whole_percent(share: float) -> str:
     return percent(share, digits=0)
 
 
-def _change_since(then_against_now: float) -> str:
-    return percent(1 / then_against_now - 1, signed=True, digits=0)
-
-
 def _herd(rows: pd.DataFrame, first: int, last: int) -> Iterator[str]:
     whole_herd = rows[rows.stage == ALL].set_index(["measure", "year"])
     stock = whole_herd.loc["stock", last]
@@ -55,13 +53,12 @@ def _herd(rows: pd.DataFrame, first: int, last: int) -> Iterator[str]:
         f"{stock.high:,.0f}), and {_whole_percent(rate.value)} of them were shot ({_whole_percent(rate.low)} to "
         f"{_whole_percent(rate.high)})."
     )
-    then = whole_herd.loc["stock_against_last", first]
+    change, least, most = (percent(float(share), signed=True, digits=0) for share in herd_trend(rows))
     calves = whole_herd.value["calves_per_cow", last]
     bulls = whole_herd.value["bulls_per_cow", last]
     yield (
-        f"Since {first} the herd has changed by {_change_since(then.value)} ({_change_since(then.high)} to "
-        f"{_change_since(then.low)}). Before the hunt of {last} it had {calves:.2f} calves and {bulls:.2f} bulls "
-        "per cow, counting yearlings as cows and bulls."
+        f"Since {first} the herd has changed by {change} ({least} to {most}). Before the hunt of {last} it had "
+        f"{calves:.2f} calves and {bulls:.2f} bulls per cow, counting yearlings as cows and bulls."
     )
 
 
@@ -78,6 +75,8 @@ def _hindcast(score: HindcastScore | None) -> Iterator[str]:
             f"median of {score.error:.3f} on the log scale, against {score.naive_error:.3f} for repeating the "
             f"last one fitted. Its 90% interval holds {score.covered} of {len(score.years)}."
         )
+        ratios = [f"{ratio:.2f} for {INDEX_NAMES[name]}" for name, ratio in score.against_naive.items()]
+        yield f"Its mean error, as a share of that from repeating the last record, is {listed(ratios)}."
 
 
 def _as_share(target: Target) -> str:

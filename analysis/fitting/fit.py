@@ -9,7 +9,8 @@ import pandas as pd
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.fitting.carried import FittedHerd
-from alces.analysis.fitting.estimates import herd_rows, index_rows, parameter_rows
+from alces.analysis.fitting.checks import checked
+from alces.analysis.fitting.estimates import count_rows, herd_rows, index_rows, parameter_rows
 from alces.analysis.fitting.findings import findings
 from alces.analysis.fitting.forecast import Forecast
 from alces.analysis.fitting.hindcast import hindcast, hindcast_score
@@ -36,6 +37,7 @@ from alces.analysis.fitting.scenario import (
     template_scenario,
 )
 from alces.analysis.fitting.summary import FitSummary, summary_for_users
+from alces.analysis.fitting.surveys import Surveys
 from alces.analysis.fitting.targets import AreaTargets, RegionTargets, WinterTargets
 from alces.analysis.keys.idle import Use, key_warnings
 from alces.analysis.keys.work import FIT
@@ -53,6 +55,7 @@ class _FitOptions:
     migration: Migration
     overrides: Mapping[str, object]
     seed: int
+    check: bool
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,8 @@ def fit(
     until: int | None = None,
     keep_all: bool = False,
     method_changes: Sequence[int] | None = None,
+    surveys: Surveys | None = None,
+    check: bool = False,
     winter_herd: AreaTargets = None,
     bulls_per_cow: AreaTargets = None,
     margin: float = 0.1,
@@ -93,6 +98,9 @@ def fit(
         keep_all: Also use years that look only partly reported.
         method_changes: Years in which the way of counting changed, so that the sighting index may jump.
             By default 2018 to 2020 for the Norwegian register's files, and otherwise none.
+        surveys: Counts of the winter herd by the year of the hunt before them, such as `{2021: 900}`, or with a
+            standard error `{2021: "900+-15%"}`. In a region the keys are "AREA:YEAR".
+        check: Also make the diagnostics, and give a verdict.
         winter_herd: The herd that next year's hunt should leave: a number, or a share of last winter's
             such as "90%". By default as last winter. In a region a number is the total, and a dictionary gives
             each area its own.
@@ -106,6 +114,7 @@ def fit(
     Returns:
         A result whose `scenario` is the fitted one, and whose `rows` are the herd by year, with 90% intervals.
         Its other tables are `parameters`, `indices`, `quota`, `records` and, if there are later years, `hindcast`.
+        Counts of the herd add `counts`, and `check` adds `checks`, `retrospective`, `residuals` and `profile`.
 
     Example:
         >>> from pathlib import Path
@@ -124,7 +133,7 @@ def fit(
         >>> round(result.value("harvest", year=2025))
         465
     """
-    request = FitRequest(files, area, columns, since, until, keep_all, method_changes, seed)
+    request = FitRequest(files, area, columns, since, until, keep_all, method_changes, seed, surveys)
     overrides = overrides or {}
     template = template_scenario(overrides)
     with_future = as_asked(template, overrides)
@@ -132,15 +141,17 @@ def fit(
     records = read_areas(request)
     labels = {patch: each.area for patch, each in records.items()}
     targets = RegionTargets.read(winter_herd, bulls_per_cow, margin, labels)
-    options = _FitOptions(targets, checked_migration(winters_in, labels), overrides, seed)
+    options = _FitOptions(targets, checked_migration(winters_in, labels), overrides, seed, check)
 
     areas = fit_areas(request, records, template, progress)
-    result = _result(areas, options, key_warnings([Use(with_future, FIT)]))
+    # The template has keys of its own, which are not the user's.
+    as_given = Use(load_scenario("hedmark", overrides), FIT)
+    result = _result(areas, options, key_warnings([Use(with_future, FIT)], given_in=[as_given]))
     report_done(areas, progress)
     return result
 
 
-def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
+def _outcome(area: FittedArea, targets: WinterTargets, check: bool) -> _AreaOutcome:
     records = area.records
     fitted = area.posterior
     herd = FittedHerd.ahead(area, _YEARS_CARRIED)
@@ -152,8 +163,10 @@ def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
         "indices": index_rows(fitted),
         "quota": advice.table,
     }
+    if fitted.model.observed.has_count.any():
+        tables["counts"] = count_rows(fitted)
     score = None
-    if len(area.later.years):
+    if len(area.later.years) and fitted.model.observed.has_sightings.any():
         tables["hindcast"] = hindcast(fitted, area.later, area.rng)
         score = hindcast_score(tables["hindcast"])
     summary = FitSummary(
@@ -168,12 +181,17 @@ def _outcome(area: FittedArea, targets: WinterTargets) -> _AreaOutcome:
         area_changed=records.area_changed,
         hindcast=score,
     )
-    return _AreaOutcome(herd, tables, summary, findings(tables, summary, targets), area.doubts())
+    sentences = findings(tables, summary, targets)
+    if check:
+        diagnosis = checked(fitted, area.rng)
+        tables |= diagnosis.tables
+        sentences.insert(0, diagnosis.verdict)
+    return _AreaOutcome(herd, tables, summary, sentences, area.doubts())
 
 
 def _result(areas: Mapping[str, FittedArea], options: _FitOptions, of_keys: list[str]) -> Result:
     targets = options.targets.by_patch({patch: area.posterior.left[-1] for patch, area in areas.items()})
-    outcomes = {patch: _outcome(area, targets[patch]) for patch, area in areas.items()}
+    outcomes = {patch: _outcome(area, targets[patch], options.check) for patch, area in areas.items()}
     sentences = []
     warnings = list(of_keys)
     summaries = {}
@@ -223,6 +241,7 @@ def _command_line(areas: Mapping[str, FittedArea], options: _FitOptions) -> str:
         **options_again(areas),
         **options.targets.again(),
         winters_in=migration_again(options.migration),
+        check=options.check,
         seed=options.seed,
         set=settings_again(options.overrides),
     )

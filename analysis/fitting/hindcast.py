@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from alces.analysis.fitting.forecast import Forecast
 from alces.analysis.fitting.intervals import band
 from alces.analysis.fitting.observations import INDICES, Observations
 from alces.analysis.fitting.posterior import RECENT_YEARS, Posterior
+from alces.analysis.fitting.replay import HarvestReplay
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class HindcastScore:
     """From repeating the last record that the fit saw."""
     covered: int
     """The years whose record lies within the interval."""
+    against_naive: dict[str, float]
+    """For each of the three indices, the mean size of the error over that from repeating the last record."""
 
 
 def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> pd.DataFrame:
@@ -28,10 +30,10 @@ def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> p
     fitted = fit.model.observed
     last_seen = np.exp(fitted.log_indices.ffill().iloc[-1])
     recent_sampling = fitted.sampling[fitted.has_sightings].tail(RECENT_YEARS)
-    sampling = {name: float(np.nanmean(recent_sampling[name])) for name in INDICES}
+    sampling = {name: float(recent_sampling[name].mean()) for name in INDICES}
     recorded = np.exp(later.log_indices)
 
-    forecast = Forecast(fit, rng)
+    forecast = HarvestReplay(fit, rng)
     rows = []
     for year in later.years:
         forecast.next_autumn()
@@ -57,9 +59,11 @@ def hindcast_score(table: pd.DataFrame) -> HindcastScore | None:
     scored = table[table.measure == "sighting_index"].dropna()
     if scored.empty:
         return None
+    sizes = table.set_index("measure")[["error", "naive_error"]].abs().groupby("measure", sort=False).mean()
     return HindcastScore(
         years=list(scored.year),
         error=scored.error.abs().median(),
         naive_error=scored.naive_error.abs().median(),
         covered=scored.observed.between(scored.low, scored.high).sum(),
+        against_naive=(sizes.error / sizes.naive_error).to_dict(),
     )

@@ -1,6 +1,6 @@
 """The years that are fitted, as the quantities that the model predicts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,8 @@ from alces.analysis.fitting.columns import SEEN
 from alces.analysis.fitting.records import Records
 from alces.analysis.results.words import spans
 
-INDICES = ("sighting_index", "calves_per_cow", "bulls_per_cow")
+INDEX_NAMES = {"sighting_index": "moose seen", "calves_per_cow": "calves per cow", "bulls_per_cow": "bulls per cow"}
+INDICES = tuple(INDEX_NAMES)
 LEAST_YEARS = 6
 USUAL_YEARS = 25
 MOST_YEARS = 60
@@ -32,6 +33,12 @@ _LEAST_HARVEST = 5
 _HALF_AN_ANIMAL = 0.5
 # Calves are seen with their mothers, so their ratio varies only as litters do.
 _LITTER_VARIANCE = 0.5
+# The share of the harvest that has been taken when the average moose is seen. It is assumed that the first week
+# takes a third.
+_SHOT_BY_MID_HUNT = 1 / 2
+_SHOT_BY_MID_FIRST_WEEK = 1 / 6
+# Without sightings, these show the herd's level and its trend.
+LEAST_COUNTS = 2
 
 _CLASSES_COUNTED = {
     "shot_female_calves": [FEMALE_CALF],
@@ -56,6 +63,13 @@ class Observations:
     """A column for each of INDICES."""
     sampling: pd.DataFrame
     """Their variances from counting so few animals."""
+    counts: pd.DataFrame
+    """Of the winter herd: `log_herd` and its `sd`."""
+    at_least: pd.Series
+    """The harvest of a year that is only partly reported."""
+    other_deaths: pd.Series
+    shot_when_seen: float
+    """The share of a year's harvest that has been taken when the average moose is seen."""
 
     @property
     def years(self) -> np.ndarray:
@@ -73,16 +87,46 @@ class Observations:
     def has_sightings(self) -> np.ndarray:
         return np.isfinite(self.log_indices.sighting_index.to_numpy())
 
+    @property
+    def has_count(self) -> np.ndarray:
+        return np.isfinite(self.counts.log_herd.to_numpy())
+
+    @property
+    def is_enough(self) -> bool:
+        """For a fit."""
+        has_counts = self.has_harvest.sum() >= LEAST_YEARS and self.has_count.sum() >= LEAST_COUNTS
+        return has_counts or (self.has_harvest & self.has_sightings).sum() >= LEAST_YEARS
+
+    @property
+    def known_deaths(self) -> np.ndarray:
+        """Those of a year without a report are taken as the mean of the others."""
+        return self.other_deaths.fillna(self.other_deaths.mean()).fillna(0).to_numpy()
+
     def between(self, first: int, last: int) -> "Observations":
         """Both years are included."""
         chosen = (first <= self.years) & (self.years <= last)
-        return Observations(self.shot[chosen], self.groups, self.log_indices[chosen], self.sampling[chosen])
+        return replace(
+            self,
+            shot=self.shot[chosen],
+            log_indices=self.log_indices[chosen],
+            sampling=self.sampling[chosen],
+            counts=self.counts[chosen],
+            at_least=self.at_least[chosen],
+            other_deaths=self.other_deaths[chosen],
+        )
 
 
 def fitted_and_later(records: Records, since: int | None, until: int | None) -> tuple[Observations, Observations]:
     """The years to fit, and those after them."""
     observed = _all_years(records, until)
-    last_recorded = observed.years[observed.has_harvest | observed.has_sightings].max(initial=0)
+    has_record = observed.has_harvest | observed.has_sightings | (observed.at_least > 0)
+    last_recorded = observed.years[has_record].max(initial=0)
+    if last_recorded and observed.has_count[observed.years > last_recorded].any():
+        raise InputError(
+            f"{records.area} has a count for {observed.years[observed.has_count][-1]}, but its last hunt is that of "
+            f"{last_recorded}. A count goes by the year of the hunt before it, so one made in February "
+            f"{last_recorded + 1} is that of {last_recorded}."
+        )
     if until is not None and last_recorded and not observed.years[0] <= until <= last_recorded:
         raise InputError(f"until must be a year of the records, which run from {observed.years[0]} to {last_recorded}.")
 
@@ -101,15 +145,24 @@ def fitted_and_later(records: Records, since: int | None, until: int | None) -> 
 
 
 def _first_year(observed: Observations, area: str, since: int | None, last: int) -> int:
-    """The first with both kinds of record, but by default at most USUAL_YEARS back."""
+    """The first with a harvest and, unless counts can stand in, sightings. By default at most USUAL_YEARS back."""
     earliest = since or last - USUAL_YEARS + 1
     period = observed.between(earliest, last)
     complete = period.years[period.has_harvest & period.has_sightings]
+    harvested = period.years[period.has_harvest]
+    if period.has_count.any() and len(harvested) >= LEAST_YEARS:
+        counted = period.years[period.has_count]
+        if len(complete) >= LEAST_YEARS:
+            # Go back to an earlier count, as far as the harvest does.
+            complete = harvested[harvested >= min(complete[0], counted[0])]
+        elif (counted >= harvested[0]).sum() >= LEAST_COUNTS:
+            complete = harvested
     if len(complete) < LEAST_YEARS:
         which = f" ({spans(complete)})" if len(complete) else ""
         raise InputError(
             f"{area} has {len(complete)} years with both harvest and sightings in the period{which}, and a fit needs "
-            f"{LEAST_YEARS}: with fewer, a trend in the herd cannot be told from noise in the sightings."
+            f"{LEAST_YEARS}: with fewer, a trend in the herd cannot be told from noise in the sightings. "
+            f"{LEAST_YEARS} years of harvest with {LEAST_COUNTS} counts of the herd (--survey) would also do."
         )
     if last - complete[0] >= MOST_YEARS:
         raise InputError(f"A fit is limited to {MOST_YEARS} years; give a later --since.")
@@ -132,11 +185,19 @@ def _all_years(records: Records, until: int | None) -> Observations:
         "calves_per_cow": _LITTER_VARIANCE / calves,
         "bulls_per_cow": 1 / bulls + 1 / cows,
     }
+    to_one_area = _to_one_area(records, until)
+    counts = records.counts.reindex(table.index)
+    relative_error = counts.counted_se / counts.counted
+    log_counts = {"log_herd": np.log(counts.counted * to_one_area), "sd": np.sqrt(np.log1p(relative_error**2))}
     return Observations(
-        shot=_shot_on_one_area(records, until),
+        shot=records.shot.mul(to_one_area, axis=0),
         groups=_groups(records),
         log_indices=np.log(pd.DataFrame(indices)),
         sampling=pd.DataFrame(sampling),
+        counts=pd.DataFrame(log_counts),
+        at_least=records.harvest_at_least * to_one_area,
+        other_deaths=records.other_deaths * to_one_area,
+        shot_when_seen=_SHOT_BY_MID_FIRST_WEEK if records.seen_in_first_week else _SHOT_BY_MID_HUNT,
     )
 
 
@@ -148,13 +209,8 @@ def _groups(records: Records) -> dict[str, ClassGroup]:
     return groups
 
 
-def _shot_on_one_area(records: Records, until: int | None) -> pd.DataFrame:
-    """Sightings measure density, so every year's harvest is put on the area of the last year fitted."""
-    if "hectares" not in records.table:
-        return records.shot
-    given = records.table.hectares
-    hectares = given.where(given > 0).ffill().bfill()
-    if hectares.isna().all():
-        return records.shot
-    last_hectares = hectares.get(until, hectares.iloc[-1])
-    return records.shot.mul(last_hectares / hectares, axis=0)
+def _to_one_area(records: Records, until: int | None) -> pd.Series:
+    """Sightings measure density, so these factors put every year's numbers on the area of the last year fitted."""
+    given = records.table.reindex(columns=["hectares"]).hectares
+    hectares = given.where(given > 0).ffill().bfill().fillna(1)
+    return hectares.get(until, hectares.iloc[-1]) / hectares

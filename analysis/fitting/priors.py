@@ -1,42 +1,80 @@
 """What a fit assumes before it has seen the records."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
-# Logarithms of factors on the papers' values, each with a normal prior about 0 of this standard deviation.
-PRIORS = {
-    "fecundity": 0.25,
-    "density": 0.4,
-    "mortality": 0.3,
-    "female_share": 0.04,
-    "calf_visibility": 0.1,
-    "bull_visibility": 0.25,
-    "index_response": 0.35,
-}
-# These have a value for each year, and the prior is on their mean.
-DRIFTING = ("fecundity", "mortality")
 
-# Standard deviations on the log scale, which each area's records then adjust.
-NOISES = {
-    "sighting_index": 0.055,
-    "calves_per_cow": 0.03,
-    "bulls_per_cow": 0.05,
-    "sightability": 0.05,
-    "fecundity_drift": 0.03,
-    "mortality_drift": 0.12,
-    "calving": 0.04,
-    "winter": 0.025,
-    "classes": 0.025,
-    "pressure": 0.11,
-    "selection": 0.11,
+class Prior(NamedTuple):
+    """A log-normal distribution."""
+
+    centre: float
+    sd: float
+    """Of the logarithm."""
+
+
+@dataclass(frozen=True)
+class Priors:
+    parameters: Mapping[str, Prior]
+    """The moose's own rates are centred on a scenario, which starts from `scenario_keys`."""
+    noises: Mapping[str, float]
+    """Standard deviations on the log scale, which each area's records then adjust."""
+    persistence: Mapping[str, float]
+    """The share of a departure from an area's own normal that is still there a year later."""
+    dispersion: Mapping[str, float]
+    """For each noise that has one, the variance from counting so few animals, against that of Poisson counts."""
+
+    def scenario_keys(self) -> dict[str, float]:
+        return {key: self.parameters[name].centre for name, key in _SCENARIO_KEYS.items()}
+
+
+_SCENARIO_KEYS = {
+    "fecundity": "moose.max_fecundity",
+    "density": "moose.half_fecundity_stock",
+    "female_share": "moose.female_share",
 }
 
-# The same animal is often seen more than once, which makes counts vary more than Poisson's.
-OVERDISPERSION = 1.5
-# Sightings get Student's tails with these degrees of freedom, so that one odd autumn does not bend the whole history.
+# benchmarks/learn_priors.py learned all these numbers, except where a comment says otherwise. Its records are those of
+# Hjorteviltregisteret (Norwegian Environment Agency).
+PRIORS = Priors(
+    parameters={
+        "fecundity": Prior(0.937, 0.12),
+        "density": Prior(6500, 0.7),
+        "mortality": Prior(0.05, 0.3),  # Skonhoft & Friberg 2021
+        "female_share": Prior(0.479, 0.039),
+        "calf_visibility": Prior(0.93, 0.07),  # on Vega, hunters saw 1.52 of 1.64 calves (hjortevilt.no)
+        "bull_visibility": Prior(1, 0.25),  # an assumption
+        "index_response": Prior(0.89, 0.25),
+    },
+    noises={
+        "sighting_index": 0.08,
+        "calves_per_cow": 0.041,
+        "bulls_per_cow": 0.042,
+        "sightability": 0.048,
+        "fecundity_drift": 0.032,
+        "mortality_drift": 0.15,
+        "bull_visibility_drift": 0.056,
+        "calving": 0.01,
+        "winter": 0.01,
+        "classes": 0.01,
+        "pressure": 0.053,
+        "selection": 0.049,
+    },
+    persistence={"fecundity": 0.97, "mortality": 0.91, "bull_visibility": 0.97, "selection": 0.3},
+    dispersion={
+        "sighting_index": 1.5,  # an assumption, since the same animal is often seen more than once
+        "calves_per_cow": 0.84,
+        "bulls_per_cow": 0.65,
+        "selection": 0.56,
+    },
+)
+NOISES = PRIORS.noises
+# These have a value for each year, which wanders about the area's normal. The prior is on their mean.
+DRIFTING = ("fecundity", "mortality", "bull_visibility")
+
+# Sightings and changes of harvest rate get Student's tails with these degrees of freedom, so that one odd autumn or
+# a new policy does not bend the whole history.
 TAILS = 6
-# Per cent more sightings for 1% more moose.
-USUAL_RESPONSE = 0.55
 # Hunters hardly ever get more than this share of a class.
 MOST_SHOT = 0.9
 

@@ -24,6 +24,7 @@ from alces.analysis.fitting.reading import read_records
 from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.region import patch_names
 from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.surveys import Surveys, surveys_by_area
 from alces.analysis.fitting.weights import MeanWeight, mean_weights
 from alces.analysis.results.folders import PathArg
 
@@ -49,6 +50,7 @@ class FitRequest:
     keep_all: bool
     method_changes: Sequence[int] | None
     seed: int
+    surveys: Surveys | None = None
 
     def __post_init__(self) -> None:
         if not self.paths:
@@ -102,7 +104,9 @@ def _check_year(name: str, year: int | None) -> None:
 
 def read_areas(request: FitRequest) -> dict[str, Records]:
     """By the name of each area's patch."""
-    records = [read_records(request.paths, name, request.columns, request.keep_all) for name in request.area_names]
+    records = []
+    for name, surveys in zip(request.area_names, surveys_by_area(request.surveys, request.area_names), strict=True):
+        records.append(read_records(request.paths, name, request.columns, request.keep_all, surveys))
     labels = [each.area for each in records]
     for label in labels:
         if labels.count(label) > 1:

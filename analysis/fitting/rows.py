@@ -8,7 +8,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.fitting.classes import BY_STAGE, CALVES, FEMALES, number_in, sex_ratio
-from alces.analysis.fitting.intervals import band
+from alces.analysis.fitting.intervals import MedianAndInterval, band
 from alces.analysis.fitting.posterior import Posterior
 from alces.analysis.fitting.region import added_up, by_size
 
@@ -50,6 +50,12 @@ def region_rows(histories: Mapping[str, HerdHistory]) -> pd.DataFrame:
     )
     parts = [history_rows(history, patch) for patch, history in {**histories, ALL: whole}.items()]
     return pd.concat(parts, ignore_index=True)
+
+
+def herd_trend(rows: pd.DataFrame) -> MedianAndInterval:
+    """The herd's change from the first autumn to the last, as a share of the first. `rows` are one area's."""
+    then = rows[rows.measure == "stock_against_last"].iloc[0]
+    return MedianAndInterval(value=1 / then.value - 1, low=1 / then.high - 1, high=1 / then.low - 1)
 
 
 def _measures(history: HerdHistory) -> dict[tuple[str, str], np.ndarray]:

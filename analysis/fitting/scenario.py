@@ -7,6 +7,7 @@ from alces.abm.errors import InputError
 from alces.abm.parameters.common import flatten
 from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
 from alces.analysis.fitting.carried import FittedHerd, Keys, herd_keys, initial_stock, local_keys, recent_rates
+from alces.analysis.fitting.priors import PRIORS
 from alces.analysis.fitting.region import Migration
 from alces.analysis.fitting.weights import weight_keys
 from alces.analysis.keys.origins import FITTED, HALVES, NO_WOLVES, WHOLE_AREA
@@ -43,7 +44,7 @@ def template_scenario(overrides: Mapping[str, object], command: str = "fit") -> 
             )
     future = future_keys(overrides)
     past = {key: value for key, value in flatten(overrides).items() if key not in future}
-    return load_scenario("hedmark", {"wolves.pressure": 0, **past}).seasonal()
+    return load_scenario("hedmark", {"wolves.pressure": 0, **PRIORS.scenario_keys(), **past}).seasonal()
 
 
 def as_asked(template: SeasonalScenario, overrides: Mapping[str, object]) -> SeasonalScenario:
@@ -118,7 +119,7 @@ def _origin(herd: FittedHerd) -> str:
 
 def _sources(herd: FittedHerd, fitted: Keys) -> dict[str, str]:
     sources = dict.fromkeys(fitted, _origin(herd))
-    sources["moose.half_fecundity_stock"] += ", with a prior from Skonhoft & Friberg 2021"
+    sources["moose.half_fecundity_stock"] += ", with a prior from Norwegian municipalities"
     sources["wolves.pressure"] = NO_WOLVES
     sources[_TERRITORY] = WHOLE_AREA
     return sources

@@ -16,7 +16,7 @@ from alces.analysis.fitting.priors import DRIFTING, PRIORS
 
 @dataclass(frozen=True)
 class Unknowns:
-    """All are logarithms. They hold numbers or symbols, or draws on a further, last axis."""
+    """All are logarithms. They hold numbers or places, or draws on a further, last axis."""
 
     left: np.ndarray
     """By year and class, the herd after the hunt."""
@@ -24,6 +24,8 @@ class Unknowns:
     """By year and class, those shot for each one left."""
     usual: np.ndarray
     """By class, the mean of the autumn herds."""
+    normal_rates: np.ndarray
+    """By class, the normal share shot under the first year's pressure."""
     drifting: dict[str, np.ndarray]
     """By year, each parameter in DRIFTING."""
     sightability: np.ndarray
@@ -35,7 +37,7 @@ class Unknowns:
     pressure: np.ndarray
     """From each year to the next, the change that all harvest rates share."""
     constant: dict[str, Value]
-    """The other parameters in PRIORS."""
+    """Each parameter of the priors, as a factor on its centre. For one that drifts, this is its normal."""
 
 
 class UnknownsLayout:
@@ -46,12 +48,13 @@ class UnknownsLayout:
             left=self._reserve(years, classes),
             odds=self._reserve(years, classes),
             usual=self._reserve(classes),
+            normal_rates=self._reserve(classes),
             drifting={name: self._reserve(years) for name in DRIFTING},
             sightability=self._reserve(years),
             calving=self._reserve(years - 1),
             winter=self._reserve(years - 1),
             pressure=self._reserve(years - 1),
-            constant={name: self._reserve() for name in PRIORS if name not in DRIFTING},
+            constant={name: self._reserve() for name in PRIORS.parameters},
         )
 
     def _reserve(self, *shape: int) -> np.ndarray:
@@ -67,6 +70,7 @@ class UnknownsLayout:
             left=vector[places.left],
             odds=vector[places.odds],
             usual=vector[places.usual],
+            normal_rates=vector[places.normal_rates],
             drifting={name: vector[place] for name, place in places.drifting.items()},
             sightability=vector[places.sightability],
             calving=vector[places.calving],

@@ -10,7 +10,7 @@ from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.writing import Parameter, parameters
 from alces.analysis.keys.needs import Situation
-from alces.analysis.keys.origins import assumption_warnings, is_unasked
+from alces.analysis.keys.origins import assumption_warnings, is_unasked, optimum_warnings
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 from alces.analysis.keys.work import Work
 from alces.analysis.results.words import listed
@@ -134,4 +134,5 @@ def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> 
         by_reason[f"it ends with year {work.years}"] = list(late)
     idle = [no_part(keys, work, reason) for reason, keys in by_reason.items()]
     assumed = [warning for use in uses if use.work.hunts for warning in assumption_warnings(use.scenario)]
+    assumed += [warning for use in uses if use.work.optimises for warning in optimum_warnings(use.scenario)]
     return [*dict.fromkeys(assumed), *idle]

@@ -40,3 +40,12 @@ def assumption_warnings(scenario: Scenario) -> list[str]:
             f"Sums of money, and any harvest chosen for them, rest on Hedmark's prices of 2010. Set {listed(borrowed)}."
         )
     return warnings
+
+
+def optimum_warnings(scenario: Scenario) -> list[str]:
+    if not scenario.sources.get("moose.half_fecundity_stock", "").startswith(FITTED):
+        return []
+    return [
+        "Records show how crowding cuts calving at once, but not the slow harm of overbrowsing. So an optimal herd far "
+        "above the fitted one is not to be trusted. To allow for that harm, lower moose.half_fecundity_stock."
+    ]

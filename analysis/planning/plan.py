@@ -26,6 +26,7 @@ from alces.analysis.fitting.request import (
 )
 from alces.analysis.fitting.rows import HerdHistory, region_rows
 from alces.analysis.fitting.scenario import landscape_scenario
+from alces.analysis.fitting.surveys import Surveys
 from alces.analysis.fitting.targets import AreaTargets, RegionTargets
 from alces.analysis.planning.caveats import area_caveats, general_caveats
 from alces.analysis.planning.course import Course
@@ -81,6 +82,7 @@ def plan(
     until: int | None = None,
     keep_all: bool = False,
     method_changes: Sequence[int] | None = None,
+    surveys: Surveys | None = None,
     overrides: Mapping[str, Any] | None = None,
     seed: int = 1,
     progress: Progress | None = None,
@@ -107,6 +109,7 @@ def plan(
         until: The last year to fit.
         keep_all: Also use years that look only partly reported.
         method_changes: Years in which the way of counting changed, as for `fit`.
+        surveys: Counts of the winter herd, as for `fit`.
         overrides: New values by dotted key, as for `fit`, and for the keys of `new_pack`.
         seed: For the draws behind the intervals and chances.
         progress: Called with the number of steps done and the number in all.
@@ -130,7 +133,7 @@ def plan(
         >>> result.tables["harvest"].year.tolist()
         [2025, 2026, 2027, 2028]
     """
-    request = FitRequest(files, area, columns, since, until, keep_all, method_changes, seed)
+    request = FitRequest(files, area, columns, since, until, keep_all, method_changes, seed, surveys)
     length = whole_number("years", years, 1, MOST_YEARS)
     keys = PlanKeys.read(overrides or {}, quota_fill)
     hunting = keys.template.hunting

@@ -20,6 +20,10 @@ KeepAll = Annotated[bool, Option("--keep-all", help="Also use years that look in
 MethodChange = Annotated[
     list[int] | None, Option(metavar="YEAR", help="The way of counting sightings changed. Repeatable.")
 ]
+Survey = Annotated[
+    list[str] | None,
+    Option(metavar="YEAR=N[+-15%]", help="Winter herd counted after that year's hunt. Repeatable."),
+]
 BullsPerCow = Annotated[list[str] | None, Option(metavar="[AREA=]N|110%", help="Target sex ratio after the hunt.")]
 Margin = Annotated[str, Option(metavar="SHARE", help="How near a target counts as reaching it.")]
 WintersIn = Annotated[
@@ -30,6 +34,15 @@ Seed = Annotated[int, Option(metavar="N", help="For the draws behind the interva
 
 def columns(texts: Sequence[str] | None) -> dict[str, str]:
     return dict(parsing.pairs("--column", texts, "HEADER=NAME"))
+
+
+def surveys(texts: Sequence[str] | None) -> dict[int | str, float | str]:
+    counts: dict[int | str, float | str] = {}
+    for year, count in parsing.pairs("--survey", texts, "YEAR=N"):
+        if year in counts:
+            raise InputError(f"--survey gives two counts for {year}. Give one for each year.")
+        counts[year] = count
+    return counts
 
 
 def by_area(option: str, texts: Sequence[str] | None) -> str | dict[str, str] | None:

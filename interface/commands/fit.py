@@ -21,6 +21,8 @@ def fit(
     until: Annotated[int | None, Option(metavar="YEAR", help="Last year to fit; later ones test the fit.")] = None,
     keep_all: records.KeepAll = False,
     method_change: records.MethodChange = None,
+    survey: records.Survey = None,
+    check: Annotated[bool, Option("--check", help="Test the fit as stock assessors do, and give a verdict.")] = False,
     winter_herd: Annotated[
         list[str] | None,
         Option(metavar="[AREA=]N|90%", help="Target for next year's quota; by default as last winter."),
@@ -47,6 +49,8 @@ def fit(
             until=until,
             keep_all=keep_all,
             method_changes=method_change or None,
+            surveys=records.surveys(survey),
+            check=check,
             winter_herd=records.by_area("--winter-herd", winter_herd),
             bulls_per_cow=records.by_area("--bulls-per-cow", bulls_per_cow),
             margin=near_enough,

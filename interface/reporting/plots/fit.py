@@ -12,6 +12,7 @@ from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
+from alces.reporting.plots.checks import diagnostics
 from alces.reporting.selecting import select
 from alces.reporting.views.fit import unit_of_effort
 
@@ -21,11 +22,14 @@ _NO_WIDTH = 1e-6
 
 
 def drawings(result: Result) -> Drawings:
-    return {
+    figures: Drawings = {
         "fit": partial(against_records, result),
         "stages": partial(herd_by_stage, result),
         "harvest_rates": partial(rates_by_stage, result),
     }
+    if "checks" in result.tables:
+        return {**figures, "checks": partial(diagnostics, result)}
+    return figures
 
 
 def _draw_band(axes: Axes, rows: pd.DataFrame, name: str, times: float = 1) -> None:
@@ -46,6 +50,14 @@ def _draw_herd(axes: Axes, rows: pd.DataFrame) -> None:
         axes.bar(estimated.year, estimated.value, facecolor="white", edgecolor=style.GREY, label="shot, estimated")
     axes.set_ylabel("Herd before the hunt (moose)")
     style.thousands(axes.yaxis)
+
+
+def _draw_counts(axes: Axes, result: Result) -> None:
+    winter = select(result.rows, measure="winter_stock", stage=ALL)
+    axes.plot(winter.year, winter.value, "--", color=style.GREEN, label="winter herd")
+    counts = result.tables["counts"]
+    errors = counts.cv * counts.observed
+    axes.errorbar(counts.year, counts.observed, errors, fmt="D", markersize=4, color=style.GREEN, label="count ± SE")
 
 
 def _draw_hindcast(axes: Axes, rows: pd.DataFrame) -> None:
@@ -69,9 +81,14 @@ def against_records(result: Result) -> Figure:
         "calves_per_cow": "Calves seen per cow",
         "bulls_per_cow": "Bulls seen per cow",
     }
-    figure, panels = wrapped_panels(f"{result.summary['area']}: the fit against the records", 4, per_row=2)
+    if result.tables["indices"].observed.isna().all():
+        indices = {}
+    title = f"{result.summary['area']}: the fit against the records"
+    figure, panels = wrapped_panels(title, 1 + len(indices), per_row=2)
     herd_axes, *index_panels = panels
     _draw_herd(herd_axes, result.rows)
+    if "counts" in result.tables:
+        _draw_counts(herd_axes, result)
     for axes, (measure, name) in zip(index_panels, indices.items(), strict=True):
         fitted = select(result.tables["indices"], measure=measure)
         _draw_band(axes, fitted, _FIT)

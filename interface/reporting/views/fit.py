@@ -14,7 +14,11 @@ from alces.reporting.tables import ReadableTable
 def tables(result: Result) -> Iterator[ReadableTable]:
     yield ReadableTable("The records", ["what was read and skipped"], [[note] for note in result.summary["notes"]])
     yield _herd(result)
+    if "counts" in result.tables:
+        yield _counts(result.tables["counts"])
     yield _parameters(result.tables["parameters"])
+    if "checks" in result.tables:
+        yield _checks(result.tables["checks"])
     if "hindcast" in result.tables:
         yield _hindcast(result)
     yield _quota(result)
@@ -70,6 +74,23 @@ def _parameters(parameters: pd.DataFrame) -> ReadableTable:
         cells.append([row.meaning, number(row.prior), number(row.value), ends, set_by])
     header = ["parameter", "prior", "estimate", "90% interval", "set by"]
     return ReadableTable("Parameters", header, cells, last_is_text=True)
+
+
+def _counts(counts: pd.DataFrame) -> ReadableTable:
+    cells = []
+    for row in counts.itertuples():
+        fitted = _moose(row.value, row.low, row.high)
+        cells.append([str(row.year), f"{row.observed:,.0f}", percent(row.cv, digits=0), fitted])
+    header = ["after the hunt of", "counted", "standard error", "fitted, with 90% interval"]
+    return ReadableTable("Counts of the winter herd", header, cells)
+
+
+def _checks(checks: pd.DataFrame) -> ReadableTable:
+    cells = []
+    for row in checks.itertuples():
+        value = "" if pd.isna(row.value) else f"{row.value:.3f}"
+        cells.append([row.check, value, f"{row.low:.2g} to {row.high:.2g}", row.outcome])
+    return ReadableTable("Checks", ["check", "value", "limits", "outcome"], cells, last_is_text=True)
 
 
 def _hindcast(result: Result) -> ReadableTable:

@@ -20,50 +20,6 @@ def stock(result, stage="all"):
     return result.rows[(result.rows.measure == "stock") & (result.rows.stage == stage)]
 
 
-def recovery_in(area, folder):
-    """By stage, the mean log error and the share of years whose interval holds the true herd."""
-    result = fit(area.records, folder)
-    truth = area.stock.assign(all=area.stock.sum(axis=1))
-    errors = {}
-    covered = {}
-    for stage in truth:
-        rows = stock(result, stage).set_index("year")
-        counts = truth.loc[rows.index, stage]
-        errors[stage] = np.log(rows.value / np.maximum(counts, 1)).mean()
-        covered[stage] = counts.between(rows.low, rows.high).mean()
-    forecast = result.tables["quota"].set_index("stage").loc["all"]
-    next_herd = truth["all"].iloc[-1]
-    covered["next year"] = float(forecast.stock_low <= next_herd <= forecast.stock_high)
-    return errors, covered
-
-
-def recovery(areas, folder, ragged):
-    """The areas' log errors, and the coverage by stage. The fit has a bias, which docs/records.md gives."""
-    outcomes = [recovery_in(simulate(seed, ragged=ragged), folder) for seed in range(areas)]
-    errors = pd.DataFrame([errors for errors, _ in outcomes])
-    covered = pd.DataFrame([covered for _, covered in outcomes])
-    figures = {"median error": errors.abs().median(), "bias": errors.mean(), "coverage": covered.mean()}
-    print(pd.DataFrame(figures).round(3))
-    # An area's years stand or fall together, so each area counts as one trial.
-    margin = 3 * np.sqrt(0.9 * 0.1 / areas)
-    return errors["all"], covered.mean(), margin
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("areas", [8, 200])
-def test_the_herd_is_recovered_and_the_intervals_cover_it(areas, tmp_path):
-    errors, coverage, margin = recovery(areas, tmp_path, ragged=True)
-    assert errors.abs().median() < 0.2
-    assert list(coverage) == pytest.approx([0.9] * len(coverage), abs=margin)
-
-
-@pytest.mark.slow
-def test_the_intervals_still_cover_where_hunters_are_steadier_than_assumed(tmp_path):
-    errors, coverage, margin = recovery(200, tmp_path, ragged=False)
-    assert errors.abs().median() < 0.2
-    assert coverage.min() > 0.9 - margin
-
-
 def test_a_class_that_is_nearly_shot_out_has_a_sane_interval(tmp_path):
     table, truth = simulate(36, ragged=True)
     truth = truth.loc[table.year]

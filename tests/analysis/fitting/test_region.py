@@ -43,10 +43,11 @@ def test_an_area_is_the_same_in_a_region_and_wolves_leave_its_past_alone(region,
     assert region.value("stock", year=2008) == pytest.approx(whole, rel=0.02)
 
 
-def test_each_patch_goes_on_at_its_own_areas_rates(region, alone):
+def test_each_patch_goes_on_at_its_own_areas_rates(region, file):
     certain = {"uncertainty.draws": [], "weather.calving": 0, "weather.survival": 0, "wolves.pressure": 0, "scale": 100}
-    assert region.scenario.patches["Dalen"].fecundity != 1
-    in_region = History(alces.load_scenario(region.scenario, certain), "cohorts", 20, 10)("stock", "Dalen")
+    (smaller,) = [name for name, patch in region.scenario.patches.items() if patch.fecundity != 1]
+    alone = alces.fit(file, smaller)
+    in_region = History(alces.load_scenario(region.scenario, certain), "cohorts", 20, 10)("stock", smaller)
     by_itself = History(alces.load_scenario(alone.scenario, certain), "cohorts", 20, 10)("stock")
     assert list(np.mean(in_region, axis=1)) == pytest.approx(list(np.mean(by_itself, axis=1)), rel=0.01)
 
