@@ -86,7 +86,7 @@ def count_residuals(fit: Posterior) -> np.ndarray:
     estimation = fit.estimation
     misfits = estimation.misfits
     residuals = []
-    for row in np.flatnonzero((misfits.names == "count") & estimation.is_recorded):
+    for row in np.flatnonzero((misfits.names == "count") & estimation.is_recorded).tolist():
         without = estimation.with_target(row, np.nan)
         variance = without.covariance_of(np.array([row])).item() + misfits.sds[row] ** 2
         residuals.append((misfits.targets[row] - without.values()[row]) / np.sqrt(variance))
@@ -115,7 +115,7 @@ def level_profile(fit: Posterior) -> pd.DataFrame:
     A cost is minus the logarithm of a probability. Levels that the records rule out altogether have no row.
     """
     usual_herd = np.exp(fit.centre.usual).sum()
-    (level,) = np.flatnonzero(fit.estimation.misfits.names == "level")
+    (level,) = np.flatnonzero(fit.estimation.misfits.names == "level").tolist()
     costs = {}
     for furthest in (1 / _WIDEST_FACTOR, _WIDEST_FACTOR):
         estimation = fit.estimation

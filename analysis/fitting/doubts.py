@@ -123,7 +123,7 @@ def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.Dat
         yield f"The sightings of {spans(odd_years)} lie far from the rest and get little weight. Check those records."
 
     index_change = relative(index.value.iloc[-1], index.value.iloc[0])
-    herd_change = herd_trend(herd_rows).value
+    herd_change = float(herd_trend(herd_rows).value)
     are_opposite = index_change * herd_change < 0
     if are_opposite and abs(index_change - herd_change) > _TRENDS_APART:
         yield (

@@ -41,9 +41,9 @@ def _evaluate(function: casadi.Function, *arguments: np.ndarray) -> list[np.ndar
     inputs = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
     outputs = [np.empty(function.nnz_out(place)) for place in range(function.n_out())]
     for place, array in enumerate(inputs):
-        buffer.set_arg(place, memoryview(array))
+        buffer.set_arg(place, array.data)
     for place, array in enumerate(outputs):
-        buffer.set_res(place, memoryview(array))
+        buffer.set_res(place, array.data)
     call()
     return outputs
 

@@ -34,7 +34,7 @@ def harvests(symbols: Symbols, observed: Observations) -> Iterator[Misfit]:
         estimated = sum(symbols.shot[each] for each in group)
         yield Misfit("harvest", log(estimated), np.log(recorded), np.hypot(_HARVEST_SD, NEARLY_NONE / recorded))
     for year in np.flatnonzero(observed.at_least > 0).tolist():
-        shortfall = log(observed.at_least.iloc[year] / sum(symbols.shot)[year])
+        shortfall = log(observed.at_least.iloc[year] / sum(by_year[year] for by_year in symbols.shot))
         yield Misfit("harvest", _rounded_ramp(shortfall / _BOUND_SD), sd=1)
 
 
