@@ -144,9 +144,7 @@ def fit(
     options = _FitOptions(targets, checked_migration(winters_in, labels), overrides, seed, check)
 
     areas = fit_areas(request, records, template, progress)
-    # The template has keys of its own, which are not the user's.
-    as_given = Use(load_scenario("hedmark", overrides), FIT)
-    result = _result(areas, options, key_warnings([Use(with_future, FIT)], given_in=[as_given]))
+    result = _result(areas, options, key_warnings([Use(with_future, FIT)]))
     report_done(areas, progress)
     return result
 
