@@ -53,9 +53,12 @@ def _harvest_rates(result: Result) -> ReadableTable:
     for solution, rows in result.rows.groupby("solution", sort=False):
         values = lookup(rows)
         for stage in stages:
-            names = [solution, stage] if by_stage else [solution]
-            rates = [percent(values[patch, "harvest_rate", stage], digits=2) for patch in patches]
-            cells.append(names + rates)
+            row = [solution, stage] if by_stage else [solution]
+            for patch in patches:
+                # An owner who has shot its whole herd must not look like one who does not hunt.
+                is_empty = round(values[patch, "stock", ALL], 6) == 0
+                row.append("no herd" if is_empty else percent(values[patch, "harvest_rate", stage], digits=2))
+            cells.append(row)
     labels = ["solution", "stage"] if by_stage else ["solution"]
     note = "Under current, all follow the scenario's rules. Under X_optimises, X does its best while the others do."
     return ReadableTable("Harvest rates in the long run", [*labels, *patches], cells, labels=len(labels), note=note)
