@@ -13,10 +13,11 @@ from alces.reporting.tables import ReadableTable
 # Known by their words, since a saved result keeps only those. One that tells of trouble stays with the answer.
 _CHECK_THAT_PASSED = re.compile(
     r"(At fixed rates it|The steady state) is stable|The twin settles at|The solver converged from"
-    r"|No other equilibrium was found|The noise is not predicted"
+    r"|No other equilibrium was found|The noise is not predicted|Theory predicts that"
+    r"|The steady state's stability is not measured"
 )
-_DIAGNOSTIC_TABLE = re.compile(r"Noise, measured|Local optima|The records|Parameters|Hindcast")
-_DIAGNOSTIC_FIGURES = ("search",)
+_DIAGNOSTIC_TABLE = re.compile(r"(.*: )?(Noise, measured|Local optima|The records|Parameters|Hindcast|Checks)")
+_DIAGNOSTIC_FIGURE = re.compile(r"search|checks")
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,23 @@ def outline(result: Result, kind: ResultKind) -> Outline:
         is_check = answer.findings and _CHECK_THAT_PASSED.match(finding)
         (diagnostics if is_check else answer).findings.append(finding)
     for name, figure in all_figures(result, kind).items():
-        if name in _DIAGNOSTIC_FIGURES:
+        if _DIAGNOSTIC_FIGURE.match(name):
             diagnostics.figures.append(figure)
         else:
             (details if answer.figures else answer).figures.append(figure)
-    for table in kind.tables(result):
+    for table in _main_first(result, kind):
         if _DIAGNOSTIC_TABLE.match(table.title):
             diagnostics.tables.append(table)
         else:
             (details if answer.tables else answer).tables.append(table)
     return Outline(answer, details, diagnostics)
+
+
+def _main_first(result: Result, kind: ResultKind) -> list[ReadableTable]:
+    """The main table is the one that a terminal opens with, in full if there is a fuller one."""
+    tables = list(kind.tables(result))
+    main = next(iter(kind.brief(result)), None) if kind.brief else None
+    if main is None:
+        return tables
+    fuller = [table for table in tables if table.title == main.title]
+    return (fuller or [main]) + [table for table in tables if table.title != main.title]

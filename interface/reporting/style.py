@@ -77,9 +77,10 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
 
 def from_zero(axes: Axes) -> None:
     """So that a small change looks small. Call it when all is drawn."""
+    lowest = axes.dataLim.ymin
     axes.update_datalim([(0, 0)], updatex=False)
     axes.autoscale_view()
-    if axes.dataLim.ymin >= 0:
+    if lowest > 0:  # a line at zero keeps its margin, or the axis would hide it
         axes.set_ylim(bottom=0)
 
 

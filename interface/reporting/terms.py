@@ -78,6 +78,11 @@ TERMS = (
     Term("Density dependence", "Cows have fewer calves when the herd is large."),
     Term("Sighting index", "The moose that hunters see for each day or hour of hunting."),
     Term("Hindcast", "A test in which the last years are held back, and predicted from the earlier ones."),
+    Term("Mohn's rho", "How far, on average, the last year's estimate was off once later years came in."),
+    Term("MASE", 'The error of a forecast one year ahead, over that of "same as last year". Below 1 is better.'),
+    Term("Residual", "How far a record lies from what the model expected."),
+    Term("MY", "Maximum yield: the harvest that gives the most meat.", r"(?-i:MY)", ("reproduce",)),
+    Term("MEY", "Maximum economic yield: the harvest that gives the most profit.", kinds=("reproduce",)),
     Term("Cell", "One number in a published table.", kinds=("reproduce",)),
     Term("Reproduced", "Computed anew from the paper's model, with the printed result.", kinds=("reproduce",)),
 )

@@ -109,9 +109,10 @@ def rates_by_stage(result: Result) -> Figure:
 
 
 def _by_stage(subject: str, rows: pd.DataFrame, y_label: str, times: float) -> Figure:
-    figure, panels = wrapped_panels(f"{subject} by stage, with 90% intervals", len(STAGES), per_row=2)
+    figure, panels = wrapped_panels(f"{subject} by stage, with 90% intervals", len(STAGES), per_row=2, sharey=True)
     for axes, stage in zip(panels, STAGES, strict=True):
         _draw_band(axes, select(rows, stage=stage), "fit", times)
-        axes.set(title=STAGE_NAMES[stage], ylabel=y_label, ylim=(0, None))
+        axes.set(title=STAGE_NAMES[stage], ylabel=y_label)
         style.thousands(axes.yaxis)
+    style.from_zero(panels[0])
     return figure

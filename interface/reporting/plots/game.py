@@ -171,5 +171,7 @@ def migration(result: Result) -> Figure:
 
     loss_axes.plot(migrating, 100 * table.loss, "o-", color=style.BLACK)
     loss_axes.set(xlabel="Share that migrates (%)", ylabel="Loss (% of the unified payoff)")
+    for axes in (payoff_axes, loss_axes):
+        style.from_zero(axes)
     style.legend_below(figure)
     return figure

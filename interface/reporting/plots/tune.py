@@ -40,5 +40,6 @@ def search(result: Result) -> Figure:
     period = ", present value" if summary["discount_rate"] else " a year"
     axes.set(xlabel="Round", ylabel=f"{goal} ({unit.name}{period})")
     axes.locator_params(axis="x", integer=True)
+    style.thousands(axes.yaxis)
     style.legend_below(figure)
     return figure
