@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_rgba
-from support import scenario
 
 import alces
 from alces.commands.registry import kind_of
@@ -45,9 +44,9 @@ def test_no_name_stops_a_figure_or_drops_out_of_its_legend():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("name", ["_first", r"$a^$ \frac{", "very long " * 12 + "name"])
-def test_every_figure_is_drawn_whatever_a_patch_and_its_owner_are_called(name, tmp_path):
-    text = alces.show(scenario("koppang", name=name))
+def test_every_figure_is_drawn_whatever_a_patch_and_its_owner_are_called(tmp_path):
+    name = r"_$a^$ \frac{ " + "very long " * 12 + "name"
+    text = alces.show(alces.load_scenario("koppang", {"name": name}))
     for section in ("patches", "landowners"):
         text = text.replace(f"[{section}.outer]", f"[{section}.'{name}']")
     path = tmp_path / "odd.toml"

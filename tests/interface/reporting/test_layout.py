@@ -61,7 +61,7 @@ def fitted(folder):
 MADE = {
     "run": lambda _: alces.run("valley", engine="cohorts", **QUICK),
     "scales": lambda _: alces.run_scales("koppang", [1, 100], engine="cohorts", **QUICK),
-    "solve": lambda _: alces.solve("hedmark", all_goals=True, path_years=10),
+    "solve": lambda _: alces.solve("hedmark", all_goals=True, path=10),
     "compare": lambda _: alces.compare("koppang-living", **QUICK),
     "tune": lambda _: alces.tune("koppang", generations=1, **QUICK),
     "sweep": lambda _: alces.sweep("koppang", {"wolves.pressure": [0, 2], "hunting.max_rate": [0.1, 0.6]}, **QUICK),
