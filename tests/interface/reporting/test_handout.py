@@ -8,7 +8,7 @@ from made_up_records import simulate
 
 import alces
 from alces.analysis.planning.caveats import ASSUMPTIONS, WARNINGS
-from alces.reporting.handout.languages import LANGUAGES, wording_of
+from alces.reporting.handout.languages import wording_of
 from alces.reporting.handout.sheets import NOT_ON_THE_SHEET, in_words
 from alces.reporting.page import handout
 
@@ -73,7 +73,7 @@ def test_each_area_has_a_sheet_with_its_own_harvest_and_licences(region, tab):
         assert sheet.locator(".planned td").all_inner_texts()[:7] == expected
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("language", ["nb", *(pytest.param(code, marks=pytest.mark.slow) for code in ("en", "sv"))])
 def test_an_area_holds_on_one_sheet_with_every_caveat(region, tab, language):
     caveats = [caveat(kind) for kind in SENTENCES]
     summary = {**region.summary, "caveats": caveats, "areas": region.summary["areas"][:1]}
