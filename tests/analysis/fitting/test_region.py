@@ -62,7 +62,7 @@ def test_later_commands_name_the_invented_halves_and_no_key_that_the_user_never_
 
 
 def test_a_region_shows_each_area(region):
-    assert all(f"{patch}: The quota for 2009" in repr(region) for patch in AREAS)
+    assert all(f"{patch}: The quota for 2009" in region.to_text(full=True) for patch in AREAS)
 
 
 def test_patches_are_named_without_numbers_unless_they_need_them():
