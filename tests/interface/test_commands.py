@@ -1,5 +1,6 @@
 """A command is one file and one entry in the registry."""
 
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -78,7 +79,8 @@ def test_a_command_in_one_file_prints_saves_and_is_reported(cli, with_herds):
     cli("report", "out")
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "The herds to start from." in page
-    assert '<td class="text">inner</td><td class="number">2030</td><td class="number">1,235</td>' in page
+    cells = re.findall(r'<td class="(\w+)"[^>]*>([^<]*)</td>', page)
+    assert cells[:3] == [("text", "inner"), ("number", "2030"), ("number", "1,235")]
     assert "<summary>scenario.toml</summary>" in page
     with pytest.raises(alces.InputError, match="no figure"):
         alces.load_results("out").plot()

@@ -57,6 +57,9 @@ def _draw_deaths(axes: Axes, values: dict[tuple[str, str, str], float], patch: s
                 edgecolor="white",
             )
         stacked = stacked + deaths
+    if not stacked.any():
+        axes.text(0.5, 0.5, "No moose die here", ha="center", transform=axes.transAxes)
+        axes.update_datalim([(0, 1)])  # or the axis would be centred on zero
 
 
 def causes_of_death(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figure:

@@ -95,3 +95,9 @@ def test_sobol_bars_take_their_direction_from_the_trials():
 
 def test_herds_are_drawn_from_zero():
     assert alces.load_results(RELEASED / "sweep").plot().axes[0].get_ylim()[0] == 0
+
+
+def test_a_patch_without_deaths_says_so_and_has_no_negative_axis():
+    (axes,) = alces.load_results(RELEASED / "solve").plot("deaths").axes
+    assert texts(axes.texts) == ["No moose die here"]
+    assert axes.get_ylim()[0] == 0
