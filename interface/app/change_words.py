@@ -89,5 +89,5 @@ def _table(change: Change, years: slice) -> ReadableTable:
                 row += [_amount(measure, after), _step(before, after)]
             rows.append(row)
     numbers = ["before", "after", "change"] if change.after else ["mean"]
-    note = "The herd is counted before the hunt."
+    note = "The herd is counted before the hunt, or is the year's mean in a model that runs in continuous time."
     return ReadableTable(f"Means of {_span(years)}", ["patch", "", *numbers], rows, labels=2, note=note)

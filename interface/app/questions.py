@@ -1,6 +1,6 @@
 """What can be asked of the game and of validation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import alces
 from alces.abm.rules.registry import ADAPTIVE_RULES
@@ -23,13 +23,25 @@ GAME_QUESTIONS = {
 }
 STRATEGIES = {"a share to shoot": "rates", "a herd to leave": "winter_herd"}
 
+UsualFindings = dict[tuple[Scenario, str], list[str]]
+"""Those of the first question, by scenario and strategy."""
+
 
 @dataclass(frozen=True)
 class GameChoice:
     question: str = _FIRST
     strategy: str = next(iter(STRATEGIES))
 
-    def play(self, scenario: Scenario, progress: Progress) -> Result:
+    def answer(self, scenario: Scenario, usual: UsualFindings, progress: Progress) -> Result:
+        """What answers the question comes before what every game says. `usual` remembers the latter."""
+        result = self._play(scenario, progress)
+        key = (scenario, self.strategy)
+        if key not in usual:
+            plain = result if self.question == _FIRST else replace(self, question=_FIRST)._play(scenario, progress)
+            usual[key] = plain.findings
+        return replace(result, findings=sorted(result.findings, key=lambda finding: finding in usual[key]))
+
+    def _play(self, scenario: Scenario, progress: Progress) -> Result:
         asked = GAME_QUESTIONS[self.question]
         has_learners = any(owner.rule in ADAPTIVE_RULES for owner in scenario.landowners.values())
         return alces.game(

@@ -97,7 +97,8 @@ def OwnersGame(visit: Visit, base: Scenario, scenario: Scenario) -> None:
         choice.set(replace(choice.value, **{name: value}))
 
     def work(progress: Progress) -> Illustrated:
-        return illustrated(chosen.play(scenario, progress), GAME_QUESTIONS[chosen.question])
+        result = chosen.answer(scenario, visit.usual_findings, progress)
+        return illustrated(result, GAME_QUESTIONS[chosen.question])
 
     with solara.Div(classes=["toolbar"]):
         ask = partial(change, "question")

@@ -8,7 +8,7 @@ from alces.app.area_form import AreaForm
 from alces.app.background import Finished
 from alces.app.choices import USUAL_SCENARIO, Choices, offered
 from alces.app.memory import Kept
-from alces.app.questions import GameChoice, ValidationChoice
+from alces.app.questions import GameChoice, UsualFindings, ValidationChoice
 from alces.app.tabs import Tab
 
 _MOST_VISITS = 20
@@ -27,6 +27,7 @@ class Visit:
         """The form as it was when a plan was last asked for."""
         self.language = Kept("English")
         self.game = Kept(GameChoice())
+        self.usual_findings: UsualFindings = {}
         self.validation = Kept(ValidationChoice())
         self.work: dict[str, Kept[Finished]] = defaultdict(lambda: Kept(Finished()))
         """The last outcome of each kind of work."""

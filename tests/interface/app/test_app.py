@@ -201,7 +201,8 @@ def test_validation_and_the_games_are_the_commands_and_nothing_leaves_the_machin
     choose(page, ".question", "Who would join an agreement?")
     expected = alces.game("koppang", coalitions=True, seed=1, workers=1)
     page.wait_for_selector(f'{CURRENT}:has-text("Shapley")')
-    assert answer(page) == expected.findings[0]
+    assert sorted(page.locator(".findings li").all_inner_texts()) == sorted(expected.findings)
+    assert answer(page) not in alces.game("koppang", seed=1, workers=1).findings
     assert_figure_fits_and_no_flag_is_named(page)
     ends = [end.ip for each in server[1].net_connections() for end in (each.laddr, each.raddr) if end]
     assert set(ends) == {"127.0.0.1"}

@@ -2,6 +2,7 @@ import pytest
 
 import alces
 from alces.abm.scenario import builtin_names
+from alces.analysis.ensemble.plans import Plans
 
 pytest.importorskip("solara")
 
@@ -37,9 +38,10 @@ def test_a_change_starts_from_the_unchanged_herd_and_agrees_with_compare():
 @pytest.mark.parametrize("name", builtin_names())
 def test_every_built_in_has_a_before_and_an_after(name):
     base = alces.load_scenario(name)
-    change = change_between(base, alces.load_scenario(base, {"landowners.all.rule": "none"}))
+    unhunted = alces.load_scenario(base, {"landowners.all.rule": "none"})
+    change = change_between(base, unhunted)
     assert change.after.mean("all", "harvest", LATE) == 0
-    assert change.after.bands["all", "stock"].mean[0] == change.before.bands["all", "stock"].mean[0]
+    assert setup_after(base, unhunted, years=1).herd == Plans(base, None, years=1).starting_herd()
     assert OWN_HERD not in change.warnings
     assert "nan" not in " ".join(change_findings(change)).split()
     assert "base64" in figure_html(lambda: change_figure(change, is_narrow=False))
