@@ -6,7 +6,7 @@ from alces.analysis.ensemble.plans import Plans
 
 pytest.importorskip("solara")
 
-from alces.app.change import OWN_HERD, SETTINGS, change_between, in_full
+from alces.app.change import OWN_HERD, SETTINGS, change_between, in_full, setup_after
 from alces.app.change_figure import change_figure
 from alces.app.change_words import change_findings
 from alces.app.choices import Choices
