@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from alces.abm.errors import InputError
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.fitting.carried import FittedHerd
+from alces.analysis.fitting.checks import checked
 from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.region import Migration, checked_migration, migration_again, said_of
 from alces.analysis.fitting.request import (
@@ -58,6 +61,7 @@ class _Asked:
     migration: Migration
     settling: Mapping[str, int]
     keys: PlanKeys
+    check: bool
     seed: int
 
 
@@ -83,6 +87,7 @@ def plan(
     keep_all: bool = False,
     method_changes: Sequence[int] | None = None,
     surveys: Surveys | None = None,
+    check: bool = False,
     overrides: Mapping[str, Any] | None = None,
     seed: int = 1,
     progress: Progress | None = None,
@@ -110,6 +115,7 @@ def plan(
         keep_all: Also use years that look only partly reported.
         method_changes: Years in which the way of counting changed, as for `fit`.
         surveys: Counts of the winter herd, as for `fit`.
+        check: Also test the fit, as for `fit`. That adds its verdict, and the table `checks`.
         overrides: New values by dotted key, as for `fit`, and for the keys of `new_pack`.
         seed: For the draws behind the intervals and chances.
         progress: Called with the number of steps done and the number in all.
@@ -151,6 +157,7 @@ def plan(
         migration=checked_migration(winters_in, labels),
         settling=settling_years(new_pack, labels, period),
         keys=keys,
+        check=check,
         seed=seed,
     )
     areas = fit_areas(request, records, keys.template, progress)
@@ -192,6 +199,10 @@ def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> Result:
         "records": records_table(areas),
     }
     summary = _summary(areas, asked, landscape, projection, revised)
+    sentences = findings(summary, tables["harvest"])
+    if asked.check:
+        verdicts, tables["checks"] = _checks(areas)
+        sentences += verdicts
     warnings = [caveat.text for caveat in summary.caveats if caveat.is_warning]
     for patch, area in areas.items():
         warnings += said_of(patch, area.doubts(), areas)
@@ -201,10 +212,21 @@ def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> Result:
         settings={"seed": asked.seed},
         tables=tables,
         summary=plain(summary),
-        findings=findings(summary, tables["harvest"]),
+        findings=sentences,
         warnings=warnings + asked.keys.warnings(has_new_pack=bool(asked.settling)),
         again=_command_line(areas, asked),
     )
+
+
+def _checks(areas: Mapping[str, FittedArea]) -> tuple[list[str], pd.DataFrame]:
+    """Each fit's verdict, and the checks behind it."""
+    verdicts = []
+    tables = []
+    for patch, area in areas.items():
+        diagnosis = checked(area.posterior, area.rng)
+        verdicts += said_of(patch, [diagnosis.verdict], areas)
+        tables.append(diagnosis.tables["checks"].assign(patch=name_in_tables(patch, areas)))
+    return verdicts, pd.concat(tables, ignore_index=True)
 
 
 def _summary(
@@ -252,6 +274,7 @@ def _command_line(areas: Mapping[str, FittedArea], asked: _Asked) -> str:
         max_harvest=asked.limits.max_harvest,
         winters_in=migration_again(asked.migration),
         new_pack=[f"{patch}={year}" for patch, year in asked.settling.items()],
+        check=asked.check,
         seed=asked.seed,
         set=settings_again(asked.keys.given),
     )

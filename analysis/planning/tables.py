@@ -1,6 +1,6 @@
 """A plan as tables. One area is the patch "all", as in `fit`; a region has each area, and "all" for their sum."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,8 @@ from alces.analysis.planning.division import whole_animals
 from alces.analysis.planning.learning import warning_levels
 
 
-def name_in_tables(patch: str, courses: Mapping[str, Course]) -> str:
-    return patch if len(courses) > 1 else ALL
+def name_in_tables(patch: str, patches: Collection[str]) -> str:
+    return patch if len(patches) > 1 else ALL
 
 
 def plan_years(course: Course) -> np.ndarray:

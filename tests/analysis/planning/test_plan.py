@@ -189,3 +189,13 @@ def test_the_saved_records_make_the_plan_again_and_every_command_takes_it(region
 )
 def test_bad_options_are_refused_by_name(flags, words, folder, cli):
     assert words in cli.refuses("plan", folder / "areas.csv", "--area", "Åsen", *flags.split())
+
+
+@pytest.mark.slow
+def test_a_count_and_the_checks_reach_the_plan(one, folder, cli):
+    herd = one.summary["areas"][0]["last_winter_herd"]
+    survey = f"{LAST_YEAR}={0.8 * herd:.0f}+-3%"
+    output = cli.json("plan", folder / "areas.csv", "--area", "Åsen", "--survey", survey, "--check")
+    assert output["areas"][0]["last_winter_herd"] == pytest.approx(0.8 * herd, rel=0.06)
+    assert output["findings"][-1].startswith("Verdict")
+    assert "passed" in {check["outcome"] for check in output["checks"]}
