@@ -1,6 +1,6 @@
 """What a game shows, in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 from alces.analysis.games.stochastic.findings import stochastic_findings
 from alces.analysis.games.summary import GameSummary
 from alces.analysis.games.verdict import MainFindings
+from alces.analysis.results.rounding import about_amount, within_margin
 from alces.analysis.results.words import amount, label, listed, number, payoff_period, percent
 
 
@@ -20,9 +21,11 @@ def findings(
     named: Mapping[str, Solution],
     tables: Mapping[str, pd.DataFrame],
     summary: GameSummary,
+    on_agreements: Sequence[str],
 ) -> list[str]:
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
-    said = list(MainFindings(game, named, tables, summary).sentences())
+    main = MainFindings(game, named, tables, summary)
+    said = [*main.sentences(), *on_agreements] if summary.negligible else [*on_agreements, *main.sentences()]
     if "deviations" in tables:
         said += _under_chance(game, payoffs)
         said += _deviations(tables["deviations"])
@@ -35,7 +38,7 @@ def findings(
         said += _instruments(tables["instruments"], summary)
     if "migration" in tables:
         said += _migration(tables["migration"])
-    return said
+    return [*said, *main.checks()]
 
 
 def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
@@ -43,10 +46,12 @@ def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
     if NASH not in joint.index or not np.isfinite(joint.difference_low[NASH]):
         return
     nash = joint.loc[NASH]
+    margin = nash.difference_high - nash.difference
+    low, high = (within_margin(-end, margin) for end in (nash.difference_high, nash.difference_low))
     yield (
-        f"Under chance, the unified plan above gives {amount(game.joint.goal, -nash.difference)} "
+        f"Under chance, the unified plan above gives {about_amount(game.joint.goal, -nash.difference, margin)} "
         f"{payoff_period(game.discounts)} more than Nash "
-        f"(95% interval {number(-nash.difference_high)} to {number(-nash.difference_low)}). A herd collapses in "
+        f"(95% interval {low} to {high}). A herd collapses in "
         f"{percent(joint.collapsed[UNIFIED])} of replicates under it, and {percent(nash.collapsed)} under Nash."
     )
 

@@ -126,7 +126,6 @@ def game(
         answers = GameStudy(played, loaded, questions, settings, study.pool, progress).answers()
         warnings += scenario_warnings([Use(loaded, _work(questions))])
         warnings += agreement_caveats(played, answers.tables)
-        usual = findings(played, answers.solutions, answers.tables, answers.summary)
         on_agreements = agreement_findings(played, answers.tables, repeated=bool(questions.seen_after))
         result = Result(
             command="game",
@@ -134,7 +133,7 @@ def game(
             settings=recorded,
             tables=answers.tables,
             summary=plain(answers.summary),
-            findings=usual + on_agreements if answers.summary.negligible else on_agreements + usual,
+            findings=findings(played, answers.solutions, answers.tables, answers.summary, on_agreements),
             warnings=distinct(warnings + game_caveats(played, questions, answers)),
             again=_again(questions, settings),
         )

@@ -9,7 +9,8 @@ from alces.analysis.equilibria.players import Game
 from alces.analysis.games.herds import targets
 from alces.analysis.games.solutions import LEADS, NASH, NASH_IN_RATES, UNIFIED, Solution, nash_name
 from alces.analysis.games.summary import GameSummary
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, payoff_period, percent, shares
+from alces.analysis.results.rounding import about, about_amount
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, payoff_period, percent, shares
 from alces.analysis.solver.policies import realised_rates
 
 # A smaller change in a payoff, as a share of `Game.yardstick`, is not worth a mention.
@@ -31,8 +32,9 @@ class MainFindings:
 
     def sentences(self) -> Iterator[str]:
         yield f"{self._answer()} {self._unified()}"
-        if NASH in self._named:
-            yield from self._equilibria()
+        if NASH in self._named and not self._summary.negligible:
+            yield f"Each for itself (Nash), {policy(self._named[NASH])}. That gives {self._animals_under(NASH)}."
+            yield from self._winners_and_losers()
         if self._game.strategy.reacts and len(self._game.players) > 1:
             yield self._beside_rates()
         for name, solution in self._named.items():
@@ -43,8 +45,18 @@ class MainFindings:
         if self._game.discounts:
             yield self._discounting()
 
+    def checks(self) -> Iterator[str]:
+        """How firm the equilibria are. These come after everything that was asked for."""
+        if NASH in self._named:
+            yield from self._equilibria()
+
+    def _animals_under(self, solution: str) -> str:
+        rows = self._tables["rows"].set_index(["solution", "patch", "measure", "stage"]).value
+        herd, harvest = (about(rows[solution, ALL, measure, ALL]) for measure in ("stock", "harvest"))
+        return f"a herd of {herd} moose and a harvest of {harvest} a year in the long run"
+
     def _joint(self, value: float) -> str:
-        return f"{amount(self._summary.goal, value)} {self._period}"
+        return f"{about_amount(self._summary.goal, value)} {self._period}"
 
     def _answer(self) -> str:
         summary = self._summary
@@ -65,13 +77,11 @@ class MainFindings:
     def _unified(self) -> str:
         together = self._joint(self._payoffs.payoff[UNIFIED, ALL])
         goal = GOAL_NAMES[self._summary.goal]
-        return f"Under one plan (unified), for a joint {goal} of {together}, {policy(self._named[UNIFIED])}."
+        plan = f"Under one plan (unified), for a joint {goal} of {together}, {policy(self._named[UNIFIED])}."
+        return f"{plan} That gives {self._animals_under(UNIFIED)}."
 
     def _equilibria(self) -> Iterator[str]:
         summary = self._summary
-        if not summary.negligible:
-            yield f"Each for itself (Nash), {policy(self._named[NASH])}."
-            yield from self._winners_and_losers()
         if summary.equilibria > 1:
             yield self._other_equilibria()
         for place in range(1, summary.equilibria + 1):
@@ -96,14 +106,14 @@ class MainFindings:
         rows = self._payoffs.loc[name].drop(ALL)
         words = self._game.strategy.words
         within = percent(rows.gain_alone_share.max(), digits=3)
-        said = f"At {name}, the most that an owner can gain alone is {within} with other {words}"
+        said = f"At the equilibrium {name}, the most that an owner can gain alone is {within} with other {words}"
         solved = rows.dropna(subset="gain_free")
         if len(solved):
             owner = solved.gain_free_share.idxmax()
             most = solved.loc[owner]
             said += f", and {percent(most.gain_free_share, digits=3)} with a free choice of each year's harvest"
             if most.gain_free_share > _WORTHWHILE:
-                gain = f"{amount(most.goal, most.gain_free)} {self._period}"
+                gain = f"{about_amount(most.goal, most.gain_free)} {self._period}"
                 said += f" ({gain}, for {owner}). So it holds only among owners who keep to {words}"
         unsolved = rows.index.difference(solved.index)
         if len(unsolved):
@@ -116,7 +126,7 @@ class MainFindings:
             change = self._payoffs.change_from_unified[NASH, owner]
             if abs(change) > _NOTICEABLE * self._game.yardstick(aim):
                 verb = "gains" if change > 0 else "loses"
-                clauses.append(f"{owner} {verb} {amount(aim.goal, abs(change))}")
+                clauses.append(f"{owner} {verb} {about_amount(aim.goal, abs(change))}")
         if clauses:
             yield f"Against unified management, {listed(clauses)} {self._period}."
 
@@ -130,7 +140,7 @@ class MainFindings:
         lead = self._payoffs.payoff[NASH, ALL] - in_rates
         if abs(lead) < _NOTICEABLE * self._game.yardstick(self._game.joint):
             return f"{said}, the same as in winter herds."
-        return f"{said}. In winter herds it is {number(abs(lead))} {'more' if lead > 0 else 'less'}."
+        return f"{said}. In winter herds it is {about(abs(lead))} {'more' if lead > 0 else 'less'}."
 
     def _agreement(self, table: pd.DataFrame) -> Iterator[str]:
         gain = (table.agreed - table[NASH]).mean()
@@ -138,24 +148,24 @@ class MainFindings:
             return
         unit = f"NOK {self._period}"
         if len(table) > 2:
-            yield f"With the side payments in the table, every owner gets {number(gain)} {unit} more than alone."
+            yield f"With side payments, every owner can get {about(gain)} {unit} more than alone."
             return
         payer, paid = table.sort_values("payment").itertuples()
         if paid.least_payment < 0:
-            span = f"up to {number(paid.most_payment)} {unit}, or is paid up to {number(-paid.least_payment)}"
+            span = f"up to {about(paid.most_payment)} {unit}, or is paid up to {about(-paid.least_payment)}"
         else:
-            span = f"between {number(paid.least_payment)} and {number(paid.most_payment)} {unit}"
-        payment = number(paid.payment)
+            span = f"between {about(paid.least_payment)} and {about(paid.most_payment)} {unit}"
+        payment = about(paid.payment)
         if self._game.discounts:
-            payment += f" ({number(paid.payment / self._game.years_worth)} a year for ever)"
+            payment += f" ({about(paid.payment / self._game.years_worth)} a year for ever)"
         yield (
             f"Both prefer the unified plan if {payer.owner} pays {paid.owner} {span}. In the bargaining solution "
-            f"{payer.owner} pays {payment}, which leaves each {number(gain)} better off."
+            f"{payer.owner} pays {payment}, which leaves each {about(gain)} better off."
         )
 
     def _discounting(self) -> str:
         game = self._game
-        herds = listed(f"{number(sum(herd))} moose in {patch}" for patch, herd in game.start_herd.items())
+        herds = listed(f"{sum(herd):,.0f} moose in {patch}" for patch, herd in game.start_herd.items())
         return (
             f"Present values are at {100 * game.scenario.economy.discount_rate:g}% a year from the initial stock "
             f"({herds}), the way to the steady state included. The unified plan is the best in "

@@ -218,6 +218,9 @@ def _summary(cells: pd.DataFrame) -> ReproductionSummary:
 
 def _findings(papers: list[Paper], cells: pd.DataFrame, summary: ReproductionSummary, changed: bool) -> list[str]:
     findings = []
+    if len(papers) > 1:
+        reproduced = (cells.status == "reproduced").sum()
+        findings.append(f"Of {len(cells)} numbers in the tables of {len(papers)} papers, {reproduced} are reproduced.")
     for paper in papers:
         statuses = cells[cells.paper == paper.name].status
         counts = [f"{count} {status}" for status, count in statuses.value_counts().items()]

@@ -105,6 +105,12 @@ def _tables(result: "Result") -> Tables:
     return tables(result)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.game import brief
+
+    return brief(result)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.game import drawings
 
@@ -122,7 +128,7 @@ COMMAND = Command(
             purpose="Landowners who each look after themselves (Nash), against one plan for all (unified).",
             tables=_tables,
             figures=_figures,
-            answer_first=True,
+            brief=_brief,
         ),
     ],
 )

@@ -121,7 +121,6 @@ COMMAND = Command(
             tables=_tables,
             figures=_figures,
             input_files=records.input_files,
-            answer_first=True,
             has_handout=True,
             brief=_brief,
         ),

@@ -86,7 +86,6 @@ COMMAND = Command(
             purpose="Whether the deterministic result holds under chance, why not, and whether its advice stands.",
             tables=_tables,
             figures=_figures,
-            answer_first=True,
         ),
     ],
 )

@@ -46,8 +46,6 @@ class ResultKind:
     figures: Callable[["Result"], Drawings] = _no_figures
     input_files: Callable[["Result"], Mapping[str, str]] = _scenario_and_attachments
     """The text of each file that `Result.again` reads, by name. A report embeds them."""
-    answer_first: bool = False
-    """Whether the terminal has the findings above the tables."""
     has_handout: bool = False
     """Whether a report opens with a sheet for each area, as a plan's does."""
     title: str = ""

@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_float_dtype, is_numeric_dtype
 
 from alces.analysis.results.rounding import within_margin
 from alces.analysis.results.words import label, number
-
-_TERMINAL = 80
-_GAP = 2
 
 
 @dataclass(frozen=True)
@@ -27,26 +24,6 @@ class ReadableTable:
     def is_text(self, column: int) -> bool:
         is_last = column == len(self.header) - 1
         return column < self.labels or (self.last_is_text and is_last)
-
-    def in_parts(self) -> list["ReadableTable"]:
-        """As few tables as fit a terminal of 80 columns. Each has the labels, and the last has the note."""
-        lines = [self.header, *self.rows]
-        widths = [max(map(len, column)) + _GAP for column in zip(*lines, strict=True)]
-        labels = list(range(self.labels))
-        groups = [list(labels)]
-        for column in range(self.labels, len(widths)):
-            width = sum(widths[each] for each in [*groups[-1], column]) - _GAP
-            if width > _TERMINAL and groups[-1] != labels:
-                groups.append(list(labels))
-            groups[-1].append(column)
-
-        parts: list[ReadableTable] = []
-        for group in groups:
-            header, *rows = ([line[column] for column in group] for line in lines)
-            title = f"{self.title}, continued" if parts else self.title
-            parts.append(ReadableTable(title, header, rows, self.labels))
-        parts[-1] = replace(parts[-1], note=self.note, last_is_text=self.last_is_text)
-        return parts
 
 
 def table_of(title: str, frame: pd.DataFrame) -> ReadableTable:

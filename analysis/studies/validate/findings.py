@@ -7,7 +7,9 @@ import pandas as pd
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.validation import UNTESTED
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, percent
+from alces.analysis.results.rounding import about_amount, within_margin
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, number, percent
+from alces.analysis.studies.headline import REPLICATES, mean_yields
 from alces.analysis.studies.validate.advice import RULE_NAMES, Advice
 from alces.analysis.studies.validate.area import SmallestArea
 from alces.analysis.studies.validate.gap import Gap
@@ -16,7 +18,7 @@ from alces.analysis.studies.validate.sources import FAMILIES, INTERACTION, SETTL
 _CAUSES = {
     **SOURCE_NAMES,
     INTERACTION: "the sources' interaction",
-    SETTLING: "that the twin itself has not settled in these years",
+    SETTLING: "that even without chance the herd has not settled in these years",
 }
 _MOST_WORTH_TRYING = 1e7
 
@@ -28,19 +30,21 @@ def _within(tolerance: float) -> str:
 def gap_findings(gap: Gap, design: Design, tolerance: float) -> list[str]:
     together = gap.rows[gap.rows.source == ALL]
     answer = _verdict(gap, together[together.measure == "stock"], tolerance)
-    return [" ".join([answer, *_money(gap, together), *_cause(gap, design), *_collapses(gap)])]
+    means = f"Under chance the area has on average {mean_yields(together)}."
+    return [" ".join([answer, *_money(gap, together), *_cause(gap, design), means, *_collapses(gap)])]
 
 
 def _verdict(gap: Gap, stocks: pd.DataFrame, tolerance: float) -> str:
     within = _within(tolerance)
     if gap.verdict == "agrees":
-        return f"The deterministic result holds: under chance, every mean stock is within {within} of it."
+        return f"The deterministic result (that without chance) holds: under chance, every mean stock is within {within} of it."
     if gap.verdict == "differs":
-        return f"The deterministic result does not hold within {within}: {_worst_stock(stocks, gap.patch)}."
+        worst = _worst_stock(stocks, gap.patch)
+        return f"The deterministic result (that without chance) does not hold within {within}: {worst}."
     needed = stocks.replicates_needed.max()
     remedy = f"--replicates {needed:.0f} may tell" if needed < _MOST_WORTH_TRYING else "a gap is at the very limit"
     return (
-        f"It is undecided whether the deterministic result holds within {within}. "
+        f"It is undecided whether the deterministic result (that without chance) holds within {within}. "
         f"The budget of {gap.replicates:,} replicates is spent; {remedy}."
     )
 
@@ -54,7 +58,8 @@ def _worst_stock(stocks: pd.DataFrame, patch: str) -> str:
     who = "moose" if stock.stage == ALL else STAGE_NAMES[stock.stage]
     where = "the area" if stock.patch == ALL else stock.patch
     size = f" ({percent(stock.gap, signed=True)})" if math.isfinite(stock.gap) else ""
-    return f"{where} holds {number(stock['mean'])} {who} on average, not {number(stock.deterministic)}{size}"
+    mean = within_margin(stock["mean"], stock.high - stock["mean"])
+    return f"{where} holds {mean} {who} on average, not {number(stock.deterministic)}{size}"
 
 
 def _money(gap: Gap, together: pd.DataFrame) -> list[str]:
@@ -86,7 +91,7 @@ def _collapses(gap: Gap) -> list[str]:
     risk = estimate(gap.ensemble["collapsed"][-1], is_share=True)
     if not risk.mean:
         return []
-    return [f"A herd collapses in {percent(risk.mean)} of replicates, which count in the means."]
+    return [f"A herd collapses in {percent(risk.mean)} of the {REPLICATES}, which count in the means."]
 
 
 def advice_finding(advice: Advice, tried: pd.DataFrame, goal: str, tolerance: float) -> str:
@@ -117,11 +122,11 @@ def _loss(advice: Advice, goal: str) -> str:
     period = "in present value" if advice.measure.startswith("present_value") else "a year"
     share = f" ({percent(advice.loss_share)})" if math.isfinite(advice.loss_share) else ""
     sentence = (
-        f"The optimal rates lose {amount(goal, advice.loss)} {period}{share} against the best rule found, "
+        f"The optimal rates lose {about_amount(goal, advice.loss)} {period}{share} against the best rule found, "
         f"{RULE_NAMES[advice.best_rule]}."
     )
     if advice.loss_without_chance > advice.loss / 2:
-        sentence += " Most of that is not due to chance: that rule does better in the twin too, over these years."
+        sentence += " Most of that is not due to chance: that rule does better without it too, over these years."
     return sentence
 
 

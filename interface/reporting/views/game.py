@@ -13,12 +13,16 @@ from alces.reporting.views.agreements import agreement_tables
 from alces.reporting.views.game_chance import chance_tables
 
 
+def brief(result: Result) -> Iterator[ReadableTable]:
+    """What a flag asked for comes first."""
+    period = payoff_period(bool(result.summary.get("discount_rate")))
+    yield from _asked_for(result, period)
+    yield _overview(result, period)
+    if "agreement" in result.tables and not result.summary.get("negligible"):
+        yield _side_payments(result.tables["agreement"], period)
+
+
 def tables(result: Result) -> Iterator[ReadableTable]:
-    for table in _whole_tables(result):
-        yield from table.in_parts()
-
-
-def _whole_tables(result: Result) -> Iterator[ReadableTable]:
     made = result.tables
     yield _harvest_rates(result)
     yield _stocks(result)
@@ -29,6 +33,11 @@ def _whole_tables(result: Result) -> Iterator[ReadableTable]:
     yield _gains_alone(made["payoffs"], period)
     if "agreement" in made and not result.summary.get("negligible"):
         yield _side_payments(made["agreement"], period)
+    yield from _asked_for(result, period)
+
+
+def _asked_for(result: Result, period: str) -> Iterator[ReadableTable]:
+    made = result.tables
     if "deviations" in made:
         yield _payoffs_under_chance(made["payoffs"], period)
         yield _deviations(made["deviations"])
@@ -42,6 +51,21 @@ def _whole_tables(result: Result) -> Iterator[ReadableTable]:
     if "migration" in made:
         yield _migration(made["migration"], period)
     yield from agreement_tables(result, period)
+
+
+def _overview(result: Result, period: str) -> ReadableTable:
+    payoffs = result.tables["payoffs"]
+    joint = payoffs[payoffs.owner == ALL].set_index("solution").payoff
+    cells = []
+    for solution, rows in result.rows.groupby("solution", sort=False):
+        if solution.endswith("_optimises"):
+            continue
+        values = lookup(rows)
+        amounts = [values[ALL, "stock", ALL], values[ALL, "harvest", ALL], joint[solution]]
+        cells.append([solution, *map(number, amounts)])
+    title = f"The whole area (moose in the long run, and {_payoff_unit(payoffs, period)})"
+    note = "Under current, all follow the scenario's rules."
+    return ReadableTable(title, ["solution", "herd", "harvest", "joint payoff"], cells, note=note)
 
 
 def _harvest_rates(result: Result) -> ReadableTable:

@@ -35,7 +35,7 @@ def _differences_by_table(cells: pd.DataFrame) -> ReadableTable:
         reproduced = len(in_paper) - len(differing)
         rows.append([paper, str(len(in_paper)), str(reproduced), ", ".join(differing.table.unique())])
     header = ["paper", "cells", "reproduced", "the others are in table"]
-    return ReadableTable("The papers, recomputed", header, rows, note=_WHERE_THE_REST_IS, last_is_text=True)
+    return ReadableTable("Cells of the papers' tables", header, rows, note=_WHERE_THE_REST_IS, last_is_text=True)
 
 
 def _survival_by_paper(result: Result) -> ReadableTable:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
+from alces.analysis.results.rounding import within_margin
 from alces.analysis.results.words import GOAL_NAMES, number, percent
 from alces.analysis.studies.validate.advice import OPTIMUM, RULE_NAMES
 from alces.analysis.studies.validate.effects import MEASURES
@@ -38,7 +39,9 @@ def _gaps(result: Result) -> ReadableTable:
     rows = [["deterministic", *(number(row.deterministic) for row in together)]]
     for source in gaps.source.unique():
         rows.append([SOURCE_NAMES[source], *(_effect(totals.loc[source, measure]) for measure in MEASURES)])
-    rows.append(["under chance", *(number(row.deterministic + row.effect) for row in together)])
+    rows.append(
+        ["under chance", *(within_margin(row.deterministic + row.effect, row.high - row.effect) for row in together)]
+    )
     looks = result.summary["looks"]
     note = f"± is a 95% interval. The budget was {result.settings['budget']:,} replicates"
     note += f", in up to {looks} looks." if looks > 1 else "."
@@ -52,7 +55,7 @@ def _rules(result: Result) -> ReadableTable:
     rows = []
     for row in result.tables["rules_tried"].itertuples():
         gain = "" if row.rule == OPTIMUM else interval(row.gain_low, row.gain_high)
-        rows.append([RULE_NAMES[row.rule], number(row.mean), gain, percent(row.collapsed)])
+        rows.append([RULE_NAMES[row.rule], within_margin(row.mean, 2 * row.se), gain, percent(row.collapsed)])
     unit = "moose" if goal == "count" else "NOK"
     period = ", present value" if advice["measure"].startswith("present_value") else " a year"
     title = f"{GOAL_NAMES[goal].capitalize()} ({unit}{period}) in {advice['replicates']:,} fresh replicates"

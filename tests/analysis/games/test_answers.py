@@ -67,8 +67,7 @@ def test_lags_that_the_players_leave_out_are_named_with_what_they_do():
 
 
 @slow
-def test_six_owners_tables_fit_a_terminal(cli, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "80")
-    printed = cli("game", "valley", "--strategy", "winter_herd", "--workers", 1).stdout
+def test_six_owners_tables_fit_a_terminal(cli):
+    printed = cli("game", "valley", "--strategy", "winter_herd", "--workers", 1, "--full").stdout
     assert "continued" in printed
-    assert max(map(len, printed.splitlines()[1:])) <= 80
+    assert max(map(len, printed.splitlines())) <= 80

@@ -204,7 +204,7 @@ def test_a_looser_law_may_beat_the_optimum_under_the_present_one():
     result = play(scenario("koppang", hunting__max_rate=0.05), instruments={"max_rate": [1]})
     gain = play("koppang").value("surplus", solution="nash") - result.value("surplus", solution="unified")
     assert result.tables["instruments"].shortfall.item() == pytest.approx(-gain, rel=1e-4)
-    assert "above the best that the present law allows" in result.findings[-1]
+    assert "above the best that the present law allows" in " ".join(result.findings)
 
 
 @slow

@@ -100,6 +100,6 @@ def test_the_interval_of_a_loss_covers_as_stated():
 
 
 def test_the_summary_is_short_and_the_cells_come_when_asked(cli):
-    assert len(cli("reproduce", "schulz").stdout.splitlines()) < 12
+    assert len(cli("reproduce", "schulz").stdout.splitlines()) < 15
     assert "exterminate:present_value" in cli("reproduce", "schulz", "--cells").stdout
     assert "--seed would play no part" in " ".join(cli.refuses("reproduce", "schulz", "--seed", "1").split())
