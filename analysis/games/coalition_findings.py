@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from alces.analysis.equilibria.players import Game
+from alces.analysis.results.rounding import about_amount
 from alces.analysis.results.words import amount, listed, payoff_period, percent
 
 _MOST_NAMED = 3
@@ -28,7 +29,7 @@ def coalition_findings(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterat
 
 
 def _sum(game: Game, value: float) -> str:
-    return f"{amount(game.joint.goal, value)} {payoff_period(game.discounts)}"
+    return f"{about_amount(game.joint.goal, value)} {payoff_period(game.discounts)}"
 
 
 def _some(names: pd.Series) -> str:

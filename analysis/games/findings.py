@@ -12,7 +12,7 @@ from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 from alces.analysis.games.stochastic.findings import stochastic_findings
 from alces.analysis.games.summary import GameSummary
 from alces.analysis.games.verdict import MainFindings
-from alces.analysis.results.rounding import about_amount, within_margin
+from alces.analysis.results.rounding import about, about_amount, within_margin
 from alces.analysis.results.words import amount, label, listed, number, payoff_period, percent
 
 
@@ -96,8 +96,8 @@ def _tournament(game: Game, table: pd.DataFrame) -> Iterator[str]:
     worst_first, worst_others = joint.idxmin()
     yield (
         f"In the tournament the joint payoff is highest with {first} on {label(best_first)} "
-        f"and {others} on {label(best_others)} ({amount(game.joint.goal, joint.max())} a year), "
-        f"and lowest with {label(worst_first)} against {label(worst_others)} ({number(joint.min())})."
+        f"and {others} on {label(best_others)} ({about_amount(game.joint.goal, joint.max())} a year), "
+        f"and lowest with {label(worst_first)} against {label(worst_others)} ({about(joint.min())})."
     )
 
 

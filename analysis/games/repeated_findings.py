@@ -11,6 +11,7 @@ from alces.analysis.equilibria.players import Game
 from alces.analysis.games.false_alarms import YEARS_TO_NOTICE
 from alces.analysis.games.repeated import BARGAINED, FIRMEST, NONE
 from alces.analysis.games.solutions import nash_name
+from alces.analysis.results.rounding import about, about_amount
 from alces.analysis.results.words import amount, listed, number, percent
 
 _TERMS = {NONE: "without side payments", BARGAINED: "with the bargained side payments"}
@@ -93,7 +94,7 @@ def _firmest(rows: pd.DataFrame) -> Iterator[str]:
     said = f"With the firmest side payments it holds {_at(everybody)}"
     if len(owners) == 2:
         payer, paid = sorted(owners, key=lambda row: row.payment)
-        said += f": {payer.owner} then pays {paid.owner} {number(paid.payment)} NOK a year"
+        said += f": {payer.owner} then pays {paid.owner} {about(paid.payment)} NOK a year"
     yield f"{said}."
 
 
@@ -110,9 +111,9 @@ def _false_alarms(game: Game, table: pd.DataFrame) -> Iterator[str]:
         f"{percent(row.accused_low)} to {percent(row.accused_high)})"
     )
     if row.accused:
-        said += f", which costs the owners {amount(game.joint.goal, row.cost)} a year"
+        said += f", which costs the owners {about_amount(game.joint.goal, row.cost)} a year"
     if row.accused and pd.notna(row.cost_low):
-        said += f" ({number(row.cost_low)} to {number(row.cost_high)})"
+        said += f" ({about(row.cost_low)} to {about(row.cost_high)})"
     yield f"{said}. If {cheat} hunts for itself, it ends within {YEARS_TO_NOTICE} years in {percent(row.noticed)}."
     if not len(rare):
         yield f"No way of watching that was tried keeps false alarms under {percent(_RARELY, digits=0)}."

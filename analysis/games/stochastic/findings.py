@@ -13,6 +13,7 @@ from alces.analysis.games.deviations import PAYS, UNDECIDED, WORTHWHILE
 from alces.analysis.games.solutions import NASH, UNIFIED
 from alces.analysis.games.stochastic.challenges import FREE_HERDS, FREE_RATES
 from alces.analysis.games.stochastic.tables import FEWEST_REPLICATES, NOT_SOLVED
+from alces.analysis.results.rounding import about, about_amount
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, payoff_period, percent
 
 WAYS = {name: kind.words for name, kind in STRATEGIES.items()} | {
@@ -107,7 +108,7 @@ def _choice(reacts: bool, row: Any) -> str:
 
 def _sum(game: Game, goal: str, mean: float, low: float, high: float) -> str:
     period = payoff_period(game.discounts)
-    return f"{amount(goal, mean)} {period} (95% interval {number(low)} to {number(high)})"
+    return f"{about_amount(goal, mean)} {period} (95% interval {about(low)} to {about(high)})"
 
 
 def _loss(game: Game, payoffs: pd.DataFrame, where: str) -> str:
@@ -121,7 +122,7 @@ def _loss(game: Game, payoffs: pd.DataFrame, where: str) -> str:
         said += ", so the search for the plan missed its best"
     if math.isnan(nash.deterministic):
         return f"{said}."
-    return f"{said}. Without chance it is {number(joint.deterministic[UNIFIED] - nash.deterministic)}."
+    return f"{said}. Without chance it is {about(joint.deterministic[UNIFIED] - nash.deterministic)}."
 
 
 def _gains(game: Game, gains: pd.DataFrame, is_equilibrium: bool) -> Iterator[str]:

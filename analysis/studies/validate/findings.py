@@ -37,7 +37,7 @@ def gap_findings(gap: Gap, design: Design, tolerance: float) -> list[str]:
 def _verdict(gap: Gap, stocks: pd.DataFrame, tolerance: float) -> str:
     within = _within(tolerance)
     if gap.verdict == "agrees":
-        return f"The deterministic result (that without chance) holds: under chance, every mean stock is within {within} of it."
+        return f"The deterministic result (that without chance) holds: every mean stock is within {within} of it."
     if gap.verdict == "differs":
         worst = _worst_stock(stocks, gap.patch)
         return f"The deterministic result (that without chance) does not hold within {within}: {worst}."

@@ -7,7 +7,7 @@ import pandas as pd
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import number, percent
-from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.tables import ReadableTable, estimate, interval
 
 _MOST_COALITIONS = 12
 
@@ -78,7 +78,7 @@ def _false_alarms(alarms: pd.DataFrame) -> ReadableTable:
     cells = []
     for row in alarms[alarms.owner == ALL].itertuples():
         punished = [percent(row.accused), f"{100 * row.accused_low:.0f} to {100 * row.accused_high:.0f}"]
-        cost = [number(row.cost), interval(row.cost_low, row.cost_high)]
+        cost = [estimate(row.cost, row.cost_low, row.cost_high), interval(row.cost_low, row.cost_high)]
         noticed = percent(row.noticed, digits=0)
         cells.append([str(row.seen_after), percent(row.margin, digits=0), *punished, *cost, noticed])
     return ReadableTable(

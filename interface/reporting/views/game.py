@@ -6,9 +6,10 @@ import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import Result
+from alces.analysis.results.rounding import within_margin
 from alces.analysis.results.words import label, number, payoff_period, percent
 from alces.reporting.selecting import lookup
-from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.tables import ReadableTable, estimate, interval
 from alces.reporting.views.agreements import agreement_tables
 from alces.reporting.views.game_chance import chance_tables
 
@@ -152,7 +153,8 @@ def _side_payments(agreement: pd.DataFrame, period: str) -> ReadableTable:
 def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     cells = []
     for row in payoffs.itertuples():
-        amounts = (row.payoff, row.mean, row.high - row.mean)
+        margin = row.high - row.mean
+        amounts = (number(row.payoff), within_margin(row.mean, margin), within_margin(margin, margin))
         cells.append([row.solution, row.owner, *map(number, amounts), percent(row.collapsed)])
     header = ["solution", "owner", "deterministic", "mean", "± (95%)", "collapse"]
     return ReadableTable(f"Payoffs under chance ({_payoff_unit(payoffs, period)})", header, cells, labels=2)
@@ -161,7 +163,7 @@ def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
 def _deviations(deviations: pd.DataFrame) -> ReadableTable:
     cells = []
     for row in deviations.itertuples():
-        cells.append([row.solution, row.owner, row.rates, number(row.gain), interval(row.low, row.high), row.verdict])
+        cells.append([row.solution, row.owner, row.rates, estimate(row.gain, row.low, row.high), interval(row.low, row.high), row.verdict])
     return ReadableTable(
         "The best deviation tried, under chance",
         ["from", "owner", "to rates", "gain", "95% interval", "verdict"],
@@ -193,7 +195,7 @@ def _tournament(tournament: pd.DataFrame) -> Iterator[ReadableTable]:
     for owner, rows in tournament.groupby("owner", sort=False):
         cells = []
         for strategy, meetings in rows.groupby("first_plays", sort=False):
-            cells.append([label(strategy), *map(number, meetings["mean"])])
+            cells.append([label(strategy), *map(within_margin, meetings["mean"], meetings.high - meetings["mean"])])
         header = [f"{first_owner} plays", *map(label, rows.others_play.unique())]
         note = "Columns: what the others play."
         widest = number((rows.high - rows["mean"]).max())

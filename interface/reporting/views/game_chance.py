@@ -7,8 +7,9 @@ from alces.abm.scenario import ALL
 from alces.analysis.equilibria.strategies import STRATEGIES
 from alces.analysis.games.stochastic.findings import WAYS, choice_in_words, failure
 from alces.analysis.results.result import Result
+from alces.analysis.results.rounding import within_margin
 from alces.analysis.results.words import number, payoff_period, percent
-from alces.reporting.tables import ReadableTable, interval
+from alces.reporting.tables import ReadableTable, estimate, interval
 
 
 def chance_tables(result: Result) -> Iterator[ReadableTable]:
@@ -44,8 +45,9 @@ def _strategies(result: Result) -> ReadableTable:
 def _payoffs(result: Result) -> ReadableTable:
     cells = []
     for row in result.tables["chance_payoffs"].itertuples():
-        amounts = (row.deterministic, row.unadapted, row.mean, row.high - row.mean)
-        cells.append([row.solution, row.owner, *map(number, amounts)])
+        margin = row.high - row.mean
+        amounts = [within_margin(amount, margin) for amount in (row.unadapted, row.mean, margin)]
+        cells.append([row.solution, row.owner, number(row.deterministic), *amounts])
     header = ["solution", "owner", "no chance", "unadapted", "adapted", "± (95%)"]
     note = "Unadapted: what the choices made without chance earn under it."
     return ReadableTable(f"Allowing for chance: payoffs ({_unit(result)})", header, cells, labels=2, note=note)
@@ -54,7 +56,7 @@ def _payoffs(result: Result) -> ReadableTable:
 def _gains(result: Result) -> ReadableTable:
     cells = []
     for row in result.tables["chance_gains"].itertuples():
-        cells.append([row.owner, WAYS[row.way], number(row.gain), interval(row.low, row.high), row.verdict])
+        cells.append([row.owner, WAYS[row.way], estimate(row.gain, row.low, row.high), interval(row.low, row.high), row.verdict])
     return ReadableTable(
         f"Allowing for chance: gains from leaving nash ({_unit(result)})",
         ["owner", "best found in", "gain", "95% interval", "verdict"],

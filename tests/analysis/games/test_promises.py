@@ -5,6 +5,7 @@ import pytest
 from support import conflict, scenario
 
 import alces
+from alces.analysis.results.rounding import about
 from alces.abm.scenario import STAGES
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Plans
@@ -62,7 +63,7 @@ def test_social_owners_reach_the_social_optimum_and_count_it_once():
     best = alces.solve(loaded, goal="social").value("surplus")
     assert list(payoffs(result)["nash"]) == pytest.approx([best] * 3, rel=1e-5)
     assert "agreement" not in result.tables
-    assert f"({result.tables['tournament']['mean'].max():,.0f} NOK a year)" in " ".join(result.findings)
+    assert f"({about(result.tables['tournament']['mean'].max())} NOK a year)" in " ".join(result.findings)
     assert warned(result, "imitate", "landowners.inner.goal")
 
 
