@@ -11,6 +11,7 @@ from alces.analysis.fitting.quota import QuotaOutlook
 from alces.analysis.fitting.rows import herd_trend
 from alces.analysis.fitting.summary import FitSummary
 from alces.analysis.fitting.targets import Target, WinterTargets
+from alces.analysis.results.rounding import about
 from alces.analysis.results.words import listed, percent, spans
 
 _NAMES = {
@@ -29,14 +30,14 @@ _ABRUPT = 0.5
 
 
 def findings(tables: Mapping[str, pd.DataFrame], summary: FitSummary, targets: WinterTargets) -> list[str]:
+    herd, trend = _herd(tables["rows"], summary.since, summary.until)
     return [
-        *_herd(tables["rows"], summary.since, summary.until),
-        *_undetermined(tables["parameters"]),
-        *_hindcast(summary.hindcast),
-        *_advice(tables["quota"], summary, targets),
+        " ".join([herd, *_advice(tables["quota"], summary, targets), *_out_of_reach(summary.quota)]),
         *_abrupt(tables["quota"], targets),
         *_chances(summary.quota, targets),
-        *_out_of_reach(summary.quota),
+        trend,
+        *_undetermined(tables["parameters"]),
+        *_hindcast(summary.hindcast),
     ]
 
 
@@ -48,9 +49,10 @@ def _herd(rows: pd.DataFrame, first: int, last: int) -> Iterator[str]:
     whole_herd = rows[rows.stage == ALL].set_index(["measure", "year"])
     stock = whole_herd.loc["stock", last]
     rate = whole_herd.loc["harvest_rate", last]
+    herd, low, high = (about(moose, stock.high - stock.value) for moose in (stock.value, stock.low, stock.high))
     yield (
-        f"Before the hunt of {last} there were about {stock.value:,.0f} moose (90% interval {stock.low:,.0f} to "
-        f"{stock.high:,.0f}), and {_whole_percent(rate.value)} of them were shot ({_whole_percent(rate.low)} to "
+        f"Before the hunt of {last} there were about {herd} moose (90% interval {low} to "
+        f"{high}), and {_whole_percent(rate.value)} of them were shot ({_whole_percent(rate.low)} to "
         f"{_whole_percent(rate.high)})."
     )
     change, least, most = (percent(float(share), signed=True, digits=0) for share in herd_trend(rows))
@@ -65,7 +67,7 @@ def _herd(rows: pd.DataFrame, first: int, last: int) -> Iterator[str]:
 def _undetermined(parameters: pd.DataFrame) -> Iterator[str]:
     names = [_NAMES[name] for name in parameters.parameter[~parameters.determined]]
     if names:
-        yield f"The records do not determine {listed(names)}. Those rest on the priors."
+        yield f"The records do not determine {listed(names)}. Those rest on the priors (what was assumed beforehand)."
 
 
 def _hindcast(score: HindcastScore | None) -> Iterator[str]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from alces.analysis.equilibria.players import Game
 from alces.analysis.results.rounding import about_amount
-from alces.analysis.results.words import amount, listed, payoff_period, percent
+from alces.analysis.results.words import listed, payoff_period, percent
 
 _MOST_NAMED = 3
 

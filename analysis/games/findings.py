@@ -13,7 +13,7 @@ from alces.analysis.games.stochastic.findings import stochastic_findings
 from alces.analysis.games.summary import GameSummary
 from alces.analysis.games.verdict import MainFindings
 from alces.analysis.results.rounding import about, about_amount, within_margin
-from alces.analysis.results.words import amount, label, listed, number, payoff_period, percent
+from alces.analysis.results.words import label, listed, payoff_period, percent
 
 
 def findings(

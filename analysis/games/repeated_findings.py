@@ -12,7 +12,7 @@ from alces.analysis.games.false_alarms import YEARS_TO_NOTICE
 from alces.analysis.games.repeated import BARGAINED, FIRMEST, NONE
 from alces.analysis.games.solutions import nash_name
 from alces.analysis.results.rounding import about, about_amount
-from alces.analysis.results.words import amount, listed, number, percent
+from alces.analysis.results.words import listed, percent
 
 _TERMS = {NONE: "without side payments", BARGAINED: "with the bargained side payments"}
 _ALL_OF_IT = 0.99

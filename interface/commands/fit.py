@@ -69,6 +69,13 @@ def _tables(result: "Result") -> Tables:
     return tables_by_area(result, tables)
 
 
+def _brief(result: "Result") -> Tables:
+    from alces.reporting.views.areas import tables_by_area
+    from alces.reporting.views.fit import brief
+
+    return tables_by_area(result, brief)
+
+
 def _figures(result: "Result") -> Drawings:
     from alces.reporting.plots.fit import drawings
     from alces.reporting.views.areas import drawings_by_area
@@ -86,6 +93,7 @@ COMMAND = Command(
             title="The herd, from the records",
             purpose="The herd as estimated from hunting records.",
             tables=_tables,
+            brief=_brief,
             figures=_figures,
             input_files=records.input_files,
         ),

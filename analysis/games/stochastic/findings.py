@@ -14,7 +14,7 @@ from alces.analysis.games.solutions import NASH, UNIFIED
 from alces.analysis.games.stochastic.challenges import FREE_HERDS, FREE_RATES
 from alces.analysis.games.stochastic.tables import FEWEST_REPLICATES, NOT_SOLVED
 from alces.analysis.results.rounding import about, about_amount
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, amount, listed, number, payoff_period, percent
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, number, payoff_period, percent
 
 WAYS = {name: kind.words for name, kind in STRATEGIES.items()} | {
     FREE_RATES: "rates by year",

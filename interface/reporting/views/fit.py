@@ -24,6 +24,12 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     yield _quota(result)
 
 
+def brief(result: Result) -> Iterator[ReadableTable]:
+    yield _quota(result)
+    if "hindcast" in result.tables:
+        yield _hindcast(result)
+
+
 def unit_of_effort(result: Result) -> str:
     """Such as "hunter-day", from the records' column `hunter_days`."""
     return result.summary["effort"].removesuffix("s").replace("_", "-")

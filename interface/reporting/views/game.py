@@ -155,7 +155,7 @@ def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     for row in payoffs.itertuples():
         margin = row.high - row.mean
         amounts = (number(row.payoff), within_margin(row.mean, margin), within_margin(margin, margin))
-        cells.append([row.solution, row.owner, *map(number, amounts), percent(row.collapsed)])
+        cells.append([row.solution, row.owner, *amounts, percent(row.collapsed)])
     header = ["solution", "owner", "deterministic", "mean", "± (95%)", "collapse"]
     return ReadableTable(f"Payoffs under chance ({_payoff_unit(payoffs, period)})", header, cells, labels=2)
 
@@ -163,7 +163,16 @@ def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
 def _deviations(deviations: pd.DataFrame) -> ReadableTable:
     cells = []
     for row in deviations.itertuples():
-        cells.append([row.solution, row.owner, row.rates, estimate(row.gain, row.low, row.high), interval(row.low, row.high), row.verdict])
+        cells.append(
+            [
+                row.solution,
+                row.owner,
+                row.rates,
+                estimate(row.gain, row.low, row.high),
+                interval(row.low, row.high),
+                row.verdict,
+            ]
+        )
     return ReadableTable(
         "The best deviation tried, under chance",
         ["from", "owner", "to rates", "gain", "95% interval", "verdict"],

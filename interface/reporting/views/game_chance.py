@@ -56,7 +56,9 @@ def _payoffs(result: Result) -> ReadableTable:
 def _gains(result: Result) -> ReadableTable:
     cells = []
     for row in result.tables["chance_gains"].itertuples():
-        cells.append([row.owner, WAYS[row.way], estimate(row.gain, row.low, row.high), interval(row.low, row.high), row.verdict])
+        cells.append(
+            [row.owner, WAYS[row.way], estimate(row.gain, row.low, row.high), interval(row.low, row.high), row.verdict]
+        )
     return ReadableTable(
         f"Allowing for chance: gains from leaving nash ({_unit(result)})",
         ["owner", "best found in", "gain", "95% interval", "verdict"],

@@ -5,7 +5,6 @@ import pytest
 from support import conflict, scenario
 
 import alces
-from alces.analysis.results.rounding import about
 from alces.abm.scenario import STAGES
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Plans
@@ -17,6 +16,7 @@ from alces.analysis.equilibria.players import Game
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.unified import unbeaten
 from alces.analysis.games.solutions import Solution
+from alces.analysis.results.rounding import about
 
 slow = pytest.mark.slow
 PATCHES = ("inner", "outer")

@@ -17,7 +17,7 @@ from alces.reporting.layout import table_text
 from alces.reporting.tables import ReadableTable
 
 RELEASED = Path(__file__).parents[2] / "released"
-SAVED = sorted(RELEASED.glob("*/*/"))
+SAVED = [*sorted(RELEASED.glob("*/*/")), Path(__file__).parent / "saved_plan"]
 QUICK = {"engine": "cohorts", "replicates": 4, "years": 4, "seed": 1, "workers": 1}
 LONG_NAME = "Stor-Elvdal_og_Rendalen_østre_elgvald_" * 3
 NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?%?")
