@@ -190,11 +190,14 @@ def _outcome(area: FittedArea, targets: WinterTargets, check: bool) -> _AreaOutc
 def _result(areas: Mapping[str, FittedArea], options: _FitOptions, of_keys: list[str]) -> Result:
     targets = options.targets.by_patch({patch: area.posterior.left[-1] for patch, area in areas.items()})
     outcomes = {patch: _outcome(area, targets[patch], options.check) for patch, area in areas.items()}
-    sentences = []
+    answers = []
+    details = []
     warnings = list(of_keys)
     summaries = {}
     for patch, outcome in outcomes.items():
-        sentences += said_of(patch, outcome.findings, areas)
+        answer, *rest = said_of(patch, outcome.findings, areas)
+        answers.append(answer)
+        details += rest
         warnings += said_of(patch, outcome.warnings, areas)
         summaries[patch] = outcome.summary.for_users(has_later_years="hindcast" in outcome.tables)
     if len(areas) > 1 and not options.migration:
@@ -205,7 +208,7 @@ def _result(areas: Mapping[str, FittedArea], options: _FitOptions, of_keys: list
         settings={"seed": options.seed},
         tables={**_tables(outcomes), "records": records_table(areas)},
         summary=summary_for_users(summaries),
-        findings=sentences,
+        findings=answers + details,
         warnings=warnings,
         again=_command_line(areas, options),
     )

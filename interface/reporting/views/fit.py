@@ -25,6 +25,8 @@ def tables(result: Result) -> Iterator[ReadableTable]:
 
 
 def brief(result: Result) -> Iterator[ReadableTable]:
+    if "checks" in result.tables:
+        yield _checks(result.tables["checks"])
     yield _quota(result)
     if "hindcast" in result.tables:
         yield _hindcast(result)
