@@ -7,9 +7,9 @@ import pandas as pd
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.validation import UNTESTED
-from alces.analysis.results.rounding import about_amount, within_margin
+from alces.analysis.results.rounding import about, about_amount, within_margin
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, number, percent
-from alces.analysis.studies.headline import REPLICATES, mean_yields
+from alces.analysis.studies.headline import HEADLINE_MEASURES, REPLICATES, mean_yields
 from alces.analysis.studies.validate.advice import RULE_NAMES, Advice
 from alces.analysis.studies.validate.area import SmallestArea
 from alces.analysis.studies.validate.gap import Gap
@@ -30,21 +30,27 @@ def _within(tolerance: float) -> str:
 def gap_findings(gap: Gap, design: Design, tolerance: float) -> list[str]:
     together = gap.rows[gap.rows.source == ALL]
     answer = _verdict(gap, together[together.measure == "stock"], tolerance)
-    means = f"Under chance the area has on average {mean_yields(together)}."
+    means = _means(together)
     return [" ".join([answer, *_money(gap, together), *_cause(gap, design), means, *_collapses(gap)])]
+
+
+def _means(together: pd.DataFrame) -> str:
+    totals = together[(together.patch == ALL) & (together.stage == ALL)].set_index("measure")
+    on_paper = listed(about(totals.deterministic[measure]) for measure in HEADLINE_MEASURES)
+    return f"The area has on average {mean_yields(together)}, against {on_paper} without chance (deterministic)."
 
 
 def _verdict(gap: Gap, stocks: pd.DataFrame, tolerance: float) -> str:
     within = _within(tolerance)
     if gap.verdict == "agrees":
-        return f"The deterministic result (that without chance) holds: every mean stock is within {within} of it."
+        return f"The deterministic result holds: under chance, every mean stock is within {within} of it."
     if gap.verdict == "differs":
         worst = _worst_stock(stocks, gap.patch)
-        return f"The deterministic result (that without chance) does not hold within {within}: {worst}."
+        return f"The deterministic result does not hold within {within}: {worst}."
     needed = stocks.replicates_needed.max()
     remedy = f"--replicates {needed:.0f} may tell" if needed < _MOST_WORTH_TRYING else "a gap is at the very limit"
     return (
-        f"It is undecided whether the deterministic result (that without chance) holds within {within}. "
+        f"It is undecided whether the deterministic result holds within {within}. "
         f"The budget of {gap.replicates:,} replicates is spent; {remedy}."
     )
 
