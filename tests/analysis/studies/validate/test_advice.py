@@ -67,11 +67,10 @@ def test_run_agrees_at_the_smallest_area_and_differs_below(calm):
     assert set(check.rows.columns) == set(calm.rows.columns) - {"source"}
 
 
-def test_the_answer_is_first_and_fits_a_terminal(stormy, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "80")
-    _, _, _, first, *_ = lines = str(stormy).splitlines()
+def test_the_answer_is_first_and_fits_a_terminal(stormy):
+    _, _, first, *_ = lines = str(stormy).splitlines()
     assert first.startswith("* The deterministic result does not hold")
-    assert max(map(len, lines[1:])) <= 80
+    assert max(map(len, lines)) <= 80
 
 
 def test_the_walk_ends_at_the_ensembles_mean(stormy):
