@@ -16,6 +16,7 @@ _GAP = "  "
 # Narrower than this, a column of words is harder to read than a table in two parts.
 _NARROWEST_WORDS = 20
 _NARROWEST_OF_ALL = 6
+_LONGEST_WORD = 40
 _NUMBER = re.compile(r"[-+(±]*\d[-+\d.,e]*[%)]*")
 _CONSOLE = Console(file=io.StringIO(), width=WIDTH)
 
@@ -28,6 +29,8 @@ class _Column(NamedTuple):
     """The width at which nothing wraps."""
     snug: int
     """The width at which only the heading wraps."""
+    words: int
+    """The least that leaves each word of ordinary length whole."""
     narrow: int
     """The least that reads well."""
     least: int
@@ -56,7 +59,9 @@ def _column(cells: list[str], is_text: bool) -> _Column:
     snug = max(_widest(body), min(_widest(heading.split()), _NARROWEST_WORDS))
     least = max(_widest(numbers), min(snug, _NARROWEST_OF_ALL))
     narrow = max(min(snug, _NARROWEST_WORDS), least) if is_text else snug
-    return _Column(cells, is_text, _widest(cells), snug, narrow, least)
+    longest_word = min(_widest(" ".join(cells).split()), _LONGEST_WORD)
+    words = max(longest_word, least) if is_text else snug
+    return _Column(cells, is_text, _widest(cells), snug, words, narrow, least)
 
 
 def _excess(widths: Sequence[int]) -> int:
@@ -66,7 +71,8 @@ def _excess(widths: Sequence[int]) -> int:
 def _widths(columns: Sequence[_Column]) -> list[int]:
     """The widest column that has room to spare gives way, a character at a time."""
     widths = [column.full for column in columns]
-    for floors in zip(*((column.snug, column.narrow, column.least) for column in columns), strict=True):
+    steps = [(column.snug, column.words, column.narrow, column.least) for column in columns]
+    for floors in zip(*steps, strict=True):
         while _excess(widths) > 0:
             with_room = [place for place, floor in enumerate(floors) if widths[place] > floor]
             if not with_room:

@@ -151,8 +151,7 @@ def test_a_target_out_of_reach_is_said_first(folder):
     assert set(kinds(result)) <= set(WARNINGS | ASSUMPTIONS)
 
 
-def test_it_fits_a_terminal_and_has_a_figure(one, region, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "80")
+def test_it_fits_a_terminal_and_has_a_figure(one, region):
     for result in (one, region):
         lines = repr(result).splitlines()
         assert max(map(len, lines)) <= 80
