@@ -23,7 +23,7 @@ MEMBERS = {
         *["age", "stage", "calve", "die"],
         *["chance_of_death", "chance_of_calf", "chance_of_migrating", "exposure_to_hunters"],
     ],
-    "Result": ["rows", "value", "plot", "save", "to_json"],
+    "Result": ["rows", "value", "plot", "save", "to_json", "to_text"],
     "SeasonalMesaModel": [
         *["moose", "landowners", "packs", "year"],
         *["step", "next_season", "pass_season", "after_season", "branch", "life_histories"],
