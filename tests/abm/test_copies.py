@@ -130,7 +130,8 @@ def test_a_finished_model_is_freed(name):
 def test_the_apps_forest_is_freed():
     from alces.app.seasons import Seasons, watched_setup
 
-    model = Seasons(watched_setup(alces.load_scenario("hedmark", {"scale": 0.05})))
+    small = alces.load_scenario("hedmark", {"scale": 0.05})
+    model = Seasons(watched_setup(small, small))
     model.step()
     watched = weakref.ref(model.forest)
     del model

@@ -215,7 +215,8 @@ def test_transfers_cancel_and_leave_the_surplus_alone(drawn):
 def test_no_equilibrium_beats_unified_management_nor_that_the_optimum(drawn):
     loaded = drawn.scenario()
     one_rate = {"hunting.by_stage": False} if loaded.hunting.by_stage else {}
-    game = Game(alces.load_scenario(loaded, one_rate))
+    yearly_payoffs = {"economy.discount_rate": 0}  # as the optimum's value is
+    game = Game(alces.load_scenario(loaded, one_rate | yearly_payoffs))
     slack = STEADY_TOLERANCE * yardstick(loaded, drawn.goal)
     together = game.worth(game.joint, unified(game, game.joint))
 
