@@ -21,7 +21,7 @@ def files(page, tmp_path, monkeypatch):
     write_files(read(page), tmp_path)
 
 
-@having(lambda text: blocks(text, "python"))
+@having(lambda text: blocks(text, "python"), long=[DOCS / "risk.md", DOCS / "games.md"])
 def test_python_examples_run(page, files, tmp_path, capsys):
     before = set(tmp_path.iterdir())
     for block in blocks(read(page), "python"):

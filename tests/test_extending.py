@@ -65,10 +65,12 @@ def test_a_new_rule_and_a_new_cause_of_death_reach_the_engines_the_twin_and_the_
     assert drowned["mean"] == pytest.approx(drowned["deterministic"], abs=4.5 * drowned["se"])
 
 
+@pytest.mark.slow
 def test_a_new_cause_of_death_has_no_rows_while_it_is_off(extended):
     assert "drownings" not in {each["measure"] for each in extended("solve", "hedmark")["rows"]}
 
 
+@pytest.mark.slow
 def test_a_new_command_runs(extended):
     assert extended("patches", "hedmark")["rows"] == [{"patch": "inner", "owner": "inner"}]
 
@@ -79,7 +81,7 @@ from alces.app.choices import Choices, key_of_number
 before = Choices("", alces.load_scenario("hedmark"))
 chosen = before.set_rule("inner", "capped")
 key = key_of_number("capped")
-print(key, *chosen.settings, chosen.set(f"landowners.inner.{key}", 50).scenario().landowners["inner"].cap)
+print(key, *chosen.settings, chosen.set(f"landowners.inner.{key}", 50).scenario.landowners["inner"].cap)
 print(*map(key_of_number, ["proportional", "quota", "threshold", "none", "optimised", "imitate"]))
 """
 

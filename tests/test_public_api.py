@@ -6,6 +6,7 @@ import re
 from importlib import import_module
 
 import pytest
+from support import slow_among
 
 import alces
 
@@ -88,7 +89,7 @@ def test_there_is_an_example(name):
     assert ">>>" in section(PUBLIC[name], "Example")
 
 
-@pytest.mark.parametrize("name", alces.__all__)
+@pytest.mark.parametrize("name", slow_among(alces.__all__, ["game"]))
 def test_the_examples_run(name, tmp_path_factory, monkeypatch):
     """Those of a class's methods and properties too, each in a folder of its own."""
     runner = doctest.DocTestRunner(verbose=False)

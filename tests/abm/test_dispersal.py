@@ -57,6 +57,7 @@ def test_bad_keys_are_named(key, value, message):
         alces.load_scenario("koppang", {key: value})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("discount", [0, 0.05])
 @pytest.mark.parametrize("share", [0.0005, 0.3])
 def test_a_patch_that_only_costs_is_shot_out_each_year_and_its_settlers_are_counted(share, discount):
@@ -73,6 +74,7 @@ def test_a_patch_that_only_costs_is_shot_out_each_year_and_its_settlers_are_coun
     assert best.value("harvest_rate", "inner") == pytest.approx(1, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_best_path_fills_an_empty_patch_from_its_neighbour():
     loaded = scenario("koppang", patches__inner__initial_stock=EMPTY, wolves__pressure=0, **LEAVING)
     path = alces.solve(loaded, path=60).tables["path"]

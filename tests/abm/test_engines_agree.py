@@ -118,7 +118,10 @@ def small_herd_of_agents(case, replicates):
 
 
 @pytest.mark.parametrize("replicates", [QUICK, pytest.param(3000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("case", slow_among(SMALL_HERDS, ["ageing", "weather", "wolves", "other deaths", "dispersal"]))
+@pytest.mark.parametrize(
+    "case",
+    slow_among(SMALL_HERDS, ["ageing", "weather", "wolves", "other deaths", "dispersal", "changes", "management"]),
+)
 def test_small_herds_have_the_same_distribution(case, replicates):
     agents = small_herd_of_agents(case, replicates)
     cohorts = History(small_herd(case), "cohorts", 20 * replicates, SMALL_HERD_YEARS, seed=2)

@@ -89,6 +89,7 @@ def test_culling_takes_just_the_wolves_above_the_target():
     assert np.array_equal(history("wolves_culled"), np.maximum(history("wolves") - 10, 0))
 
 
+@pytest.mark.slow
 def test_more_moose_give_more_wolves_only_with_a_numerical_response():
     def wolves(response, rate):
         settings = {"numerical_response": response, "population_target": 100}

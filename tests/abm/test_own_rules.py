@@ -49,6 +49,7 @@ def test_a_rule_is_known_by_what_it_does_and_not_by_where_it_stands(source):
     assert fingerprint(in_a_cell(source, "0.2")) != first
 
 
+@pytest.mark.slow
 def test_another_process_agrees():
     code = (
         "import pickle, sys\nfrom alces.abm.rules.fingerprint import fingerprint\n"

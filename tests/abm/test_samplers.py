@@ -160,6 +160,7 @@ def test_lanes_and_successive_calls_are_independent(trials, chance):
     assert abs(scores.mean()) < Z * math.sqrt(2 / len(scores))
 
 
+@pytest.mark.slow
 def test_the_functions_are_as_precise_as_the_c_librarys():
     rng = np.random.default_rng(1)
     cases = [

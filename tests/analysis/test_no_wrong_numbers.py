@@ -32,6 +32,7 @@ def twin(loaded, years, rules=None, herd=None):
     return path(setup.scenario, setup.rules, setup.herd, years)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("follow", ["rates", "winter_herd"])
 @pytest.mark.parametrize("limit", [{}, {"max_rate": 0.08}, {"min_rate": 0.15}])
 def test_a_run_earns_what_the_solver_promises_under_the_law(limit, follow):
@@ -96,6 +97,7 @@ def test_an_only_owner_plans_for_itself_as_for_all():
     assert own.value("stock", column="deterministic") == pytest.approx(alces.solve(impatient).value("stock"))
 
 
+@pytest.mark.slow
 def test_neighbours_without_migration_each_keep_their_own_golden_rule():
     apart = scenario("koppang", economy__discount_rate=0.03, patches__outer__winters_in__inner=0, **OPTIMISED)
     own = run(scenario(apart, landowners__all__scope="own"))
@@ -133,6 +135,7 @@ def test_the_loss_from_ignoring_predation_is_in_present_value():
     assert result.summary["loss_from_ignoring_predation"] == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [300, pytest.param(4000, marks=pytest.mark.slow)])
 def test_a_logistic_path_comes_to_the_closed_form_as_its_steps_shorten(start):
     loaded = scenario("biomass", economy__discount_rate=0.1, patches__inner__initial_stock=start)
@@ -199,6 +202,7 @@ def test_a_change_after_the_last_year_is_named():
     assert not says(run(scenario("hedmark", changes={"10": {"wolves.pressure": 3}})), "changes.10")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

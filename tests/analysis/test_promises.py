@@ -265,6 +265,7 @@ def test_a_discounted_optimum_is_one_that_the_law_lets_the_herd_reach():
     assert best.value == pytest.approx(long_run(capped).values[goal_row(capped, "social")])
 
 
+@pytest.mark.slow
 def test_a_herd_that_does_not_pay_is_shot_out_once_and_nobody_hunts_there_again():
     loaded = scenario(
         "koppang",
@@ -276,6 +277,7 @@ def test_a_herd_that_does_not_pay_is_shot_out_once_and_nobody_hunts_there_again(
     assert alces.solve(loaded, path=10).summary["path_value"] == pytest.approx(shot_out, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_path_pays_for_no_hunting_once_the_herd_is_gone():
     economy = {"discount_rate": 0.5, "hunting_day_cost": 100}
     impatient = scenario("koppang", economy=economy, hunting__catchability=0.001)

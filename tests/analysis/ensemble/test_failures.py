@@ -86,6 +86,7 @@ def assert_one_line(errors, *words):
     assert "Traceback" not in errors and all(word in last for word in words), errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_running_out_of_memory_is_not_blamed_on_the_rule(cli, workers):
     Path("r.py").write_text("def rule(view):\n    return 0 if view.rng is None else bytearray(2**60)")

@@ -93,6 +93,7 @@ def test_other_work_is_refused(first, second, message, cli, blocks):
     assert message in cli.refuses(*second.split(), *rest, "--resume")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", ["rule.py", "rates.py"])
 def test_an_edit_that_the_twin_never_meets_is_noticed(edited, cli, blocks):
     Path("rates.py").write_text("BAD_YEARS = 0.01")
@@ -142,6 +143,7 @@ def test_a_block_of_other_work_is_never_used(tmp_path, blocks):
     assert resumed.to_json() == alces.run("hedmark", **options, seed=2).to_json()
 
 
+@pytest.mark.slow
 def test_a_folder_without_a_sampler_was_made_with_numpy(tmp_path, blocks):
     options = {"engine": "cohorts", "replicates": 1001, "years": 3, "seed": 1, "workers": 1, "sampler": "numpy"}
 

@@ -27,6 +27,7 @@ def test_the_number_of_workers_does_not_matter(unbroken):
     assert_identical(alces.run("hedmark", **RUN, workers=2), unbroken)
 
 
+@pytest.mark.slow
 def test_agents_and_a_rule_from_a_notebook_run_in_spawned_workers():
     cell = {"__name__": "__main__"}
     exec("share = 0.15\ndef rule(view):\n    return share * view.total", cell)
@@ -92,6 +93,7 @@ def test_another_run_may_not_use_the_folder(interrupted, loaded, options, messag
     assert len(list((interrupted / "blocks").iterdir())) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [4, 14])
 def test_a_full_disk_loses_nothing(tmp_path, unbroken, monkeypatch, room):
     writes = iter(range(room))
@@ -108,6 +110,7 @@ def test_a_full_disk_loses_nothing(tmp_path, unbroken, monkeypatch, room):
     assert_identical(alces.run("hedmark", **RUN, workers=1, out=tmp_path, resume=True), unbroken)
 
 
+@pytest.mark.slow
 def test_a_killed_command_leaves_no_workers_and_can_be_resumed(tmp_path):
     options = {"engine": "cohorts", "replicates": 12_000, "years": 40, "seed": 5}
     flags = [word for name, value in options.items() for word in (f"--{name}", str(value))]

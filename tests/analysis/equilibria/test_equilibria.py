@@ -31,6 +31,7 @@ def largest_gain_on_a_grid(loaded, profile, points):
     return np.max(shares)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("loaded", "points"),
     [

@@ -124,6 +124,7 @@ def checks_of(table, folder, **options):
     return alces.fit(folder / "area.csv", check=True, **options)
 
 
+@pytest.mark.slow
 def test_the_diagnostics_agree_with_plain_fits(area, tmp_path):
     result = checks_of(area.records, tmp_path)
     assert result.findings[0].startswith("Verdict:")

@@ -95,6 +95,7 @@ def test_doubtful_records_get_warnings(fitted, tmp_path):
     assert any("yearlings counted as adults" in line for line in result.findings)
 
 
+@pytest.mark.slow
 def test_every_command_takes_the_scenario_as_it_is(saved, cli):
     file = saved / "scenario.toml"
     quick = ["--replicates", 2, "--years", 3, "--workers", 1, "--seed", 1]
@@ -141,6 +142,7 @@ def changes_at_the_step(output):
     return np.log(pd.Series(ratios))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [1.5, 1 / 1.5], ids=["up", "down"])
 def test_a_change_of_method_keeps_a_step_in_the_sightings_out_of_the_herd(step, cli):
     table = simulate(2, 10).records

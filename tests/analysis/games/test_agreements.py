@@ -120,6 +120,7 @@ def watch(years, replicates, **keys):
     return Watch(game, plan, threat, Settings.checked("cohorts", replicates, years, 0, 1, "numpy"))
 
 
+@pytest.mark.slow
 def test_false_alarms_in_the_first_year_follow_the_lognormal():
     keys = {"hunting.count_error": 0.2, "hunting.count_bias": 0.8}
     table = false_alarm_rows(watch(1, 1000, **keys), {}, "outer", [1], Workers(1))

@@ -14,6 +14,7 @@ def payoffs(result):
     return result.tables["payoffs"].set_index(["solution", "owner"])
 
 
+@pytest.mark.slow
 def test_a_negligible_loss_is_called_that_and_a_failed_search_is_owned_up_to(monkeypatch):
     def fails(*arguments):
         raise SolverError("The solver found no optimal path.")

@@ -15,6 +15,7 @@ def played():
     return alces.game(conflict(), chance=True, learn="best_response", instruments=LEVELS, **settings)
 
 
+@pytest.mark.slow
 def test_the_wintering_charge_removes_nearly_all_the_loss_at_no_cost(played):
     row = played.tables["instruments"].set_index("instrument").loc["wintering_charge"]
     assert played.summary["joint_loss_share"] > 0.9
@@ -22,6 +23,7 @@ def test_the_wintering_charge_removes_nearly_all_the_loss_at_no_cost(played):
     assert row.state_cost == 0
 
 
+@pytest.mark.slow
 def test_transfers_cancel_out_of_the_surplus(played):
     table = played.tables["instruments"]
     assert list(table["inner.payoff"] + table["outer.payoff"] - table.state_cost) == pytest.approx(list(table.surplus))
@@ -30,6 +32,7 @@ def test_transfers_cancel_out_of_the_surplus(played):
     assert paid.surplus == pytest.approx(played.value("surplus", solution="nash"), abs=500)
 
 
+@pytest.mark.slow
 def test_sharing_all_profit_gives_the_unified_result(played):
     shared = played.tables["instruments"].set_index("instrument").loc["profit_sharing"]
     assert shared.surplus == pytest.approx(played.value("profit", solution="unified"), rel=1e-4)
@@ -43,6 +46,7 @@ def test_the_best_share_of_the_profit_to_pool_is_all_of_it():
     assert best.surplus == pytest.approx(result.value("profit", solution="unified"), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_agreement_is_one_that_both_would_sign(played):
     terms = played.tables["agreement"].set_index("owner")
     assert terms.payment.sum() == pytest.approx(0, abs=1e-6)
@@ -50,6 +54,7 @@ def test_the_agreement_is_one_that_both_would_sign(played):
     assert terms.least_payment["outer"] == pytest.approx(-terms.most_payment["inner"])
 
 
+@pytest.mark.slow
 def test_under_chance_a_deviation_pays_from_unified_but_not_from_nash(played):
     verdicts = played.tables["deviations"].set_index(["solution", "owner"]).verdict
     assert verdicts["unified", "outer"] == "pays"
@@ -60,12 +65,14 @@ def test_under_chance_a_deviation_pays_from_unified_but_not_from_nash(played):
     )
 
 
+@pytest.mark.slow
 def test_best_responders_settle_near_nash(played):
     ends = played.tables["learners"]
     assert list(ends.settled) == [True, True]
     assert list(ends.rate) == pytest.approx(list(ends.nash), abs=0.001)
 
 
+@pytest.mark.slow
 def test_the_result_is_saved_with_its_figures(played, tmp_path):
     played.save(tmp_path)
     assert {"best_responses.png", "learners.png", "instruments.png"} <= {file.name for file in tmp_path.iterdir()}
@@ -154,6 +161,7 @@ def test_the_charge_is_sought_where_browsing_is_convex_and_learners_meet_their_o
     assert list(result.tables["learners"].rate) == pytest.approx(list(result.tables["learners"].nash), abs=0.002)
 
 
+@pytest.mark.slow
 def test_with_few_replicates_the_search_under_chance_is_said_to_be_left_out(played):
     assert "chance_gains" not in played.tables
     assert any("at least 50 replicates" in warning for warning in played.warnings)

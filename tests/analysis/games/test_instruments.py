@@ -58,6 +58,7 @@ def test_quota_stands_for_a_least_and_a_most_rate(searched):
     assert list(searched.tables["instruments"].instrument.unique()) == ["min_rate", "max_rate"]
 
 
+@pytest.mark.slow
 def test_a_limit_between_the_free_rates_binds_one_owner_from_each_side(regulated, free_rates):
     assert free_rates.min() + RATE_ERROR < LIMIT < free_rates.max() - RATE_ERROR
     assert levels_of(regulated, "min_rate")[RATES].to_numpy().min() == pytest.approx(LIMIT)
@@ -107,6 +108,7 @@ def test_the_best_quota_does_not_lower_the_surplus(searched, mild_conflict, free
     assert with_quota == pytest.approx(table.surplus.max(), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_compensation_costs_the_state_its_level_for_each_kill(regulated, mild_conflict):
     row = levels_of(regulated, "compensation").iloc[0]
     year = unregulated_year(mild_conflict, row[RATES])
@@ -117,6 +119,7 @@ def test_compensation_costs_the_state_its_level_for_each_kill(regulated, mild_co
         assert row[f"{name}.payoff"] == pytest.approx(patch.money.profit + PER_KILL * kills[name], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_an_advance_changes_no_rate_and_goes_to_the_owner_with_wolves(regulated, free_rates):
     row = levels_of(regulated, "advance_compensation").iloc[0]
     assert list(row[RATES]) == pytest.approx(free_rates, abs=RATE_ERROR)

@@ -67,6 +67,7 @@ def test_social_owners_reach_the_social_optimum_and_count_it_once():
     assert warned(result, "imitate", "landowners.inner.goal")
 
 
+@pytest.mark.slow
 def test_current_dies_out_under_lags_as_it_does_in_a_run():
     loaded = with_thresholds(1400, **LAGS)
     result = play(loaded)

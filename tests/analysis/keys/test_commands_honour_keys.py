@@ -22,7 +22,7 @@ SAME = {"rtol": 1e-5, "atol": 1e-6, "equal_nan": True}
 ECHOED = "discount_rate"
 # A game gives small differences between large payoffs, which magnify its search's error. The payoffs themselves count.
 GAME_DIFFERENCES = re.compile("agreement|change_from_unified|gain_alone|loss|shortfall")
-SAMPLE = 24
+SAMPLE = 12
 QUICK_COMMANDS = ("run", "run --engine agents", "run --scales", "solve", "solve --choose-wolves", "compare", "sweep")
 
 

@@ -42,6 +42,7 @@ def test_a_small_herd_fails_and_an_instant_cull_is_not_judged(one_row, tmp_path)
         alces.reproduce("schulz", {"scale": 2}, individuals=True, out=tmp_path, resume=True)
 
 
+@pytest.mark.slow
 def test_interrupted_work_is_resumed_to_the_same_numbers(one_row, tmp_path):
     def stop_after_a_block(done, total):
         if total == 2:

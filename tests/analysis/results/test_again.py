@@ -72,6 +72,7 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_command_runs_again_from_its_folder_alone(command, cli, monkeypatch, without_figures):
     shutil.copy(FOLDER / "records.csv", "records.csv")

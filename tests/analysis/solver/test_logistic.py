@@ -251,6 +251,7 @@ def test_the_planner_keeps_no_stock_when_traffic_is_dear():
     assert (result.value("stock"), result.value("surplus"), result.summary["programme"]) == (0, 0, "exterminate")
 
 
+@pytest.mark.slow
 def test_extermination_takes_the_time_and_cost_of_a_birth_and_death_chain():
     """With shooting at rate h, the mean time in state n before the first fall to n - 1 has a known recursion."""
     loaded = scenario("nuisance", landowners__outer__rule="optimised", steps_per_year=200)

@@ -155,6 +155,7 @@ def test_a_patch_is_not_given_up_because_a_crowded_herd_would_die_out_there():
     assert brute_force(loaded, "profit") == pytest.approx(best.value, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_brute_force_is_a_real_rival():
     assert brute_force(scenario("hedmark"), "profit") == pytest.approx(3_566_000, rel=2e-3)
 
@@ -174,6 +175,7 @@ def test_the_cow_calf_price_closes_the_cows_condition(goal):
     assert rule == pytest.approx(75 * 150 - cow, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("discount", [0, 0.05, 0.25])
 @pytest.mark.parametrize("start", [{"calf": 10, "yearling": 10, "cow": 20, "bull": 0}, 2000])
 def test_the_path_reaches_the_steady_state_and_ends_there(discount, start):

@@ -75,6 +75,7 @@ def test_sensitivity_tells_which_way_a_key_works():
     assert "economy.meat_price (" in profit and "raises it" in profit
 
 
+@pytest.mark.slow
 def test_an_excess_over_the_optimum_is_put_down_to_luck_unless_its_interval_is_clear():
     small = scenario("hedmark", scale=0.2, landowners__inner__rule="optimised")
     told_of_luck = []

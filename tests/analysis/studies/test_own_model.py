@@ -63,6 +63,7 @@ def test_a_class_that_changes_nothing_gives_the_same_numbers():
     assert alces.run(small(), model=alces.SeasonalMesaModel, **SIZE).rows["mean"].equals(plain.rows["mean"])
 
 
+@pytest.mark.slow
 def test_resume_knows_the_code(tmp_path):
     first = alces.run(small(), model=sick(), out=tmp_path / "out", **SIZE)
     assert alces.run(small(), model=sick(), out=tmp_path / "out", resume=True).findings == first.findings

@@ -16,6 +16,7 @@ from alces.analysis.ensemble.workers import Workers
 QUICK = {"engine": "cohorts", "replicates": 300, "years": 60, "seed": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "loaded", [scenario("hedmark"), koppang_at(0.1025, 0.1275), scenario("biomass", scale=4)], ids=lambda s: s.name
 )
@@ -30,6 +31,7 @@ def test_agents_agree_with_the_steady_state():
     assert alces.run("hedmark", replicates=16, years=40, seed=1, workers=1).summary["verdict"] == "agrees"
 
 
+@pytest.mark.slow
 def test_a_model_with_one_rate_five_per_cent_off_is_rejected(monkeypatch):
     def faulty(now, patch, maximum, spring, *more):
         in_agents = type(spring["cow"]) is int
@@ -46,6 +48,7 @@ def test_near_the_cliff_the_ensemble_falls_below_the_steady_state():
     assert result.summary["drifting"]
 
 
+@pytest.mark.slow
 def test_with_a_chance_for_each_animal_the_fall_is_the_check_value():
     """A fixed share is an exact quota here. The check value, about 608, has the hunt's own chance as well."""
 
@@ -63,6 +66,7 @@ def test_with_a_chance_for_each_animal_the_fall_is_the_check_value():
     assert z_score(history("stock", "inner")[-1], 608) < Z
 
 
+@pytest.mark.slow
 def test_summaries_are_those_of_the_replicates():
     loaded = scenario("koppang", scale=0.02, economy__discount_rate=0.1, landowners__inner__rate=0.2)
     result = alces.run(loaded, replicates=9, years=25, burn_in=4, seed=3, workers=1)

@@ -22,6 +22,7 @@ def test_morris_finds_the_effects_of_a_linear_output():
     assert result.plot().axes
 
 
+@pytest.mark.slow
 def test_sobol_finds_the_shares_of_a_linear_output():
     result = alces.sensitivity("koppang", PRICES, method="sobol", samples=32, seed=1, workers=1)
     rows, variances = result.rows.query("patch == 'all' and measure == 'profit'"), linear_effects() ** 2

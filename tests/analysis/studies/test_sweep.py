@@ -19,6 +19,7 @@ def test_a_sweep_shows_the_cliff_and_equals_single_runs():
     assert result.value("stock", **{key: 0.15}) == alone.value("stock")
 
 
+@pytest.mark.slow
 def test_two_keys_of_any_kind_are_swept_saved_and_made_again(cli, tmp_path, monkeypatch):
     keys = ["--vary", "wolves.pressure=0:1,5:3", "--vary", "landowners.all.rule=none,proportional"]
     first = cli.json("sweep", "koppang", *keys, *FLAGS, "--out", "out")

@@ -49,6 +49,7 @@ def test_a_cap_that_cannot_be_met_gives_no_number():
         alces.tune("hedmark", vary={"landowners.inner.rate.cow": (0.8, 1)}, max_risk=0.01, **QUICK | {"generations": 1})
 
 
+@pytest.mark.slow
 def test_an_own_rule_is_tuned_from_the_command_line(cli, tmp_path):
     (tmp_path / "mine.py").write_text("def share(view, rate):\n    return rate * view.total\n")
     flags = ["--set", "steps_per_year=1", "--replicates", 40, "--seed", 1, "--workers", 1, "--goal", "count"]
@@ -56,6 +57,7 @@ def test_an_own_rule_is_tuned_from_the_command_line(cli, tmp_path):
     assert found["parameters"]["rate"] == pytest.approx((0.47 - 0.07) / 2, rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_winner_is_saved_as_a_scenario_that_earns_its_score(cli, tmp_path, monkeypatch):
     flags = ["--replicates", 20, "--years", 10, "--seed", 1, "--workers", 1]
     tuned = cli.json("tune", "koppang", "--owner", "outer", "--generations", 2, *flags, "--out", "out")

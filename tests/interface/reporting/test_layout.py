@@ -90,6 +90,7 @@ def test_no_table_of_a_new_result_is_clipped(kind, tab, tmp_path):
 WIDE = ReadableTable("Wide", ["W" * 200, *(f"owner_{n}" * 9 for n in range(20))], [["x" * 200, *["-12,345,678"] * 20]])
 
 
+@pytest.mark.slow
 def test_a_wide_table_is_divided_and_would_otherwise_be_found_clipped(tab, monkeypatch):
     assert [cell for part in page_parts(WIDE) for cell in part.rows[0][1:]] == WIDE.rows[0][1:]
     result = alces.load_results(SAVED["sweep"])

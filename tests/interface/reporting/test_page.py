@@ -40,6 +40,7 @@ def test_names_never_become_formulas(saved):
     assert set(pd.read_csv(saved / "rows.csv").patch) == {"inner", "'=1+<b>", "all"}
 
 
+@pytest.mark.slow
 def test_figures_are_saved_and_nothing_edited_is_overwritten(cli, tmp_path):
     saved = alces.sweep("biomass", {"wolves.pressure": [0, 1]}, **QUICK).save(tmp_path / "out")
     arguments = ["report", saved, "--out", "r.html", "--figures", "svg,pdf"]
@@ -52,6 +53,7 @@ def test_figures_are_saved_and_nothing_edited_is_overwritten(cli, tmp_path):
     assert "no alces results" in cli.refuses("report", tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -17,6 +17,7 @@ def stormy():
     return alces.validate(alces.load_scenario("hedmark", {"weather.survival": 2.0}), **SMALL_STUDY)
 
 
+@pytest.mark.slow
 def test_the_advice_stands_in_a_large_calm_herd(calm):
     assert calm.summary["advice"]["verdict"] == "stands"
     assert calm.summary["advice"]["collapse_risk"] == 0
@@ -83,6 +84,7 @@ def test_one_replicate_is_refused():
         alces.validate("hedmark", replicates=1)
 
 
+@pytest.mark.slow
 def test_advice_that_stands_is_no_praise_of_other_rules(calm):
     """Hedmark's own rates are the optimum's. A hunt that takes a tenth of each stage earns far less."""
     assert "own rules" not in calm.findings[1]

@@ -43,6 +43,7 @@ def effects(result, measure="stock"):
     return gaps[(gaps.patch == result.summary["furthest_patch"]) & (gaps.measure == measure)].set_index("source")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "name", "keys"),
     [
