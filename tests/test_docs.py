@@ -3,15 +3,16 @@ import runpy
 
 import pytest
 from manual import DOCS, PAGES, ROOT, TUTORIALS, blocks, commands, prose, read, run_command, write_files
+from support import slow_among
 from typer.main import get_command
 
 import alces
 from alces.cli.main import app
 
 
-def having(examples, pages=PAGES):
+def having(examples, pages=PAGES, long=()):
     chosen = [page for page in pages if examples(read(page))]
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", slow_among(chosen, long), ids=lambda page: page.name)
 
 
 @pytest.fixture
