@@ -106,7 +106,8 @@ class MainFindings:
         rows = self._payoffs.loc[name].drop(ALL)
         words = self._game.strategy.words
         within = percent(rows.gain_alone_share.max(), digits=3)
-        said = f"At the equilibrium {name}, the most that an owner can gain alone is {within} with other {words}"
+        said = f"At the equilibrium {name}, the most that an owner can add to its own payoff alone is {within}"
+        said += f" with other {words}"
         solved = rows.dropna(subset="gain_free")
         if len(solved):
             owner = solved.gain_free_share.idxmax()

@@ -107,7 +107,7 @@ def compare(
             settings=asdict(settings),
             tables={"rows": runs.rows, "options": options_table(chosen)},
             summary=plain(summary),
-            findings=compare_findings(runs.rows, chosen, base, settings),
+            findings=compare_findings(runs.rows, chosen, base, settings, runs.trends),
             warnings=runs.warnings,
             again=again,
             attachments=files,

@@ -26,16 +26,19 @@ _PRINTED_DECIMALS = 3
 
 
 def compare_findings(
-    rows: pd.DataFrame, options: Mapping[str, Option], base: Scenario, settings: Settings
+    rows: pd.DataFrame, options: Mapping[str, Option], base: Scenario, settings: Settings, trends: Mapping[str, str]
 ) -> list[str]:
     profit = overall(rows, "profit")
     explained = {name: f"{name} ({meaning(name, options[name], base)})" for name in profit.index}
     best = profit.loc[profit["mean"].idxmax()]
     reference = profit.index[0]
     others = [words for name, words in explained.items() if name not in (best.name, reference)]
+    caution = ""
+    if trends.get(best.name) == "shrinking":
+        caution = " But its herd is still shrinking, so that profit cannot last."
     return [
         f"The highest mean profit in {years_measured(settings)} is under {explained[best.name]}, with "
-        f"{mean_yields(rows[rows.option == best.name])}.{_gain(best, explained[reference], reference)}",
+        f"{mean_yields(rows[rows.option == best.name])}.{_gain(best, explained[reference], reference)}{caution}",
         *([f"Also compared: {listed(others)}."] if others else []),
         *_unclear_profits(profit),
         *_highest_present_value(overall(rows, "present_value_profit"), base.economy.discount_rate, settings.years),

@@ -34,6 +34,8 @@ class OptionRuns:
     failed: dict[str, str]
     """The options that are left out, each with the reason."""
     warnings: list[str]
+    trends: dict[str, str]
+    """Shrinking or growing, for each option whose herd has not settled."""
 
 
 def run_options(
@@ -72,12 +74,13 @@ def run_options(
         use = use_of(scenarios[name], work, years, options[name].rules)
         uses.append(use._replace(replaced=frozenset(options[name].settings)))
     warnings += scenario_warnings(uses)
-    warnings += _drift_warning(finished, scenarios)
+    trends = _trends(finished, scenarios)
+    warnings += _drift_warning(trends)
     warnings += _own_herd_warning({name: setups[name] for name in finished}, herd)
     warnings += _unlike_warnings(compared)
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
     reasons = {name: str(error) for name, error in failed.items()}
-    return OptionRuns(paired_rows(values), reasons, warnings)
+    return OptionRuns(paired_rows(values), reasons, warnings, trends)
 
 
 def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:
@@ -107,15 +110,20 @@ def _run_each(
     return finished, failed
 
 
-def _drift_warning(finished: Mapping[str, Outcomes], scenarios: Mapping[str, Scenario]) -> list[str]:
-    """An option that uses up the herd looks better than it is, and one that builds it up looks worse."""
-    moving = []
+def _trends(finished: Mapping[str, Outcomes], scenarios: Mapping[str, Scenario]) -> dict[str, str]:
+    trends = {}
     for name, outcomes in finished.items():
         row = Series(scenarios[name]).rows[ALL, "stock", ALL]
         drift = outcomes.summary.drift
         least = max(_LARGE_DRIFT * outcomes.summary.window.mean[row], _CLEARLY_STANDARD_ERRORS * drift.se[row])
         if abs(drift.mean[row]) > least:
-            moving.append(f"{'shrinking' if drift.mean[row] < 0 else 'growing'} under {name}")
+            trends[name] = "shrinking" if drift.mean[row] < 0 else "growing"
+    return trends
+
+
+def _drift_warning(trends: Mapping[str, str]) -> list[str]:
+    """An option that uses up the herd looks better than it is, and one that builds it up looks worse."""
+    moving = [f"{trend} under {name}" for name, trend in trends.items()]
     if not moving:
         return []
     return [

@@ -21,6 +21,8 @@ _CAUSES = {
     SETTLING: "that even without chance the herd has not settled in these years",
 }
 _MOST_WORTH_TRYING = 1e7
+# A share whose interval is wider than this says nothing.
+_WIDEST_SHARE = 2.0
 
 
 def _within(tolerance: float) -> str:
@@ -90,6 +92,8 @@ def _cause(gap: Gap, design: Design) -> list[str]:
     herd = "the herd" if gap.patch == ALL else f"{gap.patch}'s herd"
     low, share, high = (percent(each, digits=0) for each in (main.share_low, main.share, main.share_high))
     cause = "The largest cause" if gap.is_clearly_main else "One cause"
+    if main.share_high - main.share_low > _WIDEST_SHARE:
+        return [f"{cause} is {_CAUSES[gap.main_source]}. The gap in {herd} is too uncertain to give its share."]
     return [f"{cause} is {_CAUSES[gap.main_source]}, with {share} of the gap in {herd} ({low} to {high})."]
 
 

@@ -110,3 +110,10 @@ def test_named_rules_start_from_the_same_harvest_beyond_the_cliff_and_for_an_own
     harvest = 0.2 * result.value("stock", option="current")
     assert result.value("harvest", option="quota") == pytest.approx(harvest, rel=1e-3)
     assert result.value("harvest", "outer", option="quota") == pytest.approx(harvest * 0.3 / 1.3, rel=1e-3)
+
+
+def test_a_winner_that_lives_off_its_herd_is_called_out_in_the_answer():
+    options = {"steady": {}, "greedy": {"landowners.all.rate": 0.3}}
+    result = alces.compare("koppang", options, replicates=20, years=4, burn_in=0, seed=1, workers=1)
+    assert "under greedy" in result.findings[0]
+    assert "cannot last" in result.findings[0]
