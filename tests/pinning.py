@@ -4,6 +4,7 @@ import json
 import shlex
 import shutil
 import tomllib
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,16 @@ import alces
 FOLDER = Path(__file__).parent / "pinned"
 COMMANDS = tomllib.loads((FOLDER / "commands.toml").read_text(encoding="utf-8"))
 WITH_COHORTS = ("run", "validate", "compare", "tune", "sweep", "sensitivity", "game")
+
+
+@cache
+def numpy_draws_as_pinned():
+    """NumPy 2.5 changed a few of its binomial draws, and so what a seed gives in a block of cohorts."""
+    return np.random.default_rng(1).binomial(1200, 0.45, 3_000_000).sum() == 1_620_001_721
+
+
+def draws_cohorts(name):
+    return "--seed" in COMMANDS[name] and "agents" not in name
 
 
 def checksum(column):

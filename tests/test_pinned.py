@@ -1,7 +1,7 @@
 """Guards against unintended change only. A field may be added, but none may go or move."""
 
 import pytest
-from pinning import COMMANDS, outcome, pinned
+from pinning import COMMANDS, draws_cohorts, numpy_draws_as_pinned, outcome, pinned
 from support import slow_among
 
 
@@ -21,6 +21,8 @@ LONG = ("game-chance", "game-agreements", "sensitivity-sobol", "reproduce-solsta
 
 @pytest.mark.parametrize("name", slow_among(COMMANDS, LONG))
 def test_output_is_as_pinned(name, cli, without_figures):
+    if draws_cohorts(name) and not numpy_draws_as_pinned():
+        pytest.skip("this NumPy draws other numbers than the one that the pin was made with")
     assert list(differences(pinned(name), outcome(name, cli))) == []
 
 
