@@ -150,12 +150,13 @@ class SeasonalModel(ForestModel):
         if self.tally:
             self.tally.clear()
         self.conditions = Conditions(world.now, world.winters, self.factors)
-        stock = {patch: self.count(patch) for patch in world.now.patches}
-        self.record = Year({patch: PatchYear.begin(stages, CAUSES) for patch, stages in stock.items()})
-        self._autumn_herd: Herd = {patch: self.count_classes(patch) for patch in stock}
-        for patch, record in self.record.patches.items():
-            record.young_stock = self.classes.young(self._autumn_herd[patch])
-            stock[patch] = record.huntable
+        self._autumn_herd: Herd = {patch: self.count_classes(patch) for patch in world.now.patches}
+        self.record = Year({})
+        for patch, counts in self._autumn_herd.items():
+            record = PatchYear.begin(self.classes.by_stage(counts), CAUSES)
+            record.young_stock = self.classes.young(counts)
+            self.record.patches[patch] = record
+        stock = {patch: record.huntable for patch, record in self.record.patches.items()}
         world.management.observe(world.year, world.now, stock, self._wolves_by_patch)
 
     def _wolves_by_patch(self, now: SeasonalParameters) -> dict[str, float]:
