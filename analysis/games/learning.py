@@ -131,7 +131,7 @@ def _end(history: _PatchHistory) -> _LearnerRow:
         drift=drift,
         profit=history.profits[-quarter:].mean(),
         emptied=(final_stocks == 0).mean(),
-        settled=abs(drift) < SETTLED and spread < 2 * SETTLED,
+        settled=bool(abs(drift) < SETTLED and spread < 2 * SETTLED),
     )
 
 
