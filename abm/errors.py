@@ -1,5 +1,6 @@
 """The errors that alces raises on purpose."""
 
+_LONGEST_QUOTE = 60
 _SIGNS_OF_NO_MEMORY = (
     "cannot allocate memory",
     "failed to map segment",
@@ -29,7 +30,7 @@ class InputError(AlcesError, ValueError):
         ...     alces.load_scenario("koppang", {"landowners.inner.rate": 2})
         ... except alces.InputError as error:
         ...     print(error)
-        landowners.inner.rate = 2: must be less than or equal to 1.
+        landowners.inner.rate = 2: must be less than or equal to 1. If you meant 2%, write 0.02.
     """
 
 
@@ -48,6 +49,14 @@ class SaveError(AlcesError):
     def __init__(self, message: str, result: object = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+def kind_of(value: object) -> str:
+    """What a message calls an argument of the wrong kind. One that is long to print is named by its type."""
+    text = repr(value)
+    if isinstance(value, str) and len(text) > _LONGEST_QUOTE:
+        return f"{text[:_LONGEST_QUOTE]}…"
+    return text if len(text) <= _LONGEST_QUOTE else f"a value of the type {type(value).__name__}"
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:

@@ -1,5 +1,7 @@
 """Helpers that several test files share."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -24,6 +26,28 @@ def koppang_at(inner, outer, **settings):
 def slow_among(cases, long):
     """Parameters of a test, of which some are left to the slow tests."""
     return [pytest.param(case, marks=pytest.mark.slow) if case in long else case for case in cases]
+
+
+def failing_among(cases, reasons):
+    """Parameters of a test, of which those with a reason are expected to fail an assertion."""
+    marks = {case: pytest.mark.xfail(strict=True, raises=AssertionError, reason=why) for case, why in reasons.items()}
+    return [pytest.param(case, marks=marks.get(case, [])) for case in cases]
+
+
+def tier(place, quick, in_ci):
+    """The marks of the case at this place among many: the first are quick, the next slow, and the rest exhaustive."""
+    if place < quick:
+        return []
+    return [pytest.mark.slow] if place < in_ci else [pytest.mark.slow, pytest.mark.exhaustive]
+
+
+def tiers(quick, slow, exhaustive):
+    """Three sizes of one test."""
+    return [pytest.param(size, marks=tier(place, 1, 2)) for place, size in enumerate((quick, slow, exhaustive))]
+
+
+def seeds(count, quick, in_ci):
+    return [pytest.param(seed, marks=tier(seed, quick, in_ci)) for seed in range(count)]
 
 
 def printed(text):
@@ -63,3 +87,14 @@ def z_score(one, other):
 def conflict(**settings):
     """Koppang with high migration and dear browsing, where the owners' interests clash."""
     return scenario("conflict", **settings)
+
+
+def captions(report):
+    """The titles of the tables in a report's file."""
+    return re.findall("<caption>(.*?)</caption>", report.read_text(encoding="utf-8"))
+
+
+def cells(report):
+    """The text in each cell of those tables."""
+    found = re.findall("<td[^>]*>(.*?)</td>", report.read_text(encoding="utf-8"))
+    return [re.sub("<[^>]*>", "", cell) for cell in found]

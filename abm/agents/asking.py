@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 
 if TYPE_CHECKING:
     from alces.abm.agents.moose import Moose
@@ -23,7 +23,7 @@ def answers(
     for answer in given:
         if not _is_within(answer, most):
             wanted = "a chance from 0 to 1" if most == 1 else "a finite number, 0 or more"
-            raise InputError(f"{method} must return {wanted}, not {answer!r}.")
+            raise InputError(f"{method} must return {wanted}, not {kind_of(answer)}.")
     return np.array(given, dtype=float)
 
 

@@ -23,7 +23,8 @@ def _centre(mean: float, effect: float, severe_chance: float, severity: float) -
         severe = ndtr((centre + effect * severity) / spread)
         return (1 - severe_chance) * ordinary + severe_chance * severe - mean
 
-    return brentq(excess, -200, 200, xtol=1e-13)
+    widest = max(200, 10 * spread + abs(effect) * severity)
+    return brentq(excess, -widest, widest, xtol=1e-13)
 
 
 def moved_chance(chance: float, effect: float, hardness: Value, severe_chance: float, severity: float) -> Value:

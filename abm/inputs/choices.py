@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:
@@ -25,6 +25,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 def choose(what: str, word: str, choices: Iterable[str]) -> str:
     """The choice that `word` names."""
     choices = list(choices)
+    if not isinstance(word, str):
+        raise InputError(f"The {what} must be a name, not {kind_of(word)}.")
     for choice in choices:
         if choice.casefold() == word.strip().casefold():
             return choice

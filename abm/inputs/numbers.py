@@ -4,7 +4,7 @@ import numbers
 import re
 from typing import Any
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 
 _IN_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?P<more>(?P=mark)\d{3})*")
 
@@ -43,5 +43,5 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     """The value, if it is a whole number within the limits."""
     is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not is_whole or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}.")
+        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {kind_of(value)}.")
     return int(value)

@@ -10,7 +10,22 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from alces.abm.inputs.choices import suggest
-from alces.abm.parameters.fields import Amount, Goal, Names, Positive, Section, Share, Signed, Table, Whole, about
+from alces.abm.parameters.fields import (
+    WEATHER_EFFECT,
+    YEARS_OF_A_PLAN,
+    Amount,
+    Goal,
+    Interval,
+    Limits,
+    Names,
+    Positive,
+    Section,
+    Share,
+    Signed,
+    Table,
+    Whole,
+    about,
+)
 
 FORMAT_VERSION = 1
 
@@ -43,11 +58,15 @@ def require_patches(key: str, names: Iterable[str], patches: Mapping[str, Any]) 
 
 
 class SharedHunting(Section):
-    count_error: Amount = about("Coefficient of variation of a landowner's count", "", 0, le=2)
-    count_bias: Positive = about("Mean count over the true number", "", 1, ge=0.1, le=10)
-    count_delay: Whole = about("Age of the count that a landowner acts on", "years", 0, le=10)
-    quota_fill: Share = about("Chance that a licence is filled", "share", 1, gt=0)
-    plan_years: Whole = about("Years for which a quota stays fixed", "years", 1, ge=1, le=20)
+    count_error: Amount = about(
+        "Coefficient of variation of a landowner's count", "", 0, Limits(Interval(0, 2), is_fraction=True)
+    )
+    count_bias: Positive = about("Mean count over the true number", "", 1, Limits(Interval(0.1, 10), is_fraction=True))
+    count_delay: Whole = about(
+        "Age of the count that a landowner acts on", "years", 0, Limits(possible=Interval(0, 10))
+    )
+    quota_fill: Share = about("Chance that a licence is filled", "share", 1, Limits(possible=Interval(0, is_open=True)))
+    plan_years: Whole = about("Years for which a quota stays fixed", "years", 1, YEARS_OF_A_PLAN)
 
     @property
     def lags(self) -> bool:
@@ -65,10 +84,17 @@ class SharedEconomy(Section):
 
 
 class SharedWeather(Section):
-    calving: Amount = about("Weather's effect on calving; 0 is none", "probit SD", 0, le=3)
-    autocorrelation: Signed = about("Correlation between one year and the next", "", 0, gt=-1, lt=1)
-    severe_chance: Share = about("Chance of a severe winter", "per year", 0, le=0.5)
-    severity: Amount = about("How much worse a severe winter is", "SDs of ordinary weather", 3, le=10)
+    calving: Amount = about("Weather's effect on calving; 0 is none", "probit SD", 0, WEATHER_EFFECT)
+    autocorrelation: Signed = about(
+        "Correlation between one year and the next",
+        "",
+        0,
+        Limits(Interval(-1, 1, is_open=True), Interval(-1, 1), is_fraction=True),
+    )
+    severe_chance: Share = about("Chance of a severe winter", "per year", 0, Limits(Interval(0, 0.5)))
+    severity: Amount = about(
+        "How much worse a severe winter is", "SDs of ordinary weather", 3, Limits(Interval(0, 10), Interval(0, 1e4))
+    )
 
     @property
     def varies(self) -> bool:
@@ -87,7 +113,7 @@ class SharedLandowner(Section):
     excess_share: Share = about("threshold: share of the excess that is shot", "share", 1)
     goal: Goal = about("optimised: meat, count, profit or social", "", "profit")
     follow: Literal["rates", "winter_herd", "replan"] = about("optimised: rates, winter_herd or replan", "", "rates")
-    replan_years: Whole = about("replan: years between plans", "years", 5, ge=1, le=20)
+    replan_years: Whole = about("replan: years between plans", "years", 5, YEARS_OF_A_PLAN)
 
 
 class SharedParameters(Section):
@@ -96,7 +122,7 @@ class SharedParameters(Section):
     name: str = about("Short name", "", "scenario")
     title: str = about("What the scenario shows", "", "")
     citation: str = about("Where the model comes from", "", "")
-    scale: Positive = about("Multiplies the area", "", 1, ge=1e-4, le=1e6)
+    scale: Positive = about("Multiplies the area", "", 1, Limits(Interval(1e-4, 1e6), Interval(1e-9)))
     start: Literal["steady_state", "initial_stock"] = about(
         "Where a run begins: steady_state or initial_stock", "", "steady_state"
     )

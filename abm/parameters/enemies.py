@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from alces.abm.parameters.fields import Amount, Names, PerStage, Section, Share, about
+from alces.abm.parameters.fields import Amount, Interval, Limits, Names, PerStage, Section, Share, about
 
 # The name of its table of keys, and of its agent.
 NEW_PACK = "new_pack"
@@ -18,10 +18,15 @@ class Bears(Section):
 
 class NewPack(Section):
     territory: Names = about("Patches where a further pack hunts, whatever wolves.pressure is", "", ())
-    kills: Amount = about("What it kills while prey is plentiful", "moose/year", 120, le=1e6)
+    kills: Amount = about("What it kills while prey is plentiful", "moose/year", 120, Limits(Interval(0, 1e6)))
     summer_share: Share = about("Share of those kills made between calving and the hunt", "share", 0.55)
     preference: PerStage[Share] = about("Each stage's risk, relative to the others'", "", _PREFERENCE)
-    max_risk: Share = about("Most of its favourite stage that it can kill in a season", "share", 0.8, ge=0.01)
+    max_risk: Share = about(
+        "Most of its favourite stage that it can kill in a season",
+        "share",
+        0.8,
+        Limits(Interval(0.01, 1), Interval(0, is_open=True)),
+    )
 
     @property
     def hunts(self) -> bool:

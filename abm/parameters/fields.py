@@ -1,6 +1,8 @@
 """The kinds of value that a scenario is made of."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -118,9 +120,55 @@ Animals = Annotated[
 ]
 
 
-def about(meaning: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:
-    """A parameter's meaning, unit and default."""
-    return Field(default, description=meaning, json_schema_extra={"unit": unit}, **limits)
+@dataclass(frozen=True)
+class Interval:
+    """The numbers from `low` to `high`. An open interval leaves out those two."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    is_open: bool = False
+
+    def __contains__(self, value: float) -> bool:
+        if self.is_open:
+            return self.low < value < self.high
+        return self.low <= value <= self.high
+
+
+ANY_NUMBER = Interval()
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A key's limits, beyond those of its kind of value.
+
+    They are no part of its type, since a saved scenario must open whatever it holds. `scenario/limits.py` applies them.
+    """
+
+    usual: Interval = ANY_NUMBER
+    """A value outside gets a warning."""
+    possible: Interval = ANY_NUMBER
+    """A value outside cannot be run."""
+    is_fraction: bool = False
+    """Whether people also give it in per cent."""
+
+
+NO_LIMITS = Limits()
+WOLF_PRESSURE = Limits(Interval(0, 1000))
+WEATHER_EFFECT = Limits(Interval(0, 3), Interval(0, 100), is_fraction=True)
+YEARS_OF_A_PLAN = Limits(Interval(1, 20), Interval(1, 1000))
+
+
+def about(
+    meaning: str,
+    unit: str = "",
+    default: Any = ...,
+    limits: Limits = NO_LIMITS,
+    min_length: int | None = None,
+    max_length: int | None = None,
+) -> Any:
+    """A parameter's meaning, unit, default and limits. The lengths are for a table or a list."""
+    extra: Any = {"unit": unit, "limits": limits}
+    return Field(default, description=meaning, json_schema_extra=extra, min_length=min_length, max_length=max_length)
 
 
 class Section(BaseModel):

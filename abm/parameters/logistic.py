@@ -8,18 +8,33 @@ from pydantic import model_validator
 
 from alces.abm.arithmetic import ByStage, Value, minimum
 from alces.abm.parameters import common
-from alces.abm.parameters.fields import ALL, Amount, Name, Positive, Section, Share, Table, Whole, about
+from alces.abm.parameters.fields import (
+    ALL,
+    WOLF_PRESSURE,
+    Amount,
+    Interval,
+    Limits,
+    Name,
+    Positive,
+    Section,
+    Share,
+    Table,
+    Whole,
+    about,
+)
 
 
 class LogisticMoose(Section):
-    growth_rate: Positive = about("Growth of a sparse stock", "per year", le=5)
+    growth_rate: Positive = about(
+        "Growth of a sparse stock", "per year", limits=Limits(Interval(0, 5), is_fraction=True)
+    )
     carrying_capacity: Positive = about("Stock at which births and natural deaths balance", "moose")
     traffic_mortality: Share = about("Deaths in traffic", "per year", 0)
     weight: Amount = about("Slaughter weight", "kg", 1)
 
 
 class LogisticWolves(Section):
-    pressure: Amount = about("Multiplies predation; 0 is none", "", 1, le=1000)
+    pressure: Amount = about("Multiplies predation; 0 is none", "", 1, WOLF_PRESSURE)
     predation_rate: Share = about("Rate at which wolves kill moose", "per year", 0)
     count: Positive = about("Wolves behind that rate", "wolves", 8)
     growth_rate: Positive = about("--choose-wolves: growth of wolves without moose", "per year", 0.3)
@@ -50,6 +65,7 @@ class LogisticLandowner(common.SharedLandowner):
 class LogisticHunting(common.SharedHunting):
     catchability: Positive = about("Rate of shooting that a day's hunting gives", "per day", 1)
     capacity: Positive | None = about("Highest rate of shooting that is possible", "per year", None)
+    weather_foresight: bool = about("Landowners know the year's weather when they decide", "", False)
 
     cow_calf_rule: ClassVar[bool] = False
     by_stage: ClassVar[bool] = False
@@ -92,7 +108,9 @@ class LogisticParameters(common.SharedParameters):
     plans_paths: ClassVar[bool] = False
 
     model: Literal["logistic"] = about("seasonal or logistic")
-    steps_per_year: Whole = about("Steps that stand in for continuous time", "", 12, ge=1, le=365)
+    steps_per_year: Whole = about(
+        "Steps that stand in for continuous time", "", 12, Limits(Interval(1, 365), Interval(1, 10_000))
+    )
     moose: LogisticMoose
     wolves: LogisticWolves = LogisticWolves.model_validate({})
     patches: Table[Name, LogisticPatch] = about("The one patch", min_length=1, max_length=1)
@@ -172,5 +190,8 @@ class LogisticParameters(common.SharedParameters):
         losses = self.moose.traffic_mortality + self.wolves.pressure * self.wolves.predation_rate
         fastest = self.moose.growth_rate * crowding + losses
         if fastest > self.steps_per_year:
-            raise ValueError(f"steps_per_year must be at least {fastest:.3g}, the death rate per year")
+            raise ValueError(
+                f"steps_per_year must be at least {fastest:.3g}, the death rate per year that follows from "
+                f"moose.growth_rate = {self.moose.growth_rate:g} and the other losses"
+            )
         return self

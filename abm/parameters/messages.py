@@ -6,8 +6,12 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from alces.abm.errors import kind_of
 from alces.abm.inputs.choices import nearest, suggest
 from alces.abm.parameters.fields import STAGES, YOUNG, Section
+
+# A smaller number is more likely a share that has gone a little too far.
+_LEAST_PER_CENT = 2
 
 
 def explain(error: ValidationError, section: type[Section], data: Mapping[str, Any]) -> str:
@@ -32,9 +36,18 @@ def explain(error: ValidationError, section: type[Section], data: Mapping[str, A
 
     reason = _reason(problem)
     if key and not isinstance(value, Mapping):
-        return f"{key} = {value!r}: {reason}."
+        is_no_share = kind == "less_than_equal" and problem["ctx"]["le"] == 1
+        hint = per_cent_hint(value) if is_no_share and isinstance(value, int | float) and value <= 100 else ""
+        return f"{key} = {kind_of(value)}: {reason}.{hint}"
     sentence = f"{key}: {reason}" if key else reason
     return sentence if reason.endswith("?") else f"{sentence.rstrip('.')}."
+
+
+def per_cent_hint(value: float) -> str:
+    """A sentence to add to a message, if the number could be a per cent that was given for a share."""
+    if abs(value) < _LEAST_PER_CENT:
+        return ""
+    return f" If you meant {value:g}%, write {value / 100:g}."
 
 
 def _reason(problem: ErrorDetails) -> str:
@@ -88,6 +101,10 @@ def _unknown_key(section: type[Section], data: Mapping[str, Any], path: Sequence
     *tables, name = path
     table = "".join(f"{part}." for part in tables)
 
+    if _is_rest_of_a_name(keys, tables, value):
+        *kind, beginning = tables
+        return f"{'.'.join(kind)}: a name cannot hold a full stop, as in '{beginning}.'. Write it without one."
+
     in_another_table = [key for key in keys if key.endswith(f".{name}")]
     if in_another_table:
         return f"unknown key {table}{name}. Did you mean {min(in_another_table, key=len)}?"
@@ -101,6 +118,18 @@ def _unknown_key(section: type[Section], data: Mapping[str, Any], path: Sequence
     if isinstance(value, Mapping) and len(value) == 1:
         tail = f".{next(iter(value))}"
     return f"unknown key {table}{name}{tail}. Did you mean {table}{meant}{tail}?"
+
+
+def _is_rest_of_a_name(keys: list[str], tables: list[str], value: Any) -> bool:
+    """A patch called St. Olav shows up as a patch St, with the unknown key Olav that holds a patch's keys."""
+    if ".".join(tables[:-1]) not in ("patches", "landowners", "wolves.packs"):
+        return False
+    while isinstance(value, Mapping) and value:
+        first = str(next(iter(value)))
+        if ".".join([*tables, first.casefold()]) in keys:
+            return True
+        value = value.get(first)
+    return False
 
 
 def _as_given(data: Any, path: list[str]) -> list[str]:

@@ -11,9 +11,13 @@ from alces.abm.parameters.enemies import NEW_PACK, Bears, NewPack
 from alces.abm.parameters.fields import (
     SEXES,
     STAGES,
+    WEATHER_EFFECT,
+    WOLF_PRESSURE,
     YOUNG,
     Amount,
     Animals,
+    Interval,
+    Limits,
     Name,
     Names,
     PerSex,
@@ -35,12 +39,19 @@ Age = Annotated[int, Field(ge=1, le=OLDEST)]
 AnyAge = Annotated[int, Field(ge=0, le=OLDEST)]
 AdultAge = Annotated[int, Field(ge=2, le=OLDEST)]
 GreatestAge = Annotated[Annotated[Whole, Field(ge=2, le=OLDEST)] | None, BeforeValidator(none_in_words)]
+_BOTH_SEXES = Limits(Interval(0, 1, is_open=True))
+_ELASTICITY = Limits(Interval(0, 2), Interval(0, 100), is_fraction=True)
+_LOCAL_FACTOR = Limits(Interval(0, 10), is_fraction=True)
 
 
 class SeasonalMoose(Section):
-    max_fecundity: Amount = about("Calves per cow at low density", "calves/cow", le=2)
+    max_fecundity: Amount = about(
+        "Calves per cow at low density", "calves/cow", limits=Limits(possible=Interval(0, 2), is_fraction=True)
+    )
     half_fecundity_stock: Positive = about("Density at which fecundity is halved", "moose")
-    density_exponent: Positive = about("Steepness of the fall in fecundity", "", 2, le=20)
+    density_exponent: Positive = about(
+        "Steepness of the fall in fecundity", "", 2, Limits(Interval(0, 20), Interval(0, 100))
+    )
     density_measure: Literal["cows", "last_autumn"] = about(
         "What density counts: cows in spring, or the whole herd last_autumn", "", "cows"
     )
@@ -48,8 +59,10 @@ class SeasonalMoose(Section):
         "What limits mating: none, the ratio of bulls to cows, or their number", "", "none"
     )
     bull_effect: Amount = about("How fast mating recovers with the bull measure", "", 10)
-    first_calving_age: Whole = about("Age at which cows first calve", "years", 2, ge=1, le=OLDEST)
-    female_share: Share = about("Share of calves that are female", "share", 0.5, gt=0, lt=1)
+    first_calving_age: Whole = about(
+        "Age at which cows first calve", "years", 2, Limits(Interval(1, OLDEST), Interval(1, 100))
+    )
+    female_share: Share = about("Share of calves that are female", "share", 0.5, _BOTH_SEXES)
     summer_survival: PerStage[Share] = about("Natural survival from calving to the hunt", "share", 1)
     winter_survival: PerStage[Share] = about("Natural survival from the hunt to calving", "share")
     traffic_mortality: PerStage[Share] = about("Share of the wintering herd that traffic kills", "share", 0)
@@ -85,22 +98,26 @@ class Territory(Section):
 
 class Demography(Section):
     enabled: bool = about("Packs breed, die and disperse; otherwise their pressure is fixed", "", False)
-    litter_size: Amount = about("Mean litter of a pair", "pups", 5, le=20)
+    litter_size: Amount = about("Mean litter of a pair", "pups", 5, Limits(Interval(0, 20), Interval(0, 1000)))
     pup_survival: Share = about("Survival from birth to autumn", "share", 0.65)
     subadult_survival: Share = about("Survival of young wolves in a pack", "per year", 0.74)
     vagrant_survival: Share = about("Survival of wolves without a pack", "per year", 0.42)
     adult_survival: Share = about("Survival of breeders", "per year", 0.82)
     dispersal: Share = about("Share of one-year-olds that leave; the rest leave at two", "share", 0.6)
-    immigration: Amount = about("Vagrants arriving from elsewhere", "wolves/year", 1, le=1000)
+    immigration: Amount = about(
+        "Vagrants arriving from elsewhere", "wolves/year", 1, Limits(Interval(0, 1000), Interval(0, 1e6))
+    )
     settlement: Share = about("Chance that a vagrant finds a vacant breeding place", "per year", 0.8)
-    reference_size: Positive = about("Pack size at which the stated kills hold", "wolves", 6, le=50)
-    size_elasticity: Amount = about("Per cent more kills for 1% more wolves", "", 0.2, le=2)
-    numerical_response: Amount = about("Per cent larger litters for 1% more moose", "", 0, le=2)
+    reference_size: Positive = about(
+        "Pack size at which the stated kills hold", "wolves", 6, Limits(Interval(0, 50), Interval(0.01, 1e4))
+    )
+    size_elasticity: Amount = about("Per cent more kills for 1% more wolves", "", 0.2, _ELASTICITY)
+    numerical_response: Amount = about("Per cent larger litters for 1% more moose", "", 0, _ELASTICITY)
     population_target: Whole | None = about("Wolves above this number are culled", "wolves", None)
 
 
 class SeasonalWolves(Section):
-    pressure: Amount = about("Multiplies predation; 0 is none", "", 1, le=1000)
+    pressure: Amount = about("Multiplies predation; 0 is none", "", 1, WOLF_PRESSURE)
     response: Literal["fixed", "saturating"] = about("A fixed risk, or saturating kills", "", "fixed")
     summer_risk: PerStage[Share] = about("fixed: risk from one pack in summer", "share", 0)
     winter_risk: PerStage[Share] = about("fixed: risk from one pack in winter", "share", 0)
@@ -128,9 +145,11 @@ class SeasonalPatch(Section):
     disperses_to: Table[Name, PerSex[Share]] = about(
         "Share of one-year-olds that settle in another patch: one, or female and male", "share", {}
     )
-    fecundity: Amount = about("Multiplies moose.max_fecundity here", "", 1, le=100)
-    mortality: Amount = about("Multiplies the natural winter deaths of its herd, wherever it winters", "", 1, le=100)
-    female_share: Share | None = about("Replaces moose.female_share for calves born here", "share", None, gt=0, lt=1)
+    fecundity: Amount = about("Multiplies moose.max_fecundity here", "", 1, _LOCAL_FACTOR)
+    mortality: Amount = about(
+        "Multiplies the natural winter deaths of its herd, wherever it winters", "", 1, _LOCAL_FACTOR
+    )
+    female_share: Share | None = about("Replaces moose.female_share for calves born here", "share", None, _BOTH_SEXES)
     meat_price: Amount | None = about("Replaces economy.meat_price here", "NOK/kg", None)
     browsing_cost: PerStage[Amount] | None = about("Replaces economy.browsing_cost here", "NOK/moose", None)
     traffic_mortality: PerStage[Share] | None = about("Replaces moose.traffic_mortality here", "share", None)
@@ -146,10 +165,10 @@ class SeasonalPatch(Section):
 
 
 class Learning(Section):
-    review_years: Whole = about("Years between changes of rate", "years", 5, ge=1, le=100)
+    review_years: Whole = about("Years between changes of rate", "years", 5, Limits(Interval(1, 100), Interval(1)))
     step: Share = about("trial_and_error: change of rate in one trial", "share", 0.005)
     tolerance: Share = about("reciprocate: departure of a rate that counts as cheating", "share", 0.02)
-    punishment_years: Whole = about("reciprocate: length of a punishment", "years", 10, ge=1)
+    punishment_years: Whole = about("reciprocate: length of a punishment", "years", 10, Limits(Interval(1)))
 
 
 class SeasonalLandowner(common.SharedLandowner):
@@ -195,8 +214,8 @@ class SeasonalEconomy(common.SharedEconomy):
 
 
 class SeasonalWeather(common.SharedWeather):
-    survival: Amount = about("Weather's effect on winter survival", "probit SD", 0, le=3)
-    migration: Amount = about("Weather's effect on migration", "probit SD", 0, le=3)
+    survival: Amount = about("Weather's effect on winter survival", "probit SD", 0, WEATHER_EFFECT)
+    migration: Amount = about("Weather's effect on migration", "probit SD", 0, WEATHER_EFFECT)
     patch_correlation: Share = about("Correlation between the weather of two patches", "", 1)
 
     @property

@@ -8,12 +8,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 from alces.abm.inputs.choices import choose, suggest
 from alces.abm.inputs.encoding import decode, read_bytes
 from alces.abm.parameters.common import FORMAT_VERSION
 from alces.abm.parameters.overrides import BY_USER, RawTable, checked, key_in, overridden
 from alces.abm.parameters.schedule import phases
+from alces.abm.scenario.limits import refuse_impossible
 from alces.abm.scenario.models import MODELS, Scenario
 
 ScenarioLike = Scenario | str | PathLike[str]
@@ -52,19 +53,20 @@ def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = 
     """
     if not isinstance(scenario, Scenario):
         scenario = _open(scenario, Path(), ())
-    if not overrides:
-        return scenario
-    return _with_valid_changes(overridden(scenario, overrides, BY_USER))
+    if overrides is not None and not isinstance(overrides, Mapping):
+        raise InputError(f"Keys to change are given as a dictionary, not {kind_of(overrides)}.")
+    if overrides:
+        scenario = overridden(scenario, overrides, BY_USER)
+    refuse_impossible(scenario)
+    return scenario
 
 
 def parse_scenario(raw: bytes, name: str) -> Scenario:
-    """A scenario from the content of a file. It can extend built-in scenarios only."""
+    """A scenario from the content of a file. It can extend built-in scenarios only.
+
+    A value that cannot be run is let through, so that saved results open. `load_scenario` refuses it before any work.
+    """
     return _build(raw, Path(name), None, ())
-
-
-def _with_valid_changes(scenario: Scenario) -> Scenario:
-    phases(scenario)
-    return scenario
 
 
 @cache
@@ -76,7 +78,7 @@ def _builtin(name: str) -> Scenario:
 def _open(name: str | PathLike[str], folder: Path | None, extending: tuple[Path, ...]) -> Scenario:
     """`folder` is where files are looked for, and `extending` the files that led here."""
     if not isinstance(name, str | PathLike):
-        raise InputError(f"A scenario is a built-in name or a TOML file, not {name!r}.")
+        raise InputError(f"A scenario is a built-in name or a TOML file, not {kind_of(name)}.")
     if isinstance(name, str) and name.casefold() in builtin_names():
         return _builtin(name.casefold())
     if folder is None:
@@ -102,7 +104,8 @@ def _build(raw: bytes, path: Path, folder: Path | None, extending: tuple[Path, .
             scenario = _of_its_model(data)
         else:
             scenario = overridden(_open(parent, folder, extending), data, f"set in {path.name}")
-        return _with_valid_changes(scenario)
+        phases(scenario)  # refuses a change that is not valid
+        return scenario
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from alces.abm.parameters.fields import ALL, STAGES, Section
+from alces.abm.parameters.fields import ALL, STAGES, Limits, Section
 from alces.abm.scenario.models import Scenario
 
 _FREE_TABLES = ("changes", "sources")
@@ -23,6 +23,7 @@ class Parameter:
     unit: str
     meaning: str
     is_default: bool
+    limits: Limits
 
     @property
     def key(self) -> str:
@@ -57,7 +58,7 @@ def parameters(section: Section, path: tuple[str, ...] = ()) -> Iterator[Paramet
         elif name not in _FREE_TABLES:
             extra: Any = field.json_schema_extra
             is_default = _is_default(value, field.default)
-            yield Parameter((*path, name), value, extra["unit"], field.description or "", is_default)
+            yield Parameter((*path, name), value, extra["unit"], field.description or "", is_default, extra["limits"])
     for child_path, child in children.items():
         yield from parameters(child, child_path)
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from alces.abm.errors import InputError
-from alces.abm.rules.base import is_replanning
+from alces.abm.rules.base import BuiltInRule, is_replanning
+from alces.abm.scenario import phases
 from alces.abm.scenario.series import Series
 from alces.abm.seasonal.cohorts import refuse_families
 from alces.analysis.ensemble.memory import free_memory
@@ -15,6 +16,7 @@ from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import OUTCOMES
 from alces.analysis.ensemble.workers import Workers
+from alces.analysis.results.words import listed
 from alces.analysis.solver.room import free_in_one_process
 
 logger = logging.getLogger("alces")
@@ -46,8 +48,8 @@ def check_engine(setup: Setup, settings: Settings) -> None:
     replanners = _replanners(setup)
     if settings.engine == "cohorts" and replanners:
         raise InputError(
-            f"landowners.{replanners[0]}.follow = 'replan' solves a path for each replicate, "
-            "so it needs --engine agents."
+            f"landowners.{replanners[0]}.follow = 'replan' solves a path for each replicate, which cohorts cannot. "
+            "Set it to winter_herd, or use `alces run`, whose agents can."
         )
 
 
@@ -62,25 +64,43 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
     if settings.engine != "agents":
         return
     at_once = 1 if workers.scheduler else min(workers.count, settings.replicates)
-    _check_room_for_agents(stocks, at_once, log)
+    _check_room_for_agents(setup, stocks, at_once, log)
     if not workers.scheduler:
         _announce_if_slow(setup, settings, stocks, at_once)
 
 
-def _check_room_for_agents(stocks: np.ndarray, at_once: int, log: bool) -> None:
+def _check_room_for_agents(setup: Setup, stocks: np.ndarray, at_once: int, log: bool) -> None:
     peak = float(stocks.max())
     one_herd = _SUMMER_PEAK * peak * _BYTES_PER_AGENT
     logged = _LIVES_PER_AGENT_YEAR * stocks.sum() * _BYTES_PER_LOGGED_LIFE if log else 0
     demands = [
-        (f"each of {at_once} workers", one_herd * at_once + logged, free_memory()),
+        (f"each of {at_once} workers" if at_once > 1 else "one process", one_herd * at_once + logged, free_memory()),
         ("one process", one_herd + logged, free_in_one_process()),
     ]
     for where, needed, free in demands:
         if needed > _USABLE_SHARE * free:
+            one_worker_would_fit = one_herd + logged < _USABLE_SHARE * free
+            advice = "Lower scale or --workers" if one_worker_would_fit else "Lower scale"
             raise InputError(
-                f"{peak:,.0f} agents in {where} need about {needed / _GB:,.1f} GB of memory, and "
-                f"{free / _GB:.1f} GB is free. Use --engine cohorts, or lower scale."
+                f"{peak:,.0f} agents in {where} need about {needed / _GB:,.1f} GB of memory, and at most "
+                f"{_USABLE_SHARE * free / _GB:.1f} GB may be used. {advice}. {_way_to_cohorts(setup)}"
             )
+
+
+def _way_to_cohorts(setup: Setup) -> str:
+    """What the user would have to change. `validate` has no --engine, and takes cohorts as soon as it can."""
+    if setup.model:
+        return "Only agents can run a model class of your own."
+    changes = []
+    if any(now.follows_families for now in phases(setup.scenario).values()):
+        changes.append("moose.average_families = true")
+    if _replanners(setup):
+        changes.append("follow = winter_herd")
+    if changes:
+        return f"With {listed(changes)}, cohorts could run it, which are far smaller and faster."
+    if not all(isinstance(rule, BuiltInRule) for rule in setup.rules.values()):
+        return "Cohorts are far smaller and faster, and can run a rule of your own that takes arrays."
+    return "--engine cohorts gives the same distribution, and is far smaller and faster."
 
 
 def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_once: int) -> None:
@@ -90,10 +110,7 @@ def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_o
     seconds = one_replicate * settings.replicates / at_once
     if seconds <= _LONG_RUN_SECONDS:
         return
-    advice = "--engine cohorts gives the same distribution far faster"
-    if replanners:
-        advice = "follow = winter_herd with --engine cohorts is far faster"
-    logger.warning(f"This run will take roughly {seconds / 60:,.0f} minutes. {advice}.")
+    logger.warning(f"This run will take roughly {seconds / 60:,.0f} minutes. {_way_to_cohorts(setup)}")
 
 
 def _animals(setup: Setup) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 from alces.abm.ledger.record import Year
 from alces.abm.rules.own import FileRule
 from alces.abm.scenario import Scenario
@@ -26,8 +26,9 @@ class OwnModel:
     def checked(cls, source: object, scenario: Scenario, engine: str) -> "OwnModel":
         own = cls(source)
         if not isinstance(own.kind, type) or not hasattr(own.kind, "check_for"):
+            given = kind_of(own.kind)
             raise InputError(
-                f"model must be a subclass of alces.SeasonalMesaModel or alces.LogisticMesaModel, not {own.kind!r}."
+                f"model must be a subclass of alces.SeasonalMesaModel or alces.LogisticMesaModel, not {given}."
             )
         own.kind.check_for(scenario)
         if engine != "agents":

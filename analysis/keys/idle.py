@@ -8,6 +8,7 @@ from typing import NamedTuple
 from alces.abm.inputs.choices import choose
 from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
+from alces.abm.scenario.limits import unusual_values
 from alces.abm.scenario.writing import Parameter, parameters
 from alces.analysis.keys.needs import Situation
 from alces.analysis.keys.origins import assumption_warnings, is_unasked, optimum_warnings
@@ -121,7 +122,7 @@ def no_part(keys: list[str], work: Work, reason: str) -> str:
 
 
 def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> list[str]:
-    """What a fitted scenario assumes, and one sentence for each reason why keys are idle.
+    """Unusual values, what a fitted scenario assumes, and one sentence for each reason why keys are idle.
 
     By default the user's keys are looked for in all the uses.
     """
@@ -135,4 +136,5 @@ def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> 
     idle = [no_part(keys, work, reason) for reason, keys in by_reason.items()]
     assumed = [warning for use in uses if use.work.hunts for warning in assumption_warnings(use.scenario)]
     assumed += [warning for use in uses if use.work.optimises for warning in optimum_warnings(use.scenario)]
-    return [*dict.fromkeys(assumed), *idle]
+    unusual = unusual_values(use.scenario for use in uses)
+    return [*dict.fromkeys(unusual + assumed), *idle]

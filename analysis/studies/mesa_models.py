@@ -1,6 +1,7 @@
 """The public Mesa models, which are built from a scenario and are there to be subclassed."""
 
 import copy
+import logging
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
@@ -14,6 +15,7 @@ from alces.abm.ledger.record import Year
 from alces.abm.logistic import model as logistic
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
+from alces.abm.scenario.limits import unusual_values
 from alces.abm.seasonal import model as seasonal
 from alces.analysis.ensemble.own_model import audited_year
 from alces.analysis.ensemble.plans import Plans, Setup
@@ -51,6 +53,8 @@ class _FromScenario(ForestModel):
         else:
             loaded = load_scenario(scenario, keys)
             self.check_for(loaded)
+            for warning in unusual_values([loaded]):
+                logging.getLogger("alces").warning(warning)
             setup = _plans(loaded, rules).setup()
         self._own_rules = {str(owner).casefold() for owner in rules or {}}
         build: Any = super().__init__

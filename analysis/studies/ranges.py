@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import Scenario, load_scenario
 
@@ -20,7 +20,7 @@ def _checked_ends(key: str, ends: Iterable[float]) -> tuple[float, float]:
     try:
         low, high = map(float, ends)
     except (TypeError, ValueError):
-        raise InputError(f"{key} needs a range of two numbers, LOW:HIGH, not {ends!r}.") from None
+        raise InputError(f"{key} needs a range of two numbers, LOW:HIGH, not {kind_of(ends)}.") from None
     if not -math.inf < low < high < math.inf:
         raise InputError(f"{key}: the range must go from a lower number to a higher, not {low:g} to {high:g}.")
     return low, high

@@ -77,7 +77,10 @@ def test_a_batch_jobs_limit_refuses_a_run(monkeypatch):
     used = math.ceil(psutil.Process().memory_info().rss / 2**20)
     monkeypatch.setenv("SLURM_MEM_PER_CPU", str(used // 2 + 50))
     monkeypatch.setenv("SLURM_CPUS_ON_NODE", "2")
-    with pytest.raises(alces.InputError, match=r"0\.1 GB is free"):
+    with pytest.raises(
+        alces.InputError,
+        match=r"in one process need .* at most 0\.1 GB may be used\. Lower scale",
+    ):
         alces.run(scenario("hedmark", scale=100), replicates=1, years=2)
 
 
