@@ -147,6 +147,7 @@ LOGISTIC = [
     Key("patches.{patch}.initial_stock", 0.6, between(200, 5000)),
     Key("hunting.catchability", 1, one_of(0.0002, 0.0005, 0.001)),
     Key("hunting.capacity", 0.35, between(0.1, 1)),
+    Key("hunting.weather_foresight", 0.3, one_of(True)),
     Key("fertility_control", 0.3, fertility_control),
 ]
 

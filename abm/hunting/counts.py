@@ -25,6 +25,7 @@ class Counts:
         """What the scenario's rules without memory can read of a patch's count."""
         self._errors: dict[str, Value] = {}
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=now.hunting.count_delay + 1)
+        self._is_late = now.hunting.count_delay > 0
         self._last_rates: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
         self._last_profits: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
         self._last_year: Year | None = None
@@ -76,6 +77,8 @@ class Counts:
         self._last_year = year
         for patch, record in year.patches.items():
             counted = times(record.whole("stock"), self._errors[patch])
+            if self._is_late:  # that count has not come in yet
+                counted = self.seen[patch].total
             self._last_rates[patch] = ratio(record.whole("harvest"), counted)
             self._last_profits[patch] = record.money.profit
 

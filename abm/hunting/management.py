@@ -18,7 +18,7 @@ from alces.abm.hunting.targets import by_target
 from alces.abm.parameters import Parameters
 from alces.abm.rules.base import by_stage, is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
-from alces.abm.rules.view import Rule, View
+from alces.abm.rules.view import GrowingView, GrowthLaw, Rule, View
 
 _LARGEST_QUOTA = 1e15
 
@@ -49,12 +49,17 @@ class Management:
         self._rules: dict[str, Rule] = {}
         self._quotas: dict[str, ByStage] = {}
         self._year = 0
-        self._growth: Value = 0.0
+        self._growth_of: GrowthLaw | None = None
         self._decision_is_due = True
         self._tracks_wolves = False
 
     def observe(
-        self, year: int, now: Parameters, stock: Mapping[str, ByStage], wolves: WolfSurvey, growth: Value = 0.0
+        self,
+        year: int,
+        now: Parameters,
+        stock: Mapping[str, ByStage],
+        wolves: WolfSurvey,
+        growth_of: GrowthLaw | None = None,
     ) -> None:
         """Count the herds, and the wolves if a rule may ask. The logistic model counts its herd at every step."""
         if now is not self._now or not self._rules:
@@ -71,7 +76,7 @@ class Management:
             self._decision_is_due = False
             return
         self._decision_is_due = (year - 1) % now.hunting.plan_years == 0
-        self._growth = growth
+        self._growth_of = growth_of
         self.counts.count(stock)
 
     def harvest(
@@ -115,7 +120,7 @@ class Management:
 
     def _view(self, patch: str) -> View:
         seen = self.counts.seen[patch]
-        return View(
+        view = View(
             stock=dict(seen.stock),
             young=dict(seen.young),
             last_rate=seen.last_rate,
@@ -128,8 +133,10 @@ class Management:
             memory=self.memories[patch],
             rng=generator(self._streams.learning) if self._streams.draws(DECISIONS) else None,
             period=1 / self._now.decisions_per_year,
-            growth=self._growth,
         )
+        if self._growth_of is None:
+            return view
+        return GrowingView(**vars(view) | {"growth": self._growth_of(view.total)}, growth_of=self._growth_of)
 
     def _decide(self, patch: str) -> ByStage:
         owner = self._owners[patch]
@@ -145,7 +152,7 @@ class Management:
         message = f"The rule of {owner!r} failed in year {self._year}. {cause}."
         took_array_for_number = "truth value" in str(error) or "scalar" in str(error)
         if self._streams.size and took_array_for_number:
-            message += " The cohort engine passes arrays: use numpy.where, or the agents engine."
+            message += " The cohort engine passes arrays: use numpy.where in place of if."
         return message
 
     def _checked(self, number: Value) -> Value:

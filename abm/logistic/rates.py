@@ -38,3 +38,8 @@ def vital_rates(now: LogisticParameters, stock: Value, birth: Value, control: Va
         traffic=moose.traffic_mortality,
         wolves=now.wolves.pressure * now.wolves.predation_rate,
     )
+
+
+def natural_growth(now: LogisticParameters, stock: Value, birth: Value, control: Value) -> Value:
+    """Births less all deaths but the harvest, in animals a year."""
+    return stock * vital_rates(now, stock, birth, control).growth

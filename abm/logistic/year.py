@@ -15,7 +15,7 @@ from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
 from alces.abm.hunting.surroundings import Surroundings
 from alces.abm.ledger.accounts import settle
 from alces.abm.ledger.record import PatchYear, Year
-from alces.abm.logistic.rates import VitalRates, birth_rate, vital_rates
+from alces.abm.logistic.rates import VitalRates, birth_rate, natural_growth, vital_rates
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL
 
@@ -114,12 +114,14 @@ def logistic_year(
     control = now.owner.fertility_control
 
     wolves = partial(_wolves_by_patch, packs=packs)
+    known_birth = birth if now.hunting.weather_foresight else now.moose.growth_rate
+    known_growth = partial(natural_growth, now, birth=known_birth, control=control)
 
     totals = _Totals()
     timed = _Totals()
     for weight in _timing(now):
         rates = vital_rates(now, stock, birth, control)
-        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, wolves, stock * rates.growth)
+        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, wolves, known_growth)
         events = live(stock, _chances(rates, step))
         alive = stock + events.births - events.natural - events.traffic - events.wolves
         shot = hunt(stock, alive)

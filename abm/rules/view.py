@@ -48,7 +48,7 @@ class View(Seen):
         stock: The counted herd by stage. The logistic model has the one stage "all".
         young: The counted "female_calf", "male_calf", "female_yearling" and "male_yearling", which are also in
             `stock` under their stages. A rule can return these names too. Empty in the logistic model.
-        last_rate: Last year's harvest over last year's count.
+        last_rate: Last year's harvest over the count that was acted on.
         last_profit: Last year's profit, in NOK.
         wolves: The wolves that hunt in the patch this autumn.
         last_kills: The patch's moose that wolves killed last year; 0 in the first year.
@@ -59,7 +59,8 @@ class View(Seen):
         memory: Kept for this patch from one decision to the next.
         rng: The source for any random numbers. None in the deterministic twin.
         period: Years until the next decision; less than 1 in the logistic model.
-        growth: Natural growth per year that the logistic model expects meanwhile.
+        growth: In the logistic model, the natural growth per year that the counted stock has in average weather, or in
+            this year's with `hunting.weather_foresight`.
 
     Example:
         >>> def half_the_bulls(view):
@@ -80,6 +81,17 @@ class View(Seen):
     def everywhere(self) -> dict[str, Seen]:
         """This patch and then its neighbours, by name."""
         return {self.patch: self, **self.neighbours}
+
+
+GrowthLaw = Callable[[Value], Value]
+"""From a stock to its natural growth per year, as a landowner knows it."""
+
+
+@dataclass(frozen=True)
+class GrowingView(View):
+    """The logistic model's view, for a rule that corrects the count and must then correct `growth` too."""
+
+    growth_of: GrowthLaw = field(kw_only=True)
 
 
 # Returns the animals to shoot per year: by stage, or one number to spread over the whole herd.

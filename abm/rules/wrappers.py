@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from alces.abm.arithmetic import ByStage, Value
 from alces.abm.rules.base import BuiltInRule, by_stage, is_memoryless_rule, is_replanning
-from alces.abm.rules.view import Rule, Seen, View
+from alces.abm.rules.view import GrowingView, Rule, Seen, View
 
 S = TypeVar("S", bound=Seen)
 
@@ -64,5 +64,7 @@ class Informed(BuiltInRule):
     def __call__(self, view: View) -> ByStage:
         neighbours = {name: self._corrected(seen) for name, seen in view.neighbours.items()}
         corrected = replace(self._corrected(view), neighbours=neighbours)
+        if isinstance(view, GrowingView):
+            corrected = replace(corrected, growth=view.growth_of(corrected.total))
         wanted = by_stage(self.rule(corrected), corrected.stock)
         return {stage: number / self.quota_fill for stage, number in wanted.items()}

@@ -11,6 +11,7 @@ from alces.abm.errors import InputError
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.ledger.record import MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
+from alces.abm.logistic.rates import natural_growth
 from alces.abm.parameters import LogisticParameters, SeasonalParameters
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.parameters.logistic import LogisticLandowner
@@ -77,6 +78,10 @@ class SeasonalScenario(_Seasonal):
     def classes_per_patch(self) -> int:
         return len(classes_of(self.moose).all)
 
+    def expected_growth(self, count: float) -> float:
+        """What a rule reads as `view.growth` in average weather: nothing, since the hunt is instant."""
+        return 0.0
+
     def measures(self) -> Measures:
         deaths = []
         for measure, cause in CAUSES.items():
@@ -120,6 +125,9 @@ class LogisticScenario(_Logistic):
     @property
     def classes_per_patch(self) -> int:
         return 1
+
+    def expected_growth(self, count: float) -> float:
+        return float(natural_growth(self, count, self.moose.growth_rate, self.owner.fertility_control))
 
     def measures(self) -> Measures:
         return Measures(

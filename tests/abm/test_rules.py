@@ -52,7 +52,7 @@ def test_a_users_rule_works_in_both_engines(engine):
 @pytest.mark.parametrize(
     ("rule", "message"),
     [
-        (lambda view: {"cow": 5 if view.total > 100 else 0}, "numpy.where, or the agents engine"),
+        (lambda view: {"cow": 5 if view.total > 100 else 0}, "numpy.where in place of if"),
         (lambda view: {"cows": 5}, "'cows' is not one of the stages"),
         (lambda view: np.nan, "NaN"),
         (lambda view: None, "NaN|TypeError"),

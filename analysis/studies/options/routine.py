@@ -106,12 +106,14 @@ def _rates(hunt: _SteadyHunt) -> dict[str, float]:
 
 
 def _counts_for_threshold(scenario: Scenario, hunt: _SteadyHunt) -> dict[str, float]:
-    """Where the herd grows during the hunt, the rule reckons with the real growth, not with the licences."""
+    """Where the herd grows during the hunt, the rule reckons with the growth of its count, not with the licences."""
     counts = {}
     for stage, counted in hunt.counted.items():
-        real_growth = scenario.growth_while_hunted(hunt.harvest[stage])
+        real_stock = counted / scenario.hunting.count_bias
+        error = scenario.expected_growth(counted) - scenario.expected_growth(real_stock)
+        expected_growth = scenario.growth_while_hunted(hunt.harvest[stage]) + error
         licensed_growth = scenario.growth_while_hunted(hunt.licences[stage])
-        counts[stage] = counted + (real_growth - licensed_growth) / scenario.decisions_per_year
+        counts[stage] = counted + (expected_growth - licensed_growth) / scenario.decisions_per_year
     return counts
 
 
