@@ -1,16 +1,21 @@
 """Random draws, and their expected values."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from alces.abm.arithmetic import Value, is_number, is_zero, ratio, total
+
+# A sum that should be whole is so to this many decimals.
+_DECIMALS = 6
 
 
 class Expected:
     """Each draw replaced by its mean. This is what makes the deterministic twin."""
 
     size: int | None = None
+    has_whole_animals = False
 
     def binomial(self, trials: Value, chance: Value) -> Value:
         return 0 if is_zero(chance) else trials * chance
@@ -32,6 +37,8 @@ class Expected:
 
 class Draws(Expected):
     """NumPy's random draws: arrays over `size` replicates, or plain numbers when it is None."""
+
+    has_whole_animals = True
 
     def __init__(self, rng: np.random.Generator, size: int | None) -> None:
         self.rng = rng
@@ -80,11 +87,20 @@ class Draws(Expected):
 class Averages(Draws):
     """Expected values in each of `size` replicates, as in an endless herd, while other streams are drawn."""
 
+    has_whole_animals = False
     binomial = Expected.binomial
     poisson = Expected.poisson
     whole = Expected.whole
     share_out = Expected.share_out
     normal = Expected.normal
+
+
+def rounded_together(amounts: Sequence[Value], draws: Expected) -> list[Value]:
+    """Each amount and their sum are rounded up or down at random, keeping their means (systematic sampling)."""
+    offset = generator(draws).random(draws.size)
+    running_sums = np.round(list(accumulate(np.broadcast_arrays(*amounts, offset)[:-1])), _DECIMALS)
+    whole = np.diff(np.floor(running_sums + offset), axis=0, prepend=0).astype(np.int64)
+    return whole.tolist() if draws.size is None else list(whole)
 
 
 def generator(stream: Expected) -> np.random.Generator:

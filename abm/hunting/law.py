@@ -5,10 +5,15 @@ shot lies between the regulator's limits. `shoot` enforces that, and `breaches` 
 Quotas and harvests are by target, and a stock has a number for each of their targets.
 """
 
+import numpy as np
+
 from alces.abm.arithmetic import ByStage, Value, is_zero, maximum, minimum, ratio, total
-from alces.abm.chance.draws import Expected
+from alces.abm.chance.draws import Expected, rounded_together
 from alces.abm.hunting.targets import of_stage
 from alces.abm.parameters import Parameters
+
+# 0.07 times 100 is a little more than 7 in floating point.
+_ROUNDING = 1e-9
 
 
 def breaches(now: Parameters, shot: ByStage, stock: ByStage, extra_cows: Value = 0) -> dict[str, Value]:
@@ -54,26 +59,50 @@ def shoot(now: Parameters, quota: ByStage, stock: ByStage, draws: Expected) -> B
 def _within_limits(now: Parameters, shot: ByStage, stock: ByStage, draws: Expected) -> ByStage:
     """A harvest that is too large is scaled down. One that is too small is made up from the animals left."""
     stock = {target: stock[target] for target in shot}
-    breach = breaches(now, shot, stock)
-    left = {stage: stock[stage] - shot[stage] for stage in stock}
-    made_up = _share_to_make_up(breach, left)
+    fewest, most = _harvest_limits(now, total(stock.values()), draws)
     taken = total(shot.values())
-    kept = minimum(ratio(now.hunting.max_rate * total(stock.values()), taken), 1.0)
-    lawful = {}
-    for stage in shot:
-        number = draws.whole(shot[stage] * kept + left[stage] * made_up)
-        lawful[stage] = minimum(number, stock[stage])
-    return sparing_cows(now, lawful)
+    left = {target: stock[target] - shot[target] for target in stock}
+    made_up = _share_to_make_up(now, shot, left, shortfall=maximum(fewest - taken, 0.0))
+    kept = minimum(ratio(most, taken), 1.0)
+    scaled = {target: minimum(shot[target] * kept + left[target] * made_up, stock[target]) for target in shot}
+    lawful = sparing_cows(now, scaled)
+    if not draws.has_whole_animals:
+        return lawful
+    whole = dict(zip(lawful, rounded_together(list(lawful.values()), draws), strict=True))
+    if not now.hunting.cow_calf_rule:
+        return whole
+    return _in_place_of_spared_cows(sparing_cows(now, whole), stock, fewest)
 
 
-def _share_to_make_up(breach: dict[str, Value], left: ByStage) -> Value:
+def _harvest_limits(now: Parameters, herd: Value, draws: Expected) -> tuple[Value, Value]:
+    """The fewest and the most animals. If no whole number lies between the limits, the upper one is kept."""
+    fewest = now.hunting.min_rate * herd
+    most = now.hunting.max_rate * herd
+    if not draws.has_whole_animals:
+        return fewest, most
+    most = np.floor(most + _ROUNDING)
+    return np.minimum(np.ceil(fewest - _ROUNDING), most), most
+
+
+def _in_place_of_spared_cows(shot: ByStage, stock: ByStage, fewest: Value) -> ByStage:
+    """A cow that was rounded up may have no calf to go with her. Another animal then fills the least harvest."""
+    shortfall = np.maximum(fewest - total(shot.values()), 0).astype(np.int64)
+    filled = dict(shot)
+    for target in shot:
+        if target != "cow":
+            further = np.minimum(shortfall, stock[target] - shot[target])
+            filled[target] = shot[target] + further
+            shortfall = shortfall - further
+    return filled
+
+
+def _share_to_make_up(now: Parameters, shot: ByStage, left: ByStage, shortfall: Value) -> Value:
     """The share of the animals left that brings the harvest up to the least required."""
-    shortfall = maximum(breach.get("min_rate", 0.0), 0.0)
     share = ratio(shortfall, total(left.values()))
-    if "cow_calf_rule" not in breach:
+    if not now.hunting.cow_calf_rule:
         return share
     # Once the cows have caught up with the calves, each further calf brings one cow with it.
-    cows_to_spare = -breach["cow_calf_rule"]
+    cows_to_spare = of_stage(shot, "calf") - shot["cow"]
     within_reach = total(left.values()) - left["cow"] + of_stage(left, "calf")
     share_at_the_cap = ratio(shortfall - cows_to_spare, within_reach)
     return minimum(maximum(share, share_at_the_cap), 1.0)

@@ -9,9 +9,11 @@ from functools import cache
 import numpy as np
 import pytest
 from process_rates import rates_among_agents, rates_among_cohorts
-from support import History, Z, scenario, slow_among, z_score
+from support import History, Z, scenario, slow_among, tiers, z_score
 
-QUICK = 100  # replicates of agents
+# Replicates of agents.
+QUICK = 100
+IN_CI = 600
 SMALL_HERD_YEARS = 12
 SMALL = {"scale": 0.02, "start": "initial_stock"}
 SMALL_HERDS = {
@@ -117,7 +119,7 @@ def small_herd_of_agents(case, replicates):
     return History(small_herd(case), "agents", replicates, SMALL_HERD_YEARS)
 
 
-@pytest.mark.parametrize("replicates", [QUICK, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("replicates", tiers(QUICK, IN_CI, 3000))
 @pytest.mark.parametrize(
     "case",
     slow_among(SMALL_HERDS, ["ageing", "weather", "wolves", "other deaths", "dispersal", "changes", "management"]),
@@ -128,6 +130,19 @@ def test_small_herds_have_the_same_distribution(case, replicates):
     assert disagreements(statistics(agents), statistics(cohorts), least_error=1e-3) == {}
     if case == "wolves":
         assert z_score(agents("wolves").mean(axis=0), cohorts("wolves").mean(axis=0)) < Z
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", SMALL_HERDS)
+def test_every_row_has_the_same_spread(case):
+    """Between replicates, on average over the years."""
+    agents = small_herd_of_agents(case, IN_CI)
+    cohorts = History(small_herd(case), "cohorts", 20 * IN_CI, SMALL_HERD_YEARS, seed=2)
+    centre = cohorts.values.mean(axis=2, keepdims=True)
+    ours, theirs = (np.abs(history.values - centre).mean(axis=0) for history in (agents, cohorts))
+    rows = agents.series.rows
+    by_key = [{key: spreads[row] for key, row in rows.items()} for spreads in (ours, theirs)]
+    assert disagreements(*by_key, least_error=1e-3) == {}
 
 
 def test_a_small_herd_with_the_same_rates_but_more_chance_is_rejected():

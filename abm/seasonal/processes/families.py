@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from alces.abm.seasonal.model import SeasonalModel
 
 _STREAM = "families"
+_ORPHANS_STREAM = "orphans"
 
 
 def females_of(model: "SeasonalModel", patch: str) -> Members:
@@ -98,7 +99,7 @@ class Orphaning(Process):
             share = year.families[patch].orphan_share(counts, year.now.hunting.spare_mothers)
             calves = total(counts[member] for member in year.classes.members["calf"])
             year.orphan_shares[patch] = share
-            record.add("orphans", calves * share)
+            record.add("orphans", year.streams.named(_ORPHANS_STREAM).binomial(calves, share))
 
 
 class OrphanDeath(Process):
