@@ -1,10 +1,15 @@
 """The global generators of `np.random` and `random`, which a user's rule may draw from in place of `view.rng`."""
 
 import random
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
+from types import BuiltinMethodType, MethodType, ModuleType
 
 import numpy as np
+
+_DASKS_PACKAGES = ("dask.", "distributed.", "tornado.")
 
 
 def _states() -> tuple[object, ...]:
@@ -26,9 +31,40 @@ class GlobalWatch:
         return _states() != self._before
 
 
+def _is_global_draw(value: object) -> bool:
+    """Whether it is a function such as `random.uniform`, which are methods of one hidden generator."""
+    is_method = isinstance(value, MethodType | BuiltinMethodType)
+    return is_method and value.__self__ is random.random.__self__  # type: ignore[attr-defined]
+
+
+@cache
+def _private_random() -> ModuleType:
+    """The module `random`, with another generator behind its functions."""
+    generator = random.Random()
+    module = ModuleType(random.__name__)
+    for name, value in vars(random).items():
+        setattr(module, name, getattr(generator, value.__name__) if _is_global_draw(value) else value)
+    return module
+
+
+def _give_dask_its_own_generator() -> None:
+    """Its threads draw from `random` at any moment, which would move the seeded state and pass for a rule's draws."""
+    if "distributed" not in sys.modules:
+        return
+    for module_name, module in list(sys.modules.items()):
+        if not module_name.startswith(_DASKS_PACKAGES):
+            continue
+        for name, value in list(vars(module).items()):
+            if value is random:
+                setattr(module, name, _private_random())
+            elif _is_global_draw(value):
+                setattr(module, name, getattr(_private_random(), value.__name__))
+
+
 @contextmanager
 def seeded_globals(seed: Sequence[int] = (0,)) -> Iterator[GlobalWatch]:
     """Both generators start from the seed, and are put back as they were afterwards."""
+    _give_dask_its_own_generator()
     numpy_state = np.random.get_state(legacy=False)
     python_state = random.getstate()
     for_numpy, for_python = np.random.SeedSequence(seed).generate_state(2, np.uint64).tolist()

@@ -53,6 +53,29 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed():
     assert_identical(result, alces.run("hedmark", **options, workers=1))
 
 
+@pytest.mark.slow
+def test_on_dask_a_rule_that_uses_random_repeats_and_only_that_is_warned_of():
+    distributed = pytest.importorskip("distributed")
+    cell = {"__name__": "__main__"}
+    # Each waits, so that Dask's own threads get to run meanwhile.
+    exec(
+        "import random, time\n"
+        "def drawing(view): time.sleep(0.02 * (view.rng is not None)); return 0.3 * random.random() * view.total\n"
+        "def steady(view): time.sleep(0.02 * (view.rng is not None)); return 0.15 * view.total",
+        cell,
+    )
+    options = {"engine": "cohorts", "replicates": 4000, "years": 40, "seed": 5}
+    drawing, steady = ({"rules": {"inner": cell[name]}, **options} for name in ("drawing", "steady"))
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        drawn = alces.run("hedmark", **drawing, scheduler=cluster.scheduler_address)
+        plain = alces.run("hedmark", **steady, scheduler=cluster.scheduler_address)
+    assert_identical(drawn, alces.run("hedmark", **drawing, workers=1))
+    assert any("view.rng" in warning for warning in drawn.warnings)
+    assert not any("view.rng" in warning for warning in plain.warnings)
+
+
 def interrupt(done, total):
     if done >= 3000:
         raise KeyboardInterrupt
