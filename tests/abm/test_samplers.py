@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from support import Z
+from support import Z, tiers
 
 import alces
 from alces.abm.chance.compiled import functions
@@ -19,7 +19,7 @@ from alces.abm.chance.compiled.uniforms import LANES, seeded_lanes, uniforms
 
 # A right sampler fails one test in a million.
 ALPHA = 1e-6
-SIZES = [100_000, pytest.param(20_000_000, marks=pytest.mark.slow)]
+SIZES = tiers(100_000, 2_000_000, 20_000_000)
 BINOMIALS = [
     *[(1, 0.5), (2, 0.3), (7, 0.93), (80, 0.5), (81, 0.5), (400, 0.1), (401, 0.1), (270, 0.897), (4095, 0.4)],
     *[(4100, 0.999), (9000, 0.5), (10**6, 3e-6), (10**6, 1 - 5e-5), (5 * 10**8, 0.5), (5 * 10**8, 1e-8)],
@@ -215,3 +215,49 @@ def test_an_install_that_cannot_be_written_to_caches_for_the_user_or_not_at_all(
     assert (Path(folder).is_relative_to(tmp_path / "home"), hits) == (True, "0")
     assert in_a_new_process(tmp_path, **user) == [numbers, folder, "1"]
     assert in_a_new_process(tmp_path, **user | {"HOME": str(blocked)}) == [numbers, "None", "0"]
+
+
+CACHED = """
+from alces.abm.chance.compiled.caching import compiled
+def doubled(number):
+    return 2 * number
+doubled = compiled(doubled)
+print(doubled(21), sum(doubled.stats.cache_hits.values()))
+"""
+FULL_DISK = """
+import resource, signal
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+"""
+
+
+def run_cached(folder, cache, first=""):
+    script = folder / "cached.py"
+    if not script.exists():
+        script.write_text(first + CACHED)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    done = subprocess.run([sys.executable, "-B", script], env=environment, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 0), ("*.nbc", 200)])
+def test_a_damaged_cache_is_compiled_anew_and_mended(tmp_path, pattern, kept):
+    assert run_cached(tmp_path, tmp_path / "cache") == ["42", "0"]
+    (file,) = (tmp_path / "cache").rglob(pattern)
+    file.write_bytes(file.read_bytes()[:kept])
+    assert run_cached(tmp_path, tmp_path / "cache") == ["42", "0"]
+    assert run_cached(tmp_path, tmp_path / "cache") == ["42", "1"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="the limits are those of Linux")
+def test_a_full_disk_and_a_path_that_is_too_long_only_cost_time(tmp_path):
+    long_path = tmp_path
+    while len(str(long_path)) < 4030:
+        long_path /= "x" * min(200, 4030 - len(str(long_path)))
+    assert [run_cached(tmp_path, long_path)[0] for _ in range(2)] == ["42", "42"]
+
+    (tmp_path / "cached.py").unlink()
+    assert [run_cached(tmp_path, tmp_path / "cache", FULL_DISK) for _ in range(2)] == [["42", "0"]] * 2

@@ -2,13 +2,14 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable)
 
@@ -40,22 +41,46 @@ def cache_folder() -> Path | None:
         folder = place / f"samplers-{_fingerprint()}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # On Windows, tempfile tries 2^31 names in a folder that it may not write to.
+            probe = folder / f"probe-{os.getpid()}"
+            probe.write_bytes(b"")
+            probe.unlink()
         except OSError:
             continue
         return folder
     return None
 
 
+class _OptionalCache(FunctionCache):
+    """A cache only saves time, so any failure of it, such as a damaged file or a full disk, leads to compiling."""
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:
+            with suppress(Exception):
+                self.flush()  # an empty index, so that the next save mends the cache
+            return None
+
+    def save_overload(self, signature: Any, machine_code: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, machine_code)
+
+
 def compiled(function: F) -> F:
     """For functions that Python calls."""
+    dispatcher: Any = numba.njit(error_model="numpy", nogil=True)(function)
     folder = cache_folder()
+    if folder is None:
+        return dispatcher
     users_own = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
-        return numba.njit(cache=folder is not None, error_model="numpy", nogil=True)(function)  # type: ignore[return-value]
+        with suppress(OSError, RuntimeError):  # Numba has found no place, as when the path is too long
+            dispatcher._cache = _OptionalCache(function)
     finally:
         numba.config.CACHE_DIR = users_own  # type: ignore[attr-defined]
+    return dispatcher
 
 
 def inner(function: F) -> F:
