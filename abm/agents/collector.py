@@ -21,7 +21,9 @@ class _Collector(mesa.DataCollector):
     def _record_agenttype(self, model: "ForestModel", agent_type: type) -> list[tuple[Any, ...]]:
         """Mesa leaves out the agents of a subclass once there is one of the class itself."""
         reporters = self.agenttype_reporters[agent_type].values()
-        agents: list[Any] = [agent for agent in (*model.landowners, *model.packs) if isinstance(agent, agent_type)]
+        is_no_moose = issubclass(agent_type, Landowner | WolfPack)
+        candidates = (*model.landowners, *model.packs) if is_no_moose else model.agents
+        agents: list[Any] = [agent for agent in candidates if isinstance(agent, agent_type)]
         return [(model.steps, agent.unique_id, *(report(agent) for report in reporters)) for agent in agents]
 
 

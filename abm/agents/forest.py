@@ -1,7 +1,7 @@
 """What the two Mesa models share: the register of animals, the log and the data collector."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import mesa
@@ -26,15 +26,20 @@ from alces.abm.rules.view import Rule
 
 OLDEST_IN_CENSUS = 20
 
-Seed = int | np.random.SeedSequence | None
+Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | np.random.BitGenerator | None
 
 # Mesa 3.3 numbers agents from this table, which keeps every model alive and knows nothing of a copy.
 _MESAS_ID_COUNTERS: Any = getattr(mesa.Agent, "_ids", None)
 
 
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:
+    """From anything that Mesa takes for `rng`. A generator is drawn from, so two models that share one differ."""
     if isinstance(seed, np.random.SeedSequence):
         return seed
+    if isinstance(seed, np.random.Generator | np.random.BitGenerator):
+        return np.random.SeedSequence(np.random.default_rng(seed).integers(2**32, size=4))
+    if isinstance(seed, list | tuple | np.ndarray):
+        return np.random.SeedSequence([whole_number("seed", part, 0, 2**128) for part in seed])
     return np.random.SeedSequence(None if seed is None else whole_number("seed", seed, 0, 2**128))
 
 
@@ -65,6 +70,7 @@ class ForestModel(mesa.Model):
     ) -> None:
         rng = seed_sequence(rng)
         super().__init__(rng=rng)
+        self._present_seed = rng
         self.parameters = parameters
         self.surroundings: Surroundings[Any] = Surroundings(parameters, rules, Streams(rng))
         self.register = Register(oldest)
@@ -179,16 +185,39 @@ class ForestModel(mesa.Model):
     def reseed(self, seed: Seed) -> None:
         """Draw from now on as a new model with this seed would."""
         sequence = seed_sequence(seed)
+        self._present_seed = sequence
         self.surroundings.streams.reseed(sequence)
         fresh = mesa.Model(rng=sequence)
         self.rng.bit_generator.state = fresh.rng.bit_generator.state
         self.random.setstate(fresh.random.getstate())
 
+    def reset_rng(self, rng: Seed = None) -> None:
+        """Mesa's way to reseed. It reaches every process, and without a seed starts again from the present one."""
+        self.reseed(self._present_seed if rng is None else rng)
+
+    def reset_randomizer(self, seed: Seed = None) -> None:
+        """The same as `reset_rng`, since the model has one seed for all its generators."""
+        self.reset_rng(seed)
+
     def close_books(self) -> None:
         for landowner in self.landowners:
             landowner.keep_accounts()
+        if self.steps < self.year:
+            self._count_as_a_step()
+        else:
+            self._collect_data()
+
+    def _count_as_a_step(self) -> None:
+        """Let Mesa count a year that was taken season by season, so that its clock and its events keep up."""
+        whole_year = self._user_step  # type: ignore[has-type]
+        self._user_step = self._collect_data
+        try:
+            self._wrapped_step()
+        finally:
+            self._user_step = whole_year
+
+    def _collect_data(self) -> None:
         if self._collect:
-            self.steps: int = max(self.steps, self.year)  # Mesa has not counted a year taken season by season
             self.datacollector.collect(self)
 
     def _measures_by_cause(self) -> dict[str, str]:
