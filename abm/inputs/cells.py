@@ -8,6 +8,7 @@ from collections.abc import Iterable
 Cell = object
 
 _POINT_FIVE = re.compile(r"(?<=\d)\s*[.,]5")
+_NUMBER = re.compile(r"(\d+)")
 _MARK_BETWEEN_DIGITS = re.compile(r"\d[.,]\d")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}((?P=mark)\d{3})*")
 # So many numbers that all end in 000 are not round thousands, but have three decimals.
@@ -28,6 +29,13 @@ def folded(name: object) -> str:
     text = text.replace("ø", "o").replace("æ", "ae")
     text = unicodedata.normalize("NFKD", text)
     return "".join(filter(str.isalnum, text))
+
+
+def name_key(name: object) -> str:
+    """A place's name or number, folded. Its numbers stay apart, so 1-1 is not 11, and lose their first zeros."""
+    parts = _NUMBER.split(str(name))
+    words = [part.lstrip("0") or "0" if part.isdecimal() else folded(part) for part in parts]
+    return " ".join(filter(None, words))
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:

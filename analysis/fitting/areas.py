@@ -8,7 +8,7 @@ from typing import NoReturn
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.cells import folded
+from alces.abm.inputs.cells import name_key
 from alces.abm.inputs.choices import suggest
 from alces.analysis.fitting.columns import AREA_COLUMNS
 from alces.analysis.fitting.tables import SheetTable
@@ -33,28 +33,40 @@ class Area:
         return self.name or self.number
 
     def name_key(self) -> str:
-        return folded(self.name)
+        return name_key(self.name)
 
     def number_key(self) -> str:
-        return folded(self.number).lstrip("0")
+        return "" if name_key(self.number) == "0" else name_key(self.number)
 
     def short_name(self) -> str:
         """Without a last word that only says what kind of area it is."""
-        return _KIND_OF_AREA.sub("", self.name_key())
+        return _KIND_OF_AREA.sub("", self.name_key()).strip()
 
     def answers_to(self, wanted: str) -> bool:
         """By its name, its number or both, with any zeros before the number."""
-        name = re.escape(self.name_key())
-        number = f"0*{re.escape(self.number_key())}" if self.number_key() else ""
-        asked = folded(wanted)
-        return bool(asked and re.fullmatch(f"{name}|{number}|{name}{number}|{number}{name}", asked))
+        ways = (self.name, self.number, f"{self.name} {self.number}", f"{self.number} {self.name}")
+        return bool(name_key(wanted)) and name_key(wanted) in map(name_key, ways)
+
+    def begins_with(self, wanted: str) -> bool:
+        """The beginning of a number is another number, so Vald 12 does not begin with Vald 1."""
+        beginning = name_key(wanted)
+        rest = self.name_key().removeprefix(beginning)
+        cuts_a_number = beginning[-1:].isdecimal() and rest[:1].isdecimal()
+        return bool(beginning) and self.name_key().startswith(beginning) and not cuts_a_number
+
+    def as_typed(self) -> tuple[list[str], str]:
+        """Without what nobody takes for a difference: letter case and the number of spaces."""
+        return self.name.casefold().split(), self.number_key()
 
 
 _UNNAMED = Area("", "")
 
 
 class AreaIndex:
-    """A table's areas. They are told apart by their numbers, or by their names if some have no number."""
+    """A table's areas. They are told apart by their numbers, or by their names if some have no number.
+
+    Two spellings that fold alike, such as Rød and Rod, are one area only if they have no year in common.
+    """
 
     def __init__(self, table: SheetTable) -> None:
         self.table = table
@@ -64,13 +76,15 @@ class AreaIndex:
         all_have_numbers = all(area.number_key() for area in lines)
         key = Area.number_key if all_have_numbers else Area.name_key
 
-        first: dict[str, Area] = {}
+        alike: dict[str, list[Area]] = {}
         self._lines: dict[Area, list[int]] = {}
         self._by_spelling: dict[Area, Area] = {}
         self._by_name: dict[str, set[Area]] = {}
         self._by_number: dict[str, set[Area]] = {}
         for spelling, own_lines in lines.items():
-            area = first.setdefault(key(spelling), spelling)
+            earlier = alike.setdefault(key(spelling), [])
+            area = next((each for each in earlier if self._could_be(each, spelling, own_lines)), spelling)
+            earlier.append(area)
             self._lines.setdefault(area, []).extend(own_lines)
             self._by_spelling[spelling] = area
             self._by_name.setdefault(spelling.short_name(), set()).add(area)
@@ -81,13 +95,26 @@ class AreaIndex:
         self.areas = list(self._lines) if is_named else []
         """Each as it is first written. Empty if the table names none."""
 
+    def _could_be(self, area: Area, spelling: Area, its_lines: list[int]) -> bool:
+        if area.as_typed() == spelling.as_typed() or not (area.name and spelling.name):
+            return True
+        years = self.table.rows.year
+        return set(years[self._lines[area]]).isdisjoint(years[its_lines])
+
+    def other_names(self, area: Area) -> list[str]:
+        """The names that are taken to be this area's too, though they differ by more than letter case."""
+        spellings = [spelling for spelling, meant in self._by_spelling.items() if meant == area and spelling.name]
+        return [spelling.name for spelling in spellings if spelling.as_typed()[0] != area.as_typed()[0]]
+
     def rows(self, area: Area) -> pd.DataFrame:
         return self.table.rows.loc[sorted(self._lines[area])]
 
     def answering(self, wanted: str) -> list[Area]:
         """Those with exactly that name, or else those that answer to it."""
         found = list(dict.fromkeys(area for spelling, area in self._by_spelling.items() if spelling.answers_to(wanted)))
-        return [area for area in found if area.name.casefold() == wanted.strip().casefold()] or found
+        return [
+            area for area in found if wanted.strip().casefold() in (area.name.casefold(), area.label.casefold())
+        ] or found
 
     def counterparts(self, area: Area, home: "AreaIndex") -> list[Area]:
         """What this table calls an area of another. A name outweighs a number, which each portal gives its own way."""
@@ -95,6 +122,8 @@ class AreaIndex:
             return [area]
         by_number = self._by_number.get(area.number_key(), set())
         by_name = self._by_name.get(area.short_name(), set())
+        if same := [other for other in by_name if other.as_typed() == area.as_typed()]:
+            return same
         if by_number & by_name:
             return list(by_number & by_name)
         # A namesake that the other table also has, under that same number, is another area.
@@ -116,7 +145,7 @@ def chosen_area(indexes: Sequence[AreaIndex], wanted: str | None) -> tuple[Area,
     for index in named:
         if found := index.answering(wanted):
             return the_only(found, index, wanted), index
-    beginning = [area for area in named[0].areas if area.name_key().startswith(folded(wanted))]
+    beginning = [area for area in named[0].areas if area.begins_with(wanted)]
     return the_only(beginning, named[0], wanted), named[0]
 
 
@@ -143,6 +172,8 @@ def _area_of_each_row(table: SheetTable) -> list[Area]:
 
 
 def _refuse_unknown(table: SheetTable, wanted: str, areas: list[Area]) -> NoReturn:
+    if name_key(wanted) in map(name_key, table.totals):
+        raise InputError(f"In {table.name}, the rows of {wanted!r} are taken for totals. If it is an area, rename it.")
     is_name_enough = all(area.name_key() for area in areas) and not any(map(str.isdigit, wanted))
     suggestion = suggest(wanted, [area.name if is_name_enough else area.label for area in areas])
     if len(suggestion) > _LONGEST_SUGGESTION:

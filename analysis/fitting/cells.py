@@ -16,7 +16,11 @@ _LIGHTEST, _HEAVIEST = 10, 500
 
 # As spreadsheets show them in any language, such as #DIV/0!, #I/T, #SAKNAS! and Err:502.
 _ERROR = re.compile(r"#[^\W\d].*|#+|Err:\d+")
-_TOTAL = re.compile(r"(sum|total|ialt|gjennomsnitt|medel|mean|average).*")
+# Whole words, since Medelpad and Sumstad are places.
+_TOTAL = re.compile(
+    r"(sum(s|ma|me|mer|mert|mering|merat)?|(grand ?|sub|del)?total(s|t|en|sum|summa)?|delsum(ma)?|i ?alt"
+    r"|g[je]+n+omsnitt(et|lig)?|medel(tal|värde|varde)?|means?|averages?)(?![^\W\d_])"
+)
 _ZERO_DECIMALS = re.compile(r"^(?P<whole>\d+)[.,]0+$")
 _MARKED_MILLENNIUM = re.compile(r"^(?P<millennium>[12])[\s,.'](?=\d{3})")
 _SEASON = re.compile(r"(?P<start>(19|20)\d\d)([.,]0+|\s*[-/–—_]\s*(?P<end>\d{2}|\d{4}))?")
@@ -28,7 +32,12 @@ def name_in(cell: Cell) -> str:
 
 
 def says_total(cell: Cell) -> bool:
-    return bool(_TOTAL.fullmatch(folded(cell)))
+    return bool(_TOTAL.match(text_of(cell).casefold().lstrip("*=(- ")))
+
+
+def begins_like_a_total(cell: Cell) -> bool:
+    """Such as Totalvikt or Medelantal. That is enough where the cell cannot be a place's name."""
+    return folded(cell).startswith(("sum", "total", "gjennomsnitt", "medel", "mean", "average"))
 
 
 def year_in(cell: Cell) -> int | None:

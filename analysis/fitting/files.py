@@ -2,18 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from alces.abm.errors import InputError
+import pandas as pd
+
+from alces.abm.errors import InputError, kind_of
 from alces.abm.inputs.encoding import read_bytes
 from alces.abm.inputs.sheets import FILE_LIMIT_MB, sheets_in
 from alces.analysis.fitting.areas import AreaIndex
+from alces.analysis.fitting.cells import year_in
 from alces.analysis.fitting.columns import Naming
 from alces.analysis.fitting.headers import NoRecordsError
 from alces.analysis.fitting.incomplete import year_still_coming_in
 from alces.analysis.fitting.tables import SheetTable, read_table
 from alces.analysis.results.folders import PathArg
+
+RecordSource: TypeAlias = PathArg | pd.DataFrame
 
 
 class ParsedFiles(NamedTuple):
@@ -28,11 +34,36 @@ class ParsedFiles(NamedTuple):
         return [index.table for index in self.indexes]
 
 
-def parsed_files(files: Sequence[PathArg], columns: Mapping[str, str] | None) -> ParsedFiles:
+def parsed_files(files: Sequence[RecordSource], columns: Mapping[str, str] | None) -> ParsedFiles:
     if not files:
         raise InputError("Give the files with the harvest and the sightings.")
-    contents = tuple((Path(file), read_bytes(Path(file), FILE_LIMIT_MB)) for file in files)
+    contents = tuple(_content(file, number) for number, file in enumerate(files, start=1))
     return _parsed(contents, tuple((columns or {}).items()))
+
+
+def name_of(source: RecordSource, number: int = 1) -> Path:
+    """A file's path, or what messages call a DataFrame."""
+    return Path(f"table {number}") if isinstance(source, pd.DataFrame) else Path(source)
+
+
+def _content(source: RecordSource, number: int) -> tuple[Path, bytes]:
+    """A DataFrame is read as the CSV file that it would be saved as."""
+    if isinstance(source, pd.DataFrame):
+        table = _with_index_as_columns(source)
+        return name_of(source, number), table.to_csv(index=False, float_format="%.6f").encode()
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"Records are paths of files or DataFrames, not {kind_of(source)}.")
+    return Path(source), read_bytes(Path(source), FILE_LIMIT_MB)
+
+
+def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """An index counts if it has a name that no column has, or holds the years."""
+    names = [name for name in table.index.names if name and name not in table.columns]
+    if names:
+        return table.reset_index(names)
+    is_of_years = table.index.names == [None] and all(map(year_in, table.index))
+    has_years = any(Naming({}).column(str(header)) == "year" for header in table.columns)
+    return table.reset_index(names="year") if is_of_years and not has_years else table
 
 
 @lru_cache(maxsize=2)

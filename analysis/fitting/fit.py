@@ -90,7 +90,7 @@ def fit(
     """Fit the seasonal model to tables of moose shot and seen, and advise next year's quota.
 
     Args:
-        files: One or more CSV, xlsx or xls files, which together hold the harvest and the sightings.
+        files: One or more CSV, xlsx or xls files or DataFrames, which together hold the harvest and the sightings.
         area: The area's name or number, if the files hold several. A list of them makes a region.
         columns: The documented column name, or "ignore", for each of your own headers.
         since: The first year to fit. By default the fit goes at most 25 years back.

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,10 @@ import pandas as pd
 from alces.abm.errors import InputError
 from alces.analysis.fitting.areas import Area, AreaIndex, chosen_area, the_only
 from alces.analysis.fitting.columns import EFFORTS, ENOUGH_HOURS
-from alces.analysis.fitting.files import parsed_files
+from alces.analysis.fitting.files import RecordSource, name_of, parsed_files
 from alces.analysis.fitting.incomplete import with_partial_years_marked
 from alces.analysis.fitting.records import Records, records_table
 from alces.analysis.fitting.tables import SheetTable
-from alces.analysis.results.folders import PathArg
 from alces.analysis.results.words import listed
 
 _MOST_LINES_NAMED = 4
@@ -52,7 +50,7 @@ class _Gathered:
 
 
 def read_records(
-    files: Sequence[PathArg],
+    files: Sequence[RecordSource],
     area: str | None,
     columns: Mapping[str, str] | None,
     keep_all: bool = False,
@@ -65,6 +63,8 @@ def read_records(
     parsed = parsed_files(files, columns)
     chosen = chosen_area(parsed.indexes, area)
     gathered = _gather(parsed.indexes, chosen)
+    if area and chosen and not chosen[1].answering(area):
+        gathered.warnings.append(f"No area is called {area!r}. This is {chosen[0].label}, whose name begins so.")
     if surveys is not None and len(surveys):
         gathered.add_surveys(surveys)
     years = gathered.numbers.index
@@ -75,7 +75,7 @@ def read_records(
         raise InputError(" ".join([str(error), *parsed.skipped])) from None
 
     records = Records(
-        area=chosen[0].label if chosen else area or Path(files[0]).stem,
+        area=chosen[0].label if chosen else area or name_of(files[0]).stem,
         table=table,
         register=any(source.register for source in parsed.tables),
         notes=[*parsed.skipped, *gathered.notes, *column_notes],
@@ -103,6 +103,8 @@ def _gather(indexes: list[AreaIndex], chosen: tuple[Area, AreaIndex] | None) -> 
             continue
         own = the_only(found, index, area.label)
         gathered.add(table, index.rows(own))
+        if others := index.other_names(own):
+            gathered.warnings.append(f"In {table.name}, the rows of {listed(others)} are taken to be of {own.label}.")
         if _differ(own.number_key(), area.number_key()) or _differ(own.short_name(), area.short_name()):
             gathered.warnings.append(f"{own.label} in {table.name} is taken to be the same area as {area.label}.")
     return gathered

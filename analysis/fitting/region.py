@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import numpy as np
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.cells import folded
+from alces.abm.inputs.cells import name_key
 from alces.abm.inputs.choices import suggest
 from alces.abm.scenario import ALL
 
@@ -34,10 +34,12 @@ def patch_names(labels: Sequence[str]) -> list[str]:
 
 def patch_called(option: str, name: str, labels: Mapping[str, str]) -> str:
     """The patch that a user means by an area's name or number. `labels` are the areas' own, by patch."""
+    if name.strip() in labels:
+        return name.strip()
     for patch, label in labels.items():
         numbered = _NUMBERED.fullmatch(label)
-        number = folded(numbered["number"]).lstrip("0") if numbered else None
-        if folded(name) in (folded(patch), folded(label)) or folded(name).lstrip("0") == number:
+        ways = (patch, label, numbered["number"] if numbered else label)
+        if name_key(name) in map(name_key, ways):
             return patch
     raise InputError(f"{option}: {name!r} is not one of the areas. {suggest(name, labels)}")
 

@@ -1,9 +1,9 @@
 """From the user's files to a fitted herd for each area. `fit` and `plan` both start here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from os import PathLike
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from alces.analysis.ensemble.workers import Progress
 from alces.analysis.fitting.coverage import coverage_notes
 from alces.analysis.fitting.doubts import doubts
 from alces.analysis.fitting.estimates import herd_rows, index_rows
+from alces.analysis.fitting.files import RecordSource
 from alces.analysis.fitting.observations import Observations, fitted_and_later
 from alces.analysis.fitting.posterior import Posterior, posterior
 from alces.analysis.fitting.reading import read_records
@@ -26,7 +27,6 @@ from alces.analysis.fitting.region import patch_names
 from alces.analysis.fitting.statespace import StateSpaceModel
 from alces.analysis.fitting.surveys import Surveys, surveys_by_area
 from alces.analysis.fitting.weights import MeanWeight, mean_weights
-from alces.analysis.results.folders import PathArg
 
 # From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
 REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
@@ -34,7 +34,7 @@ REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
 _PLAUSIBLE_YEARS = range(1900, 2100)
 _LARGEST_SEED = 2**128
 
-Files = Sequence[PathArg] | PathArg
+Files: TypeAlias = Sequence[RecordSource] | RecordSource
 Areas = Sequence[str | int] | str | int | None
 
 
@@ -64,8 +64,9 @@ class FitRequest:
             _check_year("method-change", year)
 
     @property
-    def paths(self) -> list[PathArg]:
-        return [self.files] if isinstance(self.files, str | PathLike) else list(self.files)
+    def paths(self) -> list[RecordSource]:
+        is_one = isinstance(self.files, str | Mapping | pd.DataFrame) or not isinstance(self.files, Iterable)
+        return [self.files] if is_one else list(self.files)  # type: ignore[arg-type, list-item]
 
     @property
     def area_names(self) -> list[str | None]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.cells import folded
+from alces.abm.inputs.cells import name_key
 from alces.abm.inputs.numbers import parse_number
 
 # From a year, or "AREA:YEAR", to a number of moose, or to text such as "900+-15%" or "900+-120".
@@ -34,8 +34,10 @@ def surveys_by_area(surveys: Surveys | None, areas: Sequence[str | None]) -> lis
 def _place_of(area: str, areas: Sequence[str | None]) -> int:
     if not area and len(areas) == 1:
         return 0
+    if area in areas:
+        return areas.index(area)
     for place, name in enumerate(areas):
-        if name is not None and area and folded(name) == folded(area):
+        if name is not None and area and name_key(name) == name_key(area):
             return place
     if area:
         raise InputError(f"survey: {area!r} is not one of the areas. Write it as you did for --area.")

@@ -10,7 +10,7 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell, decimal_mark, text_of
 from alces.abm.inputs.sheets import LEAST_CELLS, Sheet
 from alces.analysis.fitting.across import turned
-from alces.analysis.fitting.cells import is_error, name_in, says_total, value_in, year_in
+from alces.analysis.fitting.cells import begins_like_a_total, is_error, name_in, says_total, value_in, year_in
 from alces.analysis.fitting.columns import AREA_COLUMNS, LABEL_COLUMNS, Naming, is_register, is_swedish
 from alces.analysis.fitting.headers import Header, NoRecordsError, find_header
 from alces.analysis.fitting.traits import other_species
@@ -33,6 +33,8 @@ class SheetTable:
     notes: list[str]
     unknown: list[str]
     """The headers that were skipped."""
+    totals: list[str]
+    """What the rows that were skipped as totals are called."""
 
     @property
     def amounts(self) -> list[str]:
@@ -82,7 +84,7 @@ def read_table(sheet: Sheet, naming: Naming) -> SheetTable:
     if header.unknown:
         notes.append(f"{sheet.name}: skipped the unknown columns {', '.join(header.unknown)}.")
     if totals:
-        notes.append(f"{sheet.name}: skipped {totals} row(s) of totals.")
+        notes.append(f"{sheet.name}: skipped {len(totals)} row(s) of totals, such as {totals[0]!r}.")
     return SheetTable(
         name=sheet.name,
         rows=of_moose,
@@ -92,6 +94,7 @@ def read_table(sheet: Sheet, naming: Naming) -> SheetTable:
         is_turned=by_year is not None,
         notes=notes,
         unknown=header.unknown,
+        totals=totals,
     )
 
 
@@ -106,17 +109,17 @@ def _rows_of_moose(rows: pd.DataFrame, where: str) -> tuple[pd.DataFrame, list[s
     return rows[others.isna()], [f"{where}: skipped the rows of {names}."] if names else []
 
 
-def _rows_below(header: Header, sheet: Sheet) -> tuple[dict[int, dict[str, Cell]], int]:
-    """The rows that hold a year, by line, and how many rows of totals were skipped."""
+def _rows_below(header: Header, sheet: Sheet) -> tuple[dict[int, dict[str, Cell]], list[str]]:
+    """The rows that hold a year, by line, and the label of each row of totals that was skipped."""
     rows = {}
-    totals = 0
+    totals = []
     is_of_counts = all(column.startswith(("counted", "hectares")) for column in header.amounts)
     for line, row in enumerate(sheet.rows[header.line :], start=header.line + 1):
         where = f"{sheet.name}, line {line}"
         cells = header.cells(row)
         year = year_in(cells["year"])
-        if _is_total(row, cells, year):
-            totals += 1
+        if label := _label_of_total(row, cells, year):
+            totals.append(label)
         elif year:
             _check_width(row, header, where)
             cells["year"] = year - 1 if is_of_counts and _is_in_late_winter(cells["year"]) else year
@@ -140,11 +143,13 @@ def _filled(row: list[Cell]) -> list[str]:
     return [text for text in map(text_of, row) if text]
 
 
-def _is_total(row: list[Cell], cells: dict[str, Cell], year: int | None) -> bool:
+def _label_of_total(row: list[Cell], cells: dict[str, Cell], year: int | None) -> str | None:
     labels = [cells[column] for column in LABEL_COLUMNS if column in cells]
+    if not year and begins_like_a_total(cells["year"]):
+        return text_of(cells["year"])
     if not year:
         labels += _filled(row)[:1]
-    return any(says_total(label) for label in labels)
+    return next((text_of(label) for label in labels if says_total(label)), None)
 
 
 def _is_remark_or_header(row: list[Cell], header: Header) -> bool:

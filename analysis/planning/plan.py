@@ -95,7 +95,7 @@ def plan(
     """Plan each year's harvest by sex and age from hunting records, so that the herd reaches a target in even steps.
 
     Args:
-        files: One or more CSV, xlsx or xls files, as for `fit`.
+        files: One or more CSV, xlsx or xls files or DataFrames, as for `fit`.
         area: The area's name or number, or a list of them for a region.
         years: The length of the plan, at most 10. It starts in the autumn after the last one fitted.
         winter_herd: The herd that the last hunt should leave: a number, or a share of last winter's such as "80%".

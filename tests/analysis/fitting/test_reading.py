@@ -148,3 +148,25 @@ def test_columns_can_be_mapped(read):
 def test_a_bad_file_gets_a_message_that_names_the_cause(read, content, message):
     with pytest.raises(alces.InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "frames",
+    [
+        [TABLE],
+        [TABLE.astype(float)],
+        [TABLE.astype("Int64").rename(columns=str.upper)],
+        [TABLE.set_index("year")],
+        [TABLE.set_index("year").rename_axis(None)],
+        [TABLE.set_index("year").filter(like="shot"), TABLE.drop(columns=list(SHOT.values()))],
+    ],
+    ids=range(6),
+)
+def test_dataframes_are_read_as_their_file_is(read, frames):
+    assert read_records(frames, None, None).table.equals(read(CLEAN).table)
+
+
+@pytest.mark.parametrize("records", [{"year": [2001]}, 7, [TABLE.to_numpy()]], ids=["dict", "number", "array"])
+def test_other_things_are_no_records(records):
+    with pytest.raises(alces.InputError, match=r"^Records are paths of files or DataFrames, not .{1,60}$"):
+        alces.fit(records)
