@@ -80,6 +80,11 @@ class MisfitEquations:
         values, further_cost = _evaluate(self._model, point)
         return values, further_cost.item()
 
+    def values_of_draws(self, draws: np.ndarray) -> np.ndarray:
+        """The values for many points at once. Both have a row for each draw."""
+        values, _ = _evaluate(self._model.map(len(draws)), draws)
+        return values.reshape(len(draws), -1)
+
     def linearised(self, point: np.ndarray) -> Linearised:
         values, slopes, further_slope = _evaluate(self._linearised, point)
         matrix = sparse.csc_array((slopes, self._rows, self._column_starts), shape=self._shape)

@@ -33,6 +33,7 @@ _MOST_HALVINGS = 30
 _LONGEST_STEP = 1.0
 # A step that promises less than this fall in the cost is the last of its round.
 _SMALL_GAIN = 2.0
+_STEPS_OF_A_DRAW = 3
 
 
 class Estimation:
@@ -68,6 +69,40 @@ class Estimation:
         """At the centre."""
         values, _ = self._equations.values(self.centre)
         return values
+
+    def draws(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """From the posterior, by unknown and draw. They come in opposite pairs, which steadies the medians."""
+        standard = rng.standard_normal((len(self.centre), count // 2))
+        spread = linalg.solve_triangular(self.curvature.root, standard, lower=True, trans="T")
+        return self._on_the_equations(np.vstack([spread.T, -spread.T])).T
+
+    @np.errstate(over="ignore", invalid="ignore")  # a step that overflows does not help
+    def _on_the_equations(self, spread: np.ndarray) -> np.ndarray:
+        """Normal draws, one to a row, moved so that their misfits are those that the linearised model gave them.
+
+        The herd's balance is curved in the logarithms, so a straight step from the centre leaves it: such draws have
+        too few calves for their harvest. Gauss-Newton steps bring each back. One that does not help is halved.
+        """
+        slopes = self.curvature.slopes.toarray().T
+        step_per_miss = (self.curvature.covariance @ slopes * self.weights).T
+        intended = self.values() + spread @ slopes
+
+        def misses_of(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            misses = self._equations.values_of_draws(draws) - intended
+            return misses, misses**2 @ self.weights
+
+        draws = self.centre + spread
+        misses, costs = misses_of(draws)
+        lengths = np.ones((len(draws), 1))
+        for _ in range(_STEPS_OF_A_DRAW):
+            moved = draws - lengths * (misses @ step_per_miss)
+            its_misses, its_costs = misses_of(moved)
+            helps = its_costs < costs
+            draws[helps] = moved[helps]
+            misses[helps] = its_misses[helps]
+            costs[helps] = its_costs[helps]
+            lengths[~helps] /= 2
+        return draws
 
     def covariance_of(self, rows: np.ndarray) -> np.ndarray:
         """The posterior covariance of the values of some misfits."""

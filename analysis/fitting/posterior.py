@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
 from alces.abm.arithmetic import TINY
 from alces.analysis.fitting.classes import COW
@@ -82,7 +81,7 @@ class Posterior:
 def posterior(model: StateSpaceModel, rng: np.random.Generator) -> Posterior:
     estimation = Estimation(model)
     settled = estimation.settle()
-    draws = _draws_about(estimation.centre, estimation.curvature.root, rng)
+    draws = estimation.draws(DRAWS, rng)
     return Posterior(
         model=model,
         estimation=estimation,
@@ -92,10 +91,3 @@ def posterior(model: StateSpaceModel, rng: np.random.Generator) -> Posterior:
         freedom=estimation.freedom,
         settled=settled,
     )
-
-
-def _draws_about(centre: np.ndarray, precision_root: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Pairs of opposite draws make the medians exact."""
-    standard = rng.standard_normal((len(centre), DRAWS // 2))
-    spread = linalg.solve_triangular(precision_root, standard, lower=True, trans="T")
-    return centre[:, None] + np.hstack([spread, -spread])
