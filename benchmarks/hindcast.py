@@ -41,9 +41,9 @@ def hindcasts(shot_file: str, seen_file: str) -> pd.DataFrame:
     return table.assign(covered=table.observed.between(table.low, table.high))
 
 
-def against_naive(table: pd.DataFrame) -> tuple[float, float]:
+def against_naive(table: pd.DataFrame, errors: str = "error") -> tuple[float, float]:
     """The mean absolute error over that of the last record fitted, and its standard error over municipalities."""
-    by_area = table[["error", "naive_error"]].abs().groupby(table.area).sum().to_numpy()
+    by_area = table[[errors, "naive_error"]].abs().groupby(table.area).sum().to_numpy()
     resampled = np.random.default_rng(1).choice(by_area, (RESAMPLES, len(by_area))).sum(axis=1)
     ours, naive = by_area.sum(axis=0)
     return ours / naive, (resampled[:, 0] / resampled[:, 1]).std()
@@ -57,7 +57,9 @@ def main(shot_file: str, seen_file: str) -> None:
         rows = table[table.measure == measure]
         ratio, error = against_naive(rows)
         report(f"Error in {name}, against the last year fitted", ratio, f"± {error:.2f}", most=0.9)
-        report("Its mean size, on the log scale", rows.error.abs().mean(), "")
+        ratio, error = against_naive(rows, "average_error")
+        report("The same for an exponential average", ratio, f"± {error:.2f}")
+        report("The fit's mean error, on the log scale", rows.error.abs().mean(), "")
         report("Records within the 90% interval", 100 * rows.covered.mean(), "%", 85, 95)
     by_last_year = {key: against_naive(rows)[0] for key, rows in table.groupby(["until", "measure"])}
     print(f"\n{pd.Series(by_last_year).unstack().round(2)}")

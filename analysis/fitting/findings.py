@@ -73,12 +73,16 @@ def _undetermined(parameters: pd.DataFrame) -> Iterator[str]:
 def _hindcast(score: HindcastScore | None) -> Iterator[str]:
     if score is not None:
         yield (
-            f"Replaying the harvests of {spans(score.years)}, the predicted sighting index misses the records by a "
-            f"median of {score.error:.3f} on the log scale, against {score.naive_error:.3f} for repeating the "
-            f"last one fitted. Its 90% interval holds {score.covered} of {len(score.years)}."
+            f"With the harvests of {spans(score.years)} as a plan's quotas, the predicted sighting index misses the "
+            f"records by a median of {score.error:.3f} on the log scale, against {score.naive_error:.3f} "
+            f"for repeating the last one fitted. Its 90% interval holds {score.covered} of {len(score.years)}."
         )
         ratios = [f"{ratio:.2f} for {INDEX_NAMES[name]}" for name, ratio in score.against_naive.items()]
-        yield f"Its mean error, as a share of that from repeating the last record, is {listed(ratios)}."
+        of_average = [f"{ratio:.2f}" for ratio in score.average_against_naive.values()]
+        yield (
+            f"Its mean error, as a share of that from repeating the last record, is {listed(ratios)}. An exponential "
+            f"average of the records fitted, with no model, gives {listed(of_average)}."
+        )
 
 
 def _as_share(target: Target) -> str:

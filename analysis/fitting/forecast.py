@@ -4,7 +4,7 @@ import numpy as np
 
 from alces.analysis.fitting.classes import CALVES, SexAndAge
 from alces.analysis.fitting.expected import chance_variance, expected_indices, factors_from, next_herd, visibility_from
-from alces.analysis.fitting.posterior import DRAWS, Posterior
+from alces.analysis.fitting.posterior import DRAWS, RECENT_YEARS, Posterior
 from alces.analysis.fitting.priors import DRIFTING, MOST_SHOT, TAILS, sightability_jump
 
 # This keeps ratios finite where a class has died out.
@@ -50,9 +50,14 @@ class Forecast:
         self.autumn = np.array(counts) + _TRACE_OF_A_HERD
         return self.autumn
 
-    def sightings(self, sampling: dict[str, float]) -> dict[str, np.ndarray]:
-        """Draws of each index during this year's hunt, given its variance from sampling."""
+    def hunt(self, shot: np.ndarray) -> None:
+        """Take a harvest, by class and draw, from this autumn's herd."""
+        self.left = left_after(self.autumn, shot)
+
+    def sightings(self) -> dict[str, np.ndarray]:
+        """Draws of each index during this year's hunt, if hunters report as much as lately. NaN if that is nothing."""
         model = self.fit.model
+        sampling = model.observed.sampling[model.observed.has_sightings].tail(RECENT_YEARS).mean()
         visibility = visibility_from(self.logs, model.priors, model.observed.shot_when_seen)
         indices = {}
         for name, expected in expected_indices(self.autumn, self.left, visibility).items():

@@ -1,14 +1,20 @@
-"""Testing a fit on the years after it."""
+"""Testing a fit on the years after it, with the forecast that a plan uses.
+
+The later harvests are only taken from the herd, as a plan's quotas are. They are no evidence of its size.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from alces.analysis.fitting.forecast import Forecast
 from alces.analysis.fitting.intervals import band
-from alces.analysis.fitting.observations import INDICES, Observations
-from alces.analysis.fitting.posterior import RECENT_YEARS, Posterior
-from alces.analysis.fitting.replay import HarvestReplay
+from alces.analysis.fitting.observations import Observations
+from alces.analysis.fitting.posterior import Posterior
+
+# In the exponential average of past records, each year counts half as much as the one after it.
+_WEIGHT_OF_LAST_YEAR = 0.5
 
 
 @dataclass(frozen=True)
@@ -23,35 +29,49 @@ class HindcastScore:
     """The years whose record lies within the interval."""
     against_naive: dict[str, float]
     """For each of the three indices, the mean size of the error over that from repeating the last record."""
+    average_against_naive: dict[str, float]
+    """The same for an exponential average of the records that the fit saw, which needs no model."""
 
 
 def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> pd.DataFrame:
-    """Predictions from the later harvests alone, beside the records and the last record that the fit saw."""
-    fitted = fit.model.observed
-    last_seen = np.exp(fitted.log_indices.ffill().iloc[-1])
-    recent_sampling = fitted.sampling[fitted.has_sightings].tail(RECENT_YEARS)
-    sampling = {name: float(recent_sampling[name].mean()) for name in INDICES}
+    """Predictions of the later sightings, beside the records and two forecasts that need no model."""
+    fitted = fit.model.observed.log_indices
+    last_seen = np.exp(fitted.ffill().iloc[-1])
+    average = np.exp(fitted.ewm(alpha=_WEIGHT_OF_LAST_YEAR).mean().iloc[-1])
     recorded = np.exp(later.log_indices)
 
-    forecast = HarvestReplay(fit, rng)
+    forecast = Forecast(fit, rng)
     rows = []
     for year in later.years:
-        forecast.next_autumn()
-        forecast.hunt(later.shot.loc[year])
-        for name, draws in forecast.sightings(sampling).items():
+        autumn = forecast.next_autumn()
+        forecast.hunt(_harvest_by_class(fit, later.shot.loc[year], autumn)[:, None])
+        for name, draws in forecast.sightings().items():
             row = {
                 "year": year,
                 "measure": name,
                 "observed": recorded.loc[year, name],
                 **band(draws)._asdict(),
                 "naive": last_seen[name],
+                "average": average[name],
             }
             rows.append(row)
 
     table = pd.DataFrame(rows)
     table["error"] = np.log(table.value / table.observed)
     table["naive_error"] = np.log(table.naive / table.observed)
+    table["average_error"] = np.log(table.average / table.observed)
     return table
+
+
+def _harvest_by_class(fit: Posterior, recorded: pd.Series, autumn: np.ndarray) -> np.ndarray:
+    """The recent harvest rates divide what the records pool, and fill their gaps."""
+    shot = np.median(fit.recent_rates() * autumn, axis=1)
+    for column, group in fit.model.observed.groups.items():
+        if np.isfinite(recorded[column]) and shot[group].sum() > 0:
+            shot[group] *= recorded[column] / shot[group].sum()
+        elif np.isfinite(recorded[column]):
+            shot[group] = recorded[column] / len(group)
+    return shot
 
 
 def hindcast_score(table: pd.DataFrame) -> HindcastScore | None:
@@ -59,11 +79,13 @@ def hindcast_score(table: pd.DataFrame) -> HindcastScore | None:
     scored = table[table.measure == "sighting_index"].dropna()
     if scored.empty:
         return None
-    sizes = table.set_index("measure")[["error", "naive_error"]].abs().groupby("measure", sort=False).mean()
+    errors = table.set_index("measure")[["error", "naive_error", "average_error"]]
+    sizes = errors.abs().groupby("measure", sort=False).mean()
     return HindcastScore(
         years=list(scored.year),
         error=scored.error.abs().median(),
         naive_error=scored.naive_error.abs().median(),
         covered=scored.observed.between(scored.low, scored.high).sum(),
         against_naive=(sizes.error / sizes.naive_error).to_dict(),
+        average_against_naive=(sizes.average_error / sizes.naive_error).to_dict(),
     )

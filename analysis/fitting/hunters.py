@@ -22,7 +22,7 @@ _NORMAL_RATE_SD = 3.0
 
 _COMMON_RATE = 0.25
 # Stands in for a harvest of zero, which has no logarithm. It is also the error of any count.
-NEARLY_NONE = 0.1
+_NEARLY_NONE = 0.1
 # Added to a harvest, so that the variance of its logarithm is finite at zero.
 _COUNT_OFFSET = 0.15
 
@@ -30,9 +30,9 @@ _COUNT_OFFSET = 0.15
 def harvests(symbols: Symbols, observed: Observations) -> Iterator[Misfit]:
     """The numbers shot are all but exact. In a partly reported year they are a floor."""
     for column, group in observed.groups.items():
-        recorded = np.maximum(observed.shot[column].to_numpy(), NEARLY_NONE)
+        recorded = np.maximum(observed.shot[column].to_numpy(), _NEARLY_NONE)
         estimated = sum(symbols.shot[each] for each in group)
-        yield Misfit("harvest", log(estimated), np.log(recorded), np.hypot(_HARVEST_SD, NEARLY_NONE / recorded))
+        yield Misfit("harvest", log(estimated), np.log(recorded), np.hypot(_HARVEST_SD, _NEARLY_NONE / recorded))
     for year in np.flatnonzero(observed.at_least > 0).tolist():
         shortfall = log(observed.at_least.iloc[year] / sum(by_year[year] for by_year in symbols.shot))
         yield Misfit("harvest", _rounded_ramp(shortfall / _BOUND_SD), sd=1)
@@ -67,7 +67,7 @@ def habits(symbols: Symbols, observed: Observations, priors: Priors) -> Iterator
             yield Misfit("normal_rate", normals[one] - normals[other], sd=_POOLED_RATES_SD)
 
 
-def luck_of_hunt(count: Value, count_before: Value, priors: Priors) -> Value:
+def _luck_of_hunt(count: Value, count_before: Value, priors: Priors) -> Value:
     """The variance that shooting so few animals adds to a year's change of preference."""
     carried_over = priors.persistence["selection"] ** 2 / (count_before + _COUNT_OFFSET)
     return priors.dispersion["selection"] * (1 / (count + _COUNT_OFFSET) + carried_over)
@@ -76,4 +76,4 @@ def luck_of_hunt(count: Value, count_before: Value, priors: Priors) -> Value:
 def _luck_by_year(observed: Observations, moose_class: SexAndAge, priors: Priors) -> np.ndarray:
     (column,) = [column for column, group in observed.groups.items() if moose_class in group]
     counts = observed.shot[column].fillna(observed.shot[column].mean()).astype(float)
-    return np.sqrt(luck_of_hunt(counts, counts.shift(fill_value=np.inf), priors).to_numpy())
+    return np.sqrt(_luck_of_hunt(counts, counts.shift(fill_value=np.inf), priors).to_numpy())

@@ -5,9 +5,8 @@ import copy
 import numpy as np
 
 from alces.analysis.fitting.classes import CALVES, COW, number_in, sex_ratio
-from alces.analysis.fitting.forecast import Forecast, left_after
+from alces.analysis.fitting.forecast import Forecast
 from alces.analysis.fitting.observations import INDICES
-from alces.analysis.fitting.posterior import RECENT_YEARS, Posterior
 from alces.analysis.fitting.request import FittedArea
 from alces.analysis.fitting.targets import WinterTargets
 from alces.analysis.planning.division import divided
@@ -36,7 +35,6 @@ class Course:
         self.wanted_herd = targets.herd.wanted(base.sum(axis=0))
         self.wanted_ratio = targets.sex_ratio.wanted(sex_ratio(base))
         self._young_shares = limits.young_shares(self.fit)
-        self._sampling = _recent_sampling(self.fit)
 
         self.autumns: list[np.ndarray] = []
         self.planned: list[np.ndarray] = []
@@ -55,14 +53,14 @@ class Course:
         filled = self._hunters.binomial(licences.astype(int), self.limits.quota_fill, size=autumn.shape)
         if self.limits.cow_calf_rule:
             filled[COW] = np.minimum(filled[COW], number_in(filled, CALVES))
-        self.forecast.left = left_after(autumn, filled)
+        self.forecast.hunt(filled)
 
         self.autumns.append(autumn)
         self.planned.append(planned)
         self.licences.append(licences)
         self.winters.append(self.forecast.left)
         self.ran_short.append(filled - (autumn - self.forecast.left) >= 1)
-        seen = self.forecast.sightings(self._sampling)
+        seen = self.forecast.sightings()
         self.sightings.append({name: seen[name] for name in INDICES if np.isfinite(seen[name]).all()})
 
     def next_step(self, years_left: int) -> np.ndarray:
@@ -86,10 +84,3 @@ class Course:
 
     def _known_and_positive(self, truth: np.ndarray) -> np.ndarray:
         return np.maximum(self._known(truth), _LEAST_ESTIMATE * np.median(truth, axis=-1, keepdims=True))
-
-
-def _recent_sampling(fit: Posterior) -> dict[str, float]:
-    """Each index's variance from counting so few animals, if hunters go on as lately. NaN if they report none."""
-    observed = fit.model.observed
-    recent = observed.sampling[observed.has_sightings].tail(RECENT_YEARS)
-    return {name: float(recent[name].mean()) for name in INDICES}

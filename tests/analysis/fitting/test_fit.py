@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from made_up_records import SEEN, SHOT, as_register, simulate, write_binary_xls
-from support import History, Z, scenario
+from support import History, Z, captions, failing_among, scenario
 
 import alces
 from alces.abm.scenario import STAGES
@@ -57,6 +57,54 @@ def test_the_hindcast_never_sees_later_sightings(fitted, tmp_path):
     assert more_shot.query(year_after).value.item() < 0.9 * ours.query(year_after).value.item()
 
 
+def test_a_larger_bag_is_no_sign_of_a_larger_herd(fitted):
+    table = simulate(1).records
+    table.loc[table.year > 2012, list(SHOT.values())] = (1.25 * table[list(SHOT.values())]).round().astype(int)
+    more_shot = alces.fit(table, until=2012).tables["hindcast"].query("measure == 'sighting_index'")
+    ours = fitted.tables["hindcast"].query("measure == 'sighting_index'")
+    ratios = more_shot.value.to_numpy() / ours.value.to_numpy()
+    assert ratios[0] <= 1
+    assert (np.diff(ratios) < 0).all()
+
+
+def test_the_hindcast_of_a_plans_own_quotas_is_the_plans_forecast():
+    table = simulate(1, 12).records
+    plan = alces.plan(table, years=3, winter_herd="70%")
+    quotas = plan.rows.query("measure == 'harvest'").pivot(index="year", columns="stage", values="value")[list(STAGES)]
+    followed = quotas.round().astype(int).rename(columns=SHOT).assign(**table.iloc[-1][["hunter_days", *SEEN]])
+    hindcast = alces.fit(pd.concat([table, followed.reset_index()]), until=2012).tables["hindcast"]
+    both = plan.tables["sightings"].merge(hindcast, on=["year", "measure"], suffixes=("", "_hindcast"))
+    assert len(both) == 9
+    assert list(both.value_hindcast) == pytest.approx(list(both.value), rel=0.03)
+
+
+def test_the_hindcast_stands_beside_an_average_of_the_years_fitted(fitted):
+    seen = simulate(1).records.query("year <= 2012")
+    weights = 0.5 ** (2012 - seen.year)
+    expected = np.exp(np.average(np.log(seen[SEEN].sum(axis=1) / seen.hunter_days), weights=weights))
+    table = fitted.tables["hindcast"].query("measure == 'sighting_index'")
+    assert list(table.average) == pytest.approx([expected] * 3)
+    ratio = table.average_error.abs().mean() / table.naive_error.abs().mean()
+    assert fitted.summary["hindcast"]["average_against_naive"]["sighting_index"] == pytest.approx(ratio)
+
+
+@pytest.mark.parametrize(
+    "case",
+    failing_among(
+        [(9, 1), (20, 1), (9, 4), (20, 0.3), (6, 0.3)],
+        {(6, 0.3): "so few records leave the prior room to take the herd for growing: 156 are advised, not 150"},
+    ),
+    ids=str,
+)
+def test_the_harvest_that_has_held_a_herd_level_is_advised_to_keep_it_so(case):
+    years, size = case
+    shot = {"shot_calves": 140, "shot_yearlings": 90, "shot_cows": 110, "shot_bulls": 160}
+    seen = {"hunter_days": 5000, "seen_bulls": 750, "seen_cows": 1500, "seen_calves": 640}
+    table = (size * pd.DataFrame(shot | seen, index=range(2001, 2001 + years))).round()
+    advised = alces.fit(table).tables["quota"].set_index("stage").harvest["all"]
+    assert advised == pytest.approx(500 * size, rel=0.02)
+
+
 def test_the_quota_reaches_its_target_in_the_fitted_scenario(fitted):
     facts = fitted.summary["quota"]
     advice = fitted.tables["quota"].set_index("stage")
@@ -103,7 +151,7 @@ def test_every_command_takes_the_scenario_as_it_is(saved, cli):
     assert cli.json("solve", file)["converged"]
     assert cli.json("compare", file, *quick)["failed"] == {}
     assert cli.json("game", file)["equilibria"]
-    assert "hindcast" in alces.report(saved).read_text(encoding="utf-8").casefold()
+    assert "Hindcast" in " ".join(captions(alces.report(saved)))
 
 
 def test_the_saved_records_make_the_fit_again(fitted, saved, cli, monkeypatch):
