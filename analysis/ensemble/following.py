@@ -1,7 +1,5 @@
 """Whether following an optimum really leads to it. Every command that uses an optimum asks here."""
 
-import numpy as np
-
 from alces.abm.scenario import Scenario
 from alces.analysis.results.words import listed
 from alces.analysis.solver.optimum import Optimum
@@ -10,7 +8,7 @@ from alces.analysis.solver.vectors import HerdVector
 
 _WAYS = {"rates": "At fixed rates", "winter_herd": "By hunting down to its winter herd,"}
 _ADVICE = {"rates": "Fixed rates do hold it.", "winter_herd": "Hunt down to its winter herd instead."}
-# As a share of a patch's typical stock.
+# As a share of a patch's herd.
 _SAME_HERD = 1e-3
 
 
@@ -36,8 +34,7 @@ def _fault(scenario: Scenario, optimum: Optimum, follow: str) -> str | None:
     if not reached.settled:
         return "the initial stock does not settle at this optimum"
     vector = HerdVector(scenario)
-    gaps = np.abs(vector.pack(reached.herd) - vector.pack(optimum.herd)) / vector.typical
-    if gaps.max() > _SAME_HERD:
+    if vector.distance(vector.pack(reached.herd), vector.pack(optimum.herd)) > _SAME_HERD:
         return "the initial stock does not reach this optimum, but settles elsewhere"
     return None
 

@@ -40,8 +40,7 @@ class Discounter:
             before, herd, earned, last_year = np.split(self._stride(herd, dials).full().ravel(), self._parts)
             worth += weight * earned
             weight *= self._factor**_STRIDE
-            change = np.abs(herd - before) / self._vector.typical
-            if weight * change.max() < _TOLERANCE:
+            if weight * self._vector.distance(before, herd) < _TOLERANCE:
                 break
         worth += weight * last_year / (1 - self._factor)
         return dict(zip(GOALS, worth.reshape(len(GOALS), -1), strict=True))

@@ -16,6 +16,7 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
 from alces.analysis.equilibria.discounting import Discounter
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
+from alces.analysis.solver.seasonal.scaling import herd_units
 from alces.analysis.solver.seasonal.settling import Settler
 
 # The players' dials, patch after patch: one for each, or one for each stage. In fixed rates, a dial is a rate.
@@ -24,7 +25,7 @@ Profile = np.ndarray
 # The harvest rate to start from, for an owner whose rule has none.
 USUAL_RATE = 0.1
 
-# A herd that still moves by more than _CREEP of its typical size after so many years has no steady state.
+# A herd that still moves by more than _CREEP of its size after so many years has no steady state.
 _CREEP = 1e-5
 _MOST_YEARS = 4000
 _TOLERANCE = 1e-9
@@ -45,6 +46,7 @@ class _Destination(NamedTuple):
     state: np.ndarray
     payoffs: dict[str, np.ndarray] | None
     """For each goal, by patch. None if the herd does not settle."""
+    is_slow: bool
 
 
 def played_scenario(scenario: Scenario) -> SeasonalScenario:
@@ -91,7 +93,6 @@ class Game:
         start: Herd | None = None,
     ) -> None:
         self.scenario = played_scenario(scenario)
-        self.strategy = STRATEGIES[strategy](self.scenario)
         self.discounts = self.scenario.economy.discount_rate > 0
         self.start_herd = start or self.scenario.initial_herd()
         # With hunting by sex, which the optimising owners who are not playing go by.
@@ -104,6 +105,9 @@ class Game:
         self.players = [name for name in self.holdings if name not in self.others]
         self.patches = [patch for name in self.players for patch in self.holdings[name]]
 
+        units = herd_units(self.scenario, self.joint.goal)
+        self.typical_stock: dict[str, float] = dict(zip(self.scenario.patches, units.tolist(), strict=True))
+        self.strategy = STRATEGIES[strategy](self.scenario, self.typical_stock)
         hunting = self.scenario.hunting
         self.by_stage = hunting.by_stage
         self.rates_per_patch = len(STAGES) if self.by_stage else 1
@@ -113,9 +117,12 @@ class Game:
         has_limits = hunting.min_rate > 0 or hunting.max_rate < 1
         self.can_be_overruled = has_limits and not self.by_stage and (self.spares_cows or self.strategy.reacts)
 
-        self.settler = Settler(self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS, self.strategy.wanted)
+        self.settler = Settler(
+            self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS, self.strategy.wanted, units
+        )
         self.start = self.settler.vector.pack(self.start_herd)
         self._present_values = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._discount)
+        self._known_states: dict[tuple[float, ...], np.ndarray] = {}
         self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._settle)
         # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
         self.climbers: dict[tuple[Aim, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
@@ -178,6 +185,19 @@ class Game:
     def state(self, profile: Profile) -> np.ndarray:
         """The herd that a profile leads to, as the solver's vector."""
         return self._long_run(tuple(profile)).state
+
+    def note_steady_state(self, profile: Profile, herd: Herd) -> None:
+        """One that the solver has found. Where density hardly acts, the rates' last digits would decide the herd."""
+        self._known_states[tuple(profile)] = self.settler.vector.pack(herd)
+
+    @property
+    def solved_profiles(self) -> list[Profile]:
+        """Those whose steady states have been noted. A search cannot hit on their last digits."""
+        return [np.array(profile) for profile in self._known_states]
+
+    def is_slow(self, profile: Profile) -> bool:
+        """Whether the herd is still on its way after all the years that are followed."""
+        return self._long_run(tuple(profile)).is_slow
 
     def herd(self, profile: Profile) -> Herd:
         return self.settler.vector.unpack(self.state(profile))
@@ -244,8 +264,7 @@ class Game:
     def yardstick(self, aim: Aim) -> float:
         """A typical size of a payoff, for telling gains from rounding."""
         moose = self.scenario.moose
-        area = sum(self.scenario.area(patch) for patch in aim.patches)
-        harvest = USUAL_RATE * moose.half_fecundity_stock * area * self.years_worth
+        harvest = USUAL_RATE * sum(self.typical_stock[patch] for patch in aim.patches) * self.years_worth
         if aim.goal == "count":
             return harvest
         heaviest_moose = self.scenario.economy.meat_price * max(classes_of(moose).weights)
@@ -321,13 +340,29 @@ class Game:
     def _settle(self, profile: tuple[float, ...]) -> _Destination:
         rates = self._for_each_stage(np.array(profile))
         (state,), (settled,) = self.settler.settle(rates[np.newaxis], self.start)
-        if not settled and not self._only_creeps(state, rates):
-            return _Destination(state, None)
+        solved = self._known_state_ahead(state, profile)
+        if solved is not None:
+            settled = False
+        elif not settled:
+            solved = self.settler.solved_from(state, rates)
+        if solved is not None:
+            state = solved
+        elif not settled and not self._only_creeps(state, rates):
+            return _Destination(state, None, is_slow=True)
         payoffs = self.settler.values_at(state[np.newaxis], rates[np.newaxis])
-        return _Destination(state, payoffs)
+        return _Destination(state, payoffs, is_slow=not settled)
+
+    def _known_state_ahead(self, state: np.ndarray, profile: tuple[float, ...]) -> np.ndarray | None:
+        """The solver's steady state, if this herd only seems to rest elsewhere because it moves so slowly."""
+        known = self._known_states.get(profile)
+        vector = self.settler.vector
+        if known is None or vector.distance(state, known) < _CREEP or vector.empty(state) != vector.empty(known):
+            return None
+        rates = self._for_each_stage(np.array(profile))
+        halfway = (state + known) / 2
+        return known if self._only_creeps(state, rates) and self._only_creeps(halfway, rates) else None
 
     def _only_creeps(self, state: np.ndarray, rates: np.ndarray) -> bool:
         vector = self.settler.vector
         following, _ = self.settler.year(vector.unpack(state), rates.tolist())
-        change = np.abs(vector.pack(following) - state) / vector.typical
-        return change.max() < _CREEP
+        return bool(vector.distance(state, vector.pack(following)) < _CREEP)

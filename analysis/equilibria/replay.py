@@ -84,7 +84,7 @@ class Replay:
             herds, earned = self._played(before, cycles)
             so_far += weight * earned
             weight *= self._factor**period
-            change = np.max(np.abs(herds - before) / self._game.settler.vector.typical, axis=1)
+            change = self._game.settler.vector.distance(before, herds)
             settled = weight * change < _SAME_HERD
             if settled.all():
                 break

@@ -37,8 +37,12 @@ def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profi
         best = _best_single_rate(game, aim, dials[0], profile, nearby)
     else:
         best = _best_of_several_rates(game, aim, patches, profile, nearby)
-    to_beat = game.worth(aim, profile) + _LEAST_GAIN * game.yardstick(aim)
-    return best if game.worth(aim, best) > to_beat else profile
+    least_gain = _LEAST_GAIN * game.yardstick(aim)
+    for solved in game.solved_profiles:
+        is_within_reach = np.array_equal(changed(profile, dials, solved[dials]), solved)
+        if is_within_reach and game.worth(aim, solved) > game.worth(aim, best) + least_gain:
+            best = solved
+    return best if game.worth(aim, best) > game.worth(aim, profile) + least_gain else profile
 
 
 def payoff_at(game: Game, aim: Aim, profile: Profile) -> Payoff:

@@ -34,8 +34,9 @@ class Strategy(ABC):
     reacts: bool
     """Whether the share shot changes with the herd."""
 
-    def __init__(self, scenario: SeasonalScenario) -> None:
+    def __init__(self, scenario: SeasonalScenario, typical_stock: Mapping[str, float]) -> None:
         self.scenario = scenario
+        self._typical_stock = typical_stock
 
     @abstractmethod
     def bounds(self) -> tuple[float, float]:
@@ -122,7 +123,7 @@ class WinterHerd(Strategy):
     def _unit(self, patch: str) -> float:
         """The target at a dial of one half."""
         targets = len(STAGES) if self.scenario.hunting.by_stage else 1
-        return self.scenario.typical_stock(patch) / targets / _ODDS_AT_TYPICAL
+        return self._typical_stock[patch] / targets / _ODDS_AT_TYPICAL
 
 
 STRATEGIES: dict[str, type[Strategy]] = {RATES: FixedRates, WINTER_HERD: WinterHerd}

@@ -24,6 +24,7 @@ def unified(game: Game, aim: Aim) -> Profile:
     """
     optimum = find_optimum(steady_scenario(game.scenario), aim.goal)
     profile = game.profile(optimum.rates, optimum.herd)
+    game.note_steady_state(profile, optimum.herd)
     if not game.discounts and game.worth(aim, profile) >= optimum.value - _SHORTFALL * game.yardstick(aim):
         return profile
 

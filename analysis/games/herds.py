@@ -23,7 +23,7 @@ def targets(solution: Solution) -> dict[str, dict[str, float]]:
         return {}
     by_patch = {}
     for patch, dials in game.by_patch(solution.profile).items():
-        most = _OUT_OF_REACH * game.scenario.typical_stock(patch)
+        most = _OUT_OF_REACH * game.typical_stock[patch]
         asked = game.strategy.targets(patch, dials)
         by_patch[patch] = {stage: float(target) for stage, target in asked.items() if target < most}
     return by_patch

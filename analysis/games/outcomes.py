@@ -16,6 +16,7 @@ from alces.analysis.ensemble.plans import Plans
 from alces.analysis.equilibria.players import Aim
 from alces.analysis.solver.iteration import path
 from alces.analysis.solver.twin import steady_state
+from alces.analysis.solver.vectors import small_herd
 
 # A herd that does not settle is followed for so many years, and the mean is over the later half.
 _YEARS = 1200
@@ -23,7 +24,7 @@ _YEARS_WITH_PLANS = 100
 # A present value follows the years until money has so little worth.
 _LEAST_WEIGHT = 1e-6
 _LAST_YEARS = 20
-# Herds that differ by less than this share of their typical size are the same.
+# Herds that differ by less than this share of their size are the same.
 _SAME_HERD = 1e-3
 
 
@@ -75,7 +76,7 @@ def twin_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: H
     years, herd = path(scenario, rules, start, length)
     late_years = years[length // 2 :]
     swings = np.ptp(late_years, axis=0)
-    return Outcome(series, late_years.mean(axis=0), herd, settles=_are_slight(scenario, series, swings))
+    return Outcome(series, late_years.mean(axis=0), herd, settles=_are_slight(scenario, series, swings, late_years[-1]))
 
 
 def discounted_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: Herd) -> Outcome:
@@ -91,13 +92,13 @@ def discounted_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], st
 
 
 def same_steady_state(scenario: SeasonalScenario, one: Outcome, other: Outcome) -> bool:
-    return one.settles and other.settles and _are_slight(scenario, one.series, one.values - other.values)
+    return one.settles and other.settles and _are_slight(scenario, one.series, one.values - other.values, one.values)
 
 
-def _are_slight(scenario: SeasonalScenario, series: Series, differences: np.ndarray) -> bool:
-    """Whether differences by row leave every patch with much the same herd."""
+def _are_slight(scenario: SeasonalScenario, series: Series, differences: np.ndarray, values: np.ndarray) -> bool:
+    """Whether differences from these values, by row, leave every patch with much the same herd."""
     for patch in scenario.patches:
-        gap = abs(differences[series.rows[patch, "stock", ALL]])
-        if gap > _SAME_HERD * scenario.typical_stock(patch):
+        row = series.rows[patch, "stock", ALL]
+        if abs(differences[row]) > _SAME_HERD * max(values[row], small_herd(scenario, patch)):
             return False
     return True

@@ -77,7 +77,8 @@ class Solution:
     def reached(self) -> Outcome:
         """What really happens from the initial stock."""
         scenario = self.game.scenario
-        if self.inherited is None and self.promised.settles and is_memoryless(scenario, self.rules):
+        comes_to_rest = not self.game.is_slow(self.profile)
+        if self.inherited is None and comes_to_rest and is_memoryless(scenario, self.rules):
             return self.promised
         return twin_outcome(scenario, self.rules, self.inherited)
 

@@ -85,7 +85,7 @@ def iterate(
         engine.advance()
         previous = state
         state = vector.pack(engine.herd)
-        moves.append(np.max(np.abs(state - previous) / vector.typical))
+        moves.append(float(vector.distance(state, previous)))
         settled = year >= max(at_least, _CALM_YEARS) and bool(max(moves[-_CALM_YEARS:]) < tolerance)
         if settled or _is_cycling(moves, at_least):
             break

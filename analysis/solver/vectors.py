@@ -1,5 +1,6 @@
 """A herd as one vector, for the twin and the solver."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,32 @@ from alces.abm.arithmetic import Value
 from alces.abm.ecology.classes import Herd
 from alces.abm.scenario import Scenario
 
-# A patch whose herd is below this share of its typical size is empty.
+# A patch whose herd is below this share of its `small_herd` is empty.
 EMPTY = 1e-6
+_SMALL_HERD = 1000
+
+
+def small_herd(scenario: Scenario, patch: str) -> float:
+    """Tolerances are shares of a patch's herd, but never of less than this, so that one that dies out comes to rest.
+
+    It is no more than a real area could hold, however weak the density dependence is made.
+    """
+    return min(scenario.typical_stock(patch), _SMALL_HERD * scenario.scale)
 
 
 class HerdVector:
-    """The classes of the first patch, then those of the second, and so on."""
+    """The classes of the first patch, then those of the second, and so on.
 
-    def __init__(self, scenario: Scenario) -> None:
+    An optimiser measures each patch's herd in its entry of `units`. By default that is where density begins to act.
+    """
+
+    def __init__(self, scenario: Scenario, units: np.ndarray | None = None) -> None:
         self.patches = list(scenario.patches)
         self.width = scenario.classes_per_patch
-        self.typical = np.repeat([scenario.typical_stock(patch) for patch in self.patches], self.width)
-        """Each entry's patch's typical stock: the yardstick for tolerances and scaling."""
+        self.units = np.array([scenario.typical_stock(patch) for patch in self.patches]) if units is None else units
+        self.small = np.array([small_herd(scenario, patch) for patch in self.patches])
+        self.typical = self.for_each_class(self.units)
+        """The unit of each entry."""
         self.size = len(self.typical)
 
     def part(self, patch: str) -> slice:
@@ -41,15 +56,24 @@ class HerdVector:
         return {patch: entries[self.part(patch)] for patch in self.patches}
 
     def totals(self, vector: np.ndarray) -> np.ndarray:
-        """Each patch's sum."""
-        return vector.reshape(len(self.patches), self.width).sum(axis=1)
+        """Each patch's sum, for one vector or for each row of many."""
+        return vector.reshape(*vector.shape[:-1], len(self.patches), self.width).sum(axis=-1)
+
+    def sizes(self, vector: np.ndarray) -> np.ndarray:
+        """By patch, what tolerances are shares of: its herd, or a small herd if that is more."""
+        return np.maximum(self.totals(vector), self.small)
+
+    def distance(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """The largest difference in a class, as a share of its patch's herd. For two vectors, or row by row."""
+        sizes = self.for_each_class(self.sizes(np.maximum(one, other)))
+        return (np.abs(one - other) / sizes).max(axis=-1)
 
     def for_each_class(self, by_patch: np.ndarray) -> np.ndarray:
-        return np.repeat(by_patch, self.width)
+        return np.repeat(by_patch, self.width, axis=-1)
 
-    def empty(self, vector: np.ndarray, below: float = EMPTY) -> list[str]:
-        sizes = self.totals(vector / self.typical)
-        return [patch for patch, size in zip(self.patches, sizes, strict=True) if size < below]
+    def empty(self, vector: np.ndarray) -> list[str]:
+        is_empty = self.totals(vector) < EMPTY * self.small
+        return list(compress(self.patches, is_empty))
 
     def cleaned(self, vector: np.ndarray) -> np.ndarray:
         """With the last traces of a dying herd set to zero."""

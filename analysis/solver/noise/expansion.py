@@ -22,7 +22,7 @@ from alces.analysis.solver.noise.shocks import Source
 
 # In standard deviations.
 STEP = 0.01
-# As shares of a patch's typical stock.
+# As shares of a patch's herd.
 _NUDGE = 1e-7
 _NO_ANIMALS = 1e-12
 # Bounds the memory that one run takes.

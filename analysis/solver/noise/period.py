@@ -41,7 +41,7 @@ class NoisyPeriod:
         """How many of the state's entries are numbers of animals."""
         self.steady = np.concatenate([animals, np.zeros(remembered(scenario))])
         self.typical = np.ones_like(self.steady)
-        self.typical[: self.animals] = [scenario.typical_stock(patch) for patch in plain.patch_of_entry]
+        self.typical[: self.animals] = plain.sizes(herd)
         self._roundings = self._rounding_variances()
 
         counted = Shocks(lambda _: np.zeros(1))

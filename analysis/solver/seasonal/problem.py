@@ -41,19 +41,21 @@ def _worth_of_a_moose(scenario: SeasonalScenario) -> float:
 class Problem:
     """`step(herd, controls, allowance)` gives next year's herd, the goal's value, and limits that must be ≤ 0.
 
-    Herds are in units of each patch's typical stock, and values in `unit`. The controls are a rate
+    Herds are in the `units` of `HerdVector`, and values in `unit`. The controls are a rate
     for each target of each patch, or one for each patch. `allowance` is the cows that may be shot
     beyond the cow-calf rule, which is how the rule gets its shadow price.
 
     With a `holding`, the problem is one landowner's: the other patches follow their own rules.
     """
 
-    def __init__(self, scenario: SeasonalScenario, goal: str, holding: Holding | None = None) -> None:
+    def __init__(
+        self, scenario: SeasonalScenario, goal: str, holding: Holding | None = None, units: np.ndarray | None = None
+    ) -> None:
         self.scenario = scenario
         self.holding = holding
         self.neighbours = holding.neighbours if holding else {}
         self.goal = goal
-        self.vector = HerdVector(scenario)
+        self.vector = HerdVector(scenario, units)
         self.classes = classes_of(scenario.moose)
         self.patches = self.vector.patches
         self.own = ~np.isin(self.patches, list(self.neighbours))
@@ -64,7 +66,7 @@ class Problem:
         """The controls of one patch."""
         self.controls = self.width * len(self.patches)
         self.discount = scenario.economy.discount_rate
-        self.typical = np.array([scenario.typical_stock(patch) for patch in self.patches])
+        self.typical = self.vector.units
         per_moose = 1 if goal == "count" else _worth_of_a_moose(scenario)
         self.unit = float(0.1 * self.typical.sum() * per_moose)
         self.step = self._compiled_year()

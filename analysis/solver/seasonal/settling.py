@@ -1,6 +1,7 @@
 """The steady state that a herd reaches under given rules, by compiled iteration of the year."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 
 import casadi
 import numpy as np
@@ -22,6 +23,9 @@ from alces.analysis.solver.vectors import HerdVector
 
 # Years in one compiled call.
 _STRIDE = 50
+_MOST_NEWTON_STEPS = 30
+# As a share of the herd.
+_LAST_NEWTON_STEP = 1e-6
 
 
 def harvest_by_rule(scenario: SeasonalScenario, rule: Rule, patch: str, stock: ByStage) -> ByStage:
@@ -59,11 +63,12 @@ class Settler:
         tolerance: float = 1e-11,
         most_years: int = 40_000,
         wanting: Wanting = at_these_rates,
+        units: np.ndarray | None = None,
     ) -> None:
         self._wanting = wanting
         self.scenario = scenario
         self.free = list(free)
-        self.vector = HerdVector(scenario)
+        self.vector = HerdVector(scenario, units)
         self._tolerance = tolerance
         self._most_years = most_years
         self._start = self.vector.pack(scenario.initial_herd())
@@ -118,11 +123,44 @@ class Settler:
             before = last_but_one.full().T
             after = last.full().T
             herds[moving] = after
-            change = (np.abs(after - before) / self.vector.typical).max(axis=1)
-            moving[moving] = change > self._tolerance
+            moving[moving] = self.vector.distance(before, after) > self._tolerance
             if not moving.any():
                 break
         return np.array([self.vector.cleaned(herd) for herd in herds]), ~moving
+
+    def solved_from(self, herd: np.ndarray, rates: np.ndarray) -> np.ndarray | None:
+        """The stable steady state near a herd that comes to it too slowly to be followed. None if none is found.
+
+        Newton's method is applied to the change per animal, since the change itself is also zero where there are none.
+        """
+        vector = self.vector
+        herd = vector.cleaned(herd)
+        alive = np.flatnonzero(vector.for_each_class(vector.totals(herd) > 0))
+        in_one_patch = np.equal.outer(alive // vector.width, alive // vector.width)
+        for _ in range(_MOST_NEWTON_STEPS if len(alive) else 0):
+            following, slopes = (part.full() for part in self._step_with_slopes(herd, rates))
+            slopes = slopes[np.ix_(alive, alive)]
+            change = (following.ravel() - herd)[alive]
+            totals = in_one_patch @ herd[alive]
+            per_animal = slopes - np.eye(len(alive)) - (change / totals)[:, None] * in_one_patch
+            try:
+                step = np.linalg.solve(per_animal, -change)
+            except np.linalg.LinAlgError:
+                return None
+            herd[alive] += step
+            if not np.isfinite(herd).all() or (herd[alive] < -self._tolerance * totals).any():
+                return None
+            if np.abs(step / totals).max() < _LAST_NEWTON_STEP:
+                is_stable = np.abs(np.linalg.eigvals(slopes)).max() < 1
+                return vector.cleaned(herd) if is_stable else None
+        return None
+
+    @cached_property
+    def _step_with_slopes(self) -> casadi.Function:
+        herd = casadi.SX.sym("herd", self.vector.size)
+        rates = casadi.SX.sym("rates", self.step.numel_in(1))
+        following = self.step(herd, rates)
+        return casadi.Function("slopes", [herd, rates], [following, casadi.jacobian(following, herd)])
 
     def values(self, rates: np.ndarray) -> dict[str, np.ndarray]:
         """For each goal, its steady yearly value by row of rates and by patch."""
