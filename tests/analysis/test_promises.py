@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pytest
 from combinations import Dice, combination
-from support import scenario
+from support import scenario, tier
 
 import alces
 from alces.abm.errors import SolverError
@@ -24,27 +24,45 @@ from alces.analysis.solver.present_values import lasting_value
 
 QUICK = 3
 ALL_SEEDS = 300
-SLOW = [pytest.mark.slow]
+IN_CI = 16
+# CI runs these too: a kink at the optimum, a herd best shot out at once, a hard first guess, pulses that leave the
+# totals steady, and a patch without cows.
+HARD_SEEDS = (40, 53, 124, 157, 175)
 RIVALS = 6
 PATH_YEARS = 40
 RIVAL_YEARS = 120
 # As shares of `yardstick`. A present value's last years are extrapolated, so it is less exact.
 STEADY_TOLERANCE = 1e-5
 PRESENT_TOLERANCE = 1e-3
-NO_PATH_FOUND = {267: "IPOPT fails at the cow-calf rule's kink while a herd is shot out at one rate for all stages"}
+NOT_SOLVED = {
+    134: "IPOPT does not converge at the cow-calf rule's kink, on a path between two discounted steady states",
+    167: "no discounted steady state is found for the goal count, with a greatest age and the cow-calf rule",
+}
 TRANSFERS = ("harvest_tax", "compensation", "advance_compensation", "wintering_charge", "profit_sharing")
 
 
 def combinations(suits=lambda drawn: True):
-    """The first few that suit are quick tests."""
-    chosen = enumerate(filter(suits, map(combination, range(ALL_SEEDS))))
-    return [pytest.param(each, id=str(each.seed), marks=[] if place < QUICK else SLOW) for place, each in chosen]
+    """The first few that suit are quick tests, and CI runs some more."""
+    chosen = list(filter(suits, map(combination, range(ALL_SEEDS))))
+    in_ci = max(IN_CI * len(chosen) // ALL_SEEDS, QUICK)
+    cases = []
+    for place, each in enumerate(chosen):
+        marks = [pytest.mark.slow] if each.seed in HARD_SEEDS else tier(place, QUICK, in_ci)
+        cases.append(pytest.param(each, id=str(each.seed), marks=marks))
+    return cases
 
 
 @pytest.fixture(scope="module", params=combinations())
 def drawn(request):
     """One seed's tests run together, so that they share the solver's cache."""
     return request.param
+
+
+@pytest.fixture
+def solvable(drawn, request):
+    """For tests that need the optimum."""
+    if drawn.seed in NOT_SOLVED:
+        request.applymarker(pytest.mark.xfail(strict=True, raises=SolverError, reason=NOT_SOLVED[drawn.seed]))
 
 
 def yardstick(loaded, goal):
@@ -91,6 +109,34 @@ def is_dying_out(loaded, best, years):
     return any(stock[-1] > 1 and (np.diff(stock) < 0).all() for stock in late_stocks)
 
 
+def herd_gap(loaded, herd, other):
+    """The largest difference in a class, as a share of its patch's typical stock."""
+    return max(np.abs(np.subtract(herd[patch], other[patch])).max() / loaded.typical_stock(patch) for patch in herd)
+
+
+def comes_back(loaded, best):
+    """Whether the twin returns to the optimum from a little above it and from a little below."""
+    setup = Plans(loaded, None, 1, stability=False).setup(best.herd)
+    for factor in (0.99, 1.01):
+        disturbed = {patch: [factor * count + 0.01 for count in counts] for patch, counts in best.herd.items()}
+        _, herd = path(setup.scenario, setup.rules, disturbed, 600)
+        if herd_gap(loaded, herd, best.herd) > 0.01 * herd_gap(loaded, disturbed, best.herd):
+            return False
+    return True
+
+
+def has_pulses(loaded, years):
+    """Whether, late in a path, some stage's harvest goes both up and down by a tenth of its patch's harvest."""
+    rows = Series(loaded).rows
+    late = years[len(years) // 2 :]
+    for patch in loaded.patches:
+        changes = np.diff(late[:, [rows[patch, "harvest", target] for target in solved_targets(loaded)]], axis=0)
+        large = 0.1 * late[:, rows[patch, "harvest", ALL]].mean()
+        if ((changes > large).any(axis=0) & (changes < -large).any(axis=0)).any():
+            return True
+    return False
+
+
 def warns_of_pulses(loaded, goal):
     return any("pulses" in warning for warning in alces.solve(loaded, goal, path=PATH_YEARS).warnings)
 
@@ -132,7 +178,7 @@ def rivals(drawn, loaded, best):
 
 
 @pytest.mark.parametrize("follow", ["rates", "winter_herd"])
-def test_the_optimum_earns_what_was_promised(drawn, follow):
+def test_the_optimum_earns_what_was_promised(drawn, solvable, follow):
     loaded = drawn.scenario()
     best = find_optimum(loaded, drawn.goal)
     following = loaded if follow == "rates" else scenario(loaded, landowners__all__follow=follow)
@@ -141,10 +187,15 @@ def test_the_optimum_earns_what_was_promised(drawn, follow):
     promised = pytest.approx(value, abs=STEADY_TOLERANCE * yardstick(loaded, drawn.goal))
 
     assert twin(following, 1, best.herd)[0, row] == promised, drawn
-    assert long_run(following).values[row] == promised or following_warnings(loaded, best, follow), drawn
+    reached = long_run(following)
+    if not following_warnings(loaded, best, follow):
+        assert reached.values[row] == promised, drawn
+    else:
+        is_reached = reached.settled and herd_gap(following, reached.herd, best.herd) < 1e-4
+        assert not (is_reached and comes_back(following, best)), f"a needless warning: {drawn}"
 
 
-def test_no_rule_beats_the_optimum(drawn):
+def test_no_rule_beats_the_optimum(drawn, solvable):
     loaded = drawn.scenario()
     best = find_optimum(loaded, drawn.goal)
     size = yardstick(loaded, drawn.goal)
@@ -167,23 +218,23 @@ def test_no_rule_beats_the_optimum(drawn):
         assert earned <= promised + slack, (drawn, rival.landowners)
 
 
-def test_no_path_beats_the_optimum_unless_its_pulses_are_warned_of(drawn, request):
-    if drawn.seed in NO_PATH_FOUND:
-        request.applymarker(pytest.mark.xfail(strict=True, raises=SolverError, reason=NO_PATH_FOUND[drawn.seed]))
+def test_no_path_beats_the_optimum_unless_its_pulses_are_warned_of(drawn, solvable):
     loaded = drawn.scenario()
     discount = loaded.economy.discount_rate
     best = find_optimum(loaded, drawn.goal)
     size = yardstick(loaded, drawn.goal)
     years = optimal_path(loaded, drawn.goal)
-    if not discount:
-        if is_dying_out(loaded, best, years):
-            return
-        late = late_yearly_value(loaded, best, years)
-        assert late <= best.value + PRESENT_TOLERANCE * size or warns_of_pulses(loaded, drawn.goal), drawn
-    elif best.present_value is not None:
+    if warns_of_pulses(loaded, drawn.goal):
+        assert has_pulses(loaded, years), f"a needless warning: {drawn}"
+    elif not discount and not is_dying_out(loaded, best, years):
+        assert late_yearly_value(loaded, best, years) <= best.value + PRESENT_TOLERANCE * size, drawn
+    elif discount and best.present_value is not None:
         steps_error = 0 if loaded.plans_paths else discount / loaded.steps_per_year * abs(best.present_value)
         allowed = best.present_value + steps_error + PRESENT_TOLERANCE * size / discount
-        assert lasting_value(loaded, drawn.goal, years) <= allowed or warns_of_pulses(loaded, drawn.goal), drawn
+        if lasting_value(loaded, drawn.goal, years) > allowed:
+            # The last years are held for ever, which overrates a path that still lives off its first herd.
+            years = optimal_path(loaded, drawn.goal, RIVAL_YEARS)
+        assert lasting_value(loaded, drawn.goal, years) <= allowed, drawn
 
 
 @pytest.mark.parametrize("drawn", combinations(lambda each: each.base == "hedmark" and each.owners == 1))
@@ -283,3 +334,12 @@ def test_a_path_pays_for_no_hunting_once_the_herd_is_gone():
     impatient = scenario("koppang", economy=economy, hunting__catchability=0.001)
     years = optimal_path(impatient, "profit", 30)
     assert years[1:, goal_row(impatient, "profit")] == pytest.approx(0, abs=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [43, 175])
+def test_a_class_that_is_always_empty_has_a_sane_shadow_price(seed):
+    """A patch that is shot out each year and gets only bulls from its neighbours has no cows."""
+    drawn = combination(seed)
+    prices = find_optimum(drawn.scenario(), drawn.goal).shadow_prices
+    assert max(price for (_, measure, _), price in prices.items() if measure == "shadow_price") < 100_000

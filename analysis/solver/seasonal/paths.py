@@ -14,6 +14,7 @@ import numpy as np
 from alces.abm.errors import SolverError
 from alces.analysis.solver.ipopt import converged, ipopt, onto_bounds
 from alces.analysis.solver.seasonal.problem import Problem
+from alces.analysis.solver.seasonal.scaling import WIDEST_RATIO
 from alces.analysis.solver.seasonal.steady import Point
 
 TAIL = 30
@@ -47,6 +48,9 @@ class PathSolver:
         self.piece = int(min(years, max(reach, 1), _LONGEST_PIECE))
         self.horizon = self.piece + TAIL
         self._weights = (1 + problem.discount) ** -np.arange(self.horizon + 1.0)
+        vector = problem.vector
+        # A herd may start from, or be shot down to, far fewer than the optimum's.
+        self._smallness = np.minimum(WIDEST_RATIO * vector.small / vector.units, 1)
         self._solver = self._built()
 
     def _built(self) -> Any:
@@ -80,7 +84,7 @@ class PathSolver:
 
     def _alive(self, herd: np.ndarray) -> np.ndarray:
         """The patches that have moose, or will be sent some."""
-        return self.problem.sources.fed_by(self.problem.vector.totals(herd) > _GONE)
+        return self.problem.sources.fed_by(self.problem.vector.totals(herd) > _GONE * self._smallness)
 
     def solve(self, start: np.ndarray, target: Point) -> OptimalPath:
         """From a scaled herd towards a steady state. It is never worth less than the target's fixed rates."""
@@ -90,16 +94,20 @@ class PathSolver:
             return self._without_moose()
 
         # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
-        trickle = _TRACE * problem.vector.for_each_class(alive & ~target.occupied)
+        trickle = _TRACE * problem.vector.for_each_class((alive & ~target.occupied) * self._smallness)
         controls = np.where(problem.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
         guess = OptimalPath(self._every_year(target.herd + trickle), self._every_year(controls), -math.inf)
-        solved = self._improved(guess, start, target, trickle)
-
         fixed = self._at_fixed_rates(start, target)
+        second_guess = fixed._replace(herds=fixed.herds + trickle)
+        try:
+            solved = self._improved(guess, start, target, trickle)
+        except SolverError:
+            solved = self._improved(second_guess, start, target, trickle)
+
         if fixed.present_value <= solved.present_value + _CLEARLY_BETTER * problem.unit:
             return solved
         try:
-            second = self._improved(fixed._replace(herds=fixed.herds + trickle), start, target, trickle)
+            second = self._improved(second_guess, start, target, trickle)
         except SolverError:
             return fixed
         return max(second, fixed, key=lambda path: path.present_value)
@@ -113,11 +121,11 @@ class PathSolver:
         herd = start
         earned = 0.0
         for weight in self._weights[:-1]:
-            # Hunting costs as many days where there is no herd.
-            gone = ~self._alive(herd)
-            controls = np.where(problem.for_each_control(gone), problem.scenario.hunting.min_rate, holding)
+            # Hunting would cost as many days where there is no herd, and the law asks for none there.
+            alive = self._alive(herd)
+            controls = holding * problem.for_each_control(alive)
             herd, value, limits = (output.full().ravel() for output in problem.step(herd, controls, 0))
-            is_lawful = (limits <= _LAWFUL).all()
+            is_lawful = (limits[problem.for_each_limit(alive)] <= _LAWFUL).all()
             earned += weight * value.item() if is_lawful else -math.inf
             herds.append(herd)
             each_years_controls.append(controls)

@@ -1,5 +1,6 @@
 """The seasonal model's optimal steady state, with the path that leads to it."""
 
+from contextlib import suppress
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -13,9 +14,8 @@ from alces.analysis.solver.optimum import Convergence, Optimum
 from alces.analysis.solver.seasonal.discounted import discounted_optima
 from alces.analysis.solver.seasonal.holding import Holding
 from alces.analysis.solver.seasonal.paths import OptimalPath, PathSolver
-from alces.analysis.solver.seasonal.problem import Problem
-from alces.analysis.solver.seasonal.search import SteadySearch
-from alces.analysis.solver.seasonal.steady import LocalSolver, Point
+from alces.analysis.solver.seasonal.scaling import scaled_search
+from alces.analysis.solver.seasonal.steady import Point
 
 _RANKING_YEARS = 15
 _CLOSE_CALL = 0.1
@@ -26,15 +26,16 @@ _LARGEST_RESIDUAL = 1e-5
 
 class SeasonalSolver:
     def __init__(self, scenario: SeasonalScenario, goal: str, holding: Holding | None = None) -> None:
-        self.problem = Problem(scenario, goal, holding)
-        self._local = LocalSolver(self.problem)
+        search, undiscounted = scaled_search(scenario, goal, holding)
+        self.problem = search.problem
+        self._local = search.local
         self._paths: dict[int, PathSolver] = {}
         self._short_paths: dict[tuple[bytes, bytes], OptimalPath] = {}
-        search = SteadySearch(self._local)
-        self._points = search.local_optima()
-        self._present_values: list[float | None] = [None] * len(self._points)
+        points = discounted_optima(search, undiscounted) if self.problem.discount else undiscounted
+        self._points = [self._local.with_firm_prices(point) for point in points]
+        self._present_values: list[float | None] = [None] * len(points)
         if self.problem.discount:
-            self._rank(discounted_optima(search, self._points))
+            self._rank(self._points)
 
     def _path_solver(self, years: int) -> PathSolver:
         if years not in self._paths:
@@ -135,7 +136,11 @@ class SeasonalSolver:
 
     @cached_property
     def optimum(self) -> Optimum:
-        best, *others = map(self._described, self._points, self._present_values)
+        best = self._described(self._points[0], self._present_values[0])
+        others = []
+        for point, present_value in zip(self._points[1:], self._present_values[1:], strict=True):
+            with suppress(SolverError):  # a start that stopped short of a steady state
+                others.append(self._described(point, present_value))
         best.alternatives = [other for other in others if len(other.empty) < len(self.problem.patches)]
         best.shadow_prices = self._shadow_prices(self._points[0], best.herd)
         return best

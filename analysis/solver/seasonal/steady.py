@@ -8,7 +8,7 @@ For δ = 0 that is the best sustainable yield. Otherwise its first-order conditi
 x̄ = x are those of the infinite-horizon problem, and (1 + δ) times the multipliers are the shadow prices.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import casadi
 import numpy as np
@@ -21,6 +21,12 @@ from alces.analysis.solver.seasonal.problem import Problem
 _FLOOR = 1e-3
 _NEAR_FLOOR = 1.01 * _FLOOR
 _SAME_VALUE = 1e-7
+# A multiplier of a class's lower bound, in typical values of a moose.
+_LOOSE = 1e-3
+# As shares of a patch's unit.
+_ABSENT = 1e-7
+_FEW = 1e-5
+_YEARS_OF_A_PRICE = 30
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,8 @@ class Point:
     value: float = -np.inf
     prices: np.ndarray = field(default_factory=lambda: np.zeros(0))
     at_floor: bool = False
+    has_loose_prices: bool = False
+    """Whether some class can only be empty. Its multiplier is then not unique, and may be of any size."""
 
     def is_like(self, other: "Point") -> bool:
         same_patches = bool((self.occupied == other.occupied).all())
@@ -108,7 +116,31 @@ class LocalSolver:
         self.converged += 1
         multipliers = found["lam_g"].full().ravel()[: problem.vector.size]
         prices = (1 + discount) * multipliers * live_classes
-        return Point(herd, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor)
+        at_zero = np.abs(found["lam_x"].full().ravel()[: problem.vector.size]) * live_classes
+        has_loose_prices = bool(at_zero.max() > _LOOSE)
+        return Point(herd, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor, has_loose_prices)
+
+    def with_firm_prices(self, point: Point) -> Point:
+        """The same, where a class without animals is priced by what a few of them would add at the point's rates."""
+        if not point.has_loose_prices:
+            return point
+        problem = self.problem
+        absent = problem.vector.for_each_class(point.occupied) & (point.herd < _ABSENT)
+        prices = np.where(absent, 0.0, point.prices)
+
+        def worth(herd: np.ndarray) -> float:
+            earned = 0.0
+            weight = 1.0
+            for _ in range(_YEARS_OF_A_PRICE):
+                herd, value, _ = (output.full().ravel() for output in problem.step(herd, point.controls, 0))
+                earned += weight * value.item()
+                weight /= 1 + problem.discount
+            return earned + weight * float(prices @ herd)
+
+        usual = worth(point.herd)
+        gains = [worth(point.herd + _FEW * unit) - usual for unit in np.eye(len(prices))[absent]]
+        prices[absent] = np.array(gains) / _FEW
+        return replace(point, prices=prices, has_loose_prices=False)
 
     def above_floor(self, herd: np.ndarray) -> np.ndarray:
         """For each patch. One that others send yearlings to is never empty, however hard it is hunted."""

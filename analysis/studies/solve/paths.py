@@ -34,7 +34,9 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
 
     worth = path_value(scenario, optimum.goal, path)
     years_away = _years_until_steady(series, path, optimum)
-    settles = years_away == 0 or years_away <= years - _CALM_YEARS
+    comes_near = years_away == 0 or years_away <= years - _CALM_YEARS
+    # The totals can be steady while cows and bulls are shot in turns.
+    settles = comes_near and not _pulses(series, path[years_away:], solved_targets(scenario))
     parts.summarise(PathSummary(worth, settles))
     if scenario.hunting.lags:
         parts.warnings.append(
@@ -49,7 +51,10 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
         return
     parts.findings.append(f"{sentence}. It has not settled at the steady state by then.")
     if years >= _YEARS_TO_SEE_PULSES and _pulses(series, path, solved_targets(scenario)):
-        gain = percent(relative(_late_value(scenario, optimum, path), optimum.value), signed=True)
+        late_value = _late_value(scenario, optimum, path)
+        gain = about_amount(optimum.goal, late_value)
+        if optimum.value:
+            gain = percent(relative(late_value, optimum.value), signed=True)
         parts.warnings.append(
             f"The path hunts in pulses, with a yearly {GOAL_NAMES[optimum.goal]} of {gain} against the steady state. "
             "Many patterns of pulses are almost as good, and the solver finds one of them."
@@ -71,6 +76,8 @@ def _years_until_steady(series: Series, path: np.ndarray, optimum: Optimum) -> i
 def _pulses(series: Series, path: np.ndarray, targets: list[str]) -> bool:
     """Whether a patch's harvest swings by a fifth from year to year, in its size or in its make-up."""
     late = path[len(path) // 2 :]
+    if len(late) < 2:
+        return False
     for patch in series.patches:
         harvests = late[:, [series.rows[patch, "harvest", target] for target in targets]]
         yearly_change = np.abs(np.diff(harvests, axis=0)).sum(axis=1).mean()
