@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from alces.abm.chance.sources import EVERY_SOURCE
 from alces.abm.ecology.classes import Herd
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 from alces.abm.inputs.choices import choose
 from alces.abm.rules.registry import ADAPTIVE_RULES, routine_rule
 from alces.abm.rules.view import Rule
@@ -46,6 +46,13 @@ def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool) -> "ForestM
         own: ForestModel = setup.model.kind(setup, rng=rng, log=log)
         return own
     return setup.scenario.agents(setup.rules, setup.herd, rng, log, collect)
+
+
+def with_average_families(scenario: Scenario) -> Scenario:
+    """The scenario as cohorts can run it."""
+    if not any(now.follows_families for now in phases(scenario).values()):
+        return scenario
+    return load_scenario(scenario, {"moose.average_families": True})
 
 
 def default_goal(scenario: Scenario) -> str:
@@ -107,7 +114,7 @@ def _checked_rules(scenario: Scenario, rules: Mapping[str, Rule]) -> dict[str, R
     for given, rule in rules.items():
         name = choose("landowner", given, scenario.landowners)
         if not callable(rule):
-            raise InputError(f"The rule for {name!r} must be a function, not {rule!r}.")
+            raise InputError(f"The rule for {name!r} must be a function, not {kind_of(rule)}.")
         own[name] = rule
     return own
 

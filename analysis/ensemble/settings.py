@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,3 +70,9 @@ class Settings:
 
     def seed_of(self, block: int) -> np.random.SeedSequence:
         return np.random.SeedSequence(self.seed, spawn_key=(block,))
+
+
+def reseeded(settings: Settings, *place: int) -> Settings:
+    """The same with a seed for one part of a study, which shares no draws with another place."""
+    stream = np.random.SeedSequence(settings.seed, spawn_key=place)
+    return replace(settings, seed=int(stream.generate_state(1, np.uint64)[0]))

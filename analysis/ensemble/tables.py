@@ -5,6 +5,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.rare_outcomes import cautious_errors, standard_errors
 from alces.analysis.ensemble.recorder import sampled_keys
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
@@ -18,15 +19,19 @@ QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 SHARES_OF_REPLICATES = ("collapsed", "extinct")
 
 
-def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance: float, looks: int = 1) -> pd.DataFrame:
-    """The ensemble's means beside the deterministic values, each with its verdict."""
+def comparison(
+    summary: Summary, twin: Reference, settings: Settings, tolerance: float, pilot: Summary | None, looks: int = 1
+) -> pd.DataFrame:
+    """The ensemble's means beside the deterministic values, each with its verdict. For `pilot`, see `run_pilot`."""
+    series = twin.setup.series()
     window = summary.window
-    half_width = t_value(settings.replicates, shared_confidence(looks)) * window.se
+    se = standard_errors(summary, pilot, series)
+    half_width = t_value(settings.replicates, shared_confidence(looks)) * se
     rows = tidy(
-        twin.setup.series(),
+        series,
         deterministic=twin.values,
         mean=window.mean,
-        se=window.se,
+        se=se,
         sd=summary.pooled_sd(settings.burn_in),
         low=window.mean - half_width,
         high=window.mean + half_width,
@@ -39,9 +44,11 @@ def comparison(summary: Summary, twin: Reference, settings: Settings, tolerance:
     # With one patch, or one stage, the totals repeat other rows and are no further tests.
     stocks = rows[rows.measure == "stock"]
     tests = len(stocks.drop_duplicates(["deterministic", "mean", "se"]))
+    searched = pilot.window.count if pilot else 0
+    errors = tidy(series, se=cautious_errors(summary, pilot)).se
     verdicts = [
-        judge(row.deterministic, row.mean, row.se, settings.replicates, tolerance, tests, looks)
-        for row in rows.itertuples()
+        judge(row.deterministic, row.mean, error, settings.replicates, tolerance, tests, looks, searched)
+        for row, error in zip(rows.itertuples(), errors, strict=True)
     ]
     rows["verdict"] = [each.verdict for each in verdicts]
     rows["replicates_needed"] = [each.replicates_needed for each in verdicts]

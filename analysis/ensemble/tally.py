@@ -74,6 +74,11 @@ class Summary:
             census=self.census + other.census,
         )
 
+    @property
+    def collapse_share(self) -> float:
+        """Of the replicates, those in which any patch's herd collapses."""
+        return float(self.outcomes.mean[OUTCOMES.index("collapsed"), -1])
+
     def pooled_sd(self, burn_in: int) -> np.ndarray:
         """The standard deviation of single years, over all replicates and the years after burn-in."""
         means = self.yearly.mean[burn_in:]

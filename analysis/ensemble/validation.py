@@ -1,6 +1,12 @@
-"""Whether an ensemble agrees with its deterministic twin: an equivalence test."""
+"""Whether an ensemble agrees with its deterministic twin: an equivalence test.
+
+Student's interval knows only the outcomes that were drawn. One with the chance p is missed by all of n replicates with
+the chance (1 - p)^n, and if it is the loss of the herd, it moves the mean by p times the mean. So before a result
+agrees, its interval is widened by that much for the largest p that could have been missed.
+"""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 from scipy.special import ndtri, stdtrit
@@ -10,6 +16,7 @@ from alces.abm.errors import InputError
 CONFIDENCE = 0.95
 # The twin's values are iterated to about this precision.
 _ROUNDING = 1e-6
+_MOST_NEEDED = 10**12
 DEFAULT_TOLERANCE = 0.02
 # The verdict where the twin is not of the model that was run.
 UNTESTED = "untested"
@@ -54,29 +61,59 @@ class Judgement(NamedTuple):
     """About how many would decide it, if undecided and if the gap stays as it is; otherwise NaN."""
 
 
+def unseen_share(replicates: int, confidence: float = CONFIDENCE) -> float:
+    """The upper end of the interval for the chance of an outcome that none of the replicates had."""
+    return 1 - ((1 - confidence) / 2) ** (1 / replicates)
+
+
 def judge(
-    deterministic: float, mean: float, se: float, replicates: int, tolerance: float, tests: int = 1, looks: int = 1
+    deterministic: float,
+    mean: float,
+    se: float,
+    replicates: int,
+    tolerance: float,
+    tests: int = 1,
+    looks: int = 1,
+    searched: int = 0,
 ) -> Judgement:
     """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it.
 
     One of several `tests` is enough for the whole to differ, so for that verdict they share the chance of error.
-    So do the `looks` that are taken at a growing ensemble, for either verdict.
+    So do the `looks` that are taken at a growing ensemble, for either verdict. `searched` is the size of a larger
+    ensemble, if `se` allows for the rare outcomes of one.
     """
+    size = abs(deterministic)
+    return judge_gap(mean - deterministic, tolerance * size, size, se, replicates, tests, looks, searched)
+
+
+def judge_gap(
+    gap: float,
+    allowed: float,
+    at_stake: float,
+    se: float,
+    replicates: int,
+    tests: int = 1,
+    looks: int = 1,
+    searched: int = 0,
+) -> Judgement:
+    """The same, where the gap that is allowed is an amount. `at_stake` is what a replicate can lose."""
     if replicates < 2:
         return Judgement("undecided", math.nan)
-    room = tolerance * abs(deterministic) + _ROUNDING - abs(mean - deterministic)
+    room = allowed + _ROUNDING - abs(gap)
     within = room >= 0
     confidence = shared_confidence(looks if within else looks * tests)
-    if t_value(replicates, confidence) * se <= abs(room):
+    unseen_loss = at_stake if within else 0.0
+    sd = se * math.sqrt(replicates)
+
+    def is_decided_by(count: int) -> bool:
+        margin = t_value(count, confidence) * sd / math.sqrt(count)
+        return margin + unseen_loss * unseen_share(max(count, searched), confidence) <= abs(room)
+
+    if is_decided_by(replicates):
         return Judgement("agrees" if within else "differs", math.nan)
-    needed = replicates * (_z_value(confidence) * se / max(abs(room), 1e-12)) ** 2
+    needed = bisect_left(range(_MOST_NEEDED), True, lo=replicates, key=is_decided_by)
     with_a_margin = max(1.1 * needed, replicates + 2)
     return Judgement("undecided", _up_to_two_digits(with_a_margin))
-
-
-def judge_gap(gap: float, allowed: float, se: float, replicates: int, tests: int = 1, looks: int = 1) -> Judgement:
-    """The same, where the gap that is allowed is an amount and not a share."""
-    return judge(allowed, allowed + gap, se, replicates, tolerance=1, tests=tests, looks=looks)
 
 
 def _up_to_two_digits(number: float) -> float:

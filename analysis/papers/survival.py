@@ -56,7 +56,7 @@ def survival_table(rows: list[RecomputedRow], runs: list[Runs], settings: Settin
         if isinstance(evidence, Cause):
             table.append(entry._replace(cause=evidence.name, why=evidence.in_words))
             continue
-        entry = _judged(entry, evidence, _allowed_gap(cell, tolerance), settings.replicates, tests)
+        entry = _judged(entry, evidence, _allowed_gap(cell, tolerance), _size(cell), settings.replicates, tests)
         has_moved = not entry.low <= cell.computed <= entry.high
         if entry.verdict == FAILS or (entry.verdict == UNDECIDED and has_moved and math.isfinite(entry.se)):
             policy = id(evidence.run.setup)
@@ -84,15 +84,21 @@ def _evidence(cell: ComparedCell, runs: Runs) -> Measured | Cause:
     return _NOTHING if is_zero and abs(evidence.mean) < _ZERO else evidence
 
 
+def _size(cell: ComparedCell) -> float:
+    """What the tolerance is a share of. A loss is a percentage of the joint profit."""
+    return 100 if cell.column == "loss" else abs(cell.computed)
+
+
 def _allowed_gap(cell: ComparedCell, tolerance: float) -> float:
-    """A loss is a percentage of the joint profit, so its tolerance is too. A gap too small to print is allowed."""
-    size = 100 if cell.column == "loss" else abs(cell.computed)
+    """A gap too small to print is allowed."""
     _, _, decimals = cell.as_printed.partition(".")
-    return max(tolerance * size, 0.5 * 10 ** -len(decimals))
+    return max(tolerance * _size(cell), 0.5 * 10 ** -len(decimals))
 
 
-def _judged(cell: SurvivalCell, evidence: Measured, allowed: float, replicates: int, tests: int) -> SurvivalCell:
-    verdict, needed = judge_gap(evidence.mean - cell.computed, allowed, evidence.se, replicates, tests)
+def _judged(
+    cell: SurvivalCell, evidence: Measured, allowed: float, size: float, replicates: int, tests: int
+) -> SurvivalCell:
+    verdict, needed = judge_gap(evidence.mean - cell.computed, allowed, size, evidence.se, replicates, tests)
     half_width = t_value(replicates) * evidence.se
     return cell._replace(
         verdict=_VERDICTS[verdict],

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 import alces
-from alces.abm.scenario import ALL, Scenario, load_scenario, phases
+from alces.abm.scenario import ALL, Scenario, phases
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans, Setup
+from alces.analysis.ensemble.plans import Plans, Setup, with_average_families
 from alces.analysis.ensemble.recorder import sampled_keys
 from alces.analysis.ensemble.runner import run_ensemble
 from alces.analysis.ensemble.scrutiny import scenario_warnings
@@ -69,10 +69,6 @@ def follows_families(scenario: Scenario) -> bool:
     return any(now.follows_families for now in phases(scenario).values())
 
 
-def for_cohorts(scenario: Scenario) -> Scenario:
-    return load_scenario(scenario, {"moose.average_families": True}) if follows_families(scenario) else scenario
-
-
 def setup_after(base: Scenario, changed: Scenario, years: int) -> Setup:
     """From the herd of the unchanged scenario, where that fits."""
     herd = shared_herd(changed, base, first_year_plans(base).starting_herd())
@@ -98,8 +94,8 @@ def _futures(base: Scenario, changed: Scenario) -> Prospects:
 
 
 def change_between(base: Scenario, changed: Scenario) -> Change:
-    base = for_cohorts(base)
-    changed = for_cohorts(changed)
+    base = with_average_families(base)
+    changed = with_average_families(changed)
     before = _futures(base, base)
     after = None if changed == base else _futures(base, changed)
     warnings = scenario_warnings([use_of(changed, COMPARE, SETTINGS.years)])
@@ -111,6 +107,6 @@ def change_between(base: Scenario, changed: Scenario) -> Change:
 def in_full(base: Scenario, changed: Scenario) -> Result:
     """The same futures as a result of `compare`, or of `run` if nothing has been changed."""
     if changed == base:
-        return alces.run(for_cohorts(base), engine="cohorts", replicates=REPLICATES, seed=SEED, workers=1)
-    options = {"before": alces.Option(), "after": alces.Option(scenario=for_cohorts(changed))}
-    return alces.compare(for_cohorts(base), options, replicates=REPLICATES, seed=SEED, workers=1)
+        return alces.run(with_average_families(base), engine="cohorts", replicates=REPLICATES, seed=SEED, workers=1)
+    options = {"before": alces.Option(), "after": alces.Option(scenario=with_average_families(changed))}
+    return alces.compare(with_average_families(base), options, replicates=REPLICATES, seed=SEED, workers=1)

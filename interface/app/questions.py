@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import alces
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.plans import with_average_families
 from alces.analysis.ensemble.workers import Progress
 from alces.analysis.results.result import Result
-from alces.app.change import for_cohorts
 from alces.app.tabs import SEED
 from alces.app.uploads import UploadedFile
 from alces.app.wording import LABELS
@@ -45,7 +45,7 @@ class GameChoice:
         asked = GAME_QUESTIONS[self.question]
         has_learners = any(owner.rule in ADAPTIVE_RULES for owner in scenario.landowners.values())
         return alces.game(
-            for_cohorts(scenario),
+            with_average_families(scenario),
             strategy=STRATEGIES[self.strategy],
             leaders=list(scenario.landowners) if self.question == _LEADERS else (),
             coalitions=asked == "coalitions",
@@ -70,7 +70,7 @@ class ValidationChoice:
 
     def validate(self, scenario: Scenario, progress: Progress) -> Result:
         return alces.validate(
-            scenario if self.families else for_cohorts(scenario),
+            scenario if self.families else with_average_families(scenario),
             claims=self.claims.path if self.claims else None,
             advice=self.advice,
             seed=SEED,

@@ -12,6 +12,7 @@ from alces.abm.scenario import GOALS, Scenario, ScenarioLike, load_scenario
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.ensemble.plans import Plans, default_goal
+from alces.analysis.ensemble.rare_outcomes import run_pilot
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensemble
 from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
@@ -106,9 +107,10 @@ def run(
         if finished:
             return finished
         ensemble = run_ensemble(twin.setup, settings, study.pool, progress)
+        pilot = run_pilot(twin.setup, settings, study.pool)
 
         warnings = scenario_warnings([use_of(loaded, RUN, settings.years, rules)])
-        conclusions = conclude_run(ensemble, twin, settings, tolerance, goal)
+        conclusions = conclude_run(ensemble, pilot, twin, settings, tolerance, goal)
         if log:
             logged = partial(animals_of_first_replicate, twin.setup, settings)
             conclusions.tables["animals"] = study.pool.repeat_first(logged)

@@ -12,6 +12,7 @@ from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.rare_outcomes import run_pilot
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.scrutiny import scenario_warnings
@@ -138,7 +139,8 @@ def _run_at_each_scale(
     ensembles = run_ensembles([twin.setup for twin in twins], settings, pool, progress)
     parts = []
     for twin, ensemble in zip(twins, ensembles, strict=True):
-        rows = comparison(ensemble.summary, twin, settings, tolerance)
+        pilot = run_pilot(twin.setup, settings, pool)
+        rows = comparison(ensemble.summary, twin, settings, tolerance, pilot)
         parts.append(rows.assign(scale=float(twin.setup.scenario.scale)))
     return pd.concat(parts, ignore_index=True)
 

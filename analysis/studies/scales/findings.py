@@ -7,6 +7,7 @@ import pandas as pd
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import family_warning, lasting_noise
 from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.wolf_response import litters_in_words
 from alces.analysis.results.words import listed, percent
 from alces.analysis.studies.headline import mean_yields
 from alces.analysis.studies.scales.trend import stock_by_scale
@@ -49,7 +50,7 @@ def scales_warnings(scenario: Scenario, twins: Sequence[Reference], burn_in: int
     kinds = lasting_noise(scenario)
     if kinds:
         warnings.append(f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model.")
-    warnings += family_warning(scenario)
+    warnings += litters_in_words(twins[-1]) + family_warning(scenario)
     if any(_is_still_moving(twin, burn_in) for twin in twins):
         warnings.append("The twin is still moving after burn-in, which can leave a gap at every scale.")
     return warnings

@@ -12,6 +12,7 @@ from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.rare_outcomes import run_pilot
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import try_ensembles
 from alces.analysis.ensemble.settings import Settings
@@ -25,7 +26,8 @@ from alces.analysis.studies.sweep.grid import GridPoint, point_in_words
 @dataclass(frozen=True)
 class SweptRows:
     rows: pd.DataFrame
-    drifting_points: int
+    drifting: list[Summary]
+    """Of the points at which a herd has not settled."""
 
 
 @dataclass(frozen=True)
@@ -53,19 +55,22 @@ class SweepRunner:
         check_setups(setups, self.settings, self.pool, kept=1)
         ensembles = try_ensembles(setups, self.settings, self.pool, self._report_blocks)
         parts = []
-        drifting_points = 0
+        drifting = []
         for point, twin, ensemble in zip(self.points, twins, ensembles, strict=True):
             if isinstance(ensemble, AlcesError):
                 raise _at(point, ensemble)
             parts.append(self._rows_at(point, twin, ensemble.summary))
             if drifting_patches(ensemble.summary, twin, self.settings, self.tolerance):
-                drifting_points += 1
+                drifting.append(ensemble.summary)
         rows = pd.concat(parts, ignore_index=True).fillna({"verdict": ""})
-        return SweptRows(rows, drifting_points)
+        return SweptRows(rows, drifting)
 
     def _rows_at(self, point: GridPoint, twin: Reference, summary: Summary) -> pd.DataFrame:
         """The means beside the twin and then the risks, with the swept keys as the first columns."""
-        means = comparison(summary, twin, self.settings, self.tolerance)
+        means = comparison(summary, twin, self.settings, self.tolerance, pilot=None)
+        if _awaits_a_pilot(means, self.tolerance):
+            pilot = run_pilot(twin.setup, self.settings, self.pool)
+            means = comparison(summary, twin, self.settings, self.tolerance, pilot)
         outcomes = outcomes_table(summary, Series(twin.setup.scenario)).assign(stage=ALL)
         risks = outcomes[outcomes.measure.isin(SHARES_OF_REPLICATES)]
         rows = pd.concat([means, risks])
@@ -80,6 +85,13 @@ class SweepRunner:
         """A step is a twin, or a block of replicates."""
         if self.progress:
             self.progress(steps_done, len(self.points) * (1 + self.settings.blocks))
+
+
+def _awaits_a_pilot(rows: pd.DataFrame, tolerance: float) -> bool:
+    """Whether a stock is undecided only because rare outcomes may have been missed."""
+    stocks = rows[(rows.measure == "stock") & (rows.verdict == "undecided")]
+    furthest = (stocks["mean"] - stocks.deterministic).abs() + (stocks.high - stocks["mean"])
+    return bool((furthest <= tolerance * stocks.deterministic).any())
 
 
 def _at(point: GridPoint, error: AlcesError) -> AlcesError:

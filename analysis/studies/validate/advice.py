@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from alces.abm.ecology.classes import Herd
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
-from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import shared_confidence, t_value
+from alces.analysis.ensemble.settings import Settings, reseeded
+from alces.analysis.ensemble.validation import shared_confidence, t_value, unseen_share
 from alces.analysis.ensemble.workers import Workers
-from alces.analysis.results.words import relative
+from alces.analysis.results.words import herd_totals, relative
 from alces.analysis.studies.options.option import Option, scenario_of
 from alces.analysis.studies.tune.dials import MOST_DIALS
 from alces.analysis.studies.tune.families import DEFAULT_RULE, rule_family
@@ -22,7 +23,7 @@ from alces.analysis.studies.tune.horizon import herd_use_warning, valued_years
 from alces.analysis.studies.tune.objective import TuningObjective, checked_objective
 from alces.analysis.studies.tune.scoring import TUNED, scored_options
 from alces.analysis.studies.tune.search import RuleSearch
-from alces.analysis.studies.validate.looks import SCORING_SEEDS, SEARCH_SEEDS, reseeded
+from alces.analysis.studies.validate.looks import SCORING_SEEDS, SEARCH_SEEDS
 
 OPTIMUM = "optimised"
 CURRENT = "current"
@@ -58,6 +59,7 @@ class Advice:
     collapses_without_chance: bool
     tuned: dict[str, float]
     replicates: int
+    starting_herd: float
 
 
 class JudgedAdvice(NamedTuple):
@@ -105,7 +107,7 @@ def judge_advice(
     twins = _run_each(without_chance, replace(settings, replicates=1), pool)
     table = _scores(ensembles, twins, objective, settings.replicates)
     by_design = bool(objective.risk(twins[OPTIMUM]))
-    advice = _advice(table.set_index("rule"), objective, tolerance, by_design, tuned, settings.replicates)
+    advice = _advice(table.set_index("rule"), objective, tolerance, by_design, tuned, settings.replicates, herd)
     return JudgedAdvice(advice, table, warnings)
 
 
@@ -153,6 +155,7 @@ def _advice(
     by_design: bool,
     tuned: dict[str, float],
     replicates: int,
+    herd: Herd,
 ) -> Advice:
     optimum = scores.loc[OPTIMUM]
     rivals = scores.drop(OPTIMUM)
@@ -160,10 +163,12 @@ def _advice(
     best = rivals.loc[best_rule]
     highest = scores["mean"].max()
     allowed = tolerance * abs(highest)
+    # A collapse under the optimum may have been too rare to be drawn.
+    unseen_loss = unseen_share(replicates) * abs(highest)
     verdict = "undecided"
     if rivals.gain_low.max() > allowed:
         verdict = "falls"
-    elif rivals.gain_high.max() <= allowed:
+    elif rivals.gain_high.max() + unseen_loss <= allowed:
         verdict = "stands"
     return Advice(
         verdict=verdict,
@@ -180,4 +185,5 @@ def _advice(
         collapses_without_chance=by_design,
         tuned=tuned,
         replicates=replicates,
+        starting_herd=sum(herd_totals(herd).values()),
     )

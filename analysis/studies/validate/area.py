@@ -15,13 +15,14 @@ from alces.abm.chance.sources import EVERY_SOURCE, INDIVIDUALS
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, load_scenario
 from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.rare_outcomes import run_pilot
 from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
-from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.settings import Settings, reseeded
 from alces.analysis.ensemble.validation import UNTESTED
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.studies.validate.gap import Gap, judged, verdict_of
-from alces.analysis.studies.validate.looks import AREA_SEEDS, reseeded
+from alces.analysis.studies.validate.looks import AREA_SEEDS
 from alces.analysis.studies.validate.sources import FAMILIES, Design
 
 _MOST_DOUBLINGS = 15
@@ -136,4 +137,5 @@ class AreaSearch:
 
     def _rows(self, twin: Reference, step: int) -> pd.DataFrame:
         (outcomes,) = run_ensembles([twin.setup], reseeded(self.settings, AREA_SEEDS, step), self.pool)
-        return judged(outcomes.summary, twin, self.settings, self.tolerance, _MOST_TRIES)
+        pilot = run_pilot(twin.setup, self.settings, self.pool)
+        return judged(outcomes.summary, twin, self.settings, self.tolerance, pilot, _MOST_TRIES)

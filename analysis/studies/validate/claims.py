@@ -8,11 +8,14 @@ import pandas as pd
 
 from alces.abm.inputs.figures import rounding_of
 from alces.abm.scenario import ALL
+from alces.analysis.ensemble.rare_outcomes import cautious_errors
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.validation import judge_gap
 from alces.analysis.results.result import KEYS, Result
+from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import STAGE_NAMES, label, number, percent, relative
 from alces.analysis.studies.validate.claims_reading import Claim, Claims
+from alces.analysis.studies.validate.gap import Gap
 
 CLAIMS_FILE = "claimed.csv"
 HOLDS = "holds"
@@ -20,10 +23,11 @@ SLIP = "slip"
 CHANCE = "chance"
 NOT_REACHED = "not reached"
 UNDECIDED = "undecided"
+TOO_FEW_DIGITS = "too few digits"
 
 # However many digits are given, another solver's last ones are not held against it.
 _SOLVER_PRECISION = 1e-3
-_ZERO_RATE = 0.005
+_HALF_A_PER_CENT = 0.005
 _MOST_NAMED = 3
 _SCALES = {1000: "in thousands", 1e6: "in millions", 0.01: "in per cent"}
 _IN_WORDS = {
@@ -31,6 +35,7 @@ _IN_WORDS = {
     CHANCE: "right without chance but not with it",
     NOT_REACHED: "right in the long run but not in the years that were run",
     UNDECIDED: "right without chance and undecided with it",
+    TOO_FEW_DIGITS: "given with too few digits to be tested",
 }
 
 
@@ -45,17 +50,20 @@ class JudgedClaim(NamedTuple):
     low: float
     high: float
     twin: str
-    """agrees or differs."""
+    """agrees, differs or undecided."""
     ensemble: str
     """agrees, differs or undecided."""
     verdict: str
     hint: str
 
 
-def with_claims(result: Result, claims: Claims, twin: Reference) -> Result:
+def with_claims(result: Result, claims: Claims, twin: Reference, gap: Gap) -> Result:
     """A validation, with the claims' verdicts first."""
-    rows = result.rows[result.rows.source == ALL].set_index(KEYS)
-    table = pd.DataFrame([_judged(claim, rows, twin, result, len(claims.claims)) for claim in claims.claims])
+    errors = tidy(twin.setup.series(), cautious_se=cautious_errors(gap.ensemble.summary, gap.pilot))
+    rows = result.rows[result.rows.source == ALL].merge(errors, on=KEYS).set_index(KEYS)
+    searched = gap.pilot.window.count if gap.pilot else 0
+    tests = len(claims.claims)
+    table = pd.DataFrame([_judged(claim, rows, twin, result, tests, searched) for claim in claims.claims])
     counts = {verdict: int((table.verdict == verdict).sum()) for verdict in (HOLDS, *_IN_WORDS)}
     warnings = list(claims.warnings)
     if not twin.steady:
@@ -72,9 +80,9 @@ def with_claims(result: Result, claims: Claims, twin: Reference) -> Result:
 
 
 def _rounding(claim: Claim) -> float:
-    """A bare 0 for a rate means no hunting, and not a rate below one half."""
+    """The most that its digits allow. A rate counts to the whole per cent at least, so 0.2 is 0.20."""
     rounding = rounding_of(claim.figure)
-    return _ZERO_RATE if claim.measure == "harvest_rate" and rounding >= 0.5 else rounding
+    return min(rounding, _HALF_A_PER_CENT) if claim.measure == "harvest_rate" else rounding
 
 
 def _matches(claim: Claim, value: float, scale: float = 1) -> bool:
@@ -83,20 +91,53 @@ def _matches(claim: Claim, value: float, scale: float = 1) -> bool:
     return bool(abs(claimed - value) <= allowed * (1 + 1e-9))
 
 
-def _judged(claim: Claim, rows: pd.DataFrame, twin: Reference, result: Result, tests: int) -> JudgedClaim:
+def _against_twin(claim: Claim, value: float, tolerance: float) -> str:
+    """Floats and spreadsheets drop last zeros, so few digits do not show that a figure was rounded.
+
+    One that needs rounding to excuse a miss of more than the tolerance is therefore undecided.
+    """
+    if not _matches(claim, value):
+        return "differs"
+    return "agrees" if _is_near(claim, value, tolerance) else UNDECIDED
+
+
+def _is_near(claim: Claim, value: float, tolerance: float) -> bool:
+    """No share of zero leaves any room, so a claim of zero goes by its rounding."""
+    if not claim.figure:
+        return _matches(claim, value)
+    return abs(float(claim.figure) - value) <= max(tolerance, _SOLVER_PRECISION) * abs(value)
+
+
+def _judged(
+    claim: Claim, rows: pd.DataFrame, twin: Reference, result: Result, tests: int, searched: int
+) -> JudgedClaim:
     key = (claim.patch, claim.measure, claim.stage)
     row = rows.loc[key]
     settings = result.settings
     claimed = float(claim.figure)
-    is_right = _matches(claim, row.deterministic)
+    tolerance = settings["tolerance"]
+    against_twin = _against_twin(claim, row.deterministic, tolerance)
     # A claim that is the twin's value, rounded, is tested as that value. Coarse digits must not hide a real gap.
-    tested = row.deterministic if is_right else claimed
-    allowed = settings["tolerance"] * abs(tested) + (0 if is_right else _rounding(claim))
-    looks = result.summary["looks"]
-    ensemble = judge_gap(row["mean"] - tested, allowed, row.se, settings["replicates"], tests, looks).verdict
+    tested = row.deterministic if against_twin == "agrees" else claimed
+    allowed = tolerance * abs(tested)
+    ensemble = judge_gap(
+        gap=row["mean"] - tested,
+        allowed=allowed,
+        at_stake=abs(tested),
+        se=row.cautious_se,
+        replicates=settings["replicates"],
+        tests=tests,
+        looks=result.summary["looks"],
+        searched=searched,
+    ).verdict
 
-    if not is_right:
+    hint = ""
+    if against_twin == "differs":
         verdict = SLIP
+        hint = _hint(claim, rows)
+    elif against_twin == UNDECIDED or (ensemble == "agrees" and not _is_near(claim, row["mean"], tolerance)):
+        verdict = TOO_FEW_DIGITS
+        hint = _if_rounded(claim)
     elif ensemble == "differs":
         on_path = twin.path[settings["burn_in"] :, twin.setup.series().rows[key]].mean()
         is_on_its_way = abs(row["mean"] - on_path) <= allowed < abs(on_path - tested)
@@ -111,11 +152,15 @@ def _judged(claim: Claim, rows: pd.DataFrame, twin: Reference, result: Result, t
         mean=row["mean"],
         low=row.low,
         high=row.high,
-        twin="agrees" if is_right else "differs",
+        twin=against_twin,
         ensemble=ensemble,
         verdict=verdict,
-        hint="" if is_right else _hint(claim, rows),
+        hint=hint,
     )
+
+
+def _if_rounded(claim: Claim) -> str:
+    return f"it is right only if it was rounded to the nearest {2 * rounding_of(claim.figure):,.10g}"
 
 
 def _hint(claim: Claim, rows: pd.DataFrame) -> str:
@@ -123,6 +168,8 @@ def _hint(claim: Claim, rows: pd.DataFrame) -> str:
     if not claim.figure:
         return ""
     row = rows.loc[claim.patch, claim.measure, claim.stage]
+    if abs(float(claim.figure) - row.deterministic) <= rounding_of(claim.figure):
+        return _if_rounded(claim)
     for scale, unit in _SCALES.items():
         if _matches(claim, row.deterministic, scale):
             return f"it is right if it is {unit}"
@@ -164,7 +211,7 @@ def _findings(table: pd.DataFrame, tolerance: float) -> list[str]:
 
 def _in_words(claim: JudgedClaim) -> str:
     name = claim_name(claim.patch, claim.measure, claim.stage)
-    if claim.verdict == SLIP:
+    if claim.verdict in (SLIP, TOO_FEW_DIGITS):
         hint = f"; {claim.hint}" if claim.hint else ""
         return f"The {name} is {number(claim.deterministic)}, not {number(claim.claimed)}{hint}."
     gap = relative(claim.mean, claim.deterministic)

@@ -136,7 +136,7 @@ def validate(
             warnings=distinct(warnings + conclusions.warnings),
             again=_again(settings, budget, question, rules),
         )
-        return study.finish(with_claims(result, claimed, twin) if claimed else result)
+        return study.finish(with_claims(result, claimed, twin, conclusions.gap) if claimed else result)
 
 
 def _check_size(design: Design, twin: Reference, budget: Budget, settings: Settings, pool: Workers) -> None:

@@ -10,21 +10,24 @@ from alces.abm.errors import SolverError
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import bull_warning
+from alces.analysis.ensemble.plans import with_average_families
 from alces.analysis.ensemble.predicted import predict_for, with_prediction
+from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.results.result import KEYS
 from alces.analysis.results.rows import tidy
-from alces.analysis.results.words import listed
-from alces.analysis.studies.drift import drifting_patches
+from alces.analysis.results.words import herd_totals
+from alces.analysis.studies.drift import drift_warning, drifting_patches
+from alces.analysis.studies.headline import start_in_words
 from alces.analysis.studies.run.optimum import yardstick
 from alces.analysis.studies.validate.advice import Advice, judge_advice
 from alces.analysis.studies.validate.area import AreaSearch, SmallestArea
 from alces.analysis.studies.validate.findings import advice_finding, area_finding, gap_findings
 from alces.analysis.studies.validate.gap import Gap, explain_gap
 from alces.analysis.studies.validate.looks import Budget
-from alces.analysis.studies.validate.sources import FAMILIES, Design, with_average_families
+from alces.analysis.studies.validate.sources import FAMILIES, Design
 
 # The rules and the areas get a quarter of the budget each, unless that is very few.
 _SIDE_SHARE = 4
@@ -55,6 +58,7 @@ class ValidationSummary:
     main_source: str | None
     collapse_share: float
     """Of the replicates with everything together."""
+    starting_herd: dict[str, float]
     looks: int
     """The looks that were planned, which every interval allows for."""
     goal: str
@@ -106,7 +110,7 @@ def conclude(
     gap = explain_gap(design, twin, budget, settings, tolerance, pool, steps.next)
     rows = _with_optimum(gap.rows, twin, question.goal, settings)
     tables = {"rows": _with_prediction(rows, twin, settings), "gaps": gap.gaps}
-    findings = gap_findings(gap, design, tolerance)
+    findings = gap_findings(gap, design, twin, tolerance)
     warnings = _gap_warnings(gap, design, twin, settings, tolerance)
     advice = None
     area = None
@@ -128,6 +132,7 @@ def conclude(
         steps.next()
         area, tables["areas"] = AreaSearch(design, twin, rules, side, tolerance, pool).run(gap)
         findings.append(area_finding(area, design, tolerance))
+    findings.append(start_in_words(scenario, twin.setup.herd))
     steps.finish()
 
     summary = ValidationSummary(
@@ -136,7 +141,8 @@ def conclude(
         sources=design.sources,
         furthest_patch=gap.patch,
         main_source=gap.main_source,
-        collapse_share=float(gap.ensemble["collapsed"][-1].mean()),
+        collapse_share=gap.ensemble.summary.collapse_share,
+        starting_herd=herd_totals(twin.setup.herd),
         looks=budget.looks,
         goal=question.goal,
         advice=advice,
@@ -160,11 +166,8 @@ def _with_prediction(rows: pd.DataFrame, twin: Reference, settings: Settings) ->
 
 
 def _gap_warnings(gap: Gap, design: Design, twin: Reference, settings: Settings, tolerance: float) -> list[str]:
-    warnings = [] if design.is_split else [_NOT_SPLIT]
+    warnings = missed_outcomes_warning(gap.ensemble.summary, gap.pilot, twin.setup.series())
+    if not design.is_split:
+        warnings.append(_NOT_SPLIT)
     drifting = drifting_patches(gap.ensemble.summary, twin, replace(settings, replicates=gap.replicates), tolerance)
-    if drifting:
-        warnings.append(
-            f"The herd in {listed(drifting)} is still drifting after the burn-in of {settings.burn_in} years, so "
-            "the gap depends on the years chosen. Raise --years and --burn-in."
-        )
-    return warnings
+    return warnings + drift_warning(gap.ensemble.summary, drifting, settings)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +26,14 @@ class Effect:
 
     constant: float
     by_engine: Mapping[str, np.ndarray]
+    missed: float = 0.0
+    """The standard error from outcomes that the ensemble of all sources missed, with that ensemble's sign."""
 
     def __sub__(self, other: "Effect") -> "Effect":
         by_engine = dict(self.by_engine)
         for engine, values in other.by_engine.items():
             by_engine[engine] = by_engine.get(engine, 0.0) - values
-        return Effect(self.constant - other.constant, by_engine)
+        return Effect(self.constant - other.constant, by_engine, self.missed - other.missed)
 
     @property
     def mean(self) -> float:
@@ -39,7 +41,7 @@ class Effect:
 
     def covariance(self, other: "Effect") -> float:
         """Of the two means."""
-        covariance = 0.0
+        covariance = self.missed * other.missed
         for engine, values in self.by_engine.items():
             if engine in other.by_engine:
                 covariance += float(np.cov(values, other.by_engine[engine])[0, 1]) / len(values)
@@ -99,9 +101,10 @@ def _effects(design: Design, means: Mapping[str, Effect], steady: float, on_path
 
 
 def gaps_table(
-    design: Design, ensembles: Mapping[str, Outcomes], twin: Reference, burn_in: int, looks: int
+    design: Design, ensembles: Mapping[str, Outcomes], errors: np.ndarray, twin: Reference, burn_in: int, looks: int
 ) -> pd.DataFrame:
-    """A row for each source, patch and measure."""
+    """A row for each source, patch and measure. `errors` are the standard errors of the ensemble of all sources."""
+    missed = np.sqrt(errors**2 - ensembles[ALL].summary.window.se ** 2)
     series = twin.setup.series()
     on_path = twin.path[burn_in:].mean(axis=0)
     watched = [row for measure in MEASURES for row in series.across_patches(measure)]
@@ -117,6 +120,7 @@ def gaps_table(
             means = {}
             for name, outcomes in ensembles.items():
                 means[name] = Effect(0.0, {design.runs[name].engine: outcomes[measure][place]})
+            means[ALL] = replace(means[ALL], missed=float(missed[row]))
             effects = _effects(design, means, twin.values[row], on_path[row])
             if is_settled:
                 del effects[SETTLING]

@@ -6,7 +6,9 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.estimates import estimate
+from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.validation import UNTESTED
+from alces.analysis.ensemble.wolf_response import litters_in_words
 from alces.analysis.results.rounding import about, about_amount, within_margin
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, number, percent
 from alces.analysis.studies.headline import HEADLINE_MEASURES, REPLICATES, mean_yields
@@ -29,11 +31,15 @@ def _within(tolerance: float) -> str:
     return f"{tolerance * 100:g}%"
 
 
-def gap_findings(gap: Gap, design: Design, tolerance: float) -> list[str]:
+def gap_findings(gap: Gap, design: Design, twin: Reference, tolerance: float) -> list[str]:
     together = gap.rows[gap.rows.source == ALL]
     answer = _verdict(gap, together[together.measure == "stock"], tolerance)
     means = _means(together)
-    return [" ".join([answer, *_money(gap, together), *_cause(gap, design), means, *_collapses(gap)])]
+    return [
+        " ".join(
+            [answer, *_money(gap, together), *_cause(gap, design), *litters_in_words(twin), means, *_collapses(gap)]
+        )
+    ]
 
 
 def _means(together: pd.DataFrame) -> str:
@@ -108,7 +114,7 @@ def advice_finding(advice: Advice, tried: pd.DataFrame, goal: str, tolerance: fl
     opening = {
         "stands": "The advice stands.",
         "falls": "The advice does not stand.",
-        "undecided": f"It is undecided whether the advice stands within {_within(tolerance)}.",
+        "undecided": f"It is undecided whether the advice stands within {_within(tolerance)}. Raise --replicates.",
     }[advice.verdict]
     if advice.verdict == "stands" and advice.collapse_risk and not advice.collapses_without_chance:
         opening = "The advice stands on average."
@@ -143,10 +149,11 @@ def _loss(advice: Advice, goal: str) -> str:
 def _risk(advice: Advice) -> str:
     if advice.collapses_without_chance:
         return f"They run a herd down even without chance, and in {percent(advice.collapse_risk)} of replicates."
+    risk = f"From a herd of {advice.starting_herd:,.0f}, their risk of collapse"
     if not advice.collapse_risk:
-        return f"Their risk of collapse is below {percent(advice.collapse_risk_high)}."
+        return f"{risk} is below {percent(advice.collapse_risk_high)}."
     return (
-        f"Their risk of collapse is {percent(advice.collapse_risk)} "
+        f"{risk} is {percent(advice.collapse_risk)} "
         f"({percent(advice.collapse_risk_low)} to {percent(advice.collapse_risk_high)})."
     )
 

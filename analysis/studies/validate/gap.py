@@ -8,6 +8,7 @@ import pandas as pd
 
 from alces.abm.chance.sources import INDIVIDUALS
 from alces.abm.scenario import ALL
+from alces.analysis.ensemble.rare_outcomes import PILOT_REPLICATES, run_pilot, standard_errors
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Outcomes
 from alces.analysis.ensemble.settings import Settings
@@ -28,6 +29,8 @@ class Gap:
     gaps: pd.DataFrame
     ensemble: Outcomes
     """With everything together."""
+    pilot: Summary | None
+    """The search for the outcomes that it may have missed."""
     patch: str
     """Where the stock is furthest from the twin's. `all` if there is one patch."""
     main_source: str | None
@@ -40,9 +43,11 @@ class Gap:
         return self.ensemble.summary.window.count
 
 
-def judged(summary: Summary, twin: Reference, settings: Settings, tolerance: float, looks: int) -> pd.DataFrame:
+def judged(
+    summary: Summary, twin: Reference, settings: Settings, tolerance: float, pilot: Summary | None, looks: int
+) -> pd.DataFrame:
     """`run`'s rows, with intervals that allow for so many looks."""
-    return comparison(summary, twin, replace(settings, replicates=summary.window.count), tolerance, looks)
+    return comparison(summary, twin, replace(settings, replicates=summary.window.count), tolerance, pilot, looks)
 
 
 def verdict_of(rows: pd.DataFrame) -> str:
@@ -59,9 +64,12 @@ def explain_gap(
     looked: Callable[[], None],
 ) -> Gap:
     """Stops at the first look where the result agrees, or differs with one source clearly the largest."""
+    first_look = replace(settings, replicates=budget.spent_by(1, design.engine))
+    pilot = run_pilot(twin.setup, first_look, pool)
     for ensembles in looks_at(design, budget, settings, pool):
         looked()
-        gap = _gap(design, ensembles, twin, settings, tolerance, budget.looks)
+        is_small = ensembles[ALL].summary.window.count < PILOT_REPLICATES
+        gap = _gap(design, ensembles, pilot if is_small else None, twin, settings, tolerance, budget.looks)
         is_explained = gap.is_clearly_main or not design.is_split
         if gap.verdict == "agrees" or (gap.verdict == "differs" and is_explained):
             break
@@ -69,21 +77,31 @@ def explain_gap(
 
 
 def _gap(
-    design: Design, ensembles: Mapping[str, Outcomes], twin: Reference, settings: Settings, tolerance: float, looks: int
+    design: Design,
+    ensembles: Mapping[str, Outcomes],
+    pilot: Summary | None,
+    twin: Reference,
+    settings: Settings,
+    tolerance: float,
+    looks: int,
 ) -> Gap:
+    together = ensembles[ALL].summary
+    errors = standard_errors(together, pilot, twin.setup.series())
     by_source = {}
-    for source, summary in _summaries(design, ensembles, twin, settings.burn_in).items():
-        by_source[source] = judged(summary, twin, settings, tolerance, looks)
+    for source, summary in _summaries(design, ensembles, errors, twin, settings.burn_in).items():
+        by_source[source] = judged(summary, twin, settings, tolerance, pilot if summary is together else None, looks)
     if FAMILIES in by_source:
         by_source[FAMILIES]["sd"] = np.nan
     rows = pd.concat(by_source, names=["source"]).reset_index(level="source").reset_index(drop=True)
-    gaps = gaps_table(design, ensembles, twin, settings.burn_in, looks)
+    gaps = gaps_table(design, ensembles, errors, twin, settings.burn_in, looks)
     patch = _furthest_patch(by_source[ALL], twin.setup.series().patches)
     main_source, is_clear = _main_source(gaps, patch)
-    return Gap(verdict_of(by_source[ALL]), rows, gaps, ensembles[ALL], patch, main_source, is_clear)
+    return Gap(verdict_of(by_source[ALL]), rows, gaps, ensembles[ALL], pilot, patch, main_source, is_clear)
 
 
-def _summaries(design: Design, ensembles: Mapping[str, Outcomes], twin: Reference, burn_in: int) -> dict[str, Summary]:
+def _summaries(
+    design: Design, ensembles: Mapping[str, Outcomes], errors: np.ndarray, twin: Reference, burn_in: int
+) -> dict[str, Summary]:
     summaries = {ALL: ensembles[ALL].summary}
     every_chance = ensembles.get(AVERAGED, ensembles[ALL]).summary
     if design.is_split:
@@ -92,15 +110,15 @@ def _summaries(design: Design, ensembles: Mapping[str, Outcomes], twin: Referenc
         if source in ensembles:
             summaries[source] = ensembles[source].summary
     if AVERAGED in ensembles:
-        summaries[FAMILIES] = _families_alone(summaries[ALL], every_chance, twin.path[burn_in:].mean(axis=0))
+        summaries[FAMILIES] = _families_alone(summaries[ALL], errors, every_chance, twin.path[burn_in:].mean(axis=0))
     return summaries
 
 
-def _families_alone(followed: Summary, averaged: Summary, on_path: np.ndarray) -> Summary:
+def _families_alone(followed: Summary, its_errors: np.ndarray, averaged: Summary, on_path: np.ndarray) -> Summary:
     """Families cannot exist without chance. So this is the twin, plus what following them changes."""
     count = followed.window.count
     mean = on_path + followed.window.mean - averaged.window.mean
-    squared_error = followed.window.se**2 + averaged.window.se**2
+    squared_error = its_errors**2 + averaged.window.se**2
     return replace(followed, window=Moments(count, mean, squared_error * count * (count - 1)))
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
-from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings
+from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings, reseeded
 from alces.analysis.ensemble.workers import Workers
 from alces.analysis.studies.validate.sources import Design
 
@@ -22,11 +22,6 @@ _COHORTS_PER_AGENT_RUN = 32
 
 # Each part of the study has seeds of its own.
 ROUND_SEEDS, SEARCH_SEEDS, SCORING_SEEDS, AREA_SEEDS = range(4)
-
-
-def reseeded(settings: Settings, *place: int) -> Settings:
-    stream = np.random.SeedSequence(settings.seed, spawn_key=place)
-    return replace(settings, seed=int(stream.generate_state(1, np.uint64)[0]))
 
 
 @dataclass(frozen=True)

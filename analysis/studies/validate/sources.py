@@ -9,9 +9,9 @@ import numpy as np
 from alces.abm.chance.sources import DECISIONS, INDIVIDUALS, MANAGEMENT, PARAMETERS, WEATHER, WOLVES
 from alces.abm.errors import InputError
 from alces.abm.rules.base import is_memoryless_rule, is_replanning
-from alces.abm.scenario import ALL, Scenario, load_scenario, phases
+from alces.abm.scenario import ALL, Scenario, phases
 from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.plans import Setup
+from alces.analysis.ensemble.plans import Setup, with_average_families
 from alces.analysis.ensemble.settings import Settings
 
 FAMILIES = "families"
@@ -57,12 +57,6 @@ class Design:
     @property
     def is_split(self) -> bool:
         return self.on_cohorts is not None or len(self.sources) == 1
-
-
-def with_average_families(scenario: Scenario) -> Scenario:
-    if not any(now.follows_families for now in phases(scenario).values()):
-        return scenario
-    return load_scenario(scenario, {"moose.average_families": True})
 
 
 def design_for(setup: Setup, settings: Settings) -> Design:

@@ -141,3 +141,19 @@ def test_an_undecided_claim_says_what_would_help():
     result = alces.validate("nuisance", claims=mine, **QUICK | {"replicates": 2, "years": 5})
     assert list(result.tables["claims"].verdict) == ["undecided"]
     assert result.findings[1].endswith("A larger --replicates may tell.")
+
+
+def test_few_digits_excuse_no_miss_beyond_the_tolerance(tmp_path):
+    """Hedmark shoots 23% of its cows, and has 1,970 moose."""
+    claims = [("harvest_rate", "cow", 0.20), ("harvest_rate", "cow", 0.23), ("stock", "all", 2000)]
+    mine = pd.DataFrame(claims, columns=["measure", "stage", "value"])
+    mine.to_excel(tmp_path / "mine.xlsx", index=False)
+    mine.to_csv(tmp_path / "mine.csv", index=False, float_format="%g")
+    for source in (mine, tmp_path / "mine.xlsx", tmp_path / "mine.csv"):
+        judged = alces.validate("hedmark", claims=source, **QUICK).tables["claims"]
+        assert list(judged.verdict) == ["slip", "holds", "holds"]
+    assert judged.hint[0] == "it is right only if it was rounded to the nearest 0.1"
+
+    strict = alces.validate("hedmark", claims=mine[2:], tolerance=0.005, **QUICK)
+    assert list(strict.tables["claims"].verdict) == ["too few digits"]
+    assert "rounded to the nearest 100" in strict.findings[1]
