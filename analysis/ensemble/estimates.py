@@ -1,11 +1,16 @@
 """Means and paired differences of replicates' outcomes, with their intervals."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from alces.analysis.ensemble.validation import t_value, wilson_interval
+from alces.analysis.ensemble.validation import shared_confidence, t_value, wilson_interval
+
+K = TypeVar("K")
+# A lead of less than this share is rounding.
+_SAME = 1e-9
 
 
 class Estimate(NamedTuple):
@@ -36,3 +41,21 @@ def difference(values: np.ndarray, reference: np.ndarray, is_share: bool = False
     low = min(padded.low, paired.mean)
     high = max(padded.high, paired.mean)
     return paired._replace(low=max(low, -1.0), high=min(high, 1.0))
+
+
+def leaders(samples: Mapping[K, np.ndarray]) -> list[K]:
+    """The one with the highest mean, and then all that cannot be told from it, replicate by replicate.
+
+    The best is picked on these same replicates, so its comparisons share the chance of error.
+    """
+    ranked = sorted(samples, key=lambda name: -samples[name].mean())
+    best = samples[ranked[0]]
+    t = t_value(len(best), shared_confidence(max(len(ranked) - 1, 1)))
+    least_lead = _SAME * abs(best.mean())
+
+    def is_behind(name: K) -> bool:
+        lead = estimate(best - samples[name])
+        margin = t * lead.se if len(best) > 1 else 0.0
+        return lead.mean - margin > least_lead
+
+    return [name for name in ranked if not is_behind(name)]

@@ -11,11 +11,12 @@ from alces.analysis.equilibria.responses import own_response
 # Gains as shares of `Game.yardstick`: one that ends the approach, and one that still counts as none.
 _CALM = 1e-8
 _NO_GAIN = 1e-6
+_INDIFFERENT = 1e-12
 
 _MOST_ROUNDS = 30
 _ROUNDS_OF_WHOLE_STEPS = 10
 _MOST_JUMPS = 8
-# Herds that differ by less than this share of their typical size are the same.
+# Herds that differ by less than this share of their size are the same.
 _SAME_HERD = 5e-3
 _SAME_PAYOFF = 0.02
 
@@ -45,6 +46,9 @@ def nash_equilibria(game: Game, starts: Sequence[Profile] = (), thorough: bool =
     all_starts = [game.present, *starts]
     if thorough:
         all_starts += _extremes(game)
+    # Any choice of an indifferent owner is a best response, so each start would give an equilibrium of its own.
+    idle = [dial for name in indifferent_players(game) for dial in game.own_dials(name)]
+    all_starts = [changed(start, idle, game.present[idle]) for start in all_starts]
     visited: list[Profile] = []
     equilibria = []
     unsettled = 0
@@ -58,6 +62,22 @@ def nash_equilibria(game: Game, starts: Sequence[Profile] = (), thorough: bool =
         if not settles:
             unsettled += 1
     return Equilibria(equilibria, len(all_starts), unsettled)
+
+
+def indifferent_players(game: Game) -> list[str]:
+    """Those whose payoff is the same whatever anybody shoots, as when all their prices are zero."""
+    if game.lowest_rate == game.highest_rate:
+        return []
+    light = game.clipped(game.present / 2)
+    profiles = [game.present, light, *_extremes(game)[:2]]
+    indifferent = []
+    for name in game.players:
+        aim = game.aims[name]
+        payoffs = (game.worth(aim, profile) for profile in profiles)
+        usual = next(payoffs)
+        if all(abs(payoff - usual) <= _INDIFFERENT * game.yardstick(aim) for payoff in payoffs):
+            indifferent.append(name)
+    return indifferent
 
 
 def gains(game: Game, profile: Profile) -> dict[str, float]:
@@ -141,5 +161,4 @@ def _same_outcome(game: Game, one: Profile, other: Profile) -> bool:
         for aim in game.aims.values():
             if abs(game.worth(aim, one) - game.worth(aim, other)) > _SAME_PAYOFF * game.yardstick(aim):
                 return False
-    gaps = np.abs(game.state(one) - game.state(other)) / game.settler.vector.typical
-    return gaps.max() < _SAME_HERD
+    return bool(game.settler.vector.distance(game.state(one), game.state(other)) < _SAME_HERD)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL
+from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.players import Game
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
@@ -15,6 +16,10 @@ from alces.analysis.games.verdict import MainFindings
 from alces.analysis.results.rounding import about, about_amount, within_margin
 from alces.analysis.results.words import label, listed, payoff_period, percent
 
+_MOST_PAIRINGS_NAMED = 6
+# Losses are printed to a tenth of a per cent.
+_LOSS_DECIMALS = 3
+
 
 def findings(
     game: Game,
@@ -22,12 +27,14 @@ def findings(
     tables: Mapping[str, pd.DataFrame],
     summary: GameSummary,
     on_agreements: Sequence[str],
+    settings: Settings,
 ) -> list[str]:
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
     main = MainFindings(game, named, tables, summary)
     said = [*main.sentences(), *on_agreements] if summary.negligible else [*on_agreements, *main.sentences()]
     if "deviations" in tables:
         said += _under_chance(game, payoffs)
+        said.append(_years_under_chance(game, settings))
         said += _deviations(tables["deviations"])
         said += stochastic_findings(game, tables)
     if "learners" in tables:
@@ -54,6 +61,13 @@ def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
         f"(95% interval {low} to {high}). A herd collapses in "
         f"{percent(joint.collapsed[UNIFIED])} of replicates under it, and {percent(nash.collapsed)} under Nash."
     )
+
+
+def _years_under_chance(game: Game, settings: Settings) -> str:
+    collapses = f"A collapse is one within {settings.years} years of the solution's own steady state."
+    if game.discounts:
+        return collapses
+    return f"Payoffs under chance are means of years {settings.burn_in + 1} to {settings.years}. {collapses}"
 
 
 def _deviations(table: pd.DataFrame) -> Iterator[str]:
@@ -92,13 +106,29 @@ def _tournament(game: Game, table: pd.DataFrame) -> Iterator[str]:
     by_match = table.groupby(["first_plays", "others_play"])["mean"]
     # Each owner who seeks the social surplus already counts all of it.
     joint = by_match.first() if game.joint == game.social else by_match.sum()
-    best_first, best_others = joint.idxmax()
-    worst_first, worst_others = joint.idxmin()
-    yield (
-        f"In the tournament the joint payoff is highest with {first} on {label(best_first)} "
-        f"and {others} on {label(best_others)} ({about_amount(game.joint.goal, joint.max())} a year), "
-        f"and lowest with {label(worst_first)} against {label(worst_others)} ({about(joint.min())})."
-    )
+    ranks = table.groupby(["first_plays", "others_play"])[["joint_highest", "joint_lowest"]].first()
+    highest = joint[ranks.joint_highest].sort_values(ascending=False)
+    lowest = joint[ranks.joint_lowest].sort_values()
+    most = f"{about_amount(game.joint.goal, joint.max())} a year"
+    if len(highest) == len(joint):
+        yield f"In the tournament no pairing can be told from the others: the joint payoff is about {most}."
+        return
+    if len(highest) == 1:
+        best_first, best_others = highest.index[0]
+        winners = f"{first} on {label(best_first)} and {others} on {label(best_others)}"
+        top = f"the joint payoff is highest with {winners} ({most})"
+    else:
+        top = f"{len(highest)} pairings are tied for the highest joint payoff ({most}): {_pairings(highest)}"
+    tie = "" if len(lowest) == 1 else ", which cannot be told apart"
+    yield f"In the tournament {top}. It is lowest with {_pairings(lowest)}{tie} ({about(joint.min())})."
+
+
+def _pairings(payoffs: pd.Series) -> str:
+    """Each as the first owner's strategy against the others'."""
+    named = [f"{label(first)} against {label(others)}" for first, others in payoffs.index[:_MOST_PAIRINGS_NAMED]]
+    if len(payoffs) > len(named):
+        named.append(f"{len(payoffs) - len(named)} more")
+    return listed(named)
 
 
 def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
@@ -148,6 +178,12 @@ def _effect(shortfall: float, state_cost: float, summary: GameSummary) -> str:
 
 
 def _migration(table: pd.DataFrame) -> Iterator[str]:
-    if table.loss.notna().any():
-        worst = table.loc[table.loss.idxmax()]
-        yield f"The joint loss is largest, {percent(worst.loss)}, when {percent(worst.migration, digits=0)} migrate."
+    losses = table.set_index("migration").loss.dropna().round(_LOSS_DECIMALS)
+    if losses.empty:
+        return
+    largest = losses[losses == losses.max()]
+    if len(largest) == len(losses):
+        yield f"The joint loss is {percent(losses.max())} however many migrate."
+    else:
+        shares = listed(percent(share, digits=0) for share in largest.index)
+        yield f"The joint loss is largest, {percent(losses.max())}, when {shares} migrate."

@@ -133,7 +133,7 @@ def game(
             settings=recorded,
             tables=answers.tables,
             summary=plain(answers.summary),
-            findings=findings(played, answers.solutions, answers.tables, answers.summary, on_agreements),
+            findings=findings(played, answers.solutions, answers.tables, answers.summary, on_agreements, settings),
             warnings=distinct(warnings + game_caveats(played, questions, answers)),
             again=_again(questions, settings),
         )

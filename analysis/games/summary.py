@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.equilibria.nash import Equilibria
+from alces.analysis.equilibria.nash import Equilibria, indifferent_players
 from alces.analysis.equilibria.players import Game
 from alces.analysis.games.payoffs import without_rounding
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution, social_optimum
@@ -38,6 +38,8 @@ class GameSummary:
     starts: int
     unsettled: int
     """The starts from which the search came to no equilibrium."""
+    indifferent: list[str]
+    """The owners whose payoff is the same whatever is shot. They keep their present rates."""
     strategy: str
     discount_rate: float
 
@@ -50,6 +52,7 @@ def game_summary(game: Game, named: dict[str, Solution], found: Equilibria, payo
         equilibria=len(found.equilibria),
         starts=found.starts,
         unsettled=found.unsettled,
+        indifferent=indifferent_players(game),
         strategy=game.strategy.name,
         discount_rate=game.scenario.economy.discount_rate,
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, load_scenario
-from alces.analysis.ensemble.estimates import estimate
+from alces.analysis.ensemble.estimates import estimate, leaders
 from alces.analysis.ensemble.plans import Setup, planned_rules
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
@@ -33,12 +33,17 @@ def tournament_rows(game: Game, settings: Settings, pool: Workers) -> pd.DataFra
         rules[first] = strategies[first_plays][first]
         setups.append(Setup(game.scenario, rules, herd))
 
+    ensembles = dict(zip(matches, run_ensembles(setups, settings, pool), strict=True))
+    joint = {match: earned(game, game.joint, outcomes) for match, outcomes in ensembles.items()}
+    highest = leaders(joint)
+    lowest = leaders({match: -payoffs for match, payoffs in joint.items()})
     rows = []
-    for (first_plays, others_play), outcomes in zip(matches, run_ensembles(setups, settings, pool), strict=True):
+    for match, outcomes in ensembles.items():
         for owner in game.players:
             payoff = estimate(earned(game, game.aims[owner], outcomes))
-            rows.append((first_plays, others_play, owner, payoff.mean, payoff.se, payoff.low, payoff.high))
-    return pd.DataFrame(rows, columns=["first_plays", "others_play", "owner", "mean", "se", "low", "high"])
+            rows.append((*match, owner, *payoff, match in highest, match in lowest))
+    columns = ["first_plays", "others_play", "owner", "mean", "se", "low", "high", "joint_highest", "joint_lowest"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _strategies(game: Game, known: Knowledge) -> dict[str, dict[str, Rule]]:

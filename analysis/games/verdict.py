@@ -10,7 +10,7 @@ from alces.analysis.games.herds import targets
 from alces.analysis.games.solutions import LEADS, NASH, NASH_IN_RATES, UNIFIED, Solution, nash_name
 from alces.analysis.games.summary import GameSummary
 from alces.analysis.results.rounding import about, about_amount
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, payoff_period, percent, shares
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, herd_in_words, listed, payoff_period, percent, shares
 from alces.analysis.solver.policies import realised_rates
 
 # A smaller change in a payoff, as a share of `Game.yardstick`, is not worth a mention.
@@ -31,6 +31,12 @@ class MainFindings:
         self._period = payoff_period(game.discounts)
 
     def sentences(self) -> Iterator[str]:
+        if self._summary.indifferent == self._game.players:
+            yield (
+                "With these prices and costs every harvest gives the owners the same payoff, so any choice is an "
+                "equilibrium and none is best. The tables show one of them."
+            )
+            return
         yield f"{self._answer()} {self._unified()}"
         if NASH in self._named and not self._summary.negligible:
             yield f"Each for itself (Nash), {policy(self._named[NASH])}. That gives {self._animals_under(NASH)}."
@@ -47,7 +53,7 @@ class MainFindings:
 
     def checks(self) -> Iterator[str]:
         """How firm the equilibria are. These come after everything that was asked for."""
-        if NASH in self._named:
+        if NASH in self._named and self._summary.indifferent != self._game.players:
             yield from self._equilibria()
 
     def _animals_under(self, solution: str) -> str:
@@ -88,7 +94,7 @@ class MainFindings:
             yield self._gains_alone(nash_name(place))
         if summary.unsettled:
             yield f"From {summary.unsettled} of {summary.starts} starts the search did not settle, so more may exist."
-        elif summary.equilibria == 1 and len(self._game.players) > 1:
+        elif summary.equilibria == 1 and len(self._game.players) > 1 and not summary.indifferent:
             yield f"No other equilibrium was found from {summary.starts} starts."
 
     def _other_equilibria(self) -> str:
@@ -166,7 +172,7 @@ class MainFindings:
 
     def _discounting(self) -> str:
         game = self._game
-        herds = listed(f"{sum(herd):,.0f} moose in {patch}" for patch, herd in game.start_herd.items())
+        herds = herd_in_words(game.start_herd)
         return (
             f"Present values are at {100 * game.scenario.economy.discount_rate:g}% a year from the initial stock "
             f"({herds}), the way to the steady state included. The unified plan is the best in "

@@ -1,10 +1,10 @@
 """The public function `compare`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 from alces.abm.rules.own import RuleFiles
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
@@ -17,6 +17,7 @@ from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
+from alces.analysis.results.words import herd_totals
 from alces.analysis.studies.compare.findings import compare_findings
 from alces.analysis.studies.options.named import STANDARD_RULES, named_option
 from alces.analysis.studies.options.option import Option, changes_of, options_table
@@ -24,7 +25,7 @@ from alces.analysis.studies.options.routine import ROUTINE_RULES
 from alces.analysis.studies.options.running import DEFAULT_REPLICATES, run_options
 
 MOST_OPTIONS = 50
-OptionLike = Option | Mapping[str, Any] | str
+OptionLike = Option | Scenario | Mapping[str, Any] | str
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class CompareSummary:
     """The option that differences are from: the first that did not fail."""
     failed: dict[str, str]
     discount_rate: float
+    starting_herd: dict[str, float]
 
 
 def compare(
@@ -57,8 +59,8 @@ def compare(
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
         options: A list of named rules: current, proportional, quota, threshold, optimised, winter_herd or
-            none. Or your own names, each mapped to such a rule, to a dictionary of scenario keys, or to an
-            `Option`. By default current, quota, threshold, optimised and winter_herd.
+            none. Or your own names, each mapped to such a rule, to a dictionary of scenario keys, to another
+            scenario or to an `Option`. By default current, quota, threshold, optimised and winter_herd.
         replicates: Runs of each option. By default 1,000 with cohorts and 16 with agents.
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
@@ -99,6 +101,7 @@ def compare(
             reference=runs.rows.option.iloc[0],
             failed=runs.failed,
             discount_rate=base.economy.discount_rate,
+            starting_herd=herd_totals(runs.herd),
         )
         again, files = _again(chosen, settings, study.rule_files)
         result = Result(
@@ -107,7 +110,7 @@ def compare(
             settings=asdict(settings),
             tables={"rows": runs.rows, "options": options_table(chosen)},
             summary=plain(summary),
-            findings=compare_findings(runs.rows, chosen, base, settings, runs.trends),
+            findings=compare_findings(runs, chosen, base, settings),
             warnings=runs.warnings,
             again=again,
             attachments=files,
@@ -116,10 +119,23 @@ def compare(
 
 
 def _chosen_options(base: Scenario, options: Mapping[str, OptionLike] | Sequence[str]) -> dict[str, Option]:
-    by_name = options if isinstance(options, Mapping) else {name: name for name in options}
+    by_name = options if isinstance(options, Mapping) else {name: name for name in _names_of_rules(options)}
     if not 2 <= len(by_name) <= MOST_OPTIONS:
         raise InputError(f"Give from 2 to {MOST_OPTIONS} different options to compare, not {len(by_name)}.")
     return {str(name): _as_option(base, given) for name, given in by_name.items()}
+
+
+def _names_of_rules(options: object) -> list[str]:
+    if isinstance(options, str):
+        return [options]
+    if isinstance(options, Iterable) and not isinstance(options, Scenario):
+        names = list(options)
+        if all(isinstance(name, str) for name in names):
+            return names
+    raise InputError(
+        "options is a list of named rules, or a dictionary of your own names. "
+        'To compare two scenarios, give {"A": a, "B": b}.'
+    )
 
 
 def _work(options: Mapping[str, Option]) -> Work:
@@ -132,6 +148,12 @@ def _as_option(base: Scenario, given: OptionLike) -> Option:
         return given
     if isinstance(given, str):
         return named_option(base, given)
+    if isinstance(given, Scenario):
+        return Option(scenario=given)
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"An option is a rule's name, a dictionary of keys, a scenario or an Option, not {kind_of(given)}."
+        )
     return Option(settings=given)
 
 

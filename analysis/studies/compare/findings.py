@@ -14,36 +14,46 @@ from alces.analysis.studies.headline import (
     about_mean,
     collapse_meaning,
     mean_yields,
+    start_in_words,
     years_measured,
     years_simulated,
 )
 from alces.analysis.studies.options.meanings import meaning
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.paired import overall
+from alces.analysis.studies.options.running import OptionRuns
 
 # Shares are printed to a tenth of a per cent.
 _PRINTED_DECIMALS = 3
 
 
-def compare_findings(
-    rows: pd.DataFrame, options: Mapping[str, Option], base: Scenario, settings: Settings, trends: Mapping[str, str]
-) -> list[str]:
+def compare_findings(runs: OptionRuns, options: Mapping[str, Option], base: Scenario, settings: Settings) -> list[str]:
+    rows = runs.rows
     profit = overall(rows, "profit")
     explained = {name: f"{name} ({meaning(name, options[name], base)})" for name in profit.index}
-    best = profit.loc[profit["mean"].idxmax()]
+    best, *tied = runs.leaders["profit"]
     reference = profit.index[0]
-    others = [words for name, words in explained.items() if name not in (best.name, reference)]
-    caution = ""
-    if trends.get(best.name) == "shrinking":
-        caution = " But its herd is still shrinking, so that profit cannot last."
+    others = [words for name, words in explained.items() if name not in (best, reference)]
+
+    outcome = mean_yields(rows[rows.option == best])
+    if tied:
+        answer = (
+            f"No option has clearly the highest mean profit in {years_measured(settings)}: {listed([best, *tied])} "
+            f"cannot be told apart. Under {explained[best]} there is {outcome}."
+        )
+    else:
+        answer = f"The highest mean profit in {years_measured(settings)} is under {explained[best]}, with {outcome}."
+    answer += _gain(profit.loc[best], explained[reference], reference)
+    if runs.trends.get(best) == "shrinking":
+        answer += " But its herd is still shrinking, so that profit cannot last."
     return [
-        f"The highest mean profit in {years_measured(settings)} is under {explained[best.name]}, with "
-        f"{mean_yields(rows[rows.option == best.name])}.{_gain(best, explained[reference], reference)}{caution}",
+        answer,
         *([f"Also compared: {listed(others)}."] if others else []),
         *_unclear_profits(profit),
-        *_highest_present_value(overall(rows, "present_value_profit"), base.economy.discount_rate, settings.years),
+        *_highest_present_value(runs, base.economy.discount_rate, settings.years),
         _risks(overall(rows, "collapsed"), base.collapse_share, settings),
         *_steadiness(overall(rows, "harvest_cv")),
+        start_in_words(base, runs.herd),
     ]
 
 
@@ -59,13 +69,15 @@ def _gain(best: pd.Series, reference_explained: str, reference: str) -> str:
     return f"{sentence}, give or take {about(margin, margin)} (95% interval)."
 
 
-def _highest_present_value(worth: pd.DataFrame, discount_rate: float, years: int) -> list[str]:
+def _highest_present_value(runs: OptionRuns, discount_rate: float, years: int) -> list[str]:
     if not discount_rate:
         return []
-    best = worth.loc[worth["mean"].idxmax()]
+    best, *tied = runs.leaders["present_value_profit"]
+    worth = overall(runs.rows, "present_value_profit").loc[best]
+    under = f"{listed([best, *tied])}, which cannot be told apart" if tied else best
     return [
-        f"The highest present value (the sum of {years} years' profit, discounted) is under {best.name}: "
-        f"{about_mean(best)} NOK. That gives no value to the herd that is left."
+        f"The highest present value (the sum of {years} years' profit, discounted) is under {under}: "
+        f"{about_mean(worth)} NOK. That gives no value to the herd that is left."
     ]
 
 
@@ -92,9 +104,10 @@ def _steadiness(harvest_cv: pd.DataFrame) -> list[str]:
     variation = harvest_cv["mean"]
     if variation.round(_PRINTED_DECIMALS).nunique() <= 1:
         return []
-    calmest = variation.idxmin()
-    wildest = variation.idxmax()
+    printed = variation.round(_PRINTED_DECIMALS)
+    calmest = listed(printed.index[printed == printed.min()])
+    wildest = listed(printed.index[printed == printed.max()])
     return [
-        f"The harvest varies least from year to year under {calmest} ({percent(variation[calmest])} of its "
-        f"mean) and most under {wildest} ({percent(variation[wildest])})."
+        f"The harvest varies least from year to year under {calmest} ({percent(variation.min())} of its "
+        f"mean) and most under {wildest} ({percent(variation.max())})."
     ]

@@ -21,7 +21,8 @@ from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import listed, percent
+from alces.analysis.results.words import GOAL_NAMES, listed, percent
+from alces.analysis.studies.headline import start_in_words
 from alces.analysis.studies.options.option import options_table, scenario_of
 from alces.analysis.studies.options.running import DEFAULT_REPLICATES, run_options
 from alces.analysis.studies.ranges import Ranges, checked_ranges, range_options
@@ -163,13 +164,16 @@ def tune(
 
         summary = summarise_tuning(base, objective, winner.values, runs, horizon)
         warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings]
+        findings = [*tune_findings(runs.rows, summary, base, settings), start_in_words(base, runs.herd)]
+        if len({trial.goal for trial in trials}) == 1:
+            findings[0] = f"Every rule that was tried gives the same {GOAL_NAMES[objective.goal]}, so none is best."
         result = Result(
             command="tune",
             scenario=base,
             settings=asdict(settings),
             tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
             summary=plain(summary),
-            findings=tune_findings(runs.rows, summary, base, settings),
+            findings=findings,
             warnings=warnings + runs.warnings + tune_warnings(runs.rows, summary, ranges),
             again=_again(asked, settings),
             attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from alces.abm.scenario import Scenario
+from alces.analysis.results.words import herd_totals
 from alces.analysis.studies.options.named import FOLLOWING_OPTIMUM, optimised_settings, unscheduled
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.paired import holding_name, overall
@@ -26,6 +27,7 @@ class TuneSummary:
     discount_rate: float
     present_value_years: int | None
     """With a discount rate, the years that present values cover."""
+    starting_herd: dict[str, float]
 
 
 def scored_options(base: Scenario, tuned: Option, objective: TuningObjective) -> dict[str, Option]:
@@ -60,4 +62,5 @@ def summarise_tuning(
         failed=runs.failed,
         discount_rate=base.economy.discount_rate,
         present_value_years=horizon or None,
+        starting_herd=herd_totals(runs.herd),
     )

@@ -37,14 +37,21 @@ def tables(result: Result) -> Iterator[ReadableTable]:
 
 
 def brief(result: Result) -> Iterator[ReadableTable]:
-    """One line for each option."""
+    """One line for each option, with its difference in what a rule was tuned for, or else in profit."""
+    goal = result.summary.get("measure", "profit")
+    patch = result.summary.get("patch", ALL)
     headings = {"stock": "herd", "harvest": "harvest", "profit": "profit", "collapsed": "collapse"}
+    if goal not in headings:
+        del headings["profit"]
+        headings[goal] = label(goal).replace("present value ", "present\n")
     cells = []
-    for option, rows in select(result.rows, patch=ALL).groupby("option", sort=False):
-        profit = select(rows, measure="profit").iloc[0]
-        cells.append([option, *_means(rows, headings), interval(profit.difference_low, profit.difference_high)])
-    header = ["option", *headings.values(), "profit less the first's,\n95% interval"]
-    yield ReadableTable("Means for the whole area (moose, and NOK a year)", header, cells)
+    for option, rows in select(result.rows, patch=patch).groupby("option", sort=False):
+        worth = select(rows, measure=goal).iloc[0]
+        cells.append([option, *_means(rows, headings), interval(worth.difference_low, worth.difference_high)])
+    header = ["option", *headings.values(), f"{headings[goal]} less the first's,\n95% interval"]
+    where = "the whole area" if patch == ALL else patch
+    units = "moose and NOK" if goal.startswith("present_value") else "moose, and NOK a year"
+    yield ReadableTable(f"Means for {where} ({units})", header, cells)
 
 
 def _present(headings: Mapping[str, str], rows: pd.DataFrame) -> dict[str, str]:
