@@ -37,6 +37,11 @@ class PackMembers:
         return self.breeders + self.subadults + self.pups
 
 
+def litter_factor(rates: Demography, prey: Value) -> Value:
+    """The numerical response. `prey` is 1 at a territory's initial stock."""
+    return minimum(prey**rates.numerical_response, _LARGEST_RESPONSE)
+
+
 class WolfPopulation:
     """The packs and vagrants of the area. Every territory starts with a pack of the reference size."""
 
@@ -90,7 +95,7 @@ class WolfPopulation:
         self._survive_and_disperse(rates)
         self._fill_vacancies(rates)
         for name, pack in self.packs.items():
-            response = minimum(prey[name] ** rates.numerical_response, _LARGEST_RESPONSE)
+            response = litter_factor(rates, prey[name])
             litter = self._draws.poisson(rates.litter_size * response * rates.pup_survival)
             pack.pups = litter * (pack.breeders == PAIR)
 

@@ -8,6 +8,12 @@ NO_BULLS_NEEDED = (
     "Cows calve without bulls in this scenario, so shooting every bull costs no calves, as it would in a real herd. "
     "See moose.bull_measure."
 )
+RESPONSE_KEY = "wolves.demography.numerical_response"
+
+
+def wolves_follow_prey(scenario: Scenario) -> bool:
+    living = [now.seasonal() for now in phases(scenario).values() if now.living_wolves]
+    return any(now.wolves.demography.numerical_response and any(map(now.is_wolf_range, now.patches)) for now in living)
 
 
 def lasting_noise(scenario: Scenario) -> list[str]:
@@ -46,10 +52,13 @@ def _noise_warning(scenario: Scenario) -> list[str]:
     kinds = lasting_noise(scenario)
     if not kinds:
         return []
-    return [
+    warning = (
         f"The deterministic values are only an approximation here: they replace {listed(kinds)} by "
         "averages, so a gap can remain however large the herd."
-    ]
+    )
+    if wolves_follow_prey(scenario):
+        warning += f" They also leave out {RESPONSE_KEY}, by which litters follow the herd against its initial_stock."
+    return [warning]
 
 
 def _overlap(one: str, other: str) -> bool:

@@ -7,9 +7,15 @@ from alces.abm.errors import SolverError
 from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import Scenario, phases
-from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, family_warning, overruled_warnings
-from alces.analysis.ensemble.following import following_warnings
-from alces.analysis.keys.idle import Use, key_warnings
+from alces.analysis.ensemble.caveats import (
+    NO_BULLS_NEEDED,
+    RESPONSE_KEY,
+    family_warning,
+    overruled_warnings,
+    wolves_follow_prey,
+)
+from alces.analysis.ensemble.following import following_warnings, lag_keys
+from alces.analysis.keys.idle import Use, key_warnings, users_values
 from alces.analysis.results.words import listed
 from alces.analysis.solver.methods import find_optimum
 
@@ -23,6 +29,7 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True) -> list[st
     warnings = key_warnings(uses)
     for use in uses:
         warnings += overruled_warnings(use.scenario)
+        warnings += _moved_reference_for_wolves(use)
         if use.scenario.averages_families:
             warnings += family_warning(use.scenario)
         for year, now in phases(use.scenario).items():
@@ -30,11 +37,40 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True) -> list[st
                 continue
             owners = {name: owner for name, owner in now.landowners.items() if name not in use.work.own_rules}
             warnings += _bulls(now, owners)
+            warnings += _overshooting_thresholds(now, owners)
             warnings += _impatient_learners(now, owners)
             if check_optima:
                 warnings += _unreached_optimum(now, owners)
                 warnings += _own_plans(now, owners)
     return distinct(warnings)
+
+
+def _moved_reference_for_wolves(use: Use) -> list[str]:
+    """Whoever changes the initial stock expects to change only where a run begins."""
+    if not (use.work.chance and wolves_follow_prey(use.scenario)):
+        return []
+    keys = [given.key for given in users_values(use.scenario) if given.key.endswith(".initial_stock")]
+    in_wolf_range = [key for key in keys if use.scenario.is_wolf_range(key.split(".")[1])]
+    if not in_wolf_range:
+        return []
+    return [
+        f"With {RESPONSE_KEY}, {listed(in_wolf_range)} is also the herd at which wolves have their usual litters, "
+        "so it changes the predation in all years."
+    ]
+
+
+def _overshooting_thresholds(now: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    """An excess that is shot twice over leaves as large a deficit, so the herd's swings never fade."""
+    times = now.hunting.plan_years + now.hunting.count_delay
+    names = [name for name, owner in owners.items() if owner.rule == "threshold" and owner.excess_share * times >= 2]
+    if not names:
+        return []
+    keys = listed(f"landowners.{name}.excess_share" for name in names)
+    return [
+        f"With {lag_keys(now)}, the threshold of {listed(names)} shoots the same excess {times} times, so the "
+        f"herd swings and may collapse. Set {keys} to about {1 / times:.2f}, and lower the threshold to keep the "
+        "same herd."
+    ]
 
 
 def _singles_out_bulls(now: Scenario, owner: Any) -> bool:

@@ -8,8 +8,8 @@ import pandas as pd
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
 from alces.abm.rules.registry import rule_named
-from alces.abm.scenario import SeasonalScenario
 from alces.analysis.ensemble.caveats import bull_warning
+from alces.analysis.ensemble.following import lag_keys
 from alces.analysis.equilibria.players import Game
 from alces.analysis.games.answers import GameAnswers
 from alces.analysis.games.outcomes import Outcome
@@ -17,15 +17,20 @@ from alces.analysis.games.questions import GameQuestions
 from alces.analysis.games.solutions import UNIFIED, Solution
 from alces.analysis.games.stochastic.findings import stochastic_caveats
 from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent
+from alces.analysis.solver.methods import find_optimum
 
 # A smaller lead over the unified rates, as a share of `Game.yardstick`, is rounding.
 _NOTICEABLE = 1e-5
+_CLEARLY_LESS = 0.01
 _SAME_RATE = 1e-6
 
 
 def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> list[str]:
     return [
+        *_indifferent(game, answers.summary.indifferent),
+        *_collapses_build_up(game, answers),
         *_not_reached(game, answers.solutions),
+        *_below_the_optimum(game, answers.solutions),
         *_present_values(game, answers.solutions),
         *_rows_not_reached(game, answers.tables),
         *_above_unified(game, answers.solutions),
@@ -38,15 +43,34 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
     ]
 
 
-def _lags(scenario: SeasonalScenario) -> str:
-    """Such as "hunting.count_delay = 2"."""
-    hunting = scenario.hunting
-    keys = []
-    if hunting.count_delay:
-        keys.append(f"hunting.count_delay = {hunting.count_delay}")
-    if hunting.plan_years > 1:
-        keys.append(f"hunting.plan_years = {hunting.plan_years}")
-    return listed(keys)
+def _indifferent(game: Game, owners: list[str]) -> Iterator[str]:
+    if owners and owners != game.players:
+        yield (
+            f"Every harvest gives {listed(owners)} the same payoff, so each choice there has an equilibrium of its "
+            "own. Those shown are for the scenario's own rates there."
+        )
+
+
+def _collapses_build_up(game: Game, answers: GameAnswers) -> Iterator[str]:
+    """A herd that is lost stays lost, so a yearly mean has no value that holds for all lengths of run."""
+    payoffs = answers.tables["payoffs"]
+    if game.discounts or "collapsed" not in payoffs:
+        return
+    risks: dict[str, float] = {}
+    for row in payoffs[payoffs.collapsed > 0].itertuples():
+        solution = answers.solutions[row.solution]
+        if row.owner in game.holdings and not solution.game.empties_any(game.holdings[row.owner], solution.profile):
+            risks[row.solution] = max(row.collapsed, risks.get(row.solution, 0))
+    if "chance_strategies" in answers.tables:
+        for row in answers.tables["chance_strategies"].query("collapsed > 0 and stock >= 1").itertuples():
+            name = f"{row.solution} for owners who allow for chance"
+            risks[name] = max(row.collapsed, risks.get(name, 0))
+    if risks:
+        shares = listed(f"{percent(risk)} under {name}" for name, risk in risks.items())
+        yield (
+            f"Collapses build up over a run ({shares}), so those payoffs under chance hold for these years only, and "
+            "fall as --years grows. With an economy.discount_rate, payoffs do not depend on the years."
+        )
 
 
 def _fate(game: Game, outcome: Outcome) -> str:
@@ -63,7 +87,7 @@ def _not_reached(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
             continue
         setting = f"Under {name}"
         if game.scenario.hunting.lags:
-            setting += f", with {_lags(game.scenario)},"
+            setting += f", with {lag_keys(game.scenario)},"
         yield f"{setting} {_fate(game, solution.reached)}. {_what_is_shown(game, solution)}"
 
 
@@ -82,6 +106,19 @@ def _what_is_shown(game: Game, solution: Solution) -> str:
     return f"{shown}."
 
 
+def _below_the_optimum(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
+    """The unified plan is the best that the players' strategies lead to, which may be far from the best there is."""
+    if game.discounts:
+        return
+    best = find_optimum(game.scenario, game.joint.goal).value
+    if best - named[UNIFIED].worth(game.joint) > _CLEARLY_LESS * game.yardstick(game.joint):
+        advice = "" if game.strategy.reacts else " Try --strategy winter_herd."
+        yield (
+            f"The best steady state gives {amount(game.joint.goal, best)} a year (alces solve), but no "
+            f"{game.strategy.words} were found that lead there from the initial stock.{advice}"
+        )
+
+
 def _present_values(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
     """Players reckon with fresh counts and yearly quotas. Lags change the way to a steady state, and so its worth."""
     if not (game.discounts and game.scenario.hunting.lags):
@@ -91,7 +128,7 @@ def _present_values(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
         if not solution.game.others:
             really.append(f"{amount(game.joint.goal, solution.run_worth(game.joint))} under {name}")
     yield (
-        f"The players' choices and present values leave out {_lags(game.scenario)}. With that, the joint present "
+        f"The players' choices and present values leave out {lag_keys(game.scenario)}. With that, the joint present "
         f"value is {listed(really)}."
     )
 
@@ -107,7 +144,7 @@ def _rows_not_reached(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterato
             places.append("migration = " + "; ".join(percent(share, digits=0) for share in shares))
     if places:
         yield (
-            f"With {_lags(game.scenario)}, the steady states shown are not reached from the initial stock "
+            f"With {lag_keys(game.scenario)}, the steady states shown are not reached from the initial stock "
             f"at {listed(places)}."
         )
 

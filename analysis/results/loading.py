@@ -1,11 +1,13 @@
 """Reading saved results back."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from pyarrow.parquet import ParquetFile
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import parse_scenario
@@ -64,11 +66,19 @@ def _read(folder: Path) -> Result:
             summary=saved["summary"],
             findings=saved["findings"],
             warnings=saved["warnings"],
-            again=saved["again"],
+            again=_rerun_command(saved),
             versions=saved["versions"],
             attachments={name: _attachment(folder, name) for name in attachments},
             request=saved.get("request", {}),
         )
+
+
+def _rerun_command(saved: Mapping[str, Any]) -> str:
+    """The first release drew its cohorts with NumPy, which is no longer the default, and recorded no sampler."""
+    settings = saved["settings"]
+    drew_cohorts = settings.get("engine") == "cohorts" and settings.get("replicates")
+    needs_flag = drew_cohorts and "sampler" not in settings
+    return f"{saved['again']} --sampler numpy" if needs_flag else str(saved["again"])
 
 
 def _confined(folder: Path, name: str) -> str:
@@ -92,7 +102,9 @@ def _blaming(file: Path) -> Iterator[None]:
 def _table(folder: Path, name: str) -> pd.DataFrame:
     file = Swap(folder).place_of(Path(f"{name}.parquet").name)
     with _blaming(file):
-        return pd.read_parquet(io.BytesIO(file.read_bytes()))
+        # Arrow's threads can outlive a read, and abort Python if it ends just then.
+        table = ParquetFile(io.BytesIO(file.read_bytes())).read(use_threads=False, use_pandas_metadata=True)
+        return table.to_pandas(use_threads=False)
 
 
 def _attachment(folder: Path, name: str) -> str:

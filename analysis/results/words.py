@@ -15,6 +15,7 @@ STAGE_NAMES = {
     "bull": "bulls",
     "all": "all",
 }
+_MOST_PATCHES_NAMED = 3
 
 
 def _decimals(size: float) -> int:
@@ -58,6 +59,20 @@ def label(measure: str) -> str:
 def listed(items: Iterable[str]) -> str:
     *others, last = list(items) or [""]
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def herd_totals(herd: Mapping[str, Iterable[float]]) -> dict[str, float]:
+    """The animals in each patch, from its counts by class."""
+    return {patch: float(sum(counts)) for patch, counts in herd.items()}
+
+
+def herd_in_words(herd: Mapping[str, Iterable[float]]) -> str:
+    """Such as "1,492 moose in inner and 1,693 in outer". Many patches are added up."""
+    totals = herd_totals(herd)
+    if not 1 < len(totals) <= _MOST_PATCHES_NAMED:
+        return f"{sum(totals.values()):,.0f} moose"
+    first, *others = (f"{count:,.0f} in {patch}" for patch, count in totals.items())
+    return listed([first.replace(" in ", " moose in ", 1), *others])
 
 
 def shares(rates: Mapping[str, float]) -> str:

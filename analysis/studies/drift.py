@@ -1,5 +1,7 @@
 """Whether a herd has settled by the end of the burn-in."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from alces.abm.scenario import ALL
@@ -9,6 +11,7 @@ from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tally import Summary
 from alces.analysis.ensemble.validation import t_value
+from alces.analysis.results.words import listed
 
 _SHARE_OF_TOLERANCE = 0.25
 _NEGLIGIBLE_MOOSE = 0.01
@@ -28,6 +31,22 @@ def drifting_patches(summary: Summary, twin: Reference, settings: Settings, tole
         if np.abs(moves).max() > limit:
             drifting.append(patch)
     return drifting
+
+
+def drift_warning(summary: Summary, patches: list[str], settings: Settings) -> list[str]:
+    if not patches:
+        return []
+    return [
+        f"The herd in {listed(patches)} is still drifting after the burn-in of {settings.burn_in} years, so its mean "
+        f"depends on the years chosen. {drift_advice([summary])}"
+    ]
+
+
+def drift_advice(drifting: Iterable[Summary]) -> str:
+    """A longer run lets a herd settle, but gives collapses more time."""
+    if any(summary.collapse_share for summary in drifting):
+        return "Collapses build up, so a longer run gives a lower mean and not a settled one. Try a more cautious rule."
+    return "Raise --years and --burn-in."
 
 
 def _moves(summary: Summary, twin: Reference, settings: Settings, row: int) -> list[float]:

@@ -2,9 +2,11 @@
 
 import pandas as pd
 
-from alces.abm.scenario import ALL
+from alces.abm.ecology.classes import Herd
+from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.rounding import about
+from alces.analysis.results.words import herd_in_words
 
 HEADLINE_MEASURES = ("stock", "harvest", "profit")
 REPLICATES = "replicates (simulated futures)"
@@ -36,3 +38,20 @@ def years_simulated(settings: Settings) -> str:
 
 def collapse_meaning(share: float) -> str:
     return f"fell to {share * 100:g}% of the herd that it started from"
+
+
+def start_in_words(scenario: Scenario, herd: Herd) -> str:
+    """Risks of collapse and present values rest on it, and `solve` has another."""
+    if herd == scenario.initial_herd():
+        return f"Every replicate starts from the initial stock: {herd_in_words(herd)}."
+    return (
+        f"Every replicate starts from the steady state of the scenario's rules: {herd_in_words(herd)}. "
+        "With start=initial_stock it starts where solve does."
+    )
+
+
+def starts_in_words(scenario: Scenario) -> str:
+    """The same for a study of many points."""
+    if scenario.start == "initial_stock":
+        return "Each point starts from its initial stock."
+    return "Each point starts from the steady state of its own rules, or from its initial stock if they have none."

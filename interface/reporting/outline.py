@@ -14,7 +14,7 @@ from alces.reporting.tables import ReadableTable
 _CHECK_THAT_PASSED = re.compile(
     r"(At fixed rates it|The steady state) is stable|The twin settles at|The solver converged from"
     r"|No other equilibrium was found|The noise is not predicted|Theory predicts that"
-    r"|The steady state's stability is not measured"
+    r"|The steady state's stability is not measured|The table replicates"
 )
 _DIAGNOSTIC_TABLE = re.compile(r"(.*: )?(Noise, measured|Local optima|The records|Parameters|Hindcast|Checks)")
 _DIAGNOSTIC_FIGURE = re.compile(r"search|checks")

@@ -146,4 +146,4 @@ def _gains(game: Game, gains: pd.DataFrame, is_equilibrium: bool) -> Iterator[st
     elif len(unsure):
         yield f"No change clearly pays, but a gain over {enough} is not ruled out for {listed(unsure)}."
     else:
-        yield f"No change that was tried adds over {enough} to an owner's payoff."
+        yield f"No change that was tried adds over {enough} to an owner's payoff, in the replicates that were drawn."

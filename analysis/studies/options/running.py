@@ -9,6 +9,7 @@ from alces.abm.ecology.classes import Herd
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.ensemble.estimates import leaders
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, try_ensembles
@@ -17,7 +18,8 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.work import Work
-from alces.analysis.results.words import listed
+from alces.analysis.results.words import herd_in_words, listed
+from alces.analysis.studies.drift import drift_advice
 from alces.analysis.studies.options.option import Option, scenario_of
 from alces.analysis.studies.options.paired import by_replicate, paired_rows
 from alces.analysis.studies.options.start import first_year_plans, shared_herd
@@ -26,6 +28,7 @@ DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
 # Between the two halves of the years after burn-in, as a share of the herd.
 _LARGE_DRIFT = 0.05
 _CLEARLY_STANDARD_ERRORS = 3
+_RANKED = ("profit", "present_value_profit")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,10 @@ class OptionRuns:
     warnings: list[str]
     trends: dict[str, str]
     """Shrinking or growing, for each option whose herd has not settled."""
+    leaders: dict[str, list[str]]
+    """For the profit and its present value: the best option, and those that cannot be told from it."""
+    herd: Herd
+    """What the options start from."""
 
 
 def run_options(
@@ -75,12 +82,13 @@ def run_options(
         uses.append(use._replace(replaced=frozenset(options[name].settings)))
     warnings += scenario_warnings(uses)
     trends = _trends(finished, scenarios)
-    warnings += _drift_warning(trends)
+    warnings += _drift_warning(trends, finished)
     warnings += _own_herd_warning({name: setups[name] for name in finished}, herd)
     warnings += _unlike_warnings(compared)
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
     reasons = {name: str(error) for name, error in failed.items()}
-    return OptionRuns(paired_rows(values), reasons, warnings, trends)
+    best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in _RANKED}
+    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd)
 
 
 def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:
@@ -121,19 +129,20 @@ def _trends(finished: Mapping[str, Outcomes], scenarios: Mapping[str, Scenario])
     return trends
 
 
-def _drift_warning(trends: Mapping[str, str]) -> list[str]:
+def _drift_warning(trends: Mapping[str, str], finished: Mapping[str, Outcomes]) -> list[str]:
     """An option that uses up the herd looks better than it is, and one that builds it up looks worse."""
     moving = [f"{trend} under {name}" for name, trend in trends.items()]
     if not moving:
         return []
+    advice = drift_advice(finished[name].summary for name, trend in trends.items() if trend == "shrinking")
     return [
         f"After burn-in the herd is still {listed(moving)}. The means give no value to the herd that is left, so they "
-        "depend on the years chosen. Raise --years and --burn-in."
+        f"depend on the years chosen. {advice}"
     ]
 
 
 def _own_herd_warning(setups: Mapping[str, Setup], shared: Herd) -> list[str]:
-    apart = [name for name, setup in setups.items() if setup.herd is not shared]
+    apart = [f"{name} ({herd_in_words(setup.herd)})" for name, setup in setups.items() if setup.herd is not shared]
     if not apart:
         return []
     return [f"{listed(apart)}: started from a herd of its own, which present values reflect too."]

@@ -10,13 +10,15 @@ from alces.abm.scenario import ALL
 from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, approximation_warning, bull_warning
 from alces.analysis.ensemble.plans import Setup, build_model
 from alces.analysis.ensemble.predicted import predict_for, with_prediction
+from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import ages_table, comparison, outcomes_table, replicates_table, years_table
+from alces.analysis.ensemble.tally import Summary
+from alces.analysis.ensemble.wolf_response import litters_in_words
 from alces.analysis.results.rows import tidy
-from alces.analysis.results.words import listed
-from alces.analysis.studies.drift import drifting_patches
+from alces.analysis.studies.drift import drift_warning, drifting_patches
 from alces.analysis.studies.run.findings import run_findings
 from alces.analysis.studies.run.noise import noise_findings
 from alces.analysis.studies.run.optimum import Yardstick, yardstick
@@ -34,9 +36,10 @@ class RunConclusions:
 
 
 def conclude_run(
-    ensemble: Ensemble, twin: Reference, settings: Settings, tolerance: float, goal: str
+    ensemble: Ensemble, pilot: Summary | None, twin: Reference, settings: Settings, tolerance: float, goal: str
 ) -> RunConclusions:
-    warnings = approximation_warning(twin.setup.scenario)
+    warnings = missed_outcomes_warning(ensemble.summary, pilot, twin.setup.series())
+    warnings += litters_in_words(twin) + approximation_warning(twin.setup.scenario)
     try:
         optimum = yardstick(twin.setup.scenario, goal, settings)
         warnings += bull_warning(twin.setup.scenario)
@@ -45,13 +48,9 @@ def conclude_run(
         warnings.append(f"There is no optimum to compare with. {error}")
 
     drifting = drifting_patches(ensemble.summary, twin, settings, tolerance)
-    if drifting:
-        warnings.append(
-            f"The herd in {listed(drifting)} is still drifting after the burn-in of {settings.burn_in} years, so "
-            "its mean depends on the years chosen. Raise --years and --burn-in."
-        )
+    warnings += drift_warning(ensemble.summary, drifting, settings)
 
-    tables = _tables(ensemble, twin, settings, tolerance, optimum)
+    tables = _tables(ensemble, pilot, twin, settings, tolerance, optimum)
     prediction = predict_for(twin, settings)
     tables["rows"] = with_prediction(tables["rows"], twin, prediction)
     if twin.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
@@ -70,13 +69,14 @@ def _few_bulls_are_left(rows: pd.DataFrame) -> bool:
 
 def _tables(
     ensemble: Ensemble,
+    pilot: Summary | None,
     twin: Reference,
     settings: Settings,
     tolerance: float,
     optimum: Yardstick | None,
 ) -> dict[str, pd.DataFrame]:
     series = twin.setup.series()
-    rows = comparison(ensemble.summary, twin, settings, tolerance)
+    rows = comparison(ensemble.summary, twin, settings, tolerance, pilot)
     if optimum is None:
         rows["optimum"] = np.nan
     else:

@@ -8,6 +8,7 @@ from alces.abm.scenario import ALL
 from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.wolf_response import litters_against_twin
 from alces.analysis.results.rounding import about, about_amount, within_margin
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, label, listed, number, percent, relative
 from alces.analysis.studies.headline import (
@@ -15,6 +16,7 @@ from alces.analysis.studies.headline import (
     about_mean,
     collapse_meaning,
     mean_yields,
+    start_in_words,
     years_measured,
     years_simulated,
 )
@@ -43,7 +45,18 @@ def run_findings(
         *(_own_model(rows, model) if model else [_agreement(rows, summary, settings, tolerance)]),
         *_collapse(twin, outcomes, settings),
         _earnings(summary, optimum, twin, rows),
+        start_in_words(twin.setup.scenario, twin.setup.herd),
         *([] if model else [_stability(twin, settings)]),
+        *_sample(summary, settings),
+    ]
+
+
+def _sample(summary: RunSummary, settings: Settings) -> list[str]:
+    if summary.replicates_kept == settings.replicates:
+        return []
+    return [
+        f"The table replicates, and the quantiles in years, hold the first {summary.replicates_kept:,} of the "
+        f"{settings.replicates:,} replicates. All other numbers are of them all."
     ]
 
 
@@ -177,6 +190,8 @@ def _why_more(summary: RunSummary, optimum: Yardstick, twin: Reference) -> str:
         reasons.append(
             "its herd is not steady in these years, and a herd that shrinks gives a harvest that cannot last"
         )
+    if litters_against_twin(twin):
+        reasons.append("the optimum leaves out wolves.demography.numerical_response")
     now = optimum.phases[-1]
     if len(now.stages) > 1 and not now.hunting.by_stage:
         reasons.append("the optimum is held to one rate for all stages (hunting.by_stage)")

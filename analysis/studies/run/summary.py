@@ -10,6 +10,7 @@ from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.validation import overall
+from alces.analysis.results.words import herd_totals
 from alces.analysis.studies.run.optimum import Yardstick
 
 
@@ -28,6 +29,9 @@ class RunSummary:
     goal: str
     goal_mean: float
     goal_optimum: float | None
+    starting_herd: dict[str, float]
+    replicates_kept: int
+    """Those in the table `replicates`."""
 
 
 def summarise_run(
@@ -56,4 +60,6 @@ def summarise_run(
         goal=goal,
         goal_mean=ensemble.summary.window.mean[goal_row],
         goal_optimum=optimum.value if optimum else None,
+        starting_herd=herd_totals(twin.setup.herd),
+        replicates_kept=ensemble.sample.shape[-1],
     )

@@ -8,10 +8,11 @@ import numpy as np
 from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
+from alces.abm.scenario.limits import unusual_values
 from alces.analysis.ensemble.caveats import approximation_warning
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.scrutiny import scenario_warnings
+from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.workers import Progress, Workers
@@ -22,6 +23,7 @@ from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
+from alces.analysis.studies.headline import starts_in_words
 from alces.analysis.studies.ranges import Ranges, check_keys, checked_ranges, range_options
 from alces.analysis.studies.sensitivity.findings import sensitivity_findings
 from alces.analysis.studies.sensitivity.keys import check_steady_state_feels, usual_ranges
@@ -113,6 +115,10 @@ def sensitivity(
         if not vary:
             warnings.append(_USUAL_RANGES)
 
+        findings = sensitivity_findings(rows, analysis, outputs, base)
+        if stochastic:
+            findings.append(starts_in_words(base))
+
         flags = {name: value for name, value in recorded.items() if name != "engine"}
         result = Result(
             command="sensitivity",
@@ -120,7 +126,7 @@ def sensitivity(
             settings=recorded,
             tables={"rows": rows, "ranges": ranges_table(ranges), "trials": points_table(points, outputs)},
             summary=plain(SensitivitySummary(runs=len(points))),
-            findings=sensitivity_findings(rows, analysis, outputs, base),
+            findings=findings,
             warnings=warnings,
             again=command_line("sensitivity", SCENARIO_FILE, vary=range_options(ranges), **flags),
         )
@@ -133,6 +139,8 @@ def _scenario_warnings(base: Scenario, ranges: Ranges, settings: Settings, stoch
     (point,) = design_points(middle, base, ranges)
     work = ENSEMBLE_SENSITIVITY if stochastic else STEADY_SENSITIVITY
     warnings = scenario_warnings([use_of(load_scenario(base, point), work, settings.years)], check_optima=False)
+    at_the_ends = [load_scenario(base, {key: end}) for key, ends in ranges.items() for end in ends]
+    warnings = distinct(unusual_values(at_the_ends) + warnings)
     if stochastic:
         return warnings
     last_change = max([year for year in base.changes if year <= settings.years], default=1)

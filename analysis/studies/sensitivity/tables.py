@@ -29,8 +29,10 @@ def indices_table(method: SensitivityMethod, outputs: DesignOutputs) -> pd.DataF
         with warnings.catch_warnings(action="ignore"):
             indices = method.indices(output)
         parts.append(pd.DataFrame({"key": method.keys, "patch": patch, "measure": measure, "stage": ALL, **indices}))
+    if not parts and (outputs[ALL, "stock"] < 1).all():
+        raise InputError("No herd is left anywhere in these ranges, so there are no indices.")
     if not parts:
-        raise InputError(f"Nothing changes as {listed(method.keys)} vary over these ranges, so there are no indices.")
+        raise InputError(f"Nothing changes over the given ranges of {listed(method.keys)}, so there are no indices.")
     return pd.concat(parts, ignore_index=True)
 
 

@@ -6,17 +6,20 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.caveats import bull_warning
 from alces.analysis.ensemble.following import following_warnings
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rounding import about, about_amount
 from alces.analysis.results.rows import year_rows
-from alces.analysis.results.words import GOAL_NAMES, listed, number, percent, shares
+from alces.analysis.results.words import GOAL_NAMES, herd_in_words, herd_totals, listed, number, percent, shares
+from alces.analysis.solver.iteration import path
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import HarvestRates, Optimum
 from alces.analysis.solver.outcomes import radius_under
-from alces.analysis.solver.policies import realised_rates
+from alces.analysis.solver.policies import at_rates, realised_rates
 from alces.analysis.studies.headline import yields
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
@@ -47,6 +50,11 @@ class ProgrammeSummary:
 
 
 @dataclass(frozen=True)
+class StartSummary:
+    starting_herd: dict[str, float]
+
+
+@dataclass(frozen=True)
 class PigouSummary:
     pigou_tax: float
 
@@ -74,10 +82,30 @@ def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
     extra_rows = _MODELS[scenario.model].describe(parts, scenario, best)
 
     parts.tables["rows"] = year_rows(scenario, best.year, best.shadow_prices | extra_rows)
-    parts.findings.insert(0, _answer(best, parts.tables["rows"]))
+    answer = _answer(best, parts.tables["rows"])
+    if _is_indifferent(scenario, best.goal):
+        answer = (
+            f"With these prices and costs every harvest gives the same {GOAL_NAMES[best.goal]}, so none is best. "
+            "The tables show one of them."
+        )
+    parts.findings.insert(0, answer)
     optima = [(policy(each), each.value, each.present_value) for each in (best, *best.alternatives)]
     table = pd.DataFrame(optima, columns=["policy", "value", "present_value"])
     parts.tables["optima"] = table.astype({"present_value": float})
+
+
+def _is_indifferent(scenario: Scenario, goal: str) -> bool:
+    """Whether a year gives the same for the goal from a herd that is hunted as from a larger one that is not."""
+    rows = Series(scenario).rows
+    small = {patch: [count + 1 for count in counts] for patch, counts in scenario.initial_herd().items()}
+    large = {patch: [2 * count for count in counts] for patch, counts in small.items()}
+    values = []
+    for herd, rate in ((small, 0.3), (large, 0.0), (large, 0.3)):
+        rule = at_rates(scenario, {patch: dict.fromkeys(scenario.stages, rate) for patch in scenario.patches})
+        (year,), _ = path(scenario, dict.fromkeys(scenario.landowners, rule), herd, years=1)
+        values.append(year[rows[ALL, GOAL_MEASURES[goal], ALL]])
+    may_hunt = year[rows[ALL, "harvest", ALL]] > 0
+    return bool(may_hunt) and len(set(values)) == 1
 
 
 def _answer(best: Optimum, rows: pd.DataFrame) -> str:
@@ -92,8 +120,19 @@ def _answer(best: Optimum, rows: pd.DataFrame) -> str:
 
 def describe_diagnostics(parts: Parts, scenario: Scenario, best: Optimum) -> None:
     """These come after everything that was asked for."""
+    if "path" in parts.tables or scenario.economy.discount_rate:
+        _describe_start(parts, scenario)
     _describe_stability(parts, scenario, best)
     parts.findings += _MODELS[scenario.model].search(best)
+
+
+def _describe_start(parts: Parts, scenario: Scenario) -> None:
+    herd = scenario.initial_herd()
+    parts.summarise(StartSummary(herd_totals(herd)))
+    sentence = f"Paths and present values start from the initial stock: {herd_in_words(herd)}."
+    if scenario.start != "initial_stock":
+        sentence += " Ensembles start there only with start=initial_stock."
+    parts.findings.append(sentence)
 
 
 def _describe_stability(parts: Parts, scenario: Scenario, best: Optimum) -> None:

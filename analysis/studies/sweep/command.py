@@ -106,7 +106,7 @@ def sweep(
             tables={"rows": swept.rows},
             summary=plain(summary),
             findings=sweep_findings(swept.rows, summary.keys, tolerance, base, settings),
-            warnings=warnings + sweep_warnings(scenarios, swept.drifting_points),
+            warnings=warnings + sweep_warnings(scenarios, swept.drifting),
             again=command_line("sweep", SCENARIO_FILE, vary=axis_options(axes), rule=rule_options(rules), **recorded),
         )
         return study.finish(result)

@@ -8,14 +8,17 @@ import pandas as pd
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import approximation_warning
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.tally import Summary
 from alces.analysis.results.rounding import about
 from alces.analysis.results.words import listed, percent
+from alces.analysis.studies.drift import drift_advice
 from alces.analysis.studies.headline import (
     HEADLINE_MEASURES,
     REPLICATES,
     about_mean,
     collapse_meaning,
     mean_yields,
+    starts_in_words,
     years_measured,
     years_simulated,
     yields,
@@ -34,6 +37,7 @@ def sweep_findings(
         *_best_profit(totals, keys),
         _spread(totals, settings),
         *_collapses(totals[totals.measure == "collapsed"], keys, base.collapse_share, settings),
+        *([] if "start" in keys else [starts_in_words(base)]),
         _agreement(rows, keys, tolerance),
     ]
 
@@ -123,7 +127,7 @@ def _collapses(risk: pd.DataFrame, keys: list[str], collapse_share: float, setti
     ]
 
 
-def sweep_warnings(scenarios: Sequence[Scenario], drifting_points: int) -> list[str]:
+def sweep_warnings(scenarios: Sequence[Scenario], drifting: Sequence[Summary]) -> list[str]:
     warnings = []
     approximations = []
     for scenario in scenarios:
@@ -132,8 +136,7 @@ def sweep_warnings(scenarios: Sequence[Scenario], drifting_points: int) -> list[
         # The longest names the most kinds of chance.
         warnings.append(max(approximations, key=len))
 
-    if drifting_points:
-        warnings.append(
-            f"At {drifting_points} of the points a herd is still drifting after burn-in. Raise --years and --burn-in."
-        )
+    if drifting:
+        advice = drift_advice(drifting)
+        warnings.append(f"At {len(drifting)} of the points a herd is still drifting after burn-in. {advice}")
     return warnings

@@ -1,0 +1,96 @@
+"""A result says what its numbers rest on."""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import scenario
+
+import alces
+
+QUICK = {"replicates": 8, "years": 6, "seed": 1, "workers": 1}
+RELEASED = Path(__file__).parents[2] / "released" / "1"
+
+
+def said(result, words):
+    (sentence,) = [line for line in result.findings + result.warnings if words in line]
+    return sentence
+
+
+@pytest.mark.parametrize("start", ["steady_state", "initial_stock"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        lambda loaded: alces.run(loaded, engine="cohorts", **QUICK),
+        lambda loaded: alces.compare(loaded, ["current", "none"], **QUICK),
+        lambda loaded: alces.tune(loaded, "proportional", generations=1, **QUICK),
+        lambda loaded: alces.validate(loaded, advice=False, **QUICK),
+    ],
+    ids=["run", "compare", "tune", "validate"],
+)
+def test_an_ensemble_gives_the_herd_that_it_starts_from(command, start):
+    loaded = scenario("hedmark", start=start)
+    herd = len(alces.model(loaded, seed=1).moose)
+    result = command(loaded)
+    assert result.summary["starting_herd"]["inner"] == pytest.approx(herd, abs=4)
+    assert f"{result.summary['starting_herd']['inner']:,.0f} moose" in said(result, "Every replicate starts from")
+    assert ("steady state" in said(result, "Every replicate starts from")) == (start == "steady_state")
+
+
+def test_present_values_of_the_solver_start_from_the_initial_stock():
+    result = alces.solve(scenario("hedmark", economy__discount_rate=0.05))
+    assert "initial stock: 2,050 moose. Ensembles start there only with" in said(result, "present values start")
+    assert "starting_herd" not in alces.solve("hedmark").summary
+
+
+def test_litters_that_follow_the_initial_stock_are_not_blamed_on_chance():
+    living = scenario("koppang-living", wolves__demography__numerical_response=1)
+    stock = living.patches["inner"].initial_stock
+    doubled = scenario(living, patches__inner__initial_stock={stage: 2 * count for stage, count in stock.items()})
+    result = alces.run(doubled, engine="cohorts", **QUICK | {"years": 40})
+    assert "smaller than the deterministic values assume" in said(result, "Part of any gap is not chance")
+    assert "patches.inner.initial_stock" in said(result, "wolves have their usual litters")
+    assert "Part of any gap is not chance" in alces.validate(doubled, advice=False, **QUICK).findings[0]
+
+    without = alces.run(scenario(doubled, wolves__demography__numerical_response=0), engine="cohorts", **QUICK)
+    assert "litters" not in " ".join(without.warnings)
+
+
+@pytest.mark.slow
+def test_payoffs_under_chance_name_their_years_and_the_collapses_that_build_up():
+    options = {"chance": True, "replicates": 100, "years": 60, "seed": 1, "workers": 1}
+    risky = alces.game(scenario("conflict", weather__survival=0.6), **options)
+    assert "years 19 to 60" in said(risky, "Payoffs under chance are means")
+    assert "fall as --years grows" in said(risky, "Collapses build up")
+
+
+def test_a_table_that_holds_only_some_replicates_says_so():
+    result = alces.run("valley", engine="cohorts", replicates=1000, seed=1, workers=1)
+    kept = result.tables["replicates"].replicate.nunique()
+    assert result.summary["replicates_kept"] == kept < 1000
+    assert f"the first {kept} of the 1,000" in said(result, "The table replicates")
+
+
+def test_a_threshold_that_overshoots_gets_advice_that_works():
+    loaded = scenario("hedmark", hunting__plan_years=3, landowners__inner={"rule": "threshold", "threshold": 1500})
+    options = {"engine": "cohorts", "replicates": 100, "seed": 1, "workers": 1}
+    result = alces.run(loaded, **options)
+    assert result.summary["collapse_share"] > 0.5
+    assert "Set landowners.inner.excess_share to about 0.33" in said(result, "shoots the same excess 3 times")
+    assert "Raise --years" not in " ".join(result.warnings)
+
+    advised = alces.run(scenario(loaded, landowners__inner__excess_share=0.33), **options)
+    assert (advised.summary["collapse_share"], advised.warnings) == (0, [])
+
+
+@pytest.mark.parametrize("name", ["run", "scales", "compare", "sweep"])
+def test_the_command_of_an_old_result_gives_its_numbers_again(name, cli, tmp_path, without_figures):
+    old = alces.load_results(RELEASED / name)
+    shutil.copytree(RELEASED / name, tmp_path, dirs_exist_ok=True)
+    cli(*shlex.split(old.again)[1:], "--workers", 1, "--out", "again")
+    keys = [key for key in old.rows if key in ("option", "scale", "wolves.pressure", "patch", "measure", "stage")]
+    both = pd.merge(old.rows, alces.load_results("again").rows, on=keys)
+    assert len(both) == len(old.rows)
+    assert list(both.mean_y) == pytest.approx(list(both.mean_x), nan_ok=True)
