@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
 from alces.app import choices
+from alces.app.guard import OwnPageOnly
 
 _ENVIRONMENT = {
     "SOLARA_APP": "alces.app.page",
@@ -47,7 +48,7 @@ def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
         threading.Timer(_SECONDS_TO_START, webbrowser.open, [address]).start()
     with listener, suppress(KeyboardInterrupt):
         config = uvicorn.Config(
-            app,
+            OwnPageOnly(app, host),
             log_level="error",
             timeout_graceful_shutdown=_SECONDS_TO_STOP,
             ws_max_size=round(_MESSAGE_TO_UPLOAD * LIMIT_BYTES),

@@ -5,12 +5,16 @@ import re
 import socket
 import subprocess
 import sys
+from contextlib import closing
+from http.client import HTTPConnection
 from importlib.util import find_spec
+from urllib.parse import urlsplit
 
 import pandas as pd
 import psutil
 import pytest
 from made_up_records import as_register, simulate
+from support import cells
 
 import alces
 
@@ -176,7 +180,8 @@ def test_a_change_is_shown_and_kept_and_typed_keys_say_what_they_overrule(page):
     page.reload()
     assert answer(page) == shown
     assert alces.load_scenario(download(page, "Download the scenario")).wolves.pressure == 0
-    assert "after" in download(page, "Download the report").read_text(encoding="utf-8")
+    reported = cells(download(page, "Download the report"))
+    assert "before" in reported and "after" in reported
 
     fill(page, "Other keys", "wolves.pressure=2")
     page.wait_for_selector(".wolves-pressure.v-input--is-disabled")
@@ -250,3 +255,34 @@ def test_bad_values_and_files_get_a_message_and_a_good_file_is_used(page):
 def test_a_port_in_use_gets_a_message(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "--port" in cli.refuses("app", "--port", taken.getsockname()[1], "--no-browser")
+
+
+def status(address, path="/", **headers):
+    """Of the test's own server."""
+    with closing(HTTPConnection(urlsplit(address).netloc, timeout=60)) as connection:
+        connection.request("GET", path, headers={name.replace("_", "-"): value for name, value in headers.items()})
+        return connection.getresponse().status
+
+
+def test_only_the_apps_own_page_is_answered(server):
+    address, _ = server
+    port = urlsplit(address).port
+    websocket = {
+        "path": "/jupyter/api/kernels/1/channels?session_id=1",
+        "Connection": "Upgrade",
+        "Upgrade": "websocket",
+        "Sec_WebSocket_Version": "13",
+        "Sec_WebSocket_Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+        "Cookie": "solara-session-id=1",
+    }
+    assert status(address) == status(address, Host=f"localhost:{port}") == 200
+    assert status(address, **websocket, Origin=address) == 101
+    foreign = [
+        {"Host": f"elsewhere.example:{port}"},
+        {"Host": f"localhost.elsewhere.example:{port}", "Origin": f"http://localhost.elsewhere.example:{port}"},
+        {"Origin": "https://elsewhere.example"},
+        {"Origin": f"http://127.0.0.1:{port + 1}"},
+        {"Origin": "null"},
+    ]
+    for headers in foreign:
+        assert (status(address, **headers), status(address, **websocket, **headers)) == (403, 403), headers
