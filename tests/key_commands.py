@@ -112,6 +112,13 @@ def fit(asked):
     return alces.fit(RECORDS, since=2007, overrides=asked.keys)
 
 
+def plan(asked):
+    """A pack's territory has an option of its own."""
+    keys = dict(asked.keys)
+    new_pack = 2013 if keys.pop("new_pack.territory", None) else None
+    return alces.plan(RECORDS, since=2007, until=2012, years=2, new_pack=new_pack, overrides=keys)
+
+
 def one_row_of_each_kind(name):
     paper = read_paper(name)
     kinds = {}
@@ -152,5 +159,6 @@ COMMANDS = {
         only_keys=("learning.", "landowners.inner.rate", "collapse_share", "start", "weather.calving"),
     ),
     "fit": Command(work.FIT, fit, ("koppang", "hedmark"), one_patch=True),
+    "plan": Command(work.PLAN, plan, ("koppang", "hedmark"), one_patch=True),
     "reproduce": Command(work.PAPER_ROW, reproduce, ("koppang", "hedmark", "biomass"), one_patch=True),
 }

@@ -85,6 +85,15 @@ def _chooses_by_sex(case: Situation) -> bool:
     return bool(case.now.hunting.by_stage and (solver_does or case.work.own_rules))
 
 
+def _rule_reads_growth(case: Situation) -> bool:
+    """A threshold does, also as a way to follow the optimum."""
+    thresholds = (
+        owner.rule == "threshold" or (owner.rule == "optimised" and owner.follow != "rates")
+        for owner in case.followed()
+    )
+    return any(thresholds) or bool(case.work.own_rules)
+
+
 def _weighs_by_stage(case: Situation) -> bool:
     """Whether any animal lacks a weight by age."""
     by_age = [vars(case.now.moose).get(f"{sex}_weight_by_age", {}) for sex in SEXES]
@@ -133,6 +142,7 @@ HARVEST_ALONE = Need(lambda case: not case.work.chooses_wolves, "its closed form
 OWNERS_DIFFER = Need(lambda case: case.work.follows_rules or case.work.plays, "it manages all patches as one")
 NO_OWN_RULE = Need(lambda case: case.member not in case.work.own_rules, "your own rule takes the place of the owner's")
 RULE_READS_IT = Need(_rule_reads_it, "the owner's rule does not use it")
+RULE_READS_GROWTH = Need(_rule_reads_growth, "the owner's rule does not look at the coming growth")
 SEEKS_ITS_GOAL = Need(_seeks_its_goal, "the owner's rule is not optimised")
 REPLANS = Need(lambda case: case.owner.follow == "replan" and case.now.plans_paths, "no path is planned for the owner")
 LEARNING = Need(_learning, "no landowner learns")
@@ -162,19 +172,3 @@ NOT_ALL_LOCAL = Need(
 )
 FERTILITY_CONTROL = Need(_controls_fertility, "nobody uses fertility control")
 OWNER_SETS_CONTROL = Need(_owner_sets_control, "an optimised owner takes the solver's level")
-
-# Without these a key usually changes nothing, but may. So they give no warning.
-FROM_INITIAL_STOCK = Need(
-    lambda case: case.work.starts and case.now.start == "initial_stock",
-    "a steady state is the same from any herd that leads to it",
-)
-SHOWS_THE_WAY = Need(
-    lambda case: case.work.chance or case.work.stability,
-    "a steady state is the same by any way that leads to it",
-)
-CONTROL_IS_GIVEN = Need(
-    lambda case: case.followed() and case.now.owner.fertility_control,
-    "the optimum may be to use no fertility control",
-)
-PACKS_TO_JOIN = Need(lambda case: case.now.wolves.packs, "wolves without a pack kill no moose")
-ALL_MEASURES = Need(lambda case: case.work.all_measures, "the paper may print no number that it moves")

@@ -3,7 +3,7 @@
 A command that lacks one of a key's needs warns of that key by name. The tests fail for a key that is not here.
 """
 
-from alces.abm.parameters.seasonal import Demography, Learning
+from alces.abm.parameters.seasonal import Demography
 from alces.abm.rules.registry import RULES
 from alces.abm.seasonal.year import process_sections
 from alces.analysis.keys import needs
@@ -139,6 +139,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "hunting.min_rate": (needs.HUNTS,),
     "hunting.max_rate": (needs.HUNTS,),
     "hunting.capacity": (needs.HARVEST_ALONE,),
+    "hunting.weather_foresight": (needs.HUNTS, *_WEATHER, needs.RULE_READS_GROWTH),
     "hunting.by_stage": (needs.HUNTS, needs.OPTIMISES),
     "hunting.by_sex": (needs.HUNTS, needs.CHOOSES_BY_SEX),
     "hunting.catchability": (needs.HUNTS, needs.HUNTING_COSTS),
@@ -167,21 +168,4 @@ KEY_NEEDS: dict[str, Needs] = {
     "weather.severity": (*_WEATHER, needs.SEVERE_WINTERS),
     "weather.patch_correlation": (*_WEATHER, needs.NEIGHBOURS),
     "uncertainty.draws": (needs.CHANCE,),
-}
-
-# Why a key may move no number though its needs are met. Whether it does is known only from the result.
-SURELY_FELT: dict[str, Need] = {
-    "patches.*.initial_stock": needs.FROM_INITIAL_STOCK,
-    "steps_per_year": needs.SHOWS_THE_WAY,
-    "hunting.count_delay": needs.SHOWS_THE_WAY,
-    "hunting.plan_years": needs.SHOWS_THE_WAY,
-    "landowners.*.follow": needs.SHOWS_THE_WAY,
-    "landowners.*.replan_years": needs.SHOWS_THE_WAY,
-    **{f"learning.{field}": needs.SHOWS_THE_WAY for field in Learning.model_fields},
-    **dict.fromkeys(["wolves.demography.enabled", *_OF_VAGRANTS], needs.PACKS_TO_JOIN),
-    "wolves.count": needs.CHOOSES_WOLVES,
-    "wolves.demography.reference_size": needs.LIVING_WOLVES,
-    "fertility_control.cost": needs.CONTROL_IS_GIVEN,
-    "fertility_control.effect": needs.CONTROL_IS_GIVEN,
-    "economy.traffic_cost": needs.ALL_MEASURES,
 }

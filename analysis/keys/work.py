@@ -32,8 +32,6 @@ class Work:
     """It looks further than the next hunt."""
     chooses_wolves: bool = False
     sets_scale: bool = False
-    all_measures: bool = True
-    """It shows the whole result, and not just the numbers that a paper printed."""
 
 
 _ENSEMBLES = Work("", chance=True, follows_rules=True, starts=True, collapse=True)
@@ -51,7 +49,7 @@ WOLF_PLAN = replace(SOLVE, name="solve --choose-wolves", stability=False, choose
 GAME = Work("game", long_run=True, follows_rules=True, optimises=True, plays=True, present_values=True)
 FIT = Work("fit", long_run=True, hunts=False, coming_years=False)
 PLAN = Work("plan", long_run=True, hunts=False)
-PAPER_ROW = replace(SOLVE, name="reproduce", stability=False, all_measures=False)
+PAPER_ROW = replace(SOLVE, name="reproduce", stability=False)
 
 
 def game_work(ensembles: bool, collapse: bool, learners: Iterable[str] = ()) -> Work:

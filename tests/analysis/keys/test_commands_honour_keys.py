@@ -1,7 +1,8 @@
-"""Each key against each command: its numbers move, or it names the key, or the table says why neither."""
+"""Each key against each command: its numbers move, or it names the key, or `key_exemptions.py` says why neither."""
 
 import random
 import re
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,13 +10,13 @@ import numpy as np
 import pytest
 from key_changes import HEDMARK, NEEDS_MET, SETTINGS, SMALL, changes_in
 from key_commands import COMMANDS, Asked
+from key_exemptions import MAY_MOVE_NOTHING, Case, may_be_refused
 
 import alces
 from alces.abm.errors import InputError
 from alces.abm.parameters.common import flatten
 from alces.abm.parameters.fields import YOUNG
-from alces.analysis.keys.needs import Situation
-from alces.analysis.keys.table import SURELY_FELT
+from alces.analysis.keys.table import KEY_NEEDS
 
 # The solvers' own error is smaller than this, and every change in key_changes.py is far larger.
 SAME = {"rtol": 1e-5, "atol": 1e-6, "equal_nan": True}
@@ -100,11 +101,11 @@ def applies(command, change):
     return command.takes_own_rules or not setting.own_rule
 
 
-def may_go_unfelt(command, change, asked):
-    if command.engine_only and change.setting not in NEEDS_MET:
+def may_go_unfelt(name, change, asked):
+    if COMMANDS[name].engine_only and change.setting not in NEEDS_MET:
         return True  # it may be for the optimum alone, which `run` covers
-    need = SURELY_FELT.get(change.pattern)
-    return need is not None and not need.is_met(Situation(asked.scenario, command.work, "inner", ""))
+    is_exempt = MAY_MOVE_NOTHING.get(change.pattern)
+    return is_exempt is not None and is_exempt(Case(name, asked.scenario, bool(asked.own_rule)))
 
 
 def check(name, change):
@@ -114,8 +115,14 @@ def check(name, change):
         after = answer(command, changed)
         before = answer(command, unchanged)
     except InputError as refusal:
-        keys = [change.key, *(key for key in changed.keys if key not in SMALL)]
-        assert any(key in str(refusal) for key in keys), "it is refused, and no key is named"
+        if "No herd is left" in str(refusal):
+            assert answer(command, unchanged).numbers, "the herd is gone without the change too"
+            return
+        named = [
+            key for key in (change.key, *changed.keys) if key in str(refusal) and key not in SMALL.keys() - {change.key}
+        ]
+        assert named, "it is refused, and no key is named"
+        assert any(may_be_refused(name, key) for key in named), f"it is refused without need: {refusal}"
         return
 
     columns = moved(command, before, after)
@@ -123,7 +130,7 @@ def check(name, change):
         assert not columns or change.setting.reshuffles, "it is said to play no part, yet it does"
     elif not columns:
         is_named = any(change.key in warning for warning in after.warnings)
-        assert is_named or may_go_unfelt(command, change, changed), "it is ignored in silence"
+        assert is_named or may_go_unfelt(name, change, changed), "it is ignored in silence"
 
 
 def cases(names):
@@ -131,8 +138,29 @@ def cases(names):
     return [(name, change) for name, change in pairs if applies(COMMANDS[name], change)]
 
 
+def sampled(pairs):
+    """Every case, with a sample marked for CI: each key in some commands, and each command with some keys."""
+    shuffled = random.Random(1).sample(pairs, len(pairs))
+    chosen = set()
+    for group_of, count in ((lambda name, change: change.pattern, 2), (lambda name, change: name, 4)):
+        taken = Counter()
+        for name, change in shuffled:
+            is_dear = name.startswith("game") or "replan" in change.setting.name
+            group = group_of(name, change)
+            if taken[group] < count and (not is_dear or group in (name, "landowners.*.replan_years")):
+                taken[group] += 1
+                chosen.add((name, change))
+    return [pytest.param(*pair, marks=[] if pair in chosen else pytest.mark.exhaustive) for pair in pairs]
+
+
+def test_the_sample_for_ci_reaches_every_key_and_command():
+    in_ci = [case.values for case in sampled(cases(COMMANDS)) if not case.marks]
+    assert {name for name, _ in in_ci} == set(COMMANDS)
+    assert {change.pattern for _, change in in_ci} >= set(KEY_NEEDS)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "change"), cases(COMMANDS), ids=str)
+@pytest.mark.parametrize(("name", "change"), sampled(cases(COMMANDS)), ids=str)
 def test_every_key_in_every_command(name, change):
     check(name, change)
 
@@ -174,4 +202,14 @@ def test_a_missing_warning_and_a_false_one_are_caught(key, warnings, complaint, 
     monkeypatch.setitem(COMMANDS, "solve", replace(COMMANDS["solve"], call=misleading))
     change = next(change for change in changes_in(NEEDS_MET) if change.key == key)
     with pytest.raises(AssertionError, match=complaint):
+        check("solve", change)
+
+
+def test_a_needless_refusal_is_caught(monkeypatch):
+    def refusing(asked):
+        raise InputError("solve cannot allow for moose.weight.")
+
+    monkeypatch.setitem(COMMANDS, "solve", replace(COMMANDS["solve"], call=refusing))
+    change = next(change for change in changes_in(NEEDS_MET) if change.key == "moose.weight")
+    with pytest.raises(AssertionError, match="without need"):
         check("solve", change)

@@ -8,13 +8,14 @@ from typing import get_args
 import pytest
 from key_changes import NEEDS_MET, changes_in
 from key_commands import COMMANDS
+from key_exemptions import MAY_MOVE_NOTHING
 
 import alces
 from alces.abm.parameters.fields import Section
 from alces.abm.scenario import builtin_names
 from alces.abm.scenario.models import MODELS
 from alces.analysis.keys.idle import Use, idle_keys, key_warnings, use_of
-from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS, SURELY_FELT
+from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 from alces.analysis.keys.work import RUN
 
 PAGE = Path(__file__).parents[3] / "docs" / "keys.md"
@@ -47,7 +48,7 @@ def keys_with_numbers(model):
 
 def test_the_table_has_every_key_and_nothing_else():
     assert set(KEY_NEEDS) == set().union(*map(keys_with_numbers, MODELS))
-    assert set(SURELY_FELT) <= set(KEY_NEEDS)
+    assert set(MAY_MOVE_NOTHING) <= set(KEY_NEEDS)
 
 
 @pytest.mark.parametrize("model", MODELS)
