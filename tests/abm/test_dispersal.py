@@ -74,14 +74,27 @@ def test_a_patch_that_only_costs_is_shot_out_each_year_and_its_settlers_are_coun
     assert best.value("harvest_rate", "inner") == pytest.approx(1, abs=1e-3)
 
 
-@pytest.mark.slow
-def test_the_best_path_fills_an_empty_patch_from_its_neighbour():
+@pytest.fixture(scope="module")
+def refilled():
+    """The herd of a patch that starts empty: year by year on the best path, and in the best steady state."""
     loaded = scenario("koppang", patches__inner__initial_stock=EMPTY, wolves__pressure=0, **LEAVING)
-    path = alces.solve(loaded, path=60).tables["path"]
-    inner = path.query("patch == 'inner' and measure == 'stock' and stage == 'all'").value.to_numpy()
-    assert inner[0] == 0
-    # With one rate for all stages, the best path hunts in pulses around the steady state.
-    assert inner[30:].mean() == pytest.approx(alces.solve(loaded).value("stock", "inner"), rel=0.05)
+    result = alces.solve(loaded, path=60)
+    inner = result.tables["path"].query("patch == 'inner' and measure == 'stock' and stage == 'all'")
+    return inner.value.to_numpy(), result.value("stock", "inner")
+
+
+@pytest.mark.slow
+def test_the_best_path_fills_an_empty_patch_from_its_neighbour(refilled):
+    by_year, steady = refilled
+    assert by_year[0] == 0
+    assert by_year[30:].mean() == pytest.approx(steady, rel=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="with one rate for all stages, hunting in pulses pays")
+def test_that_path_comes_to_rest_at_the_steady_state(refilled):
+    by_year, steady = refilled
+    assert list(by_year[-5:]) == pytest.approx([steady] * 5, rel=0.05)
 
 
 def test_nobody_outlives_the_greatest_age_whatever_the_winter():

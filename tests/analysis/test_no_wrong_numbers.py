@@ -1,8 +1,10 @@
 """Combinations of keys that are each right alone. Every promise is checked by a second method."""
 
+from functools import cache
+
 import numpy as np
 import pytest
-from support import scenario
+from support import failing_among, scenario
 
 import alces
 from alces.abm.chance.draws import Draws, Expected
@@ -135,17 +137,25 @@ def test_the_loss_from_ignoring_predation_is_in_present_value():
     assert result.summary["loss_from_ignoring_predation"] == pytest.approx(expected, abs=1e-5)
 
 
+@cache
+def gap_to_the_closed_form(start, steps):
+    loaded = scenario("biomass", economy__discount_rate=0.1, patches__inner__initial_stock=start, steps_per_year=steps)
+    summary = alces.solve(loaded, path=200).summary
+    return abs(summary["path_value"] / summary["present_value"] - 1)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("start", [300, pytest.param(4000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("start", [300, 4000])
 def test_a_logistic_path_comes_to_the_closed_form_as_its_steps_shorten(start):
-    loaded = scenario("biomass", economy__discount_rate=0.1, patches__inner__initial_stock=start)
-    gaps = []
-    for steps in (12, 120):
-        summary = alces.solve(scenario(loaded, steps_per_year=steps), path=200).summary
-        gaps.append(abs(summary["path_value"] / summary["present_value"] - 1))
     # A step misjudges at most its own growth and interest.
-    assert gaps[0] < (loaded.moose.growth_rate + 0.1) / 12
-    assert gaps[1] < gaps[0] / 5
+    assert gap_to_the_closed_form(start, 12) < (scenario("biomass").moose.growth_rate + 0.1) / 12
+    assert gap_to_the_closed_form(start, 120) < gap_to_the_closed_form(start, 12) / 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("start", failing_among([300, 4000], {4000: "they misjudge growth too, and are 0.98% off"}))
+def test_monthly_steps_misjudge_no_more_than_a_months_interest(start):
+    assert gap_to_the_closed_form(start, 12) < 0.1 / 12
 
 
 def test_an_ensembles_present_value_follows_a_scheduled_discount_rate():

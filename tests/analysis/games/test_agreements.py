@@ -89,7 +89,7 @@ def test_cheating_loses_just_below_the_threshold_and_pays_just_above(strategy, d
 
     for _, together in patience.query("owner == 'all'").groupby("seen_after"):
         highest = together.set_index("payments").query("holds == 'up to'").highest_rate
-        assert highest.empty or highest["firmest"] == pytest.approx(highest.max(), abs=1e-4)
+        assert highest["firmest"] == pytest.approx(highest.max(), abs=1e-4)
 
 
 @slow

@@ -144,8 +144,9 @@ def test_in_a_large_herd_without_lasting_noise_it_is_the_deterministic_equilibri
     assert found.profile == pytest.approx(expected, rel=0.005)
 
 
-@pytest.mark.slow
-def test_one_owners_choice_earns_what_tunes_best_does():
+@pytest.fixture(scope="module")
+def one_owners_payoffs():
+    """By replicate: of the game's choice under chance, of tune's best, and of the choice that ignores chance."""
     one_owner = scenario("hedmark", hunting__by_stage=False, economy__discount_rate=0, **NOISY)
     game = Game(one_owner, strategy="winter_herd")
     (owner,) = game.players
@@ -160,19 +161,34 @@ def test_one_owners_choice_earns_what_tunes_best_does():
     tuned = alces.tune(on_threshold, vary={key: (0.5 * target, 2 * target)}, goal=goal, seed=1, workers=1)
     rival = np.array([game.strategy.dial_for(patch, tuned.summary["parameters"][key])])
     setups = [side_by_side(game, [each]) for each in (found.profile, rival, without_chance)]
-    mine, tunes, unadapted = futures(2000, seed=2).test(setups, [game.aims[owner]], 1)[:, 0]
+    return futures(2000, seed=2).test(setups, [game.aims[owner]], 1)[:, 0]
+
+
+@pytest.mark.slow
+def test_one_owners_choice_earns_what_tunes_best_does(one_owners_payoffs):
+    mine, tunes, unadapted = one_owners_payoffs
     gap = difference(mine, tunes)
     assert abs(gap.mean) < 3 * gap.se + 0.001 * abs(mine.mean())
     assert difference(mine, unadapted).high > 0
 
 
 @pytest.mark.slow
-def test_the_equilibrium_survives_deviations_in_ordinary_ensembles():
-    noisy = conflict(**NOISY)
-    result = alces.game(noisy, strategy="winter_herd", replicates=100, seed=1, workers=1)
-    assert not failure("winter_herd", result.tables)
-    nash = result.tables["chance_strategies"].query("solution == 'nash'").set_index("patch")
-    game = Game(noisy, strategy="winter_herd")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the top is flat: it gains 830 ± 1,370 of 2.4 million")
+def test_allowing_for_chance_clearly_helps_one_owner(one_owners_payoffs):
+    mine, _, unadapted = one_owners_payoffs
+    assert difference(mine, unadapted).low > 0
+
+
+@pytest.fixture(scope="module")
+def noisy_game():
+    return alces.game(conflict(**NOISY), strategy="winter_herd", replicates=100, seed=1, workers=1)
+
+
+@pytest.mark.slow
+def test_the_equilibrium_survives_deviations_in_ordinary_ensembles(noisy_game):
+    assert not failure("winter_herd", noisy_game.tables)
+    nash = noisy_game.tables["chance_strategies"].query("solution == 'nash'").set_index("patch")
+    game = Game(noisy_game.scenario, strategy="winter_herd")
 
     def setup(targets):
         return Solution(game, np.array([game.strategy.dial_for(*each) for each in targets.items()])).setup()
@@ -184,8 +200,27 @@ def test_the_equilibrium_survives_deviations_in_ordinary_ensembles():
         gains = [difference(each, staying) for each in leaving]
         assert max(gain.low for gain in gains) < 0.001 * abs(staying.mean())
         assert min(gain.high for gain in gains) < 0
-    # A target passes the whole of a count's error on to the herd, and a rate only a share of it.
-    assert result.tables["chance_gains"].set_index(["owner", "way"]).verdict["outer", "rates"] == "pays"
+
+
+@pytest.mark.slow
+def test_the_verdict_on_a_fixed_rate_is_that_of_ordinary_ensembles(noisy_game):
+    nash = noisy_game.tables["chance_strategies"].query("solution == 'nash'").set_index("patch").choice
+    owners = {patch: {"rule": "threshold", "threshold": target} for patch, target in nash.items()}
+    rates = np.arange(0.1, 0.14, 0.005).tolist()
+    options = {f"{rate:.3f}": {"landowners.outer": {"rule": "proportional", "rate": rate}} for rate in rates}
+    staying = scenario(noisy_game.scenario, landowners=owners)
+    compared = alces.compare(staying, {"stay": {}} | options, replicates=2000, seed=2, workers=1)
+    gains = compared.rows.query("patch == 'outer' and measure == 'profit' and option != 'stay'")
+    assert 0 < gains.difference.argmax() < len(rates) - 1
+    assert gains.difference_high.max() < 0
+    assert noisy_game.tables["chance_gains"].set_index(["owner", "way"]).verdict["outer", "rates"] == "does not pay"
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a target also evens out the winters, which counts more")
+def test_a_fixed_rate_pays_against_a_winter_herd_when_counts_are_poor(noisy_game):
+    """A target passes the whole of a count's error on to the herd, and a rate only a share of it."""
+    assert noisy_game.tables["chance_gains"].set_index(["owner", "way"]).verdict["outer", "rates"] == "pays"
 
 
 @pytest.mark.slow

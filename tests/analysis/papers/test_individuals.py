@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import support
 
 import alces
 from alces.analysis.ensemble.runner import run_ensembles
@@ -34,7 +35,7 @@ def test_a_small_herd_fails_and_an_instant_cull_is_not_judged(one_row, tmp_path)
     # Left alone, the herd of 100 averages about one animal less, and each costs 0.005 a year.
     assert cells["mean"]["leave:present_value"] == pytest.approx((1 - 0.005 * 99) / 0.05, abs=0.15)
     assert (tmp_path / "survival.png").exists()
-    assert "small herd" in alces.report(tmp_path).read_text(encoding="utf-8")
+    assert any("small herd" in cell for cell in support.cells(alces.report(tmp_path)))
 
     resumed = alces.reproduce("schulz", individuals=True, out=tmp_path, resume=True)
     pd.testing.assert_frame_equal(resumed.tables["individuals"], result.tables["individuals"])

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy.stats import multivariate_hypergeom
-from support import History, Z, scenario
+from support import History, Z, failing_among, scenario
 
 import alces
 from alces.abm.chance.streams import Streams
@@ -70,6 +70,18 @@ def test_standard_deviations_of_stocks_are_within_five_percent(name, settings):
     loaded = scenario(name, **settings)
     rows = stock_rows(loaded)
     assert predicted(loaded).sd[rows] == pytest.approx(measured(loaded, 1000).std(axis=(0, 2))[rows], rel=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("spread", failing_among([0.19, 0.24], {0.24: "it is refused above 20%, as too inexact"}))
+def test_so_they_are_in_a_herd_that_varies_by_up_to_a_quarter(spread):
+    """The spread that individuals give falls with the square root of the area."""
+    usual = predicted(scenario("biomass"))
+    row = herd_row(scenario("biomass"))
+    loaded = scenario("biomass", scale=float(usual.sd[row] / usual.values[row] / spread) ** 2)
+    prediction = predicted(loaded)
+    assert isinstance(prediction, Prediction), prediction
+    assert prediction.sd[row] == pytest.approx(measured(loaded, 4000)[:, row].std(), rel=0.05)
 
 
 @pytest.mark.slow

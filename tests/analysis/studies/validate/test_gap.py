@@ -1,10 +1,12 @@
 """A planted source of difference is named, and the intervals cover as stated."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 from scipy.stats import binom
+from support import failing_among
 
 import alces
 from alces.analysis.ensemble.blocks import run_block
@@ -21,7 +23,6 @@ LARGE = {"scale": 100}
 FERTILITY_IN_DOUBT = [[1, 1, 1, 1, factor, 1, 1, 1] for factor in (0.5, 1.5)]
 # The surplus of a good year is shot and the loss of a bad one stays, so weather must lower the mean.
 CAPPED = {"landowners.inner.rule": "threshold", "landowners.inner.threshold": 1200}
-NOT_DECIDED = pytest.mark.xfail(strict=True, reason="2,000 replicates leave this gap undecided at 2%")
 HUNGRY_PACK = {"wolves.demography.enabled": True, "wolves.demography.numerical_response": 2}
 
 
@@ -43,23 +44,44 @@ def effects(result, measure="stock"):
     return gaps[(gaps.patch == result.summary["furthest_patch"]) & (gaps.measure == measure)].set_index("source")
 
 
+PLANTED = {
+    "individuals": ("hedmark", {"scale": 0.005, "weather.calving": 0.01}),
+    "weather": ("hedmark", LARGE | {"weather.survival": 1.5, "hunting.count_error": 0.01}),
+    "management": ("hedmark", LARGE | {"hunting.count_error": 1.5, "weather.calving": 0.01}),
+    "parameters": ("hedmark", LARGE | {"uncertainty.draws": FERTILITY_IN_DOUBT}),
+    "settling": ("hedmark", LARGE | {"start": "initial_stock", "patches.all.initial_stock": 5}),
+    "wolves": ("koppang", LARGE | HUNGRY_PACK | {"patches.inner.initial_stock": 1000}),
+    "weather, logistic": ("biomass", LARGE | {"weather.calving": 1.0}),
+    "weather, logistic with a threshold": ("biomass", LARGE | CAPPED | {"weather.calving": 1.0}),
+}
+NO_GAP = "at a fixed rate the mean stock is K(mean birth rate - losses)/r in any weather, so there is no gap to share"
+NOT_OVER_HALF = {
+    "management": "the study stops once the source is clearly the largest, when its share is 98% (41% to 100%)",
+    "weather, logistic": NO_GAP,
+}
+NOT_NAMED = {
+    "weather, logistic": NO_GAP,
+    "weather, logistic with a threshold": "the gap is 1.8%, which is inside the tolerance of 2%",
+}
+
+
+@cache
+def planted(case):
+    """The source, and its validation."""
+    return case.partition(",")[0], validated(*PLANTED[case])
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("source", "name", "keys"),
-    [
-        ("individuals", "hedmark", {"scale": 0.005, "weather.calving": 0.01}),
-        ("weather", "hedmark", LARGE | {"weather.survival": 1.5, "hunting.count_error": 0.01}),
-        ("management", "hedmark", LARGE | {"hunting.count_error": 1.5, "weather.calving": 0.01}),
-        ("parameters", "hedmark", LARGE | {"uncertainty.draws": FERTILITY_IN_DOUBT}),
-        ("settling", "hedmark", LARGE | {"start": "initial_stock", "patches.all.initial_stock": 5}),
-        ("wolves", "koppang", LARGE | HUNGRY_PACK | {"patches.inner.initial_stock": 1000}),
-        pytest.param(
-            "weather", "biomass", LARGE | CAPPED | {"weather.calving": 1.0}, marks=[pytest.mark.slow, NOT_DECIDED]
-        ),
-    ],
-)
-def test_a_planted_source_is_named(source, name, keys):
-    result = validated(name, keys)
+@pytest.mark.parametrize("case", failing_among(PLANTED, NOT_OVER_HALF))
+def test_a_planted_source_makes_up_over_half_of_the_gap(case):
+    source, result = planted(case)
+    assert effects(result).share_low[source] > 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", failing_among(PLANTED, NOT_NAMED))
+def test_a_planted_source_is_named(case):
+    source, result = planted(case)
     assert result.summary["verdict"] == "differs"
     assert result.summary["main_source"] == source
     shares = effects(result).drop("all")
@@ -71,6 +93,14 @@ def test_a_planted_source_is_named(source, name, keys):
             result.value(measure, result.summary["furthest_patch"], source="all")
             - result.value(measure, result.summary["furthest_patch"], column="deterministic", source="all")
         )
+
+
+@pytest.mark.slow
+def test_logistic_weather_is_named_where_its_gap_is_beyond_the_tolerance_and_only_there():
+    capped = validated(*PLANTED["weather, logistic with a threshold"], tolerance=0.01)
+    assert (capped.summary["verdict"], capped.summary["main_source"]) == ("differs", "weather")
+    _, at_a_fixed_rate = planted("weather, logistic")
+    assert effects(at_a_fixed_rate).low["weather"] < 0 < effects(at_a_fixed_rate).high["weather"]
 
 
 def test_a_rule_that_draws_is_a_source():
@@ -145,7 +175,7 @@ def test_the_intervals_hold_at_every_look_at_once():
     design = design_for(twin.setup, settings)
 
     def table(ensembles, looks):
-        gaps = gaps_table(design, ensembles, twin, settings.burn_in, looks)
+        gaps = gaps_table(design, ensembles, ensembles["all"].summary.window.se, twin, settings.burn_in, looks)
         return gaps[gaps.patch == "all"]
 
     *_, vast = looks_at(design, Budget(200_000, "cohorts"), settings, Workers(1))
