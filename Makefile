@@ -8,8 +8,12 @@ PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 LOWEST_TESTS = tests/test_pinned.py tests/test_released.py tests/test_lower_bounds.py \
 	tests/abm/test_scenario.py tests/analysis/ensemble/test_workers.py tests/analysis/fitting/test_reading.py \
 	tests/interface/cli tests/interface/reporting
+# These reach every command, and all that leans on Mesa.
+NEWER_TESTS = tests/test_pinned.py tests/test_released.py tests/abm/test_model.py tests/abm/test_mesa_behaviour.py \
+	tests/abm/test_copies.py tests/abm/test_own_agents.py tests/analysis/studies/test_own_model.py \
+	tests/test_docs.py tests/interface/app
 
-.PHONY: run app test test-slow test-lowest lint benchmarks docs
+.PHONY: run app test test-slow test-all test-newer test-lowest lint benchmarks docs
 
 run: $(VENV)/.alces
 	$(BIN)/alces run koppang
@@ -21,7 +25,14 @@ test: $(VENV)/.dev
 	$(PYTEST) --dist loadfile
 
 test-slow: $(VENV)/.dev
-	$(PYTEST) -m slow
+	$(PYTEST) --dist worksteal -m "slow and not exhaustive"
+
+test-all: $(VENV)/.dev
+	$(PYTEST) --dist worksteal -m ""
+
+test-newer: $(VENV)/.dev
+	$(BIN)/python -c 'import mesa; assert hasattr(mesa.Model, "run_for"), "Mesa 3.5 needs Python 3.12 or later"'
+	$(PYTEST) --dist loadfile $(NEWER_TESTS)
 
 # The oldest release that pyproject.toml allows of each dependency, and of setuptools. The environment is made
 # anew, since uv keeps a newer release that is already installed.

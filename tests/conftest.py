@@ -2,6 +2,7 @@ import json
 import os
 import re
 import shutil
+import signal
 from importlib.util import find_spec
 
 import pytest
@@ -20,7 +21,24 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# A shell ignores Ctrl-C in a job that it starts in the background, and the tests' own processes would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 OUTSIDE = re.compile(r"^(?!file:|data:|blob:|http://127\.0\.0\.1:)")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """CI leaves out the exhaustive cases, so every test function must have others."""
+    if any("::" in argument for argument in config.args):
+        return
+    functions = {item.nodeid.partition("[")[0] for item in items}
+    in_ci = {item.nodeid.partition("[")[0] for item in items if not item.get_closest_marker("exhaustive")}
+    if functions - in_ci:
+        raise pytest.UsageError(f"CI would never run {sorted(functions - in_ci)}")
+    for item in items:
+        if item.get_closest_marker("exhaustive"):
+            item.add_marker(pytest.mark.slow)
 
 
 class CommandLine:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import differential_evolution
-from support import conflict, scenario
+from support import conflict, scenario, seeds
 
 import alces
 from alces.analysis.equilibria.leader import leading
@@ -50,8 +50,7 @@ def test_the_grid_does_notice_a_gain():
     assert largest_gain_on_a_grid(conflict(), unified(game, game.joint), 61) > 0.3
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40, quick=0, in_ci=10))
 def test_random_games_pass_the_grid(seed):
     rng = np.random.default_rng([11, seed])
     loaded = scenario(

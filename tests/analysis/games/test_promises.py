@@ -155,8 +155,8 @@ def at_the_rates_shown(result, solution):
         under_the_rule(max_rate=0.08),
         under_the_rule(min_rate=0.15, by_stage=True),
         under_the_rule(max_rate=0.08, by_stage=True),
-        one_owner_of_two(max_rate=0.08),
-        one_owner_of_two(min_rate=0.15),
+        pytest.param(one_owner_of_two(max_rate=0.08), marks=pytest.mark.exhaustive),
+        pytest.param(one_owner_of_two(min_rate=0.15), marks=pytest.mark.exhaustive),
     ],
 )
 def test_under_the_law_each_solution_earns_its_payoff_and_none_beats_unified(loaded):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from paper_year import PaperYear
 from scipy.optimize import differential_evolution
-from support import printed, scenario
+from support import printed, scenario, seeds
 
 import alces
 from alces.abm.scenario import GOALS, STAGES, phases
@@ -114,7 +114,7 @@ def test_the_papers_year_gives_the_check_values_for_koppang(inner, outer, migrat
     assert list(herd[0].sum(axis=(1, 2))) == list(map(printed, stocks.split()))
 
 
-RANDOM_SETS = [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 200))]
+RANDOM_SETS = seeds(200, quick=2, in_ci=30)
 
 
 @pytest.mark.parametrize("seed", RANDOM_SETS)
