@@ -33,6 +33,7 @@ _HERD_SHAPE = {"calf": 0.5, "yearling": 0.4, "cow": 0.8, "bull": 0.4}
 _HERD_SIZES = (1.0, 0.35)
 _TRIAL_HERD_SIZES = (0.7, 2.0)
 _MOST_VARIATIONS = 5
+_YEARS_TO_SHOOT_OUT = 40
 
 
 class SteadySearch:
@@ -105,12 +106,23 @@ class SteadySearch:
             return variations
         if self.can_empty[patch]:
             variations.append(replace(best, occupied=problem.sources.without(best.occupied, patch)))
+        if problem.sources.fed_by(best.occupied & ~own)[patch]:
+            variations.append(self._shot_out_each_year(best, own))
         if len(problem.patches) > 1 and self.can_hold[patch]:
             for start in self.starts()[:_MOST_VARIATIONS]:
                 herd = np.where(problem.vector.for_each_class(own), start.herd, best.herd)
                 controls = np.where(problem.for_each_control(own), start.controls, best.controls)
                 variations.append(Point(herd, controls, best.occupied | own))
         return variations
+
+    def _shot_out_each_year(self, best: Point, patch: np.ndarray) -> Point:
+        """The nearest to empty that a patch can be while others send it yearlings."""
+        controls = np.where(self.problem.for_each_control(patch), 1.0, best.controls)
+        herd = best.herd
+        for _ in range(_YEARS_TO_SHOOT_OUT):
+            following, _, _ = self.problem.step(herd, controls, 0)
+            herd = following.full().ravel()
+        return Point(herd, controls, best.occupied)
 
     def local_optima(self) -> list[Point]:
         """The distinct undiscounted optima, best first.
