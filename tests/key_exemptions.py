@@ -28,7 +28,7 @@ def shows_no_way_there(case):
 
 
 def shows_only_printed_numbers(case):
-    """A paper may print none that the key moves, or shoot no animal of that age."""
+    """A paper may print none that the key moves, or shoot no animal of that age or sex."""
     return case.command == "reproduce"
 
 
@@ -59,6 +59,7 @@ MAY_MOVE_NOTHING: dict[str, Callable[[Case], bool]] = {
     "fertility_control.cost": no_control_is_given,
     "fertility_control.effect": no_control_is_given,
     "economy.traffic_cost": shows_only_printed_numbers,
+    "hunting.by_sex": shows_only_printed_numbers,
     "moose.female_weight_by_age": shows_only_printed_numbers,
 }
 

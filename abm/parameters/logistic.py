@@ -148,6 +148,10 @@ class LogisticParameters(common.SharedParameters):
         return math.exp(-self.economy.discount_rate)
 
     @property
+    def feels_weather(self) -> bool:
+        return self.weather.varies
+
+    @property
     def worth_of_a_year(self) -> float:
         """Of a yearly flow of 1, at the start of the year."""
         rate = self.economy.discount_rate

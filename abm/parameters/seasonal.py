@@ -301,6 +301,11 @@ class SeasonalParameters(common.SharedParameters):
         return any(any(patch.winters_in.values()) for patch in self.patches.values())
 
     @property
+    def feels_weather(self) -> bool:
+        moves_migrants = self.weather.migration and self.has_migrants and not self.has_habits
+        return any([self.weather.calving, self.weather.survival, moves_migrants])
+
+    @property
     def has_habits(self) -> bool:
         return self.moose.migration != "each_winter" and self.has_migrants
 

@@ -21,7 +21,7 @@ def lasting_noise(scenario: Scenario) -> list[str]:
     kinds = []
     for now in phases(scenario).values():
         present = {
-            "weather": now.weather.varies,
+            "weather": now.feels_weather,
             "wolf demography": now.living_wolves,
             "count errors": now.hunting.count_error > 0,
             "uncertain parameters": now.uncertain,

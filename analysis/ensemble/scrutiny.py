@@ -24,9 +24,12 @@ def distinct(warnings: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
-def scenario_warnings(uses: Sequence[Use], check_optima: bool = True) -> list[str]:
-    """Idle and overruled keys, and the limits of the rules. `check_optima` runs the twin for each optimum followed."""
-    warnings = key_warnings(uses)
+def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Sequence[Use] = ()) -> list[str]:
+    """Idle and overruled keys, and the limits of the rules. `check_optima` runs the twin for each optimum followed.
+
+    `rivals` have rules that the command made up. A key that matters to one of them is not idle.
+    """
+    warnings = key_warnings([*uses, *rivals], given_in=uses)
     for use in uses:
         warnings += overruled_warnings(use.scenario)
         warnings += _moved_reference_for_wolves(use)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from alces.abm.ecology.classes import Herd
-from alces.abm.scenario import Scenario
+from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.plans import Plans, Setup
@@ -15,8 +15,10 @@ from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings, reseeded
 from alces.analysis.ensemble.validation import shared_confidence, t_value, unseen_share
 from alces.analysis.ensemble.workers import Workers
+from alces.analysis.keys.idle import Use
+from alces.analysis.keys.work import VALIDATE
 from alces.analysis.results.words import herd_totals, relative
-from alces.analysis.studies.options.option import Option, scenario_of
+from alces.analysis.studies.options.option import scenario_of
 from alces.analysis.studies.tune.dials import MOST_DIALS
 from alces.analysis.studies.tune.families import DEFAULT_RULE, rule_family
 from alces.analysis.studies.tune.horizon import herd_use_warning, valued_years
@@ -66,6 +68,8 @@ class JudgedAdvice(NamedTuple):
     advice: Advice
     table: pd.DataFrame
     warnings: list[str]
+    rivals: list[Use]
+    """The scenario under each rule that was made up for it."""
 
 
 def judge_advice(
@@ -79,6 +83,7 @@ def judge_advice(
     stepped: Callable[[], None],
 ) -> JudgedAdvice:
     """All rules start from one herd, and are scored on winters that the search never saw."""
+    base = _planned_together(base)
     objective = checked_objective(base, goal, max_risk=None, owner=None)
     family = rule_family(base, DEFAULT_RULE, {}, objective, settings.years)
     briefly = replace(settings, replicates=min(settings.replicates, _MOST_SEARCH_REPLICATES))
@@ -94,10 +99,13 @@ def judge_advice(
 
     horizon = valued_years(base, settings)
     herd = search.setup(tuned).herd
-    for name, option in scored_options(base, Option(), objective).items():
+    options = scored_options(base, family.option(tuned), objective)
+    for name, option in options.items():
         if name not in (TUNED, CURRENT):
             plans = Plans(scenario_of(option, base), None, max(settings.years, horizon), stability=False)
             setups[name] = plans.setup(herd, horizon)
+    work = replace(VALIDATE, years=settings.years)
+    rivals = [Use(setup.scenario, work, frozenset(options[name].settings)) for name, setup in setups.items()]
     if current:
         setups[CURRENT] = replace(current, herd=herd, horizon=horizon)
 
@@ -108,7 +116,13 @@ def judge_advice(
     table = _scores(ensembles, twins, objective, settings.replicates)
     by_design = bool(objective.risk(twins[OPTIMUM]))
     advice = _advice(table.set_index("rule"), objective, tolerance, by_design, tuned, settings.replicates, herd)
-    return JudgedAdvice(advice, table, warnings)
+    return JudgedAdvice(advice, table, warnings, rivals)
+
+
+def _planned_together(scenario: Scenario) -> Scenario:
+    """The advice is for all patches, also where an owner would optimise for itself."""
+    selfish = [name for name, owner in scenario.landowners.items() if vars(owner).get("scope") == "own"]
+    return load_scenario(scenario, {f"landowners.{name}.scope": "all" for name in selfish})
 
 
 def _run_each(setups: dict[str, Setup], settings: Settings, pool: Workers) -> dict[str, Outcomes]:

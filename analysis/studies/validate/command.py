@@ -125,7 +125,7 @@ def validate(
 
         steps = Steps(progress, budget, question)
         conclusions = conclude(loaded, rules, twin, design, budget, question, settings, study.pool, steps)
-        warnings = scenario_warnings([use_of(loaded, VALIDATE, settings.years, rules)])
+        warnings = scenario_warnings([use_of(loaded, VALIDATE, settings.years, rules)], rivals=conclusions.rivals)
         result = Result(
             command="validate",
             scenario=loaded,

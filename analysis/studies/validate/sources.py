@@ -83,7 +83,7 @@ def _lasting_sources(scenario: Scenario, years: int) -> list[str]:
     """The twin has the counts' bias and delay and the mean filling of quotas, so only the counts' errors differ."""
     reached = [now for year, now in phases(scenario).items() if year <= years]
     present = {
-        WEATHER: any(now.weather.varies for now in reached),
+        WEATHER: any(now.feels_weather for now in reached),
         WOLVES: any(now.living_wolves for now in reached),
         MANAGEMENT: any(now.hunting.count_error for now in reached),
         PARAMETERS: any(now.uncertain for now in reached),
