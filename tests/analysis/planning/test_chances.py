@@ -34,7 +34,6 @@ def carried_out(seed, folder):
 
 
 AREAS = 30
-TOO_NARROW = pytest.mark.xfail(strict=True, reason="The 90% interval holds only 22 of the 30 herds")
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +50,7 @@ def events(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("event", ["near", "far below", "above", pytest.param("within the interval", marks=TOO_NARROW)])
+@pytest.mark.parametrize("event", ["near", "far below", "above", "within the interval"])
 def test_a_kept_plan_ends_as_its_chances_say(events, event):
     happened, chance = events[event]
     print(event, int(happened.sum()), round(AREAS * chance, 1))
