@@ -16,6 +16,7 @@ from alces.analysis.fitting.tables import SheetTable
 _MOST_LISTED = 12
 _LONGEST_SUGGESTION = 300
 _NUMBER_THEN_NAME = re.compile(r"(K[-.])?(?P<number>\d{3,4})\s+(?P<name>\D.*)")
+_LAST_ROMAN_NUMERAL = re.compile(r"\W[IVX]+$", re.IGNORECASE)
 _KIND_OF_AREA = re.compile(r"(?<=.)(kommune?|algskotselomrade|aso)$")
 
 
@@ -52,6 +53,8 @@ class Area:
         beginning = name_key(wanted)
         rest = self.name_key().removeprefix(beginning)
         cuts_a_number = beginning[-1:].isdecimal() and rest[:1].isdecimal()
+        if _LAST_ROMAN_NUMERAL.search(wanted.strip()) and _LAST_ROMAN_NUMERAL.search(self.name):
+            cuts_a_number = True
         return bool(beginning) and self.name_key().startswith(beginning) and not cuts_a_number
 
     def as_typed(self) -> tuple[list[str], str]:

@@ -16,10 +16,10 @@ _LIGHTEST, _HEAVIEST = 10, 500
 
 # As spreadsheets show them in any language, such as #DIV/0!, #I/T, #SAKNAS! and Err:502.
 _ERROR = re.compile(r"#[^\W\d].*|#+|Err:\d+")
-# Whole words, since Medelpad and Sumstad are places.
+# Whole words, since Medelpad, Sumstad and Medel-Norrland are places.
 _TOTAL = re.compile(
     r"(sum(s|ma|me|mer|mert|mering|merat)?|(grand ?|sub|del)?total(s|t|en|sum|summa)?|delsum(ma)?|i ?alt"
-    r"|g[je]+n+omsnitt(et|lig)?|medel(tal|värde|varde)?|means?|averages?)(?![^\W\d_])"
+    r"|g[je]+n+omsnitt(et|lig)?|medel(tal|värde|varde)?|means?|averages?)(?!-?[^\W\d_])"
 )
 _ZERO_DECIMALS = re.compile(r"^(?P<whole>\d+)[.,]0+$")
 _MARKED_MILLENNIUM = re.compile(r"^(?P<millennium>[12])[\s,.'](?=\d{3})")
@@ -33,6 +33,11 @@ def name_in(cell: Cell) -> str:
 
 def says_total(cell: Cell) -> bool:
     return bool(_TOTAL.match(text_of(cell).casefold().lstrip("*=(- ")))
+
+
+def only_says_total(cell: Cell) -> bool:
+    """Without further words, which could make it the name of a place."""
+    return bool(_TOTAL.fullmatch(text_of(cell).casefold().strip("*=()-:. ")))
 
 
 def begins_like_a_total(cell: Cell) -> bool:

@@ -13,7 +13,7 @@ from alces.abm.inputs.encoding import read_bytes
 from alces.abm.inputs.sheets import FILE_LIMIT_MB, sheets_in
 from alces.analysis.fitting.areas import AreaIndex
 from alces.analysis.fitting.cells import year_in
-from alces.analysis.fitting.columns import Naming
+from alces.analysis.fitting.columns import AREA_COLUMNS, Naming
 from alces.analysis.fitting.headers import NoRecordsError
 from alces.analysis.fitting.incomplete import year_still_coming_in
 from alces.analysis.fitting.tables import SheetTable, read_table
@@ -49,11 +49,17 @@ def name_of(source: RecordSource, number: int = 1) -> Path:
 def _content(source: RecordSource, number: int) -> tuple[Path, bytes]:
     """A DataFrame is read as the CSV file that it would be saved as."""
     if isinstance(source, pd.DataFrame):
-        table = _with_index_as_columns(source)
+        table = _with_area_numbers_as_text(_with_index_as_columns(source))
         return name_of(source, number), table.to_csv(index=False, float_format="%.6f").encode()
     if not isinstance(source, str | PathLike):
         raise InputError(f"Records are paths of files or DataFrames, not {kind_of(source)}.")
     return Path(source), read_bytes(Path(source), FILE_LIMIT_MB)
+
+
+def _with_area_numbers_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """So that the area 1.1 does not become 1.100000."""
+    headers = [header for header in table.select_dtypes(float) if Naming({}).column(str(header)) in AREA_COLUMNS]
+    return table.astype(dict.fromkeys(headers, "string"))
 
 
 def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.analysis.fitting.areas import Area, AreaIndex, chosen_area, the_only
+from alces.analysis.fitting.cells import only_says_total
 from alces.analysis.fitting.columns import EFFORTS, ENOUGH_HOURS
 from alces.analysis.fitting.files import RecordSource, name_of, parsed_files
 from alces.analysis.fitting.incomplete import with_partial_years_marked
@@ -65,6 +66,8 @@ def read_records(
     gathered = _gather(parsed.indexes, chosen)
     if area and chosen and not chosen[1].answering(area):
         gathered.warnings.append(f"No area is called {area!r}. This is {chosen[0].label}, whose name begins so.")
+    if chosen and not area:
+        gathered.warnings += _doubtful_totals(chosen[1].table)
     if surveys is not None and len(surveys):
         gathered.add_surveys(surveys)
     years = gathered.numbers.index
@@ -83,6 +86,15 @@ def read_records(
         warnings=gathered.warnings,
     )
     return with_partial_years_marked(records, parsed.years_coming_in, keep_all)
+
+
+def _doubtful_totals(table: SheetTable) -> list[str]:
+    """Where no area was asked for, the one that is read may not be the only one."""
+    labels = [label for label in dict.fromkeys(table.totals) if not only_says_total(label)]
+    yearly = [repr(label) for label in labels if table.totals.count(label) > 1]
+    if not yearly:
+        return []
+    return [f"In {table.name}, the rows of {listed(yearly)} are taken for totals. If that is an area, rename it."]
 
 
 def _gather(indexes: list[AreaIndex], chosen: tuple[Area, AreaIndex] | None) -> _Gathered:

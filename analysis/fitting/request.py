@@ -65,7 +65,9 @@ class FitRequest:
 
     @property
     def paths(self) -> list[RecordSource]:
-        is_one = isinstance(self.files, str | Mapping | pd.DataFrame) or not isinstance(self.files, Iterable)
+        is_one = isinstance(self.files, str | Mapping | pd.DataFrame | pd.Series) or not isinstance(
+            self.files, Iterable
+        )
         return [self.files] if is_one else list(self.files)  # type: ignore[arg-type, list-item]
 
     @property

@@ -26,7 +26,7 @@ def bulls_shot(table, area):
 @pytest.mark.parametrize(
     "names",
     [
-        ("Medelpad", "Sumstad", "Totalåsen", "Meandalen", "Averøy", "Ialto"),
+        ("Medelpad", "Sumstad", "Totalåsen", "Meandalen", "Averøy", "Ialto", "Medel-Norrland"),
         ("Felt 1-1", "Felt 11", "Felt 1-11", "Felt 11-1", "Felt 111"),
         ("Vald 1", "Vald 12", "Vald 1 øst", "Vald 100"),
         ("Rød", "Rod", "Röd"),
@@ -43,7 +43,9 @@ def test_a_name_may_be_typed_loosely(asked):
     assert bulls_shot(areas("Vald 20", "Vald 2"), asked) == 51
 
 
-@pytest.mark.parametrize(("asked", "names"), [("Vald 1", ("Vald 12", "Ås")), ("Felt 11", ("Felt 1-1", "Ås"))])
+@pytest.mark.parametrize(
+    ("asked", "names"), [("Vald 1", ("Vald 12", "Ås")), ("Felt 11", ("Felt 1-1", "Ås")), ("Vald I", ("Vald II", "Ås"))]
+)
 def test_another_number_is_another_area(asked, names):
     with pytest.raises(alces.InputError, match=f"has no area.*{names[0]}"):
         read_records([areas(*names)], asked, None)
@@ -67,3 +69,13 @@ def test_rows_of_totals_are_no_area(label):
     assert read_records([table], None, None).area == "Ås"
     with pytest.raises(alces.InputError, match="taken for totals"):
         read_records([table], label, None)
+
+
+@pytest.mark.parametrize(("label", "is_doubtful"), [("Sum", False), ("Totalt:", False), ("Medel Norrland", True)])
+def test_totals_that_could_be_an_area_are_warned_of(label, is_doubtful):
+    warnings = read_records([areas("Ås", label)], None, None).warnings
+    assert [label in warning for warning in warnings] == [True] * is_doubtful
+
+
+def test_a_dataframes_areas_may_be_floats():
+    assert [bulls_shot(areas(1.1, 1.2, 11.0), name) for name in ("1.1", "1.2", "11")] == [50, 51, 52]
