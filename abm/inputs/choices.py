@@ -31,3 +31,8 @@ def choose(what: str, word: str, choices: Iterable[str]) -> str:
         if choice.casefold() == word.strip().casefold():
             return choice
     raise InputError(f"Unknown {what} {word!r}. {suggest(word, choices)}")
+
+
+def require_dictionary(name: str, value: object, example: str) -> None:
+    if not hasattr(value, "items"):
+        raise InputError(f"{name} must be a dictionary, such as {example}, not {kind_of(value)}.")

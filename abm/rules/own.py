@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from alces.abm.errors import InputError, is_out_of_memory
-from alces.abm.inputs.choices import suggest
+from alces.abm.inputs.choices import require_dictionary, suggest
 from alces.abm.rules.global_chance import seeded_globals
 from alces.abm.rules.neighbours import PrivateModules, read_sources
 from alces.abm.rules.view import Rule, View
@@ -102,8 +102,16 @@ def rule_name(rule: Callable) -> str:
     return origin or f"FILE.py:{function}"
 
 
+def given_rules(rules: Mapping[str, Rule] | None) -> Mapping[str, Rule]:
+    """A command's argument `rules`, by landowner."""
+    if not rules:
+        return {}
+    require_dictionary("rules", rules, '{"inner": my_rule}')
+    return rules
+
+
 def rule_names(rules: Mapping[str, Rule] | None) -> dict[str, str]:
-    return {owner: rule_name(rule) for owner, rule in (rules or {}).items()}
+    return {owner: rule_name(rule) for owner, rule in given_rules(rules).items()}
 
 
 def rule_options(rules: Mapping[str, Rule] | None) -> list[str]:

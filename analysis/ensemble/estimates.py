@@ -50,12 +50,13 @@ def leaders(samples: Mapping[K, np.ndarray]) -> list[K]:
     """
     ranked = sorted(samples, key=lambda name: -samples[name].mean())
     best = samples[ranked[0]]
+    if len(best) < 2:
+        return ranked
     t = t_value(len(best), shared_confidence(max(len(ranked) - 1, 1)))
     least_lead = _SAME * abs(best.mean())
 
     def is_behind(name: K) -> bool:
         lead = estimate(best - samples[name])
-        margin = t * lead.se if len(best) > 1 else 0.0
-        return lead.mean - margin > least_lead
+        return lead.mean - t * lead.se > least_lead
 
     return [name for name in ranked if not is_behind(name)]

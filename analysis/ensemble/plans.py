@@ -8,6 +8,7 @@ from alces.abm.chance.sources import EVERY_SOURCE
 from alces.abm.ecology.classes import Herd
 from alces.abm.errors import InputError, kind_of
 from alces.abm.inputs.choices import choose
+from alces.abm.rules.own import given_rules
 from alces.abm.rules.registry import ADAPTIVE_RULES, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.rules.wrappers import FromYear
@@ -111,7 +112,7 @@ def _with_planned_keys(scenario: Scenario, own: Mapping[str, Rule]) -> Scenario:
 
 def _checked_rules(scenario: Scenario, rules: Mapping[str, Rule]) -> dict[str, Rule]:
     own = {}
-    for given, rule in rules.items():
+    for given, rule in given_rules(rules).items():
         name = choose("landowner", given, scenario.landowners)
         if not callable(rule):
             raise InputError(f"The rule for {name!r} must be a function, not {kind_of(rule)}.")

@@ -10,7 +10,7 @@ from typing import Any
 from alces.abm.errors import AlcesError, InputError, SolverError
 from alces.abm.rules.fingerprint import fingerprint, holds_a_generator
 from alces.abm.rules.global_chance import seeded_globals
-from alces.abm.rules.own import RuleFiles
+from alces.abm.rules.own import RuleFiles, given_rules
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.checkpoints import Checkpoints
@@ -86,7 +86,7 @@ class Study:
     def own_rules(self, scenario: Scenario, rules: Mapping[str, Rule] | None) -> None:
         """Name users' rules that take part, before any is called and perhaps changes its own state."""
         codes = {}
-        for owner, rule in (rules or {}).items():
+        for owner, rule in given_rules(rules).items():
             if not self._rules:
                 self._stack.enter_context(seeded_globals())
             codes[str(owner).casefold()] = fingerprint(rule)

@@ -6,12 +6,13 @@ agrees, its interval is widened by that much for the largest p that could have b
 """
 
 import math
+import numbers
 from bisect import bisect_left
 from typing import NamedTuple
 
 from scipy.special import ndtri, stdtrit
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
 
 CONFIDENCE = 0.95
 # The twin's values are iterated to about this precision.
@@ -50,8 +51,8 @@ def wilson_interval(share: float, replicates: int) -> tuple[float, float]:
 
 
 def checked_tolerance(tolerance: float) -> float:
-    if not 0 < tolerance < 1:
-        raise InputError(f"tolerance must be a share between 0 and 1, such as 0.02 for 2%, not {tolerance}.")
+    if not isinstance(tolerance, numbers.Real) or not 0 < tolerance < 1:
+        raise InputError(f"tolerance must be a share between 0 and 1, such as 0.02 for 2%, not {kind_of(tolerance)}.")
     return float(tolerance)
 
 

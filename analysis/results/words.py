@@ -16,6 +16,7 @@ STAGE_NAMES = {
     "all": "all",
 }
 _MOST_PATCHES_NAMED = 3
+_ALL_BUT_NEUTRAL = 0.9995
 
 
 def _decimals(size: float) -> int:
@@ -100,3 +101,10 @@ def spans(years: Iterable[int]) -> str:
         else:
             runs.append([year])
     return listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def fading(radius: float) -> str:
+    """What becomes of a disturbance of a stable steady state."""
+    if radius > _ALL_BUT_NEUTRAL:
+        return "fades by less than 0.05% a year, so in practice it stays"
+    return f"fades by {percent(1 - radius)} a year"

@@ -1,7 +1,5 @@
 """Whether a herd has settled by the end of the burn-in."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from alces.abm.scenario import ALL
@@ -33,19 +31,24 @@ def drifting_patches(summary: Summary, twin: Reference, settings: Settings, tole
     return drifting
 
 
-def drift_warning(summary: Summary, patches: list[str], settings: Settings) -> list[str]:
+def drift_warning(summary: Summary, series: Series, patches: list[str], settings: Settings) -> list[str]:
     if not patches:
         return []
     return [
         f"The herd in {listed(patches)} is still drifting after the burn-in of {settings.burn_in} years, so its mean "
-        f"depends on the years chosen. {drift_advice([summary])}"
+        f"depends on the years chosen. {drift_advice(falls_by_collapses(summary, series))}"
     ]
 
 
-def drift_advice(drifting: Iterable[Summary]) -> str:
+def falls_by_collapses(summary: Summary, series: Series) -> bool:
+    """Whether some herds collapse, and the area's mean herd is still falling after the burn-in."""
+    return bool(summary.collapse_share and summary.drift.mean[series.rows[ALL, "stock", ALL]] < 0)
+
+
+def drift_advice(collapses_build_up: bool) -> str:
     """A longer run lets a herd settle, but gives collapses more time."""
-    if any(summary.collapse_share for summary in drifting):
-        return "Collapses build up, so a longer run gives a lower mean and not a settled one. Try a more cautious rule."
+    if collapses_build_up:
+        return "Collapses build up, so a longer run gives a lower mean and not a settled one."
     return "Raise --years and --burn-in."
 
 

@@ -1,12 +1,14 @@
 """What every study's answer speaks of: the herd, the harvest and the money."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from alces.abm.ecology.classes import Herd
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.rounding import about
-from alces.analysis.results.words import herd_in_words
+from alces.analysis.results.words import herd_in_words, listed
 
 HEADLINE_MEASURES = ("stock", "harvest", "profit")
 REPLICATES = "replicates (simulated futures)"
@@ -40,12 +42,13 @@ def collapse_meaning(share: float) -> str:
     return f"fell to {share * 100:g}% of the herd that it started from"
 
 
-def start_in_words(scenario: Scenario, herd: Herd) -> str:
-    """Risks of collapse and present values rest on it, and `solve` has another."""
+def start_in_words(scenario: Scenario, herd: Herd, apart: Sequence[str] = ()) -> str:
+    """Risks of collapse and present values rest on it, and `solve` has another. The options `apart` have their own."""
+    starts = f"Except under {listed(apart)}, every replicate starts" if apart else "Every replicate starts"
     if herd == scenario.initial_herd():
-        return f"Every replicate starts from the initial stock: {herd_in_words(herd)}."
+        return f"{starts} from the initial stock: {herd_in_words(herd)}."
     return (
-        f"Every replicate starts from the steady state of the scenario's rules: {herd_in_words(herd)}. "
+        f"{starts} from the steady state of the scenario's rules: {herd_in_words(herd)}. "
         "With start=initial_stock it starts where solve does."
     )
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from alces.abm.errors import InputError, kind_of
+from alces.abm.inputs.choices import require_dictionary
 from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import Scenario, load_scenario
 
@@ -11,6 +12,7 @@ Ranges = dict[str, tuple[float, float]]
 
 
 def checked_ranges(vary: Mapping[str, Iterable[float]], most: int) -> Ranges:
+    require_dictionary("vary", vary, '{"wolves.pressure": (0, 2)}')
     if not 1 <= len(vary) <= most:
         raise InputError(f"Vary from 1 to {most} keys, not {len(vary)}.")
     return {key: _checked_ends(key, ends) for key, ends in vary.items()}

@@ -18,6 +18,16 @@ CASES = {
     "a scenario for keys": (lambda: alces.load_scenario("koppang", KOPPANG), "given as a dictionary"),
     "a scenario for a goal": (lambda: alces.solve("koppang", KOPPANG), "must be a name"),
     "a scenario for a rule": (lambda: alces.run("koppang", rules={"inner": KOPPANG}), "must be a function"),
+    "a list to sweep": (lambda: alces.sweep("koppang", ["wolves.pressure"]), "vary must be a dictionary"),
+    "one value to sweep": (lambda: alces.sweep("koppang", {"wolves.pressure": 2}), "needs a list of values"),
+    "a flag's text to vary": (lambda: alces.sensitivity("koppang", "scale=1:2"), "vary must be a dictionary"),
+    "a list to tune": (lambda: alces.tune("koppang", vary=["scale"]), "vary must be a dictionary"),
+    "a bare rule to run": (lambda: alces.run("koppang", rules=len), "rules must be a dictionary"),
+    "a bare rule to validate": (lambda: alces.validate("koppang", rules=len), "rules must be a dictionary"),
+    "a bare rule to sweep": (lambda: alces.sweep("koppang", {"scale": [1, 2]}, rules=len), "rules must be a dict"),
+    "a bare rule for a model": (lambda: alces.model("koppang", rules=len), "rules must be a dictionary"),
+    "a tolerance as text": (lambda: alces.run("koppang", tolerance="2%"), "such as 0.02 for 2%, not '2%'"),
+    "a column for records": (lambda: alces.fit(pd.Series(range(99))), "not a value of the type Series"),
     "a scenario for a value": (lambda: scenario("koppang", scale=KOPPANG), "scale = a value of the type"),
 }
 

@@ -53,7 +53,7 @@ def compare_findings(runs: OptionRuns, options: Mapping[str, Option], base: Scen
         *_highest_present_value(runs, base.economy.discount_rate, settings.years),
         _risks(overall(rows, "collapsed"), base.collapse_share, settings),
         *_steadiness(overall(rows, "harvest_cv")),
-        start_in_words(base, runs.herd),
+        start_in_words(base, runs.herd, runs.apart),
     ]
 
 

@@ -43,6 +43,8 @@ class OptionRuns:
     """For the profit and its present value: the best option, and those that cannot be told from it."""
     herd: Herd
     """What the options start from."""
+    apart: list[str]
+    """The options that start from a herd of their own."""
 
 
 def run_options(
@@ -83,12 +85,13 @@ def run_options(
     warnings += scenario_warnings(uses)
     trends = _trends(finished, scenarios)
     warnings += _drift_warning(trends, finished)
-    warnings += _own_herd_warning({name: setups[name] for name in finished}, herd)
+    own_herds = {name: setups[name].herd for name in finished if setups[name].herd is not herd}
+    warnings += _own_herd_warning(own_herds)
     warnings += _unlike_warnings(compared)
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
     reasons = {name: str(error) for name, error in failed.items()}
     best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in _RANKED}
-    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd)
+    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds))
 
 
 def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:
@@ -134,15 +137,16 @@ def _drift_warning(trends: Mapping[str, str], finished: Mapping[str, Outcomes]) 
     moving = [f"{trend} under {name}" for name, trend in trends.items()]
     if not moving:
         return []
-    advice = drift_advice(finished[name].summary for name, trend in trends.items() if trend == "shrinking")
+    shrinking = [finished[name].summary for name, trend in trends.items() if trend == "shrinking"]
+    advice = drift_advice(any(summary.collapse_share for summary in shrinking))
     return [
         f"After burn-in the herd is still {listed(moving)}. The means give no value to the herd that is left, so they "
         f"depend on the years chosen. {advice}"
     ]
 
 
-def _own_herd_warning(setups: Mapping[str, Setup], shared: Herd) -> list[str]:
-    apart = [f"{name} ({herd_in_words(setup.herd)})" for name, setup in setups.items() if setup.herd is not shared]
+def _own_herd_warning(own_herds: Mapping[str, Herd]) -> list[str]:
+    apart = [f"{name} ({herd_in_words(herd)})" for name, herd in own_herds.items()]
     if not apart:
         return []
     return [f"{listed(apart)}: started from a herd of its own, which present values reflect too."]

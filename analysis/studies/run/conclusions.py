@@ -48,7 +48,7 @@ def conclude_run(
         warnings.append(f"There is no optimum to compare with. {error}")
 
     drifting = drifting_patches(ensemble.summary, twin, settings, tolerance)
-    warnings += drift_warning(ensemble.summary, drifting, settings)
+    warnings += drift_warning(ensemble.summary, twin.setup.series(), drifting, settings)
 
     tables = _tables(ensemble, pilot, twin, settings, tolerance, optimum)
     prediction = predict_for(twin, settings)

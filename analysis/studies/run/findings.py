@@ -10,7 +10,7 @@ from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.wolf_response import litters_against_twin
 from alces.analysis.results.rounding import about, about_amount, within_margin
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, label, listed, number, percent, relative
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, fading, label, listed, number, percent, relative
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,
@@ -124,7 +124,7 @@ def _stability(twin: Reference, settings: Settings) -> str:
     if steady.radius is None:
         return "The steady state's stability is not measured, since the rules remember earlier years."
     if steady.radius < 1:
-        return f"The steady state is stable: a small disturbance fades by {percent(1 - steady.radius)} a year."
+        return f"The steady state is stable: a small disturbance {fading(steady.radius)}."
     return f"The steady state is unstable: a small disturbance grows by {percent(steady.radius - 1)} a year."
 
 

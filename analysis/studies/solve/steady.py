@@ -14,7 +14,7 @@ from alces.analysis.ensemble.following import following_warnings
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rounding import about, about_amount
 from alces.analysis.results.rows import year_rows
-from alces.analysis.results.words import GOAL_NAMES, herd_in_words, herd_totals, listed, number, percent, shares
+from alces.analysis.results.words import GOAL_NAMES, fading, herd_in_words, herd_totals, listed, number, shares
 from alces.analysis.solver.iteration import path
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import HarvestRates, Optimum
@@ -139,7 +139,7 @@ def _describe_stability(parts: Parts, scenario: Scenario, best: Optimum) -> None
     radius = radius_under(scenario, best, "rates")
     parts.summarise(StabilitySummary(radius < 1, radius))
     if radius < 1:
-        parts.findings.append(f"At fixed rates it is stable: a disturbance fades by {percent(1 - radius)} a year.")
+        parts.findings.append(f"At fixed rates it is stable: a disturbance {fading(radius)}.")
     parts.warnings += following_warnings(scenario, best, "rates")
 
 

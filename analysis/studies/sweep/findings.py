@@ -8,7 +8,6 @@ import pandas as pd
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import approximation_warning
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import Summary
 from alces.analysis.results.rounding import about
 from alces.analysis.results.words import listed, percent
 from alces.analysis.studies.drift import drift_advice
@@ -127,7 +126,7 @@ def _collapses(risk: pd.DataFrame, keys: list[str], collapse_share: float, setti
     ]
 
 
-def sweep_warnings(scenarios: Sequence[Scenario], drifting: Sequence[Summary]) -> list[str]:
+def sweep_warnings(scenarios: Sequence[Scenario], drifting: Sequence[bool]) -> list[str]:
     warnings = []
     approximations = []
     for scenario in scenarios:
@@ -137,6 +136,6 @@ def sweep_warnings(scenarios: Sequence[Scenario], drifting: Sequence[Summary]) -
         warnings.append(max(approximations, key=len))
 
     if drifting:
-        advice = drift_advice(drifting)
+        advice = drift_advice(all(drifting))
         warnings.append(f"At {len(drifting)} of the points a herd is still drifting after burn-in. {advice}")
     return warnings

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from itertools import product
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, kind_of
+from alces.abm.inputs.choices import require_dictionary
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.values import plain
 
@@ -16,6 +17,7 @@ GridAxes = dict[str, list[float | str]]
 
 
 def checked_axes(vary: Mapping[str, Iterable[object]]) -> GridAxes:
+    require_dictionary("vary", vary, '{"wolves.pressure": [0, 1, 2]}')
     if len(vary) not in (1, 2):
         raise InputError(f"Sweep one or two keys, not {len(vary)}. For more, use sensitivity.")
     axes = {key: _checked_axis(key, given) for key, given in vary.items()}
@@ -26,6 +28,8 @@ def checked_axes(vary: Mapping[str, Iterable[object]]) -> GridAxes:
 
 
 def _checked_axis(key: str, given: Iterable[object]) -> list[float | str]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"{key} needs a list of values, not {kind_of(given)}.")
     values = plain(list(given))
     texts = [str(value) for value in values]
     if len(values) < 2 or len(set(texts)) < len(values):

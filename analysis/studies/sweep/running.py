@@ -19,15 +19,15 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, comparison, outcomes_table
 from alces.analysis.ensemble.tally import Summary
 from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.studies.drift import drifting_patches
+from alces.analysis.studies.drift import drifting_patches, falls_by_collapses
 from alces.analysis.studies.sweep.grid import GridPoint, point_in_words
 
 
 @dataclass(frozen=True)
 class SweptRows:
     rows: pd.DataFrame
-    drifting: list[Summary]
-    """Of the points at which a herd has not settled."""
+    drifting: list[bool]
+    """For each point at which a herd has not settled, whether collapses are the cause."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class SweepRunner:
                 raise _at(point, ensemble)
             parts.append(self._rows_at(point, twin, ensemble.summary))
             if drifting_patches(ensemble.summary, twin, self.settings, self.tolerance):
-                drifting.append(ensemble.summary)
+                drifting.append(falls_by_collapses(ensemble.summary, twin.setup.series()))
         rows = pd.concat(parts, ignore_index=True).fillna({"verdict": ""})
         return SweptRows(rows, drifting)
 

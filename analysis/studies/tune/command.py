@@ -164,7 +164,7 @@ def tune(
 
         summary = summarise_tuning(base, objective, winner.values, runs, horizon)
         warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings]
-        findings = [*tune_findings(runs.rows, summary, base, settings), start_in_words(base, runs.herd)]
+        findings = [*tune_findings(runs.rows, summary, base, settings), start_in_words(base, runs.herd, runs.apart)]
         if len({trial.goal for trial in trials}) == 1:
             findings[0] = f"Every rule that was tried gives the same {GOAL_NAMES[objective.goal]}, so none is best."
         result = Result(

@@ -16,6 +16,7 @@ from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
 from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.keys.idle import Use
 from alces.analysis.results.result import KEYS
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import herd_totals
@@ -73,6 +74,7 @@ class Conclusions:
     summary: ValidationSummary
     findings: list[str]
     warnings: list[str]
+    rivals: list[Use]
 
 
 class Steps:
@@ -114,13 +116,14 @@ def conclude(
     warnings = _gap_warnings(gap, design, twin, settings, tolerance)
     advice = None
     area = None
+    rivals: list[Use] = []
 
     if question.with_advice:
         most = budget.most_on("cohorts")
         side = replace(settings, replicates=max(most // _SIDE_SHARE, min(most, _FEWEST_ON_THE_SIDE)))
         base = with_average_families(scenario)
         try:
-            advice, tables["rules_tried"], noticed = judge_advice(
+            advice, tables["rules_tried"], noticed, rivals = judge_advice(
                 base, design.on_cohorts, question.goal, question.generations, side, tolerance, pool, steps.next
             )
             findings.append(advice_finding(advice, tables["rules_tried"], question.goal, tolerance))
@@ -148,7 +151,7 @@ def conclude(
         advice=advice,
         area=area,
     )
-    return Conclusions(gap, tables, summary, findings, warnings)
+    return Conclusions(gap, tables, summary, findings, warnings, rivals)
 
 
 def _with_optimum(rows: pd.DataFrame, twin: Reference, goal: str, settings: Settings) -> pd.DataFrame:
@@ -170,4 +173,4 @@ def _gap_warnings(gap: Gap, design: Design, twin: Reference, settings: Settings,
     if not design.is_split:
         warnings.append(_NOT_SPLIT)
     drifting = drifting_patches(gap.ensemble.summary, twin, replace(settings, replicates=gap.replicates), tolerance)
-    return warnings + drift_warning(gap.ensemble.summary, drifting, settings)
+    return warnings + drift_warning(gap.ensemble.summary, twin.setup.series(), drifting, settings)

@@ -111,6 +111,8 @@ def _collapses(gap: Gap) -> list[str]:
 
 
 def advice_finding(advice: Advice, tried: pd.DataFrame, goal: str, tolerance: float) -> str:
+    if len(tried) > 1 and not tried.se.any() and tried["mean"].nunique() == 1:
+        return f"Every rule that was tried gives the same {GOAL_NAMES[goal]}, so none is best."
     opening = {
         "stands": "The advice stands.",
         "falls": "The advice does not stand.",

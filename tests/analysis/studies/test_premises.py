@@ -94,3 +94,15 @@ def test_the_command_of_an_old_result_gives_its_numbers_again(name, cli, tmp_pat
     both = pd.merge(old.rows, alces.load_results("again").rows, on=keys)
     assert len(both) == len(old.rows)
     assert list(both.mean_y) == pytest.approx(list(both.mean_x), nan_ok=True)
+
+
+def test_an_option_with_a_herd_of_its_own_is_excepted():
+    result = alces.compare("hedmark", {"a": {}, "b": {"start": "initial_stock"}}, **QUICK)
+    assert said(result, "replicate starts from").startswith("Except under b, every")
+
+
+def test_a_herd_that_grows_after_some_have_died_out_needs_more_years():
+    few = scenario("biomass", start="initial_stock", patches__inner__initial_stock=3, landowners__inner__rule="none")
+    result = alces.run(few, engine="cohorts", replicates=400, years=20, seed=1, workers=1)
+    assert result.summary["collapse_share"] > 0
+    assert said(result, "still drifting").endswith("Raise --years and --burn-in.")

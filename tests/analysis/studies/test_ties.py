@@ -26,6 +26,11 @@ def test_options_that_are_alike_share_the_lead():
     assert alces.compare("hedmark", ["none", "current"], **QUICK).findings[0].startswith("The highest mean profit")
 
 
+def test_one_replicate_ranks_nothing():
+    result = alces.compare("hedmark", ["none", "current"], **QUICK | {"replicates": 1})
+    assert result.findings[0].startswith("No option has clearly the highest")
+
+
 @pytest.mark.slow
 def test_the_tournament_names_every_pairing_that_is_tied():
     result = alces.game("conflict", tournament=True, replicates=50, seed=1, workers=1)
@@ -45,6 +50,7 @@ def test_without_prices_nothing_is_best():
     assert "any choice is an equilibrium and none is best" in played.findings[0]
     assert "none is best" in alces.solve(free).findings[0]
     assert "none is best" in alces.tune(free, "proportional", generations=1, **QUICK).findings[0]
+    assert "none is best" in alces.validate(free, generations=1, **QUICK).findings[1]
     assert alces.solve(free, "count").findings[0].startswith("Best for")
 
 
