@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
+from alces.analysis.results.words import label
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -84,14 +85,18 @@ def differences(result: Result) -> Figure:
     title = f"Paired differences from {reference}, with 95% intervals"
     height = 1.6 + 0.4 * result.rows.option.nunique()
     figure, panels = wrapped_panels(title, 2, sharey=True, size=(9.2, height))
-    for axes, measure in zip(panels, ("profit", "surplus"), strict=True):
+    # A tuned rule has a measure that it was tuned for.
+    goal = result.summary.get("measure", "profit")
+    for axes, measure in zip(panels, (goal, "surplus" if goal == "profit" else "profit"), strict=True):
         rows = _by_option(result, measure, patch).drop(index=reference)
-        unit = style.money_unit(rows.difference)
+        is_count = measure.endswith("harvest")
+        unit = style.AxisUnit(1.0, "moose") if is_count else style.money_unit(rows.difference)
         margins = np.nan_to_num((rows.difference_high - rows.difference) / unit.divisor)
         colours = np.where(rows.difference >= 0, style.BLUE, style.RED)
         axes.barh(rows.index, rows.difference / unit.divisor, height=0.5, xerr=margins, capsize=4, color=colours)
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
-        axes.set(title=measure if patch == ALL else f"{measure} in {patch}", xlabel=f"{unit.name} a year")
+        axes.set_title(label(measure) if patch == ALL else f"{label(measure)} in {patch}")
+        axes.set_xlabel(unit.name if measure.startswith("present_value") else f"{unit.name} a year")
         axes.grid(False, axis="y")
     panels[0].invert_yaxis()
     return figure

@@ -103,10 +103,14 @@ def _checks(checks: pd.DataFrame) -> ReadableTable:
 
 def _hindcast(result: Result) -> ReadableTable:
     cells = []
-    for row in select(result.tables["hindcast"], measure="sighting_index").itertuples():
+    table = select(result.tables["hindcast"], measure="sighting_index")
+    # Results of earlier releases have no average.
+    simple = {"naive": "last fitted"} | ({"average": "average"} if "average" in table else {})
+    for row in table.itertuples():
         ends = f"{number(row.low)} to {number(row.high)}"
-        cells.append([str(row.year), number(row.observed), number(row.value), ends, number(row.naive)])
-    header = ["year", "recorded", "predicted", "90% interval", "last fitted"]
+        without_model = [number(getattr(row, column)) for column in simple]
+        cells.append([str(row.year), number(row.observed), number(row.value), ends, *without_model])
+    header = ["year", "recorded", "predicted", "90% interval", *simple.values()]
     return ReadableTable(f"Hindcast of moose seen per {unit_of_effort(result)}", header, cells)
 
 

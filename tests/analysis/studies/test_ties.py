@@ -62,6 +62,7 @@ def test_one_indifferent_owner_does_not_multiply_the_equilibria():
 
 @pytest.mark.parametrize(("goal", "heading"), [("count", "harvest"), ("meat", "revenue"), ("social", "surplus")])
 def test_a_tuned_rule_is_tabulated_by_its_goal(goal, heading):
-    text = alces.tune("hedmark", "proportional", goal=goal, generations=1, **QUICK).to_text()
-    assert f"{heading} less the first's" in text
-    assert "profit less the first's" not in text
+    result = alces.tune("hedmark", "proportional", goal=goal, generations=1, **QUICK)
+    assert f"{heading} less the first's" in result.to_text()
+    assert "profit less the first's" not in result.to_text()
+    assert result.plot("differences").axes[0].get_title() == heading
