@@ -34,7 +34,7 @@ def test_a_small_herd_fails_and_an_instant_cull_is_not_judged(one_row, tmp_path)
     # Left alone, the herd of 100 averages about one animal less, and each costs 0.005 a year.
     assert cells["mean"]["leave:present_value"] == pytest.approx((1 - 0.005 * 99) / 0.05, abs=0.15)
     assert (tmp_path / "survival.png").exists()
-    assert "fail (small herd)" in alces.report(tmp_path).read_text(encoding="utf-8")
+    assert "In schulz, 1 fails (small herd)" in alces.report(tmp_path).read_text(encoding="utf-8")
 
     resumed = alces.reproduce("schulz", individuals=True, out=tmp_path, resume=True)
     pd.testing.assert_frame_equal(resumed.tables["individuals"], result.tables["individuals"])
