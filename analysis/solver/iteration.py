@@ -15,6 +15,8 @@ from alces.analysis.solver.vectors import HerdVector
 
 _TOLERANCE = 1e-10
 _MOST_YEARS = 5000
+# For a herd that is still closing in when those years are over.
+_TOLERANCE_IN_THE_END = 1e-8
 # A plan comes from a numerical solver: each year is dear, and the last digits are noise.
 _TOLERANCE_WITH_PLANS = 1e-6
 _MOST_YEARS_WITH_PLANS = 100
@@ -89,6 +91,8 @@ def iterate(
         settled = year >= max(at_least, _CALM_YEARS) and bool(max(moves[-_CALM_YEARS:]) < tolerance)
         if settled or _is_cycling(moves, at_least):
             break
+    else:
+        settled = max(moves[-_CALM_YEARS:]) < _TOLERANCE_IN_THE_END
 
     series = series or Series(scenario)
     if not settled:
