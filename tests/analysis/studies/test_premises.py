@@ -60,9 +60,9 @@ def test_litters_that_follow_the_initial_stock_are_not_blamed_on_chance():
 
 @pytest.mark.slow
 def test_payoffs_under_chance_name_their_years_and_the_collapses_that_build_up():
-    options = {"chance": True, "replicates": 100, "years": 60, "seed": 1, "workers": 1}
-    risky = alces.game(scenario("conflict", weather__survival=0.6), **options)
-    assert "years 19 to 60" in said(risky, "Payoffs under chance are means")
+    options = {"chance": True, "replicates": 40, "years": 150, "seed": 1, "workers": 1}
+    risky = alces.game(scenario("conflict", weather__survival=1), **options)
+    assert "years 46 to 150" in said(risky, "Payoffs under chance are means")
     assert "fall as --years grows" in said(risky, "Collapses build up")
 
 

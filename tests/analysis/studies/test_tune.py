@@ -25,7 +25,7 @@ def best_mean_profit(effect):
 
 @pytest.mark.slow
 def test_the_tuned_threshold_comes_within_one_per_cent_of_dynamic_programming():
-    loaded = scenario("biomass", steps_per_year=1, weather__calving=1.5, scale=100)
+    loaded = scenario("biomass", steps_per_year=1, weather__calving=1.5, hunting__weather_foresight=True, scale=100)
     far_off = {"landowners.inner.threshold": (0, 6000)}
     result = alces.tune(loaded, "threshold", vary=far_off, replicates=3000, seed=1, workers=1)
     best = 100 * best_mean_profit(1.5)

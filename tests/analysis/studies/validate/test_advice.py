@@ -9,7 +9,7 @@ SMALL_STUDY = {"generations": 1, "replicates": 400, "years": 20, "seed": 1, "wor
 
 @pytest.fixture(scope="module")
 def calm():
-    return alces.validate("hedmark", **SMALL_STUDY | {"years": 40, "burn_in": 25})
+    return alces.validate("hedmark", **SMALL_STUDY | {"years": 40, "burn_in": 25, "replicates": 2000})
 
 
 @pytest.fixture(scope="module")
@@ -21,6 +21,12 @@ def stormy():
 def test_the_advice_stands_in_a_large_calm_herd(calm):
     assert calm.summary["advice"]["verdict"] == "stands"
     assert calm.summary["advice"]["collapse_risk"] == 0
+
+
+@pytest.mark.slow
+def test_a_hundred_replicates_cannot_rule_out_a_collapse_that_would_undo_it():
+    advice = alces.validate("hedmark", **SMALL_STUDY | {"years": 40, "burn_in": 25}).summary["advice"]
+    assert (advice["replicates"], advice["verdict"]) == (100, "undecided")
 
 
 @pytest.mark.slow
