@@ -28,6 +28,11 @@ def slow_among(cases, long):
     return [pytest.param(case, marks=pytest.mark.slow) if case in long else case for case in cases]
 
 
+def exhaustive_among(cases, further):
+    """Parameters of a slow test, of which some are left out of CI."""
+    return [pytest.param(case, marks=pytest.mark.exhaustive) if case in further else case for case in cases]
+
+
 def failing_among(cases, reasons):
     """Parameters of a test, of which those with a reason are expected to fail an assertion."""
     marks = {case: pytest.mark.xfail(strict=True, raises=AssertionError, reason=why) for case, why in reasons.items()}

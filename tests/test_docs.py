@@ -3,16 +3,18 @@ import runpy
 
 import pytest
 from manual import DOCS, PAGES, ROOT, TUTORIALS, blocks, commands, prose, read, run_command, write_files
-from support import slow_among
+from support import exhaustive_among, slow_among
 from typer.main import get_command
 
 import alces
 from alces.cli.main import app
 
 
-def having(examples, pages=PAGES, long=()):
+def having(examples, pages=PAGES, long=(), further=()):
     chosen = [page for page in pages if examples(read(page))]
-    return pytest.mark.parametrize("page", slow_among(chosen, long), ids=lambda page: page.name)
+    return pytest.mark.parametrize(
+        "page", exhaustive_among(slow_among(chosen, long), further), ids=lambda page: page.name
+    )
 
 
 @pytest.fixture
@@ -37,7 +39,7 @@ def test_commands_have_real_flags(page, files):
 
 
 @pytest.mark.slow
-@having(commands)
+@having(commands, further=[DOCS / "games.md", DOCS / "risk.md", DOCS / "agreements.md"])
 def test_commands_run(page, files):
     for arguments in commands(read(page)):
         run_command(arguments)

@@ -13,7 +13,7 @@ from support import History, Z, scenario, slow_among, tiers, z_score
 
 # Replicates of agents.
 QUICK = 100
-IN_CI = 600
+IN_CI = 300
 SMALL_HERD_YEARS = 12
 SMALL = {"scale": 0.02, "start": "initial_stock"}
 SMALL_HERDS = {

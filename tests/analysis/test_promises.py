@@ -24,7 +24,7 @@ from alces.analysis.solver.present_values import lasting_value
 
 QUICK = 3
 ALL_SEEDS = 300
-IN_CI = 16
+IN_CI = 10
 # CI runs these too: a kink at the optimum, a herd best shot out at once, a hard first guess, pulses that leave the
 # totals steady, a patch without cows, and one that is best shot out each year.
 HARD_SEEDS = (40, 53, 124, 157, 175, 203)

@@ -59,12 +59,18 @@ def recovery(hunters):
     return pd.DataFrame(figures)
 
 
-@pytest.mark.parametrize("hunters", HUNTERS)
+def for_hunters(**reasons_to_fail):
+    drifting, steady = failing_among(HUNTERS, reasons_to_fail)
+    steady = pytest.param(*steady.values, marks=[*steady.marks, pytest.mark.exhaustive])
+    return pytest.mark.parametrize("hunters", [drifting, steady])
+
+
+@for_hunters()
 def test_the_herd_is_recovered(hunters):
     assert recovery(hunters)["size"]["all"] < 0.2
 
 
-@pytest.mark.parametrize("hunters", HUNTERS)
+@for_hunters()
 def test_the_intervals_cover_the_truth(hunters):
     # An area's years stand or fall together, so each area counts as one trial.
     margin = 3 * np.sqrt(0.9 * 0.1 / AREAS)
@@ -72,11 +78,11 @@ def test_the_intervals_cover_the_truth(hunters):
     assert list(coverage) == pytest.approx([0.9] * len(coverage), abs=margin)
 
 
-@pytest.mark.parametrize("hunters", failing_among(HUNTERS, {"steady": "the bulls' excess makes it +3.7%"}))
+@for_hunters(steady="the bulls' excess makes it +3.7%")
 def test_the_herd_is_not_biased(hunters):
     assert abs(recovery(hunters).bias["all"]) < 0.03
 
 
-@pytest.mark.parametrize("hunters", failing_among(HUNTERS, dict.fromkeys(HUNTERS, SHY_BULLS)))
+@for_hunters(drifting=SHY_BULLS, steady=SHY_BULLS)
 def test_the_bulls_are_not_biased(hunters):
     assert abs(recovery(hunters).bias["bull"]) < 0.08

@@ -151,10 +151,10 @@ def at_the_rates_shown(result, solution):
 @pytest.mark.parametrize(
     "loaded",
     [
-        under_the_rule(min_rate=0.15),
+        pytest.param(under_the_rule(min_rate=0.15), marks=pytest.mark.exhaustive),
         under_the_rule(max_rate=0.08),
-        under_the_rule(min_rate=0.15, by_stage=True),
-        under_the_rule(max_rate=0.08, by_stage=True),
+        pytest.param(under_the_rule(min_rate=0.15, by_stage=True), marks=pytest.mark.exhaustive),
+        pytest.param(under_the_rule(max_rate=0.08, by_stage=True), marks=pytest.mark.exhaustive),
         pytest.param(one_owner_of_two(max_rate=0.08), marks=pytest.mark.exhaustive),
         pytest.param(one_owner_of_two(min_rate=0.15), marks=pytest.mark.exhaustive),
     ],

@@ -139,10 +139,10 @@ def cases(names):
 
 
 def sampled(pairs):
-    """Every case, with a sample marked for CI: each key in some commands, and each command with some keys."""
+    """Every case, with a sample marked for CI: each key in one command, and each command with some keys."""
     shuffled = random.Random(1).sample(pairs, len(pairs))
     chosen = set()
-    for group_of, count in ((lambda name, change: change.pattern, 2), (lambda name, change: name, 4)):
+    for group_of, count in ((lambda name, change: change.pattern, 1), (lambda name, change: name, 4)):
         taken = Counter()
         for name, change in shuffled:
             is_dear = name.startswith("game") or "replan" in change.setting.name

@@ -4,6 +4,8 @@ import pytest
 from support import scenario, slow_among
 
 import alces
+from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.unified import unified
 
 FAR = [1e5, 1e7, 1e12]
 
@@ -40,8 +42,8 @@ def test_and_by_two_owners_with_winter_herds():
     loaded = held_by_costs(1e7, "koppang")
     best = alces.solve(held_by_costs(1e6, "koppang")).value("profit")
     assert alces.solve(loaded).value("profit") == pytest.approx(best, rel=2e-3)
-    played = alces.game(loaded, strategy="winter_herd", workers=1)
-    assert played.value("profit", solution="unified") == pytest.approx(best, rel=2e-3)
+    game = Game(loaded, strategy="winter_herd")
+    assert game.worth(game.joint, unified(game, game.joint)) == pytest.approx(best, rel=2e-3)
 
 
 def test_a_validation_follows_that_optimum(right):

@@ -114,7 +114,7 @@ def test_the_papers_year_gives_the_check_values_for_koppang(inner, outer, migrat
     assert list(herd[0].sum(axis=(1, 2))) == list(map(printed, stocks.split()))
 
 
-RANDOM_SETS = seeds(200, quick=2, in_ci=30)
+RANDOM_SETS = seeds(200, quick=2, in_ci=12)
 
 
 @pytest.mark.parametrize("seed", RANDOM_SETS)

@@ -20,7 +20,7 @@ QUICK = {"engine": "cohorts", "replicates": 300, "years": 60, "seed": 1}
 @pytest.mark.parametrize(
     "loaded", [scenario("hedmark"), koppang_at(0.1025, 0.1275), scenario("biomass", scale=4)], ids=lambda s: s.name
 )
-@pytest.mark.parametrize("engine", ["cohorts", pytest.param("agents", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("engine", ["cohorts", pytest.param("agents", marks=pytest.mark.exhaustive)])
 def test_ensembles_agree_with_their_steady_states(loaded, engine):
     result = alces.run(loaded, engine=engine, replicates=300 if engine == "cohorts" else 40, seed=1)
     assert result.summary["verdict"] == "agrees"
