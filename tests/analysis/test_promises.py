@@ -35,7 +35,6 @@ RIVAL_YEARS = 120
 STEADY_TOLERANCE = 1e-5
 PRESENT_TOLERANCE = 1e-3
 NOT_SOLVED = {
-    134: "IPOPT does not converge at the cow-calf rule's kink, on a path between two discounted steady states",
     167: "no discounted steady state is found for the goal count, with a greatest age and the cow-calf rule",
 }
 TRANSFERS = ("harvest_tax", "compensation", "advance_compensation", "wintering_charge", "profit_sharing")
