@@ -27,7 +27,7 @@ ALL_SEEDS = 300
 IN_CI = 10
 # CI runs these too: a kink at the optimum, a herd best shot out at once, a hard first guess, pulses that leave the
 # totals steady, a patch without cows, and one that is best shot out each year.
-HARD_SEEDS = (40, 53, 124, 157, 175, 203)
+HARD_SEEDS = (40, 53, 124, 157, 170, 175, 203)
 RIVALS = 6
 PATH_YEARS = 40
 RIVAL_YEARS = 120
@@ -342,3 +342,13 @@ def test_a_class_that_is_always_empty_has_a_sane_shadow_price(seed):
     drawn = combination(seed)
     prices = find_optimum(drawn.scenario(), drawn.goal).shadow_prices
     assert max(price for (_, measure, _), price in prices.items() if measure == "shadow_price") < 100_000
+
+
+@pytest.mark.slow
+def test_a_paths_last_years_do_not_depend_on_where_it_ends():
+    """Here the herd left at the end is worth so much that the unreported years build it up sevenfold."""
+    drawn = combination(170)
+    loaded = drawn.scenario()
+    stocks = Series(loaded).across_patches("stock")
+    longer = optimal_path(loaded, drawn.goal, RIVAL_YEARS)[:PATH_YEARS, stocks]
+    assert optimal_path(loaded, drawn.goal)[:, stocks] == pytest.approx(longer, rel=1e-3)

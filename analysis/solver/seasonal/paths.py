@@ -6,6 +6,7 @@ years, where that valuation could still matter, are solved but not reported.
 """
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import casadi
@@ -18,6 +19,9 @@ from alces.analysis.solver.seasonal.scaling import WIDEST_RATIO
 from alces.analysis.solver.seasonal.steady import Point
 
 TAIL = 30
+_LONG_TAIL = 90
+# As a share of a patch's herd.
+_FAR_FROM_TARGET = 0.1
 _LONGEST_PIECE = 200
 # Years whose weight has fallen by more than this factor cannot be resolved.
 _STRONGEST_DISCOUNTING = 200
@@ -40,13 +44,13 @@ class OptimalPath(NamedTuple):
 class PathSolver:
     """Long paths come in pieces."""
 
-    def __init__(self, problem: Problem, years: int) -> None:
+    def __init__(self, problem: Problem, years: int, tail: int = TAIL) -> None:
         self.problem = problem
         reach = math.inf
         if problem.discount:
             reach = math.log(_STRONGEST_DISCOUNTING) / math.log1p(problem.discount)
         self.piece = int(min(years, max(reach, 1), _LONGEST_PIECE))
-        self.horizon = self.piece + TAIL
+        self.horizon = self.piece + tail
         self._weights = (1 + problem.discount) ** -np.arange(self.horizon + 1.0)
         vector = problem.vector
         # A herd may start from, or be shot down to, far fewer than the optimum's.
@@ -174,10 +178,27 @@ class PathSolver:
         yearly = problem.scaled_value(herds[0], np.zeros(problem.controls)) * problem.unit
         return OptimalPath(herds, controls, yearly * (1 + 1 / (problem.discount or 1)))
 
+    def _runs_away(self, solved: OptimalPath, target: Point) -> bool:
+        """Whether a herd moves steadily away from the target once the reported years end, drawn by its final value.
+
+        Shadow prices hold near the target alone. The reported years have then begun to move away too.
+        """
+        totals = self.problem.vector.totals
+        steady = totals(target.herd)
+        gaps = np.abs(totals(solved.herds[self.piece - 1 : self.piece + TAIL // 2]) - steady)
+        always_widens = (np.diff(gaps, axis=0) > 0).all(axis=0)
+        return bool((target.occupied & always_widens & (gaps[-1] > _FAR_FROM_TARGET * steady)).any())
+
+    @cached_property
+    def _with_long_tail(self) -> "PathSolver":
+        return PathSolver(self.problem, self.piece, _LONG_TAIL)
+
     def controls(self, start: np.ndarray, target: Point, years: int) -> np.ndarray:
         pieces = []
         for _ in range(math.ceil(years / self.piece)):
             solved = self.solve(start, target)
+            if self._runs_away(solved, target):
+                solved = self._with_long_tail.solve(start, target)
             pieces.append(solved.controls[: self.piece])
             start = np.maximum(solved.herds[self.piece - 1], 0)
         return np.concatenate(pieces)[:years]
