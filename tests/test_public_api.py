@@ -2,10 +2,13 @@
 
 import doctest
 import inspect
+import json
 import re
 from importlib import import_module
+from pathlib import Path
 
 import pytest
+from released_api import describe
 from support import slow_among
 
 import alces
@@ -106,3 +109,24 @@ def test_type_checkers_see_the_same_names_as_python():
     assert sorted(name for _, name in exported) == alces.__all__
     for module, name in exported:
         assert getattr(import_module(module), name) is getattr(alces, name)
+
+
+RELEASES = sorted(Path(__file__).parent.glob("released/api-*.json"))
+
+
+def lost_since(released):
+    members = {}
+    for name, _, attribute in (key.partition(".") for key in released if "." in key):
+        members.setdefault(name, []).append(attribute)
+    today = describe(members)
+    return [(name, part) for name, parts in released.items() for part in parts if part not in today[name]]
+
+
+@pytest.mark.parametrize("file", RELEASES, ids=lambda file: file.stem)
+def test_every_released_name_argument_default_and_flag_stays(file):
+    assert lost_since(json.loads(file.read_bytes())) == []
+
+
+def test_a_lost_flag_or_a_moved_argument_is_noticed():
+    released = {"alces run": ["--seed VALUE", "--cull"], "solve": ["1:scenario"], "Moose.die": ["1:cause"]}
+    assert lost_since(released) == [("alces run", "--cull"), ("solve", "1:scenario")]
