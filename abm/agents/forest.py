@@ -15,13 +15,14 @@ from alces.abm.agents.pack import WolfPack
 from alces.abm.agents.register import Register
 from alces.abm.agents.tally import Tally, measure_of
 from alces.abm.chance.streams import Streams
-from alces.abm.ecology.classes import SEXES, Census
+from alces.abm.ecology.classes import Census, Classes
 from alces.abm.errors import InputError
 from alces.abm.hunting.surroundings import Surroundings
 from alces.abm.inputs.choices import choose
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
+from alces.abm.parameters.fields import SEXES
 from alces.abm.rules.view import Rule
 
 OLDEST_IN_CENSUS = 20
@@ -56,8 +57,9 @@ class ForestModel(mesa.Model):
     pack_class: ClassVar[type[WolfPack]] = WolfPack
     causes: ClassVar[tuple[str, ...]] = ()
     """Causes of death of a user's own."""
-    keeps_tally: ClassVar[bool] = False
-    """Whether users' code may act on the animals, so that the built-in processes cannot vouch for the record."""
+
+    classes: Classes | None = None
+    """The classes of sex and age, in a model that has them."""
 
     def __init__(
         self,
@@ -76,7 +78,7 @@ class ForestModel(mesa.Model):
         self.register = Register(oldest)
         self.deaths: list[Life] | None = [] if log else None
         self.record = Year({})
-        self.tally = Tally(self._measures_by_cause()) if self.keeps_tally else None
+        self.tally = Tally(self._measures_by_cause())
         self.season = self.seasons[-1]
         """The season that is going on, or else the last one that has passed."""
         self.holders: dict[str, Landowner] = {}
@@ -121,8 +123,8 @@ class ForestModel(mesa.Model):
     def animals(self, patch: str, stage: str | None = None) -> list[Moose]:
         """The animals that are in a patch now: all, or a stage, or one sex of it such as "male_calf"."""
         animals: list[Moose] = []
-        for group in self.register.groups():
-            if group.patch == patch and stage in (None, group.stage, f"{group.sex}_{group.stage}"):
+        for group in self.register.groups_in([patch]):
+            if stage in (None, group.stage, f"{group.sex}_{group.stage}"):
                 animals += group.members.values()
         return animals
 
@@ -151,14 +153,15 @@ class ForestModel(mesa.Model):
 
     def checked_patches(self, patches: str | tuple[str, ...]) -> tuple[str, ...]:
         names = (patches,) if isinstance(patches, str) else patches
-        return tuple(choose("patch", name, self.parameters.patches) for name in names)
+        known = self.parameters.patches
+        return tuple(name if name in known else choose("patch", name, known) for name in names)
 
     def advance(self) -> Year:
         self.step()
         return self.record
 
     def survivors(self, patch: str) -> int:
-        return len(self.animals(patch))
+        return sum(len(group.members) for group in self.register.groups_in([patch]))
 
     def census(self) -> Census:
         counts = Counter((moose.home, moose.sex, min(moose.age, OLDEST_IN_CENSUS)) for moose in self.moose)
@@ -173,14 +176,10 @@ class ForestModel(mesa.Model):
         """Free a finished model's animals now, without waiting for Python's cycle collector."""
         self.remove_all_agents()
 
-    def enter_tally(self) -> None:
-        if self.tally:
-            self.tally.enter_in(self.record)
-
-    def settle_again(self) -> None:
-        """Bring a finished year's record and money up to date with what has happened since."""
-        self.enter_tally()
-        self.surroundings.end_year(self.record)
+    def update_record(self) -> None:
+        """Bring a finished year's record and accounts up to date with any births and deaths since."""
+        if self.tally.enter_in(self.record, self.classes):
+            self.surroundings.end_year(self.record)
 
     def reseed(self, seed: Seed) -> None:
         """Draw from now on as a new model with this seed would."""
@@ -221,4 +220,4 @@ class ForestModel(mesa.Model):
             self.datacollector.collect(self)
 
     def _measures_by_cause(self) -> dict[str, str]:
-        return {cause: measure_of(cause) for cause in self.causes} | dict(self.death_measures)
+        return dict(self.death_measures) | {cause: measure_of(cause) for cause in self.causes}

@@ -11,7 +11,6 @@ import numpy as np
 from alces.abm.agents.asking import answers, overrides
 from alces.abm.chance.draws import generator
 from alces.abm.hunting.management import Revision
-from alces.abm.hunting.targets import whole_stages
 from alces.abm.ledger.record import MONEY
 
 if TYPE_CHECKING:
@@ -53,6 +52,7 @@ class Landowner(mesa.Agent):
         super().__init__(model)
         self.name = name
         self.harvest = 0
+        self._claimed = tuple(dict.fromkeys(patches))
         self.accounts = dict.fromkeys(MONEY, 0.0)
         model.active_landowners[self.unique_id] = self
         model.holders.update(dict.fromkeys(patches, self))
@@ -60,7 +60,7 @@ class Landowner(mesa.Agent):
     @property
     def patches(self) -> tuple[str, ...]:
         """Those that it owns now."""
-        return tuple(patch for patch, holder in self.model.holders.items() if holder is self)
+        return tuple(patch for patch in self._claimed if self.model.holders.get(patch) is self)
 
     @property
     def revision(self) -> Revision | None:
@@ -98,10 +98,7 @@ class Landowner(mesa.Agent):
             taken = self.model.surroundings.management.harvest(patch, record.huntable, revise=self.revision)
             for target, number in taken.items():
                 if number:
-                    fair_game = self.model.fair_game(patch, target)
-                    taken[target] = min(number, len(fair_game))
-                    self.shoot(fair_game, taken[target])
-            record.harvest = whole_stages(taken)
+                    self.shoot(self.model.fair_game(patch, target), number)
 
     def shoot(self, animals: list["Moose"], number: int) -> None:
         """Shoot animals picked at random, each by its `exposure_to_hunters`.

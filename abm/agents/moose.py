@@ -55,6 +55,8 @@ class Moose(mesa.Agent):
     orphan = False
     """Whether it had no mother when its first hunt ended. Noted only where orphans matter."""
 
+    _is_alive = True
+
     def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
         super().__init__(model)
         self.sex = sex
@@ -130,8 +132,7 @@ class Moose(mesa.Agent):
         Returns:
             The calf, of its mother's class and in her home patch.
         """
-        if self.model.tally:
-            self.model.tally.births[self.home] += 1
+        self.model.tally.births[self.home] += 1
         calf = type(self)(self.model, sex, 0, self.home, self.unique_id)
         if self.winter_range:
             calf.winter_range = self.winter_range
@@ -168,19 +169,19 @@ class Moose(mesa.Agent):
             cause: Such as hunted, wolves, bears, traffic or natural, or one of your own.
         """
         model = self.model
-        if model.tally:
-            if self.unique_id not in model.register.group_of(self):
-                return
-            model.tally.add_death(self, cause)
+        if not self._is_alive:
+            return
+        model.tally.deaths[cause][self.home, self.sex, self.age] += 1
         if model.deaths is not None:
             model.deaths.append(self.life(model.year, cause))
         self.remove()
 
     def remove(self) -> None:
         """Leave the model without a trace."""
-        was_alive = self.model.register.group_of(self).pop(self.unique_id, None) is not None
-        if not was_alive:
+        if not self._is_alive:
             return
+        self._is_alive = False
+        self.model.register.group_of(self).pop(self.unique_id, None)
         if type(self) is Moose and _REMOVING_ONLY_DEREGISTERS:
             self.model.deregister_agent(self)
         else:

@@ -81,11 +81,8 @@ class WolfPack(mesa.Agent):
             risks: That chance, by (stage, sex).
         """
         stream = self.model.surroundings.streams.predation
-        for group in self.model.register.groups():
-            if group.patch in self.territory:
-                prey = pick(group.members, risks_from(self, group.members, risks[group.kind]), stream)
-                self.kill(prey)
-                self.model.record.patches[group.home].predation[group.stage] += len(prey)
+        for group in self.model.register.groups_in(self.territory):
+            self.kill(pick(group.members, risks_from(self, group.members, risks[group.kind]), stream))
 
     def kill(self, prey: list["Moose"]) -> None:
         """Kill animals, and add them to `kills`.

@@ -5,9 +5,9 @@ something happens to are touched.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from operator import methodcaller
+from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ class Group(NamedTuple):
     age: int
     stage: str
     members: Members
+    number: int
+    """Its place among all groups. Their order is part of what a seed means."""
 
     @property
     def kind(self) -> Kind:
@@ -49,6 +51,11 @@ def pick(members: Members, chance: float | np.ndarray, stream: Expected) -> list
     return [animals[index] for index in picked.tolist()]
 
 
+def _with_animals(groups: list[Group]) -> Iterator[Group]:
+    """Go through a copy of the list, since what is done to one group can add others."""
+    return (group for group in list(groups) if group.members)
+
+
 class Register:
     def __init__(self, oldest: Mapping[str, int]) -> None:
         self.birthdays = 0
@@ -57,6 +64,8 @@ class Register:
         self._oldest = oldest
         self._groups: dict[GroupKey, Members] = defaultdict(dict)
         self._listed: list[Group] = []
+        self._by_patch: dict[str, list[Group]] = defaultdict(list)
+        self._by_home: dict[str, list[Group]] = defaultdict(list)
 
     def group_of(self, moose: "Moose") -> Members:
         age = self.birthdays - moose.born
@@ -73,11 +82,29 @@ class Register:
         return self._groups[patch, patch, sex, age]
 
     def groups(self) -> Iterator[Group]:
-        """Those that have any animals."""
-        not_yet_listed = islice(self._groups.items(), len(self._listed), None)
-        for (home, patch, sex, age), members in not_yet_listed:
-            self._listed.append(Group(home, patch, sex, age, stage_of(sex, age), members))
-        return (group for group in list(self._listed) if group.members)
+        """Return every group that has animals."""
+        self._list_new_groups()
+        return _with_animals(self._listed)
+
+    def groups_in(self, patches: Iterable[str]) -> Iterator[Group]:
+        """Return the groups that have animals in these patches now, visitors included."""
+        self._list_new_groups()
+        groups = [group for patch in set(patches) for group in self._by_patch[patch]]
+        return _with_animals(sorted(groups, key=attrgetter("number")))
+
+    def groups_from(self, home: str) -> Iterator[Group]:
+        """Return the groups that have animals from one home patch, wherever they are now."""
+        self._list_new_groups()
+        return _with_animals(self._by_home[home])
+
+    def _list_new_groups(self) -> None:
+        if len(self._listed) == len(self._groups):
+            return
+        for (home, patch, sex, age), members in islice(self._groups.items(), len(self._listed), None):
+            group = Group(home, patch, sex, age, stage_of(sex, age), members, number=len(self._listed))
+            self._listed.append(group)
+            self._by_patch[patch].append(group)
+            self._by_home[home].append(group)
 
     def return_and_age(self) -> None:
         """Every animal goes home, and has a birthday."""
@@ -90,4 +117,6 @@ class Register:
             older[home, home, sex, next_age].update(members)
         self._groups = older
         self._listed = []
+        self._by_patch.clear()
+        self._by_home.clear()
         self.birthdays += 1

@@ -1,61 +1,89 @@
-"""The year's births and deaths, noted one by one, so that those of a user's own making are in the record too."""
+"""The births and deaths of single animals, on their way into the year's record.
 
-from collections import Counter, defaultdict
+`Moose.calve` and `Moose.die` note every event here, whether a built-in process or a user's code caused it. Nothing
+else writes an agent model's births, harvest or deaths.
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from functools import partial
 
-from alces.abm.ledger.record import Year
+from alces.abm.arithmetic import ByStage
+from alces.abm.ecology.classes import ADULT_AGE, Classes, stage_of
+from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters.fields import ALL
-
-if TYPE_CHECKING:
-    from alces.abm.agents.moose import Moose
 
 HUNTED = "hunted"
 
 
 def measure_of(cause: str) -> str:
-    """The name in results of a cause of death that has no other."""
+    """Return the name in results of a user's own cause of death."""
     return f"{cause}_deaths"
 
 
 class Tally:
-    """`measures` gives the name in results of each cause that the model knows, besides the hunt."""
+    """The events that have not yet been entered in the record.
+
+    `measures` gives the name in results of each cause of death that the model knows, besides the hunt.
+    """
 
     def __init__(self, measures: Mapping[str, str]) -> None:
-        self.measures = {HUNTED: "harvest", **measures}
-        self.births: Counter[str] = Counter()
+        self.measures = measures
+        self.births: dict[str, int] = defaultdict(int)
         """By home patch."""
-        self.deaths: Counter[tuple[str, str, str]] = Counter()
-        """By home patch, cause and stage."""
-        self.shot: dict[str, Counter[tuple[str, int]]] = defaultdict(Counter)
-        """By home patch, and then by sex and age."""
-
-    def add_death(self, moose: "Moose", cause: str) -> None:
-        self.deaths[moose.home, cause, moose.stage] += 1
-        if cause == HUNTED:
-            self.shot[moose.home][moose.sex, moose.age] += 1
+        self.deaths: dict[str, dict[tuple[str, str, int], int]] = defaultdict(partial(defaultdict, int))
+        """By cause, and then by home patch, sex and age."""
+        self.unknown_causes: set[str] = set()
+        """Those that animals have died of, and that are not in `measures`."""
 
     def clear(self) -> None:
         self.births.clear()
         self.deaths.clear()
-        self.shot.clear()
 
-    def unknown_causes(self) -> list[str]:
-        return sorted({cause for _, cause, _ in self.deaths} - set(self.measures))
+    def take_births(self) -> int:
+        """Return the births since the last call, for a caller that keeps the record itself."""
+        births = sum(self.births.values())
+        self.births.clear()
+        return births
 
-    def enter_in(self, year: Year) -> None:
-        """Make the record say what has really happened so far."""
-        measures = {cause: measure_of(cause) for cause in self.unknown_causes()} | self.measures
-        for patch, record in year.patches.items():
-            record.births = self.births[patch]
-            for cause, measure in measures.items():
-                by_stage = {stage: self._died(patch, cause, stage) for stage in record.stock}
-                if cause == HUNTED:
-                    record.harvest = dict(by_stage)
-                else:
-                    record.deaths[measure] = dict(by_stage)
+    def take_deaths(self, cause: str) -> int:
+        """Return the deaths from one cause since the last call, for a caller that keeps the record itself."""
+        return sum(self.deaths.pop(cause, {}).values())
 
-    def _died(self, patch: str, cause: str, stage: str) -> int:
-        if stage == ALL:
-            return sum(number for key, number in self.deaths.items() if key[:2] == (patch, cause))
-        return self.deaths[patch, cause, stage]
+    def enter_in(self, year: Year, classes: Classes | None) -> bool:
+        """Add the waiting events to the record, and return whether there were any.
+
+        `classes` gives the animals' stages and carcass weights. It is None in a model without stages.
+        """
+        if not self.births and not self.deaths:
+            return False
+        for patches in filter(None, (year.patches, year.timed)):
+            for home, number in self.births.items():
+                patches[home].births += number
+            for cause, died in self.deaths.items():
+                for (home, sex, age), number in died.items():
+                    record = patches[home]
+                    self._deaths_by_stage(record, cause)[stage_of(sex, age) if classes else ALL] += number
+                    if classes and cause == HUNTED:
+                        _enter_carcasses(record, classes, sex, age, number)
+        self.clear()
+        return True
+
+    def _deaths_by_stage(self, record: PatchYear, cause: str) -> ByStage:
+        """Return the record's own table of the deaths from a cause."""
+        if cause == HUNTED:
+            return record.harvest
+        if cause not in self.measures:
+            self.unknown_causes.add(cause)
+        measure = self.measures.get(cause) or measure_of(cause)
+        if measure not in record.deaths:
+            record.deaths[measure] = dict.fromkeys(record.stock, 0)
+        return record.deaths[measure]
+
+
+def _enter_carcasses(record: PatchYear, classes: Classes, sex: str, age: int, number: int) -> None:
+    """Add the sex of young that were shot, and the carcasses' weight, where the record keeps those."""
+    if record.young_harvest and age < ADULT_AGE:
+        record.young_harvest[f"{sex}_{stage_of(sex, age)}"] += number
+    if record.meat is not None:
+        record.meat += number * classes.weights[classes.number_of(sex, age)]

@@ -43,7 +43,7 @@ class AgeClass:
     survival: float
     """Like `fecundity`, a factor on the scenario's rate."""
     weight: float | None = None
-    """Its carcass's, where that is given by age."""
+    """Slaughter weight in kg, where that is given by age."""
 
     @property
     def kind(self) -> Kind:
@@ -56,7 +56,7 @@ def _factor_at(by_age: Mapping[int, float], age: int) -> float:
 
 
 def _weight_at(moose: SeasonalMoose, sex: str, age: int) -> float | None:
-    """A weight by age holds until the next one, or until the animal leaves its stage."""
+    """Return the weight that is given for an age, or None. It holds until the next, or until the stage is left."""
     by_age = moose.female_weight_by_age if sex == FEMALE else moose.male_weight_by_age
     reached = [start for start in by_age if min(age, ADULT_AGE) <= start <= age]
     return by_age[max(reached)] if reached else None

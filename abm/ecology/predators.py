@@ -87,10 +87,11 @@ class Predators:
             packs += [(pack.territory, sizes[name]) for name, pack in now.wolves.packs.items()]
         if now.new_pack.hunts:
             packs.append((now.new_pack.territory, now.wolves.demography.reference_size))
-        wolves = {}
-        for patch in now.patches:
-            wolves[patch] = now.scale * total(size for territory, size in packs if patch in territory)
-        return wolves
+        sizes_in: dict[str, list[Value]] = {patch: [] for patch in now.patches}
+        for territory, size in packs:
+            for patch in territory:
+                sizes_in[patch].append(size)
+        return {patch: now.scale * total(each) for patch, each in sizes_in.items()}
 
     def _sizes(self, now: SeasonalParameters) -> Mapping[str, Value]:
         rates = now.wolves.demography

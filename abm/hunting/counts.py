@@ -49,6 +49,7 @@ class Counts:
         self._recent.append(counted)
 
         acted_on = self._recent[0]
+        self.seen = {}  # a rule may have kept an earlier view
         for patch, stages in acted_on.items():
             last_rate = self._read_only(self._last_rates[patch])
             last_profit = self._read_only(self._last_profits[patch])

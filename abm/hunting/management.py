@@ -18,7 +18,7 @@ from alces.abm.hunting.targets import by_target
 from alces.abm.parameters import Parameters
 from alces.abm.rules.base import by_stage, is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
-from alces.abm.rules.view import GrowingView, GrowthLaw, Rule, View
+from alces.abm.rules.view import GrowingView, GrowthLaw, Neighbours, Rule, View
 
 _LARGEST_QUOTA = 1e15
 
@@ -45,7 +45,9 @@ class Management:
         self._now = now
         self._streams = streams
         self._owners = now.owners()
-        self._handed = copy.deepcopy(dict(rules))  # a rule's own state must not leak between replicates
+        # A rule's own state must not leak between replicates.
+        self._handed = dict(rules)
+        self._handed |= copy.deepcopy({owner: rule for owner, rule in rules.items() if not is_memoryless_rule(rule)})
         self._rules: dict[str, Rule] = {}
         self._quotas: dict[str, ByStage] = {}
         self._year = 0
@@ -129,7 +131,7 @@ class Management:
             last_kills=seen.last_kills,
             patch=patch,
             year=self._year,
-            neighbours={name: other for name, other in self.counts.seen.items() if name != patch},
+            neighbours=Neighbours(self.counts.seen, patch),
             memory=self.memories[patch],
             rng=generator(self._streams.learning) if self._streams.draws(DECISIONS) else None,
             period=1 / self._now.decisions_per_year,

@@ -37,4 +37,6 @@ class Surroundings(Generic[P]):
 
     def end_year(self, record: Year) -> None:
         settle(self.now, record.patches)
+        if record.timed:
+            settle(self.now, record.timed)
         self.management.counts.hear_of(record)

@@ -82,7 +82,8 @@ def _crop_income(now: Parameters, patch: str, year: PatchYear) -> Value:
 
 def _compensation(now: Parameters, patch: str, year: PatchYear) -> Value:
     for_kills = _priced(now.economy.compensation, year.predation)
-    in_advance = now.economy.advance_compensation * now.area(patch) if now.has_wolves(patch) else 0
+    advance = now.economy.advance_compensation
+    in_advance = advance * now.area(patch) if advance and now.has_wolves(patch) else 0
     return total([for_kills, in_advance])
 
 

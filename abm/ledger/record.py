@@ -86,6 +86,11 @@ class PatchYear:
     def natural_deaths(self) -> ByStage:
         return self.deaths["natural_deaths"]
 
+    @property
+    def net_growth(self) -> Value:
+        """Births, less the harvest and all other deaths."""
+        return self.births - total(self.whole(measure) for measure in ("harvest", *self.deaths))
+
     def add(self, tally: str, number: Value) -> None:
         self.tallies[tally] = total([self.tallies.get(tally, 0), number])
 

@@ -9,13 +9,13 @@ import numpy as np
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import risks_from
+from alces.abm.agents.tally import HUNTED
 from alces.abm.chance.draws import generator
-from alces.abm.ecology.classes import FEMALE, MALE, SEXES, Census, Herd
-from alces.abm.ledger.accounts import settle
+from alces.abm.ecology.classes import FEMALE, MALE, Census, Herd
 from alces.abm.logistic.rates import VitalRates
 from alces.abm.logistic.year import Events, logistic_year
 from alces.abm.parameters import LogisticParameters
-from alces.abm.parameters.fields import ALL
+from alces.abm.parameters.fields import ALL, SEXES
 from alces.abm.rules.view import Rule
 
 
@@ -50,26 +50,15 @@ class LogisticModel(ForestModel):
         self.register.birthdays += 1
         for pack in self.packs:
             pack.kills = 0
-        if self.tally:
-            self.tally.clear()
+        self.tally.clear()
         stock = self.survivors(self.patch)
         _, self.record = logistic_year(self.surroundings, stock, self._live, self._hunt, len(self.packs))
-        if self.tally:
-            self.enter_tally()
-            self.after_season("year")
-            self.settle_again()
+        for measure in self.tally.measures.values():
+            self.record.patches[self.patch].deaths.setdefault(measure, {ALL: 0})
+        self.update_record()
+        self.after_season("year")
+        self.update_record()
         self.close_books()
-
-    def enter_tally(self) -> None:
-        """What the steps did not count has no known time of year, so present values take it at the average."""
-        record = self.record.patches[self.patch]
-        counted = {measure: record.whole(measure) for measure in ("harvest", "predation")}
-        super().enter_tally()
-        if self.record.timed:
-            for measure, number in counted.items():
-                timed = self.record.timed[self.patch].by_stage(measure)
-                timed[ALL] += record.whole(measure) - number  # type: ignore[index]
-            settle(self.surroundings.now, self.record.timed)
 
     def pass_season(self, season: str) -> None:
         self.step()
@@ -103,7 +92,7 @@ class LogisticModel(ForestModel):
             moose.die("traffic")
         for pack, its_prey in zip(packs, prey, strict=True):
             pack.kill(its_prey)
-        return Events(len(mothers), len(natural), len(traffic), sum(map(len, prey)))
+        return Events(self.tally.take_births(), *map(self.tally.take_deaths, ("natural", "traffic", "wolves")))
 
     def _hunt(self, stock: int, alive: int) -> int:
         landowner = self.holders.get(self.patch)
@@ -113,6 +102,5 @@ class LogisticModel(ForestModel):
         number = management.harvest(self.patch, {ALL: stock}, {ALL: alive}, landowner.revision)[ALL]
         if not number:
             return 0
-        animals = self.animals(self.patch)
-        landowner.shoot(animals, number)
-        return len(animals) - self.survivors(self.patch)
+        landowner.shoot(self.animals(self.patch), number)
+        return self.tally.take_deaths(HUNTED)

@@ -13,7 +13,6 @@ import numpy as np
 
 from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
 from alces.abm.hunting.surroundings import Surroundings
-from alces.abm.ledger.accounts import settle
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.logistic.rates import VitalRates, birth_rate, natural_growth, vital_rates
 from alces.abm.parameters import LogisticParameters
@@ -135,6 +134,5 @@ def logistic_year(
     year = Year({now.patch: totals.record(step, control)})
     if now.economy.discount_rate:
         year.timed = {now.patch: timed.record(step, control)}
-        settle(now, year.timed)
     world.end_year(year)
     return stock, year

@@ -136,9 +136,14 @@ class SharedParameters(Section):
         patches: Mapping[str, Any]
         landowners: Mapping[str, Any]
 
+    def patches_of(self, landowner: str) -> tuple[str, ...]:
+        """Return a landowner's patches. By default it owns the one that has its name."""
+        listed = self.landowners[landowner].patches
+        return (landowner,) if listed is None else listed
+
     def holdings(self) -> dict[str, tuple[str, ...]]:
-        """The patches of each landowner."""
-        return {name: (name,) if owner.patches is None else owner.patches for name, owner in self.landowners.items()}
+        """Return the patches of each landowner."""
+        return {name: self.patches_of(name) for name in self.landowners}
 
     def owners(self) -> dict[str, str]:
         """The landowner of each patch."""

@@ -311,7 +311,7 @@ class SeasonalParameters(common.SharedParameters):
 
     @property
     def has_dispersal(self) -> bool:
-        return any(self.settled_from(patch) for patch in self.patches)
+        return any(any(shares.values()) for patch in self.patches.values() for shares in patch.disperses_to.values())
 
     def family_keys(self) -> list[str]:
         """Those in use that rest on who is whose mother, or on what each animal did before."""

@@ -39,7 +39,7 @@ def routine_rule(now: Parameters, landowner: str) -> Rule:
     kind = rule_named(owner.rule)
     if kind.needs_plan:
         raise InputError(f"The rule {kind.name!r} of {landowner!r} needs a plan; build the model with alces.model().")
-    held = now.holdings()[landowner]
+    held = now.patches_of(landowner)
     whole_area = sum(now.area(patch) for patch in held)
     rules = {}
     for patch in held:

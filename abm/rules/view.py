@@ -1,6 +1,6 @@
 """What a harvest rule is given, and what it returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,6 +35,32 @@ class Seen:
             Its entry in `stock` or in `young`.
         """
         return self.young[name] if name in self.young else self.stock[name]
+
+
+class Neighbours(Mapping[str, Seen]):
+    """What is seen of every patch but one. All views share one table, so none costs more with more patches.
+
+    `correction` is applied to a neighbour's numbers when they are read.
+    """
+
+    def __init__(self, seen: Mapping[str, Seen], own: str, correction: Callable[[Seen], Seen] | None = None) -> None:
+        self._seen = seen
+        self._own = own
+        self._correction = correction
+
+    def __getitem__(self, patch: str) -> Seen:
+        if patch == self._own:
+            raise KeyError(patch)
+        return self._correction(self._seen[patch]) if self._correction else self._seen[patch]
+
+    def __iter__(self) -> Iterator[str]:
+        return (patch for patch in self._seen if patch != self._own)
+
+    def __len__(self) -> int:
+        return len(self._seen) - (self._own in self._seen)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
 @dataclass(frozen=True)

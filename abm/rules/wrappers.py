@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from alces.abm.arithmetic import ByStage, Value
 from alces.abm.rules.base import BuiltInRule, by_stage, is_memoryless_rule, is_replanning
-from alces.abm.rules.view import GrowingView, Rule, Seen, View
+from alces.abm.rules.view import GrowingView, Neighbours, Rule, Seen, View
 
 S = TypeVar("S", bound=Seen)
 
@@ -62,7 +62,7 @@ class Informed(BuiltInRule):
         return replace(seen, stock=stock, young=young, last_rate=seen.last_rate * self.count_bias)
 
     def __call__(self, view: View) -> ByStage:
-        neighbours = {name: self._corrected(seen) for name, seen in view.neighbours.items()}
+        neighbours = Neighbours(view.neighbours, view.patch, self._corrected)
         corrected = replace(self._corrected(view), neighbours=neighbours)
         if isinstance(view, GrowingView):
             corrected = replace(corrected, growth=view.growth_of(corrected.total))

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
-from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ecology.classes import Classes, Herd, classes_of
 from alces.abm.ecology.families import Families
 from alces.abm.ecology.predators import Predators
 from alces.abm.errors import InputError
@@ -26,6 +26,7 @@ from alces.abm.seasonal.year import CAUSES, YEAR
 class SeasonalModel(ForestModel):
     """Moose, wolf packs and landowners. A step runs from just before one hunt to just before the next."""
 
+    classes: Classes
     seasons = tuple(YEAR)
     death_measures = MappingProxyType({process.cause: measure for measure, process in CAUSES.items()})
 
@@ -45,6 +46,7 @@ class SeasonalModel(ForestModel):
         self.factors = draw_factors(parameters, streams)
         self.conditions = Conditions(self.now, self.surroundings.winters, self.factors)
         self.predators = Predators(parameters, streams)
+        self._families: dict[str, Families] | None = None
         self._add_packs(parameters)
         self._add_moose(starting_herd(parameters, herd, self.factors, streams))
 
@@ -89,15 +91,6 @@ class SeasonalModel(ForestModel):
             raise InputError(f"The next season is {self.next_season}, not {season!r}.")
         seasons[season]()
 
-    def enter_tally(self) -> None:
-        super().enter_tally()
-        if self.tally:
-            for patch, record in self.record.patches.items():
-                shot = [0] * len(self.classes.all)
-                for (sex, age), number in self.tally.shot[patch].items():
-                    shot[self.classes.number_of(sex, age)] += number
-                note_carcasses(record, self.classes, shot)
-
     def retire(self, pack: WolfPack) -> None:
         super().retire(pack)
         population = self.predators.population
@@ -107,23 +100,23 @@ class SeasonalModel(ForestModel):
     def count(self, patch: str) -> dict[str, int]:
         """The animals that are in a patch now, by stage."""
         counts = dict.fromkeys(STAGES, 0)
-        for group in self.register.groups():
-            if group.patch == patch:
-                counts[group.stage] += len(group.members)
+        for group in self.register.groups_in([patch]):
+            counts[group.stage] += len(group.members)
         return counts
 
     def count_classes(self, patch: str) -> list[int]:
         """The same by class of sex and age."""
         counts = [0] * len(self.classes.all)
-        for group in self.register.groups():
-            if group.patch == patch:
-                counts[self.classes.number_of(group.sex, group.age)] += len(group.members)
+        for group in self.register.groups_in([patch]):
+            counts[self.classes.number_of(group.sex, group.age)] += len(group.members)
         return counts
 
     @property
     def families(self) -> dict[str, Families]:
-        """This year's, on average."""
-        return HuntingYear(self.now, self._autumn_herd, None, self.conditions, self.predators).families
+        """This year's mothers and calves on average, by patch."""
+        if self._families is None:
+            self._families = HuntingYear(self.now, self._autumn_herd, None, self.conditions, self.predators).families
+        return self._families
 
     def fair_game(self, patch: str, target: str) -> list[Moose]:
         animals = self.animals(patch, target)
@@ -136,25 +129,27 @@ class SeasonalModel(ForestModel):
         for process in YEAR[season]:
             if process.is_on(self.now):
                 process.on_agents(self, season)
-        self.enter_tally()
+                self.tally.enter_in(self.record, self.classes)
         self.after_season(season)
-        self.enter_tally()
+        self.tally.enter_in(self.record, self.classes)
 
     def _begin_year(self) -> None:
         world = self.surroundings
         last_year = world.now
         world.begin_year()
         if world.now is not last_year:
+            self.classes = classes_of(world.now.moose)
             self._add_new_pack(world.now)  # a branch can bring one
             self._move_packs(last_year)
-        if self.tally:
-            self.tally.clear()
+        self.tally.clear()
         self.conditions = Conditions(world.now, world.winters, self.factors)
         self._autumn_herd: Herd = {patch: self.count_classes(patch) for patch in world.now.patches}
+        self._families = None
         self.record = Year({})
         for patch, counts in self._autumn_herd.items():
-            record = PatchYear.begin(self.classes.by_stage(counts), CAUSES)
+            record = PatchYear.begin(self.classes.by_stage(counts), self.tally.measures.values())
             record.young_stock = self.classes.young(counts)
+            note_carcasses(record, self.classes, shot=[0] * len(counts))
             self.record.patches[patch] = record
         stock = {patch: record.huntable for patch, record in self.record.patches.items()}
         world.management.observe(world.year, world.now, stock, self._wolves_by_patch)

@@ -59,12 +59,11 @@ def audited_year(model: "ForestModel") -> Year:
     model.step()
     if model.year != year or model.season != model.seasons[-1]:
         raise InputError(f"A step of {name} must be one year: call super().step() once.")
-    model.settle_again()
+    model.update_record()
 
-    assert model.tally
-    for cause in model.tally.unknown_causes():
+    for cause in sorted(model.tally.unknown_causes):
         raise InputError(f"A moose died of {cause!r}, which has no rows in the results. Add it to {name}.causes.")
-    expected = before + model.tally.births.total() - model.tally.deaths.total()
+    expected = before + sum(record.net_growth for record in model.record.patches.values())
     if _living(model) != expected:
         raise InputError(
             f"Year {year} of {name} ends with {_living(model):,} moose, but its births and deaths leave {expected:,}. "

@@ -17,7 +17,7 @@ from alces.analysis.fitting.columns import AREA_COLUMNS, Naming
 from alces.analysis.fitting.headers import NoRecordsError
 from alces.analysis.fitting.incomplete import year_still_coming_in
 from alces.analysis.fitting.tables import SheetTable, read_table
-from alces.analysis.results.folders import PathArg
+from alces.analysis.results.files import PathArg
 
 RecordSource: TypeAlias = PathArg | pd.DataFrame
 

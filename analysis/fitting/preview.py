@@ -11,7 +11,7 @@ from alces.analysis.fitting.files import parsed_files
 from alces.analysis.fitting.observations import fitted_and_later
 from alces.analysis.fitting.reading import read_records
 from alces.analysis.fitting.weights import weight_notes
-from alces.analysis.results.folders import PathArg
+from alces.analysis.results.files import PathArg
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from alces.abm.ecology.classes import ADULT_AGE, SEXES
+from alces.abm.ecology.classes import ADULT_AGE
+from alces.abm.parameters.fields import SEXES
 from alces.abm.rules.registry import rule_named
 from alces.analysis.keys.work import Work
 

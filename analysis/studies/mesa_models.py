@@ -29,7 +29,6 @@ def _plans(scenario: Scenario, rules: Mapping[str, Rule] | None) -> Plans:
 
 
 class _FromScenario(ForestModel):
-    keeps_tally = True
     runs: ClassVar[str]
     """The `model` key of the scenarios that it is for."""
 

@@ -92,3 +92,17 @@ def test_memory_stays_flat_over_200_replicates():
 def test_the_logistic_model_logs_its_four_causes():
     lives = stepped(scenario("biomass", scale=0.5), 5, log=True).life_histories()
     assert set(lives.cause.dropna()) == {"hunted", "wolves", "natural", "traffic"}
+
+
+def test_a_scheduled_weight_reaches_the_agents_where_others_go_by_age():
+    keys = {"scale": 0.1, "moose.male_weight_by_age.5": 200, "changes.2.moose.weight.calf": 1000}
+    model = alces.model(
+        alces.load_scenario(
+            "hedmark", keys | {"landowners.inner.rate": {"calf": 0.5, "cow": 0, "yearling": 0, "bull": 0}}
+        ),
+        seed=1,
+    )
+    model.step()
+    model.step()
+    record = model.record.patches["inner"]
+    assert record.meat == 1000 * record.harvest["calf"] > 0

@@ -62,10 +62,8 @@ class CauseOfDeath(Process):
             risk = self.risk(model.conditions, season, group.patch, animal)
             risk = _multiplied(risk, self.frailty(model.conditions, season, group.home))
             risks = model.register.chances(group.members, "chance_of_death", self.cause, usual=risk)
-            dying = pick(group.members, risks, stream)
-            for moose in dying:
+            for moose in pick(group.members, risks, stream):
                 moose.die(self.cause)
-            model.record.patches[group.home].deaths[self.measure][group.stage] += len(dying)
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         stream = year.streams.named(self.stream)

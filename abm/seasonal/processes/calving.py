@@ -37,7 +37,6 @@ class Calving(Process):
             females = generator(stream).random(len(mothers)) < model.conditions.female_share(patch)
             for mother, is_female in zip(mothers, females.tolist(), strict=True):
                 mother.calve(FEMALE if is_female else MALE)
-            model.record.patches[patch].births = len(mothers)
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         draws = year.streams.calving

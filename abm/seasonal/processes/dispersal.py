@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from alces.abm.agents.register import pick
 from alces.abm.arithmetic import Value, less, total
-from alces.abm.ecology.classes import SEXES
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import SeasonalParameters
+from alces.abm.parameters.fields import SEXES
 from alces.abm.seasonal.groups import at_home
 from alces.abm.seasonal.processes.base import Process
 

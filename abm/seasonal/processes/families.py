@@ -25,8 +25,8 @@ _ORPHANS_STREAM = "orphans"
 
 def females_of(model: "SeasonalModel", patch: str) -> Members:
     females: Members = {}
-    for group in model.register.groups():
-        if group.home == patch and group.sex == FEMALE:
+    for group in model.register.groups_from(patch):
+        if group.sex == FEMALE:
             females |= group.members
     return females
 
@@ -113,10 +113,8 @@ class OrphanDeath(Process):
         for group in model.register.groups():
             if group.stage == "calf":
                 orphans = {number: calf for number, calf in group.members.items() if calf.orphan}
-                dying = pick(orphans, 1 - model.now.moose.orphan_survival, stream)
-                for calf in dying:
+                for calf in pick(orphans, 1 - model.now.moose.orphan_survival, stream):
                     calf.die(NaturalDeath.cause)
-                model.record.patches[group.home].natural_deaths["calf"] += len(dying)
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         for whereabouts in year.groups:

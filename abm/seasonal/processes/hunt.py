@@ -13,10 +13,6 @@ if TYPE_CHECKING:
     from alces.abm.seasonal.model import SeasonalModel
 
 
-def _tally(record: PatchYear, classes: Classes, before: list[Value], after: list[Value]) -> None:
-    note_carcasses(record, classes, [present - left for present, left in zip(before, after, strict=True)])
-
-
 def note_carcasses(record: PatchYear, classes: Classes, shot: list[Value]) -> None:
     """Note the sexes of the young that were shot, and the carcasses' weight where it goes by age."""
     record.young_harvest = classes.young(shot)
@@ -25,15 +21,15 @@ def note_carcasses(record: PatchYear, classes: Classes, shot: list[Value]) -> No
 
 
 class Hunt(Process):
+    """Each landowner shoots what its rule asks for and the law allows."""
+
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
-        before = {patch: model.count_classes(patch) for patch in model.record.patches}
         for landowner in model.landowners:
             landowner.hunt()
-        for patch, record in model.record.patches.items():
-            _tally(record, model.classes, before[patch], model.count_classes(patch))
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         for patch, record in year.patches.items():
             year.hunt(patch)
             if record.young_stock or year.classes.weighed_by_age:
-                _tally(record, year.classes, year.autumn[patch], year.groups[at_home(patch)])
+                before_and_after = zip(year.autumn[patch], year.groups[at_home(patch)], strict=True)
+                note_carcasses(record, year.classes, [before - after for before, after in before_and_after])

@@ -27,7 +27,8 @@ class NewPackPredation(Process):
                 pack.hunt({kind: risks[kind.stage] for kind in model.classes.kinds})
 
     def on_counts(self, year: "HuntingYear", season: str) -> None:
-        inside = [whereabouts for whereabouts in year.groups if whereabouts.patch in year.now.new_pack.territory]
+        territory = set(year.now.new_pack.territory)
+        inside = [whereabouts for whereabouts in year.groups if whereabouts.patch in territory]
         prey = dict.fromkeys(STAGES, 0)
         for whereabouts in inside:
             year.add_to(prey, year.groups[whereabouts])

@@ -1,6 +1,6 @@
 """Wolves kill. Every pack's risks follow from the prey at the start of the season; then the packs hunt in turn."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import TYPE_CHECKING
 
 from alces.abm.arithmetic import Value, is_zero, total
@@ -41,14 +41,13 @@ class Predation(CauseOfDeath):
 
 def _risks_among_agents(model: "SeasonalModel", season: str, territory: tuple[str, ...], strength: float) -> Risks:
     prey: Counter[Kind] = Counter()
-    for group in model.register.groups():
-        if group.patch in territory:
-            prey[group.kind] += len(group.members)
+    for group in model.register.groups_in(territory):
+        prey[group.kind] += len(group.members)
     return {kind: predation_risk(model.now, season, kind.stage, count, strength) for kind, count in prey.items()}
 
 
-def _risks_among_counts(year: "HuntingYear", season: str, territory: tuple[str, ...], strength: Value) -> Risks:
-    inside = [counts for whereabouts, counts in year.groups.items() if whereabouts.patch in territory]
+def _risks_among_counts(year: "HuntingYear", season: str, inside: list[list[Value]], strength: Value) -> Risks:
+    """Return one pack's risks. `inside` has the counts by class of each group in its territory."""
     risks = {}
     for kind, members in year.classes.kinds.items():
         present = 0
@@ -61,11 +60,16 @@ def _risks_among_counts(year: "HuntingYear", season: str, territory: tuple[str, 
 def _risks_from_all_packs(year: "HuntingYear", season: str) -> dict[str, Risks]:
     """For each patch with wolves, the chance that some pack kills an animal there."""
     strengths = year.predators.strengths(year.now, season)
+    present: dict[str, list[list[Value]]] = defaultdict(list)
+    for whereabouts, counts in year.groups.items():
+        present[whereabouts.patch].append(counts)
+
     by_patch: dict[str, Risks] = {}
     for name, pack in year.now.wolves.packs.items():
         if not pack.territory:
             continue
-        risks = _risks_among_counts(year, season, pack.territory, strengths[name])
+        inside = [counts for patch in pack.territory for counts in present[patch]]
+        risks = _risks_among_counts(year, season, inside, strengths[name])
         for patch in pack.territory:
             earlier = by_patch.get(patch, {})
             by_patch[patch] = {kind: _either(earlier.get(kind, 0), risk) for kind, risk in risks.items()}
