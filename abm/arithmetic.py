@@ -29,6 +29,11 @@ def is_number(value: Value) -> bool:
     return isinstance(value, _PLAIN)
 
 
+def is_symbol(value: Value) -> bool:
+    """Return whether it is one of CasADi's symbols."""
+    return _library(value) is not np
+
+
 def is_zero(value: Value) -> bool:
     """True for a plain zero, which callers can skip without touching an array."""
     return isinstance(value, _PLAIN) and value == 0
@@ -36,6 +41,14 @@ def is_zero(value: Value) -> bool:
 
 def exp(value: Value) -> Value:
     return math.exp(value) if is_number(value) else _library(value).exp(value)
+
+
+def log1p(value: Value) -> Value:
+    return _library(value).log1p(value)
+
+
+def absolute(value: Value) -> Value:
+    return _library(value).fabs(value)
 
 
 def minimum(a: Value, b: Value) -> Value:

@@ -39,7 +39,7 @@ def solver() -> None:
             f"`{name}`: the global steady optimum", seconds(partial(SeasonalSolver, scenario, "profit")), "s", most=1
         )
         solved = SeasonalSolver(scenario, "profit")
-        report(f"`{name}`: a 100-year path", seconds(partial(solved.plan, scenario.initial_herd(), 100)), "s", most=2)
+        report(f"`{name}`: a 100-year path", seconds(partial(solved.plan, scenario.initial_state(), 100)), "s", most=2)
 
 
 def slider() -> float:

@@ -42,7 +42,7 @@ def with_everything_on() -> None:
 
 
 def mean_herd(scenario: Scenario) -> float:
-    values, _ = path(scenario, {}, scenario.initial_herd(), YEARS)
+    values, _ = path(scenario, {}, scenario.initial_state(), YEARS)
     return float(values[:, Series(scenario).rows["all", "stock", "all"]].mean())
 
 

@@ -51,7 +51,7 @@ class PlainModel(mesa.Model):
         super().__init__(rng=seed)
         self.parameters = scenario
         self.wolf_patches = {patch for pack in scenario.wolves.packs.values() for patch in pack.territory}
-        for patch, counts in scenario.initial_herd().items():
+        for patch, counts in scenario.initial_state().moose.items():
             for each, count in zip(classes_of(scenario.moose).all, counts, strict=True):
                 for _ in range(round(count)):
                     PlainMoose(self, each.sex, each.age, patch)

@@ -84,7 +84,7 @@ class PaperYear:
         away = self.patches[home].winters_in
         return [1 - sum(away.values()) if host == home else away.get(host, 0) for host in self.patches]
 
-    def initial_herd(self, policies):
+    def initial_state(self, policies):
         herd = np.zeros((policies, len(self.patches), *self.stage.shape))
         for place, patch in enumerate(self.patches.values()):
             stock = patch.initial_stock
@@ -147,7 +147,7 @@ class PaperYear:
 
     def settle(self, rates, most_years):
         """The herd that each policy leads to from the initial stock, and whether that herd is steady."""
-        herd = self.initial_herd(len(rates))
+        herd = self.initial_state(len(rates))
         steady = np.zeros(len(rates), dtype=bool)
         for _ in range(most_years // YEARS_BETWEEN_CHECKS):
             moving = ~steady

@@ -61,7 +61,7 @@ def rates_among_agents(loaded, replicates, years, seed):
     setup = Plans(loaded, None, years).setup()
     runs = []
     for stream in np.random.SeedSequence(seed).spawn(replicates):
-        model = setup.scenario.agents(setup.rules, setup.herd, stream, log=False, collect=False)
+        model = setup.scenario.agents(setup.rules, setup.state, stream, log=False, collect=False)
         runs.append(rates_of_run(model, years))
     return {name: np.array([run[name] for run in runs]) for name in runs[0]}
 
@@ -70,5 +70,5 @@ def rates_among_cohorts(loaded, replicates, years, seed):
     """For each (measure, patch, stage), an array over replicates."""
     setup = Plans(loaded, None, years).setup()
     streams = Streams(np.random.SeedSequence(seed), replicates)
-    rates = rates_of_run(setup.scenario.cohorts(setup.rules, setup.herd, streams), years)
+    rates = rates_of_run(setup.scenario.cohorts(setup.rules, setup.state, streams), years)
     return {name: np.broadcast_to(rate, replicates) for name, rate in rates.items()}

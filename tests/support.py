@@ -1,13 +1,16 @@
 """Helpers that several test files share."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pytest
 
 import alces
 from alces.abm.chance.streams import Streams
+from alces.abm.ledger.accounts import Objective
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.ensemble.plans import Plans, build_model
 
 # Standard errors allowed in a statistical test: a false alarm once in 150,000 comparisons.
@@ -73,7 +76,7 @@ class History:
                 parts.append([self.series.frame(model.advance()) for _ in range(years)])
                 model.release()
             else:
-                cohorts = setup.scenario.cohorts(setup.rules, setup.herd, Streams(each, replicates, "compiled"))
+                cohorts = setup.scenario.cohorts(setup.rules, setup.state, Streams(each, replicates, "compiled"))
                 parts.append([self.series.frame(cohorts.advance(), replicates) for _ in range(years)])
         self.values = np.concatenate(parts, axis=2)
 
@@ -103,3 +106,21 @@ def cells(report):
     """The text in each cell of those tables."""
     found = re.findall("<td[^>]*>(.*?)</td>", report.read_text(encoding="utf-8"))
     return [re.sub("<[^>]*>", "", cell) for cell in found]
+
+
+def steady_values(loaded, goal, rates):
+    """For each row of rates, which has one for each patch: the goal's steady yearly value in each patch."""
+    patches = list(loaded.patches)
+    dynamics = _at_any_rates(loaded)
+    start = dynamics.layout.pack(loaded.initial_state())
+    values = []
+    for row in rates:
+        controls = np.repeat(row, dynamics.controls_per_patch)
+        state, _ = dynamics.steady_state(start, controls, tolerance=1e-9)
+        values.append(dynamics.values(state, controls)[dynamics.value_rows(Objective(goal, tuple(patches)))])
+    return np.array(values)
+
+
+@lru_cache(maxsize=4)
+def _at_any_rates(loaded):
+    return Dynamics(loaded, {}, Controls(list(loaded.patches)))

@@ -12,8 +12,6 @@ from alces.abm.parameters.seasonal import OLDEST, SeasonalMoose
 FEMALE, MALE = SEXES
 ADULT_AGE = 2
 
-# A count for each class of each patch; the logistic model has one class.
-Herd = dict[str, list[Value]]
 # The herd by patch, sex and age.
 Census = dict[tuple[str, str, int], Value]
 
@@ -135,6 +133,21 @@ class Classes:
     def spread(self, stages: Mapping[str, Value]) -> list[Value]:
         """Counts by class from counts by stage."""
         return [stages[each.stage] * self._share_of_stage(each) for each in self.all]
+
+    def spread_like(self, numbers: Mapping[str, float], pattern: Sequence[float]) -> list[float]:
+        """Return counts by class from counts by target, with each target made up as it is in `pattern`.
+
+        A target that the pattern has none of is made up as an initial stock is.
+        """
+        usual = self.spread(dict.fromkeys(STAGES, 1.0))
+        counts = [0.0] * len(self.all)
+        for target, number in numbers.items():
+            members = self.targets[target]
+            shape = pattern if sum(pattern[member] for member in members) > 0 else usual
+            in_target = sum(shape[member] for member in members)
+            for member in members:
+                counts[member] = number * shape[member] / in_target
+        return counts
 
     def _share_of_stage(self, each: AgeClass) -> float:
         if each.age < ADULT_AGE:

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, exp, ratio, times
+from alces.abm.arithmetic import ByStage, Value, exp, is_symbol, ratio, times
 from alces.abm.chance.sources import MANAGEMENT
 from alces.abm.chance.streams import Streams
+from alces.abm.ecology.state import Block, State
 from alces.abm.ledger.record import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import YOUNG
@@ -17,12 +18,22 @@ from alces.abm.rules.view import Seen
 _NOT_TRACKED: tuple[Value, Value] = (np.nan, np.nan)
 
 
+def counted_names(params: Parameters) -> tuple[str, ...]:
+    """Return what the scenario's rules without memory can read of a patch's count."""
+    return (*params.stages, *YOUNG) if params.hunts_by_sex else params.stages
+
+
+def late_blocks(params: Parameters) -> list[str]:
+    """Return the names of the blocks that hold the counts not yet acted on, oldest first."""
+    return [f"count {years} years ago" for years in range(params.hunting.count_delay, 0, -1)]
+
+
 class Counts:
     def __init__(self, now: Parameters, streams: Streams) -> None:
         self.seen: dict[str, Seen] = {}
         self._streams = streams
-        self.names = (*now.stages, *YOUNG) if now.hunts_by_sex else now.stages
-        """What the scenario's rules without memory can read of a patch's count."""
+        self._names = counted_names(now)
+        self._late_blocks = late_blocks(now)
         self._errors: dict[str, Value] = {}
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=now.hunting.count_delay + 1)
         self._is_late = now.hunting.count_delay > 0
@@ -58,19 +69,20 @@ class Counts:
             young = {name: whole.pop(name) for name in YOUNG} if YOUNG[0] in whole else {}
             self.seen[patch] = Seen(whole, last_rate, last_profit, wolves=wolves, last_kills=last_kills, young=young)
 
-    def recent(self) -> list[np.ndarray]:
-        """The counts that are remembered, oldest first, each with the stages of one patch after another."""
-        flat = []
-        for counted in self._recent:
-            flat.append(np.concatenate([stages[name] for stages in counted.values() for name in self.names]))
-        return flat
+    def waiting(self) -> dict[str, Block]:
+        """Return the counts that are yet to be acted on, as blocks of a state."""
+        _acted_on, *later = self._recent
+        blocks = {}
+        for name, counted in zip(self._late_blocks, later, strict=True):
+            blocks[name] = {patch: [stages[each] for each in self._names] for patch, stages in counted.items()}
+        return blocks
 
-    def recall(self, now: Parameters, earlier: np.ndarray) -> None:
-        """Begin a run without chance with counts from the years before it, laid out as `recent` gives them."""
-        for year in earlier.reshape(-1, len(now.patches), len(self.names), *earlier.shape[1:]):
+    def recall(self, state: State) -> None:
+        """Begin a run with the counts from the years before it, which `state` has as blocks."""
+        for name in self._late_blocks:
             counted = {}
-            for patch, numbers in zip(now.patches, year, strict=True):
-                counted[patch] = dict(zip(self.names, map(self._read_only, numbers), strict=True))
+            for patch, numbers in state.blocks[name].items():
+                counted[patch] = dict(zip(self._names, map(self._read_only, numbers), strict=True))
             self._recent.append(counted)
 
     def hear_of(self, year: Year) -> None:
@@ -92,9 +104,11 @@ class Counts:
         deviation = np.sqrt(variance) * self._streams.counts.normal()
         return hunting.count_bias * exp(deviation - variance / 2)
 
-    def _read_only(self, value: Value) -> np.ndarray:
+    def _read_only(self, value: Value) -> Value:
         """Rules get arrays in every engine, and must not change them."""
         if not isinstance(value, np.ndarray):
+            if is_symbol(value):
+                return value
             value = np.full(self._streams.size or 1, float(value))
         view = value.astype(float, copy=False).view()
         view.setflags(write=False)

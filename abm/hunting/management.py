@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_zero, maximum, minimum
+from alces.abm.arithmetic import ByStage, Value, is_symbol, is_zero, maximum, minimum
 from alces.abm.chance.draws import generator
 from alces.abm.chance.sources import DECISIONS
 from alces.abm.chance.streams import Streams
@@ -160,6 +160,8 @@ class Management:
     def _checked(self, number: Value) -> Value:
         if is_zero(number):
             return 0
+        if is_symbol(number):
+            return maximum(number, 0.0)
         if self._streams.size is None:
             number = float(np.asarray(number).item())
         else:

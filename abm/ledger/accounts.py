@@ -1,9 +1,10 @@
 """Money, written once for both models and for agents, cohorts and the solver."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from alces.abm.arithmetic import ByStage, Value, is_zero, ratio, total
-from alces.abm.ledger.record import Money, PatchYear
+from alces.abm.ledger.record import Money, PatchYear, Year
 from alces.abm.parameters import Parameters
 
 GOAL_MEASURES = {"meat": "revenue", "count": "harvest", "profit": "profit", "social": "surplus"}
@@ -12,6 +13,17 @@ GOAL_MEASURES = {"meat": "revenue", "count": "harvest", "profit": "profit", "soc
 def goal_value(goal: str, year: PatchYear) -> Value:
     """What a patch's year contributes to a goal."""
     return year.whole(GOAL_MEASURES[goal])
+
+
+class Objective(NamedTuple):
+    """A goal, summed over some patches."""
+
+    goal: str
+    patches: tuple[str, ...]
+
+    def value(self, year: Year) -> Value:
+        """Return what a year contributes to it."""
+        return total(goal_value(self.goal, year.patches[patch]) for patch in self.patches)
 
 
 def settle(now: Parameters, patches: Mapping[str, PatchYear]) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from alces.abm.arithmetic import NEARLY_ZERO, Value, minimum
+from alces.abm.arithmetic import NEARLY_ZERO, Value, absolute, minimum
 from alces.abm.chance.streams import Streams
-from alces.abm.ecology.classes import Census, Herd
+from alces.abm.ecology.classes import Census
+from alces.abm.ecology.state import State
 from alces.abm.hunting.surroundings import Surroundings
 from alces.abm.ledger.record import Year
 from alces.abm.logistic.rates import VitalRates
@@ -15,19 +16,21 @@ from alces.abm.rules.view import Rule
 
 
 class LogisticCohorts:
-    def __init__(self, parameters: LogisticParameters, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> None:
+    def __init__(
+        self, parameters: LogisticParameters, rules: Mapping[str, Rule], state: State, streams: Streams
+    ) -> None:
         self.surroundings = Surroundings(parameters, rules, streams)
         self._patch = parameters.patch
-        (stock,) = herd[self._patch]
-        self.herd: Herd = {self._patch: [streams.parameters.whole(stock)]}
+        (stock,) = state.moose[self._patch]
+        self.state = State.of_moose({self._patch: [streams.parameters.whole(stock)]})
 
     def advance(self) -> Year:
         stock, record = logistic_year(self.surroundings, self.survivors(self._patch), self._live, self._hunt)
-        self.herd = {self._patch: [stock]}
+        self.state = State.of_moose({self._patch: [stock]})
         return record
 
     def survivors(self, patch: str) -> Value:
-        (stock,) = self.herd[patch]
+        (stock,) = self.state.moose[patch]
         return stock
 
     def census(self) -> Census:
@@ -45,7 +48,7 @@ class LogisticCohorts:
         wolves = streams.predation.binomial(stock, chances.wolves)
         spared = 1 - chances.wolves + NEARLY_ZERO
         traffic = streams.mortality.binomial(stock - wolves, minimum(chances.traffic / spared, 1.0))
-        spared = abs(spared - chances.traffic) + NEARLY_ZERO
+        spared = absolute(spared - chances.traffic) + NEARLY_ZERO
         natural = streams.mortality.binomial(stock - wolves - traffic, minimum(chances.natural / spared, 1.0))
         births = streams.calving.binomial(stock, chances.birth)
         return Events(births, natural, traffic, wolves)

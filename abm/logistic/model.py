@@ -11,7 +11,8 @@ from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import risks_from
 from alces.abm.agents.tally import HUNTED
 from alces.abm.chance.draws import generator
-from alces.abm.ecology.classes import FEMALE, MALE, Census, Herd
+from alces.abm.ecology.classes import FEMALE, MALE, Census
+from alces.abm.ecology.state import State
 from alces.abm.logistic.rates import VitalRates
 from alces.abm.logistic.year import Events, logistic_year
 from alces.abm.parameters import LogisticParameters
@@ -34,7 +35,7 @@ class LogisticModel(ForestModel):
         parameters: LogisticParameters,
         *,
         rules: Mapping[str, Rule],
-        herd: Herd,
+        state: State,
         rng: Seed = None,
         log: bool = False,
         collect: bool = True,
@@ -42,7 +43,7 @@ class LogisticModel(ForestModel):
         super().__init__(parameters, rules, dict.fromkeys(SEXES, 0), rng, log, collect)
         self.patch = parameters.patch
         self.pack = self.pack_class(self, "wolves", (self.patch,))
-        (stock,) = herd[self.patch]
+        (stock,) = state.moose[self.patch]
         for _ in range(self.surroundings.streams.parameters.whole(stock)):
             self.moose_class(self, FEMALE, 0, self.patch)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
+from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, log1p, maximum, minimum
 from alces.abm.hunting.surroundings import Surroundings
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.logistic.rates import VitalRates, birth_rate, natural_growth, vital_rates
@@ -67,10 +67,10 @@ class _Totals:
 
 def _typical_stock(before: Value, after: Value) -> Value:
     """The logarithmic mean, so that effort adds up to ∫dX/X while a stock is driven down to one animal."""
-    before = np.maximum(before, 1.0)
-    after = np.maximum(after, 1.0)
+    before = maximum(before, 1.0)
+    after = maximum(after, 1.0)
     change = after / before - 1 + NEARLY_ZERO
-    return before * change / np.log1p(change)
+    return before * change / log1p(change)
 
 
 def _chances(rates: VitalRates, step: float) -> VitalRates:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from alces.abm.arithmetic import ByStage, Value
+from alces.abm.parameters import Parameters
 from alces.abm.rules.base import BuiltInRule, by_stage, is_memoryless_rule, is_replanning
 from alces.abm.rules.view import GrowingView, Neighbours, Rule, Seen, View
 
@@ -68,3 +69,11 @@ class Informed(BuiltInRule):
             corrected = replace(corrected, growth=view.growth_of(corrected.total))
         wanted = by_stage(self.rule(corrected), corrected.stock)
         return {stage: number / self.quota_fill for stage, number in wanted.items()}
+
+
+def informed(params: Parameters, rule: Rule) -> Rule:
+    """The rule, allowing for the mean bias of counts and the mean filling of quotas."""
+    hunting = params.hunting
+    if hunting.count_bias == 1 and hunting.quota_fill == 1:
+        return rule
+    return Informed(rule, hunting.count_bias, hunting.quota_fill)

@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, NoReturn, Self
 
+import numpy as np
+
+from alces.abm.arithmetic import TINY, ByStage, Value
 from alces.abm.chance.streams import Streams
-from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ecology.classes import classes_of
+from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.ecology.wolves import WOLVES
 from alces.abm.errors import InputError
 from alces.abm.ledger.accounts import GOAL_MEASURES
@@ -13,14 +17,14 @@ from alces.abm.ledger.record import MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
 from alces.abm.logistic.rates import natural_growth
 from alces.abm.parameters import LogisticParameters, SeasonalParameters
-from alces.abm.parameters.fields import YOUNG
+from alces.abm.parameters.fields import ALL, YOUNG
 from alces.abm.parameters.logistic import LogisticLandowner
 from alces.abm.parameters.schedule import phases
 from alces.abm.parameters.seasonal import SeasonalLandowner
 from alces.abm.rules.view import Rule
 from alces.abm.scenario.schema import completed, with_rules
 from alces.abm.seasonal.cohorts import SeasonalCohorts
-from alces.abm.seasonal.year import CAUSES, process_sections, steps_of
+from alces.abm.seasonal.year import CAUSES, initial_stocks, process_sections, steps_of
 
 SeasonalOwner = with_rules("SeasonalOwner", __name__, SeasonalLandowner, "seasonal")
 LogisticOwner = with_rules("LogisticOwner", __name__, LogisticLandowner, "logistic")
@@ -47,6 +51,9 @@ class Measures:
     young: tuple[str, ...] = ()
     """The sexes of the young that have rows for their stock, harvest and harvest rate."""
     tallies: tuple[str, ...] = ()
+    """What processes count besides deaths."""
+    stocks: tuple[str, ...] = ()
+    """The names of the `Stock`s. Their row for all patches is the mean by area."""
 
 
 def _money_without(measure: str) -> tuple[str, ...]:
@@ -67,16 +74,49 @@ class SeasonalScenario(_Seasonal):
     def logistic(self, refusal: str = "This is for the logistic model.") -> NoReturn:
         raise InputError(refusal)
 
-    def initial_herd(self) -> Herd:
+    def initial_state(self) -> State:
+        """Return the state that the keys describe: each patch's initial stock of moose, and any other stocks."""
         classes = classes_of(self.moose)
-        herd = {}
+        moose = {}
         for name, patch in self.patches.items():
-            herd[name] = [count * self.scale for count in classes.spread(patch.initial_stock)]
-        return herd
+            moose[name] = [count * self.scale for count in classes.spread(patch.initial_stock)]
+        return State({MOOSE: moose, **self.initial_stocks()})
+
+    def initial_stocks(self) -> dict[str, Block]:
+        """Return the starting block of each `Stock` that is on in any year."""
+        return {
+            name: block for params in reversed(phases(self).values()) for name, block in initial_stocks(params).items()
+        }
+
+    def count(self, state: State, patch: str) -> ByStage:
+        """Return a patch's moose by stage, and its calves and yearlings by sex as well."""
+        classes = classes_of(self.moose)
+        return classes.by_stage(state.moose[patch]) | classes.young(state.moose[patch])
+
+    def state_with(self, counts: Mapping[str, Mapping[str, float]], like: State | None = None) -> State:
+        """Return a state with these moose, by patch and target.
+
+        What a count does not tell is as in `like`, or else as at the start: the ages in a target, and other stocks.
+        """
+        classes = classes_of(self.moose)
+        like = like or self.initial_state().with_blocks({MOOSE: dict.fromkeys(counts, [0.0] * len(classes.all))})
+        moose = {patch: classes.spread_like(numbers, like.moose[patch]) for patch, numbers in counts.items()}
+        return like.with_blocks({MOOSE: moose})
+
+    def mean_for(self, target: str, values: State, state: State, patch: str) -> float:
+        """Return the mean of `values`, which has one for each class, over a target's animals in `state`."""
+        members = classes_of(self.moose).targets[target]
+        animals = [state.moose[patch][member] + TINY for member in members]
+        return float(np.average([values.moose[patch][member] for member in members], weights=animals))
+
+    def slaughter_weight(self, state: State, patch: str) -> Value:
+        """Return the kilograms of meat on a patch's living moose."""
+        return classes_of(self.moose).carcass_weight(state.moose[patch])
 
     @property
-    def classes_per_patch(self) -> int:
-        return len(classes_of(self.moose).all)
+    def heaviest_carcass(self) -> float:
+        """In kg."""
+        return max(classes_of(self.moose).weights)
 
     def expected_growth(self, count: float) -> float:
         """What a rule reads as `view.growth` in average weather: nothing, since the hunt is instant."""
@@ -93,18 +133,19 @@ class SeasonalScenario(_Seasonal):
             whole_herd=("births", *_money_without("crop_income")),
             wolves=WOLVES if self.living_wolves else (),
             tallies=tuple(dict.fromkeys(tallies)),
+            stocks=tuple(self.initial_stocks()),
             young=YOUNG if any(now.hunts_by_sex for now in phases(self).values()) else (),
         )
 
-    def cohorts(self, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> SeasonalCohorts:
+    def cohorts(self, rules: Mapping[str, Rule], state: State, streams: Streams) -> SeasonalCohorts:
         """The model on counts: drawn for many replicates at once, or as expected values."""
-        return SeasonalCohorts(self, rules, herd, streams)
+        return SeasonalCohorts(self, rules, state, streams)
 
-    def agents(self, rules: Mapping[str, Rule], herd: Herd, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
+    def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
         """The Mesa model."""
         from alces.abm.seasonal.model import SeasonalModel
 
-        return SeasonalModel(self, rules=rules, herd=herd, rng=rng, log=log, collect=collect)
+        return SeasonalModel(self, rules=rules, state=state, rng=rng, log=log, collect=collect)
 
 
 class LogisticScenario(_Logistic):
@@ -119,12 +160,14 @@ class LogisticScenario(_Logistic):
     def logistic(self, refusal: str = "") -> Self:
         return self
 
-    def initial_herd(self) -> Herd:
-        return {self.patch: [self.initial_total(self.patch)]}
+    def initial_state(self) -> State:
+        return State.of_moose({self.patch: [self.initial_total(self.patch)]})
 
-    @property
-    def classes_per_patch(self) -> int:
-        return 1
+    def initial_stocks(self) -> dict[str, Block]:
+        return {}
+
+    def count(self, state: State, patch: str) -> ByStage:
+        return {ALL: state.herd(patch)}
 
     def expected_growth(self, count: float) -> float:
         return float(natural_growth(self, count, self.moose.growth_rate, self.owner.fertility_control))
@@ -137,13 +180,13 @@ class LogisticScenario(_Logistic):
             timed=tuple(GOAL_MEASURES.values()),
         )
 
-    def cohorts(self, rules: Mapping[str, Rule], herd: Herd, streams: Streams) -> LogisticCohorts:
-        return LogisticCohorts(self, rules, herd, streams)
+    def cohorts(self, rules: Mapping[str, Rule], state: State, streams: Streams) -> LogisticCohorts:
+        return LogisticCohorts(self, rules, state, streams)
 
-    def agents(self, rules: Mapping[str, Rule], herd: Herd, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
+    def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
         from alces.abm.logistic.model import LogisticModel
 
-        return LogisticModel(self, rules=rules, herd=herd, rng=rng, log=log, collect=collect)
+        return LogisticModel(self, rules=rules, state=state, rng=rng, log=log, collect=collect)
 
 
 Scenario = SeasonalScenario | LogisticScenario

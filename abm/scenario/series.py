@@ -41,11 +41,13 @@ class Series:
         self.patches = list(scenario.patches)
         self._stages = scenario.stages
         self._measures = scenario.measures()
+        self._tallies = (*self._measures.tallies, *self._measures.stocks)
+        self._areas = [scenario.area(patch) for patch in self.patches]
 
         # The rows of one patch. In a model without stages, the one stage is the whole herd.
         stages = list(dict.fromkeys([*scenario.stages, ALL]))
         keys = [(measure, stage) for measure in (*self._measures.by_stage, "harvest_rate") for stage in stages]
-        keys += [(measure, ALL) for measure in (*self._measures.whole_herd, *self._measures.tallies)]
+        keys += [(measure, ALL) for measure in (*self._measures.whole_herd, *self._tallies)]
         keys += [(measure, name) for name in self._measures.young for measure in _OF_THE_YOUNG]
         self._within = {key: row for row, key in enumerate(keys)}
 
@@ -104,6 +106,9 @@ class Series:
             self._fill_patch(places[number], year.patches[patch])
         if self._places > 1:
             _add_up(places)
+            for measure in self._measures.stocks:
+                by_patch = places[:, self._within[measure, ALL]]
+                by_patch[-1] = np.average(by_patch[:-1], axis=0, weights=self._areas)
 
         stock = places[:, self._spans["stock"]]
         harvest = places[:, self._spans["harvest"]]
@@ -139,7 +144,7 @@ class Series:
             rows[self._spans["harvest_rate"]] = 0  # to be summed with the rest, before they are worked out
         for measure in self._measures.whole_herd:
             rows[self._within[measure, ALL]] = record.whole(measure)
-        for measure in self._measures.tallies:
+        for measure in self._tallies:
             rows[self._within[measure, ALL]] = record.tallies.get(measure, 0)
         for name in self._measures.young:
             rows[self._within["stock", name]] = record.huntable[name]

@@ -1,6 +1,6 @@
 """This year's vital rates: the scenario's, moved by the weather and by uncertain parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,8 @@ from alces.abm.chance.draws import generator
 from alces.abm.chance.sources import PARAMETERS
 from alces.abm.chance.streams import Streams
 from alces.abm.ecology.calving import CALVING_CHANCES, fecundity
-from alces.abm.ecology.classes import AgeClass, Herd, classes_of
+from alces.abm.ecology.classes import AgeClass, classes_of
+from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.ecology.weather import Winters
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.seasonal import UNCERTAIN
@@ -29,16 +30,16 @@ def draw_factors(parameters: SeasonalParameters, streams: Streams) -> Factors:
     return dict(zip(UNCERTAIN, rows[picked].T, strict=True))
 
 
-def starting_herd(parameters: SeasonalParameters, herd: Herd, factors: Factors, streams: Streams) -> Herd:
-    """The herd in whole animals for each replicate; unchanged in the twin."""
+def in_whole_animals(parameters: SeasonalParameters, state: State, factors: Factors, streams: Streams) -> State:
+    """Return each replicate's starting state, with its counts rounded at random. Without noise it is unchanged."""
     if not streams.random:
-        return herd
+        return state
     classes = classes_of(parameters.moose).all
-    whole_animals: Herd = {}
-    for patch, counts in herd.items():
+    moose: Block = {}
+    for patch, counts in state.moose.items():
         expected = [count * factors[each.stage] for count, each in zip(counts, classes, strict=True)]
-        whole_animals[patch] = [streams.parameters.whole(count) for count in expected]
-    return whole_animals
+        moose[patch] = [streams.parameters.whole(count) for count in expected]
+    return state.with_blocks({MOOSE: moose})
 
 
 def _in_turn(shares: Mapping[str, Value]) -> dict[str, Value]:
@@ -51,16 +52,35 @@ def _in_turn(shares: Mapping[str, Value]) -> dict[str, Value]:
     return chances
 
 
+class Laws:
+    """The built-in laws that a process can replace. Each method is given the usual value, and returns the one to use.
+
+    Write them with `alces.abm.arithmetic`, so that they serve agents, cohorts and the solver alike.
+    """
+
+    def calves_per_cow(self, conditions: "Conditions", patch: str, usual: Value) -> Value:
+        """Return this spring's mean number of calves for a cow in her prime."""
+        return usual
+
+    def mortality(self, conditions: "Conditions", season: str, patch: str, animal: AgeClass, usual: Value) -> Value:
+        """Return the chance of a natural death this season, for an animal that is in `patch`."""
+        return usual
+
+
 @dataclass(frozen=True)
 class Conditions:
     now: SeasonalParameters
     winters: Winters
     factors: Factors
+    stocks: Mapping[str, Block]
+    """The processes' own blocks of the state, as they were when the year began."""
+    laws: Sequence[Laws]
+    """The processes that may replace a law, in the order of the year."""
 
-    @classmethod
-    def average(cls, now: SeasonalParameters, factors: Factors = CERTAIN) -> "Conditions":
-        """Without weather. Factors that are not given are 1."""
-        return cls(now, Winters(now, Streams()), {**CERTAIN, **factors})
+    def stock(self, name: str, patch: str) -> Value:
+        """Return a `Stock`'s value in a patch. It is held through the year."""
+        (value,) = self.stocks[name][patch]
+        return value
 
     def max_fecundity(self, patch: str) -> Value:
         moose = self.now.moose
@@ -71,7 +91,10 @@ class Conditions:
         return minimum(here * share_of_ceiling * self.factors["fecundity"], ceiling)
 
     def calves_per_cow(self, patch: str, spring: ByStage, last_autumn: Value) -> Value:
-        return fecundity(self.now, patch, self.max_fecundity(patch), spring, last_autumn, self.factors["density"])
+        calves = fecundity(self.now, patch, self.max_fecundity(patch), spring, last_autumn, self.factors["density"])
+        for law in self.laws:
+            calves = law.calves_per_cow(self, patch, calves)
+        return calves
 
     def female_share(self, patch: str) -> Value:
         usual = self.now.patches[patch].female_share or self.now.moose.female_share
@@ -79,6 +102,12 @@ class Conditions:
 
     def mortality(self, season: str, patch: str, animal: AgeClass) -> Value:
         """The chance of a natural death this season, for an animal that is in `patch`."""
+        risk = self._usual_mortality(season, patch, animal)
+        for law in self.laws:
+            risk = law.mortality(self, season, patch, animal, risk)
+        return risk
+
+    def _usual_mortality(self, season: str, patch: str, animal: AgeClass) -> Value:
         moose = self.now.moose
         if season == "summer":
             return 1 - moose.summer_survival[animal.stage]

@@ -1,21 +1,22 @@
 """One seasonal year on counts by patch, sex and age."""
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
 from alces.abm.arithmetic import ByStage, Value, is_zero, minimum, ratio, total
 from alces.abm.chance.draws import Expected
 from alces.abm.chance.streams import Streams
-from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ecology.classes import classes_of
 from alces.abm.ecology.families import Families, mothers_left
 from alces.abm.ecology.predators import Predators
+from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.hunting.targets import whole_stages
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.seasonal.conditions import Conditions
 from alces.abm.seasonal.groups import Groups, Whereabouts, at_home
-from alces.abm.seasonal.year import CAUSES, Steps, steps_of
+from alces.abm.seasonal.year import CAUSES, Steps, conditions_of, steps_of
 
 # A patch's harvest by target, from its name and its huntable stock.
 Harvest = Callable[[str, ByStage], ByStage]
@@ -42,7 +43,7 @@ class HuntingYear:
     def __init__(
         self,
         now: SeasonalParameters,
-        herd: Herd,
+        state: State,
         streams: Streams | None = None,
         conditions: Conditions | None = None,
         predators: Predators | None = None,
@@ -50,11 +51,14 @@ class HuntingYear:
         by_sex: bool = True,
     ) -> None:
         self.now = now
-        self.autumn = herd
+        self._state = state
+        self.autumn = herd = state.moose
         self._steps = steps or steps_of(now)
         self.classes = classes_of(now.moose)
         self.streams = streams or Streams()
-        self.conditions = conditions or Conditions.average(now)
+        self.conditions = conditions or conditions_of(now, state.blocks)
+        self.stocks = dict(self.conditions.stocks)
+        """Next year's blocks of the stocks, once their processes have acted."""
         self.predators = predators or Predators(now, self.streams)
         self.groups: Groups = {at_home(patch): list(counts) for patch, counts in herd.items()}
         self.patches = {patch: PatchYear.begin(self.classes.by_stage(counts), CAUSES) for patch, counts in herd.items()}
@@ -69,7 +73,7 @@ class HuntingYear:
     def families(self) -> dict[str, Families]:
         """A herd does not say what last summer took of it, so a summer is run on the herd that it must have been."""
         a_summer_on = self._summered(self.autumn)
-        spring: Herd = {}
+        spring: Block = {}
         for patch, counts in self.autumn.items():
             spring[patch] = [count * ratio(count, left) for count, left in zip(counts, a_summer_on[patch], strict=True)]
         summered = self._summered(spring)
@@ -79,37 +83,43 @@ class HuntingYear:
             families[patch] = Families(self.classes, counts, with_mother)
         return families
 
-    def _summered(self, herd: Herd) -> Herd:
+    def _summered(self, herd: Block) -> Block:
         """What a summer leaves of a herd, on average."""
-        summer = HuntingYear(self.now, herd, Streams(), self.conditions, self.predators, self._steps, by_sex=False)
+        summer = HuntingYear(
+            self.now, State.of_moose(herd), Streams(), self.conditions, self.predators, self._steps, by_sex=False
+        )
         for season, process in self._steps:
             if season == "summer":
                 process.on_counts(summer, season)
         return {patch: summer.groups[at_home(patch)] for patch in herd}
 
-    def run(self, harvest: Harvest) -> tuple[Herd, Year]:
-        """Next autumn's herd, and the year's record."""
-        return self._follow_year(partial(self._shoot_numbers, harvest))
+    def run(self, harvest: Harvest, exact_rates: Mapping[str, ByStage] | None = None) -> tuple[State, Year]:
+        """Return next autumn's state and the year's record.
 
-    def run_at_rates(self, rates: Mapping[str, ByStage], unlimited: Container[str] = ()) -> tuple[Herd, Year]:
-        """The same for exact harvest rates by target, in a form that stays smooth where a stage is empty.
-
-        In the `unlimited` patches the solver must see to it that there are enough females without a calf.
+        `harvest` gives the animals shot in a patch. An optimiser's patches take its `exact_rates` by target instead, in
+        a form that stays smooth where a stage is empty. The optimiser must then keep to the law itself.
         """
-        return self._follow_year(partial(self._shoot_shares, rates, unlimited))
 
-    def run_leaving(self, survivors: Herd) -> Herd:
+        def hunt(patch: str) -> None:
+            if exact_rates and patch in exact_rates:
+                self._shoot_shares(patch, exact_rates[patch])
+            else:
+                self._shoot_numbers(harvest, patch)
+
+        return self._follow_year(hunt)
+
+    def run_leaving(self, survivors: Block) -> Block:
         """Next autumn's herd after a hunt that left these animals, as records by sex and age give it."""
-        herd, _ = self._follow_year(partial(self._leave, survivors))
-        return herd
+        state, _ = self._follow_year(partial(self._leave, survivors))
+        return state.moose
 
-    def _follow_year(self, hunt: Callable[[str], None]) -> tuple[Herd, Year]:
+    def _follow_year(self, hunt: Callable[[str], None]) -> tuple[State, Year]:
         self.hunt = hunt
         for season, process in self._steps:
             process.on_counts(self, season)
         del self.hunt  # it refers back to this year, which would then wait for the cycle collector
         herd = {patch: self.groups[at_home(patch)] for patch in self.patches}
-        return herd, self.record
+        return self._state.with_blocks({MOOSE: herd, **self.stocks}), self.record
 
     def _shoot_numbers(self, harvest: Harvest, patch: str) -> None:
         record = self.patches[patch]
@@ -128,15 +138,17 @@ class HuntingYear:
                 counts[member] = counts[member] - number
         record.harvest = whole_stages(taken)
 
-    def _shoot_shares(self, asked: Mapping[str, ByStage], unlimited: Container[str], patch: str) -> None:
+    def _shoot_shares(self, patch: str, asked: ByStage) -> None:
+        """Take exact rates. An optimiser with a rate for each stage sees to it that enough females have no calf."""
+        unlimited = self.now.hunting.by_stage
         record = self.patches[patch]
         stock = record.huntable
         counts = self.groups[at_home(patch)]
-        rates = dict(asked[patch])
+        rates = dict(asked)
         for target, rate in rates.items():
             if self._spares(target):
-                shot = self._shoot_without_calf(patch, target, rate * stock[target], patch in unlimited)
-                rates[target] = rate if patch in unlimited else ratio(shot, stock[target])
+                shot = self._shoot_without_calf(patch, target, rate * stock[target], unlimited)
+                rates[target] = rate if unlimited else ratio(shot, stock[target])
                 continue
             for member in self.classes.targets[target]:
                 counts[member] = counts[member] * (1 - rate)
@@ -162,7 +174,7 @@ class HuntingYear:
             counts[member] = counts[member] - number
         return shot
 
-    def _leave(self, survivors: Herd, patch: str) -> None:
+    def _leave(self, survivors: Block, patch: str) -> None:
         self.groups[at_home(patch)] = list(survivors[patch])
 
     def kill(self, whereabouts: Whereabouts, risks: Sequence[Value], draws: Expected, measure: str) -> None:

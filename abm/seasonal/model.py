@@ -6,9 +6,10 @@ from types import MappingProxyType
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
-from alces.abm.ecology.classes import Classes, Herd, classes_of
+from alces.abm.ecology.classes import Classes, classes_of
 from alces.abm.ecology.families import Families
 from alces.abm.ecology.predators import Predators
+from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.errors import InputError
 from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
@@ -16,11 +17,11 @@ from alces.abm.parameters.enemies import NEW_PACK
 from alces.abm.parameters.fields import STAGES
 from alces.abm.parameters.schedule import phases
 from alces.abm.rules.view import Rule
-from alces.abm.seasonal.conditions import Conditions, draw_factors, starting_herd
+from alces.abm.seasonal.conditions import draw_factors, in_whole_animals
 from alces.abm.seasonal.counts import HuntingYear
 from alces.abm.seasonal.processes.families import without_calf
 from alces.abm.seasonal.processes.hunt import note_carcasses
-from alces.abm.seasonal.year import CAUSES, YEAR
+from alces.abm.seasonal.year import CAUSES, YEAR, conditions_of
 
 
 class SeasonalModel(ForestModel):
@@ -35,7 +36,7 @@ class SeasonalModel(ForestModel):
         parameters: SeasonalParameters,
         *,
         rules: Mapping[str, Rule],
-        herd: Herd,
+        state: State,
         rng: Seed = None,
         log: bool = False,
         collect: bool = True,
@@ -44,11 +45,12 @@ class SeasonalModel(ForestModel):
         super().__init__(parameters, rules, self.classes.oldest, rng, log, collect)
         streams = self.surroundings.streams
         self.factors = draw_factors(parameters, streams)
-        self.conditions = Conditions(self.now, self.surroundings.winters, self.factors)
+        self.stocks = {name: block for name, block in state.blocks.items() if name != MOOSE}
+        self.conditions = conditions_of(self.now, self.stocks, self.surroundings.winters, self.factors)
         self.predators = Predators(parameters, streams)
         self._families: dict[str, Families] | None = None
         self._add_packs(parameters)
-        self._add_moose(starting_herd(parameters, herd, self.factors, streams))
+        self._add_moose(in_whole_animals(parameters, state, self.factors, streams).moose)
 
     @property
     def now(self) -> SeasonalParameters:
@@ -115,7 +117,8 @@ class SeasonalModel(ForestModel):
     def families(self) -> dict[str, Families]:
         """This year's mothers and calves on average, by patch."""
         if self._families is None:
-            self._families = HuntingYear(self.now, self._autumn_herd, None, self.conditions, self.predators).families
+            autumn = State.of_moose(self._autumn_herd)
+            self._families = HuntingYear(self.now, autumn, None, self.conditions, self.predators).families
         return self._families
 
     def fair_game(self, patch: str, target: str) -> list[Moose]:
@@ -142,8 +145,8 @@ class SeasonalModel(ForestModel):
             self._add_new_pack(world.now)  # a branch can bring one
             self._move_packs(last_year)
         self.tally.clear()
-        self.conditions = Conditions(world.now, world.winters, self.factors)
-        self._autumn_herd: Herd = {patch: self.count_classes(patch) for patch in world.now.patches}
+        self.conditions = conditions_of(world.now, self.stocks, world.winters, self.factors)
+        self._autumn_herd: Block = {patch: self.count_classes(patch) for patch in world.now.patches}
         self._families = None
         self.record = Year({})
         for patch, counts in self._autumn_herd.items():
@@ -186,7 +189,7 @@ class SeasonalModel(ForestModel):
             if scheduled and scheduled.territory != last_year.wolves.packs[pack.name].territory:
                 pack.territory = scheduled.territory
 
-    def _add_moose(self, herd: Herd) -> None:
+    def _add_moose(self, herd: Block) -> None:
         for patch, counts in herd.items():
             for each, count in zip(self.classes.all, counts, strict=True):
                 for _ in range(count):

@@ -3,9 +3,15 @@
 A new process or cause of death is one file in `processes`, and an entry here.
 """
 
+from collections.abc import Mapping
+
+from alces.abm.chance.streams import Streams
+from alces.abm.ecology.state import Block
+from alces.abm.ecology.weather import Winters
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
-from alces.abm.seasonal.processes.base import CauseOfDeath, Process
+from alces.abm.seasonal.conditions import CERTAIN, Conditions, Factors, Laws
+from alces.abm.seasonal.processes.base import CauseOfDeath, Process, Stock
 from alces.abm.seasonal.processes.bears import BearPredation
 from alces.abm.seasonal.processes.calving import Calving
 from alces.abm.seasonal.processes.dispersal import Dispersal
@@ -52,6 +58,11 @@ YEAR: dict[str, tuple[Process, ...]] = {
 PROCESSES = [process for processes in YEAR.values() for process in processes]
 CAUSES = {process.measure: process for process in PROCESSES if isinstance(process, CauseOfDeath)}
 
+_STOCKS = [process for process in PROCESSES if isinstance(process, Stock)]
+# A process that acts in two seasons still replaces a law only once.
+_WITH_LAWS = list({type(process): process for process in PROCESSES if isinstance(process, Laws)}.values())
+
+
 # Each process with its season, in the order of the year.
 Steps = list[tuple[str, Process]]
 
@@ -59,6 +70,21 @@ Steps = list[tuple[str, Process]]
 def steps_of(now: SeasonalParameters) -> Steps:
     """The processes that are on."""
     return [(season, process) for season, processes in YEAR.items() for process in processes if process.is_on(now)]
+
+
+def initial_stocks(params: SeasonalParameters) -> dict[str, Block]:
+    """Return the starting block of each `Stock` that is on."""
+    stocks = [stock for stock in _STOCKS if stock.is_on(params)]
+    return {stock.name: {patch: [stock.initial(params, patch)] for patch in params.patches} for stock in stocks}
+
+
+def conditions_of(
+    params: SeasonalParameters, blocks: Mapping[str, Block], winters: Winters | None = None, factors: Factors = CERTAIN
+) -> Conditions:
+    """Return a year's conditions, by default in average weather. A stock that `blocks` lacks has its initial value."""
+    stocks = {name: blocks.get(name, initial) for name, initial in initial_stocks(params).items()}
+    laws = [process for process in _WITH_LAWS if process.is_on(params)]
+    return Conditions(params, winters or Winters(params, Streams()), factors, stocks, laws)
 
 
 def process_sections() -> dict[str, type[Section]]:

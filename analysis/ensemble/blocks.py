@@ -15,7 +15,7 @@ from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup, build_model
 from alces.analysis.ensemble.recorder import Recorder, sample_size
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import Block
+from alces.analysis.ensemble.tally import BlockResult
 
 
 class Engine(Protocol):
@@ -47,7 +47,7 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     if settings.engine == "agents":
         return build_model(setup, seed, log=False, collect=False)
     streams = Streams(seed, len(settings.replicates_in(block)), settings.sampler, setup.sources)
-    return setup.scenario.cohorts(setup.rules, setup.herd, streams)
+    return setup.scenario.cohorts(setup.rules, setup.state, streams)
 
 
 def _sampled_in(setup: Setup, settings: Settings, block: int) -> int:
@@ -62,7 +62,7 @@ def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
     return np.array([np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches])
 
 
-def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> Block:
+def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> BlockResult:
     size = len(settings.replicates_in(block))
     sampled = _sampled_in(setup, settings, block) if keep_sample else 0
     recorder = Recorder(setup, settings, size, sampled)

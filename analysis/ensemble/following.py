@@ -1,10 +1,10 @@
 """Whether following an optimum really leads to it. Every command that uses an optimum asks here."""
 
 from alces.abm.scenario import Scenario
+from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.results.words import listed
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.solver.outcomes import radius_under, reached_by
-from alces.analysis.solver.vectors import HerdVector
 
 _WAYS = {"rates": "At fixed rates", "winter_herd": "By hunting down to its winter herd,"}
 _ADVICE = {"rates": "Fixed rates do hold it.", "winter_herd": "Hunt down to its winter herd instead."}
@@ -33,8 +33,8 @@ def _fault(scenario: Scenario, optimum: Optimum, follow: str) -> str | None:
         return f"the initial stock does not reach this optimum, and {listed(lost)} is left empty"
     if not reached.settled:
         return "the initial stock does not settle at this optimum"
-    vector = HerdVector(scenario)
-    if vector.distance(vector.pack(reached.herd), vector.pack(optimum.herd)) > _SAME_HERD:
+    vector = StateLayout(scenario)
+    if vector.distance(vector.pack(reached.state), vector.pack(optimum.state)) > _SAME_HERD:
         return "the initial stock does not reach this optimum, but settles elsewhere"
     return None
 

@@ -114,7 +114,7 @@ def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_o
 
 
 def _animals(setup: Setup) -> float:
-    return sum(sum(counts) for counts in setup.herd.values())
+    return float(sum(setup.state.herds().values()))
 
 
 def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, kept: int) -> None:

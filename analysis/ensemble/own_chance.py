@@ -72,7 +72,7 @@ def _first_years(use: RuleInUse) -> np.ndarray:
     for owner in use.scenario.landowners:
         rules[owner] = use.rule if owner.casefold() == use.owner.casefold() else _no_hunt
     try:
-        years, _ = path(use.scenario, rules, use.scenario.initial_herd(), _TRIAL_YEARS)
+        years, _ = path(use.scenario, rules, use.scenario.initial_state(), _TRIAL_YEARS)
     except AlcesError:
         return np.empty(0)  # the work itself will report it, if it gets there
     return years

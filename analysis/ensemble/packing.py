@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from alces.analysis.ensemble.tally import Block, Moments, Summary
+from alces.analysis.ensemble.tally import BlockResult, Moments, Summary
 
-_RECORDS: dict[str, Any] = {record.__name__: record for record in (Block, Moments, Summary)}
+_RECORDS: dict[str, Any] = {record.__name__: record for record in (BlockResult, Moments, Summary)}
 _LAYOUT = "layout"
 
 

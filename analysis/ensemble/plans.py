@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from alces.abm.chance.sources import EVERY_SOURCE
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import MOOSE, State
 from alces.abm.errors import InputError, kind_of
 from alces.abm.inputs.choices import choose
 from alces.abm.rules.own import given_rules
 from alces.abm.rules.registry import ADAPTIVE_RULES, routine_rule
 from alces.abm.rules.view import Rule
-from alces.abm.rules.wrappers import FromYear
+from alces.abm.rules.wrappers import FromYear, informed
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.own_model import OwnModel
 from alces.analysis.solver.iteration import SteadyState
 from alces.analysis.solver.methods import find_optimum, methods_for
-from alces.analysis.solver.policies import at_rates, informed, to_winter_herd
+from alces.analysis.solver.policies import at_rates, to_winter_herd
 from alces.analysis.solver.twin import steady_state
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Setup:
 
     scenario: Scenario
     rules: dict[str, Rule]
-    herd: Herd
+    state: State
     horizon: int = 0
     """The years that present values cover, where that is more than those of the run."""
     model: OwnModel | None = None
@@ -46,7 +46,7 @@ def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool) -> "ForestM
     if setup.model:
         own: ForestModel = setup.model.kind(setup, rng=rng, log=log)
         return own
-    return setup.scenario.agents(setup.rules, setup.herd, rng, log, collect)
+    return setup.scenario.agents(setup.rules, setup.state, rng, log, collect)
 
 
 def with_average_families(scenario: Scenario) -> Scenario:
@@ -138,25 +138,26 @@ class Plans:
         self._stability = stability
         self._steady: dict[int, SteadyState] = {}
 
-    def steady_state(self, phase: int, herd: Herd | None = None) -> SteadyState:
+    def steady_state(self, phase: int, herd: State | None = None) -> SteadyState:
         if phase not in self._steady:
             now = self.phases[phase]
             series = Series(self.scenario)
             self._steady[phase] = steady_state(now, self._rules[phase], herd, self._at_least, self._stability, series)
         return self._steady[phase]
 
-    def starting_herd(self) -> Herd:
+    def starting_herd(self) -> State:
         """The steady state if the scenario asks for it. A herd that dies out or learns is shown doing so."""
-        initial = self.scenario.initial_herd()
+        initial = self.scenario.initial_state()
         learning = any(owner.rule in ADAPTIVE_RULES for owner in self.phases[1].landowners.values())
         if self.scenario.start == "initial_stock" or learning:
             return initial
         steady = self.steady_state(1)
         if not steady.settled:
             return initial
-        return {patch: initial[patch] if patch in steady.empty else steady.herd[patch] for patch in initial}
+        refilled = {patch: initial.moose[patch] for patch in steady.empty}
+        return steady.state.with_blocks({MOOSE: steady.state.moose | refilled})
 
-    def setup(self, herd: Herd | None = None, horizon: int = 0) -> Setup:
+    def setup(self, herd: State | None = None, horizon: int = 0) -> Setup:
         return Setup(self.scenario, self._rules_over_time(), herd or self.starting_herd(), horizon)
 
     def _rules_over_time(self) -> dict[str, Rule]:

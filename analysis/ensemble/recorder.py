@@ -12,7 +12,7 @@ from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import DISCOUNTED, MEANS, OUTCOMES, Block, Moments, Summary
+from alces.analysis.ensemble.tally import DISCOUNTED, MEANS, OUTCOMES, BlockResult, Moments, Summary
 
 _SAMPLED_BY_STAGE = ("stock", "harvest")
 _SAMPLED_IN_ALL = ("harvest_rate", "predation", "profit", "surplus", "wolves")
@@ -130,7 +130,7 @@ class Recorder:
             no_hunt[-1] = no_hunt[:-1].any(axis=0)
             self._years_without_hunt += no_hunt
 
-    def finish(self, census: Census, founders: np.ndarray, survivors: np.ndarray) -> Block:
+    def finish(self, census: Census, founders: np.ndarray, survivors: np.ndarray) -> BlockResult:
         """`founders` and `survivors` are the herds at the start and at the end, by patch and replicate."""
         sums = self._sums
         kept_years = self._years - self._burn_in
@@ -153,7 +153,7 @@ class Recorder:
             outcomes=Moments.of(each),
             census=Moments.of(counts),
         )
-        return Block(summary, each, self._sample, list(census))
+        return BlockResult(summary, each, self._sample, list(census))
 
     def _outcomes(self, window: np.ndarray, whole_run: np.ndarray) -> dict[str, np.ndarray]:
         series = self.series

@@ -36,7 +36,7 @@ class Reference:
 
 def reference(plans: Plans, settings: Settings) -> Reference:
     setup = plans.setup()
-    years, last_herd = path(setup.scenario, setup.rules, setup.herd, settings.years)
+    years, last_herd = path(setup.scenario, setup.rules, setup.state, settings.years)
     last_change = max(plans.phases)
     last_phase = plans.phases[last_change]
     if last_change <= settings.burn_in + 1:

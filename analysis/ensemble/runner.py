@@ -10,7 +10,7 @@ from alces.abm.errors import AlcesError
 from alces.analysis.ensemble.blocks import run_block
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import OUTCOMES, Block, Summary
+from alces.analysis.ensemble.tally import OUTCOMES, BlockResult, Summary
 from alces.analysis.ensemble.workers import Progress, Workers
 
 
@@ -54,7 +54,7 @@ class Outcomes:
         return self.each[OUTCOMES.index(outcome)]
 
 
-def _attempt(setup: Setup, settings: Settings, block: int) -> Block | AlcesError:
+def _attempt(setup: Setup, settings: Settings, block: int) -> BlockResult | AlcesError:
     try:
         return run_block(setup, settings, block, keep_sample=False)
     except AlcesError as error:

@@ -89,7 +89,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Block:
+class BlockResult:
     """What a block of replicates sends back."""
 
     summary: Summary

@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import casadi
 import numpy as np
-from scipy.optimize import minimize
 
 from alces.abm.arithmetic import ByStage, Value
-from alces.abm.scenario import GOALS, STAGES
+from alces.analysis.dynamics.present_values import annuity_weights
+from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.solver.seasonal.settling import Settler, at_these_rates
+from alces.analysis.equilibria.strategies import FixedRates
+from alces.analysis.solver.optimisers import minimise_in_box
 
 # The years followed. The last is taken to go on for ever.
 YEARS = 300
@@ -48,15 +49,8 @@ class Attempt(NamedTuple):
 
 
 def yearly_weights(rates: np.ndarray, years: int = YEARS) -> np.ndarray:
-    """By discount rate and year. They add up to 1, and at a rate of 0 only the long run counts."""
-    factors = 1 / (1 + rates[:, np.newaxis])
-    weights = factors ** np.arange(years)
-    weights[:, :-1] *= 1 - factors
-    return weights
-
-
-def for_each_stage(game: Game, dials: np.ndarray) -> np.ndarray:
-    return np.repeat(dials, len(STAGES) // game.rates_per_patch)
+    """Return the weights of `annuity_weights`, with a row for each discount rate."""
+    return annuity_weights(1 / (1 + rates), years)
 
 
 class Cheat:
@@ -128,57 +122,43 @@ class Cheat:
         scaled = casadi.DM(weights * (1 + rate) / max(rate, 1 / YEARS))
         herd = casadi.DM(self._pact.herds[start])
 
-        def loss(steps: np.ndarray) -> tuple[float, np.ndarray]:
-            value, slopes = self._worth(years)(herd, steps * _STEP, scaled)
-            return -float(value), -np.nan_to_num(slopes.full().ravel()) * _STEP
+        def loss(tried: np.ndarray) -> tuple[float, np.ndarray]:
+            value, gradient = self._worth(years)(herd, tried, scaled)
+            return -float(value), -gradient.full().ravel()
 
         options = {"maxiter": _MOST_STEPS, "maxfun": 2 * _MOST_STEPS, "maxls": 8, "ftol": 1e-7, "gtol": 1e-4}
-        bounds = [(0, 1 / _STEP)] * shares.size
-        found = minimize(loss, shares.ravel() / _STEP, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        self.tried.append(self._attempt(start, np.clip(found.x * _STEP, 0, 1).reshape(shares.shape)))
-
-    def _year(self, settler: Settler, dials: Value, free: casadi.SX) -> casadi.Function:
-        """From a herd and whatever is free in the dials: the next herd, and the owner's payoff."""
-        herd = casadi.SX.sym("herd", settler.vector.size)
-        aim = self._aim
-        counted = [goal == aim.goal and patch in aim.patches for goal in GOALS for patch in settler.vector.patches]
-        payoff = casadi.dot(casadi.DM(np.array(counted, dtype=float)), settler.goals(herd, dials))
-        return casadi.Function("year", [herd, free], [settler.step(herd, dials), payoff], {"cse": True})
-
-    def _keeping_to(self, profile: Profile, herd: Value, years: int) -> Value:
-        """The payoff in each year."""
-        year = self._year(self._game.settler, for_each_stage(self._game, profile), casadi.SX.sym("nothing", 0))
-        _, payoffs = year.mapaccum(years)(herd, casadi.DM(0, years))
-        return payoffs
+        found = minimise_in_box(loss, shares.ravel(), (0, 1), has_gradient=True, unit=_STEP, **options)
+        self.tried.append(self._attempt(start, found.point.reshape(shares.shape)))
 
     @cached_property
     def _honest(self) -> list[np.ndarray]:
-        return [self._keeping_to(self._pact.plan, herd, YEARS).full().ravel() for herd in self._pact.herds]
+        """The payoff in each year of keeping to the plan, from each of the pact's herds."""
+        plan = casadi.DM(self._pact.plan)
+        return [self._game.dynamics.run(self._aim, herd, plan, YEARS)[1].full().ravel() for herd in self._pact.herds]
 
     @cached_property
-    def _cheating_year(self) -> casadi.Function:
-        """The cheat's dials are rates, whatever the others' are."""
+    def _cheating(self) -> Dynamics:
+        """The game's year, in which the cheat's variables are harvest rates, whatever the others' are."""
         game = self._game
-        own_dials = game.own_dials(self._owner)
+        fixed_rates = FixedRates(game.scenario, game.typical_stock)
 
-        def wanting(patch: str, dials: Sequence[Value], stock: ByStage) -> ByStage:
-            choice = at_these_rates if patch in game.holdings[self._owner] else game.strategy.wanted
-            return choice(patch, dials, stock)
+        def wanted(patch: str, dials: Sequence[Value], stock: ByStage) -> ByStage:
+            strategy = fixed_rates if patch in game.holdings[self._owner] else game.strategy
+            return strategy.wanted(patch, dials, stock)
 
-        own = casadi.SX.sym("own", len(own_dials))
-        profile = casadi.SX(self._pact.plan)
-        profile[own_dials] = own
-        dials = casadi.vec(casadi.repmat(profile.T, len(STAGES) // game.rates_per_patch, 1))
-        return self._year(Settler(game.scenario, game.patches, game.others, wanting=wanting), dials, own)
+        return Dynamics(game.scenario, game.others, Controls(game.patches, wanted=wanted))
 
     def _build_earnings(self, years: int) -> casadi.Function:
-        """From the starting herd and the shares, year after year: the payoff in each year."""
-        year = self._cheating_year
-        start = casadi.MX.sym("start", year.numel_in(0))
-        shares = casadi.MX.sym("shares", year.numel_in(1) * self.unseen)
-        herds, unseen = year.mapaccum(self.unseen)(start, casadi.reshape(shares, -1, self.unseen))
-        afterwards = self._keeping_to(self._pact.threat, herds[:, -1], years - self.unseen)
-        return casadi.Function("earnings", [start, shares], [casadi.horzcat(unseen, afterwards)])
+        """Compile the payoff in each year, as a function of the starting state and the cheat's shares by year."""
+        game = self._game
+        own = game.own_dials(self._owner)
+        start = casadi.MX.sym("start", game.layout.size)
+        shares = casadi.MX.sym("shares", len(own) * self.unseen)
+        controls = casadi.MX(casadi.repmat(casadi.DM(self._pact.plan), 1, self.unseen))
+        controls[own, :] = casadi.reshape(shares, -1, self.unseen)
+        states, unseen = self._cheating.run(self._aim, start, controls, self.unseen)
+        _, punished = game.dynamics.run(self._aim, states[:, -1], casadi.DM(self._pact.threat), years - self.unseen)
+        return casadi.Function("earnings", [start, shares], [casadi.horzcat(unseen, punished)])
 
     def _build_worth(self, years: int) -> casadi.Function:
         """The same, weighted and summed, with its slopes."""

@@ -6,11 +6,11 @@ counts for what it really earns. The solver is local, so the best harvests may b
 
 import numpy as np
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.errors import SolverError
 from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.equilibria.replay import FreePlan, Replay
-from alces.analysis.solver.seasonal.holding import Holding
+from alces.analysis.equilibria.replay import FreePlan, replay
+from alces.analysis.solver.seasonal.problem import Holding
 from alces.analysis.solver.seasonal.solver import SeasonalSolver
 
 
@@ -22,18 +22,17 @@ def free_gain(game: Game, owner: str, profile: Profile) -> float:
     return max(plan.worth - game.worth(game.aims[owner], profile), 0.0)
 
 
-def free_plan(game: Game, owner: str, profile: Profile, start: Herd) -> FreePlan | None:
+def free_plan(game: Game, owner: str, profile: Profile, start: State) -> FreePlan | None:
     """The owner's best harvests from the herd `start`. None if the search fails."""
     aim = game.aims[owner]
     others = {name: rule for name, rule in game.rules(profile).items() if name != owner}
     alone = Game(game.scenario, others, start=start)
-    neighbours = {patch: others[name] for patch, name in game.scenario.owners().items() if name in others}
-    holding = Holding(aim.patches, neighbours, game.herd(profile)) if neighbours else None
+    holding = Holding(aim.patches, others, game.herd(profile)) if others else None
     try:
         solver = SeasonalSolver(game.scenario, aim.goal, holding)
-        plan = [solver.problem.rates(controls.tolist()) for controls in solver.quick_plan(start)]
+        plan = [solver.problem.dynamics.by_target(controls.tolist()) for controls in solver.quick_plan(start)]
         ending = solver.optimum.rates
     except SolverError:
         return None
-    lasting = Replay(alone, aim).lasting(plan, ending)
+    lasting = replay(alone, aim, plan, ending)
     return None if lasting.worth == -np.inf else lasting

@@ -3,11 +3,10 @@
 import numpy as np
 
 from alces.abm.errors import SolverError
-from alces.analysis.equilibria.evolution import evolve
 from alces.analysis.equilibria.line import Payoff, line_maximum
 from alces.analysis.equilibria.nash import Equilibrium, approach, settle_among
 from alces.analysis.equilibria.players import Game, Profile, changed
-from alces.analysis.equilibria.responses import payoff_at, rates_to_try
+from alces.analysis.equilibria.responses import best_by_evolution, payoff_at, rates_to_try
 
 _EVOLUTION_ROUNDS = 20
 
@@ -44,15 +43,13 @@ class _Leader:
         return self._game.worth(self._aim, answered)
 
     def best_rates(self) -> np.ndarray:
-        low = self._game.lowest_rate
-        high = self._game.highest_rate
         present = self._start[self._dials]
         if len(present) == 1:
             rates = rates_to_try(self._game, self._dials[0], self._start, nearby=False)
             best_rate = line_maximum(lambda rate: self.payoff(np.array([rate])), rates)
             found = np.array([best_rate])
         else:
-            found = evolve(self.rough_payoff, present, low, high, _EVOLUTION_ROUNDS)
+            found = best_by_evolution(self._game, self.rough_payoff, present, _EVOLUTION_ROUNDS)
         return found if self.payoff(found).value > self.payoff(present).value else present
 
 

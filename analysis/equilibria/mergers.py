@@ -3,8 +3,9 @@
 import copy
 from collections.abc import Sequence
 
+from alces.abm.ledger.accounts import Objective
 from alces.analysis.equilibria.nash import settle_among
-from alces.analysis.equilibria.players import Aim, Game, Profile, changed
+from alces.analysis.equilibria.players import Game, Profile, changed
 
 
 def merged(game: Game, members: Sequence[str]) -> Game:
@@ -17,7 +18,7 @@ def merged(game: Game, members: Sequence[str]) -> Game:
     together.present = game.present
     together.players = [speaker, *outsiders]
     together.holdings = {speaker: patches} | {name: game.holdings[name] for name in outsiders}
-    together.aims = {speaker: Aim(game.joint.goal, patches)} | {name: game.aims[name] for name in outsiders}
+    together.aims = {speaker: Objective(game.joint.goal, patches)} | {name: game.aims[name] for name in outsiders}
     return together
 
 

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from alces.analysis.equilibria.players import Game, Profile, changed
-from alces.analysis.equilibria.responses import own_response
+from alces.analysis.equilibria.responses import own_response, take_turns
 
 # Gains as shares of `Game.yardstick`: one that ends the approach, and one that still counts as none.
 _CALM = 1e-8
 _NO_GAIN = 1e-6
 _INDIFFERENT = 1e-12
 
-_MOST_ROUNDS = 30
 _ROUNDS_OF_WHOLE_STEPS = 10
+_ROUNDS_OF_HALF_STEPS = 20
 _MOST_JUMPS = 8
 # Herds that differ by less than this share of their size are the same.
 _SAME_HERD = 5e-3
@@ -111,19 +112,20 @@ def _search(
 
 
 def approach(game: Game, players: Sequence[str], profile: Profile) -> Profile:
-    """Take turns at nearby best responses. Half steps damp a swing that whole ones would keep up."""
-    for rounds_done in range(_MOST_ROUNDS):
-        largest_gain = 0.0
-        for name in players:
-            better = own_response(game, name, profile, nearby=True)
-            gain = _gain(game, name, profile, better) / game.yardstick(game.aims[name])
-            largest_gain = max(largest_gain, gain)
-            halfway = (profile + better) / 2
-            if rounds_done >= _ROUNDS_OF_WHOLE_STEPS and _gain(game, name, profile, halfway) > 0:
-                profile = halfway
-            else:
-                profile = better
-        if largest_gain < _CALM:
+    """Return where nearby best responses lead. If they keep up a swing, half steps damp it."""
+
+    def respond(name: str, present: Profile, is_damped: bool) -> tuple[Profile, bool]:
+        better = own_response(game, name, present, nearby=True)
+        gains = _gain(game, name, present, better) / game.yardstick(game.aims[name]) >= _CALM
+        halfway = (present + better) / 2
+        if is_damped and _gain(game, name, present, halfway) > 0:
+            return halfway, gains
+        return better, gains
+
+    for is_damped, rounds in ((False, _ROUNDS_OF_WHOLE_STEPS), (True, _ROUNDS_OF_HALF_STEPS)):
+        responders = [partial(respond, name, is_damped=is_damped) for name in players]
+        profile, converged = take_turns(responders, profile, rounds)
+        if converged:
             break
     return profile
 
@@ -161,4 +163,4 @@ def _same_outcome(game: Game, one: Profile, other: Profile) -> bool:
         for aim in game.aims.values():
             if abs(game.worth(aim, one) - game.worth(aim, other)) > _SAME_PAYOFF * game.yardstick(aim):
                 return False
-    return bool(game.settler.vector.distance(game.state(one), game.state(other)) < _SAME_HERD)
+    return bool(game.layout.distance(game.state(one), game.state(other)) < _SAME_HERD)

@@ -1,22 +1,23 @@
 """The plans of owners who optimise for themselves."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from alces.abm.errors import SolverError
-from alces.abm.ledger.accounts import goal_value
+from alces.abm.ledger.accounts import Objective
 from alces.abm.ledger.record import Year
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, SeasonalScenario
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.players import Game, steady_scenario
+from alces.analysis.equilibria.responses import take_turns
 from alces.analysis.equilibria.standing_rules import optimises_for_itself, standing_rule
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.optimum import HarvestRates, Optimum
 from alces.analysis.solver.policies import at_rates
-from alces.analysis.solver.seasonal.holding import Holding
+from alces.analysis.solver.seasonal.problem import Holding
 from alces.analysis.solver.seasonal.solver import SeasonalSolver
 
 _MOST_ROUNDS = 40
@@ -40,7 +41,7 @@ def own_optimum(scenario: Scenario, name: str) -> Optimum:
         return find_optimum(scenario, goal)
     plan = _shared_plan(scenario.seasonal())
     shared = plan.optimum
-    value = sum(goal_value(goal, shared.year.patches[patch]) for patch in plan.counted[name])
+    value = Objective(goal, plan.counted[name]).value(shared.year)
     year = Year({patch: shared.year.patches[patch] for patch in shared.rates})
     return replace(shared, goal=goal, value=float(value), year=year)
 
@@ -86,20 +87,23 @@ def _by_turns(
     latest: Optimum,
 ) -> Optimum:
     """The owners take turns at their own golden rule, each against the others' fixed rates, until none moves."""
-    rates = dict(latest.rates)
-    for _ in range(_MOST_ROUNDS):
-        before = dict(rates)
-        for name in counted:
-            neighbours = {}
-            for patch, owner in scenario.owners().items():
-                if owner != name:
-                    neighbours[patch] = others.get(owner) or at_rates(scenario, {patch: rates[patch]})
-            holding = Holding(counted[name], neighbours, latest.herd)
-            latest = SeasonalSolver(scenario, scenario.landowners[name].goal, holding).optimum
-            rates |= {patch: latest.rates[patch] for patch in scenario.holdings()[name]}
-        if _largest_change(before, rates) < _SAME_RATE:
-            return replace(latest, rates=rates)
-    raise SolverError("The owners' rates do not settle.")
+
+    def respond(name: str, present: Optimum) -> tuple[Optimum, bool]:
+        neighbours = {}
+        for owner, patches in scenario.holdings().items():
+            if owner != name:
+                neighbours[owner] = others.get(owner) or at_rates(
+                    scenario, {each: present.rates[each] for each in patches}
+                )
+        holding = Holding(counted[name], neighbours, present.state)
+        best = SeasonalSolver(scenario, scenario.landowners[name].goal, holding).optimum
+        moved = _largest_change(present.rates, best.rates) >= _SAME_RATE
+        return replace(best, rates=present.rates | best.rates), moved
+
+    shared, converged = take_turns([partial(respond, name) for name in counted], latest, _MOST_ROUNDS)
+    if not converged:
+        raise SolverError("The owners' rates do not settle.")
+    return shared
 
 
 def _largest_change(before: HarvestRates, after: HarvestRates) -> float:

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.arithmetic import ratio
-from alces.abm.ecology.classes import Herd, classes_of
+from alces.abm.ecology.state import State
+from alces.abm.ledger.accounts import Objective
 from alces.abm.ledger.record import Year
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
-from alces.analysis.equilibria.discounting import Discounter
+from alces.analysis.dynamics.present_values import perpetuity
+from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.solver.seasonal.scaling import herd_units
-from alces.analysis.solver.seasonal.settling import Settler
 
 # The players' dials, patch after patch: one for each, or one for each stage. In fixed rates, a dial is a rate.
 Profile = np.ndarray
@@ -33,19 +34,12 @@ _PROFILES_REMEMBERED = 50_000
 _AT_LIMIT = 1e-7
 
 
-class Aim(NamedTuple):
-    """A goal, summed over some patches."""
-
-    goal: str
-    patches: tuple[str, ...]
-
-
 class _Destination(NamedTuple):
     """Where a profile leads."""
 
     state: np.ndarray
-    payoffs: dict[str, np.ndarray] | None
-    """For each goal, by patch. None if the herd does not settle."""
+    payoffs: np.ndarray | None
+    """The steady year's values. None if the herd does not settle."""
     is_slow: bool
 
 
@@ -72,11 +66,11 @@ def changed(profile: Profile, dials: Sequence[int], rates: np.ndarray | float) -
     return result
 
 
-def _aim_of(scenario: SeasonalScenario, name: str) -> Aim:
+def _aim_of(scenario: SeasonalScenario, name: str) -> Objective:
     """The social surplus is everybody's. Any other goal counts the owner's own patches."""
     goal = scenario.landowners[name].goal
     counted = tuple(scenario.patches) if goal == "social" else scenario.holdings()[name]
-    return Aim(goal, counted)
+    return Objective(goal, counted)
 
 
 class Game:
@@ -90,11 +84,11 @@ class Game:
         scenario: Scenario,
         others: Mapping[str, Rule] | None = None,
         strategy: str = RATES,
-        start: Herd | None = None,
+        start: State | None = None,
     ) -> None:
         self.scenario = played_scenario(scenario)
         self.discounts = self.scenario.economy.discount_rate > 0
-        self.start_herd = start or self.scenario.initial_herd()
+        self.start_herd = start or self.scenario.initial_state()
         # With hunting by sex, which the optimising owners who are not playing go by.
         self.as_given = scenario.seasonal()
         self.others = dict(others or {})
@@ -110,22 +104,25 @@ class Game:
         self.strategy = STRATEGIES[strategy](self.scenario, self.typical_stock)
         hunting = self.scenario.hunting
         self.by_stage = hunting.by_stage
-        self.rates_per_patch = len(STAGES) if self.by_stage else 1
         self.lowest_rate, self.highest_rate = self.strategy.bounds()
         self.spares_cows = hunting.cow_calf_rule and not self.by_stage
         # Whether a limit of the law can overrule a patch's one dial, within the dial's own bounds.
         has_limits = hunting.min_rate > 0 or hunting.max_rate < 1
         self.can_be_overruled = has_limits and not self.by_stage and (self.spares_cows or self.strategy.reacts)
 
-        self.settler = Settler(
-            self.scenario, self.patches, self.others, _TOLERANCE, _MOST_YEARS, self.strategy.wanted, units
+        self.dynamics = Dynamics(
+            self.scenario, self.others, Controls(self.patches, (), self.strategy.wanted), units=units
         )
-        self.start = self.settler.vector.pack(self.start_herd)
+        self.layout = self.dynamics.layout
+        self.rates_per_patch = self.dynamics.controls_per_patch
+        self.start = self.layout.pack(self.start_herd)
+        self.years_worth = perpetuity(self.scenario)
+        """The payoff that 1 a year for ever comes to."""
         self._present_values = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._discount)
         self._known_states: dict[tuple[float, ...], np.ndarray] = {}
-        self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._settle)
+        self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._destination)
         # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
-        self.climbers: dict[tuple[Aim, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
+        self.climbers: dict[tuple[Objective, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
 
     def dials(self, patches: Sequence[str]) -> list[int]:
         """Where these patches' rates are in a profile."""
@@ -144,8 +141,8 @@ class Game:
 
     def by_patch(self, profile: Profile) -> dict[str, list[float]]:
         """Each patch's dials, with one for each stage."""
-        rows = self._for_each_stage(profile).reshape(-1, len(STAGES)).tolist()
-        return dict(zip(self.patches, rows, strict=True))
+        table = self.dynamics.by_target(profile.tolist())
+        return {patch: list(by_stage.values()) for patch, by_stage in table.items()}
 
     def rules(self, profile: Profile) -> dict[str, Rule]:
         """Every owner's rule, for the simulator."""
@@ -160,7 +157,7 @@ class Game:
             rates[patch] = dict(zip(STAGES, shares, strict=True))
         return rates
 
-    def profile(self, rates: Mapping[str, Mapping[str, float]], herd: Herd | None = None) -> Profile:
+    def profile(self, rates: Mapping[str, Mapping[str, float]], herd: State | None = None) -> Profile:
         """The profile that takes these shares of `herd`, or else of the herd that they lead to.
 
         With one dial for a patch, its first stage stands for all.
@@ -169,7 +166,7 @@ class Game:
             herd = self.in_rates.herd(self.in_rates.profile(rates)) if self.strategy.reacts else self.start_herd
         dials = []
         for patch in self.patches:
-            stock = classes_of(self.scenario.moose).by_stage(herd[patch])
+            stock = self.scenario.count(herd, patch)
             dials += self.strategy.taking(patch, rates[patch], stock)[: self.rates_per_patch]
         return self.clipped(np.array(dials))
 
@@ -178,17 +175,13 @@ class Game:
         """The same game in fixed rates."""
         return Game(self.as_given, self.others, RATES, self.start_herd) if self.strategy.reacts else self
 
-    @cached_property
-    def discounter(self) -> Discounter:
-        return Discounter(self.settler)
-
     def state(self, profile: Profile) -> np.ndarray:
         """The herd that a profile leads to, as the solver's vector."""
         return self._long_run(tuple(profile)).state
 
-    def note_steady_state(self, profile: Profile, herd: Herd) -> None:
+    def note_steady_state(self, profile: Profile, herd: State) -> None:
         """One that the solver has found. Where density hardly acts, the rates' last digits would decide the herd."""
-        self._known_states[tuple(profile)] = self.settler.vector.pack(herd)
+        self._known_states[tuple(profile)] = self.layout.pack(herd)
 
     @property
     def solved_profiles(self) -> list[Profile]:
@@ -199,52 +192,47 @@ class Game:
         """Whether the herd is still on its way after all the years that are followed."""
         return self._long_run(tuple(profile)).is_slow
 
-    def herd(self, profile: Profile) -> Herd:
-        return self.settler.vector.unpack(self.state(profile))
+    def herd(self, profile: Profile) -> State:
+        return self.layout.unpack(self.state(profile))
 
     def empty(self, profile: Profile) -> list[str]:
         """The patches in which the herd dies out."""
-        return self.settler.vector.empty(self.state(profile))
+        return self.layout.empty(self.state(profile))
 
     def empties_any(self, patches: Sequence[str], profile: Profile) -> bool:
         return not set(patches).isdisjoint(self.empty(profile))
 
-    def worth(self, aim: Aim, profile: Profile) -> float:
+    def worth(self, aim: Objective, profile: Profile) -> float:
         """The payoff: the present value if there is a discount rate, and else the yearly value."""
         if self.discounts:
             return self._summed(aim, self._present_values(tuple(profile)))
         return self.yearly(aim, profile)
 
-    def yearly(self, aim: Aim, profile: Profile) -> float:
+    def yearly(self, aim: Objective, profile: Profile) -> float:
         """The value of a year in the steady state. Minus infinity where the herd does not settle."""
         return self._summed(aim, self._long_run(tuple(profile)).payoffs)
 
-    def _summed(self, aim: Aim, payoffs: dict[str, np.ndarray] | None) -> float:
-        if payoffs is None:
-            return -np.inf
-        by_patch = dict(zip(self.settler.vector.patches, payoffs[aim.goal].ravel(), strict=True))
-        return float(sum(by_patch[patch] for patch in aim.patches))
+    def _summed(self, aim: Objective, values: np.ndarray | None) -> float:
+        return -np.inf if values is None else float(sum(values[self.dynamics.value_rows(aim)]))
 
-    def best_of(self, aim: Aim, profiles: Sequence[Profile]) -> Profile:
+    def best_of(self, aim: Objective, profiles: Sequence[Profile]) -> Profile:
         """The first of those that are worth most."""
         return max(profiles, key=lambda profile: self.worth(aim, profile))
 
     def steady_year(self, profile: Profile) -> Year:
-        _, year = self.settler.year(self.herd(profile), self._for_each_stage(profile).tolist())
+        _, year = self.dynamics.year(self.herd(profile), profile.tolist())
         return year
 
     def share_shot(self, patch: str, profile: Profile) -> float:
-        """The share of a patch's herd that is really shot. If it dies out, the share of its initial stock."""
+        """Return the share of a patch's herd that is really shot. If it dies out, the share of its initial stock."""
         destination = self._long_run(tuple(profile))
-        vector = self.settler.vector
-        dies_out = patch in self.empty(profile)
-        if destination.payoffs and not dies_out:
-            place = vector.patches.index(patch)
-            return float(destination.payoffs["count"].ravel()[place] / vector.totals(destination.state)[place])
-        herd = self.start_herd if dies_out else self.herd(profile)
-        _, year = self.settler.year(herd, self._for_each_stage(profile).tolist())
-        record = year.patches[patch]
-        return float(ratio(record.whole("harvest"), record.whole("stock")))
+        state, values = destination.state, destination.payoffs
+        if patch in self.empty(profile):
+            state, values = self.start, None
+        if values is None:
+            values = self.dynamics.values(state, profile)
+        shot = self._summed(Objective("count", (patch,)), values)
+        return float(ratio(shot, self.layout.herds(state)[self.layout.patches.index(patch)]))
 
     def limit_met(self, patch: str, profile: Profile) -> int:
         """-1 where the least share allowed overrules a patch's one rate, 1 where the greatest does, and else 0."""
@@ -256,31 +244,25 @@ class Game:
             return 1
         return -1 if share < hunting.min_rate + _AT_LIMIT else 0
 
-    @property
-    def years_worth(self) -> float:
-        """The payoff that 1 a year for ever comes to."""
-        return 1 / (1 - self.scenario.discount_factor) if self.discounts else 1.0
-
-    def yardstick(self, aim: Aim) -> float:
+    def yardstick(self, aim: Objective) -> float:
         """A typical size of a payoff, for telling gains from rounding."""
-        moose = self.scenario.moose
         harvest = USUAL_RATE * sum(self.typical_stock[patch] for patch in aim.patches) * self.years_worth
         if aim.goal == "count":
             return harvest
-        heaviest_moose = self.scenario.economy.meat_price * max(classes_of(moose).weights)
+        heaviest_moose = self.scenario.economy.meat_price * self.scenario.heaviest_carcass
         return harvest * max(heaviest_moose, 1)
 
     @cached_property
-    def joint(self) -> Aim:
+    def joint(self) -> Objective:
         """What a single owner of it all would seek: the owners' goal if they agree on it, otherwise profit."""
         goals = {aim.goal for aim in self.aims.values()}
         goal = goals.pop() if len(goals) == 1 else "profit"
-        return Aim(goal, tuple(self.scenario.patches))
+        return Objective(goal, tuple(self.scenario.patches))
 
     @property
-    def social(self) -> Aim:
+    def social(self) -> Objective:
         """What a planner would seek."""
-        return Aim("social", self.joint.patches)
+        return Objective("social", self.joint.patches)
 
     @cached_property
     def present(self) -> Profile:
@@ -322,47 +304,43 @@ class Game:
         mean_rate = float(np.mean(list(real.values())))
         return dict.fromkeys(STAGES, mean_rate)
 
-    def _for_each_stage(self, profile: Profile) -> np.ndarray:
-        return np.repeat(profile, len(STAGES) // self.rates_per_patch)
-
     def _shares_wanted(self, patch: str, profile: Profile) -> list[float]:
         """Of the steady herd, or of the starting herd if that dies out."""
         herd = self.start_herd if patch in self.empty(profile) else self.herd(profile)
-        stock = classes_of(self.scenario.moose).by_stage(herd[patch])
+        stock = self.scenario.count(herd, patch)
         wanted = self.strategy.wanted(patch, self.by_patch(profile)[patch], stock)
         if not self.by_stage:
-            return [float(ratio(sum(wanted.values()), sum(stock.values())))] * len(STAGES)
+            return [float(ratio(sum(wanted.values()), herd.herd(patch)))] * len(STAGES)
         return [float(ratio(wanted[stage], stock[stage])) for stage in STAGES]
 
-    def _discount(self, profile: tuple[float, ...]) -> dict[str, np.ndarray]:
-        return self.discounter.present_values(self._for_each_stage(np.array(profile)), self.start)
+    def _discount(self, profile: tuple[float, ...]) -> np.ndarray:
+        values, _ = self.dynamics.present_values(self.start, np.array([profile]))
+        return values
 
-    def _settle(self, profile: tuple[float, ...]) -> _Destination:
-        rates = self._for_each_stage(np.array(profile))
-        (state,), (settled,) = self.settler.settle(rates[np.newaxis], self.start)
+    def _destination(self, profile: tuple[float, ...]) -> _Destination:
+        """Follow the herd from the start. Where it moves too slowly for that, its steady state is solved for."""
+        controls = np.array(profile)
+        state, converged = self.dynamics.steady_state(self.start, controls, _TOLERANCE, _MOST_YEARS)
         solved = self._known_state_ahead(state, profile)
         if solved is not None:
-            settled = False
-        elif not settled:
-            solved = self.settler.solved_from(state, rates)
+            converged = False
+        elif not converged:
+            solved = self.dynamics.steady_state_near(state, controls)
         if solved is not None:
             state = solved
-        elif not settled and not self._only_creeps(state, rates):
+        elif not converged and not self._only_creeps(state, controls):
             return _Destination(state, None, is_slow=True)
-        payoffs = self.settler.values_at(state[np.newaxis], rates[np.newaxis])
-        return _Destination(state, payoffs, is_slow=not settled)
+        return _Destination(state, self.dynamics.values(state, controls), is_slow=not converged)
 
     def _known_state_ahead(self, state: np.ndarray, profile: tuple[float, ...]) -> np.ndarray | None:
         """The solver's steady state, if this herd only seems to rest elsewhere because it moves so slowly."""
         known = self._known_states.get(profile)
-        vector = self.settler.vector
+        vector = self.layout
         if known is None or vector.distance(state, known) < _CREEP or vector.empty(state) != vector.empty(known):
             return None
-        rates = self._for_each_stage(np.array(profile))
+        rates = np.array(profile)
         halfway = (state + known) / 2
         return known if self._only_creeps(state, rates) and self._only_creeps(halfway, rates) else None
 
-    def _only_creeps(self, state: np.ndarray, rates: np.ndarray) -> bool:
-        vector = self.settler.vector
-        following, _ = self.settler.year(vector.unpack(state), rates.tolist())
-        return bool(vector.distance(state, vector.pack(following)) < _CREEP)
+    def _only_creeps(self, state: np.ndarray, controls: np.ndarray) -> bool:
+        return bool(self.layout.distance(state, self.dynamics.next_state(state, controls)) < _CREEP)

@@ -1,18 +1,22 @@
 """Best responses: the dials in some patches that are best for an aim, while the other dials stay."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise, product
+from operator import itemgetter
+from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import bisect
 from scipy.stats import qmc
 
-from alces.analysis.equilibria.climber import Climber
-from alces.analysis.equilibria.evolution import evolve
+from alces.abm.ledger.accounts import Objective
 from alces.analysis.equilibria.line import Payoff, grid, line_maximum
-from alces.analysis.equilibria.path_climber import PathClimber
-from alces.analysis.equilibria.players import Aim, Game, Profile, changed
+from alces.analysis.equilibria.local import PresentValueOptimiser, SteadyStateOptimiser
+from alces.analysis.equilibria.players import Game, Profile, changed
+from alces.analysis.solver.optimisers import evolve
 from alces.analysis.solver.seasonal.search import REGIMES, SINGLE_RATES
+
+T = TypeVar("T")
 
 # A smaller gain, as a share of `Game.yardstick`, is rounding.
 _LEAST_GAIN = 1e-9
@@ -21,6 +25,9 @@ _STRENGTHS = (1, 0.5, 0.2)
 _NARROWEST_GAP = 1e-5
 _SCATTER_TRIED = 64
 _SCATTER_KEPT = 2
+_FIRST_EVOLUTION_STEP = 0.01
+# Stands for the infinite loss of a herd that does not converge.
+_GREATEST_LOSS = 1e30
 _EVOLUTION_ROUNDS = 25
 _EVOLUTION_ROUNDS_PER_RATE = 8
 
@@ -30,7 +37,9 @@ def own_response(game: Game, player: str, profile: Profile, nearby: bool = False
     return best_response(game, game.aims[player], game.holdings[player], profile, nearby)
 
 
-def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile, nearby: bool = False) -> Profile:
+def best_response(
+    game: Game, aim: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool = False
+) -> Profile:
     """Searched over all rates, or only `nearby`. It is never worse than `profile`."""
     dials = game.dials(patches)
     if len(dials) == 1:
@@ -45,7 +54,7 @@ def best_response(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profi
     return best if game.worth(aim, best) > game.worth(aim, profile) + least_gain else profile
 
 
-def payoff_at(game: Game, aim: Aim, profile: Profile) -> Payoff:
+def payoff_at(game: Game, aim: Objective, profile: Profile) -> Payoff:
     """Its regime is which patches are empty, and which are at a limit of the law. A present value has no cliffs."""
     if game.discounts:
         return Payoff(game.worth(aim, profile), regime=())
@@ -69,7 +78,7 @@ def rates_to_try(game: Game, dial: int, profile: Profile, nearby: bool) -> np.nd
     return np.union1d(rates, between)
 
 
-def _best_single_rate(game: Game, aim: Aim, dial: int, profile: Profile, nearby: bool) -> Profile:
+def _best_single_rate(game: Game, aim: Objective, dial: int, profile: Profile, nearby: bool) -> Profile:
     def evaluate(rate: float) -> Payoff:
         return payoff_at(game, aim, changed(profile, [dial], rate))
 
@@ -77,9 +86,11 @@ def _best_single_rate(game: Game, aim: Aim, dial: int, profile: Profile, nearby:
     return changed(profile, [dial], line_maximum(evaluate, rates))
 
 
-def _best_of_several_rates(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile, nearby: bool) -> Profile:
+def _best_of_several_rates(
+    game: Game, aim: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool
+) -> Profile:
     if (aim, patches) not in game.climbers:
-        climber = PathClimber if game.discounts else Climber
+        climber = PresentValueOptimiser if game.discounts else SteadyStateOptimiser
         game.climbers[aim, patches] = climber(game, aim, patches)
     climb = game.climbers[aim, patches]
 
@@ -100,16 +111,30 @@ def _best_of_several_rates(game: Game, aim: Aim, patches: tuple[str, ...], profi
     return game.best_of(aim, candidates)
 
 
-def _evolved(game: Game, aim: Aim, dials: list[int], start: Profile) -> Profile:
+def _evolved(game: Game, aim: Objective, dials: list[int], start: Profile) -> Profile:
     def worth(rates: np.ndarray) -> float:
         return game.worth(aim, changed(start, dials, rates))
 
     rounds = _EVOLUTION_ROUNDS + _EVOLUTION_ROUNDS_PER_RATE * len(dials)
-    rates = evolve(worth, start[dials], game.lowest_rate, game.highest_rate, rounds)
+    rates = best_by_evolution(game, worth, start[dials], rounds)
     return changed(start, dials, rates)
 
 
-def _far_starts(game: Game, aim: Aim, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
+def best_by_evolution(game: Game, payoff: Callable[[np.ndarray], float], start: np.ndarray, rounds: int) -> np.ndarray:
+    """Return the best variables that CMA-ES meets near `start`. Its seed is fixed, so the answer is too."""
+    tried = [(payoff(start), start)]
+
+    def losses(candidates: list[np.ndarray]) -> list[float]:
+        scored = [(payoff(allowed), allowed) for allowed in map(game.clipped, candidates)]
+        tried.extend(scored)
+        return [min(-value, _GREATEST_LOSS) for value, _ in scored]
+
+    evolve(losses, start, _FIRST_EVOLUTION_STEP, rounds, seed=0)
+    _, best = max(tried, key=itemgetter(0))
+    return best
+
+
+def _far_starts(game: Game, aim: Objective, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
     """Each way of hunting, in all the patches and in each; a shoot-out; and the best of an even scatter."""
     groups = [patches]
     if len(patches) > 1:
@@ -137,10 +162,34 @@ def _at_rates(game: Game, profile: Profile, dials: list[int], rates: np.ndarray)
     return changed(profile, dials, game.profile(fixed.rates(in_rates))[dials])
 
 
-def _best_of_scatter(game: Game, aim: Aim, dials: list[int], profile: Profile) -> list[Profile]:
+def _best_of_scatter(game: Game, aim: Objective, dials: list[int], profile: Profile) -> list[Profile]:
     # Cubing crowds the points towards the low rates, where herds can last.
     points = qmc.Sobol(len(dials), rng=0).random(_SCATTER_TRIED) ** 3
     span = game.highest_rate - game.lowest_rate
     scattered = [changed(profile, dials, game.lowest_rate + span * point) for point in points]
     scattered.sort(key=lambda each: -game.worth(aim, each))
     return scattered[:_SCATTER_KEPT]
+
+
+def take_turns(
+    responders: Sequence[Callable[[T], tuple[T, bool]]],
+    profile: T,
+    most_rounds: int,
+    damp: Callable[[T, T], T] | None = None,
+) -> tuple[T, bool]:
+    """Let the responders answer in turn until a round passes in which none moves: best-response dynamics.
+
+    Each responder returns its answer, and whether that is a real move. `damp` gives where a round ends, from the
+    profiles before and after it. Returns the last profile, and whether it converged.
+    """
+    for _ in range(most_rounds):
+        before = profile
+        has_moved = False
+        for respond in responders:
+            profile, moved = respond(profile)
+            has_moved = has_moved or moved
+        if not has_moved:
+            return profile, True
+        if damp:
+            profile = damp(before, profile)
+    return profile, False

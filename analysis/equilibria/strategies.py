@@ -11,10 +11,9 @@ from alces.abm.arithmetic import ByStage, Value, maximum
 from alces.abm.rules.base import by_stage
 from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule, View
-from alces.abm.rules.wrappers import ByPatch
+from alces.abm.rules.wrappers import ByPatch, informed
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
-from alces.analysis.solver.policies import at_rates, informed
-from alces.analysis.solver.seasonal.settling import at_these_rates
+from alces.analysis.solver.policies import at_rates
 
 RATES = "rates"
 WINTER_HERD = "winter_herd"
@@ -71,7 +70,7 @@ class FixedRates(Strategy):
         return hunting.min_rate, 1.0 if hunting.cow_calf_rule else hunting.max_rate
 
     def wanted(self, patch: str, dials: Sequence[Value], stock: ByStage) -> ByStage:
-        return at_these_rates(patch, dials, stock)
+        return {stage: rate * stock[stage] for stage, rate in zip(STAGES, dials, strict=True)}
 
     def rule(self, dials: Mapping[str, Sequence[float]]) -> Rule:
         return at_rates(self.scenario, {patch: dict(zip(STAGES, own, strict=True)) for patch, own in dials.items()})

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from alces.abm.errors import SolverError
-from alces.analysis.equilibria.players import Aim, Game, Profile, steady_scenario
+from alces.abm.ledger.accounts import Objective
+from alces.analysis.equilibria.players import Game, Profile, steady_scenario
 from alces.analysis.equilibria.responses import best_response
 from alces.analysis.solver.methods import find_optimum
 
@@ -16,23 +17,23 @@ _LEAST_LEAD = 1e-7
 _ROUNDS_PATCH_BY_PATCH = 2
 
 
-def unified(game: Game, aim: Aim) -> Profile:
+def unified(game: Game, aim: Objective) -> Profile:
     """The best strategies for all patches together.
 
     That is the solver's optimum, unless they do not lead to it from the initial herd, or the way there counts.
     Then the search begins from it.
     """
     optimum = find_optimum(steady_scenario(game.scenario), aim.goal)
-    profile = game.profile(optimum.rates, optimum.herd)
-    game.note_steady_state(profile, optimum.herd)
+    profile = game.profile(optimum.rates, optimum.state)
+    game.note_steady_state(profile, optimum.state)
     if not game.discounts and game.worth(aim, profile) >= optimum.value - _SHORTFALL * game.yardstick(aim):
         return profile
 
-    alternatives = [game.profile(other.rates, other.herd) for other in optimum.alternatives]
+    alternatives = [game.profile(other.rates, other.state) for other in optimum.alternatives]
     return _searched_from(game, aim, game.best_of(aim, [profile, game.present, *alternatives]))
 
 
-def unbeaten(game: Game, aim: Aim, profile: Profile, rivals: Sequence[Profile]) -> Profile:
+def unbeaten(game: Game, aim: Objective, profile: Profile, rivals: Sequence[Profile]) -> Profile:
     """`profile`, unless a rival is worth more. Then the search begins again from the best of them."""
     best = game.best_of(aim, [profile, *rivals])
     lead = game.worth(aim, best) - game.worth(aim, profile)
@@ -41,7 +42,7 @@ def unbeaten(game: Game, aim: Aim, profile: Profile, rivals: Sequence[Profile]) 
     return best
 
 
-def _searched_from(game: Game, aim: Aim, profile: Profile) -> Profile:
+def _searched_from(game: Game, aim: Objective, profile: Profile) -> Profile:
     for _ in range(_ROUNDS_PATCH_BY_PATCH):
         for patch in game.patches:
             profile = best_response(game, aim, (patch,), profile)

@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.arithmetic import TINY, Value, exp
+from alces.abm.ecology.state import State
 from alces.abm.scenario import SeasonalScenario
-from alces.abm.seasonal.conditions import Conditions, Factors
+from alces.abm.seasonal.conditions import CERTAIN, Factors
 from alces.abm.seasonal.counts import HuntingYear
+from alces.abm.seasonal.year import conditions_of
 from alces.analysis.fitting.classes import BY_STAGE, CALVES, FEMALES, MALES, SexAndAge
 from alces.analysis.fitting.priors import Priors
 
@@ -66,8 +68,8 @@ def factors_from(logs: Mapping[str, Value], template: SeasonalScenario, known_mo
 def next_herd(template: SeasonalScenario, autumn: ByClass, left: ByClass, factors: Factors) -> list[Value]:
     """Next autumn's herd by the seasonal model's own year, from the herd before and after the hunt."""
     (patch,) = template.patches
-    conditions = Conditions.average(template, factors)
-    year = HuntingYear(template, {patch: list(autumn)}, conditions=conditions)
+    conditions = conditions_of(template, {}, factors={**CERTAIN, **factors})
+    year = HuntingYear(template, State.of_moose({patch: list(autumn)}), conditions=conditions)
     return year.run_leaving({patch: list(left)})[patch]
 
 

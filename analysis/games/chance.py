@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger.accounts import GOAL_MEASURES, Objective
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.estimates import difference, estimate
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.validation import t_value
 from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.players import Aim, Game
+from alces.analysis.equilibria.players import Game
 from alces.analysis.games.payoffs import aims_with_joint
 from alces.analysis.games.solutions import UNIFIED, Solution
 from alces.analysis.games.stochastic.futures import Futures
@@ -36,7 +36,7 @@ class _ChancePayoffRow(NamedTuple):
     """The share of replicates in which any of the owner's herds collapses."""
 
 
-Earnings = dict[Aim, np.ndarray]
+Earnings = dict[Objective, np.ndarray]
 """Each replicate's payoff, for the owners' aims and the joint one."""
 
 
@@ -48,13 +48,13 @@ def earnings(
     if not solutions:
         return []
     if game.discounts:
-        setups = [replace(solution.setup(), herd=game.start_herd) for solution in solutions]
+        setups = [replace(solution.setup(), state=game.start_herd) for solution in solutions]
         return [dict(zip(aims, paid, strict=True)) for paid in Futures(settings, pool).test(setups, aims, effort=1)]
     ensembles = ensembles or run_ensembles([solution.setup() for solution in solutions], settings, pool)
     return [{aim: earned(game, aim, outcomes) for aim in aims} for outcomes in ensembles]
 
 
-def earned(game: Game, aim: Aim, outcomes: Outcomes) -> np.ndarray:
+def earned(game: Game, aim: Objective, outcomes: Outcomes) -> np.ndarray:
     """Each replicate's yearly mean after burn-in."""
     by_patch = outcomes[GOAL_MEASURES[aim.goal]]
     return by_patch[_patch_numbers(game, aim.patches)].sum(axis=0)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.chance.streams import Streams
-from alces.abm.ledger.accounts import goal_value
+from alces.abm.ledger.accounts import Objective
 from alces.abm.rules.trigger import ACCUSED_IN, Trigger
 from alces.abm.rules.view import Rule
 from alces.abm.rules.wrappers import FromYear
@@ -23,7 +23,7 @@ from alces.analysis.ensemble.estimates import difference, estimate
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.players import Aim, Game, Profile
+from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.games.payoffs import aims_with_joint
 
@@ -147,7 +147,7 @@ def _weights(factor: float, settings: Settings) -> np.ndarray:
     return np.asarray(weights / weights.sum())
 
 
-def _run(setups: Sequence[Setup], aims: Sequence[Aim], settings: Settings, pool: Workers) -> Iterator[_Watched]:
+def _run(setups: Sequence[Setup], aims: Sequence[Objective], settings: Settings, pool: Workers) -> Iterator[_Watched]:
     jobs = [partial(_run_block, setup, aims, settings, block) for setup in setups for block in range(settings.blocks)]
     done = iter(list(pool.map(jobs, len(jobs))))
     for _ in setups:
@@ -155,11 +155,11 @@ def _run(setups: Sequence[Setup], aims: Sequence[Aim], settings: Settings, pool:
         yield _Watched(np.hstack(earned), np.hstack(accused_in))
 
 
-def _run_block(setup: Setup, aims: Sequence[Aim], settings: Settings, block: int) -> _Watched:
+def _run_block(setup: Setup, aims: Sequence[Objective], settings: Settings, block: int) -> _Watched:
     scenario = setup.scenario.seasonal()
     size = len(settings.replicates_in(block))
     engine = SeasonalCohorts(
-        scenario, setup.rules, setup.herd, Streams(settings.seed_of(block), size, settings.sampler)
+        scenario, setup.rules, setup.state, Streams(settings.seed_of(block), size, settings.sampler)
     )
     for _ in range(settings.burn_in):
         engine.advance()
@@ -167,6 +167,6 @@ def _run_block(setup: Setup, aims: Sequence[Aim], settings: Settings, block: int
     for weight in _weights(scenario.discount_factor, settings):
         year = engine.advance()
         for place, aim in enumerate(aims):
-            earned[place] += weight * sum(goal_value(aim.goal, year.patches[patch]) for patch in aim.patches)
+            earned[place] += weight * aim.value(year)
     memory = next(iter(engine.surroundings.management.memories.values()))
     return _Watched(earned, memory[ACCUSED_IN])

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alces.abm.ecology.classes import classes_of
 from alces.abm.errors import InputError
 from alces.abm.inputs.choices import choose
 from alces.abm.ledger.record import Year
@@ -35,10 +34,10 @@ class Instrument:
 
 
 def _moose_value(scenario: SeasonalScenario) -> float:
-    classes = classes_of(scenario.moose)
-    one_of_each_stage = classes.spread(dict.fromkeys(scenario.stages, 1.0))
-    mean_weight = float(np.average(classes.weights, weights=one_of_each_stage))
-    return scenario.economy.meat_price * mean_weight
+    """Return the meat value of a moose in NOK, as a mean over the stages."""
+    patch = next(iter(scenario.patches))
+    one_of_each = scenario.state_with({patch: dict.fromkeys(scenario.stages, 1.0)})
+    return float(scenario.economy.meat_price * scenario.slaughter_weight(one_of_each, patch) / one_of_each.herd(patch))
 
 
 def _by_patch(scenario: SeasonalScenario, year: Year, measure: str) -> dict[str, float]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from alces.abm.ledger.accounts import Objective
 from alces.abm.scenario import ALL
-from alces.analysis.equilibria.players import Aim, Game
+from alces.analysis.equilibria.players import Game
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
 
 # A payoff near zero would make any gain look large, so it counts as at least this share of `Game.yardstick`.
@@ -26,7 +27,7 @@ class _PayoffRow(NamedTuple):
     gain_free_share: float
 
 
-def aims_with_joint(game: Game) -> dict[str, Aim]:
+def aims_with_joint(game: Game) -> dict[str, Objective]:
     """Each owner's aim, and the joint one under `all`."""
     return {**game.aims, ALL: game.joint}
 
@@ -55,7 +56,7 @@ def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def without_rounding(game: Game, aim: Aim, loss: float) -> float:
+def without_rounding(game: Game, aim: Objective, loss: float) -> float:
     """A loss that only rounding has made negative is 0."""
     return 0.0 if -_ROUNDING * game.yardstick(aim) < loss < 0 else loss
 

@@ -14,7 +14,7 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.numbers import whole_number
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.cheating import Attempt, Cheat, Pact, for_each_stage
+from alces.analysis.equilibria.cheating import Attempt, Cheat, Pact
 from alces.analysis.equilibria.patience import (
     MOST_RATE,
     RATES,
@@ -145,7 +145,7 @@ def _herds(game: Game, plan: Profile) -> list[np.ndarray]:
     for year in range(1, max(EARLY_YEARS) + 1 if game.discounts else 0):
         if year in EARLY_YEARS:
             herds.append(herd)
-        herd = game.settler.step(herd, for_each_stage(game, plan)).full().ravel()
+        herd = game.dynamics.next_state(herd, plan)
     return herds
 
 

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
+from alces.abm.ledger.accounts import Objective
 from alces.abm.ledger.record import Year
 from alces.abm.rules.base import is_replanning
 from alces.abm.rules.view import Rule
@@ -16,7 +17,7 @@ from alces.analysis.ensemble.plans import Setup, planned_rules
 from alces.analysis.equilibria.free_harvests import free_gain
 from alces.analysis.equilibria.leader import leading
 from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, nash_equilibria
-from alces.analysis.equilibria.players import Aim, Game, Profile
+from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.subgames import game_among
 from alces.analysis.equilibria.unified import unbeaten, unified
@@ -50,7 +51,7 @@ class Solution:
     """The most that an owner could gain by changing alone, where that was searched for."""
     planned: Mapping[str, Rule] = field(default_factory=dict)
     """The rules that `run` gives to owners who optimise or learn. The game has simpler ones in their place."""
-    inherited: Herd | None = None
+    inherited: State | None = None
     """The herd that scheduled changes leave, which then takes the place of the initial stock."""
     free_gains: dict[str, float] = field(default_factory=dict)
     """As `gains`, with a free choice of each year's harvest. NaN where that search failed."""
@@ -95,7 +96,7 @@ class Solution:
     def shown(self) -> Outcome:
         return self.promised if self.shows_promise else self.reached
 
-    def worth(self, aim: Aim) -> float:
+    def worth(self, aim: Objective) -> float:
         """The payoff: the present value if there is a discount rate, and else the yearly value."""
         if not self.game.discounts:
             return self.shown.worth(aim)
@@ -106,7 +107,7 @@ class Solution:
         """In the unit of the payoffs."""
         return self._discounted.state_cost if self.game.discounts else self.shown.state_cost
 
-    def run_worth(self, aim: Aim) -> float:
+    def run_worth(self, aim: Objective) -> float:
         """The present value in the twin of `run`, with its late counts and standing quotas."""
         return self._discounted.worth(aim)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.ledger.record import MONEY, Year
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
@@ -65,7 +65,7 @@ def _of_year(scenario: Scenario, year: Year) -> Values:
     return by_column(scenario, Series(scenario).values(year))
 
 
-def _at_rates_of(scenario: Scenario, best: Optimum, herd: Herd) -> Setup:
+def _at_rates_of(scenario: Scenario, best: Optimum, herd: State) -> Setup:
     planned, rules = following(scenario, best, "rates")
     return Setup(planned, rules, herd)
 
@@ -73,7 +73,7 @@ def _at_rates_of(scenario: Scenario, best: Optimum, herd: Herd) -> Setup:
 def optimum(scenario: Scenario, goal: str) -> Case:
     """The best steady state."""
     best = find_optimum(scenario, goal)
-    return Case(_of_year(scenario, best.year), {OWN: _at_rates_of(scenario, best, best.herd)})
+    return Case(_of_year(scenario, best.year), {OWN: _at_rates_of(scenario, best, best.state)})
 
 
 def second_best(scenario: Scenario, goal: str) -> Values:
@@ -86,7 +86,7 @@ def rule(scenario: Scenario, goal: str) -> Case:
     """The steady state under the scenario's own harvest rule, whatever the goal."""
     plans = Plans(scenario, None, years=1)
     steady = plans.steady_state(1)
-    return Case(by_column(scenario, steady.values), {OWN: plans.setup(steady.herd)})
+    return Case(by_column(scenario, steady.values), {OWN: plans.setup(steady.state)})
 
 
 def ignoring_predation(scenario: Scenario, goal: str) -> Case:
@@ -94,7 +94,7 @@ def ignoring_predation(scenario: Scenario, goal: str) -> Case:
     without_wolves = load_scenario(scenario, scenario.without_wolves)
     naive = find_optimum(without_wolves, goal)
     steady = at_fixed_rates(scenario, naive)
-    return Case(by_column(scenario, steady.values), {OWN: _at_rates_of(scenario, naive, steady.herd)})
+    return Case(by_column(scenario, steady.values), {OWN: _at_rates_of(scenario, naive, steady.state)})
 
 
 def programmes(scenario: Scenario, goal: str) -> Case:
@@ -103,15 +103,15 @@ def programmes(scenario: Scenario, goal: str) -> Case:
     values: Values = {}
     policies = {}
     for option in (best, *best.alternatives):
-        stock = sum(sum(classes) for classes in option.herd.values())
+        stock = sum(option.state.herds().values())
         present_value = np.nan if option.present_value is None else option.present_value
         values[f"{option.programme}:stock"] = stock
         values[f"{option.programme}:present_value"] = present_value
         if option.programme == "control":
-            policies[OWN] = _at_rates_of(scenario, option, option.herd)
+            policies[OWN] = _at_rates_of(scenario, option, option.state)
         elif option.programme == LEAVE and option.present_value is not None:
             years = math.ceil(-math.log(_NEGLIGIBLE_WEIGHT) / scenario.economy.discount_rate)
-            unhunted = _at_rates_of(scenario, option, scenario.initial_herd())
+            unhunted = _at_rates_of(scenario, option, scenario.initial_state())
             if years <= MOST_YEARS:
                 policies[LEAVE] = replace(unhunted, horizon=years)
     return Case(values, policies)

@@ -44,19 +44,19 @@ def cause_of_gap(run: PolicyRun, settings: Settings) -> Cause:
 def _main_cause(run: PolicyRun, settings: Settings) -> Cause:
     setup = run.setup
     rows = setup.series().rows
-    (year,), _ = path(setup.scenario, setup.rules, setup.herd, 1)
-    stocks = {patch: year[rows[patch, "stock", ALL]] for patch in setup.herd}
+    (year,), _ = path(setup.scenario, setup.rules, setup.state, 1)
+    stocks = {patch: year[rows[patch, "stock", ALL]] for patch in setup.scenario.patches}
     occupied = [patch for patch, stock in stocks.items() if stock >= 1]
     smallest = min((stocks[patch] for patch in occupied), default=0)
     if smallest <= _SMALL_HERD * (1 + 1e-6):
         return Cause(SMALL_HERD, f"the herd has only {smallest:,.0f} animals")
 
     raised = {}
-    for patch in setup.herd:
+    for patch in setup.scenario.patches:
         rates = {stage: year[rows[patch, "harvest_rate", stage]] for stage in setup.scenario.stages}
         raised[patch] = {stage: min(rate + _ONE_POINT, 1) if rate else 0 for stage, rate in rates.items()}
     rules = dict.fromkeys(setup.scenario.landowners, at_rates(setup.scenario, raised))
-    emptied = steady_state(setup.scenario, rules, setup.herd, stability=False).empty
+    emptied = steady_state(setup.scenario, rules, setup.state, stability=False).empty
     for patch in occupied:
         if patch in emptied:
             return Cause(CLIFF, f"rates one point higher would wipe out the {patch} herd")

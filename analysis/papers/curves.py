@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.scenario import STAGES, Scenario, load_scenario
+from alces.abm.scenario import Scenario, load_scenario
+from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.seasonal.settling import Settler
 from alces.analysis.solver.seasonal.solver import seasonal_solver
 
 _MIGRATION = "patches.outer.winters_in.inner"
@@ -24,12 +24,13 @@ class CurvePoint(NamedTuple):
     value: float
 
 
-def _steady_stocks(scenario: Scenario, inner_and_outer_rates: np.ndarray) -> list[dict[str, float]]:
-    """For each pair of harvest rates, the stock in each patch."""
-    settler = Settler(scenario.seasonal(), ["inner", "outer"])
-    herds, _ = settler.settle(np.repeat(inner_and_outer_rates, len(STAGES), axis=1))
-    by_class = herds.reshape(len(herds), len(scenario.patches), -1)
-    return [dict(zip(scenario.patches, stocks, strict=True)) for stocks in by_class.sum(axis=2)]
+def _steady_stocks(scenario: Scenario, inner_and_outer_rates: np.ndarray) -> Iterator[dict[str, float]]:
+    """Yield the steady stock in each patch, for each pair of harvest rates."""
+    dynamics = Dynamics(scenario, {}, Controls(["inner", "outer"]))
+    start = dynamics.layout.pack(scenario.initial_state())
+    for rates in inner_and_outer_rates:
+        state, _ = dynamics.steady_state(start, np.repeat(rates, dynamics.controls_per_patch))
+        yield dict(zip(scenario.patches, dynamics.layout.herds(state), strict=True))
 
 
 def _nilsen_3(base: Scenario) -> Iterator[CurvePoint]:
@@ -58,7 +59,7 @@ def _nilsen_4(base: Scenario) -> Iterator[CurvePoint]:
 def _olaussen_4(base: Scenario) -> Iterator[CurvePoint]:
     """The socially best harvest rates on the way to the steady state."""
     scenario = load_scenario(base, {"patches.outer.initial_stock": 30_000})
-    path = seasonal_solver(scenario, "social").path(scenario.initial_herd(), 25)
+    path = seasonal_solver(scenario, "social").path(scenario.initial_state(), 25)
     for number, year in enumerate(path, start=1):
         rates = year.patches["outer"].effort or {}
         for stage, rate in rates.items():

@@ -34,7 +34,7 @@ class Measured(NamedTuple):
 
 
 def keeps_a_herd(setup: Setup) -> bool:
-    return sum(map(sum, setup.herd.values())) > _NO_ANIMALS
+    return sum(setup.state.herds().values()) > _NO_ANIMALS
 
 
 def run_policies(rows: list[RecomputedRow], settings: Settings, pool: Workers, progress: Progress | None) -> list[Runs]:
@@ -87,5 +87,5 @@ def ratio_of_means(values: np.ndarray, references: np.ndarray) -> tuple[float, f
 
 def collapsed_share(run: PolicyRun) -> float:
     """Of the replicates, in any patch that begins with a herd."""
-    has_herd = [sum(classes) > _NO_ANIMALS for classes in run.setup.herd.values()]
+    has_herd = [herd > _NO_ANIMALS for herd in run.setup.state.herds().values()]
     return float(run.outcomes["collapsed"][:-1][has_herd].any(axis=0).mean())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alces.abm.ecology.state import State
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.schedule import in_force
 from alces.abm.scenario import SeasonalScenario, load_scenario
@@ -50,5 +51,5 @@ def _spared_by_wolves(now: SeasonalScenario, courses: Mapping[str, Course]) -> d
 def _next_herds(now: SeasonalParameters, courses: Mapping[str, Course]) -> dict[str, np.ndarray]:
     autumn = {patch: list(course.forecast.autumn) for patch, course in courses.items()}
     left = {patch: list(course.forecast.left) for patch, course in courses.items()}
-    herds = HuntingYear(now, autumn).run_leaving(left)
+    herds = HuntingYear(now, State.of_moose(autumn)).run_leaving(left)
     return {patch: np.array(counts) for patch, counts in herds.items()}

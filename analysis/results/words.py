@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 
+from alces.abm.ecology.state import State
+
 GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
 STAGE_NAMES = {
     "calf": "calves",
@@ -62,14 +64,14 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def herd_totals(herd: Mapping[str, Iterable[float]]) -> dict[str, float]:
-    """The animals in each patch, from its counts by class."""
-    return {patch: float(sum(counts)) for patch, counts in herd.items()}
+def herd_totals(state: State) -> dict[str, float]:
+    """Return the moose in each patch, as plain numbers."""
+    return {patch: float(herd) for patch, herd in state.herds().items()}
 
 
-def herd_in_words(herd: Mapping[str, Iterable[float]]) -> str:
+def herd_in_words(state: State) -> str:
     """Such as "1,492 moose in inner and 1,693 in outer". Many patches are added up."""
-    totals = herd_totals(herd)
+    totals = herd_totals(state)
     if not 1 < len(totals) <= _MOST_PATCHES_NAMED:
         return f"{sum(totals.values()):,.0f} moose"
     first, *others = (f"{count:,.0f} in {patch}" for patch, count in totals.items())

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.chance.streams import Streams
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.rules.base import is_memoryless_rule, is_replanning
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.solver.vectors import HerdVector
+from alces.analysis.dynamics.layout import StateLayout
 
 _TOLERANCE = 1e-10
 _MOST_YEARS = 5000
@@ -26,7 +26,7 @@ _CYCLE_WINDOW = 200
 
 @dataclass(frozen=True)
 class SteadyState:
-    herd: Herd
+    state: State
     values: np.ndarray
     """One number for each row of `Series`. If the herd has not settled, its mean over many years."""
     settled: bool
@@ -45,10 +45,10 @@ def is_memoryless(scenario: Scenario, rules: Mapping[str, Rule]) -> bool:
 
 
 def path(
-    scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: int, series: Series | None = None
-) -> tuple[np.ndarray, Herd]:
+    scenario: Scenario, rules: Mapping[str, Rule], start: State, years: int, series: Series | None = None
+) -> tuple[np.ndarray, State]:
     """Years by rows of `Series`, and the herd at the end."""
-    engine = scenario.cohorts(rules, herd, Streams())
+    engine = scenario.cohorts(rules, start, Streams())
     series = series or Series(scenario)
     values = np.empty((years, series.size))
     a_repeat_lasts = is_memoryless(scenario, rules) and not scenario.changes
@@ -57,7 +57,7 @@ def path(
         if a_repeat_lasts and year and np.allclose(values[year], values[year - 1], rtol=_TOLERANCE, atol=0):
             values[year:] = values[year]
             break
-    return values, engine.herd
+    return values, engine.state
 
 
 def _is_cycling(moves: list[float], at_least: int) -> bool:
@@ -71,22 +71,22 @@ def _is_cycling(moves: list[float], at_least: int) -> bool:
 
 
 def iterate(
-    scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, at_least: int = 0, series: Series | None = None
+    scenario: Scenario, rules: Mapping[str, Rule], start: State, at_least: int = 0, series: Series | None = None
 ) -> SteadyState:
     """Run the twin until it settles, cycles or runs out of years."""
     has_plans = any(is_replanning(rule) for rule in rules.values())
     tolerance = _TOLERANCE_WITH_PLANS if has_plans else _TOLERANCE
     most_years = _MOST_YEARS_WITH_PLANS if has_plans else _MOST_YEARS
 
-    engine = scenario.cohorts(rules, herd, Streams())
-    vector = HerdVector(scenario)
-    state = vector.pack(herd)
+    engine = scenario.cohorts(rules, start, Streams())
+    vector = StateLayout(scenario)
+    state = vector.pack(start)
     moves: list[float] = []
     settled = False
     for year in range(1, at_least + most_years):
         engine.advance()
         previous = state
-        state = vector.pack(engine.herd)
+        state = vector.pack(engine.state)
         moves.append(float(vector.distance(state, previous)))
         settled = year >= max(at_least, _CALM_YEARS) and bool(max(moves[-_CALM_YEARS:]) < tolerance)
         if settled or _is_cycling(moves, at_least):
@@ -98,8 +98,8 @@ def iterate(
     if not settled:
         years = _CALM_YEARS if has_plans else _CYCLE_WINDOW
         mean = np.mean([series.values(engine.advance()) for _ in range(years)], axis=0)
-        return SteadyState(engine.herd, mean, settled, vector.empty(state), None)
-    engine.herd = vector.unpack(vector.cleaned(state))
+        return SteadyState(engine.state, mean, settled, vector.empty(state), None)
+    engine.state = vector.unpack(vector.cleaned(state))
     for _ in range(scenario.hunting.count_delay + 1):
         record = engine.advance()
-    return SteadyState(engine.herd, series.values(record), settled, vector.empty(state), None)
+    return SteadyState(engine.state, series.values(record), settled, vector.empty(state), None)

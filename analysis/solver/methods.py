@@ -1,21 +1,20 @@
 """Each model's way of being solved. Numerical libraries are loaded when a method needs them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from alces.abm.ecology.classes import Herd
 from alces.abm.rules.optimised import Replanning
 from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule
+from alces.abm.rules.wrappers import informed
 from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.series import Series
-from alces.analysis.solver.iteration import iterate, path
+from alces.analysis.solver.iteration import path
 from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.policies import informed, to_winter_herd
-from alces.analysis.solver.vectors import HerdVector
+from alces.analysis.solver.policies import to_winter_herd
 
 _EXACT_MANAGEMENT = {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1}
 
@@ -36,10 +35,6 @@ class Methods(ABC):
     @abstractmethod
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
         """A rule that follows the optimal path from whatever herd it finds."""
-
-    @abstractmethod
-    def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
-        """The herd that rules without memory lead to, and whether it has stopped changing."""
 
     def planned_keys(self, optimum: Optimum) -> dict[str, float]:
         """What an optimum chooses besides the harvest, as scenario keys."""
@@ -68,7 +63,7 @@ class SeasonalMethods(Methods):
     def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
         from alces.analysis.solver.seasonal.solver import seasonal_solver
 
-        records = seasonal_solver(self.scenario, optimum.goal).path(self.scenario.initial_herd(), years)
+        records = seasonal_solver(self.scenario, optimum.goal).path(self.scenario.initial_state(), years)
         series = Series(self.scenario)
         return np.array([series.values(record) for record in records])
 
@@ -76,14 +71,6 @@ class SeasonalMethods(Methods):
         from alces.analysis.solver.seasonal.planner import PathPlanner
 
         return informed(self.scenario, Replanning(PathPlanner(self.scenario, optimum.goal, years)))
-
-    def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
-        from alces.analysis.solver.seasonal.settling import Settler
-
-        vector = HerdVector(self.scenario)
-        no_free_rates = np.zeros((1, 0))
-        (state,), (settled,) = Settler(self.scenario, [], rules).settle(no_free_rates, vector.pack(herd))
-        return vector.unpack(state), bool(settled)
 
 
 def _fastest_way(scenario: Scenario, optimum: Optimum) -> Rule:
@@ -109,15 +96,11 @@ class LogisticMethods(Methods):
     def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
         exact = self.exactly_managed(optimum)
         rules = dict.fromkeys(exact.landowners, _fastest_way(exact, optimum))
-        values, _ = path(exact, rules, exact.initial_herd(), years)
+        values, _ = path(exact, rules, exact.initial_state(), years)
         return values
 
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
         return _fastest_way(self.scenario, optimum)
-
-    def settle(self, rules: Mapping[str, Rule], herd: Herd) -> tuple[Herd, bool]:
-        reached = iterate(self.scenario, rules, herd)
-        return reached.herd, reached.settled
 
     def planned_keys(self, optimum: Optimum) -> dict[str, float]:
         if not self.scenario.fertility_control.effect:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.ledger.record import Year
 
 # Harvest rates by patch and stage.
@@ -27,7 +27,7 @@ class Optimum:
     """The goal's yearly value, summed over the patches."""
     rates: HarvestRates
     """The rates to hunt at. In a patch that is kept empty, the highest allowed."""
-    herd: Herd
+    state: State
     year: Year
     empty: list[str]
     present_value: float | None = None

@@ -8,7 +8,6 @@ from alces.analysis.solver.iteration import SteadyState, path
 from alces.analysis.solver.methods import methods_for
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.solver.policies import at_rates, to_winter_herd
-from alces.analysis.solver.stability import spectral_radius
 from alces.analysis.solver.twin import steady_state
 
 
@@ -27,7 +26,7 @@ def at_fixed_rates(scenario: Scenario, optimum: Optimum) -> SteadyState:
 def path_at_fixed_rates(scenario: Scenario, optimum: Optimum, years: int) -> np.ndarray:
     """Years by rows of `Series`, from the initial stock."""
     planned, rules = following(scenario, optimum, "rates")
-    values, _ = path(planned, rules, planned.initial_herd(), years)
+    values, _ = path(planned, rules, planned.initial_state(), years)
     return values
 
 
@@ -38,4 +37,7 @@ def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState
 
 def radius_under(scenario: Scenario, optimum: Optimum, follow: str) -> float:
     """The yearly factor by which a small disturbance of the optimum grows."""
-    return spectral_radius(*following(scenario, optimum, follow), optimum.herd)
+    from alces.analysis.dynamics.stability import spectral_radius
+    from alces.analysis.dynamics.year import Dynamics
+
+    return spectral_radius(Dynamics(*following(scenario, optimum, follow), lags=True), optimum.state)

@@ -8,19 +8,11 @@ from alces.abm.rules.proportional import Proportional
 from alces.abm.rules.quota import Quota
 from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule
-from alces.abm.rules.wrappers import ByPatch, Informed
+from alces.abm.rules.wrappers import ByPatch, informed
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.solver.optimum import HarvestRates, Optimum
 
 _NO_ANIMALS = 1e-6
-
-
-def informed(scenario: Scenario, rule: Rule) -> Rule:
-    """The rule, allowing for the mean bias of counts and the mean filling of quotas."""
-    hunting = scenario.hunting
-    if hunting.count_bias == 1 and hunting.quota_fill == 1:
-        return rule
-    return Informed(rule, hunting.count_bias, hunting.quota_fill)
 
 
 def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Rule:

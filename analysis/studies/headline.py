@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.results.rounding import about
@@ -42,10 +42,10 @@ def collapse_meaning(share: float) -> str:
     return f"fell to {share * 100:g}% of the herd that it started from"
 
 
-def start_in_words(scenario: Scenario, herd: Herd, apart: Sequence[str] = ()) -> str:
+def start_in_words(scenario: Scenario, herd: State, apart: Sequence[str] = ()) -> str:
     """Risks of collapse and present values rest on it, and `solve` has another. The options `apart` have their own."""
     starts = f"Except under {listed(apart)}, every replicate starts" if apart else "Every replicate starts"
-    if herd == scenario.initial_herd():
+    if herd == scenario.initial_state():
         return f"{starts} from the initial stock: {herd_in_words(herd)}."
     return (
         f"{starts} from the steady state of the scenario's rules: {herd_in_words(herd)}. "

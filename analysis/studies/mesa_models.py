@@ -61,7 +61,7 @@ class _FromScenario(ForestModel):
         build(
             setup.scenario,
             rules=setup.rules,
-            herd=setup.herd,
+            state=setup.state,
             rng=rng if seed is None else seed,
             log=log,
             collect=collect,
@@ -111,7 +111,7 @@ class _FromScenario(ForestModel):
         scenario: Any = self.parameters
         management = self.surroundings.management
         own = {owner: rule for owner, rule in management.handed.items() if owner.casefold() in self._own_rules}
-        setup = _plans(load_scenario(scenario, scheduled), own).setup(herd=scenario.initial_herd())
+        setup = _plans(load_scenario(scenario, scheduled), own).setup(herd=scenario.initial_state())
         self.parameters = setup.scenario
         self.surroundings.reschedule(setup.scenario)
         management.hand(setup.rules)

@@ -99,7 +99,7 @@ def change_between(base: Scenario, changed: Scenario) -> Change:
     before = _futures(base, base)
     after = None if changed == base else _futures(base, changed)
     warnings = scenario_warnings([use_of(changed, COMPARE, SETTINGS.years)])
-    if shared_herd(changed, base, base.initial_herd()) is None:
+    if shared_herd(changed, base, base.initial_state()) is None:
         warnings.append(OWN_HERD)
     return Change(before, after, warnings)
 

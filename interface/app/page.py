@@ -14,7 +14,7 @@ from alces.app.area import MyArea
 from alces.app.choices import Choices
 from alces.app.forest import Forest
 from alces.app.memory import Arrival, use_kept
-from alces.app.sidebar import Controls
+from alces.app.sidebar import SidebarControls
 from alces.app.studies import BeforeAndAfter, OwnersGame, Validation
 from alces.app.tabs import Tab
 from alces.app.uploads import UploadedFile
@@ -92,7 +92,7 @@ def Visiting(visit: Visit) -> None:
     if tab.value == Tab.AREA:
         MyArea(visit, form, take_files, explore).key("area")
     else:
-        controls = Controls(choices, scenarios.value, take_files)
+        controls = SidebarControls(choices, scenarios.value, take_files)
         Simulator(visit, tab.value, choices.value, controls).key("simulator")
 
 

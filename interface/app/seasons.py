@@ -17,7 +17,7 @@ def watched_setup(base: Scenario, scenario: Scenario) -> Setup:
     """From the unchanged herd, and on a smaller area if that is too large to draw."""
     years = max([_YEARS_PLANNED, *scenario.changes])
     setup = setup_after(base, scenario, years)
-    animals = sum(sum(counts) for counts in setup.herd.values())
+    animals = sum(setup.state.herds().values())
     if animals <= MOST_AGENTS:
         return setup
     scale_for_half_the_limit = scenario.scale * MOST_AGENTS / 2 / animals

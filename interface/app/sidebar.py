@@ -137,7 +137,7 @@ def _can_have_wolves(scenario: Scenario) -> bool:
 
 
 @solara.component
-def Controls(
+def SidebarControls(
     choices: solara.Reactive, scenarios: Mapping[str, Scenario], on_files: Callable[[list[UploadedFile]], None]
 ) -> None:
     def pick(label: str) -> None:

@@ -22,7 +22,7 @@ def herd(rate, **settings):
 
 
 def twin_year(loaded):
-    return loaded.cohorts({}, loaded.initial_herd(), Streams()).advance().patches["inner"]
+    return loaded.cohorts({}, loaded.initial_state(), Streams()).advance().patches["inner"]
 
 
 def test_a_calf_is_an_orphan_as_often_as_cows_are_shot():
@@ -78,7 +78,7 @@ def test_the_twins_average_effect_is_the_agents_mean(spare):
         start="initial_stock",
     )
     history = History(loaded, "agents", 12, 3)
-    twin = loaded.cohorts({}, loaded.initial_herd(), Streams())
+    twin = loaded.cohorts({}, loaded.initial_state(), Streams())
     third_year = [twin.advance() for _ in range(3)][-1].patches["inner"]
     assert z_score(history("orphans", "inner")[2], third_year.tallies["orphans"]) < Z
     assert z_score(history("harvest", "inner", "cow")[2], third_year.harvest["cow"]) < Z

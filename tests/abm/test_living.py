@@ -9,7 +9,7 @@ from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import AgeClass
 from alces.abm.ecology.weather import Winters
 from alces.abm.ecology.wolves import WolfPopulation
-from alces.abm.seasonal.conditions import CERTAIN, Conditions
+from alces.abm.seasonal.year import conditions_of
 
 CALF = AgeClass("female", 0, "calf", fecundity=0, survival=1)
 COW = AgeClass("female", 3, "cow", fecundity=1, survival=1)
@@ -17,7 +17,7 @@ WEATHER = {"calving": 0.6, "survival": 0.5, "migration": 0.8, "autocorrelation":
 
 
 def winters(loaded, years=2):
-    conditions = Conditions(loaded, Winters(loaded, Streams(np.random.SeedSequence(1), 200_000)), CERTAIN)
+    conditions = conditions_of(loaded, {}, Winters(loaded, Streams(np.random.SeedSequence(1), 200_000)))
     for _ in range(years):
         conditions.winters.advance(loaded)
         yield conditions

@@ -46,8 +46,8 @@ def engine_of(kind, loaded):
     rules = dict.fromkeys(loaded.landowners, rule)
     seed = np.random.SeedSequence(1)
     if kind == "agents":
-        return loaded.agents(rules, loaded.initial_herd(), seed, log=False, collect=False)
-    return loaded.cohorts(rules, loaded.initial_herd(), Streams(seed, 2))
+        return loaded.agents(rules, loaded.initial_state(), seed, log=False, collect=False)
+    return loaded.cohorts(rules, loaded.initial_state(), Streams(seed, 2))
 
 
 @pytest.mark.parametrize("kind", ["agents", "cohorts"])

@@ -17,7 +17,7 @@ ALL_THREE = {"bears__calf_risk": 0.2, "moose__traffic_mortality": 0.04, **SETTLE
 
 
 def twin_years(loaded, years=1):
-    twin = loaded.cohorts({}, loaded.initial_herd(), Streams())
+    twin = loaded.cohorts({}, loaded.initial_state(), Streams())
     return [twin.advance().patches for _ in range(years)]
 
 

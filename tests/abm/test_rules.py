@@ -108,7 +108,7 @@ def test_only_ages_that_differ_are_tracked():
     ],
 )
 def test_short_steps_keep_the_differential_equations_steady_state(owner, stock):
-    assert steady_state(scenario("biomass", landowners__inner=owner), {}).herd["inner"] == pytest.approx(
+    assert steady_state(scenario("biomass", landowners__inner=owner), {}).state.moose["inner"] == pytest.approx(
         [stock], rel=1e-7
     )
 

@@ -22,10 +22,10 @@ def watched(loaded, engine, years, replicates=3):
 
     seed = np.random.SeedSequence(1)
     if engine == "agents":
-        run = loaded.agents({"inner": watch}, loaded.initial_herd(), seed, False, False)
+        run = loaded.agents({"inner": watch}, loaded.initial_state(), seed, False, False)
     else:
         streams = Streams(seed, replicates) if engine == "cohorts" else Streams()
-        run = loaded.cohorts({"inner": watch}, loaded.initial_herd(), streams)
+        run = loaded.cohorts({"inner": watch}, loaded.initial_state(), streams)
     records = [run.advance() for _ in range(years)]
     return list(views.values()), records
 
@@ -74,4 +74,4 @@ def test_a_rule_that_claims_to_have_no_memory_cannot_read_the_kills():
 
     loaded = scenario("hedmark")
     with pytest.raises(InputError, match="NaN"):
-        loaded.cohorts({"inner": Forgetful()}, loaded.initial_herd(), Streams()).advance()
+        loaded.cohorts({"inner": Forgetful()}, loaded.initial_state(), Streams()).advance()

@@ -29,7 +29,7 @@ def owner(**keys):
 
 
 def twin_years(loaded, years=1, rules=None):
-    cohorts = loaded.cohorts(rules or {}, loaded.initial_herd(), Streams())
+    cohorts = loaded.cohorts(rules or {}, loaded.initial_state(), Streams())
     return [cohorts.advance().patches["inner"] for _ in range(years)]
 
 

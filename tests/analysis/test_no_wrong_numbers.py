@@ -11,11 +11,11 @@ from alces.abm.chance.draws import Draws, Expected
 from alces.abm.hunting.law import breaches, shoot
 from alces.abm.scenario import STAGES
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.present_values import path_value
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.solver.iteration import path
 from alces.analysis.solver.methods import find_optimum
 from alces.analysis.solver.policies import at_rates
-from alces.analysis.solver.present_values import path_value
 
 OPTIMISED = {"landowners__all__rule": "optimised"}
 SMALL = {"replicates": 20, "seed": 1, "workers": 1}
@@ -30,8 +30,8 @@ def says(result, *words):
 
 
 def twin(loaded, years, rules=None, herd=None):
-    setup = Plans(loaded, rules, years).setup(herd or loaded.initial_herd())
-    return path(setup.scenario, setup.rules, setup.herd, years)[0]
+    setup = Plans(loaded, rules, years).setup(herd or loaded.initial_state())
+    return path(setup.scenario, setup.rules, setup.state, years)[0]
 
 
 @pytest.mark.slow
@@ -76,7 +76,7 @@ def test_stability_with_lags_is_the_rate_at_which_a_disturbance_really_changes(n
     loaded = scenario(name, hunting={"count_delay": delay, "plan_years": plan})
     radius = alces.solve(loaded).summary["spectral_radius"]
     best = find_optimum(loaded, "profit")
-    nudged = {patch: [count * (1 + 1e-6) for count in counts] for patch, counts in best.herd.items()}
+    nudged = best.state.map(lambda count: count * (1 + 1e-6))
     years = twin(loaded, 90, {"inner": at_rates(loaded, best.rates)}, nudged)
     moves = np.abs(np.diff(years[:, Series(loaded).rows["all", "stock", "all"]]))
     assert (moves[45:75].max() / moves[15:45].max()) ** (1 / 30) == pytest.approx(radius, abs=0.02)
@@ -122,7 +122,7 @@ def test_an_impatient_owner_among_neighbours_gains_nothing_from_another_rate():
 
     def worth(change):
         rule = {"outer": lambda view: (rate + change * (view.year <= 3)) * view.total}
-        return twin(loaded, 300, rule, steady.herd)[:, rows["outer", "profit", "all"]] @ 1.03 ** -np.arange(300)
+        return twin(loaded, 300, rule, steady.state)[:, rows["outer", "profit", "all"]] @ 1.03 ** -np.arange(300)
 
     assert worth(0) > max(worth(-0.002), worth(0.002))
 

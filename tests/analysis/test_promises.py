@@ -13,6 +13,7 @@ from alces.abm.hunting.targets import solved_targets
 from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.scenario import ALL
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.present_values import lasting_value
 from alces.analysis.ensemble.following import following_warnings
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.equilibria.nash import nash_equilibria
@@ -20,7 +21,6 @@ from alces.analysis.equilibria.players import Game
 from alces.analysis.equilibria.unified import unified
 from alces.analysis.solver.iteration import path
 from alces.analysis.solver.methods import find_optimum, methods_for
-from alces.analysis.solver.present_values import lasting_value
 
 QUICK = 3
 ALL_SEEDS = 300
@@ -75,8 +75,8 @@ def goal_row(loaded, goal):
 
 
 def twin(loaded, years, herd=None):
-    setup = Plans(loaded, None, years).setup(herd or loaded.initial_herd())
-    values, _ = path(setup.scenario, setup.rules, setup.herd, years)
+    setup = Plans(loaded, None, years).setup(herd or loaded.initial_state())
+    values, _ = path(setup.scenario, setup.rules, setup.state, years)
     return values
 
 
@@ -110,16 +110,17 @@ def is_dying_out(loaded, best, years):
 
 def herd_gap(loaded, herd, other):
     """The largest difference in a class, as a share of its patch's typical stock."""
-    return max(np.abs(np.subtract(herd[patch], other[patch])).max() / loaded.typical_stock(patch) for patch in herd)
+    gaps = {patch: np.subtract(herd.moose[patch], other.moose[patch]) for patch in loaded.patches}
+    return max(np.abs(gap).max() / loaded.typical_stock(patch) for patch, gap in gaps.items())
 
 
 def comes_back(loaded, best):
     """Whether the twin returns to the optimum from a little above it and from a little below."""
-    setup = Plans(loaded, None, 1, stability=False).setup(best.herd)
+    setup = Plans(loaded, None, 1, stability=False).setup(best.state)
     for factor in (0.99, 1.01):
-        disturbed = {patch: [factor * count + 0.01 for count in counts] for patch, counts in best.herd.items()}
+        disturbed = best.state.map(lambda count, factor=factor: factor * count + 0.01)
         _, herd = path(setup.scenario, setup.rules, disturbed, 600)
-        if herd_gap(loaded, herd, best.herd) > 0.01 * herd_gap(loaded, disturbed, best.herd):
+        if herd_gap(loaded, herd, best.state) > 0.01 * herd_gap(loaded, disturbed, best.state):
             return False
     return True
 
@@ -185,12 +186,12 @@ def test_the_optimum_earns_what_was_promised(drawn, solvable, follow):
     value = alces.solve(loaded, drawn.goal).summary["value"] if follow == "rates" else best.value
     promised = pytest.approx(value, abs=STEADY_TOLERANCE * yardstick(loaded, drawn.goal))
 
-    assert twin(following, 1, best.herd)[0, row] == promised, drawn
+    assert twin(following, 1, best.state)[0, row] == promised, drawn
     reached = long_run(following)
     if not following_warnings(loaded, best, follow):
         assert reached.values[row] == promised, drawn
     else:
-        is_reached = reached.settled and herd_gap(following, reached.herd, best.herd) < 1e-4
+        is_reached = reached.settled and herd_gap(following, reached.state, best.state) < 1e-4
         assert not (is_reached and comes_back(following, best)), f"a needless warning: {drawn}"
 
 

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, ClassVar
 from alces.abm.agents.register import pick
 from alces.abm.arithmetic import Value, minimum
 from alces.abm.ecology.classes import AgeClass
+from alces.abm.ecology.state import Block
+from alces.abm.ledger.record import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
-from alces.abm.seasonal.conditions import Conditions
+from alces.abm.seasonal.conditions import Conditions, Laws
 
 if TYPE_CHECKING:
     from alces.abm.seasonal.counts import HuntingYear
@@ -33,6 +35,36 @@ class Process(ABC):
     @abstractmethod
     def on_counts(self, year: "HuntingYear", season: str) -> None:
         """Happen with the same distribution to counts: arrays over replicates, expected values or symbols."""
+
+
+class Stock(Process, Laws):
+    """A quantity that each patch has besides its moose, such as browse. It is a block of the state.
+
+    Give its `name`, `initial` and `next`, and override any of the `Laws` that it acts on. It then serves the agents,
+    the cohorts and the solver, and has rows in results. Its values must not be negative.
+    """
+
+    name: ClassVar[str]
+    """That of its block, and its measure in results."""
+
+    @abstractmethod
+    def initial(self, params: SeasonalParameters, patch: str) -> float:
+        """Return the value that a patch starts with."""
+
+    @abstractmethod
+    def next(self, conditions: Conditions, patch: str, record: PatchYear) -> Value:
+        """Return next year's value in a patch, from what has happened there so far this year."""
+
+    def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        model.stocks[self.name] = self._next_block(model.conditions, model.record)
+
+    def on_counts(self, year: "HuntingYear", season: str) -> None:
+        year.stocks[self.name] = self._next_block(year.conditions, year.record)
+
+    def _next_block(self, conditions: Conditions, year: Year) -> Block:
+        for patch, record in year.patches.items():
+            record.add(self.name, conditions.stock(self.name, patch))
+        return {patch: [self.next(conditions, patch, record)] for patch, record in year.patches.items()}
 
 
 class CauseOfDeath(Process):

@@ -9,14 +9,14 @@ import numpy as np
 from alces.abm.arithmetic import ByStage
 from alces.abm.chance.draws import Draws, Expected, generator
 from alces.abm.chance.streams import Streams
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State, stack_states
 from alces.abm.rules.base import BuiltInRule
 from alces.abm.rules.view import View
+from alces.abm.rules.wrappers import informed
 from alces.abm.scenario import STAGES
 from alces.analysis.ensemble.plans import Setup
 from alces.analysis.equilibria.players import Game, Profile
 from alces.analysis.equilibria.strategies import Strategy
-from alces.analysis.solver.policies import informed
 
 # What these streams draw does not depend on the herd, so it can be the same for every candidate.
 _SHARED_STREAMS = ("weather", "counts", "parameters")
@@ -70,7 +70,7 @@ class _EachItsOwn(BuiltInRule):
         return self.strategy.wanted(view.patch, list(np.repeat(dials, futures, axis=1)), view.stock)
 
 
-def first_herd(game: Game, profile: Profile) -> Herd:
+def first_herd(game: Game, profile: Profile) -> State:
     """A yearly value begins from the profile's own steady state, so it cannot live off a herd that another built."""
     return game.start_herd if game.discounts else game.herd(profile)
 
@@ -80,6 +80,5 @@ def side_by_side(game: Game, profiles: list[Profile]) -> Setup:
     by_patch = [game.by_patch(profile) for profile in profiles]
     dials = {patch: np.array([each[patch] for each in by_patch]).T for patch in game.patches}
     played = informed(game.scenario, _EachItsOwn(game.strategy, dials))
-    herds = [first_herd(game, profile) for profile in profiles]
-    herd = {patch: list(np.array([each[patch] for each in herds]).T) for patch in game.scenario.patches}
-    return Setup(game.scenario, game.others | dict.fromkeys(game.players, played), herd)
+    state = stack_states([first_herd(game, profile) for profile in profiles])
+    return Setup(game.scenario, game.others | dict.fromkeys(game.players, played), state)

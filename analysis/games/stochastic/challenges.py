@@ -10,7 +10,7 @@ import numpy as np
 from alces.abm.rules.proportional import Proportional
 from alces.abm.rules.threshold import Threshold
 from alces.abm.rules.view import Rule
-from alces.abm.rules.wrappers import ByPatch, FromYear
+from alces.abm.rules.wrappers import ByPatch, FromYear, informed
 from alces.abm.scenario import ALL, STAGES
 from alces.abm.scenario.series import Series
 from alces.analysis.ensemble.plans import Setup
@@ -21,7 +21,7 @@ from alces.analysis.games.stochastic.abreast import first_herd, side_by_side
 from alces.analysis.games.stochastic.futures import Futures, year_weights
 from alces.analysis.games.stochastic.search import own_aims, settle
 from alces.analysis.solver.iteration import path
-from alces.analysis.solver.policies import at_rates, holding_threshold, informed
+from alces.analysis.solver.policies import at_rates, holding_threshold
 
 # The solver's path is followed by shooting its share each year, or by hunting down to its herd.
 FREE_RATES = "free_rates"
@@ -60,16 +60,15 @@ def _free_harvests(game: Game, owner: str, profile: Profile, futures: Futures) -
     """The path is planned without chance, and then played under it."""
     scenario = game.scenario
     staying = Setup(scenario, game.rules(profile), first_herd(game, profile))
-    plan = free_plan(game, owner, profile, staying.herd)
+    plan = free_plan(game, owner, profile, staying.state)
     if plan is None:
         return [Challenge(owner, way, None, False, futures) for way in (FREE_RATES, FREE_HERDS)]
 
-    if not game.discounts:
-        futures = futures.of_whole_cycles(len(plan.opening), len(plan.cycle))
+    futures = futures.of_whole_cycles(len(plan.opening), len(plan.cycle))
     years = len(year_weights(scenario, futures.settings))
     schedule = list(islice(chain(plan.opening, cycle(plan.cycle)), years))
     planned = FromYear({year: at_rates(scenario, rates) for year, rates in enumerate(schedule, start=1)})
-    twin, _ = path(scenario, staying.rules | {owner: planned}, staying.herd, years)
+    twin, _ = path(scenario, staying.rules | {owner: planned}, staying.state, years)
     series = Series(scenario)
     ways: dict[str, dict[int, Rule]] = {FREE_RATES: {}, FREE_HERDS: {}}
     for year, (rates, values) in enumerate(zip(schedule, twin, strict=True), start=1):

@@ -10,11 +10,12 @@ import math
 from itertools import combinations, combinations_with_replacement
 
 import numpy as np
-from scipy.optimize import minimize
 
-from alces.analysis.equilibria.players import Aim, Game, Profile, changed
+from alces.abm.ledger.accounts import Objective
+from alces.analysis.equilibria.players import Game, Profile, changed
 from alces.analysis.games.stochastic.abreast import side_by_side
 from alces.analysis.games.stochastic.futures import Futures
+from alces.analysis.solver.optimisers import minimise_in_box
 
 # In standard errors of a candidate's payoff.
 _FALL_AT_EDGE = 12
@@ -61,7 +62,7 @@ def _standard_error(paid: np.ndarray) -> float:
 class Responder:
     """Turns one patch's dials for an aim."""
 
-    def __init__(self, game: Game, aim: Aim, patch: str, futures: Futures, start: Profile) -> None:
+    def __init__(self, game: Game, aim: Objective, patch: str, futures: Futures, start: Profile) -> None:
         self._game = game
         self._aim = aim
         self._futures = futures
@@ -70,8 +71,8 @@ class Responder:
         self._least_noise = _LEAST_NOISE * game.yardstick(aim)
         self._widths = self._first_widths(start)
 
-    def scan(self, profile: Profile) -> Profile:
-        """The best over the whole range, if it is clearly better. Otherwise `profile` itself."""
+    def scan(self, profile: Profile) -> tuple[Profile, bool]:
+        """Return the best over the whole range and True, if that is clearly better. Otherwise `profile` and False."""
         game = self._game
         own = profile[self._dials]
         tried = [own * factor for factor in _SCANNED_FACTORS]
@@ -86,10 +87,10 @@ class Responder:
         noise = gains.std(axis=1, ddof=1) / math.sqrt(gains.shape[1])
         sure_gains = gains.mean(axis=1) - _CLEAR_GAIN * np.maximum(noise, self._least_noise)
         if sure_gains.max() <= 0:
-            return profile
+            return profile, False
         best = candidates[int(np.argmax(sure_gains))]
         self._widths = self._first_widths(best)
-        return best
+        return best, True
 
     def respond(self, profile: Profile, effort: float) -> tuple[Profile, bool]:
         """The best response nearby, and whether it is clearly better than `profile`."""
@@ -123,9 +124,9 @@ class Responder:
             return float(_COST_OF_STEP * ((steps - here) ** 2).sum() - _terms(steps) @ coefficients)
 
         starts = [here, self._design[np.argmax(heights)]]
-        climbs = [minimize(loss, start, method="L-BFGS-B", bounds=[(-1, 1)] * len(here)) for start in starts]
-        best = min(climbs, key=lambda climb: climb.fun)
-        return best.x, loss(here) - best.fun
+        climbs = [minimise_in_box(loss, start, (-1, 1), has_gradient=False) for start in starts]
+        best = min(climbs, key=lambda climb: climb.loss)
+        return best.point, loss(here) - best.loss
 
     def _resize(self, widths: np.ndarray, heights: np.ndarray, is_on_its_way: np.ndarray) -> None:
         size = len(widths)

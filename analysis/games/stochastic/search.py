@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from alces.analysis.equilibria.players import Aim, Game, Profile
+from alces.abm.ledger.accounts import Objective
+from alces.analysis.equilibria.players import Game, Profile
+from alces.analysis.equilibria.responses import take_turns
 from alces.analysis.games.stochastic.futures import Futures
 from alces.analysis.games.stochastic.responder import Responder
 
-_MOST_ROUNDS = 16
 _ROUNDS_OF_WHOLE_STEPS = 8
+_ROUNDS_OF_HALF_STEPS = 8
 _MOST_SCANS = 3
 _CLOSING_ROUNDS = 4
 
@@ -26,50 +29,36 @@ class Found:
         return np.mean(self.closing, axis=0)
 
 
-def own_aims(game: Game) -> dict[str, Aim]:
+def own_aims(game: Game) -> dict[str, Objective]:
     """Each patch is hunted for its owner."""
     return {patch: game.aims[name] for name in game.players for patch in game.holdings[name]}
 
 
-def settle(game: Game, aims: Mapping[str, Aim], start: Profile, futures: Futures, effort: float) -> Found:
+def settle(game: Game, aims: Mapping[str, Objective], start: Profile, futures: Futures, effort: float) -> Found:
     """Each patch is hunted for its aim in `aims`. With one aim for all, that is the unified plan."""
     responders = [Responder(game, aim, patch, futures, start) for patch, aim in aims.items()]
     profile, settled = _approach(responders, start, effort / 2)
     closing = []
     restless_rounds = 0
     for _ in range(_CLOSING_ROUNDS):
-        profile, moved = _round(responders, profile, effort)
+        profile, is_calm = take_turns([partial(each.respond, effort=effort) for each in responders], profile, 1)
         closing.append(profile)
-        restless_rounds += moved
+        restless_rounds += not is_calm
     return Found(closing, settled and restless_rounds < _CLOSING_ROUNDS)
 
 
 def _approach(responders: list[Responder], profile: Profile, effort: float) -> tuple[Profile, bool]:
-    """Nearby responses until they are calm. Then a look over the whole range, which may start them again."""
+    """Take nearby responses until nobody gains, and then look over the whole range, which may start them again."""
+    nearby = [partial(responder.respond, effort=effort) for responder in responders]
     for _ in range(_MOST_SCANS):
-        profile, is_calm = _until_calm(responders, profile, effort)
-        before = profile
-        for responder in responders:
-            profile = responder.scan(profile)
-        if profile is before:
+        profile, is_calm = take_turns(nearby, profile, _ROUNDS_OF_WHOLE_STEPS)
+        if not is_calm:
+            profile, is_calm = take_turns(nearby, profile, _ROUNDS_OF_HALF_STEPS, damp=_halfway)
+        profile, nothing_further = take_turns([responder.scan for responder in responders], profile, 1)
+        if nothing_further:
             return profile, is_calm
     return profile, False
 
 
-def _until_calm(responders: list[Responder], profile: Profile, effort: float) -> tuple[Profile, bool]:
-    """Half steps damp a swing that whole ones would keep up."""
-    for rounds_done in range(_MOST_ROUNDS):
-        answered, moved = _round(responders, profile, effort)
-        if not moved:
-            return answered, True
-        profile = answered if rounds_done < _ROUNDS_OF_WHOLE_STEPS else (profile + answered) / 2
-    return profile, False
-
-
-def _round(responders: list[Responder], profile: Profile, effort: float) -> tuple[Profile, bool]:
-    """Where one response by each leads, and whether any of them was a clear gain."""
-    moved = False
-    for responder in responders:
-        profile, gained = responder.respond(profile, effort)
-        moved = moved or gained
-    return profile, moved
+def _halfway(before: Profile, after: Profile) -> Profile:
+    return (before + after) / 2

@@ -118,12 +118,12 @@ def _margin(closing: np.ndarray) -> np.ndarray:
 def _gains(game: Game, owner: str, profile: Profile, staying: np.ndarray, futures: Futures) -> Iterator[_GainRow]:
     aim = game.aims[owner]
     enough = WORTHWHILE * max(abs(staying.mean()), _LEAST_PAYOFF * game.yardstick(aim))
-    stays = {futures.settings: staying}
+    stays = {(futures.settings, futures.cycle): staying}
     for challenge in challenges(game, owner, profile, futures):
         if challenge.setup is None:
             yield _GainRow(owner, challenge.way, math.nan, math.nan, math.nan, NOT_SOLVED, False)
             continue
-        years = challenge.futures.settings
+        years = (challenge.futures.settings, challenge.futures.cycle)
         if years not in stays:
             stays[years] = challenge.futures.test([side_by_side(game, [profile])], [aim], _TEST_EFFORT)[0, 0]
         gain = difference(challenge.futures.test([challenge.setup], [aim], _TEST_EFFORT)[0, 0], stays[years])

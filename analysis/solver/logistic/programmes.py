@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from alces.abm.ecology.state import State
 from alces.abm.ledger.accounts import goal_value
 from alces.abm.logistic.steady import steady_year
 from alces.abm.scenario import ALL, LogisticScenario
@@ -18,7 +19,7 @@ def logistic_optimum(scenario: LogisticScenario, goal: str) -> Optimum:
     best.alternatives = others
     patch = scenario.patch
     if best.programme == "control" and best.rates[patch][ALL] > 0:
-        (stock,) = best.herd[patch]
+        stock = best.state.herd(patch)
         best.shadow_prices[patch, "shadow_price", ALL] = problem.price - problem.cost / stock
     return best
 
@@ -63,7 +64,7 @@ def _programme(problem: LogisticProblem, name: str, stock: float, control: float
         goal=problem.goal,
         value=float(goal_value(problem.goal, year.patches[patch])),
         rates={patch: {ALL: rate}},
-        herd={patch: [stock]},
+        state=State.of_moose({patch: [stock]}),
         year=year,
         empty=[] if stock else [patch],
         present_value=present_value(problem, name, stock, control),
@@ -81,7 +82,7 @@ def pigou_tax(scenario: LogisticScenario) -> float | None:
     if planned.programme != "control" or planned.fertility_control:
         return None
     owner = LogisticProblem(scenario, "profit")
-    (stock,) = planned.herd[scenario.patch]
+    stock = planned.state.herd(scenario.patch)
     excess_return = owner.growth - 2 * owner.crowding * stock - owner.discount
     stock_effect = owner.stock_value + owner.cost * (owner.crowding + owner.discount / stock)
     if abs(excess_return) < 1e-12:

@@ -59,8 +59,7 @@ class Expansion:
     def _state_slopes(self) -> PeriodEnd:
         """A class that is always empty never moves, and is left out."""
         period = self.period
-        can_move = period.steady > _NO_ANIMALS * period.typical
-        can_move[period.animals :] = True
+        can_move = (period.steady > _NO_ANIMALS * period.typical) | ~period.is_animals
         slopes, _ = slopes_and_bends(period, np.diag(period.typical * can_move), step=_NUDGE)
         return PeriodEnd(*(part / period.typical for part in slopes))
 
@@ -74,9 +73,9 @@ class Expansion:
     @cached_property
     def radius(self) -> float:
         """The yearly factor by which the slowest disturbance of the herd fades."""
-        animals = self.period.animals
-        eigenvalues = np.linalg.eigvals(self.by_state.state[:animals, :animals])
-        return float(np.abs(eigenvalues).max() ** (1 / self.period.scenario.hunting.plan_years))
+        dynamics = self.period.dynamics
+        size = dynamics.layout.size
+        return dynamics.dominant_mode(self.by_state.state[:size, :size]).growth
 
     def accumulated(self, added: np.ndarray) -> np.ndarray:
         """The state's covariance in the long run, if each period adds this to it."""

@@ -7,13 +7,13 @@ import numpy as np
 
 from alces.abm.arithmetic import Value
 from alces.abm.chance.draws import Expected
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.year import Dynamics
 from alces.analysis.solver.noise.shocks import OneSource, ShockedCounts, ShockedDraws, Shocks, WholeDraws
 from alces.analysis.solver.noise.weather import ShockedWinters, remembered
-from alces.analysis.solver.stability import PlanPeriod
 
 _HERDS_TO_ROUND = 256
 
@@ -30,18 +30,16 @@ class PeriodEnd(NamedTuple):
 class NoisyPeriod:
     """The state is the herd, the late counts that are yet to be acted on, and the weather's memory."""
 
-    def __init__(self, scenario: Scenario, rules: Mapping[str, Rule], herd: Herd) -> None:
+    def __init__(self, scenario: Scenario, rules: Mapping[str, Rule], state: State) -> None:
         self.scenario = scenario
         self.series = Series(scenario)
-        self._rules = rules
-        plain = PlanPeriod(scenario, rules)
-        self._vector = plain.vector
-        animals = plain.steady(herd)
-        self.animals = len(animals)
-        """How many of the state's entries are numbers of animals."""
-        self.steady = np.concatenate([animals, np.zeros(remembered(scenario))])
-        self.typical = np.ones_like(self.steady)
-        self.typical[: self.animals] = plain.sizes(herd)
+        self.dynamics = Dynamics(scenario, rules, lags=True)
+        layout = self.dynamics.layout
+        steady = self.dynamics.with_late_counts(state)
+        memory = remembered(scenario)
+        self.steady = np.concatenate([steady, np.zeros(memory)])
+        self.typical = np.concatenate([layout.scales(steady), np.ones(memory)])
+        self.is_animals = np.concatenate([layout.is_animals, np.zeros(memory, dtype=bool)])
         self._roundings = self._rounding_variances()
 
         counted = Shocks(lambda _: np.zeros(1))
@@ -71,28 +69,27 @@ class NoisyPeriod:
         """Means over whole herds near the steady one. The seed is fixed, so that a prediction is too."""
         rng = np.random.default_rng(0)
         states = np.repeat(self.steady[:, None], _HERDS_TO_ROUND, axis=1)
-        states += np.sqrt(np.abs(states)) * rng.uniform(-2, 2, states.shape)
-        states = np.rint(np.maximum(states, 0))
+        nearby = states + np.sqrt(np.abs(states)) * rng.uniform(-2, 2, states.shape)
+        states = np.where(self.is_animals[:, None], np.rint(np.maximum(nearby, 0)), states)
         draws = WholeDraws()
         self._run(states, Shocks(lambda _: rng.uniform(-0.1, 0.1, _HERDS_TO_ROUND)), draws)
         return draws.roundings
 
     def _run(self, states: np.ndarray, shocks: Shocks, draws: Expected) -> PeriodEnd:
+        """Run the period from each column of `states`, with the weather and the counts driven by `shocks`."""
         scenario = self.scenario
-        vector = self._vector
+        layout = self.dynamics.layout
         width = states.shape[1]
-        classes, late_counts, memory = np.split(states, [vector.size, self.animals])
-        streams = OneSource(draws, width)
-        herd = {patch: list(classes[vector.part(patch)]) for patch in vector.patches}
-        engine = scenario.cohorts(self._rules, herd, streams)
-        winters = ShockedWinters(scenario, shocks, memory)
-        counts = ShockedCounts(scenario, streams, shocks)
-        counts.recall(scenario, late_counts)
-        engine.surroundings.winters = winters
-        engine.surroundings.management.counts = counts
+        vectors, memory = np.split(states, [layout.size])
+        state = layout.unpack(vectors)
 
-        rows = [self.series.frame(engine.advance(), width) for _ in range(scenario.hunting.plan_years)]
-        _acted_on, *waiting = counts.recent()
-        next_herd = [np.broadcast_to(count, width) for count in vector.entries(engine.herd)]
-        next_counts = [count.reshape(-1, width) for count in waiting]
-        return PeriodEnd(np.vstack([*next_herd, *next_counts, winters.memory]), np.array(rows))
+        streams = OneSource(draws, width)
+        winters = ShockedWinters(scenario, shocks, memory)
+        engine = scenario.cohorts(self.dynamics.rules, state, streams)
+        engine.surroundings.winters = winters
+        engine.surroundings.management.counts = ShockedCounts(scenario, streams, shocks)
+        following, records = self.dynamics.run_engine(engine, state)
+
+        entries = [np.broadcast_to(entry, width) for entry in layout.entries(following)]
+        rows = [self.series.frame(record, width) for record in records]
+        return PeriodEnd(np.vstack([*entries, winters.memory]), np.array(rows))

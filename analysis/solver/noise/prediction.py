@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
@@ -79,11 +79,11 @@ def predict(
         return Refusal(reason)
     # Far out, a normal spread can give a herd below zero. What comes of that is judged as a failure.
     with np.errstate(all="ignore"):
-        return _expanded(scenario, rules, steady.herd, years)
+        return _expanded(scenario, rules, steady.state, years)
 
 
-def _expanded(scenario: Scenario, rules: Mapping[str, Rule], herd: Herd, years: range | None) -> Prediction | Refusal:
-    period = NoisyPeriod(scenario, rules, herd)
+def _expanded(scenario: Scenario, rules: Mapping[str, Rule], state: State, years: range | None) -> Prediction | Refusal:
+    period = NoisyPeriod(scenario, rules, state)
     if len(period.sources) > _MOST_SHOCKS:
         return Refusal(f"there are over {_MOST_SHOCKS:,} draws from one decision to the next, which would take long")
     expansion = Expansion(period)

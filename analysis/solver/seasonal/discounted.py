@@ -23,7 +23,7 @@ def discounted_optima(search: SteadySearch, undiscounted: list[Point]) -> list[P
         point = _fixed_point(local, seed, discount) or _by_small_steps(local, seed)
         # A herd that is not worth keeping at this discount rate: try the landscape without it.
         while point is not None and point.at_floor:
-            kept = local.above_floor(point.herd)
+            kept = local.above_floor(point.state)
             point = _fixed_point(local, replace(point, occupied=kept), discount)
         if point is None and seed is undiscounted[0]:
             raise SolverError("The solver did not converge to a discounted steady state.")
@@ -68,8 +68,8 @@ def _fixed_point(local: LocalSolver, point: Point, discount: float) -> Point | N
         solved = local.solve(point, discount)
         if solved is None:
             return None
-        anchor = point.herd * local.problem.vector.for_each_class(point.occupied)
-        move = solved.herd - anchor
+        anchor = point.state * local.problem.layout.free_entries(point.occupied)
+        move = solved.state - anchor
         if np.abs(move).max() < _TOLERANCE:
             return solved
         anchors.append(anchor)
@@ -78,7 +78,7 @@ def _fixed_point(local: LocalSolver, point: Point, discount: float) -> Point | N
         move_changes = np.diff(moves[-_ROUNDS_REMEMBERED:], axis=0).T
         anchor_changes = np.diff(anchors[-_ROUNDS_REMEMBERED:], axis=0).T
         weights, *_ = np.linalg.lstsq(move_changes, move, rcond=1e-8)
-        guess = solved.herd - (anchor_changes + move_changes) @ weights
-        trusted = (guess >= 0.5 * solved.herd).all() and (guess <= 2 * solved.herd).all()
-        point = replace(solved, herd=guess if trusted else solved.herd)
+        guess = solved.state - (anchor_changes + move_changes) @ weights
+        trusted = (guess >= 0.5 * solved.state).all() and (guess <= 2 * solved.state).all()
+        point = replace(solved, state=guess if trusted else solved.state)
     return None

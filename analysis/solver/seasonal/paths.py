@@ -34,7 +34,7 @@ _CLEARLY_BETTER = 1e-3
 
 
 class OptimalPath(NamedTuple):
-    herds: np.ndarray
+    states: np.ndarray
     """Scaled, after each year."""
     controls: np.ndarray
     present_value: float
@@ -52,30 +52,30 @@ class PathSolver:
         self.piece = int(min(years, max(reach, 1), _LONGEST_PIECE))
         self.horizon = self.piece + tail
         self._weights = (1 + problem.discount) ** -np.arange(self.horizon + 1.0)
-        vector = problem.vector
+        layout = problem.layout
         # A herd may start from, or be shot down to, far fewer than the optimum's.
-        self._smallness = np.minimum(WIDEST_RATIO * vector.small / vector.units, 1)
+        self._smallness = np.minimum(WIDEST_RATIO * layout.small / layout.units, 1)
         self._solver = self._built()
 
     def _built(self) -> Any:
         problem = self.problem
-        size = problem.vector.size
-        herds = casadi.MX.sym("herds", size, self.horizon)
-        controls = casadi.MX.sym("controls", problem.controls, self.horizon)
+        size = problem.layout.size
+        states = casadi.MX.sym("states", size, self.horizon)
+        controls = casadi.MX.sym("controls", problem.dynamics.control_count, self.horizon)
         start = casadi.MX.sym("start", size)
         prices = casadi.MX.sym("prices", size)
         trickle = casadi.MX.sym("trickle", size)
 
-        autumns = casadi.horzcat(start, herds[:, :-1])
+        autumns = casadi.horzcat(start, states[:, :-1])
         following, values, limits = problem.step.map(self.horizon)(autumns, controls, 0)
         earned = values @ casadi.DM(self._weights[:-1])
-        left = float(self._weights[-1]) * casadi.dot(prices, herds[:, -1])
+        left = float(self._weights[-1]) * casadi.dot(prices, states[:, -1])
         return ipopt(
             {
-                "x": casadi.vertcat(casadi.vec(herds), casadi.vec(controls)),
+                "x": casadi.vertcat(casadi.vec(states), casadi.vec(controls)),
                 "p": casadi.vertcat(start, prices, trickle),
                 "f": -(earned + left),
-                "g": casadi.vertcat(casadi.vec(herds - following - trickle), casadi.vec(limits)),
+                "g": casadi.vertcat(casadi.vec(states - following - trickle), casadi.vec(limits)),
             },
             tol=1e-8,
             acceptable_tol=1e-6,
@@ -86,9 +86,9 @@ class PathSolver:
     def _every_year(self, one_year: np.ndarray) -> np.ndarray:
         return np.tile(one_year, self.horizon)
 
-    def _alive(self, herd: np.ndarray) -> np.ndarray:
+    def _alive(self, state: np.ndarray) -> np.ndarray:
         """The patches that have moose, or will be sent some."""
-        return self.problem.sources.fed_by(self.problem.vector.totals(herd) > _GONE * self._smallness)
+        return self.problem.sources.fed_by(self.problem.layout.herds(state) > _GONE * self._smallness)
 
     def solve(self, start: np.ndarray, target: Point) -> OptimalPath:
         """From a scaled herd towards a steady state. It is never worth less than the target's fixed rates."""
@@ -98,11 +98,11 @@ class PathSolver:
             return self._without_moose()
 
         # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
-        trickle = _TRACE * problem.vector.for_each_class((alive & ~target.occupied) * self._smallness)
-        controls = np.where(problem.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
-        guess = OptimalPath(self._every_year(target.herd + trickle), self._every_year(controls), -math.inf)
+        trickle = _TRACE * problem.layout.for_moose((alive & ~target.occupied) * self._smallness)
+        controls = np.where(problem.dynamics.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
+        guess = OptimalPath(self._every_year(target.state + trickle), self._every_year(controls), -math.inf)
         fixed = self._at_fixed_rates(start, target)
-        second_guess = fixed._replace(herds=fixed.herds + trickle)
+        second_guess = fixed._replace(states=fixed.states + trickle)
         try:
             solved = self._improved(guess, start, target, trickle)
         except SolverError:
@@ -119,46 +119,46 @@ class PathSolver:
     def _at_fixed_rates(self, start: np.ndarray, target: Point) -> OptimalPath:
         """With everything shot where the target is empty. It is worth minus infinity if it breaks the law."""
         problem = self.problem
-        holding = np.where(problem.for_each_control(target.occupied), target.controls, 1.0)
-        herds = []
+        holding = np.where(problem.dynamics.for_each_control(target.occupied), target.controls, 1.0)
+        states = []
         each_years_controls = []
-        herd = start
+        state = start
         earned = 0.0
         for weight in self._weights[:-1]:
             # Hunting would cost as many days where there is no herd, and the law asks for none there.
-            alive = self._alive(herd)
-            controls = holding * problem.for_each_control(alive)
-            herd, value, limits = (output.full().ravel() for output in problem.step(herd, controls, 0))
-            is_lawful = (limits[problem.for_each_limit(alive)] <= _LAWFUL).all()
+            alive = self._alive(state)
+            controls = holding * problem.dynamics.for_each_control(alive)
+            state, value, limits = (output.full().ravel() for output in problem.step(state, controls, 0))
+            is_lawful = (limits[problem.dynamics.for_each_limit(alive)] <= _LAWFUL).all()
             earned += weight * value.item() if is_lawful else -math.inf
-            herds.append(herd)
+            states.append(state)
             each_years_controls.append(controls)
-        left = self._weights[-1] * np.dot(target.prices, herd)
-        return OptimalPath(np.array(herds), np.array(each_years_controls), self._for_ever(earned + left, target))
+        left = self._weights[-1] * np.dot(target.prices, state)
+        return OptimalPath(np.array(states), np.array(each_years_controls), self._for_ever(earned + left, target))
 
     def _improved(self, guess: OptimalPath, start: np.ndarray, target: Point, trickle: np.ndarray) -> OptimalPath:
         """The local optimum that IPOPT reaches from a guess."""
         problem = self.problem
-        vector = problem.vector
+        layout = problem.layout
         alive = self._alive(start)
-        live_classes = self._every_year(vector.for_each_class(alive))
-        live_controls = self._every_year(problem.for_each_control(alive & problem.own))
-        live_limits = self._every_year(problem.for_each_limit(alive))
+        live_entries = self._every_year(layout.free_entries(alive))
+        live_controls = self._every_year(problem.dynamics.for_each_control(alive & problem.own))
+        live_limits = self._every_year(problem.dynamics.for_each_limit(alive))
         found = self._solver(
-            x0=np.concatenate([guess.herds.ravel() * live_classes, guess.controls.ravel() * live_controls]),
-            p=np.concatenate([start * vector.for_each_class(alive), target.prices, trickle]),
+            x0=np.concatenate([guess.states.ravel() * live_entries, guess.controls.ravel() * live_controls]),
+            p=np.concatenate([start * layout.free_entries(alive), target.prices, trickle]),
             # The equations keep herds at or above zero; a bound there would leave an empty class no interior.
-            lbx=np.concatenate([-1e-9 * live_classes, np.zeros(len(live_controls))]),
-            ubx=np.concatenate([np.where(live_classes, np.inf, 0), live_controls]),
-            lbg=np.concatenate([np.where(live_classes, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
-            ubg=np.concatenate([np.where(live_classes, 0, np.inf), np.where(live_limits, _LAWFUL, np.inf)]),
+            lbx=np.concatenate([-1e-9 * live_entries, np.zeros(len(live_controls))]),
+            ubx=np.concatenate([np.where(live_entries, np.inf, 0), live_controls]),
+            lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
+            ubg=np.concatenate([np.where(live_entries, 0, np.inf), np.where(live_limits, _LAWFUL, np.inf)]),
         )
         if not converged(self._solver):
             raise SolverError(f"The solver found no optimal path ({self._solver.stats()['return_status']}).")
 
-        herds, controls = np.split(found["x"].full().ravel(), [len(live_classes)])
+        states, controls = np.split(found["x"].full().ravel(), [len(live_entries)])
         return OptimalPath(
-            herds=herds.reshape(self.horizon, -1),
+            states=states.reshape(self.horizon, -1),
             controls=onto_bounds(controls).reshape(self.horizon, -1),
             present_value=self._for_ever(-float(found["f"]), target),
         )
@@ -168,24 +168,24 @@ class PathSolver:
         discount = self.problem.discount
         if discount:
             held = target.value * (1 + discount) / discount
-            worth += self._weights[-1] * (held - np.dot(target.prices, target.herd))
+            worth += self._weights[-1] * (held - np.dot(target.prices, target.state))
         return worth * self.problem.unit
 
     def _without_moose(self) -> OptimalPath:
         problem = self.problem
-        herds = np.zeros((self.horizon, problem.vector.size))
-        controls = np.ones((self.horizon, problem.controls))
-        yearly = problem.scaled_value(herds[0], np.zeros(problem.controls)) * problem.unit
-        return OptimalPath(herds, controls, yearly * (1 + 1 / (problem.discount or 1)))
+        states = np.zeros((self.horizon, problem.layout.size))
+        controls = np.ones((self.horizon, problem.dynamics.control_count))
+        yearly = problem.scaled_value(states[0], np.zeros(problem.dynamics.control_count)) * problem.unit
+        return OptimalPath(states, controls, yearly * (1 + 1 / (problem.discount or 1)))
 
     def _runs_away(self, solved: OptimalPath, target: Point) -> bool:
         """Whether a herd moves steadily away from the target once the reported years end, drawn by its final value.
 
         Shadow prices hold near the target alone. The reported years have then begun to move away too.
         """
-        totals = self.problem.vector.totals
-        steady = totals(target.herd)
-        gaps = np.abs(totals(solved.herds[self.piece - 1 : self.piece + TAIL // 2]) - steady)
+        totals = self.problem.layout.herds
+        steady = totals(target.state)
+        gaps = np.abs(totals(solved.states[self.piece - 1 : self.piece + TAIL // 2]) - steady)
         always_widens = (np.diff(gaps, axis=0) > 0).all(axis=0)
         return bool((target.occupied & always_widens & (gaps[-1] > _FAR_FROM_TARGET * steady)).any())
 
@@ -200,5 +200,5 @@ class PathSolver:
             if self._runs_away(solved, target):
                 solved = self._with_long_tail.solve(start, target)
             pieces.append(solved.controls[: self.piece])
-            start = np.maximum(solved.herds[self.piece - 1], 0)
+            start = np.maximum(solved.states[self.piece - 1], 0)
         return np.concatenate(pieces)[:years]

@@ -3,12 +3,10 @@
 import threading
 from dataclasses import dataclass
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.rules.optimised import ByPatchAndStage
-from alces.abm.scenario import STAGES, SeasonalScenario
-from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.seasonal.problem import Problem
-from alces.analysis.solver.seasonal.solver import seasonal_solver
+from alces.abm.scenario import SeasonalScenario
+from alces.analysis.solver.seasonal.solver import SeasonalSolver, seasonal_solver
 
 # IPOPT is not thread-safe, and a Dask worker may run several replicates in threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -25,21 +23,12 @@ class PathPlanner:
     def __call__(self, counted: ByPatchAndStage) -> list[ByPatchAndStage]:
         with _ONE_AT_A_TIME:
             solver = seasonal_solver(self.scenario, self.goal)
-            herd = _by_class(counted, solver.problem, solver.optimum)
-            return [solver.problem.rates(controls.tolist()) for controls in solver.plan(herd, self.years)]
+            state = _state_from_counts(counted, solver)
+            return [solver.problem.dynamics.by_target(controls.tolist()) for controls in solver.plan(state, self.years)]
 
 
-def _by_class(counted: ByPatchAndStage, problem: Problem, optimum: Optimum) -> Herd:
-    """Nobody counts ages, so a target is taken to be made up as it is at the optimum, if that has any of it."""
-    usual = problem.classes.spread(dict.fromkeys(STAGES, 1.0))
-    herd = {}
-    for patch, numbers in counted.items():
-        herd[patch] = [0.0] * len(usual)
-        for target in problem.targets:
-            members = problem.classes.targets[target]
-            is_kept = patch not in optimum.empty and sum(optimum.herd[patch][member] for member in members) > 0
-            pattern = optimum.herd[patch] if is_kept else usual
-            in_target = sum(pattern[member] for member in members)
-            for member in members:
-                herd[patch][member] = numbers[target] * pattern[member] / in_target
-    return herd
+def _state_from_counts(counted: ByPatchAndStage, solver: SeasonalSolver) -> State:
+    """Return the state that an owner reckons with. What nobody counts, such as ages, is as at the optimum."""
+    targets = solver.problem.dynamics.targets
+    counts = {patch: {target: numbers[target] for target in targets} for patch, numbers in counted.items()}
+    return solver.problem.scenario.state_with(counts, like=solver.optimum.state)

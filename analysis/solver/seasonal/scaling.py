@@ -11,11 +11,10 @@ import numpy as np
 
 from alces.abm.errors import SolverError
 from alces.abm.scenario import SeasonalScenario
-from alces.analysis.solver.seasonal.holding import Holding
-from alces.analysis.solver.seasonal.problem import Problem
+from alces.analysis.dynamics.layout import StateLayout
+from alces.analysis.solver.seasonal.problem import Holding, Problem, harvest_problem
 from alces.analysis.solver.seasonal.search import SteadySearch
 from alces.analysis.solver.seasonal.steady import LocalSolver, Point
-from alces.analysis.solver.vectors import HerdVector
 
 # A unit suits a herd that is within this factor of it.
 WIDEST_RATIO = 20
@@ -34,19 +33,19 @@ class Searched(NamedTuple):
 
 
 def scaled_search(scenario: SeasonalScenario, goal: str, holding: Holding | None) -> Searched:
-    vector = HerdVector(scenario)
+    layout = StateLayout(scenario)
     try:
-        best = _search(Problem(scenario, goal, holding))
+        best = _search(harvest_problem(scenario, goal, holding))
     except SolverError:
-        if not _hides_small_herds(vector).any():
+        if not _hides_small_herds(layout).any():
             raise
-        best = _search(Problem(scenario, goal, holding, vector.small))
+        best = _search(harvest_problem(scenario, goal, holding, layout.small))
 
     for _ in range(_MOST_RESCALINGS):
         units = _suitable_units(best)
-        if np.array_equal(units, best.search.problem.vector.units):
+        if np.array_equal(units, best.search.problem.layout.units):
             break
-        rescaled = _search(Problem(scenario, goal, holding, units))
+        rescaled = _search(harvest_problem(scenario, goal, holding, units))
         if rescaled.value < best.value - _CLEARLY_WORSE * abs(best.value):
             break
         best = rescaled
@@ -55,10 +54,10 @@ def scaled_search(scenario: SeasonalScenario, goal: str, holding: Holding | None
 
 def herd_units(scenario: SeasonalScenario, goal: str) -> np.ndarray:
     """By patch, those that suit the best herd. The solver is asked only if the usual ones could be far too large."""
-    vector = HerdVector(scenario)
-    if not _hides_small_herds(vector).any():
-        return vector.units
-    return scaled_search(scenario, goal, None).search.problem.vector.units
+    layout = StateLayout(scenario)
+    if not _hides_small_herds(layout).any():
+        return layout.units
+    return scaled_search(scenario, goal, None).search.problem.layout.units
 
 
 def _search(problem: Problem) -> Searched:
@@ -66,13 +65,13 @@ def _search(problem: Problem) -> Searched:
     return Searched(search, search.local_optima())
 
 
-def _hides_small_herds(vector: HerdVector) -> np.ndarray:
-    return vector.units > WIDEST_RATIO * vector.small
+def _hides_small_herds(layout: StateLayout) -> np.ndarray:
+    return layout.units > WIDEST_RATIO * layout.small
 
 
 def _suitable_units(searched: Searched) -> np.ndarray:
     """Those of the search, except where its best herd is far from them."""
-    vector = searched.search.problem.vector
-    sizes = vector.sizes(searched.optima[0].herd * vector.typical)
-    is_far = np.maximum(sizes / vector.units, vector.units / sizes) > WIDEST_RATIO
-    return np.where(is_far, sizes, vector.units)
+    layout = searched.search.problem.layout
+    sizes = layout.herd_scales(searched.optima[0].state * layout.typical)
+    is_far = np.maximum(sizes / layout.units, layout.units / sizes) > WIDEST_RATIO
+    return np.where(is_far, sizes, layout.units)

@@ -1,12 +1,13 @@
 """The search among the local optima of the undiscounted steady state."""
 
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from alces.abm.errors import SolverError
-from alces.analysis.solver.seasonal.settling import Settler
+from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.solver.seasonal.steady import LocalSolver, Point, keep
 
 
@@ -42,13 +43,15 @@ class SteadySearch:
         self.problem = local.problem
         self._try_fixed_rates()
 
-    def _herd_of_size(self, size: float) -> np.ndarray:
-        one_patch = size * np.array(self.problem.classes.spread(_HERD_SHAPE))
-        herd = np.tile(one_patch, len(self.problem.patches))
-        holding = self.problem.holding
-        if holding is None:
-            return herd
-        return np.where(self.problem.vector.for_each_class(self.problem.own), herd, self.problem.scaled(holding.herd))
+    def _state_of_size(self, size: float) -> np.ndarray:
+        """Return a starting guess, in which each of the owner's herds is about `size` of its units."""
+        problem = self.problem
+        layout = problem.layout
+        shape = layout.pack(problem.scenario.state_with(dict.fromkeys(problem.patches, _HERD_SHAPE)))
+        state = np.where(layout.is_moose, size * shape, shape / layout.typical)
+        if problem.holding is None:
+            return state
+        return np.where(layout.for_moose(problem.own), state, problem.scaled(problem.holding.state))
 
     def _try_fixed_rates(self) -> None:
         """Find which patches can die out, which can last, and the best of the steady states that showed it.
@@ -56,25 +59,20 @@ class SteadySearch:
         Several sizes and rates are tried: a crowded herd can die out too, when wolves eat all of its few calves.
         """
         problem = self.problem
-        vector = problem.vector
+        layout = problem.layout
         by_stage = problem.scenario.hunting.by_stage
         regimes = [Regime(rate, rate, rate, rate) for rate in (1.0, *_LIGHT_RATES)]
         if by_stage:
             regimes += [Regime(bull=0.1), Regime(bull=0.4)]
         controls = [problem.controls_for(regime) for regime in regimes]
 
-        owners = problem.scenario.owners()
-        neighbours = {owners[patch]: rule for patch, rule in problem.neighbours.items()}
-        own_patches = [patch for patch in problem.patches if patch not in problem.neighbours]
-        settler = Settler(problem.scenario, own_patches, neighbours)
-        own_rates = np.tile(regimes, len(own_patches))
+        under_the_law = Dynamics(problem.scenario, problem.dynamics.rules, Controls(problem.dynamics.controls.patches))
+
         reached = []
-        for size in _TRIAL_HERD_SIZES:
-            herds, _ = settler.settle(own_rates, self._herd_of_size(size) * vector.typical)
-            for herd, its_controls in zip(herds, controls, strict=True):
-                occupied = ~np.isin(problem.patches, vector.empty(herd))
-                scaled = herd / vector.typical
-                reached.append(Point(scaled, its_controls, occupied, problem.scaled_value(scaled, its_controls)))
+        for size, rates in product(_TRIAL_HERD_SIZES, controls):
+            state, _ = under_the_law.steady_state(self._state_of_size(size) * layout.typical, rates)
+            scaled = state / layout.typical
+            reached.append(Point(scaled, rates, layout.occupied(state), problem.scaled_value(scaled, rates)))
 
         held = np.array([point.occupied for point in reached])
         self.can_empty = np.array(~held.all(axis=0))
@@ -82,7 +80,7 @@ class SteadySearch:
         self.can_hold = np.array(held.any(axis=0) | (by_stage and problem.scenario.hunting.min_rate > 0))
         if problem.holding:
             # An owner can choose to empty its own patches only.
-            lasts = ~np.isin(problem.patches, vector.empty(vector.pack(problem.holding.herd)))
+            lasts = layout.occupied(layout.pack(problem.holding.state))
             self.can_hold = np.where(problem.own, self.can_hold, lasts)
             self.can_empty = np.where(problem.own, self.can_empty, ~lasts)
         self._lasting = max(reversed(reached), key=lambda point: (point.occupied.sum(), point.value))
@@ -94,7 +92,7 @@ class SteadySearch:
         for size in _HERD_SIZES:
             for regime in regimes:
                 controls = self.problem.controls_for(regime)
-                starts.append(Point(self._herd_of_size(size), controls, self.can_hold))
+                starts.append(Point(self._state_of_size(size), controls, self.can_hold))
         return starts
 
     def _variations(self, best: Point, patch: int) -> list[Point]:
@@ -110,19 +108,19 @@ class SteadySearch:
             variations.append(self._shot_out_each_year(best, own))
         if len(problem.patches) > 1 and self.can_hold[patch]:
             for start in self.starts()[:_MOST_VARIATIONS]:
-                herd = np.where(problem.vector.for_each_class(own), start.herd, best.herd)
-                controls = np.where(problem.for_each_control(own), start.controls, best.controls)
-                variations.append(Point(herd, controls, best.occupied | own))
+                state = np.where(problem.layout.for_moose(own), start.state, best.state)
+                controls = np.where(problem.dynamics.for_each_control(own), start.controls, best.controls)
+                variations.append(Point(state, controls, best.occupied | own))
         return variations
 
     def _shot_out_each_year(self, best: Point, patch: np.ndarray) -> Point:
         """The nearest to empty that a patch can be while others send it yearlings."""
-        controls = np.where(self.problem.for_each_control(patch), 1.0, best.controls)
-        herd = best.herd
+        controls = np.where(self.problem.dynamics.for_each_control(patch), 1.0, best.controls)
+        state = best.state
         for _ in range(_YEARS_TO_SHOOT_OUT):
-            following, _, _ = self.problem.step(herd, controls, 0)
-            herd = following.full().ravel()
-        return Point(herd, controls, best.occupied)
+            following, _, _ = self.problem.step(state, controls, 0)
+            state = following.full().ravel()
+        return Point(state, controls, best.occupied)
 
     def local_optima(self) -> list[Point]:
         """The distinct undiscounted optima, best first.

@@ -6,14 +6,14 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from alces.abm.arithmetic import TINY
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.errors import SolverError
 from alces.abm.ledger.record import Year
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.solver.optimum import Convergence, Optimum
 from alces.analysis.solver.seasonal.discounted import discounted_optima
-from alces.analysis.solver.seasonal.holding import Holding
 from alces.analysis.solver.seasonal.paths import OptimalPath, PathSolver
+from alces.analysis.solver.seasonal.problem import Holding
 from alces.analysis.solver.seasonal.scaling import scaled_search
 from alces.analysis.solver.seasonal.steady import Point
 
@@ -43,41 +43,41 @@ class SeasonalSolver:
         return self._paths[years]
 
     def _short_path(self, start: np.ndarray, target: Point) -> OptimalPath:
-        key = (start.tobytes(), target.herd.tobytes())
+        key = (start.tobytes(), target.state.tobytes())
         if key not in self._short_paths:
             self._short_paths[key] = self._path_solver(_RANKING_YEARS).solve(start, target)
         return self._short_paths[key]
 
     def _controls_to_hold(self, point: Point) -> np.ndarray:
         """With everything shot in the patches that are kept empty."""
-        return np.where(self.problem.for_each_control(point.occupied), point.controls, 1.0)
+        return np.where(self.problem.dynamics.for_each_control(point.occupied), point.controls, 1.0)
 
     def _rough_worth(self, point: Point, start: np.ndarray) -> float:
         """Present value to first order: the steady flow, the gap to it at shadow prices, and any shoot-out."""
         problem = self.problem
-        first_herd = np.where(problem.vector.for_each_class(point.occupied), point.herd, start)
-        first_year = problem.scaled_value(first_herd, self._controls_to_hold(point))
-        gap = float(point.prices @ (start - point.herd))
+        first_state = np.where(problem.layout.free_entries(point.occupied), point.state, start)
+        first_year = problem.scaled_value(first_state, self._controls_to_hold(point))
+        gap = float(point.prices @ (start - point.state))
         return first_year + point.value / problem.discount + gap
 
-    def _far_above(self, herd: np.ndarray, point: Point) -> np.ndarray:
+    def _far_above(self, state: np.ndarray, point: Point) -> np.ndarray:
         """For each patch, whether the point keeps a herd there, and a much smaller one."""
-        totals = self.problem.vector.totals
-        return point.occupied & (totals(herd) > _FAR * totals(point.herd))
+        totals = self.problem.layout.herds
+        return point.occupied & (totals(state) > _FAR * totals(point.state))
 
     def _strays(self, solved: OptimalPath, target: Point) -> bool:
         """Whether a path builds up a herd only for the prices at its end, which hold near the target alone."""
-        totals = self.problem.vector.totals
-        _, middle, late = (part.mean(axis=0) for part in np.array_split(solved.herds, 3))
+        totals = self.problem.layout.herds
+        _, middle, late = (part.mean(axis=0) for part in np.array_split(solved.states, 3))
         growing = totals(late) > totals(middle)
         return bool((growing & self._far_above(late, target)).any())
 
     def _close_calls(self, points: list[Point], rough: np.ndarray, start: np.ndarray) -> list[Point]:
         """Those that may be the best, if there are several."""
-        vector = self.problem.vector
+        layout = self.problem.layout
         leader = points[int(np.argmax(rough))]
         # From a very different herd the first-order value is too hopeful to be trusted.
-        starts_small = (_FAR * vector.totals(start) < vector.totals(leader.herd)).any()
+        starts_small = (_FAR * layout.herds(start) < layout.herds(leader.state)).any()
         starts_large = self._far_above(start, leader).any()
         margin = np.inf if starts_small or starts_large else _CLOSE_CALL * abs(rough.max())
         close = [point for point, value in zip(points, rough, strict=True) if value >= rough.max() - margin]
@@ -85,14 +85,14 @@ class SeasonalSolver:
 
     def _rank(self, points: list[Point]) -> None:
         """Order discounted steady states by present value, solving for the path where it is a close call."""
-        start = self.problem.scaled(self.problem.scenario.initial_herd())
+        start = self.problem.scaled(self.problem.scenario.initial_state())
         rough = np.array([self._rough_worth(point, start) for point in points])
         worth = np.full(len(points), -np.inf)
         for point in self._close_calls(points, rough, start):
             solved = self._short_path(start, point)
             if self._strays(solved, point):
                 continue
-            distances = [np.abs(solved.herds[_RANKING_YEARS] - other.herd).sum() for other in points]
+            distances = [np.abs(solved.states[_RANKING_YEARS] - other.state).sum() for other in points]
             reached = int(np.argmin(distances))
             worth[reached] = max(worth[reached], solved.present_value)
         order = np.lexsort((-rough, -worth))
@@ -101,37 +101,37 @@ class SeasonalSolver:
 
     def _described(self, point: Point, present_value: float | None) -> Optimum:
         problem = self.problem
-        herd = problem.vector.unpack(point.herd * problem.vector.typical)
-        following, year = problem.year(herd, point.controls.tolist())
-        residual = float(np.abs(problem.scaled(following) - point.herd).max())
+        state = problem.unscaled(point.state)
+        following, year = problem.dynamics.year(state, point.controls.tolist())
+        residual = float(np.abs(problem.scaled(following) - point.state).max())
         if not residual < _LARGEST_RESIDUAL:
             raise SolverError(f"The solver's answer is not a steady state (residual {residual:.1g}).")
         return Optimum(
-            goal=problem.goal,
-            value=float(problem.value(year)),
-            rates=problem.rates(self._controls_to_hold(point).tolist()),
-            herd=herd,
+            goal=problem.objective.goal,
+            value=float(problem.objective.value(year)),
+            rates=problem.dynamics.by_target(self._controls_to_hold(point).tolist()),
+            state=state,
             year=year,
             empty=[patch for patch, held in zip(problem.patches, point.occupied, strict=True) if not held],
             present_value=present_value,
             convergence=Convergence(residual, self._local.solves, self._local.converged),
         )
 
-    def _shadow_prices(self, point: Point, herd: Herd) -> dict[tuple[str, str, str], float]:
-        """A stage's price is the mean over its animals."""
+    def _shadow_prices(self, point: Point, state: State) -> dict[tuple[str, str, str], float]:
+        """Return the value of one more unit, by patch, measure and stage. A stage's is the mean over its animals."""
         problem = self.problem
-        by_class = problem.vector.unpack(point.prices * problem.unit / problem.vector.typical)
+        scenario = problem.scenario
+        by_entry = problem.layout.unpack(point.prices * problem.unit / problem.layout.typical)
         prices = {}
         for number, patch in enumerate(problem.patches):
             if not (point.occupied[number] and problem.own[number]):
                 continue
-            for stage in dict.fromkeys([*STAGES, *problem.targets]):
-                members = problem.classes.targets[stage]
-                animals = [herd[patch][member] + 1e-12 for member in members]
-                their_prices = [by_class[patch][member] for member in members]
-                prices[patch, "shadow_price", stage] = float(np.average(their_prices, weights=animals))
-            if problem.scenario.hunting.cow_calf_rule:
-                prices[patch, "cow_calf_shadow_price", ALL] = self._local.cow_calf_price(point, number)
+            for stage in dict.fromkeys([*STAGES, *problem.dynamics.targets]):
+                prices[patch, "shadow_price", stage] = scenario.mean_for(stage, by_entry, state, patch)
+            if scenario.hunting.cow_calf_rule:
+                prices[patch, "cow_calf_shadow_price", ALL] = self._local.cow_calf_price(point, patch)
+            for stock in scenario.initial_stocks():
+                (prices[patch, f"{stock}_shadow_price", ALL],) = by_entry.blocks[stock][patch]
         return prices
 
     @cached_property
@@ -142,25 +142,25 @@ class SeasonalSolver:
             with suppress(SolverError):  # a start that stopped short of a steady state
                 others.append(self._described(point, present_value))
         best.alternatives = [other for other in others if len(other.empty) < len(self.problem.patches)]
-        best.shadow_prices = self._shadow_prices(self._points[0], best.herd)
+        best.shadow_prices = self._shadow_prices(self._points[0], best.state)
         return best
 
-    def plan(self, herd: Herd, years: int) -> np.ndarray:
+    def plan(self, state: State, years: int) -> np.ndarray:
         """The optimal controls for each of the coming years."""
-        return self._path_solver(years).controls(self.problem.scaled(herd), self._points[0], years)
+        return self._path_solver(years).controls(self.problem.scaled(state), self._points[0], years)
 
-    def quick_plan(self, herd: Herd) -> np.ndarray:
+    def quick_plan(self, state: State) -> np.ndarray:
         """The controls of one short path. Its last years lean on the steady state's shadow prices, so are rougher."""
-        return self._short_path(self.problem.scaled(herd), self._points[0]).controls
+        return self._short_path(self.problem.scaled(state), self._points[0]).controls
 
-    def path(self, herd: Herd, years: int) -> list[Year]:
+    def path(self, state: State, years: int) -> list[Year]:
         problem = self.problem
         records = []
-        for planned in self.plan(herd, years):
+        for planned in self.plan(state, years):
             # Nobody spends days hunting in an empty patch.
-            has_moose = problem.vector.totals(problem.vector.pack(herd)) > TINY
-            controls = planned * problem.for_each_control(has_moose)
-            herd, year = problem.year(herd, controls.tolist())
+            has_moose = problem.layout.herds(problem.layout.pack(state)) > TINY
+            controls = planned * problem.dynamics.for_each_control(has_moose)
+            state, year = problem.dynamics.year(state, controls.tolist())
             records.append(year)
         return records
 

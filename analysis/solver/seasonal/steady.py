@@ -33,7 +33,7 @@ _YEARS_OF_A_PRICE = 30
 class Point:
     """A steady state or a guess at one, in the problem's units."""
 
-    herd: np.ndarray
+    state: np.ndarray
     controls: np.ndarray
     occupied: np.ndarray
     value: float = -np.inf
@@ -56,109 +56,128 @@ def keep(found: list[Point], point: Point | None) -> None:
 
 
 class LocalSolver:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, most_iterations: int = 150, tolerance: float = 1e-10) -> None:
         self.problem = problem
         self.solves = 0
         self.converged = 0
         self.shot_out = 0
         """Solves that failed since a herd was driven too low to have a steady state."""
 
-        herd = casadi.SX.sym("herd", problem.vector.size)
-        controls = casadi.SX.sym("controls", problem.controls)
-        anchor = casadi.SX.sym("anchor", problem.vector.size)
-        allowance = casadi.SX.sym("allowance", len(problem.patches))
+        state = casadi.SX.sym("state", problem.layout.size)
+        controls = casadi.SX.sym("controls", problem.dynamics.control_count)
+        anchor = casadi.SX.sym("anchor", problem.layout.size)
+        allowance = casadi.SX.sym("allowance", len(problem.dynamics.controls.exact))
         discount = casadi.SX.sym("discount")
-        following, value, limits = problem.step(herd, controls, allowance)
-        steadiness = herd - following + discount * (herd - anchor)
-        totals = casadi.sum1(casadi.reshape(herd, -1, len(problem.patches))).T
+        following, value, limits = problem.step(state, controls, allowance)
+        steadiness = state - following + discount * (state - anchor)
+        in_each_herd = problem.layout.for_moose(np.eye(len(problem.patches)))
+        totals = casadi.sparsify(casadi.DM(in_each_herd)) @ state
         with_sources = casadi.sparsify(casadi.DM(problem.sources.matrix)) @ totals
         self._solver = ipopt(
             {
-                "x": casadi.vertcat(herd, controls),
+                "x": casadi.vertcat(state, controls),
                 "p": casadi.vertcat(anchor, allowance, discount),
                 "f": -value,
                 "g": casadi.vertcat(steadiness, limits, _FLOOR - with_sources),
             },
-            max_iter=150,
+            max_iter=most_iterations,
+            tol=tolerance,
         )
 
-    def solve(self, start: Point, discount: float = 0, allowance: np.ndarray | None = None) -> Point | None:
-        """The local optimum near `start`, which is also the anchor x̄; None if IPOPT does not converge."""
+    def solve(
+        self,
+        start: Point,
+        discount: float = 0,
+        allowance: np.ndarray | None = None,
+        bounds: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> Point | None:
+        """Return the local optimum near `start`, which is also the anchor x̄; None if IPOPT does not converge.
+
+        By default the controls of occupied patches range from 0 to 1, and no herd falls below the floor. A caller that
+        gives the lowest and the highest controls as `bounds` checks the herds itself.
+        """
         problem = self.problem
+        dynamics = problem.dynamics
         occupied = problem.sources.fed_by(start.occupied)
         if not occupied.any():
             return self._no_moose(occupied)
         if allowance is None:
-            allowance = np.zeros(len(occupied))
+            allowance = np.zeros(len(dynamics.controls.exact))
 
         # An empty patch is held at zero, and its equations, which would be 0 = 0, are let go.
-        live_classes = problem.vector.for_each_class(occupied)
-        live_controls = problem.for_each_control(occupied & problem.own)
-        live_limits = np.concatenate([problem.for_each_limit(occupied), occupied])
-        herd = start.herd * live_classes
+        live_entries = problem.layout.free_entries(occupied)
+        live_limits = np.concatenate([dynamics.for_each_limit(occupied), occupied & (bounds is None)])
+        lowest, highest = bounds or (np.zeros(dynamics.control_count), dynamics.for_each_control(occupied))
+        state = start.state * live_entries
         found = self._solver(
-            x0=np.concatenate([herd, start.controls * live_controls]),
-            p=np.concatenate([herd, allowance, [discount]]),
-            lbx=0,
-            ubx=np.concatenate([np.where(live_classes, np.inf, 0), live_controls]),
-            lbg=np.concatenate([np.where(live_classes, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
-            ubg=np.where(np.concatenate([live_classes, live_limits]), 0, np.inf),
+            x0=np.concatenate([state, np.clip(start.controls, lowest, highest)]),
+            p=np.concatenate([state, allowance, [discount]]),
+            lbx=np.concatenate([np.zeros_like(state), lowest]),
+            ubx=np.concatenate([np.where(live_entries, np.inf, 0), highest]),
+            lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
+            ubg=np.where(np.concatenate([live_entries, live_limits]), 0, np.inf),
         )
         self.solves += 1
 
-        herd, controls = np.split(found["x"].full().ravel(), [problem.vector.size])
-        at_floor = bool((occupied & ~self.above_floor(herd)).any())
+        state, controls = np.split(found["x"].full().ravel(), [problem.layout.size])
+        at_floor = bool((occupied & ~self.above_floor(state)).any())
         if not converged(self._solver):
             # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
             if at_floor and self._solver.stats()["return_status"] == "Infeasible_Problem_Detected":
                 self.shot_out += 1
             return None
         self.converged += 1
-        multipliers = found["lam_g"].full().ravel()[: problem.vector.size]
-        prices = (1 + discount) * multipliers * live_classes
-        at_zero = np.abs(found["lam_x"].full().ravel()[: problem.vector.size]) * live_classes
+        multipliers = found["lam_g"].full().ravel()[: problem.layout.size]
+        prices = (1 + discount) * multipliers * live_entries
+        at_zero = np.abs(found["lam_x"].full().ravel()[: problem.layout.size]) * live_entries
         has_loose_prices = bool(at_zero.max() > _LOOSE)
-        return Point(herd, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor, has_loose_prices)
+        return Point(state, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor, has_loose_prices)
 
     def with_firm_prices(self, point: Point) -> Point:
         """The same, where a class without animals is priced by what a few of them would add at the point's rates."""
         if not point.has_loose_prices:
             return point
         problem = self.problem
-        absent = problem.vector.for_each_class(point.occupied) & (point.herd < _ABSENT)
+        absent = problem.layout.for_moose(point.occupied) & (point.state < _ABSENT)
         prices = np.where(absent, 0.0, point.prices)
 
-        def worth(herd: np.ndarray) -> float:
+        def worth(state: np.ndarray) -> float:
             earned = 0.0
             weight = 1.0
             for _ in range(_YEARS_OF_A_PRICE):
-                herd, value, _ = (output.full().ravel() for output in problem.step(herd, point.controls, 0))
+                state, value, _ = (output.full().ravel() for output in problem.step(state, point.controls, 0))
                 earned += weight * value.item()
                 weight /= 1 + problem.discount
-            return earned + weight * float(prices @ herd)
+            return earned + weight * float(prices @ state)
 
-        usual = worth(point.herd)
-        gains = [worth(point.herd + _FEW * unit) - usual for unit in np.eye(len(prices))[absent]]
+        usual = worth(point.state)
+        gains = [worth(point.state + _FEW * unit) - usual for unit in np.eye(len(prices))[absent]]
         prices[absent] = np.array(gains) / _FEW
         return replace(point, prices=prices, has_loose_prices=False)
 
-    def above_floor(self, herd: np.ndarray) -> np.ndarray:
+    def above_floor(self, state: np.ndarray) -> np.ndarray:
         """For each patch. One that others send yearlings to is never empty, however hard it is hunted."""
         problem = self.problem
-        return problem.sources.matrix @ problem.vector.totals(herd) >= _NEAR_FLOOR
+        return problem.sources.matrix @ problem.layout.herds(state) >= _NEAR_FLOOR
 
     def _no_moose(self, occupied: np.ndarray) -> Point:
-        herd = np.zeros(self.problem.vector.size)
-        controls = np.zeros(self.problem.controls)
-        return Point(herd, controls, occupied, self.problem.scaled_value(herd, controls), np.zeros_like(herd))
+        """Return the steady state of an empty landscape, in which any other stocks are left to themselves."""
+        problem = self.problem
+        layout = problem.layout
+        controls = np.zeros(problem.dynamics.control_count)
+        state = layout.pack(problem.scenario.initial_state()) * layout.free_entries(occupied)
+        if state.any():
+            state, _ = problem.dynamics.steady_state(state, controls)
+        state = state / layout.typical
+        return Point(state, controls, occupied, problem.scaled_value(state, controls), np.zeros_like(state))
 
-    def cow_calf_price(self, point: Point, patch: int) -> float:
+    def cow_calf_price(self, point: Point, patch: str) -> float:
         """The gain from shooting one cow beyond the rule. With one rate for all stages it can be a loss.
 
         A difference is taken since the multiplier is not unique where neither cows nor calves are shot.
         """
         problem = self.problem
-        allowance = 1e-5 * (np.arange(len(point.occupied)) == patch)
+        allowance = _FEW * (np.array(problem.dynamics.controls.exact) == patch)
         tight = self.solve(point, problem.discount, allowance)
         loose = self.solve(point, problem.discount, 2 * allowance)
         if tight is None or loose is None:
@@ -166,4 +185,4 @@ class LocalSolver:
         gain = loose.value - tight.value
         if abs(gain) < 1e-9:
             return 0.0
-        return float(gain / allowance[patch] * problem.unit / problem.typical[patch])
+        return float(gain / _FEW * problem.unit / problem.layout.units[problem.patches.index(patch)])

@@ -31,7 +31,7 @@ def named_option(scenario: Scenario, name: str) -> Option:
         settings = optimised_settings(owners, FOLLOWING_OPTIMUM[rule])
     else:
         setup = first_year_plans(scenario).setup()
-        (first_year,), _ = path(setup.scenario, setup.rules, setup.herd, years=1)
+        (first_year,), _ = path(setup.scenario, setup.rules, setup.state, years=1)
         settings = routine_settings(scenario, rule, first_year, owners)
     return Option(settings, scenario=unscheduled(scenario, owners))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
@@ -41,7 +41,7 @@ class OptionRuns:
     """Shrinking or growing, for each option whose herd has not settled."""
     leaders: dict[str, list[str]]
     """For the profit and its present value: the best option, and those that cannot be told from it."""
-    herd: Herd
+    herd: State
     """What the options start from."""
     apart: list[str]
     """The options that start from a herd of their own."""
@@ -85,7 +85,7 @@ def run_options(
     warnings += scenario_warnings(uses)
     trends = _trends(finished, scenarios)
     warnings += _drift_warning(trends, finished)
-    own_herds = {name: setups[name].herd for name in finished if setups[name].herd is not herd}
+    own_herds = {name: setups[name].state for name in finished if setups[name].state is not herd}
     warnings += _own_herd_warning(own_herds)
     warnings += _unlike_warnings(compared)
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
@@ -145,7 +145,7 @@ def _drift_warning(trends: Mapping[str, str], finished: Mapping[str, Outcomes]) 
     ]
 
 
-def _own_herd_warning(own_herds: Mapping[str, Herd]) -> list[str]:
+def _own_herd_warning(own_herds: Mapping[str, State]) -> list[str]:
     apart = [f"{name} ({herd_in_words(herd)})" for name, herd in own_herds.items()]
     if not apart:
         return []

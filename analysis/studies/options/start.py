@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.plans import Plans
 
@@ -13,9 +13,9 @@ def first_year_plans(scenario: Scenario) -> Plans:
     return Plans(scenario, None, years=1, stability=False)
 
 
-def shared_herd(scenario: Scenario, base: Scenario, herd: Herd) -> Herd | None:
+def shared_herd(scenario: Scenario, base: Scenario, herd: State) -> State | None:
     """The base's starting herd, unless the scenario asks for a start of its own."""
-    if scenario.start != base.start or scenario.initial_herd() != base.initial_herd():
+    if scenario.start != base.start or scenario.initial_state() != base.initial_state():
         return None
     if any(scenario.area(patch) != base.area(patch) for patch in base.patches):
         return None

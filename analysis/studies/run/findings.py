@@ -45,7 +45,7 @@ def run_findings(
         *(_own_model(rows, model) if model else [_agreement(rows, summary, settings, tolerance)]),
         *_collapse(twin, outcomes, settings),
         _earnings(summary, optimum, twin, rows),
-        start_in_words(twin.setup.scenario, twin.setup.herd),
+        start_in_words(twin.setup.scenario, twin.setup.state),
         *([] if model else [_stability(twin, settings)]),
         *_sample(summary, settings),
     ]

@@ -60,6 +60,6 @@ def summarise_run(
         goal=goal,
         goal_mean=ensemble.summary.window.mean[goal_row],
         goal_optimum=optimum.value if optimum else None,
-        starting_herd=herd_totals(twin.setup.herd),
+        starting_herd=herd_totals(twin.setup.state),
         replicates_kept=ensemble.sample.shape[-1],
     )

@@ -76,7 +76,7 @@ def _steady_values(base: Scenario, point: Mapping[str, float], settings: Setting
         values = steady.values
     else:
         setup = plans.setup()
-        years, _ = path(setup.scenario, setup.rules, setup.herd, settings.years)
+        years, _ = path(setup.scenario, setup.rules, setup.state, settings.years)
         values = years[settings.burn_in :].mean(axis=0)
     series = Series(plans.scenario)
     return {measure: values[series.across_patches(measure)] for measure in STEADY_MEASURES}

@@ -8,6 +8,7 @@ from alces.abm.hunting.targets import solved_targets
 from alces.abm.ledger.discounting import discount_weights
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.present_values import earnings, path_value
 from alces.analysis.ensemble.following import lag_keys
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rounding import about_amount
@@ -15,7 +16,6 @@ from alces.analysis.results.rows import by_year
 from alces.analysis.results.words import GOAL_NAMES, percent, relative
 from alces.analysis.solver.methods import methods_for
 from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.present_values import earnings, path_value
 
 _CALM_YEARS = 3
 _YEARS_TO_SEE_PULSES = 20

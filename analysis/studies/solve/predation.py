@@ -7,6 +7,7 @@ from alces.abm.ledger.accounts import GOAL_MEASURES
 from alces.abm.ledger.discounting import years_that_count
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.present_values import lasting_value
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.rounding import about_amount
 from alces.analysis.results.rows import tidy
@@ -14,7 +15,6 @@ from alces.analysis.results.words import percent, relative
 from alces.analysis.solver.methods import find_optimum, methods_for
 from alces.analysis.solver.optimum import Optimum
 from alces.analysis.solver.outcomes import at_fixed_rates, path_at_fixed_rates
-from alces.analysis.solver.present_values import lasting_value
 
 _NEGLIGIBLE_WEIGHT = 1e-3
 _FEWEST_YEARS = 20

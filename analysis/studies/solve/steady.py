@@ -68,7 +68,7 @@ def policy(optimum: Optimum) -> str:
         if patch in optimum.empty:
             steps.append(f"keep {patch} empty")
         else:
-            steps.append(f"shoot {shares(rates)} in {patch} ({sum(optimum.herd[patch]):,.0f} moose)")
+            steps.append(f"shoot {shares(rates)} in {patch} ({optimum.state.herd(patch):,.0f} moose)")
     if optimum.fertility_control:
         steps.append(f"use {number(optimum.fertility_control)} units of fertility control")
     return "; ".join(steps)
@@ -97,8 +97,8 @@ def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
 def _is_indifferent(scenario: Scenario, goal: str) -> bool:
     """Whether a year gives the same for the goal from a herd that is hunted as from a larger one that is not."""
     rows = Series(scenario).rows
-    small = {patch: [count + 1 for count in counts] for patch, counts in scenario.initial_herd().items()}
-    large = {patch: [2 * count for count in counts] for patch, counts in small.items()}
+    small = scenario.initial_state().map(lambda count: count + 1)
+    large = small.map(lambda count: 2 * count)
     values = []
     for herd, rate in ((small, 0.3), (large, 0.0), (large, 0.3)):
         rule = at_rates(scenario, {patch: dict.fromkeys(scenario.stages, rate) for patch in scenario.patches})
@@ -127,7 +127,7 @@ def describe_diagnostics(parts: Parts, scenario: Scenario, best: Optimum) -> Non
 
 
 def _describe_start(parts: Parts, scenario: Scenario) -> None:
-    herd = scenario.initial_herd()
+    herd = scenario.initial_state()
     parts.summarise(StartSummary(herd_totals(herd)))
     sentence = f"Paths and present values start from the initial stock: {herd_in_words(herd)}."
     if scenario.start != "initial_stock":

@@ -30,7 +30,7 @@ def herd_use_warning(setup: Setup, objective: TuningObjective, settings: Setting
     changes = setup.scenario.changes
     if setup.horizon or any(year > settings.years for year in changes):
         return []
-    values, _ = path(setup.scenario, setup.rules, setup.herd, settings.years + _FURTHER_YEARS)
+    values, _ = path(setup.scenario, setup.rules, setup.state, settings.years + _FURTHER_YEARS)
     series = Series(setup.scenario)
     earned = values[:, series.across_patches(GOAL_MEASURES[objective.goal])][:, objective.places].sum(axis=1)
     herd = values[:, series.across_patches("stock")][:, objective.places].sum(axis=1)

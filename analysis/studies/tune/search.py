@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from cmaes import CMA
 
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.limits import check_setups
@@ -18,6 +17,7 @@ from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.solver.optimisers import evolve
 from alces.analysis.studies.options.option import scenario_of
 from alces.analysis.studies.options.start import first_year_plans
 from alces.analysis.studies.tune.dials import positions_of, values_at
@@ -77,19 +77,28 @@ class RuleSearch:
         self._check_size()
         stream = np.random.SeedSequence(self._settings.seed, spawn_key=(_SEARCH_STREAM,))
         *generation_seeds, final_seed, strategy_seed = stream.generate_state(generations + 2).tolist()
-        strategy = self._strategy(strategy_seed)
         rounds = generations + 1
-
+        few = max(self._settings.replicates // _SEARCH_SHARE, min(self._settings.replicates, _FEWEST_REPLICATES))
         history: list[Trial] = []
-        leaders = []
-        for generation, seed in enumerate(generation_seeds, start=1):
-            progress(generation - 1, rounds)
-            leader, trials = self._breed(strategy, generation, seed)
-            leaders.append(leader)
-            history += trials
+        leaders: list[np.ndarray] = []
+
+        def places(candidates: list[np.ndarray]) -> list[float]:
+            """Try one generation, and return each candidate's place in it."""
+            done = len(leaders)
+            progress(done, rounds)
+            trials = self._try(
+                done + 1, candidates, replace(self._settings, replicates=few, seed=generation_seeds[done])
+            )
+            best_first = sorted(range(len(trials)), key=lambda number: trials[number].rank)
+            leaders.append(candidates[best_first[0]])
+            history.extend(trials)
+            return np.argsort(best_first).astype(float).tolist()
+
+        population = 2 * math.ceil(2 + math.log(self._size + 1))
+        mean = evolve(places, np.zeros(self._size), 1.0, generations, strategy_seed, population)
 
         progress(generations, rounds)
-        finalists = self._finalists(strategy, leaders, history)
+        finalists = [mean, *self._last_leaders(leaders, history[-_LAST_GENERATIONS * population :])]
         final = self._try(rounds, finalists, replace(self._settings, seed=final_seed))
         winner = min(final, key=lambda trial: trial.rank)
         return winner, history + final
@@ -98,32 +107,14 @@ class RuleSearch:
         start = values_at(self._family.dials, np.zeros(self._size))
         check_setups([self.setup(start)], self._settings, self._pool, kept=_FINALISTS)
 
-    def _strategy(self, seed: int) -> CMA:
-        # CMA-ES needs two dimensions; a spare one does no harm.
-        dimensions = max(self._size, 2)
-        population = 2 * math.ceil(2 + math.log(self._size + 1))
-        return CMA(mean=np.zeros(dimensions), sigma=1.0, seed=seed, population_size=population)
-
-    def _breed(self, strategy: CMA, generation: int, seed: int) -> tuple[np.ndarray, list[Trial]]:
-        """Try one generation and tell the strategy its ranks. Returns its best candidate, and its trials."""
-        replicates = self._settings.replicates
-        few = max(replicates // _SEARCH_SHARE, min(replicates, _FEWEST_REPLICATES))
-        asked = [strategy.ask() for _ in range(strategy.population_size)]
-        candidates = [positions[: self._size] for positions in asked]
-        trials = self._try(generation, candidates, replace(self._settings, replicates=few, seed=seed))
-
-        best_first = sorted(range(len(trials)), key=lambda number: trials[number].rank)
-        strategy.tell([(asked[number], float(place)) for place, number in enumerate(best_first)])
-        return candidates[best_first[0]], trials
-
-    def _finalists(self, strategy: CMA, leaders: list[np.ndarray], history: list[Trial]) -> list[np.ndarray]:
+    def _last_leaders(self, leaders: list[np.ndarray], recent: list[Trial]) -> list[np.ndarray]:
+        """Return the leaders of the last generations, whose trials are `recent`."""
         last_leaders = leaders[-_LAST_GENERATIONS:]
         if self._objective.max_risk is not None:
             # The leaders sit at the cap, and may all turn out to be above it. So the oldest gives way.
-            recent = history[-_LAST_GENERATIONS * strategy.population_size :]
             safest = min(recent, key=lambda trial: (trial.risk, -trial.goal))
             last_leaders[0] = positions_of(self._family.dials, safest.values)
-        return [strategy.mean[: self._size], *last_leaders]
+        return last_leaders
 
     def _try(self, generation: int, candidates: Sequence[np.ndarray], settings: Settings) -> list[Trial]:
         tried = [values_at(self._family.dials, positions) for positions in candidates]

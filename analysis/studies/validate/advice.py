@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from alces.abm.ecology.classes import Herd
+from alces.abm.ecology.state import State
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.limits import check_setups
@@ -98,7 +98,7 @@ def judge_advice(
         warnings = herd_use_warning(setups[TUNED], objective, settings)
 
     horizon = valued_years(base, settings)
-    herd = search.setup(tuned).herd
+    herd = search.setup(tuned).state
     options = scored_options(base, family.option(tuned), objective)
     for name, option in options.items():
         if name not in (TUNED, CURRENT):
@@ -107,7 +107,7 @@ def judge_advice(
     work = replace(VALIDATE, years=settings.years)
     rivals = [Use(setup.scenario, work, frozenset(options[name].settings)) for name, setup in setups.items()]
     if current:
-        setups[CURRENT] = replace(current, herd=herd, horizon=horizon)
+        setups[CURRENT] = replace(current, state=herd, horizon=horizon)
 
     check_setups(list(setups.values()), settings, pool, kept=len(setups))
     ensembles = _run_each(setups, reseeded(settings, SCORING_SEEDS), pool)
@@ -169,7 +169,7 @@ def _advice(
     by_design: bool,
     tuned: dict[str, float],
     replicates: int,
-    herd: Herd,
+    herd: State,
 ) -> Advice:
     optimum = scores.loc[OPTIMUM]
     rivals = scores.drop(OPTIMUM)

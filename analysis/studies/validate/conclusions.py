@@ -135,7 +135,7 @@ def conclude(
         steps.next()
         area, tables["areas"] = AreaSearch(design, twin, rules, side, tolerance, pool).run(gap)
         findings.append(area_finding(area, design, tolerance))
-    findings.append(start_in_words(scenario, twin.setup.herd))
+    findings.append(start_in_words(scenario, twin.setup.state))
     steps.finish()
 
     summary = ValidationSummary(
@@ -145,7 +145,7 @@ def conclude(
         furthest_patch=gap.patch,
         main_source=gap.main_source,
         collapse_share=gap.ensemble.summary.collapse_share,
-        starting_herd=herd_totals(twin.setup.herd),
+        starting_herd=herd_totals(twin.setup.state),
         looks=budget.looks,
         goal=question.goal,
         advice=advice,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import differential_evolution
-from support import conflict, scenario, seeds
+from support import conflict, scenario, seeds, steady_values
 
 import alces
 from alces.analysis.equilibria.leader import leading
@@ -9,7 +9,6 @@ from alces.analysis.equilibria.line import Payoff, grid, line_maximum
 from alces.analysis.equilibria.nash import gains, nash_equilibria
 from alces.analysis.equilibria.players import Game
 from alces.analysis.equilibria.unified import unified
-from alces.analysis.solver.seasonal.settling import Settler
 
 
 def nash(loaded, thorough=False):
@@ -18,13 +17,13 @@ def nash(loaded, thorough=False):
 
 
 def largest_gain_on_a_grid(loaded, profile, points):
-    settler, shares = Settler(loaded, list(loaded.patches), tolerance=1e-9), []
+    shares = []
     order = [patch for held in loaded.holdings().values() for patch in held]
     profile = profile[[order.index(patch) for patch in loaded.patches]]
     for own in range(len(profile)):
         tried = np.tile(profile, (points + 1, 1))
         tried[1:, own] = np.linspace(0, 0.3, points)
-        profits = settler.values(np.repeat(tried, 4, axis=1))["profit"][:, own]
+        profits = steady_values(loaded, "profit", tried)[:, own]
         staying = profits[0]
         # An owner whose forest is empty may earn nothing at all.
         shares.append((profits.max() - staying) / max(abs(staying), 1))
@@ -144,7 +143,7 @@ class MadeUp(Game):
         return 1e8 * self.formulas[aim.patches](*(profile - 0.1))
 
     def state(self, profile):
-        return np.repeat(1000 + 1000 * profile, self.settler.vector.width)
+        return self.layout.for_moose(1000 + 1000 * profile)
 
 
 def test_several_equilibria_are_all_reported():

@@ -28,7 +28,7 @@ def nash(game):
 def simulated(loaded, rules, patch, years=400):
     """The patch's profit in the twin of `run`: its present value, or that of the last years."""
     series = Series(loaded)
-    values, _ = path(loaded, rules, loaded.initial_herd(), years)
+    values, _ = path(loaded, rules, loaded.initial_state(), years)
     profits = values[:, series.rows[patch, "profit", "all"]]
     discount = loaded.economy.discount_rate
     return profits @ (1 + discount) ** -np.arange(years) if discount else profits[-60:].mean()
@@ -131,7 +131,7 @@ def test_one_owner_plays_the_solvers_optimum(kind, discount):
     """With discounting, one strategy is best for ever only from the optimum's own herd."""
     loaded = one_owner(economy__discount_rate=discount)
     optimum = find_optimum(loaded, "profit")
-    game = Game(loaded, strategy=kind, start=optimum.herd)
+    game = Game(loaded, strategy=kind, start=optimum.state)
     profile = nash(game)
     for_ever = (1 + discount) / discount if discount else 1
     assert game.worth(game.joint, profile) == pytest.approx(optimum.value * for_ever, rel=1e-5)
@@ -214,6 +214,6 @@ def test_the_free_gain_is_at_least_that_of_a_pulse_run_in_the_simulator():
 def test_one_owner_with_free_harvests_earns_what_solve_promises():
     loaded = scenario("hedmark", economy__discount_rate=0.05, landowners__all__goal="profit")
     owner = alces.game(loaded, workers=1).tables["payoffs"].query("solution == 'nash' and owner != 'all'").iloc[0]
-    years = SeasonalSolver(loaded, "profit").path(loaded.initial_herd(), 200)
+    years = SeasonalSolver(loaded, "profit").path(loaded.initial_state(), 200)
     promised = sum(year.patches["inner"].money.profit / 1.05**number for number, year in enumerate(years))
     assert owner.payoff + owner.gain_free == pytest.approx(promised, rel=1e-3)

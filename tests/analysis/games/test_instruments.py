@@ -5,8 +5,7 @@ import pytest
 from support import scenario
 
 import alces
-from alces.abm.scenario import STAGES
-from alces.analysis.solver.seasonal.settling import Settler
+from alces.analysis.dynamics.year import Controls, Dynamics
 
 PATCHES = ["inner", "outer"]
 RATES = [f"{patch}.harvest_rate" for patch in PATCHES]
@@ -48,7 +47,10 @@ def levels_of(result, instrument):
 
 def unregulated_year(loaded, rates):
     """Each patch's steady year at these rates, with no instrument."""
-    _, year, settled = Settler(loaded, PATCHES).steady_year(np.repeat(np.asarray(rates, dtype=float), len(STAGES)))
+    dynamics = Dynamics(loaded, {}, Controls(PATCHES))
+    controls = np.repeat(np.asarray(rates, dtype=float), dynamics.controls_per_patch)
+    state, settled = dynamics.steady_state(dynamics.layout.pack(loaded.initial_state()), controls)
+    _, year = dynamics.year(dynamics.layout.unpack(state), controls.tolist())
     assert settled
     return year.patches
 

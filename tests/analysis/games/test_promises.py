@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import conflict, scenario
+from support import conflict, scenario, steady_values
 
 import alces
 from alces.abm.scenario import STAGES
@@ -52,7 +52,7 @@ def test_a_social_owner_counts_every_patch_and_hunts_only_its_own():
     game = Game(conflict(landowners__outer__goal="social"))
     answer = own_response(game, "outer", game.present)
     rates = np.linspace(0.1, 0.2, 201)
-    surplus = game.settler.values(np.repeat([[0.105, rate] for rate in rates], len(STAGES), axis=1))["social"]
+    surplus = steady_values(game.scenario, "social", [[0.105, rate] for rate in rates])
     assert answer == pytest.approx([0.105, rates[surplus.sum(axis=1).argmax()]], abs=5e-4)
 
 

@@ -115,7 +115,7 @@ def test_candidates_meet_the_same_winters_and_count_errors():
 
 def test_shooting_the_herd_out_in_a_short_run_gains_nothing(game):
     steady = Solution(game, np.array([0.157, 0.119])).setup()
-    greedy = type(steady)(steady.scenario, game.rules(np.array([0.157, 0.5])), steady.herd)
+    greedy = type(steady)(steady.scenario, game.rules(np.array([0.157, 0.5])), steady.state)
     short = settings(50, years=5, burn_in=0)
     kept, used_up = (each["profit"][1].mean() for each in run_ensembles([steady, greedy], short, Workers(1)))
     assert used_up > 1.5 * kept

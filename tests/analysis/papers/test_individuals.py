@@ -68,7 +68,7 @@ def test_interrupted_work_is_resumed_to_the_same_numbers(one_row, tmp_path):
 def test_without_chance_a_policy_gives_its_rows_values(name, case):
     found = cases.CASES[case](alces.load_scenario(name), "profit")
     setup = found.policies[cases.OWN]
-    years, _ = path(setup.scenario, setup.rules, setup.herd, 20)
+    years, _ = path(setup.scenario, setup.rules, setup.state, 20)
     followed = cases.by_column(setup.scenario, years[-1])
     for column in ("stock", "harvest", "profit"):
         assert followed[column] == pytest.approx(found.values[column], rel=1e-4)

@@ -10,10 +10,11 @@ import alces
 from alces.abm.hunting.targets import solved_targets
 from alces.abm.rules.proportional import Proportional
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.stability import spectral_radius
+from alces.analysis.dynamics.year import Dynamics
 from alces.analysis.ensemble.plans import Plans
 from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.seasonal.problem import Problem
-from alces.analysis.solver.stability import spectral_radius
+from alces.analysis.solver.seasonal.problem import harvest_problem
 from alces.analysis.solver.twin import steady_state
 from tests.support import scenario
 
@@ -60,8 +61,10 @@ def test_a_late_count_by_sex_is_as_stable_as_one_by_stage():
     rates = {"calf": 0.1, "yearling": 0.2, "cow": 0.15, "bull": 0.3}
     plain = scenario("hedmark", hunting__count_delay=2, landowners__inner__rate=rates, hunting__cow_calf_rule=False)
     split = alces.load_scenario(plain, {"landowners.inner.rate": {"male_calf": 0.1, "female_yearling": 0.2}})
-    herd = steady_state(plain, {}, stability=False).herd
-    assert spectral_radius(split, {}, herd) == pytest.approx(spectral_radius(plain, {}, herd), rel=1e-3)
+    herd = steady_state(plain, {}, stability=False).state
+    assert spectral_radius(Dynamics(split, {}, lags=True), herd) == pytest.approx(
+        spectral_radius(Dynamics(plain, {}, lags=True), herd), rel=1e-3
+    )
 
 
 @pytest.mark.slow
@@ -82,9 +85,9 @@ def test_owners_who_plan_for_themselves_go_by_sex():
 @pytest.mark.parametrize("males", [{1: 200, 2: 170}, {0: 130}, {2: 150, 3: 200, 5: 260}])
 def test_no_search_from_random_rates_does_better(goal, males):
     loaded = alces.load_scenario("hedmark", KEYS | {"moose.male_weight_by_age": males})
-    problem = Problem(loaded, goal)
+    problem = harvest_problem(loaded, goal)
     years = problem.step.mapaccum(400)
-    start = problem.scaled(loaded.initial_herd())
+    start = problem.scaled(loaded.initial_state())
 
     def loss(rates):
         return -float(years(start, rates, 0)[1][-1])

@@ -133,7 +133,7 @@ def test_the_pigou_tax_is_the_closed_form_and_works(v, discount):
     tax = pigou_tax(loaded)
     assert tax == pytest.approx(v["p"] * v["a"] / (v["d"] + v["a"]))
     taxed = find_optimum(scenario(loaded, economy__harvest_tax=tax), "profit")
-    assert taxed.herd["inner"] == pytest.approx(find_optimum(loaded, "social").herd["inner"])
+    assert taxed.state.moose["inner"] == pytest.approx(find_optimum(loaded, "social").state.moose["inner"])
 
 
 def test_compensation_in_advance_changes_profit_but_not_behaviour():
@@ -177,7 +177,7 @@ def test_schulz_2_extermination_can_beat_the_interior_solution_at_a_positive_dis
     stock = interior(**v)
     assume(1 < stock < 100)
     _, options = programmes(pest(**v))
-    assert options["control"].herd["outer"] == pytest.approx([stock])
+    assert options["control"].state.moose["outer"] == pytest.approx([stock])
     advantage = v["a"] * ((v["r"] + v["discount"]) / v["discount"] - math.log(stock))
     assert options["exterminate"].present_value - options["control"].present_value == pytest.approx(advantage)
 
@@ -203,7 +203,7 @@ def test_schulz_4_fertility_control_meets_conditions_9_and_10(v, dearness):
     _, options = programmes(pest(**v, fertility_control={"cost": cost, "effect": effect}))
     chosen = options.get("control")
     assume(chosen and chosen.rates["outer"]["all"] > 1e-3)
-    x, births = chosen.herd["outer"][0], r * math.exp(-effect * chosen.fertility_control)
+    x, births = chosen.state.moose["outer"][0], r * math.exp(-effect * chosen.fertility_control)
     growth, slope = x * (births - r * x / 100), births - 2 * r * x / 100
     assert cost / (effect * births * x) == pytest.approx(a / x)
     assert (v["alpha"] - a / x**2 * growth + a / x * slope) / (a / x) == pytest.approx(v["discount"], rel=1e-4)
@@ -213,7 +213,7 @@ def test_cheap_fertility_control_replaces_trapping():
     loaded = pest(0.3, 1, 0.005, 0.1, fertility_control={"cost": 0.01, "effect": 2})
     chosen = programmes(loaded)[1]["control"]
     assert chosen.rates["outer"]["all"] == 0 and chosen.fertility_control > 0
-    x = chosen.herd["outer"][0]
+    x = chosen.state.moose["outer"][0]
     price = -0.01 / (2 * x * 0.003 * x)  # the cost of one birth prevented
     assert 0.1 * price == pytest.approx(-0.005 - price * 0.003 * x)
 
@@ -225,7 +225,7 @@ def test_schulz_5_and_6_a_harvest_value_without_cost(v, p):
     assume(abs(margin) > 1e-4)
     chosen, options = programmes(pest(**v, p=p))
     assert chosen == ("control" if margin > 0 else "exterminate")
-    assert options[chosen].herd["outer"] == pytest.approx([max(100 / (2 * p * v["r"]) * margin, 0)])
+    assert options[chosen].state.moose["outer"] == pytest.approx([max(100 / (2 * p * v["r"]) * margin, 0)])
 
 
 @given(pest_sets, st.floats(0.001, 0.1))
@@ -235,7 +235,7 @@ def test_schulz_7_a_harvest_value_with_cost(v, p):
     stock = (b + math.sqrt(b**2 + 8 * r * p * a * discount / 100)) / (4 * r * p / 100)
     assume(1 < stock < 100)
     chosen, options = programmes(pest(**v, p=p))
-    assert options["control"].herd["outer"] == pytest.approx([stock])
+    assert options["control"].state.moose["outer"] == pytest.approx([stock])
     burden = (alpha * stock - (p - a / stock) * r * stock * (1 - stock / 100)) / discount + p * stock
     assert (chosen == "exterminate") == (a * math.log(stock) < burden)
 

@@ -106,7 +106,7 @@ def test_the_shift_accounts_for_most_of_the_gap_in_small_herds(name, replicates)
     row = herd_row(loaded)
     setup = Plans(loaded, None, 100).setup()
     streams = Streams(np.random.SeedSequence(1), replicates, "compiled")
-    cohorts = setup.scenario.cohorts(setup.rules, setup.herd, streams)
+    cohorts = setup.scenario.cohorts(setup.rules, setup.state, streams)
     stocks = [sum(cohorts.advance().autumn_totals().values()) for _ in range(BURN_IN + 120)]
     shifts = np.mean(stocks[BURN_IN:], axis=0) - prediction.values[row]
     assert shifts.mean() < -Z * shifts.std() / math.sqrt(replicates)

@@ -190,7 +190,7 @@ def test_the_path_reaches_the_steady_state_and_ends_there(discount, start):
 
 def test_the_path_does_not_depend_on_its_length():
     loaded = scenario("norway", economy__discount_rate=0.03, patches__outer__initial_stock=30_000)
-    short, long = (seasonal_solver(loaded, "social").plan(loaded.initial_herd(), years)[:5] for years in (5, 80))
+    short, long = (seasonal_solver(loaded, "social").plan(loaded.initial_state(), years)[:5] for years in (5, 80))
     assert short == pytest.approx(long, abs=1e-4)
 
 

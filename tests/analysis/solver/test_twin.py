@@ -1,7 +1,10 @@
 import pytest
 from support import koppang_at, printed, scenario
 
+import alces
 from alces.abm.scenario.series import Series
+from alces.analysis.dynamics.stability import spectral_radius
+from alces.analysis.dynamics.year import Dynamics
 from alces.analysis.solver.iteration import path
 from alces.analysis.solver.twin import steady_state
 
@@ -17,13 +20,13 @@ from alces.analysis.solver.twin import steady_state
 )
 def test_koppang_check_values(migration, rates, stocks):
     steady = steady_state(koppang_at(*rates, patches__outer__winters_in__inner=migration), {})
-    assert [sum(herd) for herd in steady.herd.values()] == list(map(printed, stocks))
+    assert list(steady.state.herds().values()) == list(map(printed, stocks))
     assert steady.stable
 
 
 def test_beyond_the_cliff_the_inner_patch_is_empty_and_stays_so():
     steady = steady_state(koppang_at(0.15, 0.1825), {})
-    assert (steady.empty, steady.stable, sum(steady.herd["inner"])) == (["inner"], True, 0)
+    assert (steady.empty, steady.stable, steady.state.herd("inner")) == (["inner"], True, 0)
 
 
 def test_an_empty_patch_that_a_few_moose_could_settle_is_unstable():
@@ -37,7 +40,7 @@ def test_the_logistic_eigenvalue_is_the_closed_form():
 
 def test_the_compiled_year_and_the_engine_reach_the_same_state():
     loaded = scenario("koppang", landowners__inner={"rule": "threshold", "threshold": 1200}, hunting__quota_fill=0.7)
-    assert path(loaded, {}, loaded.initial_herd(), 400)[0][-1] == pytest.approx(
+    assert path(loaded, {}, loaded.initial_state(), 400)[0][-1] == pytest.approx(
         steady_state(loaded, {}).values, rel=1e-6
     )
 
@@ -55,3 +58,16 @@ def test_scale_multiplies_stocks_and_money_but_not_rates(name):
 def test_a_rule_that_cycles_is_not_called_a_steady_state():
     rules = {"inner": lambda view: 0.3 * view.total * (view.year % 2)}
     assert not steady_state(scenario("hedmark"), rules).settled
+
+
+def test_an_empty_patch_is_stable_where_a_few_moose_find_no_mates():
+    keys = {
+        "hunting": {"count_delay": 2, "plan_years": 2},
+        "landowners.inner.rate": 0.13,
+        "moose.bull_measure": "number",
+    }
+    loaded = alces.load_scenario("hedmark", keys | {"moose.bull_effect": 0.01, "patches.inner.initial_stock": 0})
+    few = loaded.initial_state().map(lambda _: 0.01)
+    _, later = path(loaded, {}, few, 40)
+    assert later.herd("inner") < 1e-3 * few.herd("inner")
+    assert spectral_radius(Dynamics(loaded, {}, lags=True), loaded.initial_state()) < 1

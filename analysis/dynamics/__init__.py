@@ -1,0 +1,1 @@
+"""The deterministic model: its year, steady states, stability, present values, and the noise around it."""
