@@ -19,6 +19,7 @@ _NUMERIC = {np.ndarray, float, int}
 
 
 def _library(one: Value, other: Value = 0.0) -> Any:
+    """Return CasADi if either value is one of its symbols, and otherwise NumPy."""
     for value in (one, other):
         if type(value) not in _NUMERIC and type(value).__module__.startswith("casadi"):
             return sys.modules["casadi"]
@@ -26,6 +27,7 @@ def _library(one: Value, other: Value = 0.0) -> Any:
 
 
 def is_number(value: Value) -> bool:
+    """Return whether it is a plain number, and neither an array nor a symbol."""
     return isinstance(value, _PLAIN)
 
 
@@ -35,7 +37,7 @@ def is_symbol(value: Value) -> bool:
 
 
 def is_zero(value: Value) -> bool:
-    """True for a plain zero, which callers can skip without touching an array."""
+    """Return whether it is a plain zero, which callers can skip without touching an array."""
     return isinstance(value, _PLAIN) and value == 0
 
 
@@ -60,21 +62,22 @@ def maximum(a: Value, b: Value) -> Value:
 
 
 def ratio(part: Value, whole: Value) -> Value:
-    """part / whole for counts, and 0 for nothing out of nothing."""
+    """Return part / whole for counts, and 0 for nothing out of nothing."""
     return 0.0 if is_zero(part) else part / maximum(whole, TINY)
 
 
 def times(value: Value, factor: Value) -> Value:
-    """A plain 1 leaves an array as it is."""
+    """Return value · factor, without copying an array when the factor is a plain 1."""
     return value if is_number(factor) and factor == 1 else value * factor
 
 
 def less(count: Value, lost: Value) -> Value:
+    """Return count - lost, without copying an array when nothing is lost."""
     return count if is_zero(lost) else count - lost
 
 
 def total(values: Iterable[Value]) -> Value:
-    """The sum. Plain zeros are skipped, and a single array is not copied."""
+    """Return the sum. Plain zeros are skipped, and a single array is not copied."""
     result: Value = None
     for value in values:
         if type(value) is np.ndarray or not is_zero(value):

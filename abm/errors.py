@@ -52,7 +52,7 @@ class SaveError(AlcesError):
 
 
 def kind_of(value: object) -> str:
-    """What a message calls an argument of the wrong kind. One that is long to print is named by its type."""
+    """Return what a message calls an argument of the wrong kind. One that is long to print is named by its type."""
     text = repr(value)
     if isinstance(value, str) and len(text) > _LONGEST_QUOTE:
         return f"{text[:_LONGEST_QUOTE]}…"
@@ -60,7 +60,7 @@ def kind_of(value: object) -> str:
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
-    """Libraries written in C report it in many ways, and others wrap it in errors of their own."""
+    """Return whether an error, or one that caused it, is a lack of memory. C libraries report that in many ways."""
     while error is not None:
         if isinstance(error, MemoryError):
             return True

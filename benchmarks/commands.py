@@ -10,7 +10,7 @@ from functools import partial
 from measure import command, header, report, seconds
 
 import alces
-from alces.analysis.solver.seasonal.solver import SeasonalSolver
+from alces.analysis.optimise.seasonal import SeasonalSolver
 
 COMMANDS = {
     "run koppang": 60,

@@ -9,11 +9,11 @@ from plain_mesa import PlainModel
 
 import alces
 from alces.abm.scenario import Scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.plans import Plans
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
+from alces.analysis.ensemble.runner import run_block
 from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings
-from alces.analysis.solver.iteration import path
+from alces.analysis.ensemble.setups import ResolvedRules
 
 YEARS = 50
 BLOCK = BLOCK_SIZES["cohorts"]
@@ -22,7 +22,7 @@ BLOCK = BLOCK_SIZES["cohorts"]
 def block(scenario: Scenario, engine: str, years: int = YEARS, sampler: str | None = None) -> Callable[[], object]:
     """One block as a worker runs it: building, stepping and summarising."""
     settings = Settings.checked(engine, BLOCK_SIZES[engine], years, 0, 1, sampler=sampler)
-    return partial(run_block, Plans(scenario, None, years).setup(), settings, 0, keep_sample=False)
+    return partial(run_block, ResolvedRules(scenario, None, years).setup(), settings, 0, keep_sample=False)
 
 
 def plain(scenario: Any) -> None:
@@ -43,7 +43,7 @@ def with_everything_on() -> None:
 
 def mean_herd(scenario: Scenario) -> float:
     values, _ = path(scenario, {}, scenario.initial_state(), YEARS)
-    return float(values[:, Series(scenario).rows["all", "stock", "all"]].mean())
+    return float(values[:, RowIndex(scenario).rows["all", "stock", "all"]].mean())
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import mesa
 
 from alces.abm.ecology.calving import fecundity
 from alces.abm.ecology.classes import FEMALE, MALE, classes_of, stage_of
-from alces.abm.ecology.predation import predation_risk
+from alces.abm.ecology.wolves import predation_risk
 from alces.abm.scenario import SeasonalScenario
 
 

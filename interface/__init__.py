@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from alces.abm.agents.pack import WolfPack as WolfPack
     from alces.abm.rules.view import View as View
     from alces.abm.scenario import load_scenario as load_scenario
-    from alces.abm.scenario.catalogue import scenarios as scenarios
-    from alces.abm.scenario.catalogue import show as show
+    from alces.abm.scenario.loading import scenarios as scenarios
+    from alces.abm.scenario.loading import show as show
     from alces.analysis.fitting.fit import fit as fit
     from alces.analysis.games.game import game as game
     from alces.analysis.papers.reproduce import reproduce as reproduce
@@ -67,9 +67,9 @@ _HOMES = {
     "reproduce": "analysis.papers.reproduce",
     "run": "analysis.studies.run.command",
     "run_scales": "analysis.studies.scales.command",
-    "scenarios": "abm.scenario.catalogue",
+    "scenarios": "abm.scenario.loading",
     "sensitivity": "analysis.studies.sensitivity.command",
-    "show": "abm.scenario.catalogue",
+    "show": "abm.scenario.loading",
     "solve": "analysis.studies.solve.command",
     "sweep": "analysis.studies.sweep.command",
     "tune": "analysis.studies.tune.command",

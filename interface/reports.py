@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.analysis.results.files import PathArg, write_atomically
 from alces.analysis.results.loading import load_results
 from alces.analysis.results.result import Result

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import alces
-from alces.analysis.keys import work
+from alces.analysis.keys import needs
 from alces.analysis.papers.tables import read_paper
 
 RECORDS = Path(__file__).parent / "pinned" / "records.csv"
@@ -38,7 +38,7 @@ def a_tenth(view):
 
 @dataclass(frozen=True)
 class Command:
-    work: work.Work
+    capabilities: needs.Capabilities
     call: Callable[[Asked], alces.Result]
     built_ins: tuple[str, ...] = ("koppang", "hedmark", "norway", "biomass")
     takes_own_rules: bool = False
@@ -75,18 +75,18 @@ def without(*checks):
 
 
 def compare(asked):
-    with without("ensemble.scrutiny.following_warnings"):
+    with without("ensemble.caveats.following_warnings"):
         return alces.compare(asked.scenario, **TINY)
 
 
 def tune(asked):
-    with without("ensemble.scrutiny.following_warnings", "studies.tune.command.herd_use_warning"):
+    with without("ensemble.caveats.following_warnings", "studies.tune.command.herd_use_warning"):
         return alces.tune(asked.scenario, "proportional", generations=1, **TINY)
 
 
 def validate(**options):
     def without_its_checks(asked):
-        with without("ensemble.scrutiny.following_warnings", "studies.validate.advice.herd_use_warning"):
+        with without("ensemble.caveats.following_warnings", "studies.validate.advice.herd_use_warning"):
             return alces.validate(asked.scenario, generations=1, rules=asked.rules, **options, **TINY)
 
     return without_its_checks
@@ -137,28 +137,28 @@ def reproduce(asked):
 
 TWO_OWNERS = ("koppang",)
 COMMANDS = {
-    "run": Command(work.RUN, cohorts, takes_own_rules=True),
-    "run --engine cohorts": Command(work.RUN, cohorts, takes_own_rules=True, engine_only=True),
-    "run --engine agents": Command(work.RUN, agents, takes_own_rules=True, engine_only=True),
-    "run --scales": Command(work.SCALES, scales, takes_own_rules=True),
-    "solve": Command(work.SOLVE, solve()),
-    "solve --choose-wolves": Command(work.WOLF_PLAN, solve(choose_wolves=True), ("biomass",)),
-    "compare": Command(replace(work.COMPARE, optimises=True), compare),
-    "tune": Command(work.TUNE, tune),
-    "validate": Command(work.VALIDATE, validate(), takes_own_rules=True),
-    "validate --no-advice": Command(work.VALIDATE, validate(advice=False), takes_own_rules=True),
-    "sweep": Command(work.SWEEP, sweep, takes_own_rules=True),
-    "sensitivity": Command(work.STEADY_SENSITIVITY, sensitivity(**SEEDED)),
-    "sensitivity --replicates": Command(work.ENSEMBLE_SENSITIVITY, sensitivity(**TINY)),
-    "game": Command(work.GAME, game(**TINY | {"replicates": None}), TWO_OWNERS),
-    "game --chance": Command(work.game_work(True, True), game(chance=True, **TINY), TWO_OWNERS),
+    "run": Command(needs.RUN, cohorts, takes_own_rules=True),
+    "run --engine cohorts": Command(needs.RUN, cohorts, takes_own_rules=True, engine_only=True),
+    "run --engine agents": Command(needs.RUN, agents, takes_own_rules=True, engine_only=True),
+    "run --scales": Command(needs.SCALES, scales, takes_own_rules=True),
+    "solve": Command(needs.SOLVE, solve()),
+    "solve --choose-wolves": Command(needs.WOLF_PLAN, solve(choose_wolves=True), ("biomass",)),
+    "compare": Command(replace(needs.COMPARE, optimises=True), compare),
+    "tune": Command(needs.TUNE, tune),
+    "validate": Command(needs.VALIDATE, validate(), takes_own_rules=True),
+    "validate --no-advice": Command(needs.VALIDATE, validate(advice=False), takes_own_rules=True),
+    "sweep": Command(needs.SWEEP, sweep, takes_own_rules=True),
+    "sensitivity": Command(needs.STEADY_SENSITIVITY, sensitivity(**SEEDED)),
+    "sensitivity --replicates": Command(needs.ENSEMBLE_SENSITIVITY, sensitivity(**TINY)),
+    "game": Command(needs.GAME, game(**TINY | {"replicates": None}), TWO_OWNERS),
+    "game --chance": Command(needs.game_capabilities(True, True), game(chance=True, **TINY), TWO_OWNERS),
     "game --learn": Command(
-        work.game_work(True, False, ["trial_and_error"]),
+        needs.game_capabilities(True, False, ["trial_and_error"]),
         game(learn="trial_and_error", **TINY | {"years": 12}),
         TWO_OWNERS,
         only_keys=("learning.", "landowners.inner.rate", "collapse_share", "start", "weather.calving"),
     ),
-    "fit": Command(work.FIT, fit, ("koppang", "hedmark"), one_patch=True),
-    "plan": Command(work.PLAN, plan, ("koppang", "hedmark"), one_patch=True),
-    "reproduce": Command(work.PAPER_ROW, reproduce, ("koppang", "hedmark", "biomass"), one_patch=True),
+    "fit": Command(needs.FIT, fit, ("koppang", "hedmark"), one_patch=True),
+    "plan": Command(needs.PLAN, plan, ("koppang", "hedmark"), one_patch=True),
+    "reproduce": Command(needs.PAPER_ROW, reproduce, ("koppang", "hedmark", "biomass"), one_patch=True),
 }

@@ -8,8 +8,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from alces.abm.chance.streams import Streams
-from alces.analysis.ensemble.plans import Plans
+from alces.abm.random.streams import Streams
+from alces.analysis.ensemble.setups import ResolvedRules
 
 
 class Tally:
@@ -58,7 +58,7 @@ def rates_of_run(engine, years):
 
 def rates_among_agents(loaded, replicates, years, seed):
     """For each (measure, patch, stage), an array over replicates."""
-    setup = Plans(loaded, None, years).setup()
+    setup = ResolvedRules(loaded, None, years).setup()
     runs = []
     for stream in np.random.SeedSequence(seed).spawn(replicates):
         model = setup.scenario.agents(setup.rules, setup.state, stream, log=False, collect=False)
@@ -68,7 +68,7 @@ def rates_among_agents(loaded, replicates, years, seed):
 
 def rates_among_cohorts(loaded, replicates, years, seed):
     """For each (measure, patch, stage), an array over replicates."""
-    setup = Plans(loaded, None, years).setup()
+    setup = ResolvedRules(loaded, None, years).setup()
     streams = Streams(np.random.SeedSequence(seed), replicates)
     rates = rates_of_run(setup.scenario.cohorts(setup.rules, setup.state, streams), years)
     return {name: np.broadcast_to(rate, replicates) for name, rate in rates.items()}

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import alces
-from alces.abm.chance.streams import Streams
-from alces.abm.ledger.accounts import Objective
-from alces.abm.scenario.series import Series
+from alces.abm.ledger import Objective
+from alces.abm.random.streams import Streams
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.year import Controls, Dynamics
-from alces.analysis.ensemble.plans import Plans, build_model
+from alces.analysis.ensemble.setups import ResolvedRules, build_model
 
 # Standard errors allowed in a statistical test: a false alarm once in 150,000 comparisons.
 Z = 4.5
@@ -67,21 +67,21 @@ class History:
     """Every replicate's years: `history("stock", "inner")` is an array of years by replicates."""
 
     def __init__(self, loaded, engine, replicates, years, seed=1, rules=None):
-        setup, self.series = Plans(loaded, rules, years).setup(), Series(loaded)
+        setup, self.row_index = ResolvedRules(loaded, rules, years).setup(), RowIndex(loaded)
         seeds = np.random.SeedSequence(seed).spawn(replicates if engine == "agents" else 1)
         parts = []
         for each in seeds:
             if engine == "agents":
                 model = build_model(setup, each, log=False, collect=False)
-                parts.append([self.series.frame(model.advance()) for _ in range(years)])
+                parts.append([self.row_index.frame(model.advance()) for _ in range(years)])
                 model.release()
             else:
                 cohorts = setup.scenario.cohorts(setup.rules, setup.state, Streams(each, replicates, "compiled"))
-                parts.append([self.series.frame(cohorts.advance(), replicates) for _ in range(years)])
+                parts.append([self.row_index.frame(cohorts.advance(), replicates) for _ in range(years)])
         self.values = np.concatenate(parts, axis=2)
 
     def __call__(self, measure, patch="all", stage="all"):
-        return self.values[:, self.series.rows[patch, measure, stage]]
+        return self.values[:, self.row_index.rows[patch, measure, stage]]
 
 
 def z_score(one, other):

@@ -16,9 +16,9 @@ ROOT = Path(__file__).parents[1]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
 
 # Each part may import only those before it.
-ABM = "errors version arithmetic inputs chance parameters"
+ABM = "errors version subclasses arithmetic inputs random parameters"
 ABM += " ecology ledger rules hunting agents seasonal logistic scenario"
-ANALYSIS = "results keys solver equilibria ensemble studies games fitting planning papers"
+ANALYSIS = "results keys dynamics execution optimise equilibria ensemble studies games fitting planning papers"
 LAYERS = [
     *(f"alces.abm.{part}" for part in ABM.split()),
     *(f"alces.analysis.{part}" for part in ANALYSIS.split()),
@@ -80,8 +80,8 @@ def test_imports_run_one_way():
 @pytest.mark.parametrize(
     ("module", "statement"),
     [
-        ("alces.abm.seasonal.model", "from alces.analysis.solver import twin"),
-        ("alces.analysis.solver.twin", "from alces.analysis.ensemble.plans import Plans"),
+        ("alces.abm.seasonal.model", "from alces.analysis.dynamics import steady"),
+        ("alces.analysis.dynamics.steady", "from alces.analysis.ensemble.setups import Setup"),
         ("alces.analysis.results.result", "import alces"),
     ],
 )
@@ -110,14 +110,16 @@ def is_model_switch(node):
     if isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr"):
         probed = ast.unparse(node.args[0])
         is_probe = isinstance(node.args[1], ast.Constant)
-        return is_probe and any(word in probed for word in ("scenario", "now", "hunting", "owner", "patch", "economy"))
+        return is_probe and any(
+            word in probed for word in ("scenario", "params", "hunting", "owner", "patch", "economy")
+        )
     if isinstance(node, ast.Compare):
         return any(isinstance(part, ast.Constant) and part.value in ("seasonal", "logistic") for part in ast.walk(node))
     return False
 
 
 def test_nothing_switches_on_the_kind_of_model():
-    assert is_model_switch(ast.parse("now.model == 'logistic'", mode="eval").body)
+    assert is_model_switch(ast.parse("params.model == 'logistic'", mode="eval").body)
     assert [f"{name}:{n.lineno}" for name, tree in TREES.items() for n in ast.walk(tree) if is_model_switch(n)] == []
 
 

@@ -1,6 +1,7 @@
-"""The three recipes in docs/developing.md, followed to the letter on a copy of the package."""
+"""The recipes in docs/developing.md, followed to the letter on a copy of the package."""
 
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -28,9 +29,9 @@ def place(tmp_path_factory):
     for folder, name, text in recipe_blocks("diff"):
         file = place / f"{PLACES[folder]}{name}"
         source = file.read_text(encoding="utf-8")
-        for anchor, added in re.findall(r"^ (.*\n)\+(.*\n)", text, re.MULTILINE):
-            assert source.count(anchor) == 1
-            source = source.replace(anchor, anchor + added)
+        ((added, anchor),) = re.findall(r"^\+(.*\n) (.*\n)", text, re.MULTILINE)
+        assert (text.count("\n+") + text.startswith("+"), source.count(anchor)) == (1, 1), "one line, in one place"
+        source = source.replace(anchor, added + anchor)
         file.write_text(source, encoding="utf-8")
     return place
 
@@ -45,13 +46,13 @@ def extended(place):
     return command
 
 
-def row(result, measure, stage="all"):
-    (found,) = [r for r in result["rows"] if (r["patch"], r["measure"], r["stage"]) == ("all", measure, stage)]
+def row(result, measure, stage="all", patch="all"):
+    (found,) = [r for r in result["rows"] if (r["patch"], r["measure"], r["stage"]) == (patch, measure, stage)]
     return found
 
 
 @pytest.mark.parametrize(("engine", "replicates"), [("agents", "8"), ("cohorts", "200")])
-def test_a_new_rule_and_a_new_cause_of_death_reach_the_engines_the_twin_and_the_solver(extended, engine, replicates):
+def test_a_new_rule_and_a_new_cause_of_death_reach_the_engines_and_the_solver(extended, engine, replicates):
     keys = ["landowners.inner.rule=capped", "landowners.inner.cap=50", "ice.calf_risk=0.2", "scale=0.2"]
     sizes = ["--engine", engine, "--replicates", replicates, "--years", "6", "--seed", "1", "--workers", "1"]
     sizes += ["--sampler", "numpy"]  # the copy would have to compile its own
@@ -68,6 +69,83 @@ def test_a_new_rule_and_a_new_cause_of_death_reach_the_engines_the_twin_and_the_
 @pytest.mark.slow
 def test_a_new_cause_of_death_has_no_rows_while_it_is_off(extended):
     assert "drownings" not in {each["measure"] for each in extended("solve", "hedmark")["rows"]}
+
+
+BROWSE = "--set=browse.damage=2e-4"
+
+
+@pytest.mark.parametrize(
+    ("engine", "replicates"), [pytest.param("agents", "8", marks=pytest.mark.slow), ("cohorts", "400")]
+)
+def test_a_new_stock_reaches_the_engines_and_the_predicted_noise(extended, engine, replicates):
+    sizes = ["--engine", engine, "--replicates", replicates, "--years", "100", "--seed", "1", "--workers", "1"]
+    result = extended(
+        "run", "koppang", BROWSE, "--set=scale=0.5", "--set=landowners.all.rate=0.03", *sizes, "--sampler", "numpy"
+    )
+
+    for patch in ("inner", "outer"):
+        wintering = row(result, "winter_stock", patch=patch)["deterministic"]
+        browse = row(result, "browse", patch=patch)
+        assert browse["deterministic"] == pytest.approx(math.exp(-2e-4 * wintering / 0.5))
+        assert browse["mean"] == pytest.approx(
+            browse["deterministic"] * (1 + browse["predicted_gap"]), abs=4.5 * browse["se"]
+        )
+        assert browse["sd"] == pytest.approx(browse["predicted_sd"], rel=0.1 if engine == "cohorts" else 0.4)
+    by_patch = [row(result, "browse", patch=patch)["mean"] for patch in ("inner", "outer")]
+    assert row(result, "browse")["mean"] == pytest.approx(sum(by_patch) / 2)
+
+
+SEARCH_WITH_A_STOCK = """
+import json, alces, numpy as np
+from scipy.optimize import minimize_scalar
+from alces.analysis.dynamics.present_values import lasting_value
+from alces.analysis.dynamics.steady import path
+from alces.analysis.optimise.methods import find_optimum, methods_for
+
+keys = {"browse.damage": 2e-4, "hunting.by_stage": False, "hunting.cow_calf_rule": False}
+loaded = alces.load_scenario("hedmark", keys)
+profit = alces.abm.scenario.rows.RowIndex(loaded).rows["all", "profit", "all"]
+
+def loss(rate):
+    years, _ = path(alces.load_scenario(loaded, {"landowners.inner.rate": rate}), {}, loaded.initial_state(), 1000)
+    return -years[-1, profit]
+
+searched = -minimize_scalar(loss, bounds=(0.05, 0.22), options={"xatol": 1e-6}).fun
+
+impatient = alces.load_scenario(loaded, {"economy.discount_rate": 0.05})
+best = find_optimum(impatient, "profit")
+held = alces.load_scenario(impatient, {"landowners.inner.rate": best.rates["inner"]})
+((browse,),) = best.state.blocks["browse"].values()
+values = []
+for change in (-1e-3, 1e-3):
+    years, _ = path(held, {}, best.state.with_blocks({"browse": {"inner": [browse + change]}}), 500)
+    values.append(lasting_value(held, "profit", years))
+price = best.shadow_prices["inner", "browse_shadow_price", "all"]
+print(json.dumps([find_optimum(loaded, "profit").value, searched, price, (values[1] - values[0]) / 2e-3]))
+"""
+
+
+def test_the_solver_sees_a_new_stock_and_prices_it(place, extended):
+    done = subprocess.run([sys.executable, "-c", SEARCH_WITH_A_STOCK], cwd=place, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    solved, searched, price, simulated_price = json.loads(done.stdout)
+    assert solved == pytest.approx(searched, rel=1e-6)
+    assert price == pytest.approx(simulated_price, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_every_command_takes_a_new_stock_or_refuses_it(place, extended):
+    assert (
+        row(
+            extended("solve", "hedmark", BROWSE, "--path", "5", "--out", "solved"), "browse_shadow_price", patch="inner"
+        )["value"]
+        > 0
+    )
+    assert extended("game", "conflict", BROWSE, "--workers", "1")["equilibria"] >= 1
+    for command in ("fit", "plan"):
+        arguments = [sys.executable, "-m", "alces", command, ROOT / "tests/pinned/records.csv", BROWSE]
+        done = subprocess.run(arguments, cwd=place, capture_output=True, text=True)
+        assert (done.returncode, "browse" in done.stderr) == (2, True), done.stderr
 
 
 @pytest.mark.slow

@@ -2,28 +2,73 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 import pandas as pd
 
-from alces.abm.agents.collector import data_collector
 from alces.abm.agents.landowner import Landowner
 from alces.abm.agents.moose import Life, Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.agents.register import Register
 from alces.abm.agents.tally import Tally, measure_of
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Census, Classes
 from alces.abm.errors import InputError
-from alces.abm.hunting.surroundings import Surroundings
-from alces.abm.inputs.choices import choose
-from alces.abm.inputs.numbers import whole_number
-from alces.abm.ledger.record import Year
+from alces.abm.hunting.management import Surroundings
+from alces.abm.inputs.values import choose, whole_number
+from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import SEXES
+from alces.abm.random.streams import Streams
 from alces.abm.rules.view import Rule
+
+# --- The data collector that every model starts with
+
+
+_COLLECTED = ("stock", "harvest", "predation", "profit", "surplus")
+
+
+class _Collector(mesa.DataCollector):
+    """Mesa's data collector, except that an agent type's records include its subclasses."""
+
+    def _record_agenttype(self, model: "ForestModel", agent_type: type) -> list[tuple[Any, ...]]:
+        """Return this step's records. Mesa leaves out a subclass's agents once there is one of the class itself."""
+        reporters = self.agenttype_reporters[agent_type].values()
+        is_no_moose = issubclass(agent_type, Landowner | WolfPack)
+        candidates = (*model.landowners, *model.packs) if is_no_moose else model.agents
+        agents: list[Any] = [agent for agent in candidates if isinstance(agent, agent_type)]
+        return [(model.steps, agent.unique_id, *(report(agent) for report in reporters)) for agent in agents]
+
+
+def _report(model: "ForestModel", patch: str, measure: str) -> float:
+    return model.record.patches[patch].whole(measure)
+
+
+def _attributes(*names: str) -> dict[str, Any]:
+    """Return reporters for attributes. Given the bare names, Mesa would make functions that cannot be pickled."""
+    return {name: attrgetter(name) for name in names}
+
+
+def data_collector(parameters: Parameters, own_causes: tuple[str, ...]) -> Any:
+    """Return the collector that every model starts with: each patch's main measures, and the owners and packs."""
+    reporters: dict[str, Any] = {"year": "year"}
+    for patch in parameters.patches:
+        for measure in (*_COLLECTED, *map(measure_of, own_causes)):
+            reporters[f"{patch}.{measure}"] = partial(_report, patch=patch, measure=measure)
+    return _Collector(
+        model_reporters=reporters,
+        agenttype_reporters={
+            Landowner: _attributes("name", "harvest", "profit"),
+            WolfPack: _attributes("name", "size", "kills"),
+        },
+    )
+
+
+# --- What the two Mesa models share: the register of animals, the log and the data collector
+
 
 OLDEST_IN_CENSUS = 20
 
@@ -32,9 +77,20 @@ Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | np.r
 # Mesa 3.3 numbers agents from this table, which keeps every model alive and knows nothing of a copy.
 _MESAS_ID_COUNTERS: Any = getattr(mesa.Agent, "_ids", None)
 
+_INTERNALS = {
+    *("active_landowners", "active_packs", "holders", "checked_patches", "retire", "pack", "patch"),
+    *("register", "animals", "count", "count_classes", "survivors", "census", "fair_game", "classes", "families"),
+    *("record", "tally", "deaths", "death_measures", "update_record", "close_books"),
+    *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
+    *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
+}
+
 
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:
-    """From anything that Mesa takes for `rng`. A generator is drawn from, so two models that share one differ."""
+    """Return a seed from anything that Mesa takes for `rng`.
+
+    A generator is drawn from, so two models that share one differ.
+    """
     if isinstance(seed, np.random.SeedSequence):
         return seed
     if isinstance(seed, np.random.Generator | np.random.BitGenerator):
@@ -100,6 +156,10 @@ class ForestModel(mesa.Model):
             agent.unique_id = self._last_id
             mesa.Model.register_agent(self, agent)
 
+    def __dir__(self) -> list[str]:
+        """List the members for tab completion, without those that only the model's own year uses."""
+        return [name for name in super().__dir__() if name not in _INTERNALS]
+
     @property
     def landowners(self) -> list[Landowner]:
         """The landowners that are in the model now."""
@@ -121,7 +181,7 @@ class ForestModel(mesa.Model):
         return self.agents.select(agent_type=Moose)
 
     def animals(self, patch: str, stage: str | None = None) -> list[Moose]:
-        """The animals that are in a patch now: all, or a stage, or one sex of it such as "male_calf"."""
+        """Return the animals that are in a patch now: all, or a stage, or one sex of it such as "male_calf"."""
         animals: list[Moose] = []
         for group in self.register.groups_in([patch]):
             if stage in (None, group.stage, f"{group.sex}_{group.stage}"):
@@ -129,7 +189,7 @@ class ForestModel(mesa.Model):
         return animals
 
     def fair_game(self, patch: str, target: str) -> list[Moose]:
-        """Those of them that the law lets a hunter shoot now."""
+        """Return the animals of a target that the law lets a hunter shoot now."""
         return self.animals(patch, target)
 
     def life_histories(self) -> pd.DataFrame:
@@ -152,18 +212,22 @@ class ForestModel(mesa.Model):
         self.active_packs.pop(pack.unique_id, None)
 
     def checked_patches(self, patches: str | tuple[str, ...]) -> tuple[str, ...]:
+        """Return the scenario's spelling of these patches' names, and refuse any that it lacks."""
         names = (patches,) if isinstance(patches, str) else patches
         known = self.parameters.patches
         return tuple(name if name in known else choose("patch", name, known) for name in names)
 
     def advance(self) -> Year:
+        """Run a year, and return its record."""
         self.step()
         return self.record
 
     def survivors(self, patch: str) -> int:
+        """Return the number of moose that are in a patch now."""
         return sum(len(group.members) for group in self.register.groups_in([patch]))
 
     def census(self) -> Census:
+        """Return the living moose by home patch, sex and age. The last age holds the older ones too."""
         counts = Counter((moose.home, moose.sex, min(moose.age, OLDEST_IN_CENSUS)) for moose in self.moose)
         census = {}
         for patch in self.parameters.patches:
@@ -199,6 +263,7 @@ class ForestModel(mesa.Model):
         self.reset_rng(seed)
 
     def close_books(self) -> None:
+        """End the year: the landowners add up their accounts, and the data collector takes its row."""
         for landowner in self.landowners:
             landowner.keep_accounts()
         if self.steps < self.year:

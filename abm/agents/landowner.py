@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import mesa
 import numpy as np
 
-from alces.abm.agents.asking import answers, overrides
-from alces.abm.chance.draws import generator
+from alces.abm.agents.register import answers, overrides
 from alces.abm.hunting.management import Revision
-from alces.abm.ledger.record import MONEY
+from alces.abm.ledger import MONEY
+from alces.abm.random.draws import generator
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel
@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 
 def _picked_by_exposure(animals: list["Moose"], number: int, rng: np.random.Generator) -> np.ndarray:
-    """Hunters meet each animal after an exponential wait, with its exposure as the rate, and shoot the first."""
+    """Return the places of the animals shot.
+
+    Hunters meet each after an exponential wait, with its exposure as the rate.
+    """
     method = "exposure_to_hunters"
     exposures = answers(animals, methodcaller(method), method, most=sys.float_info.max)
     exposed = np.flatnonzero(exposures)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import mesa
 
-from alces.abm.agents.asking import overrides
+from alces.abm.agents.register import overrides
 from alces.abm.ecology.classes import stage_of
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ class Moose(mesa.Agent):
             calf.winter_range = self.winter_range
         return calf
 
-    def settle(self, home: str) -> None:
+    def disperse(self, home: str) -> None:
         """Move for good, and leave any habit behind.
 
         Args:

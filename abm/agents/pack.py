@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 import mesa
 import numpy as np
 
-from alces.abm.agents.asking import answers, overrides
-from alces.abm.agents.register import Members, pick
+from alces.abm.agents.register import Members, answers, overrides, pick
 from alces.abm.ecology.classes import Kind
 from alces.abm.ecology.wolves import PackMembers
 
@@ -96,7 +95,7 @@ class WolfPack(mesa.Agent):
 
 
 def risks_from(pack: WolfPack, members: Members, usual: float) -> float | np.ndarray:
-    """The chance that a pack kills each of some animals, when both have had their say."""
+    """Return the chance that a pack kills each of some animals, after any overrides by the moose and by the pack."""
     risks = pack.model.register.chances(members, "chance_of_death", "wolves", usual=usual)
     if not overrides(type(pack), WolfPack, "chance_of_killing"):
         return risks

@@ -1,23 +1,56 @@
-"""The living moose, filed in groups of animals with the same rates.
-
-Each animal has its own draw, but a group's draws are made at once, and only the animals that
-something happens to are touched.
-"""
+"""The register of living moose, and how their chances are drawn."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from alces.abm.agents.asking import answers
-from alces.abm.chance.draws import Expected, generator
 from alces.abm.ecology.classes import Kind, stage_of
+from alces.abm.errors import InputError, kind_of
+from alces.abm.random.draws import Expected, generator
 
 if TYPE_CHECKING:
     from alces.abm.agents.moose import Moose
+
+
+# --- Putting a question to single animals, which is done only where a user's class has an answer of its own
+
+
+def overrides(own: type, base: type, method: str) -> bool:
+    """Return whether a class has its own version of one of its base's methods."""
+    return getattr(own, method) is not getattr(base, method)
+
+
+def answers(
+    animals: Collection["Moose"], ask: Callable[["Moose"], float], method: str, most: float = 1.0
+) -> np.ndarray:
+    """Return each animal's answer, which must be a number from 0 to `most`.
+
+    `method` is named in the error if it is not.
+    """
+    given = [ask(moose) for moose in animals]
+    for answer in given:
+        if not _is_within(answer, most):
+            wanted = "a chance from 0 to 1" if most == 1 else "a finite number, 0 or more"
+            raise InputError(f"{method} must return {wanted}, not {kind_of(answer)}.")
+    return np.array(given, dtype=float)
+
+
+def _is_within(answer: float, most: float) -> bool:
+    try:
+        return bool(0 <= answer <= most)
+    except (TypeError, ValueError):
+        return False
+
+
+# --- The living moose, filed in groups of animals with the same rates
+#
+# Each animal has its own draw, but a group's draws are made at once, and only the animals that
+# something happens to are touched.
+
 
 # Animals by id.
 Members = dict[int, "Moose"]
@@ -26,6 +59,8 @@ GroupKey = tuple[str, str, str, int]
 
 
 class Group(NamedTuple):
+    """The living moose that share a home, a present patch, a sex and an age, and so all their rates."""
+
     home: str
     patch: str
     sex: str
@@ -41,7 +76,7 @@ class Group(NamedTuple):
 
 
 def pick(members: Members, chance: float | np.ndarray, stream: Expected) -> list["Moose"]:
-    """The animals whose own draw falls below `chance`, which is one for all or one for each."""
+    """Return the animals whose own draw falls below `chance`, which is one for all or one for each."""
     possible = chance.any() if isinstance(chance, np.ndarray) else chance
     if not possible:
         return []
@@ -57,6 +92,8 @@ def _with_animals(groups: list[Group]) -> Iterator[Group]:
 
 
 class Register:
+    """The living moose, in groups. `oldest` gives, for each sex, the age from which rates no longer change."""
+
     def __init__(self, oldest: Mapping[str, int]) -> None:
         self.birthdays = 0
         self.questions: set[str] = set()
@@ -68,17 +105,19 @@ class Register:
         self._by_home: dict[str, list[Group]] = defaultdict(list)
 
     def group_of(self, moose: "Moose") -> Members:
+        """Return the members of the group that an animal belongs in now."""
         age = self.birthdays - moose.born
         oldest = self._oldest[moose.sex]
         return self._groups[moose.home, moose.patch, moose.sex, age if age < oldest else oldest]
 
     def chances(self, members: Members, method: str, *about: str, usual: float) -> float | np.ndarray:
-        """Each animal's answer to a method of `Moose`, or just `usual` if no class overrides it."""
+        """Return each animal's answer to a method of `Moose`, or just `usual` if no class overrides it."""
         if method not in self.questions:
             return usual
         return answers(members.values(), methodcaller(method, *about, float(usual)), method)
 
     def at_home(self, patch: str, sex: str, age: int) -> Members:
+        """Return the animals of one sex and age that are in their home patch."""
         return self._groups[patch, patch, sex, age]
 
     def groups(self) -> Iterator[Group]:
@@ -107,7 +146,7 @@ class Register:
             self._by_home[home].append(group)
 
     def return_and_age(self) -> None:
-        """Every animal goes home, and has a birthday."""
+        """Bring every animal home, and make it a year older."""
         older: dict[GroupKey, Members] = defaultdict(dict)
         for (home, patch, sex, age), members in self._groups.items():
             if patch != home:

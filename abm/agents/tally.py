@@ -10,7 +10,7 @@ from functools import partial
 
 from alces.abm.arithmetic import ByStage
 from alces.abm.ecology.classes import ADULT_AGE, Classes, stage_of
-from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters.fields import ALL
 
 HUNTED = "hunted"

@@ -20,13 +20,14 @@ _AGE_DECLINE = 0.8
 
 
 def stage_of(sex: str, age: int) -> str:
+    """Return calf, yearling, cow or bull."""
     if age < ADULT_AGE:
         return "calf" if age == 0 else "yearling"
     return "cow" if sex == FEMALE else "bull"
 
 
 class Kind(NamedTuple):
-    """What hunters and wolves can tell apart."""
+    """A stage and a sex: what hunters and wolves can tell apart."""
 
     stage: str
     sex: str
@@ -34,12 +35,15 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True)
 class AgeClass:
+    """The moose of one sex and age. The oldest class of each sex holds all older animals too."""
+
     sex: str
     age: int
     stage: str
     fecundity: float
+    """A factor on the scenario's calves per cow; 0 for those that do not calve."""
     survival: float
-    """Like `fecundity`, a factor on the scenario's rate."""
+    """A factor on the scenario's winter survival."""
     weight: float | None = None
     """Slaughter weight in kg, where that is given by age."""
 
@@ -49,6 +53,7 @@ class AgeClass:
 
 
 def _factor_at(by_age: Mapping[int, float], age: int) -> float:
+    """Return the factor that holds at an age, from a table of the ages at which it changes."""
     reached = [start for start in by_age if start <= age]
     return by_age[max(reached)] if reached else 1.0
 
@@ -69,7 +74,7 @@ def _age_class(moose: SeasonalMoose, sex: str, age: int) -> AgeClass:
 
 
 def _distinct_ages(moose: SeasonalMoose, sex: str) -> list[AgeClass]:
-    """A class for each year of age, up to the age from which the rates stay the same."""
+    """Return a class for each year of age, up to the age from which the rates stay the same."""
     ages = [_age_class(moose, sex, age) for age in range((moose.max_age or OLDEST) + 1)]
     while ages[-1].age > ADULT_AGE:
         younger, oldest = ages[-2:]
@@ -112,26 +117,30 @@ class Classes:
         self._sex_share = {FEMALE: moose.female_share, MALE: 1 - moose.female_share}
 
     def number_of(self, sex: str, age: int) -> int:
+        """Return the place in `all` of an animal's class."""
         return self.index[sex, min(age, self.oldest[sex])]
 
     def of(self, sex: str, age: int) -> AgeClass:
         return self.all[self.number_of(sex, age)]
 
     def has_mothers(self, target: str) -> bool:
+        """Return whether any animal of a target can have a calf."""
         return any(self.all[member].fecundity for member in self.targets[target])
 
     def by_stage(self, counts: Sequence[Value]) -> ByStage:
+        """Return counts by stage from counts by class."""
         return {stage: total([counts[number] for number in numbers]) for stage, numbers in self.members.items()}
 
     def young(self, counts: Sequence[Value]) -> ByStage:
-        """The calves and the yearlings by sex."""
+        """Return the calves and the yearlings by sex, from counts by class."""
         return {name: total([counts[number] for number in self.targets[name]]) for name in YOUNG}
 
     def carcass_weight(self, counts: Sequence[Value]) -> Value:
+        """Return the slaughter weight of these counts by class, in kg."""
         return total(weight * count for weight, count in zip(self.weights, counts, strict=True))
 
     def spread(self, stages: Mapping[str, Value]) -> list[Value]:
-        """Counts by class from counts by stage."""
+        """Return counts by class from counts by stage, as an initial stock is made up."""
         return [stages[each.stage] * self._share_of_stage(each) for each in self.all]
 
     def spread_like(self, numbers: Mapping[str, float], pattern: Sequence[float]) -> list[float]:
@@ -150,6 +159,7 @@ class Classes:
         return counts
 
     def _share_of_stage(self, each: AgeClass) -> float:
+        """Return a class's share of its stage. The young go by the sex ratio at birth, and adults thin out with age."""
         if each.age < ADULT_AGE:
             return self._sex_share[each.sex]
         this_old_or_older = _AGE_DECLINE ** (each.age - ADULT_AGE)

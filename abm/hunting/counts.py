@@ -6,12 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, exp, is_symbol, ratio, times
-from alces.abm.chance.sources import MANAGEMENT
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.state import Block, State
-from alces.abm.ledger.record import Year
+from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import YOUNG
+from alces.abm.random.streams import MANAGEMENT, Streams
 from alces.abm.rules.view import Seen
 
 # No rule without memory may read these. One that does fails, where a zero would mislead it.
@@ -29,22 +28,24 @@ def late_blocks(params: Parameters) -> list[str]:
 
 
 class Counts:
-    def __init__(self, now: Parameters, streams: Streams) -> None:
+    """The landowners' counts of the herds. `seen` holds what is acted on now, by patch."""
+
+    def __init__(self, params: Parameters, streams: Streams) -> None:
         self.seen: dict[str, Seen] = {}
         self._streams = streams
-        self._names = counted_names(now)
-        self._late_blocks = late_blocks(now)
+        self._names = counted_names(params)
+        self._late_blocks = late_blocks(params)
         self._errors: dict[str, Value] = {}
-        self._recent: deque[dict[str, ByStage]] = deque(maxlen=now.hunting.count_delay + 1)
-        self._is_late = now.hunting.count_delay > 0
-        self._last_rates: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
-        self._last_profits: dict[str, Value] = dict.fromkeys(now.patches, 0.0)
+        self._recent: deque[dict[str, ByStage]] = deque(maxlen=params.hunting.count_delay + 1)
+        self._is_late = params.hunting.count_delay > 0
+        self._last_rates: dict[str, Value] = dict.fromkeys(params.patches, 0.0)
+        self._last_profits: dict[str, Value] = dict.fromkeys(params.patches, 0.0)
         self._last_year: Year | None = None
-        self._signs_of_wolves = dict.fromkeys(now.patches, _NOT_TRACKED)
+        self._signs_of_wolves = dict.fromkeys(params.patches, _NOT_TRACKED)
 
-    def draw_errors(self, now: Parameters) -> None:
-        """One error for each patch holds for the whole year."""
-        self._errors = {patch: self._error(now) for patch in now.patches}
+    def draw_errors(self, params: Parameters) -> None:
+        """Draw each patch's count error, which holds for the whole year."""
+        self._errors = {patch: self._error(params) for patch in params.patches}
 
     def track_wolves(self, wolves: Mapping[str, Value]) -> None:
         """Note each patch's wolves, and what they killed last year."""
@@ -53,6 +54,7 @@ class Counts:
             self._signs_of_wolves[patch] = (self._read_only(number), self._read_only(kills))
 
     def count(self, stock: Mapping[str, ByStage]) -> None:
+        """Count the herds, and update `seen` from the count that is due to be acted on."""
         counted = {}
         for patch, stages in stock.items():
             error = self._errors[patch]
@@ -95,9 +97,9 @@ class Counts:
             self._last_rates[patch] = ratio(record.whole("harvest"), counted)
             self._last_profits[patch] = record.money.profit
 
-    def _error(self, now: Parameters) -> Value:
-        """A lognormal factor with the scenario's bias as its mean."""
-        hunting = now.hunting
+    def _error(self, params: Parameters) -> Value:
+        """Return a lognormal factor with the scenario's bias as its mean."""
+        hunting = params.hunting
         if not hunting.count_error or not self._streams.draws(MANAGEMENT):
             return hunting.count_bias
         variance = np.log1p(hunting.count_error**2)
@@ -105,7 +107,7 @@ class Counts:
         return hunting.count_bias * exp(deviation - variance / 2)
 
     def _read_only(self, value: Value) -> Value:
-        """Rules get arrays in every engine, and must not change them."""
+        """Return a number as rules get it in every engine: an array that they cannot change."""
         if not isinstance(value, np.ndarray):
             if is_symbol(value):
                 return value

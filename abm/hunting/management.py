@@ -1,24 +1,28 @@
-"""The landowners' side of a run: when they decide, and what their rules ask for."""
+"""What every engine keeps track of besides the animals: the calendar, the weather and the landowners' decisions."""
 
 import copy
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, is_symbol, is_zero, maximum, minimum
-from alces.abm.chance.draws import generator
-from alces.abm.chance.sources import DECISIONS
-from alces.abm.chance.streams import Streams
+from alces.abm.ecology.weather import Winters
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.hunting.counts import Counts
-from alces.abm.hunting.law import shoot
-from alces.abm.hunting.targets import by_target
+from alces.abm.hunting.law import by_target, shoot
+from alces.abm.ledger import Year, close_accounts
 from alces.abm.parameters import Parameters
+from alces.abm.parameters.overrides import phases
+from alces.abm.random.draws import generator
+from alces.abm.random.streams import DECISIONS, Streams
 from alces.abm.rules.base import by_stage, is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
 from alces.abm.rules.view import GrowingView, GrowthLaw, Neighbours, Rule, View
+
+# --- The landowners' side of a run: when they decide, and what their rules ask for
+
 
 _LARGEST_QUOTA = 1e15
 
@@ -27,7 +31,7 @@ WolfSurvey = Callable[[Any], Mapping[str, Value]]
 
 
 def _with_sexes(wanted: ByStage, counted: ByStage) -> ByStage:
-    """A rule's answer that names more than the stages, by target."""
+    """Return a rule's answer that names young by sex as a table by target."""
     for name in wanted:
         if name not in counted:
             raise ValueError(f"{name!r} is not one of the stages {', '.join(counted)}")
@@ -39,12 +43,17 @@ Revision = Callable[[str, dict[str, float]], Mapping[str, float] | float]
 
 
 class Management:
-    def __init__(self, now: Parameters, rules: Mapping[str, Rule], streams: Streams) -> None:
-        self.counts = Counts(now, streams)
-        self.memories: dict[str, dict[str, Any]] = {patch: {} for patch in now.patches}
-        self._now = now
+    """The landowners' side of a run: it counts the herds, asks the rules when a decision is due, and applies the law.
+
+    `rules` has those that do not follow from the scenario's keys, by landowner.
+    """
+
+    def __init__(self, params: Parameters, rules: Mapping[str, Rule], streams: Streams) -> None:
+        self.counts = Counts(params, streams)
+        self.memories: dict[str, dict[str, Any]] = {patch: {} for patch in params.patches}
+        self._params = params
         self._streams = streams
-        self._owners = now.owners()
+        self._owners = params.owners()
         # A rule's own state must not leak between replicates.
         self._handed = dict(rules)
         self._handed |= copy.deepcopy({owner: rule for owner, rule in rules.items() if not is_memoryless_rule(rule)})
@@ -58,38 +67,38 @@ class Management:
     def observe(
         self,
         year: int,
-        now: Parameters,
+        params: Parameters,
         stock: Mapping[str, ByStage],
         wolves: WolfSurvey,
         growth_of: GrowthLaw | None = None,
     ) -> None:
         """Count the herds, and the wolves if a rule may ask. The logistic model counts its herd at every step."""
-        if now is not self._now or not self._rules:
-            self._now = now
-            self._rules = {owner: self._rule_of(owner) for owner in now.landowners}
+        if params is not self._params or not self._rules:
+            self._params = params
+            self._rules = {owner: self._rule_of(owner) for owner in params.landowners}
             self._tracks_wolves = not all(map(is_memoryless_rule, self._rules.values()))
         new_year = year != self._year
         if new_year:
             self._year = year
-            self.counts.draw_errors(now)
+            self.counts.draw_errors(params)
             if self._tracks_wolves:
-                self.counts.track_wolves(wolves(now))
-        if now.hunting.lags and not new_year:
+                self.counts.track_wolves(wolves(params))
+        if params.hunting.lags and not new_year:
             self._decision_is_due = False
             return
-        self._decision_is_due = (year - 1) % now.hunting.plan_years == 0
+        self._decision_is_due = (year - 1) % params.hunting.plan_years == 0
         self._growth_of = growth_of
         self.counts.count(stock)
 
     def harvest(
         self, patch: str, stock: ByStage, available: ByStage | None = None, revise: Revision | None = None
     ) -> ByStage:
-        """The animals shot in a patch at this step, by target, out of those `available` if that is not `stock`."""
+        """Return the animals shot in a patch at this step, by target, out of those `available` or else of `stock`."""
         if self._decision_is_due or patch not in self._quotas:
             self._quotas[patch] = self._decide(patch)
         wanted = self._revised(patch, revise) if revise else self._quotas[patch]
-        quota = self._now.quota_for_step(wanted, stock)
-        return shoot(self._now, quota, available or stock, self._streams.hunt)
+        quota = self._params.quota_for_step(wanted, stock)
+        return shoot(self._params, quota, available or stock, self._streams.hunt)
 
     @property
     def handed(self) -> Mapping[str, Rule]:
@@ -97,10 +106,11 @@ class Management:
         return self._handed
 
     def hand(self, rules: Mapping[str, Rule]) -> None:
-        """Replace those rules, from the next change of parameters."""
+        """Replace the `handed` rules, from the next change of parameters."""
         self._handed = dict(rules)
 
     def _revised(self, patch: str, revise: Revision) -> ByStage:
+        """Return the quota after a landowner agent has had its say."""
         usual = {stage: float(number) for stage, number in self._quotas[patch].items()}
         answer = revise(patch, usual)
         try:
@@ -109,6 +119,7 @@ class Management:
             raise InputError(f"quota must return a number, or numbers by stage, not {answer!r}: {error}.") from error
 
     def _as_quota(self, patch: str, answer: Mapping[str, Value] | Value) -> ByStage:
+        """Return any form of a rule's answer as checked numbers by target."""
         seen = self.counts.seen[patch]
         wanted = by_stage(answer, seen.stock)
         if len(wanted) > len(seen.stock):
@@ -118,9 +129,10 @@ class Management:
     def _rule_of(self, owner: str) -> Rule:
         if owner in self._handed:
             return self._handed[owner]
-        return routine_rule(self._now, owner)
+        return routine_rule(self._params, owner)
 
     def _view(self, patch: str) -> View:
+        """Return what the owner of a patch knows now."""
         seen = self.counts.seen[patch]
         view = View(
             stock=dict(seen.stock),
@@ -134,13 +146,14 @@ class Management:
             neighbours=Neighbours(self.counts.seen, patch),
             memory=self.memories[patch],
             rng=generator(self._streams.learning) if self._streams.draws(DECISIONS) else None,
-            period=1 / self._now.decisions_per_year,
+            period=1 / self._params.decisions_per_year,
         )
         if self._growth_of is None:
             return view
         return GrowingView(**vars(view) | {"growth": self._growth_of(view.total)}, growth_of=self._growth_of)
 
     def _decide(self, patch: str) -> ByStage:
+        """Return the quota that a patch's rule asks for. A failure in the rule becomes an InputError."""
         owner = self._owners[patch]
         try:
             return self._as_quota(patch, self._rules[owner](self._view(patch)))
@@ -158,6 +171,7 @@ class Management:
         return message
 
     def _checked(self, number: Value) -> Value:
+        """Return a number from a rule in the engine's own shape, and at least 0."""
         if is_zero(number):
             return 0
         if is_symbol(number):
@@ -171,3 +185,38 @@ class Management:
         if math.isnan(np.minimum.reduce(number, axis=None)):
             raise ValueError("it returned NaN")
         return minimum(maximum(number, 0.0), _LARGEST_QUOTA)
+
+
+# --- What every engine keeps track of besides the animals
+
+
+P = TypeVar("P", bound=Parameters)
+
+
+class Surroundings(Generic[P]):
+    """The calendar, the parameters now in force, the weather and the landowners' decisions."""
+
+    def __init__(self, parameters: P, rules: Mapping[str, Rule], streams: Streams) -> None:
+        self.year = 0
+        self.streams = streams
+        self._phases = phases(parameters)
+        self.params = self._phases[1]
+        self.winters = Winters(self.params, streams)
+        self.management = Management(self.params, rules, streams)
+
+    def reschedule(self, parameters: P) -> None:
+        """Follow these parameters' changes from next year on."""
+        self._phases = phases(parameters)
+
+    def begin_year(self) -> None:
+        """Move on a year: take up any scheduled change, and draw the weather."""
+        self.year += 1
+        self.params = self._phases.get(self.year, self.params)
+        self.winters.advance(self.params)
+
+    def end_year(self, record: Year) -> None:
+        """Work out the year's money, and let the landowners hear how it went."""
+        close_accounts(self.params, record.patches)
+        if record.timed:
+            close_accounts(self.params, record.timed)
+        self.management.counts.hear_of(record)

@@ -18,7 +18,7 @@ _NORDIC_LETTERS = "æøåäöÆØÅÄÖ"
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
-    """The content of a user's file, or a message that says why it cannot be had."""
+    """Return the content of a user's file, or raise an InputError that says why it cannot be had."""
     try:
         if path.stat().st_size > limit_mb * 2**20:
             raise InputError(f"{path} is larger than the limit of {limit_mb} MB.")
@@ -38,6 +38,7 @@ def decode(raw: bytes, name: str = "it") -> str:
 
 
 def _unicode_form(raw: bytes) -> str:
+    """Return the Unicode encoding that the bytes would be in, if they are Unicode at all."""
     for mark, codec in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return codec
@@ -53,6 +54,7 @@ def _nordic_letters(text: str) -> int:
 
 
 def _from_code_page(raw: bytes, name: str) -> str:
+    """Decode by the Western code page that gives most Nordic letters, and refuse text that looks like another."""
     readings = [raw.decode(page, errors="replace") for page in _CODE_PAGES]
     text = max(readings, key=_nordic_letters)
 

@@ -3,19 +3,20 @@
 from collections.abc import Mapping
 
 from alces.abm.arithmetic import NEARLY_ZERO, Value, absolute, minimum
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import Census
 from alces.abm.ecology.state import State
-from alces.abm.hunting.surroundings import Surroundings
-from alces.abm.ledger.record import Year
-from alces.abm.logistic.rates import VitalRates
-from alces.abm.logistic.year import Events, logistic_year
+from alces.abm.hunting.management import Surroundings
+from alces.abm.ledger import Year
+from alces.abm.logistic.year import Events, VitalRates, logistic_year
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL
+from alces.abm.random.streams import Streams
 from alces.abm.rules.view import Rule
 
 
 class LogisticCohorts:
+    """The logistic model on one count: an array over replicates, an expected value or a symbol."""
+
     def __init__(
         self, parameters: LogisticParameters, rules: Mapping[str, Rule], state: State, streams: Streams
     ) -> None:
@@ -43,7 +44,10 @@ class LogisticCohorts:
         return self.surroundings.management.harvest(self._patch, {ALL: stock}, {ALL: alive})[ALL]
 
     def _live(self, stock: Value, chances: VitalRates) -> Events:
-        """The causes of death exclude each other, so each is drawn among those that the others spared."""
+        """Draw a step's births and deaths.
+
+        The causes exclude each other, so each acts on those that the others spared.
+        """
         streams = self.surroundings.streams
         wolves = streams.predation.binomial(stock, chances.wolves)
         spared = 1 - chances.wolves + NEARLY_ZERO

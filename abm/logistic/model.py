@@ -10,13 +10,12 @@ from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import risks_from
 from alces.abm.agents.tally import HUNTED
-from alces.abm.chance.draws import generator
 from alces.abm.ecology.classes import FEMALE, MALE, Census
 from alces.abm.ecology.state import State
-from alces.abm.logistic.rates import VitalRates
-from alces.abm.logistic.year import Events, logistic_year
+from alces.abm.logistic.year import Events, VitalRates, logistic_year
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL, SEXES
+from alces.abm.random.draws import generator
 from alces.abm.rules.view import Rule
 
 
@@ -48,6 +47,7 @@ class LogisticModel(ForestModel):
             self.moose_class(self, FEMALE, 0, self.patch)
 
     def step(self) -> None:
+        """Run a year, in its short steps."""
         self.register.birthdays += 1
         for pack in self.packs:
             pack.kills = 0
@@ -68,6 +68,7 @@ class LogisticModel(ForestModel):
         return {}
 
     def _live(self, stock: int, chances: VitalRates) -> Events:
+        """Let each animal give birth or die in one step, and return what happened."""
         streams = self.surroundings.streams
         herd = self.register.at_home(self.patch, FEMALE, 0) | self.register.at_home(self.patch, MALE, 0)
         animals = list(herd.values())
@@ -96,6 +97,7 @@ class LogisticModel(ForestModel):
         return Events(self.tally.take_births(), *map(self.tally.take_deaths, ("natural", "traffic", "wolves")))
 
     def _hunt(self, stock: int, alive: int) -> int:
+        """Let the landowner hunt in one step, and return the number shot."""
         landowner = self.holders.get(self.patch)
         if landowner is None:
             return 0

@@ -1,8 +1,4 @@
-"""The logistic year in short steps, shared by its agents and its cohorts.
-
-Births, deaths and the harvest of a step all follow from the stock at its start. The expected change
-is then exactly (growth - harvest)·dt, so the steady state is the differential equation's own.
-"""
+"""The logistic model's equations, shared by its agents, its cohorts and its solver."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,22 +7,70 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, log1p, maximum, minimum
-from alces.abm.hunting.surroundings import Surroundings
-from alces.abm.ledger.record import PatchYear, Year
-from alces.abm.logistic.rates import VitalRates, birth_rate, natural_growth, vital_rates
+from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, exp, log1p, maximum, minimum, total
+from alces.abm.ecology.weather import Winters
+from alces.abm.hunting.management import Surroundings
+from alces.abm.ledger import PatchYear, Year, close_accounts
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL
 
+# --- Births and deaths in the logistic model
+
+
+class VitalRates(NamedTuple):
+    """Rates per animal and year."""
+
+    birth: Value
+    natural: Value
+    traffic: Value
+    wolves: Value
+
+    @property
+    def death(self) -> Value:
+        return total([self.natural, self.traffic, self.wolves])
+
+    @property
+    def growth(self) -> Value:
+        return self.birth - self.death
+
+
+def birth_rate(params: LogisticParameters, winters: Winters) -> Value:
+    """Return this year's r, which the weather moves between 0 and 2r."""
+    return 2 * params.moose.growth_rate * winters.moved(params.patch, 0.5, -params.weather.calving)
+
+
+def vital_rates(params: LogisticParameters, stock: Value, birth: Value, control: Value) -> VitalRates:
+    """Return births at r·exp(-e·V) and deaths at r·X/K + q + ψW. `birth` is this year's r, and `control` is V."""
+    moose = params.moose
+    return VitalRates(
+        birth=birth * exp(-params.fertility_control.effect * control),
+        natural=moose.growth_rate * stock / (moose.carrying_capacity * params.scale),
+        traffic=moose.traffic_mortality,
+        wolves=params.wolves.pressure * params.wolves.predation_rate,
+    )
+
+
+def natural_growth(params: LogisticParameters, stock: Value, birth: Value, control: Value) -> Value:
+    """Return births less all deaths but the harvest, in animals a year."""
+    return stock * vital_rates(params, stock, birth, control).growth
+
+
+# --- The logistic year in short steps, shared by its agents and its cohorts
+#
+# Births, deaths and the harvest of a step all follow from the stock at its start. The expected change
+# is then exactly (growth - harvest)·dt, so the steady state is the differential equation's own.
+
 
 class Events(NamedTuple):
+    """The numbers of births, and of deaths by each cause."""
+
     births: Value
     natural: Value
     traffic: Value
     wolves: Value
 
     def deaths(self) -> dict[str, ByStage]:
-        """By their names in results."""
+        """Return the deaths by their names in results."""
         return {
             "predation": {ALL: self.wolves},
             "natural_deaths": {ALL: self.natural},
@@ -52,6 +96,7 @@ class _Totals:
         self.events = Events(*(so_far + weight * new for so_far, new in zip(self.events, events, strict=True)))
 
     def record(self, step: float, control: float) -> PatchYear:
+        """Return the sums as a year's record, in which stocks are means over the steps."""
         mean_stock = {ALL: self.stock * step}
         return PatchYear(
             stock=mean_stock,
@@ -66,7 +111,7 @@ class _Totals:
 
 
 def _typical_stock(before: Value, after: Value) -> Value:
-    """The logarithmic mean, so that effort adds up to ∫dX/X while a stock is driven down to one animal."""
+    """Return the logarithmic mean, so that effort adds up to ∫dX/X while a stock is driven down to one animal."""
     before = maximum(before, 1.0)
     after = maximum(after, 1.0)
     change = after / before - 1 + NEARLY_ZERO
@@ -74,7 +119,7 @@ def _typical_stock(before: Value, after: Value) -> Value:
 
 
 def _chances(rates: VitalRates, step: float) -> VitalRates:
-    """The chances of each event in one step, which cannot kill more than all."""
+    """Return the chances of each event in one step, which cannot kill more than all."""
     exposure = step * minimum(1 / (step * rates.death + NEARLY_ZERO), 1.0)
     return VitalRates(
         birth=minimum(rates.birth * step, 1.0),
@@ -84,14 +129,14 @@ def _chances(rates: VitalRates, step: float) -> VitalRates:
     )
 
 
-def _timing(now: LogisticParameters) -> list[float]:
-    """How much each step counts in a present value, against the year's average."""
-    worth = now.discount_factor ** (np.arange(now.steps_per_year) / now.steps_per_year)
+def _timing(params: LogisticParameters) -> list[float]:
+    """Return how much each step counts in a present value, against the year's average."""
+    worth = params.discount_factor ** (np.arange(params.steps_per_year) / params.steps_per_year)
     return (worth / worth.mean()).tolist()
 
 
-def _wolves_by_patch(now: LogisticParameters, packs: int) -> dict[str, Value]:
-    return {now.patch: packs * now.wolves.count * now.scale if now.has_wolves(now.patch) else 0}
+def _wolves_by_patch(params: LogisticParameters, packs: int) -> dict[str, Value]:
+    return {params.patch: packs * params.wolves.count * params.scale if params.has_wolves(params.patch) else 0}
 
 
 def logistic_year(
@@ -107,32 +152,68 @@ def logistic_year(
     Each of the `packs` has the scenario's wolves.
     """
     world.begin_year()
-    now = world.now
-    step = 1 / now.steps_per_year
-    birth = birth_rate(now, world.winters)
-    control = now.owner.fertility_control
+    params = world.params
+    step = 1 / params.steps_per_year
+    birth = birth_rate(params, world.winters)
+    control = params.owner.fertility_control
 
     wolves = partial(_wolves_by_patch, packs=packs)
-    known_birth = birth if now.hunting.weather_foresight else now.moose.growth_rate
-    known_growth = partial(natural_growth, now, birth=known_birth, control=control)
+    known_birth = birth if params.hunting.weather_foresight else params.moose.growth_rate
+    known_growth = partial(natural_growth, params, birth=known_birth, control=control)
 
     totals = _Totals()
     timed = _Totals()
-    for weight in _timing(now):
-        rates = vital_rates(now, stock, birth, control)
-        world.management.observe(world.year, now, {now.patch: {ALL: stock}}, wolves, known_growth)
+    for weight in _timing(params):
+        rates = vital_rates(params, stock, birth, control)
+        world.management.observe(world.year, params, {params.patch: {ALL: stock}}, wolves, known_growth)
         events = live(stock, _chances(rates, step))
         alive = stock + events.births - events.natural - events.traffic - events.wolves
         shot = hunt(stock, alive)
         left = alive - shot
-        effort = shot / _typical_stock(stock, left) if now.economy.hunting_day_cost else 0
+        effort = shot / _typical_stock(stock, left) if params.economy.hunting_day_cost else 0
         totals.add(stock, events, shot, effort)
-        if now.economy.discount_rate:
+        if params.economy.discount_rate:
             timed.add(stock, events, shot, effort, weight)
         stock = left
 
-    year = Year({now.patch: totals.record(step, control)})
-    if now.economy.discount_rate:
-        year.timed = {now.patch: timed.record(step, control)}
+    year = Year({params.patch: totals.record(step, control)})
+    if params.economy.discount_rate:
+        year.timed = {params.patch: timed.record(step, control)}
     world.end_year(year)
     return stock, year
+
+
+# --- A year of the logistic model at a constant stock
+
+
+def steady_year(
+    params: LogisticParameters,
+    stock: float,
+    control: float = 0.0,
+    *,
+    wolves: float = 1.0,
+    harvest: float | None = None,
+    effort: float | None = None,
+) -> Year:
+    """Return a year at a constant stock.
+
+    The harvest is the stock's growth unless given, and `wolves` multiplies predation.
+    """
+    rates = vital_rates(params, stock, params.moose.growth_rate, control)
+    rates = rates._replace(wolves=rates.wolves * wolves)
+    events = Events(*(stock * rate for rate in rates))
+    if harvest is None:
+        harvest = stock * rates.growth
+    record = PatchYear(
+        stock={ALL: stock},
+        harvest={ALL: harvest},
+        deaths=events.deaths(),
+        winter_stock={ALL: stock},
+        births=events.births,
+        occupied=float(stock >= 1),
+        effort=None if effort is None else {ALL: effort},
+        fertility_control=control,
+    )
+    year = Year({params.patch: record})
+    close_accounts(params, year.patches)
+    return year

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from alces.abm.inputs.choices import suggest
+from alces.abm.inputs.values import suggest
 from alces.abm.parameters.fields import (
     WEATHER_EFFECT,
     YEARS_OF_A_PLAN,
@@ -31,7 +31,7 @@ FORMAT_VERSION = 1
 
 
 def flatten(data: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as dotted keys."""
+    """Return nested tables as one table with dotted keys."""
     flat = {}
     for key, value in data.items():
         if isinstance(value, Mapping) and value:
@@ -48,6 +48,7 @@ def _dotted(value: Any) -> Any:
 
 
 def require_patches(key: str, names: Iterable[str], patches: Mapping[str, Any]) -> None:
+    """Raise a ValueError if a key lists a patch that does not exist, or lists one twice."""
     seen = set()
     for name in names:
         if name not in patches:
@@ -58,6 +59,8 @@ def require_patches(key: str, names: Iterable[str], patches: Mapping[str, Any]) 
 
 
 class SharedHunting(Section):
+    """The keys under `hunting` that both models have."""
+
     count_error: Amount = about(
         "Coefficient of variation of a landowner's count", "", 0, Limits(Interval(0, 2), is_fraction=True)
     )
@@ -75,6 +78,8 @@ class SharedHunting(Section):
 
 
 class SharedEconomy(Section):
+    """The keys under `economy` that both models have."""
+
     meat_price: Amount = about("Price of slaughter weight", "NOK/kg")
     discount_rate: Share = about("Discount rate", "per year", 0)
     hunting_day_cost: Amount = about("Cost of a day's hunting", "NOK/day", 0)
@@ -84,6 +89,8 @@ class SharedEconomy(Section):
 
 
 class SharedWeather(Section):
+    """The keys under `weather` that both models have."""
+
     calving: Amount = about("Weather's effect on calving; 0 is none", "probit SD", 0, WEATHER_EFFECT)
     autocorrelation: Signed = about(
         "Correlation between one year and the next",
@@ -108,6 +115,8 @@ class SharedWeather(Section):
 
 
 class SharedLandowner(Section):
+    """The keys of a landowner that both models have."""
+
     patches: Names | None = about("Patches owned; by default the one with this name", "", None)
     rule: str = about("Harvest rule", "", "proportional")
     excess_share: Share = about("threshold: share of the excess that is shot", "share", 1)
@@ -117,6 +126,8 @@ class SharedLandowner(Section):
 
 
 class SharedParameters(Section):
+    """The top-level keys that both models have."""
+
     format_version: Literal[1] = about("Version of the scenario format", "", FORMAT_VERSION)
     model: str = about("seasonal or logistic")
     name: str = about("Short name", "", "scenario")
@@ -146,15 +157,15 @@ class SharedParameters(Section):
         return {name: self.patches_of(name) for name in self.landowners}
 
     def owners(self) -> dict[str, str]:
-        """The landowner of each patch."""
+        """Return the landowner of each patch."""
         return {patch: owner for owner, held in self.holdings().items() for patch in held}
 
     def members(self) -> list[list[str]]:
-        """The names that a run is built around."""
+        """Return the names of the patches, landowners and any packs, which cannot change during a run."""
         return [list(self.patches), list(self.landowners)]
 
     def source(self, key: str) -> str:
-        """The source given for a key, or for the nearest table above it."""
+        """Return the source given for a key, or for the nearest table above it."""
         while key and key not in self.sources:
             key = key.rpartition(".")[0]
         return self.sources.get(key, "")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn, TypeVar, ge
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from alces.abm.inputs.numbers import parse_number
+from alces.abm.inputs.values import parse_number
 
 STAGES = ("calf", "yearling", "cow", "bull")
 # The young can be hunted by sex.
@@ -54,6 +54,7 @@ def _names(value: Any) -> Any:
 
 
 def _every_stage(value: Any) -> Any:
+    """Return a table by stage, from one or from a single value for all stages."""
     if isinstance(value, Mapping):
         return {str(stage).casefold(): amount for stage, amount in value.items()}
     return dict.fromkeys(STAGES, value)
@@ -64,6 +65,7 @@ def _total_or_stages(value: Any) -> Any:
 
 
 def _complete(table: dict[str, float]) -> FrozenDict:
+    """Return a table in the stages' order, and refuse one that lacks a stage."""
     missing = [stage for stage in STAGES if stage not in table]
     if missing:
         raise ValueError(f"give one value, or one for each stage ({', '.join(missing)} missing)")
@@ -71,12 +73,14 @@ def _complete(table: dict[str, float]) -> FrozenDict:
 
 
 def _others_zero(table: dict[str, float]) -> FrozenDict:
+    """Return a table with zero for each stage that it lacks."""
     stages = {stage: table.get(stage, 0.0) for stage in STAGES}
     sexes = {name: table[name] for name in YOUNG if name in table}
     return FrozenDict(stages | sexes)
 
 
 def _each_sex(value: Any) -> Any:
+    """Return a table by sex, from one or from a single value for both."""
     if not isinstance(value, Mapping):
         return dict.fromkeys(SEXES, value)
     given = {str(sex).casefold(): amount for sex, amount in value.items()}
@@ -86,7 +90,7 @@ def _each_sex(value: Any) -> Any:
 
 
 def none_in_words(value: Any) -> Any:
-    """TOML has no way to write that a key has no value."""
+    """Read the word "none" as None, since TOML has no way to write that a key has no value."""
     return None if isinstance(value, str) and value.strip().casefold() == "none" else value
 
 
@@ -141,7 +145,8 @@ ANY_NUMBER = Interval()
 class Limits:
     """A key's limits, beyond those of its kind of value.
 
-    They are no part of its type, since a saved scenario must open whatever it holds. `scenario/limits.py` applies them.
+    They are no part of its type, since a saved scenario must open whatever it holds. `scenario/loading.py` applies
+    them.
     """
 
     usual: Interval = ANY_NUMBER
@@ -166,7 +171,7 @@ def about(
     min_length: int | None = None,
     max_length: int | None = None,
 ) -> Any:
-    """A parameter's meaning, unit, default and limits. The lengths are for a table or a list."""
+    """Declare a key, with its meaning, unit, default and limits. The lengths are for a table or a list."""
     extra: Any = {"unit": unit, "limits": limits}
     return Field(default, description=meaning, json_schema_extra=extra, min_length=min_length, max_length=max_length)
 
@@ -179,6 +184,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _fold_case(cls, data: Any) -> Any:
+        """Put keys and fixed choices in lower case, and accept the spelling "optimized"."""
         if not isinstance(data, Mapping):
             return data
         folded = {}

@@ -25,6 +25,8 @@ from alces.abm.parameters.fields import (
 
 
 class LogisticMoose(Section):
+    """The keys under `moose`."""
+
     growth_rate: Positive = about(
         "Growth of a sparse stock", "per year", limits=Limits(Interval(0, 5), is_fraction=True)
     )
@@ -34,6 +36,8 @@ class LogisticMoose(Section):
 
 
 class LogisticWolves(Section):
+    """The keys under `wolves`."""
+
     pressure: Amount = about("Multiplies predation; 0 is none", "", 1, WOLF_PRESSURE)
     predation_rate: Share = about("Rate at which wolves kill moose", "per year", 0)
     count: Positive = about("Wolves behind that rate", "wolves", 8)
@@ -45,6 +49,8 @@ class LogisticWolves(Section):
 
 
 class LogisticPatch(Section):
+    """The keys of the one patch."""
+
     initial_stock: Amount = about("Stock that the model starts from", "moose")
 
     winters_in: ClassVar[Mapping[str, float]] = {}
@@ -54,6 +60,8 @@ class LogisticPatch(Section):
 
 
 class LogisticLandowner(common.SharedLandowner):
+    """The keys of the landowner."""
+
     rate: Share | None = about("proportional: rate of shooting", "per year", None)
     quota: Amount | None = about("quota: animals shot", "moose/year", None)
     threshold: Amount | None = about("threshold: animals spared", "moose", None)
@@ -63,6 +71,8 @@ class LogisticLandowner(common.SharedLandowner):
 
 
 class LogisticHunting(common.SharedHunting):
+    """The keys under `hunting`."""
+
     catchability: Positive = about("Rate of shooting that a day's hunting gives", "per day", 1)
     capacity: Positive | None = about("Highest rate of shooting that is possible", "per year", None)
     weather_foresight: bool = about("Landowners know the year's weather when they decide", "", False)
@@ -75,6 +85,8 @@ class LogisticHunting(common.SharedHunting):
 
 
 class LogisticEconomy(common.SharedEconomy):
+    """The keys under `economy`."""
+
     browsing_cost: Amount = about("Forest damage by a moose", "NOK/year", 0)
     traffic_cost: Amount = about("Collision cost of a moose", "NOK/year", 0)
     crop_value: Amount = about("Profit on an undamaged crop", "NOK/year", 0)
@@ -139,12 +151,12 @@ class LogisticParameters(common.SharedParameters):
 
     @property
     def decisions_per_year(self) -> int:
-        """A late count or a fixed quota means deciding once a year, also in continuous time."""
+        """How often the owner decides: at every step, or once a year with a late count or a standing quota."""
         return 1 if self.hunting.lags else self.steps_per_year
 
     @property
     def discount_factor(self) -> float:
-        """Time is continuous, as in the papers."""
+        """What 1 is worth a year earlier. Time is continuous, as in the papers."""
         return math.exp(-self.economy.discount_rate)
 
     @property
@@ -153,7 +165,7 @@ class LogisticParameters(common.SharedParameters):
 
     @property
     def worth_of_a_year(self) -> float:
-        """Of a yearly flow of 1, at the start of the year."""
+        """The present value of a flow of 1 through a year, at its start."""
         rate = self.economy.discount_rate
         return -math.expm1(-rate) / rate if rate else 1.0
 
@@ -185,11 +197,12 @@ class LogisticParameters(common.SharedParameters):
         return {ALL: per_year * step}
 
     def growth_while_hunted(self, steady_harvest: float) -> float:
-        """A steady herd grows by what is shot, and does so while it is being shot."""
+        """Return what a steady herd gains during a year's hunting: as much as is shot."""
         return steady_harvest
 
     @model_validator(mode="after")
     def _steps_are_short_enough(self) -> Self:
+        """Refuse steps so long that more than all the animals could die in one."""
         crowding = max(1, self.patches[self.patch].initial_stock / self.moose.carrying_capacity)
         losses = self.moose.traffic_mortality + self.wolves.pressure * self.wolves.predation_rate
         fastest = self.moose.growth_rate * crowding + losses

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from alces.abm.errors import kind_of
-from alces.abm.inputs.choices import nearest, suggest
+from alces.abm.inputs.values import nearest, suggest
 from alces.abm.parameters.fields import STAGES, YOUNG, Section
 
 # A smaller number is more likely a share that has gone a little too far.
@@ -15,7 +15,7 @@ _LEAST_PER_CENT = 2
 
 
 def explain(error: ValidationError, section: type[Section], data: Mapping[str, Any]) -> str:
-    """What is wrong with `data`, by its likeliest cause."""
+    """Return a sentence on what is wrong with `data`, by its likeliest cause."""
     # A misspelt key also shows up as a missing one; the misspelling is the cause.
     problem = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
     path = [str(part) for part in problem["loc"] if part != "[key]"]
@@ -44,13 +44,14 @@ def explain(error: ValidationError, section: type[Section], data: Mapping[str, A
 
 
 def per_cent_hint(value: float) -> str:
-    """A sentence to add to a message, if the number could be a per cent that was given for a share."""
+    """Return a sentence to add to a message, if the number could be a per cent that was given for a share."""
     if abs(value) < _LEAST_PER_CENT:
         return ""
     return f" If you meant {value:g}%, write {value / 100:g}."
 
 
 def _reason(problem: ErrorDetails) -> str:
+    """Return pydantic's complaint in the user's terms."""
     if problem["type"] in ("model_type", "dict_type"):
         return "must be a table of keys"
     reason = problem["msg"].removeprefix("Value error, ")
@@ -58,7 +59,7 @@ def _reason(problem: ErrorDetails) -> str:
 
 
 def _misspelt_member(problem: ErrorDetails, data: Mapping[str, Any], path: list[str], key: str) -> str | None:
-    """A misspelt patch or landowner shows up as a new one that lacks its keys."""
+    """Return the message for a misspelt patch or landowner, which shows up as a new one that lacks its keys."""
     if len(path) < 2:
         return None
     table, member = path[:2]
@@ -77,6 +78,7 @@ def _misspelt_member(problem: ErrorDetails, data: Mapping[str, Any], path: list[
 
 
 def _sections(annotation: Any) -> Iterator[type[Section]]:
+    """Yield the kinds of table that a field's type can hold."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         yield annotation
     for argument in get_args(annotation):
@@ -97,6 +99,7 @@ def _possible_keys(section: type[Section], data: Any, prefix: str = "") -> Itera
 
 
 def _unknown_key(section: type[Section], data: Mapping[str, Any], path: Sequence[str], value: Any) -> str:
+    """Return the message for an unknown key, with the one that was probably meant."""
     keys = list(_possible_keys(section, data))
     *tables, name = path
     table = "".join(f"{part}." for part in tables)
@@ -121,7 +124,7 @@ def _unknown_key(section: type[Section], data: Mapping[str, Any], path: Sequence
 
 
 def _is_rest_of_a_name(keys: list[str], tables: list[str], value: Any) -> bool:
-    """A patch called St. Olav shows up as a patch St, with the unknown key Olav that holds a patch's keys."""
+    """Return whether an unknown key is part of a name with a full stop, as Olav is of a patch called St. Olav."""
     if ".".join(tables[:-1]) not in ("patches", "landowners", "wolves.packs"):
         return False
     while isinstance(value, Mapping) and value:

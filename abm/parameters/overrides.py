@@ -1,8 +1,9 @@
-"""Parameters with some keys changed, as `--set` and `extends` ask for."""
+"""Parameters with some keys changed: at once by `--set` and `extends`, or in later years by `changes`."""
 
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -10,8 +11,11 @@ from pydantic import ValidationError
 from alces.abm.errors import InputError
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.common import flatten
-from alces.abm.parameters.fields import ALL, SEXES, SEXES_OF, STAGES, YOUNG
+from alces.abm.parameters.fields import ALL, SEXES, SEXES_OF, STAGES, YOUNG, FrozenDict
 from alces.abm.parameters.messages import explain
+
+# --- Parameters with some keys changed, as `--set` and `extends` ask for
+
 
 P = TypeVar("P", bound=Parameters)
 
@@ -34,7 +38,7 @@ def parse_value(text: str) -> Any:
 
 
 def checked(kind: type[P], data: RawTable) -> P:
-    """The parameters that the tables describe, or one sentence on what is wrong with them."""
+    """Return the parameters that the tables describe, or raise an InputError of one sentence."""
     try:
         return kind.model_validate(data)  # type: ignore[return-value]
     except ValidationError as error:
@@ -42,7 +46,7 @@ def checked(kind: type[P], data: RawTable) -> P:
 
 
 def key_in(table: Mapping[Any, Any], name: str) -> Any:
-    """The table's own spelling of a key."""
+    """Return the table's own spelling of a key, or the key itself if the table lacks it."""
     if name in table:
         return name
     for key in table:
@@ -52,7 +56,7 @@ def key_in(table: Mapping[Any, Any], name: str) -> Any:
 
 
 def for_each_member(keys: Mapping[str, Any], base: Parameters) -> RawTable:
-    """`landowners.all.rate` stands for every landowner's rate, and likewise for patches."""
+    """Return the keys with `landowners.all.rate` spelt out for every landowner, and likewise for patches."""
     spelt_out: RawTable = {}
     for key, value in keys.items():
         for each in member_keys(key, base):
@@ -62,7 +66,7 @@ def for_each_member(keys: Mapping[str, Any], base: Parameters) -> RawTable:
 
 
 def member_keys(key: str, base: Parameters) -> list[str]:
-    """The keys that one key stands for."""
+    """Return the keys that one key stands for: itself, or one for each member if it says `all`."""
     found = _EVERY_MEMBER.fullmatch(key)
     if not found:
         return [key]
@@ -82,7 +86,7 @@ def value_at(parameters: Parameters, key: str) -> Any:
 
 
 def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
-    """`base` with new values, whose source becomes `origin` unless the overrides cite another."""
+    """Return `base` with new values, whose source becomes `origin` unless the overrides cite another."""
     data = base.model_dump()
     changed = for_each_member(flatten(overrides), base)
     cited = [key.partition(".")[2] for key in changed if key.casefold().startswith("sources.")]
@@ -98,7 +102,7 @@ def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
 
 
 def _drop_sexes_that_hide(data: RawTable, key: str) -> None:
-    """A new number for calves or yearlings would do nothing while both sexes kept their own."""
+    """Remove both sexes' own numbers when their stage is given a new one, which would otherwise do nothing."""
     *tables, last = _parts(key)
     table: Any = data
     for part in tables:
@@ -110,6 +114,7 @@ def _drop_sexes_that_hide(data: RawTable, key: str) -> None:
 
 
 def _note_source(sources: dict[str, str], key: str, origin: str, cited: list[str]) -> None:
+    """Record where a changed key's value now comes from."""
     if key.partition(".")[0] in _DESCRIPTIONS:
         return
     if any(f"{key}.".startswith(f"{table}.") for table in cited):
@@ -121,6 +126,7 @@ def _note_source(sources: dict[str, str], key: str, origin: str, cited: list[str
 
 
 def _parts(key: str) -> list[str]:
+    """Split a dotted key. Under `sources` and `changes`, the last part is itself a dotted key."""
     parts = [part.strip() for part in key.split(".")]
     depth = _DOTTED_NAMES_AFTER.get(parts[0].casefold())
     if depth is None or len(parts) <= depth:
@@ -159,3 +165,54 @@ def _assign(data: RawTable, key: str, value: Any) -> str:
     if not empty_table_over_values:
         data[name] = value
     return ".".join([*spelt, str(name)])
+
+
+# --- Keys that take new values in later years
+
+
+# What a run is built around, and so cannot change while it goes on.
+_FIXED = re.compile(
+    r"""(
+        format_version | model | name | title | citation | scale | start | collapse_share | steps_per_year
+        | changes | sources | uncertainty
+        | moose\.(first_calving_age | max_age | migration | average_families | \w+_by_age)
+        | patches\.[^.]+\.initial_stock
+        | landowners\.[^.]+\.patches
+        | wolves\.demography\.enabled
+        | hunting\.(count_delay | plan_years)
+    )(\.|$)""",
+    re.IGNORECASE | re.VERBOSE,
+)
+
+
+def phases(parameters: P) -> dict[int, P]:
+    """Return the parameters in force from year 1, and from each year with a scheduled change."""
+    return _phases(parameters)
+
+
+@lru_cache(maxsize=64)
+def _phases(parameters: Any) -> dict[int, Any]:
+    current = parameters.model_copy(update={"changes": FrozenDict()})
+    by_year = {1: current}
+    for year in sorted(parameters.changes):
+        changes = parameters.changes[year]
+        for key in changes:
+            if _FIXED.match(key):
+                raise InputError(f"changes.{year}: {key} cannot change during a run.")
+        try:
+            current = overridden(current, changes, f"changed in year {year}")
+        except InputError as error:
+            raise InputError(f"changes.{year}: {error}") from None
+        if current.members() != parameters.members():
+            raise InputError(f"changes.{year}: patches, landowners and packs cannot be added during a run.")
+        by_year[year] = current
+    return by_year
+
+
+def in_force(parameters: P, years: int) -> list[P]:
+    """Return the parameters of each year, from the first."""
+    by_year = phases(parameters)
+    each_year = [by_year[1]]
+    for year in range(2, years + 1):
+        each_year.append(by_year.get(year, each_year[-1]))
+    return each_year

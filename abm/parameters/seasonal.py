@@ -7,7 +7,6 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from alces.abm.arithmetic import ByStage, Value
 from alces.abm.parameters import common
-from alces.abm.parameters.enemies import NEW_PACK, Bears, NewPack
 from alces.abm.parameters.fields import (
     SEXES,
     STAGES,
@@ -32,6 +31,49 @@ from alces.abm.parameters.fields import (
     none_in_words,
 )
 
+# --- The keys of bears, and of a wolf pack that settles
+
+
+# The name of its table of keys, and of its agent.
+NEW_PACK = "new_pack"
+# The winter risks of Skonhoft & Friberg 2021, Table 1, over that of a calf.
+_PREFERENCE = {"calf": 1.0, "yearling": 0.17, "cow": 0.13, "bull": 0.0}
+
+
+class Bears(Section):
+    """The keys under `bears`."""
+
+    calf_risk: Share = about("Share of newborn calves that bears kill", "share", 0)
+
+
+class NewPack(Section):
+    """The keys of a pack that settles, and kills a given number while prey is plentiful."""
+
+    territory: Names = about("Patches where a further pack hunts, whatever wolves.pressure is", "", ())
+    kills: Amount = about("What it kills while prey is plentiful", "moose/year", 120, Limits(Interval(0, 1e6)))
+    summer_share: Share = about("Share of those kills made between calving and the hunt", "share", 0.55)
+    preference: PerStage[Share] = about("Each stage's risk, relative to the others'", "", _PREFERENCE)
+    max_risk: Share = about(
+        "Most of its favourite stage that it can kill in a season",
+        "share",
+        0.8,
+        Limits(Interval(0.01, 1), Interval(0, is_open=True)),
+    )
+
+    @property
+    def hunts(self) -> bool:
+        return bool(self.territory and self.kills)
+
+    @model_validator(mode="after")
+    def _has_some_prey(self) -> Self:
+        if not any(self.preference.values()):
+            raise ValueError("preference must be above 0 for some stage")
+        return self
+
+
+# --- The keys of moose, wolves, patches and people
+
+
 OLDEST = 30
 MOST_PATCHES = 50
 UNCERTAIN = (*STAGES, "fecundity", "mortality", "density", "female_share")
@@ -45,6 +87,8 @@ _LOCAL_FACTOR = Limits(Interval(0, 10), is_fraction=True)
 
 
 class SeasonalMoose(Section):
+    """The keys under `moose`."""
+
     max_fecundity: Amount = about(
         "Calves per cow at low density", "calves/cow", limits=Limits(possible=Interval(0, 2), is_fraction=True)
     )
@@ -93,10 +137,14 @@ class SeasonalMoose(Section):
 
 
 class Territory(Section):
+    """The keys of one pack."""
+
     territory: Names = about("Patches where the pack hunts; none for a neighbouring pack")
 
 
 class Demography(Section):
+    """The keys under `wolves.demography`, for packs that breed and die."""
+
     enabled: bool = about("Packs breed, die and disperse; otherwise their pressure is fixed", "", False)
     litter_size: Amount = about("Mean litter of a pair", "pups", 5, Limits(Interval(0, 20), Interval(0, 1000)))
     pup_survival: Share = about("Survival from birth to autumn", "share", 0.65)
@@ -117,6 +165,8 @@ class Demography(Section):
 
 
 class SeasonalWolves(Section):
+    """The keys under `wolves`."""
+
     pressure: Amount = about("Multiplies predation; 0 is none", "", 1, WOLF_PRESSURE)
     response: Literal["fixed", "saturating"] = about("A fixed risk, or saturating kills", "", "fixed")
     summer_risk: PerStage[Share] = about("fixed: risk from one pack in summer", "share", 0)
@@ -139,6 +189,8 @@ class SeasonalWolves(Section):
 
 
 class SeasonalPatch(Section):
+    """The keys of one patch."""
+
     area: Positive = about("Multiplies this patch's density constants", "", 1)
     initial_stock: PerStage[Amount] = about("Autumn herd that the model starts from", "moose")
     winters_in: Table[Name, Share] = about("Share of the herd that winters in another patch", "share", {})
@@ -165,6 +217,8 @@ class SeasonalPatch(Section):
 
 
 class Learning(Section):
+    """The keys under `learning`, for landowners who learn."""
+
     review_years: Whole = about("Years between changes of rate", "years", 5, Limits(Interval(1, 100), Interval(1)))
     step: Share = about("trial_and_error: change of rate in one trial", "share", 0.005)
     tolerance: Share = about("reciprocate: departure of a rate that counts as cheating", "share", 0.02)
@@ -172,6 +226,8 @@ class Learning(Section):
 
 
 class SeasonalLandowner(common.SharedLandowner):
+    """The keys of one landowner."""
+
     rate: Rates | None = about("proportional: share shot, one or by stage", "share", None)
     quota: Animals | None = about("quota: animals shot, in all or by stage", "moose", None)
     threshold: Animals | None = about("threshold: animals spared, in all or by stage", "moose", None)
@@ -185,6 +241,8 @@ class SeasonalLandowner(common.SharedLandowner):
 
 
 class SeasonalHunting(common.SharedHunting):
+    """The keys under `hunting`."""
+
     cow_calf_rule: bool = about("No more cows are shot than calves", "", False)
     spare_mothers: bool = about("A cow is shot only if she has no living calf", "", False)
     by_stage: bool = about("The solver picks a rate for each stage, not one for all", "", True)
@@ -203,6 +261,8 @@ class SeasonalHunting(common.SharedHunting):
 
 
 class SeasonalEconomy(common.SharedEconomy):
+    """The keys under `economy`."""
+
     browsing_cost: PerStage[Amount] = about("Forest damage by a wintering moose", "NOK/moose", 0)
     browsing_convexity: PerStage[Amount] = about("Rise in that cost with each moose", "NOK/moose²", 0)
     traffic_cost: PerStage[Amount] = about("Collision cost of a wintering moose", "NOK/moose", 0)
@@ -214,6 +274,8 @@ class SeasonalEconomy(common.SharedEconomy):
 
 
 class SeasonalWeather(common.SharedWeather):
+    """The keys under `weather`."""
+
     survival: Amount = about("Weather's effect on winter survival", "probit SD", 0, WEATHER_EFFECT)
     migration: Amount = about("Weather's effect on migration", "probit SD", 0, WEATHER_EFFECT)
     patch_correlation: Share = about("Correlation between the weather of two patches", "", 1)
@@ -227,6 +289,8 @@ UncertainFactors = Annotated[tuple[Positive, ...], Field(min_length=len(UNCERTAI
 
 
 class Uncertainty(Section):
+    """The keys that give each replicate parameters of its own."""
+
     draws: tuple[UncertainFactors, ...] = about(
         f"Each replicate takes one row of factors on: {', '.join(UNCERTAIN)}", "", (), max_length=10_000
     )
@@ -262,7 +326,7 @@ class SeasonalParameters(common.SharedParameters):
         return self.scale * sum(self.patches[patch].initial_stock.values())
 
     def typical_stock(self, patch: str) -> float:
-        """The size of herd that density acts at."""
+        """Return the size of herd at which density acts in a patch."""
         return self.moose.half_fecundity_stock * self.area(patch)
 
     def members(self) -> list[list[str]]:
@@ -289,7 +353,7 @@ class SeasonalParameters(common.SharedParameters):
 
     @property
     def worth_of_a_year(self) -> float:
-        """Of a yearly flow of 1, at the start of the year: all of it, since that is when the hunt is."""
+        """The present value of a year's flow of 1, at its start: all of it, since that is when the hunt is."""
         return 1.0
 
     @property
@@ -314,7 +378,7 @@ class SeasonalParameters(common.SharedParameters):
         return any(any(shares.values()) for patch in self.patches.values() for shares in patch.disperses_to.values())
 
     def family_keys(self) -> list[str]:
-        """Those in use that rest on who is whose mother, or on what each animal did before."""
+        """Return the keys in use that rest on who is whose mother, or on what each animal did before."""
         in_use = {
             "moose.orphan_survival": self.moose.orphan_survival < 1,
             "hunting.spare_mothers": self.hunting.spare_mothers,
@@ -328,7 +392,7 @@ class SeasonalParameters(common.SharedParameters):
 
     @property
     def follows_families(self) -> bool:
-        """Whether only agents can run it."""
+        """Whether mothers or habits are followed animal by animal, so that only agents can run it."""
         return bool(self.family_keys()) and not self.moose.average_families
 
     def settled_from(self, patch: str) -> list[str]:
@@ -340,9 +404,11 @@ class SeasonalParameters(common.SharedParameters):
         return senders
 
     def is_wolf_range(self, patch: str) -> bool:
+        """Return whether a patch lies in the territory of one of `wolves.packs`."""
         return any(patch in pack.territory for pack in self.wolves.packs.values())
 
     def has_wolves(self, patch: str) -> bool:
+        """Return whether any wolves really hunt in a patch."""
         if self.new_pack.hunts and patch in self.new_pack.territory:
             return True
         return self.wolves.pressure > 0 and self.is_wolf_range(patch)
@@ -358,7 +424,7 @@ class SeasonalParameters(common.SharedParameters):
         return self.patches[patch].browsing_cost or self.economy.browsing_cost
 
     def control_cost(self, patch: str, effort: Value) -> Value:
-        """Of fertility control, which this model lacks."""
+        """Return the cost of fertility control, which this model lacks."""
         return 0
 
     def quota_for_step(self, quota: ByStage, stock: ByStage) -> ByStage:

@@ -18,8 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.rules.neighbours import imported_by, read_sources
-from alces.abm.rules.own import FileRule
+from alces.abm.rules.own import FileRule, imported_by, read_sources
 
 _SIMPLE = (type(None), bool, int, float, complex, str, bytes, range, type(Ellipsis))
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
@@ -41,11 +40,12 @@ _DEEPEST = 100
 
 
 def fingerprint(rule: object) -> str:
+    """Return a digest that differs whenever a rule's code, or any value that it refers to, differs."""
     return _Reader().digest(rule)
 
 
 def holds_a_generator(rule: object) -> bool:
-    """Whether a source of random numbers is among the values that it can reach."""
+    """Return whether a source of random numbers is among the values that a rule can reach."""
     reader = _Reader(into_files=True)
     reader.digest(rule)
     return reader.met_generator
@@ -64,7 +64,7 @@ def _is_library_file(file: str) -> bool:
 
 
 def _is_library(module_name: str | None) -> bool:
-    """Installed code is known by its name. The user's own is read."""
+    """Return whether a module is installed code, which is known by its name. The user's own is read."""
     top = (module_name or "").partition(".")[0]
     if top == "alces" or top in sys.builtin_module_names:
         return True
@@ -73,7 +73,7 @@ def _is_library(module_name: str | None) -> bool:
 
 
 def _own_sources(module: str) -> dict[str, str]:
-    """Of a module of the user's that Python can find, whether or not it has been imported yet."""
+    """Return the source of a module of the user's that Python can find, whether or not it has been imported."""
     top = module.partition(".")[0]
     with suppress(ImportError, ValueError):
         spec = importlib.util.find_spec(top)
@@ -91,7 +91,7 @@ def _text(file: Path) -> str:
 
 
 def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
-    """Those of functions inside it too."""
+    """Yield the instructions of some code, and of the functions inside it."""
     yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
@@ -103,7 +103,7 @@ def _names(code: types.CodeType, *operations: str) -> list[str]:
 
 
 class _Reader:
-    """Goes through everything that a value refers to."""
+    """Digests a value from everything that it refers to. With `into_files`, a rule's file is run and not just read."""
 
     def __init__(self, into_files: bool = False) -> None:
         self.met_generator = False
@@ -127,6 +127,7 @@ class _Reader:
         return self._digests.get(id(value), "deep")
 
     def _parts(self, value: Any) -> Iterable[object]:
+        """Return the values that a value is made of."""
         if type(value) in (list, tuple):
             return value
         if type(value) in (dict, types.MappingProxyType):
@@ -168,7 +169,7 @@ class _Reader:
 
 
 def _parts_of_file(rule: FileRule) -> list[object]:
-    """With the user's modules that it finds elsewhere on Python's path."""
+    """Return a rule file's name and text, and that of the user's modules that it imports."""
     imported = {module for path, source in rule.sources.items() for module in imported_by(path, source)}
     neighbours = {path.partition("/")[0].removesuffix(".py") for path in rule.sources}
     others = sorted({module.partition(".")[0] for module in imported} - neighbours)
@@ -176,6 +177,7 @@ def _parts_of_file(rule: FileRule) -> list[object]:
 
 
 def _parts_of_function(function: types.FunctionType) -> list[object]:
+    """Return a function's code, defaults and closure, and the globals and modules that it uses."""
     closure = []
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # a variable that has no value yet
@@ -205,7 +207,7 @@ def _parts_of_class(kind: type) -> list[object]:
 
 
 def _parts_of_instance(value: Any) -> list[object]:
-    """Its class, and its state as it would be sent to a worker."""
+    """Return an object's class, and its state as it would be sent to a worker."""
     # Caches and compilers keep the function that they stand for.
     attributes: Mapping[str, object] = getattr(value, "__dict__", {})
     if "__wrapped__" in attributes and _is_library(type(value).__module__):

@@ -36,6 +36,7 @@ class Experience:
 
 
 def _last_year(view: View) -> Review:
+    """Return the rates and profits that were last seen in every patch."""
     rates = {}
     profits = {}
     for patch, seen in view.everywhere.items():
@@ -54,6 +55,8 @@ def _mean_of(notes: list[Review]) -> Review:
 
 @dataclass(frozen=True)
 class Learner(NamedRule):
+    """An owner who shoots one rate, starting at `start`, and revises it every few years."""
+
     models = ("seasonal",)
     reads: ClassVar[tuple[str, ...]] = ("rate",)
     learns = True
@@ -68,7 +71,7 @@ class Learner(NamedRule):
             raise ValueError(f"the rule {cls.name!r} needs the key rate to start from, one for all stages")
 
     def revised(self, review: Review, view: View, experience: Experience) -> np.ndarray:
-        """The rate until the next review."""
+        """Return the rate to shoot until the next review."""
         raise NotImplementedError
 
     def __call__(self, view: View) -> ByStage:
@@ -108,7 +111,10 @@ class BestResponse(Learner):
 
 
 def _looked_up(seen: np.ndarray, theirs: np.ndarray, ours: np.ndarray) -> np.ndarray:
-    """Interpolated between two entries, except across a jump, where the nearer one is taken."""
+    """Return the response to a neighbour's rate.
+
+    It is interpolated, except across a jump, where the nearer entry is taken.
+    """
     seen = np.clip(seen, theirs[0], theirs[-1])
     above = np.clip(np.searchsorted(theirs, seen), 1, len(theirs) - 1)
     below = above - 1
@@ -158,7 +164,7 @@ class Imitate(Learner):
         return by_patch[best, np.arange(len(best))]
 
     def _rate_that_takes(self, share: np.ndarray, view: View) -> np.ndarray:
-        """Where cows are spared, one must ask for more than the share that is to be shot."""
+        """Return the rate to ask for, which is more than the share to be shot where cows are spared."""
         within_reach = total(self.lawful(view.stock).values())
         markup = np.divide(view.total, within_reach, out=np.ones_like(share), where=within_reach > 0)
         return share * markup

@@ -83,7 +83,7 @@ class View(Seen):
         neighbours: `stock`, `young`, `total`, `last_rate`, `last_profit`, `wolves` and `last_kills` for every other
             patch, by name.
         memory: Kept for this patch from one decision to the next.
-        rng: The source for any random numbers. None in the deterministic twin.
+        rng: The source for any random numbers. None in the deterministic model.
         period: Years until the next decision; less than 1 in the logistic model.
         growth: In the logistic model, the natural growth per year that the counted stock has in average weather, or in
             this year's with `hunting.weather_foresight`.

@@ -1,21 +1,82 @@
-"""Scenarios from built-in names, TOML files and overrides."""
+"""Loading a scenario from a built-in name or a TOML file, and checking its limits."""
 
+import math
 import re
 import tomllib
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from alces.abm.errors import InputError, kind_of
-from alces.abm.inputs.choices import choose, suggest
 from alces.abm.inputs.encoding import decode, read_bytes
+from alces.abm.inputs.values import choose, suggest
 from alces.abm.parameters.common import FORMAT_VERSION
-from alces.abm.parameters.overrides import BY_USER, RawTable, checked, key_in, overridden
-from alces.abm.parameters.schedule import phases
-from alces.abm.scenario.limits import refuse_impossible
+from alces.abm.parameters.fields import NO_LIMITS, Interval
+from alces.abm.parameters.messages import per_cent_hint
+from alces.abm.parameters.overrides import BY_USER, RawTable, checked, key_in, overridden, phases
 from alces.abm.scenario.models import MODELS, Scenario
+from alces.abm.scenario.writing import Parameter, format_value, parameters, to_toml
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+# --- Values beyond their keys' limits: refused if they cannot be run, and otherwise warned of
+
+
+@lru_cache(maxsize=256)
+def refuse_impossible(scenario: Scenario) -> None:
+    """Raise an InputError that names the first value with which the model cannot run."""
+    for setting, parameter in _limited(scenario):
+        possible = parameter.limits.possible
+        if parameter.value not in possible:
+            raise InputError(f"{setting}: must be {_in_words(possible)}.{_hint(parameter)}")
+
+
+def unusual_values(scenarios: Iterable[Scenario]) -> list[str]:
+    """A warning for each key with a value that can be run, but is probably a mistake."""
+    warnings: dict[str, str] = {}
+    for scenario in scenarios:
+        for setting, parameter in _limited(scenario):
+            usual = parameter.limits.usual
+            if parameter.value not in usual:
+                warning = f"{setting} is used as given, but is usually {_in_words(usual)}.{_hint(parameter)}"
+                warnings.setdefault(parameter.key, warning)
+    return list(warnings.values())
+
+
+def _limited(scenario: Scenario) -> Iterator[tuple[str, Parameter]]:
+    """Each value of a key with limits, once, and how it was set, such as "changes.5.weather.survival = 4"."""
+    earlier: dict[str, float] = {}
+    for year, params in phases(scenario).items():
+        prefix = f"changes.{year}." if year > 1 else ""
+        for parameter in parameters(params):
+            is_new = earlier.get(parameter.key) != parameter.value
+            if parameter.limits is not NO_LIMITS and parameter.value is not None and is_new:
+                earlier[parameter.key] = parameter.value
+                yield f"{prefix}{parameter.key} = {format_value(parameter.value)}", parameter
+
+
+def _hint(parameter: Parameter) -> str:
+    """Return a suggestion, if the value would make sense as a per cent."""
+    limits = parameter.limits
+    share = parameter.value / 100
+    could_be_meant = limits.is_fraction and share in limits.usual and share in limits.possible
+    return per_cent_hint(parameter.value) if could_be_meant else ""
+
+
+def _in_words(interval: Interval) -> str:
+    low = f"{interval.low:,.10g}"
+    high = f"{interval.high:,.10g}"
+    if math.isinf(interval.high):
+        return f"above {low}" if interval.is_open else f"at least {low}"
+    return f"above {low} and below {high}" if interval.is_open else f"from {low} to {high}"
+
+
+# --- Scenarios from built-in names, TOML files and overrides
+
 
 ScenarioLike = Scenario | str | PathLike[str]
 S = TypeVar("S", bound=Scenario)
@@ -76,7 +137,10 @@ def _builtin(name: str) -> Scenario:
 
 
 def _open(name: str | PathLike[str], folder: Path | None, extending: tuple[Path, ...]) -> Scenario:
-    """`folder` is where files are looked for, and `extending` the files that led here."""
+    """Return a built-in scenario or a file's.
+
+    `folder` is where files are looked for, and `extending` the files that led here.
+    """
     if not isinstance(name, str | PathLike):
         raise InputError(f"A scenario is a built-in name or a TOML file, not {kind_of(name)}.")
     if isinstance(name, str) and name.casefold() in builtin_names():
@@ -95,6 +159,7 @@ def _open(name: str | PathLike[str], folder: Path | None, extending: tuple[Path,
 
 
 def _build(raw: bytes, path: Path, folder: Path | None, extending: tuple[Path, ...]) -> Scenario:
+    """Return the scenario in a file's content, on top of any that it extends."""
     try:
         data = _parse_toml(decode(raw))
         _check_version(data)
@@ -122,6 +187,7 @@ def _of_its_model(data: RawTable) -> Scenario:
 
 
 def _parse_toml(text: str) -> RawTable:
+    """Return a file's tables, or raise an InputError that quotes the line at fault."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -133,8 +199,46 @@ def _parse_toml(text: str) -> RawTable:
 
 
 def _line_at_fault(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """The last line, if the error names none."""
+    """Return the line that a TOML error names, or else the last."""
     found = re.search(r"line (?P<number>\d+)", str(error))
     if found:
         return text.split("\n")[int(found["number"]) - 1]
     return text.rstrip().split("\n")[-1]
+
+
+# --- The built-in scenarios as a table, and any scenario as text
+
+
+def scenarios() -> "pd.DataFrame":
+    """List the built-in scenarios.
+
+    Returns:
+        A row for each, with its name, model, patches, title and citation.
+
+    Example:
+        >>> "koppang" in list(alces.scenarios().name)
+        True
+    """
+    import pandas as pd
+
+    rows = []
+    for name in builtin_names():
+        scenario = load_scenario(name)
+        rows.append((scenario.name, scenario.model, ", ".join(scenario.patches), scenario.title, scenario.citation))
+    return pd.DataFrame(rows, columns=["name", "model", "patches", "title", "citation"])
+
+
+def show(scenario: ScenarioLike) -> str:
+    """Write a scenario out in full.
+
+    Args:
+        scenario: A built-in name, the path of a TOML file, or a scenario.
+
+    Returns:
+        Complete TOML, with units and sources, which `load_scenario` reads back from a file.
+
+    Example:
+        >>> print(alces.show("hedmark").splitlines()[0])
+        format_version = 1  # Version of the scenario format
+    """
+    return to_toml(load_scenario(scenario))

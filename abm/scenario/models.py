@@ -1,30 +1,73 @@
-"""The two models. Whatever differs between them is a method here, or on their parameters."""
+"""The two kinds of scenario. Whatever differs between the models is a method here, or on their parameters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NoReturn, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Self
 
 import numpy as np
+from pydantic import create_model, model_validator
 
 from alces.abm.arithmetic import TINY, ByStage, Value
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import classes_of
 from alces.abm.ecology.state import MOOSE, Block, State
-from alces.abm.ecology.wolves import WOLVES
+from alces.abm.ecology.wolves import WOLF_MEASURES
 from alces.abm.errors import InputError
-from alces.abm.ledger.accounts import GOAL_MEASURES
-from alces.abm.ledger.record import MONEY
+from alces.abm.ledger import GOAL_MEASURES, MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
-from alces.abm.logistic.rates import natural_growth
+from alces.abm.logistic.year import natural_growth
 from alces.abm.parameters import LogisticParameters, SeasonalParameters
-from alces.abm.parameters.fields import ALL, YOUNG
+from alces.abm.parameters.common import SharedLandowner, SharedParameters
+from alces.abm.parameters.fields import ALL, YOUNG, Name, Section, Table, about
 from alces.abm.parameters.logistic import LogisticLandowner
-from alces.abm.parameters.schedule import phases
+from alces.abm.parameters.overrides import phases
 from alces.abm.parameters.seasonal import SeasonalLandowner
+from alces.abm.random.streams import Streams
+from alces.abm.rules.base import NamedRule
+from alces.abm.rules.registry import RULES, rule_named
 from alces.abm.rules.view import Rule
-from alces.abm.scenario.schema import completed, with_rules
 from alces.abm.seasonal.cohorts import SeasonalCohorts
 from alces.abm.seasonal.year import CAUSES, initial_stocks, process_sections, steps_of
+
+# --- Each model's parameters, completed with what the registries of rules and processes bring
+
+
+def _in_words(rules: list[type[NamedRule]]) -> str:
+    names = [rule.name for rule in rules if not rule.learns]
+    if len(names) < len(rules):
+        names.append("a learning rule")
+    return f"{', '.join(names[:-1])} or {names[-1]}"
+
+
+def _suits_its_rule(owner: Any) -> Any:
+    rule_named(owner.rule).check(owner)
+    return owner
+
+
+def with_rules(name: str, module: str, owner: type[SharedLandowner], model: str) -> Any:
+    """Return the class of a landowner who can name each of the model's rules, and has their keys."""
+    rules = [rule for rule in RULES.values() if model in rule.models]
+    names: Any = Literal[tuple(rule.name for rule in rules)]
+    own_keys = dict.fromkeys(rule.keys for rule in rules if rule.keys)
+    validators: Any = {"_suits_its_rule": model_validator(mode="after")(_suits_its_rule)}
+    return create_model(
+        name,
+        __base__=(*own_keys, owner),
+        __module__=module,
+        __validators__=validators,
+        rule=(names, about(_in_words(rules), "", "proportional")),
+    )
+
+
+def completed(parameters: type[SharedParameters], owner: Any, sections: dict[str, type[Section]]) -> Any:
+    """Return the class of parameters that has that landowner, and further tables of keys."""
+    fields: Any = {name: (section, section.model_validate({})) for name, section in sections.items()}
+    landowners = parameters.model_fields["landowners"]
+    fields["landowners"] = (Table[Name, owner], about(landowners.description or ""))
+    return create_model(f"Complete{parameters.__name__}", __base__=parameters, **fields)
+
+
+# --- The two models. Whatever differs between them is a method here, or on their parameters
+
 
 SeasonalOwner = with_rules("SeasonalOwner", __name__, SeasonalLandowner, "seasonal")
 LogisticOwner = with_rules("LogisticOwner", __name__, LogisticLandowner, "logistic")
@@ -68,7 +111,10 @@ class SeasonalScenario(_Seasonal):
     """Whether its results tell how long it takes to shoot a herd out."""
 
     def seasonal(self, refusal: str = "") -> Self:
-        """The scenario, for work that only this model allows. The other raises an InputError with `refusal`."""
+        """Return the scenario, for work that only this model allows.
+
+        The other model raises an InputError with `refusal`.
+        """
         return self
 
     def logistic(self, refusal: str = "This is for the logistic model.") -> NoReturn:
@@ -115,7 +161,7 @@ class SeasonalScenario(_Seasonal):
 
     @property
     def heaviest_carcass(self) -> float:
-        """In kg."""
+        """The slaughter weight of the heaviest class, in kg."""
         return max(classes_of(self.moose).weights)
 
     def expected_growth(self, count: float) -> float:
@@ -123,26 +169,29 @@ class SeasonalScenario(_Seasonal):
         return 0.0
 
     def measures(self) -> Measures:
+        """Return what its results have rows for, in any of its years."""
         deaths = []
         for measure, cause in CAUSES.items():
-            if any(cause.is_on(now) for now in phases(self).values()):
+            if any(cause.is_on(params) for params in phases(self).values()):
                 deaths.append(measure)
-        tallies = [name for now in phases(self).values() for _, process in steps_of(now) for name in process.tallies]
+        tallies = [
+            name for params in phases(self).values() for _, process in steps_of(params) for name in process.tallies
+        ]
         return Measures(
             by_stage=("stock", "harvest", *deaths, "winter_stock"),
             whole_herd=("births", *_money_without("crop_income")),
-            wolves=WOLVES if self.living_wolves else (),
+            wolves=WOLF_MEASURES if self.living_wolves else (),
             tallies=tuple(dict.fromkeys(tallies)),
             stocks=tuple(self.initial_stocks()),
-            young=YOUNG if any(now.hunts_by_sex for now in phases(self).values()) else (),
+            young=YOUNG if any(params.hunts_by_sex for params in phases(self).values()) else (),
         )
 
     def cohorts(self, rules: Mapping[str, Rule], state: State, streams: Streams) -> SeasonalCohorts:
-        """The model on counts: drawn for many replicates at once, or as expected values."""
+        """Return the model on counts: drawn for many replicates at once, or as expected values."""
         return SeasonalCohorts(self, rules, state, streams)
 
     def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
-        """The Mesa model."""
+        """Return the Mesa model."""
         from alces.abm.seasonal.model import SeasonalModel
 
         return SeasonalModel(self, rules=rules, state=state, rng=rng, log=log, collect=collect)

@@ -18,6 +18,8 @@ _NUMBERS_OF_ANIMALS = ("quota", "threshold")
 
 @dataclass(frozen=True)
 class Parameter:
+    """One key of a scenario, with its value and what is known about it."""
+
     path: tuple[str, ...]
     value: Any
     unit: str
@@ -35,7 +37,7 @@ class Parameter:
 
 
 def _is_default(value: Any, default: Any) -> bool:
-    """One default number may have been spread over the stages."""
+    """Return whether a value is the default. One default number may have been spread over the stages."""
     if isinstance(value, Mapping) and value and isinstance(default, int):
         return set(value.values()) == {default}
     return bool(value == default)
@@ -100,6 +102,7 @@ def _inline(table: Mapping[Any, Any]) -> str:
 
 
 def _line(parameter: Parameter) -> str:
+    """Return a parameter as a line of TOML, with its meaning as a comment."""
     name = parameter.path[-1]
     value = parameter.value
     if value is None:
@@ -110,6 +113,7 @@ def _line(parameter: Parameter) -> str:
 
 
 def to_toml(scenario: Scenario) -> str:
+    """Return a scenario as complete TOML, with units and sources."""
     lines: list[str] = []
     table: tuple[str, ...] = ()
     for parameter in parameters(scenario):

@@ -1,26 +1,220 @@
-"""The seasonal model run year after year on counts."""
+"""The seasonal model on counts by patch, sex and age."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 
-from alces.abm.arithmetic import ByStage, Value
-from alces.abm.chance.streams import Streams
+from alces.abm.arithmetic import ByStage, Value, is_zero, minimum, ratio, total
+from alces.abm.ecology.calving import Families, mothers_left
 from alces.abm.ecology.classes import Census, classes_of
-from alces.abm.ecology.predators import Predators
-from alces.abm.ecology.state import State
+from alces.abm.ecology.state import MOOSE, Block, State
+from alces.abm.ecology.wolves import Predators
 from alces.abm.errors import InputError
-from alces.abm.hunting.surroundings import Surroundings
-from alces.abm.ledger.record import Year
+from alces.abm.hunting.law import whole_stages
+from alces.abm.hunting.management import Surroundings
+from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import Parameters, SeasonalParameters
-from alces.abm.parameters.schedule import phases
+from alces.abm.parameters.fields import SEXES_OF
+from alces.abm.parameters.overrides import phases
+from alces.abm.random.draws import Expected
+from alces.abm.random.streams import Streams
 from alces.abm.rules.view import Rule
-from alces.abm.seasonal.conditions import draw_factors, in_whole_animals
-from alces.abm.seasonal.counts import HuntingYear
-from alces.abm.seasonal.year import conditions_of, steps_of
+from alces.abm.seasonal.conditions import Conditions, draw_factors, in_whole_animals
+from alces.abm.seasonal.processes.base import Groups, Whereabouts, at_home
+from alces.abm.seasonal.year import CAUSES, Steps, conditions_of, steps_of
+
+# --- One seasonal year on counts by patch, sex and age
+
+
+# A patch's harvest by target, from its name and its huntable stock.
+Harvest = Callable[[str, ByStage], ByStage]
+
+
+def _stage_rate(rates: ByStage, stock: ByStage, stage: str) -> Value:
+    """The share of a whole stage that rates by target take."""
+    if stage in rates:
+        return rates[stage]
+    female, male = SEXES_OF[stage]
+    return rates[female] + (rates[male] - rates[female]) * ratio(stock[male], stock[stage])
+
+
+class CohortYear:
+    """One year, from just before an autumn's hunt to just before the next.
+
+    The counts may be arrays over replicates, expected values or the solver's symbols; `streams`
+    decides whether events are drawn or averaged. Without `by_sex`, the young are counted and hunted by stage alone.
+    """
+
+    hunt: Callable[[str], None]
+    """Takes this year's harvest from a patch."""
+
+    def __init__(
+        self,
+        params: SeasonalParameters,
+        state: State,
+        streams: Streams | None = None,
+        conditions: Conditions | None = None,
+        predators: Predators | None = None,
+        steps: Steps | None = None,
+        by_sex: bool = True,
+    ) -> None:
+        self.params = params
+        self._state = state
+        self.autumn = herd = state.moose
+        self._steps = steps or steps_of(params)
+        self.classes = classes_of(params.moose)
+        self.streams = streams or Streams()
+        self.conditions = conditions or conditions_of(params, state.blocks)
+        self.stocks = dict(self.conditions.stocks)
+        """Next year's blocks of the stocks, once their processes have acted."""
+        self.predators = predators or Predators(params, self.streams)
+        self.groups: Groups = {at_home(patch): list(counts) for patch, counts in herd.items()}
+        self.patches = {patch: PatchYear.begin(self.classes.by_stage(counts), CAUSES) for patch, counts in herd.items()}
+        if by_sex:
+            for patch, record in self.patches.items():
+                record.young_stock = self.classes.young(herd[patch])
+        self.record = Year(self.patches)
+        self.last_autumn = self.record.autumn_totals()
+        self.orphan_shares: dict[str, Value] = {}
+
+    @cached_property
+    def families(self) -> dict[str, Families]:
+        """Each patch's mothers and calves.
+
+        A state does not say what last summer took, so that summer is worked backwards.
+        """
+        a_summer_on = self._summered(self.autumn)
+        spring: Block = {}
+        for patch, counts in self.autumn.items():
+            spring[patch] = [count * ratio(count, left) for count, left in zip(counts, a_summer_on[patch], strict=True)]
+        summered = self._summered(spring)
+        families = {}
+        for patch, counts in self.autumn.items():
+            with_mother = mothers_left(self.classes, spring[patch], summered[patch])
+            families[patch] = Families(self.classes, counts, with_mother)
+        return families
+
+    def _summered(self, herd: Block) -> Block:
+        """What a summer leaves of a herd, on average."""
+        summer = CohortYear(
+            self.params, State.of_moose(herd), Streams(), self.conditions, self.predators, self._steps, by_sex=False
+        )
+        for season, process in self._steps:
+            if season == "summer":
+                process.on_counts(summer, season)
+        return {patch: summer.groups[at_home(patch)] for patch in herd}
+
+    def run(self, harvest: Harvest, exact_rates: Mapping[str, ByStage] | None = None) -> tuple[State, Year]:
+        """Return next autumn's state and the year's record.
+
+        `harvest` gives the animals shot in a patch. An optimiser's patches take its `exact_rates` by target instead, in
+        a form that stays smooth where a stage is empty. The optimiser must then keep to the law itself.
+        """
+
+        def hunt(patch: str) -> None:
+            if exact_rates and patch in exact_rates:
+                self._shoot_shares(patch, exact_rates[patch])
+            else:
+                self._shoot_numbers(harvest, patch)
+
+        return self._follow_year(hunt)
+
+    def run_leaving(self, survivors: Block) -> Block:
+        """Return next autumn's moose after a hunt that left these animals, as records by sex and age give it."""
+        state, _ = self._follow_year(partial(self._leave, survivors))
+        return state.moose
+
+    def _follow_year(self, hunt: Callable[[str], None]) -> tuple[State, Year]:
+        """Let each process act in turn, with this way of hunting a patch."""
+        self.hunt = hunt
+        for season, process in self._steps:
+            process.on_counts(self, season)
+        del self.hunt  # it refers back to this year, which would then wait for the cycle collector
+        herd = {patch: self.groups[at_home(patch)] for patch in self.patches}
+        return self._state.with_blocks({MOOSE: herd, **self.stocks}), self.record
+
+    def _shoot_numbers(self, harvest: Harvest, patch: str) -> None:
+        """Take the numbers that `harvest` gives, picking each target's animals at random among its classes."""
+        record = self.patches[patch]
+        taken = harvest(patch, record.huntable)
+        counts = self.groups[at_home(patch)]
+        for target, wanted in taken.items():
+            if is_zero(wanted):
+                continue
+            members = self.classes.targets[target]
+            present = [counts[member] for member in members]
+            if self._spares(target):
+                present = self._without_calf(patch, target)
+                wanted = taken[target] = minimum(wanted, total(present))
+            shot = self.streams.hunt.share_out(wanted, present)
+            for member, number in zip(members, shot, strict=True):
+                counts[member] = counts[member] - number
+        record.harvest = whole_stages(taken)
+
+    def _shoot_shares(self, patch: str, asked: ByStage) -> None:
+        """Take exact rates. An optimiser with a rate for each stage sees to it that enough females have no calf."""
+        unlimited = self.params.hunting.by_stage
+        record = self.patches[patch]
+        stock = record.huntable
+        counts = self.groups[at_home(patch)]
+        rates = dict(asked)
+        for target, rate in rates.items():
+            if self._spares(target):
+                shot = self._shoot_without_calf(patch, target, rate * stock[target], unlimited)
+                rates[target] = rate if unlimited else ratio(shot, stock[target])
+                continue
+            for member in self.classes.targets[target]:
+                counts[member] = counts[member] * (1 - rate)
+        record.effort = {stage: _stage_rate(rates, stock, stage) for stage in record.stock}
+        record.harvest = whole_stages({target: rate * stock[target] for target, rate in rates.items()})
+
+    def _spares(self, target: str) -> bool:
+        return self.params.hunting.spare_mothers and self.classes.has_mothers(target)
+
+    def _without_calf(self, patch: str, target: str) -> list[Value]:
+        """Return the animals without a living calf in each class of a target, once the calves have been hunted."""
+        counts = self.groups[at_home(patch)]
+        calves = total(counts[member] for member in self.classes.members["calf"])
+        chances = self.families[patch].chances_of_no_calf(calves)
+        return [self.streams.hunt.binomial(counts[member], chances[member]) for member in self.classes.targets[target]]
+
+    def _shoot_without_calf(self, patch: str, target: str, wanted: Value, unlimited: bool) -> Value:
+        """Shoot among those that have no calf, and return the number shot."""
+        counts = self.groups[at_home(patch)]
+        exposed = self._without_calf(patch, target)
+        self.patches[patch].beyond_sparing[target] = wanted - total(exposed)
+        shot = wanted if unlimited else minimum(wanted, total(exposed))
+        for member, number in zip(self.classes.targets[target], Expected().share_out(shot, exposed), strict=True):
+            counts[member] = counts[member] - number
+        return shot
+
+    def _leave(self, survivors: Block, patch: str) -> None:
+        self.groups[at_home(patch)] = list(survivors[patch])
+
+    def kill(self, whereabouts: Whereabouts, risks: Sequence[Value], draws: Expected, measure: str) -> None:
+        """Let each animal of a group die with its class's risk."""
+        counts = self.groups[whereabouts]
+        deaths = self.patches[whereabouts.home].deaths[measure]
+        for number, animal in enumerate(self.classes.all):
+            dead = draws.binomial(counts[number], risks[number])
+            if not is_zero(dead):
+                counts[number] = counts[number] - dead
+                deaths[animal.stage] = total((deaths[animal.stage], dead))
+
+    def add_to(self, tally: ByStage, counts: Sequence[Value]) -> None:
+        """Add counts by class to a tally by stage."""
+        for stage, number in self.classes.by_stage(counts).items():
+            tally[stage] = total([tally[stage], number])
+
+
+# --- The seasonal model run year after year on counts
 
 
 def refuse_families(parameters: Parameters) -> None:
-    """Counts cannot be drawn with the distribution that individuals with mothers and habits have."""
-    keys = [key for now in phases(parameters).values() if now.follows_families for key in now.family_keys()]
+    """Refuse a scenario that follows mothers or habits.
+
+    Counts cannot be drawn with the distribution that those give.
+    """
+    keys = [key for params in phases(parameters).values() if params.follows_families for key in params.family_keys()]
     if keys:
         raise InputError(
             f"Cohorts do not know who is whose mother, so they cannot run {', '.join(dict.fromkeys(keys))}. "
@@ -29,6 +223,8 @@ def refuse_families(parameters: Parameters) -> None:
 
 
 class SeasonalCohorts:
+    """The seasonal model on counts, year after year: for a block of replicates, as expected values, or on symbols."""
+
     def __init__(
         self, parameters: SeasonalParameters, rules: Mapping[str, Rule], state: State, streams: Streams
     ) -> None:
@@ -38,22 +234,25 @@ class SeasonalCohorts:
         self.predators = Predators(parameters, streams)
         self.factors = draw_factors(parameters, streams)
         self.state = in_whole_animals(parameters, state, self.factors, streams)
-        self._steps = steps_of(self.surroundings.now)
-        # Any rule that is handed in may ask for the sexes, and the twin may stand for one phase of a longer run.
-        in_any_phase = any(now.hunts_by_sex for now in phases(parameters).values())
+        self._steps = steps_of(self.surroundings.params)
+        # Any rule that is handed in may ask for the sexes, and the deterministic model may stand for one phase of a
+        # longer run.
+        in_any_phase = any(params.hunts_by_sex for params in phases(parameters).values())
         self._by_sex = in_any_phase or bool(rules) or not streams.random
 
     def advance(self, exact_rates: Mapping[str, ByStage] | None = None) -> Year:
         """Run a year, and return its record. For `exact_rates`, see `HuntingYear.run`."""
         world = self.surroundings
-        last_year = world.now
+        last_year = world.params
         world.begin_year()
-        if world.now is not last_year:
-            self._steps = steps_of(world.now)
-        conditions = conditions_of(world.now, self.state.blocks, world.winters, self.factors)
-        year = HuntingYear(world.now, self.state, world.streams, conditions, self.predators, self._steps, self._by_sex)
+        if world.params is not last_year:
+            self._steps = steps_of(world.params)
+        conditions = conditions_of(world.params, self.state.blocks, world.winters, self.factors)
+        year = CohortYear(
+            world.params, self.state, world.streams, conditions, self.predators, self._steps, self._by_sex
+        )
         stock = {patch: record.huntable for patch, record in year.patches.items()}
-        world.management.observe(world.year, world.now, stock, self.predators.wolves_by_patch)
+        world.management.observe(world.year, world.params, stock, self.predators.wolves_by_patch)
         self.state, record = year.run(world.management.harvest, exact_rates)
         world.end_year(record)
         return record
@@ -62,8 +261,8 @@ class SeasonalCohorts:
         return self.state.herd(patch)
 
     def census(self) -> Census:
-        """The last age of each sex holds the older animals too."""
-        classes = classes_of(self.surroundings.now.moose).all
+        """Return the herd by patch, sex and age. The last age of each sex holds the older animals too."""
+        classes = classes_of(self.surroundings.params.moose).all
         census = {}
         for patch, counts in self.state.moose.items():
             for each, count in zip(classes, counts, strict=True):

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum
-from alces.abm.chance.draws import generator
-from alces.abm.chance.sources import PARAMETERS
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.calving import CALVING_CHANCES, fecundity
 from alces.abm.ecology.classes import AgeClass, classes_of
 from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.ecology.weather import Winters
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.seasonal import UNCERTAIN
+from alces.abm.random.draws import generator
+from alces.abm.random.streams import PARAMETERS, Streams
 
 # By name in UNCERTAIN.
 Factors = Mapping[str, Value]
@@ -22,7 +21,7 @@ CERTAIN: Factors = dict.fromkeys(UNCERTAIN, 1.0)
 
 
 def draw_factors(parameters: SeasonalParameters, streams: Streams) -> Factors:
-    """Each replicate's row of `uncertainty.draws`."""
+    """Return each replicate's factors on the uncertain parameters: a random row of `uncertainty.draws`."""
     if not streams.draws(PARAMETERS) or not parameters.uncertainty.draws:
         return CERTAIN
     rows = np.array(parameters.uncertainty.draws)
@@ -69,7 +68,9 @@ class Laws:
 
 @dataclass(frozen=True)
 class Conditions:
-    now: SeasonalParameters
+    """All that this year's vital rates depend on, with a method for each rate."""
+
+    params: SeasonalParameters
     winters: Winters
     factors: Factors
     stocks: Mapping[str, Block]
@@ -83,21 +84,24 @@ class Conditions:
         return value
 
     def max_fecundity(self, patch: str) -> Value:
-        moose = self.now.moose
+        """Return this year's calves per cow at low density."""
+        moose = self.params.moose
         # The most fertile age must not be pushed past twins.
         ceiling = CALVING_CHANCES / max([1.0, *moose.fecundity_by_age.values()])
-        share_of_ceiling = self.winters.moved(patch, moose.max_fecundity / ceiling, -self.now.weather.calving)
-        here = ceiling * self.now.patches[patch].fecundity
+        share_of_ceiling = self.winters.moved(patch, moose.max_fecundity / ceiling, -self.params.weather.calving)
+        here = ceiling * self.params.patches[patch].fecundity
         return minimum(here * share_of_ceiling * self.factors["fecundity"], ceiling)
 
     def calves_per_cow(self, patch: str, spring: ByStage, last_autumn: Value) -> Value:
-        calves = fecundity(self.now, patch, self.max_fecundity(patch), spring, last_autumn, self.factors["density"])
+        """Return this year's calves per cow, from the patch's herd in spring and last autumn."""
+        calves = fecundity(self.params, patch, self.max_fecundity(patch), spring, last_autumn, self.factors["density"])
         for law in self.laws:
             calves = law.calves_per_cow(self, patch, calves)
         return calves
 
     def female_share(self, patch: str) -> Value:
-        usual = self.now.patches[patch].female_share or self.now.moose.female_share
+        """Return the share of a patch's calves that are female."""
+        usual = self.params.patches[patch].female_share or self.params.moose.female_share
         return minimum(usual * self.factors["female_share"], 1.0)
 
     def mortality(self, season: str, patch: str, animal: AgeClass) -> Value:
@@ -108,26 +112,27 @@ class Conditions:
         return risk
 
     def _usual_mortality(self, season: str, patch: str, animal: AgeClass) -> Value:
-        moose = self.now.moose
+        """Return the scenario's own chance of a natural death, in this year's weather."""
+        moose = self.params.moose
         if season == "summer":
             return 1 - moose.summer_survival[animal.stage]
         if not animal.survival:
             return 1.0
         usual = 1 - moose.winter_survival[animal.stage] * animal.survival
-        this_winter = self.winters.moved(patch, usual, self.now.weather.survival)
+        this_winter = self.winters.moved(patch, usual, self.params.weather.survival)
         if self.factors is CERTAIN:
             return this_winter
         return minimum(this_winter * self.factors["mortality"], 1.0)
 
     def migration(self, home: str) -> dict[str, Value]:
         """The chance of wintering in each other patch, for an animal that has not gone to an earlier one."""
-        shares = self.now.patches[home].winters_in
+        shares = self.params.patches[home].winters_in
         usually_leaving = min(sum(shares.values()), 1.0)
-        weathers_effect = self.now.weather.migration if self.now.moose.migration == "each_winter" else 0
+        weathers_effect = self.params.weather.migration if self.params.moose.migration == "each_winter" else 0
         leaving = self.winters.moved(home, usually_leaving, weathers_effect)
         return _in_turn({host: leaving * (share / usually_leaving) for host, share in shares.items() if share})
 
     def dispersal(self, home: str, sex: str) -> dict[str, Value]:
         """The chance of settling in each other patch, for a yearling that has not gone to an earlier one."""
-        shares = self.now.patches[home].disperses_to
+        shares = self.params.patches[home].disperses_to
         return _in_turn({patch: by_sex[sex] for patch, by_sex in shares.items() if by_sex[sex]})

@@ -1,4 +1,4 @@
-"""The seasonal model in Mesa: the definition that the cohorts and the twin are checked against."""
+"""The seasonal model in Mesa: the definition that the cohorts are checked against."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -6,19 +6,19 @@ from types import MappingProxyType
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
+from alces.abm.ecology.calving import Families
 from alces.abm.ecology.classes import Classes, classes_of
-from alces.abm.ecology.families import Families
-from alces.abm.ecology.predators import Predators
 from alces.abm.ecology.state import MOOSE, Block, State
+from alces.abm.ecology.wolves import Predators
 from alces.abm.errors import InputError
-from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
-from alces.abm.parameters.enemies import NEW_PACK
 from alces.abm.parameters.fields import STAGES
-from alces.abm.parameters.schedule import phases
+from alces.abm.parameters.overrides import phases
+from alces.abm.parameters.seasonal import NEW_PACK
 from alces.abm.rules.view import Rule
+from alces.abm.seasonal.cohorts import CohortYear
 from alces.abm.seasonal.conditions import draw_factors, in_whole_animals
-from alces.abm.seasonal.counts import HuntingYear
 from alces.abm.seasonal.processes.families import without_calf
 from alces.abm.seasonal.processes.hunt import note_carcasses
 from alces.abm.seasonal.year import CAUSES, YEAR, conditions_of
@@ -46,16 +46,16 @@ class SeasonalModel(ForestModel):
         streams = self.surroundings.streams
         self.factors = draw_factors(parameters, streams)
         self.stocks = {name: block for name, block in state.blocks.items() if name != MOOSE}
-        self.conditions = conditions_of(self.now, self.stocks, self.surroundings.winters, self.factors)
+        self.conditions = conditions_of(self.params, self.stocks, self.surroundings.winters, self.factors)
         self.predators = Predators(parameters, streams)
         self._families: dict[str, Families] | None = None
         self._add_packs(parameters)
         self._add_moose(in_whole_animals(parameters, state, self.factors, streams).moose)
 
     @property
-    def now(self) -> SeasonalParameters:
+    def params(self) -> SeasonalParameters:
         """The parameters in force this year."""
-        return self.surroundings.now
+        return self.surroundings.params
 
     @property
     def next_season(self) -> str:
@@ -100,14 +100,14 @@ class SeasonalModel(ForestModel):
             population.packs.pop(pack.name, None)
 
     def count(self, patch: str) -> dict[str, int]:
-        """The animals that are in a patch now, by stage."""
+        """Return the animals that are in a patch now, by stage."""
         counts = dict.fromkeys(STAGES, 0)
         for group in self.register.groups_in([patch]):
             counts[group.stage] += len(group.members)
         return counts
 
     def count_classes(self, patch: str) -> list[int]:
-        """The same by class of sex and age."""
+        """Return the animals that are in a patch now, by class of sex and age."""
         counts = [0] * len(self.classes.all)
         for group in self.register.groups_in([patch]):
             counts[self.classes.number_of(group.sex, group.age)] += len(group.members)
@@ -118,35 +118,37 @@ class SeasonalModel(ForestModel):
         """This year's mothers and calves on average, by patch."""
         if self._families is None:
             autumn = State.of_moose(self._autumn_herd)
-            self._families = HuntingYear(self.now, autumn, None, self.conditions, self.predators).families
+            self._families = CohortYear(self.params, autumn, None, self.conditions, self.predators).families
         return self._families
 
     def fair_game(self, patch: str, target: str) -> list[Moose]:
         animals = self.animals(patch, target)
-        if self.now.hunting.spare_mothers and self.classes.has_mothers(target):
+        if self.params.hunting.spare_mothers and self.classes.has_mothers(target):
             return without_calf(self, patch, animals)
         return animals
 
     def _let_happen(self, season: str) -> None:
+        """Let a season's processes act, and then any of the user's own."""
         self.season = season
         for process in YEAR[season]:
-            if process.is_on(self.now):
+            if process.is_on(self.params):
                 process.on_agents(self, season)
                 self.tally.enter_in(self.record, self.classes)
         self.after_season(season)
         self.tally.enter_in(self.record, self.classes)
 
     def _begin_year(self) -> None:
+        """Take up scheduled changes, draw the weather, open the year's record, and let the owners count."""
         world = self.surroundings
-        last_year = world.now
+        last_year = world.params
         world.begin_year()
-        if world.now is not last_year:
-            self.classes = classes_of(world.now.moose)
-            self._add_new_pack(world.now)  # a branch can bring one
+        if world.params is not last_year:
+            self.classes = classes_of(world.params.moose)
+            self._add_new_pack(world.params)  # a branch can bring one
             self._move_packs(last_year)
         self.tally.clear()
-        self.conditions = conditions_of(world.now, self.stocks, world.winters, self.factors)
-        self._autumn_herd: Block = {patch: self.count_classes(patch) for patch in world.now.patches}
+        self.conditions = conditions_of(world.params, self.stocks, world.winters, self.factors)
+        self._autumn_herd: Block = {patch: self.count_classes(patch) for patch in world.params.patches}
         self._families = None
         self.record = Year({})
         for patch, counts in self._autumn_herd.items():
@@ -155,37 +157,44 @@ class SeasonalModel(ForestModel):
             note_carcasses(record, self.classes, shot=[0] * len(counts))
             self.record.patches[patch] = record
         stock = {patch: record.huntable for patch, record in self.record.patches.items()}
-        world.management.observe(world.year, world.now, stock, self._wolves_by_patch)
+        world.management.observe(world.year, world.params, stock, self._wolves_by_patch)
 
-    def _wolves_by_patch(self, now: SeasonalParameters) -> dict[str, float]:
-        """As `Predators` counts them, but from the packs that are there: a user may have added or removed some."""
-        wolves = dict.fromkeys(now.patches, 0.0)
+    def _wolves_by_patch(self, params: SeasonalParameters) -> dict[str, float]:
+        """Return the wolves that hunt in each patch, from the packs that are there.
+
+        A user may have added or removed some.
+        """
+        wolves = dict.fromkeys(params.patches, 0.0)
         for pack in self.packs:
             if pack.name == NEW_PACK:
-                territory = now.new_pack.territory if now.new_pack.hunts else ()
+                territory = params.new_pack.territory if params.new_pack.hunts else ()
             else:
-                territory = pack.territory if now.wolves.pressure else ()
+                territory = pack.territory if params.wolves.pressure else ()
             for patch in territory:
-                wolves[patch] += now.wolves.demography.reference_size if pack.size is None else pack.size
-        return {patch: now.scale * number for patch, number in wolves.items()}
+                wolves[patch] += params.wolves.demography.reference_size if pack.size is None else pack.size
+        return {patch: params.scale * number for patch, number in wolves.items()}
 
     def _add_packs(self, parameters: SeasonalParameters) -> None:
         population = self.predators.population
-        for name, pack in self.now.wolves.packs.items():
+        for name, pack in self.params.wolves.packs.items():
             members = population.packs[name] if population else None
             self.pack_class(self, name, pack.territory, members)
         self._has_had_new_pack = False
         self._add_new_pack(parameters)
 
     def _add_new_pack(self, parameters: SeasonalParameters) -> None:
-        if not self._has_had_new_pack and any(now.new_pack.territory for now in phases(parameters).values()):
+        """Add the agent of `new_pack`, once, if it has a territory in any year."""
+        if not self._has_had_new_pack and any(params.new_pack.territory for params in phases(parameters).values()):
             self._has_had_new_pack = True
-            self.pack_class(self, NEW_PACK, self.now.new_pack.territory)
+            self.pack_class(self, NEW_PACK, self.params.new_pack.territory)
 
     def _move_packs(self, last_year: SeasonalParameters) -> None:
-        """Those whose territory the scenario changes this year. Any other stays where a user may have put it."""
+        """Move the packs whose territory the scenario changes this year.
+
+        Any other stays where a user may have put it.
+        """
         for pack in self.packs:
-            scheduled = self.now.wolves.packs.get(pack.name)
+            scheduled = self.params.wolves.packs.get(pack.name)
             if scheduled and scheduled.territory != last_year.wolves.packs[pack.name].territory:
                 pack.territory = scheduled.territory
 

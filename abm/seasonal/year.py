@@ -1,29 +1,24 @@
-"""The order of the year, which the agents, the cohorts, the twin and the solver all follow.
+"""The order of the year, which the agents, the cohorts and the solver all follow.
 
-A new process or cause of death is one file in `processes`, and an entry here.
+A further process needs only to be imported here. It says itself where it belongs, with `follows`.
 """
 
 from collections.abc import Mapping
 
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.state import Block
 from alces.abm.ecology.weather import Winters
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
+from alces.abm.random.streams import Streams
 from alces.abm.seasonal.conditions import CERTAIN, Conditions, Factors, Laws
 from alces.abm.seasonal.processes.base import CauseOfDeath, Process, Stock
-from alces.abm.seasonal.processes.bears import BearPredation
 from alces.abm.seasonal.processes.calving import Calving
-from alces.abm.seasonal.processes.dispersal import Dispersal
+from alces.abm.seasonal.processes.deaths import BearPredation, NaturalDeath, Traffic
 from alces.abm.seasonal.processes.families import FirstMothers, OrphanDeath, Orphaning
-from alces.abm.seasonal.processes.habits import MigrationByHabit
 from alces.abm.seasonal.processes.hunt import Hunt
-from alces.abm.seasonal.processes.migration import Migration, ReturnAndAge
-from alces.abm.seasonal.processes.natural_death import NaturalDeath
-from alces.abm.seasonal.processes.new_pack import NewPackPredation
-from alces.abm.seasonal.processes.predation import Predation
-from alces.abm.seasonal.processes.traffic import Traffic
-from alces.abm.seasonal.processes.wolves import WolfBreeding, WolfCull
+from alces.abm.seasonal.processes.movement import Dispersal, Migration, MigrationByHabit, ReturnAndAge
+from alces.abm.seasonal.processes.predation import NewPackPredation, Predation, WolfBreeding, WolfCull
+from alces.abm.subclasses import subclasses_of
 
 YEAR: dict[str, tuple[Process, ...]] = {
     "autumn": (
@@ -55,6 +50,17 @@ YEAR: dict[str, tuple[Process, ...]] = {
     ),
 }
 
+
+def _add_further_processes() -> None:
+    """Put each imported process that says what it `follows` in its place."""
+    for kind in subclasses_of(Process):  # type: ignore[type-abstract]
+        for season, earlier in vars(kind).get("follows", {}).items():
+            place = [type(process) for process in YEAR[season]].index(earlier) + 1
+            YEAR[season] = (*YEAR[season][:place], kind(), *YEAR[season][place:])
+
+
+_add_further_processes()
+
 PROCESSES = [process for processes in YEAR.values() for process in processes]
 CAUSES = {process.measure: process for process in PROCESSES if isinstance(process, CauseOfDeath)}
 
@@ -67,9 +73,9 @@ _WITH_LAWS = list({type(process): process for process in PROCESSES if isinstance
 Steps = list[tuple[str, Process]]
 
 
-def steps_of(now: SeasonalParameters) -> Steps:
-    """The processes that are on."""
-    return [(season, process) for season, processes in YEAR.items() for process in processes if process.is_on(now)]
+def steps_of(params: SeasonalParameters) -> Steps:
+    """Return the processes that are on, each with its season, in the order of the year."""
+    return [(season, process) for season, processes in YEAR.items() for process in processes if process.is_on(params)]
 
 
 def initial_stocks(params: SeasonalParameters) -> dict[str, Block]:
@@ -88,7 +94,7 @@ def conditions_of(
 
 
 def process_sections() -> dict[str, type[Section]]:
-    """The tables of keys that processes bring to a scenario."""
+    """Return the tables of keys that processes bring to a scenario."""
     sections: dict[str, type[Section]] = {}
     for process in PROCESSES:
         sections |= process.sections

@@ -15,17 +15,14 @@ import casadi
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, ratio
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.state import State
 from alces.abm.hunting.counts import counted_names, late_blocks
-from alces.abm.hunting.law import breaches, sparing_cows
-from alces.abm.hunting.targets import solved_targets
-from alces.abm.ledger.accounts import Objective, goal_value
-from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.hunting.law import breaches, solved_targets, sparing_cows
+from alces.abm.ledger import Objective, PatchYear, Year, goal_value
 from alces.abm.parameters.fields import GOALS
-from alces.abm.rules.base import BuiltInRule
+from alces.abm.random.streams import Streams
+from alces.abm.rules.base import BuiltInRule, informed
 from alces.abm.rules.view import Rule, View
-from alces.abm.rules.wrappers import informed
 from alces.abm.scenario.models import Cohorts, Scenario
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.present_values import lasting_weights
@@ -213,6 +210,7 @@ class Dynamics:
 
     @cached_property
     def _symbols(self) -> _Symbols:
+        """The engine's year, run once on symbols."""
         state = casadi.SX.sym("state", self.layout.size)
         controls = casadi.SX.sym("controls", self.control_count)
         extra_cows = casadi.SX.sym("extra_cows", len(self._exact))

@@ -1,8 +1,21 @@
-"""Warnings that follow from a scenario alone."""
+"""The warnings that every command owes about a scenario, its landowners' rules and the optima that they follow."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from alces.abm.errors import SolverError
+from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.parameters.overrides import BY_USER, member_keys
+from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import Scenario, phases
+from alces.analysis.dynamics.layout import StateLayout
+from alces.analysis.keys.idle import Use, key_warnings, users_values
+from alces.analysis.optimise.methods import find_optimum, radius_under, reached_by
+from alces.analysis.optimise.optimum import Optimum
 from alces.analysis.results.words import listed
+
+# --- Warnings that follow from a scenario alone
+
 
 NO_BULLS_NEEDED = (
     "Cows calve without bulls in this scenario, so shooting every bull costs no calves, as it would in a real herd. "
@@ -12,28 +25,33 @@ RESPONSE_KEY = "wolves.demography.numerical_response"
 
 
 def wolves_follow_prey(scenario: Scenario) -> bool:
-    living = [now.seasonal() for now in phases(scenario).values() if now.living_wolves]
-    return any(now.wolves.demography.numerical_response and any(map(now.is_wolf_range, now.patches)) for now in living)
+    """Return whether any living pack's litters depend on its moose."""
+    living = [params.seasonal() for params in phases(scenario).values() if params.living_wolves]
+    return any(
+        params.wolves.demography.numerical_response and any(map(params.is_wolf_range, params.patches))
+        for params in living
+    )
 
 
 def lasting_noise(scenario: Scenario) -> list[str]:
-    """The kinds of chance that do not average out over many animals."""
+    """Return the kinds of noise that do not average out over many animals."""
     kinds = []
-    for now in phases(scenario).values():
+    for params in phases(scenario).values():
         present = {
-            "weather": now.feels_weather,
-            "wolf demography": now.living_wolves,
-            "count errors": now.hunting.count_error > 0,
-            "uncertain parameters": now.uncertain,
-            "learning by trial": any(owner.rule == "trial_and_error" for owner in now.landowners.values()),
+            "weather": params.feels_weather,
+            "wolf demography": params.living_wolves,
+            "count errors": params.hunting.count_error > 0,
+            "uncertain parameters": params.uncertain,
+            "learning by trial": any(owner.rule == "trial_and_error" for owner in params.landowners.values()),
         }
         kinds += [kind for kind, is_on in present.items() if is_on and kind not in kinds]
     return kinds
 
 
 def family_warning(scenario: Scenario) -> list[str]:
+    """Warn that families and habits act by their average effect."""
     every_phase = phases(scenario).values()
-    keys = list(dict.fromkeys(key for now in every_phase for key in now.family_keys()))
+    keys = list(dict.fromkeys(key for params in every_phase for key in params.family_keys()))
     if not keys:
         return []
     first = next(iter(every_phase)).seasonal()
@@ -45,6 +63,7 @@ def family_warning(scenario: Scenario) -> list[str]:
 
 
 def approximation_warning(scenario: Scenario) -> list[str]:
+    """Warn of what the deterministic values replace by averages."""
     return _noise_warning(scenario) + family_warning(scenario)
 
 
@@ -69,7 +88,7 @@ def _overlap(one: str, other: str) -> bool:
 
 
 def overruled_warnings(scenario: Scenario) -> list[str]:
-    """A key that the user set holds only until a change that the scenario already had."""
+    """Warn of each key that the user set and that a scheduled change replaces later."""
     given = [key for key, source in scenario.sources.items() if source == BY_USER]
     warnings = []
     for year, keys in scenario.changes.items():
@@ -84,9 +103,9 @@ def overruled_warnings(scenario: Scenario) -> list[str]:
 
 
 def bull_warning(scenario: Scenario) -> list[str]:
-    """For work in which a rate is chosen for each stage."""
-    for now in phases(scenario).values():
-        if now.hunting.by_stage and now.calves_without_bulls:
+    """Warn that cows calve without bulls, in work that chooses a rate for each stage."""
+    for params in phases(scenario).values():
+        if params.hunting.by_stage and params.calves_without_bulls:
             return [NO_BULLS_NEEDED]
     return []
 
@@ -99,3 +118,171 @@ def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     if last > 1:
         warnings.append(f"This is for the parameters from year {last} on.")
     return by_year[last], warnings + overruled_warnings(scenario)
+
+
+# --- Whether following an optimum really leads to it. Every command that uses an optimum asks here
+
+
+_WAYS = {"rates": "At fixed rates", "winter_herd": "By hunting down to its winter herd,"}
+_ADVICE = {"rates": "Fixed rates do hold it.", "winter_herd": "Hunt down to its winter herd instead."}
+# As a share of a patch's herd.
+_SAME_HERD = 1e-3
+
+
+def lag_keys(scenario: Scenario) -> str:
+    """Such as "hunting.count_delay = 2", or nothing."""
+    hunting = scenario.hunting
+    keys = []
+    if hunting.count_delay:
+        keys.append(f"hunting.count_delay = {hunting.count_delay}")
+    if hunting.plan_years > 1:
+        keys.append(f"hunting.plan_years = {hunting.plan_years}")
+    return listed(keys)
+
+
+def _fault(scenario: Scenario, optimum: Optimum, follow: str) -> str | None:
+    """Return what goes wrong in the deterministic model when an optimum is followed, if anything."""
+    if radius_under(scenario, optimum, follow) >= 1:
+        return "this optimum is unstable"
+    reached = reached_by(scenario, optimum, follow)
+    lost = [patch for patch in reached.empty if patch not in optimum.empty]
+    if lost:
+        return f"the initial stock does not reach this optimum, and {listed(lost)} is left empty"
+    if not reached.converged:
+        return "the initial stock does not settle at this optimum"
+    vector = StateLayout(scenario)
+    if vector.distance(vector.pack(reached.state), vector.pack(optimum.state)) > _SAME_HERD:
+        return "the initial stock does not reach this optimum, but settles elsewhere"
+    return None
+
+
+def following_warnings(scenario: Scenario, optimum: Optimum, follow: str) -> list[str]:
+    """Warn if an optimum's `rates` or its `winter_herd` do not lead to it.
+
+    The other way is advised only if it works.
+    """
+    fault = _fault(scenario, optimum, follow)
+    if fault is None:
+        return []
+    lags = f", with {lag_keys(scenario)}" if scenario.hunting.lags else ""
+    (other,) = _WAYS.keys() - {follow}
+    advice = _ADVICE[other]
+    if _fault(scenario, optimum, other):
+        advice = "Neither fixed rates nor a winter herd leads to it."
+    return [f"{_WAYS[follow]} {fault}{lags}. {advice}"]
+
+
+# --- What every command that runs the landowners' rules must say about them
+
+
+def distinct(warnings: Iterable[str]) -> list[str]:
+    """Return the warnings without repeats."""
+    return list(dict.fromkeys(warnings))
+
+
+def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Sequence[Use] = ()) -> list[str]:
+    """Return the warnings about idle and overruled keys, and about the limits of the landowners' rules.
+
+    `check_optima` tests whether each optimum that is followed is reached. `rivals` have rules that the command made up.
+    A key that matters to one of them is not idle.
+    """
+    warnings = key_warnings([*uses, *rivals], given_in=uses)
+    for use in uses:
+        warnings += overruled_warnings(use.scenario)
+        warnings += _moved_reference_for_wolves(use)
+        if use.scenario.averages_families:
+            warnings += family_warning(use.scenario)
+        for year, params in phases(use.scenario).items():
+            if use.capabilities.years is not None and year > use.capabilities.years:
+                continue
+            owners = {
+                name: owner for name, owner in params.landowners.items() if name not in use.capabilities.own_rules
+            }
+            warnings += _bulls(params, owners)
+            warnings += _overshooting_thresholds(params, owners)
+            warnings += _impatient_learners(params, owners)
+            if check_optima:
+                warnings += _unreached_optimum(params, owners)
+                warnings += _own_plans(params, owners)
+    return distinct(warnings)
+
+
+def _moved_reference_for_wolves(use: Use) -> list[str]:
+    """Warn that a changed initial stock also changes the wolves' litters, in all years."""
+    if not (use.capabilities.chance and wolves_follow_prey(use.scenario)):
+        return []
+    keys = [given.key for given in users_values(use.scenario) if given.key.endswith(".initial_stock")]
+    in_wolf_range = [key for key in keys if use.scenario.is_wolf_range(key.split(".")[1])]
+    if not in_wolf_range:
+        return []
+    return [
+        f"With {RESPONSE_KEY}, {listed(in_wolf_range)} is also the herd at which wolves have their usual litters, "
+        "so it changes the predation in all years."
+    ]
+
+
+def _overshooting_thresholds(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    """Warn of a threshold that shoots the same excess twice over, so that the herd's swings never fade."""
+    times = params.hunting.plan_years + params.hunting.count_delay
+    names = [name for name, owner in owners.items() if owner.rule == "threshold" and owner.excess_share * times >= 2]
+    if not names:
+        return []
+    keys = listed(f"landowners.{name}.excess_share" for name in names)
+    return [
+        f"With {lag_keys(params)}, the threshold of {listed(names)} shoots the same excess {times} times, so the "
+        f"herd swings and may collapse. Set {keys} to about {1 / times:.2f}, and lower the threshold to keep the "
+        "same herd."
+    ]
+
+
+def _singles_out_bulls(params: Scenario, owner: Any) -> bool:
+    """Return whether an owner's rule may shoot males harder than females."""
+    if owner.rule == "optimised":
+        return params.hunting.by_stage
+    if owner.rule == "proportional":
+        rate = owner.rate
+        more_young_males = any(
+            rate.get(male, rate[stage]) > rate.get(female, rate[stage]) for stage, (female, male) in SEXES_OF.items()
+        )
+        return bool(rate["bull"] > rate["cow"] or more_young_males)
+    key = rule_named(owner.rule).needs
+    numbers = getattr(owner, key) if key else None
+    return isinstance(numbers, Mapping) and any(name in numbers for name in ("bull", "male_yearling", "male_calf"))
+
+
+def _bulls(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    if params.calves_without_bulls and any(_singles_out_bulls(params, owner) for owner in owners.values()):
+        return [NO_BULLS_NEEDED]
+    return []
+
+
+def _impatient_learners(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    """Warn that learning rules ignore the discount rate."""
+    learners = [name for name, owner in owners.items() if rule_named(owner.rule).learns]
+    if not learners or not params.economy.discount_rate:
+        return []
+    return [f"Learning rules go by yearly results, so economy.discount_rate does not sway {listed(learners)}."]
+
+
+def _unreached_optimum(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    """Warn if all the landowners follow one optimum in one way, and do not reach it."""
+    ways = {(owner.rule, owner.scope, owner.goal, owner.follow) for owner in owners.values()}
+    if len(ways) != 1 or len(owners) < len(params.landowners):
+        return []
+    ((rule, scope, goal, follow),) = ways
+    for_all_patches = scope != "own" or len(owners) == 1
+    if rule != "optimised" or follow == "replan" or not for_all_patches:
+        return []
+    try:
+        return following_warnings(params, find_optimum(params, goal), follow)
+    except SolverError:
+        return []  # the run itself has reported that
+
+
+def _own_plans(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    """Warn if owners who plan for themselves reach no equilibrium."""
+    if not any(owner.rule == "optimised" and owner.scope == "own" for owner in owners.values()):
+        return []
+    from alces.analysis.equilibria.own_plans import own_plan_warnings
+
+    return own_plan_warnings(params)

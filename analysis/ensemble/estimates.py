@@ -5,15 +5,46 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-
-from alces.analysis.ensemble.validation import shared_confidence, t_value, wilson_interval
+from scipy.special import ndtri, stdtrit
 
 K = TypeVar("K")
 # A lead of less than this share is rounding.
 _SAME = 1e-9
 
 
+CONFIDENCE = 0.95
+
+
+def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:
+    """Return the standard errors in half of Student's interval. NaN for fewer than two replicates."""
+    if replicates < 2:
+        return math.nan
+    return float(stdtrit(replicates - 1, (1 + confidence) / 2))
+
+
+def shared_confidence(chances: int) -> float:
+    """The level for each of several intervals, if all are to hold together (Bonferroni)."""
+    return 1 - (1 - CONFIDENCE) / chances
+
+
+def _z_value(confidence: float) -> float:
+    return float(ndtri((1 + confidence) / 2))
+
+
+def wilson_interval(share: float, replicates: int) -> tuple[float, float]:
+    """The interval of a share, which stays honest at 0 and 1."""
+    z = _z_value(CONFIDENCE)
+    pull = z**2 / replicates
+    centre = share + pull / 2
+    half_width = z * math.sqrt(share * (1 - share) / replicates + pull / (4 * replicates))
+    low = (centre - half_width) / (1 + pull)
+    high = (centre + half_width) / (1 + pull)
+    return max(low, 0.0), min(high, 1.0)
+
+
 class Estimate(NamedTuple):
+    """A mean, its standard error, and the ends of its 95% interval."""
+
     mean: float
     se: float
     low: float
@@ -21,7 +52,7 @@ class Estimate(NamedTuple):
 
 
 def estimate(values: np.ndarray, is_share: bool = False) -> Estimate:
-    """Over the replicates where the outcome is defined."""
+    """Return the mean of the replicates in which an outcome is defined. A share gets Wilson's interval."""
     values = values[np.isfinite(values)]
     count = len(values)
     mean = float(values.mean()) if count else math.nan
@@ -33,7 +64,10 @@ def estimate(values: np.ndarray, is_share: bool = False) -> Estimate:
 
 
 def difference(values: np.ndarray, reference: np.ndarray, is_share: bool = False) -> Estimate:
-    """Replicate by replicate. For shares, one more pair of each discordant kind keeps the interval from vanishing."""
+    """Return the mean of paired differences.
+
+    For shares, one more pair of each discordant kind keeps the interval open.
+    """
     paired = estimate(values - reference)
     if not is_share:
         return paired

@@ -9,15 +9,14 @@ import numpy as np
 from alces.abm.errors import InputError
 from alces.abm.rules.base import BuiltInRule, is_replanning
 from alces.abm.scenario import phases
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.abm.seasonal.cohorts import refuse_families
-from alces.analysis.ensemble.memory import free_memory
-from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import OUTCOMES
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.ensemble.summaries import OUTCOMES
+from alces.analysis.execution.memory import free_in_one_process, free_memory
+from alces.analysis.execution.workers import Workers
 from alces.analysis.results.words import listed
-from alces.analysis.solver.room import free_in_one_process
 
 logger = logging.getLogger("alces")
 
@@ -43,6 +42,7 @@ def _replanners(setup: Setup) -> list[str]:
 
 
 def check_engine(setup: Setup, settings: Settings) -> None:
+    """Refuse a setup that the chosen engine cannot run."""
     if settings.engine == "cohorts":
         refuse_families(setup.scenario)
     replanners = _replanners(setup)
@@ -54,9 +54,12 @@ def check_engine(setup: Setup, settings: Settings) -> None:
 
 
 def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.ndarray, log: bool = False) -> None:
-    """Refuse a run that cannot fit, and announce a slow one. `stocks` is the twin's whole herd by year."""
+    """Refuse a run that cannot fit, and announce a slow one.
+
+    `stocks` is the deterministic model's whole herd by year.
+    """
     check_engine(setup, settings)
-    if settings.years * Series(setup.scenario).size > _MOST_YEARLY_NUMBERS:
+    if settings.years * RowIndex(setup.scenario).size > _MOST_YEARLY_NUMBERS:
         raise InputError("So many years of so many patches would not fit in memory; lower --years.")
     peak = float(stocks.max())
     if peak > _MOST_ANIMALS:
@@ -70,6 +73,7 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
 
 
 def _check_room_for_agents(setup: Setup, stocks: np.ndarray, at_once: int, log: bool) -> None:
+    """Refuse agents that would not fit in memory, with `at_once` replicates running."""
     peak = float(stocks.max())
     one_herd = _SUMMER_PEAK * peak * _BYTES_PER_AGENT
     logged = _LIVES_PER_AGENT_YEAR * stocks.sum() * _BYTES_PER_LOGGED_LIFE if log else 0
@@ -88,11 +92,11 @@ def _check_room_for_agents(setup: Setup, stocks: np.ndarray, at_once: int, log: 
 
 
 def _way_to_cohorts(setup: Setup) -> str:
-    """What the user would have to change. `validate` has no --engine, and takes cohorts as soon as it can."""
+    """Return a sentence on what the user would have to change for cohorts to run it."""
     if setup.model:
         return "Only agents can run a model class of your own."
     changes = []
-    if any(now.follows_families for now in phases(setup.scenario).values()):
+    if any(params.follows_families for params in phases(setup.scenario).values()):
         changes.append("moose.average_families = true")
     if _replanners(setup):
         changes.append("follow = winter_herd")
@@ -104,6 +108,7 @@ def _way_to_cohorts(setup: Setup) -> str:
 
 
 def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_once: int) -> None:
+    """Log the rough time of an agents' run that will take minutes."""
     replanners = _replanners(setup)
     plans = sum(settings.years / setup.scenario.landowners[name].replan_years for name in replanners)
     one_replicate = stocks.sum() * _SECONDS_PER_AGENT_YEAR + plans * _SECONDS_PER_PLAN
@@ -118,7 +123,7 @@ def _animals(setup: Setup) -> float:
 
 
 def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, kept: int) -> None:
-    """The same for many ensembles, judged by their starting herds. `kept` hold every replicate's outcomes at once."""
+    """Refuse ensembles that cannot fit, judged by their starting herds. `kept` of them hold all outcomes at once."""
     if not setups:
         return
     for setup in setups:

@@ -13,12 +13,12 @@ from scipy.special import chdtri
 from alces.abm.errors import InputError
 from alces.abm.rules.base import is_replanning
 from alces.abm.scenario import ALL
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.plans import Setup, with_average_families
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.runner import run_block
 from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings, reseeded
-from alces.analysis.ensemble.tally import Summary
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import Setup, with_average_families
+from alces.analysis.ensemble.summaries import Summary
+from alces.analysis.execution.workers import Workers
 from alces.analysis.results.words import percent
 
 PILOT_REPLICATES = BLOCK_SIZES["cohorts"]
@@ -31,7 +31,10 @@ _LEAST_SD = 0.5
 
 
 def run_pilot(setup: Setup, settings: Settings, pool: Workers) -> Summary | None:
-    """None if the ensemble is as large itself or has no interval, and if only agents can run it."""
+    """Run the pilot ensemble.
+
+    None if the ensemble is as large itself or has no interval, or if only agents can run it.
+    """
     needs_agents = setup.model or any(map(is_replanning, setup.rules.values()))
     if needs_agents or not 2 <= settings.replicates < PILOT_REPLICATES:
         return None
@@ -50,26 +53,27 @@ def cautious_errors(summary: Summary, pilot: Summary | None) -> np.ndarray:
     return np.maximum(summary.window.se, pilot.window.sd / np.sqrt(summary.window.count))
 
 
-def has_missed_outcomes(summary: Summary, pilot: Summary | None, series: Series) -> bool:
+def has_missed_outcomes(summary: Summary, pilot: Summary | None, row_index: RowIndex) -> bool:
     """Whether a patch's mean herd clearly varies less between the ensemble's replicates than between the pilot's."""
     if pilot is None:
         return False
-    herds = series.across_patches("stock")
+    herds = row_index.across_patches("stock")
     freedom = summary.window.count - 1
     least_share = chdtri(freedom, 1 - _FALSE_ALARM / len(herds)) / freedom
     seen = np.maximum(summary.window.sd[herds], _LEAST_SD)
     return bool((seen**2 < least_share * pilot.window.sd[herds] ** 2).any())
 
 
-def standard_errors(summary: Summary, pilot: Summary | None, series: Series) -> np.ndarray:
-    """By row, those to report: the ensemble's own, unless it has missed outcomes."""
-    return cautious_errors(summary, pilot if has_missed_outcomes(summary, pilot, series) else None)
+def standard_errors(summary: Summary, pilot: Summary | None, row_index: RowIndex) -> np.ndarray:
+    """Return the standard errors to report, by row: the ensemble's own, unless it has missed outcomes."""
+    return cautious_errors(summary, pilot if has_missed_outcomes(summary, pilot, row_index) else None)
 
 
-def missed_outcomes_warning(summary: Summary, pilot: Summary | None, series: Series) -> list[str]:
-    if pilot is None or not has_missed_outcomes(summary, pilot, series):
+def missed_outcomes_warning(summary: Summary, pilot: Summary | None, row_index: RowIndex) -> list[str]:
+    """Warn that the ensemble has missed outcomes that the pilot shows."""
+    if pilot is None or not has_missed_outcomes(summary, pilot, row_index):
         return []
-    herd = series.rows[ALL, "stock", ALL]
+    herd = row_index.rows[ALL, "stock", ALL]
     risk = pilot.collapse_share
     collapses = f", and a herd collapsed in {percent(risk)}" if risk else ""
     return [

@@ -1,21 +1,99 @@
-"""Running all the blocks of one ensemble, or of several side by side."""
+"""Running ensembles, in blocks of replicates."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
+from alces.abm.arithmetic import Value
+from alces.abm.ecology.classes import Census
 from alces.abm.errors import AlcesError
-from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.plans import Setup
+from alces.abm.ledger import Year
+from alces.abm.random.streams import Streams
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import OUTCOMES, BlockResult, Summary
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.setups import Setup, build_model
+from alces.analysis.ensemble.summaries import OUTCOMES, BlockResult, Recorder, Summary, sample_size
+from alces.analysis.execution.workers import Progress, Workers
+
+# --- Running one block of replicates
+
+
+class Engine(Protocol):
+    """What the agents and the cohorts of both models can do."""
+
+    def advance(self) -> Year: ...
+
+    def survivors(self, patch: str) -> Value: ...
+
+    def census(self) -> Census: ...
+
+    def release(self) -> None: ...
+
+
+@contextmanager
+def _cycle_collector_paused() -> Iterator[None]:
+    """Pause Python's cycle collector. Dead moose are freed at once, so scanning the living ones only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
+    seed = settings.seed_of(block)
+    if settings.engine == "agents":
+        return build_model(setup, seed, log=False, collect=False)
+    streams = Streams(seed, len(settings.replicates_in(block)), settings.sampler, setup.sources)
+    return setup.scenario.cohorts(setup.rules, setup.state, streams)
+
+
+def _sampled_in(setup: Setup, settings: Settings, block: int) -> int:
+    """How many of a block's replicates are among the first of the run, which are kept year by year."""
+    replicates = settings.replicates_in(block)
+    still_wanted = sample_size(RowIndex(setup.scenario), settings.years) - replicates.start
+    return int(np.clip(still_wanted, 0, len(replicates)))
+
+
+def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
+    """The animals alive now, by patch and replicate."""
+    return np.array([np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches])
+
+
+def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> BlockResult:
+    """Run one block of replicates, and return its summaries."""
+    size = len(settings.replicates_in(block))
+    sampled = _sampled_in(setup, settings, block) if keep_sample else 0
+    recorder = Recorder(setup, settings, size, sampled)
+    with _cycle_collector_paused():
+        engine = _engine(setup, settings, block)
+        try:
+            founders = _herds(engine, setup, size)
+            for year in range(settings.years):
+                recorder.add(year, engine.advance())
+            survivors = _herds(engine, setup, size)
+            census = engine.census()
+            for year in range(settings.years, setup.horizon):
+                recorder.add(year, engine.advance())
+            return recorder.finish(census, founders, survivors)
+        finally:
+            engine.release()
+
+
+# --- Running all the blocks of one ensemble, or of several side by side
 
 
 @dataclass(frozen=True)
 class Ensemble:
+    """A finished ensemble: its summary, and the first replicates year by year."""
+
     summary: Summary
     sample: np.ndarray
     census_keys: list[tuple[str, str, int]]
@@ -27,6 +105,7 @@ def run_ensemble(
     workers: Workers,
     progress: Progress | None = None,
 ) -> Ensemble:
+    """Run all the blocks of one ensemble."""
     summary = None
     samples = []
     if progress:
@@ -55,6 +134,7 @@ class Outcomes:
 
 
 def _attempt(setup: Setup, settings: Settings, block: int) -> BlockResult | AlcesError:
+    """Return a block's result, or the error of a rule that failed in it."""
     try:
         return run_block(setup, settings, block, keep_sample=False)
     except AlcesError as error:
@@ -98,6 +178,7 @@ def run_ensembles(
     workers: Workers,
     progress: Progress | None = None,
 ) -> list[Outcomes]:
+    """Run one ensemble for each setup, all with the same seed."""
     results = []
     for result in try_ensembles(setups, settings, workers, progress):
         if isinstance(result, AlcesError):

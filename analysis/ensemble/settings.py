@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from alces.abm.chance.streams import SAMPLERS
-from alces.abm.inputs.choices import choose
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import choose, whole_number
+from alces.abm.random.streams import SAMPLERS
 
 # Part of what a seed means: with other sizes, the same seed would give other numbers.
 BLOCK_SIZES = {"agents": 1, "cohorts": 1000}
@@ -19,12 +18,14 @@ MOST_YEARS = 10_000
 
 
 def checked_seed(seed: int | None) -> int:
-    """A new seed is small enough for any JSON reader to keep exactly."""
+    """Return the seed, or else a new one that is small enough for any JSON reader to keep exactly."""
     return secrets.randbits(31) if seed is None else whole_number("seed", seed, 0, 2**128)
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The engine, the size and the seed of an ensemble."""
+
     engine: str
     replicates: int
     years: int
@@ -42,7 +43,10 @@ class Settings:
         seed: int | None,
         sampler: str | None = None,
     ) -> "Settings":
-        """With the defaults filled in. The burn-in is the first 30% of the years. Agents always draw from NumPy."""
+        """Return settings with the defaults filled in.
+
+        The burn-in is 30% of the years. Agents always draw from NumPy.
+        """
         engine = choose("engine", engine, BLOCK_SIZES)
         sampler = choose("sampler", sampler or "compiled", SAMPLERS)
         if replicates is None:
@@ -64,6 +68,7 @@ class Settings:
         return math.ceil(self.replicates / BLOCK_SIZES[self.engine])
 
     def replicates_in(self, block: int) -> range:
+        """Return the numbers of a block's replicates."""
         size = BLOCK_SIZES[self.engine]
         first = block * size
         return range(first, min(first + size, self.replicates))
@@ -73,6 +78,6 @@ class Settings:
 
 
 def reseeded(settings: Settings, *place: int) -> Settings:
-    """The same with a seed for one part of a study, which shares no draws with another place."""
+    """Return the settings with a seed for one part of a study, which shares no draws with another `place`."""
     stream = np.random.SeedSequence(settings.seed, spawn_key=place)
     return replace(settings, seed=int(stream.generate_state(1, np.uint64)[0]))

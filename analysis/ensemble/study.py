@@ -9,17 +9,17 @@ from typing import Any
 
 from alces.abm.errors import AlcesError, InputError, SolverError
 from alces.abm.rules.fingerprint import fingerprint, holds_a_generator
-from alces.abm.rules.global_chance import seeded_globals
+from alces.abm.rules.global_generators import seeded_globals
 from alces.abm.rules.own import RuleFiles, given_rules
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.checkpoints import Checkpoints
 from alces.analysis.ensemble.earlier import CONCLUSIONS_ONLY, MODEL_CODE, RULE_CODE, EarlierWork, as_saved, earlier_work
-from alces.analysis.ensemble.own_chance import ChanceWatch, RuleInUse
-from alces.analysis.ensemble.own_model import OWN_GENERATOR, OwnModel
-from alces.analysis.ensemble.pools import WorkersLostError
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import OWN_GENERATOR, OwnModel
+from alces.analysis.execution.checkpoints import Checkpoints
+from alces.analysis.execution.interrupts import interruptible
+from alces.analysis.execution.own_randomness import RandomnessWatch, RuleInUse
+from alces.analysis.execution.workers import Workers, WorkersLostError
 from alces.analysis.results.files import UNFINISHED, PathArg, write_atomically
 from alces.analysis.results.folders import ResultsFolder, check_resume, discard_unfinished
 from alces.analysis.results.loading import load_results
@@ -27,7 +27,6 @@ from alces.analysis.results.result import Result, versions
 from alces.analysis.results.saving import save_in
 from alces.analysis.results.stopping import how_to_resume
 from alces.analysis.results.values import plain
-from alces.analysis.solver.interrupts import interruptible
 
 _SAMPLER_UNUSED = "--sampler compiled is for the cohort engine. Agents draw their numbers with NumPy."
 
@@ -122,7 +121,7 @@ class Study:
                 self._folder.saved = finished
                 return finished
         if self._rules or self._model:
-            self.pool.watch = ChanceWatch(self._rules, settings.get("seed", 0))
+            self.pool.watch = RandomnessWatch(self._rules, settings.get("seed", 0))
         if self._folder:
             self._keep_checkpoints(self._folder, scenario, settings)
         return None

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.deterministic import DeterministicRun
+from alces.analysis.ensemble.estimates import shared_confidence, t_value, wilson_interval
 from alces.analysis.ensemble.rare_outcomes import cautious_errors, standard_errors
-from alces.analysis.ensemble.recorder import sampled_keys
-from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import OUTCOMES, Summary
-from alces.analysis.ensemble.validation import UNTESTED, judge, shared_confidence, t_value, wilson_interval
+from alces.analysis.ensemble.summaries import OUTCOMES, Summary, sampled_keys
+from alces.analysis.ensemble.verdicts import UNTESTED, judge
 from alces.analysis.results.rows import by_year, tidy
 from alces.analysis.results.words import relative
 
@@ -20,16 +20,21 @@ SHARES_OF_REPLICATES = ("collapsed", "extinct")
 
 
 def comparison(
-    summary: Summary, twin: Reference, settings: Settings, tolerance: float, pilot: Summary | None, looks: int = 1
+    summary: Summary,
+    deterministic: DeterministicRun,
+    settings: Settings,
+    tolerance: float,
+    pilot: Summary | None,
+    looks: int = 1,
 ) -> pd.DataFrame:
     """The ensemble's means beside the deterministic values, each with its verdict. For `pilot`, see `run_pilot`."""
-    series = twin.setup.series()
+    row_index = deterministic.setup.row_index()
     window = summary.window
-    se = standard_errors(summary, pilot, series)
+    se = standard_errors(summary, pilot, row_index)
     half_width = t_value(settings.replicates, shared_confidence(looks)) * se
     rows = tidy(
-        series,
-        deterministic=twin.values,
+        row_index,
+        deterministic=deterministic.values,
         mean=window.mean,
         se=se,
         sd=summary.pooled_sd(settings.burn_in),
@@ -38,14 +43,14 @@ def comparison(
     )
     rows["gap"] = list(map(relative, rows["mean"], rows["deterministic"]))
 
-    if twin.setup.model:
+    if deterministic.setup.model:
         return rows.assign(verdict=UNTESTED, replicates_needed=np.nan)
 
     # With one patch, or one stage, the totals repeat other rows and are no further tests.
     stocks = rows[rows.measure == "stock"]
     tests = len(stocks.drop_duplicates(["deterministic", "mean", "se"]))
     searched = pilot.window.count if pilot else 0
-    errors = tidy(series, se=cautious_errors(summary, pilot)).se
+    errors = tidy(row_index, se=cautious_errors(summary, pilot)).se
     verdicts = [
         judge(row.deterministic, row.mean, error, settings.replicates, tolerance, tests, looks, searched)
         for row, error in zip(rows.itertuples(), errors, strict=True)
@@ -55,22 +60,23 @@ def comparison(
     return rows
 
 
-def years_table(ensemble: Ensemble, twin: Reference) -> pd.DataFrame:
-    series = twin.setup.series()
+def years_table(ensemble: Ensemble, deterministic: DeterministicRun) -> pd.DataFrame:
+    """Return each year's deterministic value, mean, spread and quantiles."""
+    row_index = deterministic.setup.row_index()
     yearly = ensemble.summary.yearly
-    sampled_rows = [series.rows[key] for key in sampled_keys(series)]
+    sampled_rows = [row_index.rows[key] for key in sampled_keys(row_index)]
     quantiles = np.full((len(QUANTILES), *yearly.mean.shape), np.nan)
     quantiles[:, :, sampled_rows] = np.quantile(ensemble.sample, list(QUANTILES.values()), axis=2)
     bands = dict(zip(QUANTILES, quantiles, strict=True))
-    return by_year(series, deterministic=twin.path, mean=yearly.mean, sd=yearly.sd, **bands)
+    return by_year(row_index, deterministic=deterministic.path, mean=yearly.mean, sd=yearly.sd, **bands)
 
 
-def replicates_table(ensemble: Ensemble, series: Series) -> pd.DataFrame:
+def replicates_table(ensemble: Ensemble, row_index: RowIndex) -> pd.DataFrame:
     """The kept replicates year by year, with a column for each measure and stage."""
     years, _, replicates = ensemble.sample.shape
     index = pd.MultiIndex.from_product([range(1, replicates + 1), range(1, years + 1)], names=["replicate", "year"])
     columns: dict[str, dict[str, np.ndarray]] = {}
-    for number, (patch, measure, stage) in enumerate(sampled_keys(series)):
+    for number, (patch, measure, stage) in enumerate(sampled_keys(row_index)):
         name = measure if stage == ALL else f"{measure}_{stage}"
         by_replicate = ensemble.sample[:, number].T
         columns.setdefault(patch, {})[name] = by_replicate.ravel()
@@ -78,11 +84,12 @@ def replicates_table(ensemble: Ensemble, series: Series) -> pd.DataFrame:
     return pd.concat(tables, names=["patch"]).reset_index()
 
 
-def outcomes_table(summary: Summary, series: Series) -> pd.DataFrame:
+def outcomes_table(summary: Summary, row_index: RowIndex) -> pd.DataFrame:
+    """Return the mean of each of the replicates' outcomes, with its interval."""
     moments = summary.outcomes
     rows = []
     for number, measure in enumerate(OUTCOMES):
-        for place, patch in enumerate([*series.patches, ALL]):
+        for place, patch in enumerate([*row_index.patches, ALL]):
             mean = moments.mean[number, place]
             se = moments.se[number, place]
             if measure in SHARES_OF_REPLICATES:

@@ -19,7 +19,7 @@ Outside = Callable[[Coalition, str], float]
 
 
 def coalitions_of(owners: Sequence[str]) -> list[Coalition]:
-    """All but the empty one, from the smallest."""
+    """Return every coalition but the empty one, from the smallest."""
     return [frozenset(members) for size in range(1, len(owners) + 1) for members in combinations(owners, size)]
 
 
@@ -35,6 +35,8 @@ def shapley(owners: Sequence[str], worth: Worth) -> dict[str, float]:
 
 
 class LeastCore(NamedTuple):
+    """The division that is hardest to break away from."""
+
     shares: dict[str, float]
     """A division of the worth of all that leaves the worst treated coalition as well off as can be."""
     margin: float
@@ -42,7 +44,7 @@ class LeastCore(NamedTuple):
 
 
 def least_core(owners: Sequence[str], worth: Worth) -> LeastCore:
-    """max m, subject to x(N) = v(N) and x(S) ≥ v(S) + m for every smaller coalition of known worth."""
+    """Return the least core: max m, subject to x(N) = v(N) and x(S) ≥ v(S) + m for each smaller S of known worth."""
     *smaller, everybody = coalitions_of(owners)
     known = [coalition for coalition in smaller if math.isfinite(worth(coalition))]
     worths = np.array([worth(coalition) for coalition in known])
@@ -79,7 +81,10 @@ def keeping_shares(coalition: Coalition, worth: Worth, outside: Outside) -> dict
 
 
 class Stability(NamedTuple):
-    """When the members are paid their `keeping_shares`. None where it rests on a worth that is not known."""
+    """Whether a coalition holds when its members get their `keeping_shares`.
+
+    None where that rests on an unknown worth.
+    """
 
     nobody_leaves: bool | None
     joiners: list[str]
@@ -91,7 +96,10 @@ class Stability(NamedTuple):
 def stability(
     coalition: Coalition, owners: Sequence[str], worth: Worth, outside: Outside, tolerance: float = 0.0
 ) -> Stability:
-    """An owner who would gain no more than `tolerance` stays where it is."""
+    """Return whether any member would leave, or any outsider join.
+
+    One that gains no more than `tolerance` stays put.
+    """
     own = spare(coalition, worth, outside)
     nobody_leaves = None if math.isnan(own) else bool(own >= -tolerance)
     with_one_more = {owner: spare(coalition | {owner}, worth, outside) for owner in owners if owner not in coalition}

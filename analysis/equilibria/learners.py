@@ -9,11 +9,10 @@ from alces.abm.errors import InputError
 from alces.abm.hunting.law import sparing_cows
 from alces.abm.rules.learning import BestResponse, Imitate, Learner, Reciprocate, TrialAndError
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.equilibria.landscape import rate_axis
-from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import USUAL_RATE, Game, Profile, changed, steady_scenario
+from alces.analysis.equilibria.game import USUAL_RATE, Game, Profile, changed, steady_scenario
+from alces.analysis.equilibria.nash import nash_equilibria, unified
+from alces.analysis.equilibria.payoff_surface import rate_axis
 from alces.analysis.equilibria.responses import own_response
-from alces.analysis.equilibria.unified import unified
 
 # How many of a neighbour's rates are answered in advance.
 _POINTS_FOR_ONE_NEIGHBOUR = 21
@@ -27,13 +26,15 @@ _SINGLE_RATES = {
 
 
 class ResponseTables(NamedTuple):
+    """An owner's best responses, worked out in advance."""
+
     base: float
     """The owner's best rate while the neighbours are at the equilibrium, or else at their present rates."""
     tables: dict[str, tuple[np.ndarray, np.ndarray]]
     """For each other patch: shares shot there, and the owner's best answer to each."""
 
 
-class Knowledge:
+class LearnersGame:
     """The game with one rate for each patch, which is the one that learners play."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -59,7 +60,7 @@ class Knowledge:
         return {patch: self.game.share_shot(patch, profile) for patch in self.game.patches}
 
     def punishment(self, name: str) -> Profile:
-        """The equilibrium. If there is none, the owner's best answer to the unified rates."""
+        """Return the equilibrium or, if there is none, the owner's best response to the unified rates."""
         if self.nash is None:
             return own_response(self.game, name, self.unified)
         return self.nash
@@ -75,32 +76,33 @@ class Knowledge:
         return self._responses[name]
 
     def _answers(self, name: str, patch: str, base: Profile) -> tuple[np.ndarray, np.ndarray]:
+        """Return shares shot in a neighbour's patch, and the owner's best response to each."""
         game = self.game
-        (own_dial,) = game.own_dials(name)
-        (their_dial,) = game.dials([patch])
+        (own_variable,) = game.own_variables(name)
+        (their_variable,) = game.variables([patch])
         several_neighbours = len(game.patches) > 2
         points = _POINTS_FOR_SEVERAL if several_neighbours else _POINTS_FOR_ONE_NEIGHBOUR
-        their_rates = np.union1d(rate_axis(game, patch, base, points), base[their_dial])
+        their_rates = np.union1d(rate_axis(game, patch, base, points), base[their_variable])
         seen_rates: list[float] = []
         own_rates = []
         for rate in their_rates:
-            answer = own_response(game, name, changed(base, [their_dial], rate), nearby=several_neighbours)
+            answer = own_response(game, name, changed(base, [their_variable], rate), nearby=several_neighbours)
             seen = self.shares_shot(answer)[patch]
             # At a limit of the law, several rates look the same.
             if not seen_rates or seen > seen_rates[-1]:
                 seen_rates.append(seen)
-                own_rates.append(game.tidied(answer)[own_dial])
+                own_rates.append(game.tidied(answer)[own_variable])
         return np.array(seen_rates), np.array(own_rates)
 
 
-_remembered_knowledge = lru_cache(maxsize=8)(Knowledge)
+_remembered_game = lru_cache(maxsize=8)(LearnersGame)
 
 
-def knowledge(scenario: Scenario) -> Knowledge:
-    """The same for all scenarios that differ only in the owners' rules."""
+def learners_game(scenario: Scenario) -> LearnersGame:
+    """Return the learners' game. It is shared by all scenarios that differ only in the owners' rules."""
     simplified = load_scenario(scenario.seasonal(), _SINGLE_RATES)
     no_sources = type(simplified.sources)()
-    return _remembered_knowledge(simplified.model_copy(update={"sources": no_sources}))
+    return _remembered_game(simplified.model_copy(update={"sources": no_sources}))
 
 
 def learning_rule(scenario: Scenario, name: str) -> Learner:
@@ -121,7 +123,7 @@ def learning_rule(scenario: Scenario, name: str) -> Learner:
         areas = {each: seasonal.area(each) for each in seasonal.patches}
         return Imitate(start, learning, areas, partial(sparing_cows, seasonal))
 
-    known = knowledge(seasonal)
+    known = learners_game(seasonal)
     if owner.rule == BestResponse.name:
         responses = known.responses(name)
         return BestResponse(start, learning, responses.base, responses.tables)

@@ -1,15 +1,30 @@
-"""Nash equilibria: strategies that no owner can gain by changing alone."""
+"""The solutions of a game: Nash equilibria, a leader's, those of merged owners, and unified management."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from alces.analysis.equilibria.players import Game, Profile, changed
-from alces.analysis.equilibria.responses import own_response, take_turns
+from alces.abm.errors import SolverError
+from alces.abm.ledger import Objective
+from alces.analysis.equilibria.game import Game, Profile, changed, steady_scenario
+from alces.analysis.equilibria.responses import (
+    best_by_evolution,
+    best_response,
+    own_response,
+    payoff_at,
+    rates_to_try,
+    take_turns,
+)
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.optimisers import Payoff, line_maximum
 
-# Gains as shares of `Game.yardstick`: one that ends the approach, and one that still counts as none.
+# --- Nash equilibria: strategies that no owner can gain by changing alone
+
+
+# Gains as shares of `Game.payoff_scale`: one that ends the approach, and one that still counts as none.
 _CALM = 1e-8
 _NO_GAIN = 1e-6
 _INDIFFERENT = 1e-12
@@ -24,6 +39,8 @@ _SAME_PAYOFF = 0.02
 
 @dataclass(frozen=True)
 class Equilibrium:
+    """A profile at which no player was found to gain by changing alone."""
+
     profile: Profile
     gains: dict[str, float]
     """The most that each player could gain by changing alone."""
@@ -31,6 +48,8 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class Equilibria:
+    """What a search from several starts found."""
+
     equilibria: list[Equilibrium]
     starts: int
     """How many profiles the search began from."""
@@ -43,12 +62,14 @@ class Equilibria:
 
 
 def nash_equilibria(game: Game, starts: Sequence[Profile] = (), thorough: bool = True) -> Equilibria:
-    """Those that best responses lead to from the scenario's rates, from `starts`, and from the extremes."""
+    """Return the equilibria that best responses lead to from the scenario's rates, from `starts`, and from the
+    extremes.
+    """
     all_starts = [game.present, *starts]
     if thorough:
         all_starts += _extremes(game)
     # Any choice of an indifferent owner is a best response, so each start would give an equilibrium of its own.
-    idle = [dial for name in indifferent_players(game) for dial in game.own_dials(name)]
+    idle = [variable for name in indifferent_players(game) for variable in game.own_variables(name)]
     all_starts = [changed(start, idle, game.present[idle]) for start in all_starts]
     visited: list[Profile] = []
     equilibria = []
@@ -56,27 +77,27 @@ def nash_equilibria(game: Game, starts: Sequence[Profile] = (), thorough: bool =
     fruitful: list[bool] = []  # for each place visited, whether it lay on the way to an equilibrium
     for start in all_starts:
         found, met = _search(game, game.players, start, visited)
-        settles = found is not None or (met is not None and met < len(fruitful) and fruitful[met])
-        fruitful += [settles] * (len(visited) - len(fruitful))
+        converges = found is not None or (met is not None and met < len(fruitful) and fruitful[met])
+        fruitful += [converges] * (len(visited) - len(fruitful))
         if found is not None:
             equilibria.append(Equilibrium(game.tidied(found.profile), found.gains))
-        if not settles:
+        if not converges:
             unsettled += 1
     return Equilibria(equilibria, len(all_starts), unsettled)
 
 
 def indifferent_players(game: Game) -> list[str]:
-    """Those whose payoff is the same whatever anybody shoots, as when all their prices are zero."""
+    """Return the players whose payoff is the same whatever anybody shoots, as when all their prices are zero."""
     if game.lowest_rate == game.highest_rate:
         return []
     light = game.clipped(game.present / 2)
     profiles = [game.present, light, *_extremes(game)[:2]]
     indifferent = []
     for name in game.players:
-        aim = game.aims[name]
-        payoffs = (game.worth(aim, profile) for profile in profiles)
+        objective = game.objectives[name]
+        payoffs = (game.payoff(objective, profile) for profile in profiles)
         usual = next(payoffs)
-        if all(abs(payoff - usual) <= _INDIFFERENT * game.yardstick(aim) for payoff in payoffs):
+        if all(abs(payoff - usual) <= _INDIFFERENT * game.payoff_scale(objective) for payoff in payoffs):
             indifferent.append(name)
     return indifferent
 
@@ -86,7 +107,7 @@ def gains(game: Game, profile: Profile) -> dict[str, float]:
     return {name: _gain(game, name, profile, own_response(game, name, profile)) for name in game.players}
 
 
-def settle_among(game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]) -> Equilibrium | None:
+def find_nash(game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]) -> Equilibrium | None:
     """An equilibrium reached from `profile`, or None if the way leads to a place in `dead_ends`, which it adds to."""
     found, _ = _search(game, players, profile, dead_ends)
     return found
@@ -95,7 +116,7 @@ def settle_among(game: Game, players: Sequence[str], profile: Profile, dead_ends
 def _search(
     game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]
 ) -> tuple[Equilibrium | None, int | None]:
-    """The equilibrium, or else the number of the dead end that was met, if any."""
+    """Return the equilibrium reached from a profile, or else the number of any dead end that was met."""
     for _ in range(_MOST_JUMPS + len(players)):
         profile = approach(game, players, profile)
         for number, dead_end in enumerate(dead_ends):
@@ -116,7 +137,7 @@ def approach(game: Game, players: Sequence[str], profile: Profile) -> Profile:
 
     def respond(name: str, present: Profile, is_damped: bool) -> tuple[Profile, bool]:
         better = own_response(game, name, present, nearby=True)
-        gains = _gain(game, name, present, better) / game.yardstick(game.aims[name]) >= _CALM
+        gains = _gain(game, name, present, better) / game.payoff_scale(game.objectives[name]) >= _CALM
         halfway = (present + better) / 2
         if is_damped and _gain(game, name, present, halfway) > 0:
             return halfway, gains
@@ -136,31 +157,187 @@ def _look_further(game: Game, players: Sequence[str], profile: Profile) -> tuple
     for name in players:
         better = own_response(game, name, profile)
         checked[name] = _gain(game, name, profile, better)
-        if checked[name] > _NO_GAIN * game.yardstick(game.aims[name]):
+        if checked[name] > _NO_GAIN * game.payoff_scale(game.objectives[name]):
             return checked, better
     return checked, None
 
 
 def _extremes(game: Game) -> list[Profile]:
-    """All shoot their least, all shoot their most, and each player in turn shoots its most."""
+    """Return the profiles in which all shoot their least, all shoot their most, and each player in turn shoots its
+    most.
+    """
     extremes = [np.full_like(game.present, game.lowest_rate), np.full_like(game.present, game.highest_rate)]
     for name in game.players:
-        extremes.append(changed(game.present, game.own_dials(name), game.highest_rate))
+        extremes.append(changed(game.present, game.own_variables(name), game.highest_rate))
     return extremes
 
 
 def _gain(game: Game, player: str, before: Profile, after: Profile) -> float:
-    aim = game.aims[player]
-    worth_before = game.worth(aim, before)
-    if worth_before == -np.inf:
+    """Return what a player gains by a change of profile. Anything is a gain on a herd that does not converge."""
+    objective = game.objectives[player]
+    payoff_before = game.payoff(objective, before)
+    if payoff_before == -np.inf:
         return np.inf
-    return game.worth(aim, after) - worth_before
+    return game.payoff(objective, after) - payoff_before
 
 
 def _same_outcome(game: Game, one: Profile, other: Profile) -> bool:
-    """The same herd in the end and, where the way there counts, much the same payoffs."""
+    """Return whether two profiles end in the same herd and, with discounting, pay much the same."""
     if game.discounts:
-        for aim in game.aims.values():
-            if abs(game.worth(aim, one) - game.worth(aim, other)) > _SAME_PAYOFF * game.yardstick(aim):
+        for objective in game.objectives.values():
+            if abs(game.payoff(objective, one) - game.payoff(objective, other)) > _SAME_PAYOFF * game.payoff_scale(
+                objective
+            ):
                 return False
-    return bool(game.layout.distance(game.state(one), game.state(other)) < _SAME_HERD)
+    return bool(game.layout.distance(game.steady_vector(one), game.steady_vector(other)) < _SAME_HERD)
+
+
+# --- One owner moves first, and the others follow
+
+
+_LEADERS_EVOLUTION_ROUNDS = 20
+
+
+class _Leader:
+    """What each choice of rates brings the leader, once the followers have answered from `start`."""
+
+    def __init__(self, game: Game, name: str, start: Profile) -> None:
+        self._game = game
+        self._start = start
+        self._objective = game.objectives[name]
+        self._variables = game.own_variables(name)
+        self._followers = [player for player in game.players if player != name]
+        self._answers: dict[tuple[float, ...], Equilibrium | None] = {}
+
+    def answer(self, rates: np.ndarray) -> Equilibrium | None:
+        """The followers' equilibrium among themselves."""
+        key = tuple(rates)
+        if key not in self._answers:
+            committed = changed(self._start, self._variables, rates)
+            self._answers[key] = find_nash(self._game, self._followers, committed, dead_ends=[])
+        return self._answers[key]
+
+    def payoff(self, rates: np.ndarray) -> Payoff:
+        answer = self.answer(rates)
+        if answer is None:
+            return Payoff(-np.inf, regime=())
+        return payoff_at(self._game, self._objective, answer.profile)
+
+    def rough_payoff(self, rates: np.ndarray) -> float:
+        """Return the leader's payoff when the followers look only nearby, which is much quicker."""
+        committed = changed(self._start, self._variables, rates)
+        answered = approach(self._game, self._followers, committed)
+        return self._game.payoff(self._objective, answered)
+
+    def best_rates(self) -> np.ndarray:
+        """Return the leader's best commitment, or its present one if none is better."""
+        present = self._start[self._variables]
+        if len(present) == 1:
+            rates = rates_to_try(self._game, self._variables[0], self._start, nearby=False)
+            best_rate = line_maximum(lambda rate: self.payoff(np.array([rate])), rates)
+            found = np.array([best_rate])
+        else:
+            found = best_by_evolution(self._game, self.rough_payoff, present, _LEADERS_EVOLUTION_ROUNDS)
+        return found if self.payoff(found).value > self.payoff(present).value else present
+
+
+def leading(game: Game, name: str, start: Profile) -> Equilibrium:
+    """Return the Stackelberg solution: the leader commits, knowing how the others will answer.
+
+    The gains are the followers'.
+    """
+    leader = _Leader(game, name, start)
+    answer = leader.answer(leader.best_rates())
+    if answer is None:
+        raise SolverError(f"The followers of {name} reach no equilibrium among themselves.")
+    return Equilibrium(game.tidied(answer.profile), answer.gains)
+
+
+# --- Games in which some owners hunt as one, and each of the others for itself
+
+
+def merged(game: Game, members: Sequence[str]) -> Game:
+    """Return the game in which the first member plays for all of them.
+
+    It shares its profiles and its memory with `game`.
+    """
+    speaker = members[0]
+    patches = tuple(patch for name in members for patch in game.holdings[name])
+    outsiders = [name for name in game.players if name not in members]
+
+    together = copy.copy(game)
+    together.present = game.present
+    together.players = [speaker, *outsiders]
+    together.holdings = {speaker: patches} | {name: game.holdings[name] for name in outsiders}
+    together.objectives = {speaker: Objective(game.joint.goal, patches)} | {
+        name: game.objectives[name] for name in outsiders
+    }
+    return together
+
+
+def merger_equilibria(game: Game, members: Sequence[str], unified: Profile, nash: Sequence[Profile]) -> list[Profile]:
+    """Return the equilibria when some owners hunt as one, with the worst for them first.
+
+    The search starts with the members on the unified plan and the rest at Nash, from the unified plan, and from
+    each further Nash equilibrium.
+    """
+    together = merged(game, members)
+    variables = together.own_variables(members[0])
+    starts = [changed(profile, variables, unified[variables]) for profile in nash[:1]]
+    starts += [unified, *nash[1:]]
+
+    visited: list[Profile] = []
+    profiles = []
+    for start in starts:
+        found = find_nash(together, together.players, start, visited)
+        if found is not None:
+            profiles.append(found.profile)
+    return sorted(profiles, key=lambda profile: game.payoff(together.objectives[members[0]], profile))
+
+
+# --- Unified management: the rates that a single owner of all the patches would choose
+
+
+# How far the payoff may fall short of the solver's, as a share of `Game.payoff_scale`.
+_LARGEST_SHORTFALL = 1e-5
+# A rival with a smaller lead, in the same unit, is on the same summit.
+_LEAST_LEAD = 1e-7
+_ROUNDS_PATCH_BY_PATCH = 2
+
+
+def unified(game: Game, objective: Objective) -> Profile:
+    """The best strategies for all patches together.
+
+    That is the solver's optimum, unless they do not lead to it from the initial herd, or the way there counts.
+    Then the search begins from it.
+    """
+    optimum = find_optimum(steady_scenario(game.scenario), objective.goal)
+    profile = game.profile(optimum.rates, optimum.state)
+    game.note_steady_state(profile, optimum.state)
+    if not game.discounts and game.payoff(objective, profile) >= optimum.value - _LARGEST_SHORTFALL * game.payoff_scale(
+        objective
+    ):
+        return profile
+
+    alternatives = [game.profile(other.rates, other.state) for other in optimum.alternatives]
+    return _searched_from(game, objective, game.best_of(objective, [profile, game.present, *alternatives]))
+
+
+def unbeaten(game: Game, objective: Objective, profile: Profile, rivals: Sequence[Profile]) -> Profile:
+    """`profile`, unless a rival is worth more. Then the search begins again from the best of them."""
+    best = game.best_of(objective, [profile, *rivals])
+    lead = game.payoff(objective, best) - game.payoff(objective, profile)
+    if lead > _LEAST_LEAD * game.payoff_scale(objective):
+        return game.best_of(objective, [_searched_from(game, objective, best), best])
+    return best
+
+
+def _searched_from(game: Game, objective: Objective, profile: Profile) -> Profile:
+    """Return the best profile found from a start, patch by patch and then over all patches at once."""
+    for _ in range(_ROUNDS_PATCH_BY_PATCH):
+        for patch in game.patches:
+            profile = best_response(game, objective, (patch,), profile)
+    profile = best_response(game, objective, tuple(game.patches), profile)
+    if game.payoff(objective, profile) == -np.inf:
+        raise SolverError(f"The herd settles at no {game.strategy.words}, so the game has no payoffs.")
+    return game.tidied(profile)

@@ -1,24 +1,111 @@
-"""Best responses: the dials in some patches that are best for an aim, while the other dials stay."""
+"""Best responses: the decision variables in some patches that are best for an objective, while all others stay."""
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise, product
 from operator import itemgetter
 from typing import TypeVar
 
+import casadi
 import numpy as np
 from scipy.optimize import bisect
 from scipy.stats import qmc
 
-from alces.abm.ledger.accounts import Objective
-from alces.analysis.equilibria.line import Payoff, grid, line_maximum
-from alces.analysis.equilibria.local import PresentValueOptimiser, SteadyStateOptimiser
-from alces.analysis.equilibria.players import Game, Profile, changed
-from alces.analysis.solver.optimisers import evolve
-from alces.analysis.solver.seasonal.search import REGIMES, SINGLE_RATES
+from alces.abm.ledger import Objective
+from alces.analysis.dynamics.present_values import lasting_weights
+from alces.analysis.dynamics.year import Dynamics
+from alces.analysis.equilibria.game import Game, Profile, changed
+from alces.analysis.optimise.optimisers import Payoff, evolve, grid, line_maximum, minimise_in_box
+from alces.analysis.optimise.problem import Problem
+from alces.analysis.optimise.search import REGIMES, SINGLE_RATES
+from alces.analysis.optimise.steady_program import LocalSolver, Point
+
+# --- Local searches over several decision variables at once, by their derivatives
+
+
+# How far the payoff may fall short of IPOPT's, as a share of `Game.payoff_scale`.
+_SHORTFALL = 1e-5
+# A gradient is that of the years until money has lost this much of its value.
+_STRONGEST_DISCOUNTING = 1e4
+_MOST_YEARS = 300
+_MOST_STEPS = 60
+_FIRST_STEP = 0.02
+
+
+class SteadyStateOptimiser:
+    """Finds the locally best yearly payoff over some patches' variables, with the solver's steady-state program.
+
+    Those patches are given harvest rates, since in a steady state any strategy comes to a rate.
+    """
+
+    def __init__(self, game: Game, objective: Objective, patches: tuple[str, ...]) -> None:
+        self._game = game
+        self._objective = objective
+        self._patches = patches
+        # A single rate that is shot as it stands has the law as its bounds. Otherwise the law is constraints.
+        exact = patches if game.by_stage or game.spares_cows or game.strategy.reacts else ()
+        controls = replace(game.dynamics.controls, exact=exact)
+        dynamics = Dynamics(game.scenario, game.others, controls, units=game.layout.units)
+        self._solver = LocalSolver(
+            Problem(dynamics, objective, game.payoff_scale(objective)), most_iterations=80, tolerance=1e-9
+        )
+
+    def __call__(self, start: Profile) -> tuple[Profile, bool]:
+        """Return a local optimum, and whether the herd really goes there. It may be unstable, or beyond a cliff."""
+        game = self._game
+        empty = game.empty(start)
+        variables = game.variables([patch for patch in self._patches if patch not in empty])
+        if not variables:
+            return start, True
+
+        searched = game.variables(self._patches)
+        controls = changed(start, searched, game.in_rates.profile(game.rates(start))[searched])
+        state = game.steady_vector(start)
+        guess = Point(state / game.layout.typical, controls, game.layout.occupied(state))
+        bounds = (changed(controls, variables, game.lowest_rate), changed(controls, variables, game.highest_rate))
+        found = self._solver.solve(guess, bounds=bounds)
+        if found is None:
+            return start, False
+
+        holding_it = game.profile(game.in_rates.rates(found.controls), self._solver.problem.unscaled(found.state))
+        profile = changed(start, variables, holding_it[variables])
+        reached = game.payoff(self._objective, profile) / game.payoff_scale(self._objective)
+        return profile, reached > found.value - _SHORTFALL
+
+
+class PresentValueOptimiser:
+    """Finds the locally best present value over some patches' variables, by its gradient through the years."""
+
+    def __init__(self, game: Game, objective: Objective, patches: tuple[str, ...]) -> None:
+        self._game = game
+        self._variables = game.variables(patches)
+        years = min(math.ceil(math.log(_STRONGEST_DISCOUNTING) / -math.log(game.scenario.discount_factor)), _MOST_YEARS)
+        profile = casadi.MX.sym("profile", game.dynamics.control_count)
+        _, yearly = game.dynamics.run(objective, game.start_vector, profile, years)
+        loss = -yearly @ casadi.DM(lasting_weights(game.scenario, years) / game.payoff_scale(objective))
+        self._loss = casadi.Function("loss", [profile], [loss, casadi.gradient(loss, profile)])
+
+    def __call__(self, start: Profile) -> tuple[Profile, bool]:
+        """Return a local optimum, and whether it is a smooth one. At a kink the search may have stopped short."""
+        game = self._game
+
+        def loss(own: np.ndarray) -> tuple[float, np.ndarray]:
+            value, gradient = self._loss(changed(start, self._variables, own))
+            return float(value), gradient.full().ravel()[self._variables]
+
+        bounds = (game.lowest_rate, game.highest_rate)
+        options = {"maxiter": _MOST_STEPS, "maxfun": 2 * _MOST_STEPS, "ftol": 1e-12, "gtol": 1e-7}
+        found = minimise_in_box(loss, start[self._variables], bounds, has_gradient=True, unit=_FIRST_STEP, **options)
+        return changed(start, self._variables, found.point), found.converged and not game.scenario.hunting.cow_calf_rule
+
+
+# --- Best responses
+
 
 T = TypeVar("T")
 
-# A smaller gain, as a share of `Game.yardstick`, is rounding.
+# A smaller gain, as a share of `Game.payoff_scale`, is rounding.
 _LEAST_GAIN = 1e-9
 # Factors on a way of hunting, tried in turn until one leaves a herd.
 _STRENGTHS = (1, 0.5, 0.2)
@@ -34,42 +121,51 @@ _EVOLUTION_ROUNDS_PER_RATE = 8
 
 def own_response(game: Game, player: str, profile: Profile, nearby: bool = False) -> Profile:
     """The best response in a player's own patches, for its own aim."""
-    return best_response(game, game.aims[player], game.holdings[player], profile, nearby)
+    return best_response(game, game.objectives[player], game.holdings[player], profile, nearby)
 
 
 def best_response(
-    game: Game, aim: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool = False
+    game: Game, objective: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool = False
 ) -> Profile:
-    """Searched over all rates, or only `nearby`. It is never worse than `profile`."""
-    dials = game.dials(patches)
-    if len(dials) == 1:
-        best = _best_single_rate(game, aim, dials[0], profile, nearby)
+    """Return the profile with the best variables in some patches, over their whole range or `nearby`.
+
+    It is never worse.
+    """
+    variables = game.variables(patches)
+    if len(variables) == 1:
+        best = _best_single_rate(game, objective, variables[0], profile, nearby)
     else:
-        best = _best_of_several_rates(game, aim, patches, profile, nearby)
-    least_gain = _LEAST_GAIN * game.yardstick(aim)
+        best = _best_of_several_rates(game, objective, patches, profile, nearby)
+    least_gain = _LEAST_GAIN * game.payoff_scale(objective)
     for solved in game.solved_profiles:
-        is_within_reach = np.array_equal(changed(profile, dials, solved[dials]), solved)
-        if is_within_reach and game.worth(aim, solved) > game.worth(aim, best) + least_gain:
+        is_within_reach = np.array_equal(changed(profile, variables, solved[variables]), solved)
+        if is_within_reach and game.payoff(objective, solved) > game.payoff(objective, best) + least_gain:
             best = solved
-    return best if game.worth(aim, best) > game.worth(aim, profile) + least_gain else profile
+    return best if game.payoff(objective, best) > game.payoff(objective, profile) + least_gain else profile
 
 
-def payoff_at(game: Game, aim: Objective, profile: Profile) -> Payoff:
-    """Its regime is which patches are empty, and which are at a limit of the law. A present value has no cliffs."""
+def payoff_at(game: Game, objective: Objective, profile: Profile) -> Payoff:
+    """Return a profile's payoff, with its regime: which patches are empty or at a legal limit.
+
+    A present value has one regime.
+    """
     if game.discounts:
-        return Payoff(game.worth(aim, profile), regime=())
+        return Payoff(game.payoff(objective, profile), regime=())
     limits = [game.limit_met(patch, profile) for patch in game.patches]
-    return Payoff(game.worth(aim, profile), (*game.empty(profile), *limits))
+    return Payoff(game.payoff(objective, profile), (*game.empty(profile), *limits))
 
 
-def rates_to_try(game: Game, dial: int, profile: Profile, nearby: bool) -> np.ndarray:
-    """For a patch with one rate. Close limits can lie between two rates of the grid, so one between them is added."""
-    rates = grid(game.lowest_rate, game.highest_rate, profile[dial], nearby)
+def rates_to_try(game: Game, variable: int, profile: Profile, nearby: bool) -> np.ndarray:
+    """Return the first rates to try in a patch with one rate.
+
+    One is added between legal limits that the grid steps over.
+    """
+    rates = grid(game.lowest_rate, game.highest_rate, profile[variable], nearby)
     if not game.can_be_overruled:
         return rates
 
     def limit_met(rate: float) -> int:
-        return game.limit_met(game.patches[dial], changed(profile, [dial], rate))
+        return game.limit_met(game.patches[variable], changed(profile, [variable], rate))
 
     between = []
     for low, high in pairwise(rates):
@@ -78,46 +174,49 @@ def rates_to_try(game: Game, dial: int, profile: Profile, nearby: bool) -> np.nd
     return np.union1d(rates, between)
 
 
-def _best_single_rate(game: Game, aim: Objective, dial: int, profile: Profile, nearby: bool) -> Profile:
-    def evaluate(rate: float) -> Payoff:
-        return payoff_at(game, aim, changed(profile, [dial], rate))
+def _best_single_rate(game: Game, objective: Objective, variable: int, profile: Profile, nearby: bool) -> Profile:
+    """Return the profile with one variable at its best, by a search along its line."""
 
-    rates = rates_to_try(game, dial, profile, nearby)
-    return changed(profile, [dial], line_maximum(evaluate, rates))
+    def evaluate(rate: float) -> Payoff:
+        return payoff_at(game, objective, changed(profile, [variable], rate))
+
+    rates = rates_to_try(game, variable, profile, nearby)
+    return changed(profile, [variable], line_maximum(evaluate, rates))
 
 
 def _best_of_several_rates(
-    game: Game, aim: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool
+    game: Game, objective: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool
 ) -> Profile:
-    if (aim, patches) not in game.climbers:
-        climber = PresentValueOptimiser if game.discounts else SteadyStateOptimiser
-        game.climbers[aim, patches] = climber(game, aim, patches)
-    climb = game.climbers[aim, patches]
+    """Return the best profile from local searches over several variables, from one start or from many."""
+    if (objective, patches) not in game.optimisers:
+        optimiser = PresentValueOptimiser if game.discounts else SteadyStateOptimiser
+        game.optimisers[objective, patches] = optimiser(game, objective, patches)
+    optimise = game.optimisers[objective, patches]
 
     starts = [profile]
     if not nearby:
-        starts += _far_starts(game, aim, patches, profile)
+        starts += _far_starts(game, objective, patches, profile)
     candidates = list(starts)
     doubtful = []
     for start in starts:
-        top, is_reached = climb(start)
+        top, is_reached = optimise(start)
         candidates.append(top)
         if not is_reached:
             doubtful += [start, top]
 
     # Where a climb went over a cliff, the best rates may lie at its edge.
     if doubtful and not nearby:
-        candidates.append(_evolved(game, aim, game.dials(patches), game.best_of(aim, doubtful)))
-    return game.best_of(aim, candidates)
+        candidates.append(_evolved(game, objective, game.variables(patches), game.best_of(objective, doubtful)))
+    return game.best_of(objective, candidates)
 
 
-def _evolved(game: Game, aim: Objective, dials: list[int], start: Profile) -> Profile:
-    def worth(rates: np.ndarray) -> float:
-        return game.worth(aim, changed(start, dials, rates))
+def _evolved(game: Game, objective: Objective, variables: list[int], start: Profile) -> Profile:
+    def payoff(rates: np.ndarray) -> float:
+        return game.payoff(objective, changed(start, variables, rates))
 
-    rounds = _EVOLUTION_ROUNDS + _EVOLUTION_ROUNDS_PER_RATE * len(dials)
-    rates = best_by_evolution(game, worth, start[dials], rounds)
-    return changed(start, dials, rates)
+    rounds = _EVOLUTION_ROUNDS + _EVOLUTION_ROUNDS_PER_RATE * len(variables)
+    rates = best_by_evolution(game, payoff, start[variables], rounds)
+    return changed(start, variables, rates)
 
 
 def best_by_evolution(game: Game, payoff: Callable[[np.ndarray], float], start: np.ndarray, rounds: int) -> np.ndarray:
@@ -134,40 +233,41 @@ def best_by_evolution(game: Game, payoff: Callable[[np.ndarray], float], start: 
     return best
 
 
-def _far_starts(game: Game, aim: Objective, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
+def _far_starts(game: Game, objective: Objective, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
     """Each way of hunting, in all the patches and in each; a shoot-out; and the best of an even scatter."""
     groups = [patches]
     if len(patches) > 1:
         groups += [(patch,) for patch in patches]
     regimes = REGIMES if game.by_stage else SINGLE_RATES
     hunts = [_hunted_as(game, regime, group, profile) for group, regime in product(groups, regimes)]
-    shoot_outs = [changed(profile, game.dials(group), game.highest_rate) for group in groups]
-    return hunts + shoot_outs + _best_of_scatter(game, aim, game.dials(patches), profile)
+    shoot_outs = [changed(profile, game.variables(group), game.highest_rate) for group in groups]
+    return hunts + shoot_outs + _best_of_scatter(game, objective, game.variables(patches), profile)
 
 
 def _hunted_as(game: Game, regime: Sequence[float], patches: tuple[str, ...], profile: Profile) -> Profile:
     """The patches hunted in this way, more lightly if it would empty one of them."""
     for strength in _STRENGTHS:
         rates = np.tile(regime, len(patches)) * strength
-        hunted = _at_rates(game, profile, game.dials(patches), rates)
+        hunted = _at_rates(game, profile, game.variables(patches), rates)
         if not game.empties_any(patches, hunted):
             break
     return hunted
 
 
-def _at_rates(game: Game, profile: Profile, dials: list[int], rates: np.ndarray) -> Profile:
-    """The profile with some dials set to take these shares in the steady state."""
+def _at_rates(game: Game, profile: Profile, variables: list[int], rates: np.ndarray) -> Profile:
+    """The profile with some variables set to take these shares in the steady state."""
     fixed = game.in_rates
-    in_rates = changed(fixed.profile(game.rates(profile)), dials, fixed.clipped(rates))
-    return changed(profile, dials, game.profile(fixed.rates(in_rates))[dials])
+    in_rates = changed(fixed.profile(game.rates(profile)), variables, fixed.clipped(rates))
+    return changed(profile, variables, game.profile(fixed.rates(in_rates))[variables])
 
 
-def _best_of_scatter(game: Game, aim: Objective, dials: list[int], profile: Profile) -> list[Profile]:
+def _best_of_scatter(game: Game, objective: Objective, variables: list[int], profile: Profile) -> list[Profile]:
+    """Return the best few profiles of an even scatter over some variables."""
     # Cubing crowds the points towards the low rates, where herds can last.
-    points = qmc.Sobol(len(dials), rng=0).random(_SCATTER_TRIED) ** 3
+    points = qmc.Sobol(len(variables), rng=0).random(_SCATTER_TRIED) ** 3
     span = game.highest_rate - game.lowest_rate
-    scattered = [changed(profile, dials, game.lowest_rate + span * point) for point in points]
-    scattered.sort(key=lambda each: -game.worth(aim, each))
+    scattered = [changed(profile, variables, game.lowest_rate + span * point) for point in points]
+    scattered.sort(key=lambda each: -game.payoff(objective, each))
     return scattered[:_SCATTER_KEPT]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import name_key
-from alces.abm.inputs.choices import suggest
+from alces.abm.inputs.values import suggest
 from alces.analysis.fitting.columns import AREA_COLUMNS
 from alces.analysis.fitting.tables import SheetTable
 

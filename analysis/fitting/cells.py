@@ -5,7 +5,7 @@ import math
 import re
 
 from alces.abm.inputs.cells import Cell, folded, text_of
-from alces.abm.inputs.numbers import parse_number
+from alces.abm.inputs.values import parse_number
 from alces.analysis.fitting.columns import MEASURED, YES_OR_NO
 
 _BLANKS = ("", "na", "nan", "null", "none")

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import folded
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.analysis.fitting.traits import speaks_of, traits_of
 
 IGNORE = "ignore"

@@ -11,8 +11,8 @@ import numpy as np
 from alces.abm.arithmetic import TINY, Value, exp
 from alces.abm.ecology.state import State
 from alces.abm.scenario import SeasonalScenario
+from alces.abm.seasonal.cohorts import CohortYear
 from alces.abm.seasonal.conditions import CERTAIN, Factors
-from alces.abm.seasonal.counts import HuntingYear
 from alces.abm.seasonal.year import conditions_of
 from alces.analysis.fitting.classes import BY_STAGE, CALVES, FEMALES, MALES, SexAndAge
 from alces.analysis.fitting.priors import Priors
@@ -69,7 +69,7 @@ def next_herd(template: SeasonalScenario, autumn: ByClass, left: ByClass, factor
     """Next autumn's herd by the seasonal model's own year, from the herd before and after the hunt."""
     (patch,) = template.patches
     conditions = conditions_of(template, {}, factors={**CERTAIN, **factors})
-    year = HuntingYear(template, State.of_moose({patch: list(autumn)}), conditions=conditions)
+    year = CohortYear(template, State.of_moose({patch: list(autumn)}), conditions=conditions)
     return year.run_leaving({patch: list(left)})[patch]
 
 

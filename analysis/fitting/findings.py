@@ -11,8 +11,7 @@ from alces.analysis.fitting.quota import QuotaOutlook
 from alces.analysis.fitting.rows import herd_trend
 from alces.analysis.fitting.summary import FitSummary
 from alces.analysis.fitting.targets import Target, WinterTargets
-from alces.analysis.results.rounding import about
-from alces.analysis.results.words import listed, percent, spans
+from alces.analysis.results.words import about, listed, percent, spans
 
 _NAMES = {
     "fecundity": "fecundity at low density",

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from alces.abm.scenario import SeasonalScenario
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.interrupts import interruptible
+from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.carried import FittedHerd
 from alces.analysis.fitting.checks import checked
 from alces.analysis.fitting.estimates import count_rows, herd_rows, index_rows, parameter_rows
@@ -40,10 +41,9 @@ from alces.analysis.fitting.summary import FitSummary, summary_for_users
 from alces.analysis.fitting.surveys import Surveys
 from alces.analysis.fitting.targets import AreaTargets, RegionTargets, WinterTargets
 from alces.analysis.keys.idle import Use, key_warnings
-from alces.analysis.keys.work import FIT
+from alces.analysis.keys.needs import FIT
 from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
-from alces.analysis.solver.interrupts import interruptible
 
 # The scenario has the rates that are expected over so many years.
 _YEARS_CARRIED = 5

@@ -20,9 +20,11 @@ _TOTAL_SLACK_ANIMALS = 2
 class Records:
     area: str
     table: pd.DataFrame
-    """By year, with NaN for what was not reported. It always has the shot_ columns, the effort and SEEN, though the
-    last two are all NaN where there are counts but no sightings. It is saved with a fit, and reads back the same, so
-    whatever the properties below give is a column of it."""
+    """By year, with NaN for what was not reported.
+
+    It always has the shot_ columns, the effort and SEEN, though the last two are all NaN where there are counts but no
+    sightings. It is saved with a fit, and reads back the same, so whatever the properties below give is a column of it.
+    """
     register: bool
     """Whether they come from Norway's Hjorteviltregisteret."""
     notes: list[str]

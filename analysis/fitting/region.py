@@ -7,7 +7,7 @@ import numpy as np
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import name_key
-from alces.abm.inputs.choices import suggest
+from alces.abm.inputs.values import suggest
 from alces.abm.scenario import ALL
 
 # For each area, the share of its herd that winters in each other one.

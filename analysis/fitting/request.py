@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import whole_number
 from alces.abm.parameters.common import flatten
 from alces.abm.parameters.seasonal import MOST_PATCHES
 from alces.abm.scenario import SeasonalScenario
 from alces.abm.scenario.writing import format_value
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.coverage import coverage_notes
 from alces.analysis.fitting.doubts import doubts
 from alces.analysis.fitting.estimates import herd_rows, index_rows

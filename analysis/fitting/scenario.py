@@ -10,7 +10,7 @@ from alces.analysis.fitting.carried import FittedHerd, Keys, herd_keys, initial_
 from alces.analysis.fitting.priors import PRIORS
 from alces.analysis.fitting.region import Migration
 from alces.analysis.fitting.weights import weight_keys
-from alces.analysis.keys.origins import FITTED, HALVES, NO_WOLVES, WHOLE_AREA
+from alces.analysis.keys.idle import FITTED, HALVES, NO_WOLVES, WHOLE_AREA
 from alces.analysis.results.words import listed
 
 _SETTABLE = re.compile(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import name_key
-from alces.abm.inputs.numbers import parse_number
+from alces.abm.inputs.values import parse_number
 
 # From a year, or "AREA:YEAR", to a number of moose, or to text such as "900+-15%" or "900+-120".
 Surveys = Mapping[int | str, float | str]

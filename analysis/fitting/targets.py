@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.numbers import parse_number
+from alces.abm.inputs.values import parse_number
 from alces.analysis.fitting.region import patch_called
 from alces.analysis.results.words import number
 

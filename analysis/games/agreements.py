@@ -5,14 +5,12 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.players import Game
-from alces.analysis.games.coalition_findings import coalition_caveats, coalition_findings
-from alces.analysis.games.coalitions import coalition_tables, coalition_worths
+from alces.analysis.equilibria.game import Game
+from alces.analysis.execution.workers import Workers
+from alces.analysis.games.coalitions import coalition_caveats, coalition_findings, coalition_tables, coalition_worths
 from alces.analysis.games.false_alarms import Watch, false_alarm_rows
 from alces.analysis.games.payoffs import agreement
-from alces.analysis.games.repeated import repeated_tables, yearly_payments
-from alces.analysis.games.repeated_findings import repeated_caveats, repeated_findings
+from alces.analysis.games.repeated import repeated_caveats, repeated_findings, repeated_tables, yearly_payments
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution, nash_name
 
 
@@ -32,7 +30,7 @@ def would_it_last(
     payments = yearly_payments(game, agreement(game, named))
     tables = repeated_tables(game, plan.profile, threat, payments, delays, pool)
     if game.scenario.hunting.count_error:
-        most_tempted = max(game.players, key=lambda name: plan.gains[name] / game.yardstick(game.aims[name]))
+        most_tempted = max(game.players, key=lambda name: plan.gains[name] / game.payoff_scale(game.objectives[name]))
         watch = Watch(game, plan.profile, threat, settings)
         tables["false_alarms"] = false_alarm_rows(watch, payments or {}, most_tempted, delays, pool)
     return tables

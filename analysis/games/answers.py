@@ -7,20 +7,17 @@ import pandas as pd
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.equilibria.landscape import landscape
-from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
-from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.equilibria.unified import unified
+from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.equilibria.nash import Equilibria, nash_equilibria, unified
+from alces.analysis.equilibria.payoff_surface import payoff_surface
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.games.agreements import who_joins, would_it_last
-from alces.analysis.games.chance import earnings, ensemble_payoffs, ensemble_rows
-from alces.analysis.games.deviations import deviations
-from alces.analysis.games.herds import transition_rows, winter_herd_rows
-from alces.analysis.games.learning import learning_tables
+from alces.analysis.games.ensembles import deviations, earnings, ensemble_payoffs, ensemble_rows
+from alces.analysis.games.instruments import Trials, instrument_rows, instrument_trials
+from alces.analysis.games.learning import learning_tables, tournament_rows
 from alces.analysis.games.migration import migration_rows
-from alces.analysis.games.payoffs import agreement, payoffs
+from alces.analysis.games.payoffs import GameSummary, agreement, game_summary, payoffs
 from alces.analysis.games.questions import GameQuestions
-from alces.analysis.games.regulation import Trials, instrument_rows, instrument_trials
 from alces.analysis.games.solutions import (
     UNIFIED,
     Solution,
@@ -31,10 +28,10 @@ from alces.analysis.games.solutions import (
     one_sided_solutions,
     social_optimum,
     social_plan,
+    transition_rows,
+    winter_herd_rows,
 )
 from alces.analysis.games.stochastic.tables import FEWEST_REPLICATES, stochastic_tables
-from alces.analysis.games.summary import GameSummary, game_summary
-from alces.analysis.games.tournament import tournament_rows
 from alces.analysis.results.result import KEYS
 from alces.analysis.results.rows import tidy
 
@@ -75,7 +72,7 @@ class GameStudy:
         game = self._game
         questions = self._questions
         named, found, trials = self._solve()
-        rows = {name: tidy(each.shown.series, value=each.shown.values) for name, each in named.items()}
+        rows = {name: tidy(each.shown.row_index, value=each.shown.values) for name, each in named.items()}
         paid = payoffs(game, named)
         summary = game_summary(game, named, found, paid)
         terms = agreement(game, named)
@@ -140,7 +137,7 @@ class GameStudy:
         game = self._game
         if len(game.players) != 2 or len(game.patches) != 2 or game.by_stage or game.strategy.reacts:
             return [], []
-        view = landscape(game)
+        view = payoff_surface(game)
         self._tables["contours"] = view.contours
         self._tables["responses"] = view.responses
         return view.crossings, view.summits

@@ -8,24 +8,23 @@ import pandas as pd
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
 from alces.abm.rules.registry import rule_named
-from alces.analysis.ensemble.caveats import bull_warning
-from alces.analysis.ensemble.following import lag_keys
-from alces.analysis.equilibria.players import Game
+from alces.analysis.ensemble.caveats import bull_warning, lag_keys
+from alces.analysis.equilibria.game import Game
 from alces.analysis.games.answers import GameAnswers
-from alces.analysis.games.outcomes import Outcome
 from alces.analysis.games.questions import GameQuestions
-from alces.analysis.games.solutions import UNIFIED, Solution
-from alces.analysis.games.stochastic.findings import stochastic_caveats
+from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
+from alces.analysis.games.stochastic.tables import stochastic_caveats
+from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent
-from alces.analysis.solver.methods import find_optimum
 
-# A smaller lead over the unified rates, as a share of `Game.yardstick`, is rounding.
+# A smaller lead over the unified rates, as a share of `Game.payoff_scale`, is rounding.
 _NOTICEABLE = 1e-5
 _CLEARLY_LESS = 0.01
 _SAME_RATE = 1e-6
 
 
 def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> list[str]:
+    """Return every warning about what a game's numbers do not show."""
     return [
         *_indifferent(game, answers.summary.indifferent),
         *_collapses_build_up(game, answers),
@@ -44,6 +43,7 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
 
 
 def _indifferent(game: Game, owners: list[str]) -> Iterator[str]:
+    """Warn that some owners do not care what is shot, so that there are many equilibria."""
     if owners and owners != game.players:
         yield (
             f"Every harvest gives {listed(owners)} the same payoff, so each choice there has an equilibrium of its "
@@ -52,7 +52,7 @@ def _indifferent(game: Game, owners: list[str]) -> Iterator[str]:
 
 
 def _collapses_build_up(game: Game, answers: GameAnswers) -> Iterator[str]:
-    """A herd that is lost stays lost, so a yearly mean has no value that holds for all lengths of run."""
+    """Warn that yearly means depend on the length of the run, where herds collapse and stay lost."""
     payoffs = answers.tables["payoffs"]
     if game.discounts or "collapsed" not in payoffs:
         return
@@ -74,14 +74,15 @@ def _collapses_build_up(game: Game, answers: GameAnswers) -> Iterator[str]:
 
 
 def _fate(game: Game, outcome: Outcome) -> str:
+    """Return a clause on where the herd really ends up."""
     stocks = [f"{number(outcome.value(patch, 'stock'))} moose in {patch}" for patch in game.scenario.patches]
-    if outcome.settles:
+    if outcome.converges:
         return f"the herd ends at {listed(stocks)}"
     return f"the herd does not settle, and averages {listed(stocks)}"
 
 
 def _not_reached(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
-    """Each solution whose steady state the twin does not come to from the initial stock."""
+    """Warn of each solution whose steady state is not reached from the initial stock."""
     for name, solution in named.items():
         if solution.is_reached:
             continue
@@ -92,26 +93,27 @@ def _not_reached(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
 
 
 def _what_is_shown(game: Game, solution: Solution) -> str:
+    """Return a sentence on what the numbers are, for a solution that is not reached."""
     if solution.shows_promise:
-        really = amount(game.joint.goal, solution.reached.worth(game.joint))
+        really = amount(game.joint.goal, solution.reached.payoff(game.joint))
         return (
             f"The joint {GOAL_NAMES[game.joint.goal]} is then {really} a year. The numbers shown are for a steady "
             "state that is not reached from the initial stock."
         )
-    shown = "Its numbers show that" if solution.reached.settles else "Its numbers are long-run means"
+    shown = "Its numbers show that" if solution.reached.converges else "Its numbers are long-run means"
     if solution.inherited:
         return f"{shown}. It alone follows the years before the last scheduled change; the other solutions skip them."
-    if solution.game.players and solution.promised.settles:
+    if solution.game.players and solution.promised.converges:
         return f"{shown}. The rates were chosen for a steady state that is not reached, so others may do better."
     return f"{shown}."
 
 
 def _below_the_optimum(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
-    """The unified plan is the best that the players' strategies lead to, which may be far from the best there is."""
+    """Warn that the unified plan, which is the best that the strategies lead to, is far from the best steady state."""
     if game.discounts:
         return
     best = find_optimum(game.scenario, game.joint.goal).value
-    if best - named[UNIFIED].worth(game.joint) > _CLEARLY_LESS * game.yardstick(game.joint):
+    if best - named[UNIFIED].payoff(game.joint) > _CLEARLY_LESS * game.payoff_scale(game.joint):
         advice = "" if game.strategy.reacts else " Try --strategy winter_herd."
         yield (
             f"The best steady state gives {amount(game.joint.goal, best)} a year (alces solve), but no "
@@ -120,13 +122,13 @@ def _below_the_optimum(game: Game, named: Mapping[str, Solution]) -> Iterator[st
 
 
 def _present_values(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
-    """Players reckon with fresh counts and yearly quotas. Lags change the way to a steady state, and so its worth."""
+    """Warn that present values leave out late counts and standing quotas, and give them with those."""
     if not (game.discounts and game.scenario.hunting.lags):
         return
     really = []
     for name, solution in named.items():
         if not solution.game.others:
-            really.append(f"{amount(game.joint.goal, solution.run_worth(game.joint))} under {name}")
+            really.append(f"{amount(game.joint.goal, solution.simulated_payoff(game.joint))} under {name}")
     yield (
         f"The players' choices and present values leave out {lag_keys(game.scenario)}. With that, the joint present "
         f"value is {listed(really)}."
@@ -134,6 +136,7 @@ def _present_values(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
 
 
 def _rows_not_reached(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Warn of the instruments' levels and the shares of migration whose steady states are not reached."""
     places = []
     if "instruments" in tables:
         for name, rows in tables["instruments"].query("not reached").groupby("instrument", sort=False):
@@ -150,10 +153,10 @@ def _rows_not_reached(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterato
 
 
 def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
-    """The scenario's rules can do what the game's fixed rates cannot."""
-    to_beat = named[UNIFIED].worth(game.joint) + _NOTICEABLE * game.yardstick(game.joint)
+    """Explain why a solution beats the unified plan: the scenario's rules can do what the game's strategies cannot."""
+    to_beat = named[UNIFIED].payoff(game.joint) + _NOTICEABLE * game.payoff_scale(game.joint)
     for name, solution in named.items():
-        if solution.worth(game.joint) <= to_beat:
+        if solution.payoff(game.joint) <= to_beat:
             continue
         if not game.by_stage and _hunts_by_stage(game, solution.shown):
             reason = "its rules hunt by stage, while hunting.by_stage is false and unified has one rate for each patch"
@@ -193,13 +196,15 @@ def _keys_by_sex(game: Game) -> list[str]:
 
 
 def _sexes(game: Game) -> Iterator[str]:
+    """Warn that the players choose no rates by sex."""
     keys = _keys_by_sex(game)
     if keys:
         yield f"Players choose no rates by sex, so only an owner who keeps its own rule goes by {listed(keys)}."
 
 
 def _goals(game: Game) -> Iterator[str]:
-    goals = {name: aim.goal for name, aim in game.aims.items()}
+    """Warn of goals whose payoffs cannot be added up."""
+    goals = {name: objective.goal for name, objective in game.objectives.items()}
     if len(set(goals.values())) > 1:
         each = listed(f"landowners.{name}.goal = {goal}" for name, goal in goals.items())
         yield (
@@ -214,6 +219,7 @@ def _goals(game: Game) -> Iterator[str]:
 
 
 def _learners(game: Game, questions: GameQuestions) -> Iterator[str]:
+    """Warn of what the learning rules leave out."""
     if not (questions.has_learners or questions.tournament):
         return
     if game.by_stage or game.strategy.reacts:
@@ -229,6 +235,7 @@ def _learners(game: Game, questions: GameQuestions) -> Iterator[str]:
 
 
 def _replanners(game: Game, questions: GameQuestions) -> Iterator[str]:
+    """Warn that an owner who would re-plan keeps to fixed rates in the ensembles."""
     for name, owner in game.scenario.landowners.items():
         if questions.chance and owner.rule == "optimised" and owner.follow == "replan":
             yield f"Under chance, {name} keeps to fixed rates, since landowners.{name}.follow = replan needs agents."

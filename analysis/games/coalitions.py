@@ -1,7 +1,7 @@
-"""Who joins: every coalition's worth against the others' equilibrium, and what follows from it."""
+"""Who should form one management area."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +10,6 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import SeasonalScenario
-from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.coalitions import (
     Coalition,
     coalitions_of,
@@ -21,14 +20,18 @@ from alces.analysis.equilibria.coalitions import (
     spare,
     stability,
 )
-from alces.analysis.equilibria.mergers import merger_equilibria
-from alces.analysis.equilibria.players import Game, Profile
+from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.equilibria.nash import merger_equilibria
+from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
-from alces.analysis.results.words import listed
+from alces.analysis.results.words import about_amount, listed, payoff_period, percent
+
+# --- Who joins: every coalition's worth against the others' equilibrium, and what follows from it
+
 
 MOST_OWNERS = 8
 # An owner's small error costs itself next to nothing, but moves its neighbours' payoffs by up to about this share
-# of `Game.yardstick`.
+# of `Game.payoff_scale`.
 _PRECISION = 1e-4
 
 
@@ -43,6 +46,8 @@ class Played(NamedTuple):
 
 @dataclass(frozen=True)
 class Worths:
+    """The partition function: what every owner gets when each coalition forms. A gain below `tolerance` is none."""
+
     owners: list[str]
     played: Mapping[Coalition, Played]
     tolerance: float
@@ -64,15 +69,16 @@ class Worths:
 
 
 def check_coalitions(game: Game) -> None:
+    """Refuse a game with too few or too many owners, or with payoffs that cannot be added."""
     owners = len(game.players)
     if not 2 <= owners <= MOST_OWNERS:
         raise InputError(
             f"--coalitions is for 2 to {MOST_OWNERS} landowners, and {game.scenario.name} has {owners}. "
             "With landowners.NAME.patches, one owner can hold several patches."
         )
-    goals = {aim.goal for aim in game.aims.values()}
+    goals = {objective.goal for objective in game.objectives.values()}
     if len(goals) > 1 or "social" in goals:
-        each = listed(f"landowners.{name}.goal = {aim.goal}" for name, aim in game.aims.items())
+        each = listed(f"landowners.{name}.goal = {objective.goal}" for name, objective in game.objectives.items())
         raise InputError(
             f"--coalitions adds up the members' payoffs, and these cannot be added: {each}. "
             "Give all owners the same goal: profit, meat or count."
@@ -80,7 +86,7 @@ def check_coalitions(game: Game) -> None:
 
 
 def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool: Workers) -> Worths:
-    """One owner by itself gets what the first Nash equilibrium gives it, and all together have the unified plan."""
+    """Play every coalition. One owner alone gets the first Nash equilibrium, and all together have the unified plan."""
     owners = game.players
     *smaller, everybody = coalitions_of(owners)
     played = dict.fromkeys(smaller[: len(owners)], _played(game, nash))
@@ -91,25 +97,29 @@ def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool
         jobs.append(partial(_play, game.scenario, game.strategy.name, members, unified, nash))
     played.update(zip(mergers, pool.map(jobs, len(jobs)), strict=True))
     played[everybody] = _played(game, [unified])
-    return Worths(owners, played, _PRECISION * game.yardstick(game.joint))
+    return Worths(owners, played, _PRECISION * game.payoff_scale(game.joint))
 
 
 def _play(
     scenario: SeasonalScenario, strategy: str, members: list[str], unified: Profile, nash: Sequence[Profile]
 ) -> Played:
+    """Play one coalition against the rest, as a job for a worker."""
     game = Game(scenario, strategy=strategy)
     return _played(game, merger_equilibria(game, members, unified, nash))
 
 
 def _played(game: Game, equilibria: Sequence[Profile]) -> Played:
+    """Return the payoffs at the first of some equilibria."""
     if not equilibria:
         return Played(dict.fromkeys(game.players, math.nan), 0)
-    payoffs = {name: game.worth(aim, equilibria[0]) for name, aim in game.aims.items()}
+    payoffs = {name: game.payoff(objective, equilibria[0]) for name, objective in game.objectives.items()}
     reached = not game.scenario.hunting.lags or Solution(game, equilibria[0]).is_reached
     return Played(payoffs, len(equilibria), reached)
 
 
 class _CoalitionRow(NamedTuple):
+    """A row of the table `coalitions`."""
+
     coalition: str
     size: int
     worth: float
@@ -129,6 +139,7 @@ class _CoalitionRow(NamedTuple):
 
 
 def coalition_tables(worths: Worths) -> dict[str, pd.DataFrame]:
+    """Return the tables of coalitions, shares, the core and every owner's payoffs."""
     best = _best_stable(worths)
     fair = shapley(worths.owners, worths.worth)
     rows = pd.DataFrame([_row(worths, coalition, best, fair) for coalition in worths.played])
@@ -201,3 +212,119 @@ def _core(worths: Worths) -> tuple[str, float, dict[str, float]]:
     if not all(played.equilibria for played in worths.played.values()):
         return "unknown", math.nan, {}
     return "not empty", found.margin, found.shares
+
+
+# --- Who should form one management area, in plain words
+
+
+_MOST_NAMED = 3
+
+
+def coalition_findings(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Say which management area would hold, and how the gain could be divided."""
+    if "coalitions" not in tables:
+        return
+    coalitions = tables["coalitions"]
+    core = tables["core"].iloc[0]
+    if coalitions.joint_gain.abs().max(skipna=False) <= core.tolerance:
+        yield f"No management area is worth forming: no coalition gains more than {_sum(game, core.tolerance)}."
+        return
+    yield from _area(game, coalitions, tables["shares"])
+    yield from _division(game, coalitions, core)
+    if len(game.players) > 2:
+        yield (
+            "Owners outside a coalition are assumed to act each for itself, and to answer it as best they can. They "
+            "form no second coalition, and do not set out to punish."
+        )
+
+
+def _sum(game: Game, value: float) -> str:
+    return f"{about_amount(game.joint.goal, value)} {payoff_period(game.discounts)}"
+
+
+def _some(names: pd.Series) -> str:
+    named = "; ".join(names.iloc[:_MOST_NAMED])
+    return f"{named}; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else named
+
+
+def _area(game: Game, coalitions: pd.DataFrame, shares: pd.DataFrame) -> Iterator[str]:
+    """Say which coalition is the best that holds, and why all owners do not join it."""
+    if not coalitions.best.any():
+        yield "No coalition is known to be stable, since some have no equilibrium that was found."
+        return
+    best = coalitions[coalitions.best].iloc[0]
+    everybody = coalitions.iloc[-1]
+    if not shares.member.any():
+        yield "No management area that gains anything would hold: some member would always do better outside it."
+        return
+
+    gain = _sum(game, best.joint_gain)
+    if shares.member.all():
+        yield (
+            f"All the owners should form one management area. It gains {gain}, and with side payments "
+            "nobody does better by leaving."
+        )
+        return
+    said = (
+        f"One management area of {listed(shares.owner[shares.member])} is the best that holds: with side payments "
+        f"no member wants to leave, and nobody else wants to join. The owners gain {gain} in all"
+    )
+    if everybody.joint_gain > 0:
+        said += f", which is {percent(best.joint_gain / everybody.joint_gain, digits=0)} of what one plan would gain"
+    yield f"{said}."
+    if everybody.spare < 0 and not everybody.nobody_leaves:
+        yield (
+            f"An area of all the owners would not hold. It is {_sum(game, -everybody.spare)} short of paying each "
+            "what it would get by leaving while the rest stay."
+        )
+    others = coalitions[coalitions.stable.fillna(False) & ~coalitions.best]
+    if len(others):
+        yield f"Also stable: {_some(others.sort_values('joint_gain', ascending=False).coalition)}."
+
+
+def _division(game: Game, coalitions: pd.DataFrame, core: pd.Series) -> Iterator[str]:
+    """Say whether the core is empty, and whether the Shapley shares lie in it."""
+    if core.core == "unknown":
+        yield "The Shapley shares, and whether the core is empty, are not known without every coalition's worth."
+        return
+    if core.core == "empty":
+        yield (
+            "The core is empty: however the unified payoff is divided, some group gets at least "
+            f"{_sum(game, -core.margin)} more by breaking away."
+        )
+        return
+    said = "The core is not empty: the unified payoff can be divided so that no group gains by breaking away"
+    if len(game.players) > 2:
+        said += ", if the rest then fall apart"
+    worst = coalitions.loc[coalitions.above_shapley.idxmax()]
+    if worst.above_shapley <= core.tolerance:
+        yield f"{said}. The Shapley shares are such a division."
+    else:
+        yield (
+            f"{said}. The Shapley shares are no such division: {worst.coalition} would get "
+            f"{_sum(game, worst.above_shapley)} more apart."
+        )
+
+
+def coalition_caveats(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Warn of coalitions with no equilibrium or several, and of steady states that are not reached."""
+    if "coalitions" not in tables:
+        return
+    coalitions = tables["coalitions"]
+    without = coalitions[coalitions.equilibria == 0]
+    if len(without):
+        yield f"No equilibrium was found with these coalitions, so their worth is blank: {_some(without.coalition)}."
+    several = coalitions[coalitions.equilibria > 1]
+    if (several["size"] == 1).any():
+        yield "There are several Nash equilibria. What an owner gets alone is taken from the first."
+    several = several[several["size"] > 1]
+    if len(several):
+        yield f"These coalitions have several equilibria, and get the worst for them: {_some(several.coalition)}."
+    if not coalitions.reached.all():
+        yield (
+            "With late counts or standing quotas, the steady states of these coalitions are not reached from the "
+            f"initial stock: {_some(coalitions.coalition[~coalitions.reached])}."
+        )
+    better = coalitions[coalitions.joint_gain > coalitions.joint_gain.iloc[-1] + tables["core"].tolerance.iloc[0]]
+    if len(better):
+        yield f"The unified plan is not the best there is. All owners get more with {_some(better.coalition)}."

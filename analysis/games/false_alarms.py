@@ -12,30 +12,30 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.chance.streams import Streams
-from alces.abm.ledger.accounts import Objective
-from alces.abm.rules.trigger import ACCUSED_IN, Trigger
+from alces.abm.ledger import Objective
+from alces.abm.random.streams import Streams
+from alces.abm.rules.base import FromYear
+from alces.abm.rules.planned import ACCUSED_IN, Trigger
 from alces.abm.rules.view import Rule
-from alces.abm.rules.wrappers import FromYear
 from alces.abm.scenario import ALL
 from alces.abm.seasonal.cohorts import SeasonalCohorts
 from alces.analysis.ensemble.estimates import difference, estimate
-from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.players import Game, Profile
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.equilibria.game import Game, Profile
 from alces.analysis.equilibria.responses import own_response
-from alces.analysis.games.payoffs import aims_with_joint
+from alces.analysis.execution.workers import Workers
+from alces.analysis.games.payoffs import objectives_with_joint
 
 MARGINS = (0.1, 0.2, 0.3, 0.4, 0.5)
 YEARS_TO_NOTICE = 10
 
 
 class _Watched(NamedTuple):
-    """Each array has a column for each replicate."""
+    """What came of watching the counts. Each array has a column for each replicate."""
 
     earned: np.ndarray
-    """By aim: the yearly mean over the years watched, weighted by their discounting."""
+    """By objective: the yearly mean over the years watched, weighted by their discounting."""
     accused_in: np.ndarray
     """By patch."""
 
@@ -45,6 +45,8 @@ class _Watched(NamedTuple):
 
 
 class _AlarmRow(NamedTuple):
+    """A row of the table `false_alarms`."""
+
     seen_after: int
     margin: float
     owner: str
@@ -66,24 +68,29 @@ class _AlarmRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Watch:
+    """Builds the runs in which an agreement ends when the counts stray from its plan."""
+
     game: Game
     plan: Profile
     threat: Profile
     settings: Settings
 
     def honest(self, years: int, margin: float) -> Setup:
+        """Return the setup in which everybody keeps the agreement."""
         return self._setup(dict.fromkeys(self.game.players, self._trigger(years, margin)))
 
     def cheated(self, years: int, margin: float, cheat: str, response: Profile) -> Setup:
+        """Return the setup in which one owner takes to its best response when the watching begins."""
         trigger = self._trigger(years, margin)
         cheating = FromYear({1: trigger.agreed, trigger.first_year: self.game.rules(response)[cheat]})
         rules: dict[str, Rule] = dict.fromkeys(self.game.players, trigger)
         return self._setup(rules | {cheat: replace(trigger, agreed=cheating)})
 
     def _setup(self, rules: Mapping[str, Rule]) -> Setup:
-        return Setup(self.game.scenario, dict(rules), self.game.herd(self.plan))
+        return Setup(self.game.scenario, dict(rules), self.game.steady_state(self.plan))
 
     def _trigger(self, years: int, margin: float) -> Trigger:
+        """Return the rule that ends the agreement when the mean of so many years' counts is `margin` off."""
         game = self.game
         anybody = game.players[0]
         bias = game.scenario.hunting.count_bias
@@ -96,13 +103,13 @@ class Watch:
 def false_alarm_rows(
     watch: Watch, payments: Mapping[str, float], cheat: str, delays: Sequence[int], pool: Workers
 ) -> pd.DataFrame:
-    """For each number of years that the counts are averaged over, and each margin."""
+    """Return the table `false_alarms`, for each number of years that the counts are averaged over and each margin."""
     game = watch.game
     settings = watch.settings
-    aims = aims_with_joint(game)
+    objectives = objectives_with_joint(game)
     cases = list(product(delays, MARGINS))
     honest = [watch.honest(1, np.inf), *(watch.honest(*case) for case in cases)]
-    trusting, *watched = _run(honest, list(aims.values()), settings, pool)
+    trusting, *watched = _run(honest, list(objectives.values()), settings, pool)
 
     response = own_response(game, cheat, watch.plan)
     briefly = replace(settings, years=settings.burn_in + YEARS_TO_NOTICE)
@@ -112,7 +119,7 @@ def false_alarm_rows(
     for case, honest_run, cheated_run in zip(cases, watched, cheated, strict=True):
         years_over = _years(settings)[:, np.newaxis] >= honest_run.accused_in.min(axis=0)
         share_over = _weights(game.scenario.discount_factor, settings) @ years_over
-        for place, owner in enumerate(aims):
+        for place, owner in enumerate(objectives):
             held = [game.patches.index(patch) for patch in game.holdings.get(owner, game.patches)]
             accused = estimate(np.isfinite(honest_run.accused_in[held]).any(axis=0).astype(float), is_share=True)
             payments_lost = payments.get(owner, 0.0) * share_over
@@ -147,15 +154,20 @@ def _weights(factor: float, settings: Settings) -> np.ndarray:
     return np.asarray(weights / weights.sum())
 
 
-def _run(setups: Sequence[Setup], aims: Sequence[Objective], settings: Settings, pool: Workers) -> Iterator[_Watched]:
-    jobs = [partial(_run_block, setup, aims, settings, block) for setup in setups for block in range(settings.blocks)]
+def _run(
+    setups: Sequence[Setup], objectives: Sequence[Objective], settings: Settings, pool: Workers
+) -> Iterator[_Watched]:
+    jobs = [
+        partial(_run_block, setup, objectives, settings, block) for setup in setups for block in range(settings.blocks)
+    ]
     done = iter(list(pool.map(jobs, len(jobs))))
     for _ in setups:
         earned, accused_in = zip(*islice(done, settings.blocks), strict=True)
         yield _Watched(np.hstack(earned), np.hstack(accused_in))
 
 
-def _run_block(setup: Setup, aims: Sequence[Objective], settings: Settings, block: int) -> _Watched:
+def _run_block(setup: Setup, objectives: Sequence[Objective], settings: Settings, block: int) -> _Watched:
+    """Run one block of replicates, and return what each owner earned and when it was accused."""
     scenario = setup.scenario.seasonal()
     size = len(settings.replicates_in(block))
     engine = SeasonalCohorts(
@@ -163,10 +175,10 @@ def _run_block(setup: Setup, aims: Sequence[Objective], settings: Settings, bloc
     )
     for _ in range(settings.burn_in):
         engine.advance()
-    earned = np.zeros((len(aims), size))
+    earned = np.zeros((len(objectives), size))
     for weight in _weights(scenario.discount_factor, settings):
         year = engine.advance()
-        for place, aim in enumerate(aims):
-            earned[place] += weight * aim.value(year)
+        for place, objective in enumerate(objectives):
+            earned[place] += weight * objective.value(year)
     memory = next(iter(engine.surroundings.management.memories.values()))
     return _Watched(earned, memory[ACCUSED_IN])

@@ -5,12 +5,12 @@ from dataclasses import asdict
 
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import ScenarioLike, load_scenario
+from alces.analysis.ensemble.caveats import distinct, scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.workers import Progress
 from alces.analysis.equilibria.strategies import RATES
+from alces.analysis.execution.workers import Progress
 from alces.analysis.games.agreements import agreement_caveats, agreement_findings
 from alces.analysis.games.answers import GameStudy
 from alces.analysis.games.caveats import game_caveats
@@ -19,7 +19,7 @@ from alces.analysis.games.instruments import Levels
 from alces.analysis.games.questions import GameQuestions, check_answerable, checked_game, checked_questions
 from alces.analysis.games.solutions import Solution
 from alces.analysis.keys.idle import Use
-from alces.analysis.keys.work import Work, game_work
+from alces.analysis.keys.needs import Capabilities, game_capabilities
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -140,11 +140,11 @@ def game(
         return study.finish(result)
 
 
-def _work(questions: GameQuestions) -> Work:
+def _work(questions: GameQuestions) -> Capabilities:
     learners = list(ADAPTIVE_RULES) if questions.tournament else []
     if questions.learn:
         learners.append(questions.learn)
-    return game_work(questions.need_ensembles, collapse=questions.chance, learners=learners)
+    return game_capabilities(questions.need_ensembles, collapse=questions.chance, learners=learners)
 
 
 def _again(questions: GameQuestions, settings: Settings) -> str:

@@ -1,15 +1,27 @@
-"""The taxes, charges and quotas that a regulator has, and the levels to try first."""
+"""A regulator's instruments, and the equilibrium under each."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
-from alces.abm.ledger.record import Year
+from alces.abm.inputs.values import choose
+from alces.abm.ledger import Year
+from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import ALL, Scenario, SeasonalScenario, load_scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.equilibria.nash import nash_equilibria
+from alces.analysis.execution.workers import Workers
+from alces.analysis.games.payoffs import without_rounding
+from alces.analysis.games.solutions import Solution
+
+# --- The taxes, charges and quotas that a regulator has, and the levels to try first
+
 
 Levels = Mapping[str, Sequence[float] | None]
 
@@ -22,6 +34,8 @@ _TOKEN_CHARGE = 0.1
 
 @dataclass(frozen=True)
 class Instrument:
+    """A tax, charge or limit that a regulator can set."""
+
     key: str
     """The scenario's key that sets its level."""
     first_levels: Callable[[SeasonalScenario, Year], Sequence[float]]
@@ -41,9 +55,9 @@ def _moose_value(scenario: SeasonalScenario) -> float:
 
 
 def _by_patch(scenario: SeasonalScenario, year: Year, measure: str) -> dict[str, float]:
-    series = Series(scenario)
-    values = series.values(year)
-    return {patch: values[series.rows[patch, measure, ALL]] for patch in scenario.patches}
+    row_index = RowIndex(scenario)
+    values = row_index.values(year)
+    return {patch: values[row_index.rows[patch, measure, ALL]] for patch in scenario.patches}
 
 
 def _compensations(scenario: SeasonalScenario, optimum: Year) -> list[float]:
@@ -52,8 +66,8 @@ def _compensations(scenario: SeasonalScenario, optimum: Year) -> list[float]:
 
 def _advances(scenario: SeasonalScenario, optimum: Year) -> list[float]:
     """An advance changes no choice; the level shown is the value of the moose that the wolves take."""
-    series = Series(scenario)
-    kills = series.values(optimum)[series.rows[ALL, "predation", ALL]]
+    row_index = RowIndex(scenario)
+    kills = row_index.values(optimum)[row_index.rows[ALL, "predation", ALL]]
     return [0, _moose_value(scenario) * kills / scenario.scale]
 
 
@@ -62,6 +76,7 @@ def _taxes(scenario: SeasonalScenario, optimum: Year) -> list[float]:
 
 
 def _wintering_charges(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    """Return the charges to try first: up to twice what one more visitor can cost."""
     economy = scenario.economy
     browsing_costs = [max(scenario.browsing_price(patch).values()) for patch in scenario.patches]
     winter_stocks = _by_patch(scenario, optimum, "winter_stock")
@@ -130,8 +145,138 @@ def checked_instruments(scenario: Scenario, wanted: Levels | Sequence[str] | str
 
 
 def _checked_levels(scenario: Scenario, instrument: Instrument, levels: Sequence[float]) -> list[float]:
+    """Return an instrument's levels as numbers, after checking that the scenario allows each."""
     numbers = np.atleast_1d(levels).astype(float).tolist()
     for level in numbers:
         # The scenario refuses a level that is out of range.
         load_scenario(scenario, {instrument.key: level})
     return numbers
+
+
+# --- The equilibrium under an instrument, and the search for its best level
+
+
+# By column. The columns depend on the owners and the patches.
+_Row = dict[str, str | float]
+
+_REFINEMENTS = 4
+# Surpluses that differ by less than this share of `Game.payoff_scale` are equally good.
+_AS_GOOD = 1e-5
+
+
+class Trials(NamedTuple):
+    """What came of trying an instrument's levels."""
+
+    table: pd.DataFrame
+    """A row for every level tried."""
+    profiles: list[Profile]
+    """The equilibria that were found, as rates that the present law allows."""
+
+
+def instrument_trials(
+    game: Game,
+    name: str,
+    given_levels: list[float] | None,
+    planned: Profile,
+    equilibria: Sequence[Profile],
+    pool: Workers,
+) -> Trials:
+    """Find the equilibrium at each of `given_levels`, or else search for the best level.
+
+    `planned` has the socially best rates, and `equilibria` those without the instrument.
+    """
+    instrument = INSTRUMENTS[name]
+    starts = [planned, *equilibria]
+    levels = given_levels or _first_levels(game, instrument, planned)
+    refinements = _REFINEMENTS if instrument.changes_choices and not given_levels else 0
+
+    rows: list[_Row] = []
+    profiles: list[Profile] = []
+    for _ in range(1 + refinements):
+        jobs = [partial(_at_level, game.scenario, game.strategy.name, name, level, starts) for level in levels]
+        for row, found in pool.map(jobs, len(jobs)):
+            rows.append(row)
+            profiles += [game.clipped(profile) for profile in found]
+        table = pd.DataFrame(rows).sort_values("level", ignore_index=True)
+        best = _best_row(game, instrument, table)
+        levels = [] if best is None else _levels_around(table, best)
+
+    table["best"] = False
+    if given_levels is None and best is not None:
+        table.loc[best, "best"] = True
+    return Trials(table, profiles)
+
+
+def instrument_rows(game: Game, trials: Sequence[Trials], planned: Profile) -> pd.DataFrame:
+    """Return the table `instruments`, with each level's shortfall from the best surplus under the present law."""
+    table = pd.concat([each.table for each in trials], ignore_index=True)
+    best_surplus = game.payoff(game.social, planned)
+    shortfalls = [without_rounding(game, game.social, best_surplus - surplus) for surplus in table.surplus]
+    rounded = [_without_negative_zero(round(shortfall, 2)) for shortfall in shortfalls]
+    table.insert(table.columns.get_loc("best"), "shortfall", rounded)
+    return table
+
+
+def _first_levels(game: Game, instrument: Instrument, planned: Profile) -> list[float]:
+    """Return the levels to try first. The scenario's own is among them."""
+    suggested = instrument.first_levels(game.scenario, game.steady_year(planned))
+    if game.discounts:
+        # The optimum's steady state may be an empty forest, which says nothing of the years on the way there.
+        suggested = [*suggested, *instrument.first_levels(game.scenario, game.steady_year(game.present))]
+    levels = {_rounded(level) for level in suggested}
+    levels.add(value_at(game.scenario, instrument.key))
+    return sorted(levels)
+
+
+def _best_row(game: Game, instrument: Instrument, table: pd.DataFrame) -> int | None:
+    """Return the row of the mildest level that no other beats. None if no level has an equilibrium."""
+    margin = _AS_GOOD * game.payoff_scale(game.social)
+    unbeaten = table[table.surplus >= table.surplus.max() - margin]
+    if unbeaten.empty:
+        return None
+    strength = (unbeaten.level - instrument.without).abs()
+    return strength.idxmin()
+
+
+def _levels_around(table: pd.DataFrame, best: int) -> list[float]:
+    """Return the untried levels halfway from the best to its neighbours."""
+    neighbours = [table.level[row] for row in (best - 1, best + 1) if row in table.index]
+    halfway = {_rounded((table.level[best] + level) / 2) for level in neighbours}
+    return sorted(halfway - set(table.level))
+
+
+def _rounded(level: float) -> float:
+    """To four significant digits."""
+    return _without_negative_zero(float(f"{level:.4g}"))
+
+
+def _without_negative_zero(value: float) -> float:
+    return value + 0.0
+
+
+def _at_level(
+    scenario: SeasonalScenario, strategy: str, name: str, level: float, starts: list[Profile]
+) -> tuple[_Row, list[Profile]]:
+    """Return a level's row and its equilibria.
+
+    The row is for the lowest surplus, since a regulator cannot count on more.
+    """
+    game = Game(load_scenario(scenario, {INSTRUMENTS[name].key: level}), strategy=strategy)
+    allowed_starts = [game.clipped(start) for start in starts]
+    found = nash_equilibria(game, allowed_starts, thorough=False).profiles
+    row: _Row = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan, "reached": True}
+    if not found:
+        return row, found
+
+    worst = min(found, key=lambda profile: game.payoff(game.social, profile))
+    solution = Solution(game, worst)
+    outcome = solution.shown
+    row["surplus"] = solution.payoff(game.social)
+    row["reached"] = solution.is_reached
+    row["state_cost"] = solution.state_cost
+    for owner, objective in game.objectives.items():
+        row[f"{owner}.payoff"] = game.payoff(objective, worst)
+    for measure in ("harvest_rate", "stock"):
+        for patch in game.patches:
+            row[f"{patch}.{measure}"] = outcome.value(patch, measure)
+    return row, found

@@ -1,23 +1,32 @@
-"""Where learning landowners end up."""
+"""Landowners who learn: where they end up, and how their rules fare against each other."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger.record import Year
+from alces.abm.ledger import Year
+from alces.abm.rules.registry import ADAPTIVE_RULES
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.recorder import sampled_keys
-from alces.analysis.ensemble.runner import run_ensemble
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.estimates import estimate, leaders
+from alces.analysis.ensemble.runner import run_ensemble, run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.learners import knowledge
-from alces.analysis.equilibria.players import USUAL_RATE, Game
+from alces.analysis.ensemble.setups import ResolvedRules, Setup, planned_rules
+from alces.analysis.ensemble.summaries import sampled_keys
+from alces.analysis.equilibria.game import USUAL_RATE, Game
+from alces.analysis.equilibria.learners import LearnersGame, learners_game
+from alces.analysis.execution.workers import Workers
+from alces.analysis.games.ensembles import earned
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
+from alces.analysis.optimise.optimum import at_rates
+
+# --- Where learning landowners end up
+
 
 # A mean rate that moves less than this between the last two quarters of a run, and scatters less
 # than twice this between replicates, has settled.
@@ -26,7 +35,7 @@ SETTLED = 0.005
 
 @dataclass(frozen=True)
 class _PatchHistory:
-    """Each array is by year and replicate."""
+    """What happened in one patch. Each array is by year and replicate."""
 
     patch: str
     rule: str
@@ -36,7 +45,7 @@ class _PatchHistory:
 
 
 class _LearnerRow(NamedTuple):
-    """Over the last quarter of the run."""
+    """A row of the table `learners`, over the last quarter of the run."""
 
     patch: str
     rule: str
@@ -62,15 +71,18 @@ def learning_tables(
     paths = pd.concat([_path(history) for history in histories], ignore_index=True)
     learners = pd.DataFrame([_end(history) for history in histories])
 
-    series = Series(game.scenario)
+    row_index = RowIndex(game.scenario)
     for name, year in _years_to_compare_with(game, named).items():
-        values = series.values(year)
-        learners[name] = [values[series.rows[patch, "harvest_rate", ALL]] for patch in learners.patch]
+        values = row_index.values(year)
+        learners[name] = [values[row_index.rows[patch, "harvest_rate", ALL]] for patch in learners.patch]
     return {"paths": paths, "learners": learners}
 
 
 def _all_on(scenario: SeasonalScenario, rule: str) -> SeasonalScenario:
-    """An owner who changes to the rule starts from the mean of its rates."""
+    """Return the scenario with every owner on a learning rule.
+
+    One who changes to it starts from the mean of its rates.
+    """
     for name, owner in scenario.landowners.items():
         if owner.rule != rule:
             rate = np.mean(list(owner.rate.values())) if owner.rate else USUAL_RATE
@@ -79,9 +91,10 @@ def _all_on(scenario: SeasonalScenario, rule: str) -> SeasonalScenario:
 
 
 def _histories(scenario: SeasonalScenario, settings: Settings, pool: Workers) -> list[_PatchHistory]:
-    setup = Plans(scenario, None, 1).setup()
+    """Run the learners' ensemble, and return each patch's history."""
+    setup = ResolvedRules(scenario, None, 1).setup()
     sample = run_ensemble(setup, settings, pool).sample
-    keys = sampled_keys(Series(scenario))
+    keys = sampled_keys(RowIndex(scenario))
 
     def sampled(patch: str, measure: str) -> np.ndarray:
         return sample[:, keys.index((patch, measure, ALL))]
@@ -101,6 +114,7 @@ def _histories(scenario: SeasonalScenario, settings: Settings, pool: Workers) ->
 
 
 def _path(history: _PatchHistory) -> pd.DataFrame:
+    """Return a patch's mean rate, its quantiles and its stock, year by year."""
     low, median, high = np.quantile(history.rates, [0.05, 0.5, 0.95], axis=1)
     return pd.DataFrame(
         {
@@ -116,6 +130,7 @@ def _path(history: _PatchHistory) -> pd.DataFrame:
 
 
 def _end(history: _PatchHistory) -> _LearnerRow:
+    """Return where a patch's rate ends, and whether it has stopped moving."""
     quarter = max(len(history.rates) // 4, 1)
     last_half = history.rates[-2 * quarter :]
     earlier_rates = last_half[:quarter].mean(axis=0)
@@ -139,9 +154,61 @@ def _years_to_compare_with(game: Game, named: Mapping[str, Solution]) -> dict[st
     """The equilibrium and unified optimum of the learners' game, with one rate for each patch and no discounting."""
     if not (game.by_stage or game.discounts or game.strategy.reacts):
         return {name: named[name].year for name in (NASH, UNIFIED) if name in named}
-    known = knowledge(game.scenario)
+    known = learners_game(game.scenario)
     years = {}
     if known.nash is not None:
         years[NASH] = known.game.steady_year(known.nash)
     years[UNIFIED] = known.game.steady_year(known.unified)
     return years
+
+
+# --- How the owners' strategies fare against each other
+
+
+def tournament_rows(game: Game, settings: Settings, pool: Workers) -> pd.DataFrame:
+    """Return the payoffs of the first owner on each strategy against all others on each.
+
+    All begin at the unified rates.
+    """
+    known = learners_game(game.scenario)
+    strategies = _strategies(game, known)
+    herd = known.game.steady_state(known.unified)
+    first = game.players[0]
+
+    matches = list(product(strategies, repeat=2))
+    setups = []
+    for first_plays, others_play in matches:
+        rules = dict(strategies[others_play])
+        rules[first] = strategies[first_plays][first]
+        setups.append(Setup(game.scenario, rules, herd))
+
+    ensembles = dict(zip(matches, run_ensembles(setups, settings, pool), strict=True))
+    joint = {match: earned(game, game.joint, outcomes) for match, outcomes in ensembles.items()}
+    highest = leaders(joint)
+    lowest = leaders({match: -payoffs for match, payoffs in joint.items()})
+    rows = []
+    for match, outcomes in ensembles.items():
+        for owner in game.players:
+            payoff = estimate(earned(game, game.objectives[owner], outcomes))
+            rows.append((*match, owner, *payoff, match in highest, match in lowest))
+    columns = ["first_plays", "others_play", "owner", "mean", "se", "low", "high", "joint_highest", "joint_lowest"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _strategies(game: Game, known: LearnersGame) -> dict[str, dict[str, Rule]]:
+    """Every owner's rule under each strategy: two with fixed rates, and the learning rules."""
+    scenario = game.scenario
+    strategies = {}
+    for name, profile in {UNIFIED: known.unified, NASH: known.nash}.items():
+        if profile is not None:
+            rule = at_rates(scenario, known.game.rates(profile))
+            strategies[name] = dict.fromkeys(game.players, rule)
+
+    share_taken = scenario.hunting.count_bias * scenario.hunting.quota_fill
+    starting_rates = {}
+    for owner, rate in zip(game.players, known.unified, strict=True):
+        starting_rates[f"landowners.{owner}.rate"] = min(rate / share_taken, 1.0)
+    for name in ADAPTIVE_RULES:
+        all_learning = load_scenario(scenario, {**starting_rates, f"landowners.{ALL}.rule": name})
+        strategies[name] = planned_rules(all_learning, {})
+    return strategies

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import SeasonalScenario, load_scenario
-from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game
-from alces.analysis.equilibria.unified import unbeaten, unified
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.nash import nash_equilibria, unbeaten, unified
+from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
 
 _SHARES = [tenths / 10 for tenths in range(11)]
 
 
 class _MigrationRow(NamedTuple):
+    """A row of the table `migration`."""
+
     migration: float
     unified: float
     nash: float
@@ -33,7 +34,7 @@ def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
 
 
 def _with_migration(scenario: SeasonalScenario, share: float) -> SeasonalScenario:
-    """Every patch that sends migrants sends the same share, divided among its hosts as before."""
+    """Return the scenario in which each sending patch sends this share, divided among its hosts as before."""
     overrides = {}
     for name, patch in scenario.patches.items():
         sent = sum(patch.winters_in.values())
@@ -44,13 +45,14 @@ def _with_migration(scenario: SeasonalScenario, share: float) -> SeasonalScenari
 
 
 def _at_migration(scenario: SeasonalScenario, strategy: str, share: float) -> _MigrationRow:
+    """Solve the game at one share of migration, as a job for a worker."""
     game = Game(_with_migration(scenario, share), strategy=strategy)
     together = unified(game, game.joint)
     found = nash_equilibria(game, [together], thorough=False).profiles
     together = unbeaten(game, game.joint, together, found)
-    worst = sorted(found, key=lambda profile: game.worth(game.joint, profile))[:1]
-    best = game.worth(game.joint, together)
-    apart = game.worth(game.joint, worst[0]) if worst else np.nan
+    worst = sorted(found, key=lambda profile: game.payoff(game.joint, profile))[:1]
+    best = game.payoff(game.joint, together)
+    apart = game.payoff(game.joint, worst[0]) if worst else np.nan
     return _MigrationRow(
         migration=share,
         unified=best,

@@ -1,21 +1,28 @@
-"""What each owner gets in each solution, and the side payments between them."""
+"""What each owner gets in each solution, the side payments between them, and the game's summary."""
 
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger.accounts import Objective
+from alces.abm.ledger import Objective
 from alces.abm.scenario import ALL
-from alces.analysis.equilibria.players import Game
-from alces.analysis.games.solutions import NASH, UNIFIED, Solution
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.nash import Equilibria, indifferent_players
+from alces.analysis.games.solutions import NASH, UNIFIED, Solution, social_optimum
 
-# A payoff near zero would make any gain look large, so it counts as at least this share of `Game.yardstick`.
+# --- What each owner gets in each solution, and the side payments between them
+
+
+# A payoff near zero would make any gain look large, so it counts as at least this share of `Game.payoff_scale`.
 _LEAST_PAYOFF = 0.01
 _ROUNDING = 2e-7
 
 
 class _PayoffRow(NamedTuple):
+    """A row of the table `payoffs`."""
+
     solution: str
     owner: str
     goal: str
@@ -27,26 +34,26 @@ class _PayoffRow(NamedTuple):
     gain_free_share: float
 
 
-def aims_with_joint(game: Game) -> dict[str, Objective]:
+def objectives_with_joint(game: Game) -> dict[str, Objective]:
     """Each owner's aim, and the joint one under `all`."""
-    return {**game.aims, ALL: game.joint}
+    return {**game.objectives, ALL: game.joint}
 
 
 def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
-    """By solution and owner."""
+    """Return the table of payoffs by solution and owner."""
     rows = []
     for name, solution in named.items():
-        for owner, aim in aims_with_joint(game).items():
-            payoff = solution.worth(aim)
+        for owner, objective in objectives_with_joint(game).items():
+            payoff = solution.payoff(objective)
             gain = solution.gains.get(owner, np.nan)
             free_gain = solution.free_gains.get(owner, np.nan)
-            size = max(abs(payoff), _LEAST_PAYOFF * game.yardstick(aim))
+            size = max(abs(payoff), _LEAST_PAYOFF * game.payoff_scale(objective))
             row = _PayoffRow(
                 solution=name,
                 owner=owner,
-                goal=aim.goal,
+                goal=objective.goal,
                 payoff=payoff,
-                change_from_unified=payoff - named[UNIFIED].worth(aim),
+                change_from_unified=payoff - named[UNIFIED].payoff(objective),
                 gain_alone=gain,
                 gain_alone_share=gain / size,
                 gain_free=free_gain,
@@ -56,9 +63,9 @@ def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def without_rounding(game: Game, aim: Objective, loss: float) -> float:
-    """A loss that only rounding has made negative is 0."""
-    return 0.0 if -_ROUNDING * game.yardstick(aim) < loss < 0 else loss
+def without_rounding(game: Game, objective: Objective, loss: float) -> float:
+    """Return a loss, or 0 if only rounding has made it negative."""
+    return 0.0 if -_ROUNDING * game.payoff_scale(objective) < loss < 0 else loss
 
 
 def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
@@ -67,14 +74,14 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
     Nobody signs for less than the equilibrium gives. Nash's bargaining solution shares the rest equally.
     None unless all owners count the same kind of money, each its own: no payment changes the social surplus.
     """
-    same_goal = all(aim.goal == game.joint.goal for aim in game.aims.values())
+    same_goal = all(objective.goal == game.joint.goal for objective in game.objectives.values())
     if NASH not in named or not same_goal or game.joint.goal in ("count", "social"):
         return None
     if len(game.players) == 1:
         return None
-    table = pd.DataFrame({"owner": list(game.aims)})
+    table = pd.DataFrame({"owner": list(game.objectives)})
     for name in (NASH, UNIFIED):
-        table[name] = [named[name].worth(aim) for aim in game.aims.values()]
+        table[name] = [named[name].payoff(objective) for objective in game.objectives.values()]
 
     least = table[NASH] - table[UNIFIED]
     joint_gain = without_rounding(game, game.joint, -least.sum())
@@ -84,4 +91,78 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
         most_payment=least + joint_gain,
         payment=payment,
         agreed=table[UNIFIED] + payment,
+    )
+
+
+# --- A game in single numbers
+
+
+# As shares of the unified payoff, and of `Game.payoff_scale`.
+_NEGLIGIBLE = 1e-3
+_LEAST_LOSS = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class GameSummary:
+    """A game in single numbers.
+
+    Amounts are at the first equilibrium, or None; with discounting they are present values.
+    """
+
+    joint_loss: float | None = None
+    """Against unified management."""
+    state_cost: float | None = None
+    joint_loss_share: float | None = None
+    """Also None if unified management earns nothing."""
+    largest_gain: float | None = None
+    """The most that an owner could gain by changing alone, as a share of its payoff."""
+    largest_free_gain: float | None = None
+    """The same with a free choice of each year's harvest. Also None if that search failed for any owner."""
+    negligible: bool = False
+    """Whether the joint loss is too small to bargain over, at every equilibrium."""
+    social_shortfall: float | None = None
+    goal: str
+    owners: list[str]
+    patches: list[str]
+    equilibria: int
+    starts: int
+    unsettled: int
+    """The starts from which the search came to no equilibrium."""
+    indifferent: list[str]
+    """The owners whose payoff is the same whatever is shot. They keep their present rates."""
+    strategy: str
+    discount_rate: float
+
+
+def game_summary(game: Game, named: dict[str, Solution], found: Equilibria, payoffs: pd.DataFrame) -> GameSummary:
+    summary = GameSummary(
+        goal=game.joint.goal,
+        owners=game.players,
+        patches=game.patches,
+        equilibria=len(found.equilibria),
+        starts=found.starts,
+        unsettled=found.unsettled,
+        indifferent=indifferent_players(game),
+        strategy=game.strategy.name,
+        discount_rate=game.scenario.economy.discount_rate,
+    )
+    if NASH not in named:
+        return summary
+
+    nash = named[NASH]
+    together = named[UNIFIED].payoff(game.joint)
+    joint_loss = without_rounding(game, game.joint, together - nash.payoff(game.joint))
+    shortfall = social_optimum(named).payoff(game.social) - nash.payoff(game.social)
+    at_nash = payoffs[(payoffs.solution == NASH) & (payoffs.owner != ALL)]
+    worst_loss = together - min(game.payoff(game.joint, profile) for profile in found.profiles)
+    rounding = _LEAST_LOSS * game.payoff_scale(game.joint)
+    return replace(
+        summary,
+        joint_loss=joint_loss,
+        state_cost=nash.state_cost,
+        joint_loss_share=joint_loss / together if together > 0 else None,
+        largest_gain=at_nash.gain_alone_share.max(),
+        largest_free_gain=at_nash.gain_free_share.max() if at_nash.gain_free.notna().all() else None,
+        negligible=bool(worst_loss < max(_NEGLIGIBLE * abs(together), rounding)),
+        social_shortfall=without_rounding(game, game.social, shortfall),
     )

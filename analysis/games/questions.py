@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
-from alces.analysis.equilibria.players import Game
+from alces.analysis.equilibria.game import Game
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.games.coalitions import check_coalitions
 from alces.analysis.games.instruments import Levels, checked_instruments
@@ -43,12 +43,12 @@ class GameQuestions:
 
 def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[str]]:
     """The game in a scenario, and warnings about what it leaves out."""
-    now, warnings = long_run_scenario(scenario)
-    if len(now.patches) > MOST_PATCHES:
-        raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {now.name} has {len(now.patches)}.")
+    params, warnings = long_run_scenario(scenario)
+    if len(params.patches) > MOST_PATCHES:
+        raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {params.name} has {len(params.patches)}.")
     return Game(
-        now, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES)
-    ), warnings + approximation_warning(now)
+        params, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES)
+    ), warnings + approximation_warning(params)
 
 
 def checked_questions(

@@ -1,34 +1,126 @@
-"""The named solutions of a game."""
+"""The named solutions of a game, and where each leads."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from alces.abm.ecology.state import State
-from alces.abm.ledger.accounts import Objective
-from alces.abm.ledger.record import Year
+from alces.abm.ledger import GOAL_MEASURES, Objective, Year, years_that_count
 from alces.abm.rules.base import is_replanning
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import Scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Setup, planned_rules
+from alces.abm.scenario import ALL, STAGES, Scenario, SeasonalScenario, phases
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.layout import small_herd
+from alces.analysis.dynamics.present_values import present_value
+from alces.analysis.dynamics.steady import is_memoryless, path, steady_state
+from alces.analysis.ensemble.setups import ResolvedRules, Setup, planned_rules
 from alces.analysis.equilibria.free_harvests import free_gain
-from alces.analysis.equilibria.leader import leading
-from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, nash_equilibria
-from alces.analysis.equilibria.players import Game, Profile
+from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, leading, nash_equilibria, unbeaten, unified
+from alces.analysis.equilibria.own_plans import game_among
 from alces.analysis.equilibria.responses import own_response
-from alces.analysis.equilibria.subgames import game_among
-from alces.analysis.equilibria.unified import unbeaten, unified
-from alces.analysis.games.outcomes import (
-    Outcome,
-    discounted_outcome,
-    herd_after_changes,
-    same_steady_state,
-    twin_outcome,
-)
-from alces.analysis.solver.iteration import is_memoryless
+from alces.analysis.equilibria.strategies import WinterHerd
+
+# --- Where a way of hunting leads in the long run, without chance
+
+
+# A herd that does not settle is followed for so many years, and the mean is over the later half.
+_YEARS = 1200
+_YEARS_WITH_PLANS = 100
+# A present value follows the years until money has so little worth.
+_LEAST_WEIGHT = 1e-6
+_FEWEST_YEARS = 20
+# Herds that differ by less than this share of their size are the same.
+_SAME_HERD = 1e-3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a way of hunting leads in the deterministic model."""
+
+    row_index: RowIndex
+    values: np.ndarray
+    """By row of `row_index`: the steady year, or the long-run mean if the herd does not settle; or present values."""
+    state: State
+    converges: bool
+
+    def value(self, patch: str, measure: str, stage: str = ALL) -> float:
+        return float(self.values[self.row_index.rows[patch, measure, stage]])
+
+    def payoff(self, objective: Objective) -> float:
+        return sum(self.value(patch, GOAL_MEASURES[objective.goal]) for patch in objective.patches)
+
+    def rates(self, patch: str) -> dict[str, float]:
+        """The share of each stage that is really shot, without the noise of the last digits."""
+        return {stage: round(self.value(patch, "harvest_rate", stage), 9) for stage in STAGES}
+
+    @property
+    def state_cost(self) -> float:
+        """What the state pays out, less what it collects."""
+        return self.value(ALL, "compensation") - self.value(ALL, "tax")
+
+
+def herd_after_changes(scenario: Scenario) -> State | None:
+    """Return the deterministic state once the last scheduled change has taken hold. None if nothing changes."""
+    last_change = max(phases(scenario))
+    if last_change == 1:
+        return None
+    setup = ResolvedRules(scenario, None, last_change, stability=False).setup()
+    years_on_old_counts = scenario.hunting.count_delay + scenario.hunting.plan_years
+    _, state = path(setup.scenario, setup.rules, setup.state, last_change + years_on_old_counts)
+    return state
+
+
+def deterministic_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: State | None = None) -> Outcome:
+    """Return what the rules lead to from `start` or the initial stock, with late counts and standing quotas."""
+    row_index = RowIndex(scenario)
+    start = start or scenario.initial_state()
+    steady = steady_state(scenario, rules, start, stability=False)
+    if steady.converged:
+        return Outcome(row_index, steady.values, steady.state, converges=True)
+
+    has_plans = any(is_replanning(rule) for rule in rules.values())
+    length = _YEARS_WITH_PLANS if has_plans else _YEARS
+    years, state = path(scenario, rules, start, length)
+    late_years = years[length // 2 :]
+    swings = np.ptp(late_years, axis=0)
+    return Outcome(
+        row_index, late_years.mean(axis=0), state, converges=_are_slight(scenario, row_index, swings, late_years[-1])
+    )
+
+
+def discounted_outcome(scenario: SeasonalScenario, rules: Mapping[str, Rule], start: State) -> Outcome:
+    """Return every row's present value under some rules, from `start`."""
+    has_plans = any(is_replanning(rule) for rule in rules.values())
+    most = _YEARS_WITH_PLANS if has_plans else _YEARS
+    length = max(years_that_count(scenario, _LEAST_WEIGHT, most), _FEWEST_YEARS)
+    years, state = path(scenario, rules, start, length)
+    return Outcome(RowIndex(scenario), present_value(scenario, years), state, converges=False)
+
+
+def same_steady_state(scenario: SeasonalScenario, one: Outcome, other: Outcome) -> bool:
+    """Return whether two outcomes have both converged, to much the same herds."""
+    return (
+        one.converges
+        and other.converges
+        and _are_slight(scenario, one.row_index, one.values - other.values, one.values)
+    )
+
+
+def _are_slight(scenario: SeasonalScenario, row_index: RowIndex, differences: np.ndarray, values: np.ndarray) -> bool:
+    """Whether differences from these values, by row, leave every patch with much the same herd."""
+    for patch in scenario.patches:
+        row = row_index.rows[patch, "stock", ALL]
+        if abs(differences[row]) > _SAME_HERD * max(values[row], small_herd(scenario, patch)):
+            return False
+    return True
+
+
+# --- The named solutions of a game
+
 
 UNIFIED = "unified"
 NASH = "nash"
@@ -39,12 +131,14 @@ CURRENT = "current"
 LEADS = "_leads"
 OPTIMISES = "_optimises"
 
-# The planner's rates are a solution of their own if they add this much, as a share of `Game.yardstick`.
+# The planner's rates are a solution of their own if they add this much, as a share of `Game.payoff_scale`.
 _LEAST_SOCIAL_GAIN = 1e-7
 
 
 @dataclass(frozen=True)
 class Solution:
+    """A profile of a game, with what it promises and what it really leads to."""
+
     game: Game
     profile: Profile
     gains: dict[str, float] = field(default_factory=dict)
@@ -62,6 +156,7 @@ class Solution:
 
     @property
     def rules(self) -> dict[str, Rule]:
+        """Every owner's rule, as a run would have it."""
         game = self.game
         kept = {name: rule for name, rule in self.planned.items() if name not in game.players}
         return game.rules(self.profile) | kept
@@ -70,9 +165,9 @@ class Solution:
     def promised(self) -> Outcome:
         """The steady state that the game reckons with, in which nobody acts on an old count."""
         game = self.game
-        series = Series(game.scenario)
-        settles = game.yearly(game.joint, self.profile) != -np.inf
-        return Outcome(series, series.values(self.year), game.herd(self.profile), settles)
+        row_index = RowIndex(game.scenario)
+        converges = game.yearly(game.joint, self.profile) != -np.inf
+        return Outcome(row_index, row_index.values(self.year), game.steady_state(self.profile), converges)
 
     @cached_property
     def reached(self) -> Outcome:
@@ -81,7 +176,7 @@ class Solution:
         comes_to_rest = not self.game.is_slow(self.profile)
         if self.inherited is None and comes_to_rest and is_memoryless(scenario, self.rules):
             return self.promised
-        return twin_outcome(scenario, self.rules, self.inherited)
+        return deterministic_outcome(scenario, self.rules, self.inherited)
 
     @property
     def is_reached(self) -> bool:
@@ -89,31 +184,35 @@ class Solution:
 
     @property
     def shows_promise(self) -> bool:
-        """Where all play, the payoffs are the game's. Where some keep their rules, they are what those rules bring."""
-        return not self.game.others and self.promised.settles
+        """Whether the payoffs shown are the game's own, as where all play.
+
+        Otherwise they are what the rules really bring.
+        """
+        return not self.game.others and self.promised.converges
 
     @property
     def shown(self) -> Outcome:
+        """The outcome that the tables give."""
         return self.promised if self.shows_promise else self.reached
 
-    def worth(self, aim: Objective) -> float:
+    def payoff(self, objective: Objective) -> float:
         """The payoff: the present value if there is a discount rate, and else the yearly value."""
         if not self.game.discounts:
-            return self.shown.worth(aim)
-        return self.run_worth(aim) if self.game.others else self.game.worth(aim, self.profile)
+            return self.shown.payoff(objective)
+        return self.simulated_payoff(objective) if self.game.others else self.game.payoff(objective, self.profile)
 
     @property
     def state_cost(self) -> float:
-        """In the unit of the payoffs."""
+        """What the state pays out less what it collects, in the unit of the payoffs."""
         return self._discounted.state_cost if self.game.discounts else self.shown.state_cost
 
-    def run_worth(self, aim: Objective) -> float:
-        """The present value in the twin of `run`, with its late counts and standing quotas."""
-        return self._discounted.worth(aim)
+    def simulated_payoff(self, objective: Objective) -> float:
+        """Return the present value in the deterministic model, with its late counts and standing quotas."""
+        return self._discounted.payoff(objective)
 
     @cached_property
     def _discounted(self) -> Outcome:
-        return discounted_outcome(self.game.scenario, self.rules, self.game.start_herd)
+        return discounted_outcome(self.game.scenario, self.rules, self.game.start_state)
 
     def setup(self) -> Setup:
         """An ensemble from the herd shown. Cohorts cannot replan, so an owner who would keeps to its optimal rates."""
@@ -121,15 +220,16 @@ class Solution:
         for name, standing in self.game.others.items():
             if is_replanning(rules[name]):
                 rules[name] = standing
-        return Setup(self.game.scenario, rules, self.shown.herd)
+        return Setup(self.game.scenario, rules, self.shown.state)
 
 
 def nash_name(number: int) -> str:
-    """Equilibria are numbered from 1."""
+    """Return the name of an equilibrium. They are numbered from 1."""
     return NASH if number == 1 else f"{NASH}_{number}"
 
 
 def equilibrium_solutions(game: Game, found: Equilibria) -> dict[str, Solution]:
+    """Return the equilibria by name, each with what an owner could gain by a free choice of harvests."""
     named = {}
     for number, equilibrium in enumerate(found.equilibria, start=1):
         named[nash_name(number)] = _with_free_gains(game, equilibrium)
@@ -137,7 +237,7 @@ def equilibrium_solutions(game: Game, found: Equilibria) -> dict[str, Solution]:
 
 
 def equilibrium_in_rates(game: Game, together: Profile) -> dict[str, Solution]:
-    """The first one, to set beside those in strategies that react. Nothing in a game of rates."""
+    """Return the first equilibrium in fixed rates, to set beside those in other strategies. None in a game of rates."""
     if not game.strategy.reacts or len(game.players) == 1:
         return {}
     fixed = game.in_rates
@@ -146,7 +246,7 @@ def equilibrium_in_rates(game: Game, together: Profile) -> dict[str, Solution]:
 
 
 def _with_free_gains(game: Game, equilibrium: Equilibrium) -> Solution:
-    """Any strategy is one way to choose freely, so no free gain is less than that within the strategies."""
+    """Return an equilibrium with each owner's free gain, which is at least its gain within the strategies."""
     free_gains = {}
     for name, within in equilibrium.gains.items():
         found = free_gain(game, name, equilibrium.profile)
@@ -184,7 +284,7 @@ def as_fixed_rates(game: Game, solution: Solution) -> Profile:
     """The profile of the whole game that comes nearest to a solution."""
     if solution.game is game:
         return solution.profile
-    return game.profile({patch: solution.shown.rates(patch) for patch in game.patches}, solution.shown.herd)
+    return game.profile({patch: solution.shown.rates(patch) for patch in game.patches}, solution.shown.state)
 
 
 def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequence[Profile]) -> dict[str, Solution]:
@@ -201,22 +301,77 @@ def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequenc
 def social_plan(game: Game, together: Profile) -> Profile:
     """The unified rates, unless others give more surplus."""
     if game.discounts and all(_is_all_surplus(game, profile) for profile in (together, game.present)):
-        # Nothing parts the two aims, and the search for a present value is dear.
+        # Nothing parts the two objectives, and the search for a present value is dear.
         return together
     planned = unified(game, game.social)
     return planned if _adds_surplus(game, planned, together) else together
 
 
 def _is_all_surplus(game: Game, profile: Profile) -> bool:
-    gap = game.worth(game.social, profile) - game.worth(game.joint, profile)
-    return abs(gap) < _LEAST_SOCIAL_GAIN * game.yardstick(game.social)
+    gap = game.payoff(game.social, profile) - game.payoff(game.joint, profile)
+    return abs(gap) < _LEAST_SOCIAL_GAIN * game.payoff_scale(game.social)
 
 
 def _adds_surplus(game: Game, planned: Profile, together: Profile) -> bool:
-    to_beat = game.worth(game.social, together) + _LEAST_SOCIAL_GAIN * game.yardstick(game.social)
-    return game.worth(game.social, planned) > to_beat
+    to_beat = game.payoff(game.social, together) + _LEAST_SOCIAL_GAIN * game.payoff_scale(game.social)
+    return game.payoff(game.social, planned) > to_beat
 
 
 def social_optimum(named: dict[str, Solution]) -> Solution:
-    """It has a name of its own only where it differs from the unified rates."""
+    """Return the solution with the most surplus.
+
+    It has a name of its own only where it differs from the unified plan.
+    """
     return named.get(SOCIAL, named[UNIFIED])
+
+
+# --- The herds that owners aim to leave, and the way to them from the initial stock
+
+
+_YEARS_SHOWN = 40
+# No herd comes near a target of so many times its typical size.
+_OUT_OF_REACH = 100
+
+
+def targets(solution: Solution) -> dict[str, dict[str, float]]:
+    """By patch, the animals to leave of each stage that is hunted, or under `all`. Empty in a game of rates."""
+    game = solution.game
+    if not isinstance(game.strategy, WinterHerd):
+        return {}
+    by_patch = {}
+    for patch, variables in game.by_patch(solution.profile).items():
+        most = _OUT_OF_REACH * game.typical_stock[patch]
+        asked = game.strategy.targets(patch, variables)
+        by_patch[patch] = {stage: float(target) for stage, target in asked.items() if target < most}
+    return by_patch
+
+
+def winter_herd_rows(named: Mapping[str, Solution]) -> pd.DataFrame:
+    """Each `target`, where there is one, and the animals really `left` after the hunt in the steady state."""
+    rows = []
+    for name, solution in named.items():
+        scenario = solution.game.scenario
+        stages = scenario.stages if solution.game.by_stage else (ALL,)
+        aimed_at = targets(solution)
+        for patch in scenario.patches:
+            for stage in stages:
+                left = solution.shown.value(patch, "stock", stage) - solution.shown.value(patch, "harvest", stage)
+                rows.append((name, patch, stage, aimed_at.get(patch, {}).get(stage, np.nan), left))
+    return pd.DataFrame(rows, columns=["solution", "patch", "stage", "target", "left"])
+
+
+def transition_rows(named: Mapping[str, Solution]) -> pd.DataFrame:
+    """The deterministic model's first years under the solutions in which all play."""
+    tables = []
+    for name, solution in named.items():
+        if name == CURRENT or name.endswith(OPTIMISES):
+            continue
+        game = solution.game
+        rows = RowIndex(game.scenario).rows
+        years, _ = path(game.scenario, solution.rules, game.start_state, _YEARS_SHOWN)
+        for patch in game.scenario.patches:
+            table = pd.DataFrame({"solution": name, "patch": patch, "year": np.arange(1, _YEARS_SHOWN + 1)})
+            for measure in ("stock", "harvest", "profit"):
+                table[measure] = years[:, rows[patch, measure, ALL]]
+            tables.append(table)
+    return pd.concat(tables, ignore_index=True)

@@ -1,42 +1,99 @@
-"""Warnings, by name, for the user's keys that play no part in a command's result."""
+"""Warnings about a scenario's keys: those that play no part in a result, and those that rest on an assumption."""
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
-from alces.abm.scenario.limits import unusual_values
+from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import Parameter, parameters
-from alces.analysis.keys.needs import Situation
-from alces.analysis.keys.origins import assumption_warnings, is_unasked, optimum_warnings
+from alces.analysis.keys.needs import Capabilities, Situation
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
-from alces.analysis.keys.work import Work
 from alces.analysis.results.words import listed
+
+# --- What `fit` and `plan` put into a scenario unasked, and the warnings for results that rest on it
+#
+# It is known by its source, which a user's own value replaces.
+
+
+FITTED = "Fitted to the records of"
+PLANNED = "Planned for"
+HALVES = "Assumption: two equal halves, joined by migration as in Nilsen et al. 2009"
+WHOLE_AREA = "Assumption: any further wolves hunt in the whole area"
+NO_WOLVES = "Off: the fitted survival includes what wolves take now"
+
+_OLD_PRICES = "(2010 prices)"
+_PRICES = ("economy.meat_price", "economy.browsing_cost")
+
+
+def is_unasked(scenario: Scenario, key: str) -> bool:
+    """Whether a value is there only so that other commands can work, so that nobody expects it to matter."""
+    of_its_parts = [source for part, source in scenario.sources.items() if part.startswith(f"{key}.")]
+    sources = of_its_parts or [scenario.source(key)]
+    return all(source in (HALVES, WHOLE_AREA, NO_WOLVES) or source.startswith(PLANNED) for source in sources)
+
+
+def assumption_warnings(scenario: Scenario) -> list[str]:
+    """Warn of what `fit` assumed that the records did not say."""
+    sources = scenario.sources
+    if not any(source.startswith(FITTED) for source in sources.values()):
+        return []
+    warnings = []
+    if sources.get("patches.outer.area") == HALVES:
+        warnings.append(
+            "The owners inner and outer are two equal halves that fit invented, so what is said of each, or of their "
+            "conflict, is not from the records. A number in landowners.all.quota is shot once in each half. For real "
+            "owners give fit or plan several --area."
+        )
+    borrowed = [key for key in _PRICES if scenario.source(key).endswith(_OLD_PRICES)]
+    if borrowed:
+        warnings.append(
+            f"Sums of money, and any harvest chosen for them, rest on Hedmark's prices of 2010. Set {listed(borrowed)}."
+        )
+    return warnings
+
+
+def optimum_warnings(scenario: Scenario) -> list[str]:
+    """Warn that an optimum in a fitted scenario may lie beyond what the records show."""
+    if not scenario.sources.get("moose.half_fecundity_stock", "").startswith(FITTED):
+        return []
+    return [
+        "Records show how crowding cuts calving at once, but not the slow harm of overbrowsing. So an optimal herd far "
+        "above the fitted one is not to be trusted. To allow for that harm, lower moose.half_fecundity_stock."
+    ]
+
+
+# --- Warnings, by name, for the user's keys that play no part in a command's result
+
 
 _NAMED_TABLES = (("landowners",), ("patches",), ("wolves", "packs"))
 _REPLACED = "another value takes its place"
 
 
 class Use(NamedTuple):
+    """A scenario as one command uses it."""
+
     scenario: Scenario
-    work: Work
+    capabilities: Capabilities
     replaced: frozenset[str] = frozenset()
     """The keys that an option sets, whatever the scenario said."""
 
 
 class Given(NamedTuple):
+    """A key with a value that the user gave it."""
+
     key: str
     value: str
     by_option: bool = False
 
 
-def use_of(scenario: Scenario, work: Work, years: int, own_rules: Iterable[str] | None = None) -> Use:
-    """For so many years, with users' own rules for these landowners, in any letter case."""
+def use_of(scenario: Scenario, capabilities: Capabilities, years: int, own_rules: Iterable[str] | None = None) -> Use:
+    """Return the use of a scenario for so many years, with users' own rules for these landowners."""
     owners = frozenset(choose("landowner", name, scenario.landowners) for name in own_rules or ())
-    return Use(scenario, replace(work, years=years, own_rules=owners))
+    return Use(scenario, replace(capabilities, years=years, own_rules=owners))
 
 
 def _given(parameter: Parameter, replaced: Container[str] = ()) -> Given:
@@ -44,16 +101,17 @@ def _given(parameter: Parameter, replaced: Container[str] = ()) -> Given:
 
 
 def pattern_of(parameter: Parameter) -> str:
-    """Its key in the table."""
+    """Return a parameter's key in the table of needs, with a star for any member's name."""
     *tables, field = parameter.path
     if tuple(tables[:-1]) in _NAMED_TABLES:
         tables[-1] = "*"
     return ".".join([*tables, field])
 
 
-def _reason_to_be_idle(parameter: Parameter, now: Scenario, work: Work) -> str | None:
+def _reason_to_be_idle(parameter: Parameter, params: Scenario, capabilities: Capabilities) -> str | None:
+    """Return why a parameter plays no part, or None if it does."""
     *tables, field = parameter.path
-    case = Situation(now, work, member=tables[-1] if tables else "", field=field)
+    case = Situation(params, capabilities, member=tables[-1] if tables else "", field=field)
     for need in KEY_NEEDS[pattern_of(parameter)]:
         if not need.is_met(case):
             return need.reason
@@ -62,45 +120,47 @@ def _reason_to_be_idle(parameter: Parameter, now: Scenario, work: Work) -> str |
 
 @cache
 def _built_in_values() -> set[tuple[Given, str]]:
-    """Each with its source."""
+    """Return every value in a built-in scenario, each with its source."""
     values = set()
     for name in builtin_names():
-        for now in phases(load_scenario(name)).values():
-            values |= {(_given(parameter), now.source(parameter.key)) for parameter in parameters(now)}
+        for params in phases(load_scenario(name)).values():
+            values |= {(_given(parameter), params.source(parameter.key)) for parameter in parameters(params)}
     return values
 
 
-def users_values(now: Scenario, replaced: Container[str] = ()) -> list[Given]:
-    """Those that were set, or that are neither defaults nor put there by a built-in scenario, `fit` or `plan`."""
+def users_values(params: Scenario, replaced: Container[str] = ()) -> list[Given]:
+    """Return the values that were set, or that are neither defaults nor put there by a built-in scenario, `fit` or
+    `plan`.
+    """
     values = []
-    for parameter in parameters(now):
-        inherited = (_given(parameter), now.source(parameter.key)) in _built_in_values()
-        left_alone = parameter.is_default and now.source(parameter.key) != BY_USER
-        if not (left_alone or inherited or is_unasked(now, parameter.key) or parameter.key in DESCRIPTIONS):
+    for parameter in parameters(params):
+        inherited = (_given(parameter), params.source(parameter.key)) in _built_in_values()
+        left_alone = parameter.is_default and params.source(parameter.key) != BY_USER
+        if not (left_alone or inherited or is_unasked(params, parameter.key) or parameter.key in DESCRIPTIONS):
             values.append(_given(parameter, replaced))
     return values
 
 
 def _phases_reached(use: Use) -> list[Scenario]:
-    last_year = use.work.years
-    return [now for year, now in phases(use.scenario).items() if last_year is None or year <= last_year]
+    last_year = use.capabilities.years
+    return [params for year, params in phases(use.scenario).items() if last_year is None or year <= last_year]
 
 
 def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dict[str, str]:
     """The user's keys whose values matter in none of the uses, each with the reason."""
     reasons: dict[Given, str] = {}
     for use in uses if given_in is None else given_in:
-        for now in (use.scenario, *_phases_reached(use)):
-            reasons |= dict.fromkeys(users_values(now, use.replaced), _REPLACED)
+        for params in (use.scenario, *_phases_reached(use)):
+            reasons |= dict.fromkeys(users_values(params, use.replaced), _REPLACED)
 
     for use in uses:
         reached = _phases_reached(use)
-        for now in reached[-1:] if use.work.long_run else reached:
-            for parameter in parameters(now):
+        for params in reached[-1:] if use.capabilities.long_run else reached:
+            for parameter in parameters(params):
                 given = _given(parameter, use.replaced)
                 if given not in reasons:
                     continue
-                reason = _reason_to_be_idle(parameter, now, use.work)
+                reason = _reason_to_be_idle(parameter, params, use.capabilities)
                 if reason is None:
                     del reasons[given]
                 elif reasons[given] == _REPLACED:
@@ -109,6 +169,7 @@ def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dic
 
 
 def changes_after(last_year: int | None, scenario: Scenario) -> list[str]:
+    """Return the user's scheduled changes that come after a command's last year."""
     late = []
     for year, keys in sorted(scenario.changes.items()):
         if last_year is not None and year > last_year:
@@ -116,9 +177,10 @@ def changes_after(last_year: int | None, scenario: Scenario) -> list[str]:
     return [key for key in late if not is_unasked(scenario, key)]
 
 
-def no_part(keys: list[str], work: Work, reason: str) -> str:
+def no_part(keys: list[str], capabilities: Capabilities, reason: str) -> str:
+    """Return the sentence that says why some keys play no part."""
     plays = "plays" if len(keys) == 1 else "play"
-    return f"{listed(keys)} {plays} no part in {work.name}: {reason}."
+    return f"{listed(keys)} {plays} no part in {capabilities.name}: {reason}."
 
 
 def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> list[str]:
@@ -126,15 +188,15 @@ def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> 
 
     By default the user's keys are looked for in all the uses.
     """
-    work = uses[0].work
+    capabilities = uses[0].capabilities
     by_reason: dict[str, list[str]] = {}
     for key, reason in idle_keys(uses, given_in).items():
         by_reason.setdefault(reason, []).append(key)
-    late = dict.fromkeys(key for use in uses for key in changes_after(use.work.years, use.scenario))
+    late = dict.fromkeys(key for use in uses for key in changes_after(use.capabilities.years, use.scenario))
     if late:
-        by_reason[f"it ends with year {work.years}"] = list(late)
-    idle = [no_part(keys, work, reason) for reason, keys in by_reason.items()]
-    assumed = [warning for use in uses if use.work.hunts for warning in assumption_warnings(use.scenario)]
-    assumed += [warning for use in uses if use.work.optimises for warning in optimum_warnings(use.scenario)]
+        by_reason[f"it ends with year {capabilities.years}"] = list(late)
+    idle = [no_part(keys, capabilities, reason) for reason, keys in by_reason.items()]
+    assumed = [warning for use in uses if use.capabilities.hunts for warning in assumption_warnings(use.scenario)]
+    assumed += [warning for use in uses if use.capabilities.optimises for warning in optimum_warnings(use.scenario)]
     unusual = unusual_values(use.scenario for use in uses)
     return [*dict.fromkeys(unusual + assumed), *idle]

@@ -8,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.ecology.state import State
-from alces.abm.ledger.record import MONEY, Year
+from alces.abm.ledger import MONEY, Year
 from alces.abm.scenario import ALL, Scenario, load_scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Plans, Setup
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.settings import MOST_YEARS
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.outcomes import at_fixed_rates, following
-from alces.analysis.solver.policies import at_rates
+from alces.analysis.ensemble.setups import ResolvedRules, Setup
+from alces.analysis.optimise.methods import at_fixed_rates, find_optimum, following
+from alces.analysis.optimise.optimum import Optimum, at_rates
 
 # By column name, such as "stock", "stock.cow" or "inner:stock".
 Values = dict[str, float]
@@ -55,14 +53,14 @@ def measure_of(column: str) -> str:
 
 def by_column(scenario: Scenario, values: np.ndarray) -> Values:
     columns = {}
-    for (patch, measure, stage), row in Series(scenario).rows.items():
+    for (patch, measure, stage), row in RowIndex(scenario).rows.items():
         unit = _MONEY_UNIT if measure in MONEY else 1
         columns[column_name(patch, measure, stage)] = float(values[row]) / unit
     return columns
 
 
 def _of_year(scenario: Scenario, year: Year) -> Values:
-    return by_column(scenario, Series(scenario).values(year))
+    return by_column(scenario, RowIndex(scenario).values(year))
 
 
 def _at_rates_of(scenario: Scenario, best: Optimum, herd: State) -> Setup:
@@ -84,7 +82,7 @@ def second_best(scenario: Scenario, goal: str) -> Values:
 
 def rule(scenario: Scenario, goal: str) -> Case:
     """The steady state under the scenario's own harvest rule, whatever the goal."""
-    plans = Plans(scenario, None, years=1)
+    plans = ResolvedRules(scenario, None, years=1)
     steady = plans.steady_state(1)
     return Case(by_column(scenario, steady.values), {OWN: plans.setup(steady.state)})
 
@@ -120,8 +118,8 @@ def programmes(scenario: Scenario, goal: str) -> Case:
 def nash(scenario: Scenario, goal: str) -> Case:
     """The owners' equilibrium, and the percentage of the best joint profit that it loses."""
     # These load scipy.stats and cmaes, which only one paper needs.
+    from alces.analysis.equilibria.game import Game, steady_scenario
     from alces.analysis.equilibria.nash import nash_equilibria
-    from alces.analysis.equilibria.players import Game, steady_scenario
 
     game = Game(steady_scenario(scenario))
     found = nash_equilibria(game, thorough=False).profiles
@@ -131,7 +129,7 @@ def nash(scenario: Scenario, goal: str) -> Case:
     unified = optimum(scenario, goal)
     values["loss"] = 100 * (1 - values["profit"] / unified.values["profit"])
     rules = dict.fromkeys(scenario.landowners, at_rates(scenario, game.rates(found[0])))
-    alone = Setup(scenario, rules, game.herd(found[0]))
+    alone = Setup(scenario, rules, game.steady_state(found[0]))
     return Case(values, {OWN: alone, UNIFIED: unified.policies[OWN]})
 
 

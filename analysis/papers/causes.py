@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.scenario import ALL
-from alces.analysis.ensemble.plans import Setup
+from alces.analysis.dynamics.steady import path, steady_state
+from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import t_value
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.optimise.optimum import at_rates
 from alces.analysis.papers.ensembles import PolicyRun, collapsed_share
 from alces.analysis.results.words import number, percent
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.policies import at_rates
-from alces.analysis.solver.twin import steady_state
 
 CLIFF = "cliff"
 SMALL_HERD = "small herd"
@@ -43,7 +42,7 @@ def cause_of_gap(run: PolicyRun, settings: Settings) -> Cause:
 
 def _main_cause(run: PolicyRun, settings: Settings) -> Cause:
     setup = run.setup
-    rows = setup.series().rows
+    rows = setup.row_index().rows
     (year,), _ = path(setup.scenario, setup.rules, setup.state, 1)
     stocks = {patch: year[rows[patch, "stock", ALL]] for patch in setup.scenario.patches}
     occupied = [patch for patch, stock in stocks.items() if stock >= 1]
@@ -70,16 +69,16 @@ def _main_cause(run: PolicyRun, settings: Settings) -> Cause:
 
 
 def _at_the_legal_limit(setup: Setup, year: np.ndarray, patch: str) -> bool:
-    series = setup.series()
-    if not series.has("harvest", "cow") or not setup.scenario.seasonal().hunting.cow_calf_rule:
+    row_index = setup.row_index()
+    if not row_index.has("harvest", "cow") or not setup.scenario.seasonal().hunting.cow_calf_rule:
         return False
-    cows = year[series.rows[patch, "harvest", "cow"]]
-    calves = year[series.rows[patch, "harvest", "calf"]]
+    cows = year[row_index.rows[patch, "harvest", "cow"]]
+    calves = year[row_index.rows[patch, "harvest", "calf"]]
     return bool(cows > 0 and math.isclose(cows, calves, rel_tol=1e-3))
 
 
 def _is_still_moving(run: PolicyRun, settings: Settings) -> bool:
     """Whether a patch's mean stock clearly differs between the two halves of the years after burn-in."""
-    rows = run.setup.series().across_patches("stock")
+    rows = run.setup.row_index().across_patches("stock")
     drift = run.outcomes.summary.drift
     return bool((abs(drift.mean[rows]) > t_value(settings.replicates, _SURE) * drift.se[rows]).any())

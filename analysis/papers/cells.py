@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.papers.cases import Values, measure_of, second_best
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance

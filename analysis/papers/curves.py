@@ -9,8 +9,8 @@ import pandas as pd
 
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.dynamics.year import Controls, Dynamics
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.seasonal.solver import seasonal_solver
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.seasonal import seasonal_solver
 
 _MIGRATION = "patches.outer.winters_in.inner"
 

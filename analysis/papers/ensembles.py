@@ -7,10 +7,10 @@ import numpy as np
 
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Setup
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.papers.cases import LEAVE, OWN, UNIFIED, by_column, measure_of
 from alces.analysis.papers.rows import RecomputedRow
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from alces.abm.scenario import Scenario, phases
 from alces.abm.scenario.writing import parameters
 from alces.analysis.keys.idle import Use, changes_after, idle_keys, key_warnings, no_part, users_values
-from alces.analysis.keys.work import PAPER_ROW
+from alces.analysis.keys.needs import PAPER_ROW
 from alces.analysis.papers.cells import row_scenario
 from alces.analysis.papers.tables import Paper
 

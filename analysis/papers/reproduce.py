@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.abm.scenario.writing import format_value
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import Study, open_study
-from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.ensemble.verdicts import DEFAULT_TOLERANCE, checked_tolerance
+from alces.analysis.execution.workers import Progress
 from alces.analysis.papers.cells import NOT_REPRODUCED
 from alces.analysis.papers.curves import curves
 from alces.analysis.papers.ensembles import DEFAULT_REPLICATES, run_policies

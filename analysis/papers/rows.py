@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from alces.abm.scenario import Scenario, phases
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.analysis.papers.cases import CASES, Case
 from alces.analysis.papers.cells import ComparedCell, row_cells, row_scenario
 from alces.analysis.papers.tables import Paper

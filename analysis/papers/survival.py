@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import judge_gap, t_value
+from alces.analysis.ensemble.verdicts import judge_gap
 from alces.analysis.papers.cases import measure_of
 from alces.analysis.papers.causes import Cause, cause_of_gap
 from alces.analysis.papers.cells import MISPRINT, REPRODUCED, ComparedCell

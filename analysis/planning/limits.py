@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import whole_number
 from alces.analysis.fitting.classes import CALVES, YEARLINGS, YOUNG, ClassGroup
 from alces.analysis.fitting.posterior import Posterior
 

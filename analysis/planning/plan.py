@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import whole_number
 from alces.abm.scenario import SeasonalScenario
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.interrupts import interruptible
+from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.carried import FittedHerd
 from alces.analysis.fitting.checks import checked
 from alces.analysis.fitting.records import Records
@@ -45,7 +46,6 @@ from alces.analysis.results.again import command_line
 from alces.analysis.results.result import Result
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import listed, spans
-from alces.analysis.solver.interrupts import interruptible
 
 MOST_YEARS = 10
 

@@ -9,7 +9,7 @@ from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
 from alces.analysis.fitting.carried import Keys, rates_by_target
 from alces.analysis.fitting.classes import BY_STAGE, TARGETS, number_in
 from alces.analysis.fitting.region import patch_called
-from alces.analysis.keys.origins import PLANNED
+from alces.analysis.keys.idle import PLANNED
 from alces.analysis.planning.course import Course
 from alces.analysis.results.words import spans
 

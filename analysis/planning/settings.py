@@ -10,7 +10,7 @@ from alces.abm.scenario import SeasonalScenario, load_scenario
 from alces.analysis.fitting.carried import Keys
 from alces.analysis.fitting.scenario import future_keys, template_scenario
 from alces.analysis.keys.idle import Use, key_warnings
-from alces.analysis.keys.work import PLAN
+from alces.analysis.keys.needs import PLAN
 
 _FILL = "hunting.quota_fill"
 _HONOURED = (_FILL, "hunting.cow_calf_rule")

@@ -67,7 +67,7 @@ class ResultsFolder:
         try:
             self._make()
             self._lock = FolderLock(self.path)
-            Swap(self.path).settle()
+            Swap(self.path).roll_back()
             self._check_free()
             write_atomically(self.path / _PROBE, b"alces")
             (self.path / _PROBE).unlink()

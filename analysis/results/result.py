@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.scenario import Scenario
 from alces.abm.version import VERSION
 from alces.analysis.results.files import PathArg

@@ -1,28 +1,28 @@
-"""Arrays by row of `Series` as tidy tables."""
+"""Arrays by row of `RowIndex` as tidy tables."""
 
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger.record import Year
+from alces.abm.ledger import Year
 from alces.abm.scenario import Scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.results.result import KEYS
 
 
-def tidy(series: Series, **columns: np.ndarray) -> pd.DataFrame:
-    """A row for each patch, measure and stage, from arrays by row of `series`."""
-    rows = list(series.rows.values())
-    table = pd.DataFrame(list(series.rows), columns=KEYS)
+def tidy(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
+    """A row for each patch, measure and stage, from arrays by row of `row_index`."""
+    rows = list(row_index.rows.values())
+    table = pd.DataFrame(list(row_index.rows), columns=KEYS)
     for name, values in columns.items():
         table[name] = values[rows] + 0.0  # no negative zeros
     return table
 
 
-def by_year(series: Series, **columns: np.ndarray) -> pd.DataFrame:
+def by_year(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
     """The same for arrays by year and row."""
     years = len(next(iter(columns.values())))
-    rows = list(series.rows.values())
-    table = pd.DataFrame(list(series.rows) * years, columns=KEYS)
+    rows = list(row_index.rows.values())
+    table = pd.DataFrame(list(row_index.rows) * years, columns=KEYS)
     table.insert(0, "year", np.repeat(np.arange(1, years + 1), len(rows)))
     for name, values in columns.items():
         table[name] = values[:, rows].ravel()
@@ -31,8 +31,8 @@ def by_year(series: Series, **columns: np.ndarray) -> pd.DataFrame:
 
 def year_rows(scenario: Scenario, year: Year, extra: dict[tuple[str, str, str], float] | None = None) -> pd.DataFrame:
     """A year without chance, and any further values by patch, measure and stage."""
-    series = Series(scenario)
-    rows = tidy(series, value=series.values(year))
+    row_index = RowIndex(scenario)
+    rows = tidy(row_index, value=row_index.values(year))
     if not extra:
         return rows
     more = pd.DataFrame([(*key, value) for key, value in extra.items()], columns=[*KEYS, "value"])

@@ -117,7 +117,7 @@ def _set_aside(path: Path) -> None:
 def _replace_results(folder: Path, result: "Result") -> None:
     swap = Swap(folder)
     try:
-        swap.settle()
+        swap.roll_back()
         earlier = _earlier_files(folder)
         files = _without_users_files(_files(result), earlier, folder)
         swap.replace(sorted(earlier), files, _manifest(result, list(files)))

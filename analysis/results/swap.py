@@ -45,7 +45,7 @@ class Swap:
 
     def replace(self, old: Iterable[str], new: Mapping[str, bytes], manifest: bytes) -> None:
         """`manifest` lists the names of `new` as its files."""
-        self.settle()
+        self.roll_back()
         try:
             for name, content in {**new, MANIFEST: manifest}.items():
                 self._write(name, content)
@@ -56,9 +56,9 @@ class Swap:
                 self._move(name, self._new, self._folder)
         finally:
             with suppress(AlcesError):  # left for the next one who writes here
-                self.settle()
+                self.roll_back()
 
-    def settle(self) -> None:
+    def roll_back(self) -> None:
         """Undo a swap that did not get to its end, and clear away what any swap left."""
         if self.is_under_way():
             self._undo()

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Mapping
 
 from alces.abm.ecology.state import State
 
+# --- Numbers and names as they appear in sentences and tables
+
+
 GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
 STAGE_NAMES = {
     "calf": "calves",
@@ -22,6 +25,7 @@ _ALL_BUT_NEUTRAL = 0.9995
 
 
 def _decimals(size: float) -> int:
+    """Return the decimals that give a number of this size three or four significant digits."""
     if size >= 999.95:
         return 0
     if size >= 10:
@@ -39,6 +43,7 @@ def number(value: float | None) -> str:
 
 
 def percent(share: float | None, signed: bool = False, digits: int = 1) -> str:
+    """Return a share as a per cent, or nothing if it is not a number."""
     if share is None or not math.isfinite(share):
         return ""
     rounded = round(share, digits + 2) + 0.0  # no negative zero
@@ -47,6 +52,7 @@ def percent(share: float | None, signed: bool = False, digits: int = 1) -> str:
 
 
 def amount(goal: str, value: float) -> str:
+    """Return a goal's value with its unit."""
     return f"{number(value)} {'moose' if goal == 'count' else 'NOK'}"
 
 
@@ -60,6 +66,7 @@ def label(measure: str) -> str:
 
 
 def listed(items: Iterable[str]) -> str:
+    """Return "a, b and c"."""
     *others, last = list(items) or [""]
     return f"{', '.join(others)} and {last}" if others else last
 
@@ -110,3 +117,51 @@ def fading(radius: float) -> str:
     if radius > _ALL_BUT_NEUTRAL:
         return "fades by less than 0.05% a year, so in practice it stays"
     return f"fades by {percent(1 - radius)} a year"
+
+
+# --- Estimates with no more digits than they can bear. A margin is half the width of an interval
+
+
+_MILLION = 1e6
+_NOTHING = 1e-7
+
+
+def _first_place(value: float) -> int:
+    """The power of ten of the first digit."""
+    return math.floor(math.log10(abs(value)))
+
+
+def _is_a_size(value: float | None) -> bool:
+    return value is not None and math.isfinite(value) and abs(value) >= _NOTHING
+
+
+def _to_place(value: float, place: int) -> str:
+    rounded = round(value, -place) + 0.0  # no negative zero
+    return f"{rounded:,.{max(-place, 0)}f}"
+
+
+def within_margin(value: float, margin: float) -> str:
+    """Return an estimate for a table: to the margin's second digit, and never finer than `number`."""
+    exact = number(value)
+    if not (_is_a_size(value) and _is_a_size(margin)):
+        return exact
+    _, _, decimals = exact.partition(".")
+    return _to_place(value, max(_first_place(margin) - 1, -len(decimals)))
+
+
+def about(value: float, margin: float = 0) -> str:
+    """Return an estimate such as "3.17 million": three digits, or two if the margin reaches the second."""
+    if not _is_a_size(value):
+        return number(value)
+    is_rough = _is_a_size(margin) and _first_place(margin) >= _first_place(value) - 1
+    digits = 2 if is_rough else 3
+    rounded = float(f"{value:.{digits}g}")
+    unit = ""
+    if abs(rounded) >= _MILLION:
+        rounded /= _MILLION
+        unit = " million"
+    return _to_place(rounded, _first_place(rounded) - digits + 1) + unit
+
+
+def about_amount(goal: str, value: float, margin: float = 0) -> str:
+    return f"{about(value, margin)} {'moose' if goal == 'count' else 'NOK'}"

@@ -3,12 +3,11 @@
 import numpy as np
 
 from alces.abm.scenario import ALL
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.recorder import halves
-from alces.analysis.ensemble.reference import Reference
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.deterministic import DeterministicRun
+from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import Summary
-from alces.analysis.ensemble.validation import t_value
+from alces.analysis.ensemble.summaries import Summary, halves
 from alces.analysis.results.words import listed
 
 _SHARE_OF_TOLERANCE = 0.25
@@ -16,33 +15,37 @@ _NEGLIGIBLE_MOOSE = 0.01
 _CLEARLY = 0.999
 
 
-def drifting_patches(summary: Summary, twin: Reference, settings: Settings, tolerance: float) -> list[str]:
-    """Where the herd still moves by over a quarter of the tolerance, in the twin or, clearly, in the ensemble."""
-    if twin.steady is None:
+def drifting_patches(
+    summary: Summary, deterministic: DeterministicRun, settings: Settings, tolerance: float
+) -> list[str]:
+    """Where the herd still moves by over a quarter of the tolerance, in the deterministic model or, clearly, in the
+    ensemble.
+    """
+    if deterministic.steady is None:
         return []
-    series = Series(twin.setup.scenario)
+    row_index = RowIndex(deterministic.setup.scenario)
     drifting = []
-    for patch in series.patches:
-        row = series.rows[patch, "stock", ALL]
+    for patch in row_index.patches:
+        row = row_index.rows[patch, "stock", ALL]
         limit = max(_SHARE_OF_TOLERANCE * tolerance * summary.window.mean[row], _NEGLIGIBLE_MOOSE)
-        moves = _moves(summary, twin, settings, row)
+        moves = _moves(summary, deterministic, settings, row)
         if np.abs(moves).max() > limit:
             drifting.append(patch)
     return drifting
 
 
-def drift_warning(summary: Summary, series: Series, patches: list[str], settings: Settings) -> list[str]:
+def drift_warning(summary: Summary, row_index: RowIndex, patches: list[str], settings: Settings) -> list[str]:
     if not patches:
         return []
     return [
         f"The herd in {listed(patches)} is still drifting after the burn-in of {settings.burn_in} years, so its mean "
-        f"depends on the years chosen. {drift_advice(falls_by_collapses(summary, series))}"
+        f"depends on the years chosen. {drift_advice(falls_by_collapses(summary, row_index))}"
     ]
 
 
-def falls_by_collapses(summary: Summary, series: Series) -> bool:
+def falls_by_collapses(summary: Summary, row_index: RowIndex) -> bool:
     """Whether some herds collapse, and the area's mean herd is still falling after the burn-in."""
-    return bool(summary.collapse_share and summary.drift.mean[series.rows[ALL, "stock", ALL]] < 0)
+    return bool(summary.collapse_share and summary.drift.mean[row_index.rows[ALL, "stock", ALL]] < 0)
 
 
 def drift_advice(collapses_build_up: bool) -> str:
@@ -52,10 +55,10 @@ def drift_advice(collapses_build_up: bool) -> str:
     return "Raise --years and --burn-in."
 
 
-def _moves(summary: Summary, twin: Reference, settings: Settings, row: int) -> list[float]:
-    """The signs that one row of `Series` is on the move, each in moose."""
-    path = twin.path[:, row]
-    from_steady_state = path[settings.burn_in :].mean() - twin.values[row]
+def _moves(summary: Summary, deterministic: DeterministicRun, settings: Settings, row: int) -> list[float]:
+    """The signs that one row of `RowIndex` is on the move, each in moose."""
+    path = deterministic.path[:, row]
+    from_steady_state = path[settings.burn_in :].mean() - deterministic.values[row]
     first_half, second_half = halves(settings.years, settings.burn_in)
     if first_half.stop <= first_half.start:
         return [from_steady_state]

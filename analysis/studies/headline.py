@@ -7,8 +7,7 @@ import pandas as pd
 from alces.abm.ecology.state import State
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.rounding import about
-from alces.analysis.results.words import herd_in_words, listed
+from alces.analysis.results.words import about, herd_in_words, listed
 
 HEADLINE_MEASURES = ("stock", "harvest", "profit")
 REPLICATES = "replicates (simulated futures)"

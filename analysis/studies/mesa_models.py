@@ -11,21 +11,20 @@ from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.agents.tally import HUNTED, measure_of
 from alces.abm.errors import InputError
-from alces.abm.ledger.record import Year
+from alces.abm.ledger import Year
 from alces.abm.logistic import model as logistic
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
-from alces.abm.scenario.limits import unusual_values
+from alces.abm.scenario.loading import unusual_values
 from alces.abm.seasonal import model as seasonal
-from alces.analysis.ensemble.own_model import audited_year
-from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.settings import DEFAULT_YEARS
+from alces.analysis.ensemble.setups import ResolvedRules, Setup, audited_year
 
 _AGENT_CLASSES = {"moose_class": Moose, "landowner_class": Landowner, "pack_class": WolfPack}
 
 
-def _plans(scenario: Scenario, rules: Mapping[str, Rule] | None) -> Plans:
-    return Plans(scenario, rules, years=max([DEFAULT_YEARS, *scenario.changes]))
+def _plans(scenario: Scenario, rules: Mapping[str, Rule] | None) -> ResolvedRules:
+    return ResolvedRules(scenario, rules, years=max([DEFAULT_YEARS, *scenario.changes]))
 
 
 class _FromScenario(ForestModel):
@@ -111,7 +110,7 @@ class _FromScenario(ForestModel):
         scenario: Any = self.parameters
         management = self.surroundings.management
         own = {owner: rule for owner, rule in management.handed.items() if owner.casefold() in self._own_rules}
-        setup = _plans(load_scenario(scenario, scheduled), own).setup(herd=scenario.initial_state())
+        setup = _plans(load_scenario(scenario, scheduled), own).setup(start=scenario.initial_state())
         self.parameters = setup.scenario
         self.surroundings.reschedule(setup.scenario)
         management.hand(setup.rules)

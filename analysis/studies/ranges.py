@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from alces.abm.errors import InputError, kind_of
-from alces.abm.inputs.choices import require_dictionary
+from alces.abm.inputs.values import require_dictionary
 from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import Scenario, load_scenario
 

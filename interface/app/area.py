@@ -7,7 +7,7 @@ import pandas as pd
 import solara
 
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.preview import RecordsPreview
 from alces.analysis.results.words import label, spans
 from alces.app.area_controls import Areas, Files, MoreOptions, Targets
@@ -126,24 +126,26 @@ def MyArea(
     explore: Callable[[str, Scenario], None],
 ) -> None:
     planned = use_kept(visit.planned)
-    now = form.value
+    entered = form.value
 
     def list_areas(_: Progress) -> list[str] | None:
-        return now.listed_areas() if now.files else None
+        return entered.listed_areas() if entered.files else None
 
     with solara.Div(classes=["columns"]):
         with solara.Div(classes=["side", "open"]):
             Files(form, on_files)
-            listed, is_current = use_work(list_areas, (now.files, now.text("column")), visit.work["areas"], "Reading…")
+            listed, is_current = use_work(
+                list_areas, (entered.files, entered.text("column")), visit.work["areas"], "Reading…"
+            )
             if not is_current:
                 listed = None
             if listed is not None:
                 Steps(form, listed, planned.set)
-            if now.files:
+            if entered.files:
                 MoreOptions(form).key("more")
 
         with solara.Div(classes=["main"]):
-            chosen = None if listed is None else now.among(listed)
+            chosen = None if listed is None else entered.among(listed)
             if chosen is None:
                 Html(_WELCOME)
             elif not chosen.areas:

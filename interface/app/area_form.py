@@ -6,7 +6,7 @@ from pathlib import Path
 
 import alces
 from alces.abm.errors import InputError
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.preview import RecordsPreview, list_areas, preview_records
 from alces.analysis.results.result import Result
 from alces.app.choices import parse_settings

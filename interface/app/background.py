@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import solara
 
 from alces.abm.errors import AlcesError
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.app.memory import Kept, use_kept
 from alces.app.wording import in_page_words
 

@@ -7,18 +7,17 @@ import numpy as np
 
 import alces
 from alces.abm.scenario import ALL, Scenario, phases
+from alces.analysis.ensemble.caveats import scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans, Setup, with_average_families
-from alces.analysis.ensemble.recorder import sampled_keys
 from alces.analysis.ensemble.runner import run_ensemble
-from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import OUTCOMES
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import ResolvedRules, Setup, with_average_families
+from alces.analysis.ensemble.summaries import OUTCOMES, sampled_keys
+from alces.analysis.execution.workers import Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import COMPARE
+from alces.analysis.keys.needs import COMPARE
 from alces.analysis.results.result import Result
-from alces.analysis.studies.options.start import first_year_plans, shared_herd
+from alces.analysis.studies.options.start import first_year_rules, shared_herd
 from alces.app.tabs import REPLICATES, SEED, Tab
 
 SETTINGS = Settings.checked("cohorts", REPLICATES, years=None, burn_in=None, seed=SEED)
@@ -45,7 +44,7 @@ class Prospects:
     bands: dict[tuple[str, str], Band]
     """By patch and measure."""
     collapsed: dict[str, float]
-    """By patch, the share of the futures in which its herd does so. For all patches, in which any herd does."""
+    """By patch, the share of the replicates in which its herd does so. For all patches, in which any herd does."""
 
     def mean(self, patch: str, measure: str, years: slice) -> float:
         return float(self.bands[patch, measure].mean[years].mean())
@@ -66,13 +65,13 @@ class Change:
 
 
 def follows_families(scenario: Scenario) -> bool:
-    return any(now.follows_families for now in phases(scenario).values())
+    return any(params.follows_families for params in phases(scenario).values())
 
 
 def setup_after(base: Scenario, changed: Scenario, years: int) -> Setup:
     """From the herd of the unchanged scenario, where that fits."""
-    herd = shared_herd(changed, base, first_year_plans(base).starting_herd())
-    return Plans(changed, None, years, stability=False).setup(herd)
+    herd = shared_herd(changed, base, first_year_rules(base).starting_state())
+    return ResolvedRules(changed, None, years, stability=False).setup(herd)
 
 
 @lru_cache(maxsize=8)
@@ -82,15 +81,15 @@ def _futures(base: Scenario, changed: Scenario) -> Prospects:
     check_setups([setup], SETTINGS, pool, kept=1)
     ensemble = run_ensemble(setup, SETTINGS, pool)
 
-    series = setup.series()
+    row_index = setup.row_index()
     bands = {}
-    for row, (patch, measure, stage) in enumerate(sampled_keys(series)):
+    for row, (patch, measure, stage) in enumerate(sampled_keys(row_index)):
         if measure in MEASURES and stage == ALL:
             low, high = np.quantile(ensemble.sample[:, row], BAND, axis=1)
-            mean = ensemble.summary.yearly.mean[:, series.rows[patch, measure, stage]]
+            mean = ensemble.summary.yearly.mean[:, row_index.rows[patch, measure, stage]]
             bands[patch, measure] = Band(mean, low, high)
     shares = ensemble.summary.outcomes.mean[OUTCOMES.index("collapsed")]
-    return Prospects(bands, dict(zip([*series.patches, ALL], shares.tolist(), strict=True)))
+    return Prospects(bands, dict(zip([*row_index.patches, ALL], shares.tolist(), strict=True)))
 
 
 def change_between(base: Scenario, changed: Scenario) -> Change:
@@ -105,7 +104,7 @@ def change_between(base: Scenario, changed: Scenario) -> Change:
 
 
 def in_full(base: Scenario, changed: Scenario) -> Result:
-    """The same futures as a result of `compare`, or of `run` if nothing has been changed."""
+    """The same replicates as a result of `compare`, or of `run` if nothing has been changed."""
     if changed == base:
         return alces.run(with_average_families(base), engine="cohorts", replicates=REPLICATES, seed=SEED, workers=1)
     options = {"before": alces.Option(), "after": alces.Option(scenario=with_average_families(changed))}

@@ -95,8 +95,8 @@ class Choices:
         """What takes the place of this control's value, if anything does."""
         if self.is_typed(key):
             return "Set under “Other keys”. Remove it there to use this control."
-        for year, now in self._phases.items():
-            if now is not self.scenario and value_at(now, key) != value_at(self.scenario, key):
+        for year, params in self._phases.items():
+            if params is not self.scenario and value_at(params, key) != value_at(self.scenario, key):
                 return f"From year {year} a scheduled change takes its place."
         return ""
 

@@ -8,7 +8,7 @@ from mesa.visualization.solara_viz import ModelController
 from mesa.visualization.utils import update_counter
 
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.app.background import use_work
 from alces.app.memory import Kept
 from alces.app.picture import picture

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.agents.forest import ForestModel
-from alces.abm.parameters.enemies import NEW_PACK
+from alces.abm.parameters.seasonal import NEW_PACK
 from alces.app.seasons import Seasons
 from alces.reporting import style
 
@@ -66,7 +66,7 @@ def _draw_moose(axes: Axes, forest: ForestModel, patch: str, colours: Mapping[st
 
 def _draw_packs(axes: Axes, model: Seasons, patch: str) -> None:
     packs = [pack for pack in model.forest.packs if patch in pack.territory and pack.size != 0]
-    if not model.forest.surroundings.now.wolves.pressure:
+    if not model.forest.surroundings.params.wolves.pressure:
         packs = [pack for pack in packs if pack.name == NEW_PACK]
     for number, pack in enumerate(packs, start=1):
         multiple = number + model.seasons_passed * _PACK_DRIFT

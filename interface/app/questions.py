@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import alces
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.plans import with_average_families
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.ensemble.setups import with_average_families
+from alces.analysis.execution.workers import Progress
 from alces.analysis.results.result import Result
 from alces.app.tabs import SEED
 from alces.app.uploads import UploadedFile

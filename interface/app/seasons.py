@@ -6,7 +6,7 @@ from typing import NamedTuple
 import mesa
 
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.ensemble.plans import Setup, build_model
+from alces.analysis.ensemble.setups import Setup, build_model
 from alces.app.change import setup_after
 
 MOST_AGENTS = 8000

@@ -1,4 +1,4 @@
-"""The views that compute a result: the futures, validation and the game."""
+"""The views that compute a result: the replicates, validation and the game."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,7 @@ import solara
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.execution.workers import Progress
 from alces.app.background import COMPUTING, Finished, use_work
 from alces.app.change import AVERAGED, change_between, follows_families, in_full
 from alces.app.change_figure import change_figure

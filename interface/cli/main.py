@@ -12,9 +12,9 @@ from typing import Annotated, NoReturn
 import typer
 
 import alces
+from alces.analysis.execution.interrupts import interruptible
 from alces.analysis.results.again import read_back
 from alces.analysis.results.stopping import how_to_resume
-from alces.analysis.solver.interrupts import interruptible
 from alces.cli import ulimit
 from alces.cli.options import Full
 from alces.cli.output import holding_folders, printing

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from alces.analysis.ensemble.workers import Progress
+    from alces.analysis.execution.workers import Progress
     from alces.analysis.results.folders import ResultsFolder
     from alces.analysis.results.result import Result
 

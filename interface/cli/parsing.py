@@ -38,7 +38,7 @@ def scenario(name: str, settings: Sequence[str] | None) -> "Scenario":
 
 
 def number(option: str, text: str) -> float:
-    from alces.abm.inputs.numbers import parse_number
+    from alces.abm.inputs.values import parse_number
 
     try:
         return parse_number(text)

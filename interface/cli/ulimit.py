@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 
 from alces.abm.errors import AlcesError, is_out_of_memory
-from alces.analysis.solver.room import MB, address_space_limit, free_in_one_process
+from alces.analysis.execution.memory import MB, address_space_limit, free_in_one_process
 
 # With less, OpenBLAS tries for ever to get its buffers as it loads.
 _LEAST_MB = 500

@@ -4,7 +4,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.analysis.results.result import Result
 from alces.reporting.kinds import ResultKind
 from alces.reporting.style import STYLE

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_float_dtype, is_numeric_dtype
 
-from alces.analysis.results.rounding import within_margin
-from alces.analysis.results.words import label, number
+from alces.analysis.results.words import label, number, within_margin
 
 
 @dataclass(frozen=True)

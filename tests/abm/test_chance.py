@@ -1,7 +1,7 @@
 import numpy as np
 from support import History, Z, scenario, z_score
 
-from alces.abm.chance.streams import Streams
+from alces.abm.random.streams import Streams
 
 
 def test_each_process_has_its_own_stream():

@@ -83,7 +83,7 @@ SMALL_HERDS = {
 def statistics(history):
     """By name and patch, one number for each replicate: means, variances, lagged covariance and collapse."""
     found = {}
-    for patch in history.series.patches:
+    for patch in history.row_index.patches:
         stock = history("stock", patch)
         usual_start = stock[0].mean()
         changes = np.diff(stock, axis=0)
@@ -140,7 +140,7 @@ def test_every_row_has_the_same_spread(case):
     cohorts = History(small_herd(case), "cohorts", 20 * IN_CI, SMALL_HERD_YEARS, seed=2)
     centre = cohorts.values.mean(axis=2, keepdims=True)
     ours, theirs = (np.abs(history.values - centre).mean(axis=0) for history in (agents, cohorts))
-    rows = agents.series.rows
+    rows = agents.row_index.rows
     by_key = [{key: spreads[row] for key, row in rows.items()} for spreads in (ours, theirs)]
     assert disagreements(*by_key, least_error=1e-3) == {}
 

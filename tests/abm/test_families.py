@@ -4,8 +4,8 @@ import pytest
 from support import History, Z, scenario, z_score
 
 import alces
-from alces.abm.chance.streams import Streams
 from alces.abm.errors import InputError
+from alces.abm.random.streams import Streams
 
 # Nothing kills but the hunt and the loss of a mother, and every cow is fertile.
 SAFE = {

@@ -2,7 +2,7 @@ import pytest
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.encoding import decode
-from alces.abm.inputs.numbers import parse_number
+from alces.abm.inputs.values import parse_number
 
 
 @pytest.mark.parametrize(

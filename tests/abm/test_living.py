@@ -5,10 +5,10 @@ import pytest
 from support import History, Z, scenario, z_score
 
 import alces
-from alces.abm.chance.streams import Streams
 from alces.abm.ecology.classes import AgeClass
 from alces.abm.ecology.weather import Winters
 from alces.abm.ecology.wolves import WolfPopulation
+from alces.abm.random.streams import Streams
 from alces.abm.seasonal.year import conditions_of
 
 CALF = AgeClass("female", 0, "calf", fecundity=0, survival=1)
@@ -25,11 +25,11 @@ def winters(loaded, years=2):
 
 @pytest.mark.parametrize("severe_chance", [0, 0.1])
 def test_weather_leaves_the_mean_rates_as_they_were(severe_chance):
-    *_, now = winters(scenario("koppang", weather=WEATHER | {"severe_chance": severe_chance}))
+    *_, params = winters(scenario("koppang", weather=WEATHER | {"severe_chance": severe_chance}))
     rates = {
-        1.35: now.max_fecundity("inner"),
-        0.05: now.mortality("winter", "outer", CALF),
-        0.2: now.migration("outer")["inner"],
+        1.35: params.max_fecundity("inner"),
+        0.05: params.mortality("winter", "outer", CALF),
+        0.2: params.migration("outer")["inner"],
     }
     for mean, values in rates.items():
         assert values.std() > 0.1 * mean
@@ -37,7 +37,7 @@ def test_weather_leaves_the_mean_rates_as_they_were(severe_chance):
 
 
 def test_weather_has_the_stated_correlations():
-    first, second = (dict(now.winters.hardness) for now in winters(scenario("koppang", weather=WEATHER)))
+    first, second = (dict(params.winters.hardness) for params in winters(scenario("koppang", weather=WEATHER)))
     error = Z / np.sqrt(200_000)
     assert np.corrcoef(first["inner"], second["inner"])[0, 1] == pytest.approx(0.6, abs=error)
     assert np.corrcoef(second["inner"], second["outer"])[0, 1] == pytest.approx(0.5, abs=error)
@@ -45,11 +45,11 @@ def test_weather_has_the_stated_correlations():
 
 
 def test_a_hard_winter_kills_drives_moose_down_and_lowers_calving():
-    (now,) = winters(scenario("koppang", weather=WEATHER), 1)
-    hard = now.winters.hardness["outer"] > 1
-    assert now.mortality("winter", "outer", COW)[hard].min() > 0.02
-    assert now.migration("outer")["inner"][hard].min() > 0.2
-    assert now.max_fecundity("outer")[hard].max() < 1.35
+    (params,) = winters(scenario("koppang", weather=WEATHER), 1)
+    hard = params.winters.hardness["outer"] > 1
+    assert params.mortality("winter", "outer", COW)[hard].min() > 0.02
+    assert params.migration("outer")["inner"][hard].min() > 0.2
+    assert params.max_fecundity("outer")[hard].max() < 1.35
 
 
 @pytest.mark.parametrize("engine", ["agents", "cohorts"])

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import alces
-from alces.abm.chance.streams import Streams
-from alces.abm.rules.proportional import Proportional
-from alces.abm.rules.wrappers import Informed
+from alces.abm.random.streams import Streams
+from alces.abm.rules.base import Informed
+from alces.abm.rules.routine import Proportional
 
 
 def ring_of(count):

@@ -1,4 +1,6 @@
 import gc
+import re
+from pathlib import Path
 
 import mesa
 import pytest
@@ -106,3 +108,13 @@ def test_a_scheduled_weight_reaches_the_agents_where_others_go_by_age():
     model.step()
     record = model.record.patches["inner"]
     assert record.meat == 1000 * record.harvest["calf"] > 0
+
+
+@pytest.mark.parametrize("name", ["koppang", "biomass"])
+def test_tab_completion_offers_only_what_the_manual_describes(name):
+    model = alces.model(alces.load_scenario(name, {"scale": 0.05}), seed=1)
+    model.step()
+    model.my_own = 1
+    offered = {member for member in set(dir(model)) - set(dir(mesa.Model())) if not member.startswith("_")}
+    manual = (Path(__file__).parents[2] / "docs" / "mesa.md").read_text(encoding="utf-8")
+    assert {member for member in offered if not re.search(rf"[`.]{member}\b", manual)} == {"my_own"}

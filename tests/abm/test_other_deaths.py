@@ -5,9 +5,9 @@ import pytest
 from support import History, Z, scenario, z_score
 
 import alces
-from alces.abm.chance.streams import Streams
-from alces.abm.ecology.predation import new_pack_risks
+from alces.abm.ecology.wolves import new_pack_risks
 from alces.abm.errors import InputError
+from alces.abm.random.streams import Streams
 from alces.abm.seasonal.year import steps_of
 
 HERD = {"calf": 550, "yearling": 450, "cow": 750, "bull": 300}

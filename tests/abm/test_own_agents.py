@@ -3,7 +3,7 @@ import pytest
 
 import alces
 from alces.abm.scenario import builtin_names
-from alces.analysis.ensemble.plans import Plans, build_model
+from alces.analysis.ensemble.setups import ResolvedRules, build_model
 
 BASES = {"biomass": alces.LogisticMesaModel}
 YEARLY = alces.load_scenario("koppang-living", {"scale": 0.05, "hunting.plan_years": 1})
@@ -31,7 +31,7 @@ def whole(model, measure):
 @pytest.mark.parametrize("name", builtin_names())
 def test_the_tally_is_what_the_processes_count(name):
     loaded = alces.load_scenario(name, {"scale": 0.05, "start": "initial_stock", "landowners.all.rule": "proportional"})
-    counted = build_model(Plans(loaded, None, 3).setup(), 1, log=False, collect=False)
+    counted = build_model(ResolvedRules(loaded, None, 3).setup(), 1, log=False, collect=False)
     tallied = alces.model(loaded, seed=1)
     for _ in range(3):
         assert tallied.advance() == counted.advance()

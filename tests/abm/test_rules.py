@@ -5,7 +5,7 @@ from support import History, Z, scenario, z_score
 import alces
 from alces.abm.ecology.classes import classes_of
 from alces.abm.rules.registry import routine_rule
-from alces.analysis.solver.twin import steady_state
+from alces.analysis.dynamics.steady import steady_state
 
 INITIAL = {"calf": 550, "yearling": 450, "cow": 750, "bull": 300}
 

@@ -13,9 +13,9 @@ from scipy import stats
 from support import Z, tiers
 
 import alces
-from alces.abm.chance.compiled import functions
-from alces.abm.chance.compiled.draws import CompiledDraws, log_factorials
-from alces.abm.chance.compiled.uniforms import LANES, seeded_lanes, uniforms
+from alces.abm.random.compiled import functions
+from alces.abm.random.compiled.draws import CompiledDraws, log_factorials
+from alces.abm.random.compiled.uniforms import LANES, seeded_lanes, uniforms
 
 # A right sampler fails one test in a million.
 ALPHA = 1e-6
@@ -180,8 +180,8 @@ def test_the_functions_are_as_precise_as_the_c_librarys():
 
 SCRIPT = """
 import hashlib, alces
-from alces.abm.chance.compiled.caching import cache_folder
-from alces.abm.chance.compiled.binomial import binomial
+from alces.abm.random.compiled.caching import cache_folder
+from alces.abm.random.compiled.binomial import binomial
 result = alces.run("koppang-living", engine="cohorts", replicates=200, years=12, seed=1, workers=1)
 stocks = result.tables["replicates"].stock.to_numpy()
 print(hashlib.sha256(stocks.tobytes()).hexdigest(), cache_folder(), sum(binomial.stats.cache_hits.values()))
@@ -208,7 +208,7 @@ def test_an_install_that_cannot_be_written_to_caches_for_the_user_or_not_at_all(
     for folder, place in {"interface": "alces", "abm": "alces/abm", "analysis": "alces/analysis"}.items():
         shutil.copytree(root / folder, tmp_path / place, ignore=shutil.ignore_patterns("__pycache__"))
     # A file in the way stops every user, the administrator too.
-    blocked = tmp_path / "alces/abm/chance/compiled/__pycache__"
+    blocked = tmp_path / "alces/abm/random/compiled/__pycache__"
     blocked.touch()
     user = {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": "", "LOCALAPPDATA": "", "NUMBA_CACHE_DIR": ""}
     numbers, folder, hits = in_a_new_process(tmp_path, **user)
@@ -218,7 +218,7 @@ def test_an_install_that_cannot_be_written_to_caches_for_the_user_or_not_at_all(
 
 
 CACHED = """
-from alces.abm.chance.compiled.caching import compiled
+from alces.abm.random.compiled.caching import compiled
 def doubled(number):
     return 2 * number
 doubled = compiled(doubled)

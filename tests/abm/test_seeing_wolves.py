@@ -5,8 +5,8 @@ import pytest
 from support import Z, scenario, z_score
 
 import alces
-from alces.abm.chance.streams import Streams
 from alces.abm.errors import InputError
+from alces.abm.random.streams import Streams
 from alces.abm.rules.base import BuiltInRule
 
 SMALL = {"scale": 0.1, "start": "initial_stock"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import History, Z, scenario, z_score
 
-from alces.abm.chance.draws import Draws, rounded_together
+from alces.abm.random.draws import Draws, rounded_together
 
 ENGINES = [("agents", 20), ("cohorts", 2000)]
 TINY = {"start": "initial_stock", "scale": 0.012}

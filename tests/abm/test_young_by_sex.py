@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import alces
-from alces.abm.chance.streams import Streams
-from alces.abm.scenario.series import Series
+from alces.abm.random.streams import Streams
+from alces.abm.scenario.rows import RowIndex
 from tests.support import History, Z, scenario, z_score
 
 YOUNG = ("female_calf", "male_calf", "female_yearling", "male_yearling")
@@ -83,7 +83,7 @@ def test_a_rule_of_one_s_own_sees_and_names_the_sexes(engine):
 
 
 def test_rows_by_sex_come_only_when_they_are_in_use():
-    assert not Series(scenario("hedmark")).has("harvest", "male_calf")
+    assert not RowIndex(scenario("hedmark")).has("harvest", "male_calf")
     later = hedmark({"changes.2.landowners.inner.rate.male_calf": 1})
     rates = History(later, "cohorts", 2, 2)("harvest_rate", stage="male_calf")
     assert rates.tolist() == [[0, 0], [1, 1]]

@@ -7,15 +7,15 @@ import pytest
 from support import failing_among, scenario
 
 import alces
-from alces.abm.chance.draws import Draws, Expected
 from alces.abm.hunting.law import breaches, shoot
+from alces.abm.random.draws import Draws, Expected
 from alces.abm.scenario import STAGES
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import path_value
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.policies import at_rates
+from alces.analysis.dynamics.steady import path
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.optimum import at_rates
 
 OPTIMISED = {"landowners__all__rule": "optimised"}
 SMALL = {"replicates": 20, "seed": 1, "workers": 1}
@@ -30,7 +30,7 @@ def says(result, *words):
 
 
 def twin(loaded, years, rules=None, herd=None):
-    setup = Plans(loaded, rules, years).setup(herd or loaded.initial_state())
+    setup = ResolvedRules(loaded, rules, years).setup(herd or loaded.initial_state())
     return path(setup.scenario, setup.rules, setup.state, years)[0]
 
 
@@ -78,7 +78,7 @@ def test_stability_with_lags_is_the_rate_at_which_a_disturbance_really_changes(n
     best = find_optimum(loaded, "profit")
     nudged = best.state.map(lambda count: count * (1 + 1e-6))
     years = twin(loaded, 90, {"inner": at_rates(loaded, best.rates)}, nudged)
-    moves = np.abs(np.diff(years[:, Series(loaded).rows["all", "stock", "all"]]))
+    moves = np.abs(np.diff(years[:, RowIndex(loaded).rows["all", "stock", "all"]]))
     assert (moves[45:75].max() / moves[15:45].max()) ** (1 / 30) == pytest.approx(radius, abs=0.02)
 
 
@@ -115,9 +115,9 @@ def test_an_impatient_owner_among_neighbours_gains_nothing_from_another_rate():
         patches__outer__winters_in__inner=0.6,
         landowners__outer={"rule": "optimised", "scope": "own"},
     )
-    plans = Plans(loaded, None, 1)
+    plans = ResolvedRules(loaded, None, 1)
     steady = plans.steady_state(1)
-    rows = Series(loaded).rows
+    rows = RowIndex(loaded).rows
     rate = steady.values[rows["outer", "harvest_rate", "all"]]
 
     def worth(change):
@@ -132,7 +132,7 @@ def test_the_loss_from_ignoring_predation_is_in_present_value():
     result = alces.solve(loaded, ignore_predation=True, path=300)
     naive = alces.solve(scenario(loaded, wolves__pressure=0)).summary["rates"]["inner"]
     years = twin(scenario(loaded, landowners__inner__rate=naive), 300)
-    ignoring = years[:, Series(loaded).rows["all", "profit", "all"]] @ 1.05 ** -np.arange(300)
+    ignoring = years[:, RowIndex(loaded).rows["all", "profit", "all"]] @ 1.05 ** -np.arange(300)
     expected = 1 - ignoring / result.summary["path_value"]
     assert result.summary["loss_from_ignoring_predation"] == pytest.approx(expected, abs=1e-5)
 
@@ -171,7 +171,7 @@ def test_a_rule_tuned_over_few_years_keeps_its_worth_for_centuries(tmp_path):
     loaded = scenario("hedmark", economy__discount_rate=0.05, scale=20)
     result = alces.tune(loaded, years=10, generations=6, **SMALL)
     (tmp_path / "tuned.toml").write_text(result.attachments["tuned.toml"], encoding="utf-8")
-    herd = Plans(loaded, None, 1).starting_herd()
+    herd = ResolvedRules(loaded, None, 1).starting_state()
     kept = path_value(loaded, "profit", twin(alces.load_scenario(tmp_path / "tuned.toml"), 300, herd=herd))
     # The horizon leaves out half a per cent.
     assert result.summary["scores"]["tuned"] == pytest.approx(kept, rel=0.01)

@@ -9,18 +9,17 @@ from support import scenario, tier
 
 import alces
 from alces.abm.errors import SolverError
-from alces.abm.hunting.targets import solved_targets
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.hunting.law import solved_targets
+from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import lasting_value
-from alces.analysis.ensemble.following import following_warnings
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game
-from alces.analysis.equilibria.unified import unified
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.methods import find_optimum, methods_for
+from alces.analysis.dynamics.steady import path
+from alces.analysis.ensemble.caveats import following_warnings
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.nash import nash_equilibria, unified
+from alces.analysis.optimise.methods import find_optimum, methods_for
 
 QUICK = 3
 ALL_SEEDS = 300
@@ -31,7 +30,7 @@ HARD_SEEDS = (40, 53, 124, 157, 170, 175, 203)
 RIVALS = 6
 PATH_YEARS = 40
 RIVAL_YEARS = 120
-# As shares of `yardstick`. A present value's last years are extrapolated, so it is less exact.
+# As shares of `payoff_scale`. A present value's last years are extrapolated, so it is less exact.
 STEADY_TOLERANCE = 1e-5
 PRESENT_TOLERANCE = 1e-3
 NOT_SOLVED = {
@@ -64,24 +63,24 @@ def solvable(drawn, request):
         request.applymarker(pytest.mark.xfail(strict=True, raises=SolverError, reason=NOT_SOLVED[drawn.seed]))
 
 
-def yardstick(loaded, goal):
+def payoff_scale(loaded, goal):
     """A typical yearly value: a tenth of the typical herd, at 10,000 NOK a moose."""
     harvest = 0.1 * sum(loaded.typical_stock(patch) for patch in loaded.patches)
     return harvest if goal == "count" else 10_000 * harvest
 
 
 def goal_row(loaded, goal):
-    return Series(loaded).rows[ALL, GOAL_MEASURES[goal], ALL]
+    return RowIndex(loaded).rows[ALL, GOAL_MEASURES[goal], ALL]
 
 
 def twin(loaded, years, herd=None):
-    setup = Plans(loaded, None, years).setup(herd or loaded.initial_state())
+    setup = ResolvedRules(loaded, None, years).setup(herd or loaded.initial_state())
     values, _ = path(setup.scenario, setup.rules, setup.state, years)
     return values
 
 
 def long_run(loaded):
-    return Plans(loaded, None, 1, stability=False).steady_state(1)
+    return ResolvedRules(loaded, None, 1, stability=False).steady_state(1)
 
 
 @lru_cache(maxsize=2)
@@ -92,7 +91,7 @@ def optimal_path(loaded, goal, years=PATH_YEARS):
 def late_yearly_value(loaded, best, years):
     """Over a path's last quarter. A herd that is still being run down is charged for, at its shadow prices."""
     late = years[-len(years) // 4 :]
-    rows = Series(loaded).rows
+    rows = RowIndex(loaded).rows
     earned = late[:-1, goal_row(loaded, best.goal)].sum()
     for (patch, measure, stage), price in best.shadow_prices.items():
         if measure == "shadow_price" and stage in solved_targets(loaded):
@@ -103,7 +102,7 @@ def late_yearly_value(loaded, best, years):
 
 def is_dying_out(loaded, best, years):
     """Whether a herd that the optimum does not keep is still shrinking. What it yields meanwhile is no steady value."""
-    rows = Series(loaded).rows
+    rows = RowIndex(loaded).rows
     late_stocks = [years[-len(years) // 4 :, rows[patch, "stock", ALL]] for patch in best.empty]
     return any(stock[-1] > 1 and (np.diff(stock) < 0).all() for stock in late_stocks)
 
@@ -116,7 +115,7 @@ def herd_gap(loaded, herd, other):
 
 def comes_back(loaded, best):
     """Whether the twin returns to the optimum from a little above it and from a little below."""
-    setup = Plans(loaded, None, 1, stability=False).setup(best.state)
+    setup = ResolvedRules(loaded, None, 1, stability=False).setup(best.state)
     for factor in (0.99, 1.01):
         disturbed = best.state.map(lambda count, factor=factor: factor * count + 0.01)
         _, herd = path(setup.scenario, setup.rules, disturbed, 600)
@@ -127,7 +126,7 @@ def comes_back(loaded, best):
 
 def has_pulses(loaded, years):
     """Whether, late in a path, some stage's harvest goes both up and down by a tenth of its patch's harvest."""
-    rows = Series(loaded).rows
+    rows = RowIndex(loaded).rows
     late = years[len(years) // 2 :]
     for patch in loaded.patches:
         changes = np.diff(late[:, [rows[patch, "harvest", target] for target in solved_targets(loaded)]], axis=0)
@@ -184,27 +183,27 @@ def test_the_optimum_earns_what_was_promised(drawn, solvable, follow):
     following = loaded if follow == "rates" else scenario(loaded, landowners__all__follow=follow)
     row = goal_row(loaded, drawn.goal)
     value = alces.solve(loaded, drawn.goal).summary["value"] if follow == "rates" else best.value
-    promised = pytest.approx(value, abs=STEADY_TOLERANCE * yardstick(loaded, drawn.goal))
+    promised = pytest.approx(value, abs=STEADY_TOLERANCE * payoff_scale(loaded, drawn.goal))
 
     assert twin(following, 1, best.state)[0, row] == promised, drawn
     reached = long_run(following)
     if not following_warnings(loaded, best, follow):
         assert reached.values[row] == promised, drawn
     else:
-        is_reached = reached.settled and herd_gap(following, reached.state, best.state) < 1e-4
+        is_reached = reached.converged and herd_gap(following, reached.state, best.state) < 1e-4
         assert not (is_reached and comes_back(following, best)), f"a needless warning: {drawn}"
 
 
 def test_no_rule_beats_the_optimum(drawn, solvable):
     loaded = drawn.scenario()
     best = find_optimum(loaded, drawn.goal)
-    size = yardstick(loaded, drawn.goal)
+    size = payoff_scale(loaded, drawn.goal)
     discount = loaded.economy.discount_rate
     if not discount:
         for rival in rivals(drawn, loaded, best):
             reached = long_run(rival)
             if reached.values[goal_row(loaded, drawn.goal)] > best.value + STEADY_TOLERANCE * size:
-                in_pulses = not reached.settled and not loaded.hunting.by_stage
+                in_pulses = not reached.converged and not loaded.hunting.by_stage
                 assert in_pulses and warns_of_pulses(loaded, drawn.goal), (drawn, rival.landowners)
         return
 
@@ -222,7 +221,7 @@ def test_no_path_beats_the_optimum_unless_its_pulses_are_warned_of(drawn, solvab
     loaded = drawn.scenario()
     discount = loaded.economy.discount_rate
     best = find_optimum(loaded, drawn.goal)
-    size = yardstick(loaded, drawn.goal)
+    size = payoff_scale(loaded, drawn.goal)
     years = optimal_path(loaded, drawn.goal)
     if warns_of_pulses(loaded, drawn.goal):
         assert has_pulses(loaded, years), f"a needless warning: {drawn}"
@@ -249,10 +248,10 @@ def test_transfers_cancel_and_leave_the_surplus_alone(drawn):
     unpaid = scenario(loaded, economy={key: 0 for key in TRANSFERS if getattr(loaded.economy, key)})
 
     def yearly(which, measure):
-        series = Series(which)
-        if not series.has(measure):
+        row_index = RowIndex(which)
+        if not row_index.has(measure):
             return np.zeros((5, len(which.patches) + 1))
-        return twin(which, 5)[:, series.across_patches(measure)]
+        return twin(which, 5)[:, row_index.across_patches(measure)]
 
     assert yearly(loaded, "surplus") == pytest.approx(yearly(unpaid, "surplus")), drawn
     between_owners = yearly(loaded, "transfers")
@@ -268,12 +267,12 @@ def test_no_equilibrium_beats_unified_management_nor_that_the_optimum(drawn):
     one_rate = {"hunting.by_stage": False} if loaded.hunting.by_stage else {}
     yearly_payoffs = {"economy.discount_rate": 0}  # as the optimum's value is
     game = Game(alces.load_scenario(loaded, one_rate | yearly_payoffs))
-    slack = STEADY_TOLERANCE * yardstick(loaded, drawn.goal)
-    together = game.worth(game.joint, unified(game, game.joint))
+    slack = STEADY_TOLERANCE * payoff_scale(loaded, drawn.goal)
+    together = game.payoff(game.joint, unified(game, game.joint))
 
     assert together <= find_optimum(game.scenario, drawn.goal).value + slack, drawn
     for profile in nash_equilibria(game, thorough=False).profiles:
-        assert game.worth(game.joint, profile) <= together + slack, drawn
+        assert game.payoff(game.joint, profile) <= together + slack, drawn
 
 
 def twin_value(loaded, goal="profit"):
@@ -350,6 +349,6 @@ def test_a_paths_last_years_do_not_depend_on_where_it_ends():
     """Here the herd left at the end is worth so much that the unreported years build it up sevenfold."""
     drawn = combination(170)
     loaded = drawn.scenario()
-    stocks = Series(loaded).across_patches("stock")
+    stocks = RowIndex(loaded).across_patches("stock")
     longer = optimal_path(loaded, drawn.goal, RIVAL_YEARS)[:PATH_YEARS, stocks]
     assert optimal_path(loaded, drawn.goal)[:, stocks] == pytest.approx(longer, rel=1e-3)

@@ -1,30 +1,56 @@
-"""What a process must be able to do."""
+"""The kinds of process that a year is made of. A new one subclasses `Process`, `CauseOfDeath` or `Stock`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from alces.abm.agents.register import pick
 from alces.abm.arithmetic import Value, minimum
 from alces.abm.ecology.classes import AgeClass
 from alces.abm.ecology.state import Block
-from alces.abm.ledger.record import PatchYear, Year
+from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
 from alces.abm.seasonal.conditions import Conditions, Laws
 
 if TYPE_CHECKING:
-    from alces.abm.seasonal.counts import HuntingYear
+    from alces.abm.seasonal.cohorts import CohortYear
     from alces.abm.seasonal.model import SeasonalModel
 
 
+# --- Counts of animals by where they belong and where they are
+
+
+class Whereabouts(NamedTuple):
+    """Where a group of animals belongs, and where it is now."""
+
+    home: str
+    patch: str
+
+
+# Counts by class.
+Groups = dict[Whereabouts, list[Value]]
+
+
+def at_home(patch: str) -> Whereabouts:
+    return Whereabouts(patch, patch)
+
+
+# --- What a process must be able to do
+
+
 class Process(ABC):
+    """Something that happens in a year. It says what it does to single animals, and what to counts."""
+
     sections: ClassVar[Mapping[str, type[Section]]] = {}
     """Tables of keys that it brings to every seasonal scenario. Each key needs a default."""
     tallies: ClassVar[tuple[str, ...]] = ()
     """Measures that it adds to with `PatchYear.add`. They have rows wherever it is on."""
 
-    def is_on(self, now: SeasonalParameters) -> bool:
+    follows: ClassVar[Mapping[str, type["Process"]]] = {}
+    """For a process that the built-in year does not list: its seasons, each with the process that it comes after."""
+
+    def is_on(self, params: SeasonalParameters) -> bool:
         """Whether it happens under these parameters. If not it is skipped, and a cause of death has no rows."""
         return True
 
@@ -33,7 +59,7 @@ class Process(ABC):
         """Happen to single animals."""
 
     @abstractmethod
-    def on_counts(self, year: "HuntingYear", season: str) -> None:
+    def on_counts(self, year: "CohortYear", season: str) -> None:
         """Happen with the same distribution to counts: arrays over replicates, expected values or symbols."""
 
 
@@ -58,10 +84,11 @@ class Stock(Process, Laws):
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         model.stocks[self.name] = self._next_block(model.conditions, model.record)
 
-    def on_counts(self, year: "HuntingYear", season: str) -> None:
+    def on_counts(self, year: "CohortYear", season: str) -> None:
         year.stocks[self.name] = self._next_block(year.conditions, year.record)
 
     def _next_block(self, conditions: Conditions, year: Year) -> Block:
+        """Note this year's values in the record, and return next year's."""
         for patch, record in year.patches.items():
             record.add(self.name, conditions.stock(self.name, patch))
         return {patch: [self.next(conditions, patch, record)] for patch, record in year.patches.items()}
@@ -97,7 +124,7 @@ class CauseOfDeath(Process):
             for moose in pick(group.members, risks, stream):
                 moose.die(self.cause)
 
-    def on_counts(self, year: "HuntingYear", season: str) -> None:
+    def on_counts(self, year: "CohortYear", season: str) -> None:
         stream = year.streams.named(self.stream)
         risks = {}
         for patch in year.patches:
@@ -109,7 +136,7 @@ class CauseOfDeath(Process):
 
 
 def _multiplied(risk: Value, factor: float) -> Value:
-    """A certain death, as at the greatest age, stays certain."""
+    """Return a risk times a factor. A certain death, as at the greatest age, stays certain."""
     if factor == 1 or (isinstance(risk, float) and risk == 1):
         return risk
     return minimum(risk * factor, 1.0)

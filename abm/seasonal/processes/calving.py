@@ -4,23 +4,24 @@ from typing import TYPE_CHECKING
 
 from alces.abm.agents.register import pick
 from alces.abm.arithmetic import Value, minimum, total
-from alces.abm.chance.draws import generator
 from alces.abm.ecology.calving import CALVING_CHANCES
 from alces.abm.ecology.classes import FEMALE, MALE
-from alces.abm.seasonal.groups import at_home
-from alces.abm.seasonal.processes.base import Process
+from alces.abm.random.draws import generator
+from alces.abm.seasonal.processes.base import Process, at_home
 
 if TYPE_CHECKING:
-    from alces.abm.seasonal.counts import HuntingYear
+    from alces.abm.seasonal.cohorts import CohortYear
     from alces.abm.seasonal.model import SeasonalModel
 
 
 def _chance_of_a_calf(calves_per_cow: Value, age_factor: float) -> Value:
-    """At each of a cow's chances."""
+    """Return the chance of a calf at each of a cow's two chances."""
     return minimum(calves_per_cow * (age_factor / CALVING_CHANCES), 1.0)
 
 
 class Calving(Process):
+    """Each cow bears no calf, one or twins."""
+
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         stream = model.surroundings.streams.calving
         for patch, last_autumn in model.record.autumn_totals().items():
@@ -38,7 +39,7 @@ class Calving(Process):
             for mother, is_female in zip(mothers, females.tolist(), strict=True):
                 mother.calve(FEMALE if is_female else MALE)
 
-    def on_counts(self, year: "HuntingYear", season: str) -> None:
+    def on_counts(self, year: "CohortYear", season: str) -> None:
         draws = year.streams.calving
         classes = year.classes
         for patch, last_autumn in year.last_autumn.items():

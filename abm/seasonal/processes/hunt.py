@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING
 
 from alces.abm.arithmetic import Value
 from alces.abm.ecology.classes import Classes
-from alces.abm.ledger.record import PatchYear
-from alces.abm.seasonal.groups import at_home
-from alces.abm.seasonal.processes.base import Process
+from alces.abm.ledger import PatchYear
+from alces.abm.seasonal.processes.base import Process, at_home
 
 if TYPE_CHECKING:
-    from alces.abm.seasonal.counts import HuntingYear
+    from alces.abm.seasonal.cohorts import CohortYear
     from alces.abm.seasonal.model import SeasonalModel
 
 
@@ -27,7 +26,7 @@ class Hunt(Process):
         for landowner in model.landowners:
             landowner.hunt()
 
-    def on_counts(self, year: "HuntingYear", season: str) -> None:
+    def on_counts(self, year: "CohortYear", season: str) -> None:
         for patch, record in year.patches.items():
             year.hunt(patch)
             if record.young_stock or year.classes.weighed_by_age:

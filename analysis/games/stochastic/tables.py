@@ -1,29 +1,46 @@
-"""The equilibrium and the unified plan under chance, beside those without, on futures that no search saw."""
+"""The equilibrium and the unified plan of owners who allow for noise, in tables and in words."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.estimates import difference, estimate
-from alces.analysis.ensemble.plans import Setup
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.estimates import difference, estimate, t_value
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import t_value
-from alces.analysis.ensemble.workers import Workers
-from alces.analysis.equilibria.players import Game, Profile
-from alces.analysis.equilibria.strategies import WinterHerd
-from alces.analysis.games.deviations import WORTHWHILE, verdict_on
-from alces.analysis.games.payoffs import aims_with_joint
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.equilibria.strategies import STRATEGIES, WinterHerd
+from alces.analysis.execution.workers import Workers
+from alces.analysis.games.ensembles import PAYS, UNDECIDED, WORTHWHILE, verdict_on
+from alces.analysis.games.payoffs import objectives_with_joint
 from alces.analysis.games.solutions import NASH, UNIFIED, Solution
-from alces.analysis.games.stochastic.abreast import first_herd, side_by_side
-from alces.analysis.games.stochastic.challenges import challenges
-from alces.analysis.games.stochastic.futures import Futures
-from alces.analysis.games.stochastic.search import Found, own_aims, settle
+from alces.analysis.games.stochastic.search import (
+    FREE_HERDS,
+    FREE_RATES,
+    Found,
+    challenges,
+    find_equilibrium,
+    own_objectives,
+)
+from alces.analysis.games.stochastic.simulator import PayoffSimulator, first_state, side_by_side
+from alces.analysis.results.words import (
+    GOAL_NAMES,
+    STAGE_NAMES,
+    about,
+    about_amount,
+    listed,
+    number,
+    payoff_period,
+    percent,
+)
+
+# --- The equilibrium and the unified plan under chance, beside those without, on replicates that no search saw
+
 
 # With fewer, a best response is mostly noise.
 FEWEST_REPLICATES = 50
@@ -33,11 +50,13 @@ NOT_SOLVED = "no path found"
 _SEARCH_EFFORT = 1.5
 _TEST_EFFORT = 8
 _CLOSING_EFFORT = 2
-# A payoff near zero would make any gain look large, so it counts as at least this share of `Game.yardstick`.
+# A payoff near zero would make any gain look large, so it counts as at least this share of `Game.payoff_scale`.
 _LEAST_PAYOFF = 0.1
 
 
 class _StrategyRow(NamedTuple):
+    """A row of the table `chance_strategies`."""
+
     solution: str
     patch: str
     stage: str
@@ -53,6 +72,8 @@ class _StrategyRow(NamedTuple):
 
 
 class _AdaptedPayoffRow(NamedTuple):
+    """A row of the table `chance_payoffs`."""
+
     solution: str
     owner: str
     goal: str
@@ -69,6 +90,8 @@ class _AdaptedPayoffRow(NamedTuple):
 
 
 class _GainRow(NamedTuple):
+    """A row of the table `chance_gains`."""
+
     owner: str
     way: str
     gain: float
@@ -81,32 +104,37 @@ class _GainRow(NamedTuple):
 def stochastic_tables(
     game: Game, named: Mapping[str, Solution], settings: Settings, pool: Workers, step: Callable[[], None]
 ) -> dict[str, pd.DataFrame]:
-    """The searches begin from the solutions without chance. `step` is called before each, and before each owner's."""
-    futures = Futures(settings, pool)
+    """Search from the deterministic solutions, and test what is found on fresh seeds.
+
+    `step` is called before each search.
+    """
+    simulator = PayoffSimulator(settings, pool)
     step()
-    together = settle(game, dict.fromkeys(game.patches, game.joint), named[UNIFIED].profile, futures, _SEARCH_EFFORT)
+    together = find_equilibrium(
+        game, dict.fromkeys(game.patches, game.joint), named[UNIFIED].profile, simulator, _SEARCH_EFFORT
+    )
     step()
     found = {UNIFIED: together, NASH: together}
-    if any(aim != game.joint for aim in game.aims.values()):
+    if any(objective != game.joint for objective in game.objectives.values()):
         start = named.get(NASH, named[UNIFIED]).profile
-        found[NASH] = settle(game, own_aims(game), start, futures, _SEARCH_EFFORT)
+        found[NASH] = find_equilibrium(game, own_objectives(game), start, simulator, _SEARCH_EFFORT)
 
-    paid = {name: _tested(game, [each.profile], futures, _TEST_EFFORT)[0] for name, each in found.items()}
+    paid = {name: _tested(game, [each.profile], simulator, _TEST_EFFORT)[0] for name, each in found.items()}
     gains: list[_GainRow] = []
     for place, owner in enumerate(game.players):
         step()
-        gains += _gains(game, owner, found[NASH].profile, paid[NASH][place], futures)
+        gains += _gains(game, owner, found[NASH].profile, paid[NASH][place], simulator)
     return {
         "chance_strategies": pd.DataFrame(_strategies(game, named, found, settings, pool)),
-        "chance_payoffs": pd.DataFrame(_payoffs(game, named, found, paid, futures)),
+        "chance_payoffs": pd.DataFrame(_payoffs(game, named, found, paid, simulator)),
         "chance_gains": pd.DataFrame(gains),
     }
 
 
-def _tested(game: Game, profiles: list[Profile], futures: Futures, effort: float) -> np.ndarray:
-    """By profile, owner and future. The joint payoff follows the owners'."""
+def _tested(game: Game, profiles: list[Profile], simulator: PayoffSimulator, effort: float) -> np.ndarray:
+    """Return payoffs by profile, owner and replicate. The joint payoff follows the owners'."""
     setups = [side_by_side(game, [profile]) for profile in profiles]
-    return futures.test(setups, list(aims_with_joint(game).values()), effort)
+    return simulator.test(setups, list(objectives_with_joint(game).values()), effort)
 
 
 def _margin(closing: np.ndarray) -> np.ndarray:
@@ -115,18 +143,21 @@ def _margin(closing: np.ndarray) -> np.ndarray:
     return t_value(rounds) * closing.std(axis=0, ddof=1) / math.sqrt(rounds)
 
 
-def _gains(game: Game, owner: str, profile: Profile, staying: np.ndarray, futures: Futures) -> Iterator[_GainRow]:
-    aim = game.aims[owner]
-    enough = WORTHWHILE * max(abs(staying.mean()), _LEAST_PAYOFF * game.yardstick(aim))
-    stays = {(futures.settings, futures.cycle): staying}
-    for challenge in challenges(game, owner, profile, futures):
+def _gains(
+    game: Game, owner: str, profile: Profile, staying: np.ndarray, simulator: PayoffSimulator
+) -> Iterator[_GainRow]:
+    """Yield what an owner gains by each way of changing alone. `staying` has its payoffs at the profile."""
+    objective = game.objectives[owner]
+    enough = WORTHWHILE * max(abs(staying.mean()), _LEAST_PAYOFF * game.payoff_scale(objective))
+    stays = {(simulator.settings, simulator.cycle): staying}
+    for challenge in challenges(game, owner, profile, simulator):
         if challenge.setup is None:
             yield _GainRow(owner, challenge.way, math.nan, math.nan, math.nan, NOT_SOLVED, False)
             continue
-        years = (challenge.futures.settings, challenge.futures.cycle)
+        years = (challenge.simulator.settings, challenge.simulator.cycle)
         if years not in stays:
-            stays[years] = challenge.futures.test([side_by_side(game, [profile])], [aim], _TEST_EFFORT)[0, 0]
-        gain = difference(challenge.futures.test([challenge.setup], [aim], _TEST_EFFORT)[0, 0], stays[years])
+            stays[years] = challenge.simulator.test([side_by_side(game, [profile])], [objective], _TEST_EFFORT)[0, 0]
+        gain = difference(challenge.simulator.test([challenge.setup], [objective], _TEST_EFFORT)[0, 0], stays[years])
         verdict = verdict_on(gain, enough)
         yield _GainRow(owner, challenge.way, gain.mean, gain.low, gain.high, verdict, challenge.settled)
 
@@ -136,16 +167,19 @@ def _payoffs(
     named: Mapping[str, Solution],
     found: Mapping[str, Found],
     paid: Mapping[str, np.ndarray],
-    futures: Futures,
+    simulator: PayoffSimulator,
 ) -> Iterator[_AdaptedPayoffRow]:
-    """An interval holds the error of the mean, and what the noise of the search does to the payoff."""
+    """Yield each solution's payoffs.
+
+    An interval holds the error of the mean, and the effect of the search's own noise.
+    """
     of_search = {}
     for name, each in found.items():
-        of_search[name] = _margin(_tested(game, each.closing, futures, _CLOSING_EFFORT).mean(axis=2))
+        of_search[name] = _margin(_tested(game, each.closing, simulator, _CLOSING_EFFORT).mean(axis=2))
 
     for name in found:
-        unadapted = _tested(game, [named[name].profile], futures, _TEST_EFFORT)[0] if name in named else None
-        for place, (owner, aim) in enumerate(aims_with_joint(game).items()):
+        unadapted = _tested(game, [named[name].profile], simulator, _TEST_EFFORT)[0] if name in named else None
+        for place, (owner, objective) in enumerate(objectives_with_joint(game).items()):
             payoff = estimate(paid[name][place])
             margin = math.hypot(payoff.high - payoff.mean, of_search[name][place])
             gap = difference(paid[name][place], paid[UNIFIED][place])
@@ -155,8 +189,8 @@ def _payoffs(
             yield _AdaptedPayoffRow(
                 solution=name,
                 owner=owner,
-                goal=aim.goal,
-                deterministic=named[name].worth(aim) if name in named else math.nan,
+                goal=objective.goal,
+                deterministic=named[name].payoff(objective) if name in named else math.nan,
                 unadapted=math.nan if unadapted is None else unadapted[place].mean(),
                 mean=payoff.mean,
                 low=payoff.mean - margin,
@@ -168,20 +202,23 @@ def _payoffs(
 
 
 def _choices(game: Game, patch: str, profile: Profile) -> list[float]:
-    """A patch's dials as rates, or as the herds to leave. A dial at 0 leaves any herd, and has no target."""
-    dials = profile[game.dials([patch])].tolist()
+    """A patch's variables as rates, or as the herds to leave. A variable at 0 leaves any herd, and has no target."""
+    variables = profile[game.variables([patch])].tolist()
     if not isinstance(game.strategy, WinterHerd):
-        return dials
-    targets = game.strategy.targets(patch, dials).values()
-    return [float(target) if dial else math.nan for dial, target in zip(dials, targets, strict=True)]
+        return variables
+    targets = game.strategy.targets(patch, variables).values()
+    return [float(target) if variable else math.nan for variable, target in zip(variables, targets, strict=True)]
 
 
 def _strategies(
     game: Game, named: Mapping[str, Solution], found: Mapping[str, Found], settings: Settings, pool: Workers
 ) -> Iterator[_StrategyRow]:
-    rows = Series(game.scenario).rows
+    """Yield what each patch chooses in each solution, with the herd that it leads to."""
+    rows = RowIndex(game.scenario).rows
     stages = STAGES if game.by_stage else (ALL,)
-    setups = [Setup(game.scenario, game.rules(each.profile), first_herd(game, each.profile)) for each in found.values()]
+    setups = [
+        Setup(game.scenario, game.rules(each.profile), first_state(game, each.profile)) for each in found.values()
+    ]
     for (name, each), outcomes in zip(found.items(), run_ensembles(setups, settings, pool), strict=True):
         means = outcomes.summary.window.mean
         margin = _margin(np.array(each.closing))
@@ -204,3 +241,145 @@ def _strategies(
                     collapsed=outcomes["collapsed"][list(game.scenario.patches).index(patch)].mean(),
                     settled=each.settled,
                 )
+
+
+# --- What the game under chance shows, in plain words
+
+
+WAYS = {name: kind.words for name, kind in STRATEGIES.items()} | {
+    FREE_RATES: "rates by year",
+    FREE_HERDS: "herds by year",
+}
+
+
+def failure(strategy: str, tables: Mapping[str, pd.DataFrame]) -> str:
+    """Why the place where the search ended is no equilibrium. Empty if it is one."""
+    strategies = tables["chance_strategies"]
+    if not strategies[strategies.solution == NASH].settled.all():
+        return "the search did not settle"
+    gains = tables["chance_gains"]
+    beaten_by = gains[(gains.way == strategy) & (gains.verdict == PAYS)].owner
+    if len(beaten_by):
+        return f"on fresh seeds {listed(beaten_by)} clearly did better with other {WAYS[strategy]}"
+    return ""
+
+
+def stochastic_findings(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Say what owners who allow for noise would do, and what acting alone costs them."""
+    if "chance_gains" not in tables:
+        return
+    words = game.strategy.words
+    strategies = tables["chance_strategies"]
+    why_not = failure(game.strategy.name, tables)
+    nash = _policy(game, strategies[strategies.solution == NASH])
+    if why_not:
+        yield f"No equilibrium in {words} was found for owners who allow for chance: {why_not}. It ended at: {nash}."
+    else:
+        yield f"Owners who allow for chance reach this equilibrium in {words}: {nash}."
+    if len(game.players) > 1:
+        yield f"One plan that allows for chance: {_policy(game, strategies[strategies.solution == UNIFIED])}."
+        yield _loss(game, tables["chance_payoffs"], "where the search ended" if why_not else "at that equilibrium")
+    yield from _gains_in_words(game, tables["chance_gains"], is_equilibrium=not why_not)
+
+
+def stochastic_caveats(game: Game, tables: Mapping[str, pd.DataFrame], equilibria: int) -> Iterator[str]:
+    """Warn of searches that were not made, or did not converge."""
+    if "deviations" not in tables:
+        return
+    if "chance_gains" not in tables:
+        yield f"The equilibrium under chance was not searched for: it needs at least {FEWEST_REPLICATES} replicates."
+        return
+    if equilibria > 1:
+        yield "Under chance the search began from the first equilibrium alone. There may be one near each other too."
+    strategies = tables["chance_strategies"]
+    if not strategies[strategies.solution == UNIFIED].settled.all():
+        yield "The search for the unified plan under chance did not settle, so the loss may be larger than is shown."
+    gains = tables["chance_gains"]
+    unsolved = gains.verdict == NOT_SOLVED
+    if unsolved.any():
+        owners = listed(gains[unsolved].owner.unique())
+        yield f"The solver found no optimal path for {owners}, so free harvests were not tried under chance."
+    restless = [f"{WAYS[row.way]} for {row.owner}" for row in gains[~gains.settled & ~unsolved].itertuples()]
+    if restless:
+        yield f"Under chance, the search for the best {listed(restless)} did not settle. More may be gained there."
+
+
+def choice_in_words(reacts: bool, choice: float) -> str:
+    """A rate, or a herd to leave."""
+    if math.isnan(choice):
+        return "none"
+    return number(choice) if reacts else percent(choice, digits=2)
+
+
+def _policy(game: Game, rows: pd.DataFrame) -> str:
+    """Return in words what is done in each patch."""
+    reacts = game.strategy.reacts
+    clauses = []
+    for patch, own in rows.groupby("patch", sort=False):
+        hunted = own[own.harvest_rate > 0]
+        if own.stock.sum() < 1:
+            clauses.append(f"{patch} is kept empty")
+        elif hunted.empty:
+            clauses.append(f"{patch} shoots nothing")
+        else:
+            choices = listed(_choice(reacts, row) for row in hunted.itertuples())
+            clauses.append(f"{patch} {'hunts down to' if reacts else 'aims to shoot'} {choices}")
+    return "; ".join(clauses)
+
+
+def _choice(reacts: bool, row: Any) -> str:
+    chosen = choice_in_words(reacts, row.choice)
+    if row.stage != ALL:
+        animals = STAGE_NAMES[row.stage]
+        return f"{chosen} {animals}" if reacts else f"{chosen} of {animals}"
+    if reacts:
+        chosen += " moose"
+    if math.isnan(row.deterministic):
+        return chosen
+    return f"{chosen} ({choice_in_words(reacts, row.deterministic)} without chance)"
+
+
+def _sum(game: Game, goal: str, mean: float, low: float, high: float) -> str:
+    """Return an amount with its interval, in words."""
+    period = payoff_period(game.discounts)
+    return f"{about_amount(goal, mean)} {period} (95% interval {about(low)} to {about(high)})"
+
+
+def _loss(game: Game, payoffs: pd.DataFrame, where: str) -> str:
+    """Return a sentence on the joint loss against the unified plan."""
+    joint = payoffs[payoffs.owner == ALL].set_index("solution")
+    nash = joint.loc[NASH]
+    loss = _sum(game, nash.goal, 0 - nash.difference, 0 - nash.difference_high, 0 - nash.difference_low)
+    said = f"Against that plan, the loss of joint {GOAL_NAMES[nash.goal]} {where} is {loss}"
+    if nash.difference_low <= 0 <= nash.difference_high:
+        said += ", which cannot be told from none"
+    elif nash.difference_low > 0:
+        said += ", so the search for the plan missed its best"
+    if math.isnan(nash.deterministic):
+        return f"{said}."
+    return f"{said}. Without chance it is {about(joint.deterministic[UNIFIED] - nash.deterministic)}."
+
+
+def _gains_in_words(game: Game, gains: pd.DataFrame, is_equilibrium: bool) -> Iterator[str]:
+    """Yield the most that each owner was found to gain alone, and what that says of the equilibrium."""
+    clauses = []
+    for owner, rows in gains.dropna().groupby("owner", sort=False):
+        best = rows.loc[rows.gain.idxmax()]
+        gain = _sum(game, game.objectives[owner].goal, best.gain, best.low, best.high)
+        clauses.append(f"for {owner} {gain}, with {WAYS[best.way]}")
+    yield f"On fresh seeds, the most found to be gained there by changing alone is: {'; '.join(clauses)}."
+    if not is_equilibrium:
+        return
+
+    tempted = gains[gains.verdict == PAYS].owner.unique()
+    unsure = gains[gains.verdict == UNDECIDED].owner.unique()
+    enough = percent(WORTHWHILE)
+    if len(tempted):
+        yield (
+            f"So it is an equilibrium only while owners are bound to {game.strategy.words}: another way of hunting "
+            f"clearly pays for {listed(tempted)}."
+        )
+    elif len(unsure):
+        yield f"No change clearly pays, but a gain over {enough} is not ruled out for {listed(unsure)}."
+    else:
+        yield f"No change that was tried adds over {enough} to an owner's payoff, in the replicates that were drawn."

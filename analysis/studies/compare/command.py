@@ -10,8 +10,8 @@ from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.workers import Progress
-from alces.analysis.keys.work import COMPARE, Work
+from alces.analysis.execution.workers import Progress
+from alces.analysis.keys.needs import COMPARE, Capabilities
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -138,7 +138,7 @@ def _names_of_rules(options: object) -> list[str]:
     )
 
 
-def _work(options: Mapping[str, Option]) -> Work:
+def _work(options: Mapping[str, Option]) -> Capabilities:
     """The named routine rules are given by stage only where `hunting.by_stage` allows it."""
     return replace(COMPARE, optimises=any(name.casefold() in ROUTINE_RULES for name in options))
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.rounding import about
-from alces.analysis.results.words import listed, percent
+from alces.analysis.results.words import about, listed, percent
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.parameters.overrides import for_each_member
 from alces.abm.scenario import ALL, Scenario
-from alces.analysis.solver.iteration import path
+from alces.analysis.dynamics.steady import path
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings
-from alces.analysis.studies.options.start import first_year_plans
+from alces.analysis.studies.options.start import first_year_rules
 
 # The options that follow the deterministic optimum, each with its value of a landowner's `follow`.
 FOLLOWING_OPTIMUM = {"optimised": "rates", "winter_herd": "winter_herd"}
@@ -30,7 +30,7 @@ def named_option(scenario: Scenario, name: str) -> Option:
     elif rule in FOLLOWING_OPTIMUM:
         settings = optimised_settings(owners, FOLLOWING_OPTIMUM[rule])
     else:
-        setup = first_year_plans(scenario).setup()
+        setup = first_year_rules(scenario).setup()
         (first_year,), _ = path(setup.scenario, setup.rules, setup.state, years=1)
         settings = routine_settings(scenario, rule, first_year, owners)
     return Option(settings, scenario=unscheduled(scenario, owners))

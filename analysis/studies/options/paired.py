@@ -10,8 +10,8 @@ import pandas as pd
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.estimates import difference, estimate
 from alces.analysis.ensemble.runner import Outcomes
+from alces.analysis.ensemble.summaries import OUTCOMES
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES
-from alces.analysis.ensemble.tally import OUTCOMES
 
 _ADDED_OVER_PATCHES = (
     "stock",

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alces.abm.hunting.targets import solved_targets
+from alces.abm.hunting.law import solved_targets
 from alces.abm.scenario import ALL, Scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.solver.policies import holding_threshold
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.optimise.optimum import holding_threshold
 
 RuleSettings = dict[str, str | float]
 """Landowners' keys with their values."""
@@ -31,7 +31,7 @@ class _SteadyHunt:
 def routine_settings(
     scenario: Scenario, rule: str, values: np.ndarray, owners: Sequence[str], every_stage: bool = False
 ) -> RuleSettings:
-    """The keys that make these owners hold the steady year whose `values` are given by row of `Series`.
+    """The keys that make these owners hold the steady year whose `values` are given by row of `RowIndex`.
 
     They allow for biased counts and unfilled quotas. A patch without moose is shot out. With `every_stage`,
     a stage that is not hunted gets a number too, which takes nothing from it in that year.
@@ -81,7 +81,7 @@ def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str, every_stage
 
 def _on_holding(scenario: Scenario, values: np.ndarray, owner: str, measure: str) -> dict[str, float]:
     """A measure added up over the owner's patches, for each stage and for the whole herd."""
-    rows = Series(scenario).rows
+    rows = RowIndex(scenario).rows
     patches = scenario.holdings()[owner]
     totals = {}
     for stage in (*scenario.stages, *solved_targets(scenario), ALL):

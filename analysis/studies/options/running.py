@@ -8,21 +8,21 @@ import pandas as pd
 from alces.abm.ecology.state import State
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.scenario import ALL, Scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.caveats import scenario_warnings
 from alces.analysis.ensemble.estimates import leaders
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, try_ensembles
-from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.setups import ResolvedRules, Setup
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import Work
+from alces.analysis.keys.needs import Capabilities
 from alces.analysis.results.words import herd_in_words, listed
 from alces.analysis.studies.drift import drift_advice
 from alces.analysis.studies.options.option import Option, scenario_of
 from alces.analysis.studies.options.paired import by_replicate, paired_rows
-from alces.analysis.studies.options.start import first_year_plans, shared_herd
+from alces.analysis.studies.options.start import first_year_rules, shared_herd
 
 DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
 # Between the two halves of the years after burn-in, as a share of the herd.
@@ -53,19 +53,19 @@ def run_options(
     settings: Settings,
     pool: Workers,
     progress: Progress | None,
-    work: Work,
+    work: Capabilities,
     held: Sequence[str] = (),
     horizon: int = 0,
 ) -> OptionRuns:
     """`held` names patches whose outcomes are also wanted together. For `horizon`, see `Setup`."""
     scenarios = {name: _named_scenario(name, option, base) for name, option in options.items()}
-    herd = first_year_plans(base).starting_herd()
+    herd = first_year_rules(base).starting_state()
 
     setups: dict[str, Setup] = {}
     failed: dict[str, AlcesError] = {}
     for name, scenario in scenarios.items():
         try:
-            plans = Plans(scenario, options[name].rules, max(settings.years, horizon), stability=False)
+            plans = ResolvedRules(scenario, options[name].rules, max(settings.years, horizon), stability=False)
             setups[name] = plans.setup(shared_herd(scenario, base, herd), horizon)
         except AlcesError as error:
             failed[name] = error
@@ -124,7 +124,7 @@ def _run_each(
 def _trends(finished: Mapping[str, Outcomes], scenarios: Mapping[str, Scenario]) -> dict[str, str]:
     trends = {}
     for name, outcomes in finished.items():
-        row = Series(scenarios[name]).rows[ALL, "stock", ALL]
+        row = RowIndex(scenarios[name]).rows[ALL, "stock", ALL]
         drift = outcomes.summary.drift
         least = max(_LARGE_DRIFT * outcomes.summary.window.mean[row], _CLEARLY_STANDARD_ERRORS * drift.se[row])
         if abs(drift.mean[row]) > least:

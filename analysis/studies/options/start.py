@@ -4,13 +4,13 @@ from functools import lru_cache
 
 from alces.abm.ecology.state import State
 from alces.abm.scenario import Scenario
-from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.setups import ResolvedRules
 
 
 @lru_cache(maxsize=8)
-def first_year_plans(scenario: Scenario) -> Plans:
+def first_year_rules(scenario: Scenario) -> ResolvedRules:
     """Kept, since the scenario's own steady state is asked for several times in one study."""
-    return Plans(scenario, None, years=1, stability=False)
+    return ResolvedRules(scenario, None, years=1, stability=False)
 
 
 def shared_herd(scenario: Scenario, base: Scenario, herd: State) -> State | None:

@@ -5,23 +5,22 @@ from dataclasses import asdict
 from functools import partial
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.rules.own import rule_name, rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import GOALS, Scenario, ScenarioLike, load_scenario
+from alces.analysis.ensemble.caveats import distinct, scenario_warnings
+from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run
 from alces.analysis.ensemble.limits import check_size
-from alces.analysis.ensemble.own_model import OwnModel
-from alces.analysis.ensemble.plans import Plans, default_goal
 from alces.analysis.ensemble.rare_outcomes import run_pilot
-from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensemble
-from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, default_goal
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.verdicts import DEFAULT_TOLERANCE, checked_tolerance
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import RUN
+from alces.analysis.keys.needs import RUN
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -51,7 +50,7 @@ def run(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Run an ensemble and test it against the deterministic twin.
+    """Run an ensemble and test it against the deterministic model.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
@@ -62,7 +61,8 @@ def run(
         engine: `agents`, the default, or `cohorts`, which draws counts with the same distribution.
         rules: Rules of your own, by landowner.
         model: A subclass of `SeasonalMesaModel` or `LogisticMesaModel` of your own. It needs agents.
-        tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
+        tolerance: How far a mean may lie from the deterministic model's value and still agree, as a share. By default
+        0.02.
         goal: What the optimum beside the ensemble is best at: meat, count, profit or social. By default the
             goal of the first optimising landowner, or else profit.
         log: Add the table `animals`, with every life in the first replicate. It needs agents.
@@ -75,7 +75,7 @@ def run(
         progress: Called with the replicates done and their total.
 
     Returns:
-        A result whose `rows` set each mean beside the twin's value and the optimum, and whose
+        A result whose `rows` set each mean beside the deterministic model's value and the optimum, and whose
         `summary["verdict"]` is agrees, differs or undecided; or untested, with a model of your own.
 
     Example:
@@ -96,23 +96,23 @@ def run(
         study.own_rules(loaded, rules)
         own_model = None if model is None else OwnModel.checked(model, loaded, settings.engine)
 
-        twin = _twin_of_feasible_run(loaded, rules, settings, study.pool, log)
+        deterministic = _twin_of_feasible_run(loaded, rules, settings, study.pool, log)
         if own_model:
             study.own_model(own_model)
             recorded["model"] = rule_name(own_model.source)
-            twin = twin.beside(own_model)
+            deterministic = deterministic.beside(own_model)
         # A rule may also depend on what its code does not show, such as a file that it reads.
-        twin_herd = f"{twin.stocks.sum():.6e}" if rules else None
-        finished = study.begin(loaded, recorded, optimum_goal=goal, log=log, twin=twin_herd)
+        twin_herd = f"{deterministic.stocks.sum():.6e}" if rules else None
+        finished = study.begin(loaded, recorded, optimum_goal=goal, log=log, deterministic=twin_herd)
         if finished:
             return finished
-        ensemble = run_ensemble(twin.setup, settings, study.pool, progress)
-        pilot = run_pilot(twin.setup, settings, study.pool)
+        ensemble = run_ensemble(deterministic.setup, settings, study.pool, progress)
+        pilot = run_pilot(deterministic.setup, settings, study.pool)
 
         warnings = scenario_warnings([use_of(loaded, RUN, settings.years, rules)])
-        conclusions = conclude_run(ensemble, pilot, twin, settings, tolerance, goal)
+        conclusions = conclude_run(ensemble, pilot, deterministic, settings, tolerance, goal)
         if log:
-            logged = partial(animals_of_first_replicate, twin.setup, settings)
+            logged = partial(animals_of_first_replicate, deterministic.setup, settings)
             conclusions.tables["animals"] = study.pool.repeat_first(logged)
         result = Result(
             command="run",
@@ -133,13 +133,13 @@ def _twin_of_feasible_run(
     settings: Settings,
     pool: Workers,
     log: bool,
-) -> Reference:
-    """The twin shows how large the herd gets, and so whether the run will fit."""
+) -> DeterministicRun:
+    """The deterministic model shows how large the herd gets, and so whether the run will fit."""
     if log and settings.engine != "agents":
         raise InputError("--log follows single animals, so it needs --engine agents.")
-    twin = reference(Plans(scenario, rules, settings.years), settings)
-    check_size(twin.setup, settings, pool, twin.stocks, log)
-    return twin
+    deterministic = deterministic_run(ResolvedRules(scenario, rules, settings.years), settings)
+    check_size(deterministic.setup, settings, pool, deterministic.stocks, log)
+    return deterministic
 
 
 def _again(

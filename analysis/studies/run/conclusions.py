@@ -8,20 +8,18 @@ import pandas as pd
 from alces.abm.errors import SolverError
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.caveats import NO_BULLS_NEEDED, approximation_warning, bull_warning
-from alces.analysis.ensemble.plans import Setup, build_model
-from alces.analysis.ensemble.predicted import predict_for, with_prediction
+from alces.analysis.ensemble.deterministic import DeterministicRun, litters_in_words, predict_for, with_prediction
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
-from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import Setup, build_model
+from alces.analysis.ensemble.summaries import Summary
 from alces.analysis.ensemble.tables import ages_table, comparison, outcomes_table, replicates_table, years_table
-from alces.analysis.ensemble.tally import Summary
-from alces.analysis.ensemble.wolf_response import litters_in_words
 from alces.analysis.results.rows import tidy
 from alces.analysis.studies.drift import drift_warning, drifting_patches
 from alces.analysis.studies.run.findings import run_findings
 from alces.analysis.studies.run.noise import noise_findings
-from alces.analysis.studies.run.optimum import Yardstick, yardstick
+from alces.analysis.studies.run.optimum import ReferenceOptimum, reference_optimum
 from alces.analysis.studies.run.summary import RunSummary, summarise_run
 
 _FEW_BULLS_PER_COW = 0.2
@@ -36,27 +34,32 @@ class RunConclusions:
 
 
 def conclude_run(
-    ensemble: Ensemble, pilot: Summary | None, twin: Reference, settings: Settings, tolerance: float, goal: str
+    ensemble: Ensemble,
+    pilot: Summary | None,
+    deterministic: DeterministicRun,
+    settings: Settings,
+    tolerance: float,
+    goal: str,
 ) -> RunConclusions:
-    warnings = missed_outcomes_warning(ensemble.summary, pilot, twin.setup.series())
-    warnings += litters_in_words(twin) + approximation_warning(twin.setup.scenario)
+    warnings = missed_outcomes_warning(ensemble.summary, pilot, deterministic.setup.row_index())
+    warnings += litters_in_words(deterministic) + approximation_warning(deterministic.setup.scenario)
     try:
-        optimum = yardstick(twin.setup.scenario, goal, settings)
-        warnings += bull_warning(twin.setup.scenario)
+        optimum = reference_optimum(deterministic.setup.scenario, goal, settings)
+        warnings += bull_warning(deterministic.setup.scenario)
     except SolverError as error:
         optimum = None
         warnings.append(f"There is no optimum to compare with. {error}")
 
-    drifting = drifting_patches(ensemble.summary, twin, settings, tolerance)
-    warnings += drift_warning(ensemble.summary, twin.setup.series(), drifting, settings)
+    drifting = drifting_patches(ensemble.summary, deterministic, settings, tolerance)
+    warnings += drift_warning(ensemble.summary, deterministic.setup.row_index(), drifting, settings)
 
-    tables = _tables(ensemble, pilot, twin, settings, tolerance, optimum)
-    prediction = predict_for(twin, settings)
-    tables["rows"] = with_prediction(tables["rows"], twin, prediction)
-    if twin.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
+    tables = _tables(ensemble, pilot, deterministic, settings, tolerance, optimum)
+    prediction = predict_for(deterministic, settings)
+    tables["rows"] = with_prediction(tables["rows"], deterministic, prediction)
+    if deterministic.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
         warnings.append(NO_BULLS_NEEDED)
-    summary = summarise_run(ensemble, twin, tables, goal, optimum, drifting=bool(drifting))
-    findings = run_findings(tables, summary, twin, optimum, settings, tolerance)
+    summary = summarise_run(ensemble, deterministic, tables, goal, optimum, drifting=bool(drifting))
+    findings = run_findings(tables, summary, deterministic, optimum, settings, tolerance)
     findings += noise_findings(tables["rows"], prediction, settings)
     return RunConclusions(tables, summary, findings, warnings)
 
@@ -70,22 +73,22 @@ def _few_bulls_are_left(rows: pd.DataFrame) -> bool:
 def _tables(
     ensemble: Ensemble,
     pilot: Summary | None,
-    twin: Reference,
+    deterministic: DeterministicRun,
     settings: Settings,
     tolerance: float,
-    optimum: Yardstick | None,
+    optimum: ReferenceOptimum | None,
 ) -> dict[str, pd.DataFrame]:
-    series = twin.setup.series()
-    rows = comparison(ensemble.summary, twin, settings, tolerance, pilot)
+    row_index = deterministic.setup.row_index()
+    rows = comparison(ensemble.summary, deterministic, settings, tolerance, pilot)
     if optimum is None:
         rows["optimum"] = np.nan
     else:
-        rows["optimum"] = tidy(series, value=series.widened(optimum.values))["value"]
+        rows["optimum"] = tidy(row_index, value=row_index.widened(optimum.values))["value"]
     tables = {
         "rows": rows,
-        "outcomes": outcomes_table(ensemble.summary, series),
-        "years": years_table(ensemble, twin),
-        "replicates": replicates_table(ensemble, series),
+        "outcomes": outcomes_table(ensemble.summary, row_index),
+        "years": years_table(ensemble, deterministic),
+        "replicates": replicates_table(ensemble, row_index),
     }
     if ensemble.census_keys:
         tables["ages"] = ages_table(ensemble)

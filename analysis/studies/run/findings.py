@@ -3,14 +3,24 @@
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL
-from alces.analysis.ensemble.own_model import OwnModel
-from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.deterministic import DeterministicRun, litters_against_the_model
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.wolf_response import litters_against_twin
-from alces.analysis.results.rounding import about, about_amount, within_margin
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, fading, label, listed, number, percent, relative
+from alces.analysis.ensemble.setups import OwnModel
+from alces.analysis.results.words import (
+    GOAL_NAMES,
+    STAGE_NAMES,
+    about,
+    about_amount,
+    fading,
+    label,
+    listed,
+    number,
+    percent,
+    relative,
+    within_margin,
+)
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,
@@ -20,7 +30,7 @@ from alces.analysis.studies.headline import (
     years_measured,
     years_simulated,
 )
-from alces.analysis.studies.run.optimum import Yardstick
+from alces.analysis.studies.run.optimum import ReferenceOptimum
 from alces.analysis.studies.run.summary import RunSummary
 
 # An ensemble can exceed the optimum by about this much through chance alone.
@@ -32,21 +42,21 @@ _TWIN = "the twin (the model without chance)"
 def run_findings(
     tables: dict[str, pd.DataFrame],
     summary: RunSummary,
-    twin: Reference,
-    optimum: Yardstick | None,
+    deterministic: DeterministicRun,
+    optimum: ReferenceOptimum | None,
     settings: Settings,
     tolerance: float,
 ) -> list[str]:
     outcomes = tables["outcomes"].set_index(["patch", "measure"])
-    model = twin.setup.model
+    model = deterministic.setup.model
     rows = tables["rows"]
     return [
         _answer(rows, tables["years"], settings),
         *(_own_model(rows, model) if model else [_agreement(rows, summary, settings, tolerance)]),
-        *_collapse(twin, outcomes, settings),
-        _earnings(summary, optimum, twin, rows),
-        start_in_words(twin.setup.scenario, twin.setup.state),
-        *([] if model else [_stability(twin, settings)]),
+        *_collapse(deterministic, outcomes, settings),
+        _earnings(summary, optimum, deterministic, rows),
+        start_in_words(deterministic.setup.scenario, deterministic.setup.state),
+        *([] if model else [_stability(deterministic, settings)]),
         *_sample(summary, settings),
     ]
 
@@ -102,7 +112,7 @@ def _worst_stock(rows: pd.DataFrame) -> pd.Series:
     differing = rows[(rows.measure == "stock") & (rows.verdict == "differs")]
     whole_herds = differing[(differing.stage == ALL) & (differing.patch != ALL)]
     candidates = differing if whole_herds.empty else whole_herds
-    # A gap is undefined where the twin has no moose, and none is wider than that.
+    # A gap is undefined where the deterministic model has no moose, and none is wider than that.
     widths = candidates.gap.abs().fillna(np.inf)
     return candidates.loc[widths.idxmax()]
 
@@ -115,10 +125,12 @@ def _stock_in_words(stock: pd.Series) -> str:
     return f"{where} {mean} {who} on average, against {number(stock.deterministic)}{gap}"
 
 
-def _stability(twin: Reference, settings: Settings) -> str:
-    steady = twin.steady
+def _stability(deterministic: DeterministicRun, settings: Settings) -> str:
+    steady = deterministic.steady
     if steady is None:
-        changes_late = any(settings.burn_in + 1 < year <= settings.years for year in twin.setup.scenario.changes)
+        changes_late = any(
+            settings.burn_in + 1 < year <= settings.years for year in deterministic.setup.scenario.changes
+        )
         reason = "the scenario changes after burn-in" if changes_late else "the herd does not settle"
         return f"The deterministic values are means over the path in the same years, since {reason}."
     if steady.radius is None:
@@ -128,15 +140,17 @@ def _stability(twin: Reference, settings: Settings) -> str:
     return f"The steady state is unstable: a small disturbance grows by {percent(steady.radius - 1)} a year."
 
 
-def _collapse(twin: Reference, outcomes: pd.DataFrame, settings: Settings) -> list[str]:
+def _collapse(deterministic: DeterministicRun, outcomes: pd.DataFrame, settings: Settings) -> list[str]:
     """`outcomes` is by patch and measure."""
-    scenario = twin.setup.scenario
+    scenario = deterministic.setup.scenario
     risk = outcomes.loc[ALL, "collapsed"]
     within = f"Within {years_simulated(settings)}"
     collapsed = f"collapsed ({collapse_meaning(scenario.collapse_share)})"
     in_the_end = ""
-    if twin.steady and twin.steady.empty and not twin.setup.model:
-        in_the_end = f" Given time enough, the herd dies out in {listed(twin.steady.empty)} even without chance."
+    if deterministic.steady and deterministic.steady.empty and not deterministic.setup.model:
+        in_the_end = (
+            f" Given time enough, the herd dies out in {listed(deterministic.steady.empty)} even without chance."
+        )
     if not risk["mean"]:
         return [
             f"{within} no herd {collapsed} in any of the {REPLICATES}; that risk is below {percent(risk.high)}."
@@ -160,7 +174,9 @@ def _collapse(twin: Reference, outcomes: pd.DataFrame, settings: Settings) -> li
     return sentences
 
 
-def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference, rows: pd.DataFrame) -> str:
+def _earnings(
+    summary: RunSummary, optimum: ReferenceOptimum | None, deterministic: DeterministicRun, rows: pd.DataFrame
+) -> str:
     goal = summary.goal
     earned = summary.goal_mean
     high = rows.set_index(["patch", "measure", "stage"]).high[ALL, GOAL_MEASURES[goal], ALL]
@@ -172,27 +188,27 @@ def _earnings(summary: RunSummary, optimum: Yardstick | None, twin: Reference, r
     relation = f"{percent(earned / best)} of" if share_has_meaning else "against"
     sentence += f", {relation} the {about_amount(goal, best)} at the optimum (the best lasting harvest without chance)"
     sentence += " for each year's parameters." if len(optimum.phases) > 1 else "."
-    if any(now.economy.discount_rate for now in optimum.phases):
+    if any(params.economy.discount_rate for params in optimum.phases):
         return f"{sentence} That optimum has the best present value, not the best yearly one."
     if not relative(earned, best) > _CLEARLY_MORE:
         return sentence
-    if reasons := _why_more(summary, optimum, twin):
+    if reasons := _why_more(summary, optimum, deterministic):
         return f"{sentence} It can earn more because {reasons}."
     if earned - best > high - earned:
         return f"{sentence} It can earn more because of chance, which the optimum leaves out."
     return f"{sentence} The excess may be the luck of these {REPLICATES} alone."
 
 
-def _why_more(summary: RunSummary, optimum: Yardstick, twin: Reference) -> str:
+def _why_more(summary: RunSummary, optimum: ReferenceOptimum, deterministic: DeterministicRun) -> str:
     """The ways in which a run is free to do what the optimum is not."""
-    reasons = [f"the optimum knows nothing of {twin.setup.model.name}"] if twin.setup.model else []
-    if summary.drifting or twin.steady is None:
+    reasons = [f"the optimum knows nothing of {deterministic.setup.model.name}"] if deterministic.setup.model else []
+    if summary.drifting or deterministic.steady is None:
         reasons.append(
             "its herd is not steady in these years, and a herd that shrinks gives a harvest that cannot last"
         )
-    if litters_against_twin(twin):
+    if litters_against_the_model(deterministic):
         reasons.append("the optimum leaves out wolves.demography.numerical_response")
-    now = optimum.phases[-1]
-    if len(now.stages) > 1 and not now.hunting.by_stage:
+    params = optimum.phases[-1]
+    if len(params.stages) > 1 and not params.hunting.by_stage:
         reasons.append("the optimum is held to one rate for all stages (hunting.by_stage)")
     return ", or because ".join(reasons)

@@ -1,15 +1,14 @@
-"""The ensemble's noise against that which the twin predicts: a second check on the engine."""
+"""The ensemble's noise against that which the deterministic model predicts: a second check on the engine."""
 
 import math
 
 import pandas as pd
 
 from alces.abm.scenario import ALL
+from alces.analysis.dynamics.noise.prediction import Prediction, Refusal
+from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.validation import t_value
-from alces.analysis.results.rounding import about
-from alces.analysis.results.words import number, percent
-from alces.analysis.solver.noise.prediction import Prediction, Refusal
+from alces.analysis.results.words import about, number, percent
 
 # What the approximation itself may be out by: shares of the standard deviation, and of the shift.
 _SD_ALLOWANCE = 0.05

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.reference import Reference
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.deterministic import DeterministicRun
 from alces.analysis.ensemble.runner import Ensemble
-from alces.analysis.ensemble.validation import overall
+from alces.analysis.ensemble.verdicts import overall
 from alces.analysis.results.words import herd_totals
-from alces.analysis.studies.run.optimum import Yardstick
+from alces.analysis.studies.run.optimum import ReferenceOptimum
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,18 @@ class RunSummary:
 
 def summarise_run(
     ensemble: Ensemble,
-    twin: Reference,
+    deterministic: DeterministicRun,
     tables: dict[str, pd.DataFrame],
     goal: str,
-    optimum: Yardstick | None,
+    optimum: ReferenceOptimum | None,
     drifting: bool,
 ) -> RunSummary:
     rows = tables["rows"]
     stocks = rows[rows.measure == "stock"]
     verdict = overall(list(stocks.verdict))
     outcomes = tables["outcomes"].set_index(["patch", "measure"])
-    goal_row = Series(twin.setup.scenario).rows[ALL, GOAL_MEASURES[goal], ALL]
-    steady = twin.steady
+    goal_row = RowIndex(deterministic.setup.scenario).rows[ALL, GOAL_MEASURES[goal], ALL]
+    steady = deterministic.steady
     return RunSummary(
         verdict=verdict,
         replicates_needed=stocks.replicates_needed.max() if verdict == "undecided" else None,
@@ -60,6 +60,6 @@ def summarise_run(
         goal=goal,
         goal_mean=ensemble.summary.window.mean[goal_row],
         goal_optimum=optimum.value if optimum else None,
-        starting_herd=herd_totals(twin.setup.state),
+        starting_herd=herd_totals(deterministic.setup.state),
         replicates_kept=ensemble.sample.shape[-1],
     )

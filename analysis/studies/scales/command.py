@@ -10,19 +10,19 @@ from alces.abm.rules.own import rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.abm.scenario.writing import format_value
+from alces.analysis.ensemble.caveats import scenario_warnings
+from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run
 from alces.analysis.ensemble.limits import check_size
-from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.rare_outcomes import run_pilot
-from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
-from alces.analysis.ensemble.scrutiny import scenario_warnings
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.ensemble.study import open_study
 from alces.analysis.ensemble.tables import comparison
-from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.verdicts import DEFAULT_TOLERANCE, checked_tolerance
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import SCALES
+from alces.analysis.keys.needs import SCALES
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -60,7 +60,7 @@ def run_scales(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Run the scenario at each `scale`, and judge whether the gap to the twin shrinks.
+    """Run the scenario at each `scale`, and judge whether the gap to the deterministic model shrinks.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
@@ -72,7 +72,8 @@ def run_scales(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
-        tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
+        tolerance: How far a mean may lie from the deterministic model's value and still agree, as a share. By default
+        0.02.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
@@ -82,7 +83,7 @@ def run_scales(
         progress: Called with the blocks of replicates done and their total.
 
     Returns:
-        A result whose `rows` set each mean beside the twin's value at each `scale`. For each patch,
+        A result whose `rows` set each mean beside the deterministic model's value at each `scale`. For each patch,
         `summary["trends"]` is shrinks, persists, none or undecided.
 
     Example:
@@ -109,7 +110,7 @@ def run_scales(
         twins = []
         for scale in scales:
             scaled = load_scenario(loaded, {"scale": scale})
-            twins.append(reference(Plans(scaled, rules, settings.years), settings))
+            twins.append(deterministic_run(ResolvedRules(scaled, rules, settings.years), settings))
         rows = _run_at_each_scale(twins, settings, tolerance, study.pool, progress)
         trends = {patch: trend(stock_by_scale(rows, patch), settings.replicates) for patch in loaded.patches}
         warnings = scenario_warnings([use_of(loaded, SCALES, settings.years, rules)])
@@ -127,7 +128,7 @@ def run_scales(
 
 
 def _run_at_each_scale(
-    twins: Sequence[Reference],
+    twins: Sequence[DeterministicRun],
     settings: Settings,
     tolerance: float,
     pool: Workers,
@@ -136,12 +137,12 @@ def _run_at_each_scale(
     """`twins` goes from the smallest scale to the largest."""
     largest = twins[-1]
     check_size(largest.setup, settings, pool, largest.stocks)
-    ensembles = run_ensembles([twin.setup for twin in twins], settings, pool, progress)
+    ensembles = run_ensembles([deterministic.setup for deterministic in twins], settings, pool, progress)
     parts = []
-    for twin, ensemble in zip(twins, ensembles, strict=True):
-        pilot = run_pilot(twin.setup, settings, pool)
-        rows = comparison(ensemble.summary, twin, settings, tolerance, pilot)
-        parts.append(rows.assign(scale=float(twin.setup.scenario.scale)))
+    for deterministic, ensemble in zip(twins, ensembles, strict=True):
+        pilot = run_pilot(deterministic.setup, settings, pool)
+        rows = comparison(ensemble.summary, deterministic, settings, tolerance, pilot)
+        parts.append(rows.assign(scale=float(deterministic.setup.scenario.scale)))
     return pd.concat(parts, ignore_index=True)
 
 

@@ -6,8 +6,7 @@ import pandas as pd
 
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import family_warning, lasting_noise
-from alces.analysis.ensemble.reference import Reference
-from alces.analysis.ensemble.wolf_response import litters_in_words
+from alces.analysis.ensemble.deterministic import DeterministicRun, litters_in_words
 from alces.analysis.results.words import listed, percent
 from alces.analysis.studies.headline import mean_yields
 from alces.analysis.studies.scales.trend import stock_by_scale
@@ -45,18 +44,18 @@ def _at_scale(rows: pd.DataFrame, patches: Iterable[str]) -> str:
     return f"At scale {scale:g} the area has on average {mean_yields(rows)}. The gap is {listed(gaps)}."
 
 
-def scales_warnings(scenario: Scenario, twins: Sequence[Reference], burn_in: int) -> list[str]:
+def scales_warnings(scenario: Scenario, twins: Sequence[DeterministicRun], burn_in: int) -> list[str]:
     warnings = []
     kinds = lasting_noise(scenario)
     if kinds:
         warnings.append(f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model.")
     warnings += litters_in_words(twins[-1]) + family_warning(scenario)
-    if any(_is_still_moving(twin, burn_in) for twin in twins):
+    if any(_is_still_moving(deterministic, burn_in) for deterministic in twins):
         warnings.append("The twin is still moving after burn-in, which can leave a gap at every scale.")
     return warnings
 
 
-def _is_still_moving(twin: Reference, burn_in: int) -> bool:
-    mean_stock = twin.stocks[burn_in:].mean()
-    last_stock = max(twin.stocks[-1], _NO_MOOSE)
+def _is_still_moving(deterministic: DeterministicRun, burn_in: int) -> bool:
+    mean_stock = deterministic.stocks[burn_in:].mean()
+    last_stock = max(deterministic.stocks[-1], _NO_MOOSE)
     return abs(mean_stock / last_stock - 1) > _SETTLED_WITHIN

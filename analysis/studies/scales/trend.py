@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.ensemble.validation import t_value
+from alces.analysis.ensemble.estimates import t_value
 
 _CONFIDENCE = 0.99
 

@@ -5,19 +5,17 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from alces.abm.inputs.choices import choose
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import choose, whole_number
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
-from alces.abm.scenario.limits import unusual_values
-from alces.analysis.ensemble.caveats import approximation_warning
+from alces.abm.scenario.loading import unusual_values
+from alces.analysis.ensemble.caveats import approximation_warning, distinct, scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import ENSEMBLE_SENSITIVITY, STEADY_SENSITIVITY
+from alces.analysis.keys.needs import ENSEMBLE_SENSITIVITY, STEADY_SENSITIVITY
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -160,7 +158,7 @@ def _checked_samples(samples: int | None, method: str, ranges: Ranges) -> int:
 def _check_feasible(base: Scenario, ranges: Ranges, settings: Settings, stochastic: bool, pool: Workers) -> None:
     check_keys(base, ranges)
     if stochastic:
-        setup = Plans(base, None, settings.years, stability=False).setup()
+        setup = ResolvedRules(base, None, settings.years, stability=False).setup()
         check_setups([setup], settings, pool, kept=pool.count)
     else:
         check_steady_state_feels(ranges)

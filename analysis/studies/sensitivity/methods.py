@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.analysis.results.rounding import about
-from alces.analysis.results.words import percent
+from alces.analysis.results.words import about, percent
 from alces.analysis.studies.ranges import Ranges
 
 UNITS = {

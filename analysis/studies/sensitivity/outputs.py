@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from alces.abm.scenario import ALL, Scenario, load_scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Plans
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.solver.iteration import path
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.studies.ranges import Ranges, whole_keys
 
 STEADY_MEASURES = ("stock", "harvest", "profit", "surplus")
@@ -56,8 +56,8 @@ def design_outputs(
     return outputs
 
 
-def _plans_at(base: Scenario, point: Mapping[str, float], settings: Settings) -> Plans:
-    return Plans(load_scenario(base, point), None, settings.years, stability=False)
+def _plans_at(base: Scenario, point: Mapping[str, float], settings: Settings) -> ResolvedRules:
+    return ResolvedRules(load_scenario(base, point), None, settings.years, stability=False)
 
 
 def _ensemble_means(base: Scenario, point: Mapping[str, float], settings: Settings) -> dict[str, np.ndarray]:
@@ -68,15 +68,15 @@ def _ensemble_means(base: Scenario, point: Mapping[str, float], settings: Settin
 
 
 def _steady_values(base: Scenario, point: Mapping[str, float], settings: Settings) -> dict[str, np.ndarray]:
-    """The same for the twin's steady state or, if it does not settle, for its mean after burn-in."""
+    """The same for the deterministic model's steady state or, if it does not settle, for its mean after burn-in."""
     plans = _plans_at(base, point, settings)
     last_phase = max(plans.phases)
     steady = plans.steady_state(last_phase)
-    if steady.settled:
+    if steady.converged:
         values = steady.values
     else:
         setup = plans.setup()
         years, _ = path(setup.scenario, setup.rules, setup.state, settings.years)
         values = years[settings.burn_in :].mean(axis=0)
-    series = Series(plans.scenario)
-    return {measure: values[series.across_patches(measure)] for measure in STEADY_MEASURES}
+    row_index = RowIndex(plans.scenario)
+    return {measure: values[row_index.across_patches(measure)] for measure in STEADY_MEASURES}

@@ -3,19 +3,18 @@
 from dataclasses import dataclass
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import choose, whole_number
 from alces.abm.scenario import GOALS, ScenarioLike, load_scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
+from alces.analysis.execution.interrupts import interruptible
 from alces.analysis.keys.idle import Use, key_warnings
-from alces.analysis.keys.work import SOLVE, WOLF_PLAN
+from alces.analysis.keys.needs import SOLVE, WOLF_PLAN
+from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.results.again import command_line
 from alces.analysis.results.parts import Parts
 from alces.analysis.results.result import Result
 from alces.analysis.results.saving import SCENARIO_FILE
 from alces.analysis.results.values import plain
-from alces.analysis.solver.interrupts import interruptible
-from alces.analysis.solver.methods import find_optimum
 from alces.analysis.studies.solve.paths import describe_path
 from alces.analysis.studies.solve.predation import describe_ignoring_predation
 from alces.analysis.studies.solve.steady import describe_all_goals, describe_diagnostics, describe_optimum
@@ -68,22 +67,22 @@ def solve(
     if choose_wolves and (goal != "social" or path or all_goals or ignore_predation):
         raise InputError("--choose-wolves is the social planner's steady state; it takes no other options.")
 
-    now, warnings = long_run_scenario(loaded)
+    params, warnings = long_run_scenario(loaded)
     warnings += key_warnings([Use(loaded, WOLF_PLAN if choose_wolves else SOLVE)])
     parts = Parts(warnings=warnings)
     if choose_wolves:
-        describe_plan_with_wolves(parts, now)
+        describe_plan_with_wolves(parts, params)
     else:
-        parts.warnings += approximation_warning(now)
-        optimum = find_optimum(now, goal)
-        describe_optimum(parts, now, optimum)
+        parts.warnings += approximation_warning(params)
+        optimum = find_optimum(params, goal)
+        describe_optimum(parts, params, optimum)
         if all_goals:
-            describe_all_goals(parts, now)
+            describe_all_goals(parts, params)
         if path:
-            describe_path(parts, now, optimum, path)
+            describe_path(parts, params, optimum, path)
         if ignore_predation:
-            describe_ignoring_predation(parts, now, optimum)
-        describe_diagnostics(parts, now, optimum)
+            describe_ignoring_predation(parts, params, optimum)
+        describe_diagnostics(parts, params, optimum)
 
     settings = SolveSettings(goal, all_goals, ignore_predation, choose_wolves, path)
     again = command_line(

@@ -4,18 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alces.abm.hunting.targets import solved_targets
-from alces.abm.ledger.discounting import discount_weights
+from alces.abm.hunting.law import solved_targets
+from alces.abm.ledger import discount_weights
 from alces.abm.scenario import ALL, Scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import earnings, path_value
-from alces.analysis.ensemble.following import lag_keys
+from alces.analysis.ensemble.caveats import lag_keys
+from alces.analysis.optimise.methods import methods_for
+from alces.analysis.optimise.optimum import Optimum
 from alces.analysis.results.parts import Parts
-from alces.analysis.results.rounding import about_amount
 from alces.analysis.results.rows import by_year
-from alces.analysis.results.words import GOAL_NAMES, percent, relative
-from alces.analysis.solver.methods import methods_for
-from alces.analysis.solver.optimum import Optimum
+from alces.analysis.results.words import GOAL_NAMES, about_amount, percent, relative
 
 _CALM_YEARS = 3
 _YEARS_TO_SEE_PULSES = 20
@@ -28,15 +27,15 @@ class PathSummary:
 
 
 def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int) -> None:
-    series = Series(scenario)
+    row_index = RowIndex(scenario)
     path = methods_for(scenario).optimal_path(optimum, years)
-    parts.tables["path"] = by_year(series, value=path)
+    parts.tables["path"] = by_year(row_index, value=path)
 
     worth = path_value(scenario, optimum.goal, path)
-    years_away = _years_until_steady(series, path, optimum)
+    years_away = _years_until_steady(row_index, path, optimum)
     comes_near = years_away == 0 or years_away <= years - _CALM_YEARS
     # The totals can be steady while cows and bulls are shot in turns.
-    settles = comes_near and not _pulses(series, path[years_away:], solved_targets(scenario))
+    settles = comes_near and not _pulses(row_index, path[years_away:], solved_targets(scenario))
     parts.summarise(PathSummary(worth, settles))
     if scenario.hunting.lags:
         parts.warnings.append(
@@ -50,7 +49,7 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
         parts.findings.append(f"{sentence}, and is within 1% of the steady state from year {years_away + 1}.")
         return
     parts.findings.append(f"{sentence}. It has not settled at the steady state by then.")
-    if years >= _YEARS_TO_SEE_PULSES and _pulses(series, path, solved_targets(scenario)):
+    if years >= _YEARS_TO_SEE_PULSES and _pulses(row_index, path, solved_targets(scenario)):
         late_value = _late_value(scenario, optimum, path)
         gain = about_amount(optimum.goal, late_value)
         if optimum.value:
@@ -61,25 +60,25 @@ def describe_path(parts: Parts, scenario: Scenario, optimum: Optimum, years: int
         )
 
 
-def _rows_of(series: Series, measure: str) -> list[int]:
-    return [series.rows[patch, measure, ALL] for patch in series.patches]
+def _rows_of(row_index: RowIndex, measure: str) -> list[int]:
+    return [row_index.rows[patch, measure, ALL] for patch in row_index.patches]
 
 
-def _years_until_steady(series: Series, path: np.ndarray, optimum: Optimum) -> int:
+def _years_until_steady(row_index: RowIndex, path: np.ndarray, optimum: Optimum) -> int:
     """After so many years, every stock and harvest stays within 1% and half an animal of the optimum's."""
-    rows = _rows_of(series, "stock") + _rows_of(series, "harvest")
-    steady = series.values(optimum.year)[rows]
+    rows = _rows_of(row_index, "stock") + _rows_of(row_index, "harvest")
+    steady = row_index.values(optimum.year)[rows]
     away = (np.abs(path[:, rows] - steady) > 0.01 * steady + 0.5).any(axis=1)
     return int(np.flatnonzero(away)[-1]) + 1 if away.any() else 0
 
 
-def _pulses(series: Series, path: np.ndarray, targets: list[str]) -> bool:
+def _pulses(row_index: RowIndex, path: np.ndarray, targets: list[str]) -> bool:
     """Whether a patch's harvest swings by a fifth from year to year, in its size or in its make-up."""
     late = path[len(path) // 2 :]
     if len(late) < 2:
         return False
-    for patch in series.patches:
-        harvests = late[:, [series.rows[patch, "harvest", target] for target in targets]]
+    for patch in row_index.patches:
+        harvests = late[:, [row_index.rows[patch, "harvest", target] for target in targets]]
         yearly_change = np.abs(np.diff(harvests, axis=0)).sum(axis=1).mean()
         if yearly_change > 0.2 * harvests.sum(axis=1).mean() + 0.5:
             return True
@@ -88,12 +87,12 @@ def _pulses(series: Series, path: np.ndarray, targets: list[str]) -> bool:
 
 def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray) -> float:
     """The yearly value after the first quarter of a path, allowing for the herd used up or built up."""
-    series = Series(scenario)
-    steady = series.values(optimum.year)
+    row_index = RowIndex(scenario)
+    steady = row_index.values(optimum.year)
     herd_above_steady = np.zeros(len(path))
     for (patch, measure, stage), price in optimum.shadow_prices.items():
         if measure == "shadow_price" and stage in solved_targets(scenario):
-            row = series.rows[patch, "stock", stage]
+            row = row_index.rows[patch, "stock", stage]
             herd_above_steady += price * (path[:, row] - steady[row])
 
     first = len(path) // 4

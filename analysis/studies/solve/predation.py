@@ -3,18 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
-from alces.abm.ledger.discounting import years_that_count
+from alces.abm.ledger import GOAL_MEASURES, years_that_count
 from alces.abm.scenario import ALL, Scenario, load_scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import lasting_value
+from alces.analysis.optimise.methods import at_fixed_rates, find_optimum, methods_for, path_at_fixed_rates
+from alces.analysis.optimise.optimum import Optimum
 from alces.analysis.results.parts import Parts
-from alces.analysis.results.rounding import about_amount
 from alces.analysis.results.rows import tidy
-from alces.analysis.results.words import percent, relative
-from alces.analysis.solver.methods import find_optimum, methods_for
-from alces.analysis.solver.optimum import Optimum
-from alces.analysis.solver.outcomes import at_fixed_rates, path_at_fixed_rates
+from alces.analysis.results.words import about_amount, percent, relative
 
 _NEGLIGIBLE_WEIGHT = 1e-3
 _FEWEST_YEARS = 20
@@ -38,12 +35,12 @@ def describe_ignoring_predation(parts: Parts, scenario: Scenario, optimum: Optim
     goal = optimum.goal
     naive = find_optimum(load_scenario(scenario, scenario.without_wolves), goal)
     reached = at_fixed_rates(scenario, naive)
-    series = Series(scenario)
-    parts.tables["ignoring_predation"] = tidy(series, value=reached.values)
-    if not reached.settled:
+    row_index = RowIndex(scenario)
+    parts.tables["ignoring_predation"] = tidy(row_index, value=reached.values)
+    if not reached.converged:
         parts.warnings.append("At the rates that are best without wolves the herd never settles, so this is its mean.")
 
-    value = float(reached.values[series.rows[ALL, GOAL_MEASURES[goal], ALL]])
+    value = float(reached.values[row_index.rows[ALL, GOAL_MEASURES[goal], ALL]])
     sentence = f"The rates that are best without wolves give {about_amount(goal, value)} a year"
     loss = -relative(value, optimum.value)
     if scenario.economy.discount_rate:

@@ -6,20 +6,26 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.caveats import bull_warning
-from alces.analysis.ensemble.following import following_warnings
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
+from alces.analysis.ensemble.caveats import bull_warning, following_warnings
+from alces.analysis.optimise.methods import find_optimum, radius_under
+from alces.analysis.optimise.optimum import HarvestRates, Optimum, at_rates, realised_rates
 from alces.analysis.results.parts import Parts
-from alces.analysis.results.rounding import about, about_amount
 from alces.analysis.results.rows import year_rows
-from alces.analysis.results.words import GOAL_NAMES, fading, herd_in_words, herd_totals, listed, number, shares
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.optimum import HarvestRates, Optimum
-from alces.analysis.solver.outcomes import radius_under
-from alces.analysis.solver.policies import at_rates, realised_rates
+from alces.analysis.results.words import (
+    GOAL_NAMES,
+    about,
+    about_amount,
+    fading,
+    herd_in_words,
+    herd_totals,
+    listed,
+    number,
+    shares,
+)
 from alces.analysis.studies.headline import yields
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
@@ -96,7 +102,7 @@ def describe_optimum(parts: Parts, scenario: Scenario, best: Optimum) -> None:
 
 def _is_indifferent(scenario: Scenario, goal: str) -> bool:
     """Whether a year gives the same for the goal from a herd that is hunted as from a larger one that is not."""
-    rows = Series(scenario).rows
+    rows = RowIndex(scenario).rows
     small = scenario.initial_state().map(lambda count: count + 1)
     large = small.map(lambda count: 2 * count)
     values = []
@@ -159,7 +165,7 @@ def _describe_bulls(parts: Parts, scenario: SeasonalScenario, best: Optimum) -> 
 
 
 def _describe_programmes(parts: Parts, scenario: LogisticScenario, best: Optimum) -> ExtraRows:
-    from alces.analysis.solver.logistic.programmes import pigou_tax
+    from alces.analysis.optimise.logistic import pigou_tax
 
     rows: ExtraRows = {}
     parts.summarise(ProgrammeSummary(best.programme, best.present_value))

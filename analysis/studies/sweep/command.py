@@ -7,12 +7,12 @@ from typing import Any
 from alces.abm.rules.own import rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
-from alces.analysis.ensemble.scrutiny import scenario_warnings
+from alces.analysis.ensemble.caveats import scenario_warnings
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
-from alces.analysis.ensemble.workers import Progress
+from alces.analysis.ensemble.verdicts import DEFAULT_TOLERANCE, checked_tolerance
+from alces.analysis.execution.workers import Progress
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import SWEEP
+from alces.analysis.keys.needs import SWEEP
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -49,7 +49,7 @@ def sweep(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Run an ensemble and the twin at each value of one key, or at each pair of values of two.
+    """Run an ensemble and the deterministic model at each value of one key, or at each pair of values of two.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
@@ -60,7 +60,8 @@ def sweep(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
-        tolerance: How far a mean may lie from the twin's value and still agree, as a share. By default 0.02.
+        tolerance: How far a mean may lie from the deterministic model's value and still agree, as a share. By default
+        0.02.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
@@ -70,7 +71,7 @@ def sweep(
         progress: Called with the steps done and their total. A step is a twin or a block of replicates.
 
     Returns:
-        A result whose `rows` have a column for each key. They set each mean beside the twin's value, and
+        A result whose `rows` have a column for each key. They set each mean beside the deterministic model's value, and
         give the risks of collapse and extinction.
 
     Example:

@@ -8,8 +8,7 @@ import pandas as pd
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import approximation_warning
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.rounding import about
-from alces.analysis.results.words import listed, percent
+from alces.analysis.results.words import about, listed, percent
 from alces.analysis.studies.drift import drift_advice
 from alces.analysis.studies.headline import (
     HEADLINE_MEASURES,

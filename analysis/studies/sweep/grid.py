@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 
 from alces.abm.errors import InputError, kind_of
-from alces.abm.inputs.choices import require_dictionary
+from alces.abm.inputs.values import require_dictionary
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.values import plain
 

@@ -1,4 +1,4 @@
-"""The twin and an ensemble at every point of a sweep."""
+"""The deterministic model and an ensemble at every point of a sweep."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,16 +9,16 @@ import pandas as pd
 from alces.abm.errors import AlcesError
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans
 from alces.analysis.ensemble.rare_outcomes import run_pilot
-from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import try_ensembles
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.ensemble.summaries import Summary
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, comparison, outcomes_table
-from alces.analysis.ensemble.tally import Summary
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.studies.drift import drifting_patches, falls_by_collapses
 from alces.analysis.studies.sweep.grid import GridPoint, point_in_words
 
@@ -38,40 +38,40 @@ class SweepRunner:
     pool: Workers
     progress: Progress | None
 
-    def twins(self, scenarios: Sequence[Scenario], rules: Mapping[str, Rule] | None) -> list[Reference]:
+    def twins(self, scenarios: Sequence[Scenario], rules: Mapping[str, Rule] | None) -> list[DeterministicRun]:
         """`scenarios` has one for each point."""
         jobs = (
             partial(_twin, point, scenario, rules, self.settings)
             for point, scenario in zip(self.points, scenarios, strict=True)
         )
         twins = []
-        for twin in self.pool.map(jobs, len(scenarios)):
-            twins.append(twin)
+        for deterministic in self.pool.map(jobs, len(scenarios)):
+            twins.append(deterministic)
             self._report(len(twins))
         return twins
 
-    def ensembles(self, twins: Sequence[Reference]) -> SweptRows:
-        setups = [twin.setup for twin in twins]
+    def ensembles(self, twins: Sequence[DeterministicRun]) -> SweptRows:
+        setups = [deterministic.setup for deterministic in twins]
         check_setups(setups, self.settings, self.pool, kept=1)
         ensembles = try_ensembles(setups, self.settings, self.pool, self._report_blocks)
         parts = []
         drifting = []
-        for point, twin, ensemble in zip(self.points, twins, ensembles, strict=True):
+        for point, deterministic, ensemble in zip(self.points, twins, ensembles, strict=True):
             if isinstance(ensemble, AlcesError):
                 raise _at(point, ensemble)
-            parts.append(self._rows_at(point, twin, ensemble.summary))
-            if drifting_patches(ensemble.summary, twin, self.settings, self.tolerance):
-                drifting.append(falls_by_collapses(ensemble.summary, twin.setup.series()))
+            parts.append(self._rows_at(point, deterministic, ensemble.summary))
+            if drifting_patches(ensemble.summary, deterministic, self.settings, self.tolerance):
+                drifting.append(falls_by_collapses(ensemble.summary, deterministic.setup.row_index()))
         rows = pd.concat(parts, ignore_index=True).fillna({"verdict": ""})
         return SweptRows(rows, drifting)
 
-    def _rows_at(self, point: GridPoint, twin: Reference, summary: Summary) -> pd.DataFrame:
-        """The means beside the twin and then the risks, with the swept keys as the first columns."""
-        means = comparison(summary, twin, self.settings, self.tolerance, pilot=None)
+    def _rows_at(self, point: GridPoint, deterministic: DeterministicRun, summary: Summary) -> pd.DataFrame:
+        """The means beside the deterministic model and then the risks, with the swept keys as the first columns."""
+        means = comparison(summary, deterministic, self.settings, self.tolerance, pilot=None)
         if _awaits_a_pilot(means, self.tolerance):
-            pilot = run_pilot(twin.setup, self.settings, self.pool)
-            means = comparison(summary, twin, self.settings, self.tolerance, pilot)
-        outcomes = outcomes_table(summary, Series(twin.setup.scenario)).assign(stage=ALL)
+            pilot = run_pilot(deterministic.setup, self.settings, self.pool)
+            means = comparison(summary, deterministic, self.settings, self.tolerance, pilot)
+        outcomes = outcomes_table(summary, RowIndex(deterministic.setup.scenario)).assign(stage=ALL)
         risks = outcomes[outcomes.measure.isin(SHARES_OF_REPLICATES)]
         rows = pd.concat([means, risks])
         columns = [*point, *rows.columns]
@@ -98,8 +98,10 @@ def _at(point: GridPoint, error: AlcesError) -> AlcesError:
     return type(error)(f"At {point_in_words(point, list(point))}: {error}")
 
 
-def _twin(point: GridPoint, scenario: Scenario, rules: Mapping[str, Rule] | None, settings: Settings) -> Reference:
+def _twin(
+    point: GridPoint, scenario: Scenario, rules: Mapping[str, Rule] | None, settings: Settings
+) -> DeterministicRun:
     try:
-        return reference(Plans(scenario, rules, settings.years, stability=False), settings)
+        return deterministic_run(ResolvedRules(scenario, rules, settings.years, stability=False), settings)
     except AlcesError as error:
         raise _at(point, error) from None

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError, SolverError
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import whole_number
 from alces.abm.rules.own import rule_name
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ScenarioLike, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.workers import Progress
-from alces.analysis.keys.work import TUNE
+from alces.analysis.execution.workers import Progress
+from alces.analysis.keys.needs import TUNE
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -141,7 +141,7 @@ def tune(
         if resume and isinstance(rule, str) and ":" in rule:
             raise InputError(f"No code is run from a results folder, so give the rule {rule} again.")
         family = rule_family(base, rule, ranges, objective, settings.years)
-        generations = _checked_generations(study.recall("generations", generations), len(family.dials))
+        generations = _checked_generations(study.recall("generations", generations), len(family.variables))
         study.own_rules(base, _own_rules(family))
         asked = _TuningRequest(_name_of(rule), ranges, generations, objective.goal, objective.max_risk, owner)
         finished = study.begin(base, asdict(settings), **asdict(asked))
@@ -189,20 +189,20 @@ def _name_of(rule: str | Callable | None) -> str | None:
 
 def _own_rules(family: RuleFamily) -> Mapping[str, Rule]:
     """As they are where the search starts."""
-    start = values_at(family.dials, np.zeros(len(family.dials)))
+    start = values_at(family.variables, np.zeros(len(family.variables)))
     return family.option(start).rules
 
 
-def _checked_generations(generations: int | None, dials: int) -> int:
-    if dials > MOST_DIALS:
-        raise InputError(f"That is {dials} parameters, and the limit is {MOST_DIALS}. Tune one --owner.")
+def _checked_generations(generations: int | None, variables: int) -> int:
+    if variables > MOST_DIALS:
+        raise InputError(f"That is {variables} parameters, and the limit is {MOST_DIALS}. Tune one --owner.")
     if generations is None:
-        return _BASE_GENERATIONS + _GENERATIONS_PER_DIAL * dials
+        return _BASE_GENERATIONS + _GENERATIONS_PER_DIAL * variables
     return whole_number("generations", generations, 1, MOST_GENERATIONS)
 
 
 def _check_search(winner: Trial, trials: Sequence[Trial], ranges: Ranges, max_risk: float | None) -> None:
-    # A generation meets the same winters, so its scores are all equal only if the dials do nothing.
+    # A generation meets the same winters, so its scores are all equal only if the variables do nothing.
     first_scores = {trial.goal for trial in trials if trial.generation == 1}
     if ranges and len(first_scores) == 1:
         raise InputError(f"{listed(ranges)} made no difference. Does the landowner's rule use it? See --rule.")

@@ -12,7 +12,7 @@ MOST_DIALS = 30
 _STEPS_IN_RANGE = 4
 
 
-class Dial(NamedTuple):
+class DecisionVariable(NamedTuple):
     """A parameter whose position counts steps from its start."""
 
     key: str
@@ -33,18 +33,18 @@ class Dial(NamedTuple):
         return (value - self.start) / self.step
 
 
-def dials_over(ranges: Ranges, whole_keys: Collection[str] = ()) -> list[Dial]:
-    dials = []
+def dials_over(ranges: Ranges, whole_keys: Collection[str] = ()) -> list[DecisionVariable]:
+    variables = []
     for key, (low, high) in ranges.items():
         middle = (low + high) / 2
         step = (high - low) / _STEPS_IN_RANGE
-        dials.append(Dial(key, middle, step, low, high, whole=key in whole_keys))
-    return dials
+        variables.append(DecisionVariable(key, middle, step, low, high, whole=key in whole_keys))
+    return variables
 
 
-def values_at(dials: Sequence[Dial], positions: Iterable[float]) -> dict[str, float]:
-    return {dial.key: dial.at(position) for dial, position in zip(dials, positions, strict=True)}
+def values_at(variables: Sequence[DecisionVariable], positions: Iterable[float]) -> dict[str, float]:
+    return {variable.key: variable.at(position) for variable, position in zip(variables, positions, strict=True)}
 
 
-def positions_of(dials: Sequence[Dial], values: Mapping[str, float]) -> np.ndarray:
-    return np.array([dial.position_of(values[dial.key]) for dial in dials])
+def positions_of(variables: Sequence[DecisionVariable], values: Mapping[str, float]) -> np.ndarray:
+    return np.array([variable.position_of(values[variable.key]) for variable in variables])

@@ -1,4 +1,4 @@
-"""The families of rules that are searched among: their dials, and the option at each setting of them."""
+"""The families of rules that are searched among: their variables, and the option at each setting of them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,22 +7,22 @@ from functools import partial
 import numpy as np
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
+from alces.abm.inputs.values import choose
 from alces.abm.parameters.fields import LARGEST
 from alces.abm.rules.own import rule_name
 from alces.abm.scenario import Scenario, load_scenario, phases
-from alces.abm.scenario.series import Series
-from alces.analysis.solver.methods import find_optimum
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.studies.options.named import unscheduled
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings
 from alces.analysis.studies.ranges import Ranges, check_keys, whole_keys
-from alces.analysis.studies.tune.dials import MOST_DIALS, Dial, dials_over
+from alces.analysis.studies.tune.dials import MOST_DIALS, DecisionVariable, dials_over
 from alces.analysis.studies.tune.objective import TuningObjective
 
 DEFAULT_RULE = "threshold"
 
-# A dial's step is a share of its start, but one that starts near zero must be able to move too.
+# A variable's step is a share of its start, but one that starts near zero must be able to move too.
 _STEP_SHARE = 0.2
 _LEAST_STEP = 1e-3
 _LEAST_RATE_STEP = 0.01
@@ -37,9 +37,9 @@ _STAGES_LEFT_OUT = (
 
 @dataclass(frozen=True)
 class KeyFamily:
-    """The dials are scenario keys."""
+    """The variables are scenario keys."""
 
-    dials: list[Dial]
+    variables: list[DecisionVariable]
     start: RuleSettings
     """The keys that put the landowners on the rule."""
     scenario: Scenario | None
@@ -52,9 +52,9 @@ class KeyFamily:
 
 @dataclass(frozen=True)
 class OwnRuleFamily:
-    """The dials are the parameters of a user's function."""
+    """The variables are the parameters of a user's function."""
 
-    dials: list[Dial]
+    variables: list[DecisionVariable]
     rule: Callable
     owners: list[str]
     scenario: Scenario | None
@@ -89,19 +89,19 @@ def rule_family(
 
     routine = choose("rule", rule or DEFAULT_RULE, ROUTINE_RULES)
     start = _holding_the_optimum(base, routine, objective, years, every_stage=True)
-    dials = _dials_from(base, routine, start, ranges)
-    if len(dials) <= MOST_DIALS:
-        return KeyFamily(dials, start, without_changes)
+    variables = _dials_from(base, routine, start, ranges)
+    if len(variables) <= MOST_DIALS:
+        return KeyFamily(variables, start, without_changes)
     start = _holding_the_optimum(base, routine, objective, years, every_stage=False)
     return KeyFamily(_dials_from(base, routine, start, ranges), start, without_changes, [_STAGES_LEFT_OUT])
 
 
-def _dials_from(base: Scenario, rule: str, start: RuleSettings, ranges: Ranges) -> list[Dial]:
-    dials = [dial for dial in _routine_dials(base, rule, start) if dial.key not in ranges]
-    return dials + _key_dials(load_scenario(base, start), ranges)
+def _dials_from(base: Scenario, rule: str, start: RuleSettings, ranges: Ranges) -> list[DecisionVariable]:
+    variables = [variable for variable in _routine_dials(base, rule, start) if variable.key not in ranges]
+    return variables + _key_dials(load_scenario(base, start), ranges)
 
 
-def _key_dials(scenario: Scenario, ranges: Ranges) -> list[Dial]:
+def _key_dials(scenario: Scenario, ranges: Ranges) -> list[DecisionVariable]:
     check_keys(scenario, ranges)
     return dials_over(ranges, whole_keys(scenario, ranges))
 
@@ -113,25 +113,27 @@ def _holding_the_optimum(
     reached = [phase for year, phase in phases(base).items() if year <= years]
     last_phase = reached[-1]
     optimum = find_optimum(last_phase, objective.goal)
-    values = Series(last_phase).values(optimum.year)
+    values = RowIndex(last_phase).values(optimum.year)
     return routine_settings(last_phase, rule, values, objective.owners, every_stage)
 
 
-def _routine_dials(base: Scenario, rule: str, start: RuleSettings) -> list[Dial]:
-    """A dial for each of the rule's numbers."""
+def _routine_dials(base: Scenario, rule: str, start: RuleSettings) -> list[DecisionVariable]:
+    """A variable for each of the rule's numbers."""
     least_step = _least_step(base, rule)
     highest = 1.0 if rule == "proportional" else LARGEST
-    dials = []
+    variables = []
     for key, value in start.items():
         given_by_stage = any(other.startswith(f"{key}.") for other in start)
         if isinstance(value, str) or given_by_stage:
             continue
         if key.endswith(".excess_share"):
-            dials.append(Dial(key, value, _EXCESS_STEP_SHARE * value, low=_LEAST_EXCESS_SHARE, high=1.0))
+            variables.append(
+                DecisionVariable(key, value, _EXCESS_STEP_SHARE * value, low=_LEAST_EXCESS_SHARE, high=1.0)
+            )
         else:
             step = max(_STEP_SHARE * value, least_step, _LEAST_STEP)
-            dials.append(Dial(key, value, step, low=0.0, high=highest))
-    return dials
+            variables.append(DecisionVariable(key, value, step, low=0.0, high=highest))
+    return variables
 
 
 def _least_step(base: Scenario, rule: str) -> float:

@@ -1,13 +1,12 @@
 """How far ahead a tuned rule is judged, so that using up the herd does not pass for a gain."""
 
-from alces.abm.ledger.accounts import GOAL_MEASURES
-from alces.abm.ledger.discounting import years_that_count
+from alces.abm.ledger import GOAL_MEASURES, years_that_count
 from alces.abm.scenario import Scenario
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Setup
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import Setup
 from alces.analysis.results.words import amount, number
-from alces.analysis.solver.iteration import path
 from alces.analysis.studies.tune.objective import TuningObjective
 
 _NEGLIGIBLE_WEIGHT = 0.005
@@ -31,9 +30,9 @@ def herd_use_warning(setup: Setup, objective: TuningObjective, settings: Setting
     if setup.horizon or any(year > settings.years for year in changes):
         return []
     values, _ = path(setup.scenario, setup.rules, setup.state, settings.years + _FURTHER_YEARS)
-    series = Series(setup.scenario)
-    earned = values[:, series.across_patches(GOAL_MEASURES[objective.goal])][:, objective.places].sum(axis=1)
-    herd = values[:, series.across_patches("stock")][:, objective.places].sum(axis=1)
+    row_index = RowIndex(setup.scenario)
+    earned = values[:, row_index.across_patches(GOAL_MEASURES[objective.goal])][:, objective.places].sum(axis=1)
+    herd = values[:, row_index.across_patches("stock")][:, objective.places].sum(axis=1)
 
     tuned_on = slice(max([settings.burn_in, *(year - 1 for year in changes)]), settings.years)
     late = slice(-_LATE_YEARS, None)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.choices import choose
-from alces.abm.ledger.accounts import GOAL_MEASURES
+from alces.abm.inputs.values import choose
+from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL, GOALS, Scenario
-from alces.analysis.ensemble.plans import default_goal
 from alces.analysis.ensemble.runner import Outcomes
+from alces.analysis.ensemble.setups import default_goal
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,13 @@ import numpy as np
 
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
-from alces.analysis.solver.optimisers import evolve
+from alces.analysis.ensemble.setups import ResolvedRules, Setup
+from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.optimise.optimisers import evolve
 from alces.analysis.studies.options.option import scenario_of
-from alces.analysis.studies.options.start import first_year_plans
+from alces.analysis.studies.options.start import first_year_rules
 from alces.analysis.studies.tune.dials import positions_of, values_at
 from alces.analysis.studies.tune.families import RuleFamily
 from alces.analysis.studies.tune.horizon import valued_years
@@ -53,7 +53,7 @@ class Trial(NamedTuple):
 
 
 class RuleSearch:
-    """A candidate is an array of positions, one for each of the family's dials."""
+    """A candidate is an array of positions, one for each of the family's variables."""
 
     def __init__(
         self,
@@ -69,8 +69,8 @@ class RuleSearch:
         self._settings = settings
         self._pool = pool
         self._horizon = valued_years(base, settings)
-        self._size = len(family.dials)
-        self._herd = first_year_plans(base).starting_herd()
+        self._size = len(family.variables)
+        self._herd = first_year_rules(base).starting_state()
 
     def run(self, generations: int, progress: Progress) -> tuple[Trial, list[Trial]]:
         """The winner of a final round at the full number of replicates, and every trial."""
@@ -104,7 +104,7 @@ class RuleSearch:
         return winner, history + final
 
     def _check_size(self) -> None:
-        start = values_at(self._family.dials, np.zeros(self._size))
+        start = values_at(self._family.variables, np.zeros(self._size))
         check_setups([self.setup(start)], self._settings, self._pool, kept=_FINALISTS)
 
     def _last_leaders(self, leaders: list[np.ndarray], recent: list[Trial]) -> list[np.ndarray]:
@@ -113,11 +113,11 @@ class RuleSearch:
         if self._objective.max_risk is not None:
             # The leaders sit at the cap, and may all turn out to be above it. So the oldest gives way.
             safest = min(recent, key=lambda trial: (trial.risk, -trial.goal))
-            last_leaders[0] = positions_of(self._family.dials, safest.values)
+            last_leaders[0] = positions_of(self._family.variables, safest.values)
         return last_leaders
 
     def _try(self, generation: int, candidates: Sequence[np.ndarray], settings: Settings) -> list[Trial]:
-        tried = [values_at(self._family.dials, positions) for positions in candidates]
+        tried = [values_at(self._family.variables, positions) for positions in candidates]
         setups = [self.setup(values) for values in tried]
         ensembles = run_ensembles(setups, settings, self._pool)
         trials = []
@@ -127,7 +127,7 @@ class RuleSearch:
 
     def setup(self, values: dict[str, float]) -> Setup:
         option = self._family.option(values)
-        plans = Plans(scenario_of(option, self._base), option.rules, max(self._settings.years, self._horizon))
+        plans = ResolvedRules(scenario_of(option, self._base), option.rules, max(self._settings.years, self._horizon))
         return plans.setup(self._herd, self._horizon)
 
     def _trial(self, generation: int, values: dict[str, float], outcomes: Outcomes, replicates: int) -> Trial:

@@ -8,15 +8,15 @@ import pandas as pd
 
 from alces.abm.ecology.state import State
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.ensemble.estimates import estimate
+from alces.analysis.ensemble.estimates import estimate, shared_confidence, t_value
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.plans import Plans, Setup
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings, reseeded
-from alces.analysis.ensemble.validation import shared_confidence, t_value, unseen_share
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import ResolvedRules, Setup
+from alces.analysis.ensemble.verdicts import unseen_share
+from alces.analysis.execution.workers import Workers
 from alces.analysis.keys.idle import Use
-from alces.analysis.keys.work import VALIDATE
+from alces.analysis.keys.needs import VALIDATE
 from alces.analysis.results.words import herd_totals, relative
 from alces.analysis.studies.options.option import scenario_of
 from alces.analysis.studies.tune.dials import MOST_DIALS
@@ -91,7 +91,7 @@ def judge_advice(
     tuned: dict[str, float] = {}
     setups = {}
     warnings = [_TOO_MANY_DIALS]
-    if len(family.dials) <= MOST_DIALS:
+    if len(family.variables) <= MOST_DIALS:
         winner, _ = search.run(generations, lambda done, total: stepped())
         tuned = winner.values
         setups[TUNED] = search.setup(tuned)
@@ -102,7 +102,7 @@ def judge_advice(
     options = scored_options(base, family.option(tuned), objective)
     for name, option in options.items():
         if name not in (TUNED, CURRENT):
-            plans = Plans(scenario_of(option, base), None, max(settings.years, horizon), stability=False)
+            plans = ResolvedRules(scenario_of(option, base), None, max(settings.years, horizon), stability=False)
             setups[name] = plans.setup(herd, horizon)
     work = replace(VALIDATE, years=settings.years)
     rivals = [Use(setup.scenario, work, frozenset(options[name].settings)) for name, setup in setups.items()]

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from alces.abm.chance.sources import EVERY_SOURCE, INDIVIDUALS
+from alces.abm.random.streams import EVERY_SOURCE, INDIVIDUALS
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, load_scenario
-from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run
 from alces.analysis.ensemble.rare_outcomes import run_pilot
-from alces.analysis.ensemble.reference import Reference, reference
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings, reseeded
-from alces.analysis.ensemble.validation import UNTESTED
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.ensemble.verdicts import UNTESTED
+from alces.analysis.execution.workers import Workers
 from alces.analysis.studies.validate.gap import Gap, judged, verdict_of
 from alces.analysis.studies.validate.looks import AREA_SEEDS
 from alces.analysis.studies.validate.sources import FAMILIES, Design
@@ -41,7 +41,7 @@ class SmallestArea:
     scale: float | None = None
     """The smallest value of `scale` that was shown to agree."""
     moose: float | None = None
-    """The twin's whole herd there."""
+    """The deterministic model's whole herd there."""
     differs_at_scale: float | None = None
     """The largest that was shown to differ."""
 
@@ -54,8 +54,8 @@ class _Tried(NamedTuple):
     verdict: str
 
 
-def _whole_herd(twin: Reference) -> float:
-    return float(twin.values[twin.setup.series().rows[ALL, "stock", ALL]])
+def _whole_herd(deterministic: DeterministicRun) -> float:
+    return float(deterministic.values[deterministic.setup.row_index().rows[ALL, "stock", ALL]])
 
 
 def _tried(rows: pd.DataFrame, scale: float | None, moose: float | None) -> _Tried:
@@ -66,7 +66,7 @@ def _tried(rows: pd.DataFrame, scale: float | None, moose: float | None) -> _Tri
 @dataclass(frozen=True)
 class AreaSearch:
     design: Design
-    twin: Reference
+    deterministic: DeterministicRun
     rules: Mapping[str, Rule] | None
     settings: Settings
     tolerance: float
@@ -74,7 +74,9 @@ class AreaSearch:
 
     def run(self, gap: Gap) -> tuple[SmallestArea, pd.DataFrame]:
         """With every area that was tried."""
-        here = _tried(gap.rows[gap.rows.source == ALL], self.twin.setup.scenario.scale, _whole_herd(self.twin))
+        here = _tried(
+            gap.rows[gap.rows.source == ALL], self.deterministic.setup.scenario.scale, _whole_herd(self.deterministic)
+        )
         tried = [here]
         area = self._search(here, tried, gap.replicates)
         return area, pd.DataFrame(tried).astype({"scale": float, "moose": float}).sort_values(
@@ -85,7 +87,7 @@ class AreaSearch:
         """Cohorts cannot tell whether a gap that families open would fade."""
         agrees_here = here.verdict == "agrees"
         needs_agents = self.design.on_cohorts is None or (FAMILIES in self.design.sources and not agrees_here)
-        if needs_agents or _whole_herd(self.twin) < _FEWEST_MOOSE:
+        if needs_agents or _whole_herd(self.deterministic) < _FEWEST_MOOSE:
             return SmallestArea(UNTESTED)
         if agrees_here:
             self._bisect(self._fewest_doublings() - 1, 0, tried)
@@ -105,11 +107,15 @@ class AreaSearch:
         return SmallestArea("found", scale, moose, max(differing, default=None))
 
     def _fewest_doublings(self) -> int:
-        least = max(_FEWEST_MOOSE / _whole_herd(self.twin), _SMALLEST_SCALE / self.twin.setup.scenario.scale)
+        least = max(
+            _FEWEST_MOOSE / _whole_herd(self.deterministic), _SMALLEST_SCALE / self.deterministic.setup.scenario.scale
+        )
         return max(math.ceil(math.log2(least)), -_MOST_DOUBLINGS)
 
     def _most_doublings(self) -> int:
-        most = min(_MOST_MOOSE / self.twin.stocks.max(), _LARGEST_SCALE / self.twin.setup.scenario.scale)
+        most = min(
+            _MOST_MOOSE / self.deterministic.stocks.max(), _LARGEST_SCALE / self.deterministic.setup.scenario.scale
+        )
         return min(math.floor(math.log2(most)), _MOST_DOUBLINGS)
 
     def _bisect(self, too_small: int, large_enough: int, tried: list[_Tried]) -> None:
@@ -124,18 +130,20 @@ class AreaSearch:
     def _endless(self) -> _Tried:
         assert self.design.on_cohorts
         setup = replace(self.design.on_cohorts, sources=EVERY_SOURCE - {INDIVIDUALS})
-        return _tried(self._rows(replace(self.twin, setup=setup), step=0), scale=None, moose=None)
+        return _tried(self._rows(replace(self.deterministic, setup=setup), step=0), scale=None, moose=None)
 
     def _doubled(self, times: int, step: int) -> _Tried:
         """Each area has a twin of its own, since a user's rule need not grow with the area."""
         assert self.design.on_cohorts
         scenario = self.design.on_cohorts.scenario
         scale = scenario.scale * 2.0**times
-        plans = Plans(load_scenario(scenario, {"scale": scale}), self.rules, self.settings.years, stability=False)
-        twin = reference(plans, self.settings)
-        return _tried(self._rows(twin, step), scale, _whole_herd(twin))
+        plans = ResolvedRules(
+            load_scenario(scenario, {"scale": scale}), self.rules, self.settings.years, stability=False
+        )
+        deterministic = deterministic_run(plans, self.settings)
+        return _tried(self._rows(deterministic, step), scale, _whole_herd(deterministic))
 
-    def _rows(self, twin: Reference, step: int) -> pd.DataFrame:
-        (outcomes,) = run_ensembles([twin.setup], reseeded(self.settings, AREA_SEEDS, step), self.pool)
-        pilot = run_pilot(twin.setup, self.settings, self.pool)
-        return judged(outcomes.summary, twin, self.settings, self.tolerance, pilot, _MOST_TRIES)
+    def _rows(self, deterministic: DeterministicRun, step: int) -> pd.DataFrame:
+        (outcomes,) = run_ensembles([deterministic.setup], reseeded(self.settings, AREA_SEEDS, step), self.pool)
+        pilot = run_pilot(deterministic.setup, self.settings, self.pool)
+        return judged(outcomes.summary, deterministic, self.settings, self.tolerance, pilot, _MOST_TRIES)

@@ -1,4 +1,6 @@
-"""Each claim against the twin, which shows a slip, and against the ensemble, which shows an effect of chance."""
+"""Each claim against the deterministic model, which shows a slip, and against the ensemble, which shows an effect of
+chance.
+"""
 
 import math
 from dataclasses import replace
@@ -6,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from alces.abm.inputs.figures import rounding_of
+from alces.abm.inputs.cells import rounding_of
 from alces.abm.scenario import ALL
+from alces.analysis.ensemble.deterministic import DeterministicRun
 from alces.analysis.ensemble.rare_outcomes import cautious_errors
-from alces.analysis.ensemble.reference import Reference
-from alces.analysis.ensemble.validation import judge_gap
+from alces.analysis.ensemble.verdicts import judge_gap
 from alces.analysis.results.result import KEYS, Result
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import STAGE_NAMES, label, number, percent, relative
@@ -57,16 +59,16 @@ class JudgedClaim(NamedTuple):
     hint: str
 
 
-def with_claims(result: Result, claims: Claims, twin: Reference, gap: Gap) -> Result:
+def with_claims(result: Result, claims: Claims, deterministic: DeterministicRun, gap: Gap) -> Result:
     """A validation, with the claims' verdicts first."""
-    errors = tidy(twin.setup.series(), cautious_se=cautious_errors(gap.ensemble.summary, gap.pilot))
+    errors = tidy(deterministic.setup.row_index(), cautious_se=cautious_errors(gap.ensemble.summary, gap.pilot))
     rows = result.rows[result.rows.source == ALL].merge(errors, on=KEYS).set_index(KEYS)
     searched = gap.pilot.window.count if gap.pilot else 0
     tests = len(claims.claims)
-    table = pd.DataFrame([_judged(claim, rows, twin, result, tests, searched) for claim in claims.claims])
+    table = pd.DataFrame([_judged(claim, rows, deterministic, result, tests, searched) for claim in claims.claims])
     counts = {verdict: int((table.verdict == verdict).sum()) for verdict in (HOLDS, *_IN_WORDS)}
     warnings = list(claims.warnings)
-    if not twin.steady:
+    if not deterministic.steady:
         warnings.append("The twin has no steady state here, so claims are held against its mean after the burn-in.")
     return replace(
         result,
@@ -109,7 +111,7 @@ def _is_near(claim: Claim, value: float, tolerance: float) -> bool:
 
 
 def _judged(
-    claim: Claim, rows: pd.DataFrame, twin: Reference, result: Result, tests: int, searched: int
+    claim: Claim, rows: pd.DataFrame, deterministic: DeterministicRun, result: Result, tests: int, searched: int
 ) -> JudgedClaim:
     key = (claim.patch, claim.measure, claim.stage)
     row = rows.loc[key]
@@ -117,7 +119,8 @@ def _judged(
     claimed = float(claim.figure)
     tolerance = settings["tolerance"]
     against_twin = _against_twin(claim, row.deterministic, tolerance)
-    # A claim that is the twin's value, rounded, is tested as that value. Coarse digits must not hide a real gap.
+    # A claim that is the deterministic model's value, rounded, is tested as that value. Coarse digits must not hide a
+    # real gap.
     tested = row.deterministic if against_twin == "agrees" else claimed
     allowed = tolerance * abs(tested)
     ensemble = judge_gap(
@@ -139,7 +142,7 @@ def _judged(
         verdict = TOO_FEW_DIGITS
         hint = _if_rounded(claim)
     elif ensemble == "differs":
-        on_path = twin.path[settings["burn_in"] :, twin.setup.series().rows[key]].mean()
+        on_path = deterministic.path[settings["burn_in"] :, deterministic.setup.row_index().rows[key]].mean()
         is_on_its_way = abs(row["mean"] - on_path) <= allowed < abs(on_path - tested)
         verdict = NOT_REACHED if is_on_its_way else CHANCE
     else:

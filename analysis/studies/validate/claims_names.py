@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import folded
-from alces.abm.inputs.choices import suggest
-from alces.abm.ledger.record import MONEY
+from alces.abm.inputs.values import suggest
+from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL
 
 Synonyms = Mapping[str, str]

@@ -12,11 +12,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.cells import Cell, folded, text_of
-from alces.abm.inputs.figures import figure_in, marks_shown
+from alces.abm.inputs.cells import Cell, figure_in, folded, marks_shown, text_of
 from alces.abm.inputs.sheets import Sheet, read_sheets_as_shown
 from alces.abm.scenario import ALL, Scenario
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.words import listed
 from alces.analysis.studies.validate import claims_names as names
@@ -81,7 +80,7 @@ def _frame_as_sheet(frame: pd.DataFrame) -> Sheet:
 
 
 def _claims_in(sheets: list[Sheet], name: str, scenario: Scenario) -> Claims:
-    series = Series(scenario)
+    series = RowIndex(scenario)
     found = Claims([], [])
     for sheet in sheets:
         if not any(text_of(cell) for row in sheet.rows for cell in row):
@@ -126,7 +125,7 @@ def _with_row_of_units(header: _Header, sheet: Sheet) -> _Header:
     return header._replace(line=header.line + 1, unit=unit)
 
 
-def _read_table(sheet: Sheet, header: _Header, series: Series, found: Claims) -> None:
+def _read_table(sheet: Sheet, header: _Header, series: RowIndex, found: Claims) -> None:
     rows = {}
     for line, row in enumerate(sheet.rows[header.line :], start=header.line + 1):
         texts = [text_of(cell) for cell in row]
@@ -164,7 +163,7 @@ def _unused_columns(sheet: Sheet, header: _Header) -> list[str]:
     return [f"In {sheet.name}, no use is made of the column{'s' * (len(unused) > 1)} {listed(map(repr, unused))}."]
 
 
-def _is_a_remark(row: list[Cell], series: Series) -> bool:
+def _is_a_remark(row: list[Cell], series: RowIndex) -> bool:
     """Words alone in the first cell that is filled. A lone name may head a group, so it is not passed over."""
     filled = [text for text in map(text_of, row) if text]
     if len(filled) != 1 or not any(map(str.isalpha, filled[0])):
@@ -183,7 +182,7 @@ def _refuse_split_number(row: list[Cell], header: _Header, separator: str) -> No
         raise InputError(f"a comma splits {value} into two cells. Write it without one, or put it in quotes.")
 
 
-def _claim(row: list[Cell], header: _Header, decimal: str | None, series: Series) -> Claim:
+def _claim(row: list[Cell], header: _Header, decimal: str | None, series: RowIndex) -> Claim:
     texts = {column: text_of(row[place]) for column, place in header.places.items()}
     for column, text in texts.items():
         if text.startswith("#"):

@@ -5,21 +5,20 @@ from dataclasses import asdict, replace
 
 import pandas as pd
 
-from alces.abm.inputs.choices import choose
-from alces.abm.inputs.numbers import whole_number
+from alces.abm.inputs.values import choose, whole_number
 from alces.abm.rules.own import rule_names, rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import GOALS, ScenarioLike, load_scenario
+from alces.analysis.ensemble.caveats import distinct, scenario_warnings
+from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run
 from alces.analysis.ensemble.limits import check_setups, check_size
-from alces.analysis.ensemble.plans import Plans, default_goal
-from alces.analysis.ensemble.reference import Reference, reference
-from alces.analysis.ensemble.scrutiny import distinct, scenario_warnings
 from alces.analysis.ensemble.settings import MOST_REPLICATES, Settings
+from alces.analysis.ensemble.setups import ResolvedRules, default_goal
 from alces.analysis.ensemble.study import open_study
-from alces.analysis.ensemble.validation import DEFAULT_TOLERANCE, checked_tolerance
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.verdicts import DEFAULT_TOLERANCE, checked_tolerance
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
-from alces.analysis.keys.work import VALIDATE
+from alces.analysis.keys.needs import VALIDATE
 from alces.analysis.results.again import command_line
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.result import Result
@@ -61,7 +60,8 @@ def validate(
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
         claims: Deterministic figures of your own, to be judged in the table `claims`: a CSV or xlsx file, or a
             DataFrame, with the columns patch, measure, stage and value.
-        tolerance: How far a mean may lie from the twin's value, and how much the optimum may lose. By default 0.02.
+        tolerance: How far a mean may lie from the deterministic model's value, and how much the optimum may lose. By
+        default 0.02.
         goal: What the advice is to be best at: meat, count, profit or social. By default the goal of the first
             optimising landowner, or else profit.
         advice: False leaves out the search for a better rule, and that for the smallest area.
@@ -108,23 +108,25 @@ def validate(
         settings = study.settings("cohorts", most, years, burn_in, seed, sampler)
         study.own_rules(loaded, rules)
 
-        twin = reference(Plans(loaded, rules, settings.years), settings)
-        design = design_for(twin.setup, settings)
+        deterministic = deterministic_run(ResolvedRules(loaded, rules, settings.years), settings)
+        design = design_for(deterministic.setup, settings)
         budget = Budget(most or DEFAULT_BUDGETS[design.engine], design.engine)
-        _check_size(design, twin, budget, settings, study.pool)
+        _check_size(design, deterministic, budget, settings, study.pool)
         recorded = dict(asdict(settings), engine=design.engine, budget=budget.most, rules=rule_names(rules))
         recorded["tolerance"] = question.tolerance
         del recorded["replicates"]
         # Here the tolerance decides which ensembles are run, so work cannot be resumed with another.
         request = dict(asdict(question), stopping_tolerance=question.tolerance)
         # A rule may also depend on what its code does not show, such as a file that it reads.
-        twin_herd = f"{twin.stocks.sum():.6e}" if rules else None
-        finished = study.begin(loaded, recorded, **request, twin=twin_herd, claims=claimed and claimed.as_csv())
+        twin_herd = f"{deterministic.stocks.sum():.6e}" if rules else None
+        finished = study.begin(
+            loaded, recorded, **request, deterministic=twin_herd, claims=claimed and claimed.as_csv()
+        )
         if finished:
             return finished
 
         steps = Steps(progress, budget, question)
-        conclusions = conclude(loaded, rules, twin, design, budget, question, settings, study.pool, steps)
+        conclusions = conclude(loaded, rules, deterministic, design, budget, question, settings, study.pool, steps)
         warnings = scenario_warnings([use_of(loaded, VALIDATE, settings.years, rules)], rivals=conclusions.rivals)
         result = Result(
             command="validate",
@@ -136,13 +138,15 @@ def validate(
             warnings=distinct(warnings + conclusions.warnings),
             again=_again(settings, budget, question, rules),
         )
-        return study.finish(with_claims(result, claimed, twin, conclusions.gap) if claimed else result)
+        return study.finish(with_claims(result, claimed, deterministic, conclusions.gap) if claimed else result)
 
 
-def _check_size(design: Design, twin: Reference, budget: Budget, settings: Settings, pool: Workers) -> None:
+def _check_size(
+    design: Design, deterministic: DeterministicRun, budget: Budget, settings: Settings, pool: Workers
+) -> None:
     """For the whole budget."""
     largest = replace(settings, engine=design.engine, replicates=budget.most)
-    check_size(twin.setup, largest, pool, twin.stocks)
+    check_size(deterministic.setup, largest, pool, deterministic.stocks)
     on_cohorts = [run.setup for run in design.runs.values() if run.engine == "cohorts"]
     check_setups(on_cohorts, replace(settings, replicates=budget.most_on("cohorts")), pool, kept=len(on_cohorts))
 

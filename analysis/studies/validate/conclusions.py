@@ -10,19 +10,18 @@ from alces.abm.errors import SolverError
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import bull_warning
-from alces.analysis.ensemble.plans import with_average_families
-from alces.analysis.ensemble.predicted import predict_for, with_prediction
+from alces.analysis.ensemble.deterministic import DeterministicRun, predict_for, with_prediction
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
-from alces.analysis.ensemble.reference import Reference
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Progress, Workers
+from alces.analysis.ensemble.setups import with_average_families
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import Use
 from alces.analysis.results.result import KEYS
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import herd_totals
 from alces.analysis.studies.drift import drift_warning, drifting_patches
 from alces.analysis.studies.headline import start_in_words
-from alces.analysis.studies.run.optimum import yardstick
+from alces.analysis.studies.run.optimum import reference_optimum
 from alces.analysis.studies.validate.advice import Advice, judge_advice
 from alces.analysis.studies.validate.area import AreaSearch, SmallestArea
 from alces.analysis.studies.validate.findings import advice_finding, area_finding, gap_findings
@@ -100,7 +99,7 @@ class Steps:
 def conclude(
     scenario: Scenario,
     rules: Mapping[str, Rule] | None,
-    twin: Reference,
+    deterministic: DeterministicRun,
     design: Design,
     budget: Budget,
     question: Question,
@@ -109,11 +108,11 @@ def conclude(
     steps: Steps,
 ) -> Conclusions:
     tolerance = question.tolerance
-    gap = explain_gap(design, twin, budget, settings, tolerance, pool, steps.next)
-    rows = _with_optimum(gap.rows, twin, question.goal, settings)
-    tables = {"rows": _with_prediction(rows, twin, settings), "gaps": gap.gaps}
-    findings = gap_findings(gap, design, twin, tolerance)
-    warnings = _gap_warnings(gap, design, twin, settings, tolerance)
+    gap = explain_gap(design, deterministic, budget, settings, tolerance, pool, steps.next)
+    rows = _with_optimum(gap.rows, deterministic, question.goal, settings)
+    tables = {"rows": _with_prediction(rows, deterministic, settings), "gaps": gap.gaps}
+    findings = gap_findings(gap, design, deterministic, tolerance)
+    warnings = _gap_warnings(gap, design, deterministic, settings, tolerance)
     advice = None
     area = None
     rivals: list[Use] = []
@@ -133,19 +132,19 @@ def conclude(
         except SolverError as error:
             warnings.append(f"There is no optimum, so no advice is judged. {error}")
         steps.next()
-        area, tables["areas"] = AreaSearch(design, twin, rules, side, tolerance, pool).run(gap)
+        area, tables["areas"] = AreaSearch(design, deterministic, rules, side, tolerance, pool).run(gap)
         findings.append(area_finding(area, design, tolerance))
-    findings.append(start_in_words(scenario, twin.setup.state))
+    findings.append(start_in_words(scenario, deterministic.setup.state))
     steps.finish()
 
     summary = ValidationSummary(
         verdict=gap.verdict,
-        deterministic_is="steady_state" if twin.steady else "path_mean",
+        deterministic_is="steady_state" if deterministic.steady else "path_mean",
         sources=design.sources,
         furthest_patch=gap.patch,
         main_source=gap.main_source,
         collapse_share=gap.ensemble.summary.collapse_share,
-        starting_herd=herd_totals(twin.setup.state),
+        starting_herd=herd_totals(deterministic.setup.state),
         looks=budget.looks,
         goal=question.goal,
         advice=advice,
@@ -154,23 +153,27 @@ def conclude(
     return Conclusions(gap, tables, summary, findings, warnings, rivals)
 
 
-def _with_optimum(rows: pd.DataFrame, twin: Reference, goal: str, settings: Settings) -> pd.DataFrame:
+def _with_optimum(rows: pd.DataFrame, deterministic: DeterministicRun, goal: str, settings: Settings) -> pd.DataFrame:
     try:
-        optimum = yardstick(twin.setup.scenario, goal, settings)
+        optimum = reference_optimum(deterministic.setup.scenario, goal, settings)
     except SolverError:
         return rows.assign(optimum=np.nan)
-    return rows.merge(tidy(twin.setup.series(), optimum=optimum.values), on=KEYS, how="left")
+    return rows.merge(tidy(deterministic.setup.row_index(), optimum=optimum.values), on=KEYS, how="left")
 
 
-def _with_prediction(rows: pd.DataFrame, twin: Reference, settings: Settings) -> pd.DataFrame:
+def _with_prediction(rows: pd.DataFrame, deterministic: DeterministicRun, settings: Settings) -> pd.DataFrame:
     """It is for all the sources together, whose rows are the first."""
-    together = with_prediction(rows[rows.source == ALL], twin, predict_for(twin, settings))
+    together = with_prediction(rows[rows.source == ALL], deterministic, predict_for(deterministic, settings))
     return pd.concat([together, rows[rows.source != ALL]], ignore_index=True)
 
 
-def _gap_warnings(gap: Gap, design: Design, twin: Reference, settings: Settings, tolerance: float) -> list[str]:
-    warnings = missed_outcomes_warning(gap.ensemble.summary, gap.pilot, twin.setup.series())
+def _gap_warnings(
+    gap: Gap, design: Design, deterministic: DeterministicRun, settings: Settings, tolerance: float
+) -> list[str]:
+    warnings = missed_outcomes_warning(gap.ensemble.summary, gap.pilot, deterministic.setup.row_index())
     if not design.is_split:
         warnings.append(_NOT_SPLIT)
-    drifting = drifting_patches(gap.ensemble.summary, twin, replace(settings, replicates=gap.replicates), tolerance)
-    return warnings + drift_warning(gap.ensemble.summary, twin.setup.series(), drifting, settings)
+    drifting = drifting_patches(
+        gap.ensemble.summary, deterministic, replace(settings, replicates=gap.replicates), tolerance
+    )
+    return warnings + drift_warning(gap.ensemble.summary, deterministic.setup.row_index(), drifting, settings)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.chance.sources import INDIVIDUALS
+from alces.abm.random.streams import INDIVIDUALS
 from alces.abm.scenario import ALL
-from alces.analysis.ensemble.reference import Reference
+from alces.analysis.ensemble.deterministic import DeterministicRun
+from alces.analysis.ensemble.estimates import shared_confidence, t_value
 from alces.analysis.ensemble.runner import Outcomes
-from alces.analysis.ensemble.validation import shared_confidence, t_value
 from alces.analysis.studies.validate.sources import AVERAGED, FAMILIES, INTERACTION, SETTLING, Design
 
 MEASURES = ("stock", "harvest", "profit")
-# The twin's path counts as settled within this share of its steady state.
+# The deterministic model's path counts as settled within this share of its steady state.
 _SETTLED = 1e-5
 
 
@@ -81,7 +81,7 @@ class _GapRow(NamedTuple):
 
 
 def _effects(design: Design, means: Mapping[str, Effect], steady: float, on_path: float) -> dict[str, Effect]:
-    """They add up to the one under `all`. Chance is measured from the twin's path in the same years."""
+    """They add up to the one under `all`. Chance is measured from the deterministic model's path in the same years."""
     path = Effect(on_path, {})
     effects = {SETTLING: Effect(on_path - steady, {})}
     every_chance = means.get(AVERAGED, means[ALL])
@@ -101,31 +101,36 @@ def _effects(design: Design, means: Mapping[str, Effect], steady: float, on_path
 
 
 def gaps_table(
-    design: Design, ensembles: Mapping[str, Outcomes], errors: np.ndarray, twin: Reference, burn_in: int, looks: int
+    design: Design,
+    ensembles: Mapping[str, Outcomes],
+    errors: np.ndarray,
+    deterministic: DeterministicRun,
+    burn_in: int,
+    looks: int,
 ) -> pd.DataFrame:
     """A row for each source, patch and measure. `errors` are the standard errors of the ensemble of all sources."""
     missed = np.sqrt(errors**2 - ensembles[ALL].summary.window.se ** 2)
-    series = twin.setup.series()
-    on_path = twin.path[burn_in:].mean(axis=0)
-    watched = [row for measure in MEASURES for row in series.across_patches(measure)]
-    is_settled = np.allclose(on_path[watched], twin.values[watched], rtol=_SETTLED, atol=_SETTLED)
+    row_index = deterministic.setup.row_index()
+    on_path = deterministic.path[burn_in:].mean(axis=0)
+    watched = [row for measure in MEASURES for row in row_index.across_patches(measure)]
+    is_settled = np.allclose(on_path[watched], deterministic.values[watched], rtol=_SETTLED, atol=_SETTLED)
     if is_settled:
-        on_path = twin.values
+        on_path = deterministic.values
     t = t_value(ensembles[ALL].summary.window.count, shared_confidence(looks))
 
     rows = []
     for measure in MEASURES:
-        for place, patch in enumerate([*series.patches, ALL]):
-            row = series.rows[patch, measure, ALL]
+        for place, patch in enumerate([*row_index.patches, ALL]):
+            row = row_index.rows[patch, measure, ALL]
             means = {}
             for name, outcomes in ensembles.items():
                 means[name] = Effect(0.0, {design.runs[name].engine: outcomes[measure][place]})
             means[ALL] = replace(means[ALL], missed=float(missed[row]))
-            effects = _effects(design, means, twin.values[row], on_path[row])
+            effects = _effects(design, means, deterministic.values[row], on_path[row])
             if is_settled:
                 del effects[SETTLING]
             for source, effect in effects.items():
                 size = (effect.mean, effect.se, effect.mean - t * effect.se, effect.mean + t * effect.se)
                 share = share_of(effect, effects[ALL], t)
-                rows.append(_GapRow(source, patch, measure, twin.values[row], *size, *share))
+                rows.append(_GapRow(source, patch, measure, deterministic.values[row], *size, *share))
     return pd.DataFrame(rows)

@@ -5,12 +5,19 @@ import math
 import pandas as pd
 
 from alces.abm.scenario import ALL
+from alces.analysis.ensemble.deterministic import DeterministicRun, litters_in_words
 from alces.analysis.ensemble.estimates import estimate
-from alces.analysis.ensemble.reference import Reference
-from alces.analysis.ensemble.validation import UNTESTED
-from alces.analysis.ensemble.wolf_response import litters_in_words
-from alces.analysis.results.rounding import about, about_amount, within_margin
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, listed, number, percent
+from alces.analysis.ensemble.verdicts import UNTESTED
+from alces.analysis.results.words import (
+    GOAL_NAMES,
+    STAGE_NAMES,
+    about,
+    about_amount,
+    listed,
+    number,
+    percent,
+    within_margin,
+)
 from alces.analysis.studies.headline import HEADLINE_MEASURES, REPLICATES, mean_yields
 from alces.analysis.studies.validate.advice import RULE_NAMES, Advice
 from alces.analysis.studies.validate.area import SmallestArea
@@ -31,13 +38,20 @@ def _within(tolerance: float) -> str:
     return f"{tolerance * 100:g}%"
 
 
-def gap_findings(gap: Gap, design: Design, twin: Reference, tolerance: float) -> list[str]:
+def gap_findings(gap: Gap, design: Design, deterministic: DeterministicRun, tolerance: float) -> list[str]:
     together = gap.rows[gap.rows.source == ALL]
     answer = _verdict(gap, together[together.measure == "stock"], tolerance)
     means = _means(together)
     return [
         " ".join(
-            [answer, *_money(gap, together), *_cause(gap, design), *litters_in_words(twin), means, *_collapses(gap)]
+            [
+                answer,
+                *_money(gap, together),
+                *_cause(gap, design),
+                *litters_in_words(deterministic),
+                means,
+                *_collapses(gap),
+            ]
         )
     ]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import BLOCK_SIZES, Settings, reseeded
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.execution.workers import Workers
 from alces.analysis.studies.validate.sources import Design
 
 DEFAULT_BUDGETS = {"agents": 128, "cohorts": 4000}

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.chance.sources import DECISIONS, INDIVIDUALS, MANAGEMENT, PARAMETERS, WEATHER, WOLVES
 from alces.abm.errors import InputError
+from alces.abm.random.streams import DECISIONS, INDIVIDUALS, MANAGEMENT, PARAMETERS, WEATHER, WOLVES
 from alces.abm.rules.base import is_memoryless_rule, is_replanning
 from alces.abm.scenario import ALL, Scenario, phases
-from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.plans import Setup, with_average_families
+from alces.analysis.ensemble.runner import run_block
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import Setup, with_average_families
 
 FAMILIES = "families"
 SETTLING = "settling"
@@ -80,13 +80,15 @@ def design_for(setup: Setup, settings: Settings) -> Design:
 
 
 def _lasting_sources(scenario: Scenario, years: int) -> list[str]:
-    """The twin has the counts' bias and delay and the mean filling of quotas, so only the counts' errors differ."""
-    reached = [now for year, now in phases(scenario).items() if year <= years]
+    """The deterministic model has the counts' bias and delay and the mean filling of quotas, so only the counts' errors
+    differ.
+    """
+    reached = [params for year, params in phases(scenario).items() if year <= years]
     present = {
-        WEATHER: any(now.feels_weather for now in reached),
-        WOLVES: any(now.living_wolves for now in reached),
-        MANAGEMENT: any(now.hunting.count_error for now in reached),
-        PARAMETERS: any(now.uncertain for now in reached),
+        WEATHER: any(params.feels_weather for params in reached),
+        WOLVES: any(params.living_wolves for params in reached),
+        MANAGEMENT: any(params.hunting.count_error for params in reached),
+        PARAMETERS: any(params.uncertain for params in reached),
     }
     return [source for source, is_on in present.items() if is_on]
 

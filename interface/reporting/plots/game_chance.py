@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.strategies import STRATEGIES
-from alces.analysis.games.stochastic.findings import WAYS, failure
+from alces.analysis.games.stochastic.tables import WAYS, failure
 from alces.analysis.results.result import Result
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels

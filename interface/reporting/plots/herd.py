@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.ecology.classes import ADULT_AGE
-from alces.abm.ledger.record import MONEY
+from alces.abm.ledger import MONEY
 from alces.abm.scenario import Scenario
 from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.words import STAGE_NAMES, label

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from alces.abm.hunting.targets import solved_targets
+from alces.abm.hunting.law import solved_targets
 from alces.abm.scenario import Scenario
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import STAGE_NAMES

@@ -23,7 +23,7 @@ def drawings(result: Result) -> Drawings:
 
 
 def walk(result: Result) -> Figure:
-    """The whole area, and below it the patch that is furthest from the twin."""
+    """The whole area, and below it the patch that is furthest from the deterministic model."""
     gaps = result.tables["gaps"]
     patches = list(dict.fromkeys([ALL, result.summary["furthest_patch"]]))
     steps = [SOURCE_NAMES[source] for source in gaps.source.unique() if source != ALL]

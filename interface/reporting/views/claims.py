@@ -1,4 +1,4 @@
-"""A user's own figures, beside the twin and the ensemble."""
+"""A user's own figures, beside the deterministic model and the ensemble."""
 
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import number

@@ -6,8 +6,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import Result
-from alces.analysis.results.rounding import within_margin
-from alces.analysis.results.words import label, number, payoff_period, percent
+from alces.analysis.results.words import label, number, payoff_period, percent, within_margin
 from alces.reporting.selecting import lookup
 from alces.reporting.tables import ReadableTable, estimate, interval
 from alces.reporting.views.agreements import agreement_tables

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.strategies import STRATEGIES
-from alces.analysis.games.stochastic.findings import WAYS, choice_in_words, failure
+from alces.analysis.games.stochastic.tables import WAYS, choice_in_words, failure
 from alces.analysis.results.result import Result
-from alces.analysis.results.rounding import within_margin
-from alces.analysis.results.words import number, payoff_period, percent
+from alces.analysis.results.words import number, payoff_period, percent, within_margin
 from alces.reporting.tables import ReadableTable, estimate, interval
 
 

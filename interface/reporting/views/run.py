@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from alces.abm.ecology.wolves import WOLVES
-from alces.abm.ledger.record import MONEY
+from alces.abm.ecology.wolves import WOLF_MEASURES
+from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL
 from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.result import Result
@@ -107,6 +107,6 @@ def _other_deaths(rows: pd.DataFrame) -> ReadableTable:
 
 
 def _wolves(rows: pd.DataFrame) -> ReadableTable:
-    wolves = rows[rows.measure.isin(WOLVES)]
+    wolves = rows[rows.measure.isin(WOLF_MEASURES)]
     cells = [[label(row.measure), *comparison_cells(row)] for _, row in wolves.iterrows()]
     return ReadableTable("Wolves in early winter", ["measure", *COMPARISON_HEADER], cells)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from alces.abm.hunting.targets import solved_targets
-from alces.abm.ledger.record import MONEY
+from alces.abm.hunting.law import solved_targets
+from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
 from alces.analysis.results.words import label, number

@@ -6,8 +6,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import Result
-from alces.analysis.results.rounding import within_margin
-from alces.analysis.results.words import GOAL_NAMES, number, percent
+from alces.analysis.results.words import GOAL_NAMES, number, percent, within_margin
 from alces.analysis.studies.validate.advice import OPTIMUM, RULE_NAMES
 from alces.analysis.studies.validate.effects import MEASURES
 from alces.analysis.studies.validate.sources import SOURCE_NAMES

@@ -15,9 +15,10 @@ import pytest
 from support import scenario
 
 import alces
-from alces.analysis.ensemble import memory, pools
-from alces.analysis.solver.interrupts import interruptible
-from alces.analysis.solver.ipopt import ipopt
+from alces.analysis.execution import memory
+from alces.analysis.execution import workers as pools
+from alces.analysis.execution.interrupts import interruptible
+from alces.analysis.optimise.ipopt import ipopt
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 ALCES = [sys.executable, "-m", "alces"]

@@ -11,7 +11,7 @@ from support import scenario
 
 import alces
 from alces.analysis.ensemble import runner
-from alces.analysis.ensemble.packing import pack, unpack
+from alces.analysis.execution.checkpoints import pack, unpack
 
 pytestmark = pytest.mark.usefixtures("without_figures")
 SIZES = {"replicates": 6, "years": 4}
@@ -195,7 +195,7 @@ def run_with(rule, workers=1):
 @pytest.fixture
 def short_twin(monkeypatch):
     """A twin that draws never settles."""
-    monkeypatch.setattr("alces.analysis.solver.iteration._MOST_YEARS", 5)
+    monkeypatch.setattr("alces.analysis.dynamics.steady._MOST_YEARS", 5)
 
 
 @pytest.mark.parametrize("rule", GLOBAL_RULES)

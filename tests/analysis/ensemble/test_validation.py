@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from alces.analysis.ensemble.validation import judge, wilson_interval
+from alces.analysis.ensemble.estimates import wilson_interval
+from alces.analysis.ensemble.verdicts import judge
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from alces.analysis.equilibria.cheating import holding_spans, least_payment, sharpened_spans, with_payment
 from alces.analysis.equilibria.coalitions import coalitions_of, keeping_shares, least_core, shapley, stability
-from alces.analysis.equilibria.patience import holding_spans, least_payment, sharpened_spans, with_payment
 from alces.analysis.games.repeated import described
 
 

@@ -4,11 +4,9 @@ from scipy.optimize import differential_evolution
 from support import conflict, scenario, seeds, steady_values
 
 import alces
-from alces.analysis.equilibria.leader import leading
-from alces.analysis.equilibria.line import Payoff, grid, line_maximum
-from alces.analysis.equilibria.nash import gains, nash_equilibria
-from alces.analysis.equilibria.players import Game
-from alces.analysis.equilibria.unified import unified
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.nash import gains, leading, nash_equilibria, unified
+from alces.analysis.optimise.optimisers import Payoff, grid, line_maximum
 
 
 def nash(loaded, thorough=False):
@@ -73,7 +71,7 @@ def test_without_migration_nash_is_unified(by_stage):
 def test_the_check_values():
     assert nash(scenario("koppang"))[1] == pytest.approx([0.105, 0.125], abs=0.00125)
     game, profile = nash(conflict())
-    assert -np.inf < game.worth(game.joint, profile) < 0.05 * alces.solve(conflict()).value("profit")
+    assert -np.inf < game.payoff(game.joint, profile) < 0.05 * alces.solve(conflict()).value("profit")
 
 
 @pytest.mark.slow
@@ -84,23 +82,23 @@ def test_rates_by_stage_stand_up_to_another_optimiser(cow_calf_rule):
         moose={"bull_measure": "ratio", "weight": {"calf": 60}},
     )
     game, profile = nash(loaded)
-    aim = game.aims["outer"]
+    objective = game.objectives["outer"]
     rival = differential_evolution(
-        lambda x: -max(game.worth(aim, np.append(profile[:4], np.clip(x, 0, 1))), -1e9),
+        lambda x: -max(game.payoff(objective, np.append(profile[:4], np.clip(x, 0, 1))), -1e9),
         [(-0.2, 1.05)] * 4,
         rng=1,
         popsize=6,
         maxiter=40,
         polish=False,
     )
-    assert 0.97 < -rival.fun / game.worth(aim, profile) < 1.001
+    assert 0.97 < -rival.fun / game.payoff(objective, profile) < 1.001
 
 
 def test_an_owner_of_two_patches_weighs_both():
     owners = {"inner": {"patches": ["inner", "outer"], "rate": 0.1}}
     data = conflict().model_dump() | {"landowners": owners}
     game, profile = nash(type(conflict()).model_validate(data), thorough=True)
-    assert game.worth(game.joint, profile) == pytest.approx(alces.solve(conflict()).value("profit"), rel=1e-5)
+    assert game.payoff(game.joint, profile) == pytest.approx(alces.solve(conflict()).value("profit"), rel=1e-5)
 
 
 def test_each_owner_follows_a_goal_of_its_own():
@@ -113,7 +111,7 @@ def test_each_owner_follows_a_goal_of_its_own():
 def test_a_leader_does_at_least_as_well_and_the_follower_answers_best():
     game, profile = nash(conflict())
     led = leading(game, "inner", profile)
-    assert game.worth(game.aims["inner"], led.profile) > game.worth(game.aims["inner"], profile) + 1000
+    assert game.payoff(game.objectives["inner"], led.profile) > game.payoff(game.objectives["inner"], profile) + 1000
     assert gains(game, led.profile)["outer"] < 1
 
 
@@ -139,10 +137,10 @@ class MadeUp(Game):
         super().__init__(scenario("koppang", hunting__max_rate=0.2))
         self.formulas = {("inner",): first, ("outer",): second}
 
-    def worth(self, aim, profile):
-        return 1e8 * self.formulas[aim.patches](*(profile - 0.1))
+    def payoff(self, objective, profile):
+        return 1e8 * self.formulas[objective.patches](*(profile - 0.1))
 
-    def state(self, profile):
+    def steady_vector(self, profile):
         return self.layout.for_moose(1000 + 1000 * profile)
 
 

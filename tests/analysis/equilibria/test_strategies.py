@@ -6,15 +6,14 @@ from support import conflict, scenario
 
 import alces
 from alces.abm.scenario import STAGES
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.equilibria.free_harvests import free_gain
-from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game, changed
+from alces.analysis.equilibria.game import Game, changed
+from alces.analysis.equilibria.nash import nash_equilibria, unified
 from alces.analysis.equilibria.responses import own_response
-from alces.analysis.equilibria.unified import unified
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.seasonal.solver import SeasonalSolver
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.seasonal import SeasonalSolver
 
 slow = pytest.mark.slow
 KINDS = ("rates", "winter_herd")
@@ -27,9 +26,9 @@ def nash(game):
 
 def simulated(loaded, rules, patch, years=400):
     """The patch's profit in the twin of `run`: its present value, or that of the last years."""
-    series = Series(loaded)
+    row_index = RowIndex(loaded)
     values, _ = path(loaded, rules, loaded.initial_state(), years)
-    profits = values[:, series.rows[patch, "profit", "all"]]
+    profits = values[:, row_index.rows[patch, "profit", "all"]]
     discount = loaded.economy.discount_rate
     return profits @ (1 + discount) ** -np.arange(years) if discount else profits[-60:].mean()
 
@@ -41,7 +40,7 @@ def test_a_present_value_is_what_the_simulator_earns(kind, hunting):
     game = Game(loaded, strategy=kind)
     profile = np.linspace(0.1, 0.16, len(game.present))
     earned = simulated(loaded, game.rules(profile), "inner", years=170)
-    assert game.worth(game.aims["inner"], profile) == pytest.approx(earned, rel=1e-6)
+    assert game.payoff(game.objectives["inner"], profile) == pytest.approx(earned, rel=1e-6)
 
 
 FEMALE_SHARE = 0.9
@@ -85,8 +84,8 @@ def best_cows(staying):
 
 
 def leaving_calves(game, **calves):
-    dials = [[game.strategy.dial_for(patch, calves[patch]), 0, 0, 0] for patch in game.patches]
-    return np.ravel(dials)
+    variables = [[game.strategy.variable_for(patch, calves[patch]), 0, 0, 0] for patch in game.patches]
+    return np.ravel(variables)
 
 
 def cows(game, profile, patch):
@@ -105,9 +104,11 @@ def test_no_free_harvests_beat_reeds_escapement():
     calves = best_cows(staying=1) / FEMALE_SHARE
     best = leaving_calves(game, inner=calves, outer=calves)
     worse = leaving_calves(game, inner=calves / 2, outer=calves)
-    aim = game.aims["inner"]
-    assert free_gain(game, "inner", best) < 1e-5 * game.worth(aim, best)
-    assert free_gain(game, "inner", worse) == pytest.approx(game.worth(aim, best) - game.worth(aim, worse), rel=0.01)
+    objective = game.objectives["inner"]
+    assert free_gain(game, "inner", best) < 1e-5 * game.payoff(objective, best)
+    assert free_gain(game, "inner", worse) == pytest.approx(
+        game.payoff(objective, best) - game.payoff(objective, worse), rel=0.01
+    )
 
 
 @pytest.mark.parametrize("neighbours_calves", [100, 400])
@@ -134,7 +135,7 @@ def test_one_owner_plays_the_solvers_optimum(kind, discount):
     game = Game(loaded, strategy=kind, start=optimum.state)
     profile = nash(game)
     for_ever = (1 + discount) / discount if discount else 1
-    assert game.worth(game.joint, profile) == pytest.approx(optimum.value * for_ever, rel=1e-5)
+    assert game.payoff(game.joint, profile) == pytest.approx(optimum.value * for_ever, rel=1e-5)
     for patch, rates in optimum.rates.items():
         assert game.rates(profile)[patch] == pytest.approx(rates, abs=1e-4)
 
@@ -153,8 +154,8 @@ def test_owners_whom_nothing_joins_lose_nothing(kind, discount, by_stage):
         "koppang", patches__outer__winters_in__inner=0, economy__discount_rate=discount, hunting__by_stage=by_stage
     )
     game = Game(loaded, strategy=kind)
-    together = game.worth(game.joint, unified(game, game.joint))
-    assert game.worth(game.joint, nash(game)) == pytest.approx(together, rel=1e-6)
+    together = game.payoff(game.joint, unified(game, game.joint))
+    assert game.payoff(game.joint, nash(game)) == pytest.approx(together, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -176,21 +177,23 @@ def test_an_equilibrium_survives_deviations_in_the_simulator(kind, discount, hun
     profile = nash(game)
     for owner in game.players:
         staying = simulated(loaded, game.rules(profile), owner)
-        slack = 1e-5 * game.yardstick(game.aims[owner])
-        assert staying == pytest.approx(game.worth(game.aims[owner], profile), abs=slack)
-        for dial in game.own_dials(owner):
+        slack = 1e-5 * game.payoff_scale(game.objectives[owner])
+        assert staying == pytest.approx(game.payoff(game.objectives[owner], profile), abs=slack)
+        for variable in game.own_variables(owner):
             for step in (-0.03, -0.003, 0.003, 0.03):
-                deviation = game.clipped(changed(profile, [dial], profile[dial] + step))
+                deviation = game.clipped(changed(profile, [variable], profile[variable] + step))
                 assert simulated(loaded, game.rules(deviation), owner) < staying + slack
 
 
 def test_an_owner_who_hunts_to_a_herd_answers_a_neighbour_at_once():
     loaded = conflict(patches__outer__disperses_to__inner=0.3)
     game = Game(loaded, strategy="winter_herd")
-    dial = game.strategy.dial_for("inner", 900)
+    variable = game.strategy.variable_for("inner", 900)
     harvests = []
     for outer_herd in (600, 1200):
-        record = game.steady_year(np.array([dial, game.strategy.dial_for("outer", outer_herd)])).patches["inner"]
+        record = game.steady_year(np.array([variable, game.strategy.variable_for("outer", outer_herd)])).patches[
+            "inner"
+        ]
         assert record.whole("stock") - record.whole("harvest") == pytest.approx(900)
         harvests.append(record.whole("harvest"))
     assert harvests[1] > harvests[0] + 5
@@ -206,7 +209,7 @@ def test_the_free_gain_is_at_least_that_of_a_pulse_run_in_the_simulator():
         return {stage: 0.325 * view.stock[stage] * (view.year % 3 == 0) for stage in STAGES}
 
     pulsed = simulated(loaded, game.rules(profile) | {"outer": every_third_year}, "outer")
-    by_hand = pulsed - game.worth(game.aims["outer"], profile)
+    by_hand = pulsed - game.payoff(game.objectives["outer"], profile)
     assert 0 < by_hand <= free_gain(game, "outer", profile)
 
 

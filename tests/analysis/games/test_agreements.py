@@ -9,22 +9,19 @@ from scipy.optimize import differential_evolution
 from scipy.stats import norm
 
 import alces
-from alces.abm.rules.wrappers import FromYear
-from alces.abm.scenario.series import Series
+from alces.abm.rules.base import FromYear
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
 from alces.analysis.equilibria.cheating import Cheat, Pact, yearly_weights
 from alces.analysis.equilibria.coalitions import coalitions_of
-from alces.analysis.equilibria.mergers import merger_equilibria
-from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game
-from alces.analysis.equilibria.unified import unified
-from alces.analysis.games.coalition_findings import coalition_caveats, coalition_findings
-from alces.analysis.games.coalitions import Played, Worths, coalition_tables
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.nash import merger_equilibria, nash_equilibria, unified
+from alces.analysis.execution.workers import Workers
+from alces.analysis.games.coalitions import Played, Worths, coalition_caveats, coalition_findings, coalition_tables
 from alces.analysis.games.false_alarms import Watch, false_alarm_rows
 from alces.analysis.games.repeated import repeated_tables
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.policies import at_rates
+from alces.analysis.optimise.optimum import at_rates
 
 slow = pytest.mark.slow
 THIRD_OWNER = {
@@ -43,7 +40,7 @@ def solved(strategy="rates", discount_rate=0):
 
 def profits(game, rules, herd, owner):
     years, _ = path(game.scenario, rules, herd, 400)
-    return years[:, Series(game.scenario).rows[owner, "profit", "all"]]
+    return years[:, RowIndex(game.scenario).rows[owner, "profit", "all"]]
 
 
 def simulated_gains(game, plan, threat, row, cheating):
@@ -51,9 +48,9 @@ def simulated_gains(game, plan, threat, row, cheating):
     own = cheating[(cheating.owner == row.owner) & (cheating.payments == row.payments)]
     own = own[own.seen_after == row.seen_after]
     keeping = game.rules(plan)
-    herd = game.herd(plan)
+    herd = game.steady_state(plan)
     if not math.isnan(own.begins.iloc[0]):
-        _, herd = path(game.scenario, keeping, game.start_herd, int(own.begins.iloc[0]) - 1)
+        _, herd = path(game.scenario, keeping, game.start_state, int(own.begins.iloc[0]) - 1)
     schedules = {name: {1: rule, len(own) + 1: game.rules(threat)[name]} for name, rule in keeping.items()}
     for year in own.itertuples():
         shares = dict.fromkeys(("calf", "yearling", "cow", "bull"), year.rate)
@@ -96,13 +93,13 @@ def test_cheating_loses_just_below_the_threshold_and_pays_just_above(strategy, d
 @pytest.mark.parametrize(("owner", "rate"), [("inner", 0.01), ("outer", 0.02), ("outer", 0.08)])
 def test_a_global_search_finds_no_better_way_to_cheat(owner, rate):
     game, plan, threat = solved()
-    cheat = Cheat(game, Pact(plan, threat, [game.state(plan)]), owner, 3)
+    cheat = Cheat(game, Pact(plan, threat, [game.steady_vector(plan)]), owner, 3)
     cheat.survey([rate])
     (weights,) = yearly_weights(np.array([rate]))
     found = differential_evolution(
         lambda shares: -weights @ cheat._attempt(0, shares.reshape(3, 1)).gains, [(0, 1)] * 3, rng=1, maxiter=30, tol=0
     )
-    assert cheat.gain(np.array([rate]))[0] >= -found.fun - 1e-4 * game.yardstick(game.aims[owner])
+    assert cheat.gain(np.array([rate]))[0] >= -found.fun - 1e-4 * game.payoff_scale(game.objectives[owner])
 
 
 def test_every_rate_holds_an_owner_whom_the_law_lets_shoot_no_more():
@@ -143,7 +140,9 @@ def test_a_false_alarm_at_once_costs_what_nash_and_the_lost_payment_cost():
 
     jumpy = Jumpy(watching.game, plan, threat, watching.settings)
     row = false_alarm_rows(jumpy, {"outer": 5e5}, "outer", [1], Workers(1)).query("owner == 'outer'").iloc[0]
-    kept, lost = (profits(game, game.rules(each), game.herd(plan), "outer")[:20].mean() for each in (plan, threat))
+    kept, lost = (
+        profits(game, game.rules(each), game.steady_state(plan), "outer")[:20].mean() for each in (plan, threat)
+    )
     assert row.accused == 1
     assert row.cost == pytest.approx(kept - lost + 5e5, abs=row.cost_high - row.cost_low)
 
@@ -160,9 +159,9 @@ def test_a_coalition_is_worth_what_one_owner_of_its_patches_gets(strategy, disco
         alces.load_scenario("conflict", keys | {"landowners.inner.patches": ["inner", "far"]}), strategy=strategy
     )
     (expected,) = nash_equilibria(bought, [], thorough=False).profiles
-    tolerance = 1e-4 * game.yardstick(game.joint)
-    for aim in bought.aims.values():
-        assert game.worth(aim, profile) == pytest.approx(bought.worth(aim, expected), abs=tolerance)
+    tolerance = 1e-4 * game.payoff_scale(game.joint)
+    for objective in bought.objectives.values():
+        assert game.payoff(objective, profile) == pytest.approx(bought.payoff(objective, expected), abs=tolerance)
 
 
 def test_coalitions_with_no_equilibrium_or_several_are_named():

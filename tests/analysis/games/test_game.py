@@ -3,7 +3,7 @@ import pytest
 from support import History, conflict, scenario
 
 import alces
-from alces.analysis.equilibria.learners import knowledge
+from alces.analysis.equilibria.learners import learners_game
 
 LEVELS = {"wintering_charge": [1500], "advance_compensation": [100_000], "harvest_tax": [8000], "profit_sharing": [1]}
 
@@ -86,11 +86,11 @@ def rates(years, engine="cohorts", **owners):
 
 def test_mesa_landowners_learn_too():
     inner, outer = rates(17, "agents", all={"rule": "best_response"})
-    assert [inner[-1], outer[-1]] == pytest.approx(knowledge(conflict()).nash, abs=0.005)
+    assert [inner[-1], outer[-1]] == pytest.approx(learners_game(conflict()).nash, abs=0.005)
 
 
 def test_reciprocators_keep_the_peace_and_punish_a_cheat():
-    known = knowledge(conflict())
+    known = learners_game(conflict())
     assert rates(40, all={"rule": "reciprocate"})[1] == pytest.approx(known.unified[1], abs=0.002)
     _, outer = rates(26, inner={"rate": 0.08}, outer={"rule": "reciprocate"})
     agreed, punishing = known.unified[1], known.nash[1]

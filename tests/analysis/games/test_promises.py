@@ -6,17 +6,16 @@ from support import conflict, scenario, steady_values
 
 import alces
 from alces.abm.scenario import STAGES
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.reference import reference
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.deterministic import deterministic_run
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.equilibria.learners import knowledge
-from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.learners import learners_game
+from alces.analysis.equilibria.nash import nash_equilibria, unbeaten
 from alces.analysis.equilibria.responses import own_response
-from alces.analysis.equilibria.unified import unbeaten
 from alces.analysis.games.solutions import Solution
-from alces.analysis.results.rounding import about
+from alces.analysis.results.words import about
 
 slow = pytest.mark.slow
 PATCHES = ("inner", "outer")
@@ -108,9 +107,9 @@ def test_a_herd_that_cycles_is_shown_by_its_long_run_mean():
 def test_current_is_the_twin_of_run_for_owners_who_plan_or_learn(keys):
     loaded = scenario("koppang", **keys)
     result = play(loaded, chance=True, replicates=2, years=2, seed=1)
-    run = reference(Plans(loaded, None, 100), Settings.checked("agents", 2, 100, 50, 1))
+    run = deterministic_run(ResolvedRules(loaded, None, 100), Settings.checked("agents", 2, 100, 50, 1))
     for patch in PATCHES:
-        expected = run.values[Series(loaded).rows[patch, "stock", "all"]]
+        expected = run.values[RowIndex(loaded).rows[patch, "stock", "all"]]
         assert result.value("stock", patch, solution="current") == pytest.approx(expected, rel=1e-3)
 
 
@@ -182,8 +181,8 @@ def test_a_best_rate_between_close_limits_is_found():
     share = free.share_shot("outer", best)
     bound = Game(under_the_rule(min_rate=share - 0.002, max_rate=share + 0.002))
     rates = np.linspace(best[1] - 0.01, best[1] + 0.01, 101)
-    on_a_grid = max(bound.worth(bound.aims["outer"], np.array([bound.present[0], rate])) for rate in rates)
-    assert bound.worth(bound.aims["outer"], own_response(bound, "outer", bound.present)) >= on_a_grid - 1
+    on_a_grid = max(bound.payoff(bound.objectives["outer"], np.array([bound.present[0], rate])) for rate in rates)
+    assert bound.payoff(bound.objectives["outer"], own_response(bound, "outer", bound.present)) >= on_a_grid - 1
 
 
 @slow
@@ -198,7 +197,7 @@ def test_sentences_give_the_share_really_shot():
 def test_the_unified_search_begins_again_from_a_better_rival():
     game = Game(conflict())
     found = unbeaten(game, game.joint, game.present, [np.array([0.14, 0.16])])
-    assert game.worth(game.joint, found) == pytest.approx(alces.solve(conflict()).value("profit"), rel=1e-5)
+    assert game.payoff(game.joint, found) == pytest.approx(alces.solve(conflict()).value("profit"), rel=1e-5)
 
 
 @slow
@@ -212,10 +211,10 @@ def test_a_looser_law_may_beat_the_optimum_under_the_present_one():
 @slow
 def test_learners_judge_their_neighbours_by_the_share_really_shot():
     loaded = conflict(hunting__cow_calf_rule=True)
-    known = knowledge(loaded)
+    known = learners_game(loaded)
     for rule, profile in (("reciprocate", known.unified), ("best_response", known.nash)):
         learning = scenario(loaded, landowners__all__rule=rule)
-        assert twin(learning, "stock") == pytest.approx(known.game.state(profile).sum(), rel=0.01)
+        assert twin(learning, "stock") == pytest.approx(known.game.steady_vector(profile).sum(), rel=0.01)
 
 
 @pytest.mark.slow

@@ -4,20 +4,19 @@ import pytest
 from support import conflict, scenario
 
 import alces
-from alces.analysis.ensemble.checkpoints import Checkpoints
 from alces.analysis.ensemble.estimates import difference
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.equilibria.game import Game
 from alces.analysis.equilibria.nash import nash_equilibria
-from alces.analysis.equilibria.players import Game
+from alces.analysis.execution.checkpoints import Checkpoints
+from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
-from alces.analysis.games.stochastic import futures as futures_module
-from alces.analysis.games.stochastic import responder
-from alces.analysis.games.stochastic.abreast import side_by_side
-from alces.analysis.games.stochastic.findings import failure
-from alces.analysis.games.stochastic.futures import Futures, year_weights
-from alces.analysis.games.stochastic.search import own_aims, settle
+from alces.analysis.games.stochastic import search as responder
+from alces.analysis.games.stochastic import simulator as futures_module
+from alces.analysis.games.stochastic.search import find_equilibrium, own_objectives
+from alces.analysis.games.stochastic.simulator import PayoffSimulator, side_by_side, year_weights
+from alces.analysis.games.stochastic.tables import failure
 
 NOISY = {"hunting__count_error": 0.1, "weather__survival": 0.3}
 
@@ -27,7 +26,7 @@ def settings(replicates, years=100, burn_in=None, seed=1):
 
 
 def futures(*sizes, **more):
-    return Futures(settings(*sizes, **more), Workers(1))
+    return PayoffSimulator(settings(*sizes, **more), Workers(1))
 
 
 @pytest.fixture(scope="module")
@@ -42,15 +41,17 @@ class KnownPayoffs:
         self.formula = formula
         self.rng = np.random.default_rng(1)
 
-    def search(self, profiles, aim, effort):
-        means = np.array([self.formula(aim.patches[0], *profile) for profile in profiles])
+    def search(self, profiles, objective, effort):
+        means = np.array([self.formula(objective.patches[0], *profile) for profile in profiles])
         return means[:, None] + 20_000 * self.rng.standard_normal((len(profiles), round(400 * effort)))
 
 
 @pytest.fixture
 def solved(game, monkeypatch):
     monkeypatch.setattr(responder, "side_by_side", lambda game, profiles: profiles)
-    return lambda formula, start: settle(game, own_aims(game), np.array(start), KnownPayoffs(formula), effort=2)
+    return lambda formula, start: find_equilibrium(
+        game, own_objectives(game), np.array(start), KnownPayoffs(formula), effort=2
+    )
 
 
 def test_the_search_finds_cournots_equilibrium_through_noise(solved):
@@ -103,8 +104,10 @@ def test_the_weights_make_a_perpetuity(rate):
 def test_candidates_in_a_huge_herd_earn_what_the_twin_gives_each(strategy, rate):
     game = Game(conflict(scale=10_000, economy__discount_rate=rate, hunting__quota_fill=0.8), strategy=strategy)
     profiles = [np.array([0.1, 0.12]), np.array([0.14, 0.16])]
-    paid = futures(4, years=20).search(side_by_side(game, profiles), game.aims["outer"], 1)
-    assert paid.mean(axis=1) == pytest.approx([game.worth(game.aims["outer"], each) for each in profiles], rel=2e-3)
+    paid = futures(4, years=20).search(side_by_side(game, profiles), game.objectives["outer"], 1)
+    assert paid.mean(axis=1) == pytest.approx(
+        [game.payoff(game.objectives["outer"], each) for each in profiles], rel=2e-3
+    )
 
 
 def test_candidates_meet_the_same_winters_and_count_errors():
@@ -119,7 +122,9 @@ def test_shooting_the_herd_out_in_a_short_run_gains_nothing(game):
     short = settings(50, years=5, burn_in=0)
     kept, used_up = (each["profit"][1].mean() for each in run_ensembles([steady, greedy], short, Workers(1)))
     assert used_up > 1.5 * kept
-    kept, used_up = Futures(short, Workers(1)).test([steady, greedy], [game.aims["outer"]], 1).mean(axis=(1, 2))
+    kept, used_up = (
+        PayoffSimulator(short, Workers(1)).test([steady, greedy], [game.objectives["outer"]], 1).mean(axis=(1, 2))
+    )
     assert used_up < 0.5 * kept
 
 
@@ -127,7 +132,9 @@ def test_a_search_resumes_to_the_same_numbers_without_running_again(game, tmp_pa
     def searched(resumed):
         pool = Workers(1)
         pool.checkpoints = Checkpoints(tmp_path, "work", resumed)
-        return settle(game, {"outer": game.aims["outer"]}, game.present, Futures(settings(50, 5), pool), 1).profile
+        return find_equilibrium(
+            game, {"outer": game.objectives["outer"]}, game.present, PayoffSimulator(settings(50, 5), pool), 1
+        ).profile
 
     first = searched(resumed=False)
     monkeypatch.setattr(futures_module, "_play", lambda *job: pytest.fail("a finished block was run again"))
@@ -139,7 +146,7 @@ def test_a_search_resumes_to_the_same_numbers_without_running_again(game, tmp_pa
 def test_in_a_large_herd_without_lasting_noise_it_is_the_deterministic_equilibrium(strategy, rate):
     game = Game(scenario("koppang", scale=1000, economy__discount_rate=rate), strategy=strategy)
     (expected,) = nash_equilibria(game, thorough=False).profiles
-    found = settle(game, own_aims(game), 0.85 * expected, futures(50, years=40), effort=1)
+    found = find_equilibrium(game, own_objectives(game), 0.85 * expected, futures(50, years=40), effort=1)
     assert found.settled
     assert found.profile == pytest.approx(expected, rel=0.005)
 
@@ -152,16 +159,16 @@ def one_owners_payoffs():
     (owner,) = game.players
     (patch,) = game.patches
     (without_chance,) = nash_equilibria(game, thorough=False).profiles
-    found = settle(game, own_aims(game), without_chance, futures(400), effort=1)
+    found = find_equilibrium(game, own_objectives(game), without_chance, futures(400), effort=1)
     (target,) = game.strategy.targets(patch, found.profile).values()
 
     key = f"landowners.{owner}.threshold"
     on_threshold = alces.load_scenario(one_owner, {f"landowners.{owner}.rule": "threshold", key: target})
-    goal = game.aims[owner].goal
+    goal = game.objectives[owner].goal
     tuned = alces.tune(on_threshold, vary={key: (0.5 * target, 2 * target)}, goal=goal, seed=1, workers=1)
-    rival = np.array([game.strategy.dial_for(patch, tuned.summary["parameters"][key])])
+    rival = np.array([game.strategy.variable_for(patch, tuned.summary["parameters"][key])])
     setups = [side_by_side(game, [each]) for each in (found.profile, rival, without_chance)]
-    return futures(2000, seed=2).test(setups, [game.aims[owner]], 1)[:, 0]
+    return futures(2000, seed=2).test(setups, [game.objectives[owner]], 1)[:, 0]
 
 
 @pytest.mark.slow
@@ -191,7 +198,7 @@ def test_the_equilibrium_survives_deviations_in_ordinary_ensembles(noisy_game):
     game = Game(noisy_game.scenario, strategy="winter_herd")
 
     def setup(targets):
-        return Solution(game, np.array([game.strategy.dial_for(*each) for each in targets.items()])).setup()
+        return Solution(game, np.array([game.strategy.variable_for(*each) for each in targets.items()])).setup()
 
     for place, patch in enumerate(game.patches):
         changes = [dict(nash.choice) | {patch: factor * nash.choice[patch]} for factor in (1, 0.8, 0.93, 1.07, 1.25)]
@@ -226,7 +233,7 @@ def test_a_fixed_rate_pays_against_a_winter_herd_when_counts_are_poor(noisy_game
 @pytest.mark.slow
 def test_the_numbers_do_not_depend_on_the_workers(game):
     def searched(workers):
-        many = Futures(settings(1000, years=5), Workers(workers))
-        return list(settle(game, {"outer": game.aims["outer"]}, game.present, many, effort=1).profile)
+        many = PayoffSimulator(settings(1000, years=5), Workers(workers))
+        return list(find_equilibrium(game, {"outer": game.objectives["outer"]}, game.present, many, effort=1).profile)
 
     assert searched(1) == searched(2)

@@ -71,7 +71,7 @@ def moved(command, before, after):
     for column in sorted(before.numbers | after.numbers):
         if command.engine_only and column[1] != "mean":
             continue
-        if command.work.plays and GAME_DIFFERENCES.search(" ".join(column)):
+        if command.capabilities.plays and GAME_DIFFERENCES.search(" ".join(column)):
             continue
         old, new = before.numbers.get(column), after.numbers.get(column)
         if old is None or new is None or old.shape != new.shape or not np.allclose(old, new, **SAME):

@@ -15,8 +15,8 @@ from alces.abm.parameters.fields import Section
 from alces.abm.scenario import builtin_names
 from alces.abm.scenario.models import MODELS
 from alces.analysis.keys.idle import Use, idle_keys, key_warnings, use_of
+from alces.analysis.keys.needs import RUN
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
-from alces.analysis.keys.work import RUN
 
 PAGE = Path(__file__).parents[3] / "docs" / "keys.md"
 # They hold other keys, and words about them.
@@ -62,7 +62,7 @@ def test_every_key_has_a_changed_value(model):
 @pytest.mark.parametrize("name", builtin_names())
 def test_built_in_scenarios_give_no_warnings(name):
     for command in COMMANDS.values():
-        assert key_warnings([use_of(alces.load_scenario(name), command.work, years=100)]) == []
+        assert key_warnings([use_of(alces.load_scenario(name), command.capabilities, years=100)]) == []
 
 
 def test_a_built_in_change_after_the_last_year_is_named():
@@ -89,7 +89,7 @@ def test_the_manuals_table_is_the_real_one():
         scenario = change.scenario
         for names, mark in zip(columns, marks, strict=True):
             for name in names:
-                idle = idle_keys([Use(scenario, COMMANDS[name].work)])
+                idle = idle_keys([Use(scenario, COMMANDS[name].capabilities)])
                 if mark != ("warns" if change.is_among(idle) else "yes"):
                     wrong.append(f"{change} in {name}")
     assert wrong == []

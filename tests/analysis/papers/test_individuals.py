@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import alces
+from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.execution.workers import Workers
 from alces.analysis.papers import cases, tables
 from alces.analysis.papers.causes import cause_of_gap
 from alces.analysis.papers.ensembles import PolicyRun, ratio_of_means
-from alces.analysis.solver.iteration import path
 
 SMALL = {"individuals": True, "figures": False, "replicates": 100, "years": 20, "seed": 1, "workers": 1}
 

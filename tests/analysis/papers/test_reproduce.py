@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import alces
+from alces.analysis.equilibria.game import Game
 from alces.analysis.equilibria.nash import gains
-from alces.analysis.equilibria.players import Game
 from alces.analysis.papers import tables
 from alces.analysis.papers.cells import row_scenario
 

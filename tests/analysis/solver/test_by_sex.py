@@ -7,15 +7,15 @@ import pytest
 from scipy.optimize import minimize
 
 import alces
-from alces.abm.hunting.targets import solved_targets
-from alces.abm.rules.proportional import Proportional
-from alces.abm.scenario.series import Series
+from alces.abm.hunting.law import solved_targets
+from alces.abm.rules.routine import Proportional
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.stability import spectral_radius
+from alces.analysis.dynamics.steady import steady_state
 from alces.analysis.dynamics.year import Dynamics
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.seasonal.problem import harvest_problem
-from alces.analysis.solver.twin import steady_state
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.problem import harvest_problem
 from tests.support import scenario
 
 # Males are made heaviest as yearlings, so only those needed for mating should be spared then.
@@ -24,7 +24,11 @@ BY_SEX = alces.load_scenario("hedmark", KEYS)
 
 
 def steady_profit(loaded):
-    return Plans(loaded, None, 1, stability=False).steady_state(1).values[Series(loaded).rows["all", "profit", "all"]]
+    return (
+        ResolvedRules(loaded, None, 1, stability=False)
+        .steady_state(1)
+        .values[RowIndex(loaded).rows["all", "profit", "all"]]
+    )
 
 
 def test_the_optimum_shoots_young_males_and_beats_that_by_stage():
@@ -72,9 +76,9 @@ def test_owners_who_plan_for_themselves_go_by_sex():
     keys = {"hunting.by_stage": True, "moose.bull_measure": "ratio", "landowners.inner.rule": "optimised"}
     loaded = alces.load_scenario("koppang", KEYS | keys | {"landowners.inner.scope": "own"})
     loaded = alces.load_scenario(loaded, {"landowners.outer.rate.male_yearling": 0.4})
-    row = Series(loaded).rows["inner", "profit", "all"]
+    row = RowIndex(loaded).rows["inner", "profit", "all"]
     by_sex, by_stage = (
-        Plans(each, None, 1, stability=False).steady_state(1).values[row]
+        ResolvedRules(each, None, 1, stability=False).steady_state(1).values[row]
         for each in (loaded, alces.load_scenario(loaded, {"hunting.by_sex": False}))
     )
     assert by_sex > 1.005 * by_stage
@@ -96,5 +100,7 @@ def test_no_search_from_random_rates_does_better(goal, males):
     found = min((minimize(loss, rates, bounds=[(0, 1)] * 6) for rates in starts), key=lambda each: each.fun)
     rule = Proportional(dict(zip(solved_targets(loaded), found.x, strict=True)))
     measure = {"profit": "profit", "meat": "revenue", "count": "harvest"}[goal]
-    reached = steady_state(loaded, {"inner": rule}, stability=False).values[Series(loaded).rows["all", measure, "all"]]
+    reached = steady_state(loaded, {"inner": rule}, stability=False).values[
+        RowIndex(loaded).rows["all", measure, "all"]
+    ]
     assert reached == pytest.approx(find_optimum(loaded, goal).value, rel=1e-4)

@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from support import scenario
 
 import alces
-from alces.abm.logistic.steady import steady_year
-from alces.analysis.solver.logistic.problem import LogisticProblem
-from alces.analysis.solver.logistic.programmes import pigou_tax
-from alces.analysis.solver.logistic.wolf_planner import plan_with_wolves
-from alces.analysis.solver.methods import find_optimum
+from alces.abm.logistic.year import steady_year
+from alces.analysis.optimise.logistic import LogisticProblem, pigou_tax
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.wolf_planner import plan_with_wolves
 
 K, Q = 4600, 0.02
 moose_sets = st.fixed_dictionaries(

@@ -6,12 +6,12 @@ from scipy.stats import multivariate_hypergeom
 from support import History, Z, failing_among, scenario
 
 import alces
-from alces.abm.chance.streams import Streams
-from alces.abm.scenario.series import Series
-from alces.analysis.ensemble.plans import Plans
+from alces.abm.random.streams import Streams
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.noise.prediction import Prediction, Refusal, predict
+from alces.analysis.dynamics.noise.shocks import ShockedDraws, Shocks
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.solver.noise.prediction import Prediction, Refusal, predict
-from alces.analysis.solver.noise.shocks import ShockedDraws, Shocks
+from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.studies.run.noise import noise_findings
 from alces.reporting.views.run import tables
 
@@ -23,7 +23,7 @@ MANAGEMENT = {"hunting__count_error": 0.1, "hunting__count_delay": 1, "hunting__
 
 
 def predicted(loaded, rules=None):
-    plans = Plans(loaded, rules, 100, stability=False)
+    plans = ResolvedRules(loaded, rules, 100, stability=False)
     setup = plans.setup()
     return predict(setup.scenario, setup.rules, plans.steady_state(1))
 
@@ -34,11 +34,11 @@ def measured(loaded, replicates, engine="cohorts"):
 
 
 def stock_rows(loaded):
-    return [row for (_, measure, _), row in Series(loaded).rows.items() if measure == "stock"]
+    return [row for (_, measure, _), row in RowIndex(loaded).rows.items() if measure == "stock"]
 
 
 def herd_row(loaded):
-    return Series(loaded).rows["all", "stock", "all"]
+    return RowIndex(loaded).rows["all", "stock", "all"]
 
 
 def run(loaded, **options):
@@ -104,7 +104,7 @@ def test_the_shift_accounts_for_most_of_the_gap_in_small_herds(name, replicates)
     loaded = scenario(name, scale=0.1)
     prediction = predicted(loaded)
     row = herd_row(loaded)
-    setup = Plans(loaded, None, 100).setup()
+    setup = ResolvedRules(loaded, None, 100).setup()
     streams = Streams(np.random.SeedSequence(1), replicates, "compiled")
     cohorts = setup.scenario.cohorts(setup.rules, setup.state, streams)
     stocks = [sum(cohorts.advance().autumn_totals().values()) for _ in range(BURN_IN + 120)]
@@ -143,7 +143,7 @@ def test_only_the_individuals_part_of_the_gap_falls_with_area():
 
 def test_transfers_that_cancel_do_not_vary():
     loaded = scenario("koppang", economy__wintering_charge=500, economy__profit_sharing=0.3)
-    inner, _, both = predicted(loaded).sd[Series(loaded).across_patches("transfers")]
+    inner, _, both = predicted(loaded).sd[RowIndex(loaded).across_patches("transfers")]
     assert inner > 0
     assert both == 0
 
@@ -157,7 +157,7 @@ def test_shares_have_the_hypergeometric_covariance():
 @pytest.mark.parametrize(("quota", "variance"), [(150, 0), (150.5, 0.25), (150.1, 0.09)])
 def test_a_quota_varies_by_its_rounding(quota, variance):
     loaded = with_rule("hedmark", "quota", {"calf": quota})
-    row = Series(loaded).rows["all", "harvest", "calf"]
+    row = RowIndex(loaded).rows["all", "harvest", "calf"]
     assert predicted(loaded).sd[row] ** 2 == pytest.approx(variance)
 
 
@@ -236,7 +236,7 @@ def test_after_an_early_change_the_last_phase_is_predicted():
 def test_a_cause_of_death_that_ends_early_moves_no_other_row():
     changed = run(scenario("hedmark", bears__calf_risk=0.05, changes__3__bears__calf_risk=0), burn_in=60)
     loaded = scenario("hedmark")
-    row = Series(loaded).rows["all", "profit", "all"]
+    row = RowIndex(loaded).rows["all", "profit", "all"]
     assert changed.value("profit", column="predicted_sd") == pytest.approx(predicted(loaded).sd[row])
 
 

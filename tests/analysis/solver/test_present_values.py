@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import scenario
 
-from alces.abm.ledger.discounting import discount_weights
+from alces.abm.ledger import discount_weights
 from alces.analysis.dynamics.present_values import annuity_weights, cycle_length, earnings, lasting_value, path_value
-from alces.analysis.solver.iteration import path
+from alces.analysis.dynamics.steady import path
 
 YEARS = 60
 THRESHOLD = {"rule": "threshold", "threshold": 1700}

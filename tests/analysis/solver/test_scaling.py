@@ -4,8 +4,8 @@ import pytest
 from support import scenario, slow_among
 
 import alces
-from alces.analysis.equilibria.players import Game
-from alces.analysis.equilibria.unified import unified
+from alces.analysis.equilibria.game import Game
+from alces.analysis.equilibria.nash import unified
 
 FAR = [1e5, 1e7, 1e12]
 
@@ -43,7 +43,7 @@ def test_and_by_two_owners_with_winter_herds():
     best = alces.solve(held_by_costs(1e6, "koppang")).value("profit")
     assert alces.solve(loaded).value("profit") == pytest.approx(best, rel=2e-3)
     game = Game(loaded, strategy="winter_herd")
-    assert game.worth(game.joint, unified(game, game.joint)) == pytest.approx(best, rel=2e-3)
+    assert game.payoff(game.joint, unified(game, game.joint)) == pytest.approx(best, rel=2e-3)
 
 
 def test_a_validation_follows_that_optimum(right):

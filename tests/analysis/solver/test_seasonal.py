@@ -6,10 +6,10 @@ from support import printed, scenario, seeds
 
 import alces
 from alces.abm.scenario import GOALS, STAGES, phases
-from alces.analysis.solver import ipopt
-from alces.analysis.solver.methods import find_optimum
-from alces.analysis.solver.seasonal.solver import SeasonalSolver, seasonal_solver
-from alces.analysis.solver.twin import steady_state
+from alces.analysis.dynamics.steady import steady_state
+from alces.analysis.optimise import ipopt
+from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.seasonal import SeasonalSolver, seasonal_solver
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,10 @@ import pytest
 from support import koppang_at, printed, scenario
 
 import alces
-from alces.abm.scenario.series import Series
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.stability import spectral_radius
+from alces.analysis.dynamics.steady import path, steady_state
 from alces.analysis.dynamics.year import Dynamics
-from alces.analysis.solver.iteration import path
-from alces.analysis.solver.twin import steady_state
 
 
 @pytest.mark.parametrize(
@@ -51,13 +50,13 @@ def test_scale_multiplies_stocks_and_money_but_not_rates(name):
     if name == "norway":
         costs["economy__browsing_convexity"] = 0.05
     small, large = (steady_state(scenario(name, scale=scale, **costs), {}).values for scale in (1, 7))
-    for (_, measure, _), row in Series(scenario(name)).rows.items():
+    for (_, measure, _), row in RowIndex(scenario(name)).rows.items():
         assert large[row] == pytest.approx(small[row] * (1 if measure in ("harvest_rate", "occupied") else 7), rel=1e-6)
 
 
 def test_a_rule_that_cycles_is_not_called_a_steady_state():
     rules = {"inner": lambda view: 0.3 * view.total * (view.year % 2)}
-    assert not steady_state(scenario("hedmark"), rules).settled
+    assert not steady_state(scenario("hedmark"), rules).converged
 
 
 def test_an_empty_patch_is_stable_where_a_few_moose_find_no_mates():

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import alces
-from alces.abm.inputs.figures import figure_in, rounding_of
+from alces.abm.inputs.cells import figure_in, rounding_of
 from alces.analysis.studies.validate.claims_reading import claims_from_csv, read_claims
 
 KOPPANG = alces.load_scenario("koppang")

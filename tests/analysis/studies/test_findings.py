@@ -6,7 +6,7 @@ import pytest
 from support import scenario
 
 import alces
-from alces.analysis.results.rounding import about, within_margin
+from alces.analysis.results.words import about, within_margin
 
 QUICK = {"replicates": 8, "years": 6, "seed": 1, "workers": 1}
 YIELDS = re.compile(r"a herd of (\S+) moose, a harvest of (\S+) and a profit of (\S+(?: million)?) NOK a year")

@@ -7,11 +7,10 @@ from support import History, Z, koppang_at, scenario, z_score
 import alces
 from alces.abm.ecology.calving import fecundity
 from alces.analysis.ensemble import limits
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.recorder import Recorder
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.tally import Moments
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.ensemble.summaries import Moments, Recorder
+from alces.analysis.execution.workers import Workers
 
 QUICK = {"engine": "cohorts", "replicates": 300, "years": 60, "seed": 1}
 
@@ -33,9 +32,9 @@ def test_agents_agree_with_the_steady_state():
 
 @pytest.mark.slow
 def test_a_model_with_one_rate_five_per_cent_off_is_rejected(monkeypatch):
-    def faulty(now, patch, maximum, spring, *more):
+    def faulty(params, patch, maximum, spring, *more):
         in_agents = type(spring["cow"]) is int
-        return fecundity(now, patch, maximum * (0.95 if in_agents else 1), spring, *more)
+        return fecundity(params, patch, maximum * (0.95 if in_agents else 1), spring, *more)
 
     monkeypatch.setattr("alces.abm.seasonal.conditions.fecundity", faulty)
     assert alces.run("hedmark", replicates=8, years=40, seed=1, workers=1).summary["verdict"] == "differs"
@@ -92,7 +91,7 @@ def test_moments_merge():
 
 def test_late_blocks_keep_no_years(monkeypatch):
     kept = []
-    monkeypatch.setattr("alces.analysis.ensemble.blocks.Recorder", lambda *a: kept.append(a[-1]) or Recorder(*a))
+    monkeypatch.setattr("alces.analysis.ensemble.runner.Recorder", lambda *a: kept.append(a[-1]) or Recorder(*a))
     alces.run("hedmark", engine="cohorts", replicates=3500, years=2, seed=1, workers=1)
     assert kept == [1000, 0, 0, 0]
 
@@ -165,7 +164,7 @@ def test_a_run_too_big_for_memory_is_refused_at_once():
 
 
 def test_a_long_agents_run_names_the_faster_engine(caplog):
-    setup = Plans(scenario("norway"), None, 100).setup()
+    setup = ResolvedRules(scenario("norway"), None, 100).setup()
     with caplog.at_level(logging.WARNING, "alces"):
         limits.check_size(setup, Settings.checked("agents", 32, 100, None, 1), Workers(1), np.full(100, 160_000.0))
     assert "minutes. --engine cohorts" in caplog.text

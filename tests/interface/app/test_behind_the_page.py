@@ -2,7 +2,7 @@ import pytest
 
 import alces
 from alces.abm.scenario import builtin_names
-from alces.analysis.ensemble.plans import Plans
+from alces.analysis.ensemble.setups import ResolvedRules
 
 pytest.importorskip("solara")
 
@@ -41,7 +41,7 @@ def test_every_built_in_has_a_before_and_an_after(name):
     unhunted = alces.load_scenario(base, {"landowners.all.rule": "none"})
     change = change_between(base, unhunted)
     assert change.after.mean("all", "harvest", LATE) == 0
-    assert setup_after(base, unhunted, years=1).state == Plans(base, None, years=1).starting_herd()
+    assert setup_after(base, unhunted, years=1).state == ResolvedRules(base, None, years=1).starting_state()
     assert OWN_HERD not in change.warnings
     assert "nan" not in " ".join(change_findings(change)).split()
     assert "base64" in figure_html(lambda: change_figure(change, is_narrow=False))

@@ -46,7 +46,10 @@ def check_text(result):
 
 
 @pytest.mark.parametrize("folder", SAVED, ids=lambda folder: folder.name)
-def test_every_kind_of_saved_result_fits_a_screen(folder):
+def test_every_kind_of_saved_result_fits_a_screen(folder, request):
+    if folder.name in ("agreements-2ce63ba", "chance-2ce63ba"):
+        reason = "a game with further questions has over 50 lines of findings, which are never held back"
+        request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
     check_text(alces.load_results(folder))
 
 

@@ -9,11 +9,11 @@ from scipy.stats import binom
 from support import failing_among
 
 import alces
-from alces.analysis.ensemble.blocks import run_block
-from alces.analysis.ensemble.plans import Plans
-from alces.analysis.ensemble.reference import reference
+from alces.analysis.ensemble.deterministic import deterministic_run
+from alces.analysis.ensemble.runner import run_block
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.workers import Workers
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.execution.workers import Workers
 from alces.analysis.studies.validate.effects import Effect, gaps_table, share_of
 from alces.analysis.studies.validate.looks import Budget, looks_at
 from alces.analysis.studies.validate.sources import design_for
@@ -140,7 +140,9 @@ def test_what_the_twin_has_already_is_no_source():
 )
 def test_with_no_source_drawn_the_ensemble_is_the_twin(name, keys):
     settings = Settings.checked("cohorts", 3, 6, 0, 1, "numpy")
-    twin = reference(Plans(alces.load_scenario(name, keys), None, 6, stability=False), replace(settings, burn_in=0))
+    twin = deterministic_run(
+        ResolvedRules(alces.load_scenario(name, keys), None, 6, stability=False), replace(settings, burn_in=0)
+    )
     yearly = run_block(replace(twin.setup, sources=frozenset()), settings, 0).summary.yearly
     assert yearly.mean == pytest.approx(twin.path, rel=1e-9, abs=1e-6)
 
@@ -171,7 +173,7 @@ def test_the_intervals_hold_at_every_look_at_once():
     studies = 200
     keys = {"scale": 0.03, "weather.survival": 0.6}
     settings = Settings.checked("cohorts", None, 8, 2, 0)
-    twin = reference(Plans(alces.load_scenario("hedmark", keys), None, 8), settings)
+    twin = deterministic_run(ResolvedRules(alces.load_scenario("hedmark", keys), None, 8), settings)
     design = design_for(twin.setup, settings)
 
     def table(ensembles, looks):

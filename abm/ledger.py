@@ -1,0 +1,268 @@
+"""What happened in a year, and what it earned."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from alces.abm.arithmetic import ByStage, Value, is_zero, ratio, total
+from alces.abm.ecology.wolves import WolfCount
+from alces.abm.parameters import Parameters
+from alces.abm.parameters.overrides import in_force
+
+# --- What happened in a year
+
+
+@dataclass
+class Money:
+    """A patch's accounts for a year."""
+
+    revenue: Value = 0
+    hunting_cost: Value = 0
+    browsing_cost: Value = 0
+    traffic_cost: Value = 0
+    crop_income: Value = 0
+    compensation: Value = 0
+    tax: Value = 0
+    transfers: Value = 0
+    profit: Value = 0
+    surplus: Value = 0
+
+    def __getitem__(self, measure: str) -> Value:
+        return vars(self)[measure]
+
+
+MONEY = tuple(measure.name for measure in fields(Money))
+
+
+@dataclass
+class PatchYear:
+    """One patch from one autumn to the next. Deaths count towards an animal's home patch."""
+
+    stock: ByStage
+    harvest: ByStage
+    deaths: dict[str, ByStage]
+    """Outside the hunt, by each cause's measure."""
+    winter_stock: ByStage
+    """The animals that winter here, visitors included."""
+    births: Value = 0
+    net_visitors: Value = 0
+    """Migrants received less migrants sent."""
+    occupied: Value = 0
+    """Share of the year with any animal alive, in the logistic model."""
+    effort: ByStage | None = None
+    """The harvest rate that hunting costs are charged on, where that is not harvest / stock."""
+    fertility_control: Value = 0
+    money: Money = field(default_factory=Money)
+    young_stock: ByStage | None = None
+    """The calves and yearlings by sex, where they are counted so."""
+    young_harvest: ByStage | None = None
+    meat: Value | None = None
+    """The weight of the carcasses, where it does not follow from their stages."""
+    tallies: dict[str, Value] = field(default_factory=dict)
+    """What processes count besides deaths, by measure."""
+    beyond_sparing: dict[str, Value] = field(default_factory=dict)
+    """For the solver: by how many animals the harvest of each stage exceeds those without a calf."""
+
+    @classmethod
+    def begin(cls, stock: ByStage, death_measures: Iterable[str]) -> "PatchYear":
+        """Return the record of a year in which nothing has happened yet."""
+        return cls(
+            stock=stock,
+            harvest=dict.fromkeys(stock, 0),
+            deaths={measure: dict.fromkeys(stock, 0) for measure in death_measures},
+            winter_stock=dict.fromkeys(stock, 0),
+        )
+
+    @property
+    def huntable(self) -> ByStage:
+        """The stock by stage and, where they are counted, the young by sex as well."""
+        return self.stock | self.young_stock if self.young_stock else self.stock
+
+    @property
+    def shot(self) -> ByStage:
+        """The harvest by stage and, where they are counted, the young by sex as well."""
+        return self.harvest | self.young_harvest if self.young_harvest else self.harvest
+
+    @property
+    def predation(self) -> ByStage:
+        return self.deaths["predation"]
+
+    @property
+    def natural_deaths(self) -> ByStage:
+        return self.deaths["natural_deaths"]
+
+    @property
+    def net_growth(self) -> Value:
+        """Births, less the harvest and all other deaths."""
+        return self.births - total(self.whole(measure) for measure in ("harvest", *self.deaths))
+
+    def add(self, tally: str, number: Value) -> None:
+        """Add to a count that a process keeps."""
+        self.tallies[tally] = total([self.tallies.get(tally, 0), number])
+
+    def by_stage(self, measure: str) -> ByStage:
+        """Return a count of animals by stage, from its name in results."""
+        if measure in self.deaths:
+            return self.deaths[measure]
+        return {"stock": self.stock, "harvest": self.harvest, "winter_stock": self.winter_stock}[measure]
+
+    def whole(self, measure: str) -> Value:
+        """Return any measure for the whole herd."""
+        if measure in MONEY:
+            return self.money[measure]
+        if measure == "births":
+            return self.births
+        if measure == "occupied":
+            return self.occupied
+        return total(self.by_stage(measure).values())
+
+
+@dataclass
+class Year:
+    """A year's record: each patch's, and the count of any living wolves."""
+
+    patches: dict[str, PatchYear]
+    wolves: WolfCount | None = None
+    timed: dict[str, PatchYear] | None = None
+    """The same year for present values, where what comes early in it counts for more than what comes late."""
+
+    def autumn_totals(self) -> dict[str, Value]:
+        """Return each patch's whole herd before the hunt."""
+        return {patch: record.whole("stock") for patch, record in self.patches.items()}
+
+
+# --- Money, written once for both models and for agents, cohorts and the solver
+
+
+GOAL_MEASURES = {"meat": "revenue", "count": "harvest", "profit": "profit", "social": "surplus"}
+
+
+def goal_value(goal: str, year: PatchYear) -> Value:
+    """Return what a patch's year contributes to a goal."""
+    return year.whole(GOAL_MEASURES[goal])
+
+
+class Objective(NamedTuple):
+    """A goal, summed over some patches."""
+
+    goal: str
+    patches: tuple[str, ...]
+
+    def value(self, year: Year) -> Value:
+        """Return what a year contributes to it."""
+        return total(goal_value(self.goal, year.patches[patch]) for patch in self.patches)
+
+
+def close_accounts(params: Parameters, patches: Mapping[str, PatchYear]) -> None:
+    """Fill in each patch's money for the year."""
+    for patch, year in patches.items():
+        year.money = _own_accounts(params, patch, year)
+    if not is_zero(params.economy.profit_sharing):
+        _share_profits(params, patches)
+
+
+def _own_accounts(params: Parameters, patch: str, year: PatchYear) -> Money:
+    """Return a patch's money, before any sharing of profits."""
+    economy = params.economy
+    money = Money()
+    meat = _priced(params.moose.weight, year.harvest) if year.meat is None else year.meat
+    money.revenue = params.meat_price(patch) * meat
+    money.crop_income = _crop_income(params, patch, year)
+    money.hunting_cost = total([_hunting_cost(params, patch, year), params.control_cost(patch, year.fertility_control)])
+    money.browsing_cost = _browsing_cost(params, patch, year)
+    money.traffic_cost = _priced(economy.traffic_cost, year.winter_stock)
+    money.compensation = _compensation(params, patch, year)
+    money.tax = _priced(economy.harvest_tax, year.harvest)
+    if economy.wintering_charge:
+        money.transfers = economy.wintering_charge * year.net_visitors
+
+    income = total([money.revenue, money.crop_income])
+    costs = total([money.hunting_cost, money.browsing_cost])
+    earnings = income - costs
+    money.profit = total([earnings, money.compensation, -money.tax, money.transfers])
+    # Payments between people make nobody richer on the whole, so the surplus leaves them out.
+    money.surplus = total([earnings, -money.traffic_cost])
+    return money
+
+
+def _for_each_stage(value: float | Mapping[str, float], stages: ByStage) -> Mapping[str, float]:
+    return value if isinstance(value, Mapping) else dict.fromkeys(stages, value)
+
+
+def _priced(price: float | Mapping[str, float], amounts: ByStage) -> Value:
+    """Return the value of some amounts by stage, at one price or at a price for each stage."""
+    prices = _for_each_stage(price, amounts)
+    return total(prices[stage] * amount for stage, amount in amounts.items() if prices[stage])
+
+
+def _hunting_cost(params: Parameters, patch: str, year: PatchYear) -> Value:
+    """Return the cost of the hunt.
+
+    By Schaefer's H = q·E·X, the days E that it takes grow with its rate, not its size.
+    """
+    if not params.economy.hunting_day_cost:
+        return 0
+    rates = year.effort or {stage: ratio(year.harvest[stage], year.stock[stage]) for stage in year.stock}
+    catchability = _for_each_stage(params.hunting.catchability, rates)
+    days_to_shoot_all = {stage: params.area(patch) / catchability[stage] for stage in rates}
+    return params.economy.hunting_day_cost * _priced(days_to_shoot_all, rates)
+
+
+def _browsing_cost(params: Parameters, patch: str, year: PatchYear) -> Value:
+    """Return the damage by the wintering herd: a cost for each moose, and one that grows with the square of their
+    number.
+    """
+    cost = _priced(params.browsing_price(patch), year.winter_stock)
+    convexity = _for_each_stage(params.economy.browsing_convexity, year.winter_stock)
+    if not any(convexity.values()):
+        return cost
+    crowding = {stage: count * count / (2 * params.area(patch)) for stage, count in year.winter_stock.items()}
+    return total([cost, _priced(convexity, crowding)])
+
+
+def _crop_income(params: Parameters, patch: str, year: PatchYear) -> Value:
+    """Return the profit on what the animals leave of the crop."""
+    if not params.economy.crop_value:
+        return 0
+    destroyed = _priced(params.economy.crop_damage, year.winter_stock)
+    return params.economy.crop_value * (params.area(patch) - destroyed)
+
+
+def _compensation(params: Parameters, patch: str, year: PatchYear) -> Value:
+    """Return what the state pays for wolves: for each kill, and in advance."""
+    for_kills = _priced(params.economy.compensation, year.predation)
+    advance = params.economy.advance_compensation
+    in_advance = advance * params.area(patch) if advance and params.has_wolves(patch) else 0
+    return total([for_kills, in_advance])
+
+
+def _share_profits(params: Parameters, patches: Mapping[str, PatchYear]) -> None:
+    """Move a share of each profit into a pool, and divide that by area."""
+    share = params.economy.profit_sharing
+    pool = share * total(year.money.profit for year in patches.values())
+    whole_area = sum(params.area(patch) for patch in patches)
+    for patch, year in patches.items():
+        received = pool * params.area(patch) / whole_area - share * year.money.profit
+        year.money.transfers = year.money.transfers + received
+        year.money.profit = year.money.profit + received
+
+
+# --- Present values, by one convention for each model in the solver, the deterministic model and the ensembles
+
+
+def discount_weights(parameters: Parameters, years: int) -> np.ndarray:
+    """Return what a flow of 1 in each year is worth at the start of the first, at the rates then in force."""
+    weights = np.empty(years)
+    at_its_start = 1.0
+    for year, params in enumerate(in_force(parameters, years)):
+        weights[year] = at_its_start * params.worth_of_a_year
+        at_its_start *= params.discount_factor
+    return weights
+
+
+def years_that_count(parameters: Parameters, least_weight: float, most: int) -> int:
+    """Return after how many years money is discounted to less than `least_weight`, up to `most`."""
+    weights = discount_weights(parameters, most)
+    return int((weights >= least_weight).sum())

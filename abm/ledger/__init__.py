@@ -1,1 +1,0 @@
-"""What happened in a year, and what it earned."""

@@ -1,0 +1,84 @@
+"""The routine rules: a share of the count, a fixed number, all above a threshold, or nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from alces.abm.arithmetic import ByStage, maximum
+from alces.abm.parameters.fields import ALL
+from alces.abm.rules.base import NamedRule, scaled_table
+from alces.abm.rules.view import View
+
+
+@dataclass(frozen=True)
+class Proportional(NamedRule):
+    """Shoot a share of the count, by stage."""
+
+    name = "proportional"
+    needs = "rate"
+    memoryless = True
+
+    rates: Mapping[str, float]
+
+    @classmethod
+    def from_keys(cls, owner: Any, size: float) -> "Proportional":
+        return cls(scaled_table(owner.rate))
+
+    def __call__(self, view: View) -> ByStage:
+        return {name: rate * view.counted(name) if rate else 0 for name, rate in self.rates.items()}
+
+
+@dataclass(frozen=True)
+class Quota(NamedRule):
+    """Shoot a fixed number."""
+
+    name = "quota"
+    needs = "quota"
+    memoryless = True
+
+    numbers: Mapping[str, float]
+
+    @classmethod
+    def from_keys(cls, owner: Any, size: float) -> "Quota":
+        return cls(scaled_table(owner.quota, size))
+
+    def __call__(self, view: View) -> ByStage:
+        return dict(self.numbers)
+
+
+@dataclass(frozen=True)
+class Threshold(NamedRule):
+    """Shoot a share of what exceeds each level. A stage with no level is not hunted."""
+
+    name = "threshold"
+    needs = "threshold"
+    reads = ("excess_share",)
+    memoryless = True
+
+    levels: Mapping[str, float]
+    excess_share: float = 1.0
+
+    @classmethod
+    def from_keys(cls, owner: Any, size: float) -> "Threshold":
+        return cls(scaled_table(owner.threshold, size), owner.excess_share)
+
+    def __call__(self, view: View) -> ByStage:
+        # The share is per year; in short steps, the same share of a standing excess goes in a year.
+        share_in_period = 1 - (1 - self.excess_share) ** view.period
+        pace = share_in_period / view.period
+        harvest = {}
+        for stage, level in self.levels.items():
+            counted = view.total if stage == ALL else view.counted(stage)
+            expected = counted + view.growth * view.period
+            harvest[stage] = pace * maximum(expected - level, 0.0)
+        return harvest
+
+
+class NoHunt(NamedRule):
+    """Shoot nothing."""
+
+    name = "none"
+
+    @classmethod
+    def from_keys(cls, owner: Any, size: float) -> Quota:
+        return Quota({})

@@ -1,0 +1,169 @@
+"""The deterministic values that an ensemble is set beside, and what they say of its noise."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.ecology.wolves import litter_factor
+from alces.abm.rules.base import FromYear
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.noise.prediction import Prediction, Refusal, obstacles, predict
+from alces.analysis.dynamics.steady import SteadyState, path
+from alces.analysis.ensemble.caveats import RESPONSE_KEY, wolves_follow_prey
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup
+from alces.analysis.results.rows import tidy
+from alces.analysis.results.words import percent, relative
+
+# --- The deterministic values that an ensemble is set beside
+
+
+@dataclass(frozen=True)
+class DeterministicRun:
+    """The deterministic model from an ensemble's own start. `values` are those that its means are judged against."""
+
+    setup: Setup
+    path: np.ndarray
+    """The deterministic model's years, from the ensemble's own starting herd."""
+    values: np.ndarray
+    steady: SteadyState | None
+    """None where `values` is the path's mean after burn-in, because there is no steady state to compare with."""
+    last_phase: Scenario
+
+    @property
+    def stocks(self) -> np.ndarray:
+        row = RowIndex(self.setup.scenario).rows[ALL, "stock", ALL]
+        return self.path[:, row]
+
+    def beside(self, model: OwnModel) -> "DeterministicRun":
+        """Return the same values for an ensemble of a user's own model, with no deaths from that model's own causes."""
+        setup = replace(self.setup, model=model)
+        row_index = setup.row_index()
+        return replace(self, setup=setup, path=row_index.widened(self.path), values=row_index.widened(self.values))
+
+
+def deterministic_run(plans: ResolvedRules, settings: Settings) -> DeterministicRun:
+    """Run the deterministic model over an ensemble's years, and find its steady state where that applies."""
+    setup = plans.setup()
+    years, last_herd = path(setup.scenario, setup.rules, setup.state, settings.years)
+    last_change = max(plans.phases)
+    last_phase = plans.phases[last_change]
+    if last_change <= settings.burn_in + 1:
+        steady = plans.steady_state(last_change, last_herd)
+        if steady.converged:
+            return DeterministicRun(setup, years, steady.values, steady, last_phase)
+    return DeterministicRun(setup, years, years[settings.burn_in :].mean(axis=0), None, last_phase)
+
+
+# --- The noise that the deterministic model predicts for the years that an ensemble measures
+
+
+# How far the deterministic model's own path may lie from the steady state, in standard deviations.
+_STILL_MOVING = 0.01
+
+
+def predict_for(deterministic: DeterministicRun, settings: Settings) -> Prediction | Refusal:
+    """Predict the noise in the years that an ensemble measures, or say why it cannot be predicted."""
+    setup = deterministic.setup
+    if setup.model:
+        return Refusal(f"the twin knows nothing of {setup.model.name}")
+
+    rules = {}
+    for owner, rule in setup.rules.items():
+        rules[owner] = rule.rules[max(rule.rules)] if isinstance(rule, FromYear) else rule
+    if deterministic.steady is None:
+        return Refusal(next(obstacles(deterministic.last_phase, rules), "the twin is not steady in the years measured"))
+
+    last_change = max((year for year in setup.scenario.changes if year <= settings.years), default=1)
+    years_before = last_change - 1
+    measured = range(settings.burn_in - years_before, settings.years - years_before)
+    prediction = predict(deterministic.last_phase, rules, deterministic.steady, measured)
+    if isinstance(prediction, Refusal):
+        return prediction
+
+    prediction = _on_all_rows(prediction, deterministic)
+    herds = setup.row_index().across_patches("stock")
+    distance = np.abs(deterministic.path[settings.burn_in :, herds] - deterministic.values[herds]).mean(axis=0)
+    if np.any(distance > _STILL_MOVING * prediction.sd[herds] + 1e-6 * deterministic.values[herds]):
+        return Refusal("the herd has not reached its steady state in the years measured; raise --years and --burn-in")
+    return prediction
+
+
+def _on_all_rows(prediction: Prediction, deterministic: DeterministicRun) -> Prediction:
+    """Return a prediction with a row for whatever any phase has. One that the last phase lacks is NaN."""
+    row_index = deterministic.setup.row_index()
+    last_rows = RowIndex(deterministic.last_phase).rows
+    shared = [key for key in row_index.rows if key in last_rows]
+
+    def widened(values: np.ndarray) -> np.ndarray:
+        every_row = np.full(row_index.size, np.nan)
+        every_row[[row_index.rows[key] for key in shared]] = values[[last_rows[key] for key in shared]]
+        return every_row
+
+    return Prediction(
+        values=deterministic.values,
+        sd=widened(prediction.sd),
+        shift_from_individuals=widened(prediction.shift_from_individuals),
+        shift_from_surroundings=widened(prediction.shift_from_surroundings),
+    )
+
+
+def with_prediction(
+    rows: pd.DataFrame, deterministic: DeterministicRun, prediction: Prediction | Refusal
+) -> pd.DataFrame:
+    """The table of `comparison`, with `predicted_sd` and `predicted_gap`."""
+    if isinstance(prediction, Refusal):
+        return rows.assign(predicted_sd=np.nan, predicted_gap=np.nan)
+    predicted = tidy(deterministic.setup.row_index(), sd=prediction.sd, mean=deterministic.values + prediction.shift)
+    gaps = list(map(relative, predicted["mean"], rows["deterministic"]))
+    return rows.assign(predicted_sd=predicted["sd"], predicted_gap=gaps)
+
+
+# --- How far wolves' litters follow their prey. The deterministic model leaves that out, so its gap is not chance
+
+
+_NOTICEABLE = 0.01
+
+
+class Litters(NamedTuple):
+    """How far a pack's litters follow its prey."""
+
+    pack: str
+    initial_prey: float
+    prey: float
+    """In the deterministic model."""
+    factor: float
+
+
+def litters_against_the_model(deterministic: DeterministicRun) -> Litters | None:
+    """Return the litters that lie furthest from what the deterministic model assumes, if that is noticeable."""
+    if not wolves_follow_prey(deterministic.last_phase):
+        return None
+    params = deterministic.last_phase.seasonal()
+    rows = deterministic.setup.row_index().rows
+    packs = []
+    for name, pack in params.wolves.packs.items():
+        initial_prey = sum(params.initial_total(patch) for patch in pack.territory)
+        prey = sum(deterministic.values[rows[patch, "stock", ALL]] for patch in pack.territory)
+        if initial_prey:
+            packs.append(
+                Litters(name, initial_prey, prey, litter_factor(params.wolves.demography, prey / initial_prey))
+            )
+    furthest = max(packs, key=lambda litters: abs(litters.factor - 1), default=None)
+    return furthest if furthest and abs(furthest.factor - 1) > _NOTICEABLE else None
+
+
+def litters_in_words(deterministic: DeterministicRun) -> list[str]:
+    """Say how much of any gap is the wolves' answer to their prey, and not noise."""
+    litters = litters_against_the_model(deterministic)
+    if litters is None:
+        return []
+    change = f"{percent(abs(litters.factor - 1), digits=0)} {'larger' if litters.factor > 1 else 'smaller'}"
+    return [
+        f"Part of any gap is not chance: the pack {litters.pack} has {litters.prey:,.0f} moose, against an "
+        f"initial_stock of {litters.initial_prey:,.0f}, so by {RESPONSE_KEY} its litters are {change} than the "
+        "deterministic values assume."
+    ]

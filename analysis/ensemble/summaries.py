@@ -1,0 +1,310 @@
+"""Summaries of replicates, made year by year and merged block by block."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from alces.abm.ecology.classes import Census
+from alces.abm.ledger import Year, discount_weights
+from alces.abm.scenario import ALL
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.execution.checkpoints import Packable
+
+# --- Running summaries of replicates, which merge without keeping the replicates
+
+
+# One number for each replicate and patch. The means and shares are over the years after burn-in.
+# For all patches together, a collapse, an extinction or a year without a hunt is one in any patch.
+MEANS = ("stock", "harvest", "revenue", "profit", "surplus")
+DISCOUNTED = ("harvest", "revenue", "profit", "surplus")
+OUTCOMES = (
+    *MEANS,
+    "harvest_sd",
+    "years_without_hunt",
+    "bulls_per_cow",
+    *(f"present_value_{measure}" for measure in DISCOUNTED),
+    "total_hunting_cost",
+    "years_occupied",
+    "collapsed",
+    "extinct",
+)
+
+
+@dataclass(frozen=True)
+class Moments(Packable):
+    """The count, the mean and the sum of squared deviations, for each entry of an array."""
+
+    count: int
+    mean: np.ndarray
+    squares: np.ndarray
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Moments":
+        """Return the moments over the last axis."""
+        mean = values.mean(axis=-1)
+        deviations = values - mean[..., None]
+        squares = np.square(deviations, out=deviations).sum(axis=-1)
+        return cls(values.shape[-1], mean, squares)
+
+    def __add__(self, other: "Moments") -> "Moments":
+        count = self.count + other.count
+        gap = other.mean - self.mean
+        mean = self.mean + gap * (other.count / count)
+        squares = self.squares + other.squares + gap**2 * (self.count * other.count / count)
+        return Moments(count, mean, squares)
+
+    @property
+    def sd(self) -> np.ndarray:
+        if self.count < 2:
+            return np.full_like(self.mean, np.nan)
+        return np.sqrt(self.squares / (self.count - 1))
+
+    @property
+    def se(self) -> np.ndarray:
+        return self.sd / np.sqrt(self.count)
+
+
+@dataclass(frozen=True)
+class Summary(Packable):
+    """The moments of everything that is reported of an ensemble. Two can be added."""
+
+    window: Moments
+    """Each replicate's mean after burn-in, by row of `RowIndex`."""
+    drift: Moments
+    """Its mean in the second half of those years less its mean in the first."""
+    yearly: Moments
+    outcomes: Moments
+    census: Moments
+
+    def __add__(self, other: "Summary") -> "Summary":
+        return Summary(
+            window=self.window + other.window,
+            drift=self.drift + other.drift,
+            yearly=self.yearly + other.yearly,
+            outcomes=self.outcomes + other.outcomes,
+            census=self.census + other.census,
+        )
+
+    @property
+    def collapse_share(self) -> float:
+        """Of the replicates, those in which any patch's herd collapses."""
+        return float(self.outcomes.mean[OUTCOMES.index("collapsed"), -1])
+
+    def pooled_sd(self, burn_in: int) -> np.ndarray:
+        """The standard deviation of single years, over all replicates and the years after burn-in."""
+        means = self.yearly.mean[burn_in:]
+        overall = means.mean(axis=0)
+        within_years = self.yearly.squares[burn_in:].sum(axis=0)
+        between_years = self.yearly.count * ((means - overall) ** 2).sum(axis=0)
+        return Moments(self.yearly.count * len(means), overall, within_years + between_years).sd
+
+
+@dataclass(frozen=True)
+class BlockResult(Packable):
+    """What a block of replicates sends back."""
+
+    summary: Summary
+    outcomes: np.ndarray
+    """By outcome, patch and replicate."""
+    sample: np.ndarray
+    """By year, sampled row and replicate; only the first replicates of a run are kept."""
+    census_keys: list[tuple[str, str, int]]
+
+
+# --- A block's years, taken one at a time and boiled down to its summaries
+
+
+_SAMPLED_BY_STAGE = ("stock", "harvest")
+_SAMPLED_IN_ALL = ("harvest_rate", "predation", "profit", "surplus", "wolves")
+_SAMPLE_NUMBERS = 6_000_000
+_LARGEST_SAMPLE = 1000
+
+
+def sampled_keys(row_index: RowIndex) -> list[tuple[str, str, str]]:
+    """Return the rows that are kept year by year for the first replicates."""
+    keys = []
+    for patch, measure, stage in row_index.rows:
+        if measure in _SAMPLED_BY_STAGE or (measure in _SAMPLED_IN_ALL and stage == ALL):
+            keys.append((patch, measure, stage))
+    return keys
+
+
+def sample_size(row_index: RowIndex, years: int) -> int:
+    """Return how many replicates are kept year by year."""
+    numbers_in_a_replicate = years * len(sampled_keys(row_index))
+    return int(np.clip(_SAMPLE_NUMBERS // numbers_in_a_replicate, 1, _LARGEST_SAMPLE))
+
+
+def halves(years: int, burn_in: int) -> tuple[slice, slice]:
+    """The first and the second half of the years after burn-in. An odd middle year is in neither."""
+    half = (years - burn_in) // 2
+    return slice(burn_in, burn_in + half), slice(years - half, years)
+
+
+class Period(Enum):
+    """The parts of a run that are summed apart, to tell whether it drifts."""
+
+    BURN_IN = "burn-in"
+    FIRST_HALF = "first half"
+    MIDDLE_YEAR = "middle year"
+    SECOND_HALF = "second half"
+
+
+def period_of(year: int, years: int, burn_in: int) -> Period:
+    first, second = halves(years, burn_in)
+    if year < first.start:
+        return Period.BURN_IN
+    if year < first.stop:
+        return Period.FIRST_HALF
+    if year < second.start:
+        return Period.MIDDLE_YEAR
+    return Period.SECOND_HALF
+
+
+def _with_any_patch(by_patch: np.ndarray) -> np.ndarray:
+    return np.vstack([by_patch, by_patch.any(axis=0)])
+
+
+def _add_frame_in_numpy(frame: np.ndarray, sums: np.ndarray, means: np.ndarray, squares: np.ndarray) -> None:
+    sums += frame
+    moments = Moments.of(frame)
+    means[:] = moments.mean
+    squares[:] = moments.squares
+
+
+def _frame_adder(sampler: str) -> Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]:
+    """Return the function that sums a year. A run that draws from NumPy loads no compiled code."""
+    if sampler == "numpy":
+        return _add_frame_in_numpy
+    from alces.abm.random.compiled.draws import add_frame
+
+    return add_frame
+
+
+class Recorder:
+    """Boils a block's years down to its summaries.
+
+    Arrays by patch have all patches last, and a column for each replicate.
+    """
+
+    def __init__(self, setup: Setup, settings: Settings, replicates: int, sampled: int) -> None:
+        years = settings.years
+        scenario = setup.scenario
+        row_index = setup.row_index()
+        self.row_index = row_index
+        self._scenario = scenario
+        self._years = years
+        self._burn_in = settings.burn_in
+        self._add_frame = _frame_adder(settings.sampler)
+        self._frame = np.empty((row_index.size, replicates))
+        self._replicates = replicates
+        self._sums = {period: np.zeros((row_index.size, replicates)) for period in Period}
+        self._yearly = Moments(replicates, np.empty((years, row_index.size)), np.empty((years, row_index.size)))
+
+        self._sampled_rows = np.array([row_index.rows[key] for key in sampled_keys(row_index)])
+        self._sampled_replicates = sampled
+        self._sample = np.empty((years, len(self._sampled_rows), sampled))
+
+        self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in MEANS}
+        by_patch = (len(row_index.patches) + 1, replicates)
+        self._timed_rows = np.array([row_index.timed_rows(measure) for measure in DISCOUNTED])
+        self._weights = discount_weights(scenario, max(years, setup.horizon))
+        self._present_values = np.zeros((len(DISCOUNTED), *by_patch))
+        self._harvest_squares = np.zeros(by_patch)
+        self._years_without_hunt = np.zeros(by_patch, dtype=np.int16)
+        self._years_with_moose = np.zeros(by_patch, dtype=np.int16)
+        self._lowest_stock = np.full(by_patch, np.inf)
+
+    def add(self, year: int, record: Year) -> None:
+        """Take in a year, counted from 0.
+
+        Those between the end of the run and its horizon add to the present values alone.
+        """
+        frame = self.row_index.fill(self._frame, record)
+        self._present_values += self._weights[year] * frame.take(self._timed_rows, axis=0)
+        if year >= self._years:
+            return
+
+        period = period_of(year, self._years, self._burn_in)
+        self._add_frame(frame, self._sums[period], self._yearly.mean[year], self._yearly.squares[year])
+        if self._sampled_replicates:
+            self._sample[year] = frame[self._sampled_rows, : self._sampled_replicates]
+        stock = frame.take(self._rows["stock"], axis=0)
+        np.minimum(self._lowest_stock, stock, out=self._lowest_stock)
+        self._years_with_moose += stock > 0
+        if period is not Period.BURN_IN:
+            harvest = frame.take(self._rows["harvest"], axis=0)
+            self._harvest_squares += harvest * harvest
+            no_hunt = harvest == 0
+            no_hunt[-1] = no_hunt[:-1].any(axis=0)
+            self._years_without_hunt += no_hunt
+
+    def finish(self, census: Census, founders: np.ndarray, survivors: np.ndarray) -> BlockResult:
+        """Return the block's result.
+
+        `founders` and `survivors` are the first and last herds, by patch and replicate.
+        """
+        sums = self._sums
+        kept_years = self._years - self._burn_in
+        after_burn_in = sums[Period.FIRST_HALF] + sums[Period.SECOND_HALF] + sums[Period.MIDDLE_YEAR]
+        window = after_burn_in / kept_years
+        drift = (sums[Period.SECOND_HALF] - sums[Period.FIRST_HALF]) / max(kept_years // 2, 1)
+
+        outcomes = self._outcomes(window, whole_run=after_burn_in + sums[Period.BURN_IN]) | self._fates(
+            founders, survivors
+        )
+        each = np.array([outcomes[name] for name in OUTCOMES], dtype=float)
+        counts = np.empty((len(census), self._replicates))
+        for row, count in enumerate(census.values()):
+            counts[row] = count
+
+        summary = Summary(
+            window=Moments.of(window),
+            drift=Moments.of(drift),
+            yearly=self._yearly,
+            outcomes=Moments.of(each),
+            census=Moments.of(counts),
+        )
+        return BlockResult(summary, each, self._sample, list(census))
+
+    def _outcomes(self, window: np.ndarray, whole_run: np.ndarray) -> dict[str, np.ndarray]:
+        """Return each replicate's outcomes, from its means after burn-in and its sums over the whole run."""
+        row_index = self.row_index
+        kept_years = self._years - self._burn_in
+        outcomes = {measure: window[self._rows[measure]] for measure in MEANS}
+        harvest_variance = self._harvest_squares / kept_years - outcomes["harvest"] ** 2
+        outcomes["harvest_sd"] = np.sqrt(np.maximum(harvest_variance, 0))
+        outcomes["years_without_hunt"] = self._years_without_hunt / kept_years
+        outcomes["bulls_per_cow"] = self._bulls_per_cow(window)
+        for measure, value in zip(DISCOUNTED, self._present_values, strict=True):
+            outcomes[f"present_value_{measure}"] = value
+        outcomes["total_hunting_cost"] = whole_run[row_index.across_patches("hunting_cost")]
+        outcomes["years_occupied"] = self._years_with_moose
+        if row_index.has("occupied"):
+            outcomes["years_occupied"] = whole_run[row_index.across_patches("occupied")]
+        return outcomes
+
+    def _bulls_per_cow(self, window: np.ndarray) -> np.ndarray:
+        ratio = np.full_like(self._lowest_stock, np.nan)
+        if self.row_index.has("stock", "cow"):
+            bulls = window[self.row_index.across_patches("stock", "bull")]
+            cows = window[self.row_index.across_patches("stock", "cow")]
+            np.divide(bulls, cows, out=ratio, where=cows > 0)
+        return ratio
+
+    def _fates(self, founders: np.ndarray, survivors: np.ndarray) -> dict[str, np.ndarray]:
+        """Return which herds collapsed or died out.
+
+        One that never had moose cannot; one emptied before the run began has.
+        """
+        scenario = self._scenario
+        initial = np.array([[scenario.initial_total(patch)] for patch in scenario.patches])
+        had_moose = (initial > 0) | (founders > 0)
+        lowest = np.minimum(self._lowest_stock[:-1], survivors)
+        collapsed = had_moose & (lowest <= scenario.collapse_share * founders)
+        extinct = had_moose & (survivors == 0)
+        return {"collapsed": _with_any_patch(collapsed), "extinct": _with_any_patch(extinct)}

@@ -1,0 +1,359 @@
+"""The game: each owner picks a strategy, and is paid what all the strategies lead to.
+
+That is the yearly value of the steady state or, with a discount rate, the present value from the starting herd.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from alces.abm.arithmetic import ratio
+from alces.abm.ecology.state import State
+from alces.abm.ledger import Objective, Year
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
+from alces.analysis.dynamics.present_values import perpetuity
+from alces.analysis.dynamics.year import Controls, Dynamics
+from alces.analysis.equilibria.strategies import RATES, STRATEGIES
+from alces.analysis.optimise.search import herd_units
+
+# The players' variables, patch after patch: one for each, or one for each stage. In fixed rates, a variable is a rate.
+Profile = np.ndarray
+
+# The harvest rate to start from, for an owner whose rule has none.
+USUAL_RATE = 0.1
+
+# A herd that still moves by more than _CREEP of its size after so many years has no steady state.
+_CREEP = 1e-5
+_MOST_YEARS = 4000
+_TOLERANCE = 1e-9
+_PROFILES_REMEMBERED = 50_000
+_AT_LIMIT = 1e-7
+
+
+class _Destination(NamedTuple):
+    """The steady state that a profile leads to."""
+
+    state: np.ndarray
+    payoffs: np.ndarray | None
+    """The steady year's values. None if the herd does not settle."""
+    is_slow: bool
+
+
+def played_scenario(scenario: Scenario) -> SeasonalScenario:
+    """Return the scenario as a game has it: seasonal, and with nothing chosen by sex."""
+    seasonal = scenario.seasonal("A game needs the seasonal model, as in conflict, koppang or valley.")
+    if seasonal.hunting.by_sex:
+        return load_scenario(seasonal, {"hunting.by_sex": False})
+    return seasonal
+
+
+def steady_scenario(scenario: Scenario) -> SeasonalScenario:
+    """Return the played scenario without discounting, for a game whose payoffs are yearly values."""
+    seasonal = played_scenario(scenario)
+    if seasonal.economy.discount_rate:
+        return load_scenario(seasonal, {"economy.discount_rate": 0})
+    return seasonal
+
+
+def changed(profile: Profile, variables: Sequence[int], rates: np.ndarray | float) -> Profile:
+    """A copy of the profile, with new rates at some variables."""
+    result = profile.copy()
+    result[list(variables)] = rates
+    return result
+
+
+def _objective_of(scenario: SeasonalScenario, name: str) -> Objective:
+    """Return what an owner seeks. The social surplus counts all patches, and any other goal the owner's own."""
+    goal = scenario.landowners[name].goal
+    counted = tuple(scenario.patches) if goal == "social" else scenario.holdings()[name]
+    return Objective(goal, counted)
+
+
+class Game:
+    """A scenario's landowners as players, with the payoff of any profile.
+
+    Those in `others` follow the rules given there.
+
+    They choose from one of `STRATEGIES`. Play begins from the herd `start`, or else from the initial stock.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        others: Mapping[str, Rule] | None = None,
+        strategy: str = RATES,
+        start: State | None = None,
+    ) -> None:
+        self.scenario = played_scenario(scenario)
+        self.discounts = self.scenario.economy.discount_rate > 0
+        self.start_state = start or self.scenario.initial_state()
+        # With hunting by sex, which the optimising owners who are not playing go by.
+        self.as_given = scenario.seasonal()
+        self.others = dict(others or {})
+
+        # An owner hunts in its holding. Its objective may count other patches too.
+        self.holdings = self.scenario.holdings()
+        self.objectives = {name: _objective_of(self.scenario, name) for name in self.holdings}
+        self.players = [name for name in self.holdings if name not in self.others]
+        self.patches = [patch for name in self.players for patch in self.holdings[name]]
+
+        units = herd_units(self.scenario, self.joint.goal)
+        self.typical_stock: dict[str, float] = dict(zip(self.scenario.patches, units.tolist(), strict=True))
+        self.strategy = STRATEGIES[strategy](self.scenario, self.typical_stock)
+        hunting = self.scenario.hunting
+        self.by_stage = hunting.by_stage
+        self.lowest_rate, self.highest_rate = self.strategy.bounds()
+        self.spares_cows = hunting.cow_calf_rule and not self.by_stage
+        # Whether a limit of the law can overrule a patch's one variable, within the variable's own bounds.
+        has_limits = hunting.min_rate > 0 or hunting.max_rate < 1
+        self.can_be_overruled = has_limits and not self.by_stage and (self.spares_cows or self.strategy.reacts)
+
+        self.dynamics = Dynamics(
+            self.scenario, self.others, Controls(self.patches, (), self.strategy.wanted), units=units
+        )
+        self.layout = self.dynamics.layout
+        self.rates_per_patch = self.dynamics.controls_per_patch
+        self.start_vector = self.layout.pack(self.start_state)
+        self.perpetuity = perpetuity(self.scenario)
+        """The payoff that 1 a year for ever comes to."""
+        self._present_values = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._discount)
+        self._known_states: dict[tuple[float, ...], np.ndarray] = {}
+        self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._destination)
+        # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
+        self.optimisers: dict[tuple[Objective, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
+
+    def variables(self, patches: Sequence[str]) -> list[int]:
+        """Return the places in a profile of these patches' decision variables."""
+        variables: list[int] = []
+        for patch in patches:
+            first = self.rates_per_patch * self.patches.index(patch)
+            variables.extend(range(first, first + self.rates_per_patch))
+        return variables
+
+    def own_variables(self, player: str) -> list[int]:
+        return self.variables(self.holdings[player])
+
+    def clipped(self, rates: np.ndarray) -> np.ndarray:
+        """The nearest rates that are allowed."""
+        return np.clip(rates, self.lowest_rate, self.highest_rate)
+
+    def by_patch(self, profile: Profile) -> dict[str, list[float]]:
+        """Return each patch's decision variables, with one for each stage."""
+        table = self.dynamics.by_target(profile.tolist())
+        return {patch: list(by_stage.values()) for patch, by_stage in table.items()}
+
+    def rules(self, profile: Profile) -> dict[str, Rule]:
+        """Every owner's rule, for the simulator."""
+        played = self.strategy.rule(self.by_patch(profile))
+        return self.others | dict.fromkeys(self.players, played)
+
+    def rates(self, profile: Profile) -> dict[str, dict[str, float]]:
+        """The shares that a profile asks for in its steady state, by patch and stage."""
+        rates = {}
+        for patch, variables in self.by_patch(profile).items():
+            shares = self._shares_wanted(patch, profile) if self.strategy.reacts else variables
+            rates[patch] = dict(zip(STAGES, shares, strict=True))
+        return rates
+
+    def profile(self, rates: Mapping[str, Mapping[str, float]], state: State | None = None) -> Profile:
+        """The profile that takes these shares of `herd`, or else of the herd that they lead to.
+
+        With one variable for a patch, its first stage stands for all.
+        """
+        if state is None:
+            state = (
+                self.in_rates.steady_state(self.in_rates.profile(rates)) if self.strategy.reacts else self.start_state
+            )
+        variables = []
+        for patch in self.patches:
+            stock = self.scenario.count(state, patch)
+            variables += self.strategy.taking(patch, rates[patch], stock)[: self.rates_per_patch]
+        return self.clipped(np.array(variables))
+
+    @cached_property
+    def in_rates(self) -> "Game":
+        """The same game in fixed rates."""
+        return Game(self.as_given, self.others, RATES, self.start_state) if self.strategy.reacts else self
+
+    def steady_vector(self, profile: Profile) -> np.ndarray:
+        """Return the state that a profile leads to, as a vector."""
+        return self._long_run(tuple(profile)).state
+
+    def note_steady_state(self, profile: Profile, state: State) -> None:
+        """Note a steady state that the solver has found.
+
+        Where density hardly acts, a rate's last digits would decide the herd.
+        """
+        self._known_states[tuple(profile)] = self.layout.pack(state)
+
+    @property
+    def solved_profiles(self) -> list[Profile]:
+        """The profiles whose steady states have been noted. A search cannot hit on their last digits."""
+        return [np.array(profile) for profile in self._known_states]
+
+    def is_slow(self, profile: Profile) -> bool:
+        """Whether the herd is still on its way after all the years that are followed."""
+        return self._long_run(tuple(profile)).is_slow
+
+    def steady_state(self, profile: Profile) -> State:
+        """Return the state that a profile leads to."""
+        return self.layout.unpack(self.steady_vector(profile))
+
+    def empty(self, profile: Profile) -> list[str]:
+        """The patches in which the herd dies out."""
+        return self.layout.empty(self.steady_vector(profile))
+
+    def empties_any(self, patches: Sequence[str], profile: Profile) -> bool:
+        return not set(patches).isdisjoint(self.empty(profile))
+
+    def payoff(self, objective: Objective, profile: Profile) -> float:
+        """Return the present value if there is a discount rate, and otherwise the steady state's yearly value."""
+        if self.discounts:
+            return self._summed(objective, self._present_values(tuple(profile)))
+        return self.yearly(objective, profile)
+
+    def yearly(self, objective: Objective, profile: Profile) -> float:
+        """Return the value of a year in the steady state; -∞ where the herd does not converge."""
+        return self._summed(objective, self._long_run(tuple(profile)).payoffs)
+
+    def _summed(self, objective: Objective, values: np.ndarray | None) -> float:
+        return -np.inf if values is None else float(sum(values[self.dynamics.value_rows(objective)]))
+
+    def best_of(self, objective: Objective, profiles: Sequence[Profile]) -> Profile:
+        """Return the first of the profiles that pay most."""
+        return max(profiles, key=lambda profile: self.payoff(objective, profile))
+
+    def steady_year(self, profile: Profile) -> Year:
+        """Return the record of a year in a profile's steady state."""
+        _, year = self.dynamics.year(self.steady_state(profile), profile.tolist())
+        return year
+
+    def share_shot(self, patch: str, profile: Profile) -> float:
+        """Return the share of a patch's herd that is really shot. If it dies out, the share of its initial stock."""
+        destination = self._long_run(tuple(profile))
+        state, values = destination.state, destination.payoffs
+        if patch in self.empty(profile):
+            state, values = self.start_vector, None
+        if values is None:
+            values = self.dynamics.values(state, profile)
+        shot = self._summed(Objective("count", (patch,)), values)
+        return float(ratio(shot, self.layout.herds(state)[self.layout.patches.index(patch)]))
+
+    def limit_met(self, patch: str, profile: Profile) -> int:
+        """-1 where the least share allowed overrules a patch's one rate, 1 where the greatest does, and else 0."""
+        hunting = self.scenario.hunting
+        if not self.can_be_overruled:
+            return 0
+        share = self.share_shot(patch, profile)
+        if share > hunting.max_rate - _AT_LIMIT:
+            return 1
+        return -1 if share < hunting.min_rate + _AT_LIMIT else 0
+
+    def payoff_scale(self, objective: Objective) -> float:
+        """Return a typical size of a payoff, for telling gains from rounding."""
+        harvest = USUAL_RATE * sum(self.typical_stock[patch] for patch in objective.patches) * self.perpetuity
+        if objective.goal == "count":
+            return harvest
+        heaviest_moose = self.scenario.economy.meat_price * self.scenario.heaviest_carcass
+        return harvest * max(heaviest_moose, 1)
+
+    @cached_property
+    def joint(self) -> Objective:
+        """What a single owner of it all would seek: the owners' goal if they agree on it, otherwise profit."""
+        goals = {objective.goal for objective in self.objectives.values()}
+        goal = goals.pop() if len(goals) == 1 else "profit"
+        return Objective(goal, tuple(self.scenario.patches))
+
+    @property
+    def social(self) -> Objective:
+        """What a planner would seek."""
+        return Objective("social", self.joint.patches)
+
+    @cached_property
+    def present(self) -> Profile:
+        """The profile that comes nearest to the scenario's own rates, where it has any."""
+        rates = {}
+        for name in self.players:
+            for patch in self.holdings[name]:
+                rates[patch] = self._present_rates(name)
+        return self.profile(rates)
+
+    def tidied(self, profile: Profile) -> Profile:
+        """Return the profile with the highest rate in each patch that it empties.
+
+        With discounting, the way there counts.
+        """
+        if self.discounts:
+            return profile
+        profile = self.as_enforced(profile, self.patches)
+        empty = self.empty(profile)
+        emptied_by_players = [patch for patch in empty if patch in self.patches]
+        tidy = changed(profile, self.variables(emptied_by_players), self.highest_rate)
+        return tidy if self.empty(tidy) == empty else profile
+
+    def as_enforced(self, profile: Profile, patches: Sequence[str]) -> Profile:
+        """Return the profile with each rate that a limit overrules replaced by the one that just meets the limit."""
+        if self.discounts or self.strategy.reacts:
+            return profile
+        enforced = profile
+        for patch in patches:
+            if self.limit_met(patch, profile) and patch not in self.empty(profile):
+                record = self.steady_year(profile).patches[patch]
+                enforced = changed(
+                    enforced, self.variables([patch]), ratio(record.harvest["calf"], record.stock["calf"])
+                )
+        return enforced if self.empty(enforced) == self.empty(profile) else profile
+
+    def _present_rates(self, player: str) -> dict[str, float]:
+        """The shares of the herd that the owner really shoots."""
+        hunting = self.scenario.hunting
+        intended = self.scenario.landowners[player].rate or dict.fromkeys(STAGES, USUAL_RATE)
+        real = {stage: intended[stage] * hunting.count_bias * hunting.quota_fill for stage in STAGES}
+        if self.by_stage:
+            return real
+        mean_rate = float(np.mean(list(real.values())))
+        return dict.fromkeys(STAGES, mean_rate)
+
+    def _shares_wanted(self, patch: str, profile: Profile) -> list[float]:
+        """Return the shares that a strategy asks for of the steady herd, or of the starting herd if that dies out."""
+        state = self.start_state if patch in self.empty(profile) else self.steady_state(profile)
+        stock = self.scenario.count(state, patch)
+        wanted = self.strategy.wanted(patch, self.by_patch(profile)[patch], stock)
+        if not self.by_stage:
+            return [float(ratio(sum(wanted.values()), state.herd(patch)))] * len(STAGES)
+        return [float(ratio(wanted[stage], stock[stage])) for stage in STAGES]
+
+    def _discount(self, profile: tuple[float, ...]) -> np.ndarray:
+        values, _ = self.dynamics.present_values(self.start_vector, np.array([profile]))
+        return values
+
+    def _destination(self, profile: tuple[float, ...]) -> _Destination:
+        """Follow the herd from the start. Where it moves too slowly for that, its steady state is solved for."""
+        controls = np.array(profile)
+        state, converged = self.dynamics.steady_state(self.start_vector, controls, _TOLERANCE, _MOST_YEARS)
+        solved = self._known_state_ahead(state, profile)
+        if solved is not None:
+            converged = False
+        elif not converged:
+            solved = self.dynamics.steady_state_near(state, controls)
+        if solved is not None:
+            state = solved
+        elif not converged and not self._only_creeps(state, controls):
+            return _Destination(state, None, is_slow=True)
+        return _Destination(state, self.dynamics.values(state, controls), is_slow=not converged)
+
+    def _known_state_ahead(self, state: np.ndarray, profile: tuple[float, ...]) -> np.ndarray | None:
+        """The solver's steady state, if this herd only seems to rest elsewhere because it moves so slowly."""
+        known = self._known_states.get(profile)
+        vector = self.layout
+        if known is None or vector.distance(state, known) < _CREEP or vector.empty(state) != vector.empty(known):
+            return None
+        rates = np.array(profile)
+        halfway = (state + known) / 2
+        return known if self._only_creeps(state, rates) and self._only_creeps(halfway, rates) else None
+
+    def _only_creeps(self, state: np.ndarray, controls: np.ndarray) -> bool:
+        return bool(self.layout.distance(state, self.dynamics.next_state(state, controls)) < _CREEP)

@@ -1,0 +1,237 @@
+"""Running jobs in order: in this process, in local workers or on a Dask cluster."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import loky
+import numpy as np
+import psutil
+
+from alces.abm.errors import AlcesError, InputError
+from alces.abm.inputs.values import whole_number
+from alces.abm.version import VERSION
+from alces.analysis.execution.checkpoints import Checkpoints
+from alces.analysis.execution.own_randomness import RandomnessWatch, run_seeded
+
+# --- Where jobs can run: in local processes, or on a Dask cluster
+
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_SECONDS_TO_CONNECT = 10
+_SECONDS_FOR_FIRST_WORKER = 60
+_SECONDS_WITHOUT_WORKERS = 30
+_SECONDS_BETWEEN_CHECKS = 2
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+
+
+class WorkersLostError(AlcesError):
+    """The work stopped through no fault of its own, so it can be resumed."""
+
+
+class Pool(NamedTuple):
+    """A place to run jobs, `capacity` of them at once."""
+
+    submit: Callable[[Callable], Any]
+    wait_for: Callable[[Any], Any]
+    """The result of what `submit` returned."""
+    capacity: int
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
+
+    def watch() -> None:
+        try:
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        finally:
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def local_pool(count: int) -> Iterator[Pool]:
+    """Open a pool of worker processes, which are killed if the work fails."""
+    # Loky starts fresh interpreters on every system, and can send them functions from a notebook.
+    executor = loky.get_reusable_executor(
+        count, timeout=30, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    try:
+        yield Pool(executor.submit, lambda future: future.result(), count)
+    except BaseException as error:
+        with suppress(RuntimeError):  # its thread may never have started, for lack of memory
+            executor.shutdown(wait=True, kill_workers=True)
+        if isinstance(error, loky.BrokenProcessPool):
+            raise WorkersLostError("A worker process died, perhaps for lack of memory. Try fewer --workers.") from error
+        raise
+
+
+def _versions() -> str:
+    return f"alces {VERSION} and NumPy {np.__version__}"
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Silence Dask, which logs a traceback for every message that a lost scheduler did not get."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, _DASK_LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+class Cluster:
+    """A Dask scheduler's address."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._has_answered = False
+
+    @contextmanager
+    def pool(self) -> Iterator[Pool]:
+        """Connect to the scheduler, and turn any loss of it or of its workers into a WorkersLostError."""
+        try:
+            import distributed
+        except ModuleNotFoundError:
+            raise InputError("--scheduler needs Dask: install alces with its `cluster` extra.") from None
+        with _quiet_dask():
+            client = self._connect(distributed)
+            try:
+                self._check_workers(client)
+                capacity = sum(client.nthreads().values())
+                yield Pool(lambda job: client.submit(job, pure=False), _wait_for, capacity)
+            except distributed.KilledWorker as error:
+                raise WorkersLostError("Dask workers died again and again, perhaps for lack of memory.") from error
+            except Exception as error:
+                if client.status != "running" or isinstance(error, CancelledError | OSError):
+                    raise self._lost() from error
+                raise
+            finally:
+                with suppress(OSError, CancelledError):
+                    client.close(timeout=_SECONDS_TO_CONNECT)
+
+    def _lost(self) -> WorkersLostError:
+        return WorkersLostError(f"The connection to the Dask scheduler at {self._address} was lost.")
+
+    def _connect(self, distributed: Any) -> Any:
+        try:
+            client = distributed.Client(self._address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        except (OSError, ValueError) as error:
+            if self._has_answered:
+                raise self._lost() from error
+            raise InputError(f"No Dask scheduler answers at {self._address}: {error}") from None
+        self._has_answered = True
+        return client
+
+    def _check_workers(self, client: Any) -> None:
+        """Refuse a cluster without workers, or with other versions of alces or NumPy."""
+        try:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_FIRST_WORKER)
+            others = set(client.run(_versions).values()) - {_versions()}
+        except (TimeoutError, ImportError) as error:
+            raise WorkersLostError(f"The scheduler has no worker that can run alces: {error}") from None
+        if others:
+            raise AlcesError(f"A Dask worker has {others.pop()}, but this machine has {_versions()}.")
+
+
+def _wait_for(future: Any) -> Any:
+    """Return a job's result, but give up when no workers are left. Dask itself would wait for ever."""
+    last_seen = time.monotonic()
+    while True:
+        with suppress(TimeoutError):
+            return future.result(timeout=_SECONDS_BETWEEN_CHECKS)
+        if future.client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
+            raise WorkersLostError(f"The Dask cluster has had no workers for {_SECONDS_WITHOUT_WORKERS} seconds.")
+
+
+# --- Running jobs in order, here or elsewhere, unless they were finished before
+
+
+T = TypeVar("T")
+Progress = Callable[[int, int], None]
+MOST_WORKERS = 1024
+_QUEUED_PER_WORKER = 3
+_HERE = Pool(submit=lambda job: job, wait_for=lambda job: job(), capacity=0)
+
+
+def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
+    return job(), False
+
+
+class Workers:
+    """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints."""
+
+    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+        self.count = loky.cpu_count() if count is None else whole_number("workers", count, 1, MOST_WORKERS)
+        self.scheduler = scheduler
+        self.checkpoints: Checkpoints | None = None
+        self.watch: RandomnessWatch | None = None
+        """Only where users' own rules take part."""
+        self._cluster = Cluster(scheduler) if scheduler else None
+        self._jobs_so_far = 0
+
+    def map(self, jobs: Iterable[Callable[[], T]], total: int) -> Generator[T, None, None]:
+        """Yield the jobs' results in their order, so that sums over them do not depend on who finished first."""
+        first = self._jobs_so_far
+        self._jobs_so_far += total
+        with ExitStack() as stack:
+            pool = None
+            pending: deque[Callable[[], T]] = deque()
+            for number, job in enumerate(jobs, start=first):
+                saved = self.checkpoints.read(number) if self.checkpoints else None
+                if saved:
+                    pending.append(partial(self._noted, *saved))
+                else:
+                    pool = pool or self._open_pool(stack, total)
+                    future = pool.submit(self._watched(job, number))
+                    pending.append(partial(self._collect, pool, future, number))
+                if len(pending) >= _QUEUED_PER_WORKER * (pool or _HERE).capacity:
+                    yield pending.popleft()()
+            while pending:
+                yield pending.popleft()()
+
+    def repeat_first(self, job: Callable[[], T]) -> T:
+        """Run a job here, with the global generators as the very first job had them."""
+        return self._noted(*self._watched(job, 0)())
+
+    def _open_pool(self, stack: ExitStack, total: int) -> Pool:
+        if self._cluster:
+            return stack.enter_context(self._cluster.pool())
+        if min(self.count, total) <= 1:
+            return _HERE
+        return stack.enter_context(local_pool(self.count))
+
+    def _watched(self, job: Callable[[], T], number: int) -> Callable[[], tuple[T, bool]]:
+        """Return the job in a form that also tells whether it drew from the global generators."""
+        if self.watch is None:
+            return partial(_run_unwatched, job)
+        return partial(run_seeded, job, (number + 1, self.watch.seed))
+
+    def _collect(self, pool: Pool, future: Any, number: int) -> Any:
+        """Wait for a job, save its result, and return it."""
+        outcome = pool.wait_for(future)
+        if self.checkpoints:
+            self.checkpoints.write(number, outcome)
+        return self._noted(*outcome)
+
+    def _noted(self, result: T, drew_globally: bool) -> T:
+        if self.watch and drew_globally:
+            self.watch.draws_globally = True
+        return result

@@ -1,0 +1,1 @@
+"""Optimal steady states and paths, and the optimisers that find them."""

@@ -1,0 +1,172 @@
+"""Finding an optimum in either model, and where following it leads."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from alces.abm.rules.base import informed
+from alces.abm.rules.planned import Replanning
+from alces.abm.rules.routine import Threshold
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import SteadyState, path, steady_state
+from alces.analysis.optimise.optimum import Optimum, at_rates, to_winter_herd
+
+# --- Each model's way of being solved. Numerical libraries are loaded when a method needs them
+
+
+_EXACT_MANAGEMENT = {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1}
+
+
+class Methods(ABC):
+    """A model's way of being solved, for a scenario without scheduled changes."""
+
+    scenario: Scenario
+
+    @abstractmethod
+    def optimum(self, goal: str) -> Optimum:
+        """The best steady state over all patches."""
+
+    @abstractmethod
+    def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        """Return the optimal path's values by year and row, from the initial stock."""
+
+    @abstractmethod
+    def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        """A rule that follows the optimal path from whatever herd it finds."""
+
+    def planned_keys(self, optimum: Optimum) -> dict[str, float]:
+        """What an optimum chooses besides the harvest, as scenario keys."""
+        return {}
+
+    def keys_planned_for(self, goal: str) -> dict[str, float]:
+        """Return `planned_keys` for a goal's optimum, without solving for it where it would choose none."""
+        return {}
+
+    def exactly_managed(self, optimum: Optimum) -> Scenario:
+        """The scenario with a plan carried out to the letter."""
+        return load_scenario(self.scenario, {"hunting": _EXACT_MANAGEMENT, **self.planned_keys(optimum)})
+
+
+class SeasonalMethods(Methods):
+    """The seasonal model is solved numerically."""
+
+    scenario: SeasonalScenario
+
+    def __init__(self, scenario: SeasonalScenario) -> None:
+        self.scenario = scenario
+
+    def optimum(self, goal: str) -> Optimum:
+        from alces.analysis.optimise.seasonal import seasonal_solver
+
+        return seasonal_solver(self.scenario, goal).optimum
+
+    def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        from alces.analysis.optimise.seasonal import seasonal_solver
+
+        records = seasonal_solver(self.scenario, optimum.goal).path(self.scenario.initial_state(), years)
+        row_index = RowIndex(self.scenario)
+        return np.array([row_index.values(record) for record in records])
+
+    def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        from alces.analysis.optimise.seasonal import PathPlanner
+
+        return informed(self.scenario, Replanning(PathPlanner(self.scenario, optimum.goal, years)))
+
+
+def _fastest_way(scenario: Scenario, optimum: Optimum) -> Rule:
+    """Return the rule that reaches an optimum soonest.
+
+    Hunters at their capacity begin before the stock has grown to it.
+    """
+    if optimum.spared is None or scenario.hunting.lags:
+        return to_winter_herd(scenario, optimum)
+    return informed(scenario, Threshold({ALL: optimum.spared}))
+
+
+class LogisticMethods(Methods):
+    """The logistic model is solved in closed form.
+
+    The best path from any stock is the fastest way to the optimal one.
+    """
+
+    scenario: LogisticScenario
+
+    def __init__(self, scenario: LogisticScenario) -> None:
+        self.scenario = scenario
+
+    def optimum(self, goal: str) -> Optimum:
+        from alces.analysis.optimise.logistic import logistic_optimum
+
+        return logistic_optimum(self.scenario, goal)
+
+    def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        exact = self.exactly_managed(optimum)
+        rules = dict.fromkeys(exact.landowners, _fastest_way(exact, optimum))
+        values, _ = path(exact, rules, exact.initial_state(), years)
+        return values
+
+    def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        return _fastest_way(self.scenario, optimum)
+
+    def planned_keys(self, optimum: Optimum) -> dict[str, float]:
+        if not self.scenario.fertility_control.effect:
+            return {}
+        (owner,) = self.scenario.landowners
+        return {f"landowners.{owner}.fertility_control": optimum.fertility_control}
+
+    def keys_planned_for(self, goal: str) -> dict[str, float]:
+        return self.planned_keys(self.optimum(goal)) if self.scenario.fertility_control.effect else {}
+
+
+_METHODS: dict[str, Callable[[Any], Methods]] = {
+    "seasonal": SeasonalMethods,
+    "logistic": LogisticMethods,
+}
+
+
+def methods_for(scenario: Scenario) -> Methods:
+    return _METHODS[scenario.model](scenario)
+
+
+def find_optimum(scenario: Scenario, goal: str) -> Optimum:
+    """The best steady state over all patches, for a scenario without scheduled changes."""
+    return methods_for(scenario).optimum(goal)
+
+
+# --- Where a herd goes when an optimum is followed without chance, under the scenario's own management
+
+
+def following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scenario, dict[str, Rule]]:
+    """The scenario and the rules of landowners who follow the optimum's `rates` or its `winter_herd`."""
+    planned = load_scenario(scenario, methods_for(scenario).planned_keys(optimum))
+    rule = at_rates(planned, optimum.rates) if follow == "rates" else to_winter_herd(planned, optimum)
+    return planned, dict.fromkeys(planned.landowners, rule)
+
+
+def at_fixed_rates(scenario: Scenario, optimum: Optimum) -> SteadyState:
+    """Return where an optimum's fixed rates lead from the initial stock."""
+    return reached_by(scenario, optimum, "rates")
+
+
+def path_at_fixed_rates(scenario: Scenario, optimum: Optimum, years: int) -> np.ndarray:
+    """Return the values by year and row under an optimum's fixed rates, from the initial stock."""
+    planned, rules = following(scenario, optimum, "rates")
+    values, _ = path(planned, rules, planned.initial_state(), years)
+    return values
+
+
+def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState:
+    """Return where the initial stock ends up, following the optimum's `rates` or its `winter_herd`."""
+    return steady_state(*following(scenario, optimum, follow), stability=False)
+
+
+def radius_under(scenario: Scenario, optimum: Optimum, follow: str) -> float:
+    """The yearly factor by which a small disturbance of the optimum grows."""
+    from alces.analysis.dynamics.stability import spectral_radius
+    from alces.analysis.dynamics.year import Dynamics
+
+    return spectral_radius(Dynamics(*following(scenario, optimum, follow), lags=True), optimum.state)

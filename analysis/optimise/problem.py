@@ -1,0 +1,134 @@
+"""What an optimiser of the seasonal model is given: the year as a smooth, scaled function of state and controls."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import casadi
+import numpy as np
+
+from alces.abm.ecology.state import State
+from alces.abm.ledger import Objective
+from alces.abm.parameters.fields import STAGES
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import SeasonalScenario
+from alces.analysis.dynamics.year import Controls, Dynamics
+
+# --- Which patches' herds rest on yearlings from others. Each set of patches is an array of truth values
+
+
+class Sources:
+    """Which patches send yearlings to which. `matrix[a, b]` is 1 if b is a, or sends it yearlings by any route.
+
+    `own` are the patches that are being planned for.
+    """
+
+    def __init__(self, scenario: SeasonalScenario, own: np.ndarray) -> None:
+        patches = list(scenario.patches)
+        direct = np.array([np.isin(patches, scenario.settled_from(patch)) for patch in patches])
+        in_one_step_or_none = direct | np.eye(len(patches), dtype=bool)
+        self.matrix = np.linalg.matrix_power(in_one_step_or_none, len(patches)).astype(float)
+        self._own = own
+
+    def fed_by(self, occupied: np.ndarray) -> np.ndarray:
+        """These patches, and all that their yearlings reach."""
+        return self.matrix @ occupied > 0
+
+    def without(self, occupied: np.ndarray, patch: int) -> np.ndarray:
+        """Return the occupied patches when one is emptied, and with it those of the owner's that send it yearlings."""
+        emptied = (self.matrix[patch] > 0) & self._own
+        return occupied & ~emptied
+
+
+# --- The problem
+
+
+# A typical yearly harvest, as a share of the herd.
+_USUAL_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Holding:
+    """One landowner's place among neighbours, for a problem that is solved for that owner alone."""
+
+    counted: tuple[str, ...]
+    """The patches whose results count towards the goal."""
+    neighbours: Mapping[str, Rule]
+    """The rule of each other landowner. It must have no memory."""
+    state: State
+    """A steady state under those rules. It tells which of the neighbours' herds last, and about how large."""
+
+
+class Problem:
+    """An objective to maximise over the controls of a `Dynamics`.
+
+    `step(state, controls, allowance)` gives the next state, the objective's value, and limits that must be at most 0.
+    States are in the layout's `typical` units, and values in `unit`. `allowance` is the share of each exact patch's
+    unit that may be shot as cows beyond the cow-calf rule, which is how that rule gets its shadow price.
+    """
+
+    def __init__(self, dynamics: Dynamics, objective: Objective, unit: float, holding: Holding | None = None) -> None:
+        self.dynamics = dynamics
+        self.objective = objective
+        self.unit = unit
+        self.holding = holding
+        self.scenario = dynamics.scenario.seasonal()
+        self.discount = self.scenario.economy.discount_rate
+        self.layout = dynamics.layout
+        self.patches = self.layout.patches
+        self.own = np.isin(self.patches, dynamics.controls.patches)
+        """For each patch, whether it has controls."""
+        self.sources = Sources(self.scenario, self.own)
+        self.step = self._scaled_step()
+
+    def _scaled_step(self) -> casadi.Function:
+        dynamics = self.dynamics
+        layout = self.layout
+        exact_units = [layout.units[self.patches.index(patch)] for patch in dynamics.controls.exact]
+        state = casadi.SX.sym("state", layout.size)
+        controls = casadi.SX.sym("controls", dynamics.control_count)
+        allowance = casadi.SX.sym("allowance", len(exact_units))
+        typical = casadi.DM(layout.typical)
+        step = dynamics.constrained_step(self.objective)
+        following, value, limits = step(state * typical, controls, allowance * casadi.DM(exact_units))
+        outputs = [following / typical, value / self.unit, limits / casadi.DM(dynamics.for_each_limit(layout.units))]
+        return casadi.Function("year", [state, controls, allowance], outputs, {"cse": True})
+
+    def scaled(self, state: State) -> np.ndarray:
+        """Return a `State` as a vector in the problem's units."""
+        return self.layout.pack(state) / self.layout.typical
+
+    def unscaled(self, vector: np.ndarray) -> State:
+        """Return the `State` of a vector in the problem's units."""
+        return self.layout.unpack(vector * self.layout.typical)
+
+    def controls_for(self, regime: Sequence[float]) -> np.ndarray:
+        """Return the controls that hunt every patch at a rate for each stage. A single control takes the first rate."""
+        dynamics = self.dynamics
+        by_stage = dict(zip(STAGES, regime, strict=False))
+        own = [by_stage[target.rpartition("_")[2]] for target in dynamics.targets[: dynamics.controls_per_patch]]
+        return np.tile(own, len(dynamics.controls.patches))
+
+    def scaled_value(self, state: np.ndarray, controls: np.ndarray) -> float:
+        """Return one year's value, from a state in the problem's units."""
+        _, value, _ = self.step(state, controls, 0)
+        return float(value)
+
+
+def harvest_problem(
+    scenario: SeasonalScenario, goal: str, holding: Holding | None = None, units: np.ndarray | None = None
+) -> Problem:
+    """Return the problem of choosing the harvest rates of all patches, or of those of one `holding`."""
+    neighbours = holding.neighbours if holding else {}
+    owners = scenario.owners()
+    own = [patch for patch in scenario.patches if owners[patch] not in neighbours]
+    dynamics = Dynamics(scenario, neighbours, Controls(own, exact=own), units=units)
+    objective = Objective(goal, holding.counted if holding else tuple(scenario.patches))
+    per_moose = 1 if goal == "count" else _value_of_a_moose(scenario)
+    return Problem(dynamics, objective, float(_USUAL_SHARE * dynamics.layout.units.sum() * per_moose), holding)
+
+
+def _value_of_a_moose(scenario: SeasonalScenario) -> float:
+    """Return it roughly, in NOK, and as at least 1. Only the scale of the problem depends on it."""
+    local_prices = [patch.meat_price or 0 for patch in scenario.patches.values()]
+    meat = max(scenario.economy.meat_price, *local_prices) * scenario.heaviest_carcass
+    return max(meat, *scenario.economy.browsing_cost.values(), 1)

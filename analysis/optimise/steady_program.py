@@ -1,0 +1,190 @@
+"""A local optimum of the seasonal model's steady state.
+
+With the year x' = F(x, h), its value g(x, h) and the discount rate δ, an optimal steady state solves
+
+    max g(x, h)  subject to  F(x, h) - x = δ·(x - x̄),  at x̄ = x.
+
+For δ = 0 that is the best sustainable yield. Otherwise its first-order conditions at the fixed point
+x̄ = x are those of the infinite-horizon problem, and (1 + δ) times the multipliers are the shadow prices.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import casadi
+import numpy as np
+
+from alces.abm.errors import SolverError
+from alces.analysis.optimise.ipopt import converged, ipopt, onto_bounds
+from alces.analysis.optimise.problem import Problem
+
+# An occupied patch keeps this share of its typical stock; a solution that sits there wants it empty.
+_FLOOR = 1e-3
+_NEAR_FLOOR = 1.01 * _FLOOR
+_SAME_VALUE = 1e-7
+# A multiplier of a class's lower bound, in typical values of a moose.
+_LOOSE = 1e-3
+# As shares of a patch's unit.
+_ABSENT = 1e-7
+_FEW = 1e-5
+_YEARS_OF_A_PRICE = 30
+
+
+@dataclass(frozen=True)
+class Point:
+    """A steady state or a guess at one, in the problem's units."""
+
+    state: np.ndarray
+    controls: np.ndarray
+    occupied: np.ndarray
+    value: float = -np.inf
+    prices: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    at_floor: bool = False
+    has_loose_prices: bool = False
+    """Whether some class can only be empty. Its multiplier is then not unique, and may be of any size."""
+
+    def is_like(self, other: "Point") -> bool:
+        same_patches = bool((self.occupied == other.occupied).all())
+        return same_patches and abs(self.value - other.value) < _SAME_VALUE
+
+
+def keep(found: list[Point], point: Point | None) -> None:
+    """Add a new optimum to a list that has the best first."""
+    if point is None or point.at_floor or any(point.is_like(other) for other in found):
+        return
+    found.append(point)
+    found.sort(key=lambda each: -each.value)
+
+
+class LocalSolver:
+    """The nonlinear program of an optimal steady state, solved by IPOPT from any start. It counts its `solves`."""
+
+    def __init__(self, problem: Problem, most_iterations: int = 150, tolerance: float = 1e-10) -> None:
+        self.problem = problem
+        self.solves = 0
+        self.converged = 0
+        self.shot_out = 0
+        """Solves that failed since a herd was driven too low to have a steady state."""
+
+        state = casadi.SX.sym("state", problem.layout.size)
+        controls = casadi.SX.sym("controls", problem.dynamics.control_count)
+        anchor = casadi.SX.sym("anchor", problem.layout.size)
+        allowance = casadi.SX.sym("allowance", len(problem.dynamics.controls.exact))
+        discount = casadi.SX.sym("discount")
+        following, value, limits = problem.step(state, controls, allowance)
+        steadiness = state - following + discount * (state - anchor)
+        in_each_herd = problem.layout.for_moose(np.eye(len(problem.patches)))
+        totals = casadi.sparsify(casadi.DM(in_each_herd)) @ state
+        with_sources = casadi.sparsify(casadi.DM(problem.sources.matrix)) @ totals
+        self._solver = ipopt(
+            {
+                "x": casadi.vertcat(state, controls),
+                "p": casadi.vertcat(anchor, allowance, discount),
+                "f": -value,
+                "g": casadi.vertcat(steadiness, limits, _FLOOR - with_sources),
+            },
+            max_iter=most_iterations,
+            tol=tolerance,
+        )
+
+    def solve(
+        self,
+        start: Point,
+        discount: float = 0,
+        allowance: np.ndarray | None = None,
+        bounds: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> Point | None:
+        """Return the local optimum near `start`, which is also the anchor x̄; None if IPOPT does not converge.
+
+        By default the controls of occupied patches range from 0 to 1, and no herd falls below the floor. A caller that
+        gives the lowest and the highest controls as `bounds` checks the herds itself.
+        """
+        problem = self.problem
+        dynamics = problem.dynamics
+        occupied = problem.sources.fed_by(start.occupied)
+        if not occupied.any():
+            return self._no_moose(occupied)
+        if allowance is None:
+            allowance = np.zeros(len(dynamics.controls.exact))
+
+        # An empty patch is held at zero, and its equations, which would be 0 = 0, are let go.
+        live_entries = problem.layout.free_entries(occupied)
+        live_limits = np.concatenate([dynamics.for_each_limit(occupied), occupied & (bounds is None)])
+        lowest, highest = bounds or (np.zeros(dynamics.control_count), dynamics.for_each_control(occupied))
+        state = start.state * live_entries
+        found = self._solver(
+            x0=np.concatenate([state, np.clip(start.controls, lowest, highest)]),
+            p=np.concatenate([state, allowance, [discount]]),
+            lbx=np.concatenate([np.zeros_like(state), lowest]),
+            ubx=np.concatenate([np.where(live_entries, np.inf, 0), highest]),
+            lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
+            ubg=np.where(np.concatenate([live_entries, live_limits]), 0, np.inf),
+        )
+        self.solves += 1
+
+        state, controls = np.split(found["x"].full().ravel(), [problem.layout.size])
+        at_floor = bool((occupied & ~self.above_floor(state)).any())
+        if not converged(self._solver):
+            # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
+            if at_floor and self._solver.stats()["return_status"] == "Infeasible_Problem_Detected":
+                self.shot_out += 1
+            return None
+        self.converged += 1
+        multipliers = found["lam_g"].full().ravel()[: problem.layout.size]
+        prices = (1 + discount) * multipliers * live_entries
+        at_zero = np.abs(found["lam_x"].full().ravel()[: problem.layout.size]) * live_entries
+        has_loose_prices = bool(at_zero.max() > _LOOSE)
+        return Point(state, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor, has_loose_prices)
+
+    def with_firm_prices(self, point: Point) -> Point:
+        """Return the point with each class that has no animals priced by what a few of them would add at its rates."""
+        if not point.has_loose_prices:
+            return point
+        problem = self.problem
+        absent = problem.layout.for_moose(point.occupied) & (point.state < _ABSENT)
+        prices = np.where(absent, 0.0, point.prices)
+
+        def worth(state: np.ndarray) -> float:
+            earned = 0.0
+            weight = 1.0
+            for _ in range(_YEARS_OF_A_PRICE):
+                state, value, _ = (output.full().ravel() for output in problem.step(state, point.controls, 0))
+                earned += weight * value.item()
+                weight /= 1 + problem.discount
+            return earned + weight * float(prices @ state)
+
+        usual = worth(point.state)
+        gains = [worth(point.state + _FEW * unit) - usual for unit in np.eye(len(prices))[absent]]
+        prices[absent] = np.array(gains) / _FEW
+        return replace(point, prices=prices, has_loose_prices=False)
+
+    def above_floor(self, state: np.ndarray) -> np.ndarray:
+        """Return for each patch whether it has a herd. One that others send yearlings to is never empty."""
+        problem = self.problem
+        return problem.sources.matrix @ problem.layout.herds(state) >= _NEAR_FLOOR
+
+    def _no_moose(self, occupied: np.ndarray) -> Point:
+        """Return the steady state of an empty landscape, in which any other stocks are left to themselves."""
+        problem = self.problem
+        layout = problem.layout
+        controls = np.zeros(problem.dynamics.control_count)
+        state = layout.pack(problem.scenario.initial_state()) * layout.free_entries(occupied)
+        if state.any():
+            state, _ = problem.dynamics.steady_state(state, controls)
+        state = state / layout.typical
+        return Point(state, controls, occupied, problem.scaled_value(state, controls), np.zeros_like(state))
+
+    def cow_calf_price(self, point: Point, patch: str) -> float:
+        """The gain from shooting one cow beyond the rule. With one rate for all stages it can be a loss.
+
+        A difference is taken since the multiplier is not unique where neither cows nor calves are shot.
+        """
+        problem = self.problem
+        allowance = _FEW * (np.array(problem.dynamics.controls.exact) == patch)
+        tight = self.solve(point, problem.discount, allowance)
+        loose = self.solve(point, problem.discount, 2 * allowance)
+        if tight is None or loose is None:
+            raise SolverError("The solver did not converge on the cow-calf rule's shadow price.")
+        gain = loose.value - tight.value
+        if abs(gain) < 1e-9:
+            return 0.0
+        return float(gain / _FEW * problem.unit / problem.layout.units[problem.patches.index(patch)])

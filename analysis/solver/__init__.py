@@ -1,1 +1,0 @@
-"""The deterministic twin, and optimal steady states and paths."""

@@ -1,1 +1,0 @@
-"""The logistic model's optimum, from closed forms."""
