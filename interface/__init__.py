@@ -10,8 +10,6 @@ from alces.abm.errors import AlcesError as AlcesError
 from alces.abm.errors import InputError as InputError
 from alces.abm.errors import SolverError as SolverError
 from alces.abm.version import VERSION
-from alces.analysis.results import presenter
-from alces.presenting import ReportPresenter
 
 # A public name is listed here, where type checkers and editors find it, and in `_HOMES`, where Python does.
 if TYPE_CHECKING:
@@ -22,29 +20,27 @@ if TYPE_CHECKING:
     from alces.abm.scenario import load_scenario as load_scenario
     from alces.abm.scenario.loading import scenarios as scenarios
     from alces.abm.scenario.loading import show as show
-    from alces.analysis.fitting.fit import fit as fit
-    from alces.analysis.games.game import game as game
-    from alces.analysis.papers.reproduce import reproduce as reproduce
-    from alces.analysis.planning.plan import plan as plan
-    from alces.analysis.results.loading import load_results as load_results
-    from alces.analysis.results.result import Result as Result
-    from alces.analysis.studies.compare.command import compare as compare
     from alces.analysis.studies.mesa_models import LogisticMesaModel as LogisticMesaModel
     from alces.analysis.studies.mesa_models import SeasonalMesaModel as SeasonalMesaModel
     from alces.analysis.studies.model import model as model
     from alces.analysis.studies.options.option import Option as Option
-    from alces.analysis.studies.run.command import run as run
-    from alces.analysis.studies.scales.command import run_scales as run_scales
-    from alces.analysis.studies.sensitivity.command import sensitivity as sensitivity
-    from alces.analysis.studies.solve.command import solve as solve
-    from alces.analysis.studies.sweep.command import sweep as sweep
-    from alces.analysis.studies.tune.command import tune as tune
-    from alces.analysis.studies.validate.command import validate as validate
+    from alces.api import compare as compare
+    from alces.api import fit as fit
+    from alces.api import game as game
+    from alces.api import plan as plan
+    from alces.api import reproduce as reproduce
+    from alces.api import run as run
+    from alces.api import run_scales as run_scales
+    from alces.api import sensitivity as sensitivity
+    from alces.api import solve as solve
+    from alces.api import sweep as sweep
+    from alces.api import tune as tune
+    from alces.api import validate as validate
     from alces.reports import report as report
+    from alces.result import Result as Result
+    from alces.result import load_results as load_results
 
 __version__ = VERSION
-
-presenter.use(ReportPresenter())
 
 # Imported on first use, so that `alces --help` and a worker process load only what they need.
 _HOMES = {
@@ -52,28 +48,28 @@ _HOMES = {
     "LogisticMesaModel": "analysis.studies.mesa_models",
     "Moose": "abm.agents.moose",
     "Option": "analysis.studies.options.option",
-    "Result": "analysis.results.result",
+    "Result": "result",
     "SeasonalMesaModel": "analysis.studies.mesa_models",
     "View": "abm.rules.view",
     "WolfPack": "abm.agents.pack",
-    "compare": "analysis.studies.compare.command",
-    "fit": "analysis.fitting.fit",
-    "game": "analysis.games.game",
-    "load_results": "analysis.results.loading",
+    "compare": "api",
+    "fit": "api",
+    "game": "api",
+    "load_results": "result",
     "load_scenario": "abm.scenario",
     "model": "analysis.studies.model",
-    "plan": "analysis.planning.plan",
+    "plan": "api",
     "report": "reports",
-    "reproduce": "analysis.papers.reproduce",
-    "run": "analysis.studies.run.command",
-    "run_scales": "analysis.studies.scales.command",
+    "reproduce": "api",
+    "run": "api",
+    "run_scales": "api",
     "scenarios": "abm.scenario.loading",
-    "sensitivity": "analysis.studies.sensitivity.command",
+    "sensitivity": "api",
     "show": "abm.scenario.loading",
-    "solve": "analysis.studies.solve.command",
-    "sweep": "analysis.studies.sweep.command",
-    "tune": "analysis.studies.tune.command",
-    "validate": "analysis.studies.validate.command",
+    "solve": "api",
+    "sweep": "api",
+    "tune": "api",
+    "validate": "api",
 }
 
 # Hidden from type checkers, which cannot follow a computed `__all__`, and with `__getattr__` would accept any name.

@@ -6,13 +6,12 @@ from pathlib import Path
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
 from alces.analysis.results.files import PathArg, write_atomically
-from alces.analysis.results.loading import load_results
-from alces.analysis.results.result import Result
 from alces.analysis.results.saving import FIGURE_KINDS, REPORT_FILE
 from alces.commands.registry import kind_of
 from alces.reporting.figures import all_figures
 from alces.reporting.page import page
 from alces.reporting.style import render
+from alces.result import Result, load_results
 
 
 def report(

@@ -18,7 +18,7 @@ SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["to
 # Each part may import only those before it.
 ABM = "errors version subclasses arithmetic inputs random parameters"
 ABM += " ecology ledger rules hunting agents seasonal logistic scenario"
-ANALYSIS = "results keys dynamics execution optimise equilibria ensemble studies games fitting planning papers"
+ANALYSIS = "requests results keys dynamics execution optimise equilibria ensemble studies games fitting planning papers"
 LAYERS = [
     *(f"alces.abm.{part}" for part in ABM.split()),
     *(f"alces.analysis.{part}" for part in ANALYSIS.split()),

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import shutil
 import subprocess
@@ -9,6 +10,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import alces
 
 ROOT = Path(__file__).parents[1]
 PLACES = {"interface": "alces", "abm": "alces/abm", "analysis": "alces/analysis"}
@@ -148,9 +151,42 @@ def test_every_command_takes_a_new_stock_or_refuses_it(place, extended):
         assert (done.returncode, "browse" in done.stderr) == (2, True), done.stderr
 
 
+STOPPED_AFTER_ONE_BLOCK = """
+from alces.analysis.requests.declaration import Execution
+from alces.commands.lean_years import LeanYearsRequest
+from alces.running import perform
+
+def progress(done, total):
+    if done:
+        raise KeyboardInterrupt
+
+request = LeanYearsRequest(scenario="hedmark", below=370, replicates=2500, years=4, seed=1, sampler="numpy")
+perform(request, Execution(out="lean", workers=1, progress=progress))
+"""
+
+
 @pytest.mark.slow
-def test_a_new_command_runs(extended):
-    assert extended("patches", "hedmark")["rows"] == [{"patch": "inner", "owner": "inner"}]
+def test_a_new_command_saves_resumes_and_is_reported(place, extended):
+    def typed(*arguments, cwd=place):
+        environment = os.environ | {"PYTHONPATH": str(place)}
+        command = [sys.executable, "-m", "alces", *arguments]
+        return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+
+    sizes = ["--replicates", "2500", "--years", "4", "--seed", "1", "--sampler", "numpy", "--workers", "1"]
+    whole = extended("lean-years", "hedmark", "--below", "370", *sizes)
+    assert 0 < whole["rows"][0]["lean_share"] < 1
+
+    stopped = subprocess.run([sys.executable, "-c", STOPPED_AFTER_ONE_BLOCK], cwd=place, capture_output=True, text=True)
+    assert "KeyboardInterrupt" in stopped.stderr
+    assert len(list((place / "lean" / "blocks").iterdir())) == 1
+    resume = ["lean-years", "hedmark", "--out", "lean", "--resume"]
+    assert "was made with below = 370, not 1" in typed(*resume, "--below", "1").stderr
+    assert extended(*resume) == whole
+
+    _, *again = alces.load_results(place / "lean").again.split()
+    assert json.loads(typed(*again, "--json", cwd=place / "lean").stdout) == whole
+    assert typed("report", "lean").returncode == 0
+    assert "The share of years with a small harvest." in (place / "lean" / "report.html").read_text(encoding="utf-8")
 
 
 IN_THE_APP = """

@@ -6,13 +6,14 @@ import openpyxl
 import pytest
 import xlwt
 from openpyxl.chart import BarChart
+from typer.main import get_command
 
 import alces
 from alces.abm.inputs.sheets import read_sheets
-from alces.commands.registry import commands
+from alces.cli.main import app
 
 
-@pytest.mark.parametrize("name", [command.name for command in commands()])
+@pytest.mark.parametrize("name", get_command(app).commands)
 def test_every_command_has_help(cli, name):
     assert "--help" in cli(name, "--help").stdout
     assert name in cli("--help").stdout

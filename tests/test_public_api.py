@@ -12,6 +12,7 @@ from released_api import describe
 from support import slow_among
 
 import alces
+from alces.analysis.results.result import ResultData
 
 
 def is_function(member):
@@ -26,7 +27,8 @@ def public_objects():
         objects[name] = public
         if not inspect.isclass(public):
             continue
-        for attribute in vars(public):
+        inherited = vars(ResultData) if public is alces.Result else {}
+        for attribute in [*vars(public), *inherited]:
             member = getattr(public, attribute, None)
             if not attribute.startswith("_") and is_function(member):
                 objects[f"{name}.{attribute}"] = member

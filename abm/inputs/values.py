@@ -87,3 +87,9 @@ def require_dictionary(name: str, value: object, example: str) -> None:
     """Refuse an argument that is not a dictionary, with an example of one."""
     if not hasattr(value, "items"):
         raise InputError(f"{name} must be a dictionary, such as {example}, not {kind_of(value)}.")
+
+
+def listed(items: Iterable[str]) -> str:
+    """Return "a, b and c"."""
+    *others, last = list(items) or [""]
+    return f"{', '.join(others)} and {last}" if others else last

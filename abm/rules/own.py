@@ -260,8 +260,3 @@ def given_rules(rules: Mapping[str, Rule] | None) -> Mapping[str, Rule]:
 
 def rule_names(rules: Mapping[str, Rule] | None) -> dict[str, str]:
     return {owner: rule_name(rule) for owner, rule in given_rules(rules).items()}
-
-
-def rule_options(rules: Mapping[str, Rule] | None) -> list[str]:
-    """The values of `--rule` that give these rules, from inside the folder of their results."""
-    return RuleFiles((rules or {}).values()).options(rules)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from alces.abm.errors import SolverError
+from alces.abm.inputs.values import listed
 from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.parameters.overrides import BY_USER, member_keys
 from alces.abm.rules.registry import rule_named
@@ -12,7 +13,6 @@ from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.keys.idle import Use, key_warnings, users_values
 from alces.analysis.optimise.methods import find_optimum, radius_under, reached_by
 from alces.analysis.optimise.optimum import Optimum
-from alces.analysis.results.words import listed
 
 # --- Warnings that follow from a scenario alone
 

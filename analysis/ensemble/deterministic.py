@@ -38,6 +38,11 @@ class DeterministicRun:
         row = RowIndex(self.setup.scenario).rows[ALL, "stock", ALL]
         return self.path[:, row]
 
+    @property
+    def digest(self) -> str:
+        """A number that changes with what the rules do, also through what their code does not show, such as a file."""
+        return f"{self.stocks.sum():.6e}"
+
     def beside(self, model: OwnModel) -> "DeterministicRun":
         """Return the same values for an ensemble of a user's own model, with no deaths from that model's own causes."""
         setup = replace(self.setup, model=model)

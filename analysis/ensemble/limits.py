@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.abm.rules.base import BuiltInRule, is_replanning
 from alces.abm.scenario import phases
 from alces.abm.scenario.rows import RowIndex
@@ -16,7 +17,6 @@ from alces.analysis.ensemble.setups import Setup
 from alces.analysis.ensemble.summaries import OUTCOMES
 from alces.analysis.execution.memory import free_in_one_process, free_memory
 from alces.analysis.execution.workers import Workers
-from alces.analysis.results.words import listed
 
 logger = logging.getLogger("alces")
 

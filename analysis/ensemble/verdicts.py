@@ -16,7 +16,6 @@ from alces.analysis.ensemble.estimates import CONFIDENCE, shared_confidence, t_v
 # The deterministic model's values are iterated to about this precision.
 _ROUNDING = 1e-6
 _MOST_NEEDED = 10**12
-DEFAULT_TOLERANCE = 0.02
 # The verdict where the deterministic model is not of the model that was run.
 UNTESTED = "untested"
 

@@ -5,10 +5,10 @@ import re
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell, text_of
 from alces.abm.inputs.sheets import Sheet
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.cells import year_in
 from alces.analysis.fitting.columns import AREA_COLUMNS, LABEL_COLUMNS, WHAT_A_FIT_NEEDS, Naming
 from alces.analysis.fitting.headers import MOST_TITLE_ROWS, Header, NoRecordsError, refuse_other_species
-from alces.analysis.results.words import listed
 
 _LEAST_YEARS = 2
 _MOST_ROWS_NAMED = 3

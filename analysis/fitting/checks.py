@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting import diagnostics
 from alces.analysis.fitting.observations import INDEX_NAMES
 from alces.analysis.fitting.posterior import Posterior
-from alces.analysis.results.words import listed, percent
+from alces.analysis.results.words import percent
 
 # The limits that stock assessors use for long-lived species.
 _MOHNS_RHO = (-0.15, 0.20)

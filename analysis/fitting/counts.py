@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.analysis.results.words import listed, percent, spans
+from alces.abm.inputs.values import listed
+from alces.analysis.results.words import percent, spans
 
 ASSUMED_CV = 0.2
 """The relative standard error of a count that is given without one."""

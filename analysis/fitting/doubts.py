@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.columns import ENOUGH_HOURS
 from alces.analysis.fitting.diagnostics import FURTHEST_COUNT, count_residuals
 from alces.analysis.fitting.posterior import Posterior
@@ -13,7 +14,7 @@ from alces.analysis.fitting.priors import NOISES
 from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.reporting import per_hectare
 from alces.analysis.fitting.rows import herd_trend
-from alces.analysis.results.words import listed, percent, relative, spans
+from alces.analysis.results.words import percent, relative, spans
 
 _ODD_FACTOR = 3
 # The square root of a Poisson count has a standard deviation of about a half.

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.analysis.fitting.hindcast import HindcastScore
 from alces.analysis.fitting.observations import INDEX_NAMES
@@ -11,7 +12,7 @@ from alces.analysis.fitting.quota import QuotaOutlook
 from alces.analysis.fitting.rows import herd_trend
 from alces.analysis.fitting.summary import FitSummary
 from alces.analysis.fitting.targets import Target, WinterTargets
-from alces.analysis.results.words import about, listed, percent, spans
+from alces.analysis.results.words import about, percent, spans
 
 _NAMES = {
     "fecundity": "fecundity at low density",

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.inputs.cells import Cell
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.columns import COLUMNS
 from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.reporting import Shortfall, levels, per_hectare, shortfalls
 from alces.analysis.fitting.tables import SheetTable
-from alces.analysis.results.words import listed, spans
+from alces.analysis.results.words import spans
 
 _MANY_AREAS = 20
 _CLEARLY_FEWER = 0.95

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.areas import Area, AreaIndex, chosen_area, the_only
 from alces.analysis.fitting.cells import only_says_total
 from alces.analysis.fitting.columns import EFFORTS, ENOUGH_HOURS
@@ -14,7 +15,6 @@ from alces.analysis.fitting.files import RecordSource, name_of, parsed_files
 from alces.analysis.fitting.incomplete import with_partial_years_marked
 from alces.analysis.fitting.records import Records, records_table
 from alces.analysis.fitting.tables import SheetTable
-from alces.analysis.results.words import listed
 
 _MOST_LINES_NAMED = 4
 

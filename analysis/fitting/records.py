@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.columns import COLUMNS, EFFORTS, SEEN, WHAT_A_FIT_NEEDS, how_to_map
 from alces.analysis.fitting.counts import herd_counts
-from alces.analysis.results.words import listed, spans
+from alces.analysis.results.words import spans
 
 _CALVES_WITH_COW = {"seen_cows_alone": 0, "seen_cows_one_calf": 1, "seen_cows_two_calves": 2}
 # A total is refused if it is further from the sum of its parts than both of these.

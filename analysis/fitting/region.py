@@ -63,11 +63,6 @@ def checked_migration(winters_in: Migration | None, labels: Mapping[str, str]) -
     return migration
 
 
-def migration_again(migration: Migration) -> list[str]:
-    """As --winters-in takes it."""
-    return [f"{home}:{host}={share:g}" for home, shares in migration.items() for host, share in shares.items()]
-
-
 def by_size(herds: np.ndarray) -> np.ndarray:
     """The order of the draws from the smallest herd to the largest. `herds` is by year, class and draw."""
     return np.argsort(herds.sum(axis=(0, 1)))

@@ -10,10 +10,8 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import whole_number
-from alces.abm.parameters.common import flatten
 from alces.abm.parameters.seasonal import MOST_PATCHES
 from alces.abm.scenario import SeasonalScenario
-from alces.abm.scenario.writing import format_value
 from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.coverage import coverage_notes
 from alces.analysis.fitting.doubts import doubts
@@ -27,6 +25,7 @@ from alces.analysis.fitting.region import patch_names
 from alces.analysis.fitting.statespace import StateSpaceModel
 from alces.analysis.fitting.surveys import Surveys, surveys_by_area
 from alces.analysis.fitting.weights import MeanWeight, mean_weights
+from alces.analysis.requests.studies import RecordsRequest
 
 # From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
 REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
@@ -39,7 +38,7 @@ Areas = Sequence[str | int] | str | int | None
 
 
 @dataclass(frozen=True)
-class FitRequest:
+class RecordsToFit:
     """What to read and how to fit it, as `alces.fit` documents."""
 
     files: Files
@@ -62,6 +61,12 @@ class FitRequest:
         _check_year("until", self.until)
         for year in self.method_changes or ():
             _check_year("method-change", year)
+
+    @classmethod
+    def of(cls, request: RecordsRequest) -> "RecordsToFit":
+        """Return the part of a command's request that says what to fit."""
+        options = ("files", "area", "columns", "since", "until", "keep_all", "method_changes", "seed", "surveys")
+        return cls(*(vars(request)[name] for name in options))
 
     @property
     def paths(self) -> list[RecordSource]:
@@ -105,7 +110,7 @@ def _check_year(name: str, year: int | None) -> None:
         raise InputError(f"{name} must be a year such as 2014, not {year!r}.")
 
 
-def read_areas(request: FitRequest) -> dict[str, Records]:
+def read_areas(request: RecordsToFit) -> dict[str, Records]:
     """By the name of each area's patch."""
     records = []
     for name, surveys in zip(request.area_names, surveys_by_area(request.surveys, request.area_names), strict=True):
@@ -120,7 +125,7 @@ def read_areas(request: FitRequest) -> dict[str, Records]:
     return dict(zip(patch_names(labels), records, strict=True))
 
 
-def common_years(request: FitRequest, records: Mapping[str, Records]) -> range:
+def common_years(request: RecordsToFit, records: Mapping[str, Records]) -> range:
     """Those that are fitted in every area. The areas of a region are all fitted up to the same autumn."""
     periods = [fitted_and_later(each, request.since, request.until)[0].years for each in records.values()]
     first = max(int(years[0]) for years in periods)
@@ -131,7 +136,7 @@ def common_years(request: FitRequest, records: Mapping[str, Records]) -> range:
 
 
 def fit_areas(
-    request: FitRequest, records: Mapping[str, Records], template: SeasonalScenario, progress: Progress | None
+    request: RecordsToFit, records: Mapping[str, Records], template: SeasonalScenario, progress: Progress | None
 ) -> dict[str, FittedArea]:
     """Reading counts as one step of `progress`, and what follows the fits as another."""
     until = common_years(request, records)[-1] if len(records) > 1 else request.until
@@ -167,7 +172,7 @@ def records_table(areas: Mapping[str, FittedArea]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def options_again(areas: Mapping[str, FittedArea]) -> dict[str, object]:
+def fitted_as_flags(areas: Mapping[str, FittedArea]) -> dict[str, object]:
     """For `command_line`. The saved records have gaps for the years left out, so all that remain are kept."""
     fits = [area.posterior for area in areas.values()]
     return {
@@ -177,7 +182,3 @@ def options_again(areas: Mapping[str, FittedArea]) -> dict[str, object]:
         "keep_all": True,
         "method_change": fits[0].model.method_changes,
     }
-
-
-def settings_again(overrides: Mapping[str, object]) -> list[str]:
-    return [f"{key}={format_value(value)}" for key, value in flatten(overrides).items()]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.abm.parameters.common import flatten
 from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
 from alces.analysis.fitting.carried import FittedHerd, Keys, herd_keys, initial_stock, local_keys, recent_rates
@@ -11,7 +12,6 @@ from alces.analysis.fitting.priors import PRIORS
 from alces.analysis.fitting.region import Migration
 from alces.analysis.fitting.weights import weight_keys
 from alces.analysis.keys.idle import FITTED, HALVES, NO_WOLVES, WHOLE_AREA
-from alces.analysis.results.words import listed
 
 _SETTABLE = re.compile(
     r"economy\.|hunting\.|wolves\.(pressure|summer_risk|winter_risk)"

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.hindcast import HindcastScore
 from alces.analysis.fitting.quota import QuotaOutlook
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import listed
 
 
 @dataclass(frozen=True)

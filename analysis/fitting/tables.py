@@ -9,12 +9,12 @@ import pandas as pd
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell, decimal_mark, text_of
 from alces.abm.inputs.sheets import LEAST_CELLS, Sheet
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.across import turned
 from alces.analysis.fitting.cells import begins_like_a_total, is_error, name_in, says_total, value_in, year_in
 from alces.analysis.fitting.columns import AREA_COLUMNS, LABEL_COLUMNS, Naming, is_register, is_swedish
 from alces.analysis.fitting.headers import Header, NoRecordsError, find_header
 from alces.analysis.fitting.traits import other_species
-from alces.analysis.results.words import listed
 
 _LAST_MONTH_OF_WINTER_COUNTS = 6
 

@@ -94,7 +94,7 @@ class RegionTargets:
             targets[patch] = WinterTargets(herd, _of_patch(self.sex_ratio, patch), self.margin)
         return targets
 
-    def again(self) -> dict[str, object]:
+    def as_flags(self) -> dict[str, object]:
         """For `command_line`."""
         return {
             "winter_herd": _as_option(self.herd),

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.analysis.fitting.records import Records
-from alces.analysis.results.words import STAGE_NAMES, listed, spans
+from alces.analysis.results.words import STAGE_NAMES, spans
 
 _RECENT_YEARS = 5
 _LEAST_WEIGHED = 10

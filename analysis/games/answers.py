@@ -46,7 +46,7 @@ class GameAnswers:
     summary: GameSummary
 
 
-class GameStudy:
+class GameAnalysis:
     """Holds the tables as they are made, and reports each step."""
 
     def __init__(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
 from alces.abm.rules.registry import rule_named
@@ -15,7 +16,7 @@ from alces.analysis.games.questions import GameQuestions
 from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
 from alces.analysis.games.stochastic.tables import stochastic_caveats
 from alces.analysis.optimise.methods import find_optimum
-from alces.analysis.results.words import GOAL_NAMES, amount, label, listed, number, percent
+from alces.analysis.results.words import GOAL_NAMES, amount, label, number, percent
 
 # A smaller lead over the unified rates, as a share of `Game.payoff_scale`, is rounding.
 _NOTICEABLE = 1e-5

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.equilibria.coalitions import (
     Coalition,
@@ -24,7 +25,7 @@ from alces.analysis.equilibria.game import Game, Profile
 from alces.analysis.equilibria.nash import merger_equilibria
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
-from alces.analysis.results.words import about_amount, listed, payoff_period, percent
+from alces.analysis.results.words import about_amount, payoff_period, percent
 
 # --- Who joins: every coalition's worth against the others' equilibrium, and what follows from it
 

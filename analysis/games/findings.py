@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game
@@ -20,7 +21,6 @@ from alces.analysis.results.words import (
     about_amount,
     herd_in_words,
     label,
-    listed,
     payoff_period,
     percent,
     shares,

@@ -1,6 +1,5 @@
 """What is asked of a game, checked before any work begins."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alces.abm.errors import InputError
@@ -11,8 +10,9 @@ from alces.analysis.ensemble.caveats import approximation_warning, long_run_scen
 from alces.analysis.equilibria.game import Game
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.games.coalitions import check_coalitions
-from alces.analysis.games.instruments import Levels, checked_instruments
+from alces.analysis.games.instruments import checked_instruments
 from alces.analysis.games.repeated import check_repeated, checked_delays
+from alces.analysis.requests.studies import GameRequest
 
 MOST_PATCHES = 12
 
@@ -51,40 +51,29 @@ def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[
     ), warnings + approximation_warning(params)
 
 
-def checked_questions(
-    game: Game,
-    *,
-    leaders: Sequence[str] | str,
-    chance: bool,
-    learn: str | None,
-    tournament: bool,
-    instruments: Levels | Sequence[str] | str,
-    migration: bool,
-    coalitions: bool,
-    repeated: bool,
-    seen_after: Sequence[int] | int,
-    replicates: int | None,
-) -> GameQuestions:
-    if isinstance(leaders, str):
-        leaders = [leaders]
+def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
+    """Return what a request asks of a game, with its names checked and with what one option implies of another."""
+    leaders = [request.leaders] if isinstance(request.leaders, str) else request.leaders
     leaders = [choose("landowner", name, game.players) for name in leaders]
-    learn = choose("learning rule", learn.replace("-", "_"), ADAPTIVE_RULES) if learn else None
+    learn = choose("learning rule", request.learn.replace("-", "_"), ADAPTIVE_RULES) if request.learn else None
     owners = game.scenario.landowners.values()
     has_learners = learn is not None or any(owner.rule in ADAPTIVE_RULES for owner in owners)
-    delays = checked_delays(repeated, seen_after)
+    delays = checked_delays(request.repeated, request.seen_after)
     false_alarms = bool(delays) and game.scenario.hunting.count_error > 0
     # Replicates that nothing else would use ask for the solutions under chance.
-    spare_replicates = replicates is not None and not has_learners and not tournament and not false_alarms
+    spare_replicates = (
+        request.replicates is not None and not has_learners and not request.tournament and not false_alarms
+    )
     return GameQuestions(
         strategy=game.strategy.name,
         leaders=leaders,
-        chance=chance or spare_replicates,
+        chance=request.chance or spare_replicates,
         learn=learn,
         has_learners=has_learners,
-        tournament=tournament,
-        instruments=checked_instruments(game.scenario, instruments),
-        migration=migration,
-        coalitions=coalitions,
+        tournament=request.tournament,
+        instruments=checked_instruments(game.scenario, request.instruments),
+        migration=request.migration,
+        coalitions=request.coalitions,
         seen_after=delays,
         false_alarms=false_alarms,
     )

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.values import whole_number
+from alces.abm.inputs.values import listed, whole_number
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.equilibria.cheating import (
     DISCOUNT_RATES,
@@ -29,7 +29,7 @@ from alces.analysis.equilibria.game import Game, Profile
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.false_alarms import YEARS_TO_NOTICE
 from alces.analysis.games.solutions import nash_name
-from alces.analysis.results.words import about, about_amount, listed, percent
+from alces.analysis.results.words import about, about_amount, percent
 
 # --- Whether the threat of going back to Nash holds the owners to the unified plan
 

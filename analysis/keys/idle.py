@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from alces.abm.inputs.values import choose
+from alces.abm.inputs.values import choose, listed
 from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import Parameter, parameters
 from alces.analysis.keys.needs import Capabilities, Situation
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
-from alces.analysis.results.words import listed
 
 # --- What `fit` and `plan` put into a scenario unasked, and the warnings for results that rest on it
 #

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.analysis.papers.verdicts import FAILS, NOT_JUDGED, SURVIVES, UNDECIDED
-from alces.analysis.results.words import STAGE_NAMES, label, listed, number
+from alces.analysis.results.words import STAGE_NAMES, label, number
 
 _NOT_JUDGED_ARE = {
     "policy": "harvest rates, which are the policy itself",

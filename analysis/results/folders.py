@@ -36,8 +36,8 @@ class ResultsFolder:
     def __init__(self, path: PathArg, overwrite: bool = False, resume: bool = False) -> None:
         self.path = Path(path)
         self.resume = resume
-        self.saved: object = None
-        """The result that the folder is known to hold."""
+        self.has_the_answer = False
+        """Whether the work that is resumed was finished already, so that there is nothing to save."""
         self.has_own_blocks = False
         """Whether the holder has saved its work as it went."""
         self._may_replace = overwrite or resume

@@ -11,26 +11,15 @@ from pyarrow.parquet import ParquetFile
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import parse_scenario
+from alces.analysis.requests.declaration import SCENARIO_FILE
 from alces.analysis.results.files import MANIFEST, UNFINISHED, PathArg, is_inside, read_json
-from alces.analysis.results.result import Result
-from alces.analysis.results.saving import FORMAT_VERSION, SCENARIO_FILE
+from alces.analysis.results.result import ResultData
+from alces.analysis.results.saving import FORMAT_VERSION
 from alces.analysis.results.swap import Swap
 
 
-def load_results(folder: PathArg) -> Result:
-    """Read saved results.
-
-    Args:
-        folder: One that `--out` or `Result.save` wrote, in this release or an earlier one.
-
-    Returns:
-        The result, as it was saved.
-
-    Example:
-        >>> folder = alces.solve("biomass").save("optimum")
-        >>> alces.load_results(folder).summary["programme"]
-        'control'
-    """
+def read_results(folder: PathArg) -> ResultData:
+    """Read the results that a folder holds, even while another process replaces them."""
     folder = Path(folder)
     swap = Swap(folder)
     while True:  # again, if another process replaced files meanwhile
@@ -45,7 +34,7 @@ def load_results(folder: PathArg) -> Result:
                 return result
 
 
-def _read(folder: Path) -> Result:
+def _read(folder: Path) -> ResultData:
     manifest = Swap(folder).place_of(MANIFEST)
     if not manifest.exists():
         if (folder / UNFINISHED).exists():
@@ -58,7 +47,7 @@ def _read(folder: Path) -> Result:
     with _blaming(manifest):
         text = saved["scenario_toml"]
         attachments = [_confined(folder, name) for name in saved["attachments"]]
-        return Result(
+        return ResultData(
             command=saved["command"],
             scenario=parse_scenario(text.encode(), SCENARIO_FILE) if text else None,
             settings=saved["settings"],

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from alces.abm.scenario import Scenario
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 
 
@@ -22,8 +22,8 @@ class Parts:
         """Add the fields of a dataclass to the summary."""
         self._records.append(record)
 
-    def result(self, command: str, scenario: Scenario, settings: Mapping[str, Any], again: str) -> Result:
+    def result(self, command: str, scenario: Scenario, settings: Mapping[str, Any], again: str) -> ResultData:
         summary = {}
         for record in self._records:
             summary.update(plain(record))
-        return Result(command, scenario, dict(settings), self.tables, summary, self.findings, self.warnings, again)
+        return ResultData(command, scenario, dict(settings), self.tables, summary, self.findings, self.warnings, again)

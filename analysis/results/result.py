@@ -1,10 +1,9 @@
-"""What every command returns."""
+"""What every command returns, as plain data."""
 
 import json
 from dataclasses import dataclass, field
 from importlib import metadata
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -12,13 +11,8 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
 from alces.abm.scenario import Scenario
 from alces.abm.version import VERSION
-from alces.analysis.results.files import PathArg
-from alces.analysis.results.presenter import presenter
-from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES, save
+from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES
 from alces.analysis.results.values import plain
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 KEYS = ["patch", "measure", "stage"]
 _LIBRARIES = ("mesa", "numpy", "scipy", "pandas", "casadi")
@@ -30,28 +24,9 @@ def versions() -> dict[str, str]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result:
-    """The outcome of a command. Printing it gives what the command line prints.
-
-    Args:
-        command: The kind of result, such as "run".
-        scenario: What it was made from, if one scenario.
-        settings: The seed, sizes and options used.
-        tables: DataFrames by name. The main one is `rows`.
-        summary: The single numbers.
-        findings: What the numbers show, in words.
-        warnings: What to keep in mind when reading them.
-        again: The command line that makes it again, from inside its folder.
-        versions: Of alces and its libraries.
-        attachments: Further input files that `again` needs, by name.
-        request: What was asked for beyond `settings`, for `resume` to check.
-
-    Example:
-        >>> result = alces.solve("hedmark")
-        >>> list(result.rows.columns)
-        ['patch', 'measure', 'stage', 'value']
-        >>> round(result.value("stock", stage="cow"))
-        732
+class ResultData:
+    """What a command has found: its tables, summary and sentences. `alces.Result` documents the fields, and can show
+    them.
     """
 
     command: str
@@ -100,17 +75,6 @@ class Result:
         default = "mean" if "mean" in rows and "value" not in rows else "value"
         return float(rows[column or default].iloc[0])
 
-    def to_text(self, *, full: bool = False) -> str:
-        """Write the result as the command line prints it, in 80 columns.
-
-        Args:
-            full: Give every table, as `--full` does. By default only those that fit a screen.
-
-        Returns:
-            The findings, the tables and the warnings.
-        """
-        return presenter().text(self, full)
-
     def to_json(self) -> str:
         """Write the result as `--json` prints it.
 
@@ -130,32 +94,3 @@ class Result:
             if name not in LONG_TABLES:
                 content[name] = table.to_dict("records")
         return json.dumps(plain(content), allow_nan=False)
-
-    def save(self, folder: PathArg, *, overwrite: bool = False) -> Path:
-        """Write the tables, figures and scenario, for `alces.load_results` to read.
-
-        Args:
-            folder: A new or empty folder.
-            overwrite: Replace earlier results there.
-
-        Returns:
-            The folder.
-        """
-        return save(self, folder, overwrite)
-
-    def plot(self, name: str | None = None) -> "Figure":
-        """Draw a figure.
-
-        Args:
-            name: Which one. By default the main one.
-
-        Returns:
-            The Matplotlib figure.
-        """
-        return presenter().figure(self, name)
-
-    def __repr__(self) -> str:
-        return self.to_text()
-
-    def _repr_html_(self) -> str:
-        return presenter().html(self)

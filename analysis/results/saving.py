@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,24 +10,27 @@ import pandas as pd
 
 from alces.abm.errors import AlcesError, SaveError
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.results.files import MANIFEST, PathArg, WriteError, is_inside, read_json
+from alces.analysis.requests.declaration import SCENARIO_FILE
+from alces.analysis.results.files import MANIFEST, WriteError, is_inside, read_json
 from alces.analysis.results.folders import ResultsFolder, discard_unfinished
-from alces.analysis.results.presenter import presenter
 from alces.analysis.results.stopping import how_to_resume
 from alces.analysis.results.swap import Swap
 from alces.analysis.results.values import plain
 
 if TYPE_CHECKING:
-    from alces.analysis.results.result import Result
+    from alces.analysis.results.result import ResultData
 
 logger = logging.getLogger("alces")
 
 FORMAT_VERSION = 1
-SCENARIO_FILE = "scenario.toml"
 REPORT_FILE = "report.html"
 FIGURE_KINDS = ("svg", "pdf")
 _PARQUET_ONLY = ("replicates", "animals")
 LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials", "paths")
+
+
+# Draws a result's figures, as PNG by name.
+Pictures = Callable[[], Mapping[str, bytes]]
 
 
 def _as_text(value: object) -> object:
@@ -43,7 +47,7 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n").encode()
 
 
-def _files(result: "Result") -> dict[str, bytes]:
+def _files(result: "ResultData", draw: Pictures) -> dict[str, bytes]:
     files = {name: text.encode() for name, text in result.attachments.items()}
     if result.scenario:
         files[SCENARIO_FILE] = to_toml(result.scenario).encode()
@@ -51,12 +55,12 @@ def _files(result: "Result") -> dict[str, bytes]:
         files[f"{name}.parquet"] = table.to_parquet(index=False)
         if name not in _PARQUET_ONLY:
             files[f"{name}.csv"] = to_csv(table)
-    for name, picture in presenter().pictures(result).items():
+    for name, picture in draw().items():
         files[f"{name}.png"] = picture
     return files
 
 
-def _manifest(result: "Result", files: list[str]) -> bytes:
+def _manifest(result: "ResultData", files: list[str]) -> bytes:
     scenario = result.scenario
     manifest = {
         "program": "alces",
@@ -114,34 +118,27 @@ def _set_aside(path: Path) -> None:
     logger.warning(f"The results need the name {path}, so your file is now {aside}.")
 
 
-def _replace_results(folder: Path, result: "Result") -> None:
+def _replace_results(folder: Path, result: "ResultData", draw: Pictures) -> None:
     swap = Swap(folder)
     try:
         swap.roll_back()
         earlier = _earlier_files(folder)
-        files = _without_users_files(_files(result), earlier, folder)
+        files = _without_users_files(_files(result, draw), earlier, folder)
         swap.replace(sorted(earlier), files, _manifest(result, list(files)))
     except OSError as error:
         raise WriteError(Path(error.filename or folder), error) from None
 
 
-def save_in(folder: ResultsFolder, result: "Result") -> None:
+def save_in(folder: ResultsFolder, result: "ResultData", draw: Pictures) -> None:
     """In a folder that is already held. If this fails, the folder has what it had, and the error has the result."""
-    if folder.saved is result:
+    if folder.has_the_answer:
         return
     try:
-        _replace_results(folder.path, result)
+        _replace_results(folder.path, result, draw)
     except Exception as error:
         cause = str(error) if isinstance(error, AlcesError) else f"Cannot save in {folder.path}: {error!r}."
         advice = f" {how_to_resume(has_folder=True)}" if folder.has_own_blocks else ""
         failure = SaveError(cause + advice, result)
         failure.add_note("The result is in this error's `result`.")
         raise failure from error
-    folder.saved = result
     discard_unfinished(folder.path)
-
-
-def save(result: "Result", folder: PathArg, overwrite: bool) -> Path:
-    with ResultsFolder(folder, overwrite) as held:
-        save_in(held, result)
-    return held.path

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from alces.abm.ecology.state import State
+from alces.abm.inputs.values import listed
 
 # --- Numbers and names as they appear in sentences and tables
 
@@ -63,12 +64,6 @@ def payoff_period(discounted: bool) -> str:
 
 def label(measure: str) -> str:
     return measure.replace("_", " ")
-
-
-def listed(items: Iterable[str]) -> str:
-    """Return "a, b and c"."""
-    *others, last = list(items) or [""]
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def herd_totals(state: State) -> dict[str, float]:

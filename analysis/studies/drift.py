@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.deterministic import DeterministicRun
 from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.summaries import Summary, halves
-from alces.analysis.results.words import listed
 
 _SHARE_OF_TOLERANCE = 0.25
 _NEGLIGIBLE_MOOSE = 0.01

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from alces.abm.ecology.state import State
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import about, herd_in_words, listed
+from alces.analysis.results.words import about, herd_in_words
 
 HEADLINE_MEASURES = ("stock", "harvest", "profit")
 REPLICATES = "replicates (simulated futures)"

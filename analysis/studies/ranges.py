@@ -43,8 +43,3 @@ def whole_keys(scenario: Scenario, ranges: Ranges) -> set[str]:
         if isinstance(value_at(at_low_end, key), int):
             whole.add(key)
     return whole
-
-
-def range_options(ranges: Ranges) -> list[str]:
-    """The values of `--vary` that give these ranges."""
-    return [f"{key}={low!r}:{high!r}" for key, (low, high) in ranges.items()]

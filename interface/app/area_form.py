@@ -8,11 +8,11 @@ import alces
 from alces.abm.errors import InputError
 from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.preview import RecordsPreview, list_areas, preview_records
-from alces.analysis.results.result import Result
+from alces.analysis.requests import texts
 from alces.app.choices import parse_settings
 from alces.app.tabs import SEED
 from alces.app.uploads import UploadedFile
-from alces.cli import parsing, records
+from alces.result import Result
 
 AS_LAST_WINTER = "100%"
 ONLY_AREA = ""
@@ -81,8 +81,8 @@ class AreaForm:
             yearling_share=self._share("yearling-share"),
             max_harvest=self._whole("max-harvest"),
             quota_fill=self._share("quota-fill"),
-            winters_in=records.migration(self._parts("winters-in")),
-            new_pack=records.settling(self._parts("new-pack")),
+            winters_in=texts.migration(self._parts("winters-in")),
+            new_pack=texts.new_packs(self._parts("new-pack")),
             columns=self._columns(),
             since=self._whole("since"),
             until=self._whole("until"),
@@ -97,13 +97,13 @@ class AreaForm:
         return [file.path for file in self.files]
 
     def _columns(self) -> dict[str, str]:
-        return records.columns(self._parts("column"))
+        return texts.columns(self._parts("column"))
 
     def _parts(self, flag: str) -> list[str]:
         return [part.strip() for part in self.text(flag).split(";") if part.strip()]
 
     def _share(self, flag: str) -> float | None:
-        return parsing.number_if_given(f"--{flag}", self.text(flag) or None)
+        return texts.number(f"--{flag}", self.text(flag)) if self.text(flag) else None
 
     def _whole(self, flag: str) -> int | None:
         return _whole_number(flag, self.text(flag)) if self.text(flag) else None

@@ -16,9 +16,9 @@ from alces.analysis.ensemble.summaries import OUTCOMES, sampled_keys
 from alces.analysis.execution.workers import Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import COMPARE
-from alces.analysis.results.result import Result
 from alces.analysis.studies.options.start import first_year_rules, shared_herd
 from alces.app.tabs import REPLICATES, SEED, Tab
+from alces.result import Result
 
 SETTINGS = Settings.checked("cohorts", REPLICATES, years=None, burn_in=None, seed=SEED)
 MEASURES = ("stock", "harvest", "profit")

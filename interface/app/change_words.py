@@ -1,7 +1,8 @@
 """Before and after, in sentences and a table."""
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
-from alces.analysis.results.words import listed, percent, relative
+from alces.analysis.results.words import percent, relative
 from alces.app.change import MEASURES, SETTINGS, Change, Prospects
 from alces.reporting.tables import ReadableTable
 

@@ -8,8 +8,8 @@ import solara
 from reacton.core import Element
 
 import alces
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
-from alces.analysis.results.words import listed
 from alces.app.area import MyArea
 from alces.app.choices import Choices
 from alces.app.forest import Forest

@@ -7,10 +7,10 @@ from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.setups import with_average_families
 from alces.analysis.execution.workers import Progress
-from alces.analysis.results.result import Result
 from alces.app.tabs import SEED
 from alces.app.uploads import UploadedFile
 from alces.app.wording import LABELS
+from alces.result import Result
 
 _REPLICATES_OF_LEARNERS = 100
 _FIRST = "Each for itself, or together?"

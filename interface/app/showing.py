@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from reacton.core import Element
 
 import alces
-from alces.analysis.results.result import Result
 from alces.app.wording import in_page_words
 from alces.commands.registry import kind_of
 from alces.reporting import style
 from alces.reporting.tables import ReadableTable
+from alces.result import Result
 
 _PIXELS_PER_INCH = 100
 # To fit the window a figure shrinks, but no further than its labels can be read.

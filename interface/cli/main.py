@@ -1,6 +1,5 @@
 """The `alces` command."""
 
-import inspect
 import io
 import logging
 import sys
@@ -13,12 +12,10 @@ import typer
 
 import alces
 from alces.analysis.execution.interrupts import interruptible
-from alces.analysis.results.again import read_back
+from alces.analysis.requests.shell import read_back
 from alces.analysis.results.stopping import how_to_resume
-from alces.cli import ulimit
-from alces.cli.options import Full
-from alces.cli.output import holding_folders, printing
-from alces.commands.registry import commands
+from alces.cli import tools, ulimit
+from alces.cli.commands import study_commands
 
 _FAILED = 1
 _BAD_INPUT = 2
@@ -62,7 +59,7 @@ def _explained(command: Callable[..., None]) -> Callable[..., None]:
         try:
             if "out" in options:
                 ulimit.check_room_for_libraries()
-            with interruptible(), holding_folders():
+            with interruptible():
                 command(**{name: _as_meant(value) for name, value in options.items()})
         except KeyboardInterrupt:
             _stop(f"Interrupted.{advice}", _FAILED)
@@ -76,28 +73,13 @@ def _explained(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-def _with_full(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives the flag `--full` to a command that prints a result."""
-
-    @wraps(command)
-    def extended(*, full: bool, **options: object) -> None:
-        with printing(full):
-            command(**options)
-
-    signature = inspect.signature(command)
-    flag = inspect.Parameter("full", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Full)
-    vars(extended)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), flag])
-    extended.__annotations__ = {**command.__annotations__, "full": Full}
-    return extended
-
-
 def _epilog(example: str) -> str | None:
     """Click does not wrap a paragraph that opens with a backspace."""
     return f"\b\nExample:\n  {example}" if example else None
 
 
 def build_app() -> typer.Typer:
-    """With every command in the registry."""
+    """Return the command line, with a command for each study and each tool."""
     built = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -105,9 +87,16 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     built.callback()(_alces)
-    for command in commands():
-        function = _with_full(command.function) if command.results else command.function
-        built.command(command.name, epilog=_epilog(command.example))(_explained(function))
+
+    def add(name: str, function: Callable[..., None], example: str) -> None:
+        built.command(name, epilog=_epilog(example))(_explained(function))
+
+    add("scenarios", tools.scenarios, "alces scenarios")
+    add("show", tools.show, "alces show koppang --set wolves.pressure=2")
+    for name, command in study_commands().items():
+        add(name, command.as_function(), command.study.example)
+    add("report", tools.report, "alces report results --figures svg")
+    add("app", tools.app, "alces app koppang-living")
     return built
 
 

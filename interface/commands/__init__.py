@@ -1,5 +1,1 @@
-"""The commands, one to a file.
-
-Each file ends in `COMMAND`, which declares it, and is named in `registry.py`. All of them are imported for
-`alces --help`, so they import heavy libraries inside their functions.
-"""
+"""The studies: each joins a request to its work, and to the way in which its result is shown."""

@@ -1,45 +1,29 @@
-"""The list of commands. A new command is one file in this folder and one entry here."""
+"""The studies that there are: each subclass of `Study` in the modules that are imported here."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from alces.abm.errors import InputError
-from alces.commands.declaration import Command
+from alces.abm.subclasses import subclasses_of
+from alces.analysis.requests.declaration import Request
+from alces.commands import builtin as builtin
+from alces.commands.study import Study
 from alces.reporting.kinds import ResultKind
 
 if TYPE_CHECKING:
-    from alces.analysis.results.result import Result
+    from alces.analysis.results.result import ResultData
 
-# In the order of `alces --help`. They are imported when first needed, since each of them imports `alces`.
-FILES = (
-    "scenarios",
-    "show",
-    "run",
-    "validate",
-    "solve",
-    "reproduce",
-    "compare",
-    "tune",
-    "sweep",
-    "sensitivity",
-    "game",
-    "fit",
-    "plan",
-    "report",
-    "app",
-)
+STUDIES = [study() for study in subclasses_of(Study)]  # type: ignore[type-abstract]
 
 
-def commands() -> list[Command]:
-    return [import_module(f"alces.commands.{file}").COMMAND for file in FILES]
+def study_for(request: Request) -> Study:
+    """Return the study that answers a request."""
+    (study,) = [study for study in STUDIES if study.Request is type(request)]
+    return study
 
 
-def kind_of(result: "Result") -> ResultKind:
-    """How a result is shown, as the command that made it declares."""
-    kinds = {}
-    for command in commands():
-        for kind in command.results:
-            kinds[kind.name] = kind
+def kind_of(result: "ResultData") -> ResultKind:
+    """Return how a result is shown, as the study that made it declares."""
+    kinds = {study.kind.name: study.kind for study in STUDIES}
     if result.command not in kinds:
         raise InputError(
             f"Unknown kind of result {result.command!r}: no command of this version of alces declares it. "

@@ -1,18 +1,18 @@
 """The lines above a result."""
 
 from alces.abm.scenario import Scenario
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 
 
 def scenario_title(scenario: Scenario) -> str:
     return f"{scenario.name}: {scenario.title}".rstrip(": ")
 
 
-def title(result: Result) -> str:
+def title(result: ResultData) -> str:
     return scenario_title(result.scenario) if result.scenario else ""
 
 
-def heading(result: Result) -> str:
+def heading(result: ResultData) -> str:
     """The size of the ensemble and the seed, where there are any."""
     settings = result.settings
     parts = []

@@ -7,27 +7,28 @@ from typing import TYPE_CHECKING, TypeAlias
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from alces.analysis.results.result import Result
+    from alces.analysis.results.result import ResultData
     from alces.reporting.tables import ReadableTable
+
 
 Tables: TypeAlias = Iterable["ReadableTable"]
 # For each figure's name, a function that draws it. The first is the main figure.
 Drawings: TypeAlias = Mapping[str, Callable[[], "Figure"]]
 
 
-def _rows_as_they_are(result: "Result") -> Tables:
+def _rows_as_they_are(result: "ResultData") -> Tables:
     from alces.reporting.tables import table_of
 
     return [table_of("Results", result.rows)]
 
 
-def _no_figures(result: "Result") -> Drawings:
+def _no_figures(result: "ResultData") -> Drawings:
     return {}
 
 
-def _scenario_and_attachments(result: "Result") -> dict[str, str]:
+def _scenario_and_attachments(result: "ResultData") -> dict[str, str]:
     from alces.abm.scenario.writing import to_toml
-    from alces.analysis.results.saving import SCENARIO_FILE
+    from alces.analysis.requests.declaration import SCENARIO_FILE
 
     files = {}
     if result.scenario:
@@ -42,13 +43,20 @@ class ResultKind:
     """What such a result has as `Result.command`."""
     purpose: str
     """The sentence under a report's title."""
-    tables: Callable[["Result"], Tables] = _rows_as_they_are
-    figures: Callable[["Result"], Drawings] = _no_figures
-    input_files: Callable[["Result"], Mapping[str, str]] = _scenario_and_attachments
+    tables: Callable[["ResultData"], Tables] = _rows_as_they_are
+    figures: Callable[["ResultData"], Drawings] = _no_figures
+    input_files: Callable[["ResultData"], Mapping[str, str]] = _scenario_and_attachments
     """The text of each file that `Result.again` reads, by name. A report embeds them."""
     has_handout: bool = False
     """Whether a report opens with a sheet for each area, as a plan's does."""
     title: str = ""
     """A report's heading. By default the kind's name."""
-    brief: Callable[["Result"], Tables] | None = None
+    brief: Callable[["ResultData"], Tables] | None = None
     """What a terminal shows without `--full`, as far as a screen allows. By default the first of `tables`."""
+
+
+def records_file(result: "ResultData") -> dict[str, str]:
+    """Such a command starts from the records. Its scenario is what it makes."""
+    from alces.analysis.results.saving import to_csv
+
+    return {"records.csv": to_csv(result.tables["records"]).decode()}

@@ -2,7 +2,7 @@
 
 import re
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import number
 from alces.reporting.key_names import key_name
 from alces.reporting.terms import Term
@@ -19,14 +19,14 @@ _WAYS = {
 _MOST_SETTINGS = 6
 
 
-def options_in_words(result: Result) -> list[Term]:
+def options_in_words(result: ResultData) -> list[Term]:
     if "options" not in result.tables:
         return []
     rows = result.tables["options"].itertuples()
     return [Term(row.option, _meaning(row.changes, row.scenario, result)) for row in rows]
 
 
-def _meaning(changes: str, scenario: str, result: Result) -> str:
+def _meaning(changes: str, scenario: str, result: ResultData) -> str:
     sentences = []
     if scenario and result.scenario and scenario != result.scenario.name:
         sentences.append(f"The scenario {scenario}.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting.figures import all_figures
 from alces.reporting.kinds import ResultKind
 from alces.reporting.tables import ReadableTable
@@ -38,7 +38,7 @@ class Outline:
     diagnostics: ReportPart
 
 
-def outline(result: Result, kind: ResultKind) -> Outline:
+def outline(result: ResultData, kind: ResultKind) -> Outline:
     answer, details, diagnostics = (ReportPart([], [], []) for _ in range(3))
     for finding in result.findings:
         is_check = answer.findings and _CHECK_THAT_PASSED.match(finding)
@@ -56,7 +56,7 @@ def outline(result: Result, kind: ResultKind) -> Outline:
     return Outline(answer, details, diagnostics)
 
 
-def _main_first(result: Result, kind: ResultKind) -> list[ReadableTable]:
+def _main_first(result: ResultData, kind: ResultKind) -> list[ReadableTable]:
     """The main table is the one that a terminal opens with, in full if there is a fuller one."""
     tables = list(kind.tables(result))
     main = next(iter(kind.brief(result)), None) if kind.brief else None

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from alces.abm.errors import InputError
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.commands.registry import kind_of
 from alces.reporting.assumptions import assumptions
 from alces.reporting.handout.english import ENGLISH
@@ -57,12 +57,12 @@ _TEMPLATES.filters.update(
 )
 
 
-def _wording(result: Result, language: str | None) -> Wording:
+def _wording(result: ResultData, language: str | None) -> Wording:
     """By default in the language that the plan was made with."""
     return wording_of(result.settings.get("language", ENGLISH.code) if language is None else language)
 
 
-def handout(result: Result, language: str | None = None) -> str:
+def handout(result: ResultData, language: str | None = None) -> str:
     """A plan's handout alone, as a page that prints as one A4 sheet for each area."""
     if not kind_of(result).has_handout:
         raise InputError(f"Only a plan has a handout, and this is a result of {result.command}.")
@@ -70,7 +70,7 @@ def handout(result: Result, language: str | None = None) -> str:
     return _TEMPLATES.get_template("handout.html").render(sheets=sheets(result, words), words=words)
 
 
-def fragment(result: Result, kind: ResultKind, parts: Sequence[str] = ("title", "findings", "tables")) -> str:
+def fragment(result: ResultData, kind: ResultKind, parts: Sequence[str] = ("title", "findings", "tables")) -> str:
     return _TEMPLATES.get_template("fragment.html").render(
         result=result,
         wanted=parts,
@@ -80,7 +80,7 @@ def fragment(result: Result, kind: ResultKind, parts: Sequence[str] = ("title", 
     )
 
 
-def page(result: Result, kind: ResultKind, language: str | None = None) -> str:
+def page(result: ResultData, kind: ResultKind, language: str | None = None) -> str:
     words = _wording(result, language)
     if words is not ENGLISH and not kind.has_handout:
         raise InputError(f"Only a plan's handout is translated, and this is a result of {result.command}.")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting.headings import heading, title
 from alces.reporting.kinds import ResultKind
 from alces.reporting.layout import table_text, wrapped
@@ -40,7 +40,7 @@ def _that_fit(tables: list[ReadableTable], room: int) -> list[ReadableTable]:
     return shown
 
 
-def as_text(result: Result, kind: ResultKind, full: bool = False) -> str:
+def as_text(result: ResultData, kind: ResultKind, full: bool = False) -> str:
     name = wrapped(title(result) or kind.title)
     findings = "\n".join(wrapped(finding, "* ") for finding in result.findings)
     warnings = "\n".join(wrapped(warning, "Warning: ") for warning in result.warnings)

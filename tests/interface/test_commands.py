@@ -1,65 +1,57 @@
-"""A command is one file and one entry in the registry."""
+"""A study gets its command, its saving and its report from what it declares."""
 
+import inspect
+import pickle
 import re
-import sys
-from dataclasses import replace
+import shlex
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from typer.main import get_command
 
 import alces
-import alces.commands
+from alces.analysis.requests.declaration import Execution
+from alces.analysis.requests.studies import ScenarioRequest
+from alces.analysis.results.result import ResultData
 from alces.cli import main
-from alces.commands import registry
-
-HERDS = '''
-from alces.cli import options, output, parsing
-from alces.commands.declaration import Command
+from alces.cli.commands import study_commands
+from alces.commands.registry import STUDIES
+from alces.commands.study import Study
 from alces.reporting.kinds import ResultKind
 
 
-def herds(
-    scenario: options.ScenarioName,
-    settings: options.Set = None,
-    json: options.Json = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class HerdsRequest(ScenarioRequest):
     """Count the initial herds."""
-    import pandas as pd
 
-    from alces import Result
-
-    loaded = parsing.scenario(scenario, settings)
-    rows = pd.DataFrame({"patch": list(loaded.patches), "year": 2030, "herd_size": [1234.56, None]})
-    with output.working("Counting", out, overwrite):
-        result = Result(
-            command="herds",
-            scenario=loaded,
-            settings={},
-            tables={"rows": rows},
-            summary={"patches": len(rows)},
-            findings=["One herd was counted."],
-            warnings=[],
-            again="alces herds scenario.toml",
-        )
-    output.save_and_print(result, json, out, overwrite)
-
-
-COMMAND = Command("herds", herds, [ResultKind("herds", "The herds to start from.")])
-'''
+    command = "herds"
 
 
 @pytest.fixture
-def with_herds(tmp_path_factory, monkeypatch):
-    folder = tmp_path_factory.mktemp("commands")
-    (folder / "herds.py").write_text(HERDS, encoding="utf-8")
-    monkeypatch.setattr(alces.commands, "__path__", [*alces.commands.__path__, str(folder)])
-    monkeypatch.setattr(registry, "FILES", (*registry.FILES, "herds"))
+def with_herds(monkeypatch):
+    class Herds(Study):
+        Request = HerdsRequest
+        kind = ResultKind("herds", "The herds to start from.")
+
+        def compute(self, request, runner):
+            rows = pd.DataFrame({"patch": list(request.scenario.patches), "year": 2030, "herd_size": [1234.56, None]})
+            return ResultData(
+                command="herds",
+                scenario=request.scenario,
+                settings={},
+                tables={"rows": rows},
+                summary={"patches": len(rows)},
+                findings=["One herd was counted."],
+                warnings=[],
+                again=request.rerun_command(),
+            )
+
+    STUDIES.append(Herds())
     monkeypatch.setattr(main, "app", main.build_app())
     yield
-    del sys.modules["alces.commands.herds"]
-    del alces.commands.herds
+    STUDIES.pop()
 
 
 def test_a_command_in_one_file_prints_saves_and_is_reported(cli, with_herds):
@@ -94,12 +86,34 @@ def test_an_unknown_kind_of_result_is_refused_by_name(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_every_file_is_registered_under_its_own_name():
-    files = {file.stem for file in Path(registry.__file__).parent.glob("*.py")}
-    assert files - {"__init__", "declaration", "registry"} == set(registry.FILES)
-    assert tuple(command.name for command in registry.commands()) == registry.FILES
+def public_function(study):
+    return alces.run_scales if study.kind.name == "scales" else getattr(alces, study.kind.name)
+
+
+each_study = pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.kind.name)
+
+
+@each_study
+def test_a_public_function_takes_the_options_of_its_request_with_the_same_defaults(study):
+    parameters = inspect.signature(public_function(study)).parameters
+    declared = study.Request.declarations()
+    of_execution = {each.name for each in fields(Execution)}
+    assert set(parameters) - of_execution == set(declared)
+    assert (of_execution <= set(parameters)) == study.Request.resumable
+    for name, option in declared.items():
+        default = parameters[name].default
+        assert default in (None, inspect.Parameter.empty, option.default), name
+
+
+@each_study
+def test_the_request_of_each_example_pickles(study):
+    _, name, *arguments = shlex.split(study.example or "alces run koppang --scales 1,4")
+    typed = get_command(main.app).commands[name].make_context(name, arguments).params
+    request = study_commands()[name].request(typed)
+    assert type(request) is study.Request
+    assert pickle.loads(pickle.dumps(request)) == request
 
 
 def test_no_two_kinds_of_result_share_a_name():
-    names = [kind.name for command in registry.commands() for kind in command.results]
+    names = [study.kind.name for study in STUDIES]
     assert len(set(names)) == len(names)

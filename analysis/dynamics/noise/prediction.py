@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.ecology.state import State
+from alces.abm.inputs.values import listed
 from alces.abm.rules.base import BuiltInRule, is_memoryless_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
@@ -13,7 +14,7 @@ from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.noise.expansion import Expansion, NoisyPeriod, is_near_a_cliff, remainder
 from alces.analysis.dynamics.noise.shocks import Source
 from alces.analysis.dynamics.steady import SteadyState
-from alces.analysis.results.words import listed, percent
+from alces.analysis.results.words import percent
 
 # --- What rules a prediction out before any is tried, and the kinks that a scenario has
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, STAGES
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.estimates import difference, estimate, t_value
@@ -28,16 +29,7 @@ from alces.analysis.games.stochastic.search import (
     own_objectives,
 )
 from alces.analysis.games.stochastic.simulator import PayoffSimulator, first_state, side_by_side
-from alces.analysis.results.words import (
-    GOAL_NAMES,
-    STAGE_NAMES,
-    about,
-    about_amount,
-    listed,
-    number,
-    payoff_period,
-    percent,
-)
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, about, about_amount, number, payoff_period, percent
 
 # --- The equilibrium and the unified plan under chance, beside those without, on replicates that no search saw
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import about, listed, percent
+from alces.analysis.results.words import about, percent
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,

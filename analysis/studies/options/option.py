@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from alces.abm.parameters.common import flatten
-from alces.abm.rules.own import rule_options
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import format_value
+from alces.analysis.requests.texts import rules_as_text
 from alces.analysis.results.values import plain
 
 
@@ -46,7 +46,7 @@ def scenario_of(option: Option, base: Scenario) -> Scenario:
 def changes_of(option: Option) -> str:
     """Its keys and rules, as `--option` takes them."""
     keys = [f"{key}={format_value(plain(value))}" for key, value in flatten(option.settings).items()]
-    return "; ".join([*keys, *rule_options(option.rules)])
+    return "; ".join([*keys, *rules_as_text(option.rules)])
 
 
 def options_table(options: Mapping[str, Option]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from alces.abm.ecology.state import State
 from alces.abm.errors import AlcesError, InputError
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.caveats import scenario_warnings
@@ -18,7 +19,7 @@ from alces.analysis.ensemble.setups import ResolvedRules, Setup
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import Capabilities
-from alces.analysis.results.words import herd_in_words, listed
+from alces.analysis.results.words import herd_in_words
 from alces.analysis.studies.drift import drift_advice
 from alces.analysis.studies.options.option import Option, scenario_of
 from alces.analysis.studies.options.paired import by_replicate, paired_rows

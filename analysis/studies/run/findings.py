@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.deterministic import DeterministicRun, litters_against_the_model
@@ -15,7 +16,6 @@ from alces.analysis.results.words import (
     about_amount,
     fading,
     label,
-    listed,
     number,
     percent,
     relative,

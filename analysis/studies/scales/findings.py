@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import family_warning, lasting_noise
 from alces.analysis.ensemble.deterministic import DeterministicRun, litters_in_words
-from alces.analysis.results.words import listed, percent
+from alces.analysis.results.words import percent
 from alces.analysis.studies.headline import mean_yields
 from alces.analysis.studies.scales.trend import stock_by_scale
 

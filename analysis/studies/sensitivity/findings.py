@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.writing import parameters
-from alces.analysis.results.words import listed
 from alces.analysis.studies.sensitivity.methods import SensitivityMethod
 from alces.analysis.studies.sensitivity.outputs import DesignOutputs
 from alces.analysis.studies.sensitivity.tables import is_constant

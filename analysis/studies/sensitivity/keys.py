@@ -3,9 +3,9 @@
 import re
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import Scenario
-from alces.analysis.results.words import listed
 from alces.analysis.studies.ranges import Ranges
 
 _SPREAD = 0.1

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
-from alces.analysis.results.words import listed
 from alces.analysis.studies.ranges import Ranges
 from alces.analysis.studies.sensitivity.methods import SensitivityMethod
 from alces.analysis.studies.sensitivity.outputs import DesignOutputs

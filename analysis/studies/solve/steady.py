@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
@@ -22,7 +23,6 @@ from alces.analysis.results.words import (
     fading,
     herd_in_words,
     herd_totals,
-    listed,
     number,
     shares,
 )

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.caveats import approximation_warning
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import about, listed, percent
+from alces.analysis.results.words import about, percent
 from alces.analysis.studies.drift import drift_advice
 from alces.analysis.studies.headline import (
     HEADLINE_MEASURES,

@@ -49,8 +49,3 @@ def grid_points(axes: GridAxes) -> list[GridPoint]:
 def point_in_words(point: Mapping[str, object], keys: Iterable[str]) -> str:
     """`point` may also be a row of the sweep's table."""
     return " and ".join(f"{key} = {format_value(plain(point[key]))}" for key in keys)
-
-
-def axis_options(axes: GridAxes) -> list[str]:
-    """The values of `--vary` that give these axes."""
-    return [f"{key}={';'.join(map(format_value, values))}" for key, values in axes.items()]

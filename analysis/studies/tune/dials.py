@@ -7,7 +7,7 @@ import numpy as np
 
 from alces.analysis.studies.ranges import Ranges
 
-MOST_DIALS = 30
+MOST_VARIABLES = 30
 # So that two steps either way from the middle reach the ends.
 _STEPS_IN_RANGE = 4
 

@@ -17,7 +17,7 @@ from alces.analysis.studies.options.named import unscheduled
 from alces.analysis.studies.options.option import Option
 from alces.analysis.studies.options.routine import ROUTINE_RULES, RuleSettings, routine_settings
 from alces.analysis.studies.ranges import Ranges, check_keys, whole_keys
-from alces.analysis.studies.tune.dials import MOST_DIALS, DecisionVariable, dials_over
+from alces.analysis.studies.tune.dials import MOST_VARIABLES, DecisionVariable, dials_over
 from alces.analysis.studies.tune.objective import TuningObjective
 
 DEFAULT_RULE = "threshold"
@@ -90,7 +90,7 @@ def rule_family(
     routine = choose("rule", rule or DEFAULT_RULE, ROUTINE_RULES)
     start = _holding_the_optimum(base, routine, objective, years, every_stage=True)
     variables = _dials_from(base, routine, start, ranges)
-    if len(variables) <= MOST_DIALS:
+    if len(variables) <= MOST_VARIABLES:
         return KeyFamily(variables, start, without_changes)
     start = _holding_the_optimum(base, routine, objective, years, every_stage=False)
     return KeyFamily(_dials_from(base, routine, start, ranges), start, without_changes, [_STAGES_LEFT_OUT])

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import GOAL_NAMES, about_amount, listed, payoff_period, percent
+from alces.analysis.results.words import GOAL_NAMES, about_amount, payoff_period, percent
 from alces.analysis.studies.headline import REPLICATES, collapse_meaning, mean_yields, years_measured, years_simulated
 from alces.analysis.studies.options.meanings import RULE_MEANINGS
 from alces.analysis.studies.options.paired import overall

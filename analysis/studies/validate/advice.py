@@ -19,7 +19,7 @@ from alces.analysis.keys.idle import Use
 from alces.analysis.keys.needs import VALIDATE
 from alces.analysis.results.words import herd_totals, relative
 from alces.analysis.studies.options.option import scenario_of
-from alces.analysis.studies.tune.dials import MOST_DIALS
+from alces.analysis.studies.tune.dials import MOST_VARIABLES
 from alces.analysis.studies.tune.families import DEFAULT_RULE, rule_family
 from alces.analysis.studies.tune.horizon import herd_use_warning, valued_years
 from alces.analysis.studies.tune.objective import TuningObjective, checked_objective
@@ -35,7 +35,6 @@ RULE_NAMES = {
     TUNED: "a tuned threshold",
     CURRENT: "the scenario's own rules",
 }
-DEFAULT_GENERATIONS = 4
 _MOST_SEARCH_REPLICATES = 400
 _TOO_MANY_DIALS = "There are too many landowners for a search, so no rule was tuned. See `alces tune --owner`."
 
@@ -91,7 +90,7 @@ def judge_advice(
     tuned: dict[str, float] = {}
     setups = {}
     warnings = [_TOO_MANY_DIALS]
-    if len(family.variables) <= MOST_DIALS:
+    if len(family.variables) <= MOST_VARIABLES:
         winner, _ = search.run(generations, lambda done, total: stepped())
         tuned = winner.values
         setups[TUNED] = search.setup(tuned)

@@ -13,7 +13,7 @@ from alces.abm.scenario import ALL
 from alces.analysis.ensemble.deterministic import DeterministicRun
 from alces.analysis.ensemble.rare_outcomes import cautious_errors
 from alces.analysis.ensemble.verdicts import judge_gap
-from alces.analysis.results.result import KEYS, Result
+from alces.analysis.results.result import KEYS, ResultData
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import STAGE_NAMES, label, number, percent, relative
 from alces.analysis.studies.validate.claims_reading import Claim, Claims
@@ -59,7 +59,7 @@ class JudgedClaim(NamedTuple):
     hint: str
 
 
-def with_claims(result: Result, claims: Claims, deterministic: DeterministicRun, gap: Gap) -> Result:
+def with_claims(result: ResultData, claims: Claims, deterministic: DeterministicRun, gap: Gap) -> ResultData:
     """A validation, with the claims' verdicts first."""
     errors = tidy(deterministic.setup.row_index(), cautious_se=cautious_errors(gap.ensemble.summary, gap.pilot))
     rows = result.rows[result.rows.source == ALL].merge(errors, on=KEYS).set_index(KEYS)
@@ -111,7 +111,7 @@ def _is_near(claim: Claim, value: float, tolerance: float) -> bool:
 
 
 def _judged(
-    claim: Claim, rows: pd.DataFrame, deterministic: DeterministicRun, result: Result, tests: int, searched: int
+    claim: Claim, rows: pd.DataFrame, deterministic: DeterministicRun, result: ResultData, tests: int, searched: int
 ) -> JudgedClaim:
     key = (claim.patch, claim.measure, claim.stage)
     row = rows.loc[key]

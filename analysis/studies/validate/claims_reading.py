@@ -14,10 +14,10 @@ import pandas as pd
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell, figure_in, folded, marks_shown, text_of
 from alces.abm.inputs.sheets import Sheet, read_sheets_as_shown
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.results.files import PathArg
-from alces.analysis.results.words import listed
 from alces.analysis.studies.validate import claims_names as names
 
 MOST_CLAIMS = 10_000

@@ -4,20 +4,12 @@ import math
 
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.deterministic import DeterministicRun, litters_in_words
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.verdicts import UNTESTED
-from alces.analysis.results.words import (
-    GOAL_NAMES,
-    STAGE_NAMES,
-    about,
-    about_amount,
-    listed,
-    number,
-    percent,
-    within_margin,
-)
+from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, about, about_amount, number, percent, within_margin
 from alces.analysis.studies.headline import HEADLINE_MEASURES, REPLICATES, mean_yields
 from alces.analysis.studies.validate.advice import RULE_NAMES, Advice
 from alces.analysis.studies.validate.area import SmallestArea

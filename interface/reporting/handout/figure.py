@@ -5,7 +5,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.handout.wording import Wording
 from alces.reporting.panels import panel_grid
@@ -14,13 +14,13 @@ from alces.reporting.selecting import select
 _PAST_YEARS = 8
 
 
-def herd_by_year(result: Result, patch: str) -> pd.DataFrame:
+def herd_by_year(result: ResultData, patch: str) -> pd.DataFrame:
     """The winter herd, as fitted and then as planned."""
     herds = pd.concat([result.tables["history"], result.rows])
     return select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
 
 
-def herd_and_harvest(result: Result, patch: str, target: float, words: Wording) -> Figure:
+def herd_and_harvest(result: ResultData, patch: str, target: float, words: Wording) -> Figure:
     start = result.summary["first_year"]
     herd = herd_by_year(result, patch).loc[start - _PAST_YEARS :]
     shot = select(result.tables["history"], patch=patch, measure="harvest", stage=ALL)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting.handout.figure import herd_and_harvest, herd_by_year
 from alces.reporting.handout.wording import Wording
 from alces.reporting.selecting import select
@@ -48,11 +48,11 @@ class HandoutSheet:
     source: str
 
 
-def sheets(result: Result, words: Wording) -> list[HandoutSheet]:
+def sheets(result: ResultData, words: Wording) -> list[HandoutSheet]:
     return [_sheet(result, area, words) for area in result.summary["areas"]]
 
 
-def _sheet(result: Result, area: _Saved, words: Wording) -> HandoutSheet:
+def _sheet(result: ResultData, area: _Saved, words: Wording) -> HandoutSheet:
     first, last = result.summary["first_year"], result.summary["last_year"]
     before, harvest, *_ = select(result.tables["harvest"], patch=area["patch"])[ALL]
     outcome = words.say(
@@ -78,11 +78,11 @@ def _sheet(result: Result, area: _Saved, words: Wording) -> HandoutSheet:
     )
 
 
-def _has_spare_licences(result: Result) -> bool:
+def _has_spare_licences(result: ResultData) -> bool:
     return result.summary["limits"]["quota_fill"] < 1
 
 
-def _lines(result: Result, patch: str, words: Wording) -> Iterator[Line]:
+def _lines(result: ResultData, patch: str, words: Wording) -> Iterator[Line]:
     herds = herd_by_year(result, patch)
     licences = select(result.tables["licences"], patch=patch).set_index("year")
     for _, row in select(result.tables["harvest"], patch=patch).iterrows():
@@ -98,7 +98,7 @@ def _lines(result: Result, patch: str, words: Wording) -> Iterator[Line]:
         )
 
 
-def _notes(result: Result, words: Wording) -> Iterator[str]:
+def _notes(result: ResultData, words: Wording) -> Iterator[str]:
     if _has_spare_licences(result):
         yield words.say("licences")
     yield words.say("divided", year=result.summary["first_year"] - 1)
@@ -109,7 +109,7 @@ def _notes(result: Result, words: Wording) -> Iterator[str]:
         yield words.say("region", count=count, harvests=", ".join(harvests))
 
 
-def _caveats(result: Result, area: _Saved, words: Wording) -> list[Remark]:
+def _caveats(result: ResultData, area: _Saved, words: Wording) -> list[Remark]:
     """The warnings come first."""
     remarks = [Remark(_chances(result, area, words))]
     for caveat in result.summary["caveats"]:
@@ -118,7 +118,7 @@ def _caveats(result: Result, area: _Saved, words: Wording) -> list[Remark]:
     return sorted(remarks, key=lambda remark: not remark.is_warning)
 
 
-def _chances(result: Result, area: _Saved, words: Wording) -> str:
+def _chances(result: ResultData, area: _Saved, words: Wording) -> str:
     kept = words.say("chance", margin=100 * result.summary["margin"], kept=area["kept"]["chance_herd"])
     if result.summary["first_year"] == result.summary["last_year"]:
         return kept

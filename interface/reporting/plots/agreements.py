@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -22,7 +22,7 @@ _LEAST_REACH = 0.1
 _REACH = 2
 
 
-def agreement_drawings(result: Result) -> Drawings:
+def agreement_drawings(result: ResultData) -> Drawings:
     drawn = {}
     if "shares" in result.tables and result.tables["shares"].alone.notna().all():
         drawn["coalitions"] = partial(coalitions, result)
@@ -33,7 +33,7 @@ def agreement_drawings(result: Result) -> Drawings:
     return drawn
 
 
-def coalitions(result: Result) -> Figure:
+def coalitions(result: ResultData) -> Figure:
     table = result.tables["coalitions"]
     shares = result.tables["shares"]
     unit = style.goal_unit(result.summary["goal"], table.joint_gain)
@@ -67,7 +67,7 @@ def coalitions(result: Result) -> Figure:
     return figure
 
 
-def temptation(result: Result) -> Figure:
+def temptation(result: ResultData) -> Figure:
     patience = result.tables["patience"]
     highest = select(patience, owner=ALL).highest_rate.fillna(0).max()
     table = result.tables["temptation"]
@@ -97,7 +97,7 @@ def _draw_temptation(axes: Axes, rows: pd.DataFrame, name: str, colour: str, div
         axes.plot(100 * curve.discount_rate, curve.gain / divisor, dashes, color=colour, label=label)
 
 
-def false_alarms(result: Result) -> Figure:
+def false_alarms(result: ResultData) -> Figure:
     table = select(result.tables["false_alarms"], owner=ALL)
     unit = style.goal_unit(result.summary["goal"], table.cost_high.fillna(table.cost))
     figure, panels = wrapped_panels("Watching an agreement through wrong counts, with 95% intervals", 3)

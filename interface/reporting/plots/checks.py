@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
 from alces.analysis.fitting.observations import INDEX_NAMES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.selecting import select
@@ -22,7 +22,7 @@ _SOURCES = {
 }
 
 
-def diagnostics(result: Result) -> Figure:
+def diagnostics(result: ResultData) -> Figure:
     residuals = result.tables["residuals"] if "residuals" in result.tables else pd.DataFrame()
     measures = list(INDEX_NAMES) if len(residuals) else []
     outcomes = result.tables["checks"].outcome
@@ -37,7 +37,7 @@ def diagnostics(result: Result) -> Figure:
     return figure
 
 
-def _draw_retrospective(axes: Axes, result: Result) -> None:
+def _draw_retrospective(axes: Axes, result: ResultData) -> None:
     herd = select(result.rows, measure="stock", stage=ALL)
     axes.fill_between(herd.year, herd.low, herd.high, color=style.BLUE, alpha=0.2, linewidth=0)
     axes.plot(herd.year, herd.value, color=style.BLUE, label="fit, with 90% interval")

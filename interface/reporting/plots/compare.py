@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -22,14 +22,14 @@ _RISKS = {
 }
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     drawn = {"yield_against_risk": partial(yield_against_risk, result)}
     if result.rows.option.nunique() > 1:
         drawn["differences"] = partial(differences, result)
     return drawn
 
 
-def _by_option(result: Result, measure: str, patch: str = ALL) -> pd.DataFrame:
+def _by_option(result: ResultData, measure: str, patch: str = ALL) -> pd.DataFrame:
     return select(result.rows, patch=patch, measure=measure).set_index("option")
 
 
@@ -59,7 +59,7 @@ def _draw_options(axes: Axes, harvests: pd.DataFrame, risks: pd.DataFrame) -> No
         )
 
 
-def yield_against_risk(result: Result) -> Figure:
+def yield_against_risk(result: ResultData) -> Figure:
     figure, panels = wrapped_panels("Yield against risk, with 95% intervals", 2, sharey=True, size=(9.2, 4.8))
     harvests = _by_option(result, "harvest")
     for axes, (measure, name) in zip(panels, _RISKS.items(), strict=True):
@@ -79,7 +79,7 @@ def yield_against_risk(result: Result) -> Figure:
     return figure
 
 
-def differences(result: Result) -> Figure:
+def differences(result: ResultData) -> Figure:
     reference = result.summary["reference"]
     patch = result.summary.get("patch", ALL)
     title = f"Paired differences from {reference}, with 95% intervals"

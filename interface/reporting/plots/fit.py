@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL, STAGES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -21,7 +21,7 @@ _FIT = "fit, with 90% interval"
 _NO_WIDTH = 1e-6
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     figures: Drawings = {
         "fit": partial(against_records, result),
         "stages": partial(herd_by_stage, result),
@@ -52,7 +52,7 @@ def _draw_herd(axes: Axes, rows: pd.DataFrame) -> None:
     style.thousands(axes.yaxis)
 
 
-def _draw_counts(axes: Axes, result: Result) -> None:
+def _draw_counts(axes: Axes, result: ResultData) -> None:
     winter = select(result.rows, measure="winter_stock", stage=ALL)
     axes.plot(winter.year, winter.value, "--", color=style.GREEN, label="winter herd")
     counts = result.tables["counts"]
@@ -75,7 +75,7 @@ def _draw_hindcast(axes: Axes, rows: pd.DataFrame) -> None:
     )
 
 
-def against_records(result: Result) -> Figure:
+def against_records(result: ResultData) -> Figure:
     indices = {
         "sighting_index": f"Moose seen per {unit_of_effort(result)}",
         "calves_per_cow": "Calves seen per cow",
@@ -100,11 +100,11 @@ def against_records(result: Result) -> Figure:
     return figure
 
 
-def herd_by_stage(result: Result) -> Figure:
+def herd_by_stage(result: ResultData) -> Figure:
     return _by_stage("The herd", select(result.rows, measure="stock"), "Before the hunt (moose)", times=1)
 
 
-def rates_by_stage(result: Result) -> Figure:
+def rates_by_stage(result: ResultData) -> Figure:
     return _by_stage("Harvest rates", select(result.rows, measure="harvest_rate"), "Share shot (%)", times=100)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import GOAL_NAMES, label
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -30,7 +30,7 @@ _LEVEL_UNITS = {
 }
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     drawn = dict(agreement_drawings(result))
     for name, needed_table, draw in (
         ("best_responses", "responses", best_responses),
@@ -59,7 +59,7 @@ def _shared_limits(changes: pd.Series) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def payoffs(result: Result) -> Figure:
+def payoffs(result: ResultData) -> Figure:
     table = result.tables["payoffs"]
     owners = table.owner.nunique()
     per_row = 3
@@ -83,7 +83,7 @@ def payoffs(result: Result) -> Figure:
     return figure
 
 
-def learners(result: Result) -> Figure:
+def learners(result: ResultData) -> Figure:
     table = result.tables["learners"]
     figure, panels = wrapped_panels("The learners' paths", len(table))
     for axes, (_, learner) in zip(panels, table.iterrows(), strict=True):
@@ -118,7 +118,7 @@ def _draw_payoff_matrix(axes: Axes, means: np.ndarray, unit: style.AxisUnit, str
     axes.grid(False)
 
 
-def tournament(result: Result) -> Figure:
+def tournament(result: ResultData) -> Figure:
     table = result.tables["tournament"]
     owners = table.owner.unique()
     strategies = [label(name) for name in table.first_plays.unique()]
@@ -137,7 +137,7 @@ def tournament(result: Result) -> Figure:
     return figure
 
 
-def instruments(result: Result) -> Figure:
+def instruments(result: ResultData) -> Figure:
     table = result.tables["instruments"]
     title = "The equilibrium's social surplus under each instrument"
     figure, panels = wrapped_panels(title, table.instrument.nunique())
@@ -157,7 +157,7 @@ def instruments(result: Result) -> Figure:
     return figure
 
 
-def migration(result: Result) -> Figure:
+def migration(result: ResultData) -> Figure:
     table = result.tables["migration"]
     goal = result.summary["goal"]
     unit = style.goal_unit(goal, table.unified)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.strategies import STRATEGIES
 from alces.analysis.games.stochastic.tables import WAYS, failure
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.plots.responses import period_of
@@ -18,7 +18,7 @@ _ROW_HEIGHT = 0.28
 _MARGIN = 1.1
 
 
-def under_chance(result: Result) -> Figure:
+def under_chance(result: ResultData) -> Figure:
     strategies = result.tables["chance_strategies"]
     payoffs = select(result.tables["chance_payoffs"], solution="nash")
     gains = result.tables["chance_gains"]

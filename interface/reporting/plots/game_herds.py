@@ -4,7 +4,7 @@ from itertools import cycle
 
 from matplotlib.figure import Figure
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 
@@ -12,7 +12,7 @@ _SHOWN = r"unified|social|current|nash(_\d+|_rates)?|.*_leads"
 _DASHES = ("-", "--", ":", "-.")
 
 
-def winter_herds(result: Result) -> Figure:
+def winter_herds(result: ResultData) -> Figure:
     table = result.tables["winter_herds"]
     shown = table[table.solution.str.fullmatch(_SHOWN)]
     figure, panels = wrapped_panels("The herd left after the hunt", table.patch.nunique(), sharey=True)
@@ -26,7 +26,7 @@ def winter_herds(result: Result) -> Figure:
     return figure
 
 
-def transition(result: Result) -> Figure:
+def transition(result: ResultData) -> Figure:
     table = result.tables["transition"]
     figure, panels = wrapped_panels("The way from the initial stock", table.patch.nunique(), sharey=True)
     for axes, (patch, rows) in zip(panels, table.groupby("patch", sort=False), strict=True):

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL, STAGES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -18,11 +18,11 @@ _PAST_YEARS = 8
 _STAGE_COLOURS = dict(zip(STAGES, ("#F0E442", "#E69F00", "#CC79A7", "#56B4E9"), strict=True))
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     return {"plan": partial(herd_and_harvest, result)}
 
 
-def herd_and_harvest(result: Result) -> Figure:
+def herd_and_harvest(result: ResultData) -> Figure:
     areas = result.summary["areas"]
     title = "The winter herd, with 90% intervals, and the harvest"
     figure, panels = wrapped_panels(title, 2 * len(areas), per_row=2)
@@ -46,7 +46,7 @@ def _winter_herd(rows: pd.DataFrame, patch: str) -> pd.DataFrame:
     return select(rows, patch=patch, measure="winter_stock", stage=ALL)
 
 
-def _draw_herd(axes: Axes, result: Result, past: pd.DataFrame, patch: str) -> None:
+def _draw_herd(axes: Axes, result: ResultData, past: pd.DataFrame, patch: str) -> None:
     fitted = _winter_herd(past, patch)
     kept = pd.concat([fitted.tail(1), _winter_herd(result.rows, patch)])
     revised = pd.concat([fitted.tail(1), _winter_herd(result.tables["revised"], patch)])
@@ -58,7 +58,7 @@ def _draw_herd(axes: Axes, result: Result, past: pd.DataFrame, patch: str) -> No
     axes.set_ylabel("Herd after the hunt (moose)")
 
 
-def _draw_harvest(axes: Axes, result: Result, past: pd.DataFrame, patch: str) -> None:
+def _draw_harvest(axes: Axes, result: ResultData, past: pd.DataFrame, patch: str) -> None:
     shot = select(past, measure="harvest").pivot(index="year", columns="stage", values="value")
     planned = select(result.tables["harvest"], patch=patch).query("planned").set_index("year")
     planned["calf"] = planned.female_calf + planned.male_calf

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from alces.analysis.papers.verdicts import FAILS, SURVIVES, UNDECIDED
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -17,7 +17,7 @@ _LINEAR_WITHIN = 2
 _GAP_TICKS = (-1000, -100, -30, -10, -5, -2, -1, 0, 1, 2, 5, 10, 30, 100, 1000)
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     figures = {}
     if "individuals" in result.tables:
         figures["survival"] = partial(_survival, result.tables["individuals"], result.settings["tolerance"])

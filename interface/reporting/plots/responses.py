@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import GOAL_NAMES, payoff_period
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
@@ -24,7 +24,7 @@ _MOST_SHADES = 12
 _LEAST_SPAN = 1e-6
 
 
-def best_responses(result: Result) -> Figure:
+def best_responses(result: ResultData) -> Figure:
     owners = result.summary["owners"]
     first_patch, second_patch = result.summary["patches"]
     goals = owners_goals(result)
@@ -44,11 +44,11 @@ def best_responses(result: Result) -> Figure:
     return figure
 
 
-def period_of(result: Result) -> str:
+def period_of(result: ResultData) -> str:
     return payoff_period(bool(result.summary.get("discount_rate")))
 
 
-def owners_goals(result: Result) -> dict[str, str]:
+def owners_goals(result: ResultData) -> dict[str, str]:
     return {row.owner: row.goal for row in result.tables["payoffs"].itertuples()}
 
 
@@ -70,7 +70,7 @@ def _draw_payoff(figure: Figure, axes: Axes, contours: pd.DataFrame, goal: str, 
     figure.colorbar(filled, label=f"{GOAL_NAMES[goal].capitalize()} ({unit.name} {period})")
 
 
-def _draw_responses(axes: Axes, result: Result, edges: dict[str, float]) -> None:
+def _draw_responses(axes: Axes, result: ResultData, edges: dict[str, float]) -> None:
     first_owner, second_owner = result.summary["owners"]
     for owner, own_rate, colour, dashes in (
         (first_owner, "first_rate", style.BLUE, "-"),
@@ -97,7 +97,7 @@ def _shown_rate(rows: pd.DataFrame, patch: str, edge: float) -> float:
     return values[patch, "harvest_rate", "calf"] if values[patch, "stock", ALL] else edge
 
 
-def _draw_solutions(axes: Axes, result: Result, edges: dict[str, float]) -> None:
+def _draw_solutions(axes: Axes, result: ResultData, edges: dict[str, float]) -> None:
     first_patch, second_patch = result.summary["patches"]
     marked = result.rows[result.rows.solution.str.fullmatch(_MARKED_SOLUTIONS)]
     for (solution, rows), marker in zip(marked.groupby("solution", sort=False), cycle(_MARKERS), strict=False):

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL, STAGES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -22,7 +22,7 @@ _MOST_WITH_HARVEST = 3
 _FLAT = 1e-3
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     assert result.scenario
     drawn = {"bands": partial(bands, result)}
     if "ages" in result.tables:
@@ -44,7 +44,7 @@ def _draw_ensemble(axes: Axes, years: pd.DataFrame) -> None:
     axes.plot(years.year, years["mean"], color=style.BLUE, label="ensemble mean", marker=marker)
 
 
-def _draw_bands(axes: Axes, result: Result, patch: str, measure: str, stage: str = ALL) -> None:
+def _draw_bands(axes: Axes, result: ResultData, patch: str, measure: str, stage: str = ALL) -> None:
     years = select(result.tables["years"], patch=patch, measure=measure, stage=stage)
     long_run = select(result.rows, patch=patch, measure=measure, stage=stage).iloc[0]
     burn_in = result.settings["burn_in"]
@@ -64,7 +64,7 @@ def _draw_bands(axes: Axes, result: Result, patch: str, measure: str, stage: str
     style.thousands(axes.yaxis)
 
 
-def bands(result: Result) -> Figure:
+def bands(result: ResultData) -> Figure:
     assert result.scenario
     name = result.scenario.name
     patches = list(result.scenario.patches)
@@ -83,7 +83,7 @@ def bands(result: Result) -> Figure:
     return figure
 
 
-def stages(result: Result) -> Figure:
+def stages(result: ResultData) -> Figure:
     figure, panels = wrapped_panels("The stock by stage, over all patches", len(STAGES), per_row=2)
     for axes, stage in zip(panels, STAGES, strict=True):
         _draw_bands(axes, result, ALL, "stock", stage)
@@ -92,7 +92,7 @@ def stages(result: Result) -> Figure:
     return figure
 
 
-def wolves(result: Result) -> Figure:
+def wolves(result: ResultData) -> Figure:
     figure, (wolf_axes, kill_axes) = wrapped_panels("Wolves and their kills", 2)
     _draw_bands(wolf_axes, result, ALL, "wolves")
     wolf_axes.set_ylabel("Wolves in early winter")

@@ -6,18 +6,18 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.selecting import select
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     return {"scales": partial(gaps, result)}
 
 
-def gaps(result: Result) -> Figure:
+def gaps(result: ResultData) -> Figure:
     assert result.scenario
     patches = result.scenario.patches
     figure, panels = wrapped_panels("The gap to the deterministic stock as the area grows", len(patches))

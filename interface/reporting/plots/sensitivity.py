@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label
 from alces.reporting import style
 from alces.reporting.key_names import key_name
@@ -30,13 +30,13 @@ _LOOKS = {
 _BAR = 0.65
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     patch = ALL if ALL in set(result.rows.patch) else result.rows.patch.iloc[0]
     draw = morris_effects if result.settings["method"] == "morris" else sobol_shares
     return {"indices": partial(draw, result, patch)}
 
 
-def morris_effects(result: Result, patch: str) -> Figure:
+def morris_effects(result: ResultData, patch: str) -> Figure:
     figure, panels = _panel_for_each_measure("The change as each key goes from its low to its high end", result, patch)
     for measure, axes in panels.items():
         rows = _ranked(axes, result, patch, measure, "mu_star")
@@ -55,7 +55,7 @@ def morris_effects(result: Result, patch: str) -> Figure:
     return figure
 
 
-def sobol_shares(result: Result, patch: str) -> Figure:
+def sobol_shares(result: ResultData, patch: str) -> Figure:
     figure, panels = _panel_for_each_measure("Each key's share of the variance", result, patch)
     trials = result.tables["trials"]
     for measure, axes in panels.items():
@@ -71,7 +71,7 @@ def sobol_shares(result: Result, patch: str) -> Figure:
     return figure
 
 
-def _panel_for_each_measure(title: str, result: Result, patch: str) -> tuple[Figure, dict[str, Axes]]:
+def _panel_for_each_measure(title: str, result: ResultData, patch: str) -> tuple[Figure, dict[str, Axes]]:
     rows = select(result.rows, patch=patch)
     measures = rows.measure.unique()
     per_row = 2
@@ -84,7 +84,7 @@ def _panel_for_each_measure(title: str, result: Result, patch: str) -> tuple[Fig
     return figure, dict(zip(measures, panels, strict=True))
 
 
-def _ranked(axes: Axes, result: Result, patch: str, measure: str, index: str) -> pd.DataFrame:
+def _ranked(axes: Axes, result: ResultData, patch: str, measure: str, index: str) -> pd.DataFrame:
     """The rows from the top of the panel down, which gets their names."""
     rows = select(result.rows, patch=patch, measure=measure).sort_values(index, ascending=False, ignore_index=True)
     ranges = {row.key: f"{row.low:,g} to {row.high:,g}" for row in result.tables["ranges"].itertuples()}

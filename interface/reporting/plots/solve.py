@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from alces.abm.hunting.law import solved_targets
 from alces.abm.scenario import Scenario
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -22,7 +22,7 @@ _LINE_STYLES = ("-", "--", "-.", _DOTTED, (0, (6, 1, 1, 1, 1, 1)), (0, (2, 3)))
 _MEASURES = {"stock": "Stock (moose)", "harvest_rate": "Harvest rate (share)"}
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     assert result.scenario
     drawn = {}
     if "path" in result.tables:

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.key_names import key_name
 from alces.reporting.kinds import Drawings
@@ -38,7 +38,7 @@ _MOOSE_AND_RISK = {
 }
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     draw = one_key if len(result.summary["keys"]) == 1 else two_keys
     return {"sweep": partial(draw, result)}
 
@@ -73,7 +73,7 @@ def _draw_patch(axes: Axes, rows: pd.DataFrame, key: str, divisor: float, patch:
     )
 
 
-def one_key(result: Result) -> Figure:
+def one_key(result: ResultData) -> Figure:
     (key,) = result.summary["keys"]
     totals = select(result.rows, stage=ALL)
     patches = places(totals)
@@ -110,7 +110,7 @@ def _write_values(axes: Axes, cells: pd.DataFrame, middle: float) -> None:
             axes.text(column, row, text, ha="center", va="center", color="black" if value > middle else "white")
 
 
-def two_keys(result: Result) -> Figure:
+def two_keys(result: ResultData) -> Figure:
     across, up = result.summary["keys"]
     figure, grid = panel_grid("Over all patches", rows=3, columns=2, size=(9.5, 9))
     for axes, (measure, column) in zip(grid.flat, _MAPS, strict=True):

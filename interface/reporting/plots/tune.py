@@ -4,7 +4,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import GOAL_NAMES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
@@ -12,14 +12,14 @@ from alces.reporting.panels import wrapped_panels
 from alces.reporting.plots import compare
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     drawn = dict(compare.drawings(result))
     if "trials" in result.tables:
         drawn["search"] = partial(search, result)
     return drawn
 
 
-def search(result: Result) -> Figure:
+def search(result: ResultData) -> Figure:
     trials = result.tables["trials"]
     summary = result.summary
     figure, (axes,) = wrapped_panels("The search: each round meets new winters", 1)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.studies.validate.effects import MEASURES
 from alces.analysis.studies.validate.sources import SOURCE_NAMES
 from alces.reporting import style
@@ -18,11 +18,11 @@ _TITLE = "From the deterministic number to the ensemble's"
 _BAR_HEIGHT = 0.6
 
 
-def drawings(result: Result) -> Drawings:
+def drawings(result: ResultData) -> Drawings:
     return {"walk": partial(walk, result)}
 
 
-def walk(result: Result) -> Figure:
+def walk(result: ResultData) -> Figure:
     """The whole area, and below it the patch that is furthest from the deterministic model."""
     gaps = result.tables["gaps"]
     patches = list(dict.fromkeys([ALL, result.summary["furthest_patch"]]))

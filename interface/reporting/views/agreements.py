@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import number, percent
 from alces.reporting.tables import ReadableTable, estimate, interval
 
 _MOST_COALITIONS = 12
 
 
-def agreement_tables(result: Result, period: str) -> Iterator[ReadableTable]:
+def agreement_tables(result: ResultData, period: str) -> Iterator[ReadableTable]:
     made = result.tables
     if "coalitions" in made:
         unit = f"{'moose' if result.summary['goal'] == 'count' else 'NOK'} {period}"

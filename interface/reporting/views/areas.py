@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting.kinds import Drawings, Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _each_area(result: Result) -> Iterator[Result]:
+def _each_area(result: ResultData) -> Iterator[ResultData]:
     for summary in result.summary["areas"]:
         tables = {}
         for name, table in result.tables.items():
@@ -21,7 +21,7 @@ def _each_area(result: Result) -> Iterator[Result]:
         yield replace(result, summary=summary, tables=tables)
 
 
-def tables_by_area(result: Result, of_one: Callable[[Result], Tables]) -> Tables:
+def tables_by_area(result: ResultData, of_one: Callable[[ResultData], Tables]) -> Tables:
     if "areas" not in result.summary:
         return of_one(result)
     tables = []
@@ -30,7 +30,7 @@ def tables_by_area(result: Result, of_one: Callable[[Result], Tables]) -> Tables
     return tables
 
 
-def drawings_by_area(result: Result, of_one: Callable[[Result], Drawings]) -> Drawings:
+def drawings_by_area(result: ResultData, of_one: Callable[[ResultData], Drawings]) -> Drawings:
     """Named by each area's place in the region, since its own name may not do for a file."""
     if "areas" not in result.summary:
         return of_one(result)

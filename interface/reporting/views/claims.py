@@ -1,12 +1,12 @@
 """A user's own figures, beside the deterministic model and the ensemble."""
 
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import number
 from alces.analysis.studies.validate.claims import claim_name
 from alces.reporting.tables import ReadableTable, interval
 
 
-def claims_table(result: Result) -> ReadableTable:
+def claims_table(result: ResultData) -> ReadableTable:
     rows = []
     hints = []
     for claim in result.tables["claims"].itertuples():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label, percent
 from alces.reporting.selecting import places, select
 from alces.reporting.tables import ReadableTable, estimate, interval
@@ -28,7 +28,7 @@ _MONEY = {
 _SHARES = ("harvest_cv", "years_without_hunt", "collapsed")
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     yield _herd(result.rows)
     yield _money(result)
     differences = _differences(result)
@@ -36,7 +36,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
         yield differences
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     """One line for each option, with its difference in what a rule was tuned for, or else in profit."""
     goal = result.summary.get("measure", "profit")
     patch = result.summary.get("patch", ALL)
@@ -83,7 +83,7 @@ def _herd(rows: pd.DataFrame) -> ReadableTable:
     )
 
 
-def _money(result: Result) -> ReadableTable:
+def _money(result: ResultData) -> ReadableTable:
     headings = _present(_MONEY, result.rows)
     cells = []
     for option, part in select(result.rows, patch=ALL).groupby("option", sort=False):
@@ -97,7 +97,7 @@ def _money(result: Result) -> ReadableTable:
     return ReadableTable("Money (NOK)", ["option", *headings.values()], cells, note=note)
 
 
-def _differences(result: Result) -> ReadableTable:
+def _differences(result: ResultData) -> ReadableTable:
     # A tuned rule has a measure and a patch that it was tuned for.
     measures = ("harvest", "profit", "surplus", "collapsed", result.summary.get("measure"))
     patch = result.summary.get("patch", ALL)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES, number, percent
 from alces.reporting.selecting import select
 from alces.reporting.tables import ReadableTable
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     yield ReadableTable("The records", ["what was read and skipped"], [[note] for note in result.summary["notes"]])
     yield _herd(result)
     if "counts" in result.tables:
@@ -24,7 +24,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     yield _quota(result)
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     if "checks" in result.tables:
         yield _checks(result.tables["checks"])
     yield _quota(result)
@@ -32,7 +32,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
         yield _hindcast(result)
 
 
-def unit_of_effort(result: Result) -> str:
+def unit_of_effort(result: ResultData) -> str:
     """Such as "hunter-day", from the records' column `hunter_days`."""
     return result.summary["effort"].removesuffix("s").replace("_", "-")
 
@@ -56,7 +56,7 @@ def _year_cells(rows: pd.DataFrame) -> list[str]:
     ]
 
 
-def _herd(result: Result) -> ReadableTable:
+def _herd(result: ResultData) -> ReadableTable:
     cells = [[str(year), *_year_cells(rows)] for year, rows in result.rows.groupby("year")]
     header = [
         "year",
@@ -101,7 +101,7 @@ def _checks(checks: pd.DataFrame) -> ReadableTable:
     return ReadableTable("Checks", ["check", "value", "limits", "outcome"], cells, last_is_text=True)
 
 
-def _hindcast(result: Result) -> ReadableTable:
+def _hindcast(result: ResultData) -> ReadableTable:
     cells = []
     table = select(result.tables["hindcast"], measure="sighting_index")
     # Results of earlier releases have no average.
@@ -114,7 +114,7 @@ def _hindcast(result: Result) -> ReadableTable:
     return ReadableTable(f"Hindcast of moose seen per {unit_of_effort(result)}", header, cells)
 
 
-def _quota(result: Result) -> ReadableTable:
+def _quota(result: ResultData) -> ReadableTable:
     cells = []
     for row in result.tables["quota"].itertuples():
         autumn = _moose(row.stock, row.stock_low, row.stock_high)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label, number, payoff_period, percent, within_margin
 from alces.reporting.selecting import lookup
 from alces.reporting.tables import ReadableTable, estimate, interval
@@ -13,7 +13,7 @@ from alces.reporting.views.agreements import agreement_tables
 from alces.reporting.views.game_chance import chance_tables
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     """What a flag asked for comes first."""
     period = payoff_period(bool(result.summary.get("discount_rate")))
     yield from _asked_for(result, period)
@@ -22,7 +22,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
         yield _side_payments(result.tables["agreement"], period)
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     made = result.tables
     yield _harvest_rates(result)
     yield _stocks(result)
@@ -36,7 +36,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     yield from _asked_for(result, period)
 
 
-def _asked_for(result: Result, period: str) -> Iterator[ReadableTable]:
+def _asked_for(result: ResultData, period: str) -> Iterator[ReadableTable]:
     made = result.tables
     if "deviations" in made:
         yield _payoffs_under_chance(made["payoffs"], period)
@@ -53,7 +53,7 @@ def _asked_for(result: Result, period: str) -> Iterator[ReadableTable]:
     yield from agreement_tables(result, period)
 
 
-def _overview(result: Result, period: str) -> ReadableTable:
+def _overview(result: ResultData, period: str) -> ReadableTable:
     payoffs = result.tables["payoffs"]
     joint = payoffs[payoffs.owner == ALL].set_index("solution").payoff
     cells = []
@@ -68,7 +68,7 @@ def _overview(result: Result, period: str) -> ReadableTable:
     return ReadableTable(title, ["solution", "herd", "harvest", "joint payoff"], cells, note=note)
 
 
-def _harvest_rates(result: Result) -> ReadableTable:
+def _harvest_rates(result: ResultData) -> ReadableTable:
     assert result.scenario
     by_stage = result.scenario.hunting.by_stage
     stages = STAGES if by_stage else (ALL,)
@@ -88,7 +88,7 @@ def _harvest_rates(result: Result) -> ReadableTable:
     return ReadableTable("Harvest rates in the long run", [*labels, *patches], cells, labels=len(labels), note=note)
 
 
-def _stocks(result: Result) -> ReadableTable:
+def _stocks(result: ResultData) -> ReadableTable:
     patches = result.summary["patches"]
     cells = []
     for solution, rows in result.rows.groupby("solution", sort=False):

@@ -6,24 +6,24 @@ from collections.abc import Iterator
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.strategies import STRATEGIES
 from alces.analysis.games.stochastic.tables import WAYS, choice_in_words, failure
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import number, payoff_period, percent, within_margin
 from alces.reporting.tables import ReadableTable, estimate, interval
 
 
-def chance_tables(result: Result) -> Iterator[ReadableTable]:
+def chance_tables(result: ResultData) -> Iterator[ReadableTable]:
     if "chance_gains" in result.tables:
         yield _strategies(result)
         yield _payoffs(result)
         yield _gains(result)
 
 
-def _unit(result: Result) -> str:
+def _unit(result: ResultData) -> str:
     counts = "count" in set(result.tables["chance_payoffs"].goal)
     return f"{'NOK, or moose for count,' if counts else 'NOK'} {payoff_period(result.summary['discount_rate'] > 0)}"
 
 
-def _strategies(result: Result) -> ReadableTable:
+def _strategies(result: ResultData) -> ReadableTable:
     strategy = STRATEGIES[result.summary["strategy"]]
     cells = []
     for row in result.tables["chance_strategies"].itertuples():
@@ -41,7 +41,7 @@ def _strategies(result: Result) -> ReadableTable:
     return ReadableTable(f"Allowing for chance: the {strategy.words}", header, cells, labels=2, note=note)
 
 
-def _payoffs(result: Result) -> ReadableTable:
+def _payoffs(result: ResultData) -> ReadableTable:
     cells = []
     for row in result.tables["chance_payoffs"].itertuples():
         margin = row.high - row.mean
@@ -52,7 +52,7 @@ def _payoffs(result: Result) -> ReadableTable:
     return ReadableTable(f"Allowing for chance: payoffs ({_unit(result)})", header, cells, labels=2, note=note)
 
 
-def _gains(result: Result) -> ReadableTable:
+def _gains(result: ResultData) -> ReadableTable:
     cells = []
     for row in result.tables["chance_gains"].itertuples():
         cells.append(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import percent
 from alces.reporting.selecting import select
 from alces.reporting.tables import ReadableTable
@@ -23,7 +23,7 @@ _CLASSES = {
 }
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     for area in result.summary["areas"]:
         yield _harvest(result, area["patch"])
     yield from _licences(result)
@@ -31,7 +31,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
     yield from _signs(result, last_year=result.summary["first_year"] + years_shown - 1)
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     for patch in result.tables["harvest"].patch.unique():
         yield _harvest(result, patch)
     yield from _licences(result)
@@ -42,11 +42,11 @@ def tables(result: Result) -> Iterator[ReadableTable]:
     yield ReadableTable("The records", ["what was read and skipped"], [[note] for note in result.summary["notes"]])
 
 
-def _is_region(result: Result) -> bool:
+def _is_region(result: ResultData) -> bool:
     return len(result.summary["areas"]) > 1
 
 
-def _in_area(title: str, patch: str, result: Result) -> str:
+def _in_area(title: str, patch: str, result: ResultData) -> str:
     if not _is_region(result):
         return title
     return f"{title} in {'the whole region' if patch == ALL else patch}"
@@ -56,7 +56,7 @@ def _animals(row: pd.Series) -> list[str]:
     return [f"{row[name]:,}" for name in _CLASSES]
 
 
-def _harvest(result: Result, patch: str) -> ReadableTable:
+def _harvest(result: ResultData, patch: str) -> ReadableTable:
     herds = pd.concat([result.tables["history"], result.rows])
     winter = select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
     cells = []
@@ -68,7 +68,7 @@ def _harvest(result: Result, patch: str) -> ReadableTable:
     return ReadableTable(_in_area("Moose to shoot", patch, result) + " (* last year's harvest)", header, cells)
 
 
-def _licences(result: Result) -> Iterator[ReadableTable]:
+def _licences(result: ResultData) -> Iterator[ReadableTable]:
     fill = result.summary["limits"]["quota_fill"]
     if fill == 1:
         return
@@ -79,7 +79,7 @@ def _licences(result: Result) -> Iterator[ReadableTable]:
         yield ReadableTable(title, ["year", *_CLASSES.values()], cells)
 
 
-def _chances(result: Result) -> ReadableTable:
+def _chances(result: ResultData) -> ReadableTable:
     near = f"within {100 * result.summary['margin']:g}%"
     far = f"over {100 * result.summary['far_margin']:g}%"
     chances = {
@@ -105,7 +105,7 @@ def _level(value: float, expected: float) -> str:
     return "-" if math.isnan(value) else f"{value:.{decimals}f}"
 
 
-def _signs(result: Result, last_year: int) -> Iterator[ReadableTable]:
+def _signs(result: ResultData, last_year: int) -> Iterator[ReadableTable]:
     """The sightings of the plan's last autumn come too late to change it."""
     sightings = result.tables["sightings"]
     sightings = sightings[(sightings.year <= last_year) & (sightings.year < result.summary["last_year"])]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from alces.analysis.papers.verdicts import FAILS, NOT_JUDGED, SURVIVES, UNDECIDED
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.reporting.selecting import select
 from alces.reporting.tables import ReadableTable
 
@@ -15,14 +15,14 @@ _PAPERS_IN_OTHER_UNITS = ("schulz",)
 _WHERE_THE_REST_IS = "--cells prints every cell, with the reasons. So does a report."
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     if "individuals" in result.tables:
         yield _survival_by_paper(result)
     else:
         yield _differences_by_table(result.rows)
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     if "individuals" in result.tables:
         yield replace(_survival_by_paper(result), note="")
     yield from cell_tables(result)
@@ -38,7 +38,7 @@ def _differences_by_table(cells: pd.DataFrame) -> ReadableTable:
     return ReadableTable("Cells of the papers' tables", header, rows, note=_WHERE_THE_REST_IS, last_is_text=True)
 
 
-def _survival_by_paper(result: Result) -> ReadableTable:
+def _survival_by_paper(result: ResultData) -> ReadableTable:
     sources = result.tables["tables"].groupby("paper").source.first()
     rows = []
     for paper, cells in result.tables["individuals"].groupby("paper", sort=False):
@@ -49,7 +49,7 @@ def _survival_by_paper(result: Result) -> ReadableTable:
     return ReadableTable("The reproduced results, with individual animals", header, rows, note=_WHERE_THE_REST_IS)
 
 
-def cell_tables(result: Result) -> Iterator[ReadableTable]:
+def cell_tables(result: ResultData) -> Iterator[ReadableTable]:
     survival = result.tables.get("individuals")
     for printed in result.tables["tables"].itertuples():
         header = ["row", "column", "printed", "computed", "status"]

@@ -8,7 +8,7 @@ from alces.abm.ecology.wolves import WOLF_MEASURES
 from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL
 from alces.abm.seasonal.year import CAUSES
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label, number, percent
 from alces.reporting.selecting import patches_and_total, places, select
 from alces.reporting.tables import ReadableTable, estimate, interval
@@ -37,7 +37,7 @@ def comparison_note(rows: pd.DataFrame) -> str:
     return _COMPARISON_NOTE
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     """Each patch's whole herd, and then its harvest and profit."""
     assert result.scenario
     totals = select(patches_and_total(result.rows), stage=ALL)
@@ -57,7 +57,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
     )
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     assert result.scenario
     rows = patches_and_total(result.rows)
     is_zero = (rows["mean"] == 0) & (rows.deterministic == 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label
 from alces.analysis.studies.sensitivity.methods import UNITS
 from alces.reporting.selecting import select
@@ -19,11 +19,11 @@ _SOBOL_NOTE = "total: the share that a key is involved in, alone or with others.
 _BRIEF_MEASURES = {"stock": "herd", "harvest": "harvest", "profit": "profit", "collapsed": "collapse"}
 
 
-def _ranges(result: Result) -> dict[str, str]:
+def _ranges(result: ResultData) -> dict[str, str]:
     return {row.key: f"{row.low:g} to {row.high:g}" for row in result.tables["ranges"].itertuples()}
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     """One line for each key, ranked by the first measure that changes."""
     is_morris = result.settings["method"] == "morris"
     index = "mu_star" if is_morris else "total"
@@ -42,7 +42,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
     yield ReadableTable(title, ["key", "range", *(_BRIEF_MEASURES[measure] for measure in measures)], cells)
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     is_morris = result.settings["method"] == "morris"
     for measure, rows in select(result.rows, patch=ALL).groupby("measure", sort=False):
         subject = "the risk of collapse" if measure == "collapsed" else measure

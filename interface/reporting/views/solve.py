@@ -7,7 +7,7 @@ import pandas as pd
 from alces.abm.hunting.law import solved_targets
 from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label, number
 from alces.reporting.selecting import lookup, patches_and_total, places, select
 from alces.reporting.tables import ReadableTable
@@ -16,7 +16,7 @@ _MOST_OPTIMA = 8
 _YEARS_OF_PATH = (1, 2, 3, 4, 5, 10, 20, 50)
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     assert result.scenario
     made = result.tables
     yield _steady_state(result.rows, result.settings["goal"])
@@ -29,7 +29,7 @@ def tables(result: Result) -> Iterator[ReadableTable]:
         yield _path(made["path"])
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     """What a flag asked for comes first, and several patches are not split by stage."""
     assert result.scenario
     made = result.tables

@@ -6,7 +6,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.abm.scenario.writing import format_value
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import number, percent
 from alces.reporting.selecting import select
@@ -15,7 +15,7 @@ from alces.reporting.tables import ReadableTable, estimate
 _MEASURES = ("stock", "harvest", "profit")
 
 
-def brief(result: Result) -> Iterator[ReadableTable]:
+def brief(result: ResultData) -> Iterator[ReadableTable]:
     """The means alone."""
     (table,) = tables(result)
     means = [place for place, heading in enumerate(table.header) if not heading.endswith("\ndeterm.")]
@@ -24,7 +24,7 @@ def brief(result: Result) -> Iterator[ReadableTable]:
     yield ReadableTable("Means for the whole area (moose, and NOK a year)", header, cells, labels=table.labels)
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     keys = result.summary["keys"]
     cells = []
     for point, rows in select(result.rows, patch=ALL, stage=ALL).groupby(keys, sort=False):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from alces.abm.scenario import ALL
-from alces.analysis.results.result import Result
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import GOAL_NAMES, number, percent, within_margin
 from alces.analysis.studies.validate.advice import OPTIMUM, RULE_NAMES
 from alces.analysis.studies.validate.effects import MEASURES
@@ -14,7 +14,7 @@ from alces.reporting.tables import ReadableTable, interval
 from alces.reporting.views.claims import claims_table
 
 
-def tables(result: Result) -> Iterator[ReadableTable]:
+def tables(result: ResultData) -> Iterator[ReadableTable]:
     if "claims" in result.tables:
         yield claims_table(result)
     yield _gaps(result)
@@ -31,7 +31,7 @@ def _effect(row: pd.Series) -> str:
     return f"{percent(row.effect / size, signed=True)} ±{100 * margin / size:.1f}"
 
 
-def _gaps(result: Result) -> ReadableTable:
+def _gaps(result: ResultData) -> ReadableTable:
     gaps = result.tables["gaps"]
     totals = gaps[gaps.patch == ALL].set_index(["source", "measure"])
     together = [totals.loc[ALL, measure] for measure in MEASURES]
@@ -48,7 +48,7 @@ def _gaps(result: Result) -> ReadableTable:
     return ReadableTable("What each source changes in the whole area", header, rows, note=note)
 
 
-def _rules(result: Result) -> ReadableTable:
+def _rules(result: ResultData) -> ReadableTable:
     advice = result.summary["advice"]
     goal = result.summary["goal"]
     rows = []

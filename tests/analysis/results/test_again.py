@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pinning import FOLDER
 
 import alces
-from alces.analysis.results.again import command_line, read_back
+from alces.analysis.requests.shell import command_line, read_back
 
 AWKWARD = [
     "a b",

@@ -7,7 +7,7 @@ import pytest
 from made_up_records import simulate
 
 import alces
-from alces.commands.registry import commands, kind_of
+from alces.commands.registry import STUDIES, kind_of
 from alces.reporting.options import options_in_words
 from alces.reporting.page import page
 from alces.reporting.page_tables import breakable, page_parts
@@ -75,7 +75,7 @@ MADE = {
 
 
 def test_each_kind_has_its_own_heading_and_is_tried_here():
-    kinds = [kind for command in commands() for kind in command.results]
+    kinds = [study.kind for study in STUDIES]
     assert len({kind.title for kind in kinds if kind.title}) == len(kinds)
     assert {kind.name for kind in kinds} == set(MADE)
 

@@ -11,8 +11,9 @@ from rich.cells import cell_len
 from typer.main import get_command
 
 import alces
+from alces.cli.commands import study_commands
 from alces.cli.main import app
-from alces.commands.registry import commands, kind_of
+from alces.commands.registry import kind_of
 from alces.reporting.layout import table_text
 from alces.reporting.tables import ReadableTable
 
@@ -21,7 +22,7 @@ SAVED = [*sorted(RELEASED.glob("*/*/")), Path(__file__).parent / "saved_plan"]
 QUICK = {"engine": "cohorts", "replicates": 4, "years": 4, "seed": 1, "workers": 1}
 LONG_NAME = "Stor-Elvdal_og_Rendalen_østre_elgvald_" * 3
 NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?%?")
-each_command = pytest.mark.parametrize("command", commands(), ids=lambda command: command.name)
+each_command = pytest.mark.parametrize("command", get_command(app).commands)
 
 
 def width(text):
@@ -106,10 +107,10 @@ def test_the_list_of_scenarios_fits(cli):
 
 @each_command
 def test_help_ends_with_an_example_that_parses(command, cli):
-    text = cli(command.name, "--help").stdout
-    assert ("--full" in text) == bool(command.results)
+    text = cli(command, "--help").stdout
+    assert ("--full" in text) == (command in study_commands())
     *_, heading, example = text.splitlines()
     program, name, *arguments = shlex.split(example)
-    assert (heading.strip(), program, name) == ("Example:", "alces", command.name)
+    assert (heading.strip(), program, name) == ("Example:", "alces", command)
     assert len(example) <= 80
     assert get_command(app).commands[name].make_context(name, arguments).args == []

@@ -1,0 +1,223 @@
+"""The built-in studies, in the order of `alces --help`.
+
+Each `compute` leads to the work. The tables are in `reporting/views`, and the figures in `reporting/plots`.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from alces.analysis.requests.studies import (
+    CompareRequest,
+    FitRequest,
+    GameRequest,
+    PlanRequest,
+    ReproduceRequest,
+    RunRequest,
+    ScalesRequest,
+    SensitivityRequest,
+    SolveRequest,
+    SweepRequest,
+    TuneRequest,
+    ValidateRequest,
+)
+from alces.commands.study import Study
+from alces.reporting.kinds import ResultKind, records_file
+
+if TYPE_CHECKING:
+    from alces.analysis.results.result import ResultData
+    from alces.analysis.studies.runner import Runner
+
+
+def _later(module: str, function: str) -> Callable[..., Any]:
+    """Return a function of the reporting package, which is imported only when it is called."""
+    return lambda *arguments: getattr(import_module(f"alces.reporting.{module}"), function)(*arguments)
+
+
+def _kind(
+    name: str, title: str, purpose: str, views: str = "", has_brief: bool = True, by_area: bool = False
+) -> ResultKind:
+    """Return a kind of result that is shown by the modules of its name in `views` and `plots`."""
+
+    def shown_by(module: str, function: str, for_each_area: str) -> Callable[..., Any]:
+        show = _later(module, function)
+        return (lambda result: _later("views.areas", for_each_area)(result, show)) if by_area else show
+
+    return ResultKind(
+        name,
+        purpose,
+        title=title,
+        tables=shown_by(f"views.{views or name}", "tables", "tables_by_area"),
+        brief=shown_by(f"views.{views or name}", "brief", "tables_by_area") if has_brief else None,
+        figures=shown_by(f"plots.{name}", "drawings", "drawings_by_area"),
+    )
+
+
+class RunStudy(Study):
+    Request = RunRequest
+    example = "alces run koppang --set wolves.pressure=2 --seed 1 --out results"
+    steps = "Replicates"
+    kind = _kind(
+        "run",
+        "The herd under chance",
+        "Many simulated futures, set beside the herd that the model gives without chance.",
+    )
+
+    def compute(self, request: RunRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.run.command import compute
+
+        return compute(request, runner)
+
+
+class ScalesStudy(Study):
+    Request = ScalesRequest
+    steps = "Blocks"
+    kind = _kind(
+        "scales",
+        "Chance and the size of the area",
+        "The same scenario on ever larger areas, to tell an effect of chance from an error.",
+        has_brief=False,
+    )
+
+    def compute(self, request: ScalesRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.scales.command import compute
+
+        return compute(request, runner)
+
+
+class ValidateStudy(Study):
+    Request = ValidateRequest
+    example = "alces validate koppang-living --seed 1"
+    kind = _kind(
+        "validate",
+        "Does the result hold under chance?",
+        "Whether the deterministic result holds under chance, why not, and whether its advice stands.",
+        has_brief=False,
+    )
+
+    def compute(self, request: ValidateRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.validate.command import compute
+
+        return compute(request, runner)
+
+
+class SolveStudy(Study):
+    Request = SolveRequest
+    example = "alces solve hedmark --goal meat --path 10"
+    steps = "Solving"
+    kind = _kind("solve", "The best harvest", "The best harvest in the long run, without chance.")
+
+    def compute(self, request: SolveRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.solve.command import compute
+
+        return compute(request, runner)
+
+
+class ReproduceStudy(Study):
+    Request = ReproduceRequest
+    example = "alces reproduce nilsen --cells"
+    kind = _kind("reproduce", "The papers, recomputed", "Published tables, recomputed.")
+
+    def compute(self, request: ReproduceRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.papers.reproduce import compute
+
+        return compute(request, runner)
+
+
+class CompareStudy(Study):
+    Request = CompareRequest
+    example = "alces compare koppang-living --rules current,quota,threshold --seed 1"
+    steps = "Blocks"
+    kind = _kind("compare", "The options compared", "Alternatives run through the same winters.")
+
+    def compute(self, request: CompareRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.compare.command import compute
+
+        return compute(request, runner)
+
+
+class TuneStudy(Study):
+    Request = TuneRequest
+    example = "alces tune koppang-living --rule threshold --max-risk 5% --seed 1"
+    steps = "Rounds"
+    kind = _kind(
+        "tune",
+        "The best rule under chance",
+        "The best rule under chance, beside the optimum without it.",
+        views="compare",
+    )
+
+    def compute(self, request: TuneRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.tune.command import compute
+
+        return compute(request, runner)
+
+
+class SweepStudy(Study):
+    Request = SweepRequest
+    example = "alces sweep koppang --vary wolves.pressure=0:2:5 --seed 1"
+    kind = _kind("sweep", "The effect of a change", "Results over a range of values, with and without chance.")
+
+    def compute(self, request: SweepRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.sweep.command import compute
+
+        return compute(request, runner)
+
+
+class SensitivityStudy(Study):
+    Request = SensitivityRequest
+    example = "alces sensitivity koppang --method sobol --seed 1"
+    steps = "Runs"
+    kind = _kind("sensitivity", "What matters most", "Which parameters matter most.")
+
+    def compute(self, request: SensitivityRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.sensitivity.command import compute
+
+        return compute(request, runner)
+
+
+class GameStudy(Study):
+    Request = GameRequest
+    example = "alces game conflict --instrument wintering_charge"
+    kind = _kind(
+        "game",
+        "Neighbours: alone or together",
+        "Landowners who each look after themselves (Nash), against one plan for all (unified).",
+    )
+
+    def compute(self, request: GameRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.games.game import compute
+
+        return compute(request, runner)
+
+
+class FitStudy(Study):
+    Request = FitRequest
+    example = "alces fit Elg_Felt.xls Elg_Sett.xls --area Stor-Elvdal --out fitted"
+    steps = "Fitting"
+    kind = replace(
+        _kind("fit", "The herd, from the records", "The herd as estimated from hunting records.", by_area=True),
+        input_files=records_file,
+    )
+
+    def compute(self, request: FitRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.fitting.fit import compute
+
+        return compute(request, runner)
+
+
+class PlanStudy(Study):
+    Request = PlanRequest
+    example = "alces plan Elg_Felt.xls Elg_Sett.xls --area Stor-Elvdal --winter-herd 80%"
+    steps = "Planning"
+    kind = replace(
+        _kind("plan", "The harvest plan in full", "Each year's harvest by sex and age, from hunting records."),
+        input_files=records_file,
+        has_handout=True,
+    )
+
+    def compute(self, request: PlanRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.planning.plan import compute
+
+        return compute(request, runner)

@@ -1,0 +1,116 @@
+"""`Result`: what the public functions return, which can print, draw and save itself."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from alces.analysis.results.files import PathArg
+from alces.analysis.results.folders import ResultsFolder
+from alces.analysis.results.loading import read_results
+from alces.analysis.results.result import ResultData
+from alces.analysis.results.saving import save_in
+from alces.commands.registry import kind_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result(ResultData):
+    """The outcome of a command. Printing it gives what the command line prints.
+
+    Args:
+        command: The kind of result, such as "run".
+        scenario: What it was made from, if one scenario.
+        settings: The seed, sizes and options used.
+        tables: DataFrames by name. The main one is `rows`.
+        summary: The single numbers.
+        findings: What the numbers show, in words.
+        warnings: What to keep in mind when reading them.
+        again: The command line that makes it again, from inside its folder.
+        versions: Of alces and its libraries.
+        attachments: Further input files that `again` needs, by name.
+        request: What was asked for beyond `settings`, for `resume` to check.
+
+    Example:
+        >>> result = alces.solve("hedmark")
+        >>> list(result.rows.columns)
+        ['patch', 'measure', 'stage', 'value']
+        >>> round(result.value("stock", stage="cow"))
+        732
+    """
+
+    def to_text(self, *, full: bool = False) -> str:
+        """Write the result as the command line prints it, in 80 columns.
+
+        Args:
+            full: Give every table, as `--full` does. By default only those that fit a screen.
+
+        Returns:
+            The findings, the tables and the warnings.
+        """
+        from alces.reporting.terminal import as_text
+
+        return as_text(self, kind_of(self), full)
+
+    def save(self, folder: PathArg, *, overwrite: bool = False) -> Path:
+        """Write the tables, figures and scenario, for `alces.load_results` to read.
+
+        Args:
+            folder: A new or empty folder.
+            overwrite: Replace earlier results there.
+
+        Returns:
+            The folder.
+        """
+        with ResultsFolder(folder, overwrite) as held:
+            save(self, held)
+        return held.path
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """Draw a figure.
+
+        Args:
+            name: Which one. By default the main one.
+
+        Returns:
+            The Matplotlib figure.
+        """
+        from alces.reporting.figures import one_figure
+
+        return one_figure(self, kind_of(self), name)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        from alces.reporting.page import fragment
+
+        return fragment(self, kind_of(self))
+
+
+def save(result: Result, folder: ResultsFolder) -> None:
+    """Save a result, with its figures, in a folder that is already held."""
+
+    def pictures() -> dict[str, bytes]:
+        from alces.reporting.figures import all_figures
+        from alces.reporting.style import render
+
+        return {name: render(figure, "png") for name, figure in all_figures(result, kind_of(result)).items()}
+
+    save_in(folder, result, pictures)
+
+
+def load_results(folder: PathArg) -> Result:
+    """Read saved results.
+
+    Args:
+        folder: One that `--out` or `Result.save` wrote, in this release or an earlier one.
+
+    Returns:
+        The result, as it was saved.
+
+    Example:
+        >>> folder = alces.solve("biomass").save("optimum")
+        >>> alces.load_results(folder).summary["programme"]
+        'control'
+    """
+    return Result(**vars(read_results(folder)))
