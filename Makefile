@@ -2,11 +2,15 @@ PYTHON ?= python3
 VENV ?= .venv
 LOWEST_VENV ?= .venv-lowest
 BIN = $(VENV)/bin
+# A strict install links each file into one package, so that editors and mypy can follow the imports. A new file needs a
+# new link, so it is installed again when a folder has changed.
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
+FOLDERS := $(shell find abm analysis interface -type d -not -name __pycache__)
 # The tests already fill every core, so threads inside them only get in each other's way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 # Between them, these reach every command and every dependency.
 LOWEST_TESTS = tests/test_pinned.py tests/test_released.py tests/test_lower_bounds.py \
-	tests/abm/test_scenario.py tests/analysis/ensemble/test_workers.py tests/analysis/fitting/test_reading.py \
+	tests/abm/test_scenario.py tests/analysis/ensemble/test_workers.py tests/analysis/records/test_reading.py \
 	tests/interface/cli tests/interface/reporting
 # These reach every command, and all that leans on Mesa.
 NEWER_TESTS = tests/test_pinned.py tests/test_released.py tests/abm/test_model.py tests/abm/test_mesa_behaviour.py \
@@ -48,7 +52,7 @@ test-lowest:
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python .ci/check_types.py
+	$(BIN)/mypy
 
 docs: $(VENV)/.alces
 	$(BIN)/python docs/make_api.py
@@ -62,10 +66,10 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "alces needs Python 3.11 or later. Try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV) || { rm -f $(BIN)/python; exit 1; }
 
-$(VENV)/.alces: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+$(VENV)/.alces: pyproject.toml $(FOLDERS) | $(BIN)/python
+	$(INSTALL) .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+$(VENV)/.dev: pyproject.toml $(FOLDERS) | $(BIN)/python
+	$(INSTALL) ".[dev]"
 	touch $@ $(VENV)/.alces

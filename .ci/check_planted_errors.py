@@ -1,16 +1,17 @@
-"""Show that the type check sees from each of the three folders into another.
+"""Show that plain `mypy` checks each of the three folders, and sees from each into another.
 
-Each folder of a staged copy gets a call with a wrong argument to a function in another folder. Where mypy cannot
-follow the import, it takes the function for Any and passes the call.
+Each gets a call with a wrong argument to a function in another folder. Where mypy cannot follow the import, it takes
+the function for Any and passes the call. The files are planted in the editable install's tree of links.
 """
 
 import re
+import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-from check_types import check, package_folders, stage
+import alces
 
+PACKAGES = ["alces", "alces.abm", "alces.analysis"]
 PLANTED = """\
 from {other}.planted import count as their_count
 
@@ -23,27 +24,22 @@ their_count("many")
 """
 
 
-def plant(place: Path) -> None:
-    packages = list(package_folders())
-    others = [*packages[1:], packages[0]]
-    for package, other in zip(packages, others, strict=True):
-        source = PLANTED.format(other=other.replace("/", "."))
-        (place / package / "planted.py").write_text(source, encoding="utf-8")
-
-
 def main() -> int:
-    with tempfile.TemporaryDirectory() as place:
-        stage(Path(place))
-        plant(Path(place))
-        status, messages = check(Path(place))
+    installed = Path(alces.__file__).parents[1]
+    files = [installed.joinpath(*package.split("."), "planted.py") for package in PACKAGES]
+    try:
+        for file, other in zip(files, [*PACKAGES[1:], PACKAGES[0]], strict=True):
+            file.write_text(PLANTED.format(other=other), encoding="utf-8")
+        done = subprocess.run([sys.executable, "-m", "mypy"], capture_output=True, text=True)
+    finally:
+        for file in files:
+            file.unlink(missing_ok=True)
 
-    caught = re.findall(r"^(\w+)/planted\.py:\d+: error: .*\[arg-type\]$", messages, flags=re.MULTILINE)
-    missed = sorted(set(package_folders().values()) - set(caught))
-    if missed or status == 0:
-        print(messages, end="")
-        print(f"mypy exited with {status}, and missed the error planted in: {', '.join(missed)}")
+    caught = re.findall(r"(\w+)/planted\.py:\d+: error: .*\[arg-type\]$", done.stdout, flags=re.MULTILINE)
+    if sorted(caught) != ["abm", "alces", "analysis"]:
+        print(done.stdout, done.stderr, "mypy missed an error that was planted.", sep="\n")
         return 1
-    print(f"mypy caught the error planted in each of: {', '.join(sorted(caught))}")
+    print("mypy caught the error planted in each of the three folders.")
     return 0
 
 

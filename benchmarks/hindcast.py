@@ -15,7 +15,7 @@ from alces.analysis.fitting.hindcast import hindcast
 from alces.analysis.fitting.observations import INDEX_NAMES, fitted_and_later
 from alces.analysis.fitting.posterior import posterior
 from alces.analysis.fitting.scenario import template_scenario
-from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.state_space import StateSpaceModel
 
 FIRST = 2000
 LAST_YEARS = (2008, 2011, 2014)

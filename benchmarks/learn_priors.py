@@ -15,9 +15,9 @@ from municipalities import municipalities
 from alces.analysis.fitting.estimation import PRIOR_YEARS, Estimation
 from alces.analysis.fitting.observations import Observations, fitted_and_later
 from alces.analysis.fitting.priors import PRIORS, Prior, Priors
-from alces.analysis.fitting.records import Records
 from alces.analysis.fitting.scenario import template_scenario
-from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.state_space import StateSpaceModel
+from alces.analysis.records.records import Records
 
 FIRST, LAST = 1995, 2008
 # Records cannot tell the other parameters from the herd's level, so learning those would only echo the model's faults.
@@ -50,7 +50,7 @@ def bounded(step: np.ndarray) -> np.ndarray:
 
 def better_parameters(fits: list[Estimation], priors: Priors) -> dict[str, Prior]:
     """Newton's step for the centres, and MacKay's for the spreads."""
-    rows = np.flatnonzero(fits[0].misfits.names == "prior")[[list(priors.parameters).index(name) for name in LEARNED]]
+    rows = np.flatnonzero(fits[0].residuals.names == "prior")[[list(priors.parameters).index(name) for name in LEARNED]]
     centres, sds = np.array([priors.parameters[name] for name in LEARNED]).T
     departures = np.array([fit.errors()[rows] / sds for fit in fits])
     spreads = np.array([fit.covariance_of(rows) / np.outer(sds, sds) for fit in fits])
@@ -77,8 +77,8 @@ def better_dispersion(fits: list[Estimation], name: str, dispersion: float) -> f
         return dispersion  # counting is too small a part of its noise to be told from the rest
     squares = freedom = 0.0
     for fit in fits:
-        rows = (fit.misfits.names == name) & fit.is_recorded
-        counting = fit.misfits.sds[rows] ** 2
+        rows = (fit.residuals.names == name) & fit.is_recorded
+        counting = fit.residuals.sds[rows] ** 2
         share = counting / (counting + fit.noises[name] ** 2)
         squares += share @ (fit.weights * fit.errors() ** 2)[rows]
         freedom += share @ (1 - fit.curvature.leverage[rows])
@@ -94,7 +94,7 @@ def better_persistence(fits: list[Estimation], name: str, persistence: float) ->
     score = information = 0.0
     for fit in fits:
         errors = fit.errors()
-        is_news = np.isin(fit.misfits.names, [name, f"{name}_drift"])
+        is_news = np.isin(fit.residuals.names, [name, f"{name}_drift"])
         for rows in np.flatnonzero(is_news).reshape(-1, years):
             moments = np.outer(errors[rows], errors[rows]) + fit.covariance_of(rows)
             weights = fit.weights[rows]
@@ -111,7 +111,7 @@ def learn(areas: list[Observations], priors: Priors = PRIORS, steps: int = STEPS
 
     fits = [Estimation(model) for model in models()]
     for fit in fits:
-        fit.settle()
+        fit.converge()
     for _ in range(steps):
         last = priors
         priors = Priors(
@@ -122,7 +122,7 @@ def learn(areas: list[Observations], priors: Priors = PRIORS, steps: int = STEPS
         )
         show(priors)
         for fit, model in zip(fits, models(), strict=True):
-            fit.take_up(model)
+            fit.use_model(model)
             fit.noises = {name: size * priors.noises[name] / last.noises[name] for name, size in fit.noises.items()}
             for _ in range(3):
                 fit.improve()

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from alces.analysis.fitting.reading import read_records
-from alces.analysis.fitting.records import Records
+from alces.analysis.records.reading import read_records
+from alces.analysis.records.records import Records
 
 YEARS = range(2000, 2018)
 LEAST_SHOT = 20

@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from alces.abm.scenario import load_scenario as load_scenario
     from alces.abm.scenario.loading import scenarios as scenarios
     from alces.abm.scenario.loading import show as show
+    from alces.analysis.policies.options import Option as Option
     from alces.analysis.studies.mesa_models import LogisticMesaModel as LogisticMesaModel
     from alces.analysis.studies.mesa_models import SeasonalMesaModel as SeasonalMesaModel
-    from alces.analysis.studies.model import model as model
-    from alces.analysis.studies.options.option import Option as Option
+    from alces.analysis.studies.mesa_models import model as model
     from alces.api import compare as compare
     from alces.api import fit as fit
     from alces.api import game as game
@@ -47,7 +47,7 @@ _HOMES = {
     "Landowner": "abm.agents.landowner",
     "LogisticMesaModel": "analysis.studies.mesa_models",
     "Moose": "abm.agents.moose",
-    "Option": "analysis.studies.options.option",
+    "Option": "analysis.policies.options",
     "Result": "result",
     "SeasonalMesaModel": "analysis.studies.mesa_models",
     "View": "abm.rules.view",
@@ -57,7 +57,7 @@ _HOMES = {
     "game": "api",
     "load_results": "result",
     "load_scenario": "abm.scenario",
-    "model": "analysis.studies.model",
+    "model": "analysis.studies.mesa_models",
     "plan": "api",
     "report": "reports",
     "reproduce": "api",

@@ -30,14 +30,14 @@ if TYPE_CHECKING:
     from alces.abm.rules.view import Rule
     from alces.abm.scenario import ScenarioLike
     from alces.analysis.execution.workers import Progress
+    from alces.analysis.fitting.areas import Areas, Files
     from alces.analysis.fitting.region import Migration
-    from alces.analysis.fitting.request import Areas, Files
-    from alces.analysis.fitting.surveys import Surveys
     from alces.analysis.fitting.targets import AreaTargets
     from alces.analysis.games.instruments import Levels
     from alces.analysis.planning.scenario import NewPack
+    from alces.analysis.records.counts import Surveys
     from alces.analysis.results.files import PathArg
-    from alces.analysis.studies.compare.command import OptionLike
+    from alces.analysis.studies.compare import OptionLike
 
 
 def _perform(kind: type[Request], /, **arguments: Any) -> Result:

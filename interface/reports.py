@@ -8,9 +8,8 @@ from alces.abm.inputs.values import choose
 from alces.analysis.results.files import PathArg, write_atomically
 from alces.analysis.results.saving import FIGURE_KINDS, REPORT_FILE
 from alces.commands.registry import kind_of
-from alces.reporting.figures import all_figures
+from alces.reporting.figures import all_figures, render
 from alces.reporting.page import page
-from alces.reporting.style import render
 from alces.result import Result, load_results
 
 

@@ -91,8 +91,7 @@ def save(result: Result, folder: ResultsFolder) -> None:
     """Save a result, with its figures, in a folder that is already held."""
 
     def pictures() -> dict[str, bytes]:
-        from alces.reporting.figures import all_figures
-        from alces.reporting.style import render
+        from alces.reporting.figures import all_figures, render
 
         return {name: render(figure, "png") for name, figure in all_figures(result, kind_of(result)).items()}
 

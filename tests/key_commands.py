@@ -102,7 +102,7 @@ def sensitivity(**sizes):
 
 def game(**options):
     def without_its_map(asked):
-        with patch("alces.analysis.games.answers.GameAnalysis._survey", return_value=([], [])):
+        with patch("alces.analysis.games.questions.GameAnalysis._scan_payoffs", return_value=([], [])):
             return alces.game(asked.scenario, **options)
 
     return without_its_map
@@ -131,7 +131,7 @@ def one_row_of_each_kind(name):
 
 
 def reproduce(asked):
-    with patch("alces.analysis.papers.reproduce.read_paper", one_row_of_each_kind):
+    with patch("alces.analysis.studies.reproduce.read_paper", one_row_of_each_kind):
         return alces.reproduce(asked.built_in, asked.keys, figures=False)
 
 

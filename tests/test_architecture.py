@@ -1,6 +1,7 @@
 """The layout, checked on the source itself."""
 
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -18,7 +19,8 @@ SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["to
 # Each part may import only those before it.
 ABM = "errors version subclasses arithmetic inputs random parameters"
 ABM += " ecology ledger rules hunting agents seasonal logistic scenario"
-ANALYSIS = "requests results keys dynamics execution optimise equilibria ensemble studies games fitting planning papers"
+ANALYSIS = "requests results keys records dynamics execution optimise equilibria ensemble"
+ANALYSIS += " policies validation games fitting planning papers studies"
 LAYERS = [
     *(f"alces.abm.{part}" for part in ABM.split()),
     *(f"alces.analysis.{part}" for part in ANALYSIS.split()),
@@ -94,6 +96,42 @@ def test_no_modules_import_each_other():
     assert [circle for circle in nx.strongly_connected_components(graph) if len(circle) > 1] == []
 
 
+def test_the_interface_has_no_cycle_even_of_types():
+    graph = import_graph(TREES, for_types=True)
+    circles = [circle for circle in nx.strongly_connected_components(graph) if len(circle) > 1]
+    assert [circle for circle in circles if layer(min(circle)) == LAYERS.index("alces")] == []
+
+
+def rebound_globals(tree):
+    """Names that a function rebinds in its own module, or that are set on a module that was imported."""
+    modules = {
+        alias.asname or alias.name
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+        if f"{node.module}.{alias.name}" in FILES
+    }
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Global):
+            yield from node.names
+        elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store) and ast.unparse(node.value) in modules:
+            yield ast.unparse(node)
+
+
+def test_no_global_is_rebound_but_the_scenario_that_the_app_starts_with():
+    planted = ast.parse("from alces.analysis.results import saving\nsaving.presenter = print")
+    assert list(rebound_globals(planted)) == ["saving.presenter"]
+    found = {name: names for name, tree in TREES.items() if (names := list(rebound_globals(tree)))}
+    assert found == {"alces.app.choices": ["_first"]}
+
+
+def test_the_app_leaves_every_ensemble_and_search_to_a_study():
+    graph = import_graph(TREES, for_types=False)
+    used = {other for name, other in graph.edges if name.startswith("alces.app.")}
+    engines = ("ensemble.runner", "optimise", "equilibria", "games", "validation", "studies")
+    assert [module for module in used if module.removeprefix("alces.analysis.").startswith(engines)] == []
+
+
 def test_only_the_interface_imports_by_name():
     inner = [file for name, file in FILES.items() if name.startswith(("alces.abm", "alces.analysis"))]
     assert [file.name for file in inner if "import_module" in file.read_text(encoding="utf-8")] == []
@@ -137,6 +175,19 @@ def test_every_package_and_data_file_is_listed_for_the_wheel():
 def test_help_loads_no_heavy_library():
     code = "import sys, alces.cli.main; print({'numpy', 'pandas', 'mesa', 'pydantic'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
+
+
+def test_the_tables_of_no_study_load_matplotlib():
+    modules = [name for name in FILES if name.startswith("alces.reporting.studies.")]
+    code = f"import sys, alces.reporting.terminal, {', '.join(modules)}; print('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "False"
+
+
+def test_the_files_that_the_manual_names_exist():
+    page = (ROOT / "docs" / "developing.md").read_text(encoding="utf-8")
+    named = re.findall(r"`((?:abm|analysis|interface|tests)/[\w/.]*)`", page)
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_every_public_name_exists_and_no_module_hides_one():

@@ -11,8 +11,6 @@ from pathlib import Path
 
 import pytest
 
-import alces
-
 ROOT = Path(__file__).parents[1]
 PLACES = {"interface": "alces", "abm": "alces/abm", "analysis": "alces/analysis"}
 
@@ -183,7 +181,7 @@ def test_a_new_command_saves_resumes_and_is_reported(place, extended):
     assert "was made with below = 370, not 1" in typed(*resume, "--below", "1").stderr
     assert extended(*resume) == whole
 
-    _, *again = alces.load_results(place / "lean").again.split()
+    _, *again = json.loads((place / "lean" / "results.json").read_text(encoding="utf-8"))["again"].split()
     assert json.loads(typed(*again, "--json", cwd=place / "lean").stdout) == whole
     assert typed("report", "lean").returncode == 0
     assert "The share of years with a small harvest." in (place / "lean" / "report.html").read_text(encoding="utf-8")

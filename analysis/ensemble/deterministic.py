@@ -1,5 +1,6 @@
 """The deterministic values that an ensemble is set beside, and what they say of its noise."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.ecology.wolves import litter_factor
+from alces.abm.parameters.overrides import in_force
 from alces.abm.rules.base import FromYear
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
@@ -15,6 +17,7 @@ from alces.analysis.dynamics.steady import SteadyState, path
 from alces.analysis.ensemble.caveats import RESPONSE_KEY, wolves_follow_prey
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup
+from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import percent, relative
 
@@ -172,3 +175,28 @@ def litters_in_words(deterministic: DeterministicRun) -> list[str]:
         f"initial_stock of {litters.initial_prey:,.0f}, so by {RESPONSE_KEY} its litters are {change} than the "
         "deterministic values assume."
     ]
+
+
+@dataclass(frozen=True)
+class ReferenceOptimum:
+    """The mean, over the years after burn-in, of the optimal steady state for each year's parameters."""
+
+    value: float
+    values: np.ndarray
+    """By row of `RowIndex`."""
+    phases: list[Scenario]
+
+
+def reference_optimum(scenario: Scenario, goal: str, settings: Settings) -> ReferenceOptimum:
+    """Return the optimum for the years that an ensemble's means are of, and so at the same prices."""
+    row_index = RowIndex(scenario)
+    kept_years = in_force(scenario, settings.years)[settings.burn_in :]
+    value = 0.0
+    values = np.zeros(row_index.size)
+    years_of = Counter(kept_years)
+    for params, years in years_of.items():
+        optimum = find_optimum(params, goal)
+        share = years / len(kept_years)
+        value += share * optimum.value
+        values += share * row_index.values(optimum.year)
+    return ReferenceOptimum(value, values, list(years_of))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -51,7 +51,18 @@ class Estimate(NamedTuple):
     high: float
 
 
-def estimate(values: np.ndarray, is_share: bool = False) -> Estimate:
+def margin_of_error(se: Any, replicates: int, confidence: float = CONFIDENCE) -> Any:
+    """Return half the width of Student's interval, for one standard error or for an array of them."""
+    return t_value(replicates, confidence) * se
+
+
+def student_interval(mean: Any, se: Any, replicates: int, confidence: float = CONFIDENCE) -> Estimate:
+    """Return a mean with the ends of Student's interval. Arrays of means give arrays."""
+    margin = margin_of_error(se, replicates, confidence)
+    return Estimate(mean, se, mean - margin, mean + margin)
+
+
+def estimate(values: np.ndarray, is_share: bool = False, confidence: float = CONFIDENCE) -> Estimate:
     """Return the mean of the replicates in which an outcome is defined. A share gets Wilson's interval."""
     values = values[np.isfinite(values)]
     count = len(values)
@@ -59,8 +70,7 @@ def estimate(values: np.ndarray, is_share: bool = False) -> Estimate:
     se = float(values.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan
     if is_share:
         return Estimate(mean, se, *wilson_interval(mean, count))
-    half_width = t_value(count) * se
-    return Estimate(mean, se, mean - half_width, mean + half_width)
+    return student_interval(mean, se, count, confidence)
 
 
 def difference(values: np.ndarray, reference: np.ndarray, is_share: bool = False) -> Estimate:
@@ -86,11 +96,10 @@ def leaders(samples: Mapping[K, np.ndarray]) -> list[K]:
     best = samples[ranked[0]]
     if len(best) < 2:
         return ranked
-    t = t_value(len(best), shared_confidence(max(len(ranked) - 1, 1)))
+    confidence = shared_confidence(max(len(ranked) - 1, 1))
     least_lead = _SAME * abs(best.mean())
 
     def is_behind(name: K) -> bool:
-        lead = estimate(best - samples[name])
-        return lead.mean - t * lead.se > least_lead
+        return estimate(best - samples[name], confidence=confidence).low > least_lead
 
     return [name for name in ranked if not is_behind(name)]

@@ -127,16 +127,18 @@ class Outcomes:
 
     summary: Summary
     each: np.ndarray
+    sample: np.ndarray | None = None
+    """The first replicates year by year, if those were asked for."""
 
     def __getitem__(self, outcome: str) -> np.ndarray:
         """By patch, with all patches last, and by replicate."""
         return self.each[OUTCOMES.index(outcome)]
 
 
-def _attempt(setup: Setup, settings: Settings, block: int) -> BlockResult | AlcesError:
+def _attempt(setup: Setup, settings: Settings, block: int, keep_sample: bool) -> BlockResult | AlcesError:
     """Return a block's result, or the error of a rule that failed in it."""
     try:
-        return run_block(setup, settings, block, keep_sample=False)
+        return run_block(setup, settings, block, keep_sample)
     except AlcesError as error:
         return error
 
@@ -146,12 +148,16 @@ def try_ensembles(
     settings: Settings,
     workers: Workers,
     progress: Progress | None = None,
+    keep_sample: bool = False,
 ) -> Iterator[Outcomes | AlcesError]:
-    """One ensemble for each setup, all with the same seed. One whose rule fails yields its error."""
+    """Yield one ensemble for each setup, all with the same seed. One whose rule fails yields its error."""
     total = len(setups) * settings.blocks
-    jobs = (partial(_attempt, setup, settings, number) for setup in setups for number in range(settings.blocks))
+    jobs = (
+        partial(_attempt, setup, settings, number, keep_sample) for setup in setups for number in range(settings.blocks)
+    )
     summary = None
     outcomes = []
+    samples = []
     failure = None
     for done, block in enumerate(workers.map(jobs, total), start=1):
         if isinstance(block, AlcesError):
@@ -159,6 +165,8 @@ def try_ensembles(
         else:
             summary = block.summary if summary is None else summary + block.summary
             outcomes.append(block.outcomes)
+            if block.sample.size:
+                samples.append(block.sample)
         if progress:
             progress(done, total)
         if done % settings.blocks:
@@ -166,9 +174,11 @@ def try_ensembles(
         if failure:
             yield failure
         elif summary:
-            yield Outcomes(summary, np.concatenate(outcomes, axis=2))
+            sample = np.concatenate(samples, axis=2) if samples else None
+            yield Outcomes(summary, np.concatenate(outcomes, axis=2), sample)
         summary = None
         outcomes = []
+        samples = []
         failure = None
 
 

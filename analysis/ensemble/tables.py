@@ -6,7 +6,7 @@ import pandas as pd
 from alces.abm.scenario import ALL
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.deterministic import DeterministicRun
-from alces.analysis.ensemble.estimates import shared_confidence, t_value, wilson_interval
+from alces.analysis.ensemble.estimates import shared_confidence, student_interval, wilson_interval
 from alces.analysis.ensemble.rare_outcomes import cautious_errors, standard_errors
 from alces.analysis.ensemble.runner import Ensemble
 from alces.analysis.ensemble.settings import Settings
@@ -31,15 +31,15 @@ def comparison(
     row_index = deterministic.setup.row_index()
     window = summary.window
     se = standard_errors(summary, pilot, row_index)
-    half_width = t_value(settings.replicates, shared_confidence(looks)) * se
+    interval = student_interval(window.mean, se, settings.replicates, shared_confidence(looks))
     rows = tidy(
         row_index,
         deterministic=deterministic.values,
         mean=window.mean,
         se=se,
         sd=summary.pooled_sd(settings.burn_in),
-        low=window.mean - half_width,
-        high=window.mean + half_width,
+        low=np.asarray(interval.low),
+        high=np.asarray(interval.high),
     )
     rows["gap"] = list(map(relative, rows["mean"], rows["deterministic"]))
 
@@ -60,15 +60,14 @@ def comparison(
     return rows
 
 
-def years_table(ensemble: Ensemble, deterministic: DeterministicRun) -> pd.DataFrame:
-    """Return each year's deterministic value, mean, spread and quantiles."""
-    row_index = deterministic.setup.row_index()
-    yearly = ensemble.summary.yearly
+def years_table(summary: Summary, sample: np.ndarray, row_index: RowIndex, **first: np.ndarray) -> pd.DataFrame:
+    """Return each year's mean and spread, and the quantiles of the `sample`, after any `first` columns."""
+    yearly = summary.yearly
     sampled_rows = [row_index.rows[key] for key in sampled_keys(row_index)]
     quantiles = np.full((len(QUANTILES), *yearly.mean.shape), np.nan)
-    quantiles[:, :, sampled_rows] = np.quantile(ensemble.sample, list(QUANTILES.values()), axis=2)
+    quantiles[:, :, sampled_rows] = np.quantile(sample, list(QUANTILES.values()), axis=2)
     bands = dict(zip(QUANTILES, quantiles, strict=True))
-    return by_year(row_index, deterministic=deterministic.path, mean=yearly.mean, sd=yearly.sd, **bands)
+    return by_year(row_index, **first, mean=yearly.mean, sd=yearly.sd, **bands)
 
 
 def replicates_table(ensemble: Ensemble, row_index: RowIndex) -> pd.DataFrame:
@@ -95,9 +94,7 @@ def outcomes_table(summary: Summary, row_index: RowIndex) -> pd.DataFrame:
             if measure in SHARES_OF_REPLICATES:
                 low, high = wilson_interval(mean, moments.count)
             else:
-                half_width = t_value(moments.count) * se
-                low = mean - half_width
-                high = mean + half_width
+                _, _, low, high = student_interval(mean, se, moments.count)
             rows.append((patch, measure, mean, se, low, high))
     table = pd.DataFrame(rows, columns=["patch", "measure", "mean", "se", "low", "high"])
     return table.dropna(subset="mean", ignore_index=True)

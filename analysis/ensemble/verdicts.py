@@ -11,7 +11,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 from alces.abm.errors import InputError, kind_of
-from alces.analysis.ensemble.estimates import CONFIDENCE, shared_confidence, t_value
+from alces.analysis.ensemble.estimates import CONFIDENCE, margin_of_error, shared_confidence
 
 # The deterministic model's values are iterated to about this precision.
 _ROUNDING = 1e-6
@@ -80,7 +80,7 @@ def judge_gap(
     sd = se * math.sqrt(replicates)
 
     def is_decided_by(count: int) -> bool:
-        margin = t_value(count, confidence) * sd / math.sqrt(count)
+        margin = margin_of_error(sd / math.sqrt(count), count, confidence)
         return margin + unseen_loss * unseen_share(max(count, searched), confidence) <= abs(room)
 
     if is_decided_by(replicates):

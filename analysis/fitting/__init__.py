@@ -1,1 +1,1 @@
-"""From hunting records to a scenario."""
+"""A state-space model of a herd, fitted to hunting records, and the scenario that it gives."""

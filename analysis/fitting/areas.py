@@ -1,192 +1,192 @@
-"""Finding one area among those of several tables, which may spell and number it differently."""
+"""From the user's files to a fitted herd for each area. `fit` and `plan` both start here."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NoReturn
+from itertools import pairwise
+from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.cells import name_key
-from alces.abm.inputs.values import suggest
-from alces.analysis.fitting.columns import AREA_COLUMNS
-from alces.analysis.fitting.tables import SheetTable
+from alces.abm.inputs.values import whole_number
+from alces.abm.parameters.seasonal import MOST_PATCHES
+from alces.abm.scenario import SeasonalScenario
+from alces.analysis.execution.workers import Progress
+from alces.analysis.fitting.doubts import coverage_notes, doubts
+from alces.analysis.fitting.estimates import herd_rows, index_rows
+from alces.analysis.fitting.observations import Observations, fitted_and_later
+from alces.analysis.fitting.posterior import Posterior, posterior
+from alces.analysis.fitting.region import patch_names
+from alces.analysis.fitting.state_space import StateSpaceModel
+from alces.analysis.records.counts import Surveys, surveys_by_area
+from alces.analysis.records.reading import RecordSource, read_records
+from alces.analysis.records.records import Records
+from alces.analysis.records.weights import MeanWeight, mean_weights
+from alces.analysis.requests.studies import RecordsRequest
 
-_MOST_LISTED = 12
-_LONGEST_SUGGESTION = 300
-_NUMBER_THEN_NAME = re.compile(r"(K[-.])?(?P<number>\d{3,4})\s+(?P<name>\D.*)")
-_LAST_ROMAN_NUMERAL = re.compile(r"\W[IVX]+$", re.IGNORECASE)
-_KIND_OF_AREA = re.compile(r"(?<=.)(kommune?|algskotselomrade|aso)$")
+# From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
+REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
+
+_PLAUSIBLE_YEARS = range(1900, 2100)
+_LARGEST_SEED = 2**128
+
+Files: TypeAlias = Sequence[RecordSource] | RecordSource
+Areas = Sequence[str | int] | str | int | None
 
 
 @dataclass(frozen=True)
-class Area:
-    """Either part may be empty."""
+class RecordsToFit:
+    """What to read and how to fit it, as `alces.fit` documents."""
 
-    name: str
-    number: str
+    files: Files
+    areas: Areas
+    columns: Mapping[str, str] | None
+    since: int | None
+    until: int | None
+    keep_all: bool
+    method_changes: Sequence[int] | None
+    seed: int
+    surveys: Surveys | None = None
+
+    def __post_init__(self) -> None:
+        if not self.paths:
+            raise InputError("Give the files with the harvest and the sightings.")
+        if len(self.area_names) > MOST_PATCHES:
+            raise InputError(f"A region is limited to {MOST_PATCHES} areas.")
+        whole_number("seed", self.seed, 0, _LARGEST_SEED)
+        _check_year("since", self.since)
+        _check_year("until", self.until)
+        for year in self.method_changes or ():
+            _check_year("method-change", year)
+
+    @classmethod
+    def of(cls, request: RecordsRequest) -> "RecordsToFit":
+        """Return the part of a command's request that says what to fit."""
+        options = ("files", "area", "columns", "since", "until", "keep_all", "method_changes", "seed", "surveys")
+        return cls(*(vars(request)[name] for name in options))
 
     @property
-    def label(self) -> str:
-        if self.name and self.number:
-            return f"{self.name} ({self.number})"
-        return self.name or self.number
+    def paths(self) -> list[RecordSource]:
+        """The files, as a list."""
+        is_one = isinstance(self.files, str | Mapping | pd.DataFrame | pd.Series) or not isinstance(
+            self.files, Iterable
+        )
+        return [self.files] if is_one else list(self.files)  # type: ignore[arg-type, list-item]
 
-    def name_key(self) -> str:
-        return name_key(self.name)
-
-    def number_key(self) -> str:
-        return "" if name_key(self.number) == "0" else name_key(self.number)
-
-    def short_name(self) -> str:
-        """Without a last word that only says what kind of area it is."""
-        return _KIND_OF_AREA.sub("", self.name_key()).strip()
-
-    def answers_to(self, wanted: str) -> bool:
-        """By its name, its number or both, with any zeros before the number."""
-        ways = (self.name, self.number, f"{self.name} {self.number}", f"{self.number} {self.name}")
-        return bool(name_key(wanted)) and name_key(wanted) in map(name_key, ways)
-
-    def begins_with(self, wanted: str) -> bool:
-        """The beginning of a number is another number, so Vald 12 does not begin with Vald 1."""
-        beginning = name_key(wanted)
-        rest = self.name_key().removeprefix(beginning)
-        cuts_a_number = beginning[-1:].isdecimal() and rest[:1].isdecimal()
-        if _LAST_ROMAN_NUMERAL.search(wanted.strip()) and _LAST_ROMAN_NUMERAL.search(self.name):
-            cuts_a_number = True
-        return bool(beginning) and self.name_key().startswith(beginning) and not cuts_a_number
-
-    def as_typed(self) -> tuple[list[str], str]:
-        """Without what nobody takes for a difference: letter case and the number of spaces."""
-        return self.name.casefold().split(), self.number_key()
+    @property
+    def area_names(self) -> list[str | None]:
+        """The areas that were asked for, as a list. None stands for the only area of the files."""
+        if self.areas is None:
+            return [None]
+        if isinstance(self.areas, str) or not np.iterable(self.areas):
+            return [str(self.areas)]
+        return [str(area) for area in self.areas] or [None]  # type: ignore[union-attr]
 
 
-_UNNAMED = Area("", "")
+@dataclass(frozen=True)
+class FittedArea:
+    """One area's records, and the posterior that they give."""
+
+    records: Records
+    posterior: Posterior
+    later: Observations
+    """The years after those fitted."""
+    rng: np.random.Generator
+    """For further draws. Each area has its own, so that it comes out the same alone as in a region."""
+
+    def notes(self) -> list[str]:
+        """Return notes on what was read, skipped and fitted."""
+        model = self.posterior.model
+        return [*self.records.notes, *coverage_notes(self.records, model.observed, self.later, model.method_changes)]
+
+    def weights(self) -> dict[str, MeanWeight]:
+        """Return the mean carcass weights up to the last year fitted."""
+        return mean_weights(self.records, until=int(self.posterior.years[-1]))
+
+    def doubts(self) -> list[str]:
+        """Return warnings about the records and the fit."""
+        return doubts(self.records, self.posterior, herd_rows(self.posterior), index_rows(self.posterior))
 
 
-class AreaIndex:
-    """A table's areas. They are told apart by their numbers, or by their names if some have no number.
+def _check_year(name: str, year: int | None) -> None:
+    if year is not None and year not in _PLAUSIBLE_YEARS:
+        raise InputError(f"{name} must be a year such as 2014, not {year!r}.")
 
-    Two spellings that fold alike, such as Rød and Rod, are one area only if they have no year in common.
+
+def read_areas(request: RecordsToFit) -> dict[str, Records]:
+    """Read each area's records, and return them by the name of its patch."""
+    records = []
+    for name, surveys in zip(request.area_names, surveys_by_area(request.surveys, request.area_names), strict=True):
+        records.append(read_records(request.paths, name, request.columns, request.keep_all, surveys))
+    labels = [each.area for each in records]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"--area names {label} twice.")
+    for one, other in pairwise(records):
+        if one.table.equals(other.table):
+            raise InputError(f"The files do not tell {one.area} from {other.area}. A region needs a column `area`.")
+    return dict(zip(patch_names(labels), records, strict=True))
+
+
+def common_years(request: RecordsToFit, records: Mapping[str, Records]) -> range:
+    """Return the years that are fitted in every area. The areas of a region are all fitted up to the same autumn."""
+    periods = [fitted_and_later(each, request.since, request.until)[0].years for each in records.values()]
+    first = max(int(years[0]) for years in periods)
+    last = min(int(years[-1]) for years in periods)
+    if first > last:
+        raise InputError("The areas have no year of records in common, so they cannot be fitted as one region.")
+    return range(first, last + 1)
+
+
+def fit_areas(
+    request: RecordsToFit, records: Mapping[str, Records], template: SeasonalScenario, progress: Progress | None
+) -> dict[str, FittedArea]:
+    """Fit each area. For `progress`, the reading counts as one step, and all that follows the fits as another."""
+    until = common_years(request, records)[-1] if len(records) > 1 else request.until
+    periods = {patch: fitted_and_later(each, request.since, until) for patch, each in records.items()}
+    method_changes = request.method_changes
+    if method_changes is None:
+        method_changes = REGISTER_METHOD_CHANGES if any(each.register for each in records.values()) else ()
+
+    fitted = {}
+    for done, (patch, (observed, later)) in enumerate(periods.items(), start=1):
+        if progress:
+            progress(done, len(records) + 2)
+        rng = np.random.default_rng(int(request.seed))
+        model = StateSpaceModel(observed, template, list(method_changes))
+        fitted[patch] = FittedArea(records[patch], posterior(model, rng), later, rng)
+    if progress:
+        progress(len(records) + 1, len(records) + 2)
+    return fitted
+
+
+def report_done(areas: Mapping[str, FittedArea], progress: Progress | None) -> None:
+    """Report the last step of the progress that `fit_areas` began."""
+    if progress:
+        progress(len(areas) + 2, len(areas) + 2)
+
+
+def records_table(areas: Mapping[str, FittedArea]) -> pd.DataFrame:
+    """Return the records as one table, which gives the same fits if it is read back."""
+    tables = [area.records.table.reset_index() for area in areas.values()]
+    if len(tables) == 1:
+        return tables[0]
+    for table, area in zip(tables, areas.values(), strict=True):
+        table.insert(0, "area", area.records.area)
+    return pd.concat(tables, ignore_index=True)
+
+
+def fitted_as_flags(areas: Mapping[str, FittedArea]) -> dict[str, object]:
+    """Return the flags that fit the saved records again.
+
+    Those have gaps for the years left out, so the rest are kept.
     """
-
-    def __init__(self, table: SheetTable) -> None:
-        self.table = table
-        lines: dict[Area, list[int]] = {}
-        for line, area in zip(table.rows.index, _area_of_each_row(table), strict=True):
-            lines.setdefault(area, []).append(line)
-        all_have_numbers = all(area.number_key() for area in lines)
-        key = Area.number_key if all_have_numbers else Area.name_key
-
-        alike: dict[str, list[Area]] = {}
-        self._lines: dict[Area, list[int]] = {}
-        self._by_spelling: dict[Area, Area] = {}
-        self._by_name: dict[str, set[Area]] = {}
-        self._by_number: dict[str, set[Area]] = {}
-        for spelling, own_lines in lines.items():
-            earlier = alike.setdefault(key(spelling), [])
-            area = next((each for each in earlier if self._could_be(each, spelling, own_lines)), spelling)
-            earlier.append(area)
-            self._lines.setdefault(area, []).extend(own_lines)
-            self._by_spelling[spelling] = area
-            self._by_name.setdefault(spelling.short_name(), set()).add(area)
-            self._by_number.setdefault(spelling.number_key(), set()).add(area)
-        self._by_name.pop("", None)
-        self._by_number.pop("", None)
-        is_named = self._by_name or self._by_number
-        self.areas = list(self._lines) if is_named else []
-        """Each as it is first written. Empty if the table names none."""
-
-    def _could_be(self, area: Area, spelling: Area, its_lines: list[int]) -> bool:
-        if area.as_typed() == spelling.as_typed() or not (area.name and spelling.name):
-            return True
-        years = self.table.rows.year
-        return set(years[self._lines[area]]).isdisjoint(years[its_lines])
-
-    def other_names(self, area: Area) -> list[str]:
-        """The names that are taken to be this area's too, though they differ by more than letter case."""
-        spellings = [spelling for spelling, meant in self._by_spelling.items() if meant == area and spelling.name]
-        return [spelling.name for spelling in spellings if spelling.as_typed()[0] != area.as_typed()[0]]
-
-    def rows(self, area: Area) -> pd.DataFrame:
-        return self.table.rows.loc[sorted(self._lines[area])]
-
-    def answering(self, wanted: str) -> list[Area]:
-        """Those with exactly that name, or else those that answer to it."""
-        found = list(dict.fromkeys(area for spelling, area in self._by_spelling.items() if spelling.answers_to(wanted)))
-        return [
-            area for area in found if wanted.strip().casefold() in (area.name.casefold(), area.label.casefold())
-        ] or found
-
-    def counterparts(self, area: Area, home: "AreaIndex") -> list[Area]:
-        """What this table calls an area of another. A name outweighs a number, which each portal gives its own way."""
-        if home is self:
-            return [area]
-        by_number = self._by_number.get(area.number_key(), set())
-        by_name = self._by_name.get(area.short_name(), set())
-        if same := [other for other in by_name if other.as_typed() == area.as_typed()]:
-            return same
-        if by_number & by_name:
-            return list(by_number & by_name)
-        # A namesake that the other table also has, under that same number, is another area.
-        namesakes = home._by_name.get(area.short_name(), set())
-        taken = {other.number_key() for other in namesakes} - {""}
-        by_name = {other for other in by_name if other.number_key() not in taken}
-        if len(namesakes) > 1 and any(other.number_key() for other in by_name):
-            by_name = set()
-        return sorted(by_name or by_number, key=lambda other: other.label)
-
-
-def chosen_area(indexes: Sequence[AreaIndex], wanted: str | None) -> tuple[Area, AreaIndex] | None:
-    """The area, and the first table that knows it by that name or number. None if no table names an area."""
-    named = [index for index in indexes if index.areas]
-    if not named:
-        return None
-    if not wanted:
-        return the_only(named[0].areas, named[0], wanted), named[0]
-    for index in named:
-        if found := index.answering(wanted):
-            return the_only(found, index, wanted), index
-    beginning = [area for area in named[0].areas if area.begins_with(wanted)]
-    return the_only(beginning, named[0], wanted), named[0]
-
-
-def the_only(found: list[Area], index: AreaIndex, wanted: str | None) -> Area:
-    if not found:
-        _refuse_unknown(index.table, str(wanted), index.areas)
-    if len(found) > 1:
-        _refuse_several(index.table, wanted, found)
-    return found[0]
-
-
-def _area_of_each_row(table: SheetTable) -> list[Area]:
-    """In a grouped table, the area is named on its first row only."""
-    labels = table.rows.reindex(columns=list(AREA_COLUMNS), fill_value="")
-    areas = []
-    current = _UNNAMED
-    for name, number in zip(labels.area, labels.area_id, strict=True):
-        if not number and (both := _NUMBER_THEN_NAME.fullmatch(name)):
-            current = Area(both["name"], both["number"])
-        elif name or number:
-            current = Area(name, number)
-        areas.append(current)
-    return areas
-
-
-def _refuse_unknown(table: SheetTable, wanted: str, areas: list[Area]) -> NoReturn:
-    if name_key(wanted) in map(name_key, table.totals):
-        raise InputError(f"In {table.name}, the rows of {wanted!r} are taken for totals. If it is an area, rename it.")
-    is_name_enough = all(area.name_key() for area in areas) and not any(map(str.isdigit, wanted))
-    suggestion = suggest(wanted, [area.name if is_name_enough else area.label for area in areas])
-    if len(suggestion) > _LONGEST_SUGGESTION:
-        suggestion = suggestion[:_LONGEST_SUGGESTION] + "…"
-    raise InputError(f"{table.name} has no area {wanted!r}. {suggestion}")
-
-
-def _refuse_several(table: SheetTable, wanted: str | None, areas: list[Area]) -> NoReturn:
-    choices = ", ".join(area.label for area in areas[:_MOST_LISTED])
-    if len(areas) > _MOST_LISTED:
-        choices += f" and {len(areas) - _MOST_LISTED} more"
-    trouble = f"{wanted!r} could be any of" if wanted else f"{table.name} holds several areas:"
-    raise InputError(f"{trouble} {choices}. Choose one with --area, by its number or its whole name.")
+    fits = [area.posterior for area in areas.values()]
+    return {
+        "area": [area.records.area for area in areas.values()],
+        "since": min(int(fit.years[0]) for fit in fits),
+        "until": int(fits[0].years[-1]),
+        "keep_all": True,
+        "method_change": fits[0].model.method_changes,
+    }

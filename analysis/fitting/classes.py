@@ -8,7 +8,7 @@ from alces.abm.scenario import ALL
 
 
 class SexAndAge(IntEnum):
-    """In the order of the seasonal model's own classes, so each is also its place in an array by class."""
+    """A class of moose, and also its place in an array by class, in the order of the seasonal model."""
 
     FEMALE_CALF = 0
     FEMALE_YEARLING = 1
@@ -50,10 +50,10 @@ BY_STAGE = {
 
 
 def number_in(herd: np.ndarray, group: ClassGroup) -> np.ndarray:
-    """The animals of some classes together. The herd has its classes on the first axis."""
+    """Return the animals of some classes together. The herd has its classes on the first axis."""
     return herd[group].sum(axis=0)
 
 
 def sex_ratio(herd: np.ndarray) -> np.ndarray:
-    """Bulls per cow, with the yearlings among them."""
+    """Return the bulls per cow, with the yearlings among them."""
     return number_in(herd, MALES) / number_in(herd, FEMALES)

@@ -1,4 +1,4 @@
-"""Warnings about the records and the fit."""
+"""Warnings about the records and the fit, and notes on the years that it used."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.inputs.values import listed
-from alces.analysis.fitting.columns import ENOUGH_HOURS
-from alces.analysis.fitting.diagnostics import FURTHEST_COUNT, count_residuals
+from alces.analysis.fitting.checks import FURTHEST_COUNT, count_residuals
+from alces.analysis.fitting.estimates import herd_trend
+from alces.analysis.fitting.observations import USUAL_YEARS, Observations
 from alces.analysis.fitting.posterior import Posterior
 from alces.analysis.fitting.priors import NOISES
-from alces.analysis.fitting.records import Records
-from alces.analysis.fitting.reporting import per_hectare
-from alces.analysis.fitting.rows import herd_trend
+from alces.analysis.records.columns import ENOUGH_HOURS
+from alces.analysis.records.incomplete import per_hectare
+from alces.analysis.records.records import Records
+from alces.analysis.records.weights import weight_notes
 from alces.analysis.results.words import percent, relative, spans
 
 _ODD_FACTOR = 3
@@ -31,6 +33,7 @@ _NOISES_OF_CHANGE = ("winter", "classes", "sightability", "pressure")
 
 
 def doubts(records: Records, fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.DataFrame) -> list[str]:
+    """Return all the warnings about an area's records and its fit."""
     return [
         *doubts_about_records(records, list(fit.years)),
         *_about_sightings(fit, herd_rows, index_rows),
@@ -40,7 +43,7 @@ def doubts(records: Records, fit: Posterior, herd_rows: pd.DataFrame, index_rows
 
 
 def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str]:
-    """What looks wrong in the years that are fitted, before any fit."""
+    """Warn of what looks wrong in the years that are fitted, before any fit."""
     yield from records.warnings
     yield from (note for note, last_year in records.partial_notes.items() if last_year >= years[0] - 1)
     yield from _about_reporting(records, years)
@@ -67,7 +70,7 @@ def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str
 
 
 def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
-    """Changes that are too slight or too slow to be told from a change in the hunt."""
+    """Warn of changes in reporting that are too slight or too slow to be told from a change in the hunt."""
     by_year = {year: level for year, level in per_hectare(records).items() if year in years}
     sudden = []
     for before, year in pairwise(by_year):
@@ -93,6 +96,7 @@ def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
 
 
 def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:
+    """Describe each harvest that is far from those of the years around it."""
     for column, counts in shot.dropna().items():
         for year, count in counts.items():
             around = _nearest_years(counts, year)
@@ -115,6 +119,7 @@ def _is_odd(count: float, around: pd.Series) -> bool:
 
 
 def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.DataFrame) -> Iterator[str]:
+    """Warn of outlying sightings, and of a herd whose trend goes against them."""
     index = index_rows[index_rows.measure == "sighting_index"]
     sampling = fit.model.observed.sampling.sighting_index.to_numpy()
     spread = np.sqrt(fit.noises["sighting_index"] ** 2 + _SAMPLING_ALLOWANCE * sampling)
@@ -135,6 +140,7 @@ def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.Dat
 
 
 def _about_counts(records: Records, fit: Posterior) -> Iterator[str]:
+    """Warn of counts that are not used, or that disagree with the other records."""
     unused = [year for year in records.counts.index if year not in fit.years]
     if unused:
         yield f"The count of {spans(unused)} is outside the years fitted, {spans(fit.years)}, and is not used."
@@ -150,10 +156,53 @@ def _about_counts(records: Records, fit: Posterior) -> Iterator[str]:
 
 
 def _about_fit(fit: Posterior) -> Iterator[str]:
+    """Warn of noises that are too large for a herd, and of a fit that did not converge."""
     if any(fit.noises[name] > _ODD_FACTOR * NOISES[name] for name in _NOISES_OF_CHANGE):
         yield (
             "The records change more abruptly than a herd can, perhaps because the area or its reporting changed. "
             "Look at the figure, and try a later --since."
         )
-    if not fit.settled:
+    if not fit.converged:
         yield "The fit had not quite settled after its last round, so treat its numbers as rough."
+
+
+def coverage_notes(
+    records: Records,
+    fitted: Observations,
+    later: Observations,
+    method_changes: list[int],
+) -> Iterator[str]:
+    """Yield notes on which years the fit used, and how."""
+    yield f"Fitted {spans(fitted.years)} for {records.area}."
+
+    used = [*fitted.years, *later.years]
+    is_reported = records.table.filter(regex="shot_|seen_").notna().any(axis=1)
+    skipped = [year for year in records.table.index[is_reported] if year not in used]
+    if skipped:
+        yield (
+            f"Skipped {spans(skipped)}. The fit begins with a year that has both harvest and sightings, at most "
+            f"{USUAL_YEARS} years back unless --since says otherwise."
+        )
+
+    for what, is_known in (("harvest", fitted.has_harvest), ("sighting index", fitted.has_sightings)):
+        explained = [*records.left_out, *(records.partial_years if what == "harvest" else [])]
+        gaps = [year for year in fitted.years[~is_known] if year not in explained]
+        if gaps and is_known.any():
+            yield f"No {what} is reported for {spans(gaps)}. That is a gap, which the fit estimates, and not a zero."
+
+    if fitted.other_deaths.notna().any():
+        unreported = fitted.years[fitted.other_deaths.isna()]
+        filled = f" Those of {spans(unreported)} are taken as the mean of the others." if len(unreported) else ""
+        yield f"The other deaths are added to the natural mortality, and go on at their recent rate.{filled}"
+    if records.seen_in_first_week:
+        yield "The sightings are taken to be from the hunt's first week."
+
+    yield from weight_notes(records, int(fitted.years[-1]))
+
+    if records.area_changed:
+        yield "The area changed, so each harvest is scaled to the area of the last year fitted."
+
+    after_first_year = used[1:]
+    jumps = [year for year in method_changes if year in after_first_year]
+    if jumps:
+        yield f"The sighting index may jump in {spans(jumps)}, when the way of counting changed."

@@ -40,7 +40,7 @@ class Visibility(NamedTuple):
 
 
 def visibility_from(logs: Mapping[str, Value], priors: Priors, shot_when_seen: float) -> Visibility:
-    """`logs` has the logarithms of the sightability, the usual herd, and the factors on the priors' centres."""
+    """Return the visibility, from the `logs` of the sightability, the usual herd and the factors on the priors."""
 
     def parameter(name: str) -> Value:
         return priors.parameters[name].centre * exp(logs[name])
@@ -56,9 +56,9 @@ def visibility_from(logs: Mapping[str, Value], priors: Priors, shot_when_seen: f
 
 
 def factors_from(logs: Mapping[str, Value], template: SeasonalScenario, known_mortality: Value) -> dict[str, Value]:
-    """Those on the template's parameters. `logs` has their logarithms, and that of the usual number of cows."""
+    """Return the factors on the template's parameters, from their `logs` and that of the usual number of cows."""
     return {
-        "density": room(template, exp(logs["usual_cows"]), exp(logs["density"])),
+        "density": capacity_factor(template, exp(logs["usual_cows"]), exp(logs["density"])),
         "female_share": exp(logs["female_share"]),
         "fecundity": exp(logs["fecundity"]),
         "mortality": exp(logs["mortality"]) + known_mortality,
@@ -66,7 +66,7 @@ def factors_from(logs: Mapping[str, Value], template: SeasonalScenario, known_mo
 
 
 def next_herd(template: SeasonalScenario, autumn: ByClass, left: ByClass, factors: Factors) -> list[Value]:
-    """Next autumn's herd by the seasonal model's own year, from the herd before and after the hunt."""
+    """Return next autumn's herd by the seasonal model's own year, from the herd before and after the hunt."""
     (patch,) = template.patches
     conditions = conditions_of(template, {}, factors={**CERTAIN, **factors})
     year = CohortYear(template, State.of_moose({patch: list(autumn)}), conditions=conditions)
@@ -74,7 +74,7 @@ def next_herd(template: SeasonalScenario, autumn: ByClass, left: ByClass, factor
 
 
 def expected_indices(autumn: ByClass, left: ByClass, visibility: Visibility) -> dict[str, Value]:
-    """INDICES without noise. Hunters see the herd as it is part of the way through the hunt.
+    """Return the three indices without noise. Hunters see the herd as it is part of the way through the hunt.
 
     Their index may move less than the herd does, since they search harder where moose are few.
     """
@@ -91,23 +91,28 @@ def expected_indices(autumn: ByClass, left: ByClass, visibility: Visibility) -> 
 
 
 def usual_deaths(template: SeasonalScenario, left: ByClass) -> Value:
-    """Those of a winter at the template's survival. Known deaths over these are a further factor on mortality."""
+    """Return a winter's deaths at the template's survival.
+
+    Known deaths over these are a further factor on mortality.
+    """
     survival = template.moose.winter_survival
     return sum((1 - survival[stage]) * left[each] for stage in survival for each in BY_STAGE[stage]) + TINY
 
 
 def chance_variance(count: Value, moose_class: SexAndAge) -> Value:
-    """Of the logarithm of a class, from each animal's own luck."""
+    """Return the variance that demographic noise gives the logarithm of a class."""
     luck = _LUCK_OF_CALVES if moose_class in CALVES else _LUCK_OF_OLDER
     return luck / (count + 1)
 
 
 def papers_stock(template: SeasonalScenario) -> dict[str, float]:
-    """By stage."""
+    """Return the template's initial stock, by stage."""
     (patch,) = template.patches.values()
     return patch.initial_stock
 
 
-def room(template: SeasonalScenario, cows: Value, density: Value) -> Value:
-    """The factor on K. In the papers' herd it stands in a certain ratio to the cows; the prior keeps that."""
+def capacity_factor(template: SeasonalScenario, cows: Value, density: Value) -> Value:
+    """Return the factor on the half-fecundity stock K that keeps its ratio to the cows as in the papers, times
+    `density`.
+    """
     return density * cows / papers_stock(template)["cow"]

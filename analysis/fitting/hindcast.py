@@ -8,10 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from alces.analysis.fitting.forecast import Forecast
-from alces.analysis.fitting.intervals import band
 from alces.analysis.fitting.observations import Observations
-from alces.analysis.fitting.posterior import Posterior
+from alces.analysis.fitting.posterior import Forecast, Posterior, median_and_interval
 
 # In the exponential average of past records, each year counts half as much as the one after it.
 _WEIGHT_OF_LAST_YEAR = 0.5
@@ -19,7 +17,7 @@ _WEIGHT_OF_LAST_YEAR = 0.5
 
 @dataclass(frozen=True)
 class HindcastScore:
-    """Of the sighting index. The errors are medians of sizes on the log scale."""
+    """How well the sighting index is predicted. The errors are medians of sizes on the log scale."""
 
     years: list[int]
     error: float
@@ -34,7 +32,7 @@ class HindcastScore:
 
 
 def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> pd.DataFrame:
-    """Predictions of the later sightings, beside the records and two forecasts that need no model."""
+    """Return predictions of the later sightings, beside the records and two forecasts that need no model."""
     fitted = fit.model.observed.log_indices
     last_seen = np.exp(fitted.ffill().iloc[-1])
     average = np.exp(fitted.ewm(alpha=_WEIGHT_OF_LAST_YEAR).mean().iloc[-1])
@@ -50,7 +48,7 @@ def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> p
                 "year": year,
                 "measure": name,
                 "observed": recorded.loc[year, name],
-                **band(draws)._asdict(),
+                **median_and_interval(draws)._asdict(),
                 "naive": last_seen[name],
                 "average": average[name],
             }
@@ -64,7 +62,7 @@ def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> p
 
 
 def _harvest_by_class(fit: Posterior, recorded: pd.Series, autumn: np.ndarray) -> np.ndarray:
-    """The recent harvest rates divide what the records pool, and fill their gaps."""
+    """Return a year's harvest by class. The recent rates divide what the records pool, and fill their gaps."""
     shot = np.median(fit.recent_rates() * autumn, axis=1)
     for column, group in fit.model.observed.groups.items():
         if np.isfinite(recorded[column]) and shot[group].sum() > 0:
@@ -75,7 +73,7 @@ def _harvest_by_class(fit: Posterior, recorded: pd.Series, autumn: np.ndarray) -
 
 
 def hindcast_score(table: pd.DataFrame) -> HindcastScore | None:
-    """None if no later year has sightings."""
+    """Return the score of a hindcast, or None if no later year has sightings."""
     scored = table[table.measure == "sighting_index"].dropna()
     if scored.empty:
         return None

@@ -19,8 +19,8 @@ from alces.analysis.fitting.classes import (
     YEARLINGS,
     ClassGroup,
 )
-from alces.analysis.fitting.columns import SEEN
-from alces.analysis.fitting.records import Records
+from alces.analysis.records.columns import SEEN
+from alces.analysis.records.records import Records
 from alces.analysis.results.words import spans
 
 INDEX_NAMES = {"sighting_index": "moose seen", "calves_per_cow": "calves per cow", "bulls_per_cow": "bulls per cow"}
@@ -54,7 +54,7 @@ _CLASSES_COUNTED = {
 
 @dataclass(frozen=True)
 class Observations:
-    """Each table has a row for each year, with NaN for a gap."""
+    """The records as the quantities that the model predicts. Each table has a row for each year, with NaN for a gap."""
 
     shot: pd.DataFrame
     groups: dict[str, ClassGroup]
@@ -93,17 +93,17 @@ class Observations:
 
     @property
     def is_enough(self) -> bool:
-        """For a fit."""
+        """Whether there are enough years for a fit."""
         has_counts = self.has_harvest.sum() >= LEAST_YEARS and self.has_count.sum() >= LEAST_COUNTS
         return has_counts or (self.has_harvest & self.has_sightings).sum() >= LEAST_YEARS
 
     @property
     def known_deaths(self) -> np.ndarray:
-        """Those of a year without a report are taken as the mean of the others."""
+        """The other deaths in each year. A year without a report gets the mean of the others."""
         return self.other_deaths.fillna(self.other_deaths.mean()).fillna(0).to_numpy()
 
     def between(self, first: int, last: int) -> "Observations":
-        """Both years are included."""
+        """Return the observations from one year to another, both included."""
         chosen = (first <= self.years) & (self.years <= last)
         return replace(
             self,
@@ -117,7 +117,7 @@ class Observations:
 
 
 def fitted_and_later(records: Records, since: int | None, until: int | None) -> tuple[Observations, Observations]:
-    """The years to fit, and those after them."""
+    """Return the years to fit and those after them, or refuse records that are too few."""
     observed = _all_years(records, until)
     has_record = observed.has_harvest | observed.has_sightings | (observed.at_least > 0)
     last_recorded = observed.years[has_record].max(initial=0)
@@ -145,7 +145,10 @@ def fitted_and_later(records: Records, since: int | None, until: int | None) -> 
 
 
 def _first_year(observed: Observations, area: str, since: int | None, last: int) -> int:
-    """The first with a harvest and, unless counts can stand in, sightings. By default at most USUAL_YEARS back."""
+    """Return the first year with a harvest and, unless counts can stand in, sightings.
+
+    By default it is at most `USUAL_YEARS` back.
+    """
     earliest = since or last - USUAL_YEARS + 1
     period = observed.between(earliest, last)
     complete = period.years[period.has_harvest & period.has_sightings]
@@ -170,6 +173,7 @@ def _first_year(observed: Observations, area: str, since: int | None, last: int)
 
 
 def _all_years(records: Records, until: int | None) -> Observations:
+    """Return every year of the records as observations."""
     table = records.table
     bulls = table.seen_bulls + _HALF_AN_ANIMAL
     cows = table.seen_cows + _HALF_AN_ANIMAL
@@ -202,6 +206,7 @@ def _all_years(records: Records, until: int | None) -> Observations:
 
 
 def _groups(records: Records) -> dict[str, ClassGroup]:
+    """Return the classes that each column of the harvest counts."""
     groups = {column: _CLASSES_COUNTED[column] for column in records.shot}
     if records.pools_yearlings:
         groups["shot_cows"] = FEMALES
@@ -210,7 +215,9 @@ def _groups(records: Records) -> dict[str, ClassGroup]:
 
 
 def _to_one_area(records: Records, until: int | None) -> pd.Series:
-    """Sightings measure density, so these factors put every year's numbers on the area of the last year fitted."""
+    """Return the factors that put each year's numbers on the area of the last year fitted, since sightings measure
+    density.
+    """
     given = records.table.reindex(columns=["hectares"]).hectares
     hectares = given.where(given > 0).ffill().bfill().fillna(1)
     return hectares.get(until, hectares.iloc[-1]) / hectares

@@ -7,15 +7,16 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.analysis.fitting.doubts import doubts_about_records
-from alces.analysis.fitting.files import parsed_files
 from alces.analysis.fitting.observations import fitted_and_later
-from alces.analysis.fitting.reading import read_records
-from alces.analysis.fitting.weights import weight_notes
+from alces.analysis.records.reading import parsed_files, read_records
+from alces.analysis.records.weights import weight_notes
 from alces.analysis.results.files import PathArg
 
 
 @dataclass(frozen=True)
 class RecordsPreview:
+    """One area's records as a fit would take them, with what is doubtful in them."""
+
     area: str
     table: pd.DataFrame
     """The records as a fit would take them, with a row for each year and NaN for a gap."""

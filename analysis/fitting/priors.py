@@ -15,6 +15,8 @@ class Prior(NamedTuple):
 
 @dataclass(frozen=True)
 class Priors:
+    """All that a fit assumes: of the parameters, and of the noises."""
+
     parameters: Mapping[str, Prior]
     """The moose's own rates are centred on a scenario, which starts from `scenario_keys`."""
     noises: Mapping[str, float]
@@ -25,6 +27,7 @@ class Priors:
     """For each noise that has one, the variance from counting so few animals, against that of Poisson counts."""
 
     def scenario_keys(self) -> dict[str, float]:
+        """Return the centres of the priors on the moose's own rates, as scenario keys."""
         return {key: self.parameters[name].centre for name, key in _SCENARIO_KEYS.items()}
 
 
@@ -91,4 +94,5 @@ _NO_JUMP = Jump(mean=0, sd=0)
 
 
 def sightability_jump(year: int, method_changes: Collection[int]) -> Jump:
+    """Return the prior on a year's step in sightability, which is none unless the way of counting changed."""
     return _METHOD_CHANGE if year in method_changes else _NO_JUMP

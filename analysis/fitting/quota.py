@@ -1,27 +1,181 @@
-"""Next year's harvest for a target winter herd and sex ratio, and the chance of reaching them."""
+"""The harvest that leaves a target herd and sex ratio. `fit` and `plan` both set theirs here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from alces.abm.errors import InputError
+from alces.abm.inputs.values import whole_number
 from alces.analysis.fitting.classes import (
     BULL,
     BY_STAGE,
+    CALVES,
     COW,
+    FEMALE_YEARLING,
     FEMALES,
     MALE_YEARLING,
     MALES,
+    YEARLINGS,
     YOUNG,
+    ClassGroup,
     number_in,
     sex_ratio,
 )
-from alces.analysis.fitting.forecast import left_after
-from alces.analysis.fitting.intervals import band
-from alces.analysis.fitting.posterior import RECENT_YEARS, Posterior
+from alces.analysis.fitting.posterior import RECENT_YEARS, Posterior, left_after, median_and_interval
 from alces.analysis.fitting.priors import MOST_SHOT
 from alces.analysis.fitting.targets import WinterTargets
+
+_LARGEST_HARVEST = 10**9
+
+
+@dataclass(frozen=True)
+class HarvestLimits:
+    """What a harvest must allow for, besides its targets."""
+
+    calf_share: float | None = None
+    """Of the animals shot. None is the recent share."""
+    yearling_share: float | None = None
+    max_harvest: int | None = None
+    """In a year, in each area."""
+    quota_fill: float = 1
+    cow_calf_rule: bool = False
+
+    def __post_init__(self) -> None:
+        for name, share in (("calf-share", self.calf_share), ("yearling-share", self.yearling_share)):
+            if share is not None and not 0 <= share <= 1:
+                raise InputError(f"{name} must be a share between 0 and 1, such as 50%, not {share:g}.")
+        if (self.calf_share or 0) + (self.yearling_share or 0) > 1:
+            raise InputError("calf-share and yearling-share add up to more than 100%.")
+        if self.max_harvest is not None:
+            whole_number("max-harvest", self.max_harvest, 0, _LARGEST_HARVEST)
+
+    def young_shares(self, fit: Posterior) -> np.ndarray:
+        """Return the share of the harvest that each class of young takes, by class.
+
+        If only one age has a share given, the other keeps its recent share of the rest.
+        """
+        recent = np.median(fit.recent_harvest(), axis=1)
+        recent = recent / recent.sum()
+        calves = recent[CALVES].sum()
+        yearlings = recent[YEARLINGS].sum()
+        calf_share = _share(self.calf_share, calves, self.yearling_share, yearlings)
+        yearling_share = _share(self.yearling_share, yearlings, self.calf_share, calves)
+
+        shares = np.zeros_like(recent)
+        shares[CALVES] = calf_share * _split(recent, CALVES)
+        shares[YEARLINGS] = yearling_share * _split(recent, YEARLINGS)
+        return shares / max(shares[YOUNG].sum(), 1)
+
+
+def _share(given: float | None, recent: float, other_given: float | None, other_recent: float) -> float:
+    """Return the share that was given for an age, or else its recent share of what the other age leaves."""
+    if given is not None:
+        return given
+    if other_given is None or other_recent >= 1:
+        return recent
+    return recent * (1 - other_given) / (1 - other_recent)
+
+
+def _split(recent: np.ndarray, sexes: ClassGroup) -> np.ndarray:
+    """Return each sex's share of an age's harvest: as lately, or even if none were shot."""
+    shot = recent[sexes].sum()
+    return recent[sexes] / shot if shot else np.full(len(sexes), 1 / len(sexes))
+
+
+# --- The harvest, divided by sex and age. Herds and harvests are by class and draw
+
+
+_ROUNDS_FOR_THE_LAW = 20
+
+
+# A revised estimate of a class or a ratio is never below this share of the median.
+_LEAST_ESTIMATE = 0.05
+
+
+def median_of_draws(draws: np.ndarray) -> np.ndarray:
+    """Return the median, on a last axis of length one: the same estimate for every draw."""
+    return np.median(draws, axis=-1, keepdims=True)
+
+
+def harvest_towards(
+    herd: np.ndarray,
+    ratio: np.ndarray,
+    autumn: np.ndarray,
+    young_shares: np.ndarray,
+    limits: HarvestLimits,
+    estimate: Callable[[np.ndarray], np.ndarray] = median_of_draws,
+) -> np.ndarray:
+    """Return the harvest that is expected to leave a winter `herd` with a sex `ratio`.
+
+    Those two and the `autumn` herd are by draw. The manager knows only what `estimate` makes of the draws.
+    """
+
+    def positive_estimate(draws: np.ndarray) -> np.ndarray:
+        return np.maximum(estimate(draws), _LEAST_ESTIMATE * median_of_draws(draws))
+
+    # Each draw's own surplus is far better known than its herd, when the target is a share of last winter's.
+    surplus = estimate(autumn.sum(axis=0) - herd)
+    return divided(surplus, positive_estimate(autumn), positive_estimate(ratio), young_shares, limits)
+
+
+def divided(
+    total: np.ndarray, autumn: np.ndarray, ratio: np.ndarray, young_shares: np.ndarray, limits: HarvestLimits
+) -> np.ndarray:
+    """Divide a `total` among the classes, in whole animals. The young take their shares, and the adults leave the
+    `ratio`.
+    """
+    total = np.clip(total, 0, limits.max_harvest)
+    most = MOST_SHOT * autumn
+    young = np.minimum(total * young_shares[:, None], most)
+    shot = _with_adults(total, young, autumn, ratio)
+    for _ in range(_ROUNDS_FOR_THE_LAW if limits.cow_calf_rule else 0):
+        cows_too_many = np.maximum(shot[COW] - number_in(shot, CALVES), 0)
+        young[CALVES] = np.minimum(young[CALVES] + cows_too_many / (2 * len(CALVES)), most[CALVES])
+        shot = _with_adults(total, young, autumn, ratio)
+
+    shot = whole_animals(shot)
+    if limits.cow_calf_rule:
+        shot[COW] = np.minimum(shot[COW], number_in(shot, CALVES))
+    return shot
+
+
+def _with_adults(total: np.ndarray, young: np.ndarray, autumn: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    """Return the harvest with the rest of the total taken from cows and bulls, as near the ratio as can be."""
+    most = MOST_SHOT * autumn
+    adults = np.maximum(total - young.sum(axis=0), 0)
+    males = number_in(autumn - young, MALES)
+    females = number_in(autumn - young, FEMALES)
+    # Solves (males - bulls) / (females - cows) = ratio, where bulls + cows = adults.
+    bulls = (males - ratio * (females - adults)) / (1 + ratio)
+    fewest_bulls = np.maximum(adults - most[COW], 0)
+    most_bulls = np.minimum(adults, most[BULL])
+
+    shot = young.copy()
+    shot[BULL] = np.minimum(np.maximum(bulls, fewest_bulls), most_bulls)
+    shot[COW] = np.minimum(adults - shot[BULL], most[COW])
+
+    # What the adults cannot do for the ratio, the choice of the yearlings' sex does.
+    room = most - shot
+    most_spared = np.minimum(shot[MALE_YEARLING], room[FEMALE_YEARLING])
+    most_added = np.minimum(shot[FEMALE_YEARLING], room[MALE_YEARLING])
+    more_males = np.clip(bulls - shot[BULL], -most_spared, most_added)
+    shot[MALE_YEARLING] += more_males
+    shot[FEMALE_YEARLING] -= more_males
+    return shot
+
+
+def whole_animals(shot: np.ndarray) -> np.ndarray:
+    """Round a harvest so that the classes add up to the rounded total. The largest remainders go up."""
+    whole = np.floor(shot)
+    missing = np.round(shot.sum(axis=0)) - whole.sum(axis=0)
+    rank_of_remainder = np.argsort(np.argsort(whole - shot, axis=0, kind="stable"), axis=0)
+    return whole + (rank_of_remainder < missing)
+
+
+# --- Next year's quota, and its chance of reaching the targets
 
 
 @dataclass(frozen=True)
@@ -43,20 +197,22 @@ class QuotaOutlook:
 
 
 class QuotaAdvice(NamedTuple):
+    """Next year's harvest, and what it leads to."""
+
     table: pd.DataFrame
     """A row for each stage."""
     outlook: QuotaOutlook
 
 
 def advise_quota(fit: Posterior, autumn: np.ndarray, targets: WinterTargets) -> QuotaAdvice:
-    """`autumn` is next year's herd by class and draw. The harvest makes a miss as likely on either side."""
+    """Return the harvest that a plan of one year would give. `autumn` is next year's herd by class and draw."""
     last_winter = fit.left[-1]
     wanted_herd = targets.herd.wanted(last_winter.sum(axis=0))
     wanted_ratio = targets.sex_ratio.wanted(sex_ratio(last_winter))
     target_ratio = float(np.median(wanted_ratio))
-    surplus = float(np.median(autumn.sum(axis=0) - wanted_herd))
     recent = np.median(fit.recent_harvest(), axis=1)
-    shot = _divide_among_classes(max(surplus, 0), recent / recent.sum(), np.median(autumn, axis=1), target_ratio)
+    limits = HarvestLimits()
+    shot = harvest_towards(wanted_herd, wanted_ratio, autumn, limits.young_shares(fit), limits)[:, 0]
 
     left = left_after(autumn, shot[:, None])
     winter_herd = left.sum(axis=0)
@@ -78,29 +234,12 @@ def advise_quota(fit: Posterior, autumn: np.ndarray, targets: WinterTargets) -> 
     return QuotaAdvice(_table_by_stage(shot, recent, autumn, left), outlook)
 
 
-def _divide_among_classes(total: float, recent_shares: np.ndarray, autumn: np.ndarray, ratio: float) -> np.ndarray:
-    """The young take their recent share. The rest is split to give the sex ratio, as far as it can."""
-    most = MOST_SHOT * autumn
-    shot = np.zeros_like(autumn)
-    shot[YOUNG] = np.minimum(total * recent_shares[YOUNG], most[YOUNG])
-    adults = total - shot[YOUNG].sum()
-
-    males = number_in(autumn - shot, MALES)
-    females = number_in(autumn - shot, FEMALES)
-    # Solves (males - bulls) / (females - cows) = ratio, where bulls + cows = adults.
-    bulls = float((males - ratio * (females - adults)) / (1 + ratio))
-    fewest_bulls = max(adults - most[COW], 0)
-    most_bulls = min(adults, most[BULL])
-    shot[BULL] = min(max(bulls, fewest_bulls), most_bulls)
-    shot[COW] = min(adults - shot[BULL], most[COW])
-    return np.round(shot)
-
-
 def _table_by_stage(shot: np.ndarray, recent: np.ndarray, autumn: np.ndarray, left: np.ndarray) -> pd.DataFrame:
+    """Return the table `quota`."""
     rows = []
     for stage, group in BY_STAGE.items():
-        stock = band(number_in(autumn, group))
-        winter_stock = band(number_in(left, group))
+        stock = median_and_interval(number_in(autumn, group))
+        winter_stock = median_and_interval(number_in(left, group))
         row = {
             "stage": stage,
             "harvest": number_in(shot, group),

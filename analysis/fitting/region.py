@@ -9,6 +9,7 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.cells import name_key
 from alces.abm.inputs.values import suggest
 from alces.abm.scenario import ALL
+from alces.analysis.results.findings import Finding
 
 # For each area, the share of its herd that winters in each other one.
 Migration = Mapping[str, Mapping[str, float]]
@@ -17,13 +18,13 @@ _NUMBERED = re.compile(r"(?P<name>.+) \((?P<number>[^()]+)\)")
 
 
 def _as_key(label: str) -> str:
-    """A name that can be part of a dotted key, and of a list of names."""
+    """Return a name that can be part of a dotted key, and of a list of names."""
     name = " ".join("".join(each if each.isprintable() and each not in ".,=:;" else " " for each in label).split())
     return name if name and name.casefold() != ALL else "area"
 
 
 def patch_names(labels: Sequence[str]) -> list[str]:
-    """An area's name without its number, unless another area has that name too."""
+    """Return each area's name without its number, unless another area has that name too."""
     short = [_as_key(_NUMBERED.sub(r"\g<name>", label)) for label in labels]
     spellings = [name.casefold() for name in short]
     names = []
@@ -33,7 +34,7 @@ def patch_names(labels: Sequence[str]) -> list[str]:
 
 
 def patch_called(option: str, name: str, labels: Mapping[str, str]) -> str:
-    """The patch that a user means by an area's name or number. `labels` are the areas' own, by patch."""
+    """Return the patch that a user means by an area's name or number. `labels` are the areas' own, by patch."""
     if name.strip() in labels:
         return name.strip()
     for patch, label in labels.items():
@@ -45,7 +46,7 @@ def patch_called(option: str, name: str, labels: Mapping[str, str]) -> str:
 
 
 def checked_migration(winters_in: Migration | None, labels: Mapping[str, str]) -> dict[str, dict[str, float]]:
-    """By the names of the patches."""
+    """Return the shares that winter elsewhere by the names of the patches, after checking them."""
     if winters_in and len(labels) == 1:
         raise InputError("winters-in is for a region: give --area more than once.")
     migration: dict[str, dict[str, float]] = {}
@@ -64,12 +65,12 @@ def checked_migration(winters_in: Migration | None, labels: Mapping[str, str]) -
 
 
 def by_size(herds: np.ndarray) -> np.ndarray:
-    """The order of the draws from the smallest herd to the largest. `herds` is by year, class and draw."""
+    """Return the order of the draws from the smallest herd to the largest. `herds` is by year, class and draw."""
     return np.argsort(herds.sum(axis=(0, 1)))
 
 
 def added_up(parts: Iterable[np.ndarray], orders: Iterable[np.ndarray]) -> np.ndarray:
-    """The areas' sum, with small herds paired with small.
+    """Return the areas' sum, with small herds paired with small.
 
     Neighbours share their weather and their fits share their priors, so their errors cannot be trusted to cancel.
     """
@@ -77,7 +78,12 @@ def added_up(parts: Iterable[np.ndarray], orders: Iterable[np.ndarray]) -> np.nd
 
 
 def said_of(patch: str, sentences: Iterable[str], patches: Collection[str]) -> list[str]:
-    """In a region, each sentence begins with its area."""
+    """Return an area's sentences. In a region, each begins with the area's name."""
     if len(patches) == 1:
         return list(sentences)
     return [f"{patch}: {sentence}" for sentence in sentences]
+
+
+def found_of(patch: str, findings: Iterable[Finding], patches: Collection[str]) -> list[Finding]:
+    """Return an area's findings. In a region, each begins with the area's name."""
+    return [finding.about(patch) if len(patches) > 1 else finding for finding in findings]

@@ -28,6 +28,7 @@ class Target:
 
     @classmethod
     def read(cls, name: str, given: float | str | None, decimal: str | None = None) -> "Target":
+        """Read a target as the user gave it. By default it is 100% of last winter's value."""
         text = "100%" if given is None else str(given).strip()
         try:
             value = parse_number(text, decimal)
@@ -55,6 +56,8 @@ class Target:
 
 @dataclass(frozen=True)
 class WinterTargets:
+    """What one area's hunt should leave."""
+
     herd: Target
     sex_ratio: Target
     margin: float
@@ -63,7 +66,7 @@ class WinterTargets:
 
 @dataclass(frozen=True)
 class RegionTargets:
-    """Each is one target for all areas, or one for each patch."""
+    """What the hunts of a region should leave. Each is one target for all areas, or one for each patch."""
 
     herd: Target | dict[str, Target]
     sex_ratio: Target | dict[str, Target]
@@ -73,7 +76,7 @@ class RegionTargets:
     def read(
         cls, winter_herd: AreaTargets, bulls_per_cow: AreaTargets, margin: float, labels: Mapping[str, str]
     ) -> "RegionTargets":
-        """`labels` are the areas' own names, by patch."""
+        """Read and check the targets as the user gave them. `labels` are the areas' own names, by patch."""
         herd = _read("winter-herd", winter_herd, labels, decimal=".")
         sex_ratio = _read("bulls-per-cow", bulls_per_cow, labels, decimal=None)
         if not 0 < margin < 1:
@@ -81,7 +84,7 @@ class RegionTargets:
         return cls(herd, sex_ratio, margin)
 
     def by_patch(self, last_winters: Mapping[str, np.ndarray]) -> dict[str, WinterTargets]:
-        """One number of moose is shared out as last winter's herds were. Those are by class and draw."""
+        """Return each area's targets. One number of moose is shared out as `last_winters` were, by class and draw."""
         herds = {patch: float(np.median(herd.sum(axis=0))) for patch, herd in last_winters.items()}
         whole = sum(herds.values())
         if isinstance(self.herd, Target):
@@ -95,7 +98,7 @@ class RegionTargets:
         return targets
 
     def as_flags(self) -> dict[str, object]:
-        """For `command_line`."""
+        """Return the flags that give these targets."""
         return {
             "winter_herd": _as_option(self.herd),
             "bulls_per_cow": _as_option(self.sex_ratio),

@@ -5,9 +5,13 @@ being shot, H/W. The autumn herd is then W + H, so no estimate can hold fewer an
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import casadi
 import numpy as np
+from casadi import exp
 
 from alces.abm.arithmetic import Value
 from alces.analysis.fitting.classes import SexAndAge
@@ -16,7 +20,10 @@ from alces.analysis.fitting.priors import DRIFTING, PRIORS
 
 @dataclass(frozen=True)
 class Unknowns:
-    """All are logarithms. They hold numbers or places, or draws on a further, last axis."""
+    """What a fit estimates, all as logarithms.
+
+    The fields hold numbers, places in the vector, or draws on a last axis.
+    """
 
     left: np.ndarray
     """By year and class, the herd after the hunt."""
@@ -41,6 +48,8 @@ class Unknowns:
 
 
 class UnknownsLayout:
+    """Where each of the `Unknowns` lies in the solver's one vector."""
+
     def __init__(self, years: int) -> None:
         classes = len(SexAndAge)
         self.size = 0
@@ -58,13 +67,14 @@ class UnknownsLayout:
         )
 
     def _reserve(self, *shape: int) -> np.ndarray:
-        """The next free places in the vector."""
+        """Return the next free places in the vector, in a shape."""
         count = math.prod(shape)
         places = self.size + np.arange(count).reshape(shape)
         self.size += count
         return places
 
     def named(self, vector: np.ndarray) -> Unknowns:
+        """Return the parts of a vector by name."""
         places = self.places
         return Unknowns(
             left=vector[places.left],
@@ -78,3 +88,78 @@ class UnknownsLayout:
             pressure=vector[places.pressure],
             constant={name: vector[place] for name, place in places.constant.items()},
         )
+
+
+class Symbols:
+    """The unknowns as CasADi symbols, and the herds that follow from them.
+
+    Its lists are by class, and each entry is a column with a row for each year.
+    """
+
+    def __init__(self, layout: UnknownsLayout) -> None:
+        self.vector = casadi.SX.sym("unknowns", layout.size)
+        self.places = layout.places
+        self.log_odds = [self.at(self.places.odds[:, each]) for each in SexAndAge]
+        self.log_rates = [-casadi.log1p(exp(-log_odds)) for log_odds in self.log_odds]
+        self.left = [exp(self.at(self.places.left[:, each])) for each in SexAndAge]
+        self.shot = [self.left[each] * exp(self.log_odds[each]) for each in SexAndAge]
+        self.autumn = [self.left[each] + self.shot[each] for each in SexAndAge]
+        self.usual = [exp(self.at(self.places.usual[each])) for each in SexAndAge]
+        self.log_normals = {name: self.at(place) for name, place in self.places.constant.items()}
+        self.log_drifting = {name: self.at(places) for name, places in self.places.drifting.items()}
+
+    def at(self, places: np.ndarray) -> Value:
+        """Return the symbols at some places of the vector of unknowns."""
+        return self.vector[np.atleast_1d(places).tolist()]
+
+
+def mean_over_years(column: Value) -> Value:
+    return casadi.sum1(column) / column.numel()
+
+
+def innovations(departures: Value, persistence: float) -> Value:
+    """Return the innovations of an AR(1) series. The first year's is scaled to vary as the others do."""
+    first = np.sqrt(1 - persistence**2) * departures[0]
+    return casadi.vertcat(first, departures[1:] - persistence * departures[:-1])
+
+
+# --- Residuals: the one form in which a fit takes priors, records and equations
+
+
+class Residual(NamedTuple):
+    """A `value` that should be `target`, give or take the variance of `noise` plus the square of `sd`.
+
+    Each of the three is one entry, or one for each year. An area's own numbers belong in `target` and `sd`, so that
+    areas with as many years have the same `value` and share its compiled form.
+    """
+
+    name: str
+    value: Value
+    target: np.ndarray | float = 0
+    """NaN where there is no record."""
+    sd: np.ndarray | float = 0
+    noise: str = ""
+    """A name in `Priors.noises`, if any."""
+
+
+class Residuals(NamedTuple):
+    """All of a model's residuals, end to end in one array for each field."""
+
+    names: np.ndarray
+    values: casadi.SX
+    targets: np.ndarray
+    sds: np.ndarray
+    noises: np.ndarray
+
+
+def stacked(residuals: Iterable[Residual]) -> Residuals:
+    parts = list(residuals)
+
+    def entries(field: str) -> np.ndarray:
+        return np.concatenate([np.broadcast_to(getattr(part, field), part.value.numel()) for part in parts])
+
+    values = casadi.vertcat(*[part.value for part in parts])
+    targets = entries("target").astype(float)
+    # A gap gets no weight, but its variance is still divided by.
+    sds = np.nan_to_num(entries("sd"), nan=1.0)
+    return Residuals(entries("name"), values, targets, sds, entries("noise"))

@@ -11,8 +11,9 @@ from alces.abm.rules.learning import Imitate, TrialAndError
 from alces.abm.rules.registry import rule_named
 from alces.analysis.ensemble.caveats import bull_warning, lag_keys
 from alces.analysis.equilibria.game import Game
-from alces.analysis.games.answers import GameAnswers
-from alces.analysis.games.questions import GameQuestions
+from alces.analysis.games.coalitions import coalition_caveats
+from alces.analysis.games.questions import GameAnswers, GameQuestions
+from alces.analysis.games.repeated import repeated_caveats
 from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
 from alces.analysis.games.stochastic.tables import stochastic_caveats
 from alces.analysis.optimise.methods import find_optimum
@@ -27,6 +28,8 @@ _SAME_RATE = 1e-6
 def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> list[str]:
     """Return every warning about what a game's numbers do not show."""
     return [
+        *coalition_caveats(game, answers.tables),
+        *repeated_caveats(game, answers.tables),
         *_indifferent(game, answers.summary.indifferent),
         *_collapses_build_up(game, answers),
         *_not_reached(game, answers.solutions),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from alces.abm.ledger import GOAL_MEASURES, Objective
 from alces.abm.scenario.rows import RowIndex
-from alces.analysis.ensemble.estimates import Estimate, difference, estimate, t_value
+from alces.analysis.ensemble.estimates import Estimate, difference, estimate, student_interval
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game, Profile, changed
@@ -71,16 +71,9 @@ def earned(game: Game, objective: Objective, outcomes: Outcomes) -> np.ndarray:
 
 
 def ensemble_rows(game: Game, outcomes: Outcomes) -> pd.DataFrame:
-    """Every measure's mean after burn-in, with its interval."""
+    """Return every measure's mean after burn-in, with its interval."""
     window = outcomes.summary.window
-    margin = t_value(window.count) * window.se
-    return tidy(
-        RowIndex(game.scenario),
-        mean=window.mean,
-        se=window.se,
-        low=window.mean - margin,
-        high=window.mean + margin,
-    )
+    return tidy(RowIndex(game.scenario), **student_interval(window.mean, window.se, window.count)._asdict())
 
 
 def ensemble_payoffs(game: Game, ensembles: dict[str, Outcomes], paid: dict[str, Earnings]) -> pd.DataFrame:

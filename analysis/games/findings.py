@@ -1,6 +1,6 @@
 """What a game shows, in plain words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,15 @@ from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game
+from alces.analysis.games.coalitions import coalition_findings
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.payoffs import GameSummary
+from alces.analysis.games.questions import GameAnswers, GameQuestions
+from alces.analysis.games.repeated import repeated_findings
 from alces.analysis.games.solutions import LEADS, NASH, NASH_IN_RATES, UNIFIED, Solution, nash_name, targets
 from alces.analysis.games.stochastic.tables import stochastic_findings
 from alces.analysis.optimise.optimum import realised_rates
+from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.words import (
     GOAL_NAMES,
     STAGE_NAMES,
@@ -49,29 +53,38 @@ class MainFindings:
         self._payoffs = tables["payoffs"].set_index(["solution", "owner"])
         self._period = payoff_period(game.discounts)
 
-    def sentences(self) -> Iterator[str]:
+    def sentences(self) -> Iterator[Finding]:
         """Yield the answer, the unified plan, the equilibrium, the leaders' solutions and the agreement."""
-        if self._summary.indifferent == self._game.players:
-            yield (
+        summary = self._summary
+        if summary.indifferent == self._game.players:
+            yield Finding(
+                "game.indifferent",
                 "With these prices and costs every harvest gives the owners the same payoff, so any choice is an "
-                "equilibrium and none is best. The tables show one of them."
+                "equilibrium and none is best. The tables show one of them.",
             )
             return
-        yield f"{self._answer()} {self._unified()}"
-        if NASH in self._named and not self._summary.negligible:
-            yield f"Each for itself (Nash), {policy(self._named[NASH])}. That gives {self._animals_under(NASH)}."
-            yield from self._winners_and_losers()
+        answer = f"{self._answer()} {self._unified()}"
+        yield Finding("game.loss", answer, loss=summary.joint_loss, share=summary.joint_loss_share)
+        if NASH in self._named and not summary.negligible:
+            sentence = f"Each for itself (Nash), {policy(self._named[NASH])}. That gives {self._animals_under(NASH)}."
+            yield Finding("game.nash", sentence, payoff=self._payoffs.payoff[NASH, ALL])
+            changes = self._payoffs.change_from_unified[NASH].to_dict()
+            yield from coded("game.winners", self._winners_and_losers(), changes=changes)
         if self._game.strategy.reacts and len(self._game.players) > 1:
-            yield self._beside_rates()
+            yield Finding("game.in_rates", self._beside_rates())
         for name, solution in self._named.items():
             if name.endswith(LEADS):
-                yield f"If {name.removesuffix(LEADS)} leads, {policy(solution)}."
-        if "agreement" in self._tables and not self._summary.negligible:
-            yield from self._agreement(self._tables["agreement"])
+                leader = name.removesuffix(LEADS)
+                yield Finding("leaders.policy", f"If {leader} leads, {policy(solution)}.", leader=leader)
+        if "agreement" in self._tables and not summary.negligible:
+            terms = self._tables["agreement"]
+            yield from coded(
+                "game.agreement", self._agreement(terms), payments=terms.set_index("owner").payment.to_dict()
+            )
         if self._game.discounts:
-            yield self._discounting()
+            yield Finding("game.discounting", self._discounting(), rate=summary.discount_rate)
 
-    def checks(self) -> Iterator[str]:
+    def checks(self) -> Iterator[Finding]:
         """Yield how firm the equilibria are. These sentences come after everything that was asked for."""
         if NASH in self._named and self._summary.indifferent != self._game.players:
             yield from self._equilibria()
@@ -107,16 +120,21 @@ class MainFindings:
         plan = f"Under one plan (unified), for a joint {goal} of {together}, {policy(self._named[UNIFIED])}."
         return f"{plan} That gives {self._animals_under(UNIFIED)}."
 
-    def _equilibria(self) -> Iterator[str]:
+    def _equilibria(self) -> Iterator[Finding]:
+        """Yield how many equilibria were found, and how much an owner could gain by leaving each."""
         summary = self._summary
         if summary.equilibria > 1:
-            yield self._other_equilibria()
-        for place in range(1, summary.equilibria + 1):
-            yield self._gains_alone(nash_name(place))
+            yield Finding("game.equilibria", self._other_equilibria(), count=summary.equilibria)
+        for name in map(nash_name, range(1, summary.equilibria + 1)):
+            yield Finding("game.gain_alone", self._gains_alone(name), solution=name)
         if summary.unsettled:
-            yield f"From {summary.unsettled} of {summary.starts} starts the search did not settle, so more may exist."
+            sentence = (
+                f"From {summary.unsettled} of {summary.starts} starts the search did not settle, so more may exist."
+            )
+            yield Finding("game.unconverged", sentence, starts=summary.starts, unconverged=summary.unsettled)
         elif summary.equilibria == 1 and len(self._game.players) > 1 and not summary.indifferent:
-            yield f"No other equilibrium was found from {summary.starts} starts."
+            sentence = f"No other equilibrium was found from {summary.starts} starts."
+            yield Finding("check.search", sentence, starts=summary.starts)
 
     def _other_equilibria(self) -> str:
         summary = self._summary
@@ -239,31 +257,29 @@ _MOST_PAIRINGS_NAMED = 6
 _LOSS_DECIMALS = 3
 
 
-def findings(
-    game: Game,
-    named: Mapping[str, Solution],
-    tables: Mapping[str, pd.DataFrame],
-    summary: GameSummary,
-    on_agreements: Sequence[str],
-    settings: Settings,
-) -> list[str]:
-    """Return all of a game's findings, with the answer first."""
+def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, settings: Settings) -> list[Finding]:
+    """Return all of a game's findings, with the answer first. The topic of each is the option that asked for it."""
+    tables = answers.tables
+    summary = answers.summary
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
-    main = MainFindings(game, named, tables, summary)
+    main = MainFindings(game, answers.solutions, tables, summary)
+    on_agreements = coded("coalitions.stable", coalition_findings(game, tables))
+    if questions.seen_after:
+        on_agreements += coded("repeated.holds", repeated_findings(game, tables), seen_after=questions.seen_after)
     said = [*main.sentences(), *on_agreements] if summary.negligible else [*on_agreements, *main.sentences()]
     if "deviations" in tables:
-        said += _under_chance(game, payoffs)
-        said.append(_years_under_chance(game, settings))
-        said += _deviations(tables["deviations"])
-        said += stochastic_findings(game, tables)
+        said += coded("chance.loss", _under_chance(game, payoffs))
+        said.append(Finding("chance.years", _years_under_chance(game, settings), years=settings.years))
+        said += coded("chance.deviations", _deviations(tables["deviations"]))
+        said += coded("chance.equilibrium", stochastic_findings(game, tables))
     if "learners" in tables:
-        said += _learners(tables["learners"])
+        said += coded("learn.rates", _learners(tables["learners"]))
     if "tournament" in tables:
-        said += _tournament(game, tables["tournament"])
+        said += coded("tournament.ranking", _tournament(game, tables["tournament"]))
     if "instruments" in tables:
-        said += _instruments(tables["instruments"], summary)
+        said += coded("instruments.effect", _instruments(tables["instruments"], summary))
     if "migration" in tables:
-        said += _migration(tables["migration"])
+        said += coded("migration.loss", _migration(tables["migration"]))
     return [*said, *main.checks()]
 
 

@@ -1,25 +1,68 @@
-"""What is asked of a game, checked before any work begins."""
+"""What can be asked of a game, and working through it table by table."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
-from alces.analysis.equilibria.game import Game
+from alces.analysis.ensemble.runner import run_ensembles
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.equilibria.nash import Equilibria, nash_equilibria, unified
+from alces.analysis.equilibria.payoff_surface import payoff_surface
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
-from alces.analysis.games.coalitions import check_coalitions
-from alces.analysis.games.instruments import checked_instruments
-from alces.analysis.games.repeated import check_repeated, checked_delays
+from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.games.coalitions import (
+    check_coalitions,
+    coalition_tables,
+    coalition_worths,
+)
+from alces.analysis.games.ensembles import deviations, earnings, ensemble_payoffs, ensemble_rows
+from alces.analysis.games.false_alarms import Watch, false_alarm_rows
+from alces.analysis.games.instruments import Trials, checked_instruments, instrument_rows, instrument_trials
+from alces.analysis.games.learning import learning_tables, tournament_rows
+from alces.analysis.games.migration import migration_rows
+from alces.analysis.games.payoffs import GameSummary, agreement, game_summary, payoffs
+from alces.analysis.games.repeated import (
+    check_repeated,
+    checked_delays,
+    repeated_tables,
+    yearly_payments,
+)
+from alces.analysis.games.solutions import (
+    NASH,
+    UNIFIED,
+    Solution,
+    as_fixed_rates,
+    equilibrium_in_rates,
+    equilibrium_solutions,
+    joint_plans,
+    nash_name,
+    one_sided_solutions,
+    social_optimum,
+    social_plan,
+    transition_rows,
+    winter_herd_rows,
+)
+from alces.analysis.games.stochastic.tables import FEWEST_REPLICATES, stochastic_tables
 from alces.analysis.requests.studies import GameRequest
+from alces.analysis.results.result import KEYS
+from alces.analysis.results.rows import tidy
+
+# --- The questions
+
 
 MOST_PATCHES = 12
 
 
 @dataclass(frozen=True)
 class GameQuestions:
-    """Beyond the unified optimum and the equilibria."""
+    """What is asked of a game, beyond the unified optimum and the equilibria that every game finds."""
 
     strategy: str
     leaders: list[str]
@@ -42,13 +85,12 @@ class GameQuestions:
 
 
 def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[str]]:
-    """The game in a scenario, and warnings about what it leaves out."""
+    """Return the game in a scenario, and warnings about what it leaves out."""
     params, warnings = long_run_scenario(scenario)
     if len(params.patches) > MOST_PATCHES:
         raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {params.name} has {len(params.patches)}.")
-    return Game(
-        params, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES)
-    ), warnings + approximation_warning(params)
+    game = Game(params, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES))
+    return game, warnings + approximation_warning(params)
 
 
 def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
@@ -80,6 +122,7 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
 
 
 def check_answerable(game: Game, questions: GameQuestions) -> None:
+    """Refuse a question that this game cannot answer, before any work begins."""
     if questions.coalitions:
         check_coalitions(game)
     if questions.seen_after:
@@ -91,3 +134,204 @@ def check_answerable(game: Game, questions: GameQuestions) -> None:
     one_patch_each = len(game.patches) == len(game.players)
     if (questions.tournament or questions.learn) and not one_patch_each:
         raise InputError("Learning rules are for owners of one patch each.")
+
+
+# --- The answers
+
+
+# The unified optimum, the equilibria, and the other named solutions.
+_STEPS_OF_EVERY_GAME = 3
+
+
+@dataclass(frozen=True)
+class GameAnswers:
+    """A game's solutions by name, with the tables and the summary that they give."""
+
+    solutions: dict[str, Solution]
+    tables: dict[str, pd.DataFrame]
+    summary: GameSummary
+
+
+class GameAnalysis:
+    """Works through a game's questions. It holds the tables as they are made, and reports each step."""
+
+    def __init__(
+        self,
+        game: Game,
+        scheduled: Scenario,
+        questions: GameQuestions,
+        settings: Settings,
+        pool: Workers,
+        progress: Progress | None,
+    ) -> None:
+        self._game = game
+        self._scheduled = scheduled
+        self._questions = questions
+        self._settings = settings
+        self._pool = pool
+        self._progress = progress
+        self._steps = _count_steps(game, questions, settings)
+        self._steps_done = 0
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def answers(self) -> GameAnswers:
+        """Solve the game, and then answer each further question."""
+        game = self._game
+        questions = self._questions
+        named, found, trials = self._solve()
+        rows = {name: tidy(each.shown.row_index, value=each.shown.values) for name, each in named.items()}
+        paid = payoffs(game, named)
+        summary = game_summary(game, named, found, paid)
+        terms = agreement(game, named)
+        if terms is not None:
+            self._tables["agreement"] = terms
+        if game.strategy.reacts:
+            self._tables["winter_herds"] = winter_herd_rows(named)
+        if game.discounts:
+            self._tables["transition"] = transition_rows(named)
+
+        if questions.chance:
+            rows, paid = self._with_chance(named, rows, paid)
+        if questions.has_learners:
+            self._step()
+            self._tables.update(learning_tables(game, questions.learn, named, self._settings, self._pool))
+        if questions.tournament:
+            self._step()
+            self._tables["tournament"] = tournament_rows(game, self._settings, self._pool)
+        if questions.instruments:
+            self._tables["instruments"] = instrument_rows(game, trials, social_optimum(named).profile)
+        if questions.migration:
+            self._step()
+            self._tables["migration"] = migration_rows(game, self._pool)
+        if questions.coalitions:
+            self._step()
+            self._tables.update(_coalition_tables(game, named, summary.equilibria, self._pool))
+        if questions.seen_after:
+            self._step()
+            self._tables.update(_repeated_tables(game, named, questions.seen_after, self._settings, self._pool))
+        self._step()
+        return GameAnswers(named, {"rows": _stacked(rows), "payoffs": paid, **self._tables}, summary)
+
+    def _step(self) -> None:
+        if self._progress:
+            self._progress(min(self._steps_done, self._steps), self._steps)
+        self._steps_done += 1
+
+    def _solve(self) -> tuple[dict[str, Solution], Equilibria, list[Trials]]:
+        """Return the solutions by name, the search for equilibria, and the trials of any instruments."""
+        game = self._game
+        self._step()
+        together = unified(game, game.joint)
+        crossings, summits = self._scan_payoffs()
+        self._step()
+        found = nash_equilibria(game, [together, *crossings])
+        self._step()
+        start = found.profiles[0] if found.profiles else together
+        one_sided = one_sided_solutions(game, self._scheduled, self._questions.leaders, start, self._step)
+        in_rates = equilibrium_in_rates(game, together)
+        planned = social_plan(game, together)
+        trials = self._try_instruments(planned, found)
+
+        # The joint plans are fixed last, since any other search may have come upon better rates.
+        rivals = [*found.profiles, *summits]
+        rivals += [as_fixed_rates(game, solution) for solution in (one_sided | in_rates).values()]
+        rivals += [profile for each in trials for profile in each.profiles]
+        plans = joint_plans(game, together, planned, rivals)
+        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **in_rates, **plans, **one_sided}
+        return named, found, trials
+
+    def _scan_payoffs(self) -> tuple[list[Profile], list[Profile]]:
+        """Tabulate the payoffs of a game of two rates, and return where the best responses cross and the joint payoff
+        peaks.
+
+        Those are further starts for the searches. Any other game has none.
+        """
+        game = self._game
+        if len(game.players) != 2 or len(game.patches) != 2 or game.by_stage or game.strategy.reacts:
+            return [], []
+        view = payoff_surface(game)
+        self._tables["contours"] = view.contours
+        self._tables["responses"] = view.responses
+        return view.crossings, view.summits
+
+    def _with_chance(
+        self,
+        named: dict[str, Solution],
+        rows: dict[str, pd.DataFrame],
+        paid: pd.DataFrame,
+    ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+        """Run each solution as an ensemble, and return the rows and payoffs with its means.
+
+        The owners' deviations are tested too, and the equilibrium under noise is searched for.
+        """
+        game = self._game
+        self._step()
+        setups = [solution.setup() for solution in named.values()]
+        ensembles = dict(zip(named, run_ensembles(setups, self._settings, self._pool), strict=True))
+        rows = {name: rows[name].merge(ensemble_rows(game, ensembles[name]), on=KEYS) for name in named}
+        each = earnings(game, list(named.values()), self._settings, self._pool, list(ensembles.values()))
+        earned = dict(zip(named, each, strict=True))
+        paid = paid.merge(ensemble_payoffs(game, ensembles, earned), on=["solution", "owner"])
+        self._step()
+        self._tables["deviations"] = deviations(game, named, earned, self._settings, self._pool)
+        if self._settings.replicates >= FEWEST_REPLICATES:
+            self._tables.update(stochastic_tables(game, named, self._settings, self._pool, self._step))
+        return rows, paid
+
+    def _try_instruments(self, planned: Profile, found: Equilibria) -> list[Trials]:
+        """Solve the game at each level of each instrument that was asked for."""
+        trials = []
+        for name, levels in self._questions.instruments.items():
+            trials.append(instrument_trials(self._game, name, levels, planned, found.profiles, self._pool))
+            self._step()
+        return trials
+
+
+def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> int:
+    """Return the number of steps that the progress bar will show."""
+    steps = _STEPS_OF_EVERY_GAME + len(game.players) + len(questions.leaders) + len(questions.instruments)
+    if questions.chance:
+        steps += 2  # the ensembles, and the deviations from them
+    if questions.chance and settings.replicates >= FEWEST_REPLICATES:
+        steps += 2 + len(game.players)  # the two searches under chance, and each owner's
+    for asked in (
+        questions.has_learners,
+        questions.tournament,
+        questions.migration,
+        questions.coalitions,
+        questions.seen_after,
+    ):
+        if asked:
+            steps += 1
+    return steps
+
+
+def _stacked(rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return the solutions' rows as one table, with the solution in its first column."""
+    stacked = pd.concat(rows, names=["solution"])
+    return stacked.reset_index(level="solution").reset_index(drop=True)
+
+
+def _coalition_tables(
+    game: Game, named: Mapping[str, Solution], equilibria: int, pool: Workers
+) -> dict[str, pd.DataFrame]:
+    """Return the tables on who would join an agreement."""
+    nash = [named[nash_name(number)].profile for number in range(1, equilibria + 1)]
+    return coalition_tables(coalition_worths(game, named[UNIFIED].profile, nash, pool))
+
+
+def _repeated_tables(
+    game: Game, named: dict[str, Solution], delays: Sequence[int], settings: Settings, pool: Workers
+) -> dict[str, pd.DataFrame]:
+    """Return the tables on whether an agreement would last. There are none without an equilibrium to threaten with."""
+    if NASH not in named:
+        return {}
+    plan = named[UNIFIED]
+    threat = named[NASH].profile
+    payments = yearly_payments(game, agreement(game, named))
+    tables = repeated_tables(game, plan.profile, threat, payments, delays, pool)
+    if game.scenario.hunting.count_error:
+        most_tempted = max(game.players, key=lambda name: plan.gains[name] / game.payoff_scale(game.objectives[name]))
+        watch = Watch(game, plan.profile, threat, settings)
+        tables["false_alarms"] = false_alarm_rows(watch, payments or {}, most_tempted, delays, pool)
+    return tables

@@ -31,12 +31,15 @@ LEAVE = "leave"
 
 
 class Case(NamedTuple):
+    """What one calculation gives, by column."""
+
     values: Values
     policies: dict[str, Setup]
     """What gives those values, ready to be run with individuals."""
 
 
 def column_name(patch: str, measure: str, stage: str) -> str:
+    """Return the name that the printed tables give to a row of results, such as "inner:stock.cow"."""
     name = measure
     if patch != ALL:
         name = f"{patch}:{name}"
@@ -46,12 +49,14 @@ def column_name(patch: str, measure: str, stage: str) -> str:
 
 
 def measure_of(column: str) -> str:
+    """Return the measure in such a name."""
     _, _, without_patch = column.rpartition(":")
     measure, _, _ = without_patch.partition(".")
     return measure
 
 
 def by_column(scenario: Scenario, values: np.ndarray) -> Values:
+    """Return values by row of `RowIndex` under the printed tables' names, and in their units."""
     columns = {}
     for (patch, measure, stage), row in RowIndex(scenario).rows.items():
         unit = _MONEY_UNIT if measure in MONEY else 1
@@ -64,31 +69,32 @@ def _of_year(scenario: Scenario, year: Year) -> Values:
 
 
 def _at_rates_of(scenario: Scenario, best: Optimum, herd: State) -> Setup:
+    """Return what the engines need to follow an optimum's rates from a herd."""
     planned, rules = following(scenario, best, "rates")
     return Setup(planned, rules, herd)
 
 
 def optimum(scenario: Scenario, goal: str) -> Case:
-    """The best steady state."""
+    """Compute the best steady state."""
     best = find_optimum(scenario, goal)
     return Case(_of_year(scenario, best.year), {OWN: _at_rates_of(scenario, best, best.state)})
 
 
 def second_best(scenario: Scenario, goal: str) -> Values:
-    """The next best local optimum, if there is one."""
+    """Compute the next best local optimum, if there is one."""
     others = find_optimum(scenario, goal).alternatives
     return _of_year(scenario, others[0].year) if others else {}
 
 
 def rule(scenario: Scenario, goal: str) -> Case:
-    """The steady state under the scenario's own harvest rule, whatever the goal."""
-    plans = ResolvedRules(scenario, None, years=1)
-    steady = plans.steady_state(1)
-    return Case(by_column(scenario, steady.values), {OWN: plans.setup(steady.state)})
+    """Compute the steady state under the scenario's own harvest rule, whatever the goal."""
+    resolved = ResolvedRules(scenario, None, years=1)
+    steady = resolved.steady_state(1)
+    return Case(by_column(scenario, steady.values), {OWN: resolved.setup(steady.state)})
 
 
 def ignoring_predation(scenario: Scenario, goal: str) -> Case:
-    """The steady state at the rates that would be best without wolves."""
+    """Compute the steady state at the rates that would be best without wolves."""
     without_wolves = load_scenario(scenario, scenario.without_wolves)
     naive = find_optimum(without_wolves, goal)
     steady = at_fixed_rates(scenario, naive)
@@ -96,7 +102,7 @@ def ignoring_predation(scenario: Scenario, goal: str) -> Case:
 
 
 def programmes(scenario: Scenario, goal: str) -> Case:
-    """The stock and present value of controlling a herd, exterminating it, and leaving it alone."""
+    """Compute the stock and present value of controlling a herd, exterminating it, and leaving it alone."""
     best = find_optimum(scenario, goal)
     values: Values = {}
     policies = {}
@@ -116,7 +122,7 @@ def programmes(scenario: Scenario, goal: str) -> Case:
 
 
 def nash(scenario: Scenario, goal: str) -> Case:
-    """The owners' equilibrium, and the percentage of the best joint profit that it loses."""
+    """Compute the owners' equilibrium, and the percentage of the best joint profit that it loses."""
     # These load scipy.stats and cmaes, which only one paper needs.
     from alces.analysis.equilibria.game import Game, steady_scenario
     from alces.analysis.equilibria.nash import nash_equilibria

@@ -1,13 +1,15 @@
 """Each printed cell beside its computed value, with a status."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
 from alces.abm.ledger import GOAL_MEASURES
-from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.papers.cases import Values, measure_of, second_best
+from alces.abm.scenario import Scenario, load_scenario, phases
+from alces.analysis.execution.workers import Progress
+from alces.analysis.papers.cases import CASES, Case, Values, measure_of, second_best
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
 REPRODUCED = "reproduced"
@@ -22,6 +24,8 @@ _ROUNDING = 1e-9
 
 
 class ComparedCell(NamedTuple):
+    """A row of the result's main table."""
+
     paper: str
     table: str
     row: str
@@ -49,7 +53,7 @@ class _Recomputed:
         return abs(self.value(column) - float(text)) <= self._allowed_gap(column, text) + _ROUNDING
 
     def _allowed_gap(self, column: str, text: str) -> float:
-        """The table's tolerance, beyond the rounding of the last printed digit."""
+        """Return how far a computed value may be from a printed one: the table's tolerance, plus the rounding."""
         tolerance = self.tolerance
         measure = measure_of(column)
         if measure in tolerance.absolute:
@@ -68,14 +72,14 @@ class _Recomputed:
 
 
 def row_scenario(base: Scenario, table: PrintedTable, row: PrintedRow) -> Scenario:
-    """The paper's scenario under the table's assumptions, and then the row's."""
+    """Return the paper's scenario under the table's assumptions, and then the row's."""
     return _assuming(_assuming(base, table.assumptions), row.assumptions)
 
 
 def row_cells(
     paper: Paper, scenario: Scenario, table: PrintedTable, row: PrintedRow, values: Values
 ) -> list[ComparedCell]:
-    """`scenario` is the row's own, and `values` are what it gives."""
+    """Judge each cell of a printed row against the `values` that the row's own `scenario` gives."""
     # Only where the goal's yearly value is what was maximised is it pinned down better than the rest.
     maximised = None
     if row.case == "optimum" and not scenario.economy.discount_rate:
@@ -109,7 +113,7 @@ def _assuming(scenario: Scenario, assumptions: Assumptions) -> Scenario:
 
 
 def _judged(scenario: Scenario, row: PrintedRow, column: str, recomputed: _Recomputed) -> tuple[str, str]:
-    """A cell's status, and the reason for it."""
+    """Return a cell's status, and the reason for it."""
     text = row.cells[column]
     if text == _UNREADABLE:
         return ILLEGIBLE, "the printed value could not be read"
@@ -125,3 +129,34 @@ def _judged(scenario: Scenario, row: PrintedRow, column: str, recomputed: _Recom
         if runner_up.matches(column, text):
             return MISPRINT, misprint.why
     return NOT_REPRODUCED, row.differences.get(column, "")
+
+
+class RecomputedRow(NamedTuple):
+    """A printed row's judged cells, and the calculation behind them."""
+
+    cells: list[ComparedCell]
+    case: Case
+
+
+def recomputed_rows(
+    papers: list[Paper], scenarios: Mapping[str, Scenario], progress: Progress | None
+) -> list[RecomputedRow]:
+    """Recompute every printed row. Rows of several tables that ask the same question share one `Case`."""
+    printed_rows = []
+    for paper in papers:
+        for table in paper.tables:
+            printed_rows += [(paper, table, row) for row in table.rows]
+    first_years = {name: phases(scenario)[1] for name, scenario in scenarios.items()}
+
+    cases: dict[tuple[str, str, str], Case] = {}
+    rows = []
+    for paper, table, row in printed_rows:
+        scenario = row_scenario(first_years[paper.name], table, row)
+        question = (scenario.model_dump_json(exclude={"sources"}), row.case, row.goal)
+        if question not in cases:
+            cases[question] = CASES[row.case](scenario, row.goal)
+        case = cases[question]
+        rows.append(RecomputedRow(row_cells(paper, scenario, table, row, case.values), case))
+        if progress:
+            progress(len(rows), len(printed_rows))
+    return rows

@@ -34,7 +34,7 @@ def _steady_stocks(scenario: Scenario, inner_and_outer_rates: np.ndarray) -> Ite
 
 
 def _nilsen_3(base: Scenario) -> Iterator[CurvePoint]:
-    """The unhunted stocks, against migration and the wolves' kills."""
+    """Yield the unhunted stocks, against migration and the wolves' kills."""
     no_hunting = np.zeros((1, 2))
     for migration, kills in product(np.linspace(0, 1, 6), np.linspace(0, 200, 9)):
         wolves = {"summer_kills": kills, "winter_kills": kills}
@@ -45,7 +45,7 @@ def _nilsen_3(base: Scenario) -> Iterator[CurvePoint]:
 
 
 def _nilsen_4(base: Scenario) -> Iterator[CurvePoint]:
-    """The stocks against both owners' harvest rates, at low and high migration."""
+    """Yield the stocks against both owners' harvest rates, at low and high migration."""
     rates = np.linspace(0, 0.24, 33)
     pairs = np.array(list(product(rates, rates)))
     for migration in (0.2, 0.9):
@@ -57,7 +57,7 @@ def _nilsen_4(base: Scenario) -> Iterator[CurvePoint]:
 
 
 def _olaussen_4(base: Scenario) -> Iterator[CurvePoint]:
-    """The socially best harvest rates on the way to the steady state."""
+    """Yield the socially best harvest rates on the way to the steady state."""
     scenario = load_scenario(base, {"patches.outer.initial_stock": 30_000})
     path = seasonal_solver(scenario, "social").path(scenario.initial_state(), 25)
     for number, year in enumerate(path, start=1):
@@ -67,7 +67,7 @@ def _olaussen_4(base: Scenario) -> Iterator[CurvePoint]:
 
 
 def _friberg_1(base: Scenario) -> Iterator[CurvePoint]:
-    """The most profitable harvest rates, against the pressure from wolves."""
+    """Yield the most profitable harvest rates, against the pressure from wolves."""
     for pressure in np.linspace(0, 7, 29):
         scenario = load_scenario(base, {"wolves.pressure": pressure})
         rates = find_optimum(scenario, "profit").rates["inner"]
@@ -83,7 +83,7 @@ _FIGURES = {
 
 
 def curves(paper: str, base: Scenario) -> pd.DataFrame:
-    """Empty for a paper without computed figures."""
+    """Return the points of a paper's computed figures. The table is empty if it has none."""
     points: list[CurvePoint] = []
     for figure in _FIGURES.get(paper, []):
         points += figure(base)

@@ -40,6 +40,8 @@ class Assumptions:
 
 @dataclass(frozen=True)
 class Misprint:
+    """What is known to be wrong in a printed row."""
+
     why: str = ""
     corrected: Mapping[str, str] = field(default_factory=dict)
     """What should have been printed, by column."""
@@ -49,6 +51,8 @@ class Misprint:
 
 @dataclass(frozen=True)
 class PrintedRow:
+    """A row as a paper prints it, with what is needed to compute it."""
+
     label: str
     case: str
     """The name of the calculation that gives it."""
@@ -82,6 +86,7 @@ class Paper:
 
 
 def read_paper(name: str) -> Paper:
+    """Read one of `PAPERS` from its file."""
     paper = tomllib.loads((FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
     tables = tuple(_table(paper, number, table) for number, table in paper["tables"].items())
     return Paper(name=name, source=paper["name"], scenario=paper["scenario"], tables=tables)
@@ -114,7 +119,7 @@ def _row(paper: RawTable, table: RawTable, row: RawTable) -> PrintedRow:
 
 
 def _columns(table: RawTable) -> list[str]:
-    """A star stands for each stage in turn."""
+    """Return a table's column names. In the file, a star stands for each stage in turn."""
     columns = []
     for name in table["columns"].split():
         if "*" in name:
@@ -125,7 +130,7 @@ def _columns(table: RawTable) -> list[str]:
 
 
 def _assumptions(paper: RawTable, entry: RawTable) -> Assumptions:
-    """A table or a row may `set` keys, or multiply them by `times`, in place or by a case's name."""
+    """Return the keys that a table or a row `set`s, or multiplies by `times`, in place or by a case's name."""
 
     def keys(kind: str) -> RawTable:
         given = entry.get(kind, {})
@@ -144,6 +149,7 @@ def _misprint(table: RawTable, label: str) -> Misprint:
 
 
 def _differences(table: RawTable, label: str) -> dict[str, str]:
+    """Return why cells of a row are known not to be reproduced, by column."""
     for difference in table.get("differences", []):
         if label in difference["cells"]:
             columns = difference["cells"][label].split()

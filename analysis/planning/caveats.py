@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.scenario import ALL, SeasonalScenario
+from alces.analysis.fitting.areas import FittedArea
 from alces.analysis.fitting.classes import TARGETS
-from alces.analysis.fitting.request import FittedArea
-from alces.analysis.planning.course import Course
-from alces.analysis.planning.outlook import AreaOutlook
-from alces.analysis.planning.tables import last_harvest, plan_years
+from alces.analysis.planning.outlook import AreaOutlook, last_harvest, plan_years
+from alces.analysis.planning.projection import HerdProjection
 from alces.analysis.results.words import STAGE_NAMES
 
 # A target is out of reach if the plan misses it by more than this share.
@@ -52,6 +51,8 @@ ASSUMPTIONS = {
 
 @dataclass(frozen=True)
 class Caveat:
+    """Something to keep in mind about a plan. Its kind and numbers let a handout say it in any language."""
+
     kind: str
     """A key of WARNINGS or of ASSUMPTIONS."""
     patch: str
@@ -68,7 +69,8 @@ def _caveat(kind: str, patch: str = ALL, stage: str | None = None, **numbers: fl
     return Caveat(kind, patch, numbers, stage, kind in WARNINGS, text)
 
 
-def area_caveats(area: FittedArea, kept: Course, outlook: AreaOutlook, wolf_tolls: list[float]) -> list[Caveat]:
+def area_caveats(area: FittedArea, kept: HerdProjection, outlook: AreaOutlook, wolf_tolls: list[float]) -> list[Caveat]:
+    """Return the caveats on one area's plan."""
     return [
         *_about_targets(kept, outlook),
         *_about_harvest(kept, outlook.patch),
@@ -77,16 +79,17 @@ def area_caveats(area: FittedArea, kept: Course, outlook: AreaOutlook, wolf_toll
     ]
 
 
-def general_caveats(scenario: SeasonalScenario, courses: Mapping[str, Course]) -> Iterator[Caveat]:
+def general_caveats(scenario: SeasonalScenario, projections: Mapping[str, HerdProjection]) -> Iterator[Caveat]:
+    """Yield the caveats on the whole plan."""
     yield _caveat("licences_filled", share=scenario.hunting.quota_fill)
     yield _caveat("closed_area")
-    if len(courses) > 1 and not scenario.has_migrants:
+    if len(projections) > 1 and not scenario.has_migrants:
         yield _caveat("no_migration")
     if str(_YEAR_OF_PRICES) in scenario.source("economy.meat_price") + scenario.source("economy.browsing_cost"):
         yield _caveat("old_prices", year=_YEAR_OF_PRICES)
 
 
-def _about_targets(kept: Course, outlook: AreaOutlook) -> Iterator[Caveat]:
+def _about_targets(kept: HerdProjection, outlook: AreaOutlook) -> Iterator[Caveat]:
     year = int(plan_years(kept)[-1])
     aims = {
         "herd_out_of_reach": (outlook.target_winter_herd, outlook.kept.winter_herd),
@@ -97,7 +100,8 @@ def _about_targets(kept: Course, outlook: AreaOutlook) -> Iterator[Caveat]:
             yield _caveat(kind, outlook.patch, target=target, reached=reached, year=year)
 
 
-def _about_harvest(kept: Course, patch: str) -> Iterator[Caveat]:
+def _about_harvest(kept: HerdProjection, patch: str) -> Iterator[Caveat]:
+    """Yield the caveats on harvests that are nothing, limited, abrupt or hard to get."""
     years = plan_years(kept).tolist()
     planned = np.array(kept.planned)[:, :, 0]
     totals = planned.sum(axis=1)
@@ -140,7 +144,7 @@ def _about_records(area: FittedArea, outlook: AreaOutlook) -> Iterator[Caveat]:
         yield _caveat("yearlings_estimated", patch)
 
 
-def _about_wolves(kept: Course, patch: str, tolls: list[float]) -> Iterator[Caveat]:
+def _about_wolves(kept: HerdProjection, patch: str, tolls: list[float]) -> Iterator[Caveat]:
     felt = {int(year) + 1: toll for year, toll in zip(plan_years(kept), tolls, strict=True) if round(toll) > 0}
     if felt:
         yield _caveat("further_wolves", patch, toll=float(np.mean(list(felt.values()))), year=min(felt))

@@ -1,63 +1,119 @@
-"""The scenario that carries a plan, and the pack that may settle during it."""
+"""The scenario keys that a plan takes, and the scenario that carries it."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from alces.abm.errors import InputError
+from alces.abm.parameters.common import flatten
 from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
-from alces.analysis.fitting.carried import Keys, rates_by_target
 from alces.analysis.fitting.classes import BY_STAGE, TARGETS, number_in
 from alces.analysis.fitting.region import patch_called
-from alces.analysis.keys.idle import PLANNED
-from alces.analysis.planning.course import Course
+from alces.analysis.fitting.scenario import Keys, future_keys, rates_by_target, template_scenario
+from alces.analysis.keys.idle import PLANNED, Use, key_warnings
+from alces.analysis.keys.needs import PLAN
+from alces.analysis.planning.projection import HerdProjection
 from alces.analysis.results.words import spans
+
+_FILL = "hunting.quota_fill"
+_HONOURED = (_FILL, "hunting.cow_calf_rule")
+# In the saved scenario these would change what the plan's quotas take.
+_AGAINST_THE_PLAN = re.compile(r"hunting\.(min_rate|max_rate|plan_years|spare_mothers)", re.IGNORECASE)
+_OF_THE_PACK = re.compile(r"new_pack\.(?!territory)", re.IGNORECASE)
+
+
+MOST_YEARS = 10
+
+
+@dataclass(frozen=True)
+class PlanKeys:
+    """The scenario keys that were given to a plan."""
+
+    given: Keys
+    template: SeasonalScenario
+    """For the fit."""
+
+    @classmethod
+    def read(cls, overrides: Mapping[str, object], quota_fill: float | None) -> "PlanKeys":
+        """Check the user's keys, and refuse those that would undo the plan."""
+        given = flatten(overrides)
+        for key in given:
+            if _AGAINST_THE_PLAN.match(key):
+                raise InputError(f"plan cannot allow for {key}. Set it when you run the saved scenario.")
+            if key.casefold() == "new_pack.territory":
+                raise InputError("Say when and where a pack settles with --new-pack YEAR or --new-pack AREA=YEAR.")
+            if key.casefold() == _FILL and quota_fill is not None:
+                raise InputError(f"Give --quota-fill or {_FILL}, not both.")
+        if quota_fill is not None:
+            if not 0 < quota_fill <= 1:
+                raise InputError(f"quota-fill must be a share above 0 and at most 1, such as 81%, not {quota_fill:g}.")
+            given[_FILL] = quota_fill
+        for_the_fit = {key: value for key, value in given.items() if not _OF_THE_PACK.match(key)}
+        keys = cls(given, template_scenario(for_the_fit, "plan"))
+        load_scenario(keys.template, keys.future)  # a wrong value is refused before the fit
+        return keys
+
+    @property
+    def future(self) -> Keys:
+        """The keys that act only after the last year fitted."""
+        return future_keys(self.given)
+
+    def warnings(self, has_new_pack: bool) -> list[str]:
+        """Warn of the keys that play no part in a plan."""
+        others = {key: value for key, value in self.given.items() if key.casefold() not in _HONOURED}
+        if has_new_pack:
+            others["new_pack.territory"] = list(self.template.patches)
+        return key_warnings([Use(load_scenario(template_scenario({}), others), PLAN)])
+
 
 # The year from whose winter on a further pack hunts: in the whole region, or in each of some areas.
 NewPack = int | Mapping[str, int] | None
 
 
-def settling_years(new_pack: NewPack, labels: Mapping[str, str], years: range) -> dict[str, int]:
-    """By patch."""
+def new_pack_years(new_pack: NewPack, labels: Mapping[str, str], years: range) -> dict[str, int]:
+    """Return the year after whose hunt a further pack arrives, by patch."""
     if new_pack is None:
         return {}
     if isinstance(new_pack, Mapping):
-        settling = {patch_called("new-pack", str(name), labels): year for name, year in new_pack.items()}
+        new_packs = {patch_called("new-pack", str(name), labels): year for name, year in new_pack.items()}
     else:
-        settling = dict.fromkeys(labels, new_pack)
-    for year in settling.values():
+        new_packs = dict.fromkeys(labels, new_pack)
+    for year in new_packs.values():
         if year not in years:
             raise InputError(
                 f"new-pack must be a year of the plan ({spans(years)}), not {year!r}. What wolves took before that is "
                 "in the records already."
             )
-    return settling
+    return new_packs
 
 
-def pack_keys(settling: Mapping[str, int], first_year: int) -> Keys:
+def pack_keys(new_packs: Mapping[str, int], first_year: int) -> Keys:
+    """Return the scheduled changes that bring the further pack."""
     keys: Keys = {}
-    for year in sorted(set(settling.values())):
-        territory = [patch for patch, since in settling.items() if since <= year]
+    for year in sorted(set(new_packs.values())):
+        territory = [patch for patch, since in new_packs.items() if since <= year]
         keys[_from_year(int(year) - first_year + 1, "new_pack.territory")] = territory
     return keys
 
 
 def _from_year(year: int, key: str) -> str:
-    """A scenario counts its years from 1."""
+    """Return the key that takes effect from a year of the scenario, whose first is 1."""
     return key if year == 1 else f"changes.{year}.{key}"
 
 
-def planned_scenario(landscape: SeasonalScenario, kept: Mapping[str, Course], years: range) -> SeasonalScenario:
-    """Each year's licences as quotas. After the plan come the rates that would hold the herd at its target."""
+def planned_scenario(landscape: SeasonalScenario, kept: Mapping[str, HerdProjection], years: range) -> SeasonalScenario:
+    """Return the scenario with each year's licences as quotas, and after them the rates that hold the target."""
     keys: Keys = {}
-    for patch, course in kept.items():
+    for patch, projection in kept.items():
         owner = f"landowners.{patch}"
         keys[f"{owner}.rule"] = "quota"
-        for year, licences in enumerate(course.licences, start=1):
+        for year, licences in enumerate(projection.licences, start=1):
             for target, number in _quota(licences[:, 0]).items():
                 keys[_from_year(year, f"{owner}.quota.{target}")] = number
         keys[_from_year(len(years) + 1, f"{owner}.rule")] = "proportional"
-        for target, rate in _holding_rates(course).items():
+        for target, rate in _holding_rates(projection).items():
             keys[f"{owner}.rate.{target}"] = rate
 
     source = f"{PLANNED} {spans(years)}"
@@ -71,8 +127,8 @@ def _quota(licences: np.ndarray) -> dict[str, int]:
     return by_stage | {target: int(licences[each]) for each, target in TARGETS.items()}
 
 
-def _holding_rates(course: Course) -> dict[str, float]:
-    """Those of the harvest that the year after the plan would need."""
-    licences = course.next_step(years_left=1)[:, 0] / course.limits.quota_fill
-    autumn = np.median(course.forecast.autumn, axis=1)
+def _holding_rates(projection: HerdProjection) -> dict[str, float]:
+    """Return the rates of the harvest that the year after the plan would need."""
+    licences = projection.next_step(years_left=1)[:, 0] / projection.limits.quota_fill
+    autumn = np.median(projection.forecast.autumn, axis=1)
     return rates_by_target(np.minimum(licences / autumn, 1))

@@ -180,6 +180,8 @@ class CompareRequest(ScenarioRequest, EnsembleRequest):
     command = "compare"
 
     options: Any = option(saved_as=None)
+    yearly: bool = option(default=False, saved_as=None)
+    """Whether to add the table `years`, with each option's means and quantiles. The app draws them."""
     engine: str = option(_ENGINE, default="cohorts")
 
 

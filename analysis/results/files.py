@@ -1,4 +1,4 @@
-"""The names in a results folder, and reading and writing single files there."""
+"""The names in a results folder, and reading and writing single files there. Nothing heavy is imported."""
 
 import json
 import os
@@ -17,6 +17,7 @@ PathArg = str | PathLike[str]
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    """Write a file so that it is either whole or as it was, whatever happens meanwhile."""
     part = path.with_name(path.name + PART)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -32,6 +33,8 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 class WriteError(AlcesError):
+    """A file could not be written. The message gives the system's reason."""
+
     def __init__(self, path: Path, cause: OSError) -> None:
         super().__init__(path, cause)
         self.cause = cause
@@ -41,10 +44,12 @@ class WriteError(AlcesError):
 
 
 def reason(error: OSError) -> str:
+    """Return the system's words for an error, without a full stop."""
     return (error.strerror or str(error)).rstrip(".")
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """Return the content of a JSON file that alces wrote, and refuse any other."""
     try:
         content = json.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
@@ -55,8 +60,15 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def is_inside(folder: Path, name: str) -> bool:
-    """A folder may come from someone else, so a name in its manifest could lead anywhere."""
+    """Return whether a name stays within a folder. One from someone else's manifest could lead anywhere."""
     relative = Path(name)
     if relative.anchor or not relative.parts or ".." in relative.parts:
         return False
     return (folder / relative).parent.resolve().is_relative_to(folder.resolve())
+
+
+def how_to_resume(has_folder: bool) -> str:
+    """Return the advice for someone whose work has stopped."""
+    if has_folder:
+        return "Add --resume, in place of any --overwrite, to go on from here."
+    return "With --out DIR, finished work is kept, and --resume goes on from there."

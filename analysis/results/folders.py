@@ -1,9 +1,12 @@
-"""A results folder, held by the one who may write there."""
+"""A results folder, which one process at a time may hold and write in."""
 
+import errno
+import logging
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from alces.abm.errors import InputError
 from alces.analysis.results.files import (
@@ -17,21 +20,54 @@ from alces.analysis.results.files import (
     write_atomically,
 )
 from alces.analysis.results.files import PathArg as PathArg
-from alces.analysis.results.lock import LOCK_FILE, FolderLock
 from alces.analysis.results.swap import SWAP_FOLDER, Swap
 
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+logger = logging.getLogger("alces")
+
+LOCK_FILE = ".alces-lock"
+_CANNOT_LOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 _PROBE = ".alces-probe"
 # What a kill can leave in a folder that holds nothing else.
 _LEFTOVERS = (LOCK_FILE, SWAP_FOLDER, _PROBE, _PROBE + PART, UNFINISHED + PART)
 
 
 def check_resume(out: PathArg | None, overwrite: bool, resume: bool) -> None:
+    """Refuse `--resume` without a folder, or together with `--overwrite`."""
     if resume and (out is None or overwrite):
         raise InputError("--resume needs --out, and cannot be combined with --overwrite.")
 
 
+def _lock(folder: Path) -> "BaseFileLock | None":
+    """Lock a folder at once, or refuse it. The system holds the lock, so it ends when its process does."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock((folder / LOCK_FILE).absolute(), blocking=False, fallback_to_soft=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{folder} is in use by another run. Wait for it, or give another folder.") from None
+    except OSError as error:
+        if error.errno not in _CANNOT_LOCK:
+            raise
+        logger.warning(f"The file system cannot lock {folder}, so take care that no other run uses it.")
+        (folder / LOCK_FILE).unlink(missing_ok=True)
+        return None
+    return lock
+
+
+def _unlock(lock: "BaseFileLock") -> None:
+    """Release a lock and remove its file. The file goes first, or it could already be the next holder's."""
+    if sys.platform != "win32":  # there filelock removes it
+        with suppress(OSError):
+            os.unlink(lock.lock_file)
+    lock.release()
+
+
 class ResultsFolder:
-    """Entering locks the folder, and raises unless results can be saved there without losing anything unasked."""
+    """A folder for results. Entering it takes its lock, and refuses it if saving there would lose anything unasked."""
 
     def __init__(self, path: PathArg, overwrite: bool = False, resume: bool = False) -> None:
         self.path = Path(path)
@@ -42,7 +78,7 @@ class ResultsFolder:
         """Whether the holder has saved its work as it went."""
         self._may_replace = overwrite or resume
         self._made: list[Path] = []
-        self._lock: FolderLock | None = None
+        self._lock: BaseFileLock | None = None
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)
@@ -57,16 +93,17 @@ class ResultsFolder:
 
     def __exit__(self, *_: object) -> None:
         if self._lock:
-            self._lock.release()
+            _unlock(self._lock)
             self._lock = None
         for folder in self._made:
             with suppress(OSError):  # unless it is empty
                 folder.rmdir()
 
     def _claim(self) -> None:
+        """Make and lock the folder, undo any half-finished save, and try that it can be written in."""
         try:
             self._make()
-            self._lock = FolderLock(self.path)
+            self._lock = _lock(self.path)
             Swap(self.path).roll_back()
             self._check_free()
             write_atomically(self.path / _PROBE, b"alces")
@@ -80,6 +117,7 @@ class ResultsFolder:
         return InputError(f"Cannot write in {self.path}: {reason(error)}.")
 
     def _make(self) -> None:
+        """Make the folder, and note which folders are new, so that they can go again if they stay empty."""
         for place in (self.path, *self.path.absolute().parents):
             if place.is_dir():
                 break
@@ -89,6 +127,7 @@ class ResultsFolder:
         self.path.mkdir(parents=True, exist_ok=True)
 
     def _check_free(self) -> None:
+        """Refuse a folder with other files, or with earlier work that may not be replaced."""
         folder = self.path
         if all(path.name in _LEFTOVERS for path in folder.iterdir()):
             return
@@ -105,7 +144,7 @@ class ResultsFolder:
 
 
 def discard_blocks(folder: Path) -> None:
-    """One that cannot be deleted does no harm, since a block names the work that it belongs to."""
+    """Delete a folder's checkpoints. One that stays does no harm, since each names the work that it belongs to."""
     for pattern in ("[0-9]*.npz", f"[0-9]*.npz{PART}"):
         for block in (folder / BLOCKS).glob(pattern):
             with suppress(OSError):
@@ -115,6 +154,7 @@ def discard_blocks(folder: Path) -> None:
 
 
 def discard_unfinished(folder: Path) -> None:
+    """Delete the checkpoints and the mark of unfinished work, if the folder has that mark."""
     if (folder / UNFINISHED).exists():
         discard_blocks(folder)
         with suppress(OSError):

@@ -13,6 +13,7 @@ from alces.abm.errors import InputError
 from alces.abm.scenario import parse_scenario
 from alces.analysis.requests.declaration import SCENARIO_FILE
 from alces.analysis.results.files import MANIFEST, UNFINISHED, PathArg, is_inside, read_json
+from alces.analysis.results.findings import Finding, as_finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.saving import FORMAT_VERSION
 from alces.analysis.results.swap import Swap
@@ -35,6 +36,7 @@ def read_results(folder: PathArg) -> ResultData:
 
 
 def _read(folder: Path) -> ResultData:
+    """Read the results once. They may be a mixture, if another process replaced them meanwhile."""
     manifest = Swap(folder).place_of(MANIFEST)
     if not manifest.exists():
         if (folder / UNFINISHED).exists():
@@ -53,7 +55,7 @@ def _read(folder: Path) -> ResultData:
             settings=saved["settings"],
             tables={name: _table(folder, name) for name in saved["tables"]},
             summary=saved["summary"],
-            findings=saved["findings"],
+            findings=_findings(saved),
             warnings=saved["warnings"],
             again=_rerun_command(saved),
             versions=saved["versions"],
@@ -62,8 +64,17 @@ def _read(folder: Path) -> ResultData:
         )
 
 
+def _findings(saved: Mapping[str, Any]) -> list[Finding]:
+    """Return the saved sentences with their codes. The first two releases saved none."""
+    sentences = saved["findings"]
+    codes = saved.get("finding_codes", [])
+    if len(codes) != len(sentences):
+        return list(map(as_finding, sentences))
+    return [Finding(each["code"], sentence, **each["values"]) for each, sentence in zip(codes, sentences, strict=True)]
+
+
 def _rerun_command(saved: Mapping[str, Any]) -> str:
-    """The first release drew its cohorts with NumPy, which is no longer the default, and recorded no sampler."""
+    """Return the saved rerun command, with the sampler added for the first release's cohorts, which NumPy drew."""
     settings = saved["settings"]
     drew_cohorts = settings.get("engine") == "cohorts" and settings.get("replicates")
     needs_flag = drew_cohorts and "sampler" not in settings
@@ -71,15 +82,17 @@ def _rerun_command(saved: Mapping[str, Any]) -> str:
 
 
 def _confined(folder: Path, name: str) -> str:
+    """Return an attachment's name, without its folders if those lead out of the results."""
     return name if is_inside(folder, name) else Path(name).name
 
 
 class _DamagedFileError(InputError):
-    """Already names the file at fault."""
+    """An error that already names the file at fault."""
 
 
 @contextmanager
 def _blaming(file: Path) -> Iterator[None]:
+    """Turn any failure to read into an error that names this file."""
     try:
         yield
     except _DamagedFileError:

@@ -1,6 +1,7 @@
 """What every command returns, as plain data."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
@@ -11,6 +12,7 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
 from alces.abm.scenario import Scenario
 from alces.abm.version import VERSION
+from alces.analysis.results.findings import Finding
 from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES
 from alces.analysis.results.values import plain
 
@@ -19,22 +21,21 @@ _LIBRARIES = ("mesa", "numpy", "scipy", "pandas", "casadi")
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of alces and of the libraries that decide its numbers."""
     libraries = {name: metadata.version(name) for name in _LIBRARIES}
     return {"alces": VERSION, **libraries}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ResultData:
-    """What a command has found: its tables, summary and sentences. `alces.Result` documents the fields, and can show
-    them.
-    """
+    """What a command has found. `alces.Result` documents the fields, and adds the ways to show them."""
 
     command: str
     scenario: Scenario | None
     settings: dict[str, Any]
     tables: dict[str, pd.DataFrame]
     summary: dict[str, Any]
-    findings: list[str]
+    findings: list[Finding]
     warnings: list[str]
     again: str
     versions: dict[str, str] = field(default_factory=versions)
@@ -94,3 +95,24 @@ class ResultData:
             if name not in LONG_TABLES:
                 content[name] = table.to_dict("records")
         return json.dumps(plain(content), allow_nan=False)
+
+
+@dataclass
+class Draft:
+    """A result in the making, to which each part of a study adds its tables, numbers and sentences."""
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def summarise(self, record: object) -> None:
+        """Add the fields of a dataclass to the summary."""
+        self.summary.update(plain(record))
+
+    def result(self, command: str, scenario: Scenario, settings: Mapping[str, Any], rerun_command: str) -> ResultData:
+        """Return the finished result, with each warning once."""
+        warnings = list(dict.fromkeys(self.warnings))
+        return ResultData(
+            command, scenario, dict(settings), self.tables, self.summary, self.findings, warnings, rerun_command
+        )

@@ -10,7 +10,7 @@ from alces.analysis.results.result import KEYS
 
 
 def tidy(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
-    """A row for each patch, measure and stage, from arrays by row of `row_index`."""
+    """Return a table with a row for each patch, measure and stage, from arrays by row of `row_index`."""
     rows = list(row_index.rows.values())
     table = pd.DataFrame(list(row_index.rows), columns=KEYS)
     for name, values in columns.items():
@@ -19,7 +19,7 @@ def tidy(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
 
 
 def by_year(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
-    """The same for arrays by year and row."""
+    """Return a table with a row for each year, patch, measure and stage, from arrays by year and row."""
     years = len(next(iter(columns.values())))
     rows = list(row_index.rows.values())
     table = pd.DataFrame(list(row_index.rows) * years, columns=KEYS)
@@ -30,7 +30,7 @@ def by_year(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
 
 
 def year_rows(scenario: Scenario, year: Year, extra: dict[tuple[str, str, str], float] | None = None) -> pd.DataFrame:
-    """A year without chance, and any further values by patch, measure and stage."""
+    """Return a deterministic year as a table, with any `extra` values by patch, measure and stage."""
     row_index = RowIndex(scenario)
     rows = tidy(row_index, value=row_index.values(year))
     if not extra:

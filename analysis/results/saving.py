@@ -11,9 +11,9 @@ import pandas as pd
 from alces.abm.errors import AlcesError, SaveError
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.requests.declaration import SCENARIO_FILE
-from alces.analysis.results.files import MANIFEST, WriteError, is_inside, read_json
+from alces.analysis.results.files import MANIFEST, WriteError, how_to_resume, is_inside, read_json
+from alces.analysis.results.findings import as_finding
 from alces.analysis.results.folders import ResultsFolder, discard_unfinished
-from alces.analysis.results.stopping import how_to_resume
 from alces.analysis.results.swap import Swap
 from alces.analysis.results.values import plain
 
@@ -34,13 +34,14 @@ Pictures = Callable[[], Mapping[str, bytes]]
 
 
 def _as_text(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    """Put an apostrophe before text that starts like a formula, so that a spreadsheet does not run it."""
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{value}"
     return value
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
+    """Return a table as a CSV file in which users' text stays text."""
     safe = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]).columns:
         safe[column] = table[column].map(_as_text)
@@ -48,6 +49,7 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
 
 def _files(result: "ResultData", draw: Pictures) -> dict[str, bytes]:
+    """Return the content of every file of a result but its manifest, by name."""
     files = {name: text.encode() for name, text in result.attachments.items()}
     if result.scenario:
         files[SCENARIO_FILE] = to_toml(result.scenario).encode()
@@ -61,6 +63,7 @@ def _files(result: "ResultData", draw: Pictures) -> dict[str, bytes]:
 
 
 def _manifest(result: "ResultData", files: list[str]) -> bytes:
+    """Return the content of results.json, which describes the result and lists its `files`."""
     scenario = result.scenario
     manifest = {
         "program": "alces",
@@ -72,6 +75,7 @@ def _manifest(result: "ResultData", files: list[str]) -> bytes:
         "request": result.request,
         "summary": result.summary,
         "findings": result.findings,
+        "finding_codes": [vars(as_finding(sentence)) for sentence in result.findings],
         "warnings": result.warnings,
         "versions": result.versions,
         "tables": list(result.tables),
@@ -84,7 +88,7 @@ def _manifest(result: "ResultData", files: list[str]) -> bytes:
 
 
 def _earlier_files(folder: Path) -> set[str]:
-    """Those of the results in the folder, and those that `report` may have made from them."""
+    """Return the files of the results in a folder, and those that `report` may have made from them."""
     if not (folder / MANIFEST).exists():
         return set()
     saved = read_json(folder / MANIFEST).get("files", [])
@@ -96,7 +100,10 @@ def _earlier_files(folder: Path) -> set[str]:
 
 
 def _without_users_files(files: dict[str, bytes], earlier: set[str], folder: Path) -> dict[str, bytes]:
-    """A file of the user's may have a name that is needed. It stays if it is the same, or else gets another name."""
+    """Return the files to write, after making room for them.
+
+    A file of the user's may have a name that is needed. It stays if it is the same, and is otherwise renamed.
+    """
     needed = {}
     for name, content in files.items():
         if not is_inside(folder, name):
@@ -111,6 +118,7 @@ def _without_users_files(files: dict[str, bytes], earlier: set[str], folder: Pat
 
 
 def _set_aside(path: Path) -> None:
+    """Rename a user's file, and say so."""
     aside = path
     while aside.exists():
         aside = aside.with_stem(f"{aside.stem}-yours")
@@ -130,7 +138,10 @@ def _replace_results(folder: Path, result: "ResultData", draw: Pictures) -> None
 
 
 def save_in(folder: ResultsFolder, result: "ResultData", draw: Pictures) -> None:
-    """In a folder that is already held. If this fails, the folder has what it had, and the error has the result."""
+    """Save a result in a folder that is already held.
+
+    If this fails, the folder has what it had, and the error has the result.
+    """
     if folder.has_the_answer:
         return
     try:

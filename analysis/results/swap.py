@@ -20,6 +20,8 @@ SWAP_FOLDER = ".alces-saving"
 
 
 class Swap:
+    """The replacement of one folder's files. Any process can ask how far it has come."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._new = folder / SWAP_FOLDER / "new"
@@ -29,13 +31,13 @@ class Swap:
         return (self._new / MANIFEST).exists()
 
     def place_of(self, name: str) -> Path:
-        """Where a file of the results that count now is."""
+        """Return where a file of the valid results is just now."""
         if self.is_under_way() and (self._old / name).exists():
             return self._old / name
         return self._folder / name
 
     def stage(self) -> list[object]:
-        """Differs after any step, so that a reader can tell whether files moved meanwhile."""
+        """Return a value that differs after any step, so that a reader can tell whether files moved meanwhile."""
         try:
             manifest = self.place_of(MANIFEST).stat()
             moving = sorted((self._folder / SWAP_FOLDER).rglob("*")) if self.is_under_way() else []
@@ -44,7 +46,7 @@ class Swap:
         return [manifest.st_ino, manifest.st_mtime_ns, *moving]
 
     def replace(self, old: Iterable[str], new: Mapping[str, bytes], manifest: bytes) -> None:
-        """`manifest` lists the names of `new` as its files."""
+        """Put the `new` files in place of the `old` ones. The `manifest` must list the new ones."""
         self.roll_back()
         try:
             for name, content in {**new, MANIFEST: manifest}.items():
@@ -68,6 +70,7 @@ class Swap:
             raise AlcesError(f"Cannot remove {hidden}. Close what is open there, or delete it.")
 
     def _undo(self) -> None:
+        """Move the new files out and the old ones back, their manifest last."""
         for name in read_json(self._new / MANIFEST)["files"]:
             has_moved_in = not (self._new / name).exists() and (self._folder / name).exists()
             if has_moved_in and is_inside(self._folder, name):
@@ -87,6 +90,7 @@ class Swap:
             raise WriteError(self._folder / name, error.cause) from None
 
     def _move(self, name: str, source: Path, target: Path) -> None:
+        """Move one file between two folders, and remove the subfolders that it leaves empty."""
         try:
             if not is_inside(source, name) or not is_inside(target, name):
                 raise OSError(errno.EPERM, "It would lie outside the folder")

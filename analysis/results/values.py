@@ -9,7 +9,7 @@ import pandas as pd
 
 
 def plain(value: Any) -> Any:
-    """A record becomes a dictionary, and NaN and infinities become None."""
+    """Return a value in JSON's types. A dataclass becomes a dictionary, and NaN and infinities become None."""
     if is_dataclass(value):
         return plain(vars(value))
     if isinstance(value, dict):

@@ -52,6 +52,11 @@ def percent(share: float | None, signed: bool = False, digits: int = 1) -> str:
     return f"{rounded:{sign},.{digits}%}"
 
 
+def whole_percent(share: float) -> str:
+    """Return a share as a per cent without decimals."""
+    return percent(share, digits=0)
+
+
 def amount(goal: str, value: float) -> str:
     """Return a goal's value with its unit."""
     return f"{number(value)} {'moose' if goal == 'count' else 'NOK'}"

@@ -1,1 +1,1 @@
-"""The commands that study one scenario, each in a folder of its own, and the libraries that they share."""
+"""One module for each command, whose `compute` takes its request to a result."""

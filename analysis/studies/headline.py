@@ -1,4 +1,4 @@
-"""What every study's answer speaks of: the herd, the harvest and the money."""
+"""The phrases that the answers of all studies share: the herd, the harvest and the money, the years, and the start."""
 
 from collections.abc import Sequence
 
@@ -8,28 +8,37 @@ from alces.abm.ecology.state import State
 from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.results.words import about, herd_in_words
+from alces.analysis.results.findings import Finding
+from alces.analysis.results.words import about, herd_in_words, herd_totals
 
 HEADLINE_MEASURES = ("stock", "harvest", "profit")
 REPLICATES = "replicates (simulated futures)"
 
 
 def about_mean(row: pd.Series) -> str:
-    """From a row with a mean and its interval."""
+    """Return a row's mean in words, with no more digits than its interval bears."""
     return about(row["mean"], row.high - row["mean"])
 
 
 def yields(herd: str, harvest: str, profit: str) -> str:
+    """Return the phrase that names a herd, a harvest and a profit."""
     return f"a herd of {herd} moose, a harvest of {harvest} and a profit of {profit} NOK a year"
 
 
 def mean_yields(rows: pd.DataFrame) -> str:
-    """From the rows of one ensemble."""
+    """Return that phrase for the whole area, from the rows of one ensemble."""
     totals = rows[(rows.patch == ALL) & (rows.stage == ALL)].set_index("measure")
     return yields(*(about_mean(totals.loc[measure]) for measure in HEADLINE_MEASURES))
 
 
+def mean_totals(rows: pd.DataFrame, column: str = "mean") -> dict[str, float]:
+    """Return the whole area's herd, harvest and profit from one ensemble's rows, as the values of a finding."""
+    totals = rows[(rows.patch == ALL) & (rows.stage == ALL)].set_index("measure")[column]
+    return {measure: float(totals[measure]) for measure in HEADLINE_MEASURES}
+
+
 def years_measured(settings: Settings) -> str:
+    """Return the years that means are of, such as "years 31 to 100"."""
     first = settings.burn_in + 1
     return f"year {first}" if first == settings.years else f"years {first} to {settings.years}"
 
@@ -39,22 +48,29 @@ def years_simulated(settings: Settings) -> str:
 
 
 def collapse_meaning(share: float) -> str:
+    """Return the clause that defines a collapse."""
     return f"fell to {share * 100:g}% of the herd that it started from"
 
 
-def start_in_words(scenario: Scenario, herd: State, apart: Sequence[str] = ()) -> str:
-    """Risks of collapse and present values rest on it, and `solve` has another. The options `apart` have their own."""
+def start_finding(scenario: Scenario, herd: State, apart: Sequence[str] = ()) -> Finding:
+    """Say which herd the replicates start from, since risks and present values rest on it.
+
+    The options that are `apart` start from herds of their own.
+    """
     starts = f"Except under {listed(apart)}, every replicate starts" if apart else "Every replicate starts"
     if herd == scenario.initial_state():
-        return f"{starts} from the initial stock: {herd_in_words(herd)}."
-    return (
-        f"{starts} from the steady state of the scenario's rules: {herd_in_words(herd)}. "
-        "With start=initial_stock it starts where solve does."
-    )
+        sentence = f"{starts} from the initial stock: {herd_in_words(herd)}."
+    else:
+        sentence = (
+            f"{starts} from the steady state of the scenario's rules: {herd_in_words(herd)}. "
+            "With start=initial_stock it starts where solve does."
+        )
+    return Finding("start.herd", sentence, herd=herd_totals(herd))
 
 
-def starts_in_words(scenario: Scenario) -> str:
-    """The same for a study of many points."""
+def starts_finding(scenario: Scenario) -> Finding:
+    """Say which herd each point of a sweep or a sensitivity analysis starts from."""
+    sentence = "Each point starts from the steady state of its own rules, or from its initial stock if they have none."
     if scenario.start == "initial_stock":
-        return "Each point starts from its initial stock."
-    return "Each point starts from the steady state of its own rules, or from its initial stock if they have none."
+        sentence = "Each point starts from its initial stock."
+    return Finding("start.points", sentence, start=scenario.start)

@@ -23,24 +23,23 @@ from alces.analysis.execution.own_randomness import RandomnessWatch, RuleInUse
 from alces.analysis.execution.workers import Workers, WorkersLostError
 from alces.analysis.requests.declaration import Execution, Request
 from alces.analysis.requests.studies import EnsembleRequest
-from alces.analysis.results.files import MANIFEST, UNFINISHED, read_json, write_atomically
+from alces.analysis.results.files import MANIFEST, UNFINISHED, how_to_resume, read_json, write_atomically
 from alces.analysis.results.folders import ResultsFolder, discard_unfinished
 from alces.analysis.results.loading import read_results
 from alces.analysis.results.result import ResultData, versions
-from alces.analysis.results.stopping import how_to_resume
 from alces.analysis.results.values import plain
 
 # --- The work that a folder holds, and whether it is the work that is asked for
 
 
 RULE_CODE = "rule_code"
-TWIN = "twin"
+DETERMINISTIC_DIGEST = "twin"
 MODEL_CODE = "model_code"
 # These decide only what is concluded from the jobs, so work can be resumed with others.
 CONCLUSIONS_ONLY = ("tolerance", "optimum_goal", "log", "claims")
 _DIFFERENCES = {
     RULE_CODE: "other rules: the code or the parameters of a rule of your own are not the same",
-    TWIN: "other rules: a rule of your own no longer gives the same deterministic herd",
+    DETERMINISTIC_DIGEST: "other rules: a rule of your own no longer gives the same deterministic herd",
     MODEL_CODE: "another model: the code or the parameters of your own classes are not the same",
     "options": "other options",
 }
@@ -49,10 +48,12 @@ _ORDERED = ("patches", "landowners", "vary", "instruments")
 
 
 def as_saved(scenario: Scenario) -> dict[str, Any]:
+    """Return a scenario's keys as a results folder keeps them."""
     return plain(scenario.model_dump(exclude_none=True))
 
 
 def _is_same(name: str, ours: Any, theirs: Any) -> bool:
+    """Return whether two saved values are equal, and in the same order where that decides the numbers."""
     if name in _ORDERED and ours and theirs and list(ours) != list(theirs):
         return False
     return bool(ours == theirs)
@@ -60,6 +61,8 @@ def _is_same(name: str, ours: Any, theirs: Any) -> bool:
 
 @dataclass(frozen=True)
 class EarlierWork:
+    """What a folder that is resumed says of the work in it."""
+
     folder: Path
     is_finished: bool
     saved: dict[str, Any]
@@ -67,7 +70,10 @@ class EarlierWork:
 
     @property
     def values(self) -> dict[str, Any]:
-        """Its settings and the rest of its request. The first release had one sampler, and recorded no request."""
+        """Its settings and the rest of its request, by name.
+
+        The first release had one sampler, and saved no request.
+        """
         values = {"sampler": "numpy", MODEL_CODE: None, **self.saved["settings"], **self.saved.get("request", {})}
         if self.is_finished and not self.saved.get("request"):
             values["optimum_goal"] = self.saved.get("summary", {}).get("goal")
@@ -80,6 +86,7 @@ class EarlierWork:
         return self.is_finished and same_conclusions
 
     def check_scenario(self, scenario: Scenario) -> None:
+        """Refuse to go on with another scenario."""
         ours = as_saved(scenario)
         theirs = self.saved.get("scenario") or {}
         keys = [key for key in ours | theirs if key != "sources"]
@@ -91,6 +98,7 @@ class EarlierWork:
             raise InputError(f"{self.folder} was made by another scenario: {listed(different)} differ.")
 
     def check(self, name: str, asked: Any) -> None:
+        """Refuse to go on with another value of one option."""
         if name in CONCLUSIONS_ONLY:
             return
         if name not in self.values:
@@ -104,7 +112,7 @@ class EarlierWork:
             raise InputError(f"{self.folder} was made with {difference}. To start again, use --overwrite.")
 
     def check_code(self, code: Mapping[str, str]) -> None:
-        """Finished results stand, whatever made them."""
+        """Refuse to go on with unfinished work under other versions of alces or its libraries."""
         if self.is_finished or "request" not in self.saved:
             return
         for name, version in code.items():
@@ -120,7 +128,7 @@ def _in_words(value: object) -> str:
 
 
 def _with_new_keys(saved: dict[str, Any], kind: type[Scenario]) -> dict[str, Any]:
-    """A scenario of an earlier release lacks the keys that came later."""
+    """Return a saved scenario with the defaults of the keys that were added after its release."""
     try:
         return as_saved(kind.model_validate(saved))
     except ValueError:
@@ -128,7 +136,7 @@ def _with_new_keys(saved: dict[str, Any], kind: type[Scenario]) -> dict[str, Any
 
 
 def earlier_work(folder: Path, command: str) -> EarlierWork | None:
-    """None if the folder holds nothing yet."""
+    """Return what a folder says of the work in it, or None if it holds none yet."""
     if (folder / UNFINISHED).exists():
         earlier = EarlierWork(folder, is_finished=False, saved=read_json(folder / UNFINISHED))
     elif (folder / MANIFEST).exists():
@@ -191,7 +199,7 @@ class Runner:
         return settings
 
     def own_rules(self, scenario: Scenario, rules: Mapping[str, Rule] | None) -> None:
-        """Name users' rules that take part, before any is called and perhaps changes its own state."""
+        """Note the user's rules that take part. Call it before any rule runs, since a rule may change its own state."""
         codes = {}
         for owner, rule in given_rules(rules).items():
             if not self._rules:
@@ -202,7 +210,7 @@ class Runner:
             self._request[RULE_CODE].append(codes)
 
     def own_model(self, model: OwnModel) -> None:
-        """The same for a user's model class."""
+        """Note the user's model class that takes part."""
         self._model = model
         self._request[MODEL_CODE] = fingerprint(model.source)
         if holds_a_generator(model.source):
@@ -210,6 +218,7 @@ class Runner:
 
     @property
     def rule_files(self) -> RuleFiles:
+        """The files of the user's own code, which are saved with the result."""
         sources = [self._model.source] if self._model else []
         return RuleFiles([*(use.rule for use in self._rules), *sources])
 
@@ -240,6 +249,7 @@ class Runner:
             self._keep_checkpoints(self._folder, scenario, settings)
 
     def _keep_checkpoints(self, folder: ResultsFolder, scenario: Scenario | None, settings: Mapping[str, Any]) -> None:
+        """Mark the folder as unfinished, and have the workers save each job there."""
         identity = {
             "program": "alces",
             "command": self._command,
@@ -279,6 +289,7 @@ class Runner:
 
 
 def _digest(identity: Mapping[str, Any]) -> str:
+    """Return a hash of all that decides the jobs' results. Each checkpoint carries it."""
     asked = identity["settings"] | identity["request"]
     deciding = {name: value for name, value in asked.items() if name not in CONCLUSIONS_ONLY}
     scenario = {key: value for key, value in identity["scenario"].items() if key != "sources"}

@@ -1,6 +1,7 @@
 """The page "My area": from hunting records to a plan and its handout."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -9,13 +10,13 @@ import solara
 from alces.abm.scenario import Scenario
 from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.preview import RecordsPreview
+from alces.analysis.planning.scenario import MOST_YEARS
 from alces.analysis.results.words import label, spans
-from alces.app.area_controls import Areas, Files, MoreOptions, Targets
 from alces.app.area_form import AreaForm
-from alces.app.background import use_work
-from alces.app.memory import use_kept
+from alces.app.background import use_kept, use_work
 from alces.app.showing import (
     Download,
+    Folded,
     Heading,
     Html,
     Illustrated,
@@ -25,9 +26,9 @@ from alces.app.showing import (
     tables_html,
     warnings_html,
 )
-from alces.app.uploads import UploadedFile
+from alces.app.uploads import Upload, UploadedFile
 from alces.app.visits import Visit
-from alces.app.wording import in_page_words
+from alces.app.wording import LABELS, in_page_words
 from alces.reporting.handout.languages import LANGUAGES
 from alces.reporting.tables import ReadableTable
 
@@ -50,7 +51,7 @@ def _count(value: float) -> str:
 
 
 def records_table(preview: RecordsPreview) -> ReadableTable:
-    """The latest year first."""
+    """Return the records as they were read, with the latest year first."""
     counts = preview.table.set_index("year").filter(regex="^(shot_|hunter_|seen_|counted$)")
     rows = []
     for year, row in counts[::-1].iterrows():
@@ -60,6 +61,7 @@ def records_table(preview: RecordsPreview) -> ReadableTable:
 
 
 def _use_of(year: int, preview: RecordsPreview) -> str:
+    """Return whether a fit would use a year: yes, partly or no."""
     if year not in preview.years or year in preview.left_out:
         return "no"
     return "partly" if year in preview.lower_bounds else "yes"
@@ -67,6 +69,7 @@ def _use_of(year: int, preview: RecordsPreview) -> str:
 
 @solara.component
 def Records(preview: RecordsPreview) -> None:
+    """What was read for one area, and what looks doubtful in it."""
     with solara.Div(classes=["records"]):
         Heading(f"What was read for {preview.area}")
         if preview.refusal:
@@ -80,6 +83,7 @@ def Records(preview: RecordsPreview) -> None:
 
 @solara.component
 def Reading(visit: Visit, form: AreaForm) -> None:
+    """The records of the chosen areas, read in the background."""
     previews, is_current = use_work(lambda _: form.previews(), form, visit.work["records"], "Reading the records…")
     if previews and is_current:
         for preview in previews:
@@ -88,6 +92,8 @@ def Reading(visit: Visit, form: AreaForm) -> None:
 
 @solara.component
 def Plan(visit: Visit, planned: AreaForm, explore: Callable[[str, Scenario], None]) -> None:
+    """The plan, computed in the background, with a button for its handout."""
+
     def work(progress: Progress) -> Illustrated:
         return illustrated(planned.plan(progress))
 
@@ -111,6 +117,7 @@ def Steps(
     listed: Sequence[str],
     on_plan: Callable[[AreaForm], None],
 ) -> None:
+    """The controls that follow the files: the areas, the targets and the button."""
     areas = form.value.among(listed).areas
     Areas(form, listed)
     if areas:
@@ -125,6 +132,7 @@ def MyArea(
     on_files: Callable[[list[UploadedFile]], None],
     explore: Callable[[str, Scenario], None],
 ) -> None:
+    """The tab that goes from hunting records to a plan."""
     planned = use_kept(visit.planned)
     entered = form.value
 
@@ -156,3 +164,111 @@ def MyArea(
                 elif planned.value:
                     solara.Info("Something has changed since the last plan. Press “Make the plan” for a new one.")
                 Reading(visit, chosen.for_reading()).key("records")
+
+
+# --- Its controls
+
+
+_ABOUT_THE_HUNT = {
+    "calf-share": "Such as 50%. As lately if empty.",
+    "yearling-share": "Such as 20%. As lately if empty.",
+    "max-harvest": "In each area. No limit if empty.",
+    "quota-fill": "Such as 81%. All if empty.",
+    "new-pack": "YEAR, or AREA=YEAR",
+    "winters-in": "HOME:HOST=SHARE, with ; between several",
+    "set": "Such as hunting.cow_calf_rule=true",
+}
+_ABOUT_THE_RECORDS = {
+    "since": "At most 25 years back if empty",
+    "until": "The plan starts after it",
+    "method-change": "Such as 2018; 2019",
+    "column": "Such as Tyrer=shot_bulls; Notes=ignore",
+}
+
+
+@solara.component
+def Removable(name: str, remove: Callable[[], None]) -> None:
+    """A name with a button that removes it."""
+    with solara.Div(classes=["file"]):
+        solara.Text(name)
+        solara.Button("Remove", on_click=remove, text=True, small=True, color="primary")
+
+
+@solara.component
+def Files(form: solara.Reactive[AreaForm], on_files: Callable[[list[UploadedFile]], None]) -> None:
+    def remove(file: UploadedFile) -> None:
+        form.set(form.value.without_file(file))
+
+    Heading("1. Your records")
+    Upload("Drop the files here, or click", on_files)
+    for file in form.value.files:
+        Removable(file.name, partial(remove, file))
+
+
+@solara.component
+def Areas(form: solara.Reactive[AreaForm], listed: Sequence[str]) -> None:
+    chosen = form.value.among(listed).areas
+
+    def add(area: str | None) -> None:
+        if area:
+            form.set(replace(form.value, areas=(*chosen, area)))
+
+    def remove(area: str) -> None:
+        form.set(replace(form.value, areas=tuple(each for each in chosen if each != area)))
+
+    Heading("2. Your area")
+    if len(listed) <= 1:
+        Note(listed[0] if listed else "The files are of one area.")
+        return
+    for area in chosen:
+        Removable(area, partial(remove, area))
+    solara.v.Autocomplete(
+        label="Add an area, to make a region" if chosen else "Type or choose an area",
+        items=[area for area in listed if area not in chosen],
+        v_model=None,
+        on_v_model=add,
+        auto_select_first=True,
+        hide_details=True,
+        class_="areas",
+    ).key(f"after {chosen}")
+
+
+@solara.component
+def Field(form: solara.Reactive[AreaForm], flag: str, hint: str) -> None:
+    """A text field that stands for one of the command line's flags."""
+
+    def change(text: str) -> None:
+        form.set(replace(form.value, typed={**form.value.typed, flag: text}))
+
+    solara.InputText(LABELS[flag], form.value.typed.get(flag, ""), change, message=hint)
+
+
+@solara.component
+def Targets(form: solara.Reactive[AreaForm], areas: Sequence[str]) -> None:
+    def change(flag: str, area: str, text: str) -> None:
+        form.set(replace(form.value, targets={**form.value.targets, (flag, area): text}))
+
+    def change_years(years: int) -> None:
+        form.set(replace(form.value, years=years))
+
+    Heading("3. Your target")
+    Note("After the plan's last hunt: a number, or a share of last winter's such as 80%.")
+    for area in areas:
+        if len(areas) > 1:
+            Note(area)
+        with solara.Div(classes=["fields"]):
+            for flag in ("winter-herd", "bulls-per-cow"):
+                solara.InputText(LABELS[flag], form.value.target(flag, area), partial(change, flag, area))
+    solara.Select("Years in the plan", list(range(1, MOST_YEARS + 1)), form.value.years, change_years)
+
+
+@solara.component
+def MoreOptions(form: solara.Reactive[AreaForm]) -> None:
+    def keep_all(wanted: bool) -> None:
+        form.set(replace(form.value, keep_all=wanted))
+
+    about_the_hunt = [Field(form, flag, hint) for flag, hint in _ABOUT_THE_HUNT.items()]
+    Folded("More about the hunt", about_the_hunt)
+    about_the_records = [Field(form, flag, hint) for flag, hint in _ABOUT_THE_RECORDS.items()]
+    incomplete = solara.Checkbox(label=LABELS["keep-all"], value=form.value.keep_all, on_value=keep_all)
+    Folded("More about the records", [*about_the_records, incomplete])

@@ -10,8 +10,8 @@ from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.preview import RecordsPreview, list_areas, preview_records
 from alces.analysis.requests import texts
 from alces.app.choices import parse_settings
-from alces.app.tabs import SEED
 from alces.app.uploads import UploadedFile
+from alces.app.wording import SEED
 from alces.result import Result
 
 AS_LAST_WINTER = "100%"
@@ -22,6 +22,8 @@ OF_READING = ("column", "since", "until")
 
 @dataclass(frozen=True)
 class AreaForm:
+    """All that the user has filled in under "My area"."""
+
     files: tuple[UploadedFile, ...] = ()
     areas: tuple[str, ...] = ()
     years: int = 3
@@ -32,7 +34,7 @@ class AreaForm:
     keep_all: bool = False
 
     def with_files(self, files: Sequence[UploadedFile]) -> "AreaForm":
-        """A file takes the place of an earlier one of the same name."""
+        """Return the form with more files. Each takes the place of an earlier one of the same name."""
         by_name = {file.name: file for file in (*self.files, *files)}
         return replace(self, files=tuple(by_name.values()))
 
@@ -40,13 +42,13 @@ class AreaForm:
         return replace(self, files=tuple(each for each in self.files if each is not file))
 
     def among(self, listed: Sequence[str]) -> "AreaForm":
-        """With only the areas that the files hold. If they hold just one, there is nothing to choose."""
+        """Return the form with only the areas that the files hold. If they hold just one, it is chosen."""
         if len(listed) <= 1:
             return replace(self, areas=tuple(listed) or (ONLY_AREA,))
         return replace(self, areas=tuple(area for area in self.areas if area in listed))
 
     def for_reading(self) -> "AreaForm":
-        """Without what only a plan needs."""
+        """Return the form without what only a plan needs, so that changing a target reads nothing anew."""
         typed = {flag: self.text(flag) for flag in OF_READING}
         return AreaForm(self.files, self.areas, typed=typed, keep_all=self.keep_all)
 
@@ -70,6 +72,7 @@ class AreaForm:
         ]
 
     def plan(self, progress: Progress) -> Result:
+        """Make the plan that the form asks for."""
         method_changes = [_whole_number("method-change", year) for year in self._parts("method-change")]
         return alces.plan(
             self._paths(),
@@ -100,6 +103,7 @@ class AreaForm:
         return texts.columns(self._parts("column"))
 
     def _parts(self, flag: str) -> list[str]:
+        """Return the values in a field that takes several, with semicolons between them."""
         return [part.strip() for part in self.text(flag).split(";") if part.strip()]
 
     def _share(self, flag: str) -> float | None:

@@ -9,7 +9,6 @@ import solara
 
 from alces.abm.errors import AlcesError
 from alces.analysis.execution.workers import Progress
-from alces.app.memory import Kept, use_kept
 from alces.app.wording import in_page_words
 
 Made = TypeVar("Made")
@@ -18,18 +17,39 @@ Made = TypeVar("Made")
 COMPUTING = threading.Lock()
 
 
+Value = TypeVar("Value")
+
+
+@dataclass(eq=False)
+class Kept(Generic[Value]):
+    """A value that outlives the component that shows it, and so a change of tab or a reload."""
+
+    value: Value
+
+    def keep(self, value: Value) -> None:
+        self.value = value
+
+
+def use_kept(kept: Kept[Value]) -> solara.Reactive[Value]:
+    """Return a component's state, which starts as it was left."""
+    return solara.use_reactive(kept.value, on_change=kept.keep)
+
+
 class _Superseded(Exception):
     """The user has changed something since this work began."""
 
 
 @dataclass(frozen=True, eq=False)
 class Finished(Generic[Made]):
+    """The outcome of some work: its value or its error, and the request that it answers."""
+
     request: object = None
     value: Made | None = None
     error: str = ""
 
 
 def _attempt(work: Callable[[Progress], Made], request: object, progress: Progress) -> Finished[Made]:
+    """Do the work, one visitor's at a time, and turn the product's errors into messages."""
     try:
         with COMPUTING:
             progress(0, 1)
@@ -41,7 +61,7 @@ def _attempt(work: Callable[[Progress], Made], request: object, progress: Progre
 def use_work(
     work: Callable[[Progress], Made], request: object, kept: Kept[Finished], doing: str
 ) -> tuple[Made | None, bool]:
-    """Work in the background, with its progress or its error shown. Gives the last value, and if it is current.
+    """Do work in the background, and show its progress or its error. Return the last value, and whether it is current.
 
     `request` is all that the work depends on. It is not done again if `kept` has the outcome of an equal one.
     """

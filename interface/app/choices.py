@@ -20,12 +20,13 @@ _first: Scenario | None = None
 
 
 def offer_first(scenario: Scenario) -> None:
+    """Set the scenario that every visit starts with."""
     global _first
     _first = scenario
 
 
 def offered() -> dict[str, Scenario]:
-    """The scenario that the page starts with, and then the built-in ones."""
+    """Return the scenarios by their labels: the one that the page starts with, and then the built-in ones."""
     builtin = {name: load_scenario(name) for name in builtin_names()}
     first = _first or builtin[USUAL_SCENARIO]
     differs_from_namesake = first.name in builtin and builtin[first.name] != first
@@ -34,6 +35,7 @@ def offered() -> dict[str, Scenario]:
 
 
 def parse_settings(text: str) -> dict[str, object]:
+    """Return the keys and values in text such as "a=1; b=2"."""
     settings = {}
     for part in text.split(";"):
         if not part.strip():
@@ -46,7 +48,7 @@ def parse_settings(text: str) -> dict[str, object]:
 
 
 def key_of_number(rule: str) -> str | None:
-    """The key that a rule takes its number from. Learners start from a rate."""
+    """Return the key that a rule takes its number from. Learners start from a rate."""
     kind = rule_named(rule)
     return "rate" if kind.learns else kind.needs
 
@@ -56,7 +58,7 @@ def name_of_number(key: str) -> str:
 
 
 def _is_one_number(key: str, by_stage: Mapping[str, float]) -> bool:
-    """A rate or a cost that all stages share is one number. Equal quotas are not, since they add up."""
+    """Return whether values by stage can be shown as one. Equal rates can, but equal quotas add up."""
     if ALL in by_stage:
         return True
     return key.endswith(("rate", "cost")) and len(set(by_stage.values())) == 1
@@ -64,6 +66,8 @@ def _is_one_number(key: str, by_stage: Mapping[str, float]) -> bool:
 
 @dataclass(frozen=True)
 class Choices:
+    """A scenario, with the changes that the user has made to it."""
+
     label: str
     base: Scenario
     settings: Mapping[str, object] = field(default_factory=dict)
@@ -73,15 +77,17 @@ class Choices:
 
     @cached_property
     def _controlled(self) -> Scenario:
+        """The scenario with the controls' values, but without the typed keys."""
         return load_scenario(self.base, self.settings)
 
     @cached_property
     def scenario(self) -> Scenario:
+        """The scenario with all the changes. It raises an InputError if one is wrong."""
         return load_scenario(self._controlled, parse_settings(self.typed))
 
     @cached_property
     def _phases(self) -> Mapping[int, Scenario]:
-        """Empty while something is wrong."""
+        """The parameters from each year of change on. Empty while something is wrong."""
         try:
             return phases(self.scenario)
         except InputError:
@@ -92,7 +98,7 @@ class Choices:
         return bool(self.typed and self._phases) and value_at(self.scenario, key) != value_at(self._controlled, key)
 
     def overruled(self, key: str) -> str:
-        """What takes the place of this control's value, if anything does."""
+        """Return a sentence on what takes the place of this control's value, or nothing."""
         if self.is_typed(key):
             return "Set under “Other keys”. Remove it there to use this control."
         for year, params in self._phases.items():
@@ -101,7 +107,7 @@ class Choices:
         return ""
 
     def get(self, key: str) -> Any:
-        """The value in force. A table with one number for all stages counts as that number."""
+        """Return the value in force. A table with one number for all stages counts as that number."""
         if self.is_typed(key):
             value = value_at(self.scenario, key)
         else:
@@ -114,7 +120,7 @@ class Choices:
         return replace(self, settings={**self.settings, key: value})
 
     def set_rule(self, owner: str, rule: str) -> "Choices":
-        """With a number to start from, if the rule needs one that the scenario lacks and the herd suggests one."""
+        """Return the choices with an owner on a rule, and with a number to start from if the scenario has none."""
         chosen = self.set(f"landowners.{owner}.rule", rule)
         name = key_of_number(rule)
         suggested = self._starting_numbers(owner)

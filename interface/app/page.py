@@ -11,16 +11,15 @@ import alces
 from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
 from alces.app.area import MyArea
+from alces.app.background import use_kept
 from alces.app.choices import Choices
 from alces.app.forest import Forest
-from alces.app.memory import Arrival, use_kept
 from alces.app.sidebar import SidebarControls
 from alces.app.studies import BeforeAndAfter, OwnersGame, Validation
-from alces.app.tabs import Tab
 from alces.app.uploads import UploadedFile
-from alces.app.visits import Visit, visit_of
-from alces.app.wording import in_page_words
-from alces.reporting.headings import scenario_title
+from alces.app.visits import Arrival, Visit, visit_of
+from alces.app.wording import Tab, in_page_words
+from alces.reporting.terminal import scenario_title
 
 _VIEWS = {Tab.FOREST: Forest, Tab.FUTURES: BeforeAndAfter, Tab.VALIDATION: Validation, Tab.GAME: OwnersGame}
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -39,7 +38,7 @@ def Header(tab: Tab, open_tab: Callable[[Tab], None]) -> None:
 
 @solara.component
 def Simulator(visit: Visit, tab: Tab, choices: Choices, controls: Element) -> None:
-    """On a phone the controls are behind a button."""
+    """A scenario's controls beside one of its views. On a phone the controls are behind a button."""
     is_open, set_open = solara.use_state(False)
     with solara.Div(classes=["columns"]):
         label = "Hide the settings" if is_open else "Settings"
@@ -57,6 +56,7 @@ def Simulator(visit: Visit, tab: Tab, choices: Choices, controls: Element) -> No
 
 @solara.component
 def Visiting(visit: Visit) -> None:
+    """The whole page, once the visit is known."""
     tab = use_kept(visit.tab)
     scenarios = use_kept(visit.scenarios)
     choices = use_kept(visit.choices)
@@ -98,6 +98,7 @@ def Visiting(visit: Visit) -> None:
 
 @solara.component
 def Page() -> None:
+    """What Solara serves. It waits for the browser to say which visit this is."""
     visit = solara.use_reactive(None)
 
     def arrived(browser: dict) -> None:
@@ -114,5 +115,5 @@ def Page() -> None:
 
 @solara.component
 def Layout(children: list[Element]) -> None:
-    """In place of Solara's own, whose drawer covers a phone's screen."""
+    """The frame of the page, in place of Solara's own, whose drawer covers a phone's screen."""
     solara.Div(classes=["alces-app"], children=children)

@@ -7,9 +7,8 @@ from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.setups import with_average_families
 from alces.analysis.execution.workers import Progress
-from alces.app.tabs import SEED
 from alces.app.uploads import UploadedFile
-from alces.app.wording import LABELS
+from alces.app.wording import LABELS, SEED
 from alces.result import Result
 
 _REPLICATES_OF_LEARNERS = 100
@@ -23,23 +22,19 @@ GAME_QUESTIONS = {
 }
 STRATEGIES = {"a share to shoot": "rates", "a herd to leave": "winter_herd"}
 
-UsualFindings = dict[tuple[Scenario, str], list[str]]
-"""Those of the first question, by scenario and strategy."""
-
 
 @dataclass(frozen=True)
 class GameChoice:
+    """What the user asks of the game."""
+
     question: str = _FIRST
     strategy: str = next(iter(STRATEGIES))
 
-    def answer(self, scenario: Scenario, usual: UsualFindings, progress: Progress) -> Result:
-        """What answers the question comes before what every game says. `usual` remembers the latter."""
+    def answer(self, scenario: Scenario, progress: Progress) -> Result:
+        """Play the game, and put the findings that answer the question before those that every game has."""
         result = self._play(scenario, progress)
-        key = (scenario, self.strategy)
-        if key not in usual:
-            plain = result if self.question == _FIRST else replace(self, question=_FIRST)._play(scenario, progress)
-            usual[key] = plain.findings
-        return replace(result, findings=sorted(result.findings, key=lambda finding: finding in usual[key]))
+        topic = "leaders" if self.question == _LEADERS else GAME_QUESTIONS[self.question]
+        return replace(result, findings=sorted(result.findings, key=lambda finding: finding.topic != topic))
 
     def _play(self, scenario: Scenario, progress: Progress) -> Result:
         asked = GAME_QUESTIONS[self.question]
@@ -63,6 +58,8 @@ class GameChoice:
 
 @dataclass(frozen=True)
 class ValidationChoice:
+    """What the user asks of a validation."""
+
     advice: bool = False
     families: bool = False
     """Whether to follow each family, which needs agents."""

@@ -6,15 +6,21 @@ from typing import NamedTuple
 import mesa
 
 from alces.abm.scenario import Scenario, load_scenario
-from alces.analysis.ensemble.setups import Setup, build_model
-from alces.app.change import setup_after
+from alces.analysis.ensemble.setups import ResolvedRules, Setup, build_model
+from alces.analysis.policies.options import first_year_rules, shared_herd
 
 MOST_AGENTS = 8000
 _YEARS_PLANNED = 100
 
 
+def setup_after(base: Scenario, changed: Scenario, years: int) -> Setup:
+    """Return what the engines need for a changed scenario, from the unchanged one's herd where that fits."""
+    herd = shared_herd(changed, base, first_year_rules(base).starting_state())
+    return ResolvedRules(changed, None, years, stability=False).setup(herd)
+
+
 def watched_setup(base: Scenario, scenario: Scenario) -> Setup:
-    """From the unchanged herd, and on a smaller area if that is too large to draw."""
+    """Return the setup of the forest that is shown, on a smaller area if it has too many animals to draw."""
     years = max([_YEARS_PLANNED, *scenario.changes])
     setup = setup_after(base, scenario, years)
     animals = sum(setup.state.herds().values())
@@ -32,7 +38,7 @@ class _Deaths(NamedTuple):
 
 
 class Seasons(mesa.Model):
-    """A step is one of the forest's seasons, which in the logistic model is a whole year."""
+    """A forest whose step is one season, which in the logistic model is a whole year."""
 
     def __init__(self, setup: Setup) -> None:
         super().__init__()
@@ -45,6 +51,7 @@ class Seasons(mesa.Model):
 
     @property
     def moment(self) -> str:
+        """The year and the season that have just passed, in words."""
         if not self.seasons_passed:
             return "Year 1, before the hunt"
         if len(self.forest.seasons) == 1:
@@ -76,6 +83,7 @@ class Seasons(mesa.Model):
         return _Deaths(by_wolves, in_all - by_wolves)
 
     def _news(self, season: str, before: _Deaths) -> str:
+        """Return a sentence on what happened in a season."""
         after = self._deaths_this_year()
         killed = after.by_wolves - before.by_wolves
         died = after.otherwise - before.otherwise

@@ -16,7 +16,7 @@ from reacton.core import Element
 import alces
 from alces.app.wording import in_page_words
 from alces.commands.registry import kind_of
-from alces.reporting import style
+from alces.reporting.figures import STYLE, render
 from alces.reporting.tables import ReadableTable
 from alces.result import Result
 
@@ -28,9 +28,10 @@ _DRAWING = threading.Lock()
 
 
 def figure_html(draw: Callable[[], Figure], description: str = "") -> str:
-    with _DRAWING, rc_context(style.STYLE):
+    """Draw a figure, and return it as an image that shrinks to fit the window."""
+    with _DRAWING, rc_context(STYLE):
         figure = draw()
-        data = base64.b64encode(style.render(figure, "png", dpi=_PIXELS_PER_INCH)).decode()
+        data = base64.b64encode(render(figure, "png", dpi=_PIXELS_PER_INCH)).decode()
     width, height = _LEAST_SCALE * _PIXELS_PER_INCH * figure.get_size_inches()
     alt = escape(description or figure.get_suptitle())
     return (
@@ -40,6 +41,7 @@ def figure_html(draw: Callable[[], Figure], description: str = "") -> str:
 
 
 def _text(message: str) -> str:
+    """Return a message in the page's words, escaped."""
     return escape(in_page_words(message))
 
 
@@ -68,7 +70,7 @@ def tables_html(tables: Iterable[ReadableTable]) -> str:
 
 
 def answer_html(findings: Sequence[str], figure: str, warnings: Sequence[str], tables: Iterable[ReadableTable]) -> str:
-    """The first finding and the figure share the window, and the rest follows."""
+    """Return a result as HTML. The first finding and the figure share the window, and the rest follows."""
     count = f"{len(warnings)} warnings" if len(warnings) > 1 else "the warning"
     pointer = f'<p class="note">See {count} below the figure.</p>' if warnings else ""
     lead = f'<div class="lead">{_findings_html(findings[:1])}{pointer}{figure}</div>'
@@ -76,12 +78,14 @@ def answer_html(findings: Sequence[str], figure: str, warnings: Sequence[str], t
 
 
 class Illustrated(NamedTuple):
+    """A result, and the HTML that shows it."""
+
     result: Result
     html: str
 
 
 def illustrated(result: Result, figure_name: str = "") -> Illustrated:
-    """With the main figure, unless the result has the one that is named."""
+    """Return a result with its HTML, which has the figure that is named, or else the main one."""
     kind = kind_of(result)
     drawings = kind.figures(result)
     draw = drawings.get(figure_name) or next(iter(drawings.values()), None)
@@ -90,13 +94,14 @@ def illustrated(result: Result, figure_name: str = "") -> Illustrated:
 
 
 def report_of(result: Result, **options: Any) -> bytes:
+    """Return the report on a result, as a file's content."""
     with _DRAWING, TemporaryDirectory() as folder:
         return alces.report(result, Path(folder), **options).read_bytes()
 
 
 @solara.component
 def Html(html: str, is_current: bool = True) -> None:
-    """What is outdated stays, faded, until the new is ready."""
+    """Ready HTML. What is outdated stays, faded, until the new is ready."""
     solara.HTML(unsafe_innerHTML=html, classes=["prose"] if is_current else ["prose", "outdated"])
 
 
@@ -112,13 +117,14 @@ def Note(text: str) -> None:
 
 @solara.component
 def Folded(title: str, children: list[Element]) -> None:
+    """Controls that are hidden under a title until it is clicked."""
     summary = solara.v.Html(tag="summary", children=[title])
     solara.v.Html(tag="details", children=[summary, *children])
 
 
 @solara.component
 def Download(label: str, name: str, make: Callable[[], bytes]) -> None:
-    """The file is made only when it is asked for. Give it a key that changes with its content."""
+    """A button for a file that is made only when it is asked for. Give it a key that changes with its content."""
     problem = solara.use_reactive("")
 
     def attempt() -> bytes | None:

@@ -39,6 +39,7 @@ def _say_if_overruled(choices: Choices, key: str) -> None:
 
 @solara.component
 def Slider(choices: solara.Reactive, key: str, label: str, top: float, step: float) -> None:
+    """A slider for one scenario key."""
     value = choices.value.get(key)
     if isinstance(value, Mapping):
         solara.Text(f"{label}: set by stage", style="font-size: 0.9em; margin-bottom: 8px")
@@ -69,7 +70,7 @@ def Slider(choices: solara.Reactive, key: str, label: str, top: float, step: flo
 
 @solara.component
 def Number(label: str, value: object, on_value: Callable[[object], None], disabled: bool) -> None:
-    """Typed as text, so that a decimal comma works and a mistake gets the scenario's own message."""
+    """A number typed as text, so that a decimal comma works and a mistake gets the scenario's own message."""
     shown = value if isinstance(value, str) else format_value(value)
     solara.InputText(label, shown, lambda text: on_value(parse_value(text)), disabled=disabled)
 
@@ -78,6 +79,8 @@ def Number(label: str, value: object, on_value: Callable[[object], None], disabl
 def NumberByStage(
     label: str, numbers: Mapping[str, object], on_value: Callable[[object], None], disabled: bool
 ) -> None:
+    """A field for each stage of a number."""
+
     def change(stage: str, number: object) -> None:
         on_value({**numbers, stage: number})
 
@@ -90,7 +93,7 @@ def NumberByStage(
 
 
 def _rules_by_label(scenario: Scenario, owner: str) -> dict[str, str]:
-    """Those that the scenario's model allows."""
+    """Return the rules that the scenario's model allows, by their names on the page."""
     rule_field = type(scenario.landowners[owner]).model_fields["rule"]
     return {_rule_label(rule): rule for rule in get_args(rule_field.annotation)}
 
@@ -101,6 +104,7 @@ def _rule_label(rule: str) -> str:
 
 @solara.component
 def Owner(choices: solara.Reactive, name: str, place: int) -> None:
+    """The controls of one landowner's rule."""
     chosen = choices.value
     rules = _rules_by_label(chosen.base, name)
     rule = chosen.get(f"landowners.{name}.rule")
@@ -132,7 +136,7 @@ def Owner(choices: solara.Reactive, name: str, place: int) -> None:
 
 
 def _can_have_wolves(scenario: Scenario) -> bool:
-    """Even if their pressure is 0 for now."""
+    """Return whether any patch is within a pack's range, even if the pressure is 0 for now."""
     return any(scenario.is_wolf_range(patch) for patch in scenario.patches)
 
 
@@ -140,6 +144,8 @@ def _can_have_wolves(scenario: Scenario) -> bool:
 def SidebarControls(
     choices: solara.Reactive, scenarios: Mapping[str, Scenario], on_files: Callable[[list[UploadedFile]], None]
 ) -> None:
+    """All the controls of a scenario."""
+
     def pick(label: str) -> None:
         choices.set(Choices(label, scenarios[label]))
 

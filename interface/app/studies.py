@@ -9,25 +9,31 @@ import solara
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
 from alces.analysis.execution.workers import Progress
-from alces.app.background import COMPUTING, Finished, use_work
-from alces.app.change import AVERAGED, change_between, follows_families, in_full
-from alces.app.change_figure import change_figure
-from alces.app.change_words import change_findings, change_tables
-from alces.app.memory import Kept, use_kept
+from alces.app.background import COMPUTING, Finished, Kept, use_kept, use_work
+from alces.app.change import (
+    AVERAGED,
+    change_between,
+    change_figure,
+    change_findings,
+    change_tables,
+    follows_families,
+    in_full,
+)
 from alces.app.questions import GAME_QUESTIONS, STRATEGIES
 from alces.app.showing import Download, Html, Illustrated, Note, answer_html, figure_html, illustrated, report_of
-from alces.app.tabs import REPLICATES
 from alces.app.uploads import Upload, UploadedFile
 from alces.app.visits import Visit
-from alces.app.wording import LABELS
+from alces.app.wording import LABELS, REPLICATES
 
 _REPORT = "Download the report"
 
 
 @solara.component
 def BeforeAndAfter(visit: Visit, base: Scenario, scenario: Scenario) -> None:
-    def work(_: Progress) -> str:
-        change = change_between(base, scenario)
+    """The tab that shows what the user's change does."""
+
+    def work(progress: Progress) -> str:
+        change = change_between(base, scenario, progress)
         draw = partial(change_figure, change, visit.is_narrow)
         figure = figure_html(draw, "The herd, the harvest and the profit, year by year")
         return answer_html(change_findings(change), figure, change.warnings, change_tables(change))
@@ -49,6 +55,7 @@ def BeforeAndAfter(visit: Visit, base: Scenario, scenario: Scenario) -> None:
 
 @solara.component
 def Outcome(work: Callable[[Progress], Illustrated], request: object, kept: Kept[Finished], doing: str) -> None:
+    """A study's result, computed in the background, with a button for its report."""
     made, is_current = use_work(work, request, kept, doing)
     if made:
         Html(made.html, is_current)
@@ -59,6 +66,7 @@ def Outcome(work: Callable[[Progress], Illustrated], request: object, kept: Kept
 
 @solara.component
 def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
+    """The tab that tests the deterministic result."""
     choice = use_kept(visit.validation)
     chosen = choice.value
 
@@ -90,6 +98,7 @@ def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
 
 @solara.component
 def OwnersGame(visit: Visit, base: Scenario, scenario: Scenario) -> None:
+    """The tab that answers a question of the landowners' game."""
     choice = use_kept(visit.game)
     chosen = choice.value
 
@@ -97,7 +106,7 @@ def OwnersGame(visit: Visit, base: Scenario, scenario: Scenario) -> None:
         choice.set(replace(choice.value, **{name: value}))
 
     def work(progress: Progress) -> Illustrated:
-        result = chosen.answer(scenario, visit.usual_findings, progress)
+        result = chosen.answer(scenario, progress)
         return illustrated(result, GAME_QUESTIONS[chosen.question])
 
     with solara.Div(classes=["toolbar"]):

@@ -58,12 +58,13 @@ class UploadedFile:
 
 
 def without_folders(message: str) -> str:
-    """The user knows a file by its name, and not by where its copy is."""
+    """Return a message that names each upload as the user does, and not by where its copy is."""
     copies = re.escape(os.path.join(gettempdir(), _PREFIX))
     return re.sub(rf"{copies}\w+[/\\]", "", message)
 
 
 def _received(files: Sequence[ChosenFile]) -> list[UploadedFile]:
+    """Return the files that the browser sent, unless they are too large."""
     if sum(file["size"] for file in files) > LIMIT_BYTES:
         raise InputError(f"That is more than the limit of {FILE_LIMIT_MB} MB at a time.")
     return [UploadedFile(file["name"], base64.b64decode(file["data"])) for file in files]

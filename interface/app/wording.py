@@ -1,9 +1,23 @@
-"""Messages that were written for the command line, in the words of the page."""
+"""The page's own words: its tabs, and the command line's messages put in terms of its controls."""
 
 import re
+from enum import StrEnum
 
-from alces.app.tabs import Tab
 from alces.app.uploads import without_folders
+
+REPLICATES = 500
+SEED = 1
+
+
+class Tab(StrEnum):
+    """The pages of the app, each with its title."""
+
+    AREA = "My area"
+    FOREST = "One forest"
+    FUTURES = f"{REPLICATES} futures"
+    VALIDATION = "Validation"
+    GAME = "The owners' game"
+
 
 # The page's control for each of the command line's flags that it has.
 LABELS = {
@@ -48,7 +62,10 @@ _ADVICE = re.compile(r"(raise|lower|use|try|give|add|see|more|with more)\b", re.
 
 
 def in_page_words(message: str) -> str:
-    """A flag becomes the page's control for it. Advice to use a flag that the page lacks is left out."""
+    """Return a message with each flag replaced by the page's control.
+
+    Advice to use a flag that it lacks is left out.
+    """
     message = without_folders(message)
     for phrase, on_the_page in _PHRASES.items():
         message = message.replace(phrase, on_the_page)
@@ -63,6 +80,7 @@ def in_page_words(message: str) -> str:
 
 
 def _is_advice_out_of_reach(clause: str) -> bool:
+    """Return whether a clause advises only flags for which the page has no control."""
     flags = _FLAG.findall(clause)
     return bool(flags and _ADVICE.match(clause)) and not any(flag in LABELS for flag in flags)
 

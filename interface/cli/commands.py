@@ -226,8 +226,8 @@ class ReproduceCommand(Command):
         return read_request(ReproduceRequest, typed, figures=typed["out"] is not None)
 
     def print(self, result: "Result", typed: Typed) -> None:
-        from alces.reporting.layout import table_text
-        from alces.reporting.views.reproduce import cell_tables
+        from alces.reporting.studies.reproduce import cell_tables
+        from alces.reporting.terminal import table_text
 
         if typed["cells"] and not typed["json"]:
             for table in cell_tables(result):

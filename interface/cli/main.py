@@ -13,7 +13,7 @@ import typer
 import alces
 from alces.analysis.execution.interrupts import interruptible
 from alces.analysis.requests.shell import read_back
-from alces.analysis.results.stopping import how_to_resume
+from alces.analysis.results.files import how_to_resume
 from alces.cli import tools, ulimit
 from alces.cli.commands import study_commands
 

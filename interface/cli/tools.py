@@ -18,8 +18,8 @@ _Set = Annotated[list[str] | None, Option("--set", metavar=SETTINGS.metavar, hel
 
 def scenarios(json: _Json = False) -> None:
     """List the built-in scenarios."""
-    from alces.reporting.layout import table_text
     from alces.reporting.tables import ReadableTable
+    from alces.reporting.terminal import table_text
 
     table = alces.scenarios()
     if json:

@@ -1,6 +1,6 @@
 """The built-in studies, in the order of `alces --help`.
 
-Each `compute` leads to the work. The tables are in `reporting/views`, and the figures in `reporting/plots`.
+Each `compute` leads to the work, in `analysis/studies`. A study's tables and figures are in `reporting/studies`.
 """
 
 from collections.abc import Callable
@@ -30,28 +30,14 @@ if TYPE_CHECKING:
     from alces.analysis.studies.runner import Runner
 
 
-def _later(module: str, function: str) -> Callable[..., Any]:
-    """Return a function of the reporting package, which is imported only when it is called."""
-    return lambda *arguments: getattr(import_module(f"alces.reporting.{module}"), function)(*arguments)
+def _kind(name: str, title: str, purpose: str, has_brief: bool = True) -> ResultKind:
+    """Return a kind of result that the module of its name in `reporting/studies` shows. That is imported on use."""
 
+    def shown_by(function: str) -> Callable[["ResultData"], Any]:
+        return lambda result: getattr(import_module(f"alces.reporting.studies.{name}"), function)(result)
 
-def _kind(
-    name: str, title: str, purpose: str, views: str = "", has_brief: bool = True, by_area: bool = False
-) -> ResultKind:
-    """Return a kind of result that is shown by the modules of its name in `views` and `plots`."""
-
-    def shown_by(module: str, function: str, for_each_area: str) -> Callable[..., Any]:
-        show = _later(module, function)
-        return (lambda result: _later("views.areas", for_each_area)(result, show)) if by_area else show
-
-    return ResultKind(
-        name,
-        purpose,
-        title=title,
-        tables=shown_by(f"views.{views or name}", "tables", "tables_by_area"),
-        brief=shown_by(f"views.{views or name}", "brief", "tables_by_area") if has_brief else None,
-        figures=shown_by(f"plots.{name}", "drawings", "drawings_by_area"),
-    )
+    brief = shown_by("brief") if has_brief else None
+    return ResultKind(name, purpose, shown_by("tables"), shown_by("drawings"), title=title, brief=brief)
 
 
 class RunStudy(Study):
@@ -65,7 +51,7 @@ class RunStudy(Study):
     )
 
     def compute(self, request: RunRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.run.command import compute
+        from alces.analysis.studies.run import compute
 
         return compute(request, runner)
 
@@ -81,7 +67,7 @@ class ScalesStudy(Study):
     )
 
     def compute(self, request: ScalesRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.scales.command import compute
+        from alces.analysis.studies.scales import compute
 
         return compute(request, runner)
 
@@ -97,7 +83,7 @@ class ValidateStudy(Study):
     )
 
     def compute(self, request: ValidateRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.validate.command import compute
+        from alces.analysis.studies.validate import compute
 
         return compute(request, runner)
 
@@ -109,7 +95,7 @@ class SolveStudy(Study):
     kind = _kind("solve", "The best harvest", "The best harvest in the long run, without chance.")
 
     def compute(self, request: SolveRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.solve.command import compute
+        from alces.analysis.studies.solve import compute
 
         return compute(request, runner)
 
@@ -120,7 +106,7 @@ class ReproduceStudy(Study):
     kind = _kind("reproduce", "The papers, recomputed", "Published tables, recomputed.")
 
     def compute(self, request: ReproduceRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.papers.reproduce import compute
+        from alces.analysis.studies.reproduce import compute
 
         return compute(request, runner)
 
@@ -132,7 +118,7 @@ class CompareStudy(Study):
     kind = _kind("compare", "The options compared", "Alternatives run through the same winters.")
 
     def compute(self, request: CompareRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.compare.command import compute
+        from alces.analysis.studies.compare import compute
 
         return compute(request, runner)
 
@@ -145,11 +131,10 @@ class TuneStudy(Study):
         "tune",
         "The best rule under chance",
         "The best rule under chance, beside the optimum without it.",
-        views="compare",
     )
 
     def compute(self, request: TuneRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.tune.command import compute
+        from alces.analysis.studies.tune import compute
 
         return compute(request, runner)
 
@@ -160,7 +145,7 @@ class SweepStudy(Study):
     kind = _kind("sweep", "The effect of a change", "Results over a range of values, with and without chance.")
 
     def compute(self, request: SweepRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.sweep.command import compute
+        from alces.analysis.studies.sweep import compute
 
         return compute(request, runner)
 
@@ -172,7 +157,7 @@ class SensitivityStudy(Study):
     kind = _kind("sensitivity", "What matters most", "Which parameters matter most.")
 
     def compute(self, request: SensitivityRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.studies.sensitivity.command import compute
+        from alces.analysis.studies.sensitivity import compute
 
         return compute(request, runner)
 
@@ -187,7 +172,7 @@ class GameStudy(Study):
     )
 
     def compute(self, request: GameRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.games.game import compute
+        from alces.analysis.studies.game import compute
 
         return compute(request, runner)
 
@@ -197,12 +182,12 @@ class FitStudy(Study):
     example = "alces fit Elg_Felt.xls Elg_Sett.xls --area Stor-Elvdal --out fitted"
     steps = "Fitting"
     kind = replace(
-        _kind("fit", "The herd, from the records", "The herd as estimated from hunting records.", by_area=True),
+        _kind("fit", "The herd, from the records", "The herd as estimated from hunting records."),
         input_files=records_file,
     )
 
     def compute(self, request: FitRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.fitting.fit import compute
+        from alces.analysis.studies.fit import compute
 
         return compute(request, runner)
 
@@ -218,6 +203,6 @@ class PlanStudy(Study):
     )
 
     def compute(self, request: PlanRequest, runner: "Runner") -> "ResultData":
-        from alces.analysis.planning.plan import compute
+        from alces.analysis.studies.plan import compute
 
         return compute(request, runner)

@@ -1,17 +1,20 @@
-"""A scenario's parameters and their sources, as tables for the report."""
+"""What a result rests on, in a reader's words: the parameters with their sources, and the options that are compared."""
 
+import re
 from collections.abc import Mapping
 
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.writing import Parameter, format_value, parameters
-from alces.analysis.results.words import STAGE_NAMES
+from alces.analysis.results.result import ResultData
+from alces.analysis.results.words import STAGE_NAMES, label, number
 from alces.reporting.tables import ReadableTable
+from alces.reporting.terms import Term
 
 _NOT_ASSUMPTIONS = ("format_version", "name", "title", "citation")
 
 
 def assumptions(scenario: Scenario) -> list[ReadableTable]:
-    """What the scenario sets, its scheduled changes, and last the defaults."""
+    """Return tables of what the scenario sets, of its scheduled changes, and last of the defaults."""
     chosen = []
     defaults = []
     for parameter in parameters(scenario):
@@ -44,7 +47,7 @@ def _value(parameter: Parameter) -> str:
 
 
 def _source(scenario: Scenario, parameter: Parameter) -> str:
-    """The stages of one value may have come from different places."""
+    """Return where a parameter comes from. The stages of one value may come from different places."""
     if not isinstance(parameter.value, Mapping) or not parameter.value:
         return scenario.source(parameter.key)
     parts_by_source: dict[str, list[str]] = {}
@@ -58,7 +61,7 @@ def _source(scenario: Scenario, parameter: Parameter) -> str:
 
 
 def _changes(scenario: Scenario) -> list[list[str]]:
-    """The stages of one value share a row."""
+    """Return a row for each scheduled change. The stages of one value share a row."""
     values: dict[tuple[int, str, str], list[str]] = {}
     for year, changed in sorted(scenario.changes.items()):
         for key, value in changed.items():
@@ -69,3 +72,97 @@ def _changes(scenario: Scenario) -> list[list[str]]:
             else:
                 values[year, key, source] = [format_value(value)]
     return [[str(year), key, ", ".join(parts), source] for (year, key, source), parts in values.items()]
+
+
+# --- The options of a comparison
+
+
+_WAYS = {
+    "rule=proportional": "A fixed share of the herd is shot.",
+    "rule=quota": "The same number is shot every year.",
+    "rule=threshold": "Animals above a set herd are shot.",
+    "rule=none": "Nothing is shot.",
+    "follow=rates": "The shares that are best without chance are shot every year.",
+    "follow=winter_herd": "The herd is shot down to the winter herd that is best without chance.",
+    "follow=replan": "The best plan without chance is made anew at intervals.",
+}
+_MOST_SETTINGS = 6
+
+
+def options_in_words(result: ResultData) -> list[Term]:
+    """Return each option of a comparison with what it does."""
+    if "options" not in result.tables:
+        return []
+    rows = result.tables["options"].itertuples()
+    return [Term(row.option, _option_in_words(row.changes, row.scenario, result)) for row in rows]
+
+
+def _option_in_words(changes: str, scenario: str, result: ResultData) -> str:
+    """Return an option's changes as sentences."""
+    sentences = []
+    if scenario and result.scenario and scenario != result.scenario.name:
+        sentences.append(f"The scenario {scenario}.")
+    settings = []
+    ways: dict[str, list[str]] = {}
+    for change in filter(None, changes.split("; ")):
+        owner, _, choice = change.replace('"', "").removeprefix("landowners.").rpartition(".")
+        if choice in _WAYS:
+            ways.setdefault(_WAYS[choice], []).append(owner)
+        elif choice != "rule=optimised":
+            settings.append(_setting(change))
+    everyone = set(result.scenario.landowners) if result.scenario else set()
+    for way, owners in ways.items():
+        sentences.append(way if set(owners) >= everyone else f"For {', '.join(owners)}: {way}")
+    if len(settings) > _MOST_SETTINGS:
+        settings[_MOST_SETTINGS:] = ["the rest is in the command at the end"]
+    if settings:
+        sentences.append(f"{'; '.join(settings)}.")
+    if not sentences and changes:
+        return "The harvest that is best without chance."
+    return " ".join(sentences) or "The scenario as it stands."
+
+
+def _setting(change: str) -> str:
+    """Return one change, such as `wolves.pressure=2`, in a reader's words."""
+    key, is_setting, value = change.partition("=")
+    if not is_setting:
+        return change
+    rounded = re.sub(r"\d+\.\d{5,}(?![\de])", lambda digits: number(float(digits[0])), value)
+    return f"{key_name(key)} = {rounded}"
+
+
+# --- A scenario's dotted keys
+
+
+# Those whose own words would say too little.
+_NAMES = {
+    "scale": "Size of the area",
+    "moose.max_fecundity": "Calves per cow at low density",
+    "moose.half_fecundity_stock": "Density that halves calving",
+    "moose.density_exponent": "Steepness of the fall in calving",
+    "moose.weight": "Slaughter weight",
+    "wolves.pressure": "Wolf pressure",
+    "weather.calving": "Weather's effect on calving",
+    "weather.survival": "Weather's effect on survival",
+    "hunting.quota_fill": "Share of licences filled",
+    "hunting.cow_calf_rule": "Cow-calf rule",
+}
+_OF_A_PLACE = {"rate": "harvest rate", "winters_in": "share that winters in"}
+_PLACES = ("patches", "landowners")
+_UNSAID = ("moose", "economy", "hunting")
+
+
+def key_name(key: str) -> str:
+    """Return a dotted key in a reader's words, such as "Winter survival of calves" or "inner: harvest rate"."""
+    if key in _NAMES:
+        return _NAMES[key]
+    section, *parts = key.split(".")
+    if parts and parts[-1] in STAGE_NAMES:
+        return f"{key_name(key.rpartition('.')[0])} of {STAGE_NAMES[parts[-1]]}"
+    if section in _PLACES and len(parts) > 1:
+        place, name, *others = parts
+        return " ".join([f"{place}:", _OF_A_PLACE.get(name, label(name)), *others])
+    words = label(" ".join(parts))
+    if section in _UNSAID and parts:
+        return words.capitalize()
+    return f"{label(section).capitalize()}: {words}".rstrip(": ")

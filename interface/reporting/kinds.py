@@ -39,6 +39,8 @@ def _scenario_and_attachments(result: "ResultData") -> dict[str, str]:
 
 @dataclass(frozen=True)
 class ResultKind:
+    """How the results of one study are shown: their tables, their figures and their report."""
+
     name: str
     """What such a result has as `Result.command`."""
     purpose: str
@@ -56,7 +58,7 @@ class ResultKind:
 
 
 def records_file(result: "ResultData") -> dict[str, str]:
-    """Such a command starts from the records. Its scenario is what it makes."""
+    """Return the input of a study that starts from records. Its scenario is what it makes, and no input."""
     from alces.analysis.results.saving import to_csv
 
     return {"records.csv": to_csv(result.tables["records"]).decode()}

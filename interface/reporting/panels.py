@@ -1,15 +1,16 @@
 """Empty figures to draw in."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
-from matplotlib.figure import Figure
 
-from alces.reporting.lettering import fit_lettering
-from alces.reporting.style import STYLE, render
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 
 # In inches.
 _PANEL_WIDTH = 4.2
@@ -17,22 +18,6 @@ _PANEL_HEIGHT = 2.9
 _MARGIN_WIDTH = 0.8
 _MARGIN_HEIGHT = 1.3
 _LEAST_WIDTH = 7.5
-
-
-class ShowableFigure(Figure):
-    """Shows in a notebook without pyplot, and keeps its style and fits its words wherever it is saved."""
-
-    _has_fitted_words = False
-
-    def draw(self, renderer: RendererBase) -> None:
-        with rc_context(STYLE):  # ticks are made as late as this, and must not read a name as mathematics
-            if not self._has_fitted_words:
-                fit_lettering(self)
-                self._has_fitted_words = True
-            super().draw(renderer)
-
-    def _repr_png_(self) -> bytes:
-        return render(self, "png")
 
 
 def panel_grid(
@@ -44,7 +29,9 @@ def panel_grid(
     sharex: bool = False,
     sharey: bool = False,
 ) -> tuple[Figure, np.ndarray]:
-    """A figure, and its panels by row and column."""
+    """Return an empty figure, and its panels by row and column."""
+    from alces.reporting.figures import ShowableFigure
+
     if size is None:
         width = max(_PANEL_WIDTH * columns + _MARGIN_WIDTH, _LEAST_WIDTH)
         height = _PANEL_HEIGHT * rows + _MARGIN_HEIGHT
@@ -63,7 +50,7 @@ def wrapped_panels(
     sharex: bool = False,
     sharey: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure, and `count` panels that fill it row by row."""
+    """Return an empty figure, and `count` panels that fill it row by row."""
     columns = min(count, per_row)
     rows = math.ceil(count / columns)
     figure, grid = panel_grid(title, rows, columns, size=size, sharex=sharex, sharey=sharey)

@@ -1,18 +1,18 @@
 """The one style that all figures share."""
 
-import io
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+import textwrap
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
-from alces.reporting.lettering import fitted
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -28,37 +28,26 @@ COLOURS = (*BRIGHT_COLOURS, BLACK, GREY)
 # One fewer than the colours, so that the pairs repeat only after 56.
 MARKERS = "osD^vPX"
 
-STYLE: Any = {
-    "axes.prop_cycle": cycler(color=COLOURS),
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlesize": 11,
-    "axes.formatter.useoffset": False,
-    "grid.color": "#e8e8e8",
-    "font.size": 10,
-    "legend.frameon": False,
-    "image.cmap": "cividis",
-    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
-    "svg.hashsalt": "alces",
-    "pdf.fonttype": 42,
-}
 _LONGEST_ENTRY = 44  # letters
 _LEAST_RISK_SHOWN = 10
-_WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def render(figure: Figure, file_format: str, dpi: int = 130) -> bytes:
-    """Without a date, so that the same figure gives the same file."""
-    buffer = io.BytesIO()
-    with rc_context(STYLE):
-        figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_WITHOUT_DATE.get(file_format))
-    return buffer.getvalue()
+def fitted(text: str, width: float, lines: int = 2) -> str:
+    """Return text wrapped to a width.
+
+    One that is too long loses its middle, since like names often differ at the end.
+    """
+    letters = max(int(width), 4)
+    if all(len(line) <= letters for line in text.splitlines()):
+        return text
+    wrapped = textwrap.wrap(text, letters)
+    if len(wrapped) <= lines:
+        return "\n".join(wrapped)
+    return "\n".join([*wrapped[: lines - 1], f"\N{HORIZONTAL ELLIPSIS}{text[1 - letters :]}"])
 
 
 def legend_below(figure: Figure, columns: int = 5) -> None:
-    """One legend for all panels, with each label once, in as many columns as fit."""
+    """Add one legend for all panels, with each label once, in as many columns as fit."""
     entries = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -76,7 +65,7 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
 
 
 def from_zero(axes: Axes) -> None:
-    """So that a small change looks small. Call it when all is drawn."""
+    """Make the y axis include zero, so that a small change looks small. Call it when all is drawn."""
     lowest = axes.dataLim.ymin
     axes.update_datalim([(0, 0)], updatex=False)
     axes.autoscale_view()
@@ -85,26 +74,29 @@ def from_zero(axes: Axes) -> None:
 
 
 def risk_limits(highest: float) -> tuple[float, float]:
-    """In per cent. A risk of nothing stands at the edge, and not in the middle of negative ones."""
+    """Return an axis's limits for risks in per cent, so that a risk of nothing stands at the edge."""
     top = max(highest, _LEAST_RISK_SHOWN)
     return -0.03 * top, 1.05 * top
 
 
 def legend_entry(name: object) -> str:
-    """Matplotlib leaves a name that starts with an underscore out of the legend."""
+    """Return a name for a legend. Matplotlib would leave out one that starts with an underscore."""
     text = str(name)
     return f" {text}" if text.startswith("_") else text
 
 
-def _with_commas(value: float, position: int) -> str:
+def _with_commas(value: float, position: float) -> str:
     return f"{value:,.6g}" if abs(value) < 1e6 else f"{value:,.0f}"
 
 
 def thousands(axis: Axis) -> None:
-    axis.set_major_formatter(FuncFormatter(_with_commas))
+    """Write an axis's numbers in full, with commas."""
+    axis.set_major_formatter(_with_commas)
 
 
 class AxisUnit(NamedTuple):
+    """What an axis's values are divided by, and the name of the unit that results."""
+
     divisor: float
     name: str
 
@@ -113,7 +105,7 @@ MILLION_NOK = AxisUnit(1e6, "million NOK")
 
 
 def money_unit(amounts: ArrayLike) -> AxisUnit:
-    """The unit that keeps these amounts short."""
+    """Return the unit that keeps these amounts short."""
     sizes = np.abs(np.asarray(amounts, dtype=float))
     largest = np.nanmax(sizes, initial=0)
     if largest >= 1e6:

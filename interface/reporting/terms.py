@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Term(NamedTuple):
+    """A word of the trade, and what it means."""
+
     name: str
     meaning: str
     pattern: str = ""
@@ -89,13 +91,13 @@ TERMS = (
 
 
 class Glossary:
-    """Gives out each term once."""
+    """The terms that a report has not yet explained."""
 
     def __init__(self, kind: str, terms: Sequence[Term] = TERMS) -> None:
         self._unexplained = [term for term in terms if not term.kinds or kind in term.kinds]
 
     def new_in(self, texts: Iterable[str]) -> list[Term]:
-        """Those that are used for the first time, in the order of their use."""
+        """Return the terms that these texts use for the first time, in the order of their use."""
         text = re.sub(r"\s+", " ", " | ".join(texts))
         places = {}
         for term in self._unexplained:

@@ -10,7 +10,7 @@ import pandas as pd
 from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, STAGES
 from alces.abm.scenario.rows import RowIndex
-from alces.analysis.ensemble.estimates import difference, estimate, t_value
+from alces.analysis.ensemble.estimates import difference, estimate, margin_of_error
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
@@ -132,7 +132,7 @@ def _tested(game: Game, profiles: list[Profile], simulator: PayoffSimulator, eff
 def _margin(closing: np.ndarray) -> np.ndarray:
     """Half the 95% interval of the mean over the closing rounds, which are the first axis."""
     rounds = len(closing)
-    return t_value(rounds) * closing.std(axis=0, ddof=1) / math.sqrt(rounds)
+    return margin_of_error(closing.std(axis=0, ddof=1) / math.sqrt(rounds), rounds)
 
 
 def _gains(

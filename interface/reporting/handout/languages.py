@@ -15,6 +15,7 @@ _NAMES = (
 
 
 def wording_of(language: str) -> Wording:
+    """Return the handout's wording in a language, given by its code or its name."""
     for wording, names in _NAMES:
         if str(language).strip().casefold() in names:
             return wording

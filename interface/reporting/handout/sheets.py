@@ -4,13 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import pandas as pd
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.reporting.handout.figure import herd_and_harvest, herd_by_year
+from alces.reporting import style
+from alces.reporting.figures import STYLE
 from alces.reporting.handout.wording import Wording
-from alces.reporting.selecting import select
+from alces.reporting.panels import panel_grid
+from alces.reporting.tables import select
 
 _COLUMNS = ("male_calf", "female_calf", "male_yearling", "female_yearling", "bull", "cow", ALL)
 # It is about the saved scenario, not about the harvest.
@@ -21,6 +25,8 @@ _Saved = Mapping[str, Any]
 
 
 class Line(NamedTuple):
+    """One year in the sheet's table."""
+
     year: str
     is_planned: bool
     animals: list[str]
@@ -37,6 +43,8 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class HandoutSheet:
+    """All that stands on one area's sheet."""
+
     title: str
     area: str
     advice: str
@@ -49,6 +57,7 @@ class HandoutSheet:
 
 
 def sheets(result: ResultData, words: Wording) -> list[HandoutSheet]:
+    """Return a sheet for each area of a plan."""
     return [_sheet(result, area, words) for area in result.summary["areas"]]
 
 
@@ -110,7 +119,7 @@ def _notes(result: ResultData, words: Wording) -> Iterator[str]:
 
 
 def _caveats(result: ResultData, area: _Saved, words: Wording) -> list[Remark]:
-    """The warnings come first."""
+    """Return an area's chances and caveats, with the warnings first."""
     remarks = [Remark(_chances(result, area, words))]
     for caveat in result.summary["caveats"]:
         if caveat["patch"] in (area["patch"], ALL) and caveat["kind"] not in NOT_ON_THE_SHEET:
@@ -126,7 +135,46 @@ def _chances(result: ResultData, area: _Saved, words: Wording) -> str:
 
 
 def in_words(caveat: _Saved, words: Wording) -> str:
+    """Return a saved caveat in the handout's language, or in English if that has no sentence for it."""
     if caveat["kind"] not in words.caveats:
         return caveat["text"].removeprefix(f"{caveat['patch']}: ")
     stage = words.classes[caveat["stage"] or ALL]
     return words.format(words.caveats[caveat["kind"]], stage=stage, **caveat["numbers"])
+
+
+# --- The sheet's one figure
+
+
+_PAST_YEARS = 8
+
+
+def herd_by_year(result: ResultData, patch: str) -> pd.DataFrame:
+    """Return the winter herd by year, as fitted and then as planned."""
+    herds = pd.concat([result.tables["history"], result.rows])
+    return select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
+
+
+def herd_and_harvest(result: ResultData, patch: str, target: float, words: Wording) -> Figure:
+    """Draw the winter herd above the harvest, before and during the plan."""
+    start = result.summary["first_year"]
+    herd = herd_by_year(result, patch).loc[start - _PAST_YEARS :]
+    shot = select(result.tables["history"], patch=patch, measure="harvest", stage=ALL)
+    shot = shot[shot.year >= start - _PAST_YEARS]
+    planned = select(result.tables["harvest"], patch=patch).query("planned")
+
+    with rc_context(STYLE):
+        figure, grid = panel_grid(words.say("figure"), 1, 1, size=(8, 3.3))
+        axes = grid[0, 0]
+        axes.plot(herd.index, herd.value, color=style.BLUE, label=words.say("winter_herd"))
+        axes.fill_between(herd.index, herd.low, herd.high, alpha=0.18, linewidth=0, label=words.say("interval"))
+        axes.plot(herd.index[-1], target, "*", color=style.BLACK, markersize=11, label=words.say("target"))
+        axes.bar(shot.year, shot.value, color=style.GREY, label=words.say("shot"))
+        axes.bar(planned.year, planned[ALL], color=style.RED, label=words.say("planned"))
+        axes.axvline(start - 0.5, color=style.GREY, linestyle=":")
+        axes.set(ylabel=words.say("moose"), ylim=(0, None), xticks=herd.index)
+        axes.tick_params(labelsize=9)
+        axes.grid(visible=False, axis="x")
+        axes.locator_params(axis="y", integer=True)
+        axes.yaxis.set_major_formatter(lambda value, _: words.whole(value))
+        style.legend_below(figure)
+    return figure

@@ -9,7 +9,10 @@ NO_BREAK_SPACE = "\u00a0"
 
 @dataclass(frozen=True)
 class Wording(Formatter):
-    """Sentences are format strings. Beside Python's formats, `about` rounds a herd and `sexes` words a sex ratio."""
+    """The handout's sentences and number formats in one language.
+
+    Sentences are format strings. Beside Python's formats, `about` rounds a herd and `sexes` words a sex ratio.
+    """
 
     code: str
     thousands: str
@@ -24,6 +27,7 @@ class Wording(Formatter):
     """For each kind of caveat. One that is missing is given as the plan words it, in English."""
 
     def say(self, phrase: str, **values: object) -> str:
+        """Return one of the phrases, with its values filled in."""
         return self.format(self.phrases[phrase], **values)
 
     def whole(self, value: float) -> str:

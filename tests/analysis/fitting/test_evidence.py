@@ -6,12 +6,12 @@ import pytest
 from made_up_records import SEEN, SHOT, simulate
 
 import alces
-from alces.analysis.fitting.diagnostics import one_step_residuals
+from alces.analysis.fitting.checks import one_step_residuals
 from alces.analysis.fitting.observations import fitted_and_later
 from alces.analysis.fitting.posterior import posterior
-from alces.analysis.fitting.reading import read_records
 from alces.analysis.fitting.scenario import template_scenario
-from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.state_space import StateSpaceModel
+from alces.analysis.records.reading import read_records
 
 YEARS = 10
 LAST = 2010
@@ -114,7 +114,7 @@ def test_sightings_from_the_first_week_leave_fewer_bulls(area, fit_of, plain):
 
 def test_the_last_residual_is_that_of_a_fit_without_the_record(plain):
     estimation = plain.estimation
-    row = np.flatnonzero(estimation.misfits.names == "bulls_per_cow")[-1]
+    row = np.flatnonzero(estimation.residuals.names == "bulls_per_cow")[-1]
     left_out = -estimation.errors()[row] * np.sqrt(estimation.weights[row] / (1 - estimation.curvature.leverage[row]))
     assert one_step_residuals(plain).residual.iloc[-1] == pytest.approx(left_out)
 

@@ -11,13 +11,11 @@ from made_up_records import simulate
 from support import failing_among
 
 from alces.analysis.fitting.classes import BY_STAGE
-from alces.analysis.fitting.forecast import Forecast
-from alces.analysis.fitting.intervals import band
 from alces.analysis.fitting.observations import fitted_and_later
-from alces.analysis.fitting.posterior import posterior
-from alces.analysis.fitting.reading import read_records
+from alces.analysis.fitting.posterior import Forecast, median_and_interval, posterior
 from alces.analysis.fitting.scenario import template_scenario
-from alces.analysis.fitting.statespace import StateSpaceModel
+from alces.analysis.fitting.state_space import StateSpaceModel
+from alces.analysis.records.reading import read_records
 
 pytestmark = pytest.mark.slow
 
@@ -38,11 +36,11 @@ def recovery_in(area, file):
     errors = {}
     covered = {}
     for stage, group in BY_STAGE.items():
-        stock = band(fit.autumn[:, group].sum(axis=1))
+        stock = median_and_interval(fit.autumn[:, group].sum(axis=1))
         counts = truth.loc[fit.years, stage]
         errors[stage] = np.log(stock.value / np.maximum(counts, 1)).mean()
         covered[stage] = counts.between(stock.low, stock.high).mean()
-    forecast = band(Forecast(fit, rng).next_autumn().sum(axis=0))
+    forecast = median_and_interval(Forecast(fit, rng).next_autumn().sum(axis=0))
     covered["next year"] = float(forecast.low <= truth["all"].iloc[-1] <= forecast.high)
     return errors, covered
 

@@ -10,8 +10,7 @@ from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.execution.workers import Workers
 from alces.analysis.papers import cases, tables
-from alces.analysis.papers.causes import cause_of_gap
-from alces.analysis.papers.ensembles import PolicyRun, ratio_of_means
+from alces.analysis.papers.survival import PolicyRun, cause_of_gap, ratio_of_means
 
 SMALL = {"individuals": True, "figures": False, "replicates": 100, "years": 20, "seed": 1, "workers": 1}
 
@@ -22,7 +21,7 @@ def one_row(monkeypatch):
     paper = tables.read_paper("schulz")
     table = paper.tables[0]
     short = replace(paper, tables=(replace(table, rows=table.rows[1:2]),))
-    monkeypatch.setattr("alces.analysis.papers.reproduce.read_paper", lambda name: short)
+    monkeypatch.setattr("alces.analysis.studies.reproduce.read_paper", lambda name: short)
 
 
 @pytest.mark.slow

@@ -5,9 +5,8 @@ import pytest
 from support import Z
 
 from alces.analysis.fitting.classes import BULL, CALVES, COW, FEMALE_YEARLING, MALE_YEARLING, sex_ratio
-from alces.analysis.planning.division import divided, whole_animals
-from alces.analysis.planning.learning import estimated, warning_levels
-from alces.analysis.planning.limits import HarvestLimits
+from alces.analysis.fitting.quota import HarvestLimits, divided, whole_animals
+from alces.analysis.planning.projection import estimated, warning_levels
 
 AUTUMN = np.array([[300.0], [200], [700], [300], [200], [300]])
 YOUNG_SHARES = np.array([0.05, 0.1, 0, 0.05, 0.1, 0])

@@ -1,5 +1,6 @@
 import shlex
 from contextlib import chdir
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -198,3 +199,21 @@ def test_a_count_and_the_checks_reach_the_plan(one, folder, cli):
     assert output["areas"][0]["last_winter_herd"] == pytest.approx(0.8 * herd, rel=0.06)
     assert output["findings"][-1].startswith("Verdict")
     assert "passed" in {check["outcome"] for check in output["checks"]}
+
+
+@pytest.mark.parametrize(
+    "targets",
+    [{"bulls_per_cow": "160%"}, pytest.param({"winter_herd": "70%", "bulls_per_cow": "50%"}, marks=pytest.mark.slow)],
+)
+def test_a_plan_of_one_year_is_the_quota_that_fit_advises(targets):
+    records = Path(__file__).parents[2] / "pinned" / "records.csv"
+    fitted = alces.fit(records, **targets)
+    planned = alces.plan(records, years=1, **targets).tables["harvest"].iloc[-1]
+    assert fitted.tables["quota"].set_index("stage").harvest.to_dict() == {
+        "calf": planned.female_calf + planned.male_calf,
+        "yearling": planned.female_yearling + planned.male_yearling,
+        "cow": planned.cow,
+        "bull": planned.bull,
+        "all": planned["all"],
+    }
+    assert fitted.summary["quota"]["male_yearlings"] == planned.male_yearling

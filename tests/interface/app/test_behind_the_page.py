@@ -6,10 +6,10 @@ from alces.analysis.ensemble.setups import ResolvedRules
 
 pytest.importorskip("solara")
 
-from alces.app.change import OWN_HERD, SETTINGS, change_between, in_full, setup_after
-from alces.app.change_figure import change_figure
-from alces.app.change_words import change_findings
+from alces.app.change import SETTINGS, change_between, change_figure, change_findings, in_full
 from alces.app.choices import Choices
+from alces.app.questions import GameChoice
+from alces.app.seasons import setup_after
 from alces.app.showing import answer_html, figure_html
 from alces.app.uploads import UploadedFile
 from alces.app.wording import in_page_words
@@ -34,6 +34,22 @@ def test_a_change_starts_from_the_unchanged_herd_and_agrees_with_compare():
     assert "the herd goes from {:,.0f} to {:,.0f} moose".format(*herds) in change_findings(change)[0]
 
 
+def test_the_page_has_the_warnings_of_its_report():
+    larger = alces.load_scenario(KOPPANG, {"scale": 2})
+    warnings = change_between(KOPPANG, larger).warnings
+    assert any("a herd of its own" in warning for warning in warnings)
+    assert warnings == in_full(KOPPANG, larger).warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("question", "opening"),
+    [("Does it pay to move first?", "If inner leads"), ("What does migration cost?", "The joint loss is")],
+)
+def test_what_answers_a_question_of_the_game_comes_first(question, opening):
+    assert GameChoice(question).answer(KOPPANG, lambda done, total: None).findings[0].startswith(opening)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", builtin_names())
 def test_every_built_in_has_a_before_and_an_after(name):
@@ -42,7 +58,7 @@ def test_every_built_in_has_a_before_and_an_after(name):
     change = change_between(base, unhunted)
     assert change.after.mean("all", "harvest", LATE) == 0
     assert setup_after(base, unhunted, years=1).state == ResolvedRules(base, None, years=1).starting_state()
-    assert OWN_HERD not in change.warnings
+    assert not any("a herd of its own" in warning for warning in change.warnings)
     assert "nan" not in " ".join(change_findings(change)).split()
     assert "base64" in figure_html(lambda: change_figure(change, is_narrow=False))
 

@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba
 import alces
 from alces.commands.registry import kind_of
 from alces.reporting import style
-from alces.reporting.plots.herd import pyramid
+from alces.reporting.studies.herd import pyramid
 
 RELEASED = Path(__file__).parents[2] / "released/1"
 QUICK = {"replicates": 4, "years": 4, "seed": 1, "workers": 1}

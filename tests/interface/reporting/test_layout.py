@@ -1,5 +1,6 @@
 """Reports in Chromium: what comes first, and that nothing is cut off."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,9 +9,8 @@ from made_up_records import simulate
 
 import alces
 from alces.commands.registry import STUDIES, kind_of
-from alces.reporting.options import options_in_words
-from alces.reporting.page import page
-from alces.reporting.page_tables import breakable, page_parts
+from alces.reporting.assumptions import options_in_words
+from alces.reporting.page import breakable, page, page_parts
 from alces.reporting.tables import ReadableTable
 from alces.reporting.terms import Glossary
 
@@ -82,8 +82,10 @@ def test_each_kind_has_its_own_heading_and_is_tried_here():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", MADE)
-def test_no_table_of_a_new_result_is_clipped(kind, tab, tmp_path):
-    tab.goto(alces.report(MADE[kind](tmp_path), tmp_path).as_uri())
+def test_a_new_result_has_coded_findings_and_no_clipped_table(kind, tab, tmp_path):
+    result = MADE[kind](tmp_path)
+    assert all(re.fullmatch(r"\w+\.\w+", finding.code) for finding in result.findings)
+    tab.goto(alces.report(result, tmp_path).as_uri())
     assert clipped(tab) == {}
 
 
@@ -96,7 +98,7 @@ def test_a_wide_table_is_divided_and_would_otherwise_be_found_clipped(tab, monke
     result = alces.load_results(SAVED["sweep"])
     tab.set_content(without_drawing(result, tables=lambda result: [WIDE]))
     assert clipped(tab) == {}
-    monkeypatch.setattr("alces.reporting.page_tables._A4", 1000)
+    monkeypatch.setattr("alces.reporting.page._A4", 1000)
     tab.set_content(without_drawing(result, tables=lambda result: [WIDE]))
     assert {("print", 688), ("screen", 1366)} <= set(clipped(tab))
 

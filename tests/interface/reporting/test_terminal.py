@@ -14,8 +14,8 @@ import alces
 from alces.cli.commands import study_commands
 from alces.cli.main import app
 from alces.commands.registry import kind_of
-from alces.reporting.layout import table_text
 from alces.reporting.tables import ReadableTable
+from alces.reporting.terminal import table_text
 
 RELEASED = Path(__file__).parents[2] / "released"
 SAVED = [*sorted(RELEASED.glob("*/*/")), Path(__file__).parent / "saved_plan"]

@@ -1,0 +1,269 @@
+"""Running options from the same herd through the same winters, and their paired differences."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.ecology.state import State
+from alces.abm.errors import AlcesError, InputError
+from alces.abm.inputs.values import listed
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.caveats import scenario_warnings
+from alces.analysis.ensemble.drift import drift_advice
+from alces.analysis.ensemble.estimates import difference, estimate, leaders
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.runner import Outcomes, try_ensembles
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import ResolvedRules, Setup
+from alces.analysis.ensemble.summaries import OUTCOMES
+from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, years_table
+from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.needs import Capabilities
+from alces.analysis.policies.options import Option, first_year_rules, scenario_of, shared_herd
+from alces.analysis.results.words import herd_in_words
+
+DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
+# Between the two halves of the years after burn-in, as a share of the herd.
+_LARGE_DRIFT = 0.05
+_CLEARLY_STANDARD_ERRORS = 3
+_RANKED = ("profit", "present_value_profit")
+
+
+@dataclass(frozen=True)
+class OptionRuns:
+    """The options' ensembles, compared replicate by replicate."""
+
+    rows: pd.DataFrame
+    failed: dict[str, str]
+    """The options that are left out, each with the reason."""
+    warnings: list[str]
+    trends: dict[str, str]
+    """Shrinking or growing, for each option whose herd has not settled."""
+    leaders: dict[str, list[str]]
+    """For the profit and its present value: the best option, and those that cannot be told from it."""
+    herd: State
+    """What the options start from."""
+    apart: list[str]
+    """The options that start from a herd of their own."""
+    years: dict[str, pd.DataFrame]
+    """Each option's table of years, if those were asked for."""
+
+
+def run_options(
+    base: Scenario,
+    options: Mapping[str, Option],
+    settings: Settings,
+    pool: Workers,
+    progress: Progress | None,
+    capabilities: Capabilities,
+    held: Sequence[str] = (),
+    horizon: int = 0,
+    yearly: bool = False,
+) -> OptionRuns:
+    """Run the options with common random numbers. One that fails is left out, with a warning.
+
+    `held` names patches whose outcomes are also wanted together. For `horizon`, see `Setup`.
+    """
+    scenarios = {name: _named_scenario(name, option, base) for name, option in options.items()}
+    herd = first_year_rules(base).starting_state()
+
+    setups: dict[str, Setup] = {}
+    failed: dict[str, AlcesError] = {}
+    for name, scenario in scenarios.items():
+        try:
+            resolved = ResolvedRules(scenario, options[name].rules, max(settings.years, horizon), stability=False)
+            setups[name] = resolved.setup(shared_herd(scenario, base, herd), horizon)
+        except AlcesError as error:
+            failed[name] = error
+
+    finished, failed_on_the_way = _run_each(setups, settings, pool, progress, yearly)
+    failed.update(failed_on_the_way)
+    if not finished:
+        raise next(iter(failed.values()))
+
+    warnings = [f"{name} failed and is left out. {error}" for name, error in failed.items()]
+    compared = [scenarios[name] for name in finished]
+    years = max(settings.years, horizon)
+    uses = [use_of(base, capabilities, years)]
+    for name in finished:
+        use = use_of(scenarios[name], capabilities, years, options[name].rules)
+        uses.append(use._replace(replaced=frozenset(options[name].settings)))
+    warnings += scenario_warnings(uses)
+    trends = _trends(finished, scenarios)
+    warnings += _drift_warning(trends, finished)
+    own_herds = {name: setups[name].state for name in finished if setups[name].state is not herd}
+    warnings += _own_herd_warning(own_herds)
+    warnings += _unlike_warnings(compared)
+    values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
+    reasons = {name: str(error) for name, error in failed.items()}
+    best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in _RANKED}
+    by_year = {
+        name: years_table(outcomes.summary, outcomes.sample, setups[name].row_index())
+        for name, outcomes in finished.items()
+        if outcomes.sample is not None
+    }
+    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year)
+
+
+def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:
+    """Return an option's scenario, with the option's name on any error."""
+    try:
+        return scenario_of(option, base)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _run_each(
+    setups: Mapping[str, Setup],
+    settings: Settings,
+    pool: Workers,
+    progress: Progress | None,
+    yearly: bool,
+) -> tuple[dict[str, Outcomes], dict[str, AlcesError]]:
+    """Return the ensembles that finished, and the errors of those that failed."""
+    in_order = list(setups.values())
+    check_setups(in_order, settings, pool, kept=len(in_order))
+    ensembles = try_ensembles(in_order, settings, pool, progress, keep_sample=yearly)
+    finished = {}
+    failed = {}
+    for name, ensemble in zip(setups, ensembles, strict=True):
+        if isinstance(ensemble, AlcesError):
+            failed[name] = ensemble
+        else:
+            finished[name] = ensemble
+    return finished, failed
+
+
+def _trends(finished: Mapping[str, Outcomes], scenarios: Mapping[str, Scenario]) -> dict[str, str]:
+    """Return "shrinking" or "growing" for each option whose herd clearly drifts after burn-in."""
+    trends = {}
+    for name, outcomes in finished.items():
+        row = RowIndex(scenarios[name]).rows[ALL, "stock", ALL]
+        drift = outcomes.summary.drift
+        least = max(_LARGE_DRIFT * outcomes.summary.window.mean[row], _CLEARLY_STANDARD_ERRORS * drift.se[row])
+        if abs(drift.mean[row]) > least:
+            trends[name] = "shrinking" if drift.mean[row] < 0 else "growing"
+    return trends
+
+
+def _drift_warning(trends: Mapping[str, str], finished: Mapping[str, Outcomes]) -> list[str]:
+    """Warn of drift, since an option that uses up the herd looks better than it is."""
+    moving = [f"{trend} under {name}" for name, trend in trends.items()]
+    if not moving:
+        return []
+    shrinking = [finished[name].summary for name, trend in trends.items() if trend == "shrinking"]
+    advice = drift_advice(any(summary.collapse_share for summary in shrinking))
+    return [
+        f"After burn-in the herd is still {listed(moving)}. The means give no value to the herd that is left, so they "
+        f"depend on the years chosen. {advice}"
+    ]
+
+
+def _own_herd_warning(own_herds: Mapping[str, State]) -> list[str]:
+    apart = [f"{name} ({herd_in_words(herd)})" for name, herd in own_herds.items()]
+    if not apart:
+        return []
+    return [f"{listed(apart)}: started from a herd of its own, which present values reflect too."]
+
+
+def _unlike_warnings(scenarios: Collection[Scenario]) -> list[str]:
+    """Warn of differences between the scenarios that make the comparison unfair."""
+    patch_counts = {len(scenario.patches) for scenario in scenarios}
+    discount_rates = {scenario.economy.discount_rate for scenario in scenarios}
+    warnings = []
+    if len(patch_counts) > 1:
+        warnings.append("Scenarios with different numbers of patches do not meet the same winters.")
+    if len(discount_rates) > 1:
+        warnings.append("Each present value is at its own scenario's discount rate, and these differ.")
+    return warnings
+
+
+# --- The outcomes, paired replicate by replicate
+
+
+_ADDED_OVER_PATCHES = (
+    "stock",
+    "harvest",
+    "revenue",
+    "profit",
+    "surplus",
+    "present_value_harvest",
+    "present_value_revenue",
+    "present_value_profit",
+    "present_value_surplus",
+)
+
+ByReplicate = dict[tuple[str, str], np.ndarray]
+"""Every replicate's value, by patch and measure."""
+
+
+class _PairedRow(NamedTuple):
+    option: str
+    patch: str
+    measure: str
+    stage: str
+    mean: float
+    se: float
+    low: float
+    high: float
+    difference: float = math.nan
+    difference_low: float = math.nan
+    difference_high: float = math.nan
+
+
+def holding_name(patches: Sequence[str]) -> str:
+    """Return what stands in the column `patch` for several patches together."""
+    return "+".join(patches)
+
+
+def by_replicate(outcomes: Outcomes, scenario: Scenario, held: Sequence[str]) -> ByReplicate:
+    """Return every replicate's outcomes. Several `held` patches are also added up, under one name."""
+    measures = {measure: outcomes[measure] for measure in OUTCOMES}
+    harvest_if_any = np.where(measures["harvest"] > 0, measures["harvest"], np.nan)
+    measures["harvest_cv"] = measures["harvest_sd"] / harvest_if_any
+
+    values: ByReplicate = {}
+    for place, patch in enumerate([*scenario.patches, ALL]):
+        for measure, by_patch in measures.items():
+            values[patch, measure] = by_patch[place]
+
+    if len(held) > 1:
+        holding = holding_name(held)
+        for measure in _ADDED_OVER_PATCHES:
+            values[holding, measure] = np.sum([values[patch, measure] for patch in held], axis=0)
+        values[holding, "collapsed"] = np.max([values[patch, "collapsed"] for patch in held], axis=0)
+    return values
+
+
+def paired_rows(options: Mapping[str, ByReplicate]) -> pd.DataFrame:
+    """Return each option's mean outcomes, and their paired differences from the first option's."""
+    first, *others = options
+    rows = _rows_of(first, options[first], reference={})
+    for name in others:
+        rows += _rows_of(name, options[name], reference=options[first])
+    return pd.DataFrame(rows).dropna(subset="mean", ignore_index=True)
+
+
+def _rows_of(option: str, outcomes: ByReplicate, reference: ByReplicate) -> list[_PairedRow]:
+    rows = []
+    for (patch, measure), values in outcomes.items():
+        is_share = measure in SHARES_OF_REPLICATES
+        own = estimate(values, is_share)
+        row = _PairedRow(option, patch, measure, ALL, own.mean, own.se, own.low, own.high)
+        if (patch, measure) in reference:
+            gap = difference(values, reference[patch, measure], is_share)
+            row = row._replace(difference=gap.mean, difference_low=gap.low, difference_high=gap.high)
+        rows.append(row)
+    return rows
+
+
+def by_option(rows: pd.DataFrame, measure: str, patch: str = ALL) -> pd.DataFrame:
+    """Return the paired rows of one measure, indexed by option."""
+    wanted = (rows.patch == patch) & (rows.measure == measure)
+    return rows[wanted].set_index("option")

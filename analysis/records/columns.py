@@ -1,0 +1,271 @@
+"""What the columns of hunting records are called, in the Norwegian, the Swedish and the plain layout."""
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from alces.abm.errors import InputError
+from alces.abm.inputs.cells import folded
+from alces.abm.inputs.values import choose
+
+IGNORE = "ignore"
+WHAT_A_FIT_NEEDS = (
+    "A fit needs the calves, cows and bulls shot in each year. It also needs either hunters' sightings (hunter_days or "
+    "hunter_hours, seen_bulls, seen_cows and seen_calves: sett elg in Norway, älgobs in Sweden) or counts of the herd "
+    "(counted, with counted_se)."
+)
+ENOUGH_HOURS = 5000
+"""What Swedish sightings need in order to count."""
+
+# What the classes are called in a table of weights, besides the names of their shot_ columns.
+_WEIGHED_CLASSES = {
+    "male_calves": ("male calf", "tjurkalv", "kalv handjur", "kalvar handjur"),
+    "female_calves": ("female calf", "kvigkalv", "kokalv", "kalv hondjur", "kalvar hondjur"),
+    "calves": ("calf", "kalv", "kalver", "kalvar"),
+    "male_yearlings": ("male yearling",),
+    "female_yearlings": ("female yearling",),
+    "yearlings": ("yearling", "ungdyr"),
+    "bulls": ("bull", "tjur", "tjurar", "vuxna handjur", "eldre okse"),
+    "cows": ("cow", "ko", "kor", "vuxna hondjur", "eldre ku"),
+}
+_OTHER_NAMES = {
+    "year": ("Jaktår", "År", "jaktsäsong", "säsong", "season"),
+    "area": ("Kommune", "Kommunenavn", "jaktområdesnamn", "municipality"),
+    "area_id": ("Kommunenr", "Kommunenummer", "registreringsnummer"),
+    "species": ("Art", "Viltart", "Viltslag"),
+    "hectares": ("registrerad_areal_ha", "areal_ha", "area_ha"),
+    "grounds": ("Antall jaktfelt", "antal jaktlag", "hunting_grounds", "reporting_grounds"),
+    "shot_male_calves": ("Oksekalv", "fällda_kalvar_handjur"),
+    "shot_female_calves": ("Kukalv", "fällda_kalvar_hondjur"),
+    "shot_calves": ("fällda_kalvar_totalt",),
+    "shot_male_yearlings": ("Okse 1 ½ år",),
+    "shot_female_yearlings": ("Ku 1 ½ år",),
+    "shot_yearlings": (),
+    "shot_bulls": ("Okse 2 ½ år og eldre", "fällda_vuxna_handjur"),
+    "shot_cows": ("Ku 2 ½ år og eldre", "fällda_vuxna_hondjur"),
+    "shot_total": ("Sum felte", "fällda_totalt"),
+    "hunter_days": ("Antall jegerdager", "Jegerdager"),
+    "hunter_hours": ("mantimmar",),
+    "seen_bulls": ("Okse", "handjur"),
+    "seen_cows": (),
+    "seen_cows_alone": ("Ku uten kalv", "ensamt_hondjur"),
+    "seen_cows_one_calf": ("Ku med en kalv", "Ku med 1 kalv", "hondjur_med_en_kalv"),
+    "seen_cows_two_calves": ("Ku med to kalver", "Ku med 2 kalver", "hondjur_med_två_kalvar"),
+    "seen_lone_calves": ("Kalv sett alene", "ensam_kalv"),
+    "seen_calves": ("Sum kalver",),
+    "seen_unknown": ("Ukjent", "oidentifierad", "oidientifierad"),
+    "seen_total": ("Sum sette elg",),
+    "first_week": (),
+    "enough_effort": ("statistiskt_säkerställd",),
+    "harvest_at_least": (),
+    "counted": ("aerial_count", "pellet_count", "winter_count", "flytelling", "flyginventering"),
+    "counted_per_km2": ("moose_per_km2", "elg per km2"),
+    "counted_per_1000_ha": ("moose_per_1000_ha", "älgar per 1000 ha"),
+    "counted_se": (),
+    "counted_cv": (),
+    "counted_low": (),
+    "counted_high": (),
+    "other_deaths": ("Fallvilt", "Sum fallvilt", "Irregulær avgang", "övrig dödlighet"),
+    **{f"{measure}_{name}": () for name in _WEIGHED_CLASSES for measure in ("weight", "weighed")},
+}
+COLUMNS = tuple(_OTHER_NAMES)
+AREA_COLUMNS = ("area", "area_id")
+LABEL_COLUMNS = ("year", *AREA_COLUMNS, "species")
+YES_OR_NO = ("first_week", "enough_effort")
+EFFORTS = ("hunter_days", "hunter_hours")
+# The other numbers are counts of animals, and so whole.
+MEASURED = ("hectares", *EFFORTS, *(column for column in COLUMNS if column.startswith(("counted", "weight_"))))
+SEEN = ["seen_bulls", "seen_cows", "seen_calves", "seen_unknown"]
+
+# Columns of the two national layouts that the fit has no use for.
+_UNUSED = re.compile(
+    r"falldavuxnatotalt|fallda(otjanliga|oregistrerad|per).*|(avskjutningsmal|nyttjandegrad|andel).*"
+    r"|(tjur|kalv)andel.*|algobsper.*|antalkalvarper.*"
+)
+_REGISTER_MARKS = ("kuutenkalv", "sumsetteelg")
+_ABOUT_ANIMALS = re.compile(r"shot|seen|fallda|felte|harvest|yearling|counted")
+_WORDS_OF_WEIGHT = re.compile(
+    r"(mean|average|carcass|slaughter|gjennomsnitt(s|lig)?|snitt|slakte?|medel)*(weight|vekt|vikt)|kg$"
+)
+_NUMBER_WEIGHED = re.compile(r"n|(antall?|number|count)(veid|veide|vagda|dyr|weighed)?|weighed|veide?|vagda")
+_LIKENESS_OF_A_TYPO = 0.8
+_ALWAYS_OF_USE = ("year", "area", "hectares", "shot_", "seen_", "hunter_")
+
+
+def _columns_by_folded_name() -> dict[str, str]:
+    columns = {}
+    for column, other_names in _OTHER_NAMES.items():
+        for name in (column, *other_names):
+            columns[folded(name)] = column
+    return columns
+
+
+def _classes_by_folded_name() -> dict[str, str]:
+    classes = {}
+    for name, other_names in _WEIGHED_CLASSES.items():
+        for other in (name, *other_names, *_OTHER_NAMES[f"shot_{name}"]):
+            classes[folded(other)] = name
+    return classes
+
+
+_KNOWN = _columns_by_folded_name()
+_CLASSES = _classes_by_folded_name()
+
+
+def class_named(header: str) -> str | None:
+    """Return a name such as `male_calves`, if the header is a class of sex and age and no more."""
+    return _CLASSES.get(folded(header))
+
+
+def says_number_weighed(header: str) -> bool:
+    return bool(_NUMBER_WEIGHED.fullmatch(folded(header)))
+
+
+def _weight_column(name: str) -> str | None:
+    """Return the column of weights that a folded header names, if it names one."""
+    animals = _WORDS_OF_WEIGHT.sub("", name)
+    return f"weight_{_CLASSES[animals]}" if animals != name and animals in _CLASSES else None
+
+
+class ColumnNames:
+    """The known names of the columns, and the user's own on top of them."""
+
+    def __init__(self, own: Mapping[str, str] | None) -> None:
+        self._own: dict[str, str] = {}
+        self._unmet: dict[str, str] = {}
+        choices = (*COLUMNS, IGNORE)
+        for header, column in (own or {}).items():
+            is_backwards = folded(column) not in map(folded, choices) and header.casefold() in COLUMNS
+            if is_backwards:
+                header, column = column, header
+            self._own[folded(header)] = choose("column", column, choices)
+            self._unmet[folded(header)] = header
+
+    def column(self, header: object) -> str | None:
+        """Return a header's plain name, `IGNORE`, or None if it is unknown."""
+        name = folded(header)
+        if name in self._own:
+            self._unmet.pop(name, None)
+            return self._own[name]
+        if name in _KNOWN:
+            return _KNOWN[name]
+        return IGNORE if _UNUSED.fullmatch(name) else _weight_column(name)
+
+    def refuse_unmet(self) -> None:
+        """Refuse a header of the user's own that turned up in no file. Call it once all files are read."""
+        unmet = list(self._unmet.values())
+        if unmet:
+            raise InputError(f"--column: no file has a column {unmet[0]!r}.")
+
+
+def is_register(headers: Collection[str]) -> bool:
+    """Whether these are the sightings of Norway's Hjorteviltregisteret."""
+    return any(folded(header) in _REGISTER_MARKS for header in headers)
+
+
+def is_swedish(headers: Collection[str]) -> bool:
+    """Whether these are Swedish hunters' sightings."""
+    return "mantimmar" in map(folded, headers)
+
+
+def how_to_map(header: str = "HEADER", column: str = "NAME") -> str:
+    """Return advice on naming a column with `--column`."""
+    names = ", ".join(name for name in COLUMNS if not name.startswith("weigh"))
+    return (
+        f'Say what it holds with --column "{header}={column}". The names are {names}, weight_ and weighed_ before a '
+        f"class such as cows, and {IGNORE}."
+    )
+
+
+def refuse_if_misspelt(header: str, present: Collection[str | None], where: str) -> None:
+    """Refuse an unknown header that looks like a known one, since leaving it out could give a wrong herd."""
+    name = folded(header)
+    absent = {known: column for known, column in _KNOWN.items() if column not in present}
+    near = difflib.get_close_matches(name, absent, n=len(absent) or 1, cutoff=_LIKENESS_OF_A_TYPO)
+    guesses = [absent[known] for known in near if _may_be_typo(name, known)]
+    is_near_needed = any(absent[known].startswith(_ALWAYS_OF_USE) for known in near) and not speaks_of("weight", name)
+    if guesses or is_near_needed or _ABOUT_ANIMALS.search(name):
+        guess = guesses[0] if guesses else "NAME"
+        raise InputError(f"{where}: unknown column {header!r}. {how_to_map(header, guess)}")
+
+
+def _may_be_typo(name: str, known: str) -> bool:
+    """Return whether two names are a letter or two apart, and not of another sex, age or kind of number."""
+    if traits_of(name).contradicts(traits_of(known)) or re.findall(r"\d", name) != re.findall(r"\d", known):
+        return False
+    matched = sum(block.size for block in difflib.SequenceMatcher(None, name, known).get_matching_blocks())
+    letters_off = max(len(name), len(known)) - matched
+    says_the_same = traits_of(name) == traits_of(known) and any(traits_of(name))
+    return letters_off <= (2 if says_the_same else 1)
+
+
+# --- What the words of a header or a title say of species, sex, age and the kind of number
+
+
+_WORD = re.compile(r"[^\W\d_]+")
+_MOOSE = re.compile(r"(elg|alg|moose|alces|hirvi).*")
+_OTHER_SPECIES = {
+    "red deer": r"hjort(en|er|ar)?|hjorte(jakt|kalv).*|kron(hjort|vilt).*|reddeer|kolle|koller|hinds?|stags?|spissbukk",
+    "roe deer": r"radyr.*|radjur.*|roe(deer)?|rabukk|rageit|rabock",
+    "wild reindeer": r"villrein.*|reindeer|caribou|simle|simler",
+    "fallow deer": r"dov(hjort|vilt).*|dahjort|fallow",
+    "wild boar": r"vildsvin.*|villsvin.*|boar",
+    "deer": r"deer",
+}
+
+# In each of these the first pattern that is found counts, so "female" is not taken for "male".
+_SEXES = {"female": r"female|cow|hunn|hon|kyr|kvig|^k[uo]|k[uo]r?$", "male": r"male|bull|okse|han|tjur"}
+_AGES = {"yearling": r"yearling|112|ungdyr|fjol", "calf": r"calf|calves|kalv", "adult": r"adult|212|vuxn|voksn|eldre"}
+_KINDS = {
+    "share": r"pct|percent|prosent|procent|andel|share|rate|per(?!iod)",
+    "quota": r"quota|kvote|tildel|tilldel|licen|goal|target|plan",
+    "weight": r"weight|vekt|vikt|kg$",
+    "dead": r"death|dead|fallvilt|traffic|trafik",
+    "seen": r"seen|sett|obs",
+    "shot": r"shot|felt|fallda|harvest|skutt|avskjut",
+}
+
+
+class Traits(NamedTuple):
+    """What a header's words say of sex, age and the kind of number. Each is None if they do not tell."""
+
+    sex: str | None
+    age: str | None
+    kind: str | None
+
+    def contradicts(self, other: "Traits") -> bool:
+        return any(mine and theirs and mine != theirs for mine, theirs in zip(self, other, strict=True))
+
+
+def traits_of(text: object) -> Traits:
+    name = folded(text)
+    return Traits(_first_found(_SEXES, name), _first_found(_AGES, name), _first_found(_KINDS, name))
+
+
+def _first_found(patterns: dict[str, str], name: str) -> str | None:
+    return next((trait for trait, pattern in patterns.items() if re.search(pattern, name)), None)
+
+
+def speaks_of(kind: str, text: object) -> bool:
+    """Return whether a text has a word for a kind of number, such as "weight"."""
+    return bool(re.search(_KINDS[kind], folded(text)))
+
+
+def names_moose(text: str) -> bool:
+    return any(_MOOSE.fullmatch(word) for word in _words(text))
+
+
+def other_species(text: str) -> str | None:
+    """Return the species that a text names, unless it also names moose."""
+    if names_moose(text):
+        return None
+    words = _words(text.casefold().replace("red deer", "reddeer"))
+    for species, pattern in _OTHER_SPECIES.items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            return species
+    return None
+
+
+def _words(text: str) -> list[str]:
+    return [folded(word) for word in _WORD.findall(text)]

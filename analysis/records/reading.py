@@ -1,0 +1,294 @@
+"""One area's records, gathered from the user's files."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.errors import InputError, kind_of
+from alces.abm.inputs.encoding import read_bytes
+from alces.abm.inputs.sheets import FILE_LIMIT_MB, sheets_in
+from alces.abm.inputs.values import listed
+from alces.analysis.records.areas import Area, AreaIndex, chosen_area, the_only
+from alces.analysis.records.cells import only_says_total, year_in
+from alces.analysis.records.columns import AREA_COLUMNS, EFFORTS, ENOUGH_HOURS, ColumnNames
+from alces.analysis.records.headers import NoRecordsError
+from alces.analysis.records.incomplete import with_partial_years_marked, year_still_coming_in
+from alces.analysis.records.records import Records, tidy_records
+from alces.analysis.records.sheets import SheetTable, read_table
+from alces.analysis.results.files import PathArg
+
+_MOST_LINES_NAMED = 4
+
+
+RecordSource: TypeAlias = PathArg | pd.DataFrame
+
+
+@dataclass
+class _Gathered:
+    """One area's numbers from the tables so far, with notes on them."""
+
+    numbers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Every table's columns, by year."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, table: SheetTable, rows: pd.DataFrame) -> None:
+        """Add a table's rows for the area, and refuse numbers that disagree with earlier ones."""
+        numbers = _by_year(table, rows)
+        if "grounds" in numbers and "grounds" in self.numbers:
+            # Where the two differ, it is the harvest's grounds that tell how much of it is reported.
+            grounds = [numbers.grounds, self.numbers.grounds]
+            preferred, other = grounds if table.has("shot_") else grounds[::-1]
+            numbers["grounds"] = self.numbers["grounds"] = preferred.combine_first(other)
+        if len(self.numbers):
+            _refuse_disagreement(table, numbers, self.numbers)
+            self.numbers = self.numbers.combine_first(numbers)
+        else:
+            self.numbers = numbers
+        self.notes.append(f"Read {table.name}: {len(numbers)} years of {listed(table.headers.values())}.")
+        self.notes += table.notes
+        self.warnings += _about_errors(table, rows)
+
+    def add_surveys(self, surveys: pd.DataFrame) -> None:
+        counted = self.numbers.filter(like="counted").dropna(how="all")
+        twice = counted.index.intersection(surveys.index)
+        if len(twice):
+            raise InputError(f"The files already have a count for {twice[0]}. Give one for each year.")
+        self.numbers = self.numbers.combine_first(surveys)
+
+
+def read_records(
+    files: Sequence[RecordSource],
+    area: str | None,
+    columns: Mapping[str, str] | None,
+    keep_all: bool = False,
+    surveys: pd.DataFrame | None = None,
+) -> Records:
+    """Read one area's records. The same files are parsed only once, so it is cheap to do for one area after another.
+
+    `surveys` are counts that are not in the files: by year, in the columns that a file would have.
+    """
+    parsed = parsed_files(files, columns)
+    chosen = chosen_area(parsed.indexes, area)
+    gathered = _gather(parsed.indexes, chosen)
+    if area and chosen and not chosen[1].answering(area):
+        gathered.warnings.append(f"No area is called {area!r}. This is {chosen[0].label}, whose name begins so.")
+    if chosen and not area:
+        gathered.warnings += _doubtful_totals(chosen[1].table)
+    if surveys is not None and len(surveys):
+        gathered.add_surveys(surveys)
+    years = gathered.numbers.index
+    every_year = pd.RangeIndex(years.min(), years.max() + 1, name="year")
+    try:
+        table, column_notes = tidy_records(gathered.numbers.reindex(every_year))
+    except InputError as error:
+        raise InputError(" ".join([str(error), *parsed.skipped])) from None
+
+    records = Records(
+        area=chosen[0].label if chosen else area or name_of(files[0]).stem,
+        table=table,
+        register=any(source.register for source in parsed.tables),
+        notes=[*parsed.skipped, *gathered.notes, *column_notes],
+        unknown=[header for source in parsed.tables for header in source.unknown],
+        warnings=gathered.warnings,
+    )
+    return with_partial_years_marked(records, parsed.years_coming_in, keep_all)
+
+
+def _doubtful_totals(table: SheetTable) -> list[str]:
+    """Warn of rows that are taken for totals but could be an area, where no area was asked for."""
+    labels = [label for label in dict.fromkeys(table.totals) if not only_says_total(label)]
+    yearly = [repr(label) for label in labels if table.totals.count(label) > 1]
+    if not yearly:
+        return []
+    return [f"In {table.name}, the rows of {listed(yearly)} are taken for totals. If that is an area, rename it."]
+
+
+def _gather(indexes: list[AreaIndex], chosen: tuple[Area, AreaIndex] | None) -> _Gathered:
+    """Collect the chosen area's rows from every table."""
+    gathered = _Gathered()
+    for index in indexes:
+        table = index.table
+        if chosen is None:
+            gathered.add(table, table.rows)
+            continue
+        area, home = chosen
+        if not index.areas:
+            gathered.add(table, table.rows)
+            gathered.notes.append(f"{table.name} names no area, and is taken to be of {area.label}.")
+            continue
+        found = index.counterparts(area, home)
+        if not found and not table.has("shot_", "seen_"):
+            gathered.warnings.append(f"{table.name} has nothing on {area.label}, and was not used.")
+            continue
+        own = the_only(found, index, area.label)
+        gathered.add(table, index.rows(own))
+        if others := index.other_names(own):
+            gathered.warnings.append(f"In {table.name}, the rows of {listed(others)} are taken to be of {own.label}.")
+        if _differ(own.number_key(), area.number_key()) or _differ(own.short_name(), area.short_name()):
+            gathered.warnings.append(f"{own.label} in {table.name} is taken to be the same area as {area.label}.")
+    return gathered
+
+
+def _differ(one: str, other: str) -> bool:
+    """Return whether two names or numbers are both given, and are not the same."""
+    return bool(one and other and one != other)
+
+
+def _by_year(table: SheetTable, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return an area's rows as numbers by year. A year in which all counts are zero is a gap."""
+    numbers = table.numbers(rows)
+    shot = [column for column in numbers if column.startswith("shot_")]
+    seen = [column for column in numbers if column.startswith("seen_")]
+    for line, column in table.errors(rows):
+        # A blank in these would be read as none seen.
+        if column in ("seen_unknown", "seen_lone_calves"):
+            numbers.loc[line, seen] = np.nan
+
+    numbers = numbers.drop_duplicates()
+    _refuse_repeated_year(table, numbers.year)
+    numbers = numbers.set_index(numbers.year.astype(int)).drop(columns="year")
+    if shot and not seen:
+        # The sightings have an effort of their own.
+        numbers = numbers.drop(columns=list(EFFORTS), errors="ignore")
+    for counts in (shot, seen):
+        if counts:
+            is_unreported = numbers[counts].sum(axis=1) == 0
+            numbers.loc[is_unreported, counts] = np.nan
+    if table.swedish and "hunter_hours" in numbers:
+        hours = numbers.hunter_hours
+        enough = (hours >= ENOUGH_HOURS).astype(float).where(hours > 0)
+        numbers = numbers.combine_first(pd.DataFrame({"first_week": 1.0, "enough_effort": enough}))
+    return numbers
+
+
+def _about_errors(table: SheetTable, rows: pd.DataFrame) -> list[str]:
+    """Warn of cells that hold a spreadsheet's error."""
+    errors = table.errors(rows)
+    if not errors:
+        return []
+    line, column = errors[0]
+    years = listed(dict.fromkeys(str(rows.year[line]) for line, _ in sorted(errors)))
+    more = f", and {len(errors) - 1} more cells hold errors" if len(errors) > 1 else ""
+    return [
+        f"{table.place(line, column)} holds the error {rows[column][line]}{more}. That is read as a gap in {years}, "
+        "and not as a zero."
+    ]
+
+
+def _refuse_repeated_year(table: SheetTable, year_by_line: pd.Series) -> None:
+    repeated = year_by_line[year_by_line.duplicated(keep=False)]
+    if repeated.empty:
+        return
+    year = repeated.iloc[0]
+    lines = repeated.index[repeated == year][:_MOST_LINES_NAMED]
+    raise InputError(
+        f"{table.name}: {year} has different records on lines {listed(map(str, lines))}. Give one row for each year."
+    )
+
+
+def _refuse_disagreement(table: SheetTable, numbers: pd.DataFrame, earlier: pd.DataFrame) -> None:
+    shared = numbers.columns.intersection(earlier.columns)
+    for column in shared:
+        differs = (numbers[column] - earlier[column]).abs() > 0
+        if differs.any():
+            raise InputError(f"{table.name} and an earlier table disagree on {column} in {differs.idxmax()}.")
+
+
+# --- The tables in a set of files, which are parsed once however many areas are read from them
+
+
+class ParsedFiles(NamedTuple):
+    """The tables of records in a set of files."""
+
+    indexes: list[AreaIndex]
+    """One for each table. Those with a harvest or sightings come first."""
+    skipped: list[str]
+    """A note for each sheet that gave no table."""
+    years_coming_in: list[int]
+
+    @property
+    def tables(self) -> list[SheetTable]:
+        return [index.table for index in self.indexes]
+
+
+def parsed_files(files: Sequence[RecordSource], columns: Mapping[str, str] | None) -> ParsedFiles:
+    """Return the tables in some files, with the user's own names for any `columns`."""
+    if not files:
+        raise InputError("Give the files with the harvest and the sightings.")
+    contents = tuple(_content(file, number) for number, file in enumerate(files, start=1))
+    return _parsed(contents, tuple((columns or {}).items()))
+
+
+def name_of(source: RecordSource, number: int = 1) -> Path:
+    """Return a file's path, or what messages call a DataFrame."""
+    return Path(f"table {number}") if isinstance(source, pd.DataFrame) else Path(source)
+
+
+def _content(source: RecordSource, number: int) -> tuple[Path, bytes]:
+    """Return a source's name and bytes. A DataFrame is read as the CSV file that it would be saved as."""
+    if isinstance(source, pd.DataFrame):
+        table = _with_area_numbers_as_text(_with_index_as_columns(source))
+        return name_of(source, number), table.to_csv(index=False, float_format="%.6f").encode()
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"Records are paths of files or DataFrames, not {kind_of(source)}.")
+    return Path(source), read_bytes(Path(source), FILE_LIMIT_MB)
+
+
+def _with_area_numbers_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with its area numbers as text, so that the area 1.1 does not become 1.100000."""
+    headers = [header for header in table.select_dtypes(float) if ColumnNames({}).column(str(header)) in AREA_COLUMNS]
+    return table.astype(dict.fromkeys(headers, "string"))
+
+
+def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with its index as a column, if that has a name that no column has, or holds the years."""
+    names = [name for name in table.index.names if name and name not in table.columns]
+    if names:
+        return table.reset_index(names)
+    is_of_years = table.index.names == [None] and all(map(year_in, table.index))
+    has_years = any(ColumnNames({}).column(str(header)) == "year" for header in table.columns)
+    return table.reset_index(names="year") if is_of_years and not has_years else table
+
+
+@lru_cache(maxsize=2)
+def _parsed(contents: tuple[tuple[Path, bytes], ...], columns: tuple[tuple[str, str], ...]) -> ParsedFiles:
+    """Parse files. The cache goes by their contents, so an edited file is always read anew."""
+    naming = ColumnNames(dict(columns))
+    tables = []
+    skipped = []
+    for path, raw in contents:
+        in_file, notes = _tables_in(raw, path, naming)
+        tables += in_file
+        skipped += notes
+    naming.refuse_unmet()
+    tables.sort(key=lambda table: not table.has("shot_", "seen_"))
+    coming_in = [year for year in map(year_still_coming_in, tables) if year]
+    return ParsedFiles([AreaIndex(table) for table in tables], skipped, coming_in)
+
+
+def _tables_in(raw: bytes, path: Path, naming: ColumnNames) -> tuple[list[SheetTable], list[str]]:
+    """Return the tables of records in one file, and a note for each sheet that was skipped."""
+    tables = []
+    notes = []
+    refusals = []
+    for sheet in sheets_in(raw, path):
+        if sheet.hidden:
+            notes.append(f"Skipped {sheet.name}, which is hidden.")
+            continue
+        try:
+            tables.append(read_table(sheet, naming))
+        except NoRecordsError as refusal:
+            refusals.append(str(refusal))
+            reason = str(refusal).removeprefix(sheet.name).split(" among ")[0].split(". ")[0].rstrip(".")
+            notes.append(f"Skipped {sheet.name}, which{reason}.")
+    if not tables:
+        most_telling = max(refusals, key=len, default=f"{path} has no table.")
+        raise InputError(" ".join([most_telling, *(note for note in notes if note.endswith("hidden."))]))
+    return tables, notes

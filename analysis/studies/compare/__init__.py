@@ -1,1 +1,0 @@
-"""`compare`: several rules or scenarios under the same winters."""

@@ -1,0 +1,63 @@
+"""`alces game`: what landowners do on their own, what they lose by it, and what would mend it.
+
+`GameAnalysis` works through the questions. The equilibria themselves are found in `analysis/equilibria`.
+"""
+
+from dataclasses import asdict, replace
+
+from alces.abm.rules.registry import ADAPTIVE_RULES
+from alces.abm.scenario import load_scenario
+from alces.analysis.ensemble.caveats import scenario_warnings
+from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.games.caveats import game_caveats
+from alces.analysis.games.findings import game_findings
+from alces.analysis.games.questions import (
+    GameAnalysis,
+    GameQuestions,
+    check_answerable,
+    checked_game,
+    checked_questions,
+)
+from alces.analysis.games.solutions import Solution
+from alces.analysis.keys.idle import Use
+from alces.analysis.keys.needs import Capabilities, game_capabilities
+from alces.analysis.requests.studies import GameRequest
+from alces.analysis.results.result import Draft, ResultData
+from alces.analysis.results.values import plain
+from alces.analysis.studies.runner import Runner
+
+DEFAULT_REPLICATES = 400
+# About as many ensembles as a tournament holds in memory at once.
+_ENSEMBLES_KEPT = 40
+
+
+def compute(request: GameRequest, runner: Runner) -> ResultData:
+    """Solve the game, and answer each further question that is asked of it."""
+    scenario = load_scenario(request.scenario)
+    game, warnings = checked_game(scenario, request.strategy)
+    questions = checked_questions(game, request)
+    settings = runner.settings(request, default_replicates={"cohorts": DEFAULT_REPLICATES})
+    check_answerable(game, questions)
+    if questions.need_ensembles:
+        check_setups([Solution(game, game.present).setup()], settings, runner.pool, kept=_ENSEMBLES_KEPT)
+
+    checked = {name: value for name, value in asdict(questions).items() if name in request.declarations()}
+    request = request.sized(settings if questions.need_ensembles else None)
+    request = replace(request, **checked, repeated=bool(questions.seen_after))
+    recorded = asdict(settings) if questions.need_ensembles else {}
+    runner.begin(scenario, request, recorded, has_learners=questions.has_learners, false_alarms=questions.false_alarms)
+
+    answers = GameAnalysis(game, scenario, questions, settings, runner.pool, runner.progress).answers()
+    warnings += scenario_warnings([Use(scenario, _capabilities(questions))])
+    warnings += game_caveats(game, questions, answers)
+    findings = game_findings(game, questions, answers, settings)
+    draft = Draft(answers.tables, plain(answers.summary), findings, warnings)
+    return draft.result("game", scenario, recorded, request.rerun_command())
+
+
+def _capabilities(questions: GameQuestions) -> Capabilities:
+    """Return which kinds of key this game takes into account, so that the others can be warned of."""
+    learners = list(ADAPTIVE_RULES) if questions.tournament else []
+    if questions.learn:
+        learners.append(questions.learn)
+    return game_capabilities(questions.need_ensembles, collapse=questions.chance, learners=learners)

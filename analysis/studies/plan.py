@@ -1,0 +1,281 @@
+"""`alces plan`: each year's harvest by sex and age, for a target herd and sex ratio."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from alces.abm.errors import InputError
+from alces.abm.inputs.values import listed, whole_number
+from alces.abm.scenario import ALL, SeasonalScenario
+from alces.analysis.fitting.areas import (
+    FittedArea,
+    RecordsToFit,
+    common_years,
+    fit_areas,
+    fitted_as_flags,
+    read_areas,
+    records_table,
+    report_done,
+)
+from alces.analysis.fitting.checks import checked
+from alces.analysis.fitting.estimates import HerdHistory, region_rows
+from alces.analysis.fitting.quota import HarvestLimits
+from alces.analysis.fitting.region import Migration, checked_migration, found_of, said_of
+from alces.analysis.fitting.scenario import FittedHerd, landscape_scenario
+from alces.analysis.fitting.targets import RegionTargets
+from alces.analysis.planning.caveats import Caveat, area_caveats, general_caveats
+from alces.analysis.planning.outlook import (
+    AreaOutlook,
+    area_outlook,
+    far_margin,
+    harvest_table,
+    licence_table,
+    name_in_tables,
+    plan_rows,
+    sighting_table,
+)
+from alces.analysis.planning.projection import HerdProjection, RegionProjection, project
+from alces.analysis.planning.scenario import MOST_YEARS, PlanKeys, new_pack_years, pack_keys, planned_scenario
+from alces.analysis.records.records import Records
+from alces.analysis.requests.studies import PlanRequest
+from alces.analysis.results.findings import Finding
+from alces.analysis.results.result import ResultData
+from alces.analysis.results.values import plain
+from alces.analysis.results.words import percent, spans, whole_percent
+from alces.analysis.studies.runner import Runner
+
+
+@dataclass(frozen=True)
+class _Asked:
+    """A plan's options, checked. Those by area are by patch."""
+
+    years: range
+    targets: RegionTargets
+    base_year: int
+    limits: HarvestLimits
+    migration: Migration
+    new_packs: Mapping[str, int]
+    """The year after whose hunt a further pack arrives."""
+    keys: PlanKeys
+    request: PlanRequest
+
+
+@dataclass(frozen=True)
+class PlanSummary:
+    """The single numbers of a plan, as in `Result.summary`."""
+
+    area: str
+    """A region's areas, listed."""
+    first_year: int
+    last_year: int
+    base_year: int
+    """Targets that were given as shares are of the winter after this year's hunt."""
+    effort: str
+    margin: float
+    """Coming within this share of a target counts as reaching it."""
+    far_margin: float
+    """Missing it by more than this share counts as far."""
+    limits: HarvestLimits
+    areas: list[AreaOutlook]
+    caveats: list[Caveat]
+    notes: list[str]
+    """On what was read and skipped."""
+
+
+def compute(request: PlanRequest, runner: Runner) -> ResultData:
+    """Fit each area's records, and plan its harvests."""
+    to_fit = RecordsToFit.of(request)
+    length = whole_number("years", request.years, 1, MOST_YEARS)
+    keys = PlanKeys.read(request.overrides, request.quota_fill)
+    hunting = keys.template.hunting
+    limits = HarvestLimits(
+        request.calf_share, request.yearling_share, request.max_harvest, hunting.quota_fill, hunting.cow_calf_rule
+    )
+    records = read_areas(to_fit)
+    labels = {patch: each.area for patch, each in records.items()}
+    first_year = common_years(to_fit, records).stop
+    period = range(first_year, first_year + length)
+    asked = _Asked(
+        years=period,
+        targets=RegionTargets.read(request.winter_herd, request.bulls_per_cow, request.margin, labels),
+        base_year=_checked_base_year(request.base_year, to_fit, records),
+        limits=limits,
+        migration=checked_migration(request.winters_in, labels),
+        new_packs=new_pack_years(request.new_pack, labels, period),
+        keys=keys,
+        request=request,
+    )
+
+    areas = fit_areas(to_fit, records, keys.template, runner.progress)
+    result = _result(areas, asked)
+    report_done(areas, runner.progress)
+    return result
+
+
+def _checked_base_year(year: int | None, request: RecordsToFit, records: Mapping[str, Records]) -> int:
+    """Return the year whose winter herd the targets may be shares of. By default it is the last one fitted."""
+    fitted = common_years(request, records)
+    if year is not None and year not in fitted:
+        raise InputError(f"base-year must be a year that is fitted ({spans(fitted)}), not {year!r}.")
+    return fitted[-1] if year is None else int(year)
+
+
+def _projections(areas: Mapping[str, FittedArea], asked: _Asked, revises: bool) -> dict[str, HerdProjection]:
+    """Return each area's herd just before the plan's first hunt."""
+    bases = {patch: area.posterior.left[asked.base_year - area.posterior.years[0]] for patch, area in areas.items()}
+    targets = asked.targets.by_patch(bases)
+    return {
+        patch: HerdProjection(area, targets[patch], bases[patch], asked.limits, revises)
+        for patch, area in areas.items()
+    }
+
+
+def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> ResultData:
+    """Carry the herds through the plan, both kept and revised each year, and return what comes of it."""
+    kept = _projections(areas, asked, revises=False)
+    revised = _projections(areas, asked, revises=True)
+    herds = {patch: FittedHerd.ahead(area, len(asked.years)) for patch, area in areas.items()}
+    future = asked.keys.future | pack_keys(asked.new_packs, asked.years[0])
+    landscape = landscape_scenario(herds, asked.migration, future)
+    projection = project(kept, landscape, len(asked.years))
+    project(revised, landscape, len(asked.years))
+
+    tables = {
+        "rows": plan_rows(kept),
+        "harvest": harvest_table(kept),
+        "licences": licence_table(kept),
+        "sightings": sighting_table(kept, asked.targets.margin),
+        "revised": plan_rows(revised),
+        "history": region_rows({patch: HerdHistory.fitted(area.posterior) for patch, area in areas.items()}),
+        "records": records_table(areas),
+    }
+    summary = _summary(areas, asked, landscape, projection, revised)
+    findings = _findings(summary, tables["harvest"])
+    if asked.request.check:
+        verdicts, tables["checks"] = _checks(areas)
+        findings += verdicts
+    warnings = [caveat.text for caveat in summary.caveats if caveat.is_warning]
+    for patch, area in areas.items():
+        warnings += said_of(patch, area.doubts(), areas)
+    return ResultData(
+        command="plan",
+        scenario=planned_scenario(landscape, kept, asked.years),
+        settings={"seed": asked.request.seed},
+        tables=tables,
+        summary=plain(summary),
+        findings=findings,
+        warnings=warnings + asked.keys.warnings(has_new_pack=bool(asked.new_packs)),
+        again=_rerun_command(areas, asked),
+    )
+
+
+def _checks(areas: Mapping[str, FittedArea]) -> tuple[list[Finding], pd.DataFrame]:
+    """Return each fit's verdict, and the table of the checks behind it."""
+    verdicts = []
+    tables = []
+    for patch, area in areas.items():
+        diagnosis = checked(area.posterior, area.rng)
+        verdicts += found_of(patch, [diagnosis.verdict], areas)
+        tables.append(diagnosis.tables["checks"].assign(patch=name_in_tables(patch, areas)))
+    return verdicts, pd.concat(tables, ignore_index=True)
+
+
+def _summary(
+    areas: Mapping[str, FittedArea],
+    asked: _Asked,
+    landscape: SeasonalScenario,
+    kept: RegionProjection,
+    revised: Mapping[str, HerdProjection],
+) -> PlanSummary:
+    """Return each area's outlook, with the caveats and the notes."""
+    margin = asked.targets.margin
+    outlooks = []
+    caveats = []
+    notes = []
+    for patch, area in areas.items():
+        projection = kept.projections[patch]
+        outlook = area_outlook(area.records.area, name_in_tables(patch, revised), projection, revised[patch], margin)
+        outlooks.append(outlook)
+        caveats += area_caveats(area, projection, outlook, kept.wolf_tolls[patch])
+        notes += said_of(patch, area.notes(), areas)
+    return PlanSummary(
+        area=listed(outlook.area for outlook in outlooks),
+        first_year=asked.years[0],
+        last_year=asked.years[-1],
+        base_year=asked.base_year,
+        effort=next(iter(areas.values())).records.effort,
+        margin=margin,
+        far_margin=far_margin(margin),
+        limits=asked.limits,
+        areas=outlooks,
+        caveats=[*caveats, *general_caveats(landscape, revised)],
+        notes=notes,
+    )
+
+
+def _rerun_command(areas: Mapping[str, FittedArea], asked: _Asked) -> str:
+    """Return the command with the values that the plan really used."""
+    request = replace(asked.request, base_year=asked.base_year, winters_in=asked.migration, overrides=asked.keys.given)
+    new_pack = [f"{patch}={year}" for patch, year in asked.new_packs.items()]
+    return request.rerun_command(**fitted_as_flags(areas), **asked.targets.as_flags(), new_pack=new_pack)
+
+
+# --- The findings, in a manager's words
+
+
+def _findings(summary: PlanSummary, harvest: pd.DataFrame) -> list[Finding]:
+    """Say what to shoot in each area, and how likely that is to reach the target."""
+    findings = []
+    for outlook in summary.areas:
+        own_harvest = harvest[harvest.patch == outlook.patch]
+        advice = " ".join(_advice(summary, outlook, own_harvest))
+        chances = {"kept": outlook.kept.chance_herd, "revised": outlook.revised.chance_herd}
+        of_area = [
+            Finding("plan.harvest", advice, harvest=list(own_harvest[own_harvest.planned][ALL])),
+            Finding("plan.chances", _chances(summary, outlook), **chances),
+        ]
+        findings += found_of(outlook.patch, of_area, [each.patch for each in summary.areas])
+    for caveat in summary.caveats:
+        if caveat.kind == "further_wolves":
+            findings.append(Finding("plan.wolves", f"{caveat.text} The plan allows for that.", **caveat.numbers))
+    return findings
+
+
+def _advice(summary: PlanSummary, outlook: AreaOutlook, harvest: pd.DataFrame) -> Iterator[str]:
+    """Say what to shoot in each year, and where that takes the herd."""
+    before, first, *later = harvest[ALL]
+    advice = f"Shoot {first:,} moose in {summary.first_year}, against {before:,} last year"
+    if later:
+        amount = f"{min(later):,}" if min(later) == max(later) else f"{min(later):,} to {max(later):,}"
+        each = " a year" if len(later) > 1 else ""
+        advice += f", and {amount}{each} in {spans(range(summary.first_year + 1, summary.last_year + 1))}"
+    yield f"{advice}."
+
+    end = outlook.kept
+    change = percent(end.winter_herd / outlook.last_winter_herd - 1, signed=True, digits=0)
+    yield (
+        f"That takes the winter herd from about {outlook.last_winter_herd:,.0f} to {end.winter_herd:,.0f} ({change}), "
+        f"and bulls per cow from {outlook.last_bulls_per_cow:.2f} to {end.bulls_per_cow:.2f}."
+    )
+    missed = {caveat.kind for caveat in summary.caveats if caveat.patch == outlook.patch}
+    if "herd_out_of_reach" in missed:
+        yield f"The target of {outlook.target_winter_herd:,.0f} moose cannot be reached."
+    if "ratio_out_of_reach" in missed:
+        yield f"The target of {outlook.target_bulls_per_cow:.2f} bulls per cow cannot be reached."
+
+
+def _chances(summary: PlanSummary, outlook: AreaOutlook) -> str:
+    """Say how likely the herd is to end near its target, and far from it."""
+    kept, revised = outlook.kept, outlook.revised
+    near = f"The chance of ending within {100 * summary.margin:g}% of the target is {whole_percent(kept.chance_herd)}"
+    is_growth = outlook.target_winter_herd > outlook.last_winter_herd
+    side = "above" if is_growth else "below"
+    far = [whole_percent(end.chance_far_above if is_growth else end.chance_far_below) for end in (kept, revised)]
+    overshoot = f"That of ending over {100 * summary.far_margin:g}% {side} it is {far[0]}"
+    if summary.first_year == summary.last_year:
+        return f"{near}. {overshoot}."
+    return (
+        f"{near} if the plan is kept, and {whole_percent(revised.chance_herd)} if it is revised each year. "
+        f"{overshoot} and {far[1]}."
+    )

@@ -1,1 +1,0 @@
-"""`run`: an ensemble beside the steady state and the optimum."""

@@ -1,1 +1,0 @@
-"""`sensitivity`: which parameters matter, by Morris's screening or Sobol's indices."""

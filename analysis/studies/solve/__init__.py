@@ -1,1 +1,0 @@
-"""`solve`: the optimum as tables and findings."""

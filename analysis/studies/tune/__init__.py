@@ -1,1 +1,0 @@
-"""`tune`: the best rule of a kind under chance."""

@@ -1,1 +1,0 @@
-"""Whether a deterministic result holds under chance, why not, and whether its advice stands."""

@@ -1,0 +1,223 @@
+"""An ensemble beside the deterministic herd."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.ecology.wolves import WOLF_MEASURES
+from alces.abm.ledger import MONEY
+from alces.abm.scenario import ALL, STAGES
+from alces.abm.seasonal.year import CAUSES
+from alces.analysis.results.result import ResultData
+from alces.analysis.results.words import STAGE_NAMES, label, number, percent
+from alces.reporting import style
+from alces.reporting.kinds import Drawings
+from alces.reporting.panels import panel_grid, wrapped_panels
+from alces.reporting.studies import herd
+from alces.reporting.tables import ReadableTable, estimate_text, interval_text, patches_and_total, places, select
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+# --- The tables
+
+
+COMPARISON_HEADER = ("deterministic", "mean", "95% interval", "gap", "verdict")
+_COMPARISON_NOTE = "Deterministic is without chance, and the gap is how far the mean lies from it."
+_TOO_MANY_REPLICATES = 1e8
+
+
+def comparison_cells(row: pd.Series) -> list[str]:
+    """Return the cells under `COMPARISON_HEADER` for one row."""
+    verdict = row.verdict
+    if row.replicates_needed < _TOO_MANY_REPLICATES:
+        verdict += f" ({row.replicates_needed:,.0f})"
+    return [
+        number(row.deterministic),
+        estimate_text(row["mean"], row.low, row.high),
+        interval_text(row.low, row.high),
+        percent(row.gap, signed=True),
+        verdict,
+    ]
+
+
+def comparison_note(rows: pd.DataFrame) -> str:
+    if rows.replicates_needed.notna().any():
+        return f"{_COMPARISON_NOTE} After undecided: about how many replicates would decide it."
+    return _COMPARISON_NOTE
+
+
+def brief(result: ResultData) -> Iterator[ReadableTable]:
+    """Yield each patch's whole herd, and then its harvest and profit."""
+    assert result.scenario
+    totals = select(patches_and_total(result.rows), stage=ALL)
+    stocks = select(totals, measure="stock")
+    cells = [[row.patch, *comparison_cells(row)] for _, row in stocks.iterrows()]
+    yield ReadableTable(result.scenario.stock_title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks))
+
+    by_patch = totals.set_index(["patch", "measure"])
+    cells = []
+    for patch in places(totals):
+        cells.append([patch])
+        for measure in ("harvest", "profit"):
+            row = by_patch.loc[patch, measure]
+            cells[-1] += [estimate_text(row["mean"], row.low, row.high), percent(row.gap, signed=True)]
+    yield ReadableTable(
+        "Mean harvest (moose) and profit (NOK) a year", ["patch", "harvest", "gap", "profit", "gap"], cells
+    )
+
+
+def tables(result: ResultData) -> Iterator[ReadableTable]:
+    """Yield the stocks, the noise, the harvests, the accounts and whatever else the run has."""
+    assert result.scenario
+    rows = patches_and_total(result.rows)
+    is_zero = (rows["mean"] == 0) & (rows.deterministic == 0)
+    shown = rows[~is_zero | (rows.measure == "stock")]
+    for table in (
+        _by_stage(result.scenario.stock_title, select(shown, measure="stock")),
+        _noise(shown),
+        _by_stage("Harvest (animals a year)", select(shown, measure="harvest")),
+        _kills_and_accounts(shown),
+        _other_deaths(shown),
+        _wolves(result.rows),
+    ):
+        if table.rows:
+            yield table
+
+
+def _by_stage(title: str, rows: pd.DataFrame) -> ReadableTable:
+    cells = [[row.patch, row.stage, *comparison_cells(row)] for _, row in rows.iterrows()]
+    return ReadableTable(title, ["patch", "stage", *COMPARISON_HEADER], cells, labels=2, note=comparison_note(rows))
+
+
+def _noise(rows: pd.DataFrame) -> ReadableTable:
+    """Return the measured noise beside the predicted. Results of the first release have no prediction."""
+    rows = rows.reindex(columns=["patch", "measure", "stage", "sd", "predicted_sd", "gap", "predicted_gap"])
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(["stock", "harvest", "profit"]) & rows.predicted_sd.notna()]
+    cells = []
+    for row in totals.itertuples():
+        gaps = [percent(gap, signed=True) for gap in (row.gap, row.predicted_gap)]
+        cells.append([row.patch, label(row.measure), number(row.sd), number(row.predicted_sd), *gaps])
+    header = ["patch", "measure", "sd", "predicted sd", "gap", "predicted gap"]
+    note = "sd: the standard deviation of single years. The predictions come from theory alone."
+    return ReadableTable("Noise, measured and predicted", header, cells, labels=2, note=note, is_diagnostic=True)
+
+
+def _kills_and_accounts(rows: pd.DataFrame) -> ReadableTable:
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(["predation", *MONEY])]
+    cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
+    title = "Kills by wolves (moose a year) and accounts (NOK a year)"
+    return ReadableTable(title, ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
+
+
+def _other_deaths(rows: pd.DataFrame) -> ReadableTable:
+    causes = [measure for measure in CAUSES if measure not in ("predation", "natural_deaths")]
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(causes)]
+    cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
+    return ReadableTable("Other deaths (moose a year)", ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
+
+
+def _wolves(rows: pd.DataFrame) -> ReadableTable:
+    wolves = rows[rows.measure.isin(WOLF_MEASURES)]
+    cells = [[label(row.measure), *comparison_cells(row)] for _, row in wolves.iterrows()]
+    return ReadableTable("Wolves in early winter", ["measure", *COMPARISON_HEADER], cells)
+
+
+# --- The figures
+
+
+# With more patches than this, only their stocks fit.
+_MOST_WITH_HARVEST = 3
+# A deterministic path within this share of its long-run value is not drawn.
+_FLAT = 1e-3
+
+
+def drawings(result: ResultData) -> Drawings:
+    assert result.scenario
+    drawn = {"bands": partial(bands, result)}
+    if "ages" in result.tables:
+        drawn["stages"] = partial(stages, result)
+        drawn["pyramid"] = partial(herd.pyramid, result.tables["ages"], result.settings["years"])
+    if "wolves" in set(result.rows.measure):
+        drawn["wolves"] = partial(wolves, result)
+    drawn["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "mean")
+    drawn["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "mean")
+    return drawn
+
+
+def _draw_ensemble(axes: Axes, years: pd.DataFrame) -> None:
+    for low, high, percentage in ((years.q05, years.q95, 90), (years.q25, years.q75, 50)):
+        opacity = 1.1 - percentage / 110  # the wider the band, the paler
+        name = f"{percentage}% of replicates"
+        axes.fill_between(years.year, low, high, color=style.SKY, alpha=opacity, linewidth=0, label=name)
+    marker = "o" if len(years) == 1 else ""
+    axes.plot(years.year, years["mean"], color=style.BLUE, label="ensemble mean", marker=marker)
+
+
+def _draw_bands(axes: Axes, result: ResultData, patch: str, measure: str, stage: str = ALL) -> None:
+    """Draw one measure's ensemble year by year, with the deterministic values and the optimum."""
+    years = select(result.tables["years"], patch=patch, measure=measure, stage=stage)
+    long_run = select(result.rows, patch=patch, measure=measure, stage=stage).iloc[0]
+    burn_in = result.settings["burn_in"]
+    if burn_in:
+        axes.axvspan(0.5, burn_in + 0.5, color=style.GREY, alpha=0.13, linewidth=0, label="burn-in")
+    _draw_ensemble(axes, years)
+    if not np.allclose(years.deterministic, long_run.deterministic, rtol=_FLAT):
+        axes.plot(years.year, years.deterministic, color=style.BLACK, linewidth=0.9, label="deterministic path")
+    if result.summary["deterministic_is"] == "steady_state":
+        axes.axhline(long_run.deterministic, color=style.BLACK, linestyle="--", linewidth=1.1, label="steady state")
+    if np.isfinite(long_run.optimum) and measure != "wolves":
+        name = f"optimum ({result.summary['goal']})"
+        axes.axhline(long_run.optimum, color=style.RED, linestyle=":", linewidth=2, label=name)
+    axes.set(xlabel="Year", xlim=(0.5, len(years) + 0.5))
+    axes.locator_params(axis="x", integer=True)
+    style.from_zero(axes)
+    style.thousands(axes.yaxis)
+
+
+def bands(result: ResultData) -> Figure:
+    """Draw each patch's stock and harvest, year by year."""
+    assert result.scenario
+    name = result.scenario.name
+    patches = list(result.scenario.patches)
+    if len(patches) > _MOST_WITH_HARVEST:
+        figure, stock_panels = wrapped_panels(f"{name}: the ensemble's stock", len(patches))
+    else:
+        figure, grid = panel_grid(f"{name}: the ensemble, year by year", rows=2, columns=len(patches))
+        stock_panels, harvest_panels = grid
+        for axes, patch in zip(harvest_panels, patches, strict=True):
+            _draw_bands(axes, result, patch, "harvest")
+            axes.set_ylabel("Harvest (moose a year)")
+    for axes, patch in zip(stock_panels, patches, strict=True):
+        _draw_bands(axes, result, patch, "stock")
+        axes.set(title=patch, ylabel="Stock (moose)")
+    style.legend_below(figure, columns=4)
+    return figure
+
+
+def stages(result: ResultData) -> Figure:
+    """Draw the stock of each stage, year by year."""
+    figure, panels = wrapped_panels("The stock by stage, over all patches", len(STAGES), per_row=2)
+    for axes, stage in zip(panels, STAGES, strict=True):
+        _draw_bands(axes, result, ALL, "stock", stage)
+        axes.set(title=STAGE_NAMES[stage], ylabel="Stock (moose)")
+    style.legend_below(figure, columns=4)
+    return figure
+
+
+def wolves(result: ResultData) -> Figure:
+    """Draw the wolves and their kills, year by year."""
+    figure, (wolf_axes, kill_axes) = wrapped_panels("Wolves and their kills", 2)
+    _draw_bands(wolf_axes, result, ALL, "wolves")
+    wolf_axes.set_ylabel("Wolves in early winter")
+    _draw_bands(kill_axes, result, ALL, "predation")
+    kill_axes.set_ylabel("Kills (moose a year)")
+    style.legend_below(figure, columns=4)
+    return figure
