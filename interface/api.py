@@ -543,7 +543,7 @@ def game(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """The unified optimum and the Nash equilibria, with the side payments between them.
+    """Find the unified optimum and the Nash equilibria, with the side payments between them.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario. With an `economy.discount_rate`,

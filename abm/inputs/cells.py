@@ -82,7 +82,7 @@ def _parts(text: str) -> re.Match[str] | None:
 
 
 def _shown_mark(text: str) -> str | None:
-    """The decimal mark, if this figure alone shows which it is."""
+    """Return the decimal mark, if this figure alone shows which it is."""
     parts = _parts(text)
     if not parts or parts["digits"].isdigit():
         return None
@@ -93,7 +93,7 @@ def _shown_mark(text: str) -> str | None:
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that these cells leave no doubt of."""
+    """Return the decimal marks that these cells leave no doubt of."""
     marks = (_shown_mark(text_of(cell)) for cell in cells if isinstance(cell, str))
     return {mark for mark in marks if mark}
 

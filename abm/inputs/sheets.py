@@ -228,7 +228,7 @@ def _split(text: str, separator: str) -> list[list[Cell]]:
 
 
 def _cells_in_table(text: str, separator: str, least_cells: int) -> int:
-    """The most cells that this separator gives in rows of one width.
+    """Return the most cells that this separator gives in rows of one width.
 
     A header has no decimal commas, so only the width of a header counts.
     """

@@ -188,7 +188,7 @@ class LogisticParameters(common.SharedParameters):
         return self.fertility_control.cost * self.area(patch) * effort
 
     def quota_for_step(self, quota: ByStage, stock: ByStage) -> ByStage:
-        """The part of a year's quota that one step takes, as far as the hunters' capacity allows."""
+        """Return the part of a year's quota that one step takes, as far as the hunters' capacity allows."""
         per_year = quota[ALL]
         if self.hunting.capacity is not None:
             most_licences = self.hunting.capacity * stock[ALL] / self.hunting.quota_fill

@@ -86,7 +86,7 @@ def _sections(annotation: Any) -> Iterator[type[Section]]:
 
 
 def _possible_keys(section: type[Section], data: Any, prefix: str = "") -> Iterator[str]:
-    """Every key that the scenario could hold, with its own names of patches, owners and packs."""
+    """Yield every key that the scenario could hold, with its own names of patches, owners and packs."""
     for name, field in section.model_fields.items():
         yield prefix + name
         given = data.get(name, {}) if isinstance(data, Mapping) else {}
@@ -136,7 +136,7 @@ def _is_rest_of_a_name(keys: list[str], tables: list[str], value: Any) -> bool:
 
 
 def _as_given(data: Any, path: list[str]) -> list[str]:
-    """The path without a last stage that only spreading one value over the stages put there."""
+    """Return the path without a last stage that only spreading one value over the stages put there."""
     for part in path[:-1]:
         data = data.get(part) if isinstance(data, Mapping) else None
     return path[:-1] if isinstance(data, int | float | str) else path

@@ -30,7 +30,7 @@ _EVERY_MEMBER = re.compile(rf"(?P<table>landowners|patches)\.{ALL}\.(?P<key>.+)"
 
 
 def parse_value(text: str) -> Any:
-    """A value as typed on the command line: TOML, or else plain text."""
+    """Return a value as typed on the command line: TOML, or else plain text."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
@@ -75,7 +75,7 @@ def member_keys(key: str, base: Parameters) -> list[str]:
 
 
 def value_at(parameters: Parameters, key: str) -> Any:
-    """The value of a dotted key, or None where it has none."""
+    """Return the value of a dotted key, or None where it has none."""
     value: Any = parameters.model_dump()
     first_key = member_keys(key, parameters)[0]
     for part in first_key.split("."):
@@ -135,7 +135,7 @@ def _parts(key: str) -> list[str]:
 
 
 def _as_stages(name: str, value: Any) -> RawTable:
-    """One number holds for every stage, except that one for the whole herd gives way to numbers by stage."""
+    """Return a value by stage. One number holds for every stage, unless it is for the whole herd and gives way."""
     if name.casefold() in ("quota", "threshold"):
         return {}
     return dict.fromkeys(STAGES, value)

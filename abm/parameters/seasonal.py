@@ -395,8 +395,8 @@ class SeasonalParameters(common.SharedParameters):
         """Whether mothers or habits are followed animal by animal, so that only agents can run it."""
         return bool(self.family_keys()) and not self.moose.average_families
 
-    def settled_from(self, patch: str) -> list[str]:
-        """The patches that send yearlings to this one."""
+    def dispersal_sources(self, patch: str) -> list[str]:
+        """Return the patches that send yearlings to this one."""
         senders = []
         for name, other in self.patches.items():
             if any(other.disperses_to.get(patch, {}).values()):
@@ -428,11 +428,11 @@ class SeasonalParameters(common.SharedParameters):
         return 0
 
     def quota_for_step(self, quota: ByStage, stock: ByStage) -> ByStage:
-        """The part of a year's quota that one hunt takes: all of it."""
+        """Return the part of a year's quota that one hunt takes: all of it."""
         return quota
 
     def growth_while_hunted(self, steady_harvest: float) -> float:
-        """What a steady herd gains during a year's hunting: nothing, since the hunt is instant."""
+        """Return what a steady herd gains during a year's hunting: nothing, since the hunt is instant."""
         return 0.0
 
     @model_validator(mode="after")

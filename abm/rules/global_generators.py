@@ -17,7 +17,7 @@ def _states() -> tuple[object, ...]:
 
 
 def _comparable(state: object) -> object:
-    """A generator's state in a form that can be compared."""
+    """Return a generator's state in a form that can be compared."""
     if isinstance(state, dict):
         return {key: _comparable(value) for key, value in state.items()}
     return state.tobytes() if isinstance(state, np.ndarray) else state
@@ -34,14 +34,14 @@ class GlobalWatch:
 
 
 def _is_global_draw(value: object) -> bool:
-    """Whether it is a function such as `random.uniform`, which are methods of one hidden generator."""
+    """Return whether it is a function such as `random.uniform`, which are methods of one hidden generator."""
     is_method = isinstance(value, MethodType | BuiltinMethodType)
     return is_method and value.__self__ is random.random.__self__  # type: ignore[attr-defined]
 
 
 @cache
 def _private_random() -> ModuleType:
-    """The module `random`, with another generator behind its functions."""
+    """Return the module `random`, with another generator behind its functions."""
     generator = random.Random()
     module = ModuleType(random.__name__)
     for name, value in vars(random).items():

@@ -239,12 +239,12 @@ class RuleFiles:
         return place + rule_name(rule)
 
     def options(self, rules: Mapping[str, Rule] | None) -> list[str]:
-        """The values of `--rule` that give these rules."""
+        """Return the values of `--rule` that give these rules."""
         return [f"{owner}={self.name(rule)}" for owner, rule in (rules or {}).items()]
 
 
 def rule_name(rule: Callable) -> str:
-    """How a user's own rule is named in saved results."""
+    """Return how a user's own rule is named in saved results."""
     origin = getattr(rule, "origin", None)
     function = getattr(rule, "__name__", type(rule).__name__)
     return origin or f"FILE.py:{function}"

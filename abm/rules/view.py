@@ -26,7 +26,7 @@ class Seen:
         return total(self.stock.values())
 
     def counted(self, name: str) -> Value:
-        """The count of a stage, or of one sex of the young.
+        """Return the count of a stage, or of one sex of the young.
 
         Args:
             name: Such as "cow" or "male_yearling".

@@ -36,7 +36,7 @@ def refuse_impossible(scenario: Scenario) -> None:
 
 
 def unusual_values(scenarios: Iterable[Scenario]) -> list[str]:
-    """A warning for each key with a value that can be run, but is probably a mistake."""
+    """Return a warning for each key with a value that can be run, but is probably a mistake."""
     warnings: dict[str, str] = {}
     for scenario in scenarios:
         for setting, parameter in _limited(scenario):
@@ -48,7 +48,7 @@ def unusual_values(scenarios: Iterable[Scenario]) -> list[str]:
 
 
 def _limited(scenario: Scenario) -> Iterator[tuple[str, Parameter]]:
-    """Each value of a key with limits, once, and how it was set, such as "changes.5.weather.survival = 4"."""
+    """Yield each value of a key with limits once, with how it was set, such as "changes.5.weather.survival = 4"."""
     earlier: dict[str, float] = {}
     for year, params in phases(scenario).items():
         prefix = f"changes.{year}." if year > 1 else ""
@@ -123,7 +123,7 @@ def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = 
 
 
 def parse_scenario(raw: bytes, name: str) -> Scenario:
-    """A scenario from the content of a file. It can extend built-in scenarios only.
+    """Return a scenario from the content of a file. It can extend built-in scenarios only.
 
     A value that cannot be run is let through, so that saved results open. `load_scenario` refuses it before any work.
     """

@@ -165,7 +165,7 @@ class SeasonalScenario(_Seasonal):
         return max(classes_of(self.moose).weights)
 
     def expected_growth(self, count: float) -> float:
-        """What a rule reads as `view.growth` in average weather: nothing, since the hunt is instant."""
+        """Return what a rule reads as `view.growth` in average weather: nothing, since the hunt is instant."""
         return 0.0
 
     def measures(self) -> Measures:

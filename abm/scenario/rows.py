@@ -97,7 +97,7 @@ class RowIndex:
         return self.frame(year)[:, 0]
 
     def frame(self, year: Year, replicates: int = 1) -> np.ndarray:
-        """A year as an array of rows by replicates."""
+        """Return a year as an array of rows by replicates."""
         return self.fill(np.empty((self.size, replicates)), year)
 
     def fill(self, frame: np.ndarray, year: Year) -> np.ndarray:
@@ -130,7 +130,7 @@ class RowIndex:
         return frame
 
     def _span(self, measure: str) -> slice:
-        """A measure's rows within a patch: its stages, and last their total."""
+        """Return a measure's rows within a patch: its stages, and last their total."""
         return slice(self._within[measure, self._stages[0]], self._within[measure, ALL] + 1)
 
     def _fill_patch(self, rows: np.ndarray, record: PatchYear) -> None:

@@ -48,7 +48,7 @@ def _holds_sections(value: Any) -> bool:
 
 
 def parameters(section: Section, path: tuple[str, ...] = ()) -> Iterator[Parameter]:
-    """Every parameter, with a table's own values before its sub-tables, as TOML needs them."""
+    """Yield every parameter, with a table's own values before its sub-tables, as TOML needs them."""
     children: dict[tuple[str, ...], Section] = {}
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
@@ -77,7 +77,7 @@ def _is_one_number(table: Mapping[Any, Any]) -> bool:
 
 
 def format_value(value: Any) -> str:
-    """A value as TOML, in its shortest form."""
+    """Return a value as TOML, in its shortest form."""
     if isinstance(value, Mapping):
         return format_value(next(iter(value.values()))) if _is_one_number(value) else _inline(value)
     if isinstance(value, tuple | list):

@@ -30,7 +30,7 @@ Harvest = Callable[[str, ByStage], ByStage]
 
 
 def _stage_rate(rates: ByStage, stock: ByStage, stage: str) -> Value:
-    """The share of a whole stage that rates by target take."""
+    """Return the share of a whole stage that rates by target take."""
     if stage in rates:
         return rates[stage]
     female, male = SEXES_OF[stage]
@@ -94,7 +94,7 @@ class CohortYear:
         return families
 
     def _summered(self, herd: Block) -> Block:
-        """What a summer leaves of a herd, on average."""
+        """Return what a summer leaves of a herd, on average."""
         summer = CohortYear(
             self.params, State.of_moose(herd), Streams(), self.conditions, self.predators, self._steps, by_sex=False
         )

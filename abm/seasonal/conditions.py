@@ -42,7 +42,7 @@ def in_whole_animals(parameters: SeasonalParameters, state: State, factors: Fact
 
 
 def _in_turn(shares: Mapping[str, Value]) -> dict[str, Value]:
-    """From the share that goes to each patch, the chance of going there for those that are still left."""
+    """Turn the share that goes to each patch into the chance of going there for those that are still left."""
     chances = {}
     staying = 1.0
     for patch, going in shares.items():
@@ -105,7 +105,7 @@ class Conditions:
         return minimum(usual * self.factors["female_share"], 1.0)
 
     def mortality(self, season: str, patch: str, animal: AgeClass) -> Value:
-        """The chance of a natural death this season, for an animal that is in `patch`."""
+        """Return the chance of a natural death this season, for an animal that is in `patch`."""
         risk = self._usual_mortality(season, patch, animal)
         for law in self.laws:
             risk = law.mortality(self, season, patch, animal, risk)
@@ -125,7 +125,7 @@ class Conditions:
         return minimum(this_winter * self.factors["mortality"], 1.0)
 
     def migration(self, home: str) -> dict[str, Value]:
-        """The chance of wintering in each other patch, for an animal that has not gone to an earlier one."""
+        """Return the chance of wintering in each other patch, for an animal that has not gone to an earlier one."""
         shares = self.params.patches[home].winters_in
         usually_leaving = min(sum(shares.values()), 1.0)
         weathers_effect = self.params.weather.migration if self.params.moose.migration == "each_winter" else 0
@@ -133,6 +133,6 @@ class Conditions:
         return _in_turn({host: leaving * (share / usually_leaving) for host, share in shares.items() if share})
 
     def dispersal(self, home: str, sex: str) -> dict[str, Value]:
-        """The chance of settling in each other patch, for a yearling that has not gone to an earlier one."""
+        """Return the chance of settling in each other patch, for a yearling that has not gone to an earlier one."""
         shares = self.params.patches[home].disperses_to
         return _in_turn({patch: by_sex[sex] for patch, by_sex in shares.items() if by_sex[sex]})

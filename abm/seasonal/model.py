@@ -63,12 +63,12 @@ class SeasonalModel(ForestModel):
         return self.seasons[(self.seasons.index(self.season) + 1) % len(self.seasons)]
 
     def step(self) -> None:
-        """A year, or what `pass_season` has left of one."""
+        """Run a year, or what `pass_season` has left of one."""
         for season in self.seasons[self.seasons.index(self.next_season) :]:
             self.pass_season(season)
 
     def autumn(self) -> None:
-        """The weather is drawn, and the owners count and hunt."""
+        """Draw the weather, and let the owners count and hunt."""
         self._begin_year()
         self._let_happen("autumn")
 

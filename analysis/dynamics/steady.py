@@ -42,7 +42,7 @@ class SteadyState:
 
 
 def is_memoryless(scenario: Scenario, rules: Mapping[str, Rule]) -> bool:
-    """Whether next year's herd is known to follow from this year's herd alone."""
+    """Return whether next year's herd is known to follow from this year's herd alone."""
     return not scenario.hunting.lags and all(is_memoryless_rule(rule) for rule in rules.values())
 
 
@@ -63,7 +63,7 @@ def path(
 
 
 def _is_cycling(moves: list[float], at_least: int) -> bool:
-    """Whether the yearly moves have stopped shrinking."""
+    """Return whether the yearly moves have stopped shrinking."""
     years = len(moves)
     if years % _CYCLE_WINDOW or years < max(at_least, 3 * _CYCLE_WINDOW):
         return False

@@ -68,6 +68,7 @@ def approximation_warning(scenario: Scenario) -> list[str]:
 
 
 def _noise_warning(scenario: Scenario) -> list[str]:
+    """Warn of the kinds of noise that the deterministic model only approximates."""
     kinds = lasting_noise(scenario)
     if not kinds:
         return []
@@ -81,7 +82,7 @@ def _noise_warning(scenario: Scenario) -> list[str]:
 
 
 def _overlap(one: str, other: str) -> bool:
-    """Whether two keys are the same, or one is a table that holds the other."""
+    """Return whether two keys are the same, or one is a table that holds the other."""
     one = f"{one.casefold()}."
     other = f"{other.casefold()}."
     return one.startswith(other) or other.startswith(one)
@@ -111,7 +112,7 @@ def bull_warning(scenario: Scenario) -> list[str]:
 
 
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """The parameters after every scheduled change, with a warning if there were any."""
+    """Return the parameters after every scheduled change, with a warning if there were any."""
     by_year = phases(scenario)
     last = max(by_year)
     warnings = []
@@ -130,7 +131,7 @@ _SAME_HERD = 1e-3
 
 
 def lag_keys(scenario: Scenario) -> str:
-    """Such as "hunting.count_delay = 2", or nothing."""
+    """Return the keys that delay the harvest, such as "hunting.count_delay = 2", or nothing."""
     hunting = scenario.hunting
     keys = []
     if hunting.count_delay:

@@ -53,14 +53,14 @@ class DeterministicRun:
         return replace(self, setup=setup, path=row_index.widened(self.path), values=row_index.widened(self.values))
 
 
-def deterministic_run(plans: ResolvedRules, settings: Settings) -> DeterministicRun:
+def deterministic_run(resolved: ResolvedRules, settings: Settings) -> DeterministicRun:
     """Run the deterministic model over an ensemble's years, and find its steady state where that applies."""
-    setup = plans.setup()
+    setup = resolved.setup()
     years, last_herd = path(setup.scenario, setup.rules, setup.state, settings.years)
-    last_change = max(plans.phases)
-    last_phase = plans.phases[last_change]
+    last_change = max(resolved.phases)
+    last_phase = resolved.phases[last_change]
     if last_change <= settings.burn_in + 1:
-        steady = plans.steady_state(last_change, last_herd)
+        steady = resolved.steady_state(last_change, last_herd)
         if steady.converged:
             return DeterministicRun(setup, years, steady.values, steady, last_phase)
     return DeterministicRun(setup, years, years[settings.burn_in :].mean(axis=0), None, last_phase)
@@ -122,7 +122,7 @@ def _on_all_rows(prediction: Prediction, deterministic: DeterministicRun) -> Pre
 def with_prediction(
     rows: pd.DataFrame, deterministic: DeterministicRun, prediction: Prediction | Refusal
 ) -> pd.DataFrame:
-    """The table of `comparison`, with `predicted_sd` and `predicted_gap`."""
+    """Return the table of `comparison`, with `predicted_sd` and `predicted_gap`."""
     if isinstance(prediction, Refusal):
         return rows.assign(predicted_sd=np.nan, predicted_gap=np.nan)
     predicted = tidy(deterministic.setup.row_index(), sd=prediction.sd, mean=deterministic.values + prediction.shift)

@@ -46,7 +46,7 @@ def drift_warning(summary: Summary, row_index: RowIndex, patches: list[str], set
 
 
 def falls_by_collapses(summary: Summary, row_index: RowIndex) -> bool:
-    """Whether some herds collapse, and the area's mean herd is still falling after the burn-in."""
+    """Return whether some herds collapse, and the area's mean herd is still falling after the burn-in."""
     return bool(summary.collapse_share and summary.drift.mean[row_index.rows[ALL, "stock", ALL]] < 0)
 
 

@@ -23,7 +23,7 @@ def t_value(replicates: int, confidence: float = CONFIDENCE) -> float:
 
 
 def shared_confidence(chances: int) -> float:
-    """The level for each of several intervals, if all are to hold together (Bonferroni)."""
+    """Return the level for each of several intervals, if all are to hold together (Bonferroni)."""
     return 1 - (1 - CONFIDENCE) / chances
 
 
@@ -32,7 +32,7 @@ def _z_value(confidence: float) -> float:
 
 
 def wilson_interval(share: float, replicates: int) -> tuple[float, float]:
-    """The interval of a share, which stays honest at 0 and 1."""
+    """Return the interval of a share, which stays honest at 0 and 1."""
     z = _z_value(CONFIDENCE)
     pull = z**2 / replicates
     centre = share + pull / 2
@@ -88,7 +88,7 @@ def difference(values: np.ndarray, reference: np.ndarray, is_share: bool = False
 
 
 def leaders(samples: Mapping[K, np.ndarray]) -> list[K]:
-    """The one with the highest mean, and then all that cannot be told from it, replicate by replicate.
+    """Return the one with the highest mean, and then all that cannot be told from it, replicate by replicate.
 
     The best is picked on these same replicates, so its comparisons share the chance of error.
     """

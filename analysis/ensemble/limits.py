@@ -110,8 +110,8 @@ def _way_to_cohorts(setup: Setup) -> str:
 def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_once: int) -> None:
     """Log the rough time of an agents' run that will take minutes."""
     replanners = _replanners(setup)
-    plans = sum(settings.years / setup.scenario.landowners[name].replan_years for name in replanners)
-    one_replicate = stocks.sum() * _SECONDS_PER_AGENT_YEAR + plans * _SECONDS_PER_PLAN
+    replans = sum(settings.years / setup.scenario.landowners[name].replan_years for name in replanners)
+    one_replicate = stocks.sum() * _SECONDS_PER_AGENT_YEAR + replans * _SECONDS_PER_PLAN
     seconds = one_replicate * settings.replicates / at_once
     if seconds <= _LONG_RUN_SECONDS:
         return

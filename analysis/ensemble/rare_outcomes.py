@@ -47,7 +47,7 @@ def run_pilot(setup: Setup, settings: Settings, pool: Workers) -> Summary | None
 
 
 def cautious_errors(summary: Summary, pilot: Summary | None) -> np.ndarray:
-    """By row, the standard error from the ensemble's own spread or from the pilot's, whichever is larger."""
+    """Return each row's standard error from the ensemble's own spread or from the pilot's, whichever is larger."""
     if pilot is None:
         return summary.window.se
     return np.maximum(summary.window.se, pilot.window.sd / np.sqrt(summary.window.count))

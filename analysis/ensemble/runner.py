@@ -56,14 +56,14 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
 
 
 def _sampled_in(setup: Setup, settings: Settings, block: int) -> int:
-    """How many of a block's replicates are among the first of the run, which are kept year by year."""
+    """Return how many of a block's replicates are among the first of the run, which are kept year by year."""
     replicates = settings.replicates_in(block)
     still_wanted = sample_size(RowIndex(setup.scenario), settings.years) - replicates.start
     return int(np.clip(still_wanted, 0, len(replicates)))
 
 
 def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
-    """The animals alive now, by patch and replicate."""
+    """Return the animals alive now, by patch and replicate."""
     return np.array([np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches])
 
 
@@ -131,7 +131,7 @@ class Outcomes:
     """The first replicates year by year, if those were asked for."""
 
     def __getitem__(self, outcome: str) -> np.ndarray:
-        """By patch, with all patches last, and by replicate."""
+        """Return one outcome by patch, with all patches last, and by replicate."""
         return self.each[OUTCOMES.index(outcome)]
 
 

@@ -111,7 +111,7 @@ class Setup:
     """The kinds of chance that cohorts draw. The others stay at their averages, as in the deterministic model."""
 
     def row_index(self) -> RowIndex:
-        """The rows of its results."""
+        """Return the rows of its results."""
         return RowIndex(self.scenario, self.model.deaths if self.model else ())
 
 
@@ -124,7 +124,7 @@ def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool) -> "ForestM
 
 
 def with_average_families(scenario: Scenario) -> Scenario:
-    """The scenario as cohorts can run it."""
+    """Return the scenario as cohorts can run it."""
     if not any(params.follows_families for params in phases(scenario).values()):
         return scenario
     return load_scenario(scenario, {"moose.average_families": True})
@@ -161,7 +161,7 @@ def _learning_rule(params: Scenario, name: str) -> Rule:
 
 
 def planned_rules(params: Scenario, own: Mapping[str, Rule]) -> dict[str, Rule]:
-    """The users' own rules, and a rule for each landowner who needs the solver."""
+    """Return the users' own rules, and a rule for each landowner who needs the solver."""
     rules = dict(own)
     for name, owner in params.landowners.items():
         if name in own:

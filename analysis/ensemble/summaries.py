@@ -95,7 +95,7 @@ class Summary(Packable):
         return float(self.outcomes.mean[OUTCOMES.index("collapsed"), -1])
 
     def pooled_sd(self, burn_in: int) -> np.ndarray:
-        """The standard deviation of single years, over all replicates and the years after burn-in."""
+        """Return the standard deviation of single years, over all replicates and the years after burn-in."""
         means = self.yearly.mean[burn_in:]
         overall = means.mean(axis=0)
         within_years = self.yearly.squares[burn_in:].sum(axis=0)
@@ -140,7 +140,7 @@ def sample_size(row_index: RowIndex, years: int) -> int:
 
 
 def halves(years: int, burn_in: int) -> tuple[slice, slice]:
-    """The first and the second half of the years after burn-in. An odd middle year is in neither."""
+    """Return the first and the second half of the years after burn-in. An odd middle year is in neither."""
     half = (years - burn_in) // 2
     return slice(burn_in, burn_in + half), slice(years - half, years)
 

@@ -27,7 +27,10 @@ def comparison(
     pilot: Summary | None,
     looks: int = 1,
 ) -> pd.DataFrame:
-    """The ensemble's means beside the deterministic values, each with its verdict. For `pilot`, see `run_pilot`."""
+    """Return the ensemble's means beside the deterministic values, each with its verdict.
+
+    For `pilot`, see `run_pilot`.
+    """
     row_index = deterministic.setup.row_index()
     window = summary.window
     se = standard_errors(summary, pilot, row_index)
@@ -71,7 +74,7 @@ def years_table(summary: Summary, sample: np.ndarray, row_index: RowIndex, **fir
 
 
 def replicates_table(ensemble: Ensemble, row_index: RowIndex) -> pd.DataFrame:
-    """The kept replicates year by year, with a column for each measure and stage."""
+    """Return the kept replicates year by year, with a column for each measure and stage."""
     years, _, replicates = ensemble.sample.shape
     index = pd.MultiIndex.from_product([range(1, replicates + 1), range(1, years + 1)], names=["replicate", "year"])
     columns: dict[str, dict[str, np.ndarray]] = {}

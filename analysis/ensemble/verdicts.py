@@ -36,7 +36,7 @@ class Judgement(NamedTuple):
 
 
 def unseen_share(replicates: int, confidence: float = CONFIDENCE) -> float:
-    """The upper end of the interval for the chance of an outcome that none of the replicates had."""
+    """Return the upper end of the interval for the chance of an outcome that none of the replicates had."""
     return 1 - ((1 - confidence) / 2) ** (1 / replicates)
 
 
@@ -50,7 +50,7 @@ def judge(
     looks: int = 1,
     searched: int = 0,
 ) -> Judgement:
-    """`agrees` if the mean's interval lies within the tolerance, `differs` if wholly outside it.
+    """Return `agrees` if the mean's interval lies within the tolerance, and `differs` if it is wholly outside.
 
     One of several `tests` is enough for the whole to differ, so for that verdict they share the chance of error.
     So do the `looks` that are taken at a growing ensemble, for either verdict. `searched` is the size of a larger

@@ -74,7 +74,7 @@ class Cheat:
         self._weighted = cache(self._build_weighted)
 
     def gain(self, rates: np.ndarray) -> np.ndarray:
-        """The most that any attempt so far gains, at each discount rate."""
+        """Return the most that any attempt so far gains, at each discount rate."""
         gains = np.array([attempt.gains for attempt in self.tried])
         return np.asarray((yearly_weights(rates) @ gains.T).max(axis=1))
 
@@ -190,7 +190,7 @@ class Cheat:
 
 # --- The discount rates at which a threat holds an owner to a plan, and the side payments that it takes
 #
-# Payments are settled after each hunt, and stop with the agreement. A cheat who is found out after n hunts
+# Payments are made after each hunt, and stop with the agreement. A cheat who is found out after n hunts
 # receives n of them. One who pays makes n - 1, and keeps the last.
 
 
@@ -213,19 +213,19 @@ class Span(NamedTuple):
 
 
 def with_payment(gain: np.ndarray, rates: np.ndarray, unseen: int, payment: float) -> np.ndarray:
-    """A cheat's gain, as an equal yearly amount, less the payments that it would have received."""
-    settled = unseen if payment > 0 else unseen - 1
-    return gain - payment / (1 + rates) ** settled
+    """Return a cheat's gain, as an equal yearly amount, less the payments that it would have received."""
+    years_paid = unseen if payment > 0 else unseen - 1
+    return gain - payment / (1 + rates) ** years_paid
 
 
 def least_payment(gain: np.ndarray, rates: np.ndarray, unseen: int) -> np.ndarray:
-    """The yearly payment that just cancels the gain. It is negative for an owner who could pay."""
-    settled = np.where(gain > 0, unseen, unseen - 1)
-    return np.asarray(gain * (1 + rates) ** settled)
+    """Return the yearly payment that just cancels the gain. It is negative for an owner who could pay."""
+    years_paid = np.where(gain > 0, unseen, unseen - 1)
+    return np.asarray(gain * (1 + rates) ** years_paid)
 
 
 def holding_spans(gain: Curve, tolerance: float = 0.0) -> list[Span]:
-    """The rates at which the gain is at most `tolerance`. Holding only below `LEAST_RATE` does not count."""
+    """Return the rates at which the gain is at most `tolerance`. Holding only below `LEAST_RATE` does not count."""
 
     def excess(rate: float) -> float:
         return float(gain(np.array([rate]))[0]) - tolerance

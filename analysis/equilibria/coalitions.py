@@ -24,7 +24,7 @@ def coalitions_of(owners: Sequence[str]) -> list[Coalition]:
 
 
 def shapley(owners: Sequence[str], worth: Worth) -> dict[str, float]:
-    """What each owner adds on joining, on average over all the orders in which they could join."""
+    """Return what each owner adds on joining, on average over all the orders in which they could join."""
     shares = dict.fromkeys(owners, 0.0)
     for coalition in coalitions_of(owners):
         chance_of_order = 1 / (len(coalition) * math.comb(len(owners), len(coalition)))
@@ -63,19 +63,19 @@ def least_core(owners: Sequence[str], worth: Worth) -> LeastCore:
 
 
 def shortfall(coalition: Coalition, shares: Mapping[str, float], worth: Worth) -> float:
-    """How much more the members would get by breaking away than from these shares."""
+    """Return how much more the members would get by breaking away than from these shares."""
     return worth(coalition) - math.fsum(shares[owner] for owner in coalition)
 
 
 def spare(coalition: Coalition, worth: Worth, outside: Outside) -> float:
-    """What is left once each member has been paid what it would get by leaving while the rest stay."""
+    """Return what is left once each member has been paid what it would get by leaving while the rest stay."""
     if len(coalition) == 1:
         return 0 * worth(coalition)
     return worth(coalition) - math.fsum(outside(coalition - {owner}, owner) for owner in coalition)
 
 
 def keeping_shares(coalition: Coalition, worth: Worth, outside: Outside) -> dict[str, float]:
-    """Each member gets what leaving would give it, and an equal part of what is spare."""
+    """Return shares that give each member what leaving would give it, and an equal part of what is spare."""
     part = spare(coalition, worth, outside) / len(coalition)
     return {owner: outside(coalition - {owner}, owner) + part for owner in coalition}
 

@@ -88,7 +88,7 @@ def _pulse(steady_rates: np.ndarray, period: int, strength: float) -> np.ndarray
 
 
 def free_gain(game: Game, owner: str, profile: Profile) -> float:
-    """What an owner could add to its payoff, while the rest keep to `profile`. NaN if the search fails."""
+    """Return what an owner could add to its payoff, while the rest keep to `profile`. NaN if the search fails."""
     plan = free_plan(game, owner, profile, game.start_state)
     if plan is None:
         return np.nan
@@ -96,7 +96,7 @@ def free_gain(game: Game, owner: str, profile: Profile) -> float:
 
 
 def free_plan(game: Game, owner: str, profile: Profile, start: State) -> FreePlan | None:
-    """The owner's best harvests from the herd `start`. None if the search fails."""
+    """Return the owner's best harvests from the herd `start`. None if the search fails."""
     objective = game.objectives[owner]
     others = {name: rule for name, rule in game.rules(profile).items() if name != owner}
     alone = Game(game.scenario, others, start=start)

@@ -59,7 +59,7 @@ def steady_scenario(scenario: Scenario) -> SeasonalScenario:
 
 
 def changed(profile: Profile, variables: Sequence[int], rates: np.ndarray | float) -> Profile:
-    """A copy of the profile, with new rates at some variables."""
+    """Return a copy of the profile, with new rates at some variables."""
     result = profile.copy()
     result[list(variables)] = rates
     return result
@@ -137,7 +137,7 @@ class Game:
         return self.variables(self.holdings[player])
 
     def clipped(self, rates: np.ndarray) -> np.ndarray:
-        """The nearest rates that are allowed."""
+        """Return the nearest rates that are allowed."""
         return np.clip(rates, self.lowest_rate, self.highest_rate)
 
     def by_patch(self, profile: Profile) -> dict[str, list[float]]:
@@ -146,12 +146,12 @@ class Game:
         return {patch: list(by_stage.values()) for patch, by_stage in table.items()}
 
     def rules(self, profile: Profile) -> dict[str, Rule]:
-        """Every owner's rule, for the simulator."""
+        """Return every owner's rule, for the simulator."""
         played = self.strategy.rule(self.by_patch(profile))
         return self.others | dict.fromkeys(self.players, played)
 
     def rates(self, profile: Profile) -> dict[str, dict[str, float]]:
-        """The shares that a profile asks for in its steady state, by patch and stage."""
+        """Return the shares that a profile asks for in its steady state, by patch and stage."""
         rates = {}
         for patch, variables in self.by_patch(profile).items():
             shares = self._shares_wanted(patch, profile) if self.strategy.reacts else variables
@@ -159,7 +159,7 @@ class Game:
         return rates
 
     def profile(self, rates: Mapping[str, Mapping[str, float]], state: State | None = None) -> Profile:
-        """The profile that takes these shares of `herd`, or else of the herd that they lead to.
+        """Return the profile that takes these shares of `herd`, or else of the herd that they lead to.
 
         With one variable for a patch, its first stage stands for all.
         """
@@ -195,7 +195,7 @@ class Game:
         return [np.array(profile) for profile in self._known_states]
 
     def is_slow(self, profile: Profile) -> bool:
-        """Whether the herd is still on its way after all the years that are followed."""
+        """Return whether the herd is still on its way after all the years that are followed."""
         return self._long_run(tuple(profile)).is_slow
 
     def steady_state(self, profile: Profile) -> State:
@@ -203,7 +203,7 @@ class Game:
         return self.layout.unpack(self.steady_vector(profile))
 
     def empty(self, profile: Profile) -> list[str]:
-        """The patches in which the herd dies out."""
+        """Return the patches in which the herd dies out."""
         return self.layout.empty(self.steady_vector(profile))
 
     def empties_any(self, patches: Sequence[str], profile: Profile) -> bool:
@@ -308,7 +308,7 @@ class Game:
         return enforced if self.empty(enforced) == self.empty(profile) else profile
 
     def _present_rates(self, player: str) -> dict[str, float]:
-        """The shares of the herd that the owner really shoots."""
+        """Return the shares of the herd that the owner really shoots."""
         hunting = self.scenario.hunting
         intended = self.scenario.landowners[player].rate or dict.fromkeys(STAGES, USUAL_RATE)
         real = {stage: intended[stage] * hunting.count_bias * hunting.quota_fill for stage in STAGES}
@@ -346,7 +346,7 @@ class Game:
         return _Destination(state, self.dynamics.values(state, controls), is_slow=not converged)
 
     def _known_state_ahead(self, state: np.ndarray, profile: tuple[float, ...]) -> np.ndarray | None:
-        """The solver's steady state, if this herd only seems to rest elsewhere because it moves so slowly."""
+        """Return the solver's steady state, if this herd only seems to rest elsewhere because it moves so slowly."""
         known = self._known_states.get(profile)
         vector = self.layout
         if known is None or vector.distance(state, known) < _CREEP or vector.empty(state) != vector.empty(known):

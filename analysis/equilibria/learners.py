@@ -54,7 +54,7 @@ class LearnersGame:
         return dict(zip(self.game.patches, profile.tolist(), strict=True))
 
     def shares_shot(self, profile: Profile) -> dict[str, float]:
-        """The rates as the neighbours see them."""
+        """Return the rates as the neighbours see them."""
         if not self.game.spares_cows:
             return self.by_patch(profile)
         return {patch: self.game.share_shot(patch, profile) for patch in self.game.patches}
@@ -106,7 +106,7 @@ def learners_game(scenario: Scenario) -> LearnersGame:
 
 
 def learning_rule(scenario: Scenario, name: str) -> Learner:
-    """The rule of an owner who learns, with what it needs to know."""
+    """Return the rule of an owner who learns, with what it needs to know."""
     seasonal = scenario.seasonal()
     owner = seasonal.landowners[name]
     learning = seasonal.learning

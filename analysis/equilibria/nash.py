@@ -103,7 +103,7 @@ def indifferent_players(game: Game) -> list[str]:
 
 
 def gains(game: Game, profile: Profile) -> dict[str, float]:
-    """The most that each player could gain by changing alone."""
+    """Return the most that each player could gain by changing alone."""
     return {name: _gain(game, name, profile, own_response(game, name, profile)) for name in game.players}
 
 
@@ -152,7 +152,7 @@ def approach(game: Game, players: Sequence[str], profile: Profile) -> Profile:
 
 
 def _look_further(game: Game, players: Sequence[str], profile: Profile) -> tuple[dict[str, float], Profile | None]:
-    """Each player's gain over all rates, until one has a response worth jumping to; and that response."""
+    """Return each player's gain over all rates, until one has a response worth jumping to, and that response."""
     checked = {}
     for name in players:
         better = own_response(game, name, profile)
@@ -210,7 +210,7 @@ class _Leader:
         self._answers: dict[tuple[float, ...], Equilibrium | None] = {}
 
     def answer(self, rates: np.ndarray) -> Equilibrium | None:
-        """The followers' equilibrium among themselves."""
+        """Return the followers' equilibrium among themselves."""
         key = tuple(rates)
         if key not in self._answers:
             committed = changed(self._start, self._variables, rates)
@@ -306,7 +306,7 @@ _ROUNDS_PATCH_BY_PATCH = 2
 
 
 def unified(game: Game, objective: Objective) -> Profile:
-    """The best strategies for all patches together.
+    """Return the best strategies for all patches together.
 
     That is the solver's optimum, unless they do not lead to it from the initial herd, or the way there counts.
     Then the search begins from it.
@@ -324,7 +324,7 @@ def unified(game: Game, objective: Objective) -> Profile:
 
 
 def unbeaten(game: Game, objective: Objective, profile: Profile, rivals: Sequence[Profile]) -> Profile:
-    """`profile`, unless a rival is worth more. Then the search begins again from the best of them."""
+    """Return `profile`, unless a rival is worth more. Then the search begins again from the best of them."""
     best = game.best_of(objective, [profile, *rivals])
     lead = game.payoff(objective, best) - game.payoff(objective, profile)
     if lead > _LEAST_LEAD * game.payoff_scale(objective):

@@ -40,7 +40,7 @@ def standing_rule(scenario: SeasonalScenario, name: str) -> Rule:
 
 
 def rule_towards(scenario: SeasonalScenario, name: str, optimum: Optimum) -> Rule:
-    """How an owner follows an optimum. In the steady state, replanning comes to the same as its rates."""
+    """Return how an owner follows an optimum. In the steady state, replanning comes to the same as its rates."""
     if scenario.landowners[name].follow == "winter_herd":
         return to_winter_herd(scenario, optimum)
     return at_rates(scenario, optimum.rates)
@@ -64,7 +64,7 @@ class _SharedPlan:
 
 
 def own_optimum(scenario: Scenario, name: str) -> Optimum:
-    """An owner's best steady state for itself. Several such owners are in equilibrium with each other."""
+    """Return an owner's best steady state for itself. Several such owners are in equilibrium with each other."""
     goal = scenario.landowners[name].goal
     if len(scenario.landowners) == 1:
         return find_optimum(scenario, goal)
@@ -82,7 +82,7 @@ def own_plan_warnings(scenario: Scenario) -> list[str]:
 
 @lru_cache(maxsize=16)
 def _shared_plan(scenario: SeasonalScenario) -> _SharedPlan:
-    """The first equilibrium in fixed rates, carried over to any discount rate and to rates by sex."""
+    """Return the first equilibrium in fixed rates, carried over to any discount rate and to rates by sex."""
     others = {}
     for name in scenario.landowners:
         if not optimises_for_itself(scenario, name):
@@ -116,7 +116,7 @@ def _by_turns(
     counted: dict[str, tuple[str, ...]],
     latest: Optimum,
 ) -> Optimum:
-    """The owners take turns at their own golden rule, each against the others' fixed rates, until none moves."""
+    """Let the owners take turns at their own golden rule, each against the others' fixed rates, until none moves."""
 
     def respond(name: str, present: Optimum) -> tuple[Optimum, bool]:
         neighbours = {}

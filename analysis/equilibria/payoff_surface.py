@@ -26,6 +26,7 @@ class PayoffSurface:
 
 
 def payoff_surface(game: Game) -> PayoffSurface:
+    """Tabulate both owners' payoffs over a grid of their two rates, with each one's best responses."""
     first, second = game.players
     first_rates, second_rates = [rate_axis(game, patch, game.present, _POINTS) for patch in game.patches]
     # The first owner picks the row, and the second the column.
@@ -87,7 +88,7 @@ def _contour(owner: str, pairs: np.ndarray, payoffs: np.ndarray) -> pd.DataFrame
 
 
 def _response_curve(game: Game, owner: str, rough_answers: list[Profile]) -> pd.DataFrame:
-    """The owner's best answers on the grid, each refined."""
+    """Return the owner's best answers on the grid, each refined."""
     rows = []
     for rough in rough_answers:
         # The grid ends where a patch is emptied. With discounting, it matters how fast.

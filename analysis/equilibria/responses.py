@@ -120,7 +120,7 @@ _EVOLUTION_ROUNDS_PER_RATE = 8
 
 
 def own_response(game: Game, player: str, profile: Profile, nearby: bool = False) -> Profile:
-    """The best response in a player's own patches, for its own aim."""
+    """Return the best response in a player's own patches, for its own aim."""
     return best_response(game, game.objectives[player], game.holdings[player], profile, nearby)
 
 
@@ -234,7 +234,7 @@ def best_by_evolution(game: Game, payoff: Callable[[np.ndarray], float], start: 
 
 
 def _far_starts(game: Game, objective: Objective, patches: tuple[str, ...], profile: Profile) -> list[Profile]:
-    """Each way of hunting, in all the patches and in each; a shoot-out; and the best of an even scatter."""
+    """Return starts for a global search: each way of hunting, a shoot-out, and the best of an even scatter."""
     groups = [patches]
     if len(patches) > 1:
         groups += [(patch,) for patch in patches]
@@ -245,7 +245,7 @@ def _far_starts(game: Game, objective: Objective, patches: tuple[str, ...], prof
 
 
 def _hunted_as(game: Game, regime: Sequence[float], patches: tuple[str, ...], profile: Profile) -> Profile:
-    """The patches hunted in this way, more lightly if it would empty one of them."""
+    """Return the patches hunted in this way, more lightly if it would empty one of them."""
     for strength in _STRENGTHS:
         rates = np.tile(regime, len(patches)) * strength
         hunted = _at_rates(game, profile, game.variables(patches), rates)
@@ -255,7 +255,7 @@ def _hunted_as(game: Game, regime: Sequence[float], patches: tuple[str, ...], pr
 
 
 def _at_rates(game: Game, profile: Profile, variables: list[int], rates: np.ndarray) -> Profile:
-    """The profile with some variables set to take these shares in the steady state."""
+    """Return the profile with some variables set to take these shares in the steady state."""
     fixed = game.in_rates
     in_rates = changed(fixed.profile(game.rates(profile)), variables, fixed.clipped(rates))
     return changed(profile, variables, game.profile(fixed.rates(in_rates))[variables])

@@ -38,11 +38,11 @@ class Strategy(ABC):
 
     @abstractmethod
     def bounds(self) -> tuple[float, float]:
-        """The lowest and the highest that a variable may be."""
+        """Return the lowest and the highest that a variable may be."""
 
     @abstractmethod
     def wanted(self, patch: str, variables: Sequence[Value], stock: ByStage) -> ByStage:
-        """The animals that the owner means to shoot, before the law has its say. On numbers or symbols."""
+        """Return the animals that the owner means to shoot, before the law has its say. On numbers or symbols."""
 
     @abstractmethod
     def rule(self, variables: Mapping[str, Sequence[float]]) -> Rule:
@@ -50,7 +50,7 @@ class Strategy(ABC):
 
     @abstractmethod
     def taking(self, patch: str, rates: Mapping[str, float], stock: ByStage) -> list[float]:
-        """The variables at which these shares of this stock are wanted."""
+        """Return the variables at which these shares of this stock are wanted."""
 
 
 class FixedRates(Strategy):
@@ -89,7 +89,7 @@ class WinterHerd(Strategy):
         return 0.0, 1.0
 
     def targets(self, patch: str, variables: Sequence[Value]) -> ByStage:
-        """The animals to leave: by stage, or under `all`."""
+        """Return the animals to leave: by stage, or under `all`."""
         names = STAGES if self.scenario.hunting.by_stage else (ALL,)
         unit = self._unit(patch)
         return {
@@ -122,7 +122,7 @@ class WinterHerd(Strategy):
         return variables
 
     def _unit(self, patch: str) -> float:
-        """The target at a variable of one half."""
+        """Return the target at a variable of one half."""
         targets = len(STAGES) if self.scenario.hunting.by_stage else 1
         return self._typical_stock[patch] / targets / _ODDS_AT_TYPICAL
 

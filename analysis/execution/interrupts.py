@@ -15,7 +15,7 @@ def _module_of(frame: FrameType | None) -> str:
 
 
 def _entry_to_casadi(frame: FrameType | None) -> FrameType | None:
-    """The outermost of the running calls that is CasADi's."""
+    """Return the outermost of the running calls that is CasADi's."""
     entry = None
     while frame:
         if _module_of(frame).partition(".")[0] == "casadi":
@@ -42,7 +42,7 @@ def _on_ctrl_c(number: int, frame: FrameType | None) -> None:
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """A Ctrl-C that arrives inside CasADi is raised as that call returns. Others' handlers are left alone."""
+    """Raise a Ctrl-C that arrives inside CasADi as soon as that call returns. Others' handlers are left alone."""
     is_main_thread = threading.current_thread() is threading.main_thread()
     if not is_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

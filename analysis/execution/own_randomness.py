@@ -82,7 +82,7 @@ def _first_years(use: RuleInUse) -> np.ndarray:
 
 
 def run_seeded(job: Callable[[], T], seed: Sequence[int]) -> tuple[T, bool]:
-    """The job's result with the global generators seeded, and whether it drew from them.
+    """Return the job's result with the global generators seeded, and whether it drew from them.
 
     The threads of a Dask worker share those generators, so they take turns.
     """

@@ -111,7 +111,7 @@ def _nearest_years(counts: pd.Series, year: int) -> pd.Series:
 
 
 def _is_odd(count: float, around: pd.Series) -> bool:
-    """Whether it is several times off the counts around it, and further than luck takes small numbers."""
+    """Return whether it is several times off the counts around it, and further than luck takes small numbers."""
     nearest = np.clip(count, around.min(), around.max())
     is_far = max(count, nearest) > _ODD_FACTOR * min(count, nearest)
     is_beyond_luck = abs(count**0.5 - nearest**0.5) > _BEYOND_LUCK

@@ -34,7 +34,7 @@ class RecordsPreview:
 
 
 def list_areas(files: Sequence[PathArg], columns: Mapping[str, str] | None = None) -> list[str]:
-    """The areas that some files hold.
+    """Return the areas that some files hold.
 
     Args:
         files: CSV, xlsx or xls files, as for `fit`.
@@ -67,7 +67,7 @@ def preview_records(
     until: int | None = None,
     keep_all: bool = False,
 ) -> RecordsPreview:
-    """What is read for an area, and what looks doubtful.
+    """Return what is read for an area, and what looks doubtful.
 
     Args:
         files: CSV, xlsx or xls files, as for `fit`.

@@ -39,7 +39,7 @@ class Target:
         return cls(name, value, relative=text.endswith("%"))
 
     def wanted(self, last_winter: np.ndarray) -> np.ndarray:
-        """The target as a number, for each draw of last winter's value."""
+        """Return the target as a number, for each draw of last winter's value."""
         if self.relative:
             return self.value * last_winter
         usual = float(np.median(last_winter))

@@ -153,6 +153,7 @@ class Residuals(NamedTuple):
 
 
 def stacked(residuals: Iterable[Residual]) -> Residuals:
+    """Join residuals end to end."""
     parts = list(residuals)
 
     def entries(field: str) -> np.ndarray:

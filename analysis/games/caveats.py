@@ -174,7 +174,7 @@ def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
 
 
 def _hunts_by_stage(game: Game, outcome: Outcome) -> bool:
-    """Whether stages are shot at different rates, apart from the cows that the cow-calf rule spares."""
+    """Return whether stages are shot at different rates, apart from the cows that the cow-calf rule spares."""
     for patch in game.patches:
         rates = outcome.rates(patch)
         calves_shot = outcome.value(patch, "harvest", "calf")
@@ -187,7 +187,7 @@ def _hunts_by_stage(game: Game, outcome: Outcome) -> bool:
 
 
 def _keys_by_sex(game: Game) -> list[str]:
-    """The keys under which owners who keep their rules hunt the young by sex."""
+    """Return the keys under which owners who keep their rules hunt the young by sex."""
     given = game.as_given
     keys = []
     for name, owner in given.landowners.items():

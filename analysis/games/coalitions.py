@@ -192,7 +192,7 @@ def _row(worths: Worths, coalition: Coalition, best: Coalition, fair: Mapping[st
 
 
 def _best_stable(worths: Worths) -> Coalition:
-    """The smallest of the stable ones that give all owners most. Empty if none is known to be stable."""
+    """Return the smallest of the stable ones that give all owners most. Empty if none is known to be stable."""
     stable = []
     for coalition in worths.played:
         if stability(coalition, worths.owners, worths.worth, worths.outside, worths.tolerance).stable:
@@ -204,7 +204,10 @@ def _best_stable(worths: Worths) -> Coalition:
 
 
 def _core(worths: Worths) -> tuple[str, float, dict[str, float]]:
-    """The verdict, the margin, and a division in the core. A worth that is not known could only make it smaller."""
+    """Return the verdict, the margin, and a division in the core.
+
+    A worth that is not known could only make it smaller.
+    """
     if math.isnan(worths.alone(worths.owners[0])):
         return "unknown", math.nan, {}
     found = least_core(worths.owners, worths.worth)

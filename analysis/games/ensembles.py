@@ -65,7 +65,7 @@ def earnings(
 
 
 def earned(game: Game, objective: Objective, outcomes: Outcomes) -> np.ndarray:
-    """Each replicate's yearly mean after burn-in."""
+    """Return each replicate's yearly mean of an objective after burn-in."""
     by_patch = outcomes[GOAL_MEASURES[objective.goal]]
     return by_patch[_patch_numbers(game, objective.patches)].sum(axis=0)
 
@@ -159,7 +159,7 @@ def _rates_shot(game: Game, deviation: _Deviation) -> list[float]:
 
 
 def _screening(settings: Settings) -> Settings:
-    """Fewer replicates, on other seeds."""
+    """Return settings with fewer replicates, on other seeds."""
     stream = np.random.SeedSequence(settings.seed, spawn_key=(_SCREENING_STREAM,))
     (seed,) = stream.generate_state(1)
     return replace(settings, seed=int(seed), replicates=math.ceil(_SCREENING_SHARE * settings.replicates))

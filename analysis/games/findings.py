@@ -363,7 +363,7 @@ def _tournament(game: Game, table: pd.DataFrame) -> Iterator[str]:
 
 
 def _pairings(payoffs: pd.Series) -> str:
-    """Each as the first owner's strategy against the others'."""
+    """List pairings, each as the first owner's strategy against the others'."""
     named = [f"{label(first)} against {label(others)}" for first, others in payoffs.index[:_MOST_PAIRINGS_NAMED]]
     if len(payoffs) > len(named):
         named.append(f"{len(payoffs) - len(named)} more")
@@ -371,7 +371,7 @@ def _pairings(payoffs: pd.Series) -> str:
 
 
 def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
-    """The best level of each instrument that was searched, and every level of the others."""
+    """Say what the best level of each searched instrument does, and what every level of the others does."""
     idle = []
     for name, tried in table.groupby("instrument", sort=False):
         instrument = INSTRUMENTS[name]

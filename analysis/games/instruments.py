@@ -65,7 +65,7 @@ def _compensations(scenario: SeasonalScenario, optimum: Year) -> list[float]:
 
 
 def _advances(scenario: SeasonalScenario, optimum: Year) -> list[float]:
-    """An advance changes no choice; the level shown is the value of the moose that the wolves take."""
+    """Return the level of an advance: the value of the moose that the wolves take. No level changes any choice."""
     row_index = RowIndex(scenario)
     kills = row_index.values(optimum)[row_index.rows[ALL, "predation", ALL]]
     return [0, _moose_value(scenario) * kills / scenario.scale]
@@ -94,7 +94,7 @@ def _pooled_shares(scenario: SeasonalScenario, optimum: Year) -> list[float]:
 
 
 def _rates_near(scenario: SeasonalScenario, optimum: Year) -> list[float]:
-    """The optimal harvest rates, and seven from a fifth below the lowest to a fifth above the highest."""
+    """Return the optimal harvest rates, and seven from a fifth below the lowest to a fifth above the highest."""
     rates = _by_patch(scenario, optimum, "harvest_rate").values()
     lowest = 0.8 * min(rates)
     highest = min(1.2 * max(rates), 1)
@@ -125,7 +125,7 @@ _GROUPS = {
 
 
 def checked_instruments(scenario: Scenario, wanted: Levels | Sequence[str] | str) -> dict[str, list[float] | None]:
-    """Each instrument with the levels to try, or None to search for the best."""
+    """Return each instrument with the levels to try, or with None to search for the best."""
     if isinstance(wanted, str):
         wanted = [wanted]
     if not isinstance(wanted, Mapping):
@@ -246,7 +246,7 @@ def _levels_around(table: pd.DataFrame, best: int) -> list[float]:
 
 
 def _rounded(level: float) -> float:
-    """To four significant digits."""
+    """Return a level to four significant digits."""
     return _without_negative_zero(float(f"{level:.4g}"))
 
 

@@ -65,7 +65,10 @@ def learning_tables(
     settings: Settings,
     pool: Workers,
 ) -> dict[str, pd.DataFrame]:
-    """The paths of the harvest rates, and where they end. Every owner is on `rule`, or else on the scenario's own."""
+    """Return the paths of the harvest rates, and where they end.
+
+    Every owner is on `rule`, or else on the scenario's own.
+    """
     scenario = _all_on(game.as_given, rule) if rule else game.as_given
     histories = _histories(scenario, settings, pool)
     paths = pd.concat([_path(history) for history in histories], ignore_index=True)
@@ -196,7 +199,7 @@ def tournament_rows(game: Game, settings: Settings, pool: Workers) -> pd.DataFra
 
 
 def _strategies(game: Game, known: LearnersGame) -> dict[str, dict[str, Rule]]:
-    """Every owner's rule under each strategy: two with fixed rates, and the learning rules."""
+    """Return every owner's rule under each strategy: two with fixed rates, and the learning rules."""
     scenario = game.scenario
     strategies = {}
     for name, profile in {UNIFIED: known.unified, NASH: known.nash}.items():

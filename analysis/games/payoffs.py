@@ -35,7 +35,7 @@ class _PayoffRow(NamedTuple):
 
 
 def objectives_with_joint(game: Game) -> dict[str, Objective]:
-    """Each owner's aim, and the joint one under `all`."""
+    """Return each owner's objective, and the joint one under `all`."""
     return {**game.objectives, ALL: game.joint}
 
 
@@ -135,6 +135,7 @@ class GameSummary:
 
 
 def game_summary(game: Game, named: dict[str, Solution], found: Equilibria, payoffs: pd.DataFrame) -> GameSummary:
+    """Return what acting alone costs at the first equilibrium, and how the search for equilibria went."""
     summary = GameSummary(
         goal=game.joint.goal,
         owners=game.players,

@@ -64,7 +64,7 @@ def check_repeated(game: Game) -> None:
 
 
 def yearly_payments(game: Game, agreement: pd.DataFrame | None) -> dict[str, float] | None:
-    """What each owner receives in the bargaining solution. A present value is spread evenly over the years."""
+    """Return what each owner receives in the bargaining solution. A present value is spread evenly over the years."""
     if agreement is None:
         return None
     return dict(zip(agreement.owner, agreement.payment / game.perpetuity, strict=True))
@@ -155,7 +155,7 @@ def repeated_tables(
 
 
 def _herds(game: Game, plan: Profile) -> list[np.ndarray]:
-    """The plan's steady state, and then its herds in `EARLY_YEARS` if the way there counts."""
+    """Return the plan's steady state, and then its herds in `EARLY_YEARS` if the way there counts."""
     herds = [game.steady_vector(plan)]
     herd = game.start_vector
     for year in range(1, max(EARLY_YEARS) + 1 if game.discounts else 0):
@@ -180,7 +180,7 @@ def _survey(scenario: SeasonalScenario, strategy: str, pact: Pact, owner: str, u
 
 
 def _terms(tempted: Mapping[str, _Temptation], bargained: Mapping[str, float] | None) -> dict[str, Mapping[str, float]]:
-    """Each kind of side payment that there is. The firmest hold all owners at every rate up to the highest."""
+    """Return each kind of side payment that there is. The firmest hold all owners at every rate up to the highest."""
     terms: dict[str, Mapping[str, float]] = {NONE: dict.fromkeys(tempted, 0.0)}
     if bargained is None:
         return terms
@@ -226,7 +226,7 @@ def _patience_rows(
 
 
 def described(spans: Sequence[Span]) -> tuple[str, str]:
-    """The kind of set that the rates form, and the set in a few words."""
+    """Return the kind of set that the rates form, and the set in a few words."""
     if not spans:
         return "never", "none"
     if spans[0] == Span(0, MOST_RATE):
@@ -252,7 +252,7 @@ class _HarvestRow(NamedTuple):
 
 
 def _harvest_rows(game: Game, row: _PatienceRow, tempted: _Temptation) -> Iterator[_HarvestRow]:
-    """The best way to cheat at the highest rate that holds the owner."""
+    """Yield the best way to cheat at the highest rate that holds the owner."""
     if not row.highest_rate < MOST_RATE:
         return
     attempt = tempted.best(row.payment, row.highest_rate)
@@ -356,7 +356,7 @@ def _firmest(rows: pd.DataFrame) -> Iterator[str]:
 
 
 def _false_alarms(game: Game, table: pd.DataFrame) -> Iterator[str]:
-    """The way of watching that notices most among those that rarely err, or else the one that errs least."""
+    """Yield the way of watching that notices most among those that rarely err, or else the one that errs least."""
     joint = table[table.owner == ALL]
     (cheat,) = set(table.owner[table.noticed.notna()]) - {ALL}
     rare = joint[joint.accused <= _RARELY]

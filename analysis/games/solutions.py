@@ -54,7 +54,7 @@ class Outcome:
         return sum(self.value(patch, GOAL_MEASURES[objective.goal]) for patch in objective.patches)
 
     def rates(self, patch: str) -> dict[str, float]:
-        """The share of each stage that is really shot, without the noise of the last digits."""
+        """Return the share of each stage that is really shot, without the noise of the last digits."""
         return {stage: round(self.value(patch, "harvest_rate", stage), 9) for stage in STAGES}
 
     @property
@@ -111,7 +111,7 @@ def same_steady_state(scenario: SeasonalScenario, one: Outcome, other: Outcome) 
 
 
 def _are_slight(scenario: SeasonalScenario, row_index: RowIndex, differences: np.ndarray, values: np.ndarray) -> bool:
-    """Whether differences from these values, by row, leave every patch with much the same herd."""
+    """Return whether differences from these values, by row, leave every patch with much the same herd."""
     for patch in scenario.patches:
         row = row_index.rows[patch, "stock", ALL]
         if abs(differences[row]) > _SAME_HERD * max(values[row], small_herd(scenario, patch)):
@@ -196,7 +196,7 @@ class Solution:
         return self.promised if self.shows_promise else self.reached
 
     def payoff(self, objective: Objective) -> float:
-        """The payoff: the present value if there is a discount rate, and else the yearly value."""
+        """Return the payoff: the present value if there is a discount rate, and else the yearly value."""
         if not self.game.discounts:
             return self.shown.payoff(objective)
         return self.simulated_payoff(objective) if self.game.others else self.game.payoff(objective, self.profile)
@@ -215,7 +215,10 @@ class Solution:
         return discounted_outcome(self.game.scenario, self.rules, self.game.start_state)
 
     def setup(self) -> Setup:
-        """An ensemble from the herd shown. Cohorts cannot replan, so an owner who would keeps to its optimal rates."""
+        """Return an ensemble from the herd shown.
+
+        Cohorts cannot replan, so an owner who would keeps to its optimal rates.
+        """
         rules = self.rules
         for name, standing in self.game.others.items():
             if is_replanning(rules[name]):
@@ -261,7 +264,7 @@ def one_sided_solutions(
     start: Profile,
     step: Callable[[], None],
 ) -> dict[str, Solution]:
-    """The present rules, each owner's best against them, and the leaders'.
+    """Return the present rules, each owner's best against them, and the leaders'.
 
     The present rules are followed through the changes in `scheduled`. `step` is called before each search.
     """
@@ -281,14 +284,14 @@ def one_sided_solutions(
 
 
 def as_fixed_rates(game: Game, solution: Solution) -> Profile:
-    """The profile of the whole game that comes nearest to a solution."""
+    """Return the profile of the whole game that comes nearest to a solution."""
     if solution.game is game:
         return solution.profile
     return game.profile({patch: solution.shown.rates(patch) for patch in game.patches}, solution.shown.state)
 
 
 def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequence[Profile]) -> dict[str, Solution]:
-    """The unified rates, and the planner's where they differ. Neither is beaten by the other, or by a rival."""
+    """Return the unified rates, and the planner's where they differ. Neither is beaten by the other, or by a rival."""
     planned = unbeaten(game, game.social, planned, [together, *rivals])
     together = unbeaten(game, game.joint, together, [planned, *rivals])
     planned = game.best_of(game.social, [planned, together])
@@ -299,7 +302,7 @@ def joint_plans(game: Game, together: Profile, planned: Profile, rivals: Sequenc
 
 
 def social_plan(game: Game, together: Profile) -> Profile:
-    """The unified rates, unless others give more surplus."""
+    """Return the unified rates, unless others give more surplus."""
     if game.discounts and all(_is_all_surplus(game, profile) for profile in (together, game.present)):
         # Nothing parts the two objectives, and the search for a present value is dear.
         return together
@@ -334,7 +337,7 @@ _OUT_OF_REACH = 100
 
 
 def targets(solution: Solution) -> dict[str, dict[str, float]]:
-    """By patch, the animals to leave of each stage that is hunted, or under `all`. Empty in a game of rates."""
+    """Return the animals to leave of each hunted stage, or under `all`, by patch. A game of rates has none."""
     game = solution.game
     if not isinstance(game.strategy, WinterHerd):
         return {}
@@ -347,7 +350,7 @@ def targets(solution: Solution) -> dict[str, dict[str, float]]:
 
 
 def winter_herd_rows(named: Mapping[str, Solution]) -> pd.DataFrame:
-    """Each `target`, where there is one, and the animals really `left` after the hunt in the steady state."""
+    """Return each `target`, where there is one, and the animals really `left` after the steady hunt."""
     rows = []
     for name, solution in named.items():
         scenario = solution.game.scenario
@@ -361,7 +364,7 @@ def winter_herd_rows(named: Mapping[str, Solution]) -> pd.DataFrame:
 
 
 def transition_rows(named: Mapping[str, Solution]) -> pd.DataFrame:
-    """The deterministic model's first years under the solutions in which all play."""
+    """Return the deterministic model's first years under the solutions in which all play."""
     tables = []
     for name, solution in named.items():
         if name == CURRENT or name.endswith(OPTIMISES):

@@ -29,7 +29,7 @@ _PRICES = ("economy.meat_price", "economy.browsing_cost")
 
 
 def is_unasked(scenario: Scenario, key: str) -> bool:
-    """Whether a value is there only so that other commands can work, so that nobody expects it to matter."""
+    """Return whether a value is there only so that other commands can work, so that nobody expects it to matter."""
     of_its_parts = [source for part, source in scenario.sources.items() if part.startswith(f"{key}.")]
     sources = of_its_parts or [scenario.source(key)]
     return all(source in (HALVES, WHOLE_AREA, NO_WOLVES) or source.startswith(PLANNED) for source in sources)
@@ -146,7 +146,7 @@ def _phases_reached(use: Use) -> list[Scenario]:
 
 
 def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dict[str, str]:
-    """The user's keys whose values matter in none of the uses, each with the reason."""
+    """Return the user's keys whose values matter in none of the uses, each with the reason."""
     reasons: dict[Given, str] = {}
     for use in uses if given_in is None else given_in:
         for params in (use.scenario, *_phases_reached(use)):

@@ -88,7 +88,7 @@ class Situation:
         return self.params.landowners[self.member]
 
     def followed(self) -> list[Any]:
-        """The landowners whose rules are run."""
+        """Return the landowners whose rules are run."""
         if not self.capabilities.follows_rules:
             return []
         return [owner for name, owner in self.params.landowners.items() if name not in self.capabilities.own_rules]
@@ -158,7 +158,7 @@ def _rule_reads_growth(case: Situation) -> bool:
 
 
 def _weighs_by_stage(case: Situation) -> bool:
-    """Whether any animal lacks a weight by age."""
+    """Return whether any animal lacks a weight by age."""
     by_age = [vars(case.params.moose).get(f"{sex}_weight_by_age", {}) for sex in SEXES]
     return not all(age in table for table in by_age for age in range(ADULT_AGE + 1))
 

@@ -30,7 +30,7 @@ _OF_VAGRANTS = [f"wolves.demography.{field}" for field in ("immigration", "vagra
 
 
 def _brought_by_registries() -> dict[str, Needs]:
-    """A rule's own keys matter to that rule. A process of the year reaches every command."""
+    """Return what the keys of rules and processes need. A rule's matter to that rule, and a process's everywhere."""
     table = {}
     for rule in RULES.values():
         for field in rule.keys.model_fields if rule.keys else ():

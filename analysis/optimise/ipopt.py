@@ -52,7 +52,7 @@ def _check_room_to_load() -> None:
 
 
 def ipopt(problem: dict[str, Any], **options: float | str) -> Any:
-    """A solver for CasADi's description of a problem: x, f, and perhaps g and p."""
+    """Return a solver for CasADi's description of a problem: x, f, and perhaps g and p."""
     _check_room_to_load()
     return _Ipopt(casadi.nlpsol("solver", "ipopt", problem, {"ipopt": _IPOPT | options, **_QUIET}))
 

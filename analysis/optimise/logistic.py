@@ -54,12 +54,12 @@ class LogisticProblem:
         return vital_rates(self.scenario, stock, self.scenario.moose.growth_rate, control)
 
     def flow(self, stock: float, control: float = 0, **given: float) -> float:
-        """The goal's yearly value at a constant stock."""
+        """Return the goal's yearly value at a constant stock."""
         year = steady_year(self.scenario, stock, control, **given)
         return float(goal_value(self.goal, year.patches[self.scenario.patch]))
 
     def _stopping_control(self, stock: float) -> float:
-        """The fertility control that holds a stock steady with no hunting."""
+        """Return the fertility control that holds a stock steady with no hunting."""
         rates = self.rates(stock)
         surplus_births = math.log(rates.birth / max(rates.death, 1e-12))
         return max(surplus_births, 0) / self.scenario.fertility_control.effect
@@ -83,7 +83,7 @@ class LogisticProblem:
         return self.flow(stock, self.best_control(stock)) + self.discount * approach
 
     def closed_form(self) -> float:
-        """The best stock to hold without fertility control; 0 if the smaller the better."""
+        """Return the best stock to hold without fertility control; 0 if the smaller the better."""
         slope = self.stock_value + self.price * (self.growth - self.discount) + self.cost * self.crowding
         roots = np.roots([2 * self.price * self.crowding, -slope, -self.discount * self.cost])
         least = _SMALLEST * self.unhunted
@@ -123,7 +123,7 @@ class LogisticProblem:
         return stock if self.best_control(stock) >= self._stopping_control(stock) else near
 
     def target(self) -> float:
-        """The best stock to hold."""
+        """Return the best stock to hold."""
         if not self.unhunted:
             return 0.0
         searched = self.numerical()
@@ -352,7 +352,7 @@ def _programme(problem: LogisticProblem, name: str, stock: float, control: float
 
 
 def pigou_tax(scenario: LogisticScenario) -> float | None:
-    """The tax per moose shot that makes the planner's stock meet the landowner's golden rule.
+    """Return the tax per moose shot that makes the planner's stock meet the landowner's golden rule.
 
     None where the planner holds no hunted stock, or where no tax below the price can do it.
     """

@@ -28,7 +28,7 @@ class Methods(ABC):
 
     @abstractmethod
     def optimum(self, goal: str) -> Optimum:
-        """The best steady state over all patches."""
+        """Return the best steady state over all patches."""
 
     @abstractmethod
     def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
@@ -36,10 +36,10 @@ class Methods(ABC):
 
     @abstractmethod
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
-        """A rule that follows the optimal path from whatever herd it finds."""
+        """Return a rule that follows the optimal path from whatever herd it finds."""
 
     def planned_keys(self, optimum: Optimum) -> dict[str, float]:
-        """What an optimum chooses besides the harvest, as scenario keys."""
+        """Return what an optimum chooses besides the harvest, as scenario keys."""
         return {}
 
     def keys_planned_for(self, goal: str) -> dict[str, float]:
@@ -47,7 +47,7 @@ class Methods(ABC):
         return {}
 
     def exactly_managed(self, optimum: Optimum) -> Scenario:
-        """The scenario with a plan carried out to the letter."""
+        """Return the scenario with a plan carried out to the letter."""
         return load_scenario(self.scenario, {"hunting": _EXACT_MANAGEMENT, **self.planned_keys(optimum)})
 
 
@@ -133,7 +133,7 @@ def methods_for(scenario: Scenario) -> Methods:
 
 
 def find_optimum(scenario: Scenario, goal: str) -> Optimum:
-    """The best steady state over all patches, for a scenario without scheduled changes."""
+    """Return the best steady state over all patches, for a scenario without scheduled changes."""
     return methods_for(scenario).optimum(goal)
 
 
@@ -141,7 +141,7 @@ def find_optimum(scenario: Scenario, goal: str) -> Optimum:
 
 
 def following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scenario, dict[str, Rule]]:
-    """The scenario and the rules of landowners who follow the optimum's `rates` or its `winter_herd`."""
+    """Return the scenario and the rules of landowners who follow the optimum's `rates` or its `winter_herd`."""
     planned = load_scenario(scenario, methods_for(scenario).planned_keys(optimum))
     rule = at_rates(planned, optimum.rates) if follow == "rates" else to_winter_herd(planned, optimum)
     return planned, dict.fromkeys(planned.landowners, rule)
@@ -165,7 +165,7 @@ def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState
 
 
 def radius_under(scenario: Scenario, optimum: Optimum, follow: str) -> float:
-    """The yearly factor by which a small disturbance of the optimum grows."""
+    """Return the yearly factor by which a small disturbance of the optimum grows."""
     from alces.analysis.dynamics.stability import spectral_radius
     from alces.analysis.dynamics.year import Dynamics
 

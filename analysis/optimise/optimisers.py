@@ -102,7 +102,7 @@ def grid(low: float, high: float, present: float, nearby: bool) -> np.ndarray:
 
 
 def line_maximum(evaluate: Callable[[float], Payoff], rates: np.ndarray) -> float:
-    """The best rate, at or between `rates`.
+    """Return the best rate, at or between `rates`.
 
     Each regime is climbed by itself, since its best point may lie at its very edge, between two of the rates.
     """
@@ -133,7 +133,7 @@ def _is_peak(spot: _Spot, neighbours: list[_Spot]) -> bool:
 
 
 def _bracket(below: _Spot | None, peak: _Spot, above: _Spot | None) -> tuple[float, float, float]:
-    """Three rates around a peak. At an end of the line, the middle one is a small step inwards."""
+    """Return three rates around a peak. At an end of the line, the middle one is a small step inwards."""
     middle = peak.rate
     if below is None:
         middle += _STEP_INWARDS
@@ -143,7 +143,7 @@ def _bracket(below: _Spot | None, peak: _Spot, above: _Spot | None) -> tuple[flo
 
 
 def _refined(evaluate: Callable[[float], Payoff], peak: _Spot, bracket: tuple[float, float, float]) -> _Spot:
-    """The top of a peak, within its regime."""
+    """Return the top of a peak, within its regime."""
 
     def loss(rate: float) -> float:
         value, regime = evaluate(rate)

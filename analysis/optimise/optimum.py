@@ -57,7 +57,7 @@ _NO_ANIMALS = 1e-6
 
 
 def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Rule:
-    """A rule that takes these shares of each patch's herd, on average."""
+    """Return a rule that takes these shares of each patch's herd, on average."""
     rules: dict[str, Rule] = {}
     for patch, shares in rates.items():
         shoots_out = shares.get(ALL) == math.inf
@@ -66,7 +66,7 @@ def at_rates(scenario: Scenario, rates: Mapping[str, Mapping[str, float]]) -> Ru
 
 
 def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: Mapping[str, float]) -> Threshold:
-    """The threshold rule that takes `harvest` from `stock` and so holds a steady state.
+    """Return the threshold rule that takes `harvest` from `stock` and so holds a steady state.
 
     A quota that stands for several years, or rests on an old count, would shoot the same excess several
     times over. So a departure from the steady state is made up over all those years.
@@ -80,7 +80,7 @@ def holding_threshold(scenario: Scenario, stock: Mapping[str, float], harvest: M
 
 
 def _asked_for(record: PatchYear, stage: str, rate: float) -> float:
-    """What a rate asks for, which under the cow-calf rule can be more than is shot."""
+    """Return what a rate asks for, which under the cow-calf rule can be more than is shot."""
     return rate * record.huntable[stage] if record.huntable[stage] else 0.0
 
 
@@ -97,7 +97,10 @@ def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
 
 
 def realised_rates(year: Year, asked: Mapping[str, Mapping[str, float]]) -> HarvestRates:
-    """The shares that are really shot, once the law has had its say. Where there are no animals, those asked for."""
+    """Return the shares that are really shot, once the law has had its say.
+
+    Where there are no animals, those asked for.
+    """
     rates: HarvestRates = {}
     for patch, by_stage in asked.items():
         record = year.patches[patch]

@@ -90,7 +90,7 @@ class PathSolver:
         return np.tile(one_year, self.horizon)
 
     def _alive(self, state: np.ndarray) -> np.ndarray:
-        """The patches that have moose, or will be sent some."""
+        """Return the patches that have moose, or will be sent some."""
         return self.problem.sources.fed_by(self.problem.layout.herds(state) > _GONE * self._smallness)
 
     def solve(self, start: np.ndarray, target: Point) -> OptimalPath:
@@ -146,7 +146,7 @@ class PathSolver:
         return OptimalPath(np.array(states), np.array(each_years_controls), self._for_ever(earned + left, target))
 
     def _improved(self, guess: OptimalPath, start: np.ndarray, target: Point, trickle: np.ndarray) -> OptimalPath:
-        """The local optimum that IPOPT reaches from a guess."""
+        """Return the local optimum that IPOPT reaches from a guess."""
         problem = self.problem
         layout = problem.layout
         alive = self._alive(start)

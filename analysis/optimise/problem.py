@@ -24,13 +24,13 @@ class Sources:
 
     def __init__(self, scenario: SeasonalScenario, own: np.ndarray) -> None:
         patches = list(scenario.patches)
-        direct = np.array([np.isin(patches, scenario.settled_from(patch)) for patch in patches])
+        direct = np.array([np.isin(patches, scenario.dispersal_sources(patch)) for patch in patches])
         in_one_step_or_none = direct | np.eye(len(patches), dtype=bool)
         self.matrix = np.linalg.matrix_power(in_one_step_or_none, len(patches)).astype(float)
         self._own = own
 
     def fed_by(self, occupied: np.ndarray) -> np.ndarray:
-        """These patches, and all that their yearlings reach."""
+        """Return these patches, and all that their yearlings reach."""
         return self.matrix @ occupied > 0
 
     def without(self, occupied: np.ndarray, patch: int) -> np.ndarray:

@@ -93,7 +93,7 @@ class SteadySearch:
         self._lasting = max(reversed(reached), key=lambda point: (point.occupied.sum(), point.value))
 
     def starts(self) -> list[Point]:
-        """Each regime in all patches at once, from a large herd and from a small one."""
+        """Return the starts: each regime in all patches at once, from a large herd and from a small one."""
         regimes = REGIMES if self.problem.scenario.hunting.by_stage else SINGLE_RATES
         starts = []
         for size in _HERD_SIZES:
@@ -103,7 +103,7 @@ class SteadySearch:
         return starts
 
     def _variations(self, best: Point, patch: int) -> list[Point]:
-        """`best` with one patch emptied, or managed in each of the other ways."""
+        """Return `best` with one patch emptied, or managed in each of the other ways."""
         problem = self.problem
         own = np.arange(len(problem.patches)) == patch
         variations: list[Point] = []
@@ -121,7 +121,7 @@ class SteadySearch:
         return variations
 
     def _shot_out_each_year(self, best: Point, patch: np.ndarray) -> Point:
-        """The nearest to empty that a patch can be while others send it yearlings."""
+        """Return the nearest to empty that a patch can be while others send it yearlings."""
         controls = np.where(self.problem.dynamics.for_each_control(patch), 1.0, best.controls)
         state = best.state
         for _ in range(_YEARS_TO_SHOOT_OUT):
@@ -130,7 +130,7 @@ class SteadySearch:
         return Point(state, controls, best.occupied)
 
     def local_optima(self) -> list[Point]:
-        """The distinct undiscounted optima, best first.
+        """Return the distinct undiscounted optima, best first.
 
         Every regime is tried in all patches at once. Then each patch in turn tries the other regimes
         and emptiness, until none of that improves on the best.
@@ -240,8 +240,8 @@ def _fixed_point(local: LocalSolver, point: Point, discount: float) -> Point | N
         anchor_changes = np.diff(anchors[-_ROUNDS_REMEMBERED:], axis=0).T
         weights, *_ = np.linalg.lstsq(move_changes, move, rcond=1e-8)
         guess = solved.state - (anchor_changes + move_changes) @ weights
-        trusted = (guess >= 0.5 * solved.state).all() and (guess <= 2 * solved.state).all()
-        point = replace(solved, state=guess if trusted else solved.state)
+        is_plausible = (guess >= 0.5 * solved.state).all() and (guess <= 2 * solved.state).all()
+        point = replace(solved, state=guess if is_plausible else solved.state)
     return None
 
 

@@ -69,12 +69,12 @@ class SeasonalSolver:
         return first_year + point.value / problem.discount + gap
 
     def _far_above(self, state: np.ndarray, point: Point) -> np.ndarray:
-        """For each patch, whether the point keeps a herd there, and a much smaller one."""
+        """Return for each patch whether the point keeps a herd there, and a much smaller one."""
         totals = self.problem.layout.herds
         return point.occupied & (totals(state) > _FAR * totals(point.state))
 
     def _strays(self, solved: OptimalPath, target: Point) -> bool:
-        """Whether a path builds up a herd only for the prices at its end, which hold near the target alone."""
+        """Return whether a path builds up a herd only for the prices at its end, which hold near the target alone."""
         totals = self.problem.layout.herds
         _, middle, late = (part.mean(axis=0) for part in np.array_split(solved.states, 3))
         growing = totals(late) > totals(middle)
@@ -156,11 +156,14 @@ class SeasonalSolver:
         return best
 
     def plan(self, state: State, years: int) -> np.ndarray:
-        """The optimal controls for each of the coming years."""
+        """Return the optimal controls for each of the coming years."""
         return self._path_solver(years).controls(self.problem.scaled(state), self._points[0], years)
 
     def quick_plan(self, state: State) -> np.ndarray:
-        """The controls of one short path. Its last years lean on the steady state's shadow prices, so are rougher."""
+        """Return the controls of one short path.
+
+        Its last years lean on the steady state's shadow prices, so are rougher.
+        """
         return self._short_path(self.problem.scaled(state), self._points[0]).controls
 
     def path(self, state: State, years: int) -> list[Year]:

@@ -174,7 +174,7 @@ class LocalSolver:
         return Point(state, controls, occupied, problem.scaled_value(state, controls), np.zeros_like(state))
 
     def cow_calf_price(self, point: Point, patch: str) -> float:
-        """The gain from shooting one cow beyond the rule. With one rate for all stages it can be a loss.
+        """Return the gain from shooting one cow beyond the rule. With one rate for all stages it can be a loss.
 
         A difference is taken since the multiplier is not unique where neither cows nor calves are shot.
         """

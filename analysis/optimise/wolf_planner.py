@@ -71,7 +71,7 @@ class TwoSpecies:
         return float(self._linear @ stocks + stocks @ self._quadratic @ stocks)
 
     def best_at(self, corners: tuple[Corner, ...]) -> np.ndarray | None:
-        """The stationary point where just these limits bind, if it keeps to the others."""
+        """Return the stationary point where just these limits bind, if it keeps to the others."""
         binding = list(corners)
         normals = np.vstack([np.eye(2), self.effects])[binding]
         offsets = np.concatenate([[0, 0], self.free])[binding]

@@ -285,7 +285,7 @@ def _at_the_legal_limit(setup: Setup, year: np.ndarray, patch: str) -> bool:
 
 
 def _is_still_moving(run: PolicyRun, settings: Settings) -> bool:
-    """Whether a patch's mean stock clearly differs between the two halves of the years after burn-in."""
+    """Return whether a patch's mean stock clearly differs between the two halves of the years after burn-in."""
     rows = run.setup.row_index().across_patches("stock")
     drift = run.outcomes.summary.drift
     return bool((abs(drift.mean[rows]) > margin_of_error(drift.se[rows], settings.replicates, _SURE)).any())

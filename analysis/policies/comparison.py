@@ -204,6 +204,8 @@ ByReplicate = dict[tuple[str, str], np.ndarray]
 
 
 class _PairedRow(NamedTuple):
+    """A row of a comparison's main table."""
+
     option: str
     patch: str
     measure: str

@@ -160,12 +160,12 @@ class ColumnNames:
 
 
 def is_register(headers: Collection[str]) -> bool:
-    """Whether these are the sightings of Norway's Hjorteviltregisteret."""
+    """Return whether these are the sightings of Norway's Hjorteviltregisteret."""
     return any(folded(header) in _REGISTER_MARKS for header in headers)
 
 
 def is_swedish(headers: Collection[str]) -> bool:
-    """Whether these are Swedish hunters' sightings."""
+    """Return whether these are Swedish hunters' sightings."""
     return "mantimmar" in map(folded, headers)
 
 

@@ -250,7 +250,7 @@ def _is_short(reports: Reports, usual: Reports) -> bool:
 
 
 def _has_recovered(reports: Reports, before: Reports, usual: Reports) -> bool:
-    """Whether reports have come back at once, though the herd may have changed in the meantime."""
+    """Return whether reports have come back at once, though the herd may have changed in the meantime."""
     return _is_short(before, reports) and reports.against(usual).effort > _RECOVERED
 
 

@@ -50,7 +50,7 @@ class SheetTable:
         return [column for column in self.headers if column not in LABEL_COLUMNS]
 
     def has(self, *starts: str) -> bool:
-        """Whether the name of any column begins so."""
+        """Return whether the name of any column begins so."""
         return any(column.startswith(starts) for column in self.headers)
 
     def numbers(self, rows: pd.DataFrame) -> pd.DataFrame:

@@ -26,7 +26,7 @@ _QUOTED_WORD = re.compile(r'(?<=[=;])"(\w[\w .-]*\w)"(?=;|$)')
 
 
 def command_line(command: str, *arguments: str, **options: object) -> str:
-    """An option that is None or False is left out, and one that is a list is repeated."""
+    """Return a command as text. An option that is None or False is left out, and one that is a list is repeated."""
     words = ["alces", command, *map(_quoted, arguments)]
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
@@ -40,11 +40,12 @@ def command_line(command: str, *arguments: str, **options: object) -> str:
 
 
 def read_back(argument: str) -> str:
-    """An argument with the characters that were spelt out."""
+    """Return an argument with the characters that were spelt out."""
     return re.sub(rf"\{{{_SPELT}", _character, argument)
 
 
 def _quoted(argument: str) -> str:
+    """Return an argument that every shell reads as one word."""
     argument = _QUOTED_WORD.sub(_bare_if_text, argument)
     if _NEEDS_NO_QUOTES.fullmatch(argument):
         return argument
@@ -52,7 +53,7 @@ def _quoted(argument: str) -> str:
 
 
 def _bare_if_text(quoted: re.Match[str]) -> str:
-    """A value needs its quotes only if it would otherwise be read as a number, a date or a truth value."""
+    """Drop a value's quotes, unless it would then be read as a number, a date or a truth value."""
     try:
         tomllib.loads(f"value = {quoted[1]}")
     except tomllib.TOMLDecodeError:

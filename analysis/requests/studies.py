@@ -162,6 +162,7 @@ class ReproduceRequest(EnsembleRequest):
     tolerance: float = option(_TOLERANCE, default=DEFAULT_TOLERANCE)
 
     def refuse_conflicts(self, execution: Execution) -> None:
+        """Refuse the options of ensembles if none is run."""
         of_ensembles = {name: getattr(self, name) for name in (*EnsembleRequest.declarations(), "tolerance")}
         of_ensembles |= {
             "workers": execution.workers,

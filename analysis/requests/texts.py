@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def pair(option: str, text: str, form: str = "KEY=VALUE") -> tuple[str, str]:
+    """Split KEY=VALUE, or refuse text of another form."""
     key, _, value = text.partition("=")
     if not key.strip() or not value.strip():
         raise InputError(f"{option} takes {form}, not {text!r}.")
@@ -28,6 +29,7 @@ def pairs(option: str, texts: Sequence[str] | None, form: str = "KEY=VALUE") -> 
 
 
 def overrides(settings: Sequence[str] | None, option: str = "--set") -> dict[str, object]:
+    """Return the scenario keys and values that `--set` gives."""
     from alces.abm.parameters.overrides import parse_value
 
     values: dict[str, object] = {}
@@ -58,7 +60,7 @@ def numbers(option: str, text: str, separator: str = ",") -> list[float]:
 
 
 def own_rules(texts: Sequence[str] | None) -> dict[str, "Rule"]:
-    """By landowner."""
+    """Return the rules that `--rule` names, by landowner."""
     from alces.abm.rules.own import FileRule
 
     rules: dict[str, Rule] = {}
@@ -69,7 +71,7 @@ def own_rules(texts: Sequence[str] | None) -> dict[str, "Rule"]:
 
 
 def varied(texts: Sequence[str] | None, form: str) -> dict[str, str]:
-    """What `--vary` gives for each key, still as text."""
+    """Return what `--vary` gives for each key, still as text."""
     given = pairs("--vary", texts, form)
     distinct_keys = {key.casefold() for key, _ in given}
     if len(distinct_keys) < len(given):
@@ -78,7 +80,7 @@ def varied(texts: Sequence[str] | None, form: str) -> dict[str, str]:
 
 
 def ranges(texts: Sequence[str] | None) -> dict[str, Any]:
-    """The ends of each key's range. The study that takes them checks that there are two."""
+    """Return the ends of each key's range. The study that takes them checks that there are two."""
     given = varied(texts, "KEY=LOW:HIGH")
     return {key: numbers(f"--vary {key}", ends, ":") for key, ends in given.items()}
 
@@ -96,7 +98,7 @@ _LIKE_A_NUMBER = re.compile(r"[-\d., ]+%?")
 
 
 def _listed_values(key: str, text: str) -> Sequence[object]:
-    """From A,B,C, or from A;B;C, which leaves room for decimal commas."""
+    """Read A,B,C, or A;B;C, which leaves room for decimal commas."""
     from alces.abm.parameters.overrides import parse_value
 
     separator = ";" if ";" in text else ","
@@ -110,7 +112,7 @@ def _listed_values(key: str, text: str) -> Sequence[object]:
 
 
 def _spaced_values(key: str, text: str, default_count: int) -> Sequence[object]:
-    """From LOW:HIGH or LOW:HIGH:N."""
+    """Read LOW:HIGH or LOW:HIGH:N as evenly spaced values."""
     low, high, *counts = numbers(f"--vary {key}", text, ":")
     count = counts[0] if counts else default_count
     if len(counts) > 1 or not 2 <= count <= _MOST_VALUES or count != int(count):
@@ -122,14 +124,14 @@ def _spaced_values(key: str, text: str, default_count: int) -> Sequence[object]:
 
 
 def _decimals_for(step: float) -> int:
-    """Enough to keep four significant digits of the step."""
+    """Return the decimals that keep four significant digits of a step."""
     if not step or not math.isfinite(step):
         return 0
     return 3 - math.floor(math.log10(abs(step)))
 
 
 def instrument_levels(texts: list[str] | None) -> dict[str, list[float] | None]:
-    """The levels to try for each instrument, or None to search for the best."""
+    """Return the levels to try for each instrument, or None to search for the best."""
     levels: dict[str, list[float] | None] = {}
     for text in texts or []:
         name, equals, given = text.partition("=")
@@ -217,6 +219,7 @@ def columns(texts: Sequence[str] | None) -> dict[str, str]:
 
 
 def surveys(texts: Sequence[str] | None) -> dict[int | str, float | str]:
+    """Return the counts that `--survey` gives, by year."""
     counts: dict[int | str, float | str] = {}
     for year, count in pairs("--survey", texts, "YEAR=N"):
         if year in counts:
@@ -226,7 +229,7 @@ def surveys(texts: Sequence[str] | None) -> dict[int | str, float | str]:
 
 
 def by_area(option: str, texts: Sequence[str] | None) -> str | dict[str, str] | None:
-    """One value for the whole region, of which the last holds, or one for each area named."""
+    """Return one value for the whole region, of which the last holds, or one for each area named."""
     if not texts:
         return None
     named = ["=" in text for text in texts]
@@ -238,6 +241,7 @@ def by_area(option: str, texts: Sequence[str] | None) -> str | dict[str, str] | 
 
 
 def migration(texts: Sequence[str] | None) -> dict[str, dict[str, float]]:
+    """Return the shares that `--winters-in` gives, by home and host."""
     shares: dict[str, dict[str, float]] = {}
     for route, share in pairs("--winters-in", texts, "HOME:HOST=SHARE"):
         home, _, host = route.partition(":")
@@ -254,6 +258,7 @@ def _year(text: str) -> int:
 
 
 def new_packs(texts: Sequence[str] | None) -> int | dict[str, int] | None:
+    """Return the year that `--new-pack` gives, or one for each area named."""
     given = by_area("--new-pack", texts)
     if isinstance(given, dict):
         return {area: _year(year) for area, year in given.items()}

@@ -35,7 +35,7 @@ def _decimals(size: float) -> int:
 
 
 def number(value: float | None) -> str:
-    """Three or four significant digits, or whole numbers when large."""
+    """Return a number with three or four significant digits, or whole if it is large."""
     if value is None or math.isnan(value):
         return ""
     if abs(value) < 1e-7:
@@ -63,7 +63,7 @@ def amount(goal: str, value: float) -> str:
 
 
 def payoff_period(discounted: bool) -> str:
-    """What follows the amount of a game's payoff."""
+    """Return what follows the amount of a game's payoff."""
     return "in present value" if discounted else "a year"
 
 
@@ -77,7 +77,7 @@ def herd_totals(state: State) -> dict[str, float]:
 
 
 def herd_in_words(state: State) -> str:
-    """Such as "1,492 moose in inner and 1,693 in outer". Many patches are added up."""
+    """Return text such as "1,492 moose in inner and 1,693 in outer". Many patches are added up."""
     totals = herd_totals(state)
     if not 1 < len(totals) <= _MOST_PATCHES_NAMED:
         return f"{sum(totals.values()):,.0f} moose"
@@ -86,7 +86,7 @@ def herd_in_words(state: State) -> str:
 
 
 def shares(rates: Mapping[str, float]) -> str:
-    """Such as "22.8% of cows and 69.6% of bulls"."""
+    """Return harvest rates as text, such as "22.8% of cows and 69.6% of bulls"."""
     distinct = set(rates.values())
     if len(distinct) > 1:
         return listed(f"{percent(rate)} of {STAGE_NAMES[stage]}" for stage, rate in rates.items() if rate)
@@ -97,12 +97,12 @@ def shares(rates: Mapping[str, float]) -> str:
 
 
 def relative(value: float, reference: float) -> float:
-    """How far a value lies above a reference, as a share of the reference's size."""
+    """Return how far a value lies above a reference, as a share of the reference's size."""
     return (value - reference) / abs(reference) if abs(reference) > 1e-6 else math.nan
 
 
 def spans(years: Iterable[int]) -> str:
-    """Such as "1985-1989 and 2003"."""
+    """Return years as text, such as "1985-1989 and 2003"."""
     runs: list[list[int]] = []
     for year in sorted(years):
         if runs and runs[-1][-1] == year - 1:
@@ -113,7 +113,7 @@ def spans(years: Iterable[int]) -> str:
 
 
 def fading(radius: float) -> str:
-    """What becomes of a disturbance of a stable steady state."""
+    """Return what becomes of a disturbance of a stable steady state."""
     if radius > _ALL_BUT_NEUTRAL:
         return "fades by less than 0.05% a year, so in practice it stays"
     return f"fades by {percent(1 - radius)} a year"
@@ -127,7 +127,7 @@ _NOTHING = 1e-7
 
 
 def _first_place(value: float) -> int:
-    """The power of ten of the first digit."""
+    """Return the power of ten of the first digit."""
     return math.floor(math.log10(abs(value)))
 
 

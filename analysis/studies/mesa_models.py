@@ -28,6 +28,8 @@ def _plans(scenario: Scenario, rules: Mapping[str, Rule] | None) -> ResolvedRule
 
 
 class _FromScenario(ForestModel):
+    """What the two public Mesa models share: they are built from a scenario, and can be branched."""
+
     runs: ClassVar[str]
     """The `model` key of the scenarios that it is for."""
 
@@ -89,7 +91,7 @@ class _FromScenario(ForestModel):
         return audited_year(self)
 
     def branch(self, keys: Mapping[str, Any] | None = None, *, seed: int | None = None) -> Self:
-        """A copy that goes its own way from here. The original is left as it is.
+        """Return a copy that goes its own way from here. The original is left as it is.
 
         Args:
             keys: New values by dotted key, in force from the next year to begin, as if `changes` had them.

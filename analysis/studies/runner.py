@@ -81,7 +81,7 @@ class EarlierWork:
         return values
 
     def answers(self, asked: Mapping[str, Any]) -> bool:
-        """Whether its results are those asked for, so that nothing is left to do."""
+        """Return whether its results are those asked for, so that nothing is left to do."""
         same_conclusions = all(self.values.get(name) == asked[name] for name in CONCLUSIONS_ONLY if name in asked)
         return self.is_finished and same_conclusions
 

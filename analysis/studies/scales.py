@@ -139,7 +139,7 @@ _ANSWERS = {
     "undecided": "More replicates or a wider range of scales would show whether the gap shrinks in {}.",
     "none": "No gap can be seen in {} at the smallest scale or at the largest.",
 }
-_SETTLED_WITHIN = 1e-3
+_CONVERGED_WITHIN = 1e-3
 _NO_MOOSE = 1e-9
 
 
@@ -185,4 +185,4 @@ def _is_still_moving(deterministic: DeterministicRun, burn_in: int) -> bool:
     """Return whether the deterministic herd's mean after burn-in differs from its last year."""
     mean_stock = deterministic.stocks[burn_in:].mean()
     last_stock = max(deterministic.stocks[-1], _NO_MOOSE)
-    return abs(mean_stock / last_stock - 1) > _SETTLED_WITHIN
+    return abs(mean_stock / last_stock - 1) > _CONVERGED_WITHIN

@@ -155,7 +155,7 @@ def _describe_optimum(draft: Draft, scenario: Scenario, best: Optimum) -> None:
 
 
 def _is_indifferent(scenario: Scenario, goal: str) -> bool:
-    """Whether a year gives the same for the goal from a herd that is hunted as from a larger one that is not."""
+    """Return whether a year gives the same for the goal from a herd that is hunted as from a larger one that is not."""
     rows = RowIndex(scenario).rows
     small = scenario.initial_state().map(lambda count: count + 1)
     large = small.map(lambda count: 2 * count)
@@ -300,8 +300,8 @@ def _describe_path(draft: Draft, scenario: Scenario, optimum: Optimum, years: in
     years_away = _years_until_steady(row_index, path, optimum)
     comes_near = years_away == 0 or years_away <= years - _CALM_YEARS
     # The totals can be steady while cows and bulls are shot in turns.
-    settles = comes_near and not _pulses(row_index, path[years_away:], solved_targets(scenario))
-    draft.summarise(PathSummary(worth, settles))
+    converges = comes_near and not _pulses(row_index, path[years_away:], solved_targets(scenario))
+    draft.summarise(PathSummary(worth, converges))
     if scenario.hunting.lags:
         draft.warnings.append(
             f"The path needs a fresh count and a new quota each year: it ignores {lag_keys(scenario)}."
@@ -310,7 +310,7 @@ def _describe_path(draft: Draft, scenario: Scenario, optimum: Optimum, years: in
     sentence = (
         f"The optimal path from the initial stock is worth {about_amount(optimum.goal, worth)} over {years} years"
     )
-    if settles:
+    if converges:
         sentence += f", and is within 1% of the steady state from year {years_away + 1}."
         draft.findings.append(Finding("solve.path", sentence, value=worth, steady_from=years_away + 1))
         return
@@ -340,7 +340,7 @@ def _years_until_steady(row_index: RowIndex, path: np.ndarray, optimum: Optimum)
 
 
 def _pulses(row_index: RowIndex, path: np.ndarray, targets: list[str]) -> bool:
-    """Whether a patch's harvest swings by a fifth from year to year, in its size or in its make-up."""
+    """Return whether a patch's harvest swings by a fifth from year to year, in its size or in its make-up."""
     late = path[len(path) // 2 :]
     if len(late) < 2:
         return False

@@ -205,7 +205,7 @@ class SweepRunner:
 
 
 def _awaits_a_pilot(rows: pd.DataFrame, tolerance: float) -> bool:
-    """Whether a stock is undecided only because rare outcomes may have been missed."""
+    """Return whether a stock is undecided only because rare outcomes may have been missed."""
     stocks = rows[(rows.measure == "stock") & (rows.verdict == "undecided")]
     furthest = (stocks["mean"] - stocks.deterministic).abs() + (stocks.high - stocks["mean"])
     return bool((furthest <= tolerance * stocks.deterministic).any())

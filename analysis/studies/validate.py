@@ -57,8 +57,8 @@ from alces.analysis.validation.design import (
     DEFAULT_BUDGETS,
     FAMILIES,
     INTERACTION,
-    SETTLING,
     SOURCE_NAMES,
+    TRANSIENT,
     Budget,
     Design,
     design_for,
@@ -302,7 +302,7 @@ def _gap_warnings(
 _CAUSES = {
     **SOURCE_NAMES,
     INTERACTION: "the sources' interaction",
-    SETTLING: "that even without chance the herd has not settled in these years",
+    TRANSIENT: "that even without chance the herd has not settled in these years",
 }
 _MOST_WORTH_TRYING = 1e7
 # A share whose interval is wider than this says nothing.

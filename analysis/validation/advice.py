@@ -140,6 +140,8 @@ def _run_each(setups: dict[str, Setup], settings: Settings, pool: Workers) -> di
 
 
 class _Score(NamedTuple):
+    """A row of the table `rules_tried`."""
+
     rule: str
     mean: float
     se: float

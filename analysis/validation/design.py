@@ -16,13 +16,13 @@ from alces.analysis.ensemble.setups import Setup, with_average_families
 from alces.analysis.execution.workers import Workers
 
 FAMILIES = "families"
-SETTLING = "settling"
+TRANSIENT = "settling"
 INTERACTION = "interaction"
 # The ensemble with every kind of chance, but only the average effect of families.
 AVERAGED = "averaged"
 
 SOURCE_NAMES = {
-    SETTLING: "not yet settled",
+    TRANSIENT: "not yet settled",
     INDIVIDUALS: "chance among individuals",
     WEATHER: "weather",
     WOLVES: "living wolves",
@@ -127,7 +127,7 @@ def _cohorts_can_run(setup: Setup, settings: Settings) -> bool:
 
 
 def _rules_draw(setup: Setup, settings: Settings) -> bool:
-    """Whether the result moves when the rules are given random numbers."""
+    """Return whether the result moves when the rules are given random numbers."""
     if _has_only_plain_rules(setup):
         return False
     without = _probe(replace(setup, sources=frozenset()), settings)

@@ -19,7 +19,7 @@ from alces.analysis.ensemble.summaries import Moments, Summary
 from alces.analysis.ensemble.tables import comparison
 from alces.analysis.ensemble.verdicts import overall
 from alces.analysis.execution.workers import Workers
-from alces.analysis.validation.design import AVERAGED, FAMILIES, INTERACTION, SETTLING, Budget, Design, looks_at
+from alces.analysis.validation.design import AVERAGED, FAMILIES, INTERACTION, TRANSIENT, Budget, Design, looks_at
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _main_source(gaps: pd.DataFrame, patch: str) -> tuple[str | None, bool]:
 
 MEASURES = ("stock", "harvest", "profit")
 # The deterministic model's path counts as settled within this share of its steady state.
-_SETTLED = 1e-5
+_CONVERGED_WITHIN = 1e-5
 
 
 @dataclass(frozen=True)
@@ -218,6 +218,8 @@ def share_of(part: Effect, whole: Effect, t: float) -> tuple[float, float, float
 
 
 class _GapRow(NamedTuple):
+    """A row of the table `gaps`."""
+
     source: str
     patch: str
     measure: str
@@ -237,7 +239,7 @@ def _effects(design: Design, means: Mapping[str, Effect], steady: float, on_path
     Noise is measured from the deterministic path in the same years.
     """
     path = Effect(on_path, {})
-    effects = {SETTLING: Effect(on_path - steady, {})}
+    effects = {TRANSIENT: Effect(on_path - steady, {})}
     every_chance = means.get(AVERAGED, means[ALL])
     alone = [source for source in design.sources if source in means]
     if alone:
@@ -267,8 +269,10 @@ def gaps_table(
     row_index = deterministic.setup.row_index()
     on_path = deterministic.path[burn_in:].mean(axis=0)
     watched = [row for measure in MEASURES for row in row_index.across_patches(measure)]
-    is_settled = np.allclose(on_path[watched], deterministic.values[watched], rtol=_SETTLED, atol=_SETTLED)
-    if is_settled:
+    has_converged = np.allclose(
+        on_path[watched], deterministic.values[watched], rtol=_CONVERGED_WITHIN, atol=_CONVERGED_WITHIN
+    )
+    if has_converged:
         on_path = deterministic.values
     replicates = ensembles[ALL].summary.window.count
     confidence = shared_confidence(looks)
@@ -282,8 +286,8 @@ def gaps_table(
                 means[name] = Effect(0.0, {design.runs[name].engine: outcomes[measure][place]})
             means[ALL] = replace(means[ALL], missed=float(missed[row]))
             effects = _effects(design, means, deterministic.values[row], on_path[row])
-            if is_settled:
-                del effects[SETTLING]
+            if has_converged:
+                del effects[TRANSIENT]
             for source, effect in effects.items():
                 size = student_interval(effect.mean, effect.se, replicates, confidence)
                 share = share_of(effect, effects[ALL], t_value(replicates, confidence))

@@ -94,7 +94,7 @@ class Choices:
             return {}
 
     def is_typed(self, key: str) -> bool:
-        """Whether the typed keys overrule this control, however they are spelt."""
+        """Return whether the typed keys overrule this control, however they are spelt."""
         return bool(self.typed and self._phases) and value_at(self.scenario, key) != value_at(self._controlled, key)
 
     def overruled(self, key: str) -> str:

@@ -74,7 +74,7 @@ def Visiting(visit: Visit) -> None:
             open_tab(Tab.FUTURES)
 
     def take_files(files: list[UploadedFile]) -> None:
-        """Each goes to the page that reads its kind, wherever it was dropped."""
+        """Hand each file to the page that reads its kind, wherever it was dropped."""
         is_on_area = tab.value == Tab.AREA
         tables = [file for file in files if file.is_table or (is_on_area and not file.is_scenario)]
         for file in files:

@@ -148,7 +148,7 @@ def read_request(kind: type[Request], typed: Typed, **built: Any) -> Request:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator["Progress"]:
-    """On standard error, and only once the work has begun."""
+    """Show a progress bar on standard error, once the work has begun."""
     from rich import progress
     from rich.console import Console
 

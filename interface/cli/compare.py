@@ -48,7 +48,7 @@ def scenario_and_options(
 
 
 def _labels(scenarios: list[str]) -> list[str]:
-    """Without folder and suffix, if that still tells them apart."""
+    """Return the scenarios' names without folder and suffix, if that still tells them apart."""
     stems = [Path(name).stem for name in scenarios]
     return stems if len(set(stems)) == len(stems) else scenarios
 
@@ -60,7 +60,7 @@ def _standard_rules(names: str | None) -> list[_Alternative]:
 
 
 def _written_option(text: str, settings: list[str] | None) -> _Alternative:
-    """`NAME: key=value; OWNER=FILE.py:RULE; scenario=FILE.toml`, where the name may be left out."""
+    """Read `NAME: key=value; OWNER=FILE.py:RULE; scenario=FILE.toml`, where the name may be left out."""
     named = _NAMED_OPTION.fullmatch(text) or _NAMED_BY_KEYS.fullmatch(text)
     name = named["name"] if named else text
     body = named["body"] if named else text
@@ -76,7 +76,7 @@ def _written_option(text: str, settings: list[str] | None) -> _Alternative:
 
 
 def _own_rules(texts: list[str] | None) -> list[_Alternative]:
-    """Owners who are given functions of one name make one alternative."""
+    """Return the alternatives that `--rule` gives. Owners who get functions of one name make one."""
     by_function: dict[str, list[str]] = {}
     for text in texts or []:
         _, _, function = text.rpartition(":")
@@ -88,7 +88,7 @@ def _own_rules(texts: list[str] | None) -> list[_Alternative]:
 
 
 def _needs_baseline(alternatives: list[_Alternative], has_standard_rules: bool) -> bool:
-    """Whether to add the first scenario as it stands, for the others to be measured against."""
+    """Return whether to add the first scenario as it stands, for the others to be measured against."""
     if len(alternatives) == 1:
         return True
     if not alternatives or has_standard_rules:

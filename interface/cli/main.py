@@ -37,7 +37,7 @@ def _alces(
 
 
 def _as_meant(value: object) -> object:
-    """With the characters that a saved command spells out."""
+    """Return what was typed, with the characters that a saved command spells out put back."""
     if isinstance(value, list | tuple):
         return [_as_meant(each) for each in value]
     if isinstance(value, str | Path):
@@ -51,7 +51,7 @@ def _stop(message: str, status: int) -> NoReturn:
 
 
 def _explained(command: Callable[..., None]) -> Callable[..., None]:
-    """One message and an exit status in place of a traceback."""
+    """Wrap a command so that it gives one message and an exit status in place of a traceback."""
 
     @wraps(command)
     def guarded(**options: object) -> None:
@@ -74,7 +74,7 @@ def _explained(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _epilog(example: str) -> str | None:
-    """Click does not wrap a paragraph that opens with a backspace."""
+    """Return the end of a command's help. Click does not wrap a paragraph that opens with a backspace."""
     return f"\b\nExample:\n  {example}" if example else None
 
 
@@ -104,6 +104,7 @@ app = build_app()
 
 
 def main() -> None:
+    """Run the `alces` command."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -33,7 +33,7 @@ def check_room_for_libraries() -> None:
 
 
 def ran_out_of_memory(error: Exception) -> bool:
-    """A library that could not be loaded near the limit does not always say why."""
+    """Return whether an error is for lack of memory. A library that fails to load near the limit may not say so."""
     if is_out_of_memory(error):
         return True
     is_from_a_library = isinstance(error, ImportError | OSError | RuntimeError | SystemError)

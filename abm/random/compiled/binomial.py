@@ -71,7 +71,7 @@ def _inverted(lanes: np.ndarray, trials: np.ndarray, chances: np.ndarray) -> np.
 
 @inlined
 def _hat(trials: float, chance: float) -> tuple[float, float, float]:
-    """The standard deviation, and Hörmann's a and b, which shape the hat over the distribution."""
+    """Return the standard deviation, and Hörmann's a and b, which shape the hat over the distribution."""
     deviation = np.sqrt(trials * chance * (1 - chance))
     b = 1.15 + 2.53 * deviation
     a = -0.0873 + 0.0248 * b + 0.01 * chance

@@ -26,7 +26,7 @@ def _rotated(word: np.uint64, bits: int) -> np.uint64:
 
 @inlined
 def _between_zero_and_one(word: np.uint64) -> float:
-    """The top 52 bits as the middle of one of 2^52 equal steps, so never 0 or 1."""
+    """Return the top 52 bits as the middle of one of 2^52 equal steps, so never 0 or 1."""
     from_one_to_two = np.uint64((word >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64)
     return from_one_to_two - _JUST_BELOW_ONE  # type: ignore[return-value]
 

@@ -51,7 +51,7 @@ class Process(ABC):
     """For a process that the built-in year does not list: its seasons, each with the process that it comes after."""
 
     def is_on(self, params: SeasonalParameters) -> bool:
-        """Whether it happens under these parameters. If not it is skipped, and a cause of death has no rows."""
+        """Return whether it happens under these parameters. If not it is skipped, and a cause of death has no rows."""
         return True
 
     @abstractmethod
@@ -107,11 +107,11 @@ class CauseOfDeath(Process):
         return self.cause
 
     def risk(self, conditions: Conditions, season: str, patch: str, animal: AgeClass) -> Value:
-        """The chance that it kills an animal that is in `patch` this season."""
+        """Return the chance that it kills an animal that is in `patch` this season."""
         raise NotImplementedError(f"{type(self).__name__} gives no risk")
 
     def frailty(self, conditions: Conditions, season: str, home: str) -> float:
-        """A factor on the risk of the animals that belong to `home`, wherever they are."""
+        """Return a factor on the risk of the animals that belong to `home`, wherever they are."""
         return 1.0
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:

@@ -32,7 +32,7 @@ def females_of(model: "SeasonalModel", patch: str) -> Members:
 
 
 def without_calf(model: "SeasonalModel", patch: str, animals: list["Moose"]) -> list["Moose"]:
-    """Those of a patch's animals that have no living calf."""
+    """Return those of a patch's animals that have no living calf."""
     calves = model.animals(patch, "calf")
     if model.params.follows_families:
         mothers = {calf.mother_id for calf in calves}

@@ -67,7 +67,7 @@ def _risks_among_counts(year: "CohortYear", season: str, inside: list[list[Value
 
 
 def _risks_from_all_packs(year: "CohortYear", season: str) -> dict[str, Risks]:
-    """For each patch with wolves, the chance that some pack kills an animal there."""
+    """Return the chance that some pack kills an animal, for each patch with wolves."""
     strengths = year.predators.strengths(year.params, season)
     present: dict[str, list[list[Value]]] = defaultdict(list)
     for whereabouts, counts in year.groups.items():

@@ -65,7 +65,7 @@ class NoisyPeriod:
         """Of each shock."""
 
     def departures(self, moves: np.ndarray, shocks: Callable[[int], Value] | None = None) -> PeriodEnd:
-        """How far the outcome lies from the steady one, for each column of `moves` away from the steady state.
+        """Return how far the outcome lies from the steady one, for each column of `moves` away from the steady state.
 
         `shocks` gives a shock's value in each column, from its number. By default there are none.
         """
@@ -188,7 +188,7 @@ class Expansion:
         return dynamics.dominant_mode(self.by_state.state[:size, :size]).growth
 
     def accumulated(self, added: np.ndarray) -> np.ndarray:
-        """The state's covariance in the long run, if each period adds this to it."""
+        """Return the state's covariance in the long run, if each period adds this to it."""
         typical = self.period.typical
         units = np.outer(typical, typical)
         slopes = self.by_state.state * typical / typical[:, None]
@@ -224,7 +224,7 @@ class Expansion:
         return np.maximum(self.variance_from_state(self._covariances[source]) + within_period, 0)
 
     def lasting_shift(self, added: PeriodEnd) -> np.ndarray:
-        """The shift in the long run, if each period adds this to the state and to the rows."""
+        """Return the shift in the long run, if each period adds this to the state and to the rows."""
         slopes = self.by_state
         state = np.linalg.solve(np.eye(len(slopes.state)) - slopes.state, added.state)
         return (added.rows + slopes.rows @ state).mean(axis=0)

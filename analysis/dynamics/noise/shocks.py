@@ -160,7 +160,7 @@ def _coefficients(values: np.ndarray, nodes: np.ndarray, weights: np.ndarray) ->
 
 @lru_cache(maxsize=1024)
 def _loadings(chance: float, effect: float, severe_chance: float, severity: float) -> np.ndarray:
-    """What a probability gains from each order of ordinary weather, and then from each of severe winters."""
+    """Return what a probability gains from each order of ordinary weather, and then from each of severe winters."""
     nodes, weights = hermegauss(_NODES)
     weights = weights / weights.sum()
     ordinary = moved_chance(chance, effect, nodes, severe_chance, severity)
@@ -173,7 +173,7 @@ def _loadings(chance: float, effect: float, severe_chance: float, severity: floa
 
 
 def remembered(params: Parameters) -> int:
-    """How many numbers the weather carries from one year to the next."""
+    """Return how many numbers the weather carries from one year to the next."""
     return _ORDERS * len(params.patches) if params.weather.varies else 0
 
 
@@ -204,7 +204,7 @@ class ShockedWinters(Winters):
         self._terms = dict(zip(params.patches, np.stack(terms, axis=1), strict=True))
 
     def _fresh(self, params: Parameters, order: int) -> np.ndarray:
-        """A new shock for each patch."""
+        """Return a new shock for each patch."""
         shared = params.weather.patch_correlation**order
         regional = math.sqrt(shared) * self._inputs.next(Source.SURROUNDINGS)
         return np.array(

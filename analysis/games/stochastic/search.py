@@ -115,7 +115,7 @@ class Responder:
         return best, True
 
     def respond(self, profile: Profile, effort: float) -> tuple[Profile, bool]:
-        """The best response nearby, and whether it is clearly better than `profile`."""
+        """Return the best response nearby, and whether it is clearly better than `profile`."""
         game = self._game
         own = profile[self._variables]
         widths = np.minimum(self._widths, (game.highest_rate - game.lowest_rate) / 2)
@@ -139,7 +139,10 @@ class Responder:
         return changed(profile, self._variables, variables), gain > _CLEAR_GAIN * math.sqrt(len(own))
 
     def _top(self, heights: np.ndarray, here: np.ndarray) -> tuple[np.ndarray, float]:
-        """The top of the quadratic and its gain. A step costs a little, so noise does not carry it along a ridge."""
+        """Return the top of the quadratic and its gain.
+
+        A step costs a little, so noise does not carry it along a ridge.
+        """
         terms = np.array([_terms(steps) for steps in self._design])
         with_cubes, *_ = np.linalg.lstsq(np.hstack([terms, self._design**3]), heights, rcond=None)
         coefficients = with_cubes[: terms.shape[1]]
@@ -293,7 +296,7 @@ def _free_harvests(game: Game, owner: str, profile: Profile, simulator: PayoffSi
 def _following(
     row_index: RowIndex, deterministic: np.ndarray, patch: str, rates: Mapping[str, float], game: Game
 ) -> dict[str, Rule]:
-    """The two ways to follow one year of the path. Where that has no moose, whatever chance has left is shot."""
+    """Return the two ways to follow one year of the path. Where that has no moose, whatever chance has left is shot."""
     if deterministic[row_index.rows[patch, "stock", ALL]] < 1:
         return dict.fromkeys((FREE_RATES, FREE_HERDS), Threshold({ALL: 0.0}))
     targets = STAGES if game.by_stage else (ALL,)

@@ -194,7 +194,10 @@ def _payoffs(
 
 
 def _choices(game: Game, patch: str, profile: Profile) -> list[float]:
-    """A patch's variables as rates, or as the herds to leave. A variable at 0 leaves any herd, and has no target."""
+    """Return a patch's variables as rates, or as the herds to leave.
+
+    A variable at 0 leaves any herd, and has no target.
+    """
     variables = profile[game.variables([patch])].tolist()
     if not isinstance(game.strategy, WinterHerd):
         return variables
@@ -297,7 +300,7 @@ def stochastic_caveats(game: Game, tables: Mapping[str, pd.DataFrame], equilibri
 
 
 def choice_in_words(reacts: bool, choice: float) -> str:
-    """A rate, or a herd to leave."""
+    """Return a rate, or a herd to leave."""
     if math.isnan(choice):
         return "none"
     return number(choice) if reacts else percent(choice, digits=2)
