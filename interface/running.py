@@ -12,7 +12,7 @@ from alces.result import Result, save
 def perform(request: Request, execution: Execution) -> Result:
     """Return a request's result, after saving it if the execution has a folder."""
     with claimed_folder(request, execution) as folder:
-        result = compute(request, execution, folder)
+        result = result_of(request, execution, folder)
         if folder:
             save(result, folder)
     return result
@@ -27,7 +27,7 @@ def claimed_folder(request: Request, execution: Execution) -> AbstractContextMan
     return ResultsFolder(execution.out, execution.overwrite, execution.resume)
 
 
-def compute(request: Request, execution: Execution, folder: ResultsFolder | None) -> Result:
+def result_of(request: Request, execution: Execution, folder: ResultsFolder | None) -> Result:
     """Return a request's result. The folder only holds the work on the way, until the caller saves there."""
     study = study_for(request)
     return Result(**vars(run_study(study.kind.name, study.compute, request, execution, folder)))

@@ -102,7 +102,7 @@ def sensitivity(**sizes):
 
 def game(**options):
     def without_its_map(asked):
-        with patch("alces.analysis.games.questions.GameAnalysis._scan_payoffs", return_value=([], [])):
+        with patch("alces.analysis.games.solving.GameAnalysis._scan_payoffs", return_value=([], [])):
             return alces.game(asked.scenario, **options)
 
     return without_its_map

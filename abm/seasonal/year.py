@@ -68,7 +68,6 @@ _STOCKS = [process for process in PROCESSES if isinstance(process, Stock)]
 # A process that acts in two seasons still replaces a law only once.
 _WITH_LAWS = list({type(process): process for process in PROCESSES if isinstance(process, Laws)}.values())
 
-
 # Each process with its season, in the order of the year.
 Steps = list[tuple[str, Process]]
 

@@ -10,8 +10,6 @@ from scipy.special import ndtri, stdtrit
 K = TypeVar("K")
 # A lead of less than this share is rounding.
 _SAME = 1e-9
-
-
 CONFIDENCE = 0.95
 
 

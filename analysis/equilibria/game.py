@@ -37,7 +37,7 @@ class _Destination(NamedTuple):
     """The steady state that a profile leads to."""
 
     state: np.ndarray
-    payoffs: np.ndarray | None
+    values: np.ndarray | None
     """The steady year's values. None if the herd does not settle."""
     is_slow: bool
 
@@ -217,7 +217,7 @@ class Game:
 
     def yearly(self, objective: Objective, profile: Profile) -> float:
         """Return the value of a year in the steady state; -∞ where the herd does not converge."""
-        return self._summed(objective, self._long_run(tuple(profile)).payoffs)
+        return self._summed(objective, self._long_run(tuple(profile)).values)
 
     def _summed(self, objective: Objective, values: np.ndarray | None) -> float:
         return -np.inf if values is None else float(sum(values[self.dynamics.value_rows(objective)]))
@@ -234,7 +234,7 @@ class Game:
     def share_shot(self, patch: str, profile: Profile) -> float:
         """Return the share of a patch's herd that is really shot. If it dies out, the share of its initial stock."""
         destination = self._long_run(tuple(profile))
-        state, values = destination.state, destination.payoffs
+        state, values = destination.state, destination.values
         if patch in self.empty(profile):
             state, values = self.start_vector, None
         if values is None:

@@ -10,9 +10,10 @@ from alces.abm.hunting.law import sparing_cows
 from alces.abm.rules.learning import BestResponse, Imitate, Learner, Reciprocate, TrialAndError
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.equilibria.game import USUAL_RATE, Game, Profile, changed, steady_scenario
-from alces.analysis.equilibria.nash import nash_equilibria, unified
+from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.payoff_surface import rate_axis
 from alces.analysis.equilibria.responses import own_response
+from alces.analysis.equilibria.unified import unified
 
 # How many of a neighbour's rates are answered in advance.
 _POINTS_FOR_ONE_NEIGHBOUR = 21

@@ -1,4 +1,4 @@
-"""The solutions of a game: Nash equilibria, a leader's, those of merged owners, and unified management."""
+"""Nash equilibria: among all the owners, after a leader has chosen, and between a coalition and the rest."""
 
 import copy
 from collections.abc import Sequence
@@ -9,16 +9,14 @@ import numpy as np
 
 from alces.abm.errors import SolverError
 from alces.abm.ledger import Objective
-from alces.analysis.equilibria.game import Game, Profile, changed, steady_scenario
+from alces.analysis.equilibria.game import Game, Profile, changed
 from alces.analysis.equilibria.responses import (
     best_by_evolution,
-    best_response,
     own_response,
     payoff_at,
     rates_to_try,
     take_turns,
 )
-from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.optimise.optimisers import Payoff, line_maximum
 
 # --- Nash equilibria: strategies that no owner can gain by changing alone
@@ -107,27 +105,30 @@ def gains(game: Game, profile: Profile) -> dict[str, float]:
     return {name: _gain(game, name, profile, own_response(game, name, profile)) for name in game.players}
 
 
-def find_nash(game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]) -> Equilibrium | None:
-    """An equilibrium reached from `profile`, or None if the way leads to a place in `dead_ends`, which it adds to."""
-    found, _ = _search(game, players, profile, dead_ends)
+def find_nash(game: Game, players: Sequence[str], profile: Profile, visited: list[Profile]) -> Equilibrium | None:
+    """Return the equilibrium that is reached from `profile`, or None if the way leads to a place already `visited`.
+
+    The places where this search ends are added to those.
+    """
+    found, _ = _search(game, players, profile, visited)
     return found
 
 
 def _search(
-    game: Game, players: Sequence[str], profile: Profile, dead_ends: list[Profile]
+    game: Game, players: Sequence[str], profile: Profile, visited: list[Profile]
 ) -> tuple[Equilibrium | None, int | None]:
-    """Return the equilibrium reached from a profile, or else the number of any dead end that was met."""
+    """Return the equilibrium reached from a profile, or else the number of the visited place that was met."""
     for _ in range(_MOST_JUMPS + len(players)):
         profile = approach(game, players, profile)
-        for number, dead_end in enumerate(dead_ends):
-            if _same_outcome(game, profile, dead_end):
+        for number, place in enumerate(visited):
+            if _same_outcome(game, profile, place):
                 return None, number
         checked, jump = _look_further(game, players, profile)
         if jump is None:
-            dead_ends.append(profile)
+            visited.append(profile)
             return Equilibrium(profile, checked), None
         if not _same_outcome(game, jump, profile):
-            dead_ends.append(profile)
+            visited.append(profile)
         profile = jump
     return None, None
 
@@ -214,7 +215,7 @@ class _Leader:
         key = tuple(rates)
         if key not in self._answers:
             committed = changed(self._start, self._variables, rates)
-            self._answers[key] = find_nash(self._game, self._followers, committed, dead_ends=[])
+            self._answers[key] = find_nash(self._game, self._followers, committed, visited=[])
         return self._answers[key]
 
     def payoff(self, rates: np.ndarray) -> Payoff:
@@ -293,51 +294,3 @@ def merger_equilibria(game: Game, members: Sequence[str], unified: Profile, nash
         if found is not None:
             profiles.append(found.profile)
     return sorted(profiles, key=lambda profile: game.payoff(together.objectives[members[0]], profile))
-
-
-# --- Unified management: the rates that a single owner of all the patches would choose
-
-
-# How far the payoff may fall short of the solver's, as a share of `Game.payoff_scale`.
-_LARGEST_SHORTFALL = 1e-5
-# A rival with a smaller lead, in the same unit, is on the same summit.
-_LEAST_LEAD = 1e-7
-_ROUNDS_PATCH_BY_PATCH = 2
-
-
-def unified(game: Game, objective: Objective) -> Profile:
-    """Return the best strategies for all patches together.
-
-    That is the solver's optimum, unless they do not lead to it from the initial herd, or the way there counts.
-    Then the search begins from it.
-    """
-    optimum = find_optimum(steady_scenario(game.scenario), objective.goal)
-    profile = game.profile(optimum.rates, optimum.state)
-    game.note_steady_state(profile, optimum.state)
-    if not game.discounts and game.payoff(objective, profile) >= optimum.value - _LARGEST_SHORTFALL * game.payoff_scale(
-        objective
-    ):
-        return profile
-
-    alternatives = [game.profile(other.rates, other.state) for other in optimum.alternatives]
-    return _searched_from(game, objective, game.best_of(objective, [profile, game.present, *alternatives]))
-
-
-def unbeaten(game: Game, objective: Objective, profile: Profile, rivals: Sequence[Profile]) -> Profile:
-    """Return `profile`, unless a rival is worth more. Then the search begins again from the best of them."""
-    best = game.best_of(objective, [profile, *rivals])
-    lead = game.payoff(objective, best) - game.payoff(objective, profile)
-    if lead > _LEAST_LEAD * game.payoff_scale(objective):
-        return game.best_of(objective, [_searched_from(game, objective, best), best])
-    return best
-
-
-def _searched_from(game: Game, objective: Objective, profile: Profile) -> Profile:
-    """Return the best profile found from a start, patch by patch and then over all patches at once."""
-    for _ in range(_ROUNDS_PATCH_BY_PATCH):
-        for patch in game.patches:
-            profile = best_response(game, objective, (patch,), profile)
-    profile = best_response(game, objective, tuple(game.patches), profile)
-    if game.payoff(objective, profile) == -np.inf:
-        raise SolverError(f"The herd settles at no {game.strategy.words}, so the game has no payoffs.")
-    return game.tidied(profile)

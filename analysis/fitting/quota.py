@@ -90,7 +90,6 @@ def _split(recent: np.ndarray, sexes: ClassGroup) -> np.ndarray:
 
 _ROUNDS_FOR_THE_LAW = 20
 
-
 # A revised estimate of a class or a ratio is never below this share of the median.
 _LEAST_ESTIMATE = 0.05
 

@@ -37,8 +37,6 @@ _ASSUMED_LANDSCAPE = {
     "patches.outer.area": 0.5,
     "patches.outer.winters_in.inner": 0.2,
 }
-
-
 Keys = dict[str, object]
 
 

@@ -12,9 +12,9 @@ from alces.abm.rules.registry import rule_named
 from alces.analysis.ensemble.caveats import bull_warning, lag_keys
 from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_caveats
-from alces.analysis.games.questions import GameAnswers, GameQuestions
 from alces.analysis.games.repeated import repeated_caveats
 from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
+from alces.analysis.games.solving import GameAnswers, GameQuestions
 from alces.analysis.games.stochastic.tables import stochastic_caveats
 from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.results.words import GOAL_NAMES, amount, label, number, percent

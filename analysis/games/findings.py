@@ -12,9 +12,9 @@ from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_findings
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.payoffs import GameSummary
-from alces.analysis.games.questions import GameAnswers, GameQuestions
 from alces.analysis.games.repeated import repeated_findings
 from alces.analysis.games.solutions import LEADS, NASH, NASH_IN_RATES, UNIFIED, Solution, nash_name, targets
+from alces.analysis.games.solving import GameAnswers, GameQuestions
 from alces.analysis.games.stochastic.tables import stochastic_findings
 from alces.analysis.optimise.optimum import realised_rates
 from alces.analysis.results.findings import Finding, coded

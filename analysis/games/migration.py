@@ -8,7 +8,8 @@ import pandas as pd
 
 from alces.abm.scenario import SeasonalScenario, load_scenario
 from alces.analysis.equilibria.game import Game
-from alces.analysis.equilibria.nash import nash_equilibria, unbeaten, unified
+from alces.analysis.equilibria.nash import nash_equilibria
+from alces.analysis.equilibria.unified import unbeaten, unified
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
 

@@ -19,10 +19,11 @@ from alces.analysis.dynamics.steady import is_memoryless, path, steady_state
 from alces.analysis.ensemble.setups import ResolvedRules, Setup, planned_rules
 from alces.analysis.equilibria.free_harvests import free_gain
 from alces.analysis.equilibria.game import Game, Profile
-from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, leading, nash_equilibria, unbeaten, unified
+from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, leading, nash_equilibria
 from alces.analysis.equilibria.own_plans import game_among
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.strategies import WinterHerd
+from alces.analysis.equilibria.unified import unbeaten, unified
 
 # --- Where a way of hunting leads in the long run, without chance
 
@@ -137,7 +138,11 @@ _LEAST_SOCIAL_GAIN = 1e-7
 
 @dataclass(frozen=True)
 class Solution:
-    """A profile of a game, with what it promises and what it really leads to."""
+    """A profile of a game, and what comes of it.
+
+    Where owners act on old counts, the steady state that the game has `promised` can differ from the outcome that is
+    `reached`. The tables have the one that is `shown`.
+    """
 
     game: Game
     profile: Profile
@@ -215,7 +220,7 @@ class Solution:
         return discounted_outcome(self.game.scenario, self.rules, self.game.start_state)
 
     def setup(self) -> Setup:
-        """Return an ensemble from the herd shown.
+        """Return what the engines need to run it from the herd shown.
 
         Cohorts cannot replan, so an owner who would keeps to its optimal rates.
         """

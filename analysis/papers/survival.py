@@ -24,8 +24,6 @@ SURVIVES = "survives"
 FAILS = "fails"
 UNDECIDED = "undecided"
 NOT_JUDGED = "not judged"
-
-
 _VERDICTS = {"agrees": SURVIVES, "differs": FAILS, "undecided": UNDECIDED}
 _ZERO = 1e-6
 

@@ -22,8 +22,6 @@ _HONOURED = (_FILL, "hunting.cow_calf_rule")
 # In the saved scenario these would change what the plan's quotas take.
 _AGAINST_THE_PLAN = re.compile(r"hunting\.(min_rate|max_rate|plan_years|spare_mothers)", re.IGNORECASE)
 _OF_THE_PACK = re.compile(r"new_pack\.(?!territory)", re.IGNORECASE)
-
-
 MOST_YEARS = 10
 
 

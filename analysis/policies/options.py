@@ -72,8 +72,6 @@ def options_table(options: Mapping[str, Option]) -> pd.DataFrame:
 FOLLOWING_OPTIMUM = {"optimised": "rates", "winter_herd": "winter_herd"}
 NAMED_RULES = ("current", *ROUTINE_RULES, *FOLLOWING_OPTIMUM, "none")
 STANDARD_RULES = ("current", "quota", "threshold", "optimised", "winter_herd")
-
-
 RULE_MEANINGS = {
     "proportional": "shoot a fixed share of the herd",
     "quota": "shoot a fixed number each year",

@@ -30,8 +30,6 @@ _SEARCH_SHARE = 8
 _FEWEST_REPLICATES = 20
 # Far beyond any block's number, so that the search shares no stream with the scoring.
 _SEARCH_STREAM = 2**40
-
-
 MOST_GENERATIONS = 1000
 
 

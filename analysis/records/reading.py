@@ -24,8 +24,6 @@ from alces.analysis.records.sheets import SheetTable, read_table
 from alces.analysis.results.files import PathArg
 
 _MOST_LINES_NAMED = 4
-
-
 RecordSource: TypeAlias = PathArg | pd.DataFrame
 
 

@@ -29,6 +29,8 @@ class Flag:
     is_argument: bool = False
     is_negated: bool = False
     """Whether the switch turns the option off."""
+    may_be_blank: bool = False
+    """Whether an empty value stands for the default. Otherwise it is passed on, and refused."""
     read: Callable[[Any], Any] | None = None
     """From what was typed to the field's value."""
     write: Callable[[Any], Any] | None = None
@@ -67,6 +69,13 @@ class Request:
     resumable: ClassVar[bool] = False
     """Whether its work is done in jobs, on workers, and can be resumed."""
 
+    def __post_init__(self) -> None:
+        # A switch may be given as 0 or as NumPy's truth value, and is then still a switch.
+        for name, declared in self.declarations().items():
+            value = getattr(self, name)
+            if isinstance(declared.default, bool) and value is not None:
+                object.__setattr__(self, name, bool(value))
+
     @classmethod
     def declarations(cls) -> dict[str, Declared]:
         """Return each field's declaration, with the names filled in. A class's own come before those it inherits."""
@@ -90,7 +99,7 @@ class Request:
             value = getattr(self, name)
             if declared.saved_as and not _is_given(value, declared):
                 value = earlier.get(declared.saved_as, value)
-            is_unset = value is None or (isinstance(value, str) and not value)
+            is_unset = value is None or (declared.flag and declared.flag.may_be_blank and not value)
             values[name] = declared.default if is_unset else value
         return replace(self, **values)
 

@@ -27,7 +27,7 @@ OWN_RULES = Flag(
     write=texts.rules_as_text,
 )
 _GOAL = Flag("What to make as large as possible.", "meat|count|profit|social")
-_ENGINE = Flag("Mesa agents, or far faster counts.", "agents|cohorts")
+_ENGINE = Flag("Mesa agents, or far faster counts.", "agents|cohorts", may_be_blank=True)
 _RANGES = Flag(
     "A key and its range. Repeatable.", "KEY=LOW:HIGH", many=True, read=texts.ranges, write=texts.ranges_as_text
 )
@@ -290,7 +290,7 @@ class RecordsRequest(Request):
         Flag("What a column holds. Repeatable.", "HEADER=NAME", "column", many=True, read=texts.columns), in_rerun=False
     )
     since: int | None = option(_count("First year to fit (at most 25 years back).", "YEAR"))
-    until: int | None = option(_count("Last year to fit. Later ones test a fit; a plan starts after it.", "YEAR"))
+    until: int | None = option(_count("Last year to fit. The later ones test the fit.", "YEAR"))
     keep_all: bool = option(Flag("Also use years that look incomplete."), default=False)
     method_changes: Sequence[int] | None = option(
         Flag("The way of counting sightings changed. Repeatable.", "YEAR", "method-change", kind=int, many=True)
@@ -342,6 +342,7 @@ class PlanRequest(RecordsRequest):
     winter_herd: Any = option(
         _by_area("winter-herd", "Herd after the last hunt; by default as last winter.", "[AREA=]N|80%")
     )
+    until: int | None = option(_count("Last year to fit. The plan starts after it.", "YEAR"))
     base_year: int | None = option(_count("Shares are of the winter after this hunt.", "YEAR"))
     calf_share: float | None = option(_share("calf-share", "Of the harvest; by default as lately."))
     yearling_share: float | None = option(_share("yearling-share", "The same for yearlings."))

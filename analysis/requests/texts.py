@@ -86,14 +86,8 @@ def ranges(texts: Sequence[str] | None) -> dict[str, Any]:
 
 
 _VALUES_OF_ONE_KEY = 11
-
-
 _VALUES_OF_TWO_KEYS = 7
-
-
 _MOST_VALUES = 2500
-
-
 _LIKE_A_NUMBER = re.compile(r"[-\d., ]+%?")
 
 
@@ -160,11 +154,11 @@ def rule_or_kind(text: str) -> "str | FileRule":
     return FileRule(text) if ":" in text else text
 
 
-def own_model(text: str) -> "FileRule":
-    """Return the model class in a file."""
+def own_model(text: str) -> "FileRule | None":
+    """Return the model class in a file, if one is named."""
     from alces.abm.rules.own import FileRule
 
-    return FileRule(text, "model", "class")
+    return FileRule(text, "model", "class") if text else None
 
 
 # --- Values as the text of their flags
@@ -202,7 +196,7 @@ def numbers_as_text(numbers: Sequence[float]) -> str:
 
 def instruments_as_text(instruments: Mapping[str, Sequence[float] | None]) -> list[str]:
     texts = []
-    for name, levels in instruments.items():
+    for name, levels in dict(instruments).items():
         texts.append(name if levels is None else f"{name}={';'.join(map(repr, levels))}")
     return texts
 

@@ -19,7 +19,7 @@ class Finding(str):
     """Something that a result shows. It is its English sentence, and so can be used as any text can.
 
     Args:
-        code: Its kind, as "topic.what". An example is "nash.loss".
+        code: Its kind, as "topic.what". An example is "game.loss".
         sentence: What it says.
         **values: The numbers and names that it rests on.
     """

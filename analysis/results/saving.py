@@ -28,7 +28,6 @@ FIGURE_KINDS = ("svg", "pdf")
 _PARQUET_ONLY = ("replicates", "animals")
 LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials", "paths")
 
-
 # Draws a result's figures, as PNG by name.
 Pictures = Callable[[], Mapping[str, bytes]]
 

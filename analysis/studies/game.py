@@ -11,14 +11,8 @@ from alces.analysis.ensemble.caveats import scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import game_findings
-from alces.analysis.games.questions import (
-    GameAnalysis,
-    GameQuestions,
-    check_answerable,
-    checked_game,
-    checked_questions,
-)
 from alces.analysis.games.solutions import Solution
+from alces.analysis.games.solving import GameAnalysis, GameQuestions, check_answerable, checked_game, checked_questions
 from alces.analysis.keys.idle import Use
 from alces.analysis.keys.needs import Capabilities, game_capabilities
 from alces.analysis.requests.studies import GameRequest

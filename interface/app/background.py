@@ -15,8 +15,6 @@ Made = TypeVar("Made")
 
 # CasADi may not be used from two threads at once.
 COMPUTING = threading.Lock()
-
-
 Value = TypeVar("Value")
 
 

@@ -85,13 +85,13 @@ class Command:
 
     def __call__(self, **typed: Any) -> None:
         from alces.result import save
-        from alces.running import claimed_folder, compute
+        from alces.running import claimed_folder, result_of
 
         request = self.request(typed)
         execution = Execution(**{each.name: typed[each.name] for each in fields(Execution) if each.name in typed})
         with claimed_folder(request, execution) as folder:
             with progress_bar(study_for(request).steps) as progress:
-                result = compute(request, replace(execution, progress=progress), folder)
+                result = result_of(request, replace(execution, progress=progress), folder)
             result = self.amended(result, typed)
             # Printing comes first, and neither is lost if the other fails.
             try:

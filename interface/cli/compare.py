@@ -10,11 +10,8 @@ from alces.analysis.requests import texts as typed
 
 _NAMED_OPTION = re.compile(r"(?P<name>[^=]+):(?P<body>[^:]*=.*|\s*)", re.DOTALL)
 
-
 # An option without a name is named after its text, and is saved so.
 _NAMED_BY_KEYS = re.compile(r"(?P<name>.+=.*?):(?P<body> [^:=]+=.*|)", re.DOTALL)
-
-
 _RULE_IN_FILE = re.compile(r"\.py:\w+$")
 
 

@@ -34,8 +34,6 @@ STYLE: Any = {
     "svg.hashsalt": "alces",
     "pdf.fonttype": 42,
 }
-
-
 _WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 

@@ -18,7 +18,8 @@ from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.caveats import following_warnings
 from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.equilibria.game import Game
-from alces.analysis.equilibria.nash import nash_equilibria, unified
+from alces.analysis.equilibria.nash import nash_equilibria
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.optimise.methods import find_optimum, methods_for
 
 QUICK = 3

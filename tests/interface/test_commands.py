@@ -7,6 +7,7 @@ import shlex
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.main import get_command
@@ -118,3 +119,38 @@ def test_the_request_of_each_example_pickles(study):
 def test_no_two_kinds_of_result_share_a_name():
     names = [study.kind.name for study in STUDIES]
     assert len(set(names)) == len(names)
+
+
+@each_study
+@pytest.mark.parametrize(("off", "on"), [(0, 1), (np.False_, np.True_)])
+def test_a_switch_may_be_any_truth_value(study, off, on):
+    declared = study.Request.declarations()
+    switches = [name for name, option in declared.items() if isinstance(option.default, bool)]
+    earlier = {option.saved_as: True for name, option in declared.items() if name in switches}
+    for given, meant in ((off, False), (on, True)):
+        ours, plain = (study.Request(**dict.fromkeys(switches, value)).completed(earlier) for value in (given, meant))
+        assert ours.saved() == plain.saved()
+        assert ours.rerun_command() == plain.rerun_command()
+
+
+RECORDS = str(Path(__file__).parents[1] / "pinned" / "records.csv")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["fit", RECORDS, "--winter-herd"],
+        ["plan", RECORDS, "--bulls-per-cow"],
+        ["game", "conflict", "--strategy"],
+        ["sensitivity", "hedmark", "--method"],
+        ["reproduce"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_an_empty_value_is_refused_and_not_taken_for_the_default(cli, arguments):
+    assert "''" in cli.refuses(*arguments, "")
+
+
+def test_an_empty_engine_model_or_goal_is_the_default(cli):
+    small = ["run", "hedmark", "--set", "scale=0.05", "--replicates", "1", "--years", "2", "--seed", "1"]
+    assert cli.json(*small, "--engine", "", "--model", "", "--goal", "") == cli.json(*small)

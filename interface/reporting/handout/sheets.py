@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
@@ -14,6 +13,7 @@ from alces.reporting import style
 from alces.reporting.figures import STYLE
 from alces.reporting.handout.wording import Wording
 from alces.reporting.panels import panel_grid
+from alces.reporting.studies.plan import herd_by_year
 from alces.reporting.tables import select
 
 _COLUMNS = ("male_calf", "female_calf", "male_yearling", "female_yearling", "bull", "cow", ALL)
@@ -146,12 +146,6 @@ def in_words(caveat: _Saved, words: Wording) -> str:
 
 
 _PAST_YEARS = 8
-
-
-def herd_by_year(result: ResultData, patch: str) -> pd.DataFrame:
-    """Return the winter herd by year, as fitted and then as planned."""
-    herds = pd.concat([result.tables["history"], result.rows])
-    return select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
 
 
 def herd_and_harvest(result: ResultData, patch: str, target: float, words: Wording) -> Figure:

@@ -13,14 +13,14 @@ import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import GOAL_NAMES, label, number, payoff_period, percent, within_margin
+from alces.analysis.results.words import GOAL_NAMES, label, number, percent, within_margin
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.studies import herd
 from alces.reporting.studies.agreements import agreement_drawings, agreement_tables
 from alces.reporting.studies.game_chance import chance_tables, under_chance
-from alces.reporting.studies.responses import best_responses, owners_goals, period_of
+from alces.reporting.studies.responses import best_responses, owners_goals, payoff_unit, period_of
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, lookup, select
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 def brief(result: ResultData) -> Iterator[ReadableTable]:
     """Yield what a flag asked for, and then the solutions in a few lines."""
-    period = payoff_period(bool(result.summary.get("discount_rate")))
+    period = period_of(result)
     yield from _asked_for(result, period)
     yield _overview(result, period)
     if "agreement" in result.tables and not result.summary.get("negligible"):
@@ -44,7 +44,7 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     made = result.tables
     yield _harvest_rates(result)
     yield _stocks(result)
-    period = payoff_period(bool(result.summary.get("discount_rate")))
+    period = period_of(result)
     if "winter_herds" in made:
         yield _winter_herds(made["winter_herds"])
     yield _payoffs(made["payoffs"], period)
@@ -82,7 +82,7 @@ def _overview(result: ResultData, period: str) -> ReadableTable:
         values = lookup(rows)
         amounts = [values[ALL, "stock", ALL], values[ALL, "harvest", ALL], joint[solution]]
         cells.append([solution, *map(number, amounts)])
-    title = f"The whole area (moose in the long run, and {_payoff_unit(payoffs, period)})"
+    title = f"The whole area (moose in the long run, and {payoff_unit(payoffs, period)})"
     note = "Under current, all follow the scenario's rules."
     return ReadableTable(title, ["solution", "herd", "harvest", "joint payoff"], cells, note=note)
 
@@ -125,17 +125,13 @@ def _winter_herds(herds: pd.DataFrame) -> ReadableTable:
     return ReadableTable("Left after the hunt (moose)", [*labels, *herds.patch.unique()], cells, labels=len(labels))
 
 
-def _payoff_unit(payoffs: pd.DataFrame, period: str) -> str:
-    return f"NOK, or moose for count, {period}" if "count" in set(payoffs.goal) else f"NOK {period}"
-
-
 def _payoffs(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     cells = []
     for solution, rows in payoffs.groupby("solution", sort=False):
         cells.append([solution, *map(number, rows.payoff)])
     owners = payoffs.drop_duplicates("owner")
     names = [row.owner if row.goal == "profit" else f"{row.owner} ({row.goal})" for row in owners.itertuples()]
-    return ReadableTable(f"Payoffs ({_payoff_unit(payoffs, period)})", ["solution", *names], cells)
+    return ReadableTable(f"Payoffs ({payoff_unit(payoffs, period)})", ["solution", *names], cells)
 
 
 def _gains_alone(payoffs: pd.DataFrame, period: str) -> ReadableTable:
@@ -147,7 +143,7 @@ def _gains_alone(payoffs: pd.DataFrame, period: str) -> ReadableTable:
         free = [_whole(row.gain_free), percent(row.gain_free_share, digits=3)]
         cells.append([row.solution, row.owner, *within, *free])
     return ReadableTable(
-        f"The most that an owner can gain alone ({_payoff_unit(payoffs, period)})",
+        f"The most that an owner can gain alone ({payoff_unit(payoffs, period)})",
         ["from", "owner", "same kind", "share", "free harvests", "share"],
         cells,
         labels=2,
@@ -175,7 +171,7 @@ def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
         amounts = (number(row.payoff), within_margin(row.mean, margin), within_margin(margin, margin))
         cells.append([row.solution, row.owner, *amounts, percent(row.collapsed)])
     header = ["solution", "owner", "deterministic", "mean", "± (95%)", "collapse"]
-    return ReadableTable(f"Payoffs under chance ({_payoff_unit(payoffs, period)})", header, cells, labels=2)
+    return ReadableTable(f"Payoffs under chance ({payoff_unit(payoffs, period)})", header, cells, labels=2)
 
 
 def _deviations(deviations: pd.DataFrame) -> ReadableTable:

@@ -13,10 +13,10 @@ from alces.abm.scenario import ALL
 from alces.analysis.equilibria.strategies import STRATEGIES
 from alces.analysis.games.stochastic.tables import WAYS, choice_in_words, failure
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import number, payoff_period, percent, within_margin
+from alces.analysis.results.words import number, percent, within_margin
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
-from alces.reporting.studies.responses import period_of
+from alces.reporting.studies.responses import payoff_unit, period_of
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, select
 
 if TYPE_CHECKING:
@@ -32,11 +32,6 @@ def chance_tables(result: ResultData) -> Iterator[ReadableTable]:
         yield _strategies(result)
         yield _payoffs(result)
         yield _gains(result)
-
-
-def _payoff_unit(result: ResultData) -> str:
-    counts = "count" in set(result.tables["chance_payoffs"].goal)
-    return f"{'NOK, or moose for count,' if counts else 'NOK'} {payoff_period(result.summary['discount_rate'] > 0)}"
 
 
 def _strategies(result: ResultData) -> ReadableTable:
@@ -65,7 +60,14 @@ def _payoffs(result: ResultData) -> ReadableTable:
         cells.append([row.solution, row.owner, number(row.deterministic), *amounts])
     header = ["solution", "owner", "no chance", "unadapted", "adapted", "± (95%)"]
     note = "Unadapted: what the choices made without chance earn under it."
-    return ReadableTable(f"Allowing for chance: payoffs ({_payoff_unit(result)})", header, cells, labels=2, note=note)
+    unit = payoff_unit(result.tables["chance_payoffs"], period_of(result))
+    return ReadableTable(
+        f"Allowing for chance: payoffs ({unit})",
+        header,
+        cells,
+        labels=2,
+        note=note,
+    )
 
 
 def _gains(result: ResultData) -> ReadableTable:
@@ -80,8 +82,9 @@ def _gains(result: ResultData) -> ReadableTable:
                 row.verdict,
             ]
         )
+    unit = payoff_unit(result.tables["chance_payoffs"], period_of(result))
     return ReadableTable(
-        f"Allowing for chance: gains from leaving nash ({_payoff_unit(result)})",
+        f"Allowing for chance: gains from leaving nash ({unit})",
         ["owner", "best found in", "gain", "95% interval", "verdict"],
         cells,
         labels=2,

@@ -70,9 +70,14 @@ def _animals(row: pd.Series) -> list[str]:
     return [f"{row[name]:,}" for name in _CLASSES]
 
 
-def _harvest(result: ResultData, patch: str) -> ReadableTable:
+def herd_by_year(result: ResultData, patch: str) -> pd.DataFrame:
+    """Return the winter herd by year, as fitted and then as planned."""
     herds = pd.concat([result.tables["history"], result.rows])
-    winter = select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
+    return select(herds, patch=patch, measure="winter_stock", stage=ALL).set_index("year")
+
+
+def _harvest(result: ResultData, patch: str) -> ReadableTable:
+    winter = herd_by_year(result, patch)
     cells = []
     for _, row in select(result.tables["harvest"], patch=patch).iterrows():
         herd = winter.loc[row.year]

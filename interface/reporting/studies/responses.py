@@ -1,4 +1,4 @@
-"""Two owners' best responses, over the payoff of each."""
+"""Two owners' best responses over the payoff of each, and the units that all of a game's tables and figures use."""
 
 from __future__ import annotations
 
@@ -53,6 +53,11 @@ def best_responses(result: ResultData) -> Figure:
 def period_of(result: ResultData) -> str:
     """Return what follows the amount of a payoff: "a year" or "in present value"."""
     return payoff_period(bool(result.summary.get("discount_rate")))
+
+
+def payoff_unit(payoffs: pd.DataFrame, period: str) -> str:
+    """Return the unit of a table of payoffs, such as "NOK a year"."""
+    return f"NOK, or moose for count, {period}" if "count" in set(payoffs.goal) else f"NOK {period}"
 
 
 def owners_goals(result: ResultData) -> dict[str, str]:

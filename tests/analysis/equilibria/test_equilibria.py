@@ -5,7 +5,8 @@ from support import conflict, scenario, seeds, steady_values
 
 import alces
 from alces.analysis.equilibria.game import Game
-from alces.analysis.equilibria.nash import gains, leading, nash_equilibria, unified
+from alces.analysis.equilibria.nash import gains, leading, nash_equilibria
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.optimise.optimisers import Payoff, grid, line_maximum
 
 

@@ -10,8 +10,9 @@ from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
 from alces.analysis.equilibria.free_harvests import free_gain
 from alces.analysis.equilibria.game import Game, changed
-from alces.analysis.equilibria.nash import nash_equilibria, unified
+from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.responses import own_response
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.optimise.seasonal import SeasonalSolver
 

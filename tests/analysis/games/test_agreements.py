@@ -16,7 +16,8 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.cheating import Cheat, Pact, yearly_weights
 from alces.analysis.equilibria.coalitions import coalitions_of
 from alces.analysis.equilibria.game import Game
-from alces.analysis.equilibria.nash import merger_equilibria, nash_equilibria, unified
+from alces.analysis.equilibria.nash import merger_equilibria, nash_equilibria
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.coalitions import Played, Worths, coalition_caveats, coalition_findings, coalition_tables
 from alces.analysis.games.false_alarms import Watch, false_alarm_rows

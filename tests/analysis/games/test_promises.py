@@ -12,8 +12,9 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.equilibria.game import Game
 from alces.analysis.equilibria.learners import learners_game
-from alces.analysis.equilibria.nash import nash_equilibria, unbeaten
+from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.responses import own_response
+from alces.analysis.equilibria.unified import unbeaten
 from alces.analysis.games.solutions import Solution
 from alces.analysis.results.words import about
 

@@ -5,7 +5,7 @@ from support import scenario, slow_among
 
 import alces
 from alces.analysis.equilibria.game import Game
-from alces.analysis.equilibria.nash import unified
+from alces.analysis.equilibria.unified import unified
 
 FAR = [1e5, 1e7, 1e12]
 

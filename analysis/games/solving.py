@@ -1,4 +1,4 @@
-"""What can be asked of a game, and working through it table by table."""
+"""Solving a game: the questions that can be asked of it, and working through them table by table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,9 +13,10 @@ from alces.analysis.ensemble.caveats import approximation_warning, long_run_scen
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game, Profile
-from alces.analysis.equilibria.nash import Equilibria, nash_equilibria, unified
+from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
 from alces.analysis.equilibria.payoff_surface import payoff_surface
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
+from alces.analysis.equilibria.unified import unified
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.games.coalitions import (
     check_coalitions,
