@@ -80,13 +80,13 @@ def compare(asked):
 
 
 def tune(asked):
-    with without("ensemble.caveats.following_warnings", "studies.tune.command.herd_use_warning"):
+    with without("ensemble.caveats.following_warnings", "studies.tune.herd_use_warning"):
         return alces.tune(asked.scenario, "proportional", generations=1, **TINY)
 
 
 def validate(**options):
     def without_its_checks(asked):
-        with without("ensemble.caveats.following_warnings", "studies.validate.advice.herd_use_warning"):
+        with without("ensemble.caveats.following_warnings", "validation.advice.herd_use_warning"):
             return alces.validate(asked.scenario, generations=1, rules=asked.rules, **options, **TINY)
 
     return without_its_checks

@@ -12,7 +12,6 @@ import pytest
 from scipy import stats
 from support import Z, tiers
 
-import alces
 from alces.abm.random.compiled import functions
 from alces.abm.random.compiled.draws import CompiledDraws, log_factorials
 from alces.abm.random.compiled.uniforms import LANES, seeded_lanes, uniforms
@@ -204,7 +203,7 @@ def test_the_numbers_are_the_same_on_the_plainest_processor(tmp_path):
 
 @pytest.mark.slow
 def test_an_install_that_cannot_be_written_to_caches_for_the_user_or_not_at_all(tmp_path):
-    root = Path(alces.__file__).parents[1]
+    root = Path(__file__).parents[2]
     for folder, place in {"interface": "alces", "abm": "alces/abm", "analysis": "alces/analysis"}.items():
         shutil.copytree(root / folder, tmp_path / place, ignore=shutil.ignore_patterns("__pycache__"))
     # A file in the way stops every user, the administrator too.
