@@ -277,7 +277,7 @@ def _describe_all_goals(draft: Draft, scenario: Scenario) -> None:
     draft.tables["goals"] = pd.concat(tables, ignore_index=True)
 
 
-# --- --path
+# --- The optimal path
 
 
 _CALM_YEARS = 3
@@ -369,7 +369,7 @@ def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray) -> float
     return float((earned[first:-1] @ weights[:-1] + built_up) / weights[:-1].sum())
 
 
-# --- --ignore-predation
+# --- The loss from hunting as if there were no wolves
 
 
 _NEGLIGIBLE_WEIGHT = 1e-3
@@ -428,7 +428,7 @@ def _present_values(scenario: Scenario, optimum: Optimum, naive: Optimum) -> Pre
     )
 
 
-# --- --choose-wolves
+# --- The plan that chooses the wolves too
 
 
 @dataclass(frozen=True)
