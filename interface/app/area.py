@@ -21,6 +21,7 @@ from alces.app.showing import (
     Html,
     Illustrated,
     Note,
+    TextField,
     illustrated,
     report_of,
     tables_html,
@@ -240,7 +241,7 @@ def Field(form: solara.Reactive[AreaForm], flag: str, hint: str) -> None:
     def change(text: str) -> None:
         form.set(replace(form.value, typed={**form.value.typed, flag: text}))
 
-    solara.InputText(LABELS[flag], form.value.typed.get(flag, ""), change, message=hint)
+    TextField(LABELS[flag], form.value.typed.get(flag, ""), change, hint)
 
 
 @solara.component
@@ -258,7 +259,7 @@ def Targets(form: solara.Reactive[AreaForm], areas: Sequence[str]) -> None:
             Note(area)
         with solara.Div(classes=["fields"]):
             for flag in ("winter-herd", "bulls-per-cow"):
-                solara.InputText(LABELS[flag], form.value.target(flag, area), partial(change, flag, area))
+                TextField(LABELS[flag], form.value.target(flag, area), partial(change, flag, area))
     solara.Select("Years in the plan", list(range(1, MOST_YEARS + 1)), form.value.years, change_years)
 
 

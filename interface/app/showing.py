@@ -140,3 +140,21 @@ def Download(label: str, name: str, make: Callable[[], bytes]) -> None:
         solara.Error(problem.value)
     else:
         solara.FileDownload(content, name, label, mime_type="text/html")
+
+
+@solara.component_vue("text_field.vue")
+def _TextField(label: str, value: str, hint: str, disabled: bool, event_entered: Callable[[dict], None]) -> None:
+    pass
+
+
+@solara.component
+def TextField(label: str, value: str, on_value: Callable[[str], None], hint: str = "", disabled: bool = False) -> None:
+    """A field whose text counts when the user presses Enter or leaves it.
+
+    Solara's own sends the text and the Enter apart, so a busy server takes "2" for "2.75".
+    """
+
+    def entered(event: dict) -> None:
+        on_value(event["text"])
+
+    _TextField(label=label, value=value, hint=hint, disabled=disabled, event_entered=entered)

@@ -14,7 +14,7 @@ from alces.abm.scenario import GOALS, Scenario
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.words import label as label_of
 from alces.app.choices import Choices, key_of_number, name_of_number
-from alces.app.showing import Heading
+from alces.app.showing import Heading, TextField
 from alces.app.uploads import Upload, UploadedFile
 
 _RULE_NAMES = {
@@ -72,7 +72,7 @@ def Slider(choices: solara.Reactive, key: str, label: str, top: float, step: flo
 def Number(label: str, value: object, on_value: Callable[[object], None], disabled: bool) -> None:
     """A number typed as text, so that a decimal comma works and a mistake gets the scenario's own message."""
     shown = value if isinstance(value, str) else format_value(value)
-    solara.InputText(label, shown, lambda text: on_value(parse_value(text)), disabled=disabled)
+    TextField(label, shown, lambda text: on_value(parse_value(text)), disabled=disabled)
 
 
 @solara.component
@@ -172,11 +172,11 @@ def SidebarControls(
     for place, name in enumerate(base.landowners):
         Owner(choices, name, place).key(f"{choices.value.label} {name}")
     Heading("Anything else")
-    solara.InputText(
+    TextField(
         "Other keys",
         choices.value.typed,
         lambda text: choices.set(replace(choices.value, typed=text)),
-        message="Such as weather.calving=0.3; hunting.cow_calf_rule=true",
+        hint="Such as weather.calving=0.3; hunting.cow_calf_rule=true",
     )
     try:
         text = alces.show(choices.value.scenario)

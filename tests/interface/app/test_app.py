@@ -252,6 +252,27 @@ def test_bad_values_and_files_get_a_message_and_a_good_file_is_used(page):
     page.wait_for_selector('.news:has-text("Hunters shot")')
 
 
+@pytest.mark.slow
+def test_text_typed_while_the_server_is_busy_arrives_whole(page, server):
+    _, process = server
+    open_tab(page, "One forest")
+    page.wait_for_selector(".moment")
+    field = page.get_by_label("inner: share shot").last
+    field.select_text()
+    process.suspend()
+    try:
+        field.press_sequentially("2.75")
+        field.press("Enter")
+    finally:
+        process.resume()
+    assert "2.75" in page.inner_text('.v-alert:has-text("landowners.inner.rate")')
+    assert field.input_value() == "2.75"
+
+    press(page, "Undo my changes")
+    page.wait_for_selector(".moment")
+    assert float(field.input_value()) == alces.load_scenario("koppang").landowners["inner"].rate["cow"]
+
+
 def test_a_port_in_use_gets_a_message(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "--port" in cli.refuses("app", "--port", taken.getsockname()[1], "--no-browser")
