@@ -2,6 +2,7 @@
 
 import logging
 import os
+import pickle
 import signal
 import threading
 import time
@@ -9,9 +10,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
 
+import cloudpickle
 import loky
 import numpy as np
 import psutil
@@ -169,6 +171,16 @@ Progress = Callable[[int, int], None]
 MOST_WORKERS = 1024
 _QUEUED_PER_WORKER = 3
 _HERE = Pool(submit=lambda job: job, wait_for=lambda job: job(), capacity=0)
+_JOBS_REMEMBERED = 16
+
+
+@lru_cache(maxsize=_JOBS_REMEMBERED)
+def _run_pickled(job: bytes) -> Any:
+    """Run a job, unless this process has just run the very same one. A job's pickle holds all that decides it."""
+    return pickle.loads(job)()
+
+
+_HERE_REMEMBERING = Pool(submit=cloudpickle.dumps, wait_for=_run_pickled, capacity=0)
 
 
 def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
@@ -178,13 +190,14 @@ def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
 class Workers:
     """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints."""
 
-    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+    def __init__(self, count: int | None = None, scheduler: str | None = None, remember: bool = False) -> None:
         self.count = loky.cpu_count() if count is None else whole_number("workers", count, 1, MOST_WORKERS)
         self.scheduler = scheduler
         self.checkpoints: Checkpoints | None = None
         self.watch: RandomnessWatch | None = None
         """Only where users' own rules take part."""
         self._cluster = Cluster(scheduler) if scheduler else None
+        self._here = _HERE_REMEMBERING if remember else _HERE
         self._jobs_so_far = 0
 
     def map(self, jobs: Iterable[Callable[[], T]], total: int) -> Generator[T, None, None]:
@@ -215,7 +228,7 @@ class Workers:
         if self._cluster:
             return stack.enter_context(self._cluster.pool())
         if min(self.count, total) <= 1:
-            return _HERE
+            return self._here
         return stack.enter_context(local_pool(self.count))
 
     def _watched(self, job: Callable[[], T], number: int) -> Callable[[], tuple[T, bool]]:

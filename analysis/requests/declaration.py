@@ -146,3 +146,5 @@ class Execution:
     resume: bool = False
     progress: Callable[[int, int], None] | None = None
     """Called with the steps that are done, and their total."""
+    remember: bool = False
+    """Whether jobs that run in this process are kept for the next request. Not for users' own code."""

@@ -169,7 +169,7 @@ class Runner:
     """
 
     def __init__(self, kind: str, execution: Execution, folder: ResultsFolder | None, stack: ExitStack) -> None:
-        self.pool = Workers(execution.workers, execution.scheduler)
+        self.pool = Workers(execution.workers, execution.scheduler, execution.remember)
         self.progress = execution.progress
         self._command = kind
         self._folder = folder

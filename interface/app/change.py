@@ -76,12 +76,12 @@ def follows_families(scenario: Scenario) -> bool:
 
 
 def _comparison(base: Scenario, changed: Scenario, progress: Progress | None = None) -> Result:
-    """Run `compare` on the scenario before and after a change, year by year."""
+    """Run `compare` on the scenario before and after a change, year by year. The ensemble before it is run once."""
     options = {"before": alces.Option(), "after": alces.Option(scenario=with_average_families(changed))}
     request = CompareRequest(
         scenario=with_average_families(base), options=options, replicates=REPLICATES, seed=SEED, yearly=True
     )
-    return perform(request, Execution(workers=1, progress=progress))
+    return perform(request, Execution(workers=1, progress=progress, remember=True))
 
 
 def _prospects(result: Result, option: str) -> Prospects:

@@ -2,6 +2,7 @@ import pytest
 
 import alces
 from alces.abm.scenario import builtin_names
+from alces.analysis.ensemble import runner
 from alces.analysis.ensemble.setups import ResolvedRules
 
 pytest.importorskip("solara")
@@ -32,6 +33,24 @@ def test_a_change_starts_from_the_unchanged_herd_and_agrees_with_compare():
             assert futures.mean("all", measure, LATE) == pytest.approx(compared.value(measure, option=option))
     herds = [compared.value("stock", option=option) for option in ("before", "after")]
     assert "the herd goes from {:,.0f} to {:,.0f} moose".format(*herds) in change_findings(change)[0]
+
+
+def test_a_second_change_runs_only_its_own_ensemble_and_gets_its_own_numbers(monkeypatch):
+    first, second = (alces.load_scenario(KOPPANG, {"landowners.inner.rate": rate}) for rate in (0.151, 0.152))
+    change_between(KOPPANG, first)
+    rates_run = []
+    run_block = runner.run_block
+
+    def noted(setup, *arguments):
+        rates_run.append(setup.scenario.landowners["inner"].rate["cow"])
+        return run_block(setup, *arguments)
+
+    monkeypatch.setattr(runner, "run_block", noted)
+    remembered = in_full(KOPPANG, second)
+    assert set(rates_run) == {0.152}
+    options = {"before": alces.Option(), "after": alces.Option(scenario=second)}
+    afresh = alces.compare(KOPPANG, options, replicates=SETTINGS.replicates, seed=SETTINGS.seed, workers=1)
+    assert remembered.rows.equals(afresh.rows)
 
 
 def test_the_page_has_the_warnings_of_its_report():
