@@ -19,10 +19,9 @@ _SAME_RADIUS = 1e-3
 def spectral_radius(dynamics: Dynamics, steady: State) -> float:
     """Return the yearly factor by which the worst small disturbance of a steady state grows."""
     layout = dynamics.layout
-    state = dynamics.with_late_counts(steady)
-    has_empty_patches = not layout.occupied(state).all()
-    if has_empty_patches:
-        state = _with_a_few_moose(dynamics, state)
+    at_rest = dynamics.with_late_counts(steady)
+    is_empty = ~layout.occupied(at_rest)
+    state = _with_a_few_moose(dynamics, at_rest) if is_empty.any() else at_rest
     # A harvest rate has no meaning, and so no slope, in a stage without animals.
     with_traces = np.maximum(state, _A_TRACE * layout.for_moose(layout.herds(state)))
 
@@ -30,12 +29,16 @@ def spectral_radius(dynamics: Dynamics, steady: State) -> float:
     unevenly = np.linspace(1, 0.1, len(state))
     sides = [dynamics.jacobian(with_traces * (1 + side * _BESIDE_A_KINK * unevenly)) for side in (1, -1)]
     better, worse = sorted(map(dynamics.dominant_mode, sides), key=lambda mode: mode.growth)
-    if worse.growth < 1 or worse.growth - better.growth <= _SAME_RADIUS or has_empty_patches:
+    # An empty patch is a kink too, if late counts make its herd swing: no swing can take it below zero.
+    has_kink = dynamics.scenario.hunting.lags if is_empty.any() else worse.growth - better.growth > _SAME_RADIUS
+    if worse.growth < 1 or not has_kink:
         return worse.growth
 
     # A swing that grows on one side may be damped on the other, so it is followed across.
     starts = [side * shape for shape in (worse.shape, unevenly * state) for side in (1, -1)]
-    return max(_growth_across_a_kink(dynamics, state, start) for start in starts)
+    if is_empty.any():
+        starts.append(state * layout.for_moose(is_empty))  # a few moose that have not yet been counted
+    return max(_growth_across_a_kink(dynamics, at_rest, start) for start in starts)
 
 
 def _with_a_few_moose(dynamics: Dynamics, state: np.ndarray) -> np.ndarray:

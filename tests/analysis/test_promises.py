@@ -26,8 +26,8 @@ QUICK = 3
 ALL_SEEDS = 300
 IN_CI = 10
 # CI runs these too: a kink at the optimum, a herd best shot out at once, a hard first guess, pulses that leave the
-# totals steady, a patch without cows, and one that is best shot out each year.
-HARD_SEEDS = (40, 53, 124, 157, 170, 175, 203)
+# totals steady, a patch without cows, one that is best shot out each year, and an empty one with late counts.
+HARD_SEEDS = (27, 40, 53, 124, 157, 170, 175, 203)
 RIVALS = 6
 PATH_YEARS = 40
 RIVAL_YEARS = 120

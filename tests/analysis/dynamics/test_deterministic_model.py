@@ -70,3 +70,16 @@ def test_an_empty_patch_is_stable_where_a_few_moose_find_no_mates():
     _, later = path(loaded, {}, few, 40)
     assert later.herd("inner") < 1e-3 * few.herd("inner")
     assert spectral_radius(Dynamics(loaded, {}, lags=True), loaded.initial_state()) < 1
+
+
+@pytest.mark.parametrize("count_delay", [1, 2, 3])
+@pytest.mark.parametrize(("rate", "dies_out"), [(0.15, False), (0.6, True), (1, True)])
+def test_an_empty_patch_with_late_counts_is_stable_only_if_a_few_moose_die_out(count_delay, rate, dies_out):
+    """A heavy hunt on late counts overshoots, and the linear swing would go on below zero."""
+    loaded = scenario("hedmark", hunting__count_delay=count_delay, landowners__inner__rate=rate)
+    few = loaded.initial_state().map(lambda count: 1e-9 * count)
+    earlier, later = (path(loaded, {}, few, years)[1].herd("inner") for years in (40, 41))
+    radius = spectral_radius(Dynamics(loaded, {}, lags=True), few.map(lambda _: 0.0))
+    assert (later < 1e-3 * few.herd("inner"), radius < 1) == (dies_out, dies_out)
+    if not dies_out:
+        assert radius == pytest.approx(later / earlier, rel=1e-3)
