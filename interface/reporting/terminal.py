@@ -184,14 +184,15 @@ def _parts(columns: list[_Column], labels: int) -> list[list[_Column]]:
 
 def _grid(columns: Sequence[_Column]) -> list[str]:
     """Return the lines of a table, which Rich draws at the widths that keep every number whole."""
-    table = Table(box=_RULE_UNDER_HEADER, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    table = Table(box=_RULE_UNDER_HEADER, show_edge=False, padding=(0, 1, 0, 0))
     for column, width in zip(columns, _widths(columns), strict=True):
         justify: JustifyMethod = "left" if column.is_text else "right"
         table.add_column(Text(column.cells[0]), width=width, justify=justify, overflow="fold")
     for cells in zip(*(column.cells[1:] for column in columns), strict=True):
         table.add_row(*map(Text, cells))
     lines = _CONSOLE.render_lines(table, _CONSOLE.options.update_width(_ANY_WIDTH), pad=False)
-    return ["".join(segment.text for segment in line).rstrip() for line in lines]
+    # The last column's padding is cut off here, since Rich's versions differ in what `pad_edge` leaves of it.
+    return ["".join(segment.text for segment in line)[:-1].rstrip() for line in lines]
 
 
 def table_text(table: ReadableTable) -> str:
