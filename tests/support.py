@@ -1,6 +1,8 @@
 """Helpers that several test files share."""
 
+import os
 import re
+import shutil
 from functools import lru_cache
 
 import numpy as np
@@ -124,3 +126,12 @@ def steady_values(loaded, goal, rates):
 @lru_cache(maxsize=4)
 def _at_any_rates(loaded):
     return Dynamics(loaded, {}, Controls(list(loaded.patches)))
+
+
+def needs_program(name):
+    """A program's path. Without it a test is skipped, except in CI, which installs them all."""
+    path = shutil.which(name)
+    if not path:
+        assert not os.environ.get("ALCES_REQUIRE_PROGRAMS"), f"{name} is missing"
+        pytest.skip(f"needs {name} on the PATH")
+    return path

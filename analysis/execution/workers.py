@@ -20,9 +20,9 @@ import psutil
 
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.values import whole_number
-from alces.abm.version import VERSION
 from alces.analysis.execution.checkpoints import Checkpoints
 from alces.analysis.execution.own_randomness import RandomnessWatch, run_seeded
+from alces.analysis.results.provenance import build
 
 # --- Where jobs can run: in local processes, or on a Dask cluster
 
@@ -81,7 +81,7 @@ def local_pool(count: int) -> Iterator[Pool]:
 
 
 def _versions() -> str:
-    return f"alces {VERSION} and NumPy {np.__version__}"
+    return f"alces {build()} and NumPy {np.__version__}"
 
 
 @contextmanager

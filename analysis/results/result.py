@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import metadata
 from typing import Any
 
 import pandas as pd
@@ -11,19 +10,25 @@ import pandas as pd
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
 from alces.abm.scenario import Scenario
-from alces.abm.version import VERSION
 from alces.analysis.results.findings import Finding
+from alces.analysis.results.provenance import versions
 from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES
 from alces.analysis.results.values import plain
 
 KEYS = ["patch", "measure", "stage"]
-_LIBRARIES = ("mesa", "numpy", "scipy", "pandas", "casadi")
 
 
-def versions() -> dict[str, str]:
-    """Return the versions of alces and of the libraries that decide its numbers."""
-    libraries = {name: metadata.version(name) for name in _LIBRARIES}
-    return {"alces": VERSION, **libraries}
+def rows_where(table: pd.DataFrame, where: Mapping[str, object]) -> pd.DataFrame:
+    """Return the rows that have a value, or one of a list of values, in each of some columns."""
+    for name, wanted in where.items():
+        column = table[choose("column", name, table.columns)]
+        values = column.astype(str)
+        chosen = []
+        for each in wanted if isinstance(wanted, list | tuple | set) else [wanted]:
+            is_whole_for_float = type(each) is int and pd.api.types.is_float_dtype(column)
+            chosen.append(choose(name, f"{each}.0" if is_whole_for_float else str(each), values.unique()))
+        table = table[values.isin(chosen)]
+    return table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,10 +72,7 @@ class ResultData:
         Returns:
             The number.
         """
-        rows = self.rows
-        for name, wanted in {**where, "patch": patch, "measure": measure, "stage": stage}.items():
-            values = rows[choose("column", name, rows.columns)].astype(str)
-            rows = rows[values == choose(name, str(wanted), values.unique())]
+        rows = rows_where(self.rows, {**where, "patch": patch, "measure": measure, "stage": stage})
         if len(rows) > 1:
             raise InputError(f"There are {len(rows)} such rows; select among them in result.rows.")
         default = "mean" if "mean" in rows and "value" not in rows else "value"
@@ -90,6 +92,7 @@ class ResultData:
             **self.summary,
             "findings": self.findings,
             "warnings": self.warnings,
+            "versions": self.versions,
         }
         for name, table in self.tables.items():
             if name not in LONG_TABLES:

@@ -23,14 +23,16 @@ _BAD_INPUT = 2
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"alces {alces.__version__}")
+        from alces.analysis.results.provenance import build, commit
+
+        print(f"alces {build()}" + (f", commit {commit()}" if commit() else ""))
         raise typer.Exit
 
 
 def _alces(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the exact build.")] = False,
 ) -> None:
-    """Moose hunting where there are wolves: does a policy that is optimal on paper work under chance?
+    """Moose hunting where there are wolves: does a policy that is optimal on paper work under uncertainty?
 
     Start with: alces run koppang
     """
