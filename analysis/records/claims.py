@@ -273,7 +273,7 @@ _MEASURES = _synonyms(
 _PER_CENT = ("%", "percent", "pct", "prosent", "procent")
 _UNIT = re.compile(
     r"(in)?((?P<thousand>1000s?|thousands?|tusen|k(?!r)|t(?=kr|nok))|(?P<million>millions?|mill|m(?=kr|nok)))?(of)?"
-    r"((?P<money>nok|kr|kroner)|(?P<animals>moose|animals?|individuals?|heads?|dyr|elg)|(?P<share>share|fraction))?"
+    r"((?P<money>nok|kr|kroner)|(?P<animals>moose|wolves|packs?|animals?|individuals?|heads?|dyr|elg)|(?P<share>share|fraction))?"
     r"(peryear|ayear|year|yr)?"
 )
 _IN_BRACKETS = re.compile(r"(?P<name>.*?)\s*[(\[](?P<unit>[^()\[\]]*)[)\]]")

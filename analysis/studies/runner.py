@@ -26,7 +26,9 @@ from alces.analysis.requests.studies import EnsembleRequest
 from alces.analysis.results.files import MANIFEST, UNFINISHED, how_to_resume, read_json, write_atomically
 from alces.analysis.results.folders import ResultsFolder, discard_unfinished
 from alces.analysis.results.loading import read_results
-from alces.analysis.results.result import ResultData, versions
+from alces.analysis.results.measures import with_units_and_totals
+from alces.analysis.results.provenance import code_versions
+from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 
 # --- The work that a folder holds, and whether it is the work that is asked for
@@ -239,7 +241,7 @@ class Runner:
             self._earlier.check(MODEL_CODE, asked.get(MODEL_CODE))
             for name, value in asked.items():
                 self._earlier.check(name, value)
-            self._earlier.check_code(versions())
+            self._earlier.check_code(code_versions())
             if self._earlier.answers(asked):
                 self._folder.has_the_answer = True
                 raise _AlreadyAnswered
@@ -255,7 +257,7 @@ class Runner:
             "command": self._command,
             "settings": plain(dict(settings)),
             "request": self._request,
-            "code": versions(),
+            "code": code_versions(),
             "scenario": as_saved(scenario) if scenario else {},
         }
         mark = folder.path / UNFINISHED
@@ -265,10 +267,11 @@ class Runner:
         self.pool.checkpoints = Checkpoints(folder.path, _digest(identity), resumed=self._earlier is not None)
 
     def finish(self, result: ResultData) -> ResultData:
-        """Return the result with what was noticed of the user's own code, and with the files of that code."""
+        """Return the result with its units, what was noticed of the user's own code, and that code's files."""
         noticed = self.pool.watch.warnings() if self.pool.watch and self._rules else []
         return replace(
             result,
+            tables=with_units_and_totals(result),
             warnings=[*noticed, *result.warnings, *self._warnings],
             attachments=result.attachments | self.rule_files.files,
             request=self._request if self._is_resumable else {},

@@ -60,7 +60,7 @@ def test_the_herd_reaches_its_targets_in_even_steps(one):
     against_last = winter_herds(one).value / area["last_winter_herd"]
     assert list(against_last) == pytest.approx([0.95, 0.9, 0.85, 0.8], abs=0.02)
     assert area["kept"]["bulls_per_cow"] == pytest.approx(1.2 * area["last_bulls_per_cow"], rel=0.05)
-    assert list(one.rows.columns) == ["year", "patch", "measure", "stage", "value", "low", "high"]
+    assert list(one.rows.columns) == ["year", "patch", "measure", "stage", "value", "low", "high", "unit", "is_total"]
 
 
 def test_the_harvest_is_whole_animals_beside_last_years_and_keeps_to_its_limits(one):

@@ -29,7 +29,7 @@ def test_shown_output_runs_unchanged(cli):
 def test_json_rows_are_tidy(cli):
     run, solve = cli.json("run", "koppang", *QUICK), cli.json("solve", "koppang", "--goal", "MEAT")
     assert list(run["rows"][0])[:7] == ["patch", "measure", "stage", "deterministic", "mean", "se", "sd"]
-    assert list(solve["rows"][0]) == ["patch", "measure", "stage", "value"]
+    assert list(solve["rows"][0]) == ["patch", "measure", "stage", "value", "unit", "is_total"]
     measures = {
         "stock",
         "harvest",

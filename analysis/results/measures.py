@@ -1,0 +1,92 @@
+"""What the rows of a result measure: each one's unit, and whether it adds up other rows."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from alces.abm.ledger import MONEY
+from alces.abm.parameters.fields import ALL, SEXES_OF
+from alces.abm.seasonal.year import CAUSES
+from alces.analysis.results.result import ResultData
+from alces.analysis.results.words import label
+
+SHARE = "share"
+_MOOSE_A_YEAR = "moose a year"
+MEASURES_BY_UNIT = {
+    "moose": ("stock", "winter_stock", "orphans", "migrants", "present_value_harvest"),
+    _MOOSE_A_YEAR: ("harvest", "harvest_sd", "births", "emigrants", "immigrants", *CAUSES),
+    SHARE: (
+        *("harvest_rate", "harvest_cv", "stock_against_last"),
+        *("occupied", "years_without_hunt", "collapsed", "extinct"),
+    ),
+    "NOK a year": MONEY,
+    "NOK": (
+        *("present_value", "present_value_revenue", "present_value_profit", "present_value_surplus"),
+        "total_hunting_cost",
+    ),
+    "NOK per moose": ("pigou_tax",),
+    "NOK per wolf": ("wolf_value",),
+    "wolves": ("wolves", "pack_wolves"),
+    "wolves a year": ("wolves_culled",),
+    "packs": ("packs",),
+    "years": ("years_occupied",),
+    "bulls per cow": ("bulls_per_cow",),
+    "calves per cow": ("calves_per_cow",),
+    "units of control": ("fertility_control",),
+}
+_UNITS = {measure: unit for unit, measures in MEASURES_BY_UNIT.items() for measure in measures}
+_SHADOW_PRICES = ("shadow_price", "cow_calf_shadow_price")
+
+
+def with_units_and_totals(result: ResultData) -> dict[str, pd.DataFrame]:
+    """Return a result's tables, with `unit` and `is_total` as the last columns of each that has `measure`."""
+    tables = result.tables
+    goal = result.settings.get("goal")
+    units = _UNITS | dict.fromkeys(_SHADOW_PRICES, "moose per moose" if goal == "count" else "NOK per moose")
+    if "effort" in result.summary:
+        units["sighting_index"] = f"moose seen per {label(result.summary['effort']).removesuffix('s')}"
+
+    completed = dict(tables)
+    for name, table in tables.items():
+        if "measure" in table and "unit" not in table:
+            completed[name] = table.assign(unit=_unit_column(table, units), is_total=_is_total(table))
+    return completed
+
+
+def _unit_column(table: pd.DataFrame, units: Mapping[str, str]) -> pd.Series | str:
+    """Return the unit of each row's numbers. It is blank for a measure that nothing here describes."""
+    if "first_order" in table:
+        return "share of the variance"
+    if "residual" in table:
+        return "standard deviations"
+    own_deaths = {measure: _MOOSE_A_YEAR for measure in table.measure.unique() if measure.endswith("_deaths")}
+    return table.measure.map({**own_deaths, **units}).fillna("").astype(str)
+
+
+def _is_total(table: pd.DataFrame) -> pd.Series:
+    """Return whether each row stands for other rows of the table together: patches, stages or the two sexes.
+
+    A row `all` that has no parts beside it, such as the count of wolves, is no total.
+    """
+    columns = list(table.columns)
+    first_key = columns.index("patch" if "patch" in table else "measure")
+    # The columns before those say which case a row is of, such as its option or its year.
+    cases = [table[column] for column in [*columns[:first_key], "measure"]]
+
+    def is_beside(is_part: pd.Series) -> pd.Series:
+        return is_part.groupby(cases, dropna=False).transform("any").astype(bool)
+
+    is_total = pd.Series(False, index=table.index)
+    if "patch" in table:
+        is_total |= (table.patch == ALL) & is_beside(table.patch != ALL)
+        is_total |= table.patch.isin(_holdings(set(table.patch)))
+    if "stage" in table:
+        is_total |= (table.stage == ALL) & is_beside(table.stage != ALL)
+        for stage, sexes in SEXES_OF.items():
+            is_total |= (table.stage == stage) & is_beside(table.stage.isin(sexes))
+    return is_total
+
+
+def _holdings(patches: set[str]) -> list[str]:
+    """Return the names, such as "inner+outer", that stand for several of these patches together."""
+    return [name for name in patches if "+" in name and set(name.split("+")) <= patches]
