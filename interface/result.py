@@ -1,5 +1,6 @@
 """`Result`: what the public functions return, which can print, draw and save itself."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,14 +27,14 @@ class Result(ResultData):
         findings: What the numbers show, in words.
         warnings: What to keep in mind when reading them.
         again: The command line that makes it again, from inside its folder.
-        versions: Of alces and its libraries.
+        versions: The exact build of alces, and the versions of its libraries.
         attachments: Further input files that `again` needs, by name.
         request: What was asked for beyond `settings`, for `resume` to check.
 
     Example:
         >>> result = alces.solve("hedmark")
         >>> list(result.rows.columns)
-        ['patch', 'measure', 'stage', 'value']
+        ['patch', 'measure', 'stage', 'value', 'unit', 'is_total']
         >>> round(result.value("stock", stage="cow"))
         732
     """
@@ -51,6 +52,39 @@ class Result(ResultData):
 
         return as_text(self, kind_of(self), full)
 
+    def to_latex(self, table: str = "rows", *, columns: Sequence[str] | None = None, **where: object) -> str:
+        """Write a table as LaTeX, with each estimate rounded to its precision.
+
+        Args:
+            table: One of `tables`, or "report" for all the short tables of the report, with their captions.
+            columns: The columns to show. An estimate brings its interval with it. By default all but working
+                columns such as `se`.
+            **where: The rows to show, such as `measure="stock"` or `stage=["cow", "bull"]`.
+
+        Returns:
+            The text, which needs the package booktabs.
+        """
+        return self._typeset("latex", table, columns, where)
+
+    def to_markdown(self, table: str = "rows", *, columns: Sequence[str] | None = None, **where: object) -> str:
+        """Write a table as Markdown, with each estimate rounded to its precision.
+
+        Args:
+            table: One of `tables`, or "report" for all the short tables of the report, with their captions.
+            columns: The columns to show. An estimate brings its interval with it. By default all but working
+                columns such as `se`.
+            **where: The rows to show, such as `measure="stock"` or `stage=["cow", "bull"]`.
+
+        Returns:
+            The text, as a table with pipes between its columns.
+        """
+        return self._typeset("markdown", table, columns, where)
+
+    def _typeset(self, form: str, table: str, columns: Sequence[str] | None, where: dict[str, object]) -> str:
+        from alces.reporting.typesetting import FORMATS, readable_tables
+
+        return FORMATS[form].text(readable_tables(self, kind_of(self), table, columns, where))
+
     def save(self, folder: PathArg, *, overwrite: bool = False) -> Path:
         """Write the tables, figures and scenario, for `alces.load_results` to read.
 
@@ -65,18 +99,20 @@ class Result(ResultData):
             save(self, held)
         return held.path
 
-    def plot(self, name: str | None = None) -> "Figure":
+    def plot(self, name: str | None = None, *, width: str | float | None = None) -> "Figure":
         """Draw a figure.
 
         Args:
             name: Which one. By default the main one.
+            width: For a journal: "single" (85 mm), "double" (175 mm) or a number of millimetres. The figure then has
+                small print and no title, and its `get_label()` gives the title for a caption.
 
         Returns:
             The Matplotlib figure.
         """
         from alces.reporting.figures import one_figure
 
-        return one_figure(self, kind_of(self), name)
+        return one_figure(self, kind_of(self), name, width)
 
     def __repr__(self) -> str:
         return self.to_text()

@@ -24,6 +24,7 @@ logger = logging.getLogger("alces")
 
 FORMAT_VERSION = 1
 REPORT_FILE = "report.html"
+REPORT_TABLES = "report-tables"
 FIGURE_KINDS = ("svg", "pdf")
 _PARQUET_ONLY = ("replicates", "animals")
 LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials", "paths")
@@ -91,7 +92,7 @@ def _earlier_files(folder: Path) -> set[str]:
     if not (folder / MANIFEST).exists():
         return set()
     saved = read_json(folder / MANIFEST).get("files", [])
-    files = {REPORT_FILE, *saved}
+    files = {REPORT_FILE, f"{REPORT_TABLES}.tex", f"{REPORT_TABLES}.md", *saved}
     for name in saved:
         if name.endswith(".png"):
             files |= {f"{name.removesuffix('.png')}.{kind}" for kind in FIGURE_KINDS}

@@ -17,6 +17,7 @@ import alces
 from alces.app.wording import in_page_words
 from alces.commands.registry import kind_of
 from alces.reporting.figures import STYLE, render
+from alces.reporting.fonts import add_fallback_fonts, glyph_warnings_silenced
 from alces.reporting.tables import ReadableTable
 from alces.result import Result
 
@@ -29,8 +30,9 @@ _DRAWING = threading.Lock()
 
 def figure_html(draw: Callable[[], Figure], description: str = "") -> str:
     """Draw a figure, and return it as an image that shrinks to fit the window."""
-    with _DRAWING, rc_context(STYLE):
+    with _DRAWING, rc_context(STYLE), glyph_warnings_silenced():
         figure = draw()
+        add_fallback_fonts([figure])
         data = base64.b64encode(render(figure, "png", dpi=_PIXELS_PER_INCH)).decode()
     width, height = _LEAST_SCALE * _PIXELS_PER_INCH * figure.get_size_inches()
     alt = escape(description or figure.get_suptitle())

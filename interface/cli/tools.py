@@ -48,12 +48,14 @@ def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="Results saved with --out.")],
     out: Annotated[Path | None, Option(metavar="FILE.html", help="By default DIR/report.html.")] = None,
     figures: Annotated[str | None, Option(metavar="svg,pdf", help="Also save each figure beside it.")] = None,
+    width: Annotated[str | None, Option(metavar="single|double|MM", help="Of those figures (double).")] = None,
+    tables: Annotated[str | None, Option(metavar="latex,markdown", help="Also save its tables beside it.")] = None,
     language: Annotated[str | None, Option(metavar=LANGUAGE.metavar, help=LANGUAGE.help)] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace files that differ.")] = False,
 ) -> None:
     """Turn saved results into one HTML file that needs no network."""
-    formats = figures.split(",") if figures else []
-    print(alces.report(folder, out, figures=formats, overwrite=overwrite, language=language))
+    drawn, typeset = (formats.split(",") if formats else [] for formats in (figures, tables))
+    print(alces.report(folder, out, figures=drawn, overwrite=overwrite, language=language, width=width, tables=typeset))
 
 
 def app(
