@@ -21,6 +21,8 @@ from alces.abm.rules.view import Rule, View
 
 
 _FILE_LIMIT_MB = 5
+UNKNOWN_FILE = "FILE.py"
+"""Stands for the file of a rule that was given as a Python function."""
 _PACKAGE_FILE = "__init__.py"
 _NEVER_NEIGHBOURS = ("alces", *sys.builtin_module_names)
 
@@ -247,7 +249,7 @@ def rule_name(rule: Callable) -> str:
     """Return how a user's own rule is named in saved results."""
     origin = getattr(rule, "origin", None)
     function = getattr(rule, "__name__", type(rule).__name__)
-    return origin or f"FILE.py:{function}"
+    return origin or f"{UNKNOWN_FILE}:{function}"
 
 
 def given_rules(rules: Mapping[str, Rule] | None) -> Mapping[str, Rule]:

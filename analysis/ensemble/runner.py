@@ -55,10 +55,10 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     return setup.scenario.cohorts(setup.rules, setup.state, streams)
 
 
-def _sampled_in(setup: Setup, settings: Settings, block: int) -> int:
+def _sampled_in(setup: Setup, settings: Settings, block: int, ensembles: int) -> int:
     """Return how many of a block's replicates are among the first of the run, which are kept year by year."""
     replicates = settings.replicates_in(block)
-    still_wanted = sample_size(RowIndex(setup.scenario), settings.years) - replicates.start
+    still_wanted = sample_size(RowIndex(setup.scenario), settings.years, ensembles) - replicates.start
     return int(np.clip(still_wanted, 0, len(replicates)))
 
 
@@ -67,10 +67,12 @@ def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
     return np.array([np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches])
 
 
-def run_block(setup: Setup, settings: Settings, block: int, keep_sample: bool = True) -> BlockResult:
-    """Run one block of replicates, and return its summaries."""
+def run_block(
+    setup: Setup, settings: Settings, block: int, keep_sample: bool = True, ensembles: int = 1
+) -> BlockResult:
+    """Run one block of replicates, and return its summaries. Several `ensembles` share the room for their samples."""
     size = len(settings.replicates_in(block))
-    sampled = _sampled_in(setup, settings, block) if keep_sample else 0
+    sampled = _sampled_in(setup, settings, block, ensembles) if keep_sample else 0
     recorder = Recorder(setup, settings, size, sampled)
     with _cycle_collector_paused():
         engine = _engine(setup, settings, block)
@@ -135,10 +137,12 @@ class Outcomes:
         return self.each[OUTCOMES.index(outcome)]
 
 
-def _attempt(setup: Setup, settings: Settings, block: int, keep_sample: bool) -> BlockResult | AlcesError:
+def _attempt(
+    setup: Setup, settings: Settings, block: int, keep_sample: bool, ensembles: int
+) -> BlockResult | AlcesError:
     """Return a block's result, or the error of a rule that failed in it."""
     try:
-        return run_block(setup, settings, block, keep_sample)
+        return run_block(setup, settings, block, keep_sample, ensembles)
     except AlcesError as error:
         return error
 
@@ -153,7 +157,9 @@ def try_ensembles(
     """Yield one ensemble for each setup, all with the same seed. One whose rule fails yields its error."""
     total = len(setups) * settings.blocks
     jobs = (
-        partial(_attempt, setup, settings, number, keep_sample) for setup in setups for number in range(settings.blocks)
+        partial(_attempt, setup, settings, number, keep_sample, len(setups))
+        for setup in setups
+        for number in range(settings.blocks)
     )
     summary = None
     outcomes = []

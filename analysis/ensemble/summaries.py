@@ -133,9 +133,9 @@ def sampled_keys(row_index: RowIndex) -> list[tuple[str, str, str]]:
     return keys
 
 
-def sample_size(row_index: RowIndex, years: int) -> int:
-    """Return how many replicates are kept year by year."""
-    numbers_in_a_replicate = years * len(sampled_keys(row_index))
+def sample_size(row_index: RowIndex, years: int, ensembles: int = 1) -> int:
+    """Return how many replicates are kept year by year, in each of some `ensembles` that share the room."""
+    numbers_in_a_replicate = ensembles * years * len(sampled_keys(row_index))
     return int(np.clip(_SAMPLE_NUMBERS // numbers_in_a_replicate, 1, _LARGEST_SAMPLE))
 
 

@@ -8,7 +8,7 @@ from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.deterministic import DeterministicRun
 from alces.analysis.ensemble.estimates import shared_confidence, student_interval, wilson_interval
 from alces.analysis.ensemble.rare_outcomes import cautious_errors, standard_errors
-from alces.analysis.ensemble.runner import Ensemble
+from alces.analysis.ensemble.runner import Ensemble, Outcomes
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.summaries import OUTCOMES, Summary, sampled_keys
 from alces.analysis.ensemble.verdicts import UNTESTED, judge
@@ -73,8 +73,9 @@ def years_table(summary: Summary, sample: np.ndarray, row_index: RowIndex, **fir
     return by_year(row_index, **first, mean=yearly.mean, sd=yearly.sd, **bands)
 
 
-def replicates_table(ensemble: Ensemble, row_index: RowIndex) -> pd.DataFrame:
+def replicates_table(ensemble: Ensemble | Outcomes, row_index: RowIndex) -> pd.DataFrame:
     """Return the kept replicates year by year, with a column for each measure and stage."""
+    assert ensemble.sample is not None
     years, _, replicates = ensemble.sample.shape
     index = pd.MultiIndex.from_product([range(1, replicates + 1), range(1, years + 1)], names=["replicate", "year"])
     columns: dict[str, dict[str, np.ndarray]] = {}

@@ -21,7 +21,7 @@ from alces.analysis.ensemble.runner import Outcomes, try_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import ResolvedRules, Setup
 from alces.analysis.ensemble.summaries import OUTCOMES
-from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, years_table
+from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, replicates_table, years_table
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import Capabilities
@@ -51,8 +51,8 @@ class OptionRuns:
     """What the options start from."""
     apart: list[str]
     """The options that start from a herd of their own."""
-    years: dict[str, pd.DataFrame]
-    """Each option's table of years, if those were asked for."""
+    yearly_tables: dict[str, pd.DataFrame]
+    """The tables `years` and `replicates`, if those were asked for."""
 
 
 def run_options(
@@ -103,12 +103,22 @@ def run_options(
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
     reasons = {name: str(error) for name, error in failed.items()}
     best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in _RANKED}
-    by_year = {
-        name: years_table(outcomes.summary, outcomes.sample, setups[name].row_index())
-        for name, outcomes in finished.items()
-        if outcomes.sample is not None
-    }
+    by_year = _yearly_tables(finished, setups) if yearly else {}
     return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year)
+
+
+def _yearly_tables(finished: Mapping[str, Outcomes], setups: Mapping[str, Setup]) -> dict[str, pd.DataFrame]:
+    """Return the tables `years` and `replicates` as `run` has them, with the option in a first column."""
+    tables: dict[str, dict[str, pd.DataFrame]] = {"years": {}, "replicates": {}}
+    for name, outcomes in finished.items():
+        assert outcomes.sample is not None
+        row_index = setups[name].row_index()
+        tables["years"][name] = years_table(outcomes.summary, outcomes.sample, row_index)
+        tables["replicates"][name] = replicates_table(outcomes, row_index)
+    return {
+        name: pd.concat(parts, names=["option"]).reset_index(level="option").reset_index(drop=True)
+        for name, parts in tables.items()
+    }
 
 
 def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:

@@ -121,7 +121,7 @@ def herd_use_warning(setup: Setup, objective: TuningObjective, settings: Setting
     if not shrinks or fall <= _LARGEST_FALL * abs(earned[tuned_on].mean()):
         return []
     return [
-        f"The tuned rule lives off the herd, so its score will not last. If it is kept, without chance, the herd goes "
+        f"The tuned rule lives off the herd, so its score will not last. If it is kept, without noise, the herd goes "
         f"from {number(herd[tuned_on].mean())} to {number(herd[late].mean())}, and a year gives "
         f"{amount(objective.goal, earned[late].mean())} in place of {number(earned[tuned_on].mean())}. "
         "Raise --years and --burn-in, or set economy.discount_rate."

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-import pandas as pd
-
 from alces.abm.ecology.state import State
 from alces.abm.inputs.values import choose
 from alces.abm.parameters.common import flatten
@@ -56,15 +54,6 @@ def changes_of(option: Option) -> str:
     return "; ".join([*keys, *rules_as_text(option.rules)])
 
 
-def options_table(options: Mapping[str, Option]) -> pd.DataFrame:
-    """Return the table `options`, which says what each one changes."""
-    rows = []
-    for name, option in options.items():
-        other_scenario = load_scenario(option.scenario).name if option.scenario else ""
-        rows.append((name, other_scenario, changes_of(option)))
-    return pd.DataFrame(rows, columns=["option", "scenario", "changes"])
-
-
 # --- The named options, each of which puts every landowner on one kind of rule
 
 
@@ -76,8 +65,8 @@ RULE_MEANINGS = {
     "proportional": "shoot a fixed share of the herd",
     "quota": "shoot a fixed number each year",
     "threshold": "shoot only above a set herd",
-    "optimised": "the rates that are best without chance",
-    "winter_herd": "shoot down to the winter herd that is best without chance",
+    "optimised": "the deterministic optimum's rates",
+    "winter_herd": "shoot down to the deterministic optimum's winter herd",
     "none": "no hunting",
 }
 

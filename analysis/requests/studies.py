@@ -181,14 +181,12 @@ class CompareRequest(ScenarioRequest, EnsembleRequest):
     command = "compare"
 
     options: Any = option(saved_as=None)
-    yearly: bool = option(default=False, saved_as=None)
-    """Whether to add the table `years`, with each option's means and quantiles. The app draws them."""
     engine: str = option(_ENGINE, default="cohorts")
 
 
 @dataclass(frozen=True, kw_only=True)
 class TuneRequest(ScenarioRequest, EnsembleRequest):
-    """Find the best rule under chance, and score it beside the deterministic optimum."""
+    """Find the best rule under noise, and score it beside the deterministic optimum."""
 
     command = "tune"
 
@@ -243,7 +241,7 @@ class GameRequest(ScenarioRequest, EnsembleRequest):
     leaders: Sequence[str] | str = option(
         Flag("Also with this owner moving first.", "OWNER", "leader", many=True), default=()
     )
-    chance: bool = option(Flag("Also the equilibrium under chance, and ensembles."), default=False)
+    chance: bool = option(Flag("Also the equilibrium under noise, and ensembles."), default=False)
     learn: str | None = option(
         Flag("All owners learn: best_response, trial_and_error, imitate or reciprocate.", "RULE")
     )

@@ -16,13 +16,13 @@ from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.keys.needs import COMPARE, Capabilities
 from alces.analysis.policies.comparison import DEFAULT_REPLICATES, OptionRuns, by_option, run_options
+from alces.analysis.policies.differences import options_table
 from alces.analysis.policies.options import (
     RULE_MEANINGS,
     STANDARD_RULES,
     Option,
     changes_of,
     named_option,
-    options_table,
 )
 from alces.analysis.policies.routine import ROUTINE_RULES
 from alces.analysis.requests.studies import CompareRequest
@@ -36,6 +36,7 @@ from alces.analysis.studies.headline import (
     collapse_meaning,
     mean_totals,
     mean_yields,
+    sample_findings,
     start_finding,
     years_measured,
     years_simulated,
@@ -53,6 +54,8 @@ class CompareSummary:
     failed: dict[str, str]
     discount_rate: float
     starting_herd: dict[str, float]
+    replicates_kept: int
+    """Those of each option that the table `replicates` holds, at the least."""
 
 
 def compute(request: CompareRequest, runner: Runner) -> ResultData:
@@ -65,17 +68,15 @@ def compute(request: CompareRequest, runner: Runner) -> ResultData:
         runner.own_rules(base, option.rules)
     runner.begin(base, request, asdict(settings), options=_identities(chosen))
 
-    runs = run_options(
-        base, chosen, settings, runner.pool, runner.progress, _capabilities(chosen), yearly=request.yearly
-    )
-    tables = {"rows": runs.rows, "options": options_table(chosen)}
-    if request.yearly:
-        tables["years"] = pd.concat(runs.years, names=["option"]).reset_index(level="option")
+    runs = run_options(base, chosen, settings, runner.pool, runner.progress, _capabilities(chosen), yearly=True)
+    tables = {"rows": runs.rows, "options": options_table(chosen, base), **runs.yearly_tables}
+    kept = int(tables["replicates"].groupby("option").replicate.max().min())
     summary = CompareSummary(
         reference=runs.rows.option.iloc[0],
         failed=runs.failed,
         discount_rate=base.economy.discount_rate,
         starting_herd=herd_totals(runs.herd),
+        replicates_kept=kept,
     )
     flags, files = _as_flags(chosen, runner.rule_files)
     return ResultData(
@@ -84,7 +85,8 @@ def compute(request: CompareRequest, runner: Runner) -> ResultData:
         settings=asdict(settings),
         tables=tables,
         summary=plain(summary),
-        findings=_findings(runs, chosen, base, settings),
+        findings=_findings(runs, _meanings(chosen, tables["options"], base), base, settings)
+        + sample_findings(kept, settings),
         warnings=runs.warnings,
         again=request.rerun_command(option=flags),
         attachments=files,
@@ -166,11 +168,11 @@ def _as_flags(options: Mapping[str, Option], rule_files: RuleFiles) -> tuple[lis
 _PRINTED_DECIMALS = 3
 
 
-def _findings(runs: OptionRuns, options: Mapping[str, Option], base: Scenario, settings: Settings) -> list[Finding]:
+def _findings(runs: OptionRuns, meanings: Mapping[str, str], base: Scenario, settings: Settings) -> list[Finding]:
     """Say which option earns most, and how the options differ in risk and steadiness."""
     rows = runs.rows
     profit = by_option(rows, "profit")
-    explained = {name: f"{name} ({meaning(name, options[name], base)})" for name in profit.index}
+    explained = {name: f"{name} ({meanings[name]})" for name in profit.index}
     best, *tied = runs.leaders["profit"]
     reference = profit.index[0]
     others = [words for name, words in explained.items() if name not in (best, reference)]
@@ -263,16 +265,30 @@ def _steadiness(harvest_cv: pd.DataFrame) -> list[str]:
 _LONGEST_LIST = 70
 
 
-def meaning(name: str, option: Option, base: Scenario) -> str:
-    """Return what an option does, in a few words. It goes by the changes, since a user's option may have any name."""
-    if _puts_all_on(name, option, base):
-        return RULE_MEANINGS[name]
-    changes = changes_of(option)
-    if len(changes) > _LONGEST_LIST:
-        changes = "the changes in the table options"
-    if option.scenario:
-        return f"the scenario {load_scenario(option.scenario).name}" + (f" with {changes}" if changes else "")
-    return changes or "the scenario as it stands"
+def _meanings(options: Mapping[str, Option], table: pd.DataFrame, base: Scenario) -> dict[str, str]:
+    """Return what each option does, in a few words. It goes by the changes, since an option may have any name."""
+    meanings = {}
+    for row in table.itertuples():
+        differences = row.differences.split("; ") if row.differences else []
+        is_another = row.scenario not in ("", base.name)
+        if _puts_all_on(row.option, options[row.option], base):
+            meanings[row.option] = RULE_MEANINGS[row.option]
+        elif is_another and differences:
+            meanings[row.option] = f"the scenario {row.scenario}, with {_first_few(differences)}"
+        else:
+            meanings[row.option] = _first_few(differences) or f"{base.name} unchanged"
+    return meanings
+
+
+def _first_few(differences: Sequence[str]) -> str:
+    """Return as many of an option's differences as fit a sentence, and the number of the others."""
+    shown = list(differences[:1])
+    for difference in differences[1:]:
+        if len("; ".join([*shown, difference])) > _LONGEST_LIST:
+            break
+        shown.append(difference)
+    others = len(differences) - len(shown)
+    return "; ".join(shown) + (f", and {others} other change{'s' * (others > 1)}" if others else "")
 
 
 def _puts_all_on(name: str, option: Option, base: Scenario) -> bool:

@@ -12,7 +12,7 @@ from alces.analysis.results.findings import Finding
 from alces.analysis.results.words import about, herd_in_words, herd_totals
 
 HEADLINE_MEASURES = ("stock", "harvest", "profit")
-REPLICATES = "replicates (simulated futures)"
+REPLICATES = "replicates"
 
 
 def about_mean(row: pd.Series) -> str:
@@ -66,6 +66,17 @@ def start_finding(scenario: Scenario, herd: State, apart: Sequence[str] = ()) ->
             "With start=initial_stock it starts where solve does."
         )
     return Finding("start.herd", sentence, herd=herd_totals(herd))
+
+
+def sample_findings(kept: int, settings: Settings) -> list[Finding]:
+    """Say so if the yearly tables hold only the first `kept` of the replicates."""
+    if kept == settings.replicates:
+        return []
+    sentence = (
+        f"The table replicates, and the quantiles in years, hold the first {kept:,} of the "
+        f"{settings.replicates:,} replicates. All other numbers are of them all."
+    )
+    return [Finding("check.sample", sentence, kept=kept)]
 
 
 def starts_finding(scenario: Scenario) -> Finding:

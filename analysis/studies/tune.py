@@ -17,6 +17,7 @@ from alces.analysis.execution.workers import Progress
 from alces.analysis.keys.needs import TUNE
 from alces.analysis.keys.ranges import Ranges, checked_ranges
 from alces.analysis.policies.comparison import DEFAULT_REPLICATES, OptionRuns, by_option, holding_name, run_options
+from alces.analysis.policies.differences import options_table
 from alces.analysis.policies.families import MOST_VARIABLES, RuleFamily, rule_family, values_at
 from alces.analysis.policies.objectives import (
     TUNED,
@@ -28,7 +29,6 @@ from alces.analysis.policies.objectives import (
 )
 from alces.analysis.policies.options import (
     RULE_MEANINGS,
-    options_table,
     scenario_of,
 )
 from alces.analysis.policies.search import MOST_GENERATIONS, RuleSearch, Trial
@@ -114,7 +114,7 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
         command="tune",
         scenario=base,
         settings=asdict(settings),
-        tables={"rows": runs.rows, "options": options_table(options), "trials": _trials_table(trials)},
+        tables={"rows": runs.rows, "options": options_table(options, base), "trials": _trials_table(trials)},
         summary=plain(summary),
         findings=findings,
         warnings=warnings + runs.warnings + _warnings(runs.rows, summary, ranges),

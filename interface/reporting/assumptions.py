@@ -3,14 +3,13 @@
 import re
 from collections.abc import Mapping
 
-from alces.abm.scenario import Scenario
+from alces.abm.scenario import Scenario, parse_scenario
 from alces.abm.scenario.writing import Parameter, format_value, parameters
+from alces.analysis.policies.differences import NOT_ASSUMPTIONS, differing_keys
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES, label, number
 from alces.reporting.tables import ReadableTable
 from alces.reporting.terms import Term
-
-_NOT_ASSUMPTIONS = ("format_version", "name", "title", "citation")
 
 
 def assumptions(scenario: Scenario) -> list[ReadableTable]:
@@ -18,7 +17,7 @@ def assumptions(scenario: Scenario) -> list[ReadableTable]:
     chosen = []
     defaults = []
     for parameter in parameters(scenario):
-        if parameter.value is None or parameter.key in _NOT_ASSUMPTIONS:
+        if parameter.value is None or parameter.key in NOT_ASSUMPTIONS:
             continue
         row = [parameter.key, _meaning(parameter), _value(parameter)]
         if parameter.is_default and parameter.key not in scenario.sources:
@@ -82,9 +81,9 @@ _WAYS = {
     "rule=quota": "The same number is shot every year.",
     "rule=threshold": "Animals above a set herd are shot.",
     "rule=none": "Nothing is shot.",
-    "follow=rates": "The shares that are best without chance are shot every year.",
-    "follow=winter_herd": "The herd is shot down to the winter herd that is best without chance.",
-    "follow=replan": "The best plan without chance is made anew at intervals.",
+    "follow=rates": "The deterministic optimum's shares are shot every year.",
+    "follow=winter_herd": "The herd is shot down to the deterministic optimum's winter herd.",
+    "follow=replan": "The deterministic optimal path is made anew at intervals.",
 }
 _MOST_SETTINGS = 6
 
@@ -93,14 +92,27 @@ def options_in_words(result: ResultData) -> list[Term]:
     """Return each option of a comparison with what it does."""
     if "options" not in result.tables:
         return []
-    rows = result.tables["options"].itertuples()
-    return [Term(row.option, _option_in_words(row.changes, row.scenario, result)) for row in rows]
+    terms = []
+    for number_in_table, row in enumerate(result.tables["options"].to_dict("records"), start=1):
+        differences = row["differences"] if "differences" in row else _saved_differences(result, row, number_in_table)
+        terms.append(Term(row["option"], _option_in_words(differences, row["scenario"], result)))
+    return terms
+
+
+def _saved_differences(result: ResultData, row: Mapping[str, str], number_in_table: int) -> str:
+    """Return an option's differences in a result of the first two releases, which saved its scenario as a file."""
+    file = f"option_{number_in_table}.toml"
+    keys = []
+    if file in result.attachments and result.scenario:
+        keys = differing_keys(result.scenario, parse_scenario(result.attachments[file].encode(), file))
+    return "; ".join(filter(None, [*keys, row["changes"]]))
 
 
 def _option_in_words(changes: str, scenario: str, result: ResultData) -> str:
     """Return an option's changes as sentences."""
     sentences = []
-    if scenario and result.scenario and scenario != result.scenario.name:
+    is_another = bool(scenario and result.scenario and scenario != result.scenario.name)
+    if is_another:
         sentences.append(f"The scenario {scenario}.")
     settings = []
     ways: dict[str, list[str]] = {}
@@ -113,19 +125,21 @@ def _option_in_words(changes: str, scenario: str, result: ResultData) -> str:
     everyone = set(result.scenario.landowners) if result.scenario else set()
     for way, owners in ways.items():
         sentences.append(way if set(owners) >= everyone else f"For {', '.join(owners)}: {way}")
-    if len(settings) > _MOST_SETTINGS:
-        settings[_MOST_SETTINGS:] = ["the rest is in the command at the end"]
+    if len(settings) > _MOST_SETTINGS and is_another:
+        settings = [f"It differs in {len(settings)} keys"]
+    elif len(settings) > _MOST_SETTINGS:
+        settings[_MOST_SETTINGS:] = [f"and {len(settings) - _MOST_SETTINGS} other changes"]
     if settings:
         sentences.append(f"{'; '.join(settings)}.")
     if not sentences and changes:
-        return "The harvest that is best without chance."
-    return " ".join(sentences) or "The scenario as it stands."
+        return "The deterministic optimum's harvest."
+    return " ".join(sentences) or "The scenario unchanged, with the assumptions at the end of this report."
 
 
 def _setting(change: str) -> str:
     """Return one change, such as `wolves.pressure=2`, in a reader's words."""
     key, is_setting, value = change.partition("=")
-    if not is_setting:
+    if not is_setting or " follows " in key:
         return change
     rounded = re.sub(r"\d+\.\d{5,}(?![\de])", lambda digits: number(float(digits[0])), value)
     return f"{key_name(key)} = {rounded}"

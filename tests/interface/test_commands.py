@@ -98,7 +98,6 @@ each_study = pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.k
 def test_a_public_function_takes_the_options_of_its_request_with_the_same_defaults(study):
     parameters = inspect.signature(public_function(study)).parameters
     declared = study.Request.declarations()
-    declared.pop("yearly", None)  # only the app asks for it
     of_execution = {each.name for each in fields(Execution)} - {"remember"}  # only the app asks for that
     assert set(parameters) - of_execution == set(declared)
     assert (of_execution <= set(parameters)) == study.Request.resumable

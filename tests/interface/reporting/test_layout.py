@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 from made_up_records import simulate
@@ -124,10 +125,11 @@ def test_a_term_is_explained_once_and_only_in_its_own_sense():
 
 def test_each_option_is_explained():
     assert [option[:2] for option in options_in_words(alces.load_results(SAVED["compare"]))] == [
-        ("koppang", "The scenario as it stands."),
-        ("hedmark", "The scenario hedmark."),
+        ("koppang", "The scenario unchanged, with the assumptions at the end of this report."),
+        ("hedmark", ANY),
         ("more wolves", "Wolf pressure = 2."),
     ]
+    assert options_in_words(alces.load_results(SAVED["compare"]))[1].meaning.startswith("The scenario hedmark. ")
     meanings = " ".join(option.meaning for option in options_in_words(alces.load_results(SAVED["tune"])))
     assert "Animals above a set herd are shot. inner: " in meanings
     assert "rule" not in meanings
