@@ -53,7 +53,7 @@ def slider() -> float:
                 executable_path=shutil.which("chromium"), args=["--disable-gpu"]
             ).new_page()
             page.goto(re.search(r"http://[\d.:]+\d", server.stdout.readline())[0])
-            page.get_by_role("tab", name="500 futures").click()
+            page.get_by_role("tab", name="Before and after").click()
 
             def change(place: int) -> None:
                 before = page.inner_text(".findings")

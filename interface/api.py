@@ -179,7 +179,7 @@ def validate(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Test a deterministic result under chance, explain its gap, and see whether its advice stands.
+    """Test a deterministic result in the stochastic model, explain its gap, and see whether its advice stands.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
@@ -227,7 +227,7 @@ def solve(
     ignore_predation: bool = False,
     choose_wolves: bool = False,
 ) -> Result:
-    """Find the best steady state over all patches, without chance.
+    """Find the deterministic model's best steady state over all patches.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a scenario.
@@ -376,7 +376,7 @@ def tune(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Find the best parameters of a rule under chance, and score them on seeds that the search never saw.
+    """Find the best parameters of a rule under noise, and score them on seeds that the search never saw.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
@@ -453,7 +453,7 @@ def sweep(
         out: A folder for the results. Finished work is saved there as it comes.
         overwrite: Replace the results that `out` already holds.
         resume: Go on from the work in `out`, and take from there the settings that are not given.
-        progress: Called with the steps done and their total. A step is a twin or a block of replicates.
+        progress: Called with the steps done and their total. A step is a deterministic run or a block of replicates.
 
     Returns:
         A result whose `rows` have a column for each key. They set each mean beside the deterministic value, and
@@ -551,7 +551,7 @@ def game(
         strategy: What each owner chooses: `rates`, the default, or `winter_herd`, the herd that it leaves.
         leaders: Owners who each get a solution in which they move first.
         chance: Whether to run the solutions as ensembles, test deviations from them, and find the equilibrium and the
-            unified plan of owners who allow for chance.
+            unified plan of owners who allow for noise.
         learn: A learning rule to put every owner on: `best_response`, `trial_and_error`, `imitate` or `reciprocate`.
         tournament: Whether to play the fixed rates and the learning rules against each other.
         instruments: The policies whose best level is wanted, or a mapping from policies to the levels to try.

@@ -106,5 +106,5 @@ def rounded_together(amounts: Sequence[Value], draws: Expected) -> list[Value]:
 
 def generator(stream: Expected) -> np.random.Generator:
     """Return the NumPy generator behind a stream that draws."""
-    assert isinstance(stream, Draws), "the deterministic twin has no random numbers"
+    assert isinstance(stream, Draws), "the deterministic model has no random numbers"
     return stream.rng

@@ -77,13 +77,18 @@ def predict_for(deterministic: DeterministicRun, settings: Settings) -> Predicti
     """Predict the noise in the years that an ensemble measures, or say why it cannot be predicted."""
     setup = deterministic.setup
     if setup.model:
-        return Refusal(f"the twin knows nothing of {setup.model.name}")
+        return Refusal(f"the deterministic model knows nothing of {setup.model.name}")
 
     rules = {}
     for owner, rule in setup.rules.items():
         rules[owner] = rule.rules[max(rule.rules)] if isinstance(rule, FromYear) else rule
     if deterministic.steady is None:
-        return Refusal(next(obstacles(deterministic.last_phase, rules), "the twin is not steady in the years measured"))
+        return Refusal(
+            next(
+                obstacles(deterministic.last_phase, rules),
+                "the deterministic model is not steady in the years measured",
+            )
+        )
 
     last_change = max((year for year in setup.scenario.changes if year <= settings.years), default=1)
     years_before = last_change - 1
@@ -130,7 +135,7 @@ def with_prediction(
     return rows.assign(predicted_sd=predicted["sd"], predicted_gap=gaps)
 
 
-# --- How far wolves' litters follow their prey. The deterministic model leaves that out, so its gap is not chance
+# --- How far wolves' litters follow their prey. The deterministic model leaves that out, so its gap is not due to noise
 
 
 _NOTICEABLE = 0.01
@@ -171,7 +176,7 @@ def litters_in_words(deterministic: DeterministicRun) -> list[str]:
         return []
     change = f"{percent(abs(litters.factor - 1), digits=0)} {'larger' if litters.factor > 1 else 'smaller'}"
     return [
-        f"Part of any gap is not chance: the pack {litters.pack} has {litters.prey:,.0f} moose, against an "
+        f"Part of any gap is not due to noise: the pack {litters.pack} has {litters.prey:,.0f} moose, against an "
         f"initial_stock of {litters.initial_prey:,.0f}, so by {RESPONSE_KEY} its litters are {change} than the "
         "deterministic values assume."
     ]

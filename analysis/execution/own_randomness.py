@@ -16,7 +16,7 @@ from alces.analysis.dynamics.steady import path
 
 T = TypeVar("T")
 
-_ADVICE = "Draw from view.rng instead, and return the mean where it is None, as it is in the deterministic twin."
+_ADVICE = "Draw from view.rng instead, and return the mean where it is None, as it is in the deterministic model."
 GLOBAL_DRAWS = (
     "A rule of your own draws from the global state of np.random or random. That state was seeded here, but the "
     f"deterministic values follow such draws too, and alternatives do not share them. {_ADVICE}"

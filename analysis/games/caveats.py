@@ -67,12 +67,12 @@ def _collapses_build_up(game: Game, answers: GameAnswers) -> Iterator[str]:
             risks[row.solution] = max(row.collapsed, risks.get(row.solution, 0))
     if "chance_strategies" in answers.tables:
         for row in answers.tables["chance_strategies"].query("collapsed > 0 and stock >= 1").itertuples():
-            name = f"{row.solution} for owners who allow for chance"
+            name = f"{row.solution} for owners who allow for noise"
             risks[name] = max(row.collapsed, risks.get(name, 0))
     if risks:
         shares = listed(f"{percent(risk)} under {name}" for name, risk in risks.items())
         yield (
-            f"Collapses build up over a run ({shares}), so those payoffs under chance hold for these years only, and "
+            f"Collapses build up over a run ({shares}), so those payoffs under noise hold for these years only, and "
             "fall as --years grows. With an economy.discount_rate, payoffs do not depend on the years."
         )
 
@@ -242,4 +242,4 @@ def _replanners(game: Game, questions: GameQuestions) -> Iterator[str]:
     """Warn that an owner who would re-plan keeps to fixed rates in the ensembles."""
     for name, owner in game.scenario.landowners.items():
         if questions.chance and owner.rule == "optimised" and owner.follow == "replan":
-            yield f"Under chance, {name} keeps to fixed rates, since landowners.{name}.follow = replan needs agents."
+            yield f"Under noise, {name} keeps to fixed rates, since landowners.{name}.follow = replan needs agents."

@@ -72,10 +72,6 @@ class MainFindings:
             yield from coded("game.winners", self._winners_and_losers(), changes=changes)
         if self._game.strategy.reacts and len(self._game.players) > 1:
             yield Finding("game.in_rates", self._beside_rates())
-        for name, solution in self._named.items():
-            if name.endswith(LEADS):
-                leader = name.removesuffix(LEADS)
-                yield Finding("leaders.policy", f"If {leader} leads, {policy(solution)}.", leader=leader)
         if "agreement" in self._tables and not summary.negligible:
             terms = self._tables["agreement"]
             yield from coded(
@@ -83,6 +79,31 @@ class MainFindings:
             )
         if self._game.discounts:
             yield Finding("game.discounting", self._discounting(), rate=summary.discount_rate)
+
+    def leaders(self) -> Iterator[Finding]:
+        """Yield what each leader gains over the Nash equilibrium by moving first, and then what is shot."""
+        led = {name.removesuffix(LEADS): solution for name, solution in self._named.items() if name.endswith(LEADS)}
+        if NASH in self._named:
+            for leader in led:
+                yield self._gain_from_leading(leader)
+        for leader, solution in led.items():
+            yield Finding("leaders.policy", f"If {leader} leads, {policy(solution)}.", leader=leader)
+
+    def _gain_from_leading(self, leader: str) -> Finding:
+        objective = self._game.objectives[leader]
+        payoffs = self._payoffs.payoff
+        changes = payoffs[leader + LEADS] - payoffs[NASH]
+        gain = changes[leader]
+        if gain <= _NOTICEABLE * self._game.payoff_scale(objective):
+            sentence = f"Moving first gains {leader} nothing over the Nash equilibrium."
+        else:
+            amount = f"{about_amount(objective.goal, gain)} {self._period}"
+            share = f" ({percent(gain / payoffs[NASH, leader], digits=2)})" if payoffs[NASH, leader] > 0 else ""
+            sentence = f"Moving first gains {leader} {amount}{share} over the Nash equilibrium."
+            others = self._gains_and_losses(changes.drop([leader, ALL]))
+            if others:
+                sentence += f" Then {listed(others)}."
+        return Finding("leaders.gain", sentence, leader=leader, gain=gain)
 
     def checks(self) -> Iterator[Finding]:
         """Yield how firm the equilibria are. These sentences come after everything that was asked for."""
@@ -108,7 +129,9 @@ class MainFindings:
         if len(self._game.players) == 1:
             return "With one owner there is no conflict."
         loss = self._joint(summary.joint_loss)
-        if summary.joint_loss_share is not None:
+        if summary.joint_loss_share is not None and summary.joint_loss_share >= 1:
+            loss += " (all that one plan gives, so that together they earn less than nothing)"
+        elif summary.joint_loss_share is not None:
             loss += f" ({percent(summary.joint_loss_share, digits=2)} of what one plan gives)"
         if summary.negligible:
             return f"Acting alone loses next to nothing, {loss}, so there is nothing to bargain over."
@@ -140,7 +163,9 @@ class MainFindings:
         summary = self._summary
         losses = []
         for name in map(nash_name, range(2, summary.equilibria + 1)):
-            losses.append(f"{self._joint(-self._payoffs.change_from_unified[name, ALL])} at {name}")
+            losses.append(
+                f"{self._joint(-self._payoffs.change_from_unified[name, ALL])} at {_equilibrium_in_words(name)}"
+            )
         return (
             f"{summary.equilibria} equilibria were found from {summary.starts} starts. The loss, gains and side "
             f"payments are measured from the first reached from the scenario's own rates. The joint loss is "
@@ -152,7 +177,7 @@ class MainFindings:
         rows = self._payoffs.loc[name].drop(ALL)
         words = self._game.strategy.words
         within = percent(rows.gain_alone_share.max(), digits=3)
-        said = f"At the equilibrium {name}, the most that an owner can add to its own payoff alone is {within}"
+        said = f"At {_equilibrium_in_words(name)}, the most that an owner can add to its own payoff alone is {within}"
         said += f" with other {words}"
         solved = rows.dropna(subset="gain_free")
         if len(solved):
@@ -167,13 +192,18 @@ class MainFindings:
             said += f". The search over free harvests did not settle for {listed(unsolved)}, who may gain more"
         return f"{said}."
 
-    def _winners_and_losers(self) -> Iterator[str]:
+    def _gains_and_losses(self, changes: pd.Series) -> list[str]:
+        """Return a clause for each owner whose payoff changes noticeably."""
         clauses = []
-        for owner, objective in self._game.objectives.items():
-            change = self._payoffs.change_from_unified[NASH, owner]
+        for owner, change in changes.items():
+            objective = self._game.objectives[owner]
             if abs(change) > _NOTICEABLE * self._game.payoff_scale(objective):
                 verb = "gains" if change > 0 else "loses"
                 clauses.append(f"{owner} {verb} {about_amount(objective.goal, abs(change))}")
+        return clauses
+
+    def _winners_and_losers(self) -> Iterator[str]:
+        clauses = self._gains_and_losses(self._payoffs.change_from_unified[NASH].drop(ALL))
         if clauses:
             yield f"Against unified management, {listed(clauses)} {self._period}."
 
@@ -182,7 +212,7 @@ class MainFindings:
         if NASH_IN_RATES not in self._named:
             return "In fixed rates, no equilibrium was found to set beside this."
         in_rates = self._payoffs.payoff[NASH_IN_RATES, ALL]
-        said = f"At the equilibrium in fixed rates ({NASH_IN_RATES}), the joint payoff is {self._joint(in_rates)}"
+        said = f"At the Nash equilibrium in fixed rates, the joint payoff is {self._joint(in_rates)}"
         if NASH not in self._named:
             return f"{said}."
         lead = self._payoffs.payoff[NASH, ALL] - in_rates
@@ -222,6 +252,15 @@ class MainFindings:
         )
 
 
+def _equilibrium_in_words(name: str) -> str:
+    """Return what a sentence calls a solution such as `nash`, `nash_2` or `unified`."""
+    if name == NASH:
+        return "the Nash equilibrium"
+    if name == UNIFIED:
+        return "the unified plan"
+    return f"Nash equilibrium {name.removeprefix(f'{NASH}_')}" if name.startswith(f"{NASH}_") else name
+
+
 def policy(solution: Solution) -> str:
     """Return in words what is done in each of the players' patches."""
     game = solution.game
@@ -258,7 +297,7 @@ _LOSS_DECIMALS = 3
 
 
 def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, settings: Settings) -> list[Finding]:
-    """Return all of a game's findings, with the answer first. The topic of each is the option that asked for it."""
+    """Return a game's findings, first those of any further question. A topic is the option that asks it."""
     tables = answers.tables
     summary = answers.summary
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
@@ -266,7 +305,7 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
     on_agreements = coded("coalitions.stable", coalition_findings(game, tables))
     if questions.seen_after:
         on_agreements += coded("repeated.holds", repeated_findings(game, tables), seen_after=questions.seen_after)
-    said = [*main.sentences(), *on_agreements] if summary.negligible else [*on_agreements, *main.sentences()]
+    said = list(main.leaders())
     if "deviations" in tables:
         said += coded("chance.loss", _under_chance(game, payoffs))
         said.append(Finding("chance.years", _years_under_chance(game, settings), years=settings.years))
@@ -277,10 +316,13 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
     if "tournament" in tables:
         said += coded("tournament.ranking", _tournament(game, tables["tournament"]))
     if "instruments" in tables:
+        said += _ranking(tables["instruments"], summary)
         said += coded("instruments.effect", _instruments(tables["instruments"], summary))
     if "migration" in tables:
         said += coded("migration.loss", _migration(tables["migration"]))
-    return [*said, *main.checks()]
+    if summary.negligible:  # that there is nothing to agree on is then the answer
+        return [*said, *main.sentences(), *on_agreements, *main.checks()]
+    return [*on_agreements, *said, *main.sentences(), *main.checks()]
 
 
 def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
@@ -292,7 +334,7 @@ def _under_chance(game: Game, payoffs: pd.DataFrame) -> Iterator[str]:
     margin = nash.difference_high - nash.difference
     low, high = (within_margin(-end, margin) for end in (nash.difference_high, nash.difference_low))
     yield (
-        f"Under chance, the unified plan above gives {about_amount(game.joint.goal, -nash.difference, margin)} "
+        f"Under noise, the unified plan above gives {about_amount(game.joint.goal, -nash.difference, margin)} "
         f"{payoff_period(game.discounts)} more than Nash "
         f"(95% interval {low} to {high}). A herd collapses in "
         f"{percent(joint.collapsed[UNIFIED])} of replicates under it, and {percent(nash.collapsed)} under Nash."
@@ -303,7 +345,7 @@ def _years_under_chance(game: Game, settings: Settings) -> str:
     collapses = f"A collapse is one within {settings.years} years of the solution's own steady state."
     if game.discounts:
         return collapses
-    return f"Payoffs under chance are means of years {settings.burn_in + 1} to {settings.years}. {collapses}"
+    return f"Payoffs under noise are means of years {settings.burn_in + 1} to {settings.years}. {collapses}"
 
 
 def _deviations(table: pd.DataFrame) -> Iterator[str]:
@@ -313,7 +355,7 @@ def _deviations(table: pd.DataFrame) -> Iterator[str]:
         for verdict, rows in of_solution.groupby("verdict"):
             verb = "is undecided" if verdict == "undecided" else verdict
             clauses.append(f"{verb} for {listed(rows.owner)}")
-        yield f"Under chance, the best deviation tried from {name} {listed(clauses)}."
+        yield f"Under noise, the best deviation tried from {_equilibrium_in_words(name)} {listed(clauses)}."
 
 
 def _learners(table: pd.DataFrame) -> Iterator[str]:
@@ -326,7 +368,7 @@ def _learners(table: pd.DataFrame) -> Iterator[str]:
     for name in (NASH, UNIFIED):
         if name in table:
             gap = (table.rate - table[name]).abs().max()
-            distances.append(f"{100 * gap:.1f} points of {name}")
+            distances.append(f"{100 * gap:.1f} points of {_equilibrium_in_words(name)}")
     verb = "settle" if table.settled.all() else "do not settle, and end on average"
     yield f"The learners {verb} at {listed(ends)}: within {listed(distances)}."
 
@@ -370,10 +412,28 @@ def _pairings(payoffs: pd.Series) -> str:
     return listed(named)
 
 
+def _ranking(table: pd.DataFrame, summary: GameSummary) -> list[Finding]:
+    """Rank the instruments that were searched, each at its best level, by how much of the lost surplus it regains."""
+    best = table[table.best].sort_values("shortfall", kind="stable")
+    if len(best) < 2 or summary.social_shortfall is None:
+        return []
+    regained = summary.social_shortfall - best.set_index("instrument").shortfall
+    useful = [row.instrument for row in best.itertuples() if row.level != INSTRUMENTS[row.instrument].without]
+    if not useful:
+        return [Finding("instruments.ranking", "None of these instruments raises the social surplus.", ranking=[])]
+    places = [f"{label(name)} {about(regained[name])}" for name in useful]
+    sentence = (
+        f"Acting alone loses {about(summary.social_shortfall)} NOK {payoff_period(summary.discount_rate > 0)} of "
+        f"social surplus. From best to worst, the instruments regain: {', '.join(places)}."
+    )
+    return [Finding("instruments.ranking", sentence, ranking=useful, regained=regained[useful].to_dict())]
+
+
 def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
-    """Say what the best level of each searched instrument does, and what every level of the others does."""
+    """Say what each searched instrument does at its best level, and each other at every level. The best is first."""
     idle = []
-    for name, tried in table.groupby("instrument", sort=False):
+    for name in table.sort_values("shortfall", kind="stable").instrument.unique():
+        tried = table[table.instrument == name]
         instrument = INSTRUMENTS[name]
         shown = tried[tried.best] if tried.best.any() else tried
         for row in shown.itertuples():
@@ -423,8 +483,11 @@ def _migration(table: pd.DataFrame) -> Iterator[str]:
     if losses.empty:
         return
     largest = losses[losses == losses.max()]
+    loss = f"{percent(losses.max())} of the unified payoff"
+    if losses.max() > 1:
+        loss = "more than the whole unified payoff"
     if len(largest) == len(losses):
-        yield f"The joint loss is {percent(losses.max())} however many migrate."
+        yield f"The joint loss is {loss} however many migrate."
     else:
         shares = listed(percent(share, digits=0) for share in largest.index)
-        yield f"The joint loss is largest, {percent(losses.max())}, when {shares} migrate."
+        yield f"The joint loss is largest, {loss}, when {shares} migrate."

@@ -181,7 +181,7 @@ def response(kind: str) -> Need:
     return Need(lambda case: case.params.wolves.response == kind, f"wolves.response is not {kind}")
 
 
-CHANCE = Need(lambda case: case.capabilities.chance, "it works without chance")
+CHANCE = Need(lambda case: case.capabilities.chance, "it is deterministic")
 FOLLOWS_RULES = Need(lambda case: case.capabilities.follows_rules, "it chooses the harvest itself, for --goal")
 IMPERFECT_HUNT = Need(lambda case: case.capabilities.follows_rules, "its owners allow for known errors")
 LAGS = Need(

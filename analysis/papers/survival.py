@@ -36,7 +36,7 @@ class Cause(NamedTuple):
 
 
 _POLICY = Cause("policy", "a harvest rate is the policy that is run, and no result of it")
-_NOTHING = Cause("zero", "nothing of the kind is hunted, killed or kept, so chance has no part")
+_NOTHING = Cause("zero", "nothing of the kind is hunted, killed or kept, so noise has no part")
 _INSTANT = Cause("instant cull", "the paper removes animals in an instant, which no hunt of individuals does")
 _UNCOMPUTED = Cause("no value", "there is no value or policy to test")
 
@@ -266,7 +266,7 @@ def _main_cause(run: PolicyRun, settings: Settings) -> Cause:
 
     for patch in occupied:
         if _at_the_legal_limit(setup, year, patch):
-            return Cause(COW_CALF_RULE, "the rule just binds, so chance can only lower the share of cows shot")
+            return Cause(COW_CALF_RULE, "the rule just binds, so noise can only lower the share of cows shot")
 
     spread = run.outcomes.summary.pooled_sd(settings.burn_in)[rows[ALL, "stock", ALL]]
     return Cause(CHANCE, f"the herd of {sum(stocks.values()):,.0f} varies by {number(spread)} from year to year")

@@ -190,7 +190,7 @@ def _first_year_warnings(paper: Paper, base: Scenario, individuals: bool) -> lis
 
 _NOT_JUDGED_ARE = {
     "policy": "harvest rates, which are the policy itself",
-    "zero": "zeros that chance cannot move",
+    "zero": "zeros that noise cannot move",
     "instant cull": "present values of an instant cull",
     "no value": "cells without a policy to run",
 }

@@ -69,6 +69,7 @@ from alces.analysis.studies.headline import (
     collapse_meaning,
     mean_totals,
     mean_yields,
+    sample_findings,
     start_finding,
     years_measured,
     years_simulated,
@@ -258,7 +259,7 @@ def _summary(
 # An ensemble can exceed the optimum by about this much through chance alone.
 _CLEARLY_MORE = 0.005
 _CHANGE_WORTH_TELLING = 0.05
-_DETERMINISTIC_MODEL = "the twin (the model without chance)"
+_DETERMINISTIC_MODEL = "the deterministic model"
 
 
 def _findings(
@@ -285,17 +286,7 @@ def _findings(
     findings.append(start_finding(deterministic.setup.scenario, deterministic.setup.state))
     if not model:
         findings.append(_stability(deterministic, settings))
-    return findings + coded("check.sample", _sample(summary, settings), kept=summary.replicates_kept)
-
-
-def _sample(summary: RunSummary, settings: Settings) -> list[str]:
-    """Say so if the yearly tables hold only some of the replicates."""
-    if summary.replicates_kept == settings.replicates:
-        return []
-    return [
-        f"The table replicates, and the quantiles in years, hold the first {summary.replicates_kept:,} of the "
-        f"{settings.replicates:,} replicates. All other numbers are of them all."
-    ]
+    return findings + sample_findings(summary.replicates_kept, settings)
 
 
 def _answer(rows: pd.DataFrame, years: pd.DataFrame, settings: Settings) -> str:
@@ -315,8 +306,8 @@ def _own_model(rows: pd.DataFrame, model: OwnModel) -> list[str]:
     for cause, measure in zip(model.kind.causes, model.deaths, strict=True):
         sentences.append(f"{label(cause).capitalize()} kills {about_mean(whole.loc[measure])} moose a year.")
     sentences.append(
-        f"The twin and the optimum know nothing of {model.name}, so nothing is tested against them. "
-        "A gap is what your code and chance together change."
+        f"The deterministic model and the optimum know nothing of {model.name}, so nothing is tested against them. "
+        "A gap is what your code and noise together change."
     )
     return sentences
 
@@ -333,7 +324,7 @@ def _agreement(rows: pd.DataFrame, summary: RunSummary, settings: Settings, tole
     if summary.verdict == "differs":
         return f"A stock differs by more than {within} from {against}: {_stock_in_words(_worst_stock(rows))}."
     if settings.replicates == 1:
-        return f"Undecided: one simulated future gives no interval, so it cannot be tested against {against}."
+        return f"Undecided: one replicate gives no interval, so it cannot be tested against {against}."
     needed = f"{summary.replicates_needed:,.0f}"
     return f"Undecided whether every stock is within {within} of {against}; about {needed} replicates would tell."
 
@@ -385,7 +376,7 @@ def _collapse(deterministic: DeterministicRun, outcomes: pd.DataFrame, settings:
     in_the_end = ""
     if deterministic.steady and deterministic.steady.empty and not deterministic.setup.model:
         in_the_end = (
-            f" Given time enough, the herd dies out in {listed(deterministic.steady.empty)} even without chance."
+            f" Given time enough, the herd dies out in {listed(deterministic.steady.empty)} even without noise."
         )
     if not risk["mean"]:
         return [
@@ -423,7 +414,9 @@ def _earnings(
     best = optimum.value
     share_has_meaning = best > 0 and earned >= 0
     relation = f"{percent(earned / best)} of" if share_has_meaning else "against"
-    sentence += f", {relation} the {about_amount(goal, best)} at the optimum (the best lasting harvest without chance)"
+    sentence += (
+        f", {relation} the {about_amount(goal, best)} at the optimum (the best steady state of the deterministic model)"
+    )
     sentence += " for each year's parameters." if len(optimum.phases) > 1 else "."
     if any(params.economy.discount_rate for params in optimum.phases):
         return f"{sentence} That optimum has the best present value, not the best yearly one."
@@ -432,8 +425,8 @@ def _earnings(
     if reasons := _why_more(summary, optimum, deterministic):
         return f"{sentence} It can earn more because {reasons}."
     if earned - best > high - earned:
-        return f"{sentence} It can earn more because of chance, which the optimum leaves out."
-    return f"{sentence} The excess may be the luck of these {REPLICATES} alone."
+        return f"{sentence} It can earn more because of noise, which the optimum leaves out."
+    return f"{sentence} The excess may be Monte Carlo error."
 
 
 def _why_more(summary: RunSummary, optimum: ReferenceOptimum, deterministic: DeterministicRun) -> str:
@@ -473,7 +466,7 @@ def noise_findings(rows: pd.DataFrame, prediction: Prediction | Refusal, setting
     measured = f" (measured: {about(whole.sd)})" if math.isfinite(whole.sd) else ""
     sentence = (
         f"Theory predicts that the herd varies with a standard deviation of {about(whole.predicted_sd)} moose"
-        f"{measured}, and that chance moves its mean by {percent(whole.predicted_gap, signed=True)}."
+        f"{measured}, and that noise moves its mean by {percent(whole.predicted_gap, signed=True)}."
     )
     predicted = Finding("check.noise", sentence, sd=whole.predicted_sd, gap=whole.predicted_gap)
     if settings.replicates < _FEWEST_REPLICATES:

@@ -134,8 +134,8 @@ def _gap_per_unit_of_scale(stock: pd.Series, replicates: int) -> tuple[float, fl
 
 
 _ANSWERS = {
-    "persists": "The gap persists in {}, so chance among single animals does not explain it.",
-    "shrinks": "The gap shrinks in {}, as an effect of chance should.",
+    "persists": "The gap persists in {}, so demographic stochasticity does not explain it.",
+    "shrinks": "The gap shrinks in {}, as an effect of demographic stochasticity should.",
     "undecided": "More replicates or a wider range of scales would show whether the gap shrinks in {}.",
     "none": "No gap can be seen in {} at the smallest scale or at the largest.",
 }
@@ -151,7 +151,7 @@ def _findings(rows: pd.DataFrame, trends: Mapping[str, str]) -> list[Finding]:
         if patches:
             answers.append(answer.format(listed(patches)))
     answers.append(
-        "A gap is how far the mean herd lies from that of the same model without chance, and scale is the area's size."
+        "A gap is how far the mean herd lies from that of the deterministic model, and scale is the area's size."
     )
     smallest = rows[rows.scale == rows.scale.min()]
     largest = rows[rows.scale == rows.scale.max()]
@@ -177,7 +177,7 @@ def _warnings(scenario: Scenario, deterministic_runs: Sequence[DeterministicRun]
         warnings.append(f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model.")
     warnings += litters_in_words(deterministic_runs[-1]) + family_warning(scenario)
     if any(_is_still_moving(deterministic, burn_in) for deterministic in deterministic_runs):
-        warnings.append("The twin is still moving after burn-in, which can leave a gap at every scale.")
+        warnings.append("The deterministic herd is still moving after burn-in, which can leave a gap at every scale.")
     return warnings
 
 

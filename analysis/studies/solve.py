@@ -173,7 +173,7 @@ def _answer(best: Optimum, rows: pd.DataFrame) -> Finding:
     totals = mean_totals(rows, "value")
     outcome = yields(f"{totals['stock']:,.0f}", about(totals["harvest"]), about(totals["profit"]))
     goal = GOAL_NAMES[best.goal]
-    sentence = f"Best for {goal}: {_policy(best)}. In the long run and without chance, that gives {outcome}."
+    sentence = f"Best for {goal}: {_policy(best)}. In the deterministic steady state, that gives {outcome}."
     if best.goal not in ("count", "profit"):
         sentence += f" The {goal}{_GOAL_MEANINGS[best.goal]} is {about_amount(best.goal, best.value)} a year."
     return Finding("solve.optimum", sentence, goal=best.goal, value=best.value, **totals)

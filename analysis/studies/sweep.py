@@ -310,7 +310,7 @@ def _best_without_chance(profit: pd.DataFrame, keys: list[str]) -> list[str]:
     if promised_gain <= _SAME_PROFIT * abs(on_paper.deterministic):
         return []
     return [
-        f"Without chance the best is {_point_in_words(on_paper, keys)}, which promises "
+        f"In the deterministic model the best is {_point_in_words(on_paper, keys)}, which promises "
         f"{about(on_paper.deterministic)} NOK and gives {about_mean(on_paper)}."
     ]
 
@@ -323,7 +323,7 @@ def _agreement(rows: pd.DataFrame, keys: list[str], tolerance: float) -> Finding
     differing = sum("differs" in verdicts for verdicts in by_point)
     undecided = len(by_point) - agreeing - differing
     sentence = (
-        f"Points at which every patch's mean stock is within {tolerance * 100:g}% of that without chance: "
+        f"Points at which every patch's mean stock is within {tolerance * 100:g}% of the deterministic one: "
         f"{agreeing} of {len(by_point)}. Differing: {differing}. Undecided: {undecided}."
     )
     return Finding("sweep.verdicts", sentence, agrees=agreeing, differs=differing, undecided=undecided)

@@ -302,7 +302,7 @@ def _gap_warnings(
 _CAUSES = {
     **SOURCE_NAMES,
     INTERACTION: "the sources' interaction",
-    TRANSIENT: "that even without chance the herd has not settled in these years",
+    TRANSIENT: "that even without noise the herd has not settled in these years",
 }
 _MOST_WORTH_TRYING = 1e7
 # A share whose interval is wider than this says nothing.
@@ -332,14 +332,14 @@ def _means(together: pd.DataFrame) -> str:
     """Say what the area yields on average, beside the deterministic values."""
     totals = together[(together.patch == ALL) & (together.stage == ALL)].set_index("measure")
     on_paper = listed(about(totals.deterministic[measure]) for measure in HEADLINE_MEASURES)
-    return f"The area has on average {mean_yields(together)}, against {on_paper} without chance (deterministic)."
+    return f"The area has on average {mean_yields(together)}, against {on_paper} in the deterministic model."
 
 
 def _verdict(gap: Gap, stocks: pd.DataFrame, tolerance: float) -> str:
     """Say whether the deterministic result holds."""
     within = _within(tolerance)
     if gap.verdict == "agrees":
-        return f"The deterministic result holds: under chance, every mean stock is within {within} of it."
+        return f"The deterministic result holds: in the stochastic model, every mean stock is within {within} of it."
     if gap.verdict == "differs":
         worst = _worst_stock(stocks, gap.patch)
         return f"The deterministic result does not hold within {within}: {worst}."
@@ -371,7 +371,7 @@ def _money(gap: Gap, together: pd.DataFrame) -> list[str]:
     if gap.verdict == "differs" or off.empty:
         return []
     gaps = listed(f"{row.measure} by {percent(row.gap, signed=True)}" for row in off.itertuples())
-    return [f"But chance moves the {gaps}."]
+    return [f"But noise moves the {gaps}."]
 
 
 def _cause(gap: Gap, design: Design) -> list[str]:
@@ -437,14 +437,14 @@ def _loss(advice: Advice, goal: str) -> str:
         f"{RULE_NAMES[advice.best_rule]}."
     )
     if advice.loss_without_chance > advice.loss / 2:
-        sentence += " Most of that is not due to chance: that rule does better without it too, over these years."
+        sentence += " Most of that is not due to noise: that rule does better without it too, over these years."
     return sentence
 
 
 def _risk(advice: Advice) -> str:
     """Say how often the optimal rates lead to a collapse."""
     if advice.collapses_without_chance:
-        return f"They run a herd down even without chance, and in {percent(advice.collapse_risk)} of replicates."
+        return f"They run a herd down even without noise, and in {percent(advice.collapse_risk)} of replicates."
     risk = f"From a herd of {advice.starting_herd:,.0f}, their risk of collapse"
     if not advice.collapse_risk:
         return f"{risk} is below {percent(advice.collapse_risk_high)}."
@@ -458,12 +458,12 @@ def _area_in_words(area: SmallestArea, design: Design, tolerance: float) -> str:
     """Say how large an area must be for the deterministic result to hold."""
     within = _within(tolerance)
     if area.verdict == "none":
-        return f"No area is large enough: the gap stays above {within} even without chance among individuals."
+        return f"No area is large enough: the gap stays above {within} even without demographic stochasticity."
     if area.verdict == "undecided":
         return f"No area was shown to bring the result within {within}. More --replicates may show one."
     if area.verdict == UNTESTED:
         needs_agents = design.engine == "agents"
-        reason = "only agents can run this scenario" if needs_agents else "the herd dies out even without chance"
+        reason = "only agents can run this scenario" if needs_agents else "the herd dies out even without noise"
         return f"No smallest area is given, since {reason}."
     sentence = f"The smallest area shown to be within {within} has {area.moose:,.0f} moose (scale={area.scale:.4g})"
     if area.differs_at_scale:

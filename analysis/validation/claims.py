@@ -32,10 +32,10 @@ _HALF_A_PER_CENT = 0.005
 _MOST_NAMED = 3
 _SCALES = {1000: "in thousands", 1e6: "in millions", 0.01: "in per cent"}
 _IN_WORDS = {
-    SLIP: "not what the model gives without chance",
-    CHANCE: "right without chance but not with it",
+    SLIP: "not what the deterministic model gives",
+    CHANCE: "right in the deterministic model but not in the stochastic one",
     NOT_REACHED: "right in the long run but not in the years that were run",
-    UNDECIDED: "right without chance and undecided with it",
+    UNDECIDED: "right in the deterministic model and undecided in the stochastic one",
     TOO_FEW_DIGITS: "given with too few digits to be tested",
 }
 
@@ -70,7 +70,9 @@ def with_claims(result: ResultData, claims: Claims, deterministic: Deterministic
     counts = {verdict: int((table.verdict == verdict).sum()) for verdict in (HOLDS, *_IN_WORDS)}
     warnings = list(claims.warnings)
     if not deterministic.steady:
-        warnings.append("The twin has no steady state here, so claims are held against its mean after the burn-in.")
+        warnings.append(
+            "The deterministic model has no steady state, so claims are held against its mean after the burn-in."
+        )
     return replace(
         result,
         tables=result.tables | {"claims": table},
@@ -203,9 +205,8 @@ def claim_name(patch: str, measure: str, stage: str) -> str:
 def _findings(table: pd.DataFrame, tolerance: float) -> list[Finding]:
     """Say how many claims hold, and what is wrong with the others."""
     holding = int((table.verdict == HOLDS).sum())
-    answer = (
-        f"Claims that hold, both without chance and within {100 * tolerance:g}% with it: {holding} of {len(table)}."
-    )
+    within = f"within {100 * tolerance:g}% in the stochastic one"
+    answer = f"Claims that hold, in the deterministic model and {within}: {holding} of {len(table)}."
     findings = [Finding("claims.holding", answer, count=holding, claims=len(table))]
     for verdict, meaning in _IN_WORDS.items():
         claims = [JudgedClaim(*row) for row in table[table.verdict == verdict].itertuples(index=False)]

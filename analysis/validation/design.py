@@ -23,7 +23,7 @@ AVERAGED = "averaged"
 
 SOURCE_NAMES = {
     TRANSIENT: "not yet settled",
-    INDIVIDUALS: "chance among individuals",
+    INDIVIDUALS: "demographic stochasticity",
     WEATHER: "weather",
     WOLVES: "living wolves",
     MANAGEMENT: "imperfect management",

@@ -78,9 +78,7 @@ def follows_families(scenario: Scenario) -> bool:
 def _comparison(base: Scenario, changed: Scenario, progress: Progress | None = None) -> Result:
     """Run `compare` on the scenario before and after a change, year by year. The ensemble before it is run once."""
     options = {"before": alces.Option(), "after": alces.Option(scenario=with_average_families(changed))}
-    request = CompareRequest(
-        scenario=with_average_families(base), options=options, replicates=REPLICATES, seed=SEED, yearly=True
-    )
+    request = CompareRequest(scenario=with_average_families(base), options=options, replicates=REPLICATES, seed=SEED)
     return perform(request, Execution(workers=1, progress=progress, remember=True))
 
 
@@ -166,7 +164,7 @@ def _collapses(prospects: Prospects) -> str:
 def change_findings(change: Change) -> list[str]:
     """Say what the change does in the long run, to the risk of collapse, and in the first years."""
     within = f"Within {SETTINGS.years} years a herd collapses in"
-    of_all = f"of the {SETTINGS.replicates} futures"
+    of_all = f"of the {SETTINGS.replicates} replicates"
     long_run = f"{_outcomes(change, ALL, _LATE)}. These are means of {_span(_LATE)}."
     if change.after is None:
         return [
@@ -268,5 +266,5 @@ def _draw(axes: Axes, band: Band, divisor: float, name: str, colour: str) -> Non
     axes.plot(years, band.mean / divisor, color=colour, label=f"{name}: mean")
     low = band.low / divisor
     high = band.high / divisor
-    axes.fill_between(years, low, high, color=colour, alpha=0.22, linewidth=0, label="9 in 10 futures")
+    axes.fill_between(years, low, high, color=colour, alpha=0.22, linewidth=0, label="90% of replicates")
     axes.set_xlim(0, len(years))

@@ -21,7 +21,7 @@ from alces.app.visits import Arrival, Visit, visit_of
 from alces.app.wording import Tab, in_page_words
 from alces.reporting.terminal import scenario_title
 
-_VIEWS = {Tab.FOREST: Forest, Tab.FUTURES: BeforeAndAfter, Tab.VALIDATION: Validation, Tab.GAME: OwnersGame}
+_VIEWS = {Tab.FOREST: Forest, Tab.CHANGE: BeforeAndAfter, Tab.VALIDATION: Validation, Tab.GAME: OwnersGame}
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 _PHONE_PIXELS = 600
 
@@ -71,7 +71,7 @@ def Visiting(visit: Visit) -> None:
         scenarios.set({**scenarios.value, label: scenario})
         choices.set(Choices(label, scenario))
         if tab.value == Tab.AREA:
-            open_tab(Tab.FUTURES)
+            open_tab(Tab.CHANGE)
 
     def take_files(files: list[UploadedFile]) -> None:
         """Hand each file to the page that reads its kind, wherever it was dropped."""

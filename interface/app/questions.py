@@ -1,6 +1,6 @@
 """What can be asked of the game and of validation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import alces
 from alces.abm.rules.registry import ADAPTIVE_RULES
@@ -31,12 +31,7 @@ class GameChoice:
     strategy: str = next(iter(STRATEGIES))
 
     def answer(self, scenario: Scenario, progress: Progress) -> Result:
-        """Play the game, and put the findings that answer the question before those that every game has."""
-        result = self._play(scenario, progress)
-        topic = "leaders" if self.question == _LEADERS else GAME_QUESTIONS[self.question]
-        return replace(result, findings=sorted(result.findings, key=lambda finding: finding.topic != topic))
-
-    def _play(self, scenario: Scenario, progress: Progress) -> Result:
+        """Play the game. The findings that answer the question come before those that every game has."""
         asked = GAME_QUESTIONS[self.question]
         has_learners = any(owner.rule in ADAPTIVE_RULES for owner in scenario.landowners.values())
         return alces.game(

@@ -46,11 +46,11 @@ def BeforeAndAfter(visit: Visit, base: Scenario, scenario: Scenario) -> None:
     request = (base, scenario, visit.is_narrow)
     if follows_families(scenario):
         Note(AVERAGED)
-    html, is_current = use_work(work, request, visit.work["futures"], f"Running {REPLICATES} futures…")
+    html, is_current = use_work(work, request, visit.work["change"], f"Running {REPLICATES} replicates…")
     if html:
         Html(html, is_current)
     if html and is_current:
-        Download(_REPORT, "futures-report.html", report).key(str(hash(request)))
+        Download(_REPORT, "change-report.html", report).key(str(hash(request)))
 
 
 @solara.component
@@ -92,7 +92,7 @@ def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
             Upload(f"{LABELS['claims']}: patch, measure, stage, value", take_claims)
     if follows_families(scenario) and not chosen.families:
         Note(AVERAGED)
-    doing = "Testing the deterministic result against chance…"
+    doing = "Testing the deterministic result against the stochastic model…"
     Outcome(work, (scenario, chosen), visit.work["validation"], doing).key("outcome")
 
 

@@ -14,7 +14,7 @@ class Tab(StrEnum):
 
     AREA = "My area"
     FOREST = "One forest"
-    FUTURES = f"{REPLICATES} futures"
+    CHANGE = "Before and after"
     VALIDATION = "Validation"
     GAME = "The owners' game"
 
@@ -41,12 +41,12 @@ LABELS = {
     "repeated": "Would an agreement last?",
     "migration": "What does migration cost?",
     "tournament": "Which way of learning wins?",
-    "chance": "Does it hold under chance?",
+    "chance": "Does it hold under uncertainty?",
     "instruments": "Which policy would mend it?",
 }
 _PHRASES = {
     "--engine agents": f"single animals, as in “{Tab.FOREST}”",
-    "--engine cohorts": f"“{Tab.FUTURES}”",
+    "--engine cohorts": f"“{Tab.CHANGE}”",
     "add --keep-all": f"tick “{LABELS['keep-all']}”",
     "give fit or plan several --area": f"choose several areas under “{Tab.AREA}”",
     "before you use game": f"before you open “{Tab.GAME}”",

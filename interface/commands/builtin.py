@@ -46,8 +46,8 @@ class RunStudy(Study):
     steps = "Replicates"
     kind = _kind(
         "run",
-        "The herd under chance",
-        "Many simulated futures, set beside the herd that the model gives without chance.",
+        "The herd in the stochastic model",
+        "An ensemble of replicates, set beside the deterministic model.",
     )
 
     def compute(self, request: RunRequest, runner: "Runner") -> "ResultData":
@@ -61,8 +61,8 @@ class ScalesStudy(Study):
     steps = "Blocks"
     kind = _kind(
         "scales",
-        "Chance and the size of the area",
-        "The same scenario on ever larger areas, to tell an effect of chance from an error.",
+        "Noise and the size of the area",
+        "The same scenario on ever larger areas, to tell demographic stochasticity from an error.",
         has_brief=False,
     )
 
@@ -77,8 +77,8 @@ class ValidateStudy(Study):
     example = "alces validate koppang-living --seed 1"
     kind = _kind(
         "validate",
-        "Does the result hold under chance?",
-        "Whether the deterministic result holds under chance, why not, and whether its advice stands.",
+        "Does the result hold in the stochastic model?",
+        "Whether the deterministic result holds under noise, why not, and whether its advice stands.",
         has_brief=False,
     )
 
@@ -92,7 +92,7 @@ class SolveStudy(Study):
     Request = SolveRequest
     example = "alces solve hedmark --goal meat --path 10"
     steps = "Solving"
-    kind = _kind("solve", "The best harvest", "The best harvest in the long run, without chance.")
+    kind = _kind("solve", "The best harvest", "The best harvest in the long run, in the deterministic model.")
 
     def compute(self, request: SolveRequest, runner: "Runner") -> "ResultData":
         from alces.analysis.studies.solve import compute
@@ -129,8 +129,8 @@ class TuneStudy(Study):
     steps = "Rounds"
     kind = _kind(
         "tune",
-        "The best rule under chance",
-        "The best rule under chance, beside the optimum without it.",
+        "The best rule under uncertainty",
+        "The best rule in the stochastic model, beside the deterministic optimum.",
     )
 
     def compute(self, request: TuneRequest, runner: "Runner") -> "ResultData":
@@ -142,7 +142,11 @@ class TuneStudy(Study):
 class SweepStudy(Study):
     Request = SweepRequest
     example = "alces sweep koppang --vary wolves.pressure=0:2:5 --seed 1"
-    kind = _kind("sweep", "The effect of a change", "Results over a range of values, with and without chance.")
+    kind = _kind(
+        "sweep",
+        "The effect of a change",
+        "Results over a range of values, in the deterministic and the stochastic model.",
+    )
 
     def compute(self, request: SweepRequest, runner: "Runner") -> "ResultData":
         from alces.analysis.studies.sweep import compute

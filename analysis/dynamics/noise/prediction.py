@@ -23,7 +23,7 @@ def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState
     """Yield what rules a prediction out. Each completes "The noise is not predicted, because"."""
     for owner, rule in rules.items():
         if not isinstance(rule, BuiltInRule):
-            yield f"{owner} follows a rule of your own, which may have kinks, a memory or chance in it"
+            yield f"{owner} follows a rule of your own, which may have kinks, a memory or random draws in it"
         elif not is_memoryless_rule(rule):
             yield f"{owner} learns or plans anew, so the harvest does not follow from the count alone"
     if scenario.living_wolves:
@@ -32,16 +32,16 @@ def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState
         yield "each replicate has its own parameters (uncertainty.draws), and so its own steady state"
     if scenario.follows_families:
         yield (
-            f"the twin does not know who is whose mother ({listed(scenario.family_keys())}); "
+            f"the deterministic model does not know who is whose mother ({listed(scenario.family_keys())}); "
             "with moose.average_families=true it need not"
         )
     if steady is None:
         return
     if not steady.converged:
-        yield "the twin does not settle"
+        yield "the deterministic model does not settle"
     lost = [patch for patch in steady.empty if scenario.initial_total(patch)]
     if lost or len(steady.empty) == len(scenario.patches):
-        yield f"even without chance no herd is left in {listed(lost or steady.empty)}"
+        yield f"even in the deterministic model no herd is left in {listed(lost or steady.empty)}"
 
 
 def kinks(scenario: Scenario) -> list[str]:

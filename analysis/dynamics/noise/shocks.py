@@ -24,7 +24,7 @@ from alces.abm.random.streams import Streams
 class Source(Enum):
     """The kinds of noise whose effects are told apart."""
 
-    INDIVIDUALS = "chance among individuals"
+    INDIVIDUALS = "demographic stochasticity"
     SURROUNDINGS = "weather and count errors"
 
 

@@ -31,7 +31,7 @@ from alces.analysis.games.stochastic.search import (
 from alces.analysis.games.stochastic.simulator import PayoffSimulator, first_state, side_by_side
 from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, about, about_amount, number, payoff_period, percent
 
-# --- The equilibrium and the unified plan under chance, beside those without, on replicates that no search saw
+# --- The equilibrium and the unified plan under noise, beside those without, on replicates that no search saw
 
 
 # With fewer, a best response is mostly noise.
@@ -53,7 +53,7 @@ class _StrategyRow(NamedTuple):
     patch: str
     stage: str
     deterministic: float
-    """The rate or the winter herd that is chosen without chance. NaN if there is no such solution, or no target."""
+    """The rate or the winter herd that is chosen without noise. NaN if there is no such solution, or no target."""
     choice: float
     low: float
     high: float
@@ -71,12 +71,12 @@ class _AdaptedPayoffRow(NamedTuple):
     goal: str
     deterministic: float
     unadapted: float
-    """What the strategies that were chosen without chance earn under it."""
+    """What the strategies that were chosen without noise earn under it."""
     mean: float
     low: float
     high: float
     difference: float
-    """From the unified plan under chance."""
+    """From the unified plan under noise."""
     difference_low: float
     difference_high: float
 
@@ -238,7 +238,7 @@ def _strategies(
                 )
 
 
-# --- What the game under chance shows, in plain words
+# --- What the game under noise shows, in plain words
 
 
 WAYS = {name: kind.words for name, kind in STRATEGIES.items()} | {
@@ -268,11 +268,11 @@ def stochastic_findings(game: Game, tables: Mapping[str, pd.DataFrame]) -> Itera
     why_not = failure(game.strategy.name, tables)
     nash = _policy(game, strategies[strategies.solution == NASH])
     if why_not:
-        yield f"No equilibrium in {words} was found for owners who allow for chance: {why_not}. It ended at: {nash}."
+        yield f"No equilibrium in {words} was found for owners who allow for noise: {why_not}. It ended at: {nash}."
     else:
-        yield f"Owners who allow for chance reach this equilibrium in {words}: {nash}."
+        yield f"Owners who allow for noise reach this equilibrium in {words}: {nash}."
     if len(game.players) > 1:
-        yield f"One plan that allows for chance: {_policy(game, strategies[strategies.solution == UNIFIED])}."
+        yield f"One plan that allows for noise: {_policy(game, strategies[strategies.solution == UNIFIED])}."
         yield _loss(game, tables["chance_payoffs"], "where the search ended" if why_not else "at that equilibrium")
     yield from _gains_in_words(game, tables["chance_gains"], is_equilibrium=not why_not)
 
@@ -282,21 +282,21 @@ def stochastic_caveats(game: Game, tables: Mapping[str, pd.DataFrame], equilibri
     if "deviations" not in tables:
         return
     if "chance_gains" not in tables:
-        yield f"The equilibrium under chance was not searched for: it needs at least {FEWEST_REPLICATES} replicates."
+        yield f"The equilibrium under noise was not searched for: it needs at least {FEWEST_REPLICATES} replicates."
         return
     if equilibria > 1:
-        yield "Under chance the search began from the first equilibrium alone. There may be one near each other too."
+        yield "Under noise the search began from the first equilibrium alone. There may be one near each other too."
     strategies = tables["chance_strategies"]
     if not strategies[strategies.solution == UNIFIED].settled.all():
-        yield "The search for the unified plan under chance did not settle, so the loss may be larger than is shown."
+        yield "The search for the unified plan under noise did not settle, so the loss may be larger than is shown."
     gains = tables["chance_gains"]
     unsolved = gains.verdict == NOT_SOLVED
     if unsolved.any():
         owners = listed(gains[unsolved].owner.unique())
-        yield f"The solver found no optimal path for {owners}, so free harvests were not tried under chance."
+        yield f"The solver found no optimal path for {owners}, so free harvests were not tried under noise."
     restless = [f"{WAYS[row.way]} for {row.owner}" for row in gains[~gains.settled & ~unsolved].itertuples()]
     if restless:
-        yield f"Under chance, the search for the best {listed(restless)} did not settle. More may be gained there."
+        yield f"Under noise, the search for the best {listed(restless)} did not settle. More may be gained there."
 
 
 def choice_in_words(reacts: bool, choice: float) -> str:
@@ -331,7 +331,7 @@ def _choice(reacts: bool, row: Any) -> str:
         chosen += " moose"
     if math.isnan(row.deterministic):
         return chosen
-    return f"{chosen} ({choice_in_words(reacts, row.deterministic)} without chance)"
+    return f"{chosen} ({choice_in_words(reacts, row.deterministic)} without noise)"
 
 
 def _sum(game: Game, goal: str, mean: float, low: float, high: float) -> str:
@@ -352,7 +352,7 @@ def _loss(game: Game, payoffs: pd.DataFrame, where: str) -> str:
         said += ", so the search for the plan missed its best"
     if math.isnan(nash.deterministic):
         return f"{said}."
-    return f"{said}. Without chance it is {about(joint.deterministic[UNIFIED] - nash.deterministic)}."
+    return f"{said}. Without noise it is {about(joint.deterministic[UNIFIED] - nash.deterministic)}."
 
 
 def _gains_in_words(game: Game, gains: pd.DataFrame, is_equilibrium: bool) -> Iterator[str]:

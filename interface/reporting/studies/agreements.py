@@ -18,6 +18,7 @@ from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.studies.responses import owners_goals, period_of
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, select
+from alces.reporting.verdicts import ON_A_COALITION, definitions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,6 +63,7 @@ def _coalitions(coalitions: pd.DataFrame, unit: str) -> ReadableTable:
         name = "all" if row["size"] == several["size"].max() else row.coalition.replace(" + ", ", ")
         cells.append([name, number(row.worth), number(row.joint_gain), _standing(row)])
     note = "Worth: what the members get together. All gain: every owner's gain against Nash, outsiders' included."
+    note += f" {definitions(ON_A_COALITION, (row[-1] for row in cells))}"
     if len(shown) < len(several):
         note += f" The table coalitions has all {len(coalitions)}."
     header = ["members", "worth", "all gain", "stable"]

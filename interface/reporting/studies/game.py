@@ -22,6 +22,7 @@ from alces.reporting.studies.agreements import agreement_drawings, agreement_tab
 from alces.reporting.studies.game_chance import chance_tables, under_chance
 from alces.reporting.studies.responses import best_responses, owners_goals, payoff_unit, period_of
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, lookup, select
+from alces.reporting.verdicts import ON_A_DEVIATION, definitions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +30,9 @@ if TYPE_CHECKING:
 
 
 # --- The tables
+
+
+_LEADS = "_leads"
 
 
 def brief(result: ResultData) -> Iterator[ReadableTable]:
@@ -57,6 +61,9 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
 def _asked_for(result: ResultData, period: str) -> Iterator[ReadableTable]:
     """Yield the tables of the further questions."""
     made = result.tables
+    leaders = [name for name in made["payoffs"].solution.unique() if name.endswith(_LEADS)]
+    if leaders and "nash" in set(made["payoffs"].solution):
+        yield _gains_from_leading(made["payoffs"], leaders, period)
     if "deviations" in made:
         yield _payoffs_under_chance(made["payoffs"], period)
         yield _deviations(made["deviations"])
@@ -151,8 +158,15 @@ def _gains_alone(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     )
 
 
+def _gains_from_leading(payoffs: pd.DataFrame, solutions: Sequence[str], period: str) -> ReadableTable:
+    by_owner = payoffs.set_index(["solution", "owner"]).payoff
+    cells = [[name.removesuffix(_LEADS), *map(_whole, by_owner[name] - by_owner["nash"])] for name in solutions]
+    title = f"Gains over the Nash equilibrium when one owner moves first ({payoff_unit(payoffs, period)})"
+    return ReadableTable(title, ["leader", *by_owner["nash"].index], cells)
+
+
 def _whole(gain: float) -> str:
-    return "" if pd.isna(gain) else f"{gain:,.0f}"
+    return "" if pd.isna(gain) else f"{round(gain):,}"
 
 
 def _side_payments(agreement: pd.DataFrame, period: str) -> ReadableTable:
@@ -171,7 +185,7 @@ def _payoffs_under_chance(payoffs: pd.DataFrame, period: str) -> ReadableTable:
         amounts = (number(row.payoff), within_margin(row.mean, margin), within_margin(margin, margin))
         cells.append([row.solution, row.owner, *amounts, percent(row.collapsed)])
     header = ["solution", "owner", "deterministic", "mean", "± (95%)", "collapse"]
-    return ReadableTable(f"Payoffs under chance ({payoff_unit(payoffs, period)})", header, cells, labels=2)
+    return ReadableTable(f"Payoffs under noise ({payoff_unit(payoffs, period)})", header, cells, labels=2)
 
 
 def _deviations(deviations: pd.DataFrame) -> ReadableTable:
@@ -188,11 +202,11 @@ def _deviations(deviations: pd.DataFrame) -> ReadableTable:
             ]
         )
     return ReadableTable(
-        "The best deviation tried, under chance",
+        "The best deviation tried, under noise",
         ["from", "owner", "to rates", "gain", "95% interval", "verdict"],
         cells,
         labels=2,
-        note="To pay, it must gain over 0.1%.",
+        note=definitions(ON_A_DEVIATION, deviations.verdict),
         last_is_text=True,
     )
 
@@ -231,6 +245,8 @@ def _instruments(instruments: pd.DataFrame, owners: list[str], period: str) -> I
     """Yield the effect of each level. Of an instrument whose best level was searched for, only that level is shown."""
     was_searched = instruments.groupby("instrument").best.transform("any")
     shown = instruments[instruments.best | ~was_searched]
+    if was_searched.all():
+        shown = shown.sort_values("shortfall", kind="stable")
     effects = []
     payoffs = []
     for _, row in shown.iterrows():
@@ -266,16 +282,17 @@ _LEVEL_UNITS = {
 
 def drawings(result: ResultData) -> Drawings:
     drawn = dict(agreement_drawings(result))
+    # The first is the main figure, so those of the further questions lead.
     for name, needed_table, draw in (
-        ("best_responses", "responses", best_responses),
-        ("payoffs", "payoffs", payoffs),
-        ("winter_herds", "winter_herds", winter_herds),
-        ("transition", "transition", transition),
         ("under_chance", "chance_gains", under_chance),
         ("learners", "learners", learners),
         ("tournament", "tournament", tournament),
         ("instruments", "instruments", instruments),
         ("migration", "migration", migration),
+        ("best_responses", "responses", best_responses),
+        ("payoffs", "payoffs", payoffs),
+        ("winter_herds", "winter_herds", winter_herds),
+        ("transition", "transition", transition),
     ):
         if needed_table in result.tables:
             drawn[name] = partial(draw, result)

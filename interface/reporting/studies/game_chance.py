@@ -18,6 +18,7 @@ from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.studies.responses import payoff_unit, period_of
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, select
+from alces.reporting.verdicts import ON_A_DEVIATION, definitions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,11 +46,11 @@ def _strategies(result: ResultData) -> ReadableTable:
         ends = "" if math.isnan(row.low) else f"{low} to {high}"
         cells.append([row.solution, place, before, chosen, ends, number(row.stock), percent(row.collapsed)])
     why_not = failure(strategy.name, result.tables)
-    note = "Before: the choice without chance. The interval is the noise of the search."
+    note = "Before: the choice without noise. The interval is the search's own error."
     if why_not:
         note += f" Here nash is no equilibrium: {why_not}."
     header = ["solution", "patch", "before", "choice", "95% interval", "stock", "collapse"]
-    return ReadableTable(f"Allowing for chance: the {strategy.words}", header, cells, labels=2, note=note)
+    return ReadableTable(f"Allowing for noise: the {strategy.words}", header, cells, labels=2, note=note)
 
 
 def _payoffs(result: ResultData) -> ReadableTable:
@@ -58,11 +59,11 @@ def _payoffs(result: ResultData) -> ReadableTable:
         margin = row.high - row.mean
         amounts = [within_margin(amount, margin) for amount in (row.unadapted, row.mean, margin)]
         cells.append([row.solution, row.owner, number(row.deterministic), *amounts])
-    header = ["solution", "owner", "no chance", "unadapted", "adapted", "± (95%)"]
-    note = "Unadapted: what the choices made without chance earn under it."
+    header = ["solution", "owner", "deterministic", "unadapted", "adapted", "± (95%)"]
+    note = "Unadapted: what the choices made without noise earn under it."
     unit = payoff_unit(result.tables["chance_payoffs"], period_of(result))
     return ReadableTable(
-        f"Allowing for chance: payoffs ({unit})",
+        f"Allowing for noise: payoffs ({unit})",
         header,
         cells,
         labels=2,
@@ -83,12 +84,13 @@ def _gains(result: ResultData) -> ReadableTable:
             ]
         )
     unit = payoff_unit(result.tables["chance_payoffs"], period_of(result))
+    verdicts = definitions(ON_A_DEVIATION, result.tables["chance_gains"].verdict)
     return ReadableTable(
-        f"Allowing for chance: gains from leaving nash ({unit})",
+        f"Allowing for noise: gains from leaving the Nash equilibrium ({unit})",
         ["owner", "best found in", "gain", "95% interval", "verdict"],
         cells,
         labels=2,
-        note="By year: along the solver's optimal path. To pay, it must gain over 0.1%.",
+        note=f"By year: along the solver's optimal path. {verdicts}",
         last_is_text=True,
     )
 
@@ -106,7 +108,7 @@ def under_chance(result: ResultData) -> Figure:
     payoffs = select(result.tables["chance_payoffs"], solution="nash")
     gains = result.tables["chance_gains"]
     why_not = failure(result.summary["strategy"], result.tables)
-    title = f"No equilibrium was found under chance: {why_not}" if why_not else "Owners who allow for chance"
+    title = f"No equilibrium was found under noise: {why_not}" if why_not else "Owners who allow for noise"
     height = 2.2 + _ROW_HEIGHT * max(len(strategies), len(gains))
     figure, (choice_axes, loss_axes, gain_axes) = wrapped_panels(title, 3, size=(14, height))
 
@@ -161,9 +163,9 @@ def _draw_intervals(axes: Axes, names: list[str], estimates: pd.DataFrame, befor
     places = np.arange(len(names))
     means, lows, highs = estimates.to_numpy(dtype=float).T
     axes.hlines(places, lows, highs, color=style.BLUE)
-    axes.plot(means, places, "o", color=style.BLUE, markersize=5, label="under chance, with 95% interval")
+    axes.plot(means, places, "o", color=style.BLUE, markersize=5, label="under noise, with 95% interval")
     if before is not None:
-        axes.plot(before, places, "D", color=style.RED, fillstyle="none", markersize=8, label="without chance")
+        axes.plot(before, places, "D", color=style.RED, fillstyle="none", markersize=8, label="without noise")
     axes.set_yticks(places, names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.locator_params(axis="x", nbins=5)

@@ -109,7 +109,7 @@ def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str, where: 
         names = [label(measure) for measure in amounts.index]
         colours = [_colour_of_entry(measure, amount) for measure, amount in amounts.items()]
         bars = axes.barh(names, amounts, height=0.6, color=colours)
-        axes.bar_label(bars, [f"{amount:,.2f}" for amount in amounts], padding=3, fontsize=9)
+        axes.bar_label(bars, [f"{amount:,.2f}" for amount in amounts], padding=3, fontsize="small")
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
         axes.set(title=owner, xlabel=f"{unit.name} a year")
         axes.margins(x=0.3)

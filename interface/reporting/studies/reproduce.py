@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -17,6 +16,7 @@ from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.tables import ReadableTable, select
+from alces.reporting.verdicts import ON_A_PRINTED_CELL, ON_A_SIMULATED_CELL, definitions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +38,7 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
 
 def tables(result: ResultData) -> Iterator[ReadableTable]:
     if "individuals" in result.tables:
-        yield replace(_survival_by_paper(result), note="")
+        yield _survival_by_paper(result, "")
     yield from cell_tables(result)
 
 
@@ -52,7 +52,7 @@ def _differences_by_table(cells: pd.DataFrame) -> ReadableTable:
     return ReadableTable("Cells of the papers' tables", header, rows, note=_WHERE_THE_REST_IS, last_is_text=True)
 
 
-def _survival_by_paper(result: ResultData) -> ReadableTable:
+def _survival_by_paper(result: ResultData, advice: str = _WHERE_THE_REST_IS) -> ReadableTable:
     sources = result.tables["tables"].groupby("paper").source.first()
     rows = []
     for paper, cells in result.tables["individuals"].groupby("paper", sort=False):
@@ -60,7 +60,8 @@ def _survival_by_paper(result: ResultData) -> ReadableTable:
         counts = [(verdicts == verdict).sum() for verdict in (SURVIVES, FAILS, UNDECIDED, NOT_JUDGED)]
         rows.append([sources[paper], str(len(verdicts)), *map(str, counts)])
     header = ["paper", "cells", "survive", "fail", "undecided", "not judged"]
-    return ReadableTable("The reproduced results, with individual animals", header, rows, note=_WHERE_THE_REST_IS)
+    note = f"{definitions(ON_A_SIMULATED_CELL, ON_A_SIMULATED_CELL, result)} {advice}".strip()
+    return ReadableTable("The reproduced results, with individual animals", header, rows, note=note)
 
 
 def cell_tables(result: ResultData) -> Iterator[ReadableTable]:
@@ -69,7 +70,9 @@ def cell_tables(result: ResultData) -> Iterator[ReadableTable]:
     for printed in result.tables["tables"].itertuples():
         header = ["row", "column", "printed", "computed", "status"]
         cells = []
-        for cell in select(result.rows, paper=printed.paper, table=printed.table).itertuples():
+        in_table = select(result.rows, paper=printed.paper, table=printed.table)
+        verdicts = definitions(ON_A_PRINTED_CELL, in_table.status)
+        for cell in in_table.itertuples():
             computed = _one_more_decimal(cell.computed, cell.as_printed)
             status = f"{cell.status}: {cell.reason}" if cell.reason else cell.status
             line = [cell.row, cell.column, cell.as_printed, computed, status]
@@ -79,13 +82,14 @@ def cell_tables(result: ResultData) -> Iterator[ReadableTable]:
             cells.append(line)
         if survival is not None:
             header[-1:] = ["ensemble", "95% interval", "status; with individuals"]
+            verdicts += f" {definitions(ON_A_SIMULATED_CELL, survival.verdict[in_table.index], result)}"
         unit = "" if printed.paper in _PAPERS_IN_OTHER_UNITS else "Money is in 1,000 NOK. "
         yield ReadableTable(
             f"{printed.source}, Table {printed.table}: {printed.title}",
             header,
             cells,
             labels=2,
-            note=f"{unit}Tolerance: {printed.tolerance}. {printed.note}".strip(),
+            note=f"{verdicts} {unit}Tolerance: {printed.tolerance}. {printed.note}".strip(),
             last_is_text=True,
         )
 

@@ -20,6 +20,7 @@ from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid, wrapped_panels
 from alces.reporting.studies import herd
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, patches_and_total, places, select
+from alces.reporting.verdicts import ON_A_MEAN, definitions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 
 
 COMPARISON_HEADER = ("deterministic", "mean", "95% interval", "gap", "verdict")
-_COMPARISON_NOTE = "Deterministic is without chance, and the gap is how far the mean lies from it."
+_COMPARISON_NOTE = "Gap: the mean over the deterministic value, less 1."
+_KILLS_AND_ACCOUNTS = "Kills by wolves (moose a year) and accounts (NOK a year)"
 _TOO_MANY_REPLICATES = 1e8
 
 
@@ -48,10 +50,12 @@ def comparison_cells(row: pd.Series) -> list[str]:
     ]
 
 
-def comparison_note(rows: pd.DataFrame) -> str:
+def comparison_note(rows: pd.DataFrame, result: ResultData) -> str:
+    """Return what the gap and the verdicts in these rows mean."""
+    note = f"{_COMPARISON_NOTE} {definitions(ON_A_MEAN, rows.verdict, result)}"
     if rows.replicates_needed.notna().any():
-        return f"{_COMPARISON_NOTE} After undecided: about how many replicates would decide it."
-    return _COMPARISON_NOTE
+        return f"{note} In brackets: about how many would."
+    return note
 
 
 def brief(result: ResultData) -> Iterator[ReadableTable]:
@@ -60,7 +64,9 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
     totals = select(patches_and_total(result.rows), stage=ALL)
     stocks = select(totals, measure="stock")
     cells = [[row.patch, *comparison_cells(row)] for _, row in stocks.iterrows()]
-    yield ReadableTable(result.scenario.stock_title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks))
+    yield ReadableTable(
+        result.scenario.stock_title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks, result)
+    )
 
     by_patch = totals.set_index(["patch", "measure"])
     cells = []
@@ -80,21 +86,29 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     rows = patches_and_total(result.rows)
     is_zero = (rows["mean"] == 0) & (rows.deterministic == 0)
     shown = rows[~is_zero | (rows.measure == "stock")]
+    totals = select(shown, stage=ALL)
+    other_causes = [measure for measure in CAUSES if measure not in ("predation", "natural_deaths")]
+    by_measure = ["patch", "measure"]
     for table in (
-        _by_stage(result.scenario.stock_title, select(shown, measure="stock")),
+        _compared(result, result.scenario.stock_title, select(shown, measure="stock"), ["patch", "stage"]),
         _noise(shown),
-        _by_stage("Harvest (animals a year)", select(shown, measure="harvest")),
-        _kills_and_accounts(shown),
-        _other_deaths(shown),
-        _wolves(result.rows),
+        _compared(result, "Harvest (animals a year)", select(shown, measure="harvest"), ["patch", "stage"]),
+        _compared(result, _KILLS_AND_ACCOUNTS, totals[totals.measure.isin(["predation", *MONEY])], by_measure),
+        _compared(result, "Other deaths (moose a year)", totals[totals.measure.isin(other_causes)], by_measure),
+        _compared(result, "Wolves in early winter", result.rows[result.rows.measure.isin(WOLF_MEASURES)], ["measure"]),
     ):
         if table.rows:
             yield table
 
 
-def _by_stage(title: str, rows: pd.DataFrame) -> ReadableTable:
-    cells = [[row.patch, row.stage, *comparison_cells(row)] for _, row in rows.iterrows()]
-    return ReadableTable(title, ["patch", "stage", *COMPARISON_HEADER], cells, labels=2, note=comparison_note(rows))
+def _compared(result: ResultData, title: str, rows: pd.DataFrame, labels: list[str]) -> ReadableTable:
+    """Return some rows' means beside their deterministic values, after the columns `labels`."""
+    cells = []
+    for _, row in rows.iterrows():
+        names = [label(row.measure) if column == "measure" else row[column] for column in labels]
+        cells.append([*names, *comparison_cells(row)])
+    note = comparison_note(rows, result)
+    return ReadableTable(title, [*labels, *COMPARISON_HEADER], cells, labels=len(labels), note=note)
 
 
 def _noise(rows: pd.DataFrame) -> ReadableTable:
@@ -108,26 +122,6 @@ def _noise(rows: pd.DataFrame) -> ReadableTable:
     header = ["patch", "measure", "sd", "predicted sd", "gap", "predicted gap"]
     note = "sd: the standard deviation of single years. The predictions come from theory alone."
     return ReadableTable("Noise, measured and predicted", header, cells, labels=2, note=note, is_diagnostic=True)
-
-
-def _kills_and_accounts(rows: pd.DataFrame) -> ReadableTable:
-    totals = rows[(rows.stage == ALL) & rows.measure.isin(["predation", *MONEY])]
-    cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
-    title = "Kills by wolves (moose a year) and accounts (NOK a year)"
-    return ReadableTable(title, ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
-
-
-def _other_deaths(rows: pd.DataFrame) -> ReadableTable:
-    causes = [measure for measure in CAUSES if measure not in ("predation", "natural_deaths")]
-    totals = rows[(rows.stage == ALL) & rows.measure.isin(causes)]
-    cells = [[row.patch, label(row.measure), *comparison_cells(row)] for _, row in totals.iterrows()]
-    return ReadableTable("Other deaths (moose a year)", ["patch", "measure", *COMPARISON_HEADER], cells, labels=2)
-
-
-def _wolves(rows: pd.DataFrame) -> ReadableTable:
-    wolves = rows[rows.measure.isin(WOLF_MEASURES)]
-    cells = [[label(row.measure), *comparison_cells(row)] for _, row in wolves.iterrows()]
-    return ReadableTable("Wolves in early winter", ["measure", *COMPARISON_HEADER], cells)
 
 
 # --- The figures

@@ -28,7 +28,7 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     by_patch = stocks[stocks.patch != ALL].sort_values("patch", kind="stable")
     cells = [[row.patch, f"{row.scale:g}", *comparison_cells(row)] for _, row in by_patch.iterrows()]
     yield ReadableTable(
-        "Stock by scale (moose)", ["patch", "scale", *COMPARISON_HEADER], cells, note=comparison_note(by_patch)
+        "Stock by scale (moose)", ["patch", "scale", *COMPARISON_HEADER], cells, note=comparison_note(by_patch, result)
     )
 
 

@@ -159,7 +159,7 @@ def _ranked(axes: Axes, result: ResultData, patch: str, measure: str, index: str
     """Return a measure's rows from the top of the panel down, and write their names on it."""
     rows = select(result.rows, patch=patch, measure=measure).sort_values(index, ascending=False, ignore_index=True)
     ranges = {row.key: f"{row.low:,g} to {row.high:,g}" for row in result.tables["ranges"].itertuples()}
-    axes.set_yticks(rows.index, [f"{key_name(key)}\n({ranges[key]})" for key in rows.key], fontsize=9)
+    axes.set_yticks(rows.index, [f"{key_name(key)}\n({ranges[key]})" for key in rows.key], fontsize="small")
     axes.set_ylim(len(rows) - 0.5, -0.5)
     return rows
 

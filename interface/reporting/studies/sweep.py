@@ -54,7 +54,7 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     for measure in _MEASURES:
         header += [f"{measure}\ndeterm.", f"{measure}\nmean"]
     header.append("collapse")
-    note = "Stock and harvest in moose and profit in NOK a year, without chance (determ.) and as the mean under chance."
+    note = "Stock and harvest in moose and profit in NOK a year, deterministic (determ.) and as the ensemble's mean."
     yield ReadableTable("Over all patches", header, cells, labels=len(keys), note=note)
 
 

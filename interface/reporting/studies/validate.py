@@ -19,6 +19,7 @@ from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid
 from alces.reporting.tables import ReadableTable, interval_text
+from alces.reporting.verdicts import ON_A_CLAIM, claim_verdict, definitions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +54,7 @@ def _gaps(result: ResultData) -> ReadableTable:
     for source in gaps.source.unique():
         rows.append([SOURCE_NAMES[source], *(_effect(totals.loc[source, measure]) for measure in MEASURES)])
     rows.append(
-        ["under chance", *(within_margin(row.deterministic + row.effect, row.high - row.effect) for row in together)]
+        ["ensemble", *(within_margin(row.deterministic + row.effect, row.high - row.effect) for row in together)]
     )
     looks = result.summary["looks"]
     note = f"± is a 95% interval. The budget was {result.settings['budget']:,} replicates"
@@ -81,11 +82,12 @@ def claims_table(result: ResultData) -> ReadableTable:
     for claim in result.tables["claims"].itertuples():
         name = claim_name(claim.patch, claim.measure, claim.stage)
         ensemble = interval_text(claim.low, claim.high)
-        rows.append([name, number(claim.claimed), number(claim.deterministic), ensemble, claim.verdict])
+        rows.append([name, number(claim.claimed), number(claim.deterministic), ensemble, claim_verdict(claim.verdict)])
         if claim.hint:
             hints.append(f"The {name}: {claim.hint}.")
     header = ["claim", "yours", "deterministic", "mean, 95% interval", "verdict"]
-    return ReadableTable("Your claims", header, rows, note=" ".join(hints), last_is_text=True)
+    note = " ".join([definitions(ON_A_CLAIM, result.tables["claims"].verdict, result), *hints])
+    return ReadableTable("Your claims", header, rows, note=note, last_is_text=True)
 
 
 # --- The figures

@@ -18,7 +18,7 @@ from alces.analysis.keys.idle import Use, idle_keys, key_warnings, use_of
 from alces.analysis.keys.needs import RUN
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 
-PAGE = Path(__file__).parents[3] / "docs" / "keys.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "key-use.md"
 # They hold other keys, and words about them.
 FREE_TABLES = ("changes", "sources")
 

@@ -50,9 +50,9 @@ def test_litters_that_follow_the_initial_stock_are_not_blamed_on_chance():
     stock = living.patches["inner"].initial_stock
     doubled = scenario(living, patches__inner__initial_stock={stage: 2 * count for stage, count in stock.items()})
     result = alces.run(doubled, engine="cohorts", **QUICK | {"years": 40})
-    assert "smaller than the deterministic values assume" in said(result, "Part of any gap is not chance")
+    assert "smaller than the deterministic values assume" in said(result, "Part of any gap is not due to noise")
     assert "patches.inner.initial_stock" in said(result, "wolves have their usual litters")
-    assert "Part of any gap is not chance" in alces.validate(doubled, advice=False, **QUICK).findings[0]
+    assert "Part of any gap is not due to noise" in alces.validate(doubled, advice=False, **QUICK).findings[0]
 
     without = alces.run(scenario(doubled, wolves__demography__numerical_response=0), engine="cohorts", **QUICK)
     assert "litters" not in " ".join(without.warnings)
@@ -62,7 +62,7 @@ def test_litters_that_follow_the_initial_stock_are_not_blamed_on_chance():
 def test_payoffs_under_chance_name_their_years_and_the_collapses_that_build_up():
     options = {"chance": True, "replicates": 40, "years": 150, "seed": 1, "workers": 1}
     risky = alces.game(scenario("conflict", weather__survival=1), **options)
-    assert "years 46 to 150" in said(risky, "Payoffs under chance are means")
+    assert "years 46 to 150" in said(risky, "Payoffs under noise are means")
     assert "fall as --years grows" in said(risky, "Collapses build up")
 
 

@@ -42,7 +42,7 @@ def test_the_optimums_score_and_risk_are_those_of_compare(stormy):
 
 @pytest.mark.slow
 def test_the_advice_falls_at_a_cliff():
-    """The example of docs/risk.md, where `compare` finds that the optimal rates lose 7%."""
+    """The example of docs/guides/compare.md, where `compare` finds that the optimal rates lose 7%."""
     weather = {"calving": 0.2, "survival": 0.25, "autocorrelation": 0.3, "severe_chance": 0.05}
     keys = {"economy.browsing_cost": 1500, "landowners.all.rule": "optimised", "weather": weather}
     result = alces.validate(alces.load_scenario("koppang", keys), years=200, generations=1, seed=1, workers=1)
@@ -56,7 +56,7 @@ def test_a_loss_on_the_way_to_the_optimum_is_not_blamed_on_chance():
     advice = result.summary["advice"]
     assert advice["verdict"] == "falls"
     assert advice["loss_without_chance"] == pytest.approx(advice["loss"], rel=0.01)
-    assert "not due to chance" in result.findings[1]
+    assert "not due to noise" in result.findings[1]
 
 
 def test_no_area_cures_the_weather(stormy):

@@ -172,7 +172,7 @@ def test_a_forest_is_stepped_and_outlives_a_change_of_tab(page):
 
 @pytest.mark.slow
 def test_a_change_is_shown_and_kept_and_typed_keys_say_what_they_overrule(page):
-    open_tab(page, "500 futures")
+    open_tab(page, "Before and after")
     answer(page, "nothing changed")
     page.locator(".wolves-pressure .v-slider").click(position={"x": 1, "y": 5})
     shown = answer(page, "With your change")
@@ -217,7 +217,7 @@ def test_validation_and_the_games_are_the_commands_and_nothing_leaves_the_machin
 def test_on_a_phone_the_settings_and_the_end_of_the_page_can_be_reached(page):
     page.set_viewport_size(PHONE)
     page.reload()
-    open_tab(page, "500 futures")
+    open_tab(page, "Before and after")
     answer(page)
     press(page, "Settings")
     fill(page, "inner: share shot", "0.14")

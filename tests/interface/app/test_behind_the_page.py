@@ -63,7 +63,7 @@ def test_the_page_has_the_warnings_of_its_report():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("question", "opening"),
-    [("Does it pay to move first?", "If inner leads"), ("What does migration cost?", "The joint loss is")],
+    [("Does it pay to move first?", "Moving first gains inner"), ("What does migration cost?", "The joint loss is")],
 )
 def test_what_answers_a_question_of_the_game_comes_first(question, opening):
     assert GameChoice(question).answer(KOPPANG, lambda done, total: None).findings[0].startswith(opening)

@@ -21,7 +21,7 @@ def saved(tmp_path_factory):
 def test_the_report_opens_offline_and_keeps_names_as_text(saved, tab):
     tab.goto(alces.report(saved).as_uri())
     result = alces.load_results(saved)
-    assert tab.title() == f"The herd under chance (koppang: {TRICK})"
+    assert tab.title() == f"The herd in the stochastic model (koppang: {TRICK})"
     assert tab.locator("h2").first.inner_text() == "The answer"
     assert tab.locator("#answer li").first.inner_text() == result.findings[0]
     assert set(tab.locator(".findings li").all_inner_texts()) >= set(result.findings)
