@@ -17,7 +17,7 @@ NEWER_TESTS = tests/test_pinned.py tests/test_released.py tests/abm/test_model.p
 	tests/abm/test_copies.py tests/abm/test_own_agents.py tests/analysis/studies/test_own_model.py \
 	tests/test_docs.py tests/interface/app
 
-.PHONY: run app test test-slow test-all test-newer test-lowest lint benchmarks docs
+.PHONY: run app test test-slow test-all test-newer test-lowest lint benchmarks docs examples
 
 run: $(VENV)/.alces
 	$(BIN)/alces run koppang
@@ -54,9 +54,14 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-docs: $(VENV)/.alces
+docs: $(VENV)/.dev
 	$(BIN)/python docs/make_api.py
+	$(BIN)/python docs/make_reference.py
 	$(BIN)/python docs/make_notebook.py
+	$(BIN)/mkdocs build --strict
+
+examples: $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python docs/make_examples.py
 
 benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/engines.py

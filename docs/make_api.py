@@ -1,4 +1,4 @@
-"""Writes api.md from the docstrings of the public names. `make docs` runs it."""
+"""Writes reference/api.md from the docstrings of the public names. `make docs` runs it."""
 
 import inspect
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import alces
 
-PAGE = Path(__file__).with_name("api.md")
+PAGE = Path(__file__).parent / "reference" / "api.md"
 WIDTH = 100
 INTRODUCTION = """\
 # API reference
@@ -23,7 +23,7 @@ MEMBERS = {
         *["age", "stage", "calve", "die"],
         *["chance_of_death", "chance_of_calf", "chance_of_migrating", "exposure_to_hunters"],
     ],
-    "Result": ["rows", "value", "plot", "save", "to_json", "to_text"],
+    "Result": ["rows", "value", "plot", "save", "to_json", "to_text", "to_latex", "to_markdown"],
     "SeasonalMesaModel": [
         *["moose", "landowners", "packs", "year"],
         *["step", "next_season", "pass_season", "after_season", "branch", "life_histories"],

@@ -75,7 +75,7 @@ def find_chromium():
 def browser():
     chromium = find_chromium()
     if not (chromium and find_spec("playwright")):
-        assert not os.environ.get("ALCES_REQUIRE_BROWSER"), "Chromium or Playwright is missing"
+        assert not os.environ.get("ALCES_REQUIRE_PROGRAMS"), "Chromium or Playwright is missing"
         pytest.skip("needs Chromium on the PATH, and Playwright")
     from playwright.sync_api import sync_playwright
 

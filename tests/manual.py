@@ -8,8 +8,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 TUTORIALS = sorted((DOCS / "tutorials").glob("*.md"))
+GUIDES = sorted((DOCS / "guides").glob("*.md"))
+PAGES = [ROOT / "README.md", *sorted(set(DOCS.rglob("*.md")) - set(TUTORIALS))]
+# A guide's first commands, and the beginning of what they print.
+OPENING = re.compile(r"^```sh\n(?P<commands>(?:alces .*\n)+)```\n\n```text\n(?P<printed>(?s:.*?))^```", re.MULTILINE)
 
 
 def read(page):
@@ -26,6 +29,12 @@ def prose(text):
 
 def commands(text):
     return [shlex.split(line)[1:] for block in blocks(text, "sh") for line in re.findall(r"^alces .*", block, re.M)]
+
+
+def shown_output(text):
+    """The output that a page shows for its first commands, as one line, or nothing."""
+    opening = OPENING.search(text)
+    return " ".join(opening["printed"].removesuffix("...\n").split()) if opening else ""
 
 
 def write_files(text, folder):

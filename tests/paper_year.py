@@ -2,7 +2,7 @@
 
 It imports nothing from alces, and reads only a scenario's parameter values. SF is Skonhoft & Friberg 2021,
 OS is Olaussen & Skonhoft 2011, and N is Nilsen et al. 2009. Rates that change with age are in none of them, and
-follow docs/model.md. Areas are 1, packs are fixed, and the only transfer is compensation for kills.
+follow docs/methods/model.md. Areas are 1, packs are fixed, and the only transfer is compensation for kills.
 
 A herd is an array of policies by patches by sexes by ages, counted in autumn before the hunt. The last age
 holds all older animals too. Many policies are run at once, for speed.

@@ -13,6 +13,7 @@ import alces
 
 FOLDER = Path(__file__).parent / "pinned"
 COMMANDS = tomllib.loads((FOLDER / "commands.toml").read_text(encoding="utf-8"))
+DESCRIBED = tomllib.loads((FOLDER.parents[1] / "docs" / "tables.toml").read_text(encoding="utf-8"))["tables"]
 WITH_COHORTS = ("run", "validate", "compare", "tune", "sweep", "sensitivity", "game")
 
 
@@ -40,6 +41,15 @@ def checksums(table):
     return {measure: {column: checksum(part[column]) for column in numbers} for measure, part in parts if len(part)}
 
 
+def check_described(result):
+    """Each row that has a measure says its unit and whether it is a total, and the manual has every table."""
+    assert set(result.tables) <= set(DESCRIBED[result.command])
+    for name, table in result.tables.items():
+        if "measure" in table:
+            assert set(table.measure[table.unit == ""]) == set(), name
+            assert table.is_total.dtype == bool, name
+
+
 def outcome(name, cli):
     """Runs a pinned command in the present folder."""
     for file in ("records.csv", "own_rule.py"):
@@ -55,6 +65,7 @@ def outcome(name, cli):
         arguments += ["--sampler", "numpy"]
     cli(*arguments, "--out", "results")
     result = alces.load_results("results")
+    check_described(result)
     tables = {name: checksums(table) for name, table in result.tables.items()}
     return {"settings": result.settings, "summary": result.summary, "tables": tables}
 

@@ -116,5 +116,5 @@ def test_tab_completion_offers_only_what_the_manual_describes(name):
     model.step()
     model.my_own = 1
     offered = {member for member in set(dir(model)) - set(dir(mesa.Model())) if not member.startswith("_")}
-    manual = (Path(__file__).parents[2] / "docs" / "mesa.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "guides" / "mesa.md").read_text(encoding="utf-8")
     assert {member for member in offered if not re.search(rf"[`.]{member}\b", manual)} == {"my_own"}
