@@ -138,7 +138,7 @@ def _fit_panel(figure: Figure, axes: Axes) -> None:
     per_inch = _LETTERS_PER_INCH * STYLE["font.size"] / rcParams["font.size"]
     across = per_inch * (figure.get_figwidth() / columns - 0.7)
     up = per_inch * (figure.get_figheight() - 0.8) / rows
-    _fit(axes.title, 0.9 * across)
+    _fit(axes.title, 0.9 * across, lines=3)
     _fit(axes.xaxis.label, across, lines=3)
     _fit(axes.yaxis.label, up, lines=3)
     _fit_names(axes.yaxis, min(_BESIDE_A_PANEL, 0.4 * per_inch * figure.get_figwidth()))

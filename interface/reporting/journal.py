@@ -55,6 +55,8 @@ def lay_out_for_journal(figure: Figure, width: float) -> None:
     if figure.legends:
         figure.legends[0].remove()
         style.legend_below(figure)
+    if len(places) < len(figure.axes):
+        figure.draw_without_rendering()  # a colour bar finds its place only in a second round of layout
 
 
 def _rearrange(figure: Figure, panels: list[Axes], rows: int, columns: int) -> None:

@@ -29,6 +29,7 @@ COLOURS = (*BRIGHT_COLOURS, BLACK, GREY)
 MARKERS = "osD^vPX"
 
 _LONGEST_ENTRY = 44  # letters
+_WIDEST_LEGEND = 0.95  # of the figure, since letters are a little wider at some resolutions
 _LEAST_RISK_SHOWN = 10
 
 
@@ -59,7 +60,7 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     names = [legend_entry(fitted(label.strip(), _LONGEST_ENTRY)) for label in entries]
     for tried in range(min(columns, len(names)), 0, -1):
         legend = figure.legend(entries.values(), names, loc="outside lower center", ncols=tried)
-        if tried == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        if tried == 1 or legend.get_window_extent().width <= _WIDEST_LEGEND * figure.bbox.width:
             break
         legend.remove()
 

@@ -105,7 +105,7 @@ def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str, where: 
     unit = style.money_unit(books[list(scenario.patches)])
     figure, panels = wrapped_panels(f"Each owner's accounts{where}", len(holdings), sharex=True)
     for axes, (owner, patches) in zip(panels, holdings.items(), strict=True):
-        amounts = books[list(patches)].sum(axis="columns") / unit.divisor
+        amounts = books[list(patches)].sum(axis="columns").round(6) / unit.divisor
         names = [label(measure) for measure in amounts.index]
         colours = [_colour_of_entry(measure, amount) for measure, amount in amounts.items()]
         bars = axes.barh(names, amounts, height=0.6, color=colours)

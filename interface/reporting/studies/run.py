@@ -188,7 +188,7 @@ def bands(result: ResultData) -> Figure:
         stock_panels, harvest_panels = grid
         for axes, patch in zip(harvest_panels, patches, strict=True):
             _draw_bands(axes, result, patch, "harvest")
-            axes.set_ylabel("Harvest (moose a year)")
+            axes.set(title=patch, ylabel="Harvest (moose a year)")
     for axes, patch in zip(stock_panels, patches, strict=True):
         _draw_bands(axes, result, patch, "stock")
         axes.set(title=patch, ylabel="Stock (moose)")
