@@ -15,6 +15,8 @@ theme:
     - content.code.copy
     - navigation.footer
     - navigation.sections
+extra_css:
+  - site.css
 plugins:
   - search
 use_directory_urls: false
