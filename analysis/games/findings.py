@@ -320,8 +320,6 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
         said += coded("instruments.effect", _instruments(tables["instruments"], summary))
     if "migration" in tables:
         said += coded("migration.loss", _migration(tables["migration"]))
-    if summary.negligible:  # that there is nothing to agree on is then the answer
-        return [*said, *main.sentences(), *on_agreements, *main.checks()]
     return [*on_agreements, *said, *main.sentences(), *main.checks()]
 
 
