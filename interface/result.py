@@ -58,7 +58,7 @@ class Result(ResultData):
         Args:
             table: One of `tables`, or "report" for all the short tables of the report, with their captions.
             columns: The columns to show. An estimate brings its interval with it. By default all but working
-                columns such as `se`.
+                columns such as `se`, and those that `where` fixes at one value.
             **where: The rows to show, such as `measure="stock"` or `stage=["cow", "bull"]`.
 
         Returns:
@@ -72,7 +72,7 @@ class Result(ResultData):
         Args:
             table: One of `tables`, or "report" for all the short tables of the report, with their captions.
             columns: The columns to show. An estimate brings its interval with it. By default all but working
-                columns such as `se`.
+                columns such as `se`, and those that `where` fixes at one value.
             **where: The rows to show, such as `measure="stock"` or `stage=["cow", "bull"]`.
 
         Returns:

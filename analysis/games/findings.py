@@ -1,5 +1,6 @@
 """What a game shows, in plain words."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -10,6 +11,7 @@ from alces.abm.scenario import ALL
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_findings
+from alces.analysis.games.ensembles import WORTHWHILE
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.payoffs import GameSummary
 from alces.analysis.games.repeated import repeated_findings
@@ -18,6 +20,7 @@ from alces.analysis.games.solving import GameAnswers, GameQuestions
 from alces.analysis.games.stochastic.tables import stochastic_findings
 from alces.analysis.optimise.optimum import realised_rates
 from alces.analysis.results.findings import Finding, coded
+from alces.analysis.results.measures import SHARE
 from alces.analysis.results.words import (
     GOAL_NAMES,
     STAGE_NAMES,
@@ -98,12 +101,28 @@ class MainFindings:
             sentence = f"Moving first gains {leader} nothing over the Nash equilibrium."
         else:
             amount = f"{about_amount(objective.goal, gain)} {self._period}"
-            share = f" ({percent(gain / payoffs[NASH, leader], digits=2)})" if payoffs[NASH, leader] > 0 else ""
-            sentence = f"Moving first gains {leader} {amount}{share} over the Nash equilibrium."
+            share = gain / payoffs[NASH, leader] if payoffs[NASH, leader] > 0 else math.inf
+            if share < WORTHWHILE:
+                amount = f"next to nothing, {amount},"
+            elif math.isfinite(share):
+                amount += f" ({percent(share, digits=2)})"
+            sentence = f"Moving first gains {leader} {amount} over the Nash equilibrium."
             others = self._gains_and_losses(changes.drop([leader, ALL]))
             if others:
                 sentence += f" Then {listed(others)}."
         return Finding("leaders.gain", sentence, leader=leader, gain=gain)
+
+    def side_effects(self, row: pd.Series) -> str:
+        """Return sentences on who loses by a row of the table `instruments`, and on any herd that it ends."""
+        said = ""
+        if NASH in self._named:
+            at_nash = self._payoffs.payoff[NASH].drop(ALL)
+            changes = pd.Series({owner: row[f"{owner}.payoff"] - payoff for owner, payoff in at_nash.items()})
+            if losses := self._gains_and_losses(changes[changes < 0]):
+                said += f" But {listed(losses)}."
+        if emptied := [patch for patch in self._game.patches if row[f"{patch}.stock"] < 1]:
+            said += f" No moose are then left in {listed(emptied)}."
+        return said
 
     def checks(self) -> Iterator[Finding]:
         """Yield how firm the equilibria are. These sentences come after everything that was asked for."""
@@ -317,7 +336,7 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
         said += coded("tournament.ranking", _tournament(game, tables["tournament"]))
     if "instruments" in tables:
         said += _ranking(tables["instruments"], summary)
-        said += coded("instruments.effect", _instruments(tables["instruments"], summary))
+        said += coded("instruments.effect", _instruments(tables["instruments"], summary, main))
     if "migration" in tables:
         said += coded("migration.loss", _migration(tables["migration"]))
     return [*on_agreements, *said, *main.sentences(), *main.checks()]
@@ -419,31 +438,36 @@ def _ranking(table: pd.DataFrame, summary: GameSummary) -> list[Finding]:
     useful = [row.instrument for row in best.itertuples() if row.level != INSTRUMENTS[row.instrument].without]
     if not useful:
         return [Finding("instruments.ranking", "None of these instruments raises the social surplus.", ranking=[])]
-    places = [f"{label(name)} {about(regained[name])}" for name in useful]
+    first, *others = useful
     sentence = (
-        f"Acting alone loses {about(summary.social_shortfall)} NOK {payoff_period(summary.discount_rate > 0)} of "
-        f"social surplus. From best to worst, the instruments regain: {', '.join(places)}."
+        f"The best instrument is {label(first)}. It regains {about(regained[first])} of the "
+        f"{about(summary.social_shortfall)} NOK {payoff_period(summary.discount_rate > 0)} of social surplus that "
+        "acting alone loses."
     )
+    if others:
+        sentence += f" Next: {listed(f'{label(name)} ({about(regained[name])})' for name in others)}."
     return [Finding("instruments.ranking", sentence, ranking=useful, regained=regained[useful].to_dict())]
 
 
-def _instruments(table: pd.DataFrame, summary: GameSummary) -> Iterator[str]:
+def _instruments(table: pd.DataFrame, summary: GameSummary, main: MainFindings) -> Iterator[str]:
     """Say what each searched instrument does at its best level, and each other at every level. The best is first."""
     idle = []
     for name in table.sort_values("shortfall", kind="stable").instrument.unique():
         tried = table[table.instrument == name]
         instrument = INSTRUMENTS[name]
         shown = tried[tried.best] if tried.best.any() else tried
-        for row in shown.itertuples():
-            setting = f"{label(name)} = {row.level:,g}"
+        for _, row in shown.iterrows():
+            level = f"{100 * row.level:g}%" if instrument.unit == SHARE else f"{row.level:,g} {instrument.unit}"
+            setting = f"{label(name)} at {level}"
             if not row.equilibria:
                 yield f"With {setting}, no equilibrium was found."
             elif not row.best:
-                yield f"With {setting}, {_effect(row.shortfall, row.state_cost, summary)}"
+                yield f"With {setting}, {_effect(row.shortfall, row.state_cost, summary)}{main.side_effects(row)}"
             elif row.level == instrument.without:
                 idle.append(label(name))
             else:
-                yield f"At its best, with {setting}, {_effect(row.shortfall, row.state_cost, summary)}"
+                effect = _effect(row.shortfall, row.state_cost, summary)
+                yield f"At its best, with {setting}, {effect}{main.side_effects(row)}"
                 if instrument.unbounded and row.level in (tried.level.min(), tried.level.max()):
                     yield f"That {label(name)} is the furthest tried; a stronger one may do better."
     if idle:

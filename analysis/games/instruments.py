@@ -19,6 +19,7 @@ from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.payoffs import without_rounding
 from alces.analysis.games.solutions import Solution
+from alces.analysis.results.measures import SHARE
 
 # --- The taxes, charges and quotas that a regulator has, and the levels to try first
 
@@ -45,6 +46,7 @@ class Instrument:
     unbounded: bool = False
     """Whether a stronger level than those tried is always possible."""
     changes_choices: bool = True
+    unit: str = "NOK a moose"
 
 
 def _moose_value(scenario: SeasonalScenario) -> float:
@@ -111,12 +113,14 @@ def _most_rates(scenario: SeasonalScenario, optimum: Year) -> list[float]:
 
 INSTRUMENTS = {
     "compensation": Instrument("economy.compensation", _compensations, unbounded=True),
-    "advance_compensation": Instrument("economy.advance_compensation", _advances, changes_choices=False),
+    "advance_compensation": Instrument(
+        "economy.advance_compensation", _advances, changes_choices=False, unit="NOK a year"
+    ),
     "harvest_tax": Instrument("economy.harvest_tax", _taxes, unbounded=True),
     "wintering_charge": Instrument("economy.wintering_charge", _wintering_charges, unbounded=True),
-    "profit_sharing": Instrument("economy.profit_sharing", _pooled_shares),
-    "min_rate": Instrument("hunting.min_rate", _least_rates),
-    "max_rate": Instrument("hunting.max_rate", _most_rates, without=1.0),
+    "profit_sharing": Instrument("economy.profit_sharing", _pooled_shares, unit=SHARE),
+    "min_rate": Instrument("hunting.min_rate", _least_rates, unit=SHARE),
+    "max_rate": Instrument("hunting.max_rate", _most_rates, without=1.0, unit=SHARE),
 }
 _GROUPS = {
     ALL: tuple(INSTRUMENTS),

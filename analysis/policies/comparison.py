@@ -13,6 +13,7 @@ from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.caveats import scenario_warnings
 from alces.analysis.ensemble.drift import drift_advice
 from alces.analysis.ensemble.estimates import difference, estimate, leaders
@@ -113,12 +114,22 @@ def _yearly_tables(finished: Mapping[str, Outcomes], setups: Mapping[str, Setup]
     for name, outcomes in finished.items():
         assert outcomes.sample is not None
         row_index = setups[name].row_index()
-        tables["years"][name] = years_table(outcomes.summary, outcomes.sample, row_index)
+        deterministic = _deterministic_path(setups[name], len(outcomes.sample))
+        tables["years"][name] = years_table(outcomes.summary, outcomes.sample, row_index, deterministic=deterministic)
         tables["replicates"][name] = replicates_table(outcomes, row_index)
     return {
         name: pd.concat(parts, names=["option"]).reset_index(level="option").reset_index(drop=True)
         for name, parts in tables.items()
     }
+
+
+def _deterministic_path(setup: Setup, years: int) -> np.ndarray:
+    """Return an option's deterministic values by year and row. They are NaN if its rule works only with noise."""
+    try:
+        values, _ = path(setup.scenario, setup.rules, setup.state, years)
+    except AlcesError:
+        return np.full((years, setup.row_index().size), np.nan)
+    return values
 
 
 def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:

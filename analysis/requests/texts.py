@@ -66,6 +66,8 @@ def own_rules(texts: Sequence[str] | None) -> dict[str, "Rule"]:
     rules: dict[str, Rule] = {}
     for text in texts or []:
         owner, origin = pair("--rule", text, "OWNER=FILE.py:NAME")
+        if owner.casefold() in map(str.casefold, rules):
+            raise InputError(f"{owner} is given two rules, and can follow only one.")
         rules[owner] = FileRule(origin)
     return rules
 

@@ -64,7 +64,7 @@ def _unit_column(table: pd.DataFrame, units: Mapping[str, str]) -> pd.Series | s
 
 
 def _is_total(table: pd.DataFrame) -> pd.Series:
-    """Return whether each row stands for other rows of the table together: patches, stages or the two sexes.
+    """Return whether each row stands for other rows of the table together: patches, stages, sexes or sources.
 
     A row `all` that has no parts beside it, such as the count of wolves, is no total.
     """
@@ -80,6 +80,8 @@ def _is_total(table: pd.DataFrame) -> pd.Series:
     if "patch" in table:
         is_total |= (table.patch == ALL) & is_beside(table.patch != ALL)
         is_total |= table.patch.isin(_holdings(set(table.patch)))
+    if "effect" in table:  # the sources' effects add up, though their means do not
+        is_total |= table.source == ALL
     if "stage" in table:
         is_total |= (table.stage == ALL) & is_beside(table.stage != ALL)
         for stage, sexes in SEXES_OF.items():

@@ -144,7 +144,7 @@ def _judged(
     hint = ""
     if without_noise == "differs":
         verdict = SLIP
-        hint = _hint(claim, rows)
+        hint = _hint(claim, rows, tolerance)
     elif without_noise == UNDECIDED or (ensemble == "agrees" and not _is_near(claim, row["mean"], tolerance)):
         verdict = TOO_FEW_DIGITS
         hint = _if_rounded(claim)
@@ -173,8 +173,8 @@ def _if_rounded(claim: Claim) -> str:
     return f"it is right only if it was rounded to the nearest {2 * rounding_of(claim.figure):,.10g}"
 
 
-def _hint(claim: Claim, rows: pd.DataFrame) -> str:
-    """Return what else a wrong figure could be: in other units, of the other sign, or from another row."""
+def _hint(claim: Claim, rows: pd.DataFrame, tolerance: float) -> str:
+    """Return what else a wrong figure could be: in other units, of the other sign, from another row, or only near."""
     if not claim.figure:
         return ""
     row = rows.loc[claim.patch, claim.measure, claim.stage]
@@ -191,6 +191,9 @@ def _hint(claim: Claim, rows: pd.DataFrame) -> str:
         is_neighbour = (patch != claim.patch) + (measure != claim.measure) + (stage != claim.stage) == 1
         if is_neighbour and _matches(claim, value):
             return f"it matches the {claim_name(patch, measure, stage)}"
+    if _is_near(claim, row.deterministic, tolerance):
+        miss = percent(abs(relative(float(claim.figure), row.deterministic)))
+        return f"that is only {miss} off, which rounded parameters or a flat optimum can explain"
     return ""
 
 
@@ -225,7 +228,7 @@ def _in_words(claim: JudgedClaim) -> str:
     name = claim_name(claim.patch, claim.measure, claim.stage)
     if claim.verdict in (SLIP, TOO_FEW_DIGITS):
         hint = f"; {claim.hint}" if claim.hint else ""
-        return f"The {name} is {number(claim.deterministic)}, not {number(claim.claimed)}{hint}."
+        return f"The {name} is {number(claim.deterministic)}, not {claim.claimed:,.12g}{hint}."
     gap = relative(claim.mean, claim.deterministic)
     share = f" ({percent(gap, signed=True)})" if math.isfinite(gap) else ""
     return f"The {name} averages {number(claim.mean)}{share}, against {number(claim.claimed)}."

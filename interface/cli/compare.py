@@ -73,15 +73,21 @@ def _written_option(text: str, settings: list[str] | None) -> _Alternative:
 
 
 def _own_rules(texts: list[str] | None) -> list[_Alternative]:
-    """Return the alternatives that `--rule` gives. Owners who get functions of one name make one."""
+    """Return the alternatives that `--rule` gives.
+
+    Owners who get functions of one name make one. If an owner gets several of that name, each file makes one.
+    """
     by_function: dict[str, list[str]] = {}
     for text in texts or []:
         _, _, function = text.rpartition(":")
         by_function.setdefault(function, []).append(text)
-    alternatives = []
+    by_name: dict[str, list[str]] = {}
     for function, given in by_function.items():
-        alternatives.append(_Alternative(function, alces.Option(rules=typed.own_rules(given))))
-    return alternatives
+        pairs = [typed.pair("--rule", text, "OWNER=FILE.py:NAME") for text in given]
+        repeats_an_owner = len({owner.casefold() for owner, _ in pairs}) < len(pairs)
+        for text, (_, origin) in zip(given, pairs, strict=True):
+            by_name.setdefault(origin.replace(".py:", " ") if repeats_an_owner else function, []).append(text)
+    return [_Alternative(name, alces.Option(rules=typed.own_rules(given))) for name, given in by_name.items()]
 
 
 def _needs_baseline(alternatives: list[_Alternative], has_standard_rules: bool) -> bool:

@@ -47,7 +47,8 @@ def readable_tables(
     level = "90%" if "records" in result.tables else "95%"
     header = []
     cells = []
-    shown = _shown_columns(frame, columns, intervals)
+    fixed = [name.casefold() for name, value in where.items() if not isinstance(value, list | tuple | set)]
+    shown = _shown_columns(frame, columns, intervals, fixed)
     for column in shown:
         header.append(label(column))
         cells.append(_cells(frame, column, intervals))
@@ -78,9 +79,9 @@ def _intervals(frame: pd.DataFrame) -> dict[str, tuple[str, str]]:
 
 
 def _shown_columns(
-    frame: pd.DataFrame, wanted: Sequence[str] | None, intervals: Mapping[str, tuple[str, str]]
+    frame: pd.DataFrame, wanted: Sequence[str] | None, intervals: Mapping[str, tuple[str, str]], fixed: Sequence[str]
 ) -> list[str]:
-    """Return the columns that are asked for, or else all but the working columns, with the unit after the words."""
+    """Return the columns that are asked for, or else all but the working columns and those `fixed` at one value."""
     if wanted is not None:
         if isinstance(wanted, str) or not len(wanted):
             raise InputError('columns is a list of names, such as ["patch", "measure", "mean"].')
@@ -90,7 +91,7 @@ def _shown_columns(
     if "unit" in shown:
         shown.remove("unit")
         shown.insert(shown.index("stage" if "stage" in shown else "measure") + 1, "unit")
-    return shown
+    return [column for column in shown if column.casefold() not in fixed] or shown
 
 
 def _cells(frame: pd.DataFrame, column: str, intervals: Mapping[str, tuple[str, str]]) -> list[str]:
@@ -165,7 +166,7 @@ def as_latex(table: ReadableTable) -> str:
     """Return a table as a `tabular`. One with a title is a floating `table`, with that caption and its note."""
     alignment = "".join("l" if table.is_text(column) else "r" for column in range(len(table.header)))
     lines = [
-        rf"\begin{{tabular}}{{{alignment}}}",
+        rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
         r"\toprule",
         _latex_row(table, table.header),
         r"\midrule",
@@ -174,7 +175,11 @@ def as_latex(table: ReadableTable) -> str:
         r"\end{tabular}",
     ]
     if table.title:
-        opening = [r"\begin{table}[htbp]", r"\centering\small", rf"\caption{{{_latex_text(table.title)}}}"]
+        opening = [
+            r"\begin{table}[htbp]",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\caption{{{_latex_text(table.title)}}}",
+        ]
         note = [rf"\par\smallskip{{\footnotesize {_latex_text(table.note)}}}"] if table.note else []
         lines = [*opening, *lines, *note, r"\end{table}"]
     return "\n".join(lines) + "\n"

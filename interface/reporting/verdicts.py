@@ -13,7 +13,7 @@ ON_A_MEAN = {
 }
 ON_A_CLAIM = {
     "holds": "the deterministic model gives it, and the ensemble's mean is within {within}",
-    "slip": "the deterministic model does not give it",
+    "slip": "the deterministic value neither rounds to it nor lies within 0.1% of it",
     "chance": "the deterministic model gives it, but the ensemble's mean is over {within} from it",
     "not reached": "it is the steady state, which the herd has not reached in these years",
     "undecided": "the deterministic model gives it, but there are too few replicates to test it",

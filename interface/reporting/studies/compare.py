@@ -201,7 +201,6 @@ def yield_against_risk(result: ResultData) -> Figure:
         axes.set_xlim(style.risk_limits(axes.dataLim.xmax))
     collapse_axes.set_ylabel("Mean harvest (moose a year)")
     style.thousands(collapse_axes.yaxis)
-    style.from_zero(collapse_axes)
     style.legend_below(figure)
     return figure
 

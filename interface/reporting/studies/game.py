@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
+from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import GOAL_NAMES, label, number, percent, within_margin
 from alces.reporting import style
@@ -272,14 +273,6 @@ def _migration(migration: pd.DataFrame, period: str) -> ReadableTable:
 
 
 # The other instruments are in NOK a moose.
-_LEVEL_UNITS = {
-    "min_rate": "share",
-    "max_rate": "share",
-    "profit_sharing": "share",
-    "advance_compensation": "NOK a year",
-}
-
-
 def drawings(result: ResultData) -> Drawings:
     drawn = dict(agreement_drawings(result))
     # The first is the main figure, so those of the further questions lead.
@@ -404,7 +397,7 @@ def instruments(result: ResultData) -> Figure:
         axes.plot(rows.level, rows.surplus / unit.divisor, "o-", markersize=4, label="equilibrium")
         axes.plot(best.level, best.surplus / unit.divisor, "*", markersize=14, color=style.GREEN, label="best level")
         axes.axhline(optimum / unit.divisor, color=style.RED, linestyle=":", label="social optimum")
-        level_unit = _LEVEL_UNITS.get(instrument, "NOK a moose")
+        level_unit = INSTRUMENTS[instrument].unit
         axes.set(title=label(instrument), xlabel=f"Level ({level_unit})", ylabel=surplus)
         axes.locator_params(axis="x", nbins=5)
         style.thousands(axes.xaxis)

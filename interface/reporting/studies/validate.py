@@ -58,7 +58,7 @@ def _gaps(result: ResultData) -> ReadableTable:
     )
     looks = result.summary["looks"]
     note = f"± is a 95% interval. The budget was {result.settings['budget']:,} replicates"
-    note += f", in up to {looks} looks." if looks > 1 else "."
+    note += f", with up to {looks} interim analyses." if looks > 1 else "."
     header = ["source", "stock", "harvest", "profit (NOK)"]
     return ReadableTable("What each source changes in the whole area", header, rows, note=note)
 

@@ -18,11 +18,18 @@ def test_the_ranking_of_instruments_comes_first():
     assert result.plot().get_suptitle().endswith("under each instrument")
 
 
+def test_an_instrument_names_who_loses_and_any_herd_that_it_ends():
+    result = alces.game("conflict", instruments={"harvest_tax": [9000]}, workers=1)
+    assert result.tables["instruments"]["inner.stock"].item() == 0
+    assert "harvest tax at 9,000 NOK a moose" in result.findings[0]
+    assert "outer loses" in result.findings[0] and "No moose are then left in inner." in result.findings[0]
+
+
 def test_the_gain_from_moving_first_comes_first():
     result = alces.game("conflict", leaders=["outer"], workers=1)
     payoffs = result.tables["payoffs"].set_index(["solution", "owner"]).payoff
     gain = payoffs["outer_leads", "outer"] - payoffs["nash", "outer"]
-    assert result.findings[0].startswith(f"Moving first gains outer {about(gain)} NOK a year")
+    assert result.findings[0].startswith(f"Moving first gains outer next to nothing, {about(gain)} NOK a year")
 
     text = " ".join(result.findings)
     assert result.summary["joint_loss_share"] > 1

@@ -45,3 +45,9 @@ def test_a_results_own_rows_can_be_given_as_claims():
     judged = alces.validate("koppang-living", claims=claims, advice=False, **QUICK).tables["claims"]
     assert judged.unit.tolist() == rows.unit.tolist()
     assert set(judged.twin) == {"agrees"}
+
+
+def test_the_sources_that_are_no_totals_add_up_to_the_gap():
+    gaps = alces.validate("koppang-living", advice=False, **QUICK).tables["gaps"].query("measure == 'stock'")
+    whole = gaps.query("source == 'all' and patch == 'all'").effect.item()
+    assert gaps[~gaps.is_total].effect.sum() == pytest.approx(whole)

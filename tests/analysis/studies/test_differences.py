@@ -69,8 +69,15 @@ def test_an_options_yearly_tables_are_those_of_its_own_run():
     alone = alces.run(KOPPANG, engine="cohorts", **QUICK)
     for name in ("years", "replicates"):
         table = compared.tables[name].query("option == 'current'").drop(columns="option").reset_index(drop=True)
-        assert table.equals(alone.tables[name].drop(columns="deterministic", errors="ignore"))
+        assert table.equals(alone.tables[name])
     assert not compared.tables["replicates"].query("option == 'none'").harvest.any()
+
+
+def test_a_rule_that_needs_noise_has_no_deterministic_path():
+    noisy = alces.Option(rules={"inner": lambda view: 0.2 * view.rng.random() * view.total})
+    years = alces.compare(KOPPANG, {"noisy": noisy, "current": "current"}, **QUICK).tables["years"]
+    assert years.deterministic.isna().eq(years.option == "noisy").all()
+    assert years["mean"].notna().all()
 
 
 def test_options_share_the_room_for_replicates_and_say_so(monkeypatch):
@@ -78,3 +85,14 @@ def test_options_share_the_room_for_replicates_and_say_so(monkeypatch):
     result = alces.compare(KOPPANG, ["none", "current"], **QUICK)
     assert result.summary["replicates_kept"] == result.tables["replicates"].replicate.max() == 2
     assert "the first 2 of the 4 replicates" in result.findings[-1]
+
+
+def test_two_files_with_a_rule_of_one_name_are_two_options(cli, tmp_path):
+    flags = []
+    for name, rate in (("light", 0.05), ("hard", 0.2)):
+        (tmp_path / f"{name}.py").write_text(f"def rule(view):\n    return {rate} * view.total\n")
+        flags += ["--rule", f"outer={tmp_path / name}.py:rule"]
+    cli("compare", "koppang", *flags, "--replicates", 4, "--years", 5, "--workers", 1, "--out", tmp_path / "out")
+    differences = alces.load_results(tmp_path / "out").tables["options"].differences
+    assert differences.tolist() == ["", "outer follows light.py:rule", "outer follows hard.py:rule"]
+    assert "outer is given two rules" in cli.refuses("run", "koppang", *flags)

@@ -104,6 +104,14 @@ def test_the_digits_given_set_the_rounding_and_survive_saving(given, rounding):
     assert rounding_of(saved.figure) == pytest.approx(rounding)
 
 
+def test_a_small_mismatch_is_called_small():
+    mine = pd.DataFrame({"measure": ["hunting value"], "value": [alces.solve("hedmark").value("revenue") * 1.007]})
+    best = alces.load_scenario("hedmark", {"landowners.all.rule": "optimised"})
+    (claim,) = alces.validate(best, claims=mine, **QUICK).tables["claims"].itertuples()
+    assert (claim.measure, claim.verdict) == ("revenue", "slip")
+    assert claim.hint.startswith("that is only 0.7% off")
+
+
 def test_a_slip_is_told_from_an_effect_of_chance(tmp_path):
     # K (1 - 0.225 / 0.3) = 25 animals, of which 0.225 are taken. So few fall well below that under chance.
     mine = pd.DataFrame({"measure": ["stock", "harvest", "harvest"], "value": [25, 6.25, 0.005625]})

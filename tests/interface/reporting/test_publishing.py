@@ -77,6 +77,11 @@ def test_rows_and_columns_can_be_chosen():
     assert [row[:2] for row in rows] == [["2025", "cow"], ["2025", "bull"]]
 
 
+def test_a_column_that_is_fixed_at_one_value_is_left_out():
+    header, *_ = cells(saved("compare").to_markdown(measure="profit", patch=["all"]))
+    assert header[:4] == ["option", "patch", "stage", "unit"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
