@@ -272,7 +272,6 @@ def _migration(migration: pd.DataFrame, period: str) -> ReadableTable:
 # --- The figures
 
 
-# The other instruments are in NOK a moose.
 def drawings(result: ResultData) -> Drawings:
     drawn = dict(agreement_drawings(result))
     # The first is the main figure, so those of the further questions lead.

@@ -136,7 +136,7 @@ def test_a_tournament_and_the_loss_against_migration():
 @pytest.mark.slow
 def test_json_has_tidy_rows_by_solution(cli):
     rows = cli.json("game", "koppang", "--set", "hunting.by_stage=true")["rows"]
-    assert set(rows[0]) == {"solution", "patch", "measure", "stage", "value"}
+    assert set(rows[0]) == {"solution", "patch", "measure", "stage", "value", "unit", "is_total"}
     assert {"unified", "nash", "inner_optimises"} <= {row["solution"] for row in rows}
 
 

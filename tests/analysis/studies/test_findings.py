@@ -84,6 +84,6 @@ def test_an_excess_over_the_optimum_is_put_down_to_luck_unless_its_interval_is_c
         said = " ".join(result.findings)
         mean, low, best = (result.value("profit", column=column) for column in ("mean", "low", "optimum"))
         if mean > 1.01 * best:
-            told_of_luck.append("may be the luck of these" in said)
+            told_of_luck.append("may be Monte Carlo error" in said)
             assert told_of_luck[-1] == (low <= best)
     assert any(told_of_luck)
