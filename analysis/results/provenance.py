@@ -48,10 +48,10 @@ def build() -> str:
 @cache
 def commit() -> str | None:
     """Return the Git commit that the running source is of, or None if that is not known."""
-    try:
-        origin = json.loads(metadata.distribution("alces").read_text("direct_url.json") or "{}")
-    except metadata.PackageNotFoundError:
-        return None
+    # Inside a checkout, the metadata that its build left there is found before that of the install.
+    installs = (each for each in metadata.distributions(name="alces") if each.read_text("INSTALLER"))
+    install = next(installs, None)
+    origin = json.loads((install and install.read_text("direct_url.json")) or "{}")
     if "vcs_info" in origin:
         return str(origin["vcs_info"]["commit_id"])
     if "dir_info" in origin:

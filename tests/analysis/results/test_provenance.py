@@ -8,7 +8,7 @@ import pytest
 from support import needs_program
 
 import alces
-from alces.analysis.results.provenance import commit_of, source_digest
+from alces.analysis.results.provenance import commit, commit_of, source_digest
 
 ROOT = Path(__file__).parents[3]
 FOLDERS = ("interface", "abm", "analysis")
@@ -57,3 +57,15 @@ def test_a_commit_is_named_only_if_it_is_the_running_source(checkout):
     assert commit_of(checkout, digest(checkout)) is None
     git("commit", "-am", "Second")
     assert commit_of(checkout, installed) is None
+
+
+def test_the_metadata_that_a_build_leaves_does_not_hide_the_install(tmp_path, monkeypatch):
+    for folder, files in {
+        "install/alces-0.1.0.dist-info": {"INSTALLER": "pip", "direct_url.json": '{"vcs_info": {"commit_id": "abc"}}'},
+        "checkout/alces.egg-info": {"PKG-INFO": "Name: alces"},
+    }.items():
+        (tmp_path / folder).mkdir(parents=True)
+        for name, text in files.items():
+            (tmp_path / folder / name).write_text(text)
+        monkeypatch.syspath_prepend((tmp_path / folder).parent)
+    assert commit.__wrapped__() == "abc"
