@@ -184,16 +184,20 @@ def named(name):
     return replace(result, tables={**result.tables, "rows": result.rows.replace("more wolves", name)})
 
 
+def has_letter(family, letter):
+    path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+    return font_manager.get_font(path).get_char_index(ord(letter))
+
+
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_letter_that_the_main_font_lacks_comes_from_another(caplog):
     """Matplotlib itself brings a font with this letter."""
     letter = "\N{SCRIPT SMALL G}"
-    main = font_manager.get_font(font_manager.findfont(fonts.MAIN_FONT))
-    assert not main.get_char_index(ord(letter))
+    assert not has_letter(fonts.MAIN_FONT, letter)
     figure = named(letter).plot()
     figure.savefig(io.BytesIO(), format="pdf")
     families = figure.legends[0].texts[-1].get_fontfamily()
-    assert font_manager.get_font(font_manager.findfont(families[-1])).get_char_index(ord(letter))
+    assert has_letter(families[-1], letter)
     assert caplog.messages == []
 
 
