@@ -53,6 +53,13 @@ def absolute(value: Value) -> Value:
     return _library(value).fabs(value)
 
 
+def floor(value: Value) -> Value:
+    """Return the whole part, as whole numbers unless it is a symbol."""
+    if is_number(value):
+        return math.floor(value)
+    return np.floor(value).astype(np.int64) if isinstance(value, np.ndarray) else _library(value).floor(value)
+
+
 def minimum(a: Value, b: Value) -> Value:
     return min(a, b) if is_number(a) and is_number(b) else _library(a, b).fmin(a, b)
 

@@ -34,6 +34,10 @@ class InputError(AlcesError, ValueError):
     """
 
 
+class FormulaError(InputError):
+    """One of the user's formulas gives an impossible value, or asks for what a command cannot do."""
+
+
 class SolverError(AlcesError):
     """A problem has no solution, or the solver did not find it.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -58,10 +58,10 @@ class PatchYear:
     young_stock: ByStage | None = None
     """The calves and yearlings by sex, where they are counted so."""
     young_harvest: ByStage | None = None
-    meat: Value | None = None
-    """The weight of the carcasses, where it does not follow from their stages."""
+    meat: ByStage | None = None
+    """The weight of each stage's carcasses, where it goes by age."""
     tallies: dict[str, Value] = field(default_factory=dict)
-    """What processes count besides deaths, by measure."""
+    """What processes count besides deaths, and the user's own stocks and measures, by name."""
     beyond_sparing: dict[str, Value] = field(default_factory=dict)
     """For the solver: by how many animals the harvest of each stage exceeds those without a calf."""
 
@@ -116,6 +116,8 @@ class PatchYear:
             return self.births
         if measure == "occupied":
             return self.occupied
+        if measure in self.tallies:
+            return self.tallies[measure]
         return total(self.by_stage(measure).values())
 
 
@@ -139,39 +141,83 @@ class Year:
 GOAL_MEASURES = {"meat": "revenue", "count": "harvest", "profit": "profit", "social": "surplus"}
 
 
+def goal_measure(goal: str) -> str:
+    """Return the measure that a goal maximises. A goal of the user's own is a measure itself."""
+    return GOAL_MEASURES.get(goal, goal)
+
+
 def goal_value(goal: str, year: PatchYear) -> Value:
-    """Return what a patch's year contributes to a goal."""
-    return year.whole(GOAL_MEASURES[goal])
+    """Return a goal's value in a patch's year."""
+    return year.whole(goal_measure(goal))
 
 
 class Objective(NamedTuple):
-    """A goal, summed over some patches."""
+    """A goal over some patches: their sum or, for a measure of the user's own, their mean by area."""
 
     goal: str
     patches: tuple[str, ...]
+    weights: tuple[float, ...] = ()
+    """Of the patches, where it is a mean."""
+
+    @classmethod
+    def of(cls, params: Parameters, goal: str, patches: Iterable[str]) -> "Objective":
+        patches = tuple(patches)
+        return cls(goal, patches, tuple(params.area_shares(patches)) if goal in params.measures else ())
+
+    def combined(self, by_patch: Iterable[Value]) -> Value:
+        """Return its value, from the goal's value in each of its patches."""
+        if not self.weights:
+            return total(by_patch)
+        return total(weight * value for weight, value in zip(self.weights, by_patch, strict=True))
 
     def value(self, year: Year) -> Value:
         """Return what a year contributes to it."""
-        return total(goal_value(self.goal, year.patches[patch]) for patch in self.patches)
+        return self.combined(goal_value(self.goal, year.patches[patch]) for patch in self.patches)
 
 
-def close_accounts(params: Parameters, patches: Mapping[str, PatchYear]) -> None:
+class OwnMoney(Protocol):
+    """Gives a weight, a price or a cost by the user's own formula, or `usual` if there is none."""
+
+    def __call__(self, law: str, patch: str, usual: Value, stage: str = ..., shot: Value = ...) -> Value: ...
+
+
+def close_accounts(params: Parameters, patches: Mapping[str, PatchYear], own: OwnMoney | None = None) -> None:
     """Fill in each patch's money for the year."""
     for patch, year in patches.items():
-        year.money = _own_accounts(params, patch, year)
+        year.money = _own_accounts(params, patch, year, own)
     if not is_zero(params.economy.profit_sharing):
         _share_profits(params, patches)
 
 
-def _own_accounts(params: Parameters, patch: str, year: PatchYear) -> Money:
+def _revenue(params: Parameters, patch: str, year: PatchYear, own: OwnMoney | None) -> Value:
+    """Return the value of the meat. A weight by age keeps its ratio to its stage's weight, whatever formula gives that."""
+    price = params.meat_price(patch)
+    if own is None:
+        return price * (_priced(params.moose.weight, year.harvest) if year.meat is None else total(year.meat.values()))
+    weights = _for_each_stage(params.moose.weight, year.harvest)
+    revenues = []
+    for stage, shot in year.harvest.items():
+        if is_zero(shot):
+            continue
+        usual = weights[stage]
+        carcasses = year.meat[stage] / usual if year.meat and usual else shot
+        price_of_one = own("meat_price", patch, price, stage, shot) * own("weight", patch, usual, stage, shot)
+        revenues.append(price_of_one * carcasses)
+    return total(revenues)
+
+
+def _own_accounts(params: Parameters, patch: str, year: PatchYear, own: OwnMoney | None) -> Money:
     """Return a patch's money, before any sharing of profits."""
     economy = params.economy
     money = Money()
-    meat = _priced(params.moose.weight, year.harvest) if year.meat is None else year.meat
-    money.revenue = params.meat_price(patch) * meat
+    money.revenue = _revenue(params, patch, year, own)
     money.crop_income = _crop_income(params, patch, year)
-    money.hunting_cost = total([_hunting_cost(params, patch, year), params.control_cost(patch, year.fertility_control)])
+    hunting_cost = _hunting_cost(params, patch, year)
     money.browsing_cost = _browsing_cost(params, patch, year)
+    if own:
+        hunting_cost = own("hunting_cost", patch, hunting_cost)
+        money.browsing_cost = own("browsing_cost", patch, money.browsing_cost)
+    money.hunting_cost = total([hunting_cost, params.control_cost(patch, year.fertility_control)])
     money.traffic_cost = _priced(economy.traffic_cost, year.winter_stock)
     money.compensation = _compensation(params, patch, year)
     money.tax = _priced(economy.harvest_tax, year.harvest)

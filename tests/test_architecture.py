@@ -17,8 +17,8 @@ ROOT = Path(__file__).parents[1]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
 
 # Each part may import only those before it.
-ABM = "errors version subclasses arithmetic inputs random parameters"
-ABM += " ecology ledger rules hunting agents seasonal logistic scenario"
+ABM = "errors version subclasses arithmetic inputs formulas random parameters"
+ABM += " ecology ledger equations rules hunting agents seasonal logistic scenario"
 ANALYSIS = "requests results keys records dynamics execution optimise equilibria ensemble"
 ANALYSIS += " policies validation games fitting planning papers studies"
 LAYERS = [

@@ -86,4 +86,4 @@ def _enter_carcasses(record: PatchYear, classes: Classes, sex: str, age: int, nu
     if record.young_harvest and age < ADULT_AGE:
         record.young_harvest[f"{sex}_{stage_of(sex, age)}"] += number
     if record.meat is not None:
-        record.meat += number * classes.weights[classes.number_of(sex, age)]
+        record.meat[stage_of(sex, age)] += number * classes.weights[classes.number_of(sex, age)]

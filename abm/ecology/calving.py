@@ -14,6 +14,14 @@ from alces.abm.parameters import SeasonalParameters
 CALVING_CHANCES = 2
 
 
+def crowded(params: SeasonalParameters, patch: str, spring: ByStage, last_autumn: Value, room: Value) -> Value:
+    """Return 1 + (N/K)^b, by which density divides the calves per cow."""
+    moose = params.moose
+    density = spring["cow"] if moose.density_measure == "cows" else last_autumn
+    halving_density = moose.half_fecundity_stock * params.area(patch) * room
+    return 1 + (density / halving_density + TINY) ** moose.density_exponent
+
+
 def fecundity(
     params: SeasonalParameters,
     patch: str,
@@ -29,10 +37,7 @@ def fecundity(
     """
     moose = params.moose
     area = params.area(patch)
-    density = spring["cow"] if moose.density_measure == "cows" else last_autumn
-    halving_density = moose.half_fecundity_stock * area * room
-    crowding = (density / halving_density + TINY) ** moose.density_exponent
-    calves = maximum / (1 + crowding)
+    calves = maximum / crowded(params, patch, spring, last_autumn, room)
     if moose.bull_measure == "none":
         return calves
     bulls_counted_per = spring["cow"] + TINY if moose.bull_measure == "ratio" else area

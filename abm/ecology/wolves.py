@@ -20,35 +20,39 @@ _STAGES_OF_BOTH_SEXES = ("calf", "yearling")
 _SHARPNESS = 4
 
 
+def usual_risk(params: SeasonalParameters, season: str, stage: str, present: Value, pressure: float = 1.0) -> Value:
+    """Return the risk from the reference pack, fixed or saturating."""
+    if params.wolves.response == "fixed":
+        return _fixed_risk(params, season, stage, pressure)
+    return _saturating_risk(params, season, stage, present, pressure)
+
+
 def predation_risk(params: SeasonalParameters, season: str, stage: str, present: Value, strength: Value) -> Value:
     """Return the chance that one pack kills a given animal this season: fixed, or a·k / (h + n).
 
     `present` is n, the animals of this stage and sex in the territory when the season begins.
     `strength` is the pack's kills relative to those of the reference pack.
     """
-    if params.wolves.response == "fixed":
-        risk = _fixed_risk(params, season, stage)
-    else:
-        risk = _saturating_risk(params, season, stage, present)
+    risk = usual_risk(params, season, stage, present, params.wolves.pressure)
     if is_zero(risk):
         return 0.0
     return minimum(risk * strength, 1.0)
 
 
-def _fixed_risk(params: SeasonalParameters, season: str, stage: str) -> float:
+def _fixed_risk(params: SeasonalParameters, season: str, stage: str, pressure: float) -> float:
     wolves = params.wolves
     risks = wolves.summer_risk if season == "summer" else wolves.winter_risk
-    return wolves.pressure * risks[stage]
+    return pressure * risks[stage]
 
 
-def _saturating_risk(params: SeasonalParameters, season: str, stage: str, present: Value) -> Value:
+def _saturating_risk(params: SeasonalParameters, season: str, stage: str, present: Value, pressure: float) -> Value:
     """Return the risk under a type II functional response, with `present` animals of this stage and sex."""
     wolves = params.wolves
     most_kills = wolves.summer_kills if season == "summer" else wolves.winter_kills
     share = wolves.prey_share[stage]
     if stage in _STAGES_OF_BOTH_SEXES:
         share = share / 2
-    kills = wolves.pressure * most_kills * share
+    kills = pressure * most_kills * share
     if not kills:
         return 0.0
     return kills * params.scale / (wolves.half_saturation * params.scale + present)

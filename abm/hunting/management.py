@@ -3,16 +3,19 @@
 import copy
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, is_symbol, is_zero, maximum, minimum
+from alces.abm.ecology.state import Block
 from alces.abm.ecology.weather import Winters
+from alces.abm.equations import YearEquations, close_year
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.law import by_target, shoot
-from alces.abm.ledger import Year, close_accounts
+from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.overrides import phases
 from alces.abm.random.draws import generator
@@ -203,6 +206,9 @@ class Surroundings(Generic[P]):
         self.params = self._phases[1]
         self.winters = Winters(self.params, streams)
         self.management = Management(self.params, rules, streams)
+        self._formulas = self.params.formulas
+        self.equations: YearEquations | None = None
+        """This year's formulas of the user's own, if there are any."""
 
     def reschedule(self, parameters: P) -> None:
         """Follow these parameters' changes from next year on."""
@@ -211,12 +217,22 @@ class Surroundings(Generic[P]):
     def begin_year(self) -> None:
         """Move on a year: take up any scheduled change, and draw the weather."""
         self.year += 1
-        self.params = self._phases.get(self.year, self.params)
+        if self.year in self._phases:
+            self.params = self._phases[self.year]
+            self._formulas = self.params.formulas
         self.winters.advance(self.params)
 
+    def open_equations(self, blocks: Mapping[str, Block], wolves: WolfSurvey) -> None:
+        """Ready this year's formulas, with the stocks among a state's blocks."""
+        if self._formulas:
+            self.equations = YearEquations(self.params, self._formulas, self.year, blocks, partial(wolves, self.params))
+
+    @property
+    def next_stocks(self) -> dict[str, Block]:
+        """The user's own stocks, as the last year that was ended left them."""
+        return self.equations.next_stocks if self.equations else {}
+
     def end_year(self, record: Year) -> None:
-        """Work out the year's money, and let the landowners hear how it went."""
-        close_accounts(self.params, record.patches)
-        if record.timed:
-            close_accounts(self.params, record.timed)
+        """Work out the year's money and the user's own measures, and let the landowners hear how it went."""
+        close_year(self.params, record, self.equations)
         self.management.counts.hear_of(record)

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from alces.abm.arithmetic import NEARLY_ZERO, Value, absolute, minimum
+from alces.abm.arithmetic import NEARLY_ZERO, Value, absolute, floor, is_zero, less, minimum
 from alces.abm.ecology.classes import Census
-from alces.abm.ecology.state import State
+from alces.abm.ecology.state import MOOSE, State
 from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import Year
 from alces.abm.logistic.year import Events, VitalRates, logistic_year
@@ -23,11 +23,12 @@ class LogisticCohorts:
         self.surroundings = Surroundings(parameters, rules, streams)
         self._patch = parameters.patch
         (stock,) = state.moose[self._patch]
-        self.state = State.of_moose({self._patch: [streams.parameters.whole(stock)]})
+        self.state = state.with_blocks({MOOSE: {self._patch: [streams.parameters.whole(stock)]}})
 
     def advance(self) -> Year:
-        stock, record = logistic_year(self.surroundings, self.survivors(self._patch), self._live, self._hunt)
-        self.state = State.of_moose({self._patch: [stock]})
+        world = self.surroundings
+        stock, record = logistic_year(world, self.survivors(self._patch), self.state.blocks, self._live, self._hunt)
+        self.state = State({MOOSE: {self._patch: [stock]}, **world.next_stocks})
         return record
 
     def survivors(self, patch: str) -> Value:
@@ -54,5 +55,9 @@ class LogisticCohorts:
         traffic = streams.mortality.binomial(stock - wolves, minimum(chances.traffic / spared, 1.0))
         spared = absolute(spared - chances.traffic) + NEARLY_ZERO
         natural = streams.mortality.binomial(stock - wolves - traffic, minimum(chances.natural / spared, 1.0))
-        births = streams.calving.binomial(stock, chances.birth)
+        # A formula can ask for more than one young each: then the whole number is certain, and one more may come.
+        certain = floor(chances.birth) if self.surroundings.equations else 0
+        births = streams.calving.binomial(stock, less(chances.birth, certain))
+        if not is_zero(certain):
+            births = births + stock * certain
         return Events(births, natural, traffic, wolves)

@@ -10,8 +10,9 @@ from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import risks_from
 from alces.abm.agents.tally import HUNTED
+from alces.abm.arithmetic import floor
 from alces.abm.ecology.classes import FEMALE, MALE, Census
-from alces.abm.ecology.state import State
+from alces.abm.ecology.state import MOOSE, State
 from alces.abm.logistic.year import Events, VitalRates, logistic_year
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL, SEXES
@@ -42,6 +43,7 @@ class LogisticModel(ForestModel):
         super().__init__(parameters, rules, dict.fromkeys(SEXES, 0), rng, log, collect)
         self.patch = parameters.patch
         self.pack = self.pack_class(self, "wolves", (self.patch,))
+        self.stocks = {name: block for name, block in state.blocks.items() if name != MOOSE}
         (stock,) = state.moose[self.patch]
         for _ in range(self.surroundings.streams.parameters.whole(stock)):
             self.moose_class(self, FEMALE, 0, self.patch)
@@ -53,7 +55,8 @@ class LogisticModel(ForestModel):
             pack.kills = 0
         self.tally.clear()
         stock = self.survivors(self.patch)
-        _, self.record = logistic_year(self.surroundings, stock, self._live, self._hunt, len(self.packs))
+        self.stocks |= self.surroundings.next_stocks
+        _, self.record = logistic_year(self.surroundings, stock, self.stocks, self._live, self._hunt, len(self.packs))
         for measure in self.tally.measures.values():
             self.record.patches[self.patch].deaths.setdefault(measure, {ALL: 0})
         self.update_record()
@@ -73,8 +76,10 @@ class LogisticModel(ForestModel):
         herd = self.register.at_home(self.patch, FEMALE, 0) | self.register.at_home(self.patch, MALE, 0)
         animals = list(herd.values())
 
-        birth = self.register.chances(herd, "chance_of_calf", usual=chances.birth)
-        mothers = _those(animals, generator(streams.calving).random(len(animals)) < birth)
+        # A formula can ask for more than one young each: then the whole number is certain, and one more may come.
+        certain = floor(chances.birth) if self.surroundings.equations else 0
+        birth = self.register.chances(herd, "chance_of_calf", usual=chances.birth - certain)
+        mothers = animals * certain + _those(animals, generator(streams.calving).random(len(animals)) < birth)
         for mother in mothers:
             mother.calve(FEMALE)
 

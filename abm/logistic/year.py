@@ -1,20 +1,26 @@
 """The logistic model's equations, shared by its agents, its cohorts and its solver."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, exp, log1p, maximum, minimum, total
+from alces.abm.arithmetic import NEARLY_ZERO, TINY, ByStage, Value, exp, log1p, maximum, minimum, total
+from alces.abm.ecology.state import Block
 from alces.abm.ecology.weather import Winters
+from alces.abm.equations import NOT_NEGATIVE, Bounds, YearEquations, close_year
 from alces.abm.hunting.management import Surroundings
-from alces.abm.ledger import PatchYear, Year, close_accounts
+from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL
 
 # --- Births and deaths in the logistic model
+
+
+_ANIMALS_LEFT = Bounds(0, math.inf, "that is the stock a step later, which cannot be negative. Raise steps_per_year")
 
 
 class VitalRates(NamedTuple):
@@ -39,20 +45,57 @@ def birth_rate(params: LogisticParameters, winters: Winters) -> Value:
     return 2 * params.moose.growth_rate * winters.moved(params.patch, 0.5, -params.weather.calving)
 
 
-def vital_rates(params: LogisticParameters, stock: Value, birth: Value, control: Value) -> VitalRates:
+def vital_rates(
+    params: LogisticParameters, stock: Value, birth: Value, control: Value, equations: YearEquations | None = None
+) -> VitalRates:
     """Return births at r·exp(-e·V) and deaths at r·X/K + q + ψW. `birth` is this year's r, and `control` is V."""
     moose = params.moose
-    return VitalRates(
+    rates = VitalRates(
         birth=birth * exp(-params.fertility_control.effect * control),
         natural=moose.growth_rate * stock / (moose.carrying_capacity * params.scale),
         traffic=moose.traffic_mortality,
         wolves=params.wolves.pressure * params.wolves.predation_rate,
     )
+    if equations is None or equations.formulas.laws.isdisjoint(("growth", "predation")):
+        return rates
+    return _own_rates(params, equations, stock, rates)
 
 
-def natural_growth(params: LogisticParameters, stock: Value, birth: Value, control: Value) -> Value:
+def _own_rates(params: LogisticParameters, equations: YearEquations, stock: Value, usual: VitalRates) -> VitalRates:
+    """Return the rates under the user's formulas for the flows.
+
+    Births stay at r, and natural deaths make up the rest of the growth. But births are more if the growth exceeds r,
+    and fewer if more than all the animals would otherwise have to die in a step.
+    """
+    patch = params.patch
+    r = params.moose.growth_rate
+    local = {"stock": stock, "herd": stock}
+    present = maximum(stock, TINY)
+    kills = params.wolves.predation_rate * stock
+    kills = equations.replaced("predation", patch, kills, local=local, bounds=NOT_NEGATIVE, applies_to=stock)
+    wolves = params.wolves.pressure * kills / present
+    growth = equations.replaced("growth", patch, stock * (r - usual.natural), local=local, applies_to=stock) / present
+
+    room_for_deaths = params.steps_per_year - usual.traffic - wolves
+    formula = equations.formulas.find("growth", patch) or equations.formulas.find("predation", patch)
+    assert formula
+    left = stock * (growth + room_for_deaths) / params.steps_per_year
+    equations.check(formula, [patch], left, {"stock": stock}, _ANIMALS_LEFT, applies_to=stock)
+    birth = maximum(minimum(maximum(growth, r), growth + room_for_deaths), 0.0)
+    return VitalRates(birth * (usual.birth / r), maximum(birth - growth, 0.0), usual.traffic, wolves)
+
+
+def natural_growth(
+    params: LogisticParameters, stock: Value, birth: Value, control: Value, equations: YearEquations | None = None
+) -> Value:
     """Return births less all deaths but the harvest, in animals a year."""
-    return stock * vital_rates(params, stock, birth, control).growth
+    return stock * vital_rates(params, stock, birth, control, equations).growth
+
+
+def equations_at(params: LogisticParameters, stocks: Mapping[str, Block] | None = None) -> YearEquations | None:
+    """Return the user's formulas for a year outside any run, by default with their stocks as at the start."""
+    formulas = params.formulas
+    return YearEquations(params, formulas, 1, stocks, partial(_wolves_by_patch, params, 1)) if formulas else None
 
 
 # --- The logistic year in short steps, shared by its agents and its cohorts
@@ -118,11 +161,14 @@ def _typical_stock(before: Value, after: Value) -> Value:
     return before * change / log1p(change)
 
 
-def _chances(rates: VitalRates, step: float) -> VitalRates:
-    """Return the chances of each event in one step, which cannot kill more than all."""
+def _chances(rates: VitalRates, step: float, has_litters: bool) -> VitalRates:
+    """Return the chances of each event in one step, which cannot kill more than all.
+
+    With `has_litters`, that of a birth is the mean number of young, and can exceed 1.
+    """
     exposure = step * minimum(1 / (step * rates.death + NEARLY_ZERO), 1.0)
     return VitalRates(
-        birth=minimum(rates.birth * step, 1.0),
+        birth=rates.birth * step if has_litters else minimum(rates.birth * step, 1.0),
         natural=rates.natural * exposure,
         traffic=rates.traffic * exposure,
         wolves=rates.wolves * exposure,
@@ -142,11 +188,12 @@ def _wolves_by_patch(params: LogisticParameters, packs: int) -> dict[str, Value]
 def logistic_year(
     world: Surroundings[LogisticParameters],
     stock: Value,
+    blocks: Mapping[str, Block],
     live: Callable[[Value, VitalRates], Events],
     hunt: Callable[[Value, Value], Value],
     packs: int = 1,
 ) -> tuple[Value, Year]:
-    """Run a year from `stock`. `live` draws a step's events from their chances.
+    """Run a year from `stock`, and from the user's own stocks in `blocks`. `live` draws a step's events from their chances.
 
     `hunt` takes the stock at the start of the step and the animals now alive, and returns those that it shot.
     Each of the `packs` has the scenario's wolves.
@@ -158,15 +205,18 @@ def logistic_year(
     control = params.owner.fertility_control
 
     wolves = partial(_wolves_by_patch, packs=packs)
+    world.open_equations(blocks, wolves)
+    equations = world.equations
+    has_litters = bool(equations and "growth" in equations.formulas.laws)
     known_birth = birth if params.hunting.weather_foresight else params.moose.growth_rate
-    known_growth = partial(natural_growth, params, birth=known_birth, control=control)
+    known_growth = partial(natural_growth, params, birth=known_birth, control=control, equations=equations)
 
     totals = _Totals()
     timed = _Totals()
     for weight in _timing(params):
-        rates = vital_rates(params, stock, birth, control)
+        rates = vital_rates(params, stock, birth, control, equations)
         world.management.observe(world.year, params, {params.patch: {ALL: stock}}, wolves, known_growth)
-        events = live(stock, _chances(rates, step))
+        events = live(stock, _chances(rates, step, has_litters))
         alive = stock + events.births - events.natural - events.traffic - events.wolves
         shot = hunt(stock, alive)
         left = alive - shot
@@ -188,18 +238,19 @@ def logistic_year(
 
 def steady_year(
     params: LogisticParameters,
-    stock: float,
+    stock: Value,
     control: float = 0.0,
     *,
     wolves: float = 1.0,
-    harvest: float | None = None,
+    harvest: Value | None = None,
     effort: float | None = None,
+    equations: YearEquations | None = None,
 ) -> Year:
     """Return a year at a constant stock.
 
     The harvest is the stock's growth unless given, and `wolves` multiplies predation.
     """
-    rates = vital_rates(params, stock, params.moose.growth_rate, control)
+    rates = vital_rates(params, stock, params.moose.growth_rate, control, equations)
     rates = rates._replace(wolves=rates.wolves * wolves)
     events = Events(*(stock * rate for rate in rates))
     if harvest is None:
@@ -210,10 +261,10 @@ def steady_year(
         deaths=events.deaths(),
         winter_stock={ALL: stock},
         births=events.births,
-        occupied=float(stock >= 1),
+        occupied=1.0 * (stock >= 1),
         effort=None if effort is None else {ALL: effort},
         fertility_control=control,
     )
     year = Year({params.patch: record})
-    close_accounts(params, year.patches)
+    close_year(params, year, equations)
     return year

@@ -4,13 +4,25 @@ A key that only one model has is a constant in the other, at the value that swit
 equations read it alike, while a scenario that gives it is still refused.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from alces.abm.inputs.values import suggest
+from alces.abm.inputs.values import choose, suggest
+from alces.abm.parameters.equations import (
+    MOST_NAMES,
+    UTILITY,
+    Constants,
+    Formulas,
+    FormulaText,
+    Identifier,
+    OwnStock,
+    check_formulas,
+)
 from alces.abm.parameters.fields import (
+    GOALS,
     WEATHER_EFFECT,
     YEARS_OF_A_PLAN,
     Amount,
@@ -120,7 +132,7 @@ class SharedLandowner(Section):
     patches: Names | None = about("Patches owned; by default the one with this name", "", None)
     rule: str = about("Harvest rule", "", "proportional")
     excess_share: Share = about("threshold: share of the excess that is shot", "share", 1)
-    goal: Goal = about("optimised: meat, count, profit or social", "", "profit")
+    goal: Goal = about("optimised: meat, count, profit, social or a measure", "", "profit")
     follow: Literal["rates", "winter_herd", "replan"] = about("optimised: rates, winter_herd or replan", "", "rates")
     replan_years: Whole = about("replan: years between plans", "years", 5, YEARS_OF_A_PLAN)
 
@@ -138,6 +150,12 @@ class SharedParameters(Section):
         "Where a run begins: steady_state or initial_stock", "", "steady_state"
     )
     collapse_share: Share = about("A herd has collapsed at this share of the herd that it started from", "share", 0.1)
+    collapse_herd: Amount | None = about("In place of that: a patch's herd has collapsed at this size", "moose", None)
+    constants: Constants = about("Numbers for formulas, by name", "", {}, max_length=MOST_NAMES)
+    stocks: Table[Identifier, OwnStock] = about("Stocks of your own", "", {}, max_length=MOST_NAMES)
+    measures: Table[Identifier, FormulaText] = about(
+        "Measures of your own, by name", "formula", {}, max_length=MOST_NAMES
+    )
     changes: Table[Annotated[int, Field(ge=1)], Annotated[Table[str, Any], BeforeValidator(_dotted)]] = about(
         "Keys that take a new value from a given year", "", {}
     )
@@ -146,6 +164,34 @@ class SharedParameters(Section):
     if TYPE_CHECKING:  # each model has its own kinds of these
         patches: Mapping[str, Any]
         landowners: Mapping[str, Any]
+        equations: Any
+
+        def area(self, patch: str) -> float: ...
+
+    @property
+    def formulas(self) -> Formulas:
+        """The user's own formulas. Finding them takes a moment for each patch, so a loop should keep them."""
+        local = tuple((name, patch.equations) for name, patch in self.patches.items())
+        return _formulas(self.equations, local, self.stocks, self.measures)
+
+    def area_shares(self, patches: Sequence[str]) -> list[float]:
+        """Return each of some patches' share of their area together."""
+        whole = sum(map(self.area, patches))
+        return [self.area(patch) / whole for patch in patches]
+
+    def own_goals(self) -> tuple[str, ...]:
+        """Return the goals that the scenario adds to the built-in ones: its measures, and any utility."""
+        return (*self.measures, UTILITY) if UTILITY in self.formulas.laws else tuple(self.measures)
+
+    def goal_named(self, name: str) -> str:
+        """Return the goal that a name stands for. A utility takes the place of profit."""
+        own = self.own_goals()
+        goal = name if name in own else choose("goal", name, (*GOALS, *own))
+        return UTILITY if goal == "profit" and UTILITY in own else goal
+
+    def goal_of(self, landowner: str) -> str:
+        """Return what a landowner maximises."""
+        return self.goal_named(self.landowners[landowner].goal)
 
     def patches_of(self, landowner: str) -> tuple[str, ...]:
         """Return a landowner's patches. By default it owns the one that has its name."""
@@ -161,8 +207,8 @@ class SharedParameters(Section):
         return {patch: owner for owner, held in self.holdings().items() for patch in held}
 
     def members(self) -> list[list[str]]:
-        """Return the names of the patches, landowners and any packs, which cannot change during a run."""
-        return [list(self.patches), list(self.landowners)]
+        """Return the names of the patches, landowners, stocks, goals and any packs. They cannot change during a run."""
+        return [list(self.patches), list(self.landowners), list(self.stocks), list(self.own_goals())]
 
     def source(self, key: str) -> str:
         """Return the source given for a key, or for the nearest table above it."""
@@ -187,3 +233,18 @@ class SharedParameters(Section):
             if patch not in owners:
                 raise ValueError(f'patch {patch!r} has no owner; add landowners.{patch}.rule = "none"')
         return self
+
+    @model_validator(mode="after")
+    def _formulas_can_be_worked_out(self) -> Self:
+        if self.formulas or self.constants:
+            check_formulas(self)
+        goals = (*GOALS, *self.own_goals())
+        for name, owner in self.landowners.items():
+            if owner.goal not in goals:
+                raise ValueError(
+                    f"landowners.{name}.goal = {owner.goal!r}: there is no such goal. {suggest(owner.goal, goals)}"
+                )
+        return self
+
+
+_formulas = lru_cache(maxsize=256)(Formulas)

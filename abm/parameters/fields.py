@@ -49,11 +49,18 @@ def _name(name: str) -> str:
     return name
 
 
+def _goal(value: Any) -> Any:
+    """Return a built-in goal in lower case. Any other is the name of a measure, and keeps its own."""
+    if not isinstance(value, str):
+        return value
+    return value.strip().casefold() if value.strip().casefold() in GOALS else value.strip()
+
+
 def _names(value: Any) -> Any:
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
-def _every_stage(value: Any) -> Any:
+def every_stage(value: Any) -> Any:
     """Return a table by stage, from one or from a single value for all stages."""
     if isinstance(value, Mapping):
         return {str(stage).casefold(): amount for stage, amount in value.items()}
@@ -61,7 +68,7 @@ def _every_stage(value: Any) -> Any:
 
 
 def _total_or_stages(value: Any) -> Any:
-    return _every_stage(value) if isinstance(value, Mapping) else {ALL: value}
+    return every_stage(value) if isinstance(value, Mapping) else {ALL: value}
 
 
 def _complete(table: dict[str, float]) -> FrozenDict:
@@ -102,7 +109,7 @@ Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), BeforeValidator
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_names)]
-Goal = Literal["meat", "count", "profit", "social"]
+Goal = Annotated[str, BeforeValidator(_goal)]
 if TYPE_CHECKING:  # the stages are checked on loading, and are plain strings from then on
     Stage = str
     Target = str
@@ -113,8 +120,8 @@ else:
     TargetOrAll = Literal[*STAGES, *YOUNG, ALL]
 
 Table = Annotated[dict[K, V], AfterValidator(FrozenDict)]
-PerStage = Annotated[dict[Stage, V], BeforeValidator(_every_stage), AfterValidator(_complete)]
-Rates = Annotated[dict[Target, Share], BeforeValidator(_every_stage), AfterValidator(_others_zero)]
+PerStage = Annotated[dict[Stage, V], BeforeValidator(every_stage), AfterValidator(_complete)]
+Rates = Annotated[dict[Target, Share], BeforeValidator(every_stage), AfterValidator(_others_zero)]
 PerSex = Annotated[dict[str, V], BeforeValidator(_each_sex), AfterValidator(FrozenDict)]
 # One number for the whole herd is held as {"all": number}.
 Animals = Annotated[

@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from alces.abm.arithmetic import ByStage, Value, minimum
 from alces.abm.parameters import common
+from alces.abm.parameters.equations import LogisticEquations
 from alces.abm.parameters.fields import (
     ALL,
     WOLF_PRESSURE,
@@ -52,6 +53,7 @@ class LogisticPatch(Section):
     """The keys of the one patch."""
 
     initial_stock: Amount = about("Stock that the model starts from", "moose")
+    equations: LogisticEquations = LogisticEquations.model_validate({})
 
     winters_in: ClassVar[Mapping[str, float]] = {}
     meat_price: ClassVar[None] = None
@@ -131,6 +133,7 @@ class LogisticParameters(common.SharedParameters):
     economy: LogisticEconomy
     fertility_control: FertilityControl = FertilityControl.model_validate({})
     weather: LogisticWeather = LogisticWeather.model_validate({})
+    equations: LogisticEquations = LogisticEquations.model_validate({})
 
     @property
     def patch(self) -> str:
@@ -170,7 +173,7 @@ class LogisticParameters(common.SharedParameters):
         return -math.expm1(-rate) / rate if rate else 1.0
 
     def is_wolf_range(self, patch: str) -> bool:
-        return self.wolves.predation_rate > 0
+        return self.wolves.predation_rate > 0 or "predation" in self.formulas.laws
 
     def family_keys(self) -> list[str]:
         return []
@@ -206,7 +209,7 @@ class LogisticParameters(common.SharedParameters):
         crowding = max(1, self.patches[self.patch].initial_stock / self.moose.carrying_capacity)
         losses = self.moose.traffic_mortality + self.wolves.pressure * self.wolves.predation_rate
         fastest = self.moose.growth_rate * crowding + losses
-        if fastest > self.steps_per_year:
+        if fastest > self.steps_per_year and "growth" not in self.formulas.laws:
             raise ValueError(
                 f"steps_per_year must be at least {fastest:.3g}, the death rate per year that follows from "
                 f"moose.growth_rate = {self.moose.growth_rate:g} and the other losses"

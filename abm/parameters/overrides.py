@@ -26,6 +26,7 @@ BY_USER = "set by the user"
 _DESCRIPTIONS = ("sources", "name", "title", "citation", "format_version")
 # In these tables, everything after so many parts of a key is one name, dots and all.
 _DOTTED_NAMES_AFTER = {"sources": 1, "changes": 2}
+_NAMED_IN_FORMULAS = ("constants", "stocks", "measures")
 _EVERY_MEMBER = re.compile(rf"(?P<table>landowners|patches)\.{ALL}\.(?P<key>.+)", re.IGNORECASE)
 
 
@@ -55,6 +56,11 @@ def key_in(table: Mapping[Any, Any], name: str) -> Any:
     return name
 
 
+def _key_below(table: Mapping[Any, Any], name: str, above: list[str]) -> Any:
+    """Return a table's spelling of a key. The names that formulas read keep their letter case, so `k` is not `K`."""
+    return name if len(above) == 1 and above[0].casefold() in _NAMED_IN_FORMULAS else key_in(table, name)
+
+
 def for_each_member(keys: Mapping[str, Any], base: Parameters) -> RawTable:
     """Return the keys with `landowners.all.rate` spelt out for every landowner, and likewise for patches."""
     spelt_out: RawTable = {}
@@ -78,10 +84,11 @@ def value_at(parameters: Parameters, key: str) -> Any:
     """Return the value of a dotted key, or None where it has none."""
     value: Any = parameters.model_dump()
     first_key = member_keys(key, parameters)[0]
-    for part in first_key.split("."):
+    parts = [part.strip() for part in first_key.split(".")]
+    for depth, part in enumerate(parts):
         if not isinstance(value, Mapping):
             return None
-        value = value.get(key_in(value, part.strip()))
+        value = value.get(_key_below(value, part, parts[:depth]))
     return value
 
 
@@ -146,7 +153,7 @@ def _assign(data: RawTable, key: str, value: Any) -> str:
     *tables, last = _parts(key)
     spelt: list[str] = []
     for part in tables:
-        name = key_in(data, part)
+        name = _key_below(data, part, spelt)
         spelt.append(str(name))
         if data.get(name) is None:
             data[name] = {}
@@ -160,7 +167,7 @@ def _assign(data: RawTable, key: str, value: Any) -> str:
         data = data[name]
 
     data.pop(ALL, None)  # a number by stage replaces one for the whole herd
-    name = key_in(data, last)
+    name = _key_below(data, last, spelt)
     empty_table_over_values = isinstance(value, Mapping) and data.get(name)
     if not empty_table_over_values:
         data[name] = value
@@ -173,11 +180,12 @@ def _assign(data: RawTable, key: str, value: Any) -> str:
 # What a run is built around, and so cannot change while it goes on.
 _FIXED = re.compile(
     r"""(
-        format_version | model | name | title | citation | scale | start | collapse_share | steps_per_year
+        format_version | model | name | title | citation | scale | start | collapse_(share | herd) | steps_per_year
         | changes | sources | uncertainty
         | moose\.(first_calving_age | max_age | migration | average_families | \w+_by_age)
         | patches\.[^.]+\.initial_stock
         | landowners\.[^.]+\.patches
+        | stocks\.[^.]+\.initial
         | wolves\.demography\.enabled
         | hunting\.(count_delay | plan_years)
     )(\.|$)""",
@@ -204,7 +212,9 @@ def _phases(parameters: Any) -> dict[int, Any]:
         except InputError as error:
             raise InputError(f"changes.{year}: {error}") from None
         if current.members() != parameters.members():
-            raise InputError(f"changes.{year}: patches, landowners and packs cannot be added during a run.")
+            raise InputError(
+                f"changes.{year}: patches, landowners and packs cannot be added during a run, nor stocks, measures or a utility."
+            )
         by_year[year] = current
     return by_year
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from alces.abm.arithmetic import ByStage, Value
 from alces.abm.parameters import common
+from alces.abm.parameters.equations import USUAL, SeasonalEquations
 from alces.abm.parameters.fields import (
     SEXES,
     STAGES,
@@ -205,6 +206,7 @@ class SeasonalPatch(Section):
     meat_price: Amount | None = about("Replaces economy.meat_price here", "NOK/kg", None)
     browsing_cost: PerStage[Amount] | None = about("Replaces economy.browsing_cost here", "NOK/moose", None)
     traffic_mortality: PerStage[Share] | None = about("Replaces moose.traffic_mortality here", "share", None)
+    equations: SeasonalEquations = SeasonalEquations.model_validate({})
 
     @model_validator(mode="after")
     def _no_more_migrants_than_moose(self) -> Self:
@@ -318,6 +320,7 @@ class SeasonalParameters(common.SharedParameters):
     weather: SeasonalWeather = SeasonalWeather.model_validate({})
     learning: Learning = Learning.model_validate({})
     uncertainty: Uncertainty = Uncertainty.model_validate({})
+    equations: SeasonalEquations = SeasonalEquations.model_validate({})
 
     def area(self, patch: str) -> float:
         return self.scale * self.patches[patch].area
@@ -358,11 +361,19 @@ class SeasonalParameters(common.SharedParameters):
 
     @property
     def calves_without_bulls(self) -> bool:
-        return self.moose.bull_measure == "none"
+        formulas = self.formulas
+        for patch in self.patches:
+            formula = formulas.find("calves_per_cow", patch)
+            names = formulas.names_read(formula) if formula else [USUAL]
+            by_the_usual_law = USUAL in names and self.moose.bull_measure != "none"
+            if not by_the_usual_law and not any(name.endswith("bull") for name in names):
+                return True
+        return False
 
     @property
     def has_migrants(self) -> bool:
-        return any(any(patch.winters_in.values()) for patch in self.patches.values())
+        by_keys = any(any(patch.winters_in.values()) for patch in self.patches.values())
+        return by_keys or "winters_in" in self.formulas.laws
 
     @property
     def feels_weather(self) -> bool:
@@ -447,4 +458,23 @@ class SeasonalParameters(common.SharedParameters):
                 common.require_patches(f"patches.{name}.{key}", others, self.patches)
                 if name in others:
                     raise ValueError(f"patches.{name}.{key}: list other patches only; the rest stay home")
+        return self
+
+    @model_validator(mode="after")
+    def _other_features_can_honour_the_formulas(self) -> Self:
+        formulas = self.formulas
+        families = [key for key in self.family_keys() if key != "moose.migration"]
+        for formula in formulas.all:
+            if formula.law == "winters_in":
+                common.require_patches(formula.key, [formula.part], self.patches)
+                if formula.part == formula.patch or len(self.patches) == 1:
+                    raise ValueError(f"{formula.key}: list other patches only; the rest stay home")
+                if self.moose.migration != "each_winter":
+                    raise ValueError(
+                        f"{formula.key} needs moose.migration = each_winter, since habits follow no formula"
+                    )
+            # Mothers are counted by working last summer backwards, and last year's hunt and winter are then unknown.
+            earlier = [name for name in formulas.names_read(formula) if "." in name and name != "total.area"]
+            if families and earlier and formula.law.startswith("summer_"):
+                raise ValueError(f"{formula.key} cannot read {earlier[0]} together with {families[0]}")
         return self

@@ -1,7 +1,8 @@
 """The two kinds of scenario. Whatever differs between the models is a method here, or on their parameters."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Self
 
 import numpy as np
@@ -11,13 +12,15 @@ from alces.abm.arithmetic import TINY, ByStage, Value
 from alces.abm.ecology.classes import classes_of
 from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.ecology.wolves import WOLF_MEASURES
+from alces.abm.equations import YearEquations
 from alces.abm.errors import InputError
 from alces.abm.ledger import GOAL_MEASURES, MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
-from alces.abm.logistic.year import natural_growth
-from alces.abm.parameters import LogisticParameters, SeasonalParameters
+from alces.abm.logistic.year import equations_at, natural_growth
+from alces.abm.parameters import LogisticParameters, Parameters, SeasonalParameters
 from alces.abm.parameters.common import SharedLandowner, SharedParameters
-from alces.abm.parameters.fields import ALL, YOUNG, Name, Section, Table, about
+from alces.abm.parameters.equations import UTILITY
+from alces.abm.parameters.fields import ALL, GOALS, STAGES, YOUNG, Name, Section, Table, about
 from alces.abm.parameters.logistic import LogisticLandowner
 from alces.abm.parameters.overrides import phases
 from alces.abm.parameters.seasonal import SeasonalLandowner
@@ -58,12 +61,31 @@ def with_rules(name: str, module: str, owner: type[SharedLandowner], model: str)
     )
 
 
+# The names that results already use, for a measure, a goal, a column of `replicates` or a block of the state.
+_RESERVED = re.compile(
+    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *GOALS, UTILITY, MOOSE])
+    + "|births|occupied|orphans|migrants|emigrants|immigrants|winter_stock|collapsed|extinct|bulls_per_cow"
+    + "|calves_per_cow|years_without_hunt|years_occupied|total_hunting_cost|pigou_tax|wolf_value|fertility_control"
+    + f"|(stock|harvest)_({'|'.join([*STAGES, *YOUNG])}|rate|sd|cv|against_last)"
+    + r"|present_value\w*|\w*shadow_price|patch|replicate|option"
+)
+
+
+def _names_are_free(scenario: Any) -> Any:
+    for table in ("stocks", "measures"):
+        for name in getattr(scenario, table):
+            if _RESERVED.fullmatch(name):
+                raise ValueError(f"{table}.{name}: results already use that name. Choose another")
+    return scenario
+
+
 def completed(parameters: type[SharedParameters], owner: Any, sections: dict[str, type[Section]]) -> Any:
     """Return the class of parameters that has that landowner, and further tables of keys."""
     fields: Any = {name: (section, section.model_validate({})) for name, section in sections.items()}
     landowners = parameters.model_fields["landowners"]
     fields["landowners"] = (Table[Name, owner], about(landowners.description or ""))
-    return create_model(f"Complete{parameters.__name__}", __base__=parameters, **fields)
+    validators: Any = {"_names_are_free": model_validator(mode="after")(_names_are_free)}
+    return create_model(f"Complete{parameters.__name__}", __base__=parameters, __validators__=validators, **fields)
 
 
 # --- The two models. Whatever differs between them is a method here, or on their parameters
@@ -96,11 +118,25 @@ class Measures:
     tallies: tuple[str, ...] = ()
     """What processes count besides deaths."""
     stocks: tuple[str, ...] = ()
-    """The names of the `Stock`s. Their row for all patches is the mean by area."""
+    """The names of the `Stock`s, and of the user's own. Their row for all patches is the mean by area."""
+    own: tuple[str, ...] = ()
+    """The user's measures, whose row for all patches is that mean too."""
+    utility: tuple[str, ...] = ()
+    """The owners' utility, if they have one. Each one's is shared among its patches by area, and so adds up."""
 
 
 def _money_without(measure: str) -> tuple[str, ...]:
     return tuple(name for name in MONEY if name != measure)
+
+
+def _own_stocks(params: Parameters) -> dict[str, Block]:
+    """Return the starting block of each of the user's own stocks."""
+    return YearEquations(params, params.formulas).stocks if params.stocks else {}
+
+
+def _with_own(measures: Measures, params: Parameters) -> Measures:
+    utility = (UTILITY,) if UTILITY in params.formulas.laws else ()
+    return replace(measures, own=tuple(params.measures), utility=utility)
 
 
 class SeasonalScenario(_Seasonal):
@@ -129,10 +165,9 @@ class SeasonalScenario(_Seasonal):
         return State({MOOSE: moose, **self.initial_stocks()})
 
     def initial_stocks(self) -> dict[str, Block]:
-        """Return the starting block of each `Stock` that is on in any year."""
-        return {
-            name: block for params in reversed(phases(self).values()) for name, block in initial_stocks(params).items()
-        }
+        """Return the starting block of each `Stock` that is on in any year, and of each of the user's own."""
+        by_year = reversed(phases(self).values())
+        return {name: block for params in by_year for name, block in initial_stocks(params).items()} | _own_stocks(self)
 
     def count(self, state: State, patch: str) -> ByStage:
         """Return a patch's moose by stage, and its calves and yearlings by sex as well."""
@@ -168,7 +203,7 @@ class SeasonalScenario(_Seasonal):
         """Return what a rule reads as `view.growth` in average weather: nothing, since the hunt is instant."""
         return 0.0
 
-    def measures(self) -> Measures:
+    def row_measures(self) -> Measures:
         """Return what its results have rows for, in any of its years."""
         deaths = []
         for measure, cause in CAUSES.items():
@@ -177,7 +212,7 @@ class SeasonalScenario(_Seasonal):
         tallies = [
             name for params in phases(self).values() for _, process in steps_of(params) for name in process.tallies
         ]
-        return Measures(
+        measures = Measures(
             by_stage=("stock", "harvest", *deaths, "winter_stock"),
             whole_herd=("births", *_money_without("crop_income")),
             wolves=WOLF_MEASURES if self.living_wolves else (),
@@ -185,6 +220,7 @@ class SeasonalScenario(_Seasonal):
             stocks=tuple(self.initial_stocks()),
             young=YOUNG if any(params.hunts_by_sex for params in phases(self).values()) else (),
         )
+        return _with_own(measures, self)
 
     def cohorts(self, rules: Mapping[str, Rule], state: State, streams: Streams) -> SeasonalCohorts:
         """Return the model on counts: drawn for many replicates at once, or as expected values."""
@@ -210,24 +246,27 @@ class LogisticScenario(_Logistic):
         return self
 
     def initial_state(self) -> State:
-        return State.of_moose({self.patch: [self.initial_total(self.patch)]})
+        return State({MOOSE: {self.patch: [self.initial_total(self.patch)]}, **self.initial_stocks()})
 
     def initial_stocks(self) -> dict[str, Block]:
-        return {}
+        return _own_stocks(self)
 
     def count(self, state: State, patch: str) -> ByStage:
         return {ALL: state.herd(patch)}
 
     def expected_growth(self, count: float) -> float:
-        return float(natural_growth(self, count, self.moose.growth_rate, self.owner.fertility_control))
+        control = self.owner.fertility_control
+        return float(natural_growth(self, count, self.moose.growth_rate, control, equations_at(self)))
 
-    def measures(self) -> Measures:
-        return Measures(
+    def row_measures(self) -> Measures:
+        measures = Measures(
             by_stage=("stock", "harvest", "predation", "natural_deaths"),
             whole_herd=("births", "traffic_deaths", "occupied", *_money_without("transfers")),
             wolves=(),
             timed=tuple(GOAL_MEASURES.values()),
+            stocks=tuple(self.stocks),
         )
+        return _with_own(measures, self)
 
     def cohorts(self, rules: Mapping[str, Rule], state: State, streams: Streams) -> LogisticCohorts:
         return LogisticCohorts(self, rules, state, streams)

@@ -40,8 +40,12 @@ class RowIndex:
     def __init__(self, scenario: Scenario, own_deaths: tuple[str, ...] = ()) -> None:
         self.patches = list(scenario.patches)
         self._stages = scenario.stages
-        self._measures = scenario.measures()
-        self._tallies = (*self._measures.tallies, *self._measures.stocks)
+        self._measures = scenario.row_measures()
+        self.own_goals = (*self._measures.own, *self._measures.utility)
+        self.own = (*scenario.stocks, *self.own_goals)
+        """The user's own stocks, measures and utility."""
+        self._means = (*self._measures.stocks, *self._measures.own)
+        self._tallies = (*self._measures.tallies, *self._means, *self._measures.utility)
         self._areas = [scenario.area(patch) for patch in self.patches]
 
         # The rows of one patch. In a model without stages, the one stage is the whole herd.
@@ -107,7 +111,7 @@ class RowIndex:
             self._fill_patch(places[number], year.patches[patch])
         if self._places > 1:
             _add_up(places)
-            for measure in self._measures.stocks:
+            for measure in self._means:
                 by_patch = places[:, self._within[measure, ALL]]
                 by_patch[-1] = np.average(by_patch[:-1], axis=0, weights=self._areas)
 

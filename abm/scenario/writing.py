@@ -8,10 +8,12 @@ from typing import Any
 
 import tomli_w
 
-from alces.abm.parameters.fields import ALL, STAGES, Limits, Section
+from alces.abm.parameters.fields import ALL, NO_LIMITS, STAGES, Limits, Section
 from alces.abm.scenario.models import Scenario
 
 _FREE_TABLES = ("changes", "sources")
+# Each entry of these is a key of its own, with this meaning.
+_BY_NAME = {"constants": "A constant of your own", "measures": "A measure of your own"}
 # Four equal numbers of these are not the same as one for the whole herd.
 _NUMBERS_OF_ANIMALS = ("quota", "threshold")
 
@@ -50,9 +52,14 @@ def _holds_sections(value: Any) -> bool:
 def parameters(section: Section, path: tuple[str, ...] = ()) -> Iterator[Parameter]:
     """Yield every parameter, with a table's own values before its sub-tables, as TOML needs them."""
     children: dict[tuple[str, ...], Section] = {}
+    named: dict[str, Mapping[str, Any]] = {}
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
-        if isinstance(value, Section):
+        if not value and (name in _BY_NAME or name == "stocks" or path[-1:] == ("equations",)):
+            continue  # a scenario without formulas does not list every place for one
+        if name in _BY_NAME:
+            named[name] = value
+        elif isinstance(value, Section):
             children[*path, name] = value
         elif _holds_sections(value):
             for member, item in value.items():
@@ -61,6 +68,9 @@ def parameters(section: Section, path: tuple[str, ...] = ()) -> Iterator[Paramet
             extra: Any = field.json_schema_extra
             is_default = _is_default(value, field.default)
             yield Parameter((*path, name), value, extra["unit"], field.description or "", is_default, extra["limits"])
+    for table, values in named.items():
+        for name, value in values.items():
+            yield Parameter((table, name), value, "", _BY_NAME[table], is_default=False, limits=NO_LIMITS)
     for child_path, child in children.items():
         yield from parameters(child, child_path)
 
@@ -107,6 +117,9 @@ def _line(parameter: Parameter) -> str:
     value = parameter.value
     if value is None:
         return f"# {name} is not set. {parameter.description}"
+    if parameter.unit == "formula" and isinstance(value, Mapping) and not _is_one_number(value):
+        lines = [f"{name}.{_key(part)} = {format_value(text)}" for part, text in value.items()]
+        return "\n".join([f"# {parameter.description}", *lines])
     animals_by_stage = name in _NUMBERS_OF_ANIMALS and isinstance(value, Mapping) and ALL not in value
     text = _inline(value) if animals_by_stage else format_value(value)
     return f"{name} = {text}  # {parameter.description}"

@@ -13,7 +13,7 @@ from alces.abm.hunting.law import whole_stages
 from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import Parameters, SeasonalParameters
-from alces.abm.parameters.fields import SEXES_OF
+from alces.abm.parameters.fields import SEXES_OF, STAGES
 from alces.abm.parameters.overrides import phases
 from alces.abm.random.draws import Expected
 from alces.abm.random.streams import Streams
@@ -200,6 +200,14 @@ class CohortYear:
                 counts[number] = counts[number] - dead
                 deaths[animal.stage] = total((deaths[animal.stage], dead))
 
+    def count(self, patch: str) -> ByStage:
+        """Return the animals that are in a patch now, visitors included, by stage."""
+        present = dict.fromkeys(STAGES, 0)
+        for home in self.patches:
+            if (home, patch) in self.groups:
+                self.add_to(present, self.groups[Whereabouts(home, patch)])
+        return present
+
     def add_to(self, tally: ByStage, counts: Sequence[Value]) -> None:
         """Add counts by class to a tally by stage."""
         for stage, number in self.classes.by_stage(counts).items():
@@ -247,14 +255,19 @@ class SeasonalCohorts:
         world.begin_year()
         if world.params is not last_year:
             self._steps = steps_of(world.params)
-        conditions = conditions_of(world.params, self.state.blocks, world.winters, self.factors)
+        world.open_equations(self.state.blocks, self.predators.wolves_by_patch)
+        conditions = conditions_of(world.params, self.state.blocks, world.winters, self.factors, world.equations)
         year = CohortYear(
             world.params, self.state, world.streams, conditions, self.predators, self._steps, self._by_sex
         )
+        if world.equations:
+            world.equations.records = year.patches
         stock = {patch: record.huntable for patch, record in year.patches.items()}
         world.management.observe(world.year, world.params, stock, self.predators.wolves_by_patch)
         self.state, record = year.run(world.management.harvest, exact_rates)
         world.end_year(record)
+        if world.next_stocks:
+            self.state = self.state.with_blocks(world.next_stocks)
         return record
 
     def survivors(self, patch: str) -> Value:

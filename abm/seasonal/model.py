@@ -147,7 +147,9 @@ class SeasonalModel(ForestModel):
             self._add_new_pack(world.params)  # a branch can bring one
             self._move_packs(last_year)
         self.tally.clear()
-        self.conditions = conditions_of(world.params, self.stocks, world.winters, self.factors)
+        self.stocks |= world.next_stocks
+        world.open_equations(self.stocks, self._wolves_by_patch)
+        self.conditions = conditions_of(world.params, self.stocks, world.winters, self.factors, world.equations)
         self._autumn_herd: Block = {patch: self.count_classes(patch) for patch in world.params.patches}
         self._families = None
         self.record = Year({})
@@ -156,6 +158,8 @@ class SeasonalModel(ForestModel):
             record.young_stock = self.classes.young(counts)
             note_carcasses(record, self.classes, shot=[0] * len(counts))
             self.record.patches[patch] = record
+        if world.equations:
+            world.equations.records = self.record.patches
         stock = {patch: record.huntable for patch, record in self.record.patches.items()}
         world.management.observe(world.year, world.params, stock, self._wolves_by_patch)
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from alces.abm.ecology.state import Block
 from alces.abm.ecology.weather import Winters
+from alces.abm.equations import YearEquations
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import Section
 from alces.abm.random.streams import Streams
@@ -84,12 +85,16 @@ def initial_stocks(params: SeasonalParameters) -> dict[str, Block]:
 
 
 def conditions_of(
-    params: SeasonalParameters, blocks: Mapping[str, Block], winters: Winters | None = None, factors: Factors = CERTAIN
+    params: SeasonalParameters,
+    blocks: Mapping[str, Block],
+    winters: Winters | None = None,
+    factors: Factors = CERTAIN,
+    equations: YearEquations | None = None,
 ) -> Conditions:
     """Return a year's conditions, by default in average weather. A stock that `blocks` lacks has its initial value."""
     stocks = {name: blocks.get(name, initial) for name, initial in initial_stocks(params).items()}
     laws = [process for process in _WITH_LAWS if process.is_on(params)]
-    return Conditions(params, winters or Winters(params, Streams()), factors, stocks, laws)
+    return Conditions(params, winters or Winters(params, Streams()), factors, stocks, laws, equations)
 
 
 def process_sections() -> dict[str, type[Section]]:

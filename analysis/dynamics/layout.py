@@ -9,6 +9,7 @@ from alces.abm.arithmetic import Value
 from alces.abm.ecology.state import MOOSE, State
 from alces.abm.hunting.counts import counted_names, late_blocks
 from alces.abm.scenario.models import Scenario
+from alces.analysis.dynamics.sizes import stock_size
 
 # A patch whose herd is below this share of its `small_herd` is empty.
 EMPTY = 1e-6
@@ -45,15 +46,19 @@ class StateLayout:
         self.patch_of = np.concatenate([np.repeat(places, width) for width in self._widths.values()])
         """The number of each entry's patch."""
         self.size = len(self.patch_of)
-        block_of = np.repeat(list(self._widths), [width * len(places) for width in self._widths.values()])
+        self.block_of = block_of = np.repeat(
+            list(self._widths), [width * len(places) for width in self._widths.values()]
+        )
         self.is_moose = block_of == MOOSE
         self.is_animals = np.isin(block_of, [MOOSE, *late])
         """For each entry, whether it is a number of moose, true or counted."""
 
         self.typical = self.units[self.patch_of].astype(float)
-        """The unit of each entry. That of a stock is its largest initial value."""
-        for name, block in scenario.initial_stocks().items():
-            self.typical[block_of == name] = np.abs(list(block.values())).max() or 1.0
+        """The unit of each entry. That of a stock is the largest that it is at first."""
+        for name in scenario.initial_stocks():
+            self.typical[block_of == name] = stock_size(scenario, name)
+        self.is_own = np.isin(block_of, list(scenario.stocks))
+        """For each entry, whether it is one of the user's own stocks, which alone may be negative."""
 
     def entries(self, state: State) -> list[Value]:
         """Return a state's numbers in order. A stock that it lacks has its initial value."""
@@ -95,7 +100,8 @@ class StateLayout:
 
     def scales(self, vector: np.ndarray) -> np.ndarray:
         """Return what each entry's tolerances are shares of: its patch's herd, or a stock's own size."""
-        return np.where(self.is_animals, self.herd_scales(vector)[..., self.patch_of], np.maximum(vector, self.typical))
+        of_stocks = np.maximum(np.abs(vector), self.typical)
+        return np.where(self.is_animals, self.herd_scales(vector)[..., self.patch_of], of_stocks)
 
     def distance(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
         """Return the largest difference in an entry, as a share of its scale. For two vectors, or row by row."""
@@ -109,7 +115,11 @@ class StateLayout:
         """Return the names of the patches that are not occupied."""
         return list(compress(self.patches, ~self.occupied(vector)))
 
+    def not_negative(self, vector: np.ndarray) -> np.ndarray:
+        """Return a copy with no number of animals below zero."""
+        return np.where(self.is_own, vector, np.maximum(vector, 0))
+
     def cleaned(self, vector: np.ndarray) -> np.ndarray:
         """Return a copy with the last traces of a dying herd set to zero."""
-        vector = np.maximum(vector, 0)
+        vector = self.not_negative(vector)
         return vector * self.free_entries(self.occupied(vector))

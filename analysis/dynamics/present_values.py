@@ -7,7 +7,7 @@ it a longer one. With the discount factor ρ, each of the c years of the last cy
 import numpy as np
 
 from alces.abm.arithmetic import Value
-from alces.abm.ledger import GOAL_MEASURES, discount_weights
+from alces.abm.ledger import discount_weights, goal_measure
 from alces.abm.scenario.models import Scenario
 from alces.abm.scenario.rows import RowIndex
 
@@ -53,7 +53,7 @@ def present_value(scenario: Scenario, values: np.ndarray) -> Value:
 
 def earnings(scenario: Scenario, goal: str, path: np.ndarray) -> np.ndarray:
     """Return a goal's value over all patches in each year of a path, as present values count it."""
-    *_, all_patches = RowIndex(scenario).timed_rows(GOAL_MEASURES[goal])
+    *_, all_patches = RowIndex(scenario).timed_rows(goal_measure(goal))
     return path[:, all_patches]
 
 

@@ -23,7 +23,7 @@ def spectral_radius(dynamics: Dynamics, steady: State) -> float:
     is_empty = ~layout.occupied(at_rest)
     state = _with_a_few_moose(dynamics, at_rest) if is_empty.any() else at_rest
     # A harvest rate has no meaning, and so no slope, in a stage without animals.
-    with_traces = np.maximum(state, _A_TRACE * layout.for_moose(layout.herds(state)))
+    with_traces = np.where(layout.is_own, state, np.maximum(state, _A_TRACE * layout.for_moose(layout.herds(state))))
 
     # A rule may have a kink exactly here, as a binding cow-calf rule does: take the worse of its two sides.
     unevenly = np.linspace(1, 0.1, len(state))
@@ -63,7 +63,7 @@ def _growth_across_a_kink(dynamics: Dynamics, state: np.ndarray, disturbance: np
     factors = []
     for _ in range(_STEPS_ACROSS_A_KINK):
         small = _BESIDE_A_KINK * disturbance / np.abs(disturbance / scales).max()
-        disturbance = dynamics.next_state(np.maximum(state + small, 0)) - undisturbed
+        disturbance = dynamics.next_state(dynamics.layout.not_negative(state + small)) - undisturbed
         factors.append(np.abs(disturbance / scales).max() / _BESIDE_A_KINK)
         if not factors[-1]:
             return 0.0

@@ -12,6 +12,7 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.layout import StateLayout
+from alces.analysis.keys.formulas import reads_the_year, refuse_year
 
 _TOLERANCE = 1e-10
 _MOST_YEARS = 5000
@@ -53,7 +54,7 @@ def path(
     engine = scenario.cohorts(rules, start, Streams())
     row_index = row_index or RowIndex(scenario)
     values = np.empty((years, row_index.size))
-    a_repeat_lasts = is_memoryless(scenario, rules) and not scenario.changes
+    a_repeat_lasts = is_memoryless(scenario, rules) and not scenario.changes and not reads_the_year(scenario)
     for year in range(years):
         values[year] = row_index.values(engine.advance())
         if a_repeat_lasts and year and np.allclose(values[year], values[year - 1], rtol=_TOLERANCE, atol=0):
@@ -110,6 +111,15 @@ def iterate(
     return SteadyState(engine.state, row_index.values(record), converged, vector.empty(state), None)
 
 
+def _without_limit(scenario: Scenario, rules: Mapping[str, Rule], start: State, row_index: RowIndex) -> SteadyState:
+    """Return the outcome of formulas whose compiled year ran out of numbers.
+
+    The same years are run on numbers first, so that a formula that gives an impossible value is named.
+    """
+    _, state = path(scenario, rules, start, _CYCLE_WINDOW, row_index)
+    return SteadyState(state, np.full(row_index.size, np.nan), converged=False, empty=[], radius=None)
+
+
 def steady_state(
     scenario: Scenario,
     rules: Mapping[str, Rule],
@@ -127,6 +137,7 @@ def steady_state(
     from alces.analysis.dynamics.stability import spectral_radius
     from alces.analysis.dynamics.year import Dynamics
 
+    refuse_year(scenario)
     start = start or scenario.initial_state()
     if not is_memoryless(scenario, rules):
         return iterate(scenario, rules, start, at_least, row_index)
@@ -134,6 +145,8 @@ def steady_state(
     dynamics = Dynamics(scenario, rules)
     layout = dynamics.layout
     vector, converged = dynamics.steady_state(layout.pack(start))
+    if scenario.formulas and not np.isfinite(vector).all():
+        return _without_limit(scenario, rules, start, row_index or RowIndex(scenario))
     state = layout.unpack(vector)
     if not converged:
         return iterate(scenario, rules, state, row_index=row_index)

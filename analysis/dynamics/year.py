@@ -26,6 +26,7 @@ from alces.abm.rules.view import Rule, View
 from alces.abm.scenario.models import Cohorts, Scenario
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.present_values import lasting_weights
+from alces.analysis.keys.formulas import refuse_year
 
 # Years in one compiled call.
 _STEADY_STRIDE = 50
@@ -104,7 +105,9 @@ class Dynamics:
         units: np.ndarray | None = None,
         lags: bool = False,
     ) -> None:
+        refuse_year(scenario)
         self.scenario = scenario
+        self._goals = (*GOALS, *scenario.own_goals())
         self.rules = rules
         self.controls = controls or Controls()
         self.layout = StateLayout(scenario, units, lags)
@@ -144,10 +147,14 @@ class Dynamics:
         return np.repeat(by_patch[self._exact], self._symbols.limits.numel() // max(len(self._exact), 1))
 
     def value_rows(self, objective: Objective) -> list[int]:
-        """Return the rows of a year's values that add up to an objective."""
+        """Return the rows of a year's values that make up an objective."""
         patches = self.layout.patches
-        first = GOALS.index(objective.goal) * len(patches)
+        first = self._goals.index(objective.goal) * len(patches)
         return [first + patches.index(patch) for patch in objective.patches]
+
+    def value_of(self, objective: Objective, values: Value) -> Value:
+        """Return an objective's value, from a year's values as numbers or symbols."""
+        return objective.combined(values[row] for row in self.value_rows(objective))
 
     # --- The year, on numbers or symbols
 
@@ -216,7 +223,7 @@ class Dynamics:
         extra_cows = casadi.SX.sym("extra_cows", len(self._exact))
         extras = _entries(extra_cows)
         following, year = self.year(self.layout.unpack(state), _entries(controls), extras)
-        values = [goal_value(goal, record) for goal in GOALS for record in year.patches.values()]
+        values = [goal_value(goal, record) for goal in self._goals for record in year.patches.values()]
         limits = []
         for patch, extra in zip(self.controls.exact, extras, strict=True):
             limits += self._limits(year.patches[patch], extra)
@@ -241,20 +248,24 @@ class Dynamics:
     def step_for(self, objective: Objective) -> casadi.Function:
         """Return the function from a state and the controls to the next state and an objective's value."""
         if objective not in self._steps:
-            value = casadi.sum1(self._symbols.values[self.value_rows(objective)])
+            value = casadi.SX(self.value_of(objective, self._symbols.values))
             self._steps[objective] = self._compiled("step_for", self._symbols.following, value)
         return self._steps[objective]
 
     def constrained_step(self, objective: Objective) -> casadi.Function:
         """Return `step_for`, with the extra cows of `year` as a third input and the law's limits as a third output."""
         symbols = self._symbols
-        value = casadi.sum1(symbols.values[self.value_rows(objective)])
+        value = casadi.SX(self.value_of(objective, symbols.values))
         inputs = [symbols.state, symbols.controls, symbols.extra_cows]
         return casadi.Function("constrained_step", inputs, [symbols.following, value, symbols.limits])
 
     def next_state(self, state: np.ndarray, controls: np.ndarray | None = None) -> np.ndarray:
         """Return the state one step on."""
         return self.step(state, _given(controls)).full().ravel()
+
+    def trajectory(self, start: np.ndarray, steps: int) -> np.ndarray:
+        """Return the state after each of some steps as a row, where no controls are open."""
+        return self.step.mapaccum(steps)(start, np.zeros((0, steps))).full().T
 
     def values(self, state: np.ndarray, controls: np.ndarray) -> np.ndarray:
         """Return one year's values."""
@@ -315,7 +326,7 @@ class Dynamics:
             except np.linalg.LinAlgError:
                 return None
             state[free] += step
-            if not np.isfinite(state).all() or (state[free] < -_BELOW_ZERO * sizes).any():
+            if not np.isfinite(state).all() or (state[free] < -_BELOW_ZERO * sizes)[~layout.is_own[free]].any():
                 return None
             if np.abs(step / sizes).max() < _LAST_NEWTON_STEP:
                 return layout.cleaned(state) if self.dominant_mode(slopes).growth < 1 else None

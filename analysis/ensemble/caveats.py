@@ -267,7 +267,7 @@ def _impatient_learners(params: Scenario, owners: Mapping[str, Any]) -> list[str
 
 def _unreached_optimum(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
     """Warn if all the landowners follow one optimum in one way, and do not reach it."""
-    ways = {(owner.rule, owner.scope, owner.goal, owner.follow) for owner in owners.values()}
+    ways = {(owner.rule, owner.scope, params.goal_of(name), owner.follow) for name, owner in owners.items()}
     if len(ways) != 1 or len(owners) < len(params.landowners):
         return []
     ((rule, scope, goal, follow),) = ways

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from alces.abm.ecology.wolves import litter_factor
 from alces.abm.parameters.overrides import in_force
 from alces.abm.rules.base import FromYear
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.noise.prediction import Prediction, Refusal, obstacles, predict
@@ -17,9 +18,14 @@ from alces.analysis.dynamics.steady import SteadyState, path
 from alces.analysis.ensemble.caveats import RESPONSE_KEY, wolves_follow_prey
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup
+from alces.analysis.keys.formulas import reads_the_year
 from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import percent, relative
+
+if TYPE_CHECKING:
+    from alces.analysis.dynamics.attractors import Attractor
+    from alces.analysis.dynamics.year import Dynamics
 
 # --- The deterministic values that an ensemble is set beside
 
@@ -35,6 +41,29 @@ class DeterministicRun:
     steady: SteadyState | None
     """None where `values` is the path's mean after burn-in, because there is no steady state to compare with."""
     last_phase: Scenario
+    attractor: "Attractor | None" = None
+    """Where the user's own formulas lead in the long run, if not to a stable steady state."""
+
+    @property
+    def is_chaotic(self) -> bool:
+        """Whether `values` are means over a chaotic path."""
+        return self.steady is None and self.attractor is not None and self.attractor.kind == "chaos"
+
+    @property
+    def last_rules(self) -> dict[str, Rule]:
+        """The rules of the last phase."""
+        rules = self.setup.rules.items()
+        return {owner: rule.rules[max(rule.rules)] if isinstance(rule, FromYear) else rule for owner, rule in rules}
+
+    def own_dynamics(self) -> "Dynamics | None":
+        """Return the last phase's compiled year, if it has formulas of the user's own and can be compiled."""
+        if not self.last_phase.formulas:
+            return None
+        from alces.analysis.dynamics.attractors import can_be_examined
+        from alces.analysis.dynamics.year import Dynamics
+
+        is_possible = can_be_examined(self.last_phase, self.last_rules)
+        return Dynamics(self.last_phase, self.last_rules, lags=True) if is_possible else None
 
     @property
     def stocks(self) -> np.ndarray:
@@ -59,11 +88,17 @@ def deterministic_run(resolved: ResolvedRules, settings: Settings) -> Determinis
     years, last_herd = path(setup.scenario, setup.rules, setup.state, settings.years)
     last_change = max(resolved.phases)
     last_phase = resolved.phases[last_change]
-    if last_change <= settings.burn_in + 1:
+    run = DeterministicRun(setup, years, years[settings.burn_in :].mean(axis=0), None, last_phase)
+    if last_change <= settings.burn_in + 1 and not reads_the_year(setup.scenario):
         steady = resolved.steady_state(last_change, last_herd)
         if steady.converged:
-            return DeterministicRun(setup, years, steady.values, steady, last_phase)
-    return DeterministicRun(setup, years, years[settings.burn_in :].mean(axis=0), None, last_phase)
+            run = replace(run, values=steady.values, steady=steady)
+    dynamics = run.own_dynamics() if run.steady is None or run.steady.stable is False else None
+    if dynamics is None:
+        return run
+    from alces.analysis.dynamics.attractors import attractor
+
+    return replace(run, attractor=attractor(dynamics, last_herd))
 
 
 # --- The noise that the deterministic model predicts for the years that an ensemble measures
@@ -79,9 +114,7 @@ def predict_for(deterministic: DeterministicRun, settings: Settings) -> Predicti
     if setup.model:
         return Refusal(f"the deterministic model knows nothing of {setup.model.name}")
 
-    rules = {}
-    for owner, rule in setup.rules.items():
-        rules[owner] = rule.rules[max(rule.rules)] if isinstance(rule, FromYear) else rule
+    rules = deterministic.last_rules
     if deterministic.steady is None:
         return Refusal(
             next(

@@ -14,7 +14,7 @@ from alces.abm.scenario.rows import RowIndex
 from alces.abm.seasonal.cohorts import refuse_families
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
-from alces.analysis.ensemble.summaries import OUTCOMES
+from alces.analysis.ensemble.summaries import outcome_names
 from alces.analysis.execution.memory import free_in_one_process, free_memory
 from alces.analysis.execution.workers import Workers
 
@@ -129,7 +129,9 @@ def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, 
     for setup in setups:
         check_engine(setup, settings)
     largest = max(setups, key=_animals)
-    outcomes = len(OUTCOMES) * (len(largest.scenario.patches) + 1) * settings.replicates * kept
+    outcomes = (
+        len(outcome_names(largest.row_index())) * (len(largest.scenario.patches) + 1) * settings.replicates * kept
+    )
     needed = _BYTES_PER_OUTCOME * outcomes
     if needed > _USABLE_SHARE * min(free_memory(), free_in_one_process()):
         raise InputError(f"So many replicates would need about {needed / _GB:,.1f} GB of memory; lower --replicates.")

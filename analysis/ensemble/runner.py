@@ -17,7 +17,7 @@ from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, build_model
-from alces.analysis.ensemble.summaries import OUTCOMES, BlockResult, Recorder, Summary, sample_size
+from alces.analysis.ensemble.summaries import BlockResult, Recorder, Summary, outcome_names, sample_size
 from alces.analysis.execution.workers import Progress, Workers
 
 # --- Running one block of replicates
@@ -129,12 +129,14 @@ class Outcomes:
 
     summary: Summary
     each: np.ndarray
+    names: tuple[str, ...]
+    """Of the outcomes, in their order in `each`."""
     sample: np.ndarray | None = None
     """The first replicates year by year, if those were asked for."""
 
     def __getitem__(self, outcome: str) -> np.ndarray:
         """Return one outcome by patch, with all patches last, and by replicate."""
-        return self.each[OUTCOMES.index(outcome)]
+        return self.each[self.names.index(outcome)]
 
 
 def _attempt(
@@ -181,7 +183,8 @@ def try_ensembles(
             yield failure
         elif summary:
             sample = np.concatenate(samples, axis=2) if samples else None
-            yield Outcomes(summary, np.concatenate(outcomes, axis=2), sample)
+            names = outcome_names(setups[done // settings.blocks - 1].row_index())
+            yield Outcomes(summary, np.concatenate(outcomes, axis=2), names, sample)
         summary = None
         outcomes = []
         samples = []

@@ -16,6 +16,7 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import SteadyState, steady_state
+from alces.analysis.keys.formulas import reads_the_year
 from alces.analysis.optimise.methods import find_optimum, methods_for
 from alces.analysis.optimise.optimum import at_rates, to_winter_herd
 
@@ -146,7 +147,7 @@ def _optimised_rule(params: Scenario, name: str) -> Rule:
 
         optimum = own_optimum(params, name)
     else:
-        optimum = find_optimum(params, owner.goal)
+        optimum = find_optimum(params, params.goal_of(name))
     if owner.follow == "rates":
         return at_rates(params, optimum.rates)
     if owner.follow == "winter_herd":
@@ -180,7 +181,7 @@ def _with_planned_keys(scenario: Scenario, own: Mapping[str, Rule]) -> Scenario:
         prefix = f"changes.{year}." if year > 1 else ""
         for name, owner in params.landowners.items():
             if owner.rule == "optimised" and name not in own:
-                for key, value in methods_for(params).keys_planned_for(owner.goal).items():
+                for key, value in methods_for(params).keys_planned_for(params.goal_of(name)).items():
                     settings[prefix + key] = value
     return load_scenario(scenario, settings)
 
@@ -234,7 +235,7 @@ class ResolvedRules:
         """
         initial = self.scenario.initial_state()
         learning = any(owner.rule in ADAPTIVE_RULES for owner in self.phases[1].landowners.values())
-        if self.scenario.start == "initial_stock" or learning:
+        if self.scenario.start == "initial_stock" or learning or reads_the_year(self.scenario):
             return initial
         steady = self.steady_state(1)
         if not steady.converged:

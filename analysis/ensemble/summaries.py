@@ -34,6 +34,11 @@ OUTCOMES = (
 )
 
 
+def outcome_names(row_index: RowIndex) -> tuple[str, ...]:
+    """Return `OUTCOMES`, and after them the means of the user's stocks and measures, and their goals' present values."""
+    return (*OUTCOMES, *row_index.own, *(f"present_value_{goal}" for goal in row_index.own_goals))
+
+
 @dataclass(frozen=True)
 class Moments(Packable):
     """The count, the mean and the sum of squared deviations, for each entry of an array."""
@@ -128,7 +133,7 @@ def sampled_keys(row_index: RowIndex) -> list[tuple[str, str, str]]:
     """Return the rows that are kept year by year for the first replicates."""
     keys = []
     for patch, measure, stage in row_index.rows:
-        if measure in _SAMPLED_BY_STAGE or (measure in _SAMPLED_IN_ALL and stage == ALL):
+        if measure in _SAMPLED_BY_STAGE or (measure in (*_SAMPLED_IN_ALL, *row_index.own) and stage == ALL):
             keys.append((patch, measure, stage))
     return keys
 
@@ -209,11 +214,12 @@ class Recorder:
         self._sampled_replicates = sampled
         self._sample = np.empty((years, len(self._sampled_rows), sampled))
 
-        self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in MEANS}
+        self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in (*MEANS, *row_index.own)}
+        self._discounted = (*DISCOUNTED, *row_index.own_goals)
         by_patch = (len(row_index.patches) + 1, replicates)
-        self._timed_rows = np.array([row_index.timed_rows(measure) for measure in DISCOUNTED])
+        self._timed_rows = np.array([row_index.timed_rows(measure) for measure in self._discounted])
         self._weights = discount_weights(scenario, max(years, setup.horizon))
-        self._present_values = np.zeros((len(DISCOUNTED), *by_patch))
+        self._present_values = np.zeros((len(self._discounted), *by_patch))
         self._harvest_squares = np.zeros(by_patch)
         self._years_without_hunt = np.zeros(by_patch, dtype=np.int16)
         self._years_with_moose = np.zeros(by_patch, dtype=np.int16)
@@ -257,7 +263,7 @@ class Recorder:
         outcomes = self._outcomes(window, whole_run=after_burn_in + sums[Period.BURN_IN]) | self._fates(
             founders, survivors
         )
-        each = np.array([outcomes[name] for name in OUTCOMES], dtype=float)
+        each = np.array([outcomes[name] for name in outcome_names(self.row_index)], dtype=float)
         counts = np.empty((len(census), self._replicates))
         for row, count in enumerate(census.values()):
             counts[row] = count
@@ -275,12 +281,12 @@ class Recorder:
         """Return each replicate's outcomes, from its means after burn-in and its sums over the whole run."""
         row_index = self.row_index
         kept_years = self._years - self._burn_in
-        outcomes = {measure: window[self._rows[measure]] for measure in MEANS}
+        outcomes = {measure: window[rows] for measure, rows in self._rows.items()}
         harvest_variance = self._harvest_squares / kept_years - outcomes["harvest"] ** 2
         outcomes["harvest_sd"] = np.sqrt(np.maximum(harvest_variance, 0))
         outcomes["years_without_hunt"] = self._years_without_hunt / kept_years
         outcomes["bulls_per_cow"] = self._bulls_per_cow(window)
-        for measure, value in zip(DISCOUNTED, self._present_values, strict=True):
+        for measure, value in zip(self._discounted, self._present_values, strict=True):
             outcomes[f"present_value_{measure}"] = value
         outcomes["total_hunting_cost"] = whole_run[row_index.across_patches("hunting_cost")]
         outcomes["years_occupied"] = self._years_with_moose
@@ -305,6 +311,8 @@ class Recorder:
         initial = np.array([[scenario.initial_total(patch)] for patch in scenario.patches])
         had_moose = (initial > 0) | (founders > 0)
         lowest = np.minimum(self._lowest_stock[:-1], survivors)
-        collapsed = had_moose & (lowest <= scenario.collapse_share * founders)
+        absolute = scenario.collapse_herd
+        limit = scenario.collapse_share * founders if absolute is None else absolute * scenario.scale
+        collapsed = had_moose & (lowest <= limit)
         extinct = had_moose & (survivors == 0)
         return {"collapsed": _with_any_patch(collapsed), "extinct": _with_any_patch(extinct)}

@@ -10,7 +10,7 @@ from alces.analysis.ensemble.estimates import shared_confidence, student_interva
 from alces.analysis.ensemble.rare_outcomes import cautious_errors, standard_errors
 from alces.analysis.ensemble.runner import Ensemble, Outcomes
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.summaries import OUTCOMES, Summary, sampled_keys
+from alces.analysis.ensemble.summaries import Summary, outcome_names, sampled_keys
 from alces.analysis.ensemble.verdicts import UNTESTED, judge
 from alces.analysis.results.rows import by_year, tidy
 from alces.analysis.results.words import relative
@@ -48,6 +48,8 @@ def comparison(
 
     if deterministic.setup.model:
         return rows.assign(verdict=UNTESTED, replicates_needed=np.nan)
+    if deterministic.is_chaotic:
+        return rows.assign(verdict="undecided", replicates_needed=np.nan)
 
     # With one patch, or one stage, the totals repeat other rows and are no further tests.
     stocks = rows[rows.measure == "stock"]
@@ -91,7 +93,7 @@ def outcomes_table(summary: Summary, row_index: RowIndex) -> pd.DataFrame:
     """Return the mean of each of the replicates' outcomes, with its interval."""
     moments = summary.outcomes
     rows = []
-    for number, measure in enumerate(OUTCOMES):
+    for number, measure in enumerate(outcome_names(row_index)):
         for place, patch in enumerate([*row_index.patches, ALL]):
             mean = moments.mean[number, place]
             se = moments.se[number, place]

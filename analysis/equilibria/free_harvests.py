@@ -58,7 +58,8 @@ def replay(alone: Game, objective: Objective, plan: list[HarvestRates], steady: 
     def value_of(cycle: np.ndarray) -> float:
         most_years = _MOST_STEADY_YEARS if len(cycle) == 1 else _MOST_YEARS
         values, converged = dynamics.present_values(state, cycle, _SAME_HERD, most_years)
-        return float(values[dynamics.value_rows(objective)].sum()) if converged else -np.inf
+        value = float(dynamics.value_of(objective, values))
+        return value if converged and not np.isnan(value) else -np.inf
 
     cycles = [steady_rates[np.newaxis]]
     for period in _PERIODS:

@@ -15,8 +15,10 @@ from alces.abm.ledger import Objective, Year
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
 from alces.analysis.dynamics.present_values import perpetuity
+from alces.analysis.dynamics.sizes import own_goal_size, own_value_of_a_moose
 from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
+from alces.analysis.keys.formulas import refuse_jumps
 from alces.analysis.optimise.search import herd_units
 
 # The players' variables, patch after patch: one for each, or one for each stage. In fixed rates, a variable is a rate.
@@ -67,9 +69,9 @@ def changed(profile: Profile, variables: Sequence[int], rates: np.ndarray | floa
 
 def _objective_of(scenario: SeasonalScenario, name: str) -> Objective:
     """Return what an owner seeks. The social surplus counts all patches, and any other goal the owner's own."""
-    goal = scenario.landowners[name].goal
+    goal = scenario.goal_of(name)
     counted = tuple(scenario.patches) if goal == "social" else scenario.holdings()[name]
-    return Objective(goal, counted)
+    return Objective.of(scenario, goal, counted)
 
 
 class Game:
@@ -98,6 +100,8 @@ class Game:
         self.holdings = self.scenario.holdings()
         self.objectives = {name: _objective_of(self.scenario, name) for name in self.holdings}
         self.players = [name for name in self.holdings if name not in self.others]
+        for name in self.players:
+            refuse_jumps(self.scenario, self.objectives[name].goal)
         self.patches = [patch for name in self.players for patch in self.holdings[name]]
 
         units = herd_units(self.scenario, self.joint.goal)
@@ -220,7 +224,8 @@ class Game:
         return self._summed(objective, self._long_run(tuple(profile)).values)
 
     def _summed(self, objective: Objective, values: np.ndarray | None) -> float:
-        return -np.inf if values is None else float(sum(values[self.dynamics.value_rows(objective)]))
+        value = np.nan if values is None else float(self.dynamics.value_of(objective, values))
+        return -np.inf if np.isnan(value) else value
 
     def best_of(self, objective: Objective, profiles: Sequence[Profile]) -> Profile:
         """Return the first of the profiles that pay most."""
@@ -254,18 +259,20 @@ class Game:
 
     def payoff_scale(self, objective: Objective) -> float:
         """Return a typical size of a payoff, for telling gains from rounding."""
+        if size := own_goal_size(self.scenario, objective):
+            return size * self.perpetuity
         harvest = USUAL_RATE * sum(self.typical_stock[patch] for patch in objective.patches) * self.perpetuity
         if objective.goal == "count":
             return harvest
         heaviest_moose = self.scenario.economy.meat_price * self.scenario.heaviest_carcass
-        return harvest * max(heaviest_moose, 1)
+        return harvest * (own_value_of_a_moose(self.scenario) or max(heaviest_moose, 1))
 
     @cached_property
     def joint(self) -> Objective:
         """What a single owner of it all would seek: the owners' goal if they agree on it, otherwise profit."""
         goals = {objective.goal for objective in self.objectives.values()}
         goal = goals.pop() if len(goals) == 1 else "profit"
-        return Objective(goal, tuple(self.scenario.patches))
+        return Objective.of(self.scenario, goal, self.scenario.patches)
 
     @property
     def social(self) -> Objective:

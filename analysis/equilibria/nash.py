@@ -270,7 +270,7 @@ def merged(game: Game, members: Sequence[str]) -> Game:
     together.present = game.present
     together.players = [speaker, *outsiders]
     together.holdings = {speaker: patches} | {name: game.holdings[name] for name in outsiders}
-    together.objectives = {speaker: Objective(game.joint.goal, patches)} | {
+    together.objectives = {speaker: Objective.of(game.scenario, game.joint.goal, patches)} | {
         name: game.objectives[name] for name in outsiders
     }
     return together

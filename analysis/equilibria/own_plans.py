@@ -35,7 +35,7 @@ def standing_rule(scenario: SeasonalScenario, name: str) -> Rule:
     if owner.rule in ROUTINE_RULES:
         return routine_rule(scenario, name)
     if owner.rule == "optimised":
-        return rule_towards(scenario, name, find_optimum(scenario, owner.goal))
+        return rule_towards(scenario, name, find_optimum(scenario, scenario.goal_of(name)))
     return Proportional(owner.rate or {})
 
 
@@ -65,12 +65,12 @@ class _SharedPlan:
 
 def own_optimum(scenario: Scenario, name: str) -> Optimum:
     """Return an owner's best steady state for itself. Several such owners are in equilibrium with each other."""
-    goal = scenario.landowners[name].goal
+    goal = scenario.goal_of(name)
     if len(scenario.landowners) == 1:
         return find_optimum(scenario, goal)
     plan = _shared_plan(scenario.seasonal())
     shared = plan.optimum
-    value = Objective(goal, plan.counted[name]).value(shared.year)
+    value = Objective.of(scenario, goal, plan.counted[name]).value(shared.year)
     year = Year({patch: shared.year.patches[patch] for patch in shared.rates})
     return replace(shared, goal=goal, value=float(value), year=year)
 
@@ -126,7 +126,7 @@ def _by_turns(
                     scenario, {each: present.rates[each] for each in patches}
                 )
         holding = Holding(counted[name], neighbours, present.state)
-        best = SeasonalSolver(scenario, scenario.landowners[name].goal, holding).optimum
+        best = SeasonalSolver(scenario, scenario.goal_of(name), holding).optimum
         moved = _largest_change(present.rates, best.rates) >= _SAME_RATE
         return replace(best, rates=present.rates | best.rates), moved
 

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.inputs.values import listed
+from alces.abm.parameters.equations import UTILITY
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
 from alces.abm.rules.registry import rule_named
+from alces.abm.scenario import GOALS
 from alces.analysis.ensemble.caveats import bull_warning, lag_keys
 from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_caveats
@@ -17,7 +19,7 @@ from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
 from alces.analysis.games.solving import GameAnswers, GameQuestions
 from alces.analysis.games.stochastic.tables import stochastic_caveats
 from alces.analysis.optimise.methods import find_optimum
-from alces.analysis.results.words import GOAL_NAMES, amount, label, number, percent
+from alces.analysis.results.words import amount, goal_name, label, number, percent
 
 # A smaller lead over the unified rates, as a share of `Game.payoff_scale`, is rounding.
 _NOTICEABLE = 1e-5
@@ -101,7 +103,7 @@ def _what_is_shown(game: Game, solution: Solution) -> str:
     if solution.shows_promise:
         really = amount(game.joint.goal, solution.reached.payoff(game.joint))
         return (
-            f"The joint {GOAL_NAMES[game.joint.goal]} is then {really} a year. The numbers shown are for a steady "
+            f"The joint {goal_name(game.joint.goal)} is then {really} a year. The numbers shown are for a steady "
             "state that is not reached from the initial stock."
         )
     shown = "Its numbers show that" if solution.reached.converges else "Its numbers are long-run means"
@@ -170,7 +172,7 @@ def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
             reason = "its rules may hunt the young by sex or follow the herd, while unified has fixed rates by stage"
         else:
             reason = "its rates change with the herd, while those of unified are fixed"
-        yield f"The joint {GOAL_NAMES[game.joint.goal]} is higher under {name} than under unified, because {reason}."
+        yield f"The joint {goal_name(game.joint.goal)} is higher under {name} than under unified, because {reason}."
 
 
 def _hunts_by_stage(game: Game, outcome: Outcome) -> bool:
@@ -215,6 +217,10 @@ def _goals(game: Game) -> Iterator[str]:
             f"The owners' goals differ ({each}). Unified management and the joint loss are for the profit of all "
             "patches, which is not the sum of the owners' payoffs, and no side payments are worked out."
         )
+    if len(set(goals.values())) == 1 and game.joint.goal not in GOALS and len(goals) > 1:
+        key = "equations.utility" if game.joint.goal == UTILITY else f"measures.{game.joint.goal}"
+        joint = "sum" if game.joint.goal == UTILITY else "mean by area"
+        yield f"No side payments are worked out, since {key} is not money. Unified management maximises its {joint}."
     if "social" in goals.values():
         yield (
             "The payoff of an owner with goal = social is the surplus of all patches. It cannot be added to "
@@ -234,8 +240,9 @@ def _learners(game: Game, questions: GameQuestions) -> Iterator[str]:
     go_by_profit = {TrialAndError.name, Imitate.name}
     for name, owner in game.scenario.landowners.items():
         rules = go_by_profit if questions.tournament else go_by_profit & {owner.rule, questions.learn}
-        if rules and owner.goal != "profit":
-            yield f"On {listed(sorted(rules))}, {name} goes by profit and ignores landowners.{name}.goal."
+        if rules and (goal := game.scenario.goal_of(name)) != "profit":
+            key = "equations.utility" if goal == UTILITY else f"landowners.{name}.goal"
+            yield f"On {listed(sorted(rules))}, {name} goes by profit and ignores {key}."
 
 
 def _replanners(game: Game, questions: GameQuestions) -> Iterator[str]:

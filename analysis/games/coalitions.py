@@ -10,6 +10,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import listed
+from alces.abm.parameters.equations import UTILITY
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.equilibria.coalitions import (
     Coalition,
@@ -78,7 +79,11 @@ def check_coalitions(game: Game) -> None:
             "With landowners.NAME.patches, one owner can hold several patches."
         )
     goals = {objective.goal for objective in game.objectives.values()}
-    if len(goals) > 1 or "social" in goals:
+    if UTILITY in goals:
+        raise InputError(
+            "--coalitions rests on side payments, and equations.utility cannot be paid from one owner to another."
+        )
+    if len(goals) > 1 or not goals <= {"profit", "meat", "count"}:
         each = listed(f"landowners.{name}.goal = {objective.goal}" for name, objective in game.objectives.items())
         raise InputError(
             f"--coalitions adds up the members' payoffs, and these cannot be added: {each}. "

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.ledger import GOAL_MEASURES, Objective
+from alces.abm.ledger import Objective, goal_measure
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.estimates import Estimate, difference, estimate, student_interval
 from alces.analysis.ensemble.runner import Outcomes, run_ensembles
@@ -66,8 +66,8 @@ def earnings(
 
 def earned(game: Game, objective: Objective, outcomes: Outcomes) -> np.ndarray:
     """Return each replicate's yearly mean of an objective after burn-in."""
-    by_patch = outcomes[GOAL_MEASURES[objective.goal]]
-    return by_patch[_patch_numbers(game, objective.patches)].sum(axis=0)
+    by_patch = outcomes[goal_measure(objective.goal)]
+    return objective.combined(by_patch[_patch_numbers(game, objective.patches)])
 
 
 def ensemble_rows(game: Game, outcomes: Outcomes) -> pd.DataFrame:

@@ -22,10 +22,10 @@ from alces.analysis.optimise.optimum import realised_rates
 from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.measures import SHARE
 from alces.analysis.results.words import (
-    GOAL_NAMES,
     STAGE_NAMES,
     about,
     about_amount,
+    goal_name,
     herd_in_words,
     label,
     payoff_period,
@@ -158,7 +158,7 @@ class MainFindings:
 
     def _unified(self) -> str:
         together = self._joint(self._payoffs.payoff[UNIFIED, ALL])
-        goal = GOAL_NAMES[self._summary.goal]
+        goal = goal_name(self._summary.goal)
         plan = f"Under one plan (unified), for a joint {goal} of {together}, {policy(self._named[UNIFIED])}."
         return f"{plan} That gives {self._animals_under(UNIFIED)}."
 

@@ -14,6 +14,7 @@ from alces.abm.ledger import Year
 from alces.abm.parameters.overrides import value_at
 from alces.abm.scenario import ALL, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.sizes import own_value_of_a_moose
 from alces.analysis.equilibria.game import Game, Profile
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.execution.workers import Workers
@@ -51,6 +52,8 @@ class Instrument:
 
 def _moose_value(scenario: SeasonalScenario) -> float:
     """Return the meat value of a moose in NOK, as a mean over the stages."""
+    if by_formulas := own_value_of_a_moose(scenario):
+        return by_formulas
     patch = next(iter(scenario.patches))
     one_of_each = scenario.state_with({patch: dict.fromkeys(scenario.stages, 1.0)})
     return float(scenario.economy.meat_price * scenario.slaughter_weight(one_of_each, patch) / one_of_each.herd(patch))
@@ -82,6 +85,9 @@ def _wintering_charges(scenario: SeasonalScenario, optimum: Year) -> list[float]
     economy = scenario.economy
     browsing_costs = [max(scenario.browsing_price(patch).values()) for patch in scenario.patches]
     winter_stocks = _by_patch(scenario, optimum, "winter_stock")
+    if "browsing_cost" in scenario.formulas.laws:
+        whole_costs = _by_patch(scenario, optimum, "browsing_cost")
+        browsing_costs = [whole_costs[patch] / stock for patch, stock in winter_stocks.items() if stock] or [0]
     highest_density = max(stock / scenario.area(patch) for patch, stock in winter_stocks.items())
     crowding_cost = max(economy.browsing_convexity.values()) * highest_density
     # What one more visitor can cost: the charge that mends most lies below that.

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.ledger import Objective
+from alces.abm.parameters.equations import UTILITY
 from alces.abm.scenario import ALL
 from alces.analysis.equilibria.game import Game
 from alces.analysis.equilibria.nash import Equilibria, indifferent_players
@@ -75,7 +76,7 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
     None unless all owners count the same kind of money, each its own: no payment changes the social surplus.
     """
     same_goal = all(objective.goal == game.joint.goal for objective in game.objectives.values())
-    if NASH not in named or not same_goal or game.joint.goal in ("count", "social"):
+    if NASH not in named or not same_goal or game.joint.goal not in ("meat", "profit"):
         return None
     if len(game.players) == 1:
         return None
@@ -157,13 +158,16 @@ def game_summary(game: Game, named: dict[str, Solution], found: Equilibria, payo
     at_nash = payoffs[(payoffs.solution == NASH) & (payoffs.owner != ALL)]
     worst_loss = together - min(game.payoff(game.joint, profile) for profile in found.profiles)
     rounding = _LEAST_LOSS * game.payoff_scale(game.joint)
+    # A utility has no natural zero, so it has no shares either.
+    has_shares = game.joint.goal != UTILITY
+    size = abs(together) if has_shares else game.payoff_scale(game.joint)
     return replace(
         summary,
         joint_loss=joint_loss,
         state_cost=nash.state_cost,
-        joint_loss_share=joint_loss / together if together > 0 else None,
+        joint_loss_share=joint_loss / together if together > 0 and has_shares else None,
         largest_gain=at_nash.gain_alone_share.max(),
         largest_free_gain=at_nash.gain_free_share.max() if at_nash.gain_free.notna().all() else None,
-        negligible=bool(worst_loss < max(_NEGLIGIBLE * abs(together), rounding)),
+        negligible=bool(worst_loss < max(_NEGLIGIBLE * size, rounding)),
         social_shortfall=without_rounding(game, game.social, shortfall),
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.ecology.state import State
-from alces.abm.ledger import GOAL_MEASURES, Objective, Year, years_that_count
+from alces.abm.ledger import Objective, Year, goal_measure, years_that_count
 from alces.abm.rules.base import is_replanning
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, STAGES, Scenario, SeasonalScenario, phases
@@ -52,7 +52,7 @@ class Outcome:
         return float(self.values[self.row_index.rows[patch, measure, stage]])
 
     def payoff(self, objective: Objective) -> float:
-        return sum(self.value(patch, GOAL_MEASURES[objective.goal]) for patch in objective.patches)
+        return objective.combined(self.value(patch, goal_measure(objective.goal)) for patch in objective.patches)
 
     def rates(self, patch: str) -> dict[str, float]:
         """Return the share of each stage that is really shot, without the noise of the last digits."""

@@ -128,6 +128,8 @@ def check_answerable(game: Game, questions: GameQuestions) -> None:
         check_coalitions(game)
     if questions.seen_after:
         check_repeated(game)
+    if questions.migration and "winters_in" in game.scenario.formulas.laws:
+        raise InputError("--migration sets the shares that migrate, so it cannot go with equations.winters_in.")
     if questions.migration and not game.scenario.has_migrants:
         raise InputError("--migration needs a patch that sends migrants, such as patches.outer.winters_in.inner = 0.2.")
     if questions.tournament and len(game.players) == 1:

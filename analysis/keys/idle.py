@@ -1,6 +1,6 @@
 """Warnings about a scenario's keys: those that play no part in a result, and those that rest on an assumption."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from alces.abm.parameters.overrides import BY_USER
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import Parameter, parameters
-from alces.analysis.keys.needs import Capabilities, Situation
+from alces.analysis.keys.formulas import kink_warning, utility_warning
+from alces.analysis.keys.needs import SOLVE, Capabilities, Situation
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 
 # --- What `fit` and `plan` put into a scenario unasked, and the warnings for results that rest on it
@@ -68,7 +69,7 @@ def optimum_warnings(scenario: Scenario) -> list[str]:
 # --- Warnings, by name, for the user's keys that play no part in a command's result
 
 
-_NAMED_TABLES = (("landowners",), ("patches",), ("wolves", "packs"))
+_NAMED_TABLES = (("landowners",), ("patches",), ("stocks",), ("wolves", "packs"))
 _REPLACED = "another value takes its place"
 
 
@@ -101,16 +102,19 @@ def _given(parameter: Parameter, replaced: Container[str] = ()) -> Given:
 
 def pattern_of(parameter: Parameter) -> str:
     """Return a parameter's key in the table of needs, with a star for any member's name."""
-    *tables, field = parameter.path
-    if tuple(tables[:-1]) in _NAMED_TABLES:
-        tables[-1] = "*"
-    return ".".join([*tables, field])
+    path = list(parameter.path)
+    if path[0] in ("constants", "measures"):
+        return path[0]
+    for table in _NAMED_TABLES:
+        if tuple(path[: len(table)]) == table and len(path) > len(table) + 1:
+            path[len(table)] = "*"
+    return ".".join(path)
 
 
 def _reason_to_be_idle(parameter: Parameter, params: Scenario, capabilities: Capabilities) -> str | None:
     """Return why a parameter plays no part, or None if it does."""
     *tables, field = parameter.path
-    case = Situation(params, capabilities, member=tables[-1] if tables else "", field=field)
+    case = Situation(params, capabilities, member=tables[-1] if tables else "", field=field, table=parameter.path[0])
     for need in KEY_NEEDS[pattern_of(parameter)]:
         if not need.is_met(case):
             return need.reason
@@ -167,6 +171,12 @@ def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dic
     return {given.key: reason for given, reason in reasons.items()}
 
 
+def replaced_keys(scenario: Scenario) -> tuple[str, ...]:
+    """Return the keys whose place the user's equations have wholly taken, in the deterministic model."""
+    reasons = {each.key: _reason_to_be_idle(each, scenario, SOLVE) or "" for each in parameters(scenario)}
+    return tuple(key for key, reason in reasons.items() if reason.startswith("equations."))
+
+
 def changes_after(last_year: int | None, scenario: Scenario) -> list[str]:
     """Return the user's scheduled changes that come after a command's last year."""
     late = []
@@ -180,6 +190,43 @@ def no_part(keys: list[str], capabilities: Capabilities, reason: str) -> str:
     """Return the sentence that says why some keys play no part."""
     plays = "plays" if len(keys) == 1 else "play"
     return f"{listed(keys)} {plays} no part in {capabilities.name}: {reason}."
+
+
+# The keys by stage whose stages an equation can replace one at a time.
+_BY_STAGE = {
+    "winter_survival": "moose.winter_survival",
+    "summer_survival": "moose.summer_survival",
+    "winter_wolf_risk": "wolves.winter_risk",
+    "summer_wolf_risk": "wolves.summer_risk",
+    "weight": "moose.weight",
+}
+
+
+def _replaced_stages(use: Use) -> Iterator[str]:
+    """Warn of a single stage that the user set and a formula replaces, in a key that still matters for the others."""
+    scenario = use.scenario
+    for parameter in parameters(scenario):
+        law = next((law for law, key in _BY_STAGE.items() if key == parameter.key), None)
+        if law not in scenario.formulas.laws or _reason_to_be_idle(parameter, scenario, use.capabilities):
+            continue
+        case = Situation(scenario, use.capabilities, member="", field=parameter.path[-1])
+        for stage in scenario.stages:
+            key = f"{parameter.key}.{stage}"
+            was_set = scenario.sources.get(key, "").startswith((BY_USER, "set in "))
+            if was_set and not KEY_NEEDS[parameter.key][0].is_met(replace(case, stages=(stage,))):
+                yield no_part([key], use.capabilities, f"equations.{law}.{stage} takes its place")
+
+
+def _formula_warnings(use: Use) -> Iterator[str]:
+    """Warn of what the user's formulas mean for this command's answer."""
+    scenario, capabilities = use.scenario, use.capabilities
+    if not scenario.formulas:
+        return
+    yield from _replaced_stages(use)
+    planners = [name for name, owner in scenario.landowners.items() if owner.rule == "optimised" or capabilities.plays]
+    yield from kink_warning(scenario, map(scenario.goal_of, planners if capabilities.follows_rules else ()))
+    if capabilities.optimises and capabilities.follows_rules:
+        yield from utility_warning(scenario)
 
 
 def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> list[str]:
@@ -198,4 +245,5 @@ def key_warnings(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> 
     assumed = [warning for use in uses if use.capabilities.hunts for warning in assumption_warnings(use.scenario)]
     assumed += [warning for use in uses if use.capabilities.optimises for warning in optimum_warnings(use.scenario)]
     unusual = unusual_values(use.scenario for use in uses)
-    return [*dict.fromkeys(unusual + assumed), *idle]
+    of_formulas = [warning for use in uses for warning in _formula_warnings(use)]
+    return [*dict.fromkeys(unusual + assumed + of_formulas), *idle]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from alces.abm.ecology.classes import ADULT_AGE
-from alces.abm.parameters.fields import SEXES
+from alces.abm.parameters.equations import BY_STAGE, USUAL
+from alces.abm.parameters.fields import ALL, SEXES
 from alces.abm.rules.registry import rule_named
 
 # --- What a command does with a scenario. That decides which keys it can honour
@@ -82,6 +83,10 @@ class Situation:
     member: str
     """The landowner, patch or pack whose key it is, if any."""
     field: str
+    table: str = ""
+    """The first part of its key."""
+    stages: tuple[str, ...] = ()
+    """Those that are asked about, if not all."""
 
     @property
     def owner(self) -> Any:
@@ -173,8 +178,45 @@ def unless_wolves_hunt(need: Need) -> Need:
 
 
 def unless_a_rule_may_see_it(need: Need) -> Need:
-    """Return a need that is also met by a user's own rule, which is shown the number of wolves."""
-    return Need(lambda case: need.is_met(case) or case.capabilities.own_rules, need.reason)
+    """Return a need that is also met by a user's own rule or formula, which can read the number of wolves."""
+    return Need(
+        lambda case: need.is_met(case) or case.capabilities.own_rules or case.params.formulas.reading("wolves"),
+        need.reason,
+    )
+
+
+def _is_replaced(case: Situation, law: str, parts: Iterable[str]) -> bool:
+    """Return whether formulas that make no use of `usual` replace a law wherever the key holds, for all these parts."""
+    formulas = case.params.formulas
+    if law not in formulas.laws:
+        return False
+    patches = [case.member] if case.member in case.params.patches and case.table == "patches" else case.params.patches
+    found = [formulas.find(law, patch, part) for patch in patches for part in parts]
+    return all(formula and USUAL not in formulas.names_read(formula) for formula in found)
+
+
+def unreplaced(law: str, still_matters: Callable[[Situation], object] = lambda case: False) -> Need:
+    """Return the need that an equation of the user's has not taken a key's place, or that it `still_matters`."""
+
+    def is_met(case: Situation) -> bool:
+        parts = case.stages or case.params.stages if law in BY_STAGE else [ALL]
+        if law == "winters_in":
+            parts = case.params.patches[case.member].winters_in
+        return bool(still_matters(case)) or not _is_replaced(case, law, parts)
+
+    return Need(is_met, f"equations.{law} takes its place")
+
+
+def either_unreplaced(one: str, other: str) -> Need:
+    first, second = unreplaced(one), unreplaced(other)
+    return Need(lambda case: first.is_met(case) or second.is_met(case), f"equations.{one} and {other} take its place")
+
+
+def _holds_somewhere(case: Situation) -> bool:
+    """Return whether some patch has no formula of its own in place of the common one."""
+    formulas = case.params.formulas
+    common = [each for each in formulas.all if each.law == case.field and each.patch == ALL]
+    return any(formulas.find(each.law, patch, each.part) is each for each in common for patch in case.params.patches)
 
 
 def response(kind: str) -> Need:
@@ -241,5 +283,8 @@ NOT_ALL_LOCAL = Need(
     lambda case: any(getattr(local, case.field) is None for local in case.params.patches.values()),
     "every patch has its own",
 )
+READ_BY_A_FORMULA = Need(lambda case: case.params.formulas.reading(case.field), "no formula reads it")
+HOLDS_SOMEWHERE = Need(_holds_somewhere, "every patch has its own")
+NO_COLLAPSE_HERD = Need(lambda case: case.params.collapse_herd is None, "collapse_herd takes its place")
 FERTILITY_CONTROL = Need(_controls_fertility, "nobody uses fertility control")
 OWNER_SETS_CONTROL = Need(_owner_sets_control, "an optimised owner takes the solver's level")

@@ -3,11 +3,15 @@
 A command that lacks one of a key's needs warns of that key by name. The tests fail for a key that is not here.
 """
 
+from collections.abc import Callable
+
+from alces.abm.parameters.equations import LogisticEquations, SeasonalEquations
+from alces.abm.parameters.fields import SEXES
 from alces.abm.parameters.seasonal import Demography
 from alces.abm.rules.registry import RULES
 from alces.abm.seasonal.year import process_sections
 from alces.analysis.keys import needs
-from alces.analysis.keys.needs import Need
+from alces.analysis.keys.needs import Need, Situation
 
 Needs = tuple[Need, ...]
 
@@ -41,11 +45,28 @@ def _brought_by_registries() -> dict[str, Needs]:
     return table
 
 
+def _of_equations() -> dict[str, Needs]:
+    """Return what the user's equations need, in common and in a patch."""
+    table: dict[str, Needs] = {}
+    for law in (*SeasonalEquations.model_fields, *LogisticEquations.model_fields):
+        own = _WOLVES if law.endswith(("wolf_risk", "predation")) else ALWAYS
+        table[f"equations.{law}"] = (*own, needs.HOLDS_SOMEWHERE)
+        table[f"patches.*.equations.{law}"] = own
+    return table
+
+
 KEY_NEEDS: dict[str, Needs] = {
+    **_of_equations(),
+    "constants": (needs.READ_BY_A_FORMULA,),
+    "measures": ALWAYS,
+    "stocks": ALWAYS,
+    "stocks.*.initial": ALWAYS,
+    "stocks.*.next": ALWAYS,
     **_brought_by_registries(),
     "scale": (needs.OWN_SCALE,),
     "start": (needs.STARTS,),
-    "collapse_share": (needs.COLLAPSE,),
+    "collapse_share": (needs.COLLAPSE, needs.NO_COLLAPSE_HERD),
+    "collapse_herd": (needs.COLLAPSE,),
     "steps_per_year": (needs.HARVEST_ALONE,),
     # Moose
     "moose.max_fecundity": ALWAYS,
@@ -169,3 +190,47 @@ KEY_NEEDS: dict[str, Needs] = {
     "weather.patch_correlation": (*_WEATHER, needs.NEIGHBOURS),
     "uncertainty.draws": (needs.CHANCE,),
 }
+
+
+def _is_moved_by(effect: str) -> Callable[[Situation], object]:
+    """Return whether the weather moves a built-in rate, and so a formula by the same factor."""
+    return lambda case: case.capabilities.chance and getattr(case.params.weather, effect)
+
+
+def _is_uncertain(case: Situation) -> bool:
+    return case.capabilities.chance and case.params.uncertain
+
+
+def _has_weights_by_age(case: Situation) -> bool:
+    return any(vars(case.params.moose).get(f"{sex}_weight_by_age") for sex in SEXES)
+
+
+# The keys whose place an equation of the user's can take.
+_REPLACEABLE: dict[Need, tuple[str, ...]] = {
+    needs.unreplaced("calves_per_cow", _is_moved_by("calving")): ("moose.max_fecundity",),
+    needs.unreplaced("calves_per_cow", _is_uncertain): (
+        *("moose.half_fecundity_stock", "moose.density_exponent", "moose.density_measure"),
+    ),
+    needs.unreplaced("calves_per_cow"): ("moose.bull_measure", "moose.bull_effect"),
+    needs.unreplaced("winter_survival", _is_moved_by("survival")): ("moose.winter_survival",),
+    needs.unreplaced("summer_survival"): ("moose.summer_survival",),
+    needs.unreplaced("winter_wolf_risk"): ("wolves.winter_risk", "wolves.winter_kills"),
+    needs.unreplaced("summer_wolf_risk"): ("wolves.summer_risk", "wolves.summer_kills"),
+    needs.either_unreplaced("winter_wolf_risk", "summer_wolf_risk"): (
+        *("wolves.response", "wolves.half_saturation", "wolves.prey_share"),
+    ),
+    needs.unreplaced("winters_in", _is_moved_by("migration")): ("patches.*.winters_in",),
+    needs.unreplaced("weight", _has_weights_by_age): ("moose.weight",),
+    needs.unreplaced("meat_price"): ("economy.meat_price", "patches.*.meat_price"),
+    needs.unreplaced("hunting_cost"): ("economy.hunting_day_cost", "hunting.catchability"),
+    needs.unreplaced("browsing_cost"): (
+        "economy.browsing_cost",
+        "economy.browsing_convexity",
+        "patches.*.browsing_cost",
+    ),
+    needs.unreplaced("growth"): ("moose.carrying_capacity",),
+    needs.unreplaced("predation"): ("wolves.predation_rate",),
+}
+for need, keys in _REPLACEABLE.items():
+    for key in keys:
+        KEY_NEEDS[key] = (need, *KEY_NEEDS[key])

@@ -291,12 +291,18 @@ def _best_between(low: float, high: float, merit: Callable[[float], float]) -> f
 def logistic_optimum(scenario: LogisticScenario, goal: str) -> Optimum:
     """Return the best programme for a goal, with the others as its alternatives."""
     problem = LogisticProblem(scenario, goal)
-    best, *others = sorted(_feasible_programmes(problem), key=_score, reverse=True)
-    best.alternatives = others
+    best = ranked(_feasible_programmes(problem))
     patch = scenario.patch
     if best.programme == "control" and best.rates[patch][ALL] > 0:
         stock = best.state.herd(patch)
         best.shadow_prices[patch, "shadow_price", ALL] = problem.price - problem.cost / stock
+    return best
+
+
+def ranked(programmes: list[Optimum]) -> Optimum:
+    """Return the best programme, with the others as its alternatives."""
+    best, *others = sorted(programmes, key=_score, reverse=True)
+    best.alternatives = others
     return best
 
 

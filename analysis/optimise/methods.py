@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from alces.abm.errors import FormulaError
 from alces.abm.rules.base import informed
 from alces.abm.rules.planned import Replanning
 from alces.abm.rules.routine import Threshold
@@ -13,12 +14,13 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import SteadyState, path, steady_state
-from alces.analysis.optimise.optimum import Optimum, at_rates, to_winter_herd
+from alces.analysis.keys.formulas import refuse_jumps, refuse_year
+from alces.analysis.optimise.optimum import EXACT_MANAGEMENT, Optimum, at_rates, to_winter_herd
+
+if TYPE_CHECKING:
+    from alces.analysis.optimise.own_logistic import OwnLogisticSolver
 
 # --- Each model's way of being solved. Numerical libraries are loaded when a method needs them
-
-
-_EXACT_MANAGEMENT = {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1}
 
 
 class Methods(ABC):
@@ -48,7 +50,7 @@ class Methods(ABC):
 
     def exactly_managed(self, optimum: Optimum) -> Scenario:
         """Return the scenario with a plan carried out to the letter."""
-        return load_scenario(self.scenario, {"hunting": _EXACT_MANAGEMENT, **self.planned_keys(optimum)})
+        return load_scenario(self.scenario, {"hunting": EXACT_MANAGEMENT, **self.planned_keys(optimum)})
 
 
 class SeasonalMethods(Methods):
@@ -88,9 +90,9 @@ def _fastest_way(scenario: Scenario, optimum: Optimum) -> Rule:
 
 
 class LogisticMethods(Methods):
-    """The logistic model is solved in closed form.
+    """The logistic model is solved in closed form, or else numerically under the user's own formulas.
 
-    The best path from any stock is the fastest way to the optimal one.
+    The best path from any stock is the fastest way to the optimal one, unless a formula makes haste costly.
     """
 
     scenario: LogisticScenario
@@ -101,15 +103,39 @@ class LogisticMethods(Methods):
     def optimum(self, goal: str) -> Optimum:
         from alces.analysis.optimise.logistic import logistic_optimum
 
-        return logistic_optimum(self.scenario, goal)
+        if not self.scenario.formulas:
+            return logistic_optimum(self.scenario, goal)
+        from alces.analysis.optimise.own_logistic import reported_optimum
+
+        solver = self._own_solver(goal)
+        return solver.optimum if solver else reported_optimum(self.scenario, goal)
+
+    def _own_solver(self, goal: str) -> "OwnLogisticSolver | None":
+        """Return the numerical solver, if any formula bears on the optimum."""
+        if not self.scenario.formulas.acting(goal):
+            return None
+        from alces.analysis.optimise.own_logistic import own_logistic_solver
+
+        return own_logistic_solver(self.scenario, goal)
+
+    def goes_fastest(self, goal: str) -> bool:
+        """Return whether the best path is the most rapid approach."""
+        solver = self._own_solver(goal)
+        return solver is None or solver.fastest_is_best
 
     def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        solver = self._own_solver(optimum.goal)
+        if solver and not solver.fastest_is_best:
+            return np.array([RowIndex(self.scenario).values(record) for record in solver.path(optimum, years)])
         exact = self.exactly_managed(optimum)
         rules = dict.fromkeys(exact.landowners, _fastest_way(exact, optimum))
         values, _ = path(exact, rules, exact.initial_state(), years)
         return values
 
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        if not self.goes_fastest(optimum.goal):
+            first, *_ = self.scenario.formulas.acting(optimum.goal)
+            raise FormulaError(f"In the logistic model, follow = replan cannot go with {first.key}. Use winter_herd.")
         return _fastest_way(self.scenario, optimum)
 
     def planned_keys(self, optimum: Optimum) -> dict[str, float]:
@@ -134,6 +160,8 @@ def methods_for(scenario: Scenario) -> Methods:
 
 def find_optimum(scenario: Scenario, goal: str) -> Optimum:
     """Return the best steady state over all patches, for a scenario without scheduled changes."""
+    refuse_year(scenario)
+    refuse_jumps(scenario, goal)
     return methods_for(scenario).optimum(goal)
 
 

@@ -139,7 +139,7 @@ class PathSolver:
             controls = holding * problem.dynamics.for_each_control(alive)
             state, value, limits = (output.full().ravel() for output in problem.step(state, controls, 0))
             is_lawful = (limits[problem.dynamics.for_each_limit(alive)] <= _LAWFUL).all()
-            earned += weight * value.item() if is_lawful else -math.inf
+            earned += weight * value.item() if is_lawful and not math.isnan(value.item()) else -math.inf
             states.append(state)
             each_years_controls.append(controls)
         left = self._weights[-1] * np.dot(target.prices, state)
@@ -151,13 +151,14 @@ class PathSolver:
         layout = problem.layout
         alive = self._alive(start)
         live_entries = self._every_year(layout.free_entries(alive))
+        lowest = np.where(layout.is_own, -np.inf, -1e-9)
         live_controls = self._every_year(problem.dynamics.for_each_control(alive & problem.own))
         live_limits = self._every_year(problem.dynamics.for_each_limit(alive))
         found = self._solver(
             x0=np.concatenate([guess.states.ravel() * live_entries, guess.controls.ravel() * live_controls]),
             p=np.concatenate([start * layout.free_entries(alive), target.prices, trickle]),
             # The equations keep herds at or above zero; a bound there would leave an empty class no interior.
-            lbx=np.concatenate([-1e-9 * live_entries, np.zeros(len(live_controls))]),
+            lbx=np.concatenate([self._every_year(lowest) * live_entries, np.zeros(len(live_controls))]),
             ubx=np.concatenate([np.where(live_entries, np.inf, 0), live_controls]),
             lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
             ubg=np.concatenate([np.where(live_entries, 0, np.inf), np.where(live_limits, _LAWFUL, np.inf)]),
@@ -211,5 +212,5 @@ class PathSolver:
             if self._runs_away(solved, target):
                 solved = self._with_long_tail.solve(start, target)
             pieces.append(solved.controls[: self.piece])
-            start = np.maximum(solved.states[self.piece - 1], 0)
+            start = self.problem.layout.not_negative(solved.states[self.piece - 1])
         return np.concatenate(pieces)[:years]

@@ -1,5 +1,6 @@
 """What an optimiser of the seasonal model is given: the year as a smooth, scaled function of state and controls."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from alces.abm.ledger import Objective
 from alces.abm.parameters.fields import STAGES
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import SeasonalScenario
+from alces.analysis.dynamics.sizes import own_goal_size, own_value_of_a_moose
 from alces.analysis.dynamics.year import Controls, Dynamics
 
 # --- Which patches' herds rest on yearlings from others. Each set of patches is an array of truth values
@@ -44,6 +46,7 @@ class Sources:
 
 # A typical yearly harvest, as a share of the herd.
 _USUAL_SHARE = 0.1
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,15 @@ class Problem:
         """For each patch, whether it has controls."""
         self.sources = Sources(self.scenario, self.own)
         self.step = self._scaled_step()
+        self.lowest = np.zeros(self.layout.size)
+        """The least that each entry of a state may be. A stock of the user's has no limit once it is seen negative."""
+        self.note_signs(self.scaled(self.scenario.initial_state()))
+
+    def note_signs(self, state: np.ndarray) -> None:
+        """Let each of the user's stocks that is negative in a scaled state be so in all patches."""
+        layout = self.layout
+        signed = layout.block_of[layout.is_own & (state < -_ROUNDING)]
+        self.lowest[np.isin(layout.block_of, signed)] = -np.inf
 
     def _scaled_step(self) -> casadi.Function:
         dynamics = self.dynamics
@@ -109,9 +121,9 @@ class Problem:
         return np.tile(own, len(dynamics.controls.patches))
 
     def scaled_value(self, state: np.ndarray, controls: np.ndarray) -> float:
-        """Return one year's value, from a state in the problem's units."""
+        """Return one year's value, from a state in the problem's units. It is -∞ where a formula has none."""
         _, value, _ = self.step(state, controls, 0)
-        return float(value)
+        return -math.inf if math.isnan(value) else float(value)
 
 
 def harvest_problem(
@@ -122,9 +134,10 @@ def harvest_problem(
     owners = scenario.owners()
     own = [patch for patch in scenario.patches if owners[patch] not in neighbours]
     dynamics = Dynamics(scenario, neighbours, Controls(own, exact=own), units=units)
-    objective = Objective(goal, holding.counted if holding else tuple(scenario.patches))
-    per_moose = 1 if goal == "count" else _value_of_a_moose(scenario)
-    return Problem(dynamics, objective, float(_USUAL_SHARE * dynamics.layout.units.sum() * per_moose), holding)
+    objective = Objective.of(scenario, goal, holding.counted if holding else scenario.patches)
+    per_moose = 1 if goal == "count" else own_value_of_a_moose(scenario) or _value_of_a_moose(scenario)
+    unit = own_goal_size(scenario, objective) or float(_USUAL_SHARE * dynamics.layout.units.sum() * per_moose)
+    return Problem(dynamics, objective, unit, holding)
 
 
 def _value_of_a_moose(scenario: SeasonalScenario) -> float:

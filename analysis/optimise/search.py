@@ -79,7 +79,12 @@ class SteadySearch:
         for size, rates in product(_TRIAL_HERD_SIZES, controls):
             state, _ = under_the_law.steady_state(self._state_of_size(size) * layout.typical, rates)
             scaled = state / layout.typical
+            if problem.scenario.formulas and not np.isfinite(scaled).all():
+                continue
+            problem.note_signs(scaled)
             reached.append(Point(scaled, rates, layout.occupied(state), problem.scaled_value(scaled, rates)))
+        if not reached:
+            raise SolverError("The herd has no steady state at any of the harvest rates that were tried.")
 
         held = np.array([point.occupied for point in reached])
         self.can_empty = np.array(~held.all(axis=0))

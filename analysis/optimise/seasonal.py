@@ -1,6 +1,7 @@
 """The seasonal model's optimal steady state, with the path that leads to it."""
 
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -9,11 +10,13 @@ import numpy as np
 
 from alces.abm.arithmetic import TINY
 from alces.abm.ecology.state import State
-from alces.abm.errors import SolverError
+from alces.abm.errors import FormulaError, SolverError
+from alces.abm.inputs.values import listed
 from alces.abm.ledger import Year
 from alces.abm.rules.planned import ByPatchAndStage
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
-from alces.analysis.optimise.optimum import Convergence, Optimum
+from alces.analysis.keys.formulas import rough_keys
+from alces.analysis.optimise.optimum import NEVER_STEADY, Convergence, Optimum
 from alces.analysis.optimise.paths import OptimalPath, PathSolver
 from alces.analysis.optimise.problem import Holding
 from alces.analysis.optimise.search import discounted_optima, scaled_search
@@ -29,16 +32,27 @@ _FAR = 2
 _LARGEST_RESIDUAL = 1e-5
 
 
+def _likely_causes(scenario: SeasonalScenario, goal: str) -> Iterator[str]:
+    """Yield a sentence for each thing about the user's formulas that can keep the solver from converging."""
+    if keys := rough_keys(scenario, goal):
+        yield f"The optimum may lie on a kink or a jump in {listed(keys)}. Smooth it, or use `alces tune`."
+    if scenario.stocks:
+        yield NEVER_STEADY
+
+
 class SeasonalSolver:
     """The optimal steady state for a goal, and the paths to it: over all patches, or for one owner's `holding`."""
 
     def __init__(self, scenario: SeasonalScenario, goal: str, holding: Holding | None = None) -> None:
-        search, undiscounted = scaled_search(scenario, goal, holding)
+        try:
+            search, undiscounted = scaled_search(scenario, goal, holding)
+            points = discounted_optima(search, undiscounted) if search.problem.discount else undiscounted
+        except SolverError as error:
+            raise SolverError(" ".join([str(error), *_likely_causes(scenario, goal)])) from None
         self.problem = search.problem
         self._local = search.local
         self._paths: dict[int, PathSolver] = {}
         self._short_paths: dict[tuple[bytes, bytes], OptimalPath] = {}
-        points = discounted_optima(search, undiscounted) if self.problem.discount else undiscounted
         self._points = [self._local.with_firm_prices(point) for point in points]
         self._present_values: list[float | None] = [None] * len(points)
         if self.problem.discount:
@@ -149,7 +163,7 @@ class SeasonalSolver:
         best = self._described(self._points[0], self._present_values[0])
         others = []
         for point, present_value in zip(self._points[1:], self._present_values[1:], strict=True):
-            with suppress(SolverError):  # a start that stopped short of a steady state
+            with suppress(SolverError, FormulaError):  # a start that stopped short, or where the formulas do not hold
                 others.append(self._described(point, present_value))
         best.alternatives = [other for other in others if len(other.empty) < len(self.problem.patches)]
         best.shadow_prices = self._shadow_prices(self._points[0], best.state)

@@ -27,6 +27,8 @@ _LOOSE = 1e-3
 _ABSENT = 1e-7
 _FEW = 1e-5
 _YEARS_OF_A_PRICE = 30
+# A stock of the user's may be exactly 0, as last year's harvest can be. A bound right there would blur its price.
+_ROOM_AT_ZERO = 1e-3
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ class LocalSolver:
         found = self._solver(
             x0=np.concatenate([state, np.clip(start.controls, lowest, highest)]),
             p=np.concatenate([state, allowance, [discount]]),
-            lbx=np.concatenate([np.zeros_like(state), lowest]),
+            lbx=np.concatenate([problem.lowest - _ROOM_AT_ZERO * problem.layout.is_own, lowest]),
             ubx=np.concatenate([np.where(live_entries, np.inf, 0), highest]),
             lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
             ubg=np.where(np.concatenate([live_entries, live_limits]), 0, np.inf),

@@ -108,6 +108,8 @@ def plan_with_wolves(scenario: LogisticScenario) -> WolfPlan:
     """Return the socially best steady state when the wolves are chosen too."""
     if scenario.economy.hunting_day_cost or scenario.fertility_control.effect:
         raise InputError("--choose-wolves needs economy.hunting_day_cost and fertility_control.effect to be 0.")
+    if scenario.formulas:
+        raise InputError(f"--choose-wolves is a closed form, which cannot take {scenario.formulas.all[0].key}.")
     species = TwoSpecies(scenario)
     stocks, corners = species.best()
     unhunted = Corner.MOOSE_UNHUNTED in corners or Corner.WOLVES_UNHUNTED in corners

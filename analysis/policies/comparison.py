@@ -11,6 +11,7 @@ import pandas as pd
 from alces.abm.ecology.state import State
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.values import listed
+from alces.abm.ledger import Objective
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
@@ -21,7 +22,6 @@ from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.runner import Outcomes, try_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import ResolvedRules, Setup
-from alces.analysis.ensemble.summaries import OUTCOMES
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, replicates_table, years_table
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
@@ -247,7 +247,7 @@ def holding_name(patches: Sequence[str]) -> str:
 
 def by_replicate(outcomes: Outcomes, scenario: Scenario, held: Sequence[str]) -> ByReplicate:
     """Return every replicate's outcomes. Several `held` patches are also added up, under one name."""
-    measures = {measure: outcomes[measure] for measure in OUTCOMES}
+    measures = {measure: outcomes[measure] for measure in outcomes.names}
     harvest_if_any = np.where(measures["harvest"] > 0, measures["harvest"], np.nan)
     measures["harvest_cv"] = measures["harvest_sd"] / harvest_if_any
 
@@ -260,6 +260,10 @@ def by_replicate(outcomes: Outcomes, scenario: Scenario, held: Sequence[str]) ->
         holding = holding_name(held)
         for measure in _ADDED_OVER_PATCHES:
             values[holding, measure] = np.sum([values[patch, measure] for patch in held], axis=0)
+        for goal in scenario.own_goals():
+            combined = Objective.of(scenario, goal, held).combined
+            for measure in (goal, f"present_value_{goal}"):
+                values[holding, measure] = combined(values[patch, measure] for patch in held)
         values[holding, "collapsed"] = np.max([values[patch, "collapsed"] for patch in held], axis=0)
     return values
 

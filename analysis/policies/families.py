@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.errors import InputError
+from alces.abm.errors import FormulaError, InputError, SolverError
 from alces.abm.inputs.values import choose
 from alces.abm.parameters.fields import LARGEST
 from alces.abm.rules.own import rule_name
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.keys.ranges import Ranges, check_keys, whole_keys
 from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.policies.objectives import TuningObjective
-from alces.analysis.policies.options import Option, unscheduled
+from alces.analysis.policies.options import Option, first_year_rules, unscheduled
 from alces.analysis.policies.routine import ROUTINE_RULES, RuleSettings, routine_settings
 
 MOST_VARIABLES = 30
@@ -159,8 +160,14 @@ def _holding_the_optimum(
     """Return the keys of the rule that holds the deterministic optimum of the last year. The search starts there."""
     reached = [phase for year, phase in phases(base).items() if year <= years]
     last_phase = reached[-1]
-    optimum = find_optimum(last_phase, objective.goal)
-    values = RowIndex(last_phase).values(optimum.year)
+    try:
+        values = RowIndex(last_phase).values(find_optimum(last_phase, objective.solved_goal).year)
+    except (SolverError, FormulaError):
+        if not last_phase.formulas:
+            raise
+        # A search needs no optimum, so it starts from the first year of the scenario's own rules.
+        setup = first_year_rules(last_phase).setup()
+        (values,), _ = path(setup.scenario, setup.rules, setup.state, years=1)
     return routine_settings(last_phase, rule, values, objective.owners, every_stage)
 
 

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
-from alces.abm.ledger import GOAL_MEASURES, years_that_count
-from alces.abm.scenario import ALL, GOALS, Scenario
+from alces.abm.ledger import Objective, goal_measure, years_that_count
+from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.runner import Outcomes
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, default_goal
+from alces.analysis.keys.formulas import has_jumps
 from alces.analysis.policies.options import FOLLOWING_OPTIMUM, Option, optimised_settings, unscheduled
 from alces.analysis.results.words import amount, number
 
@@ -29,11 +32,17 @@ class TuningObjective:
     """Where the gain and the risk count: one owner's patches, or `all`, as always for the social surplus."""
     places: list[int]
     """Those patches as rows of an ensemble's outcomes."""
+    over_patches: Objective
+    """How the goal's values in those patches make one."""
+    solved_goal: str
+    """What the rule is started from and set beside: the goal, or profit if the solver cannot take the goal."""
 
     def worth(self, outcomes: Outcomes) -> float:
         """Return an ensemble's mean of the goal."""
-        by_replicate = outcomes[self.measure][self.places].sum(axis=0)
-        return float(by_replicate.mean())
+        return float(self.by_replicate(outcomes).mean())
+
+    def by_replicate(self, outcomes: Outcomes) -> np.ndarray:
+        return self.over_patches.combined(outcomes[self.measure][self.places])
 
     def risk(self, outcomes: Outcomes) -> float:
         """Return the share of replicates in which a herd that counts collapses."""
@@ -46,7 +55,7 @@ class TuningObjective:
 
 def checked_objective(base: Scenario, goal: str | None, max_risk: float | None, owner: str | None) -> TuningObjective:
     """Return the objective that the options ask for, after checking them."""
-    goal = choose("goal", goal or default_goal(base), GOALS)
+    goal = base.goal_named(goal or default_goal(base))
     if max_risk is not None and not 0 <= max_risk <= 1:
         raise InputError(f"max-risk must be a share from 0 to 1, such as 0.05 for 5%, not {max_risk}.")
 
@@ -60,12 +69,14 @@ def checked_objective(base: Scenario, goal: str | None, max_risk: float | None, 
         if has_neighbours and goal != "social":
             patches = list(base.holdings()[chosen])
 
-    measure = GOAL_MEASURES[goal]
+    measure = goal_measure(goal)
     if base.economy.discount_rate:
         measure = f"present_value_{measure}"
     all_places = [*base.patches, ALL]
     places = [all_places.index(patch) for patch in patches]
-    return TuningObjective(goal, measure, max_risk, owners, patches, places)
+    over_patches = Objective(goal, (ALL,)) if patches == [ALL] else Objective.of(base, goal, patches)
+    solved_goal = base.goal_named("profit") if has_jumps(base, goal) else goal
+    return TuningObjective(goal, measure, max_risk, owners, patches, places, over_patches, solved_goal)
 
 
 TUNED = "tuned"
@@ -73,7 +84,7 @@ TUNED = "tuned"
 
 def scored_options(base: Scenario, tuned: Option, objective: TuningObjective) -> dict[str, Option]:
     """Return the tuned rule and its rivals. The tuned rule is first, so that differences are from it."""
-    aim = {"goal": objective.goal}
+    aim = {"goal": objective.solved_goal}
     if len(objective.owners) < len(base.landowners):
         aim["scope"] = "own"
     without_changes = unscheduled(base, objective.owners)
@@ -111,7 +122,8 @@ def herd_use_warning(setup: Setup, objective: TuningObjective, settings: Setting
         return []
     values, _ = path(setup.scenario, setup.rules, setup.state, settings.years + _FURTHER_YEARS)
     row_index = RowIndex(setup.scenario)
-    earned = values[:, row_index.across_patches(GOAL_MEASURES[objective.goal])][:, objective.places].sum(axis=1)
+    by_patch = values[:, row_index.across_patches(goal_measure(objective.goal))].T
+    earned = objective.over_patches.combined(by_patch[objective.places])
     herd = values[:, row_index.across_patches("stock")][:, objective.places].sum(axis=1)
 
     tuned_on = slice(max([settings.burn_in, *(year - 1 for year in changes)]), settings.years)

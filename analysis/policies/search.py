@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alces.abm.errors import AlcesError, FormulaError
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.runner import Outcomes, run_ensembles
+from alces.analysis.ensemble.runner import Outcomes, try_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import ResolvedRules, Setup
 from alces.analysis.execution.workers import Progress, Workers
@@ -69,6 +70,7 @@ class RuleSearch:
         self._settings = settings
         self._pool = pool
         self._horizon = valued_years(base, settings)
+        self._failures: list[FormulaError] = []
         self._size = len(family.variables)
         self._herd = first_year_rules(base).starting_state()
 
@@ -101,6 +103,8 @@ class RuleSearch:
         finalists = [mean, *self._last_leaders(leaders, history[-_LAST_GENERATIONS * population :])]
         final = self._try(rounds, finalists, replace(self._settings, seed=final_seed))
         winner = min(final, key=lambda trial: trial.rank)
+        if math.isinf(winner.excess_risk):
+            raise self._failures[-1]
         return winner, history + final
 
     def _check_size(self) -> None:
@@ -120,11 +124,25 @@ class RuleSearch:
         """Run an ensemble for each candidate, with common random numbers."""
         tried = [values_at(self._family.variables, positions) for positions in candidates]
         setups = [self.setup(values) for values in tried]
-        ensembles = run_ensembles(setups, settings, self._pool)
         trials = []
-        for values, outcomes in zip(tried, ensembles, strict=True):
-            trials.append(self._trial(generation, values, outcomes, settings.replicates))
+        for values, outcomes in zip(tried, try_ensembles(setups, settings, self._pool), strict=True):
+            if isinstance(outcomes, FormulaError):
+                self._failures.append(outcomes)
+                trials.append(Trial(generation, values, math.nan, math.nan, excess_risk=math.inf, stock=0.0))
+            elif isinstance(outcomes, AlcesError):
+                raise outcomes
+            else:
+                trials.append(self._trial(generation, values, outcomes, settings.replicates))
         return trials
+
+    @property
+    def warnings(self) -> list[str]:
+        """On the candidates that took one of the user's formulas where it has no value. They rank last."""
+        if not self._failures:
+            return []
+        return [
+            f"{len(self._failures)} of the rules tried were passed over, since a formula failed. {self._failures[0]}"
+        ]
 
     def setup(self, values: dict[str, float]) -> Setup:
         """Return what the engines need to run the rule with these values."""

@@ -8,9 +8,10 @@ from alces.abm.ledger import MONEY
 from alces.abm.parameters.fields import ALL, SEXES_OF
 from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import label
+from alces.analysis.results.words import goal_unit, label
 
 SHARE = "share"
+OWN_UNITS = "own units"
 _MOOSE_A_YEAR = "moose a year"
 MEASURES_BY_UNIT = {
     "moose": ("stock", "winter_stock", "orphans", "migrants", "present_value_harvest"),
@@ -42,7 +43,10 @@ def with_units_and_totals(result: ResultData) -> dict[str, pd.DataFrame]:
     """Return a result's tables, with `unit` and `is_total` as the last columns of each that has `measure`."""
     tables = result.tables
     goal = result.settings.get("goal")
-    units = _UNITS | dict.fromkeys(_SHADOW_PRICES, "moose per moose" if goal == "count" else "NOK per moose")
+    worth = goal_unit(goal or "profit")
+    units = _UNITS | dict.fromkeys(_SHADOW_PRICES, f"{worth} per moose")
+    for name in result.scenario.stocks if result.scenario else ():
+        units[f"{name}_shadow_price"] = f"{worth} per unit"
     if "effort" in result.summary:
         units["sighting_index"] = f"moose seen per {label(result.summary['effort']).removesuffix('s')}"
 
@@ -54,13 +58,13 @@ def with_units_and_totals(result: ResultData) -> dict[str, pd.DataFrame]:
 
 
 def _unit_column(table: pd.DataFrame, units: Mapping[str, str]) -> pd.Series | str:
-    """Return the unit of each row's numbers. It is blank for a measure that nothing here describes."""
+    """Return the unit of each row's numbers. A measure that nothing here describes is the user's own."""
     if "first_order" in table:
         return "share of the variance"
     if "residual" in table:
         return "standard deviations"
     own_deaths = {measure: _MOOSE_A_YEAR for measure in table.measure.unique() if measure.endswith("_deaths")}
-    return table.measure.map({**own_deaths, **units}).fillna("").astype(str)
+    return table.measure.map({**own_deaths, **units}).fillna(OWN_UNITS).astype(str)
 
 
 def _is_total(table: pd.DataFrame) -> pd.Series:

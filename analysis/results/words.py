@@ -9,7 +9,7 @@ from alces.abm.inputs.values import listed
 # --- Numbers and names as they appear in sentences and tables
 
 
-GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
+_GOAL_NAMES = {"meat": "meat revenue", "count": "harvest", "profit": "profit", "social": "social surplus"}
 STAGE_NAMES = {
     "calf": "calves",
     "female_calf": "female calves",
@@ -57,9 +57,26 @@ def whole_percent(share: float) -> str:
     return percent(share, digits=0)
 
 
+def significant(value: float) -> str:
+    """Return a number as `number` does, but with three digits where that would leave fewer."""
+    return f"{value:.3g}" if _NOTHING <= abs(value) < 0.01 else number(value)
+
+
+def goal_name(goal: str) -> str:
+    """Return what a sentence calls a goal. One of the user's own goes by its name."""
+    return _GOAL_NAMES.get(goal, label(goal))
+
+
+def goal_unit(goal: str) -> str:
+    """Return the unit of a goal's value. That of the user's own is not known."""
+    if goal not in _GOAL_NAMES:
+        return "units"
+    return "moose" if goal == "count" else "NOK"
+
+
 def amount(goal: str, value: float) -> str:
     """Return a goal's value with its unit."""
-    return f"{number(value)} {'moose' if goal == 'count' else 'NOK'}"
+    return f"{number(value)} {goal_unit(goal)}"
 
 
 def payoff_period(discounted: bool) -> str:
@@ -164,4 +181,4 @@ def about(value: float, margin: float = 0) -> str:
 
 
 def about_amount(goal: str, value: float, margin: float = 0) -> str:
-    return f"{about(value, margin)} {'moose' if goal == 'count' else 'NOK'}"
+    return f"{about(value, margin)} {goal_unit(goal)}"

@@ -195,7 +195,7 @@ def _findings(runs: OptionRuns, meanings: Mapping[str, str], base: Scenario, set
         *coded("compare.others", [f"Also compared: {listed(others)}."] if others else []),
         *coded("compare.unclear", _unclear_profits(profit), reference=reference),
         *coded("compare.present_value", by_present_value, best=runs.leaders["present_value_profit"]),
-        Finding("compare.collapse", _risks(risks, base.collapse_share, settings), risks=risks["mean"].to_dict()),
+        Finding("compare.collapse", _risks(risks, base, settings), risks=risks["mean"].to_dict()),
         *coded("compare.steadiness", _steadiness(by_option(rows, "harvest_cv"))),
         start_finding(base, runs.herd, runs.apart),
     ]
@@ -236,11 +236,11 @@ def _unclear_profits(profit: pd.DataFrame) -> list[str]:
     return [f"The profit under {listed(unclear.index)} cannot be told from that under {reference}."]
 
 
-def _risks(risk: pd.DataFrame, collapse_share: float, settings: Settings) -> str:
+def _risks(risk: pd.DataFrame, base: Scenario, settings: Settings) -> str:
     """Say how often a herd collapsed under each option."""
     risky = risk[risk["mean"] > 0].sort_values("mean", ascending=False)
     within = f"Within {years_simulated(settings)}"
-    collapsed = f"collapsed ({collapse_meaning(collapse_share)})"
+    collapsed = f"collapsed ({collapse_meaning(base)})"
     if risky.empty:
         return f"{within} no herd {collapsed} under any option; each risk is below {percent(risk.high.max())}."
     shares = listed(f"{percent(share)} under {name}" for name, share in risky["mean"].items())

@@ -47,9 +47,11 @@ def years_simulated(settings: Settings) -> str:
     return "the one year simulated" if settings.years == 1 else f"the {settings.years} years simulated"
 
 
-def collapse_meaning(share: float) -> str:
+def collapse_meaning(scenario: Scenario) -> str:
     """Return the clause that defines a collapse."""
-    return f"fell to {share * 100:g}% of the herd that it started from"
+    if scenario.collapse_herd is not None:
+        return f"fell to {scenario.collapse_herd * scenario.scale:,g} moose in a patch"
+    return f"fell to {scenario.collapse_share * 100:g}% of the herd that it started from"
 
 
 def start_finding(scenario: Scenario, herd: State, apart: Sequence[str] = ()) -> Finding:

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from alces.abm.errors import InputError, SolverError
-from alces.abm.inputs.values import choose, listed
-from alces.abm.ledger import GOAL_MEASURES
+from alces.abm.errors import FormulaError, InputError, SolverError
+from alces.abm.inputs.values import listed
+from alces.abm.ledger import goal_measure
 from alces.abm.rules.own import rule_name, rule_names
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import ALL, GOALS, Scenario, load_scenario
+from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.noise.prediction import Prediction, Refusal
 from alces.analysis.ensemble.caveats import (
@@ -43,6 +43,7 @@ from alces.analysis.ensemble.summaries import Summary
 from alces.analysis.ensemble.tables import ages_table, comparison, outcomes_table, replicates_table, years_table
 from alces.analysis.ensemble.verdicts import checked_tolerance, overall
 from alces.analysis.execution.workers import Workers
+from alces.analysis.keys.formulas import reads_the_year
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import RUN
 from alces.analysis.requests.studies import RunRequest
@@ -51,11 +52,11 @@ from alces.analysis.results.result import Draft, ResultData
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import (
-    GOAL_NAMES,
     STAGE_NAMES,
     about,
     about_amount,
     fading,
+    goal_name,
     herd_totals,
     label,
     number,
@@ -74,6 +75,7 @@ from alces.analysis.studies.headline import (
     years_measured,
     years_simulated,
 )
+from alces.analysis.studies.own_model import CHAOTIC_VERDICT, long_run_findings, own_findings, small_value_warning
 from alces.analysis.studies.runner import Runner
 
 
@@ -82,7 +84,7 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     scenario = load_scenario(request.scenario)
     rules = request.rules
     tolerance = checked_tolerance(request.tolerance)
-    goal = choose("goal", request.goal or default_goal(scenario), GOALS)
+    goal = scenario.goal_named(request.goal or default_goal(scenario))
     settings = runner.settings(request, request.engine)
     request = replace(request.sized(settings), tolerance=tolerance, goal=goal)
     recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
@@ -140,7 +142,7 @@ def _conclusions(
     try:
         optimum = reference_optimum(scenario, goal, settings)
         warnings += bull_warning(scenario)
-    except SolverError as error:
+    except (SolverError, FormulaError) as error:
         optimum = None
         warnings.append(f"There is no optimum to compare with. {error}")
 
@@ -152,6 +154,7 @@ def _conclusions(
     tables["rows"] = with_prediction(tables["rows"], deterministic, prediction)
     if deterministic.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
         warnings.append(NO_BULLS_NEEDED)
+    warnings += small_value_warning(tables["rows"], deterministic)
     summary = _summary(ensemble, deterministic, tables, goal, optimum, drifting=bool(drifting))
     findings = _findings(tables, summary, deterministic, optimum, settings, tolerance)
     findings += noise_findings(tables["rows"], prediction, settings)
@@ -234,13 +237,14 @@ def _summary(
     stocks = rows[rows.measure == "stock"]
     verdict = overall(list(stocks.verdict))
     outcomes = tables["outcomes"].set_index(["patch", "measure"])
-    goal_row = RowIndex(deterministic.setup.scenario).rows[ALL, GOAL_MEASURES[goal], ALL]
+    goal_row = RowIndex(deterministic.setup.scenario).rows[ALL, goal_measure(goal), ALL]
     steady = deterministic.steady
+    swings = deterministic.attractor and deterministic.attractor.kind in ("cycle", "chaos")
     return RunSummary(
         verdict=verdict,
         replicates_needed=stocks.replicates_needed.max() if verdict == "undecided" else None,
         deterministic_is="steady_state" if steady else "path_mean",
-        stable=steady.stable if steady else None,
+        stable=steady.stable if steady else (False if swings else None),
         spectral_radius=steady.radius if steady else None,
         empty_patches=steady.empty if steady else [],
         drifting=drifting,
@@ -278,8 +282,10 @@ def _findings(
     if model:
         findings += coded("run.own_model", _own_model(rows, model), model=model.name)
     else:
-        agreement = _agreement(rows, summary, settings, tolerance)
+        findings += long_run_findings(deterministic)
+        agreement = CHAOTIC_VERDICT if deterministic.is_chaotic else _agreement(rows, summary, settings, tolerance)
         findings.append(Finding("run.verdict", agreement, verdict=summary.verdict, tolerance=tolerance))
+    findings += own_findings(rows, deterministic)
     findings += coded("run.collapse", _collapse(deterministic, outcomes, settings), risk=summary.collapse_share)
     earnings = _earnings(summary, optimum, deterministic, rows)
     findings.append(Finding("run.earnings", earnings, mean=summary.goal_mean, optimum=summary.goal_optimum))
@@ -355,6 +361,10 @@ def _stability(deterministic: DeterministicRun, settings: Settings) -> Finding:
             settings.burn_in + 1 < year <= settings.years for year in deterministic.setup.scenario.changes
         )
         reason = "the scenario changes after burn-in" if changes_late else "the herd does not settle"
+        if reads_the_year(deterministic.setup.scenario):
+            reason = "a formula reads the year"
+        elif deterministic.attractor and not changes_late:
+            reason = "there is no stable steady state"
         sentence = f"The deterministic values are means over the path in the same years, since {reason}."
         return Finding("run.no_steady_state", sentence, changes_late=changes_late)
     if steady.radius is None:
@@ -372,7 +382,7 @@ def _collapse(deterministic: DeterministicRun, outcomes: pd.DataFrame, settings:
     scenario = deterministic.setup.scenario
     risk = outcomes.loc[ALL, "collapsed"]
     within = f"Within {years_simulated(settings)}"
-    collapsed = f"collapsed ({collapse_meaning(scenario.collapse_share)})"
+    collapsed = f"collapsed ({collapse_meaning(scenario)})"
     in_the_end = ""
     if deterministic.steady and deterministic.steady.empty and not deterministic.setup.model:
         in_the_end = (
@@ -407,12 +417,12 @@ def _earnings(
     """Set the ensemble's mean of the goal beside the optimum's, and explain any excess."""
     goal = summary.goal
     earned = summary.goal_mean
-    high = rows.set_index(["patch", "measure", "stage"]).high[ALL, GOAL_MEASURES[goal], ALL]
-    sentence = f"The mean {GOAL_NAMES[goal]} is {about_amount(goal, earned, high - earned)} a year"
+    high = rows.set_index(["patch", "measure", "stage"]).high[ALL, goal_measure(goal), ALL]
+    sentence = f"The mean {goal_name(goal)} is {about_amount(goal, earned, high - earned)} a year"
     if optimum is None:
         return f"{sentence}."
     best = optimum.value
-    share_has_meaning = best > 0 and earned >= 0
+    share_has_meaning = best > 0 and earned >= 0 and goal != "utility"
     relation = f"{percent(earned / best)} of" if share_has_meaning else "against"
     sentence += (
         f", {relation} the {about_amount(goal, best)} at the optimum (the best steady state of the deterministic model)"

@@ -21,6 +21,7 @@ from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.ensemble.tables import comparison
 from alces.analysis.ensemble.verdicts import checked_tolerance
 from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.keys.formulas import scale_warning
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import SCALES
 from alces.analysis.requests.studies import ScalesRequest
@@ -175,6 +176,7 @@ def _warnings(scenario: Scenario, deterministic_runs: Sequence[DeterministicRun]
     kinds = lasting_noise(scenario)
     if kinds:
         warnings.append(f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model.")
+    warnings += scale_warning(scenario)
     warnings += litters_in_words(deterministic_runs[-1]) + family_warning(scenario)
     if any(_is_still_moving(deterministic, burn_in) for deterministic in deterministic_runs):
         warnings.append("The deterministic herd is still moving after burn-in, which can leave a gap at every scale.")

@@ -24,7 +24,8 @@ from alces.analysis.ensemble.sensitivity_indices import METHODS, SensitivityMeth
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.execution.workers import Progress, Workers
-from alces.analysis.keys.idle import use_of
+from alces.analysis.keys.formulas import scale_warning
+from alces.analysis.keys.idle import replaced_keys, use_of
 from alces.analysis.keys.needs import ENSEMBLE_SENSITIVITY, STEADY_SENSITIVITY
 from alces.analysis.keys.ranges import Ranges, check_keys, checked_ranges, whole_keys
 from alces.analysis.requests.studies import SensitivityRequest
@@ -66,6 +67,7 @@ def compute(request: SensitivityRequest, runner: Runner) -> ResultData:
     rows = _indices_table(analysis, outputs)
     warnings = _scenario_warnings(base, ranges, settings, stochastic)
     warnings += analysis.warnings(rows[rows.patch == ALL])
+    warnings += scale_warning(base, ranges)
     if are_usual:
         warnings.append(_USUAL_RANGES)
     findings = _findings(rows, analysis, outputs, base)
@@ -141,16 +143,18 @@ _THROUGH_CHANCE = re.compile(r"weather\.|hunting\.count_error", re.IGNORECASE)
 
 
 def _usual_ranges(scenario: Scenario) -> Ranges:
-    """Return the ranges that are used when none are given: a tenth either way of the usual keys.
+    """Return the ranges that are used when none are given: a tenth either way of the user's constants and the usual keys.
 
-    For a survival it is a tenth of the mortality. Keys that the model lacks are left out.
+    For a survival it is a tenth of the mortality. Keys that the model lacks, or that a formula replaces, are left out.
     """
     ranges = {}
-    for key in _USUAL_KEYS:
+    replaced = replaced_keys(scenario)
+    constants = [f"constants.{name}" for name in scenario.constants if scenario.formulas.reading(name)]
+    for key in [*constants, *_USUAL_KEYS]:
         value = value_at(scenario, key)
-        if not value:
+        if not value or key.startswith(replaced) or len(ranges) == MOST_KEYS:
             continue
-        size = min(value, 1 - value) if "survival" in key else value
+        size = min(value, 1 - value) if key.startswith("moose.winter_survival") else abs(value)
         half_width = _SPREAD * size
         if half_width:
             ranges[key] = (_to_six_digits(value - half_width), _to_six_digits(value + half_width))
@@ -210,7 +214,7 @@ def _design_outputs(
             progress(len(by_point), len(points))
 
     outputs = {}
-    for measure in ENSEMBLE_MEASURES if stochastic else STEADY_MEASURES:
+    for measure in (*(ENSEMBLE_MEASURES if stochastic else STEADY_MEASURES), *RowIndex(base).own):
         for place, patch in enumerate([*base.patches, ALL]):
             outputs[patch, measure] = np.array([values[measure][place] for values in by_point])
     return outputs

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from alces.abm.errors import InputError
+from alces.abm.errors import FormulaError, InputError
 from alces.abm.hunting.law import solved_targets
-from alces.abm.inputs.values import choose, listed, whole_number
-from alces.abm.ledger import GOAL_MEASURES, discount_weights, years_that_count
+from alces.abm.inputs.values import listed, whole_number
+from alces.abm.ledger import discount_weights, goal_measure, years_that_count
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import earnings, lasting_value, path_value
@@ -23,9 +23,17 @@ from alces.analysis.ensemble.caveats import (
     lag_keys,
     long_run_scenario,
 )
+from alces.analysis.keys.formulas import has_jumps, kink_warning
 from alces.analysis.keys.idle import Use, key_warnings
 from alces.analysis.keys.needs import SOLVE, WOLF_PLAN
-from alces.analysis.optimise.methods import at_fixed_rates, find_optimum, methods_for, path_at_fixed_rates, radius_under
+from alces.analysis.optimise.methods import (
+    LogisticMethods,
+    at_fixed_rates,
+    find_optimum,
+    methods_for,
+    path_at_fixed_rates,
+    radius_under,
+)
 from alces.analysis.optimise.optimum import HarvestRates, Optimum, at_rates, realised_rates
 from alces.analysis.requests.studies import SolveRequest
 from alces.analysis.results.findings import Finding
@@ -33,10 +41,11 @@ from alces.analysis.results.result import Draft, ResultData
 from alces.analysis.results.rows import by_year, tidy, year_rows
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import (
-    GOAL_NAMES,
     about,
     about_amount,
     fading,
+    goal_name,
+    goal_unit,
     herd_in_words,
     herd_totals,
     number,
@@ -53,7 +62,7 @@ MOST_PATH_YEARS = 1000
 def compute(request: SolveRequest, runner: Runner) -> ResultData:
     """Find the optimal steady state, and whatever else is asked about it."""
     scenario = load_scenario(request.scenario)
-    goal = choose("goal", request.goal or ("social" if request.choose_wolves else "profit"), GOALS)
+    goal = scenario.goal_named(request.goal or ("social" if request.choose_wolves else "profit"))
     path = None if request.path is None else whole_number("path", request.path, 1, MOST_PATH_YEARS)
     request = replace(request, goal=goal, path=path)
     if request.choose_wolves and (goal != "social" or path or request.all_goals or request.ignore_predation):
@@ -66,6 +75,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
         _describe_plan_with_wolves(draft, params)
     else:
         draft.warnings += approximation_warning(params)
+        draft.warnings += kink_warning(params, [goal])
         optimum = find_optimum(params, goal)
         _describe_optimum(draft, params, optimum)
         if request.all_goals:
@@ -82,7 +92,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
 
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
-_GOAL_MEANINGS = {"meat": "", "social": ", which counts what others than the landowners gain and lose too,"}
+_GOAL_MEANINGS = {"social": ", which counts what others than the landowners gain and lose too,"}
 
 # Further rows, by patch, measure and stage.
 ExtraRows = dict[tuple[str, str, str], float]
@@ -144,7 +154,7 @@ def _describe_optimum(draft: Draft, scenario: Scenario, best: Optimum) -> None:
     answer = _answer(best, draft.tables["rows"])
     if _is_indifferent(scenario, best.goal):
         sentence = (
-            f"With these prices and costs every harvest gives the same {GOAL_NAMES[best.goal]}, so none is best. "
+            f"With these prices and costs every harvest gives the same {goal_name(best.goal)}, so none is best. "
             "The tables show one of them."
         )
         answer = Finding("solve.indifferent", sentence, goal=best.goal)
@@ -162,8 +172,11 @@ def _is_indifferent(scenario: Scenario, goal: str) -> bool:
     values = []
     for herd, rate in ((small, 0.3), (large, 0.0), (large, 0.3)):
         rule = at_rates(scenario, {patch: dict.fromkeys(scenario.stages, rate) for patch in scenario.patches})
-        (year,), _ = path(scenario, dict.fromkeys(scenario.landowners, rule), herd, years=1)
-        values.append(year[rows[ALL, GOAL_MEASURES[goal], ALL]])
+        try:
+            (year,), _ = path(scenario, dict.fromkeys(scenario.landowners, rule), herd, years=1)
+        except FormulaError:
+            return False
+        values.append(year[rows[ALL, goal_measure(goal), ALL]])
     may_hunt = year[rows[ALL, "harvest", ALL]] > 0
     return bool(may_hunt) and len(set(values)) == 1
 
@@ -172,10 +185,10 @@ def _answer(best: Optimum, rows: pd.DataFrame) -> Finding:
     """Say what the best policy is, and what it gives."""
     totals = mean_totals(rows, "value")
     outcome = yields(f"{totals['stock']:,.0f}", about(totals["harvest"]), about(totals["profit"]))
-    goal = GOAL_NAMES[best.goal]
+    goal = goal_name(best.goal)
     sentence = f"Best for {goal}: {_policy(best)}. In the deterministic steady state, that gives {outcome}."
     if best.goal not in ("count", "profit"):
-        sentence += f" The {goal}{_GOAL_MEANINGS[best.goal]} is {about_amount(best.goal, best.value)} a year."
+        sentence += f" The {goal}{_GOAL_MEANINGS.get(best.goal, '')} is {about_amount(best.goal, best.value)} a year."
     return Finding("solve.optimum", sentence, goal=best.goal, value=best.value, **totals)
 
 
@@ -228,19 +241,23 @@ def _describe_bulls(draft: Draft, scenario: SeasonalScenario, best: Optimum) -> 
 def _describe_programmes(draft: Draft, scenario: LogisticScenario, best: Optimum) -> ExtraRows:
     """Add the logistic model's choice between control, extermination and leaving alone, and any Pigouvian tax."""
     from alces.analysis.optimise.logistic import pigou_tax
+    from alces.analysis.optimise.own_logistic import own_pigou_tax
 
     rows: ExtraRows = {}
     draft.summarise(ProgrammeSummary(best.programme, best.present_value))
     if best.present_value is not None:
         rows[ALL, "present_value", ALL] = best.present_value
         values = [f"{each.programme} {about(each.present_value or 0)}" for each in (best, *best.alternatives)]
-        sentence = f"Present values (all years to come, discounted) in NOK, if a cull takes no time: {listed(values)}."
+        instant = ", if a cull takes no time" if LogisticMethods(scenario).goes_fastest(best.goal) else ""
+        sentence = (
+            f"Present values (all years to come, discounted) in {goal_unit(best.goal)}{instant}: {listed(values)}."
+        )
         draft.findings.append(Finding("solve.programmes", sentence, best=best.programme))
     if scenario.fertility_control.effect:
         rows[ALL, "fertility_control", ALL] = best.fertility_control
 
     others_pay = scenario.economy.traffic_cost or scenario.economy.compensation
-    tax = pigou_tax(scenario) if others_pay else None
+    tax = (own_pigou_tax if scenario.formulas.laws else pigou_tax)(scenario) if others_pay else None
     if tax is not None:
         rows[ALL, "pigou_tax", ALL] = tax
         draft.summarise(PigouSummary(tax))
@@ -271,7 +288,7 @@ def _describe_all_goals(draft: Draft, scenario: Scenario) -> None:
     tables = []
     for law in _MODELS[scenario.model].laws:
         under_law = load_scenario(scenario, law)
-        for goal in GOALS:
+        for goal in (*GOALS, *(own for own in scenario.own_goals() if not has_jumps(scenario, own))):
             rows = year_rows(under_law, find_optimum(under_law, goal).year)
             tables.append(rows.assign(goal=goal, cow_calf_rule=under_law.hunting.cow_calf_rule))
     draft.tables["goals"] = pd.concat(tables, ignore_index=True)
@@ -322,7 +339,7 @@ def _describe_path(draft: Draft, scenario: Scenario, optimum: Optimum, years: in
         if optimum.value:
             gain = percent(relative(late_value, optimum.value), signed=True)
         draft.warnings.append(
-            f"The path hunts in pulses, with a yearly {GOAL_NAMES[optimum.goal]} of {gain} against the steady state. "
+            f"The path hunts in pulses, with a yearly {goal_name(optimum.goal)} of {gain} against the steady state. "
             "Many patterns of pulses are almost as good, and the solver finds one of them."
         )
 
@@ -358,8 +375,9 @@ def _late_value(scenario: Scenario, optimum: Optimum, path: np.ndarray) -> float
     steady = row_index.values(optimum.year)
     herd_above_steady = np.zeros(len(path))
     for (patch, measure, stage), price in optimum.shadow_prices.items():
-        if measure == "shadow_price" and stage in solved_targets(scenario):
-            row = row_index.rows[patch, "stock", stage]
+        priced = "stock" if measure == "shadow_price" else measure.removesuffix("_shadow_price")
+        if priced in scenario.initial_stocks() or (priced == "stock" and stage in solved_targets(scenario)):
+            row = row_index.rows[patch, priced, stage]
             herd_above_steady += price * (path[:, row] - steady[row])
 
     first = len(path) // 4
@@ -400,7 +418,7 @@ def _describe_ignoring_predation(draft: Draft, scenario: Scenario, optimum: Opti
     if not reached.converged:
         draft.warnings.append("At the rates that are best without wolves the herd never settles, so this is its mean.")
 
-    value = float(reached.values[row_index.rows[ALL, GOAL_MEASURES[goal], ALL]])
+    value = float(reached.values[row_index.rows[ALL, goal_measure(goal), ALL]])
     sentence = f"The rates that are best without wolves give {about_amount(goal, value)} a year"
     loss = -relative(value, optimum.value)
     if scenario.economy.discount_rate:

@@ -27,6 +27,7 @@ from alces.analysis.ensemble.summaries import Summary
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, comparison, outcomes_table
 from alces.analysis.ensemble.verdicts import checked_tolerance
 from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.keys.formulas import scale_warning
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import SWEEP
 from alces.analysis.requests.studies import SweepRequest
@@ -71,9 +72,11 @@ def compute(request: SweepRequest, runner: Runner) -> ResultData:
     runner.begin(base, request, recorded)
 
     grid = SweepRunner(points, settings, tolerance, runner.pool, runner.progress)
-    swept = grid.ensembles(grid.deterministic_runs(scenarios, rules))
+    deterministic_runs = grid.deterministic_runs(scenarios, rules)
+    swept = grid.ensembles(deterministic_runs)
     summary = SweepSummary(keys=list(axes))
     uses = [use_of(each, SWEEP, settings.years, rules) for each in scenarios]
+    warnings = scenario_warnings(uses, check_optima=False) + _warnings(scenarios, swept.drifting)
     return ResultData(
         command="sweep",
         scenario=base,
@@ -81,7 +84,7 @@ def compute(request: SweepRequest, runner: Runner) -> ResultData:
         tables={"rows": swept.rows},
         summary=plain(summary),
         findings=_findings(swept.rows, summary.keys, tolerance, base, settings),
-        warnings=scenario_warnings(uses, check_optima=False) + _warnings(scenarios, swept.drifting),
+        warnings=warnings + scale_warning(base, axes) + _swing_warning(points, deterministic_runs),
         again=request.rerun_command(),
     )
 
@@ -241,10 +244,23 @@ def _findings(
     return [
         *_best_profit(totals, keys),
         Finding("sweep.range", _spread(totals, settings)),
-        *coded("sweep.collapse", _collapses(risks, keys, base.collapse_share, settings), highest=risks["mean"].max()),
+        *coded("sweep.collapse", _collapses(risks, keys, base, settings), highest=risks["mean"].max()),
         *([] if "start" in keys else [starts_finding(base)]),
         _agreement(rows, keys, tolerance),
     ]
+
+
+def _swing_warning(points: Sequence[GridPoint], runs: Sequence[DeterministicRun]) -> list[str]:
+    """Warn of the points at which the user's formulas give cycles or chaos."""
+    kinds = [run.attractor.kind if run.attractor else None for run in runs]
+    clauses = []
+    for kind, verb in (("cycle", "cycles"), ("chaos", "is chaotic")):
+        if kind in kinds:
+            first = points[kinds.index(kind)]
+            clauses.append(f"{verb} at {kinds.count(kind)} of the points, first at {_point_in_words(first, first)}")
+    if not clauses:
+        return []
+    return [f"The deterministic model {listed(clauses)}. No single number describes it there."]
 
 
 def _spread(totals: pd.DataFrame, settings: Settings) -> str:
@@ -329,13 +345,13 @@ def _agreement(rows: pd.DataFrame, keys: list[str], tolerance: float) -> Finding
     return Finding("sweep.verdicts", sentence, agrees=agreeing, differs=differing, undecided=undecided)
 
 
-def _collapses(risk: pd.DataFrame, keys: list[str], collapse_share: float, settings: Settings) -> list[str]:
+def _collapses(risk: pd.DataFrame, keys: list[str], base: Scenario, settings: Settings) -> list[str]:
     """Say at how many points a herd collapsed, and where most often."""
     risky_points = (risk["mean"] > 0).sum()
     if not risky_points:
         return []
     worst = _highest(risk, "mean")
-    meaning = "" if "collapse_share" in keys else f" ({collapse_meaning(collapse_share)})"
+    meaning = "" if any(key.startswith("collapse_") for key in keys) else f" ({collapse_meaning(base)})"
     return [
         f"Within {years_simulated(settings)} a herd collapsed{meaning} at {risky_points} of the {len(risk)} points; "
         f"at {_point_in_words(worst, keys)}, in {percent(worst['mean'])} of the {REPLICATES}."

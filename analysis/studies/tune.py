@@ -36,7 +36,7 @@ from alces.analysis.requests.studies import TuneRequest
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import GOAL_NAMES, about_amount, herd_totals, payoff_period, percent
+from alces.analysis.results.words import about_amount, goal_name, herd_totals, payoff_period, percent
 from alces.analysis.studies.headline import (
     REPLICATES,
     collapse_meaning,
@@ -105,10 +105,10 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
         raise InputError(runs.failed[TUNED])
 
     summary = _summary(base, objective, winner.values, runs, horizon)
-    warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings]
+    warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings, *search.warnings]
     findings = [*_findings(runs.rows, summary, base, settings), start_finding(base, runs.herd, runs.apart)]
     if len({trial.goal for trial in trials}) == 1:
-        sentence = f"Every rule that was tried gives the same {GOAL_NAMES[objective.goal]}, so none is best."
+        sentence = f"Every rule that was tried gives the same {goal_name(objective.goal)}, so none is best."
         findings[0] = Finding("tune.indifferent", sentence, goal=objective.goal)
     return ResultData(
         command="tune",
@@ -235,7 +235,7 @@ def _findings(rows: pd.DataFrame, summary: TuneSummary, base: Scenario, settings
         f"The best rule found (tuned) gives the area {mean_yields(of_tuned)}, on average in "
         f"{years_measured(settings)} of {REPLICATES} that the search did not use."
     )
-    score = _score(summary, worth.loc[TUNED], risk.loc[TUNED], base.collapse_share, settings)
+    score = _score(summary, worth.loc[TUNED], risk.loc[TUNED], base, settings)
     findings = [
         Finding("tune.means", answer, **mean_totals(of_tuned)),
         Finding("tune.parameters", _parameters(summary), parameters=summary.parameters),
@@ -260,10 +260,10 @@ def _parameters(summary: TuneSummary) -> str:
     return f"The tuned rule has {listed(values)}.{explanation}"
 
 
-def _score(summary: TuneSummary, worth: pd.Series, risk: pd.Series, collapse_share: float, settings: Settings) -> str:
+def _score(summary: TuneSummary, worth: pd.Series, risk: pd.Series, base: Scenario, settings: Settings) -> str:
     """Say what the rule was tuned for, what it earns, and its risk."""
     where = "" if summary.patch == ALL else f" in {summary.patch}"
-    goal = GOAL_NAMES[summary.goal]
+    goal = goal_name(summary.goal)
     earned = about_amount(summary.goal, worth["mean"], worth.high - worth["mean"])
     if summary.discount_rate:
         score = f"present value of the {goal}{where} ({summary.present_value_years} years, discounted): {earned}"
@@ -271,7 +271,7 @@ def _score(summary: TuneSummary, worth: pd.Series, risk: pd.Series, collapse_sha
         score = f"mean {goal}{where}: {earned} a year"
     return (
         f"It was tuned for the {score}. Within {years_simulated(settings)} a herd{where} collapsed "
-        f"({collapse_meaning(collapse_share)}) in {percent(risk['mean'])} of replicates "
+        f"({collapse_meaning(base)}) in {percent(risk['mean'])} of replicates "
         f"(95% interval {percent(risk.low)} to {percent(risk.high)})."
     )
 

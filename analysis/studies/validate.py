@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import SolverError
-from alces.abm.inputs.values import choose, listed, whole_number
+from alces.abm.inputs.values import listed, whole_number
 from alces.abm.rules.own import rule_names
-from alces.abm.scenario import ALL, GOALS, Scenario, load_scenario
+from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.analysis.ensemble.caveats import bull_warning, scenario_warnings
 from alces.analysis.ensemble.deterministic import (
     DeterministicRun,
@@ -39,10 +39,10 @@ from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import KEYS, Draft, ResultData
 from alces.analysis.results.rows import tidy
 from alces.analysis.results.words import (
-    GOAL_NAMES,
     STAGE_NAMES,
     about,
     about_amount,
+    goal_name,
     herd_totals,
     number,
     percent,
@@ -74,7 +74,7 @@ def compute(request: ValidateRequest, runner: Runner) -> ResultData:
     if claimed is None and runner.recalled.get("claims"):
         claimed = claims_from_csv(runner.recalled["claims"], scenario)
     tolerance = checked_tolerance(request.tolerance)
-    goal = choose("goal", request.goal or default_goal(scenario), GOALS)
+    goal = scenario.goal_named(request.goal or default_goal(scenario))
     generations = whole_number("generations", request.generations, 1, MOST_GENERATIONS)
     most = None if request.replicates is None else whole_number("replicates", request.replicates, 2, MOST_REPLICATES)
     settings = runner.settings(request)
@@ -402,7 +402,7 @@ def _collapses(gap: Gap) -> list[str]:
 def _advice_finding(advice: Advice, tried: pd.DataFrame, goal: str, tolerance: float) -> Finding:
     """Say whether the deterministic optimum is still good advice under noise."""
     if len(tried) > 1 and not tried.se.any() and tried["mean"].nunique() == 1:
-        sentence = f"Every rule that was tried gives the same {GOAL_NAMES[goal]}, so none is best."
+        sentence = f"Every rule that was tried gives the same {goal_name(goal)}, so none is best."
         return Finding("validate.indifferent", sentence, goal=goal)
     opening = {
         "stands": "The advice stands.",
@@ -423,13 +423,13 @@ def _own_rules(tried: pd.DataFrame, goal: str, tolerance: float) -> list[str]:
     clearly_less = -tolerance * abs(by_rule["mean"]["optimised"])
     if not by_rule.gain_high["current"] < clearly_less:
         return []
-    return [f"The scenario's own rules are not that advice, and give clearly less {GOAL_NAMES[goal]}."]
+    return [f"The scenario's own rules are not that advice, and give clearly less {goal_name(goal)}."]
 
 
 def _loss(advice: Advice, goal: str) -> str:
     """Say what the optimal rates lose against the best rule that was found."""
     if advice.loss <= 0:
-        return f"No rule that was tried gives more {GOAL_NAMES[goal]} than the optimal rates."
+        return f"No rule that was tried gives more {goal_name(goal)} than the optimal rates."
     period = "in present value" if advice.measure.startswith("present_value") else "a year"
     share = f" ({percent(advice.loss_share)})" if math.isfinite(advice.loss_share) else ""
     sentence = (

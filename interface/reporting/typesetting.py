@@ -12,7 +12,7 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
 from alces.analysis.results.measures import with_units_and_totals
 from alces.analysis.results.result import ResultData, rows_where
-from alces.analysis.results.words import label, number, percent, within_margin
+from alces.analysis.results.words import label, percent, significant, within_margin
 from alces.reporting.kinds import ResultKind
 from alces.reporting.tables import ReadableTable, interval_text
 from alces.reporting.verdicts import claim_verdict
@@ -108,13 +108,8 @@ def _cells(frame: pd.DataFrame, column: str, intervals: Mapping[str, tuple[str, 
         if column in intervals:
             low, high = intervals[column]
             return list(map(within_margin, values, (frame[high] - frame[low]) / 2))
-        show = "{:,.12g}".format if column in ("claimed", "level", "scale") or "." in column else _rounded
+        show = "{:,.12g}".format if column in ("claimed", "level", "scale") or "." in column else significant
     return ["" if pd.isna(value) else show(value) for value in values]
-
-
-def _rounded(value: float) -> str:
-    """Return a number as a report has it, but with three digits where that would leave fewer."""
-    return f"{value:.3g}" if 1e-7 <= abs(value) < 0.01 else number(value)
 
 
 def _interval_cells(frame: pd.DataFrame, column: str, ends: tuple[str, str]) -> list[str]:

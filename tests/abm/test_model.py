@@ -107,7 +107,7 @@ def test_a_scheduled_weight_reaches_the_agents_where_others_go_by_age():
     model.step()
     model.step()
     record = model.record.patches["inner"]
-    assert record.meat == 1000 * record.harvest["calf"] > 0
+    assert sum(record.meat.values()) == 1000 * record.harvest["calf"] > 0
 
 
 @pytest.mark.parametrize("name", ["koppang", "biomass"])

@@ -25,8 +25,8 @@ def test_what_is_off_is_skipped_and_has_no_rows():
     off = scenario("hedmark")
     on = scenario("hedmark", **ALL_THREE)
     assert len(steps_of(on)) - len(steps_of(off)) == 4  # the pack hunts twice a year
-    assert set(on.measures().by_stage) - set(off.measures().by_stage) == {"bear_kills", "traffic_deaths"}
-    assert "predation" in off.measures().by_stage
+    assert set(on.row_measures().by_stage) - set(off.row_measures().by_stage) == {"bear_kills", "traffic_deaths"}
+    assert "predation" in off.row_measures().by_stage
 
 
 def test_bears_take_their_share_of_newborns_before_anything_else_does():

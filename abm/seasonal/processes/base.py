@@ -1,11 +1,11 @@
 """The kinds of process that a year is made of. A new one subclasses `Process`, `CauseOfDeath` or `Stock`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from alces.abm.agents.register import pick
-from alces.abm.arithmetic import Value, minimum
+from alces.abm.arithmetic import ByStage, Value, minimum
 from alces.abm.ecology.classes import AgeClass
 from alces.abm.ecology.state import Block
 from alces.abm.ledger import PatchYear, Year
@@ -114,11 +114,16 @@ class CauseOfDeath(Process):
         """Return a factor on the risk of the animals that belong to `home`, wherever they are."""
         return 1.0
 
+    def conditions_among(self, conditions: Conditions, season: str, count: Callable[[str], ByStage]) -> Conditions:
+        """Return the conditions that `risk` is given. `count` gives a patch's animals before any of them dies."""
+        return conditions
+
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         stream = model.surroundings.streams.named(self.stream)
+        conditions = self.conditions_among(model.conditions, season, model.count)
         for group in model.register.groups():
             animal = model.classes.of(group.sex, group.age)
-            risk = self.risk(model.conditions, season, group.patch, animal)
+            risk = self.risk(conditions, season, group.patch, animal)
             risk = _multiplied(risk, self.frailty(model.conditions, season, group.home))
             risks = model.register.chances(group.members, "chance_of_death", self.cause, usual=risk)
             for moose in pick(group.members, risks, stream):
@@ -126,9 +131,10 @@ class CauseOfDeath(Process):
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
         stream = year.streams.named(self.stream)
+        conditions = self.conditions_among(year.conditions, season, year.count)
         risks = {}
         for patch in year.patches:
-            risks[patch] = [self.risk(year.conditions, season, patch, animal) for animal in year.classes.all]
+            risks[patch] = [self.risk(conditions, season, patch, animal) for animal in year.classes.all]
         for whereabouts in year.groups:
             frailty = self.frailty(year.conditions, season, whereabouts.home)
             own_risks = [_multiplied(risk, frailty) for risk in risks[whereabouts.patch]]

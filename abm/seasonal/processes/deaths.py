@@ -1,6 +1,8 @@
 """The causes of death besides hunters and wolves."""
 
-from alces.abm.arithmetic import Value
+from collections.abc import Callable
+
+from alces.abm.arithmetic import ByStage, Value
 from alces.abm.ecology.classes import AgeClass
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.seasonal.conditions import Conditions
@@ -13,6 +15,9 @@ class NaturalDeath(CauseOfDeath):
     cause = "natural"
     measure = "natural_deaths"
     stream = "mortality"
+
+    def conditions_among(self, conditions: Conditions, season: str, count: Callable[[str], ByStage]) -> Conditions:
+        return conditions.among(season, count)
 
     def risk(self, conditions: Conditions, season: str, patch: str, animal: AgeClass) -> Value:
         return conditions.mortality(season, patch, animal)

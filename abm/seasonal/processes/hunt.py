@@ -16,7 +16,7 @@ def note_carcasses(record: PatchYear, classes: Classes, shot: list[Value]) -> No
     """Note the sexes of the young that were shot, and the carcasses' weight where it goes by age."""
     record.young_harvest = classes.young(shot)
     if classes.weighed_by_age:
-        record.meat = classes.carcass_weight(shot)
+        record.meat = classes.by_stage([weight * count for weight, count in zip(classes.weights, shot, strict=True)])
 
 
 class Hunt(Process):

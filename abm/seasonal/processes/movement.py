@@ -34,8 +34,9 @@ class Migration(Process):
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         stream = model.surroundings.streams.migration
+        by_home = {home: model.conditions.migration(home, model.count(home)) for home in model.params.patches}
         for group in list(model.register.groups()):
-            for host, chance in model.conditions.migration(group.home).items():
+            for host, chance in by_home[group.home].items():
                 chances = model.register.chances(group.members, "chance_of_migrating", host, usual=chance)
                 migrants = pick(group.members, chances, stream)
                 for moose in migrants:
@@ -50,7 +51,8 @@ class Migration(Process):
     def on_counts(self, year: "CohortYear", season: str) -> None:
         draws = year.streams.migration
         for home in year.patches:
-            for host, chance in year.conditions.migration(home).items():
+            left = year.classes.by_stage(year.groups[at_home(home)]) if year.conditions.own("winters_in") else None
+            for host, chance in year.conditions.migration(home, left).items():
                 staying = year.groups[at_home(home)]
                 going = [draws.binomial(count, chance) for count in staying]
                 year.groups[at_home(home)] = list(map(less, staying, going))

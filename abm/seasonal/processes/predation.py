@@ -1,17 +1,23 @@
 """The wolves' kills, and their own year."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING
 
-from alces.abm.arithmetic import Value, is_zero, total
+from alces.abm.arithmetic import Value, is_zero, minimum, times, total
 from alces.abm.ecology.classes import Kind
-from alces.abm.ecology.wolves import new_pack_risks, predation_risk
+from alces.abm.ecology.wolves import new_pack_risks, predation_risk, usual_risk
+from alces.abm.equations import CHANCE, animals
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import STAGES
 from alces.abm.parameters.seasonal import NEW_PACK
+from alces.abm.seasonal.conditions import Conditions
 from alces.abm.seasonal.processes.base import CauseOfDeath, Process
 
 if TYPE_CHECKING:
+    from alces.abm.agents.pack import WolfPack
     from alces.abm.seasonal.cohorts import CohortYear
     from alces.abm.seasonal.model import SeasonalModel
 
@@ -20,6 +26,8 @@ if TYPE_CHECKING:
 
 
 Risks = dict[Kind, Value]
+# One pack's risks in each patch of its territory. Only a formula can make them differ.
+PackRisks = dict[str, Risks]
 
 
 class Predation(CauseOfDeath):
@@ -36,8 +44,8 @@ class Predation(CauseOfDeath):
         for pack in packs:
             strength = strengths.get(pack.name, 1.0)  # a pack that a user has added is the reference pack
             risks.append(_risks_among_agents(model, season, pack.territory, strength))
-        for pack, its_risks in zip(packs, risks, strict=True):
-            pack.hunt(its_risks)
+        for pack, by_patch in zip(packs, risks, strict=True):
+            _let_hunt(pack, by_patch)
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
         by_patch = _risks_from_all_packs(year, season)
@@ -47,23 +55,58 @@ class Predation(CauseOfDeath):
                 year.kill(whereabouts, risks, year.streams.predation, self.measure)
 
 
-def _risks_among_agents(model: "SeasonalModel", season: str, territory: tuple[str, ...], strength: float) -> Risks:
+def _let_hunt(pack: "WolfPack", by_patch: PackRisks) -> None:
+    """Let a pack hunt its whole territory at once or, where its risks differ between them, patch by patch."""
+    first, *others = by_patch.values() or [{}]
+    if all(risks == first for risks in others):
+        pack.hunt(first)
+        return
+    territory = pack.territory
+    for patch, risks in by_patch.items():
+        pack.territory = (patch,)
+        pack.hunt(risks)
+    pack.territory = territory
+
+
+def _pack_risks(
+    conditions: Conditions, season: str, territory: Sequence[str], prey: Risks, strength: Value
+) -> PackRisks:
+    """Return one pack's risks, from the animals of each stage and sex in its territory."""
+    params = conditions.params
+    law = f"{season}_wolf_risk"
+    equations = conditions.own(law)
+    if not equations or not params.wolves.pressure:
+        risks = {kind: predation_risk(params, season, kind.stage, count, strength) for kind, count in prey.items()}
+        return dict.fromkeys(territory, risks)
+
+    herd = animals({stage: total(count for kind, count in prey.items() if kind.stage == stage) for stage in STAGES})
+    factor = times(strength, params.wolves.pressure)
+    by_patch: PackRisks = {patch: {} for patch in territory}
+    for patch, (kind, count) in product(territory, prey.items()):
+        usual = partial(usual_risk, params, season, kind.stage, count)
+        local = {**herd, "prey": count}
+        risk = equations.replaced(
+            law, patch, usual, part=kind.stage, local=local, bounds=CHANCE, applies_to=count, over=territory
+        )
+        by_patch[patch][kind] = 0.0 if is_zero(risk) else minimum(times(risk, factor), 1.0)
+    return by_patch
+
+
+def _risks_among_agents(model: "SeasonalModel", season: str, territory: tuple[str, ...], strength: float) -> PackRisks:
     """Return one pack's risks, from the animals that are in its territory."""
     prey: Counter[Kind] = Counter()
     for group in model.register.groups_in(territory):
         prey[group.kind] += len(group.members)
-    return {kind: predation_risk(model.params, season, kind.stage, count, strength) for kind, count in prey.items()}
+    return _pack_risks(model.conditions, season, territory, prey, strength)
 
 
-def _risks_among_counts(year: "CohortYear", season: str, inside: list[list[Value]], strength: Value) -> Risks:
-    """Return one pack's risks. `inside` has the counts by class of each group in its territory."""
-    risks = {}
-    for kind, members in year.classes.kinds.items():
-        present = 0
-        if year.params.wolves.response == "saturating":
-            present = total(counts[member] for counts in inside for member in members)
-        risks[kind] = predation_risk(year.params, season, kind.stage, present, strength)
-    return risks
+def _prey_among_counts(year: "CohortYear", season: str, inside: list[list[Value]]) -> Risks:
+    """Return the animals of each stage and sex, if the risk depends on them. `inside` has each group's classes."""
+    equations = year.conditions.own(f"{season}_wolf_risk")
+    if year.params.wolves.response != "saturating" and not equations:
+        return dict.fromkeys(year.classes.kinds, 0)
+    kinds = year.classes.kinds.items()
+    return {kind: total(counts[member] for counts in inside for member in members) for kind, members in kinds}
 
 
 def _risks_from_all_packs(year: "CohortYear", season: str) -> dict[str, Risks]:
@@ -78,8 +121,8 @@ def _risks_from_all_packs(year: "CohortYear", season: str) -> dict[str, Risks]:
         if not pack.territory:
             continue
         inside = [counts for patch in pack.territory for counts in present[patch]]
-        risks = _risks_among_counts(year, season, inside, strengths[name])
-        for patch in pack.territory:
+        prey = _prey_among_counts(year, season, inside)
+        for patch, risks in _pack_risks(year.conditions, season, pack.territory, prey, strengths[name]).items():
             earlier = by_patch.get(patch, {})
             by_patch[patch] = {kind: _either(earlier.get(kind, 0), risk) for kind, risk in risks.items()}
     return by_patch

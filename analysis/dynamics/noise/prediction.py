@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alces.abm.ecology.state import State
+from alces.abm.errors import FormulaError
 from alces.abm.inputs.values import listed
 from alces.abm.rules.base import BuiltInRule, is_memoryless_rule
 from alces.abm.rules.view import Rule
@@ -14,6 +15,7 @@ from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.noise.expansion import Expansion, NoisyPeriod, is_near_a_cliff, remainder
 from alces.analysis.dynamics.noise.shocks import Source
 from alces.analysis.dynamics.steady import SteadyState
+from alces.analysis.keys.formulas import rough_keys
 from alces.analysis.results.words import percent
 
 # --- What rules a prediction out before any is tried, and the kinks that a scenario has
@@ -56,7 +58,8 @@ def kinks(scenario: Scenario) -> list[str]:
         "the hunters' capacity": hunting.capacity is not None,
         "the sparing of mothers": "hunting.spare_mothers" in scenario.family_keys(),
     }
-    return [name for name, is_on in in_use.items() if is_on]
+    in_formulas = [f"a kink in {key}" for key in rough_keys(scenario)]
+    return [name for name, is_on in in_use.items() if is_on] + in_formulas
 
 
 # --- How much a steady herd varies and how far chance moves its mean, or why that cannot be told from the deterministic
@@ -130,7 +133,10 @@ def predict(
         return Refusal(reason)
     # Far out, a normal spread can give a herd below zero. What comes of that is judged as a failure.
     with np.errstate(all="ignore"):
-        return _expanded(scenario, rules, steady.state, years)
+        try:
+            return _expanded(scenario, rules, steady.state, years)
+        except FormulaError:
+            return Refusal("a formula gives an impossible value within the range that the herd could stray over")
 
 
 def _expanded(scenario: Scenario, rules: Mapping[str, Rule], state: State, years: range | None) -> Prediction | Refusal:

@@ -15,7 +15,7 @@ from alces.abm.random.draws import Draws, Expected, generator
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import BuiltInRule, informed
 from alces.abm.rules.view import View
-from alces.abm.scenario import STAGES, Scenario
+from alces.abm.scenario import GOALS, STAGES, Scenario
 from alces.abm.scenario.models import SeasonalScenario
 from alces.abm.seasonal.cohorts import SeasonalCohorts
 from alces.analysis.dynamics.present_values import lasting_weights
@@ -124,7 +124,12 @@ def year_weights(scenario: Scenario, settings: Settings, cycle: int = 1) -> np.n
 
 
 def _slaughter_value(scenario: SeasonalScenario, objective: Objective, state: State) -> Value:
-    """Return what the living herds would add to an objective if they were shot at no cost."""
+    """Return what the living herds would add to an objective if they were shot at no cost.
+
+    Under a goal, a price or a weight of the user's own they have no such value apart from a year, and count for nothing.
+    """
+    if objective.goal not in GOALS or (objective.goal != "count" and {"weight", "meat_price"} & scenario.formulas.laws):
+        return 0.0
     if objective.goal == "count":
         return total(state.herd(patch) for patch in objective.patches)
     return total(scenario.meat_price(patch) * scenario.slaughter_weight(state, patch) for patch in objective.patches)

@@ -29,7 +29,7 @@ from alces.analysis.games.stochastic.search import (
     own_objectives,
 )
 from alces.analysis.games.stochastic.simulator import PayoffSimulator, first_state, side_by_side
-from alces.analysis.results.words import GOAL_NAMES, STAGE_NAMES, about, about_amount, number, payoff_period, percent
+from alces.analysis.results.words import STAGE_NAMES, about, about_amount, goal_name, number, payoff_period, percent
 
 # --- The equilibrium and the unified plan under noise, beside those without, on replicates that no search saw
 
@@ -345,7 +345,7 @@ def _loss(game: Game, payoffs: pd.DataFrame, where: str) -> str:
     joint = payoffs[payoffs.owner == ALL].set_index("solution")
     nash = joint.loc[NASH]
     loss = _sum(game, nash.goal, 0 - nash.difference, 0 - nash.difference_high, 0 - nash.difference_low)
-    said = f"Against that plan, the loss of joint {GOAL_NAMES[nash.goal]} {where} is {loss}"
+    said = f"Against that plan, the loss of joint {goal_name(nash.goal)} {where} is {loss}"
     if nash.difference_low <= 0 <= nash.difference_high:
         said += ", which cannot be told from none"
     elif nash.difference_low > 0:

@@ -14,7 +14,7 @@ import pandas as pd
 from alces.abm.scenario import ALL, STAGES
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import GOAL_NAMES, label, number, percent, within_margin
+from alces.analysis.results.words import goal_name, label, number, percent, within_margin
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -414,7 +414,7 @@ def migration(result: ResultData) -> Figure:
 
     payoff_axes.plot(migrating, table.unified / unit.divisor, "s:", color=style.RED, label="unified")
     payoff_axes.plot(migrating, table.nash / unit.divisor, "o-", color=style.BLUE, label="nash")
-    joint = f"Joint {GOAL_NAMES[goal]} ({unit.name} {period_of(result)})"
+    joint = f"Joint {goal_name(goal)} ({unit.name} {period_of(result)})"
     payoff_axes.set(xlabel="Share that migrates (%)", ylabel=joint)
 
     loss_axes.plot(migrating, 100 * table.loss, "o-", color=style.BLACK)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import GOAL_NAMES, payoff_period
+from alces.analysis.results.words import goal_name, payoff_period
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.tables import lookup, select
@@ -81,7 +81,7 @@ def _draw_payoff(figure: Figure, axes: Axes, contours: pd.DataFrame, goal: str, 
         extend="min",
         alpha=0.6,
     )
-    figure.colorbar(filled, label=f"{GOAL_NAMES[goal].capitalize()} ({unit.name} {period})")
+    figure.colorbar(filled, label=f"{goal_name(goal).capitalize()} ({unit.name} {period})")
 
 
 def _draw_responses(axes: Axes, result: ResultData, edges: dict[str, float]) -> None:

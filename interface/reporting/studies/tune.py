@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import GOAL_NAMES
+from alces.analysis.results.words import goal_name
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -45,7 +45,7 @@ def search(result: ResultData) -> Figure:
     winner = summary["scores"]["tuned"] / unit.divisor
     axes.axhline(winner, color=style.BLACK, linestyle="--", label="winner on fresh seeds")
 
-    goal = GOAL_NAMES[summary["goal"]].capitalize()
+    goal = goal_name(summary["goal"]).capitalize()
     period = ", present value" if summary["discount_rate"] else " a year"
     axes.set(xlabel="Round", ylabel=f"{goal} ({unit.name}{period})")
     axes.locator_params(axis="x", integer=True)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import GOAL_NAMES, number, percent, within_margin
+from alces.analysis.results.words import goal_name, number, percent, within_margin
 from alces.analysis.validation.advice import OPTIMUM, RULE_NAMES
 from alces.analysis.validation.claims import claim_name
 from alces.analysis.validation.design import SOURCE_NAMES
@@ -72,7 +72,7 @@ def _rules(result: ResultData) -> ReadableTable:
         rows.append([RULE_NAMES[row.rule], within_margin(row.mean, 2 * row.se), gain, percent(row.collapsed)])
     unit = "moose" if goal == "count" else "NOK"
     period = ", present value" if advice["measure"].startswith("present_value") else " a year"
-    title = f"{GOAL_NAMES[goal].capitalize()} ({unit}{period}) in {advice['replicates']:,} fresh replicates"
+    title = f"{goal_name(goal).capitalize()} ({unit}{period}) in {advice['replicates']:,} fresh replicates"
     return ReadableTable(title, ["rule", "mean", "gain, 95% interval", "collapse"], rows)
 
 
