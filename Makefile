@@ -65,6 +65,7 @@ examples: $(VENV)/.dev
 
 benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/engines.py
+	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/commands.py
 
 $(BIN)/python:

@@ -41,6 +41,7 @@ nav:
       - guides/scenarios.md
       - guides/run.md
       - guides/validate.md
+      - guides/equations.md
       - guides/solve.md
       - guides/rules.md
       - guides/compare.md
@@ -66,6 +67,7 @@ nav:
   - Reference:
       - reference/glossary.md
       - Scenario keys: reference/keys.md
+      - reference/formulas.md
       - reference/key-use.md
       - Commands: reference/commands.md
       - reference/input-files.md

@@ -201,7 +201,7 @@ class YearEquations:
         bounds: Bounds,
         applies_to: Value,
     ) -> Value:
-        """Return a value that a formula has led to, or raise a FormulaError for the first replicate where it cannot be."""
+        """Return a value that a formula has led to, or raise a FormulaError for the first replicate that fails."""
         if is_symbol(value) or _is_within(value, bounds):
             return value
 

@@ -190,7 +190,7 @@ def close_accounts(params: Parameters, patches: Mapping[str, PatchYear], own: Ow
 
 
 def _revenue(params: Parameters, patch: str, year: PatchYear, own: OwnMoney | None) -> Value:
-    """Return the value of the meat. A weight by age keeps its ratio to its stage's weight, whatever formula gives that."""
+    """Return the value of the meat. A weight by age keeps its ratio to its stage's weight under any formula."""
     price = params.meat_price(patch)
     if own is None:
         return price * (_priced(params.moose.weight, year.harvest) if year.meat is None else total(year.meat.values()))

@@ -79,6 +79,31 @@ CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
 AVERAGED = {"moose.average_families": True, "moose.orphan_survival": 0.7}
 LEARNING = {"learning.review_years": 1, "landowners.inner.rate": 0.1}
 
+BOTH_EQUATIONS = {
+    "weight": "usual * 0.8",
+    "meat_price": "usual - 0.02 * harvest.herd / area",
+    "hunting_cost": "500 * harvest.herd",
+    "browsing_cost": "2 * usual",
+    "utility": "-exp(-profit / 1e6 / area)",
+}
+SEASONAL_EQUATIONS = BOTH_EQUATIONS | {
+    "calves_per_cow": "0.9 * usual",
+    "winter_survival": "usual - 0.02",
+    "summer_survival": "usual - 0.02",
+    "winter_wolf_risk": "usual / 2 + 0.01",
+    "summer_wolf_risk": "usual / 2 + 0.01",
+}
+LOGISTIC_EQUATIONS = BOTH_EQUATIONS | {"growth": "1.2 * usual", "predation": "usual * 1.5"}
+FORAGE = {"initial": 0.9, "next": "0.5 * forage + 0.5 * exp(-bite * winter.herd / area)"}
+FORAGED = {"constants.bite": 1e-4, "stocks.forage": FORAGE, "equations.weight": "usual * forage"}
+
+
+def everywhere_and_in_inner(equations):
+    """A patch's own utility needs one for the other owners too, and so has a setting of its own."""
+    common = {f"equations.{law}": text for law, text in equations.items()}
+    return common | {f"patches.inner.{key}": text for key, text in common.items() if "utility" not in key}
+
+
 # `fit` and `reproduce` have hedmark in place of koppang. It needs other values of these keys.
 HEDMARK = Setting(
     "hedmark",
@@ -100,6 +125,9 @@ NEEDS_MET = [
         {
             "scale": 0.15,
             "collapse_share": 1,
+            "collapse_herd": 1e5,
+            "measures.density": "winter.herd / area",
+            "stocks": {"last": {"initial": 0, "next": "harvest.herd"}},
             "moose.weight": 100,
             "wolves.pressure": 2,
             "patches.inner.initial_stock": 500,
@@ -121,6 +149,20 @@ NEEDS_MET = [
             "weather.calving": 0.5,
             "changes.2.economy.meat_price": 100,
         },
+    ),
+    koppang("formulas", {}, everywhere_and_in_inner(SEASONAL_EQUATIONS)),
+    koppang(
+        "migration by formula",
+        {"patches.outer.winters_in.inner": 0.2},
+        {"equations.winters_in.inner": "0.4", "patches.outer.equations.winters_in.inner": "0.4"},
+    ),
+    biomass("formulas", {}, everywhere_and_in_inner(LOGISTIC_EQUATIONS)),
+    *in_both("forage", FORAGED, {"constants.bite": 3e-4, "stocks.forage.initial": 0.3, "stocks.forage.next": "0.6"}),
+    *in_both(
+        "own utility",
+        {},
+        {"patches.inner.equations.utility": BOTH_EQUATIONS["utility"]},
+        along_with={"equations.utility": "profit / 1e6"},
     ),
     *in_both("steady", {"start": "steady_state"}, {"start": "initial_stock"}),
     *in_both("quota", {RULE: "quota", "landowners.inner.quota": 100}, {"landowners.inner.quota": 60}),
@@ -299,6 +341,43 @@ NEEDS_UNMET = [
             "changes.50.economy.meat_price": 100,
         },
     ),
+    *in_both("idle, formulas", {"collapse_herd": 500}, {"collapse_share": 1, "constants.unread": 1}),
+    koppang(
+        "idle, replaced",
+        {
+            "equations": {
+                "calves_per_cow": "1.2 / (1 + (autumn.herd / 1500 / area)^2)",
+                **dict.fromkeys(("winter_survival", "summer_survival"), "0.97"),
+                **dict.fromkeys(("winter_wolf_risk", "summer_wolf_risk"), "0.01"),
+                "winters_in.inner": "0.3",
+                "weight": "120",
+                "meat_price": "70",
+                "hunting_cost": "100 * harvest.herd",
+                "browsing_cost": "200 * winter.herd",
+            }
+        },
+        {
+            "moose.max_fecundity": 1.1,
+            "moose.density_exponent": 4,
+            "moose.bull_measure": "ratio",
+            "moose.winter_survival": 0.92,
+            "moose.summer_survival": 0.93,
+            "wolves.winter_kills": 90,
+            "wolves.summer_kills": 90,
+            "wolves.half_saturation": 400,
+            "patches.outer.winters_in.inner": 0.6,
+            "moose.weight": 100,
+            "economy.meat_price": 100,
+            "economy.hunting_day_cost": 100_000,
+            "economy.browsing_cost": 400,
+        },
+    ),
+    biomass(
+        "idle, replaced",
+        {"equations.growth": "0.5 * stock * (1 - stock / 4000 / area)", "equations.predation": "0.04 * stock"},
+        {"moose.carrying_capacity": 3500, "wolves.predation_rate": 0.08},
+    ),
+    biomass("idle, a formula in every patch", {"patches.inner.equations.weight": "120"}, {"equations.weight": "100"}),
     koppang("idle, one rate", OPTIMISED, {"hunting.by_sex": True}),
     koppang(
         "idle, all weighed by age",

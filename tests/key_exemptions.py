@@ -44,6 +44,8 @@ def no_control_is_given(case):
 
 MAY_MOVE_NOTHING: dict[str, Callable[[Case], bool]] = {
     "patches.*.initial_stock": from_another_herd,
+    "stocks.*.initial": from_another_herd,
+    "stocks": shows_only_printed_numbers,
     "steps_per_year": shows_no_way_there,
     "hunting.count_delay": shows_no_way_there,
     "hunting.plan_years": shows_no_way_there,
@@ -78,7 +80,7 @@ def may_be_refused(command, key):
     if command == "plan":
         return not re.match(rf"new_pack\.|{_FIT_TAKES}", key) or bool(re.match(_PLAN_REFUSES, key))
     if command == "solve --choose-wolves":
-        return key in ("economy.hunting_day_cost", "fertility_control.effect")
+        return bool(re.search(r"hunting_day_cost|fertility_control\.effect|equations|stocks|measures", key))
     draws_cohorts = command.startswith((*ENSEMBLES, "game --")) and not command.startswith(
         ("validate", "run --engine agents")
     )

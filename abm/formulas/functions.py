@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import TINY, Value, is_number, is_symbol
+from alces.abm.arithmetic import TINY, Value, is_number, is_symbol, is_zero
 
 
 class Roughness(IntEnum):
@@ -47,7 +47,18 @@ def _by_name(name: str, value: Value) -> Value:
     return getattr(_casadi(), name)(value) if is_symbol(value) else _plain(getattr(np, name)(value))
 
 
+def _is_nothing(zero: Value, other: Value) -> bool:
+    """Return whether a plain zero meets an array of numbers. It then stays plain, and nothing is drawn for it."""
+    return is_zero(zero) and isinstance(other, np.ndarray) and bool(np.isfinite(other).all())
+
+
+def _multiply(one: Value, other: Value) -> Value:
+    return 0.0 if _is_nothing(one, other) or _is_nothing(other, one) else one * other
+
+
 def _divide(part: Value, whole: Value) -> Value:
+    if _is_nothing(part, whole):
+        return 0.0
     if is_number(whole) and whole:
         return part / whole
     if is_symbol(part) or is_symbol(whole):
@@ -103,7 +114,7 @@ BOTH = "both"
 OPERATORS = {
     "+": Function(operator.add),
     "-": Function(operator.sub),
-    "*": Function(operator.mul),
+    "*": Function(_multiply),
     "/": Function(_divide),
     "^": Function(_power),
     NEGATIVE: Function(operator.neg),

@@ -166,7 +166,7 @@ def _chances(rates: VitalRates, step: float, has_litters: bool) -> VitalRates:
 
     With `has_litters`, that of a birth is the mean number of young, and can exceed 1.
     """
-    exposure = step * minimum(1 / (step * rates.death + NEARLY_ZERO), 1.0)
+    exposure = step / maximum(step * rates.death, 1.0)
     return VitalRates(
         birth=rates.birth * step if has_litters else minimum(rates.birth * step, 1.0),
         natural=rates.natural * exposure,
@@ -193,8 +193,9 @@ def logistic_year(
     hunt: Callable[[Value, Value], Value],
     packs: int = 1,
 ) -> tuple[Value, Year]:
-    """Run a year from `stock`, and from the user's own stocks in `blocks`. `live` draws a step's events from their chances.
+    """Run a year from `stock`, and from the user's own stocks in `blocks`.
 
+    `live` draws a step's events from their chances.
     `hunt` takes the stock at the start of the step and the animals now alive, and returns those that it shot.
     Each of the `packs` has the scenario's wolves.
     """

@@ -4,7 +4,7 @@ A key that only one model has is a constant in the other, at the value that swit
 equations read it alike, while a scenario that gives it is still refused.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -247,4 +247,4 @@ class SharedParameters(Section):
         return self
 
 
-_formulas = lru_cache(maxsize=256)(Formulas)
+_formulas: Callable[..., Formulas] = lru_cache(maxsize=256)(Formulas)

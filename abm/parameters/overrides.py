@@ -213,7 +213,8 @@ def _phases(parameters: Any) -> dict[int, Any]:
             raise InputError(f"changes.{year}: {error}") from None
         if current.members() != parameters.members():
             raise InputError(
-                f"changes.{year}: patches, landowners and packs cannot be added during a run, nor stocks, measures or a utility."
+                f"changes.{year}: patches, landowners and packs cannot be added during a run, "
+                "nor stocks, measures or a utility."
             )
         by_year[year] = current
     return by_year

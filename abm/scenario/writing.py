@@ -122,7 +122,7 @@ def _line(parameter: Parameter) -> str:
         return "\n".join([f"# {parameter.description}", *lines])
     animals_by_stage = name in _NUMBERS_OF_ANIMALS and isinstance(value, Mapping) and ALL not in value
     text = _inline(value) if animals_by_stage else format_value(value)
-    return f"{name} = {text}  # {parameter.description}"
+    return f"{_key(name)} = {text}  # {parameter.description}"
 
 
 def to_toml(scenario: Scenario) -> str:

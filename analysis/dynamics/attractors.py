@@ -1,4 +1,4 @@
-"""What a user's own model does in the long run, if it does not simply converge: cycles, chaos or another stable state."""
+"""What a user's own model does in the long run: a steady state, cycles, chaos, or several stable states."""
 
 import math
 from collections.abc import Mapping
@@ -82,8 +82,8 @@ def attractor(dynamics: Dynamics, start: State) -> Attractor:
     if crossings < _FEWEST_CROSSINGS:
         return Attractor(TREND, herds, changing=changing)
     exponent = _lyapunov_exponent(dynamics, states)
-    if exponent > _LEAST_EXPONENT:
-        return Attractor(CHAOS, herds, exponent=exponent, changing=changing)
+    if not exponent <= _LEAST_EXPONENT:
+        return Attractor(TREND if math.isnan(exponent) else CHAOS, herds, exponent=exponent, changing=changing)
     return Attractor(CYCLE, herds, 2 * _WATCHED * dynamics.years_per_step / crossings, exponent, changing)
 
 
@@ -95,8 +95,8 @@ def _lyapunov_exponent(dynamics: Dynamics, states: np.ndarray) -> float:
     for state in states:
         disturbance = dynamics.jacobian(state) @ disturbance
         growth = np.linalg.norm(disturbance / scales)
-        if not growth > 0:
-            return -math.inf
+        if not 0 < growth < math.inf:
+            return math.nan if growth else -math.inf
         logarithms.append(math.log(growth))
         disturbance = disturbance / growth
     return float(np.mean(logarithms[1:])) / dynamics.years_per_step

@@ -92,7 +92,7 @@ class MorrisScreening(SensitivityMethod):
             verb = "raises" if row.mu > 0 else "lowers"
         size = about(row.mu_star, row.high - row.mu_star)
         low, high = self._ranges[row.key]
-        return f"{verb} it by about {size} {UNITS[row.measure]} as it goes from {low:g} to {high:g}"
+        return f"{verb} it by about {size} {UNITS.get(row.measure, 'units')} as it goes from {low:g} to {high:g}"
 
 
 class SobolIndices(SensitivityMethod):

@@ -35,7 +35,7 @@ OUTCOMES = (
 
 
 def outcome_names(row_index: RowIndex) -> tuple[str, ...]:
-    """Return `OUTCOMES`, and after them the means of the user's stocks and measures, and their goals' present values."""
+    """Return `OUTCOMES`, and then the user's own stocks and measures, and the present values of the measures."""
     return (*OUTCOMES, *row_index.own, *(f"present_value_{goal}" for goal in row_index.own_goals))
 
 

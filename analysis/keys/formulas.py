@@ -32,9 +32,7 @@ def has_jumps(scenario: Scenario, goal: str) -> bool:
 
 def refuse_jumps(scenario: Scenario, goal: str) -> None:
     if has_jumps(scenario, goal):
-        raise FormulaError(
-            f"The solver needs a smooth goal, and measures.{goal} jumps, as a comparison does. `alces tune` can take it."
-        )
+        raise FormulaError(f"The solver needs a smooth goal, and measures.{goal} jumps. `alces tune` can take it.")
 
 
 def rough_keys(scenario: Scenario, goal: str = "") -> list[str]:
@@ -49,8 +47,8 @@ def kink_warning(scenario: Scenario, goals: Iterable[str]) -> list[str]:
     if not keys:
         return []
     return [
-        f"There is a kink or a jump in {listed(keys)}. The solver follows slopes, so it may have missed a better "
-        "harvest at or beyond it. `alces tune` needs no slopes."
+        f"There is a kink or a jump in {listed(keys)}. An optimiser can stop at one, or miss a better harvest "
+        "beyond it, so check the optimum with `alces sweep` or `alces tune`."
     ]
 
 

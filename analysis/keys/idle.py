@@ -173,7 +173,8 @@ def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dic
 
 def replaced_keys(scenario: Scenario) -> tuple[str, ...]:
     """Return the keys whose place the user's equations have wholly taken, in the deterministic model."""
-    reasons = {each.key: _reason_to_be_idle(each, scenario, SOLVE) or "" for each in parameters(scenario)}
+    numbers = [each for each in parameters(scenario) if each.key not in DESCRIPTIONS]
+    reasons = {each.key: _reason_to_be_idle(each, scenario, SOLVE) or "" for each in numbers}
     return tuple(key for key, reason in reasons.items() if reason.startswith("equations."))
 
 

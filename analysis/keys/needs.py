@@ -42,6 +42,8 @@ class Capabilities:
     """It looks further than the next hunt."""
     chooses_wolves: bool = False
     sets_scale: bool = False
+    own_goals: bool = True
+    """It reports the user's own measures and utility."""
 
 
 _ENSEMBLES = Capabilities("", chance=True, follows_rules=True, starts=True, collapse=True)
@@ -59,7 +61,7 @@ WOLF_PLAN = replace(SOLVE, name="solve --choose-wolves", stability=False, choose
 GAME = Capabilities("game", long_run=True, follows_rules=True, optimises=True, plays=True, present_values=True)
 FIT = Capabilities("fit", long_run=True, hunts=False, coming_years=False)
 PLAN = Capabilities("plan", long_run=True, hunts=False)
-PAPER_ROW = replace(SOLVE, name="reproduce", stability=False)
+PAPER_ROW = replace(SOLVE, name="reproduce", stability=False, own_goals=False)
 
 
 def game_capabilities(ensembles: bool, collapse: bool, learners: Iterable[str] = ()) -> Capabilities:
@@ -284,6 +286,10 @@ NOT_ALL_LOCAL = Need(
     "every patch has its own",
 )
 READ_BY_A_FORMULA = Need(lambda case: case.params.formulas.reading(case.field), "no formula reads it")
+OWN_GOALS = Need(
+    lambda case: case.capabilities.own_goals or case.params.formulas.reading(case.field),
+    "it keeps to the papers' goals",
+)
 HOLDS_SOMEWHERE = Need(_holds_somewhere, "every patch has its own")
 NO_COLLAPSE_HERD = Need(lambda case: case.params.collapse_herd is None, "collapse_herd takes its place")
 FERTILITY_CONTROL = Need(_controls_fertility, "nobody uses fertility control")

@@ -50,6 +50,7 @@ def _of_equations() -> dict[str, Needs]:
     table: dict[str, Needs] = {}
     for law in (*SeasonalEquations.model_fields, *LogisticEquations.model_fields):
         own = _WOLVES if law.endswith(("wolf_risk", "predation")) else ALWAYS
+        own = (needs.OWN_GOALS,) if law == "utility" else own
         table[f"equations.{law}"] = (*own, needs.HOLDS_SOMEWHERE)
         table[f"patches.*.equations.{law}"] = own
     return table
@@ -58,7 +59,7 @@ def _of_equations() -> dict[str, Needs]:
 KEY_NEEDS: dict[str, Needs] = {
     **_of_equations(),
     "constants": (needs.READ_BY_A_FORMULA,),
-    "measures": ALWAYS,
+    "measures": (needs.OWN_GOALS,),
     "stocks": ALWAYS,
     "stocks.*.initial": ALWAYS,
     "stocks.*.next": ALWAYS,

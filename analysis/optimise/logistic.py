@@ -55,7 +55,7 @@ class LogisticProblem:
 
     def flow(self, stock: float, control: float = 0, **given: float) -> float:
         """Return the goal's yearly value at a constant stock."""
-        year = steady_year(self.scenario, stock, control, **given)
+        year = steady_year(self.scenario, stock, control, equations=None, **given)
         return float(goal_value(self.goal, year.patches[self.scenario.patch]))
 
     def _stopping_control(self, stock: float) -> float:

@@ -51,6 +51,8 @@ class Optimum:
     shadow_prices: dict[tuple[str, str, str], float] = field(default_factory=dict)
     alternatives: list["Optimum"] = field(default_factory=list)
     convergence: Convergence | None = None
+    has_slopes: bool = True
+    """False if only a direct search found it, as on a kink. It then has no shadow prices."""
 
 
 # --- An optimum as a harvest rule

@@ -110,7 +110,7 @@ class OwnLogisticSolver:
         self._scan = self._held.map(len(self._grid))(self._grid[np.newaxis]).full()
 
     def _compile(self) -> None:
-        """Compile the year at a constant stock, and the steady state with its golden rule as a function of that stock."""
+        """Compile the steady state and its golden rule as functions of the stock."""
         scenario = self.scenario
         stock, harvest = casadi.SX.sym("stock"), casadi.SX.sym("harvest")
         stocks = casadi.SX.sym("stocks", len(scenario.stocks))
@@ -180,7 +180,7 @@ class OwnLogisticSolver:
         on_the_way = (self._grid - self.start) * (self._grid - stock) < 0
         growth = self._scan[0][on_the_way]
         if stock > self.start:
-            return bool(self.start) and not (growth <= 0).any()
+            return bool(self.start) and self.held(self.start).harvest > 0 and not (growth <= 0).any()
         return not (growth >= self.capacity * self._grid[on_the_way]).any()
 
     def _candidates(self) -> Iterator[tuple[str, float]]:
@@ -249,7 +249,7 @@ class OwnLogisticSolver:
     # --- Present values, where the most rapid approach is the best
 
     def _fastest_value(self, option: Optimum) -> float:
-        """Return the present value of an instant cull to a programme's stock, or of waiting for it, and of holding it."""
+        """Return the present value of culling down to a programme's stock or waiting for it, and of holding it."""
         target = option.state.herd(self.scenario.patch)
         stocks = _initial_stocks(self.scenario)
         for_ever = option.value / self.discount
@@ -350,7 +350,7 @@ own_logistic_solver = lru_cache(maxsize=16)(OwnLogisticSolver)
 
 
 def own_pigou_tax(scenario: LogisticScenario) -> float | None:
-    """Return the tax per moose shot at which the planner's stock meets the landowner's golden rule, as `pigou_tax` does."""
+    """Return the tax per moose shot at which the planner's stock meets the landowner's golden rule, if any."""
     planned = own_logistic_solver(scenario, "social").optimum
     owner = own_logistic_solver(scenario, scenario.goal_named("profit"))
     if planned.programme != "control" or owner.goal != "profit" or not owner.fastest_is_best:

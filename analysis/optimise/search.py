@@ -1,5 +1,6 @@
 """The search for the best among the local optima of the seasonal model's steady state."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from alces.abm.errors import SolverError
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.year import Controls, Dynamics
+from alces.analysis.keys.formulas import rough_keys
+from alces.analysis.optimise.kinks import best_without_slopes
 from alces.analysis.optimise.problem import Holding, Problem, harvest_problem
 from alces.analysis.optimise.steady_program import LocalSolver, Point, keep
 
@@ -40,6 +43,8 @@ _HERD_SIZES = (1.0, 0.35)
 _TRIAL_HERD_SIZES = (0.7, 2.0)
 _MOST_VARIATIONS = 5
 _YEARS_TO_SHOOT_OUT = 40
+# As a share of a typical year's value.
+_AS_GOOD = 1e-6
 
 
 class SteadySearch:
@@ -135,7 +140,23 @@ class SteadySearch:
         return Point(state, controls, best.occupied)
 
     def local_optima(self) -> list[Point]:
-        """Return the distinct undiscounted optima, best first.
+        """Return the distinct undiscounted optima, best first. Formulas with kinks get a direct search as well."""
+        if not rough_keys(self.problem.scenario, self.problem.objective.goal):
+            return self._by_slopes()
+        found: list[Point] = []
+        with suppress(SolverError):
+            found = self._by_slopes()
+        direct = best_without_slopes(
+            self.problem, max([self._lasting, *found], key=lambda point: (point.occupied.any(), point.value))
+        )
+        if direct and not any(point.value > direct.value - _AS_GOOD for point in found):
+            keep(found, direct)
+        if not found:
+            raise SolverError(f"The solver did not converge from any of {self.local.solves} starts.")
+        return found
+
+    def _by_slopes(self) -> list[Point]:
+        """Return the distinct optima that IPOPT finds, best first.
 
         Every regime is tried in all patches at once. Then each patch in turn tries the other regimes
         and emptiness, until none of that improves on the best.

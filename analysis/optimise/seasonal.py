@@ -166,7 +166,9 @@ class SeasonalSolver:
             with suppress(SolverError, FormulaError):  # a start that stopped short, or where the formulas do not hold
                 others.append(self._described(point, present_value))
         best.alternatives = [other for other in others if len(other.empty) < len(self.problem.patches)]
-        best.shadow_prices = self._shadow_prices(self._points[0], best.state)
+        best.has_slopes = self._points[0].has_slopes
+        if best.has_slopes:
+            best.shadow_prices = self._shadow_prices(self._points[0], best.state)
         return best
 
     def plan(self, state: State, years: int) -> np.ndarray:

@@ -43,6 +43,8 @@ class Point:
     at_floor: bool = False
     has_loose_prices: bool = False
     """Whether some class can only be empty. Its multiplier is then not unique, and may be of any size."""
+    has_slopes: bool = True
+    """False if it was found by a direct search, and so probably lies on a kink, where prices are not unique."""
 
     def is_like(self, other: "Point") -> bool:
         same_patches = bool((self.occupied == other.occupied).all())

@@ -16,6 +16,7 @@ from itertools import combinations
 import numpy as np
 
 from alces.abm.errors import InputError, SolverError
+from alces.abm.inputs.values import listed
 from alces.abm.ledger import Year
 from alces.abm.logistic.year import steady_year
 from alces.abm.scenario import LogisticScenario
@@ -109,7 +110,9 @@ def plan_with_wolves(scenario: LogisticScenario) -> WolfPlan:
     if scenario.economy.hunting_day_cost or scenario.fertility_control.effect:
         raise InputError("--choose-wolves needs economy.hunting_day_cost and fertility_control.effect to be 0.")
     if scenario.formulas:
-        raise InputError(f"--choose-wolves is a closed form, which cannot take {scenario.formulas.all[0].key}.")
+        raise InputError(
+            f"--choose-wolves is a closed form, which cannot take {listed(each.key for each in scenario.formulas.all)}."
+        )
     species = TwoSpecies(scenario)
     stocks, corners = species.best()
     unhunted = Corner.MOOSE_UNHUNTED in corners or Corner.WOLVES_UNHUNTED in corners

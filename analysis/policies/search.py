@@ -32,6 +32,8 @@ _FEWEST_REPLICATES = 20
 # Far beyond any block's number, so that the search shares no stream with the scoring.
 _SEARCH_STREAM = 2**40
 MOST_GENERATIONS = 1000
+# A routine rule's numbers then go from a tenth of their start to three times it.
+_SCANNED_POSITIONS = np.concatenate([np.arange(-4.5, 2, 0.25), np.arange(2, 10.1, 0.5)])
 
 
 class Trial(NamedTuple):
@@ -97,7 +99,11 @@ class RuleSearch:
             return np.argsort(best_first).astype(float).tolist()
 
         population = 2 * math.ceil(2 + math.log(self._size + 1))
-        mean = evolve(places, np.zeros(self._size), 1.0, generations, strategy_seed, population)
+        start = np.zeros(self._size)
+        if self._objective.solved_goal != self._objective.goal:
+            start, scanned = self._best_of_a_scan(replace(self._settings, replicates=few, seed=strategy_seed))
+            history.extend(scanned)
+        mean = evolve(places, start, 1.0, generations, strategy_seed, population)
 
         progress(generations, rounds)
         finalists = [mean, *self._last_leaders(leaders, history[-_LAST_GENERATIONS * population :])]
@@ -106,6 +112,16 @@ class RuleSearch:
         if math.isinf(winner.excess_risk):
             raise self._failures[-1]
         return winner, history + final
+
+    def _best_of_a_scan(self, settings: Settings) -> tuple[np.ndarray, list[Trial]]:
+        """Return a start for a goal that jumps, and the trials of a scan from much less of each variable to much more.
+
+        Such a goal can be level all around the optimum for profit, which would leave the search no way to go.
+        """
+        is_scanned = np.array([not variable.key.endswith(".excess_share") for variable in self._family.variables])
+        candidates = [position * is_scanned for position in sorted(_SCANNED_POSITIONS, key=abs)]
+        trials = self._try(0, candidates, settings)
+        return candidates[min(range(len(trials)), key=lambda number: trials[number].rank)], trials
 
     def _check_size(self) -> None:
         start = values_at(self._family.variables, np.zeros(self._size))

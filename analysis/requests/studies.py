@@ -26,7 +26,7 @@ OWN_RULES = Flag(
     read=texts.own_rules,
     write=texts.rules_as_text,
 )
-_GOAL = Flag("What to make as large as possible.", "meat|count|profit|social")
+_GOAL = Flag("What to maximise, or a measure of your own.", "meat|count|profit|social")
 _ENGINE = Flag("Mesa agents, or far faster counts.", "agents|cohorts", may_be_blank=True)
 _RANGES = Flag(
     "A key and its range. Repeatable.", "KEY=LOW:HIGH", many=True, read=texts.ranges, write=texts.ranges_as_text

@@ -24,7 +24,8 @@ def own_findings(rows: pd.DataFrame, deterministic: DeterministicRun) -> list[Fi
     if whole.empty:
         return []
     clauses = [
-        f"{label(row.measure)} {about(row.mean, row.high - row.mean)} against {about(row.deterministic)} ({row.verdict})"
+        f"{label(row.measure)} {about(row.mean, row.high - row.mean)} "
+        f"against {about(row.deterministic)} ({row.verdict})"
         for row in whole.head(_MOST_NAMED).itertuples()
     ]
     rest = " The table has the others." if len(whole) > _MOST_NAMED else ""

@@ -143,11 +143,11 @@ _THROUGH_CHANCE = re.compile(r"weather\.|hunting\.count_error", re.IGNORECASE)
 
 
 def _usual_ranges(scenario: Scenario) -> Ranges:
-    """Return the ranges that are used when none are given: a tenth either way of the user's constants and the usual keys.
+    """Return the ranges to use when none are given: a tenth either way of any constants and the usual keys.
 
     For a survival it is a tenth of the mortality. Keys that the model lacks, or that a formula replaces, are left out.
     """
-    ranges = {}
+    ranges: Ranges = {}
     replaced = replaced_keys(scenario)
     constants = [f"constants.{name}" for name in scenario.constants if scenario.formulas.reading(name)]
     for key in [*constants, *_USUAL_KEYS]:
@@ -228,7 +228,7 @@ def _ensemble_means(base: Scenario, point: Mapping[str, float], settings: Settin
     """Return each measure's mean in an ensemble at one point: by patch, and last for all patches."""
     setup = _rules_at(base, point, settings).setup()
     (outcomes,) = run_ensembles([setup], settings, Workers(1))
-    return {measure: outcomes[measure].mean(axis=1) for measure in ENSEMBLE_MEASURES}
+    return {measure: outcomes[measure].mean(axis=1) for measure in (*ENSEMBLE_MEASURES, *setup.row_index().own)}
 
 
 def _steady_values(base: Scenario, point: Mapping[str, float], settings: Settings) -> dict[str, np.ndarray]:
@@ -243,7 +243,7 @@ def _steady_values(base: Scenario, point: Mapping[str, float], settings: Setting
         years, _ = path(setup.scenario, setup.rules, setup.state, settings.years)
         values = years[settings.burn_in :].mean(axis=0)
     row_index = RowIndex(resolved.scenario)
-    return {measure: values[row_index.across_patches(measure)] for measure in STEADY_MEASURES}
+    return {measure: values[row_index.across_patches(measure)] for measure in (*STEADY_MEASURES, *row_index.own)}
 
 
 # --- The tables and findings

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +53,7 @@ from alces.analysis.results.words import (
     percent,
     relative,
     shares,
+    significant,
 )
 from alces.analysis.studies.headline import mean_totals, yields
 from alces.analysis.studies.runner import Runner
@@ -92,6 +94,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
 
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
+_MOST_STOCKS_NAMED = 3
 _GOAL_MEANINGS = {"social": ", which counts what others than the landowners gain and lose too,"}
 
 # Further rows, by patch, measure and stage.
@@ -158,10 +161,25 @@ def _describe_optimum(draft: Draft, scenario: Scenario, best: Optimum) -> None:
             "The tables show one of them."
         )
         answer = Finding("solve.indifferent", sentence, goal=best.goal)
-    draft.findings.insert(0, answer)
+    draft.findings[:0] = [answer, *_stock_findings(scenario, best)]
     optima = [(_policy(each), each.value, each.present_value) for each in (best, *best.alternatives)]
     table = pd.DataFrame(optima, columns=["policy", "value", "present_value"])
     draft.tables["optima"] = table.astype({"present_value": float})
+
+
+def _stock_findings(scenario: Scenario, best: Optimum) -> list[Finding]:
+    """Give each of the user's stocks at the optimum, with its shadow price. Many are left to the table."""
+    clauses = []
+    for patch, name in product(scenario.patches, scenario.stocks):
+        price = best.shadow_prices.get((patch, f"{name}_shadow_price", ALL))
+        if price is not None:
+            value = significant(best.year.patches[patch].whole(name))
+            clauses.append(
+                f"{name} in {patch} is {value}, with a shadow price of {about_amount(best.goal, price)} a unit"
+            )
+    if not 0 < len(clauses) <= _MOST_STOCKS_NAMED:
+        return []
+    return [Finding("solve.stocks", f"There, {'; '.join(clauses)}.")]
 
 
 def _is_indifferent(scenario: Scenario, goal: str) -> bool:
@@ -223,6 +241,9 @@ def _describe_stability(draft: Draft, scenario: Scenario, best: Optimum) -> None
 def _search_findings(best: Optimum) -> list[Finding]:
     """Say from how many starts the solver converged, and how many other optima it found."""
     search = best.convergence
+    if not best.has_slopes:
+        sentence = "Only a direct search found this optimum. It probably lies on a kink, and has no shadow prices."
+        return [Finding("solve.on_a_kink", sentence)]
     if not (search and search.starts_converged):
         return [Finding("solve.no_herd", "From no start did the solver reach a lasting herd that is worth keeping.")]
     count = len(best.alternatives)

@@ -106,6 +106,10 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
 
     summary = _summary(base, objective, winner.values, runs, horizon)
     warnings = [*herd_use_warning(search.setup(winner.values), objective, settings), *family.warnings, *search.warnings]
+    if objective.solved_goal != objective.goal:
+        warnings.append(
+            f"The options optimised and winter_herd are for {objective.solved_goal}, since {objective.goal} jumps."
+        )
     findings = [*_findings(runs.rows, summary, base, settings), start_finding(base, runs.herd, runs.apart)]
     if len({trial.goal for trial in trials}) == 1:
         sentence = f"Every rule that was tried gives the same {goal_name(objective.goal)}, so none is best."
@@ -212,7 +216,7 @@ def _summary(
 
 
 _RIVALS = {
-    "current": "the scenario as it stands",
+    "current": "the scenario's own rules",
     "optimised": RULE_MEANINGS["optimised"],
     "winter_herd": RULE_MEANINGS["winter_herd"],
 }

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from alces.abm.errors import SolverError
+from alces.abm.errors import FormulaError, SolverError
 from alces.abm.inputs.values import listed, whole_number
 from alces.abm.rules.own import rule_names
 from alces.abm.scenario import ALL, Scenario, load_scenario
@@ -30,6 +30,7 @@ from alces.analysis.ensemble.settings import MOST_REPLICATES, Settings
 from alces.analysis.ensemble.setups import ResolvedRules, default_goal, with_average_families
 from alces.analysis.ensemble.verdicts import UNTESTED, checked_tolerance
 from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.keys.formulas import scale_warning
 from alces.analysis.keys.idle import Use, use_of
 from alces.analysis.keys.needs import VALIDATE
 from alces.analysis.policies.search import MOST_GENERATIONS
@@ -49,6 +50,7 @@ from alces.analysis.results.words import (
     within_margin,
 )
 from alces.analysis.studies.headline import HEADLINE_MEASURES, REPLICATES, mean_totals, mean_yields, start_finding
+from alces.analysis.studies.own_model import CHAOTIC_VERDICT, long_run_findings, own_findings, small_value_warning
 from alces.analysis.studies.runner import Runner
 from alces.analysis.validation.advice import RULE_NAMES, Advice, judge_advice
 from alces.analysis.validation.area import AreaSearch, SmallestArea
@@ -224,6 +226,9 @@ class _Validation:
         self.draft.tables["rows"] = _with_prediction(rows, deterministic, settings)
         self.draft.tables["gaps"] = gap.gaps
         self.draft.findings.append(_gap_finding(gap, self.design, deterministic, tolerance))
+        together = gap.rows[gap.rows.source == ALL]
+        self.draft.findings += long_run_findings(deterministic) + own_findings(together, deterministic)
+        self.draft.warnings += small_value_warning(together, deterministic)
         self.draft.warnings += _gap_warnings(gap, self.design, deterministic, settings, tolerance)
         return gap
 
@@ -247,8 +252,9 @@ class _Validation:
                 self.pool,
                 self.steps.next,
             )
-        except SolverError as error:
-            self.draft.warnings.append(f"There is no optimum, so no advice is judged. {error}")
+        except (SolverError, FormulaError) as error:
+            reason = "There is no optimum" if isinstance(error, SolverError) else "A formula is in the way"
+            self.draft.warnings.append(f"{reason}, so no advice is judged. {error}")
             return None, []
         self.draft.tables["rules_tried"] = judged.table
         self.draft.findings.append(_advice_finding(judged.advice, judged.table, self.goal, tolerance))
@@ -264,6 +270,7 @@ class _Validation:
         )
         area, self.draft.tables["areas"] = search.run(gap)
         sentence = _area_in_words(area, self.design, request.tolerance)
+        self.draft.warnings += scale_warning(self.scenario)
         self.draft.findings.append(Finding("validate.area", sentence, **vars(area)))
         return area
 
@@ -272,7 +279,7 @@ def _with_optimum(rows: pd.DataFrame, deterministic: DeterministicRun, goal: str
     """Return the rows with the column `optimum`, which is empty if there is none."""
     try:
         optimum = reference_optimum(deterministic.setup.scenario, goal, settings)
-    except SolverError:
+    except (SolverError, FormulaError):
         return rows.assign(optimum=np.nan)
     return rows.merge(tidy(deterministic.setup.row_index(), optimum=optimum.values), on=KEYS, how="left")
 
@@ -317,7 +324,9 @@ def _gap_finding(gap: Gap, design: Design, deterministic: DeterministicRun, tole
     """Give the verdict on the deterministic result, and the main cause of any gap."""
     together = gap.rows[gap.rows.source == ALL]
     sentences = [
-        _verdict(gap, together[together.measure == "stock"], tolerance),
+        CHAOTIC_VERDICT
+        if deterministic.is_chaotic
+        else _verdict(gap, together[together.measure == "stock"], tolerance),
         *_money(gap, together),
         *_cause(gap, design),
         *litters_in_words(deterministic),

@@ -15,6 +15,7 @@ from alces.analysis.ensemble.settings import Settings, reseeded
 from alces.analysis.ensemble.setups import ResolvedRules, Setup
 from alces.analysis.ensemble.verdicts import unseen_share
 from alces.analysis.execution.workers import Workers
+from alces.analysis.keys.formulas import refuse_jumps, refuse_year
 from alces.analysis.keys.idle import Use
 from alces.analysis.keys.needs import VALIDATE
 from alces.analysis.policies.families import DEFAULT_RULE, MOST_VARIABLES, rule_family
@@ -93,6 +94,8 @@ def judge_advice(
 
     All start from one herd, and are scored on winters that the search never saw.
     """
+    refuse_year(base)
+    refuse_jumps(base, goal)
     base = _planned_together(base)
     objective = checked_objective(base, goal, max_risk=None, owner=None)
     family = rule_family(base, DEFAULT_RULE, {}, objective, settings.years)
@@ -105,7 +108,7 @@ def judge_advice(
         winner, _ = search.run(generations, lambda done, total: stepped())
         tuned = winner.values
         setups[TUNED] = search.setup(tuned)
-        warnings = herd_use_warning(setups[TUNED], objective, settings)
+        warnings = herd_use_warning(setups[TUNED], objective, settings) + search.warnings
 
     horizon = valued_years(base, settings)
     herd = search.setup(tuned).state

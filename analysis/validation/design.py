@@ -181,7 +181,7 @@ class Budget:
 def _joined(earlier: Outcomes | None, more: Outcomes) -> Outcomes:
     if earlier is None:
         return more
-    return Outcomes(earlier.summary + more.summary, np.concatenate([earlier.each, more.each], axis=2))
+    return Outcomes(earlier.summary + more.summary, np.concatenate([earlier.each, more.each], axis=2), earlier.names)
 
 
 def looks_at(design: Design, budget: Budget, settings: Settings, pool: Workers) -> Iterator[Mapping[str, Outcomes]]:

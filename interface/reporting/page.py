@@ -18,6 +18,7 @@ from alces.analysis.results.result import ResultData
 from alces.commands.registry import kind_of
 from alces.reporting.assumptions import assumptions, options_in_words
 from alces.reporting.figures import all_figures, render
+from alces.reporting.formulas import typeset_formulas
 from alces.reporting.handout.english import ENGLISH
 from alces.reporting.handout.languages import wording_of
 from alces.reporting.handout.sheets import sheets
@@ -231,5 +232,6 @@ def page(result: ResultData, kind: ResultKind, language: str | None = None) -> s
         options=options_in_words(result),
         glossary=Glossary(kind.name),
         assumptions=assumptions(result.scenario) if result.scenario else [],
+        formulas=typeset_formulas(result.scenario) if result.scenario else [],
         files=kind.input_files(result),
     )

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alces.analysis.results import words
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
@@ -103,6 +105,7 @@ class AxisUnit(NamedTuple):
 
 
 MILLION_NOK = AxisUnit(1e6, "million NOK")
+OWN_UNITS = AxisUnit(1.0, "units")
 
 
 def money_unit(amounts: ArrayLike) -> AxisUnit:
@@ -117,4 +120,5 @@ def money_unit(amounts: ArrayLike) -> AxisUnit:
 
 
 def goal_unit(goal: str, values: ArrayLike) -> AxisUnit:
-    return AxisUnit(1.0, "moose") if goal == "count" else money_unit(values)
+    name = words.goal_unit(goal)
+    return money_unit(values) if name == "NOK" else AxisUnit(1.0, name)

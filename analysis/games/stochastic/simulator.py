@@ -126,7 +126,7 @@ def year_weights(scenario: Scenario, settings: Settings, cycle: int = 1) -> np.n
 def _slaughter_value(scenario: SeasonalScenario, objective: Objective, state: State) -> Value:
     """Return what the living herds would add to an objective if they were shot at no cost.
 
-    Under a goal, a price or a weight of the user's own they have no such value apart from a year, and count for nothing.
+    Under a goal, a price or a weight of the user's own that value is not known, and is taken as 0.
     """
     if objective.goal not in GOALS or (objective.goal != "count" and {"weight", "meat_price"} & scenario.formulas.laws):
         return 0.0

@@ -12,7 +12,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import number, percent
+from alces.analysis.results.words import goal_unit, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -34,7 +34,7 @@ _MOST_COALITIONS = 12
 def agreement_tables(result: ResultData, period: str) -> Iterator[ReadableTable]:
     made = result.tables
     if "coalitions" in made:
-        unit = f"{'moose' if result.summary['goal'] == 'count' else 'NOK'} {period}"
+        unit = f"{goal_unit(result.summary['goal'])} {period}"
         yield _coalitions(made["coalitions"], unit)
         yield _shares(made["shares"], unit)
     if "patience" in made:
@@ -175,16 +175,16 @@ def temptation(result: ResultData) -> Figure:
     table = table[table.discount_rate <= max(_LEAST_REACH, _REACH * highest)]
     table = table[table.seen_after.isin([table.seen_after.min(), table.seen_after.max()])]
     goals = owners_goals(result)
-    counts_moose = [goal == "count" for goal in goals.values()]
-    unit = style.goal_unit("count" if all(counts_moose) else "profit", table.gain)
+    has_one_unit = len(set(map(goal_unit, goals.values()))) == 1
+    unit = style.goal_unit(next(iter(goals.values())) if has_one_unit else "profit", table.gain)
 
     title = "What an owner gains by cheating. The agreement holds where all are below zero"
     figure, panels = wrapped_panels(title, table.payments.nunique(), sharey=True, size=(12, 4.8))
     for axes, (payments, rows) in zip(panels, table.groupby("payments", sort=False), strict=True):
         for colour, (owner, own) in zip(cycle(style.COLOURS), rows.groupby("owner", sort=False)):
-            in_moose = goals[owner] == "count" and not all(counts_moose)
-            name = style.legend_entry(f"{owner} (in moose)" if in_moose else owner)
-            _draw_temptation(axes, own, name, colour, 1 if in_moose else unit.divisor)
+            is_apart = not has_one_unit and goal_unit(goals[owner]) != "NOK"
+            name = style.legend_entry(f"{owner} (in {goal_unit(goals[owner])})" if is_apart else owner)
+            _draw_temptation(axes, own, name, colour, 1 if is_apart else unit.divisor)
         axes.axhline(0, color=style.BLACK, linewidth=0.8)
         axes.set(title=_PAYMENTS[payments], xlabel="Discount rate (%)")
     panels[0].set_ylabel(f"Gain ({unit.name} a year)")

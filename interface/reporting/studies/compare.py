@@ -16,6 +16,7 @@ from alces.analysis.results.words import label, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
+from alces.reporting.studies import own
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, places, select
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ _SHARES = ("harvest_cv", "years_without_hunt", "collapsed")
 def tables(result: ResultData) -> Iterator[ReadableTable]:
     yield _herd(result.rows)
     yield _money(result)
+    yield from own.means_table(result, ["option"])
     differences = _differences(result)
     if differences.rows:
         yield differences
@@ -67,7 +69,14 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
     header = ["option", *headings.values(), f"{headings[goal]} less the first's,\n95% interval"]
     where = "the whole area" if patch == ALL else patch
     units = "moose and NOK" if goal.startswith("present_value") else "moose, and NOK a year"
+    if _is_own(result, goal):
+        units = f"moose, and own units for {headings[goal]}".replace("\n", " ")
     yield ReadableTable(f"Means for {where} ({units})", header, cells)
+    yield from own.means_table(result, ["option"])
+
+
+def _is_own(result: ResultData, measure: str) -> bool:
+    return measure.removeprefix("present_value_") in own.own_names(result)
 
 
 def _present(headings: Mapping[str, str], rows: pd.DataFrame) -> dict[str, str]:
@@ -218,6 +227,8 @@ def differences(result: ResultData) -> Figure:
         rows = _by_option(result, measure, patch).drop(index=reference)
         is_count = measure.endswith("harvest")
         unit = style.AxisUnit(1.0, "moose") if is_count else style.money_unit(rows.difference)
+        if _is_own(result, measure):
+            unit = style.OWN_UNITS
         margins = np.nan_to_num((rows.difference_high - rows.difference) / unit.divisor)
         colours = np.where(rows.difference >= 0, style.BLUE, style.RED)
         axes.barh(rows.index, rows.difference / unit.divisor, height=0.5, xerr=margins, capsize=4, color=colours)

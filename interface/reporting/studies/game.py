@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from alces.abm.scenario import ALL, STAGES
+from alces.abm.scenario import ALL, GOALS, STAGES
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import goal_name, label, number, percent, within_margin
+from alces.analysis.results.words import goal_name, goal_unit, label, number, percent, within_margin
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -74,7 +74,9 @@ def _asked_for(result: ResultData, period: str) -> Iterator[ReadableTable]:
     if "tournament" in made:
         yield from _tournament(made["tournament"])
     if "instruments" in made:
-        yield from _instruments(made["instruments"], result.summary["owners"], period)
+        yield from _instruments(
+            made["instruments"], result.summary["owners"], period, payoff_unit(made["payoffs"], period)
+        )
     if "migration" in made:
         yield _migration(made["migration"], period)
     yield from agreement_tables(result, period)
@@ -147,8 +149,8 @@ def _gains_alone(payoffs: pd.DataFrame, period: str) -> ReadableTable:
     searched = payoffs.reindex(columns=payoffs.columns.union(["gain_free", "gain_free_share"]))
     cells = []
     for row in searched.dropna(subset="gain_alone").itertuples():
-        within = [_whole(row.gain_alone), percent(row.gain_alone_share, digits=3)]
-        free = [_whole(row.gain_free), percent(row.gain_free_share, digits=3)]
+        within = [_gain(row.gain_alone, row.goal), percent(row.gain_alone_share, digits=3)]
+        free = [_gain(row.gain_free, row.goal), percent(row.gain_free_share, digits=3)]
         cells.append([row.solution, row.owner, *within, *free])
     return ReadableTable(
         f"The most that an owner can gain alone ({payoff_unit(payoffs, period)})",
@@ -161,13 +163,16 @@ def _gains_alone(payoffs: pd.DataFrame, period: str) -> ReadableTable:
 
 def _gains_from_leading(payoffs: pd.DataFrame, solutions: Sequence[str], period: str) -> ReadableTable:
     by_owner = payoffs.set_index(["solution", "owner"]).payoff
-    cells = [[name.removesuffix(_LEADS), *map(_whole, by_owner[name] - by_owner["nash"])] for name in solutions]
+    goals = select(payoffs, solution="nash").goal
+    cells = [[name.removesuffix(_LEADS), *map(_gain, by_owner[name] - by_owner["nash"], goals)] for name in solutions]
     title = f"Gains over the Nash equilibrium when one owner moves first ({payoff_unit(payoffs, period)})"
     return ReadableTable(title, ["leader", *by_owner["nash"].index], cells)
 
 
-def _whole(gain: float) -> str:
-    return "" if pd.isna(gain) else f"{round(gain):,}"
+def _gain(gain: float, goal: str) -> str:
+    if pd.isna(gain):
+        return ""
+    return f"{round(gain):,}" if goal in GOALS else number(gain)
 
 
 def _side_payments(agreement: pd.DataFrame, period: str) -> ReadableTable:
@@ -242,7 +247,7 @@ def _tournament(tournament: pd.DataFrame) -> Iterator[ReadableTable]:
         yield ReadableTable(f"Tournament: the yearly payoff of {owner}", header, cells, note=note)
 
 
-def _instruments(instruments: pd.DataFrame, owners: list[str], period: str) -> Iterator[ReadableTable]:
+def _instruments(instruments: pd.DataFrame, owners: list[str], period: str, unit: str) -> Iterator[ReadableTable]:
     """Yield the effect of each level. Of an instrument whose best level was searched for, only that level is shown."""
     was_searched = instruments.groupby("instrument").best.transform("any")
     shown = instruments[instruments.best | ~was_searched]
@@ -258,7 +263,7 @@ def _instruments(instruments: pd.DataFrame, owners: list[str], period: str) -> I
     header = ["instrument", "level", "surplus", "below optimum", "cost to state"]
     yield ReadableTable(f"The equilibrium under instruments (NOK {period})", header, effects)
     header = ["instrument", "level", *owners, "equilibria"]
-    yield ReadableTable(f"The owners' payoffs under them (NOK {period})", header, payoffs, labels=2)
+    yield ReadableTable(f"The owners' payoffs under them ({unit})", header, payoffs, labels=2)
 
 
 def _migration(migration: pd.DataFrame, period: str) -> ReadableTable:
@@ -315,7 +320,7 @@ def payoffs(result: ResultData) -> Figure:
     others = table[table.solution != "unified"]
     for axes, (owner, rows) in zip(panels, others.groupby("owner", sort=False), strict=True):
         goal = rows.goal.iloc[0]
-        same_unit = others[(others.goal == "count") == (goal == "count")]
+        same_unit = others[others.goal.map(goal_unit) == goal_unit(goal)]
         unit = style.goal_unit(goal, same_unit.change_from_unified)
         change = rows.change_from_unified / unit.divisor
         axes.barh(rows.solution, change, height=0.6, color=np.where(change >= 0, style.BLUE, style.RED))

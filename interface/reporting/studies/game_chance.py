@@ -16,7 +16,7 @@ from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import number, percent, within_margin
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
-from alces.reporting.studies.responses import payoff_unit, period_of
+from alces.reporting.studies.responses import mixed_unit, payoff_unit, period_of
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, select
 from alces.reporting.verdicts import ON_A_DEVIATION, definitions
 
@@ -140,10 +140,8 @@ def under_chance(result: ResultData) -> Figure:
 
 
 def _unit(payoffs: pd.DataFrame, amounts: pd.Series) -> style.AxisUnit:
-    goals = set(payoffs.goal)
-    if "count" in goals and len(goals) > 1:
-        return style.AxisUnit(1.0, "NOK, or moose for count,")
-    return style.goal_unit(payoffs.goal.iloc[0], amounts)
+    name = mixed_unit(payoffs.goal)
+    return style.money_unit(amounts) if name == "NOK" else style.AxisUnit(1.0, name)
 
 
 def _draw_choices(axes: Axes, rows: pd.DataFrame, reacts: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import cycle
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import goal_name, payoff_period
+from alces.analysis.results.words import goal_name, goal_unit, label, payoff_period
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.tables import lookup, select
@@ -57,7 +58,16 @@ def period_of(result: ResultData) -> str:
 
 def payoff_unit(payoffs: pd.DataFrame, period: str) -> str:
     """Return the unit of a table of payoffs, such as "NOK a year"."""
-    return f"NOK, or moose for count, {period}" if "count" in set(payoffs.goal) else f"NOK {period}"
+    return f"{mixed_unit(payoffs.goal)} {period}"
+
+
+def mixed_unit(goals: Iterable[str]) -> str:
+    """Return the unit of these goals' values, such as "NOK" or "NOK, or moose for count,"."""
+    units = {goal: goal_unit(goal) for goal in goals}
+    if len(set(units.values())) == 1:
+        return next(iter(units.values()))
+    others = [f"{unit} for {label(goal)}" for goal, unit in units.items() if unit != "NOK"]
+    return ", or ".join(["NOK", *others] if "NOK" in units.values() else others) + ","
 
 
 def owners_goals(result: ResultData) -> dict[str, str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +19,7 @@ from alces.analysis.results.words import STAGE_NAMES, label, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid, wrapped_panels
-from alces.reporting.studies import herd
+from alces.reporting.studies import herd, own
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, patches_and_total, places, select
 from alces.reporting.verdicts import ON_A_MEAN, definitions
 
@@ -68,6 +69,8 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
         result.scenario.stock_title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks, result)
     )
 
+    yield from own_table(result, result.rows)
+
     by_patch = totals.set_index(["patch", "measure"])
     cells = []
     for patch in places(totals):
@@ -91,7 +94,8 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     by_measure = ["patch", "measure"]
     for table in (
         _compared(result, result.scenario.stock_title, select(shown, measure="stock"), ["patch", "stage"]),
-        _noise(shown),
+        *own_table(result, result.rows),
+        _noise(shown, own.own_names(result)),
         _compared(result, "Harvest (animals a year)", select(shown, measure="harvest"), ["patch", "stage"]),
         _compared(result, _KILLS_AND_ACCOUNTS, totals[totals.measure.isin(["predation", *MONEY])], by_measure),
         _compared(result, "Other deaths (moose a year)", totals[totals.measure.isin(other_causes)], by_measure),
@@ -111,10 +115,17 @@ def _compared(result: ResultData, title: str, rows: pd.DataFrame, labels: list[s
     return ReadableTable(title, [*labels, *COMPARISON_HEADER], cells, labels=len(labels), note=note)
 
 
-def _noise(rows: pd.DataFrame) -> ReadableTable:
+def own_table(result: ResultData, rows: pd.DataFrame) -> Iterator[ReadableTable]:
+    """Yield the means of the user's own stocks and measures beside their deterministic values, if there are any."""
+    if own.own_names(result):
+        yield _compared(result, own.TITLE, own.own_rows(result, rows), ["patch", "measure"])
+
+
+def _noise(rows: pd.DataFrame, own_names: list[str]) -> ReadableTable:
     """Return the measured noise beside the predicted. Results of the first release have no prediction."""
     rows = rows.reindex(columns=["patch", "measure", "stage", "sd", "predicted_sd", "gap", "predicted_gap"])
-    totals = rows[(rows.stage == ALL) & rows.measure.isin(["stock", "harvest", "profit"]) & rows.predicted_sd.notna()]
+    measures = ["stock", "harvest", "profit", *own_names]
+    totals = rows[(rows.stage == ALL) & rows.measure.isin(measures) & rows.predicted_sd.notna()]
     cells = []
     for row in totals.itertuples():
         gaps = [percent(gap, signed=True) for gap in (row.gap, row.predicted_gap)]
@@ -129,6 +140,7 @@ def _noise(rows: pd.DataFrame) -> ReadableTable:
 
 # With more patches than this, only their stocks fit.
 _MOST_WITH_HARVEST = 3
+_MOST_OWN_PANELS = 12
 # A deterministic path within this share of its long-run value is not drawn.
 _FLAT = 1e-3
 
@@ -136,6 +148,8 @@ _FLAT = 1e-3
 def drawings(result: ResultData) -> Drawings:
     assert result.scenario
     drawn = {"bands": partial(bands, result)}
+    if own.own_names(result):
+        drawn["own"] = partial(own_measures, result)
     if "ages" in result.tables:
         drawn["stages"] = partial(stages, result)
         drawn["pyramid"] = partial(herd.pyramid, result.tables["ages"], result.settings["years"])
@@ -172,7 +186,8 @@ def _draw_bands(axes: Axes, result: ResultData, patch: str, measure: str, stage:
         axes.axhline(long_run.optimum, color=style.RED, linestyle=":", linewidth=2, label=name)
     axes.set(xlabel="Year", xlim=(0.5, len(years) + 0.5))
     axes.locator_params(axis="x", integer=True)
-    style.from_zero(axes)
+    if not (years.q05 < 0).any():
+        style.from_zero(axes)
     style.thousands(axes.yaxis)
 
 
@@ -192,6 +207,22 @@ def bands(result: ResultData) -> Figure:
     for axes, patch in zip(stock_panels, patches, strict=True):
         _draw_bands(axes, result, patch, "stock")
         axes.set(title=patch, ylabel="Stock (moose)")
+    style.legend_below(figure, columns=4)
+    return figure
+
+
+def own_measures(result: ResultData) -> Figure:
+    """Draw each of the user's own stocks and measures, year by year. Many patches are shown by their mean alone."""
+    assert result.scenario
+    names = own.own_names(result)[:_MOST_OWN_PANELS]
+    patches = list(result.scenario.patches)
+    if len(patches) > _MOST_WITH_HARVEST or len(names) * len(patches) > _MOST_OWN_PANELS:
+        patches = [ALL]
+    shown = list(product(names, patches))
+    figure, panels = wrapped_panels(f"{own.TITLE}, year by year", len(shown), per_row=max(len(patches), 2))
+    for axes, (name, patch) in zip(panels, shown, strict=True):
+        _draw_bands(axes, result, patch, name)
+        axes.set(title=patch, ylabel=label(name))
     style.legend_below(figure, columns=4)
     return figure
 

@@ -65,7 +65,11 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     is_morris = result.settings["method"] == "morris"
     for measure, rows in select(result.rows, patch=ALL).groupby("measure", sort=False):
         subject = "the risk of collapse" if measure == "collapsed" else measure
-        title = f"Effects on {subject} ({UNITS[measure]})" if is_morris else f"Shares of the variance in {subject}"
+        title = (
+            f"Effects on {subject} ({UNITS.get(measure, 'own units')})"
+            if is_morris
+            else f"Shares of the variance in {subject}"
+        )
         yield _ranking(title, rows, _ranges(result), is_morris)
 
 

@@ -12,11 +12,11 @@ from alces.abm.hunting.law import solved_targets
 from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL, Scenario
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import STAGE_NAMES, label, number
+from alces.analysis.results.words import STAGE_NAMES, goal_unit, label, number
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
-from alces.reporting.panels import panel_grid
-from alces.reporting.studies import herd
+from alces.reporting.panels import panel_grid, wrapped_panels
+from alces.reporting.studies import herd, own
 from alces.reporting.tables import ReadableTable, lookup, patches_and_total, places, select
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     assert result.scenario
     made = result.tables
     yield _steady_state(result.rows, result.settings["goal"])
+    yield from own.optimum_table(result)
     yield _accounts(result.rows)
     if "optima" in made and len(made["optima"]) > 1:
         yield _local_optima(made["optima"])
@@ -56,6 +57,7 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
         yield _by_patch(result.rows)
     else:
         yield _steady_state(result.rows, result.settings["goal"])
+    yield from own.optimum_table(result)
     yield _accounts(result.rows)
 
 
@@ -75,8 +77,7 @@ def _steady_state(rows: pd.DataFrame, goal: str) -> ReadableTable:
         numbers = [number(values.get((row.patch, measure, row.stage))) for measure in measures]
         cells.append([row.patch, row.stage, *numbers])
 
-    unit = "moose" if goal == "count" else "NOK"
-    note = f"A shadow price is the worth, in {unit}, of one more animal just before the hunt."
+    note = f"A shadow price is the worth, in {goal_unit(goal)}, of one more animal just before the hunt."
     for row in select(rows, measure="cow_calf_shadow_price").itertuples():
         note += f" One cow shot beyond the cow-calf rule in {row.patch} would be worth {number(row.value)}."
     header = ["patch", "stage", *map(label, measures)]
@@ -146,6 +147,8 @@ def drawings(result: ResultData) -> Drawings:
     drawn = {}
     if "path" in result.tables:
         drawn["path"] = partial(optimal_path, result.scenario, result.tables["path"])
+    if "path" in result.tables and own.own_names(result):
+        drawn["own"] = partial(own_path, result)
     drawn["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")
     drawn["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "value")
     return drawn
@@ -168,5 +171,19 @@ def optimal_path(scenario: Scenario, path: pd.DataFrame) -> Figure:
             axes.locator_params(axis="x", integer=True)
             style.from_zero(axes)
             style.thousands(axes.yaxis)
+    style.legend_below(figure)
+    return figure
+
+
+def own_path(result: ResultData) -> Figure:
+    """Draw each of the user's own stocks and measures along the optimal path."""
+    path = own.own_rows(result, result.tables["path"])
+    figure, panels = wrapped_panels(f"{own.TITLE} on the optimal path", path.measure.nunique(), per_row=2)
+    for axes, (name, rows) in zip(panels, path.groupby("measure", sort=False), strict=True):
+        for patch, line in rows.groupby("patch", sort=False):
+            axes.plot(line.year, line.value, label=style.legend_entry(patch))
+        axes.set(xlabel="Year", ylabel=label(name))
+        axes.locator_params(axis="x", integer=True)
+        style.thousands(axes.yaxis)
     style.legend_below(figure)
     return figure

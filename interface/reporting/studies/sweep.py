@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import number, percent
+from alces.analysis.results.words import label, number, percent
 from alces.reporting import style
 from alces.reporting.assumptions import key_name
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid, wrapped_panels
+from alces.reporting.studies import own
 from alces.reporting.tables import ReadableTable, estimate_text, places, select
 
 if TYPE_CHECKING:
@@ -35,11 +37,12 @@ _MEASURES = ("stock", "harvest", "profit")
 
 def brief(result: ResultData) -> Iterator[ReadableTable]:
     """Yield the table of points with the means alone."""
-    (table,) = tables(result)
+    table, *own_tables = tables(result)
     means = [place for place, heading in enumerate(table.header) if not heading.endswith("\ndeterm.")]
     cells = [[row[place] for place in means] for row in table.rows]
     header = [*result.summary["keys"], "herd", "harvest", "profit", "collapse"]
     yield ReadableTable("Means for the whole area (moose, and NOK a year)", header, cells, labels=table.labels)
+    yield from own_tables
 
 
 def tables(result: ResultData) -> Iterator[ReadableTable]:
@@ -56,6 +59,7 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     header.append("collapse")
     note = "Stock and harvest in moose and profit in NOK a year, deterministic (determ.) and as the ensemble's mean."
     yield ReadableTable("Over all patches", header, cells, labels=len(keys), note=note)
+    yield from own.means_table(result, keys)
 
 
 def _outcomes(rows: pd.DataFrame) -> list[str]:
@@ -72,6 +76,7 @@ def _outcomes(rows: pd.DataFrame) -> list[str]:
 
 
 _DRAWN = ("stock", "harvest", "profit", "collapsed")
+_MOST_OWN = 4
 _MOST_PLACES = 4
 _MOST_TICKS = 7
 _MOST_WITH_NUMBERS = 5
@@ -101,6 +106,8 @@ def measure_unit(measure: str, values: pd.Series) -> style.AxisUnit:
     """Return the unit of a measure. Its name is the whole label of an axis."""
     if measure in _MOOSE_AND_RISK:
         return _MOOSE_AND_RISK[measure]
+    if measure not in MONEY:
+        return style.AxisUnit(1, label(measure))
     money = style.money_unit(values)
     return style.AxisUnit(money.divisor, f"{measure.capitalize()} ({money.name} a year)")
 
@@ -135,8 +142,9 @@ def one_key(result: ResultData) -> Figure:
     if len(patches) > _MOST_PLACES:
         patches = [ALL]
     title = "Ensemble means (points, with 95% intervals) and deterministic values (lines)"
-    figure, panels = wrapped_panels(title, len(_DRAWN), per_row=2)
-    for axes, measure in zip(panels, _DRAWN, strict=True):
+    drawn = [*_DRAWN, *own.own_names(result)[:_MOST_OWN]]
+    figure, panels = wrapped_panels(title, len(drawn), per_row=2)
+    for axes, measure in zip(panels, drawn, strict=True):
         rows = select(totals, measure=measure)
         unit = measure_unit(measure, rows["mean"])
         for patch, colour, marker in zip(patches, style.COLOURS, style.MARKERS, strict=False):

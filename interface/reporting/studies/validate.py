@@ -10,7 +10,7 @@ import pandas as pd
 
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import goal_name, number, percent, within_margin
+from alces.analysis.results.words import goal_name, goal_unit, number, percent, within_margin
 from alces.analysis.validation.advice import OPTIMUM, RULE_NAMES
 from alces.analysis.validation.claims import claim_name
 from alces.analysis.validation.design import SOURCE_NAMES
@@ -18,6 +18,7 @@ from alces.analysis.validation.gap import MEASURES
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid
+from alces.reporting.studies.run import own_table
 from alces.reporting.tables import ReadableTable, interval_text
 from alces.reporting.verdicts import ON_A_CLAIM, claim_verdict, definitions
 
@@ -33,6 +34,7 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     if "claims" in result.tables:
         yield claims_table(result)
     yield _gaps(result)
+    yield from own_table(result, result.rows[result.rows.source == ALL])
     if "rules_tried" in result.tables:
         yield _rules(result)
 
@@ -70,7 +72,7 @@ def _rules(result: ResultData) -> ReadableTable:
     for row in result.tables["rules_tried"].itertuples():
         gain = "" if row.rule == OPTIMUM else interval_text(row.gain_low, row.gain_high)
         rows.append([RULE_NAMES[row.rule], within_margin(row.mean, 2 * row.se), gain, percent(row.collapsed)])
-    unit = "moose" if goal == "count" else "NOK"
+    unit = goal_unit(goal)
     period = ", present value" if advice["measure"].startswith("present_value") else " a year"
     title = f"{goal_name(goal).capitalize()} ({unit}{period}) in {advice['replicates']:,} fresh replicates"
     return ReadableTable(title, ["rule", "mean", "gain, 95% interval", "collapse"], rows)
