@@ -9,6 +9,7 @@ import numpy as np
 from alces.abm.arithmetic import ByStage, Value, is_number, is_symbol, total
 from alces.abm.ecology.state import Block
 from alces.abm.errors import FormulaError, kind_of
+from alces.abm.formulas.functions import FUNCTIONS
 from alces.abm.formulas.syntax import parse
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import PatchYear, Year, close_accounts
@@ -30,6 +31,9 @@ class Bounds(NamedTuple):
 ANY = Bounds()
 CHANCE = Bounds(0, 1, "a chance must be from 0 to 1")
 NOT_NEGATIVE = Bounds(0, math.inf, "it must be a finite number, and not negative")
+
+_OF_A_PROFIT = Bounds(rule="it is higher for a loss than for a profit, so it holds only where there is a profit")
+_TRIAL_PROFITS = (1e4, 1e6)
 
 _ROUNDING = 1e-9
 # A value is of no account where it would apply to fewer animals.
@@ -121,6 +125,9 @@ class YearEquations:
         formula = self.formulas.find(law, patch, part)
         if formula is None:
             return _worked_out(usual)
+        tree = parse(formula.text).tree
+        if isinstance(tree, float) and bounds.low <= tree <= bounds.high:
+            return tree
         return self._checked(formula, over or (patch,), {**(local or {}), USUAL: usual}, bounds, applies_to)
 
     def money(self, law: str, patch: str, usual: Value, stage: str = ALL, shot: Value = 1) -> Value:
@@ -137,10 +144,31 @@ class YearEquations:
                 record.tallies[name] = self._checked(formula, (patch,))
         if UTILITY in self.formulas.laws:
             for held in self.params.holdings().values():
-                utility = self.replaced(UTILITY, held[0], self._read("profit", held), over=held)
+                utility = self._utility(held)
                 for patch, share in zip(held, self.params.area_shares(held), strict=True):
                     year.patches[patch].tallies[UTILITY] = utility * share
         self.next_stocks = {name: self._block(formula) for name, formula in self.formulas.next.items()}
+
+    def _utility(self, held: Sequence[str]) -> Value:
+        """Return an owner's utility. One that ranks a loss above a profit, like -1/profit, has no value for it."""
+        profit = self._read("profit", held)
+        utility = self.replaced(UTILITY, held[0], profit, over=held)
+        formula = self.formulas.find(UTILITY, held[0])
+        assert formula
+        if not self._prefers_a_loss(formula, held):
+            return utility
+        with np.errstate(all="ignore"):
+            of_profits = FUNCTIONS["ifelse"].apply(_as_float(profit > 0), utility, math.nan)
+        return self.check(formula, held, of_profits, {"profit": profit}, _OF_A_PROFIT, applies_to=1)
+
+    def _prefers_a_loss(self, formula: OwnFormula, held: Sequence[str]) -> bool:
+        """Return whether a utility of profit alone is as high for a loss as for a profit of the same size."""
+        if not set(self.formulas.names_read(formula)) <= {"profit", USUAL, "area", "scale", *self.params.constants}:
+            return False
+        amounts = np.outer([1, -1], _TRIAL_PROFITS)
+        tried = parse(formula.text).evaluate(self._inputs(formula, held, {"profit": amounts, USUAL: amounts}))
+        of_profits, of_losses = np.broadcast_to(tried, amounts.shape)
+        return bool(np.ptp(of_profits) > 0 and (of_losses >= of_profits).all())
 
     def _block(self, formula: OwnFormula) -> Block:
         return {patch: [self._checked(formula, (patch,))] for patch in self.params.patches}

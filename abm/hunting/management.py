@@ -224,6 +224,7 @@ class Surroundings(Generic[P]):
 
     def open_equations(self, blocks: Mapping[str, Block], wolves: WolfSurvey) -> None:
         """Ready this year's formulas, with the stocks among a state's blocks."""
+        self.equations = None
         if self._formulas:
             self.equations = YearEquations(self.params, self._formulas, self.year, blocks, partial(wolves, self.params))
 

@@ -20,6 +20,7 @@ from alces.abm.parameters.fields import ALL
 # --- Births and deaths in the logistic model
 
 
+_WITHOUT_ANIMALS = Bounds(-math.inf, 0, "animals are only born, so there can be no growth without any")
 _ANIMALS_LEFT = Bounds(0, math.inf, "that is the stock a step later, which cannot be negative. Raise steps_per_year")
 
 
@@ -74,11 +75,13 @@ def _own_rates(params: LogisticParameters, equations: YearEquations, stock: Valu
     kills = params.wolves.predation_rate * stock
     kills = equations.replaced("predation", patch, kills, local=local, bounds=NOT_NEGATIVE, applies_to=stock)
     wolves = params.wolves.pressure * kills / present
-    growth = equations.replaced("growth", patch, stock * (r - usual.natural), local=local, applies_to=stock) / present
+    flow = equations.replaced("growth", patch, stock * (r - usual.natural), local=local, applies_to=stock)
+    growth = flow / present
 
     room_for_deaths = params.steps_per_year - usual.traffic - wolves
     formula = equations.formulas.find("growth", patch) or equations.formulas.find("predation", patch)
     assert formula
+    equations.check(formula, [patch], flow * (stock == 0), {"stock": stock}, _WITHOUT_ANIMALS, applies_to=1)
     left = stock * (growth + room_for_deaths) / params.steps_per_year
     equations.check(formula, [patch], left, {"stock": stock}, _ANIMALS_LEFT, applies_to=stock)
     birth = maximum(minimum(maximum(growth, r), growth + room_for_deaths), 0.0)

@@ -168,12 +168,16 @@ class Formulas:
             self.next[name] = OwnFormula(f"stocks.{name}.next", stock.next, "next", name)
         self.measures = {name: OwnFormula(f"measures.{name}", text, "measure", name) for name, text in measures.items()}
         self.all += [*self.initial.values(), *self.next.values(), *self.measures.values()]
+        self.fixed_stocks = [name for name, formula in self.next.items() if parse(formula.text).tree == name]
+        """Those that keep their initial value, and so are no more than a constant of each patch."""
         self._order = _in_order(self.measures)
         self._needed: dict[str, list[OwnFormula]] = {}
+        self._names_by_law: dict[str, set[str]] = {}
         self._readers: dict[str, dict[str, None]] = {}
         for formula in self.all:
             for name in parse(formula.text).names:
                 self._readers.setdefault(name, {})[formula.key] = None
+                self._names_by_law.setdefault(formula.law, set()).add(name)
 
     def __bool__(self) -> bool:
         return bool(self.all)
@@ -200,6 +204,10 @@ class Formulas:
     def roughness(self, formula: OwnFormula) -> Roughness:
         """Return whether a formula has kinks or jumps, also through measures."""
         return max(parse(each.text).roughness for each in (formula, *self.measures_needed(formula)))
+
+    def names_in(self, law: str) -> set[str]:
+        """Return the names in any of the formulas for a law."""
+        return self._names_by_law.get(law, set())
 
     def reading(self, name: str) -> list[str]:
         """Return the keys of the formulas that have a name in them."""
@@ -247,8 +255,7 @@ def _known_from(params: Any) -> dict[str, Time]:
     known = {f"{moment}.{animal}": time for moment, time in _KNOWN_FROM.items() for animal in animals}
     known |= _OTHER_NAMES
     known |= {f"total.{name}": time for name, time in known.items() if name not in ("scale", "year", "wolves")}
-    if ALL in params.stages:
-        known["stock"] = Time.THROUGH_YEAR
+    known |= dict.fromkeys(params.further_names, Time.THROUGH_YEAR)
     known |= dict.fromkeys([*params.constants, *params.measures], Time.START_OF_RUN)
     return known | dict.fromkeys(params.stocks, Time.THROUGH_YEAR)
 
@@ -291,7 +298,8 @@ def check_formulas(params: Any) -> None:
             if known.get(name, formula.time) > formula.time:
                 raise ValueError(f"{formula.key} cannot read {name}: {_NOT_YET[formula.time]}")
     for owner, held in params.holdings().items():
-        utilities = {getattr(formulas.find(UTILITY, patch), "text", None) for patch in held}
+        found = [formulas.find(UTILITY, patch) for patch in held]
+        utilities = {None if utility is None else utility.text for utility in found}
         if len(utilities) > 1:
             raise ValueError(f"{owner} has one utility, so {listed(held)} must have the same equations.utility")
         if UTILITY in formulas.laws and utilities == {None}:

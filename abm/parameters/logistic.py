@@ -113,6 +113,7 @@ class LogisticParameters(common.SharedParameters):
 
     without_wolves: ClassVar[Mapping[str, object]] = {"wolves.pressure": 0}
     stages: ClassVar[tuple[str, ...]] = (ALL,)
+    further_names: ClassVar[tuple[str, ...]] = ("stock",)
     living_wolves: ClassVar[bool] = False
     hunts_by_sex: ClassVar[bool] = False
     uncertain: ClassVar[bool] = False

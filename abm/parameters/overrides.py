@@ -58,7 +58,9 @@ def key_in(table: Mapping[Any, Any], name: str) -> Any:
 
 def _key_below(table: Mapping[Any, Any], name: str, above: list[str]) -> Any:
     """Return a table's spelling of a key. The names that formulas read keep their letter case, so `k` is not `K`."""
-    return name if len(above) == 1 and above[0].casefold() in _NAMED_IN_FORMULAS else key_in(table, name)
+    is_dotted = above and above[0].casefold() in _DOTTED_NAMES_AFTER and "." in name
+    parent = name.partition(".")[0] if is_dotted else ".".join(above)
+    return name if parent.casefold() in _NAMED_IN_FORMULAS else key_in(table, name)
 
 
 def for_each_member(keys: Mapping[str, Any], base: Parameters) -> RawTable:

@@ -302,6 +302,8 @@ class SeasonalParameters(common.SharedParameters):
     """Checked, frozen parameters of the seasonal model."""
 
     stages: ClassVar[tuple[str, ...]] = STAGES
+    further_names: ClassVar[tuple[str, ...]] = ()
+    """Those that only this model's formulas can read."""
     decisions_per_year: ClassVar[int] = 1
     plans_paths: ClassVar[bool] = True
     """Whether the best way to the optimum has to be solved for."""

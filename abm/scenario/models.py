@@ -63,7 +63,7 @@ def with_rules(name: str, module: str, owner: type[SharedLandowner], model: str)
 
 # The names that results already use, for a measure, a goal, a column of `replicates` or a block of the state.
 _RESERVED = re.compile(
-    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *GOALS, UTILITY, MOOSE])
+    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, UTILITY, MOOSE])
     + "|births|occupied|orphans|migrants|emigrants|immigrants|winter_stock|collapsed|extinct|bulls_per_cow"
     + "|calves_per_cow|years_without_hunt|years_occupied|total_hunting_cost|pigou_tax|wolf_value|fertility_control"
     + f"|(stock|harvest)_({'|'.join([*STAGES, *YOUNG])}|rate|sd|cv|against_last)"
@@ -74,7 +74,7 @@ _RESERVED = re.compile(
 def _names_are_free(scenario: Any) -> Any:
     for table in ("stocks", "measures"):
         for name in getattr(scenario, table):
-            if _RESERVED.fullmatch(name):
+            if _RESERVED.fullmatch(name) or name.casefold() in GOALS:
                 raise ValueError(f"{table}.{name}: results already use that name. Choose another")
     return scenario
 

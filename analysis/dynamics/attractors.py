@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -128,7 +129,8 @@ def other_states(dynamics: Dynamics, usual: Attractor) -> list[OtherState]:
     """Return the other long runs that are found by scaling the initial herd, or one initial stock, up or down."""
     initial = dynamics.scenario.initial_state()
     found: list[OtherState] = []
-    for block, factor in ((block, factor) for block in initial.blocks for factor in _FACTORS):
+    blocks = [block for block in initial.blocks if block not in dynamics.scenario.formulas.fixed_stocks]
+    for block, factor in product(blocks, _FACTORS):
         reached = attractor(dynamics, _scaled(initial, block, factor))
         is_known = any(_are_alike(dynamics, reached, each) for each in (usual, *(other.reached for other in found)))
         if reached.kind == TREND or is_known or not _is_possible(dynamics, _scaled(initial, block, factor)):

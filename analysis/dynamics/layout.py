@@ -57,6 +57,8 @@ class StateLayout:
         """The unit of each entry. That of a stock is the largest that it is at first."""
         for name in scenario.initial_stocks():
             self.typical[block_of == name] = stock_size(scenario, name)
+        self.is_fixed = np.isin(block_of, scenario.formulas.fixed_stocks)
+        """For each entry, whether it is a stock that keeps its initial value."""
         self.is_own = np.isin(block_of, list(scenario.stocks))
         """For each entry, whether it is one of the user's own stocks, which alone may be negative."""
 

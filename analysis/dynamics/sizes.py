@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from alces.abm.errors import FormulaError
+from alces.abm.inputs.values import listed
 from alces.abm.ledger import Objective, Year
 from alces.abm.parameters.equations import MONEY_LAWS
 from alces.abm.random.streams import Streams
@@ -14,6 +15,7 @@ from alces.abm.scenario import GOALS, Scenario
 
 _TRIAL_RATES = (0.05, 0.15, 0.3)
 _TRIAL_YEARS = 4
+_TOO_SMALL = 1e-4
 
 
 @lru_cache(maxsize=64)
@@ -55,4 +57,19 @@ def own_goal_size(scenario: Scenario, objective: Objective) -> float | None:
     if objective.goal in GOALS:
         return None
     values = [objective.value(year) for year in _trial_years(scenario)] or [0.0]
-    return float(np.ptp(values) or np.abs(values).max() or 1.0)
+    # The better half alone, since a utility can fall without limit as the profit nears zero.
+    return float(max(values) - np.median(values) or np.ptp(values) or np.abs(values).max() or 1.0)
+
+
+def small_value_warning(scenario: Scenario) -> list[str]:
+    """Warn of measures so small that tables round them to 0, and that the allowance for rounding decides verdicts."""
+    tiny = []
+    for name in scenario.own_goals():
+        sizes = [abs(record.whole(name)) for year in _trial_years(scenario) for record in year.patches.values()]
+        if sizes and 0 < np.median(sizes) < _TOO_SMALL:
+            tiny.append(name)
+    if not tiny:
+        return []
+    return [
+        f"The values of {listed(tiny)} are too small to be shown or judged. Multiply the formula by a power of ten."
+    ]

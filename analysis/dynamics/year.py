@@ -299,11 +299,12 @@ class Dynamics:
         where there are several.
         """
         state = start
-        for _ in range(most_years // _STEADY_STRIDE):
-            before, state = (each.full().ravel() for each in self._stride(state, _given(controls)))
-            if not self.layout.distance(before, state) > tolerance:
-                return self.layout.cleaned(state), True
-        return self.layout.cleaned(state), False
+        with np.errstate(over="ignore", invalid="ignore"):  # a user's formulas can let a herd grow without limit
+            for _ in range(most_years // _STEADY_STRIDE):
+                before, state = (each.full().ravel() for each in self._stride(state, _given(controls)))
+                if not self.layout.distance(before, state) > tolerance:
+                    return self.layout.cleaned(state), True
+            return self.layout.cleaned(state), False
 
     def steady_state_near(self, state: np.ndarray, controls: np.ndarray) -> np.ndarray | None:
         """Return the stable steady state near a herd that approaches it too slowly to be followed, or None.
@@ -338,8 +339,8 @@ class Dynamics:
         return self.step.factory("jacobian", ["i0", "i1"], ["jac:o0:i0"])
 
     def jacobian(self, state: np.ndarray, controls: np.ndarray | None = None) -> np.ndarray:
-        """Return the exact derivatives of the next state, by row, with respect to this one."""
-        return self._jacobian(state, _given(controls)).full()
+        """Return the exact derivatives of the next state, by row. A fixed stock cannot be disturbed, and has none."""
+        return self._jacobian(state, _given(controls)).full() * ~self.layout.is_fixed
 
     def dominant_mode(self, jacobian: np.ndarray) -> "Mode":
         """Return the disturbance that grows fastest, or fades slowest, under a step with this Jacobian."""

@@ -10,6 +10,7 @@ from alces.abm.parameters.overrides import BY_USER, member_keys
 from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import Scenario, phases
 from alces.analysis.dynamics.layout import StateLayout
+from alces.analysis.dynamics.sizes import small_value_warning
 from alces.analysis.keys.idle import Use, key_warnings, users_values
 from alces.analysis.optimise.methods import find_optimum, radius_under, reached_by
 from alces.analysis.optimise.optimum import Optimum
@@ -19,7 +20,7 @@ from alces.analysis.optimise.optimum import Optimum
 
 NO_BULLS_NEEDED = (
     "Cows calve without bulls in this scenario, so shooting every bull costs no calves, as it would in a real herd. "
-    "See moose.bull_measure."
+    "Bulls can count through moose.bull_measure, or in equations.calves_per_cow."
 )
 RESPONSE_KEY = "wolves.demography.numerical_response"
 
@@ -118,7 +119,7 @@ def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     warnings = []
     if last > 1:
         warnings.append(f"This is for the parameters from year {last} on.")
-    return by_year[last], warnings + overruled_warnings(scenario)
+    return by_year[last], warnings + overruled_warnings(scenario) + small_value_warning(by_year[last])
 
 
 # --- Whether following an optimum really leads to it. Every command that uses an optimum asks here
@@ -189,7 +190,7 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Se
     """
     warnings = key_warnings([*uses, *rivals], given_in=uses)
     for use in uses:
-        warnings += overruled_warnings(use.scenario)
+        warnings += overruled_warnings(use.scenario) + small_value_warning(use.scenario)
         warnings += _moved_reference_for_wolves(use)
         if use.scenario.averages_families:
             warnings += family_warning(use.scenario)

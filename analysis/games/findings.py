@@ -401,6 +401,10 @@ def _tournament(game: Game, table: pd.DataFrame) -> Iterator[str]:
         return
     first, *rest = game.players
     others = rest[0] if len(rest) == 1 else "the others"
+    if game.joint.weights:
+        shares = dict(zip(game.joint.patches, game.joint.weights, strict=True))
+        owned = {owner: sum(shares[patch] for patch in held) for owner, held in game.holdings.items()}
+        table = table.assign(mean=table["mean"] * table.owner.map(owned))
     by_match = table.groupby(["first_plays", "others_play"])["mean"]
     # Each owner who seeks the social surplus already counts all of it.
     joint = by_match.first() if game.joint == game.social else by_match.sum()

@@ -76,6 +76,8 @@ class SeasonalMethods(Methods):
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
         from alces.analysis.optimise.seasonal import PathPlanner
 
+        if stocks := [each.key for each in self.scenario.formulas.acting(optimum.goal) if each.law == "next"]:
+            raise FormulaError(f"follow = replan cannot go with {stocks[0]}, since an owner counts only the moose.")
         return informed(self.scenario, Replanning(PathPlanner(self.scenario, optimum.goal, years)))
 
 

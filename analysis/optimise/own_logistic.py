@@ -36,10 +36,12 @@ from alces.analysis.optimise.optimum import EXACT_MANAGEMENT, NEVER_STEADY, Opti
 # As shares of the carrying capacity, or of the initial stock if that is more.
 _GRID = np.geomspace(1e-6, 1e3, 1500)
 _YEARS_FOR_STOCKS = 500
+_NEWTON_STEPS = 8
 _STEADY = 1e-8
 # Times 1/δ: the years of waiting that count, and the length of the paths by which programmes are ranked.
 _YEARS_OF_WAITING = 40
 _YEARS_TO_RANK = 4
+_ALMOST_NO_DISCOUNT = 1e-3
 _HORIZONS = (40, 100)
 # A path ends within this share of its target, and is first guessed to keep this share of its distance each year.
 _ARRIVED = 1e-4
@@ -78,6 +80,33 @@ def reported_optimum(scenario: LogisticScenario, goal: str) -> Optimum:
     state, year = held_year(scenario, stock, harvest, best.fertility_control, _initial_stocks(scenario))
     prices = {(scenario.patch, f"{name}_shadow_price", ALL): 0.0 for name in scenario.stocks}
     return replace(best, state=state, year=year, shadow_prices=best.shadow_prices | prices)
+
+
+def _steady_stocks(
+    stocks: casadi.SX, stock: casadi.SX, following: casadi.SX, initial: list[float], size: casadi.MX
+) -> tuple[casadi.MX, casadi.MX]:
+    """Return where the user's stocks go while the moose are held at a `size`, and whether that is a stable rest.
+
+    They are followed for centuries, and Newton's method takes a slow one the rest of the way.
+    """
+    if not initial:
+        return casadi.MX(0, 1), casadi.MX(1)
+    step = casadi.Function("step", [stocks, stock], [following])
+    slopes = (1 + _STEADY**1.5) * casadi.SX.eye(len(initial)) - casadi.jacobian(following, stocks)
+    newton = casadi.Function("newton", [stocks, stock], [stocks + casadi.solve(slopes, following - stocks)])
+
+    def repeated(function: casadi.Function, start: casadi.MX, times: int) -> casadi.MX:
+        return function.fold(times)(start, casadi.repmat(size, 1, times))
+
+    near = repeated(step, casadi.MX(casadi.DM(initial)), _YEARS_FOR_STOCKS)
+    steady = repeated(newton, near, _NEWTON_STEPS)
+    sizes = casadi.fabs(near) + 1
+
+    def distance(values: casadi.MX) -> casadi.MX:
+        return casadi.mmax(casadi.fabs(values - steady) / sizes)
+
+    closes_in = distance(repeated(step, near, _YEARS_FOR_STOCKS)) <= 0.9 * distance(near) + _STEADY
+    return steady, (distance(step(steady, size)) < _STEADY) * closes_in
 
 
 class Held(NamedTuple):
@@ -136,12 +165,7 @@ class OwnLogisticSolver:
         row, sustained = casadi.substitute([row, following], [harvest], [growth])
 
         size = casadi.MX.sym("stock")
-        step = casadi.Function("step", [stocks, stock], [sustained])
-        steady = casadi.MX(casadi.DM(_initial_stocks(scenario)))
-        is_steady = casadi.MX(1)
-        if scenario.stocks:
-            steady = step.fold(_YEARS_FOR_STOCKS)(steady, casadi.repmat(size, 1, _YEARS_FOR_STOCKS))
-            is_steady = casadi.mmax(casadi.fabs(step(steady, size) - steady) / (casadi.fabs(steady) + 1)) < _STEADY
+        steady, is_steady = _steady_stocks(stocks, stock, sustained, _initial_stocks(scenario), size)
         at_rest = casadi.Function("at_rest", [stocks, stock], [row])(steady, size)
         self._held = casadi.Function("held", [size], [casadi.if_else(is_steady, at_rest, math.nan * at_rest)])
 
@@ -185,9 +209,11 @@ class OwnLogisticSolver:
 
     def _candidates(self) -> Iterator[tuple[str, float]]:
         """Yield each programme with the stock that it ends at."""
-        if not np.isfinite(self._scan[0]).any():
-            raise SolverError(f"The solver found no steady state at any stock. {NEVER_STEADY}")
         unhunted = list(self._falls_through_zero((0, 1, 0)))
+        unknown = self._grid[np.isnan(self._scan[0]) & (self._grid >= 1) & (self._grid <= max([self.start, *unhunted]))]
+        if len(unknown):
+            cause = NEVER_STEADY if self.scenario.stocks else "A formula has no value there."
+            raise SolverError(f"The solver found no steady state at a stock of {unknown[-1]:,.0f}. {cause}")
         grows = self.start and self.held(self.start).harvest > 0
         ahead = [stock for stock in unhunted if (stock > self.start) == bool(grows)]
         if grows and not ahead:
@@ -229,7 +255,8 @@ class OwnLogisticSolver:
         if 0 < rate < self.capacity * (1 - _STEADY) and stock:
             option.shadow_prices[patch, "shadow_price", ALL] = held.price
             for own, price in zip(scenario.stocks, held.stock_prices, strict=True):
-                option.shadow_prices[patch, f"{own}_shadow_price", ALL] = price
+                if math.isfinite(price):
+                    option.shadow_prices[patch, f"{own}_shadow_price", ALL] = price
         if self.discount:
             option.present_value = self._fastest_value(option) if self.fastest_is_best else self._path_value(option)
         return option
@@ -244,7 +271,14 @@ class OwnLogisticSolver:
                 options.append(self._programme(name, stock))
         if not options:
             raise SolverError("The solver found no steady state at which the formulas hold.")
-        return ranked(options)
+        best = ranked(options)
+        if not self.discount and self.start and best.empty:
+            # Leaving a stock to die out and shooting it end alike, so what they earn on the way decides.
+            patient = load_scenario(self.scenario, {"economy.discount_rate": _ALMOST_NO_DISCOUNT})
+            with suppress(SolverError):
+                better = own_logistic_solver(patient, self.goal).optimum.programme
+                return ranked(sorted(options, key=lambda option: option.programme != better))
+        return best
 
     # --- Present values, where the most rapid approach is the best
 

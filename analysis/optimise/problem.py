@@ -46,7 +46,7 @@ class Sources:
 
 # A typical yearly harvest, as a share of the herd.
 _USUAL_SHARE = 0.1
-_ROUNDING = 1e-9
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,15 @@ class Problem:
         self.step = self._scaled_step()
         self.lowest = np.zeros(self.layout.size)
         """The least that each entry of a state may be. A stock of the user's has no limit once it is seen negative."""
-        self.note_signs(self.scaled(self.scenario.initial_state()))
+        self.initial = self.scaled(self.scenario.initial_state())
+        self.note_signs(self.initial)
 
-    def note_signs(self, state: np.ndarray) -> None:
-        """Let each of the user's stocks that is negative in a scaled state be so in all patches."""
+    def note_signs(self, state: np.ndarray) -> bool:
+        """Lift the limit on each own stock that is negative in a scaled state, and return whether any was."""
         layout = self.layout
-        signed = layout.block_of[layout.is_own & (state < -_ROUNDING)]
+        signed = layout.block_of[layout.is_own & (state < -_ROUNDING) & (self.lowest == 0)]
         self.lowest[np.isin(layout.block_of, signed)] = -np.inf
+        return bool(len(signed))
 
     def _scaled_step(self) -> casadi.Function:
         dynamics = self.dynamics

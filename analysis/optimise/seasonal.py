@@ -30,12 +30,15 @@ _CLOSE_CALL = 0.1
 # A steady state's shadow prices say little of a herd that is so many times larger or smaller.
 _FAR = 2
 _LARGEST_RESIDUAL = 1e-5
+_NEUTRAL = 1e-9
 
 
 def _likely_causes(scenario: SeasonalScenario, goal: str) -> Iterator[str]:
     """Yield a sentence for each thing about the user's formulas that can keep the solver from converging."""
     if keys := rough_keys(scenario, goal):
         yield f"The optimum may lie on a kink or a jump in {listed(keys)}. Smooth it, or use `alces tune`."
+    if "calves_per_cow" in scenario.formulas.laws:
+        yield "If nothing in the formulas limits the herd, none is the best."
     if scenario.stocks:
         yield NEVER_STEADY
 
@@ -140,6 +143,19 @@ class SeasonalSolver:
             convergence=Convergence(residual, self._local.solves, self._local.converged),
         )
 
+    def _refuse_free_stocks(self, point: Point) -> None:
+        """Refuse stocks whose steady value depends on their past, since the solver would have picked it freely."""
+        layout = self.problem.layout
+        own = np.flatnonzero(layout.is_own & ~layout.is_fixed & point.occupied[layout.patch_of])
+        if not len(own):
+            return
+        slopes = self.problem.dynamics.jacobian(point.state * layout.typical, point.controls)[np.ix_(own, own)]
+        if np.isfinite(slopes).all() and np.isclose(np.linalg.eigvals(slopes), 1, rtol=0, atol=_NEUTRAL).any():
+            names = listed(f"stocks.{name}" for name in dict.fromkeys(layout.block_of[own]))
+            raise SolverError(
+                f"There is no single steady state, since {names} can rest at any level that its past leaves."
+            )
+
     def _shadow_prices(self, point: Point, state: State) -> dict[tuple[str, str, str], float]:
         """Return the value of one more unit, by patch, measure and stage. A stage's is the mean over its animals."""
         problem = self.problem
@@ -154,6 +170,8 @@ class SeasonalSolver:
             if scenario.hunting.cow_calf_rule:
                 prices[patch, "cow_calf_shadow_price", ALL] = self._local.cow_calf_price(point, patch)
             for stock in scenario.initial_stocks():
+                if stock in scenario.formulas.fixed_stocks:
+                    continue
                 (prices[patch, f"{stock}_shadow_price", ALL],) = by_entry.blocks[stock][patch]
         return prices
 
@@ -161,6 +179,7 @@ class SeasonalSolver:
     def optimum(self) -> Optimum:
         """The best steady state, with its shadow prices and the other local optima."""
         best = self._described(self._points[0], self._present_values[0])
+        self._refuse_free_stocks(self._points[0])
         others = []
         for point, present_value in zip(self._points[1:], self._present_values[1:], strict=True):
             with suppress(SolverError, FormulaError):  # a start that stopped short, or where the formulas do not hold

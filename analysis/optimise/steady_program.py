@@ -114,18 +114,24 @@ class LocalSolver:
         live_entries = problem.layout.free_entries(occupied)
         live_limits = np.concatenate([dynamics.for_each_limit(occupied), occupied & (bounds is None)])
         lowest, highest = bounds or (np.zeros(dynamics.control_count), dynamics.for_each_control(occupied))
-        state = start.state * live_entries
+        is_fixed = problem.layout.is_fixed
+        state = np.where(is_fixed, problem.initial, start.state * live_entries)
+        least = np.where(is_fixed, state, problem.lowest - _ROOM_AT_ZERO * problem.layout.is_own)
+        most = np.where(is_fixed, state, np.where(live_entries, np.inf, 0))
+        must_be_steady = live_entries & ~is_fixed
         found = self._solver(
             x0=np.concatenate([state, np.clip(start.controls, lowest, highest)]),
             p=np.concatenate([state, allowance, [discount]]),
-            lbx=np.concatenate([problem.lowest - _ROOM_AT_ZERO * problem.layout.is_own, lowest]),
-            ubx=np.concatenate([np.where(live_entries, np.inf, 0), highest]),
-            lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
-            ubg=np.where(np.concatenate([live_entries, live_limits]), 0, np.inf),
+            lbx=np.concatenate([least, lowest]),
+            ubx=np.concatenate([most, highest]),
+            lbg=np.concatenate([np.where(must_be_steady, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
+            ubg=np.where(np.concatenate([must_be_steady, live_limits]), 0, np.inf),
         )
         self.solves += 1
 
         state, controls = np.split(found["x"].full().ravel(), [problem.layout.size])
+        if problem.note_signs(state):  # the limit of a stock must never decide the optimum
+            return self.solve(start, discount, allowance, bounds)
         at_floor = bool((occupied & ~self.above_floor(state)).any())
         if not converged(self._solver):
             # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
@@ -135,7 +141,7 @@ class LocalSolver:
         self.converged += 1
         multipliers = found["lam_g"].full().ravel()[: problem.layout.size]
         prices = (1 + discount) * multipliers * live_entries
-        at_zero = np.abs(found["lam_x"].full().ravel()[: problem.layout.size]) * live_entries
+        at_zero = np.abs(found["lam_x"].full().ravel()[: problem.layout.size]) * must_be_steady
         has_loose_prices = bool(at_zero.max() > _LOOSE)
         return Point(state, onto_bounds(controls), occupied, -float(found["f"]), prices, at_floor, has_loose_prices)
 

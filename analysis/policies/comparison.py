@@ -33,7 +33,7 @@ DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
 # Between the two halves of the years after burn-in, as a share of the herd.
 _LARGE_DRIFT = 0.05
 _CLEARLY_STANDARD_ERRORS = 3
-_RANKED = ("profit", "present_value_profit")
+_RANKED = ("profit", "present_value_profit", "utility")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class OptionRuns:
     trends: dict[str, str]
     """Shrinking or growing, for each option whose herd has not settled."""
     leaders: dict[str, list[str]]
-    """For the profit and its present value: the best option, and those that cannot be told from it."""
+    """For the profit, its present value and any utility: the best option, and those that cannot be told from it."""
     herd: State
     """What the options start from."""
     apart: list[str]
@@ -103,7 +103,8 @@ def run_options(
     warnings += _unlike_warnings(compared)
     values = {name: by_replicate(outcomes, scenarios[name], held) for name, outcomes in finished.items()}
     reasons = {name: str(error) for name, error in failed.items()}
-    best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in _RANKED}
+    ranked = [measure for measure in _RANKED if all((ALL, measure) in each for each in values.values())]
+    best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in ranked}
     by_year = _yearly_tables(finished, setups) if yearly else {}
     return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year)
 

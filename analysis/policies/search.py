@@ -110,7 +110,7 @@ class RuleSearch:
         final = self._try(rounds, finalists, replace(self._settings, seed=final_seed))
         winner = min(final, key=lambda trial: trial.rank)
         if math.isinf(winner.excess_risk):
-            raise self._failures[-1]
+            raise FormulaError(f"A formula failed under every rule that the search ended with. {self._failures[-1]}")
         return winner, history + final
 
     def _best_of_a_scan(self, settings: Settings) -> tuple[np.ndarray, list[Trial]]:

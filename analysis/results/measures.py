@@ -1,7 +1,8 @@
 """What the rows of a result measure: each one's unit, and whether it adds up other rows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from alces.abm.ledger import MONEY
@@ -67,7 +68,7 @@ def _unit_column(table: pd.DataFrame, units: Mapping[str, str]) -> pd.Series | s
     return table.measure.map({**own_deaths, **units}).fillna(OWN_UNITS).astype(str)
 
 
-def _is_total(table: pd.DataFrame) -> pd.Series:
+def _is_total(table: pd.DataFrame) -> np.ndarray:
     """Return whether each row stands for other rows of the table together: patches, stages, sexes or sources.
 
     A row `all` that has no parts beside it, such as the count of wolves, is no total.
@@ -75,21 +76,30 @@ def _is_total(table: pd.DataFrame) -> pd.Series:
     columns = list(table.columns)
     first_key = columns.index("patch" if "patch" in table else "measure")
     # The columns before those say which case a row is of, such as its option or its year.
-    cases = [table[column] for column in [*columns[:first_key], "measure"]]
+    case = table.groupby([*columns[:first_key], "measure"], dropna=False, sort=False).ngroup().to_numpy()
 
-    def is_beside(is_part: pd.Series) -> pd.Series:
-        return is_part.groupby(cases, dropna=False).transform("any").astype(bool)
+    def is_among(column: str) -> Callable[..., np.ndarray]:
+        """Return the test of whether each row has one of some values. Years repeat the same few, so it is quick."""
+        codes, values = pd.factorize(table[column], use_na_sentinel=False)
+        return lambda *wanted: np.array([value in wanted for value in values], dtype=bool)[codes]
 
-    is_total = pd.Series(False, index=table.index)
+    def is_beside(is_part: np.ndarray) -> np.ndarray:
+        return np.bincount(case, weights=is_part)[case] > 0
+
+    is_total = np.zeros(len(table), dtype=bool)
+    if table.empty:
+        return is_total
     if "patch" in table:
-        is_total |= (table.patch == ALL) & is_beside(table.patch != ALL)
-        is_total |= table.patch.isin(_holdings(set(table.patch)))
+        patch_is = is_among("patch")
+        is_total |= patch_is(ALL) & is_beside(~patch_is(ALL))
+        is_total |= patch_is(*_holdings(set(table.patch.unique())))
     if "effect" in table:  # the sources' effects add up, though their means do not
-        is_total |= table.source == ALL
+        is_total |= is_among("source")(ALL)
     if "stage" in table:
-        is_total |= (table.stage == ALL) & is_beside(table.stage != ALL)
+        stage_is = is_among("stage")
+        is_total |= stage_is(ALL) & is_beside(~stage_is(ALL))
         for stage, sexes in SEXES_OF.items():
-            is_total |= (table.stage == stage) & is_beside(table.stage.isin(sexes))
+            is_total |= stage_is(stage) & is_beside(stage_is(*sexes))
     return is_total
 
 

@@ -181,4 +181,5 @@ def about(value: float, margin: float = 0) -> str:
 
 
 def about_amount(goal: str, value: float, margin: float = 0) -> str:
-    return f"{about(value, margin)} {goal_unit(goal)}"
+    is_own_and_tiny = goal not in _GOAL_NAMES and 0 < abs(value) < _NOTHING
+    return f"{f'{value:.3g}' if is_own_and_tiny else about(value, margin)} {goal_unit(goal)}"

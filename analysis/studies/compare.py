@@ -85,7 +85,8 @@ def compute(request: CompareRequest, runner: Runner) -> ResultData:
         settings=asdict(settings),
         tables=tables,
         summary=plain(summary),
-        findings=_findings(runs, _meanings(chosen, tables["options"], base), base, settings)
+        findings=_utility_findings(runs)
+        + _findings(runs, _meanings(chosen, tables["options"], base), base, settings)
         + sample_findings(kept, settings),
         warnings=runs.warnings,
         again=request.rerun_command(option=flags),
@@ -166,6 +167,15 @@ def _as_flags(options: Mapping[str, Option], rule_files: RuleFiles) -> tuple[lis
 
 # Shares are printed to a tenth of a per cent.
 _PRINTED_DECIMALS = 3
+
+
+def _utility_findings(runs: OptionRuns) -> list[Finding]:
+    """Say which option gives the most utility, if the owners have one."""
+    if "utility" not in runs.leaders:
+        return []
+    best, *tied = runs.leaders["utility"]
+    rivals = f" It cannot be told from {listed(tied)}." if tied else ""
+    return [Finding("compare.utility", f"The highest mean utility is under {best}.{rivals}", best=best, tied=tied)]
 
 
 def _findings(runs: OptionRuns, meanings: Mapping[str, str], base: Scenario, settings: Settings) -> list[Finding]:

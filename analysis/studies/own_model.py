@@ -12,8 +12,6 @@ from alces.analysis.results.findings import Finding
 from alces.analysis.results.words import about, label, percent, significant
 
 _MOST_NAMED = 4
-# The verdicts allow a millionth for rounding.
-_TOO_SMALL_TO_JUDGE = 1e-4
 CHAOTIC_VERDICT = "Undecided: a chaotic model has no steady state, and its mean over these years depends on the start."
 
 
@@ -31,16 +29,6 @@ def own_findings(rows: pd.DataFrame, deterministic: DeterministicRun) -> list[Fi
     rest = " The table has the others." if len(whole) > _MOST_NAMED else ""
     sentence = f"Your own means, against the deterministic values: {listed(clauses)}.{rest}"
     return [Finding("run.own_measures", sentence, verdicts=dict(zip(whole.measure, whole.verdict, strict=True)))]
-
-
-def small_value_warning(rows: pd.DataFrame, deterministic: DeterministicRun) -> list[str]:
-    """Warn of measures so small that the allowance for rounding decides their verdicts."""
-    whole = rows[(rows.patch == ALL) & rows.measure.isin(deterministic.setup.row_index().own)]
-    sizes = whole[["deterministic", "mean"]].abs().max(axis="columns")
-    tiny = whole.measure[(sizes > 0) & (sizes < _TOO_SMALL_TO_JUDGE)]
-    if tiny.empty:
-        return []
-    return [f"Values as small as those of {listed(tiny)} cannot be judged. Multiply the formula by a power of ten."]
 
 
 def long_run_findings(deterministic: DeterministicRun) -> list[Finding]:

@@ -75,7 +75,7 @@ from alces.analysis.studies.headline import (
     years_measured,
     years_simulated,
 )
-from alces.analysis.studies.own_model import CHAOTIC_VERDICT, long_run_findings, own_findings, small_value_warning
+from alces.analysis.studies.own_model import CHAOTIC_VERDICT, long_run_findings, own_findings
 from alces.analysis.studies.runner import Runner
 
 
@@ -154,7 +154,6 @@ def _conclusions(
     tables["rows"] = with_prediction(tables["rows"], deterministic, prediction)
     if deterministic.last_phase.calves_without_bulls and _few_bulls_are_left(tables["rows"]):
         warnings.append(NO_BULLS_NEEDED)
-    warnings += small_value_warning(tables["rows"], deterministic)
     summary = _summary(ensemble, deterministic, tables, goal, optimum, drifting=bool(drifting))
     findings = _findings(tables, summary, deterministic, optimum, settings, tolerance)
     findings += noise_findings(tables["rows"], prediction, settings)

@@ -95,6 +95,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
 
 _PROGRAMMES = {"exterminate": "exterminate the stock", "leave": "leave the stock alone"}
 _MOST_STOCKS_NAMED = 3
+_BY_A_LONG_PATH = ", where a programme may be put off for decades"
 _GOAL_MEANINGS = {"social": ", which counts what others than the landowners gain and lose too,"}
 
 # Further rows, by patch, measure and stage.
@@ -269,7 +270,7 @@ def _describe_programmes(draft: Draft, scenario: LogisticScenario, best: Optimum
     if best.present_value is not None:
         rows[ALL, "present_value", ALL] = best.present_value
         values = [f"{each.programme} {about(each.present_value or 0)}" for each in (best, *best.alternatives)]
-        instant = ", if a cull takes no time" if LogisticMethods(scenario).goes_fastest(best.goal) else ""
+        instant = ", if a cull takes no time" if LogisticMethods(scenario).goes_fastest(best.goal) else _BY_A_LONG_PATH
         sentence = (
             f"Present values (all years to come, discounted) in {goal_unit(best.goal)}{instant}: {listed(values)}."
         )

@@ -1,7 +1,7 @@
 """`alces sweep`: one or two keys over a range, with the deterministic and the stochastic results side by side."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from itertools import product
@@ -34,7 +34,7 @@ from alces.analysis.requests.studies import SweepRequest
 from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import about, percent
+from alces.analysis.results.words import about, label, percent
 from alces.analysis.studies.headline import (
     HEADLINE_MEASURES,
     REPLICATES,
@@ -231,6 +231,7 @@ def _deterministic_at(
 # --- The findings and warnings
 
 
+_MOST_OWN_NAMED = 3
 _SAME_PROFIT = 1e-6
 _ROUNDING = 1e-9
 
@@ -244,6 +245,7 @@ def _findings(
     return [
         *_best_profit(totals, keys),
         Finding("sweep.range", _spread(totals, settings)),
+        *_own_ranges(totals, keys, base),
         *coded("sweep.collapse", _collapses(risks, keys, base, settings), highest=risks["mean"].max()),
         *([] if "start" in keys else [starts_finding(base)]),
         _agreement(rows, keys, tolerance),
@@ -261,6 +263,18 @@ def _swing_warning(points: Sequence[GridPoint], runs: Sequence[DeterministicRun]
     if not clauses:
         return []
     return [f"The deterministic model {listed(clauses)}. No single number describes it there."]
+
+
+def _own_ranges(totals: pd.DataFrame, keys: list[str], base: Scenario) -> Iterator[Finding]:
+    """Say how far the first few of the user's own stocks and measures range, and where each is highest."""
+    for name in RowIndex(base).own[:_MOST_OWN_NAMED]:
+        rows = totals[totals.measure == name]
+        lowest, highest = rows.loc[rows["mean"].idxmin()], _highest(rows, "mean")
+        sentence = f"The mean {label(name)} is {about_mean(lowest)} at every point."
+        if about_mean(lowest) != about_mean(highest):
+            where = _point_in_words(highest, keys)
+            sentence = f"The mean {label(name)} goes from {about_mean(lowest)} up to {about_mean(highest)}, at {where}."
+        yield Finding("sweep.own_measure", sentence, measure=name, point=highest[keys].to_dict())
 
 
 def _spread(totals: pd.DataFrame, settings: Settings) -> str:

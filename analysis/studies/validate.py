@@ -50,7 +50,7 @@ from alces.analysis.results.words import (
     within_margin,
 )
 from alces.analysis.studies.headline import HEADLINE_MEASURES, REPLICATES, mean_totals, mean_yields, start_finding
-from alces.analysis.studies.own_model import CHAOTIC_VERDICT, long_run_findings, own_findings, small_value_warning
+from alces.analysis.studies.own_model import CHAOTIC_VERDICT, long_run_findings, own_findings
 from alces.analysis.studies.runner import Runner
 from alces.analysis.validation.advice import RULE_NAMES, Advice, judge_advice
 from alces.analysis.validation.area import AreaSearch, SmallestArea
@@ -228,7 +228,6 @@ class _Validation:
         self.draft.findings.append(_gap_finding(gap, self.design, deterministic, tolerance))
         together = gap.rows[gap.rows.source == ALL]
         self.draft.findings += long_run_findings(deterministic) + own_findings(together, deterministic)
-        self.draft.warnings += small_value_warning(together, deterministic)
         self.draft.warnings += _gap_warnings(gap, self.design, deterministic, settings, tolerance)
         return gap
 

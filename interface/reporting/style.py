@@ -70,6 +70,8 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
 def from_zero(axes: Axes) -> None:
     """Make the y axis include zero, so that a small change looks small. Call it when all is drawn."""
     lowest = axes.dataLim.ymin
+    if max(abs(lowest), abs(axes.dataLim.ymax)) < 1e-12:  # all is zero, but for rounding in the axis's own lines
+        axes.update_datalim([(0, 1)], updatex=False)
     axes.update_datalim([(0, 0)], updatex=False)
     axes.autoscale_view()
     if lowest > 0:  # a line at zero keeps its margin, or the axis would hide it

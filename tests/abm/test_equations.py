@@ -214,3 +214,32 @@ def test_under_random_formulas_animals_are_conserved_and_the_engines_agree(seed)
         assert np.array_equal(np.diff(history("stock"), axis=0), change[:-1])
     for measure in ("stock", "births", "predation", "natural_deaths", "profit", "forage", "meat_density"):
         assert z_score(agents(measure, "inner")[-1], cohorts(measure, "inner")[-1]) < Z
+
+
+@pytest.mark.parametrize(("name", "law"), [("hedmark", "calves_per_cow"), ("biomass", "growth")])
+def test_a_change_can_remove_the_last_formula(name, law):
+    keys = {f"equations.{law}": "0.7 * usual", f"changes.3.equations.{law}": None, "start": "initial_stock"}
+    alone, with_another = (alces.load_scenario(name, keys | more) for more in ({}, {"measures.one": "1"}))
+    assert np.array_equal(*(History(each, "cohorts", 3, 8)("stock") for each in (alone, with_another)))
+
+
+def test_scheduled_constants_keep_their_letter_case():
+    keys = {
+        "constants": {"k": 1, "K": 2},
+        "changes.2.constants.K": 5,
+        "changes.2.constants.k": 7,
+        "measures.m": "10 * K + k",
+    }
+    assert [year["inner"].whole("m") for year in years_of(alces.load_scenario("hedmark", keys), 2)] == [21, 57]
+
+
+def test_growth_without_animals_is_refused():
+    with pytest.raises(alces.InputError, match="no growth without any"):
+        years_of(scenario("biomass", equations__growth="usual + 50", patches__inner__initial_stock=0))
+
+
+@pytest.mark.parametrize("utility", ["-1e6 / profit", "-1e12 / profit^2", "(profit / 1e6)^-4 / -4"])
+def test_a_utility_that_would_prefer_a_loss_has_no_value_for_one(utility):
+    assert first_year("hedmark", equations__utility=utility)["inner"].whole("utility") < 0
+    with pytest.raises(alces.InputError, match=r"where profit = -.* only where there is a profit"):
+        first_year("hedmark", equations__utility=utility, landowners__inner__rate=0)

@@ -176,6 +176,7 @@ def test_kinks_and_jumps_are_told_apart():
         ({"stocks.w": {"initial": "autumn.herd", "next": "w"}}, "only constants, area and scale"),
         ({"stocks.w.initial": 1}, "stocks.w.next is missing"),
         ({"constants.cow": 1}, "a meaning of its own"),
+        ({"measures.Count": "1"}, "already use that name"),
         ({"constants.2x": 1}, "no digit first"),
         ({"constants.w": 1, "measures.w": "1"}, "both constants.w and measures.w"),
         ({"equations.winters_in.fell": "0.1"}, "there is no patch 'fell'"),

@@ -11,6 +11,7 @@ from alces.abm.ecology.classes import Kind
 from alces.abm.ecology.wolves import new_pack_risks, predation_risk, usual_risk
 from alces.abm.equations import CHANCE, animals
 from alces.abm.parameters import SeasonalParameters
+from alces.abm.parameters.equations import HERD
 from alces.abm.parameters.fields import STAGES
 from alces.abm.parameters.seasonal import NEW_PACK
 from alces.abm.seasonal.conditions import Conditions
@@ -68,6 +69,13 @@ def _let_hunt(pack: "WolfPack", by_patch: PackRisks) -> None:
     pack.territory = territory
 
 
+def _reads_prey(conditions: Conditions, season: str) -> bool:
+    """Return whether a formula for the season's risk reads the animals in a territory."""
+    equations = conditions.equations
+    names = equations.formulas.names_in(f"{season}_wolf_risk") if equations else set()
+    return not names.isdisjoint((*STAGES, HERD, "prey"))
+
+
 def _pack_risks(
     conditions: Conditions, season: str, territory: Sequence[str], prey: Risks, strength: Value
 ) -> PackRisks:
@@ -79,14 +87,17 @@ def _pack_risks(
         risks = {kind: predation_risk(params, season, kind.stage, count, strength) for kind, count in prey.items()}
         return dict.fromkeys(territory, risks)
 
-    herd = animals({stage: total(count for kind, count in prey.items() if kind.stage == stage) for stage in STAGES})
+    reads_prey = _reads_prey(conditions, season)
+    stages = STAGES if reads_prey else ()
+    herd = animals({stage: total(count for kind, count in prey.items() if kind.stage == stage) for stage in stages})
     factor = times(strength, params.wolves.pressure)
     by_patch: PackRisks = {patch: {} for patch in territory}
     for patch, (kind, count) in product(territory, prey.items()):
         usual = partial(usual_risk, params, season, kind.stage, count)
         local = {**herd, "prey": count}
+        exposed = count if reads_prey else 1
         risk = equations.replaced(
-            law, patch, usual, part=kind.stage, local=local, bounds=CHANCE, applies_to=count, over=territory
+            law, patch, usual, part=kind.stage, local=local, bounds=CHANCE, applies_to=exposed, over=territory
         )
         by_patch[patch][kind] = 0.0 if is_zero(risk) else minimum(times(risk, factor), 1.0)
     return by_patch
@@ -102,8 +113,7 @@ def _risks_among_agents(model: "SeasonalModel", season: str, territory: tuple[st
 
 def _prey_among_counts(year: "CohortYear", season: str, inside: list[list[Value]]) -> Risks:
     """Return the animals of each stage and sex, if the risk depends on them. `inside` has each group's classes."""
-    equations = year.conditions.own(f"{season}_wolf_risk")
-    if year.params.wolves.response != "saturating" and not equations:
+    if year.params.wolves.response != "saturating" and not _reads_prey(year.conditions, season):
         return dict.fromkeys(year.classes.kinds, 0)
     kinds = year.classes.kinds.items()
     return {kind: total(counts[member] for counts in inside for member in members) for kind, members in kinds}

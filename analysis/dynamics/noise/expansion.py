@@ -101,7 +101,8 @@ class NoisyPeriod:
         layout = self.dynamics.layout
         width = states.shape[1]
         vectors, memory = np.split(states, [layout.size])
-        state = layout.unpack(vectors)
+        # A fixed stock cannot be disturbed.
+        state = layout.unpack(np.where(layout.is_fixed[:, None], self.steady[: layout.size, None], vectors))
 
         streams = OneSource(draws, width)
         winters = ShockedWinters(scenario, shocks, memory)

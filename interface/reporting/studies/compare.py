@@ -235,6 +235,7 @@ def differences(result: ResultData) -> Figure:
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
         axes.set_title(label(measure) if patch == ALL else f"{label(measure)} in {patch}")
         axes.set_xlabel(unit.name if measure.startswith("present_value") else f"{unit.name} a year")
+        axes.locator_params(axis="x", nbins=5)
         axes.grid(False, axis="y")
     panels[0].invert_yaxis()
     return figure

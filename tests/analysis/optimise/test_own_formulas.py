@@ -124,12 +124,11 @@ def test_a_stocks_shadow_price_is_what_more_of_it_earns():
 
 
 @pytest.mark.parametrize(
-    "utility", slow_among(["log(profit)", "-1e6 / profit", "sqrt(profit)"], ["-1e6 / profit", "sqrt(profit)"])
+    "utility",
+    slow_among(["log(profit)", "-1e6 / profit", "-(profit / 1e6)^-4"], ["-1e6 / profit", "-(profit / 1e6)^-4"]),
 )
 def test_one_owners_steady_optimum_is_the_same_under_any_rising_utility(utility):
-    loaded = scenario(
-        "hedmark", equations__utility=f"ifelse(profit > 0, {utility}, log(-1))" if "/" in utility else utility
-    )
+    loaded = scenario("hedmark", equations__utility=utility)
     assert stock_at_optimum(loaded) == pytest.approx(stock_at_optimum(scenario("hedmark")), rel=1e-4)
 
 
@@ -184,3 +183,49 @@ def test_under_random_formulas_the_simulator_delivers_what_the_solver_promises(s
         rates = {patch: {stage: factor * rate for stage, rate in own.items()} for patch, own in best.rates.items()}
         rules = dict.fromkeys(loaded.landowners, at_rates(loaded, rates))
         assert steady_state(loaded, rules, stability=False).values[row] < best.value
+
+
+def test_a_logistic_owner_averse_to_risk_does_not_seek_a_loss():
+    averse = scenario("biomass", equations__utility="-1e6 / profit")
+    assert stock_at_optimum(averse) == pytest.approx(stock_at_optimum(scenario("biomass")))
+
+
+def test_the_sign_of_a_stock_never_limits_the_optimum():
+    loaded = scenario("hedmark", stocks__gap={"initial": 0, "next": "400 - harvest.herd"})
+    assert find_optimum(loaded, "count").value == pytest.approx(find_optimum(scenario("hedmark"), "count").value)
+
+
+@pytest.mark.parametrize(("name", "law"), [("hedmark", "calves_per_cow"), ("biomass", "growth")])
+def test_a_stock_that_keeps_its_value_is_a_constant(name, law):
+    formula = {f"equations__{law}": "usual * q / (0.2 + q)"}
+    constant = alces.solve(scenario(name, constants__q=0.8, **formula))
+    stock = alces.solve(scenario(name, stocks__q={"initial": 0.8, "next": "q"}, **formula))
+    assert stock.value("q") == pytest.approx(0.8)
+    for field in ("value", "spectral_radius"):
+        assert stock.summary[field] == pytest.approx(constant.summary[field])
+
+
+def test_a_stock_that_can_rest_anywhere_is_not_chosen_freely():
+    loaded = scenario(
+        "hedmark", stocks__q={"initial": 0.8, "next": "2 * q - q"}, equations__weight="usual * q / (1 + q^2)"
+    )
+    with pytest.raises(alces.SolverError, match=r"stocks\.q can rest at any level"):
+        alces.solve(loaded)
+
+
+def test_a_slow_stock_has_the_optimum_of_a_quick_one():
+    def with_speed(speed):
+        forest = {"initial": 0.9, "next": f"f + {speed} * (1 - f - 1e-4 * stock * f)"}
+        return scenario("biomass", stocks__f=forest, equations__growth="0.47 * stock * (1 - stock / (4600 * f))")
+
+    assert stock_at_optimum(with_speed(0.002)) == pytest.approx(stock_at_optimum(with_speed(0.3)))
+
+
+def test_a_stock_that_is_doomed_is_shot_and_not_left_to_die():
+    assert find_optimum(allee(patches__inner__initial_stock=300), "profit").programme == "exterminate"
+
+
+def test_an_owner_cannot_replan_with_a_stock_that_it_does_not_count():
+    loaded = scenario("browse", landowners__inner={"rule": "optimised", "follow": "replan"})
+    with pytest.raises(alces.InputError, match=r"replan cannot go with stocks\.forage\.next"):
+        alces.model(loaded)

@@ -12,6 +12,7 @@ from alces.analysis.fitting.scenario import template_scenario
 from alces.analysis.keys.formulas import scale_warning
 from alces.analysis.keys.idle import key_warnings, use_of
 from alces.analysis.keys.needs import RUN
+from alces.analysis.results.words import about
 from alces.reporting.formulas import typeset_formulas
 
 slow = pytest.mark.slow
@@ -303,3 +304,25 @@ def test_the_mesa_model_has_the_stocks_and_a_branch_keeps_them():
 def test_a_typeset_formula_keeps_the_brackets_that_matter(text, shown):
     (formula,) = typeset_formulas(scenario("hedmark", constants=dict.fromkeys("abc", 1), measures__m=text))
     assert "".join(ElementTree.fromstring(formula.mathematics).itertext()) == f"m={shown}"
+
+
+def test_a_fixed_stock_is_stable_and_has_its_noise_predicted():
+    keys = {"stocks.q": {"initial": 0.8, "next": "q"}, "equations.calves_per_cow": "usual * q / (0.1 + q)"}
+    result = run(alces.load_scenario("hedmark", keys), years=100)
+    assert result.summary["stable"] and "check.noise" in codes(result)
+    assert "long_run.several_states" not in codes(result)
+
+
+def test_a_comparison_ranks_by_utility_first_and_a_tiny_one_is_warned_of():
+    loaded = scenario("hedmark", equations__utility="-1 / profit")
+    result = alces.compare(loaded, {"light": {"landowners.inner.rate.cow": 0.1}, "usual": {}}, **QUICK)
+    assert result.findings[0].startswith("The highest mean utility is under usual.")
+    assert any("values of utility are too small" in warning for warning in result.warnings)
+
+
+@slow
+def test_the_joint_value_of_a_measure_in_a_tournament_is_its_mean_by_area():
+    loaded = scenario("koppang", measures__rent="profit / area", landowners__all__goal="rent", patches__outer__area=2)
+    result = alces.game(loaded, tournament=True, **QUICK | {"replicates": 4})
+    means = result.tables["tournament"].pivot(index=["first_plays", "others_play"], columns="owner", values="mean")
+    assert about(((means.inner + 2 * means.outer) / 3).max()) in finding(result, "tournament.ranking")
