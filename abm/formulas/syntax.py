@@ -86,7 +86,7 @@ _ADVICE = {
     ",": "Write numbers with a decimal point, and no commas",
     "=": "Give only the right-hand side, and write == to compare",
     "%": "Write a per cent as a share, such as 0.05",
-    "[": "Use round brackets",
+    "[": "Use round brackets. To read an earlier year, carry its value in a stock",
     **dict.fromkeys(("and", "&"), "Multiply comparisons to ask for both"),
     **dict.fromkeys(("or", "|"), "Take the max of comparisons to ask for either"),
     "if": "Write ifelse(condition, then, otherwise)",

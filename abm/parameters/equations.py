@@ -278,6 +278,8 @@ def _unknown(name: str, known: list[str]) -> str:
         return f"{name} has a meaning only in {'an equation' if name == USUAL else 'a risk from wolves'}"
     if name in FUNCTIONS:
         return f"{name} is a function, as in {name}(...)"
+    if name == "e":
+        return "unknown name 'e'. For the exponential function, write exp(...)"
     meant = nearest(name, known)
     advice = f"Did you mean {meant}?" if meant else "If it is a number, give it under [constants]"
     return f"unknown name {name[:_LONGEST_NAME]!r}. {advice}"

@@ -31,6 +31,8 @@ from alces.analysis.keys.formulas import refuse_year
 # Years in one compiled call.
 _STEADY_STRIDE = 50
 _VALUE_STRIDE = 100
+# A user's formulas can let a herd or a stock grow without limit. Past this, sums of them would overflow.
+_UNLIMITED = 1e100
 _MOST_NEWTON_STEPS = 30
 # As shares of a herd.
 _LAST_NEWTON_STEP = 1e-6
@@ -296,15 +298,16 @@ class Dynamics:
         """Return the state that is reached from `start`, and whether it had stopped changing.
 
         Iterating the year, rather than solving its equations, finds the steady state that this herd really reaches
-        where there are several.
+        where there are several. One that grows without limit ends as NaN.
         """
         state = start
-        with np.errstate(over="ignore", invalid="ignore"):  # a user's formulas can let a herd grow without limit
-            for _ in range(most_years // _STEADY_STRIDE):
-                before, state = (each.full().ravel() for each in self._stride(state, _given(controls)))
-                if not self.layout.distance(before, state) > tolerance:
-                    return self.layout.cleaned(state), True
-            return self.layout.cleaned(state), False
+        for _ in range(most_years // _STEADY_STRIDE):
+            before, state = (each.full().ravel() for each in self._stride(state, _given(controls)))
+            if not np.abs([before, state]).max() < _UNLIMITED:
+                return np.full_like(state, np.nan), True
+            if self.layout.distance(before, state) <= tolerance:
+                return self.layout.cleaned(state), True
+        return self.layout.cleaned(state), False
 
     def steady_state_near(self, state: np.ndarray, controls: np.ndarray) -> np.ndarray | None:
         """Return the stable steady state near a herd that approaches it too slowly to be followed, or None.

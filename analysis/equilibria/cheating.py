@@ -1,5 +1,6 @@
 """The repeated game: what an owner gains by cheating, and the discount rates at which a threat holds it."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -10,6 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from alces.abm.arithmetic import ByStage, Value
+from alces.abm.errors import FormulaError
 from alces.analysis.dynamics.present_values import annuity_weights
 from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.equilibria.game import Game, Profile
@@ -32,6 +34,8 @@ _SHARES_TRIED = (0.0, 0.05, 0.3, 0.5, 0.7, 0.9, 1.0)
 _MOST_STEPS = 40
 # The search works in these units, so that its first step does not leap to an empty forest.
 _STEP = 0.1
+# What a search is told of shares at which the goal has no value, in units of the payoff. It then steps back.
+_NO_VALUE = 1e3
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,13 @@ class Cheat:
         Then optimise from the plan at every other discount rate, and from the best at each.
         """
         for start in range(len(self._pact.herds)):
-            self.tried += [self._attempt(start, shares) for shares in self._plain_ways()]
+            for shares in self._plain_ways():
+                self._try(start, shares)
+            if not any(attempt.start == start for attempt in self.tried):
+                raise FormulaError(
+                    f"--repeated cannot weigh the threat, since the {self._objective.goal} of {self._owner} has no "
+                    "value in some year on the way from the plan to Nash."
+                )
             for rate in rates[::2]:
                 self._optimise(rate, start, self._shares_of(self._pact.plan))
             for rate in rates:
@@ -122,9 +132,11 @@ class Cheat:
                     shares[years, which] = share
                     yield shares
 
-    def _attempt(self, start: int, shares: np.ndarray) -> Attempt:
+    def _try(self, start: int, shares: np.ndarray) -> None:
+        """Add an attempt, unless the goal has no value in one of its years, as a logarithm has none for a loss."""
         earned = self._earnings(YEARS)(self._pact.herds[start], shares.ravel()).full().ravel()
-        return Attempt(start, shares, earned - self._honest[start])
+        if np.isfinite([earned, self._honest[start]]).all():
+            self.tried.append(Attempt(start, shares, earned - self._honest[start]))
 
     def _optimise(self, rate: float, start: int, shares: np.ndarray) -> None:
         """Search from these shares for better ones at a discount rate, and add them to those tried."""
@@ -136,14 +148,17 @@ class Cheat:
         )
         scaled = casadi.DM(weights * (1 + rate) / max(rate, 1 / YEARS))
         herd = casadi.DM(self._pact.herds[start])
+        honest = float(self._honest[start][:years] @ scaled.full().ravel())
 
         def loss(tried: np.ndarray) -> tuple[float, np.ndarray]:
             value, gradient = self._weighted(years)(herd, tried, scaled)
+            if not math.isfinite(float(value)):
+                return _NO_VALUE - honest, np.zeros_like(tried)
             return -float(value), -gradient.full().ravel()
 
         options = {"maxiter": _MOST_STEPS, "maxfun": 2 * _MOST_STEPS, "maxls": 8, "ftol": 1e-7, "gtol": 1e-4}
         found = minimise_in_box(loss, shares.ravel(), (0, 1), has_gradient=True, unit=_STEP, **options)
-        self.tried.append(self._attempt(start, found.point.reshape(shares.shape)))
+        self._try(start, found.point.reshape(shares.shape))
 
     @cached_property
     def _honest(self) -> list[np.ndarray]:

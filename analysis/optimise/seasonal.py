@@ -13,6 +13,7 @@ from alces.abm.ecology.state import State
 from alces.abm.errors import FormulaError, SolverError
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import Year
+from alces.abm.parameters.equations import UTILITY
 from alces.abm.rules.planned import ByPatchAndStage
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.keys.formulas import rough_keys
@@ -39,6 +40,8 @@ def _likely_causes(scenario: SeasonalScenario, goal: str) -> Iterator[str]:
         yield f"The optimum may lie on a kink or a jump in {listed(keys)}. Smooth it, or use `alces tune`."
     if "calves_per_cow" in scenario.formulas.laws:
         yield "If nothing in the formulas limits the herd, none is the best."
+    if goal == UTILITY:
+        yield "If an owner cannot make a profit, equations.utility must take a loss, as log(profit + 5e6) does."
     if scenario.stocks:
         yield NEVER_STEADY
 

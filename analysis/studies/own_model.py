@@ -12,6 +12,7 @@ from alces.analysis.results.findings import Finding
 from alces.analysis.results.words import about, label, percent, significant
 
 _MOST_NAMED = 4
+_BOUNDLESS = 1e12
 CHAOTIC_VERDICT = "Undecided: a chaotic model has no steady state, and its mean over these years depends on the start."
 
 
@@ -60,7 +61,7 @@ def _behaviour(reached: Attractor) -> str:
     if reached.kind == CHAOS:
         parting = percent(np.expm1(reached.exponent), digits=0)
         return f"is chaotic: the herd ranges from {lowest} to {highest}, and two nearby herds part by {parting} a year"
-    if not np.isfinite(reached.herds).all():
+    if not reached.totals[-1] < _BOUNDLESS:
         return "has no steady state, since it grows without limit"
     return "is still changing after thousands of years"
 

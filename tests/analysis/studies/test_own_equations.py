@@ -326,3 +326,24 @@ def test_the_joint_value_of_a_measure_in_a_tournament_is_its_mean_by_area():
     result = alces.game(loaded, tournament=True, **QUICK | {"replicates": 4})
     means = result.tables["tournament"].pivot(index=["first_plays", "others_play"], columns="owner", values="mean")
     assert about(((means.inner + 2 * means.outer) / 3).max()) in finding(result, "tournament.ranking")
+
+
+@pytest.mark.parametrize("keys", [{"equations.calves_per_cow": "0.8"}, {"stocks.w": {"initial": 1, "next": "2 * w"}}])
+def test_growth_without_limit_is_said(keys):
+    assert "grows without limit" in finding(run(alces.load_scenario("hedmark", keys)), "long_run.trend")
+
+
+@slow
+def test_cheating_that_would_end_in_a_loss_is_passed_over_by_a_logarithm():
+    straight_below = "ifelse(profit > 1e4, log(max(profit, 1)), log(1e4) + profit / 1e4 - 1)"
+    logarithm, with_losses = (
+        alces.game(scenario("koppang", equations__utility=utility), seen_after=1, workers=1).tables
+        for utility in ("log(profit)", straight_below)
+    )
+    assert logarithm["temptation"].gain.tolist() == pytest.approx(with_losses["temptation"].gain.tolist(), abs=1e-3)
+    assert set(logarithm["patience"].holds) == set(with_losses["patience"].holds) != {"never"}
+
+
+def test_a_logarithm_for_an_owner_who_always_loses_is_named_as_the_cause():
+    with pytest.raises(alces.AlcesError, match=r"equations\.utility must take a loss"):
+        alces.solve(conflict(equations__utility="log(profit)"))
