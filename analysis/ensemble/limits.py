@@ -2,16 +2,20 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from alces.abm.errors import InputError
+from alces.abm.arithmetic import total
+from alces.abm.errors import FormulaError, InputError
 from alces.abm.inputs.values import listed
+from alces.abm.ledger import Year
 from alces.abm.rules.base import BuiltInRule, is_replanning
-from alces.abm.scenario import phases
+from alces.abm.scenario import ALL, Scenario, phases
 from alces.abm.scenario.rows import RowIndex
 from alces.abm.seasonal.cohorts import refuse_families
+from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
 from alces.analysis.ensemble.summaries import outcome_names
@@ -35,6 +39,7 @@ _LONG_RUN_SECONDS = 120
 # NumPy's hypergeometric sampler stops at 10^9.
 _MOST_ANIMALS = 5e8
 _MOST_YEARLY_NUMBERS = 20_000_000
+_NO_LIMIT = "Make the formulas depend on the density, or lower scale or --years."
 
 
 def _replanners(setup: Setup) -> list[str]:
@@ -53,6 +58,18 @@ def check_engine(setup: Setup, settings: Settings) -> None:
         )
 
 
+def can_run_away(scenario: Scenario) -> bool:
+    """Return whether the user's formulas may have taken the limit off the herd."""
+    return any(params.formulas.laws & {"calves_per_cow", "growth"} for params in phases(scenario).values())
+
+
+def refuse_runaway(record: Year) -> None:
+    """Stop a run whose herd has grown past what can be counted."""
+    herds = total(patch.whole("stock") for patch in record.patches.values())
+    if np.max(herds) > _MOST_ANIMALS:
+        raise FormulaError(f"The herd grows past {_MOST_ANIMALS:,.0f} animals. {_NO_LIMIT}")
+
+
 def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.ndarray, log: bool = False) -> None:
     """Refuse a run that cannot fit, and announce a slow one.
 
@@ -63,7 +80,8 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
         raise InputError("So many years of so many patches would not fit in memory; lower --years.")
     peak = float(stocks.max())
     if peak > _MOST_ANIMALS:
-        raise InputError(f"The herd would reach {peak:,.0f} animals; the limit is {_MOST_ANIMALS:,.0f}. Lower scale.")
+        advice = _NO_LIMIT if can_run_away(setup.scenario) else "Lower scale."
+        raise InputError(f"The herd would reach {peak:,.0f} animals; the limit is {_MOST_ANIMALS:,.0f}. {advice}")
     if settings.engine != "agents":
         return
     at_once = 1 if workers.scheduler else min(workers.count, settings.replicates)
@@ -137,3 +155,14 @@ def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, 
         raise InputError(f"So many replicates would need about {needed / _GB:,.1f} GB of memory; lower --replicates.")
     all_together = replace(settings, replicates=settings.replicates * len(setups))
     check_size(largest, all_together, workers, np.full(settings.years, _animals(largest)))
+    for setup in setups:
+        if settings.engine == "agents" and can_run_away(setup.scenario):
+            _check_room_to_grow(setup, settings, workers)
+
+
+def _check_room_to_grow(setup: Setup, settings: Settings, workers: Workers) -> None:
+    """Refuse agents whose deterministic herd outgrows the memory. Counts are stopped on the way instead."""
+    with suppress(FormulaError):  # the ensemble itself names a formula that fails
+        values, _ = path(setup.scenario, setup.rules, setup.state, max(settings.years, setup.horizon))
+        stocks = values[:, RowIndex(setup.scenario).rows[ALL, "stock", ALL]]
+        _check_room_for_agents(setup, stocks, min(workers.count, settings.replicates), log=False)

@@ -15,6 +15,7 @@ from alces.abm.errors import AlcesError
 from alces.abm.ledger import Year
 from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, build_model
 from alces.analysis.ensemble.summaries import BlockResult, Recorder, Summary, outcome_names, sample_size
@@ -67,6 +68,13 @@ def _herds(engine: Engine, setup: Setup, size: int) -> np.ndarray:
     return np.array([np.broadcast_to(engine.survivors(patch), size) for patch in setup.scenario.patches])
 
 
+def _next_year(engine: Engine, is_watched: bool) -> Year:
+    record = engine.advance()
+    if is_watched:
+        refuse_runaway(record)
+    return record
+
+
 def run_block(
     setup: Setup, settings: Settings, block: int, keep_sample: bool = True, ensembles: int = 1
 ) -> BlockResult:
@@ -74,16 +82,17 @@ def run_block(
     size = len(settings.replicates_in(block))
     sampled = _sampled_in(setup, settings, block, ensembles) if keep_sample else 0
     recorder = Recorder(setup, settings, size, sampled)
+    is_watched = can_run_away(setup.scenario)
     with _cycle_collector_paused():
         engine = _engine(setup, settings, block)
         try:
             founders = _herds(engine, setup, size)
             for year in range(settings.years):
-                recorder.add(year, engine.advance())
+                recorder.add(year, _next_year(engine, is_watched))
             survivors = _herds(engine, setup, size)
             census = engine.census()
             for year in range(settings.years, setup.horizon):
-                recorder.add(year, engine.advance())
+                recorder.add(year, _next_year(engine, is_watched))
             return recorder.finish(census, founders, survivors)
         finally:
             engine.release()

@@ -347,3 +347,13 @@ def test_cheating_that_would_end_in_a_loss_is_passed_over_by_a_logarithm():
 def test_a_logarithm_for_an_owner_who_always_loses_is_named_as_the_cause():
     with pytest.raises(alces.AlcesError, match=r"equations\.utility must take a loss"):
         alces.solve(conflict(equations__utility="log(profit)"))
+
+
+def test_an_option_whose_herd_runs_away_is_left_out_on_counts_and_refused_on_agents():
+    loaded = scenario("hedmark", equations__calves_per_cow="1.2", start="initial_stock", landowners__inner__rate=0.3)
+    options = {"replicates": 4, "seed": 1, "workers": 1}
+    result = alces.compare(loaded, ["current", "none"], **options)
+    assert set(result.rows.option) == {"current"}
+    assert any(each.startswith("none failed and is left out. The herd grows past") for each in result.warnings)
+    with pytest.raises(alces.InputError, match="GB of memory"):
+        alces.compare(loaded, ["current", "none"], engine="agents", **options)
