@@ -11,6 +11,7 @@ import numpy as np
 
 from alces.abm.arithmetic import ratio
 from alces.abm.ecology.state import State
+from alces.abm.errors import FormulaError
 from alces.abm.ledger import Objective, Year
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
@@ -204,7 +205,13 @@ class Game:
 
     def steady_state(self, profile: Profile) -> State:
         """Return the state that a profile leads to."""
-        return self.layout.unpack(self.steady_vector(profile))
+        vector = self.steady_vector(profile)
+        if self.scenario.formulas and not np.isfinite(vector).all():
+            raise FormulaError(
+                "The game has no solution, since at some owners' harvests the herd grows without limit, or a formula "
+                "has no value."
+            )
+        return self.layout.unpack(vector)
 
     def empty(self, profile: Profile) -> list[str]:
         """Return the patches in which the herd dies out."""

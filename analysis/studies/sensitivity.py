@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from typing import NamedTuple
 from warnings import catch_warnings
 
 import numpy as np
@@ -63,11 +64,16 @@ def compute(request: SensitivityRequest, runner: Runner) -> ResultData:
 
     analysis = METHODS[method](ranges, samples, _design_seed(settings))
     points = _design_points(analysis.design, base, ranges)
-    outputs = _design_outputs(base, points, settings, stochastic, runner.pool, runner.progress)
+    outputs, unsteady = _design_outputs(base, points, settings, stochastic, runner.pool, runner.progress)
     rows = _indices_table(analysis, outputs)
     warnings = _scenario_warnings(base, ranges, settings, stochastic)
     warnings += analysis.warnings(rows[rows.patch == ALL])
     warnings += scale_warning(base, ranges)
+    if unsteady:
+        warnings.append(
+            f"At {unsteady} of the {len(points)} points the herd has no steady state, so its mean after burn-in is "
+            "used. The indices then depend on --years."
+        )
     if are_usual:
         warnings.append(_USUAL_RANGES)
     findings = _findings(rows, analysis, outputs, base)
@@ -196,6 +202,14 @@ def _design_points(design: np.ndarray, base: Scenario, ranges: Ranges) -> list[d
     return points
 
 
+class _AtPoint(NamedTuple):
+    """The model's outputs at one point of the design."""
+
+    values: dict[str, np.ndarray]
+    """By measure: for each patch, and last for all patches."""
+    lacks_steady_state: bool = False
+
+
 def _design_outputs(
     base: Scenario,
     points: Sequence[Mapping[str, float]],
@@ -203,8 +217,8 @@ def _design_outputs(
     stochastic: bool,
     pool: Workers,
     progress: Progress | None,
-) -> DesignOutputs:
-    """Run the model at each point, and return its outputs."""
+) -> tuple[DesignOutputs, int]:
+    """Run the model at each point. Return its outputs, and at how many points it lacked a steady state."""
     evaluate = _ensemble_means if stochastic else _steady_values
     jobs = (partial(evaluate, base, point, settings) for point in points)
     by_point = []
@@ -216,22 +230,23 @@ def _design_outputs(
     outputs = {}
     for measure in (*(ENSEMBLE_MEASURES if stochastic else STEADY_MEASURES), *RowIndex(base).own):
         for place, patch in enumerate([*base.patches, ALL]):
-            outputs[patch, measure] = np.array([values[measure][place] for values in by_point])
-    return outputs
+            outputs[patch, measure] = np.array([each.values[measure][place] for each in by_point])
+    return outputs, sum(each.lacks_steady_state for each in by_point)
 
 
 def _rules_at(base: Scenario, point: Mapping[str, float], settings: Settings) -> ResolvedRules:
     return ResolvedRules(load_scenario(base, point), None, settings.years, stability=False)
 
 
-def _ensemble_means(base: Scenario, point: Mapping[str, float], settings: Settings) -> dict[str, np.ndarray]:
-    """Return each measure's mean in an ensemble at one point: by patch, and last for all patches."""
+def _ensemble_means(base: Scenario, point: Mapping[str, float], settings: Settings) -> _AtPoint:
+    """Return each measure's mean in an ensemble at one point."""
     setup = _rules_at(base, point, settings).setup()
     (outcomes,) = run_ensembles([setup], settings, Workers(1))
-    return {measure: outcomes[measure].mean(axis=1) for measure in (*ENSEMBLE_MEASURES, *setup.row_index().own)}
+    measures = (*ENSEMBLE_MEASURES, *setup.row_index().own)
+    return _AtPoint({measure: outcomes[measure].mean(axis=1) for measure in measures})
 
 
-def _steady_values(base: Scenario, point: Mapping[str, float], settings: Settings) -> dict[str, np.ndarray]:
+def _steady_values(base: Scenario, point: Mapping[str, float], settings: Settings) -> _AtPoint:
     """Return each measure in the steady state at one point, or its mean after burn-in if the herd never converges."""
     resolved = _rules_at(base, point, settings)
     last_phase = max(resolved.phases)
@@ -243,7 +258,8 @@ def _steady_values(base: Scenario, point: Mapping[str, float], settings: Setting
         years, _ = path(setup.scenario, setup.rules, setup.state, settings.years)
         values = years[settings.burn_in :].mean(axis=0)
     row_index = RowIndex(resolved.scenario)
-    return {measure: values[row_index.across_patches(measure)] for measure in (*STEADY_MEASURES, *row_index.own)}
+    measures = (*STEADY_MEASURES, *row_index.own)
+    return _AtPoint({measure: values[row_index.across_patches(measure)] for measure in measures}, not steady.converged)
 
 
 # --- The tables and findings

@@ -357,3 +357,11 @@ def test_an_option_whose_herd_runs_away_is_left_out_on_counts_and_refused_on_age
     assert any(each.startswith("none failed and is left out. The herd grows past") for each in result.warnings)
     with pytest.raises(alces.InputError, match="GB of memory"):
         alces.compare(loaded, ["current", "none"], engine="agents", **options)
+
+
+@slow
+def test_sensitivity_and_game_say_when_nothing_limits_the_herd():
+    result = alces.sensitivity(scenario("hedmark", equations__calves_per_cow="1.2"), samples=4, seed=1, workers=1)
+    assert any("points the herd has no steady state" in each for each in result.warnings)
+    with pytest.raises(alces.InputError, match="grows without limit"):
+        alces.game(conflict(equations__calves_per_cow="1.2"), workers=1)
