@@ -33,6 +33,7 @@ def errors(name):
     return np.abs(np.array([lasting_value(loaded, "count", short), *means]) / truth - 1)
 
 
+@pytest.mark.slow
 def test_the_last_cycle_comes_nearer_than_any_mean_of_last_years():
     by_path = np.array([errors(name) for name in PATHS])
     ours, *others = by_path.mean(axis=0)

@@ -67,6 +67,7 @@ def test_a_larger_bag_is_no_sign_of_a_larger_herd(fitted):
     assert (np.diff(ratios) < 0).all()
 
 
+@pytest.mark.slow
 def test_the_hindcast_of_a_plans_own_quotas_is_the_plans_forecast():
     table = simulate(1, 12).records
     plan = alces.plan(table, years=3, winter_herd="70%")
@@ -167,6 +168,7 @@ def test_a_gap_in_the_harvest_is_estimated(tmp_path):
     assert result.value("harvest", year=2008, column="low") < real < result.value("harvest", year=2008, column="high")
 
 
+@pytest.mark.slow
 def test_one_mistyped_effort_is_flagged_and_hardly_moves_the_herd(tmp_path):
     table = simulate(2).records
     clean = fit(table, tmp_path)

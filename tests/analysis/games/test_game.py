@@ -84,6 +84,7 @@ def rates(years, engine="cohorts", **owners):
     return [history("harvest_rate", patch).mean(axis=1) for patch in ("inner", "outer")]
 
 
+@pytest.mark.slow
 def test_mesa_landowners_learn_too():
     inner, outer = rates(17, "agents", all={"rule": "best_response"})
     assert [inner[-1], outer[-1]] == pytest.approx(learners_game(conflict()).nash, abs=0.005)

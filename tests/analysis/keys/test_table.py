@@ -79,6 +79,7 @@ def manuals_table():
     return columns, [(re.findall("`(.*?)`", keys) or ["*"], marks) for keys, *marks in cells]
 
 
+@pytest.mark.slow
 def test_the_manuals_table_is_the_real_one():
     columns, rows = manuals_table()
     wrong = []

@@ -1,7 +1,7 @@
 """The answers follow the herd, wherever a parameter puts density dependence."""
 
 import pytest
-from support import scenario, slow_among
+from support import scenario
 
 import alces
 from alces.analysis.equilibria.game import Game
@@ -28,7 +28,8 @@ def test_the_optimum_is_found_far_below_where_density_acts(parameter, right):
     assert (result.value("stock"), result.value("profit")) == right
 
 
-@pytest.mark.parametrize("parameter", slow_among(FAR, [1e5, 1e12]))
+@pytest.mark.slow
+@pytest.mark.parametrize("parameter", FAR)
 def test_so_it_is_in_a_game_which_says_that_fixed_rates_do_not_lead_there(parameter, right):
     result = alces.game(held_by_costs(parameter), workers=1)
     assert result.summary["equilibria"] == 1

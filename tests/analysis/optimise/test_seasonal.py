@@ -221,6 +221,7 @@ def test_a_solver_that_fails_gives_no_number(monkeypatch):
         SeasonalSolver(scenario("hedmark"), "profit")
 
 
+@pytest.mark.slow
 def test_a_herd_that_grows_without_limit_has_no_solution():
     loaded = scenario("hedmark", moose__density_exponent=0.01, hunting__max_rate=0.01)
     with pytest.raises(alces.SolverError):

@@ -45,6 +45,7 @@ def test_present_values_of_the_solver_start_from_the_initial_stock():
     assert "starting_herd" not in alces.solve("hedmark").summary
 
 
+@pytest.mark.slow
 def test_litters_that_follow_the_initial_stock_are_not_blamed_on_chance():
     living = scenario("koppang-living", wolves__demography__numerical_response=1)
     stock = living.patches["inner"].initial_stock

@@ -42,6 +42,7 @@ def test_the_tournament_names_every_pairing_that_is_tied():
     assert any(f"{highest.sum()} pairings are tied" in finding for finding in result.findings)
 
 
+@pytest.mark.slow
 def test_without_prices_nothing_is_best():
     free = scenario("koppang", economy=FREE)
     played = alces.game(free, workers=1)
@@ -54,6 +55,7 @@ def test_without_prices_nothing_is_best():
     assert alces.solve(free, "count").findings[0].startswith("Best for")
 
 
+@pytest.mark.slow
 def test_one_indifferent_owner_does_not_multiply_the_equilibria():
     result = alces.game(scenario("koppang", patches__outer=FREE), workers=1)
     assert (result.summary["equilibria"], result.summary["indifferent"]) == (1, ["outer"])

@@ -112,6 +112,7 @@ def test_a_small_mismatch_is_called_small():
     assert claim.hint.startswith("that is only 0.7% off")
 
 
+@pytest.mark.slow
 def test_a_slip_is_told_from_an_effect_of_chance(tmp_path):
     # K (1 - 0.225 / 0.3) = 25 animals, of which 0.225 are taken. So few fall well below that under chance.
     mine = pd.DataFrame({"measure": ["stock", "harvest", "harvest"], "value": [25, 6.25, 0.005625]})

@@ -201,6 +201,7 @@ def test_a_letter_that_the_main_font_lacks_comes_from_another(caplog):
     assert caplog.messages == []
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_letters_that_no_font_has_get_one_warning(caplog, tmp_path):
     unassigned = "\U0003fff0\U0003fff1"
