@@ -132,11 +132,15 @@ class Cheat:
                     shares[years, which] = share
                     yield shares
 
+    def _attempt(self, start: int, shares: np.ndarray) -> Attempt:
+        earned = self._earnings(YEARS)(self._pact.herds[start], shares.ravel()).full().ravel()
+        return Attempt(start, shares, earned - self._honest[start])
+
     def _try(self, start: int, shares: np.ndarray) -> None:
         """Add an attempt, unless the goal has no value in one of its years, as a logarithm has none for a loss."""
-        earned = self._earnings(YEARS)(self._pact.herds[start], shares.ravel()).full().ravel()
-        if np.isfinite([earned, self._honest[start]]).all():
-            self.tried.append(Attempt(start, shares, earned - self._honest[start]))
+        attempt = self._attempt(start, shares)
+        if np.isfinite(attempt.gains).all():
+            self.tried.append(attempt)
 
     def _optimise(self, rate: float, start: int, shares: np.ndarray) -> None:
         """Search from these shares for better ones at a discount rate, and add them to those tried."""
