@@ -86,7 +86,10 @@ def before_and_after(command, change):
         before = before._replace(varied="economy.browsing_cost")
     if command.one_patch:
         built_in = setting.built_in.replace("koppang", "hedmark")
-        before = before._replace(built_in=built_in, keys={k: v for k, v in setting.keys.items() if k not in SMALL})
+        keys = {k: v for k, v in setting.keys.items() if k not in SMALL}
+        if "equations" in keys:  # a single patch has no other to winter in
+            keys["equations"] = {law: text for law, text in keys["equations"].items() if "winters_in" not in law}
+        before = before._replace(built_in=built_in, keys=keys)
     return before, before._replace(keys=before.keys | change.new_keys)
 
 
