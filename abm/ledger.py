@@ -7,9 +7,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, is_zero, ratio, total
-from alces.abm.ecology.wolves import WolfCount
+from alces.abm.ecology.packs import WolfCount
 from alces.abm.parameters import Parameters
-from alces.abm.parameters.overrides import in_force
+from alces.abm.parameters.fields import ALL
+from alces.abm.parameters.overrides import P, in_force, overridden, phases
 
 # --- What happened in a year
 
@@ -36,6 +37,54 @@ class Money:
 MONEY = tuple(measure.name for measure in fields(Money))
 
 
+# How a sum under each measure counts in the profit, and in the social surplus.
+_COUNTS_IN = {
+    "revenue": (1, 1),
+    "crop_income": (1, 1),
+    "hunting_cost": (-1, -1),
+    "browsing_cost": (-1, -1),
+    "traffic_cost": (0, -1),
+    "compensation": (1, 0),
+    "tax": (-1, 0),
+    "transfers": (1, 0),
+}
+IN_PROFIT = {measure: in_profit for measure, (in_profit, _) in _COUNTS_IN.items()}
+
+
+@dataclass
+class Conduct:
+    """What a patch's owner saw, asked for and paid in a year."""
+
+    counts: list[ByStage] = field(default_factory=list)
+    """What it saw at each hunt. The logistic model has several in a year."""
+    quotas: list[ByStage] = field(default_factory=list)
+    """What it asked for at each hunt, as yearly numbers."""
+    has_owner: bool = True
+    """False once a landowner agent has been removed. Nobody then poaches there, or is fined."""
+    excesses: dict[str, Value] = field(default_factory=dict)
+    """The animals shot above the licences, by what those were set for. A shortfall is negative."""
+    fine: Value = 0
+    paid: Value = 0
+    """To other owners, and as costs."""
+    booked: dict[str, Value] = field(default_factory=dict)
+    """What the user's own code has added to the accounts, by measure."""
+    wolves_wanted: Value = 0
+    """Those that its rule means to kill."""
+
+    def book(self, measure: str, amount: Value) -> None:
+        self.booked[measure] = total([self.booked.get(measure, 0), amount])
+
+    def pay(self, amount: Value, receivers: Iterable[tuple["Conduct", float]] | None) -> None:
+        """Pay the patches of another owner, each its share. Without `receivers` the amount is a cost."""
+        self.paid = total([self.paid, amount])
+        if receivers is None:
+            self.book("hunting_cost", amount)
+            return
+        self.book("transfers", -amount)
+        for receiver, share in receivers:
+            receiver.book("transfers", amount * share)
+
+
 @dataclass
 class PatchYear:
     """One patch from one autumn to the next. Deaths count towards an animal's home patch."""
@@ -55,6 +104,7 @@ class PatchYear:
     """The harvest rate that hunting costs are charged on, where that is not harvest / stock."""
     fertility_control: Value = 0
     money: Money = field(default_factory=Money)
+    conduct: Conduct = field(default_factory=Conduct)
     young_stock: ByStage | None = None
     """The calves and yearlings by sex, where they are counted so."""
     young_harvest: ByStage | None = None
@@ -139,6 +189,7 @@ class Year:
 
 
 GOAL_MEASURES = {"meat": "revenue", "count": "harvest", "profit": "profit", "social": "surplus"}
+UNTOUCHED_BY_FINES = ("meat", "count", "social")
 
 
 def goal_measure(goal: str) -> str:
@@ -158,6 +209,8 @@ class Objective(NamedTuple):
     patches: tuple[str, ...]
     weights: tuple[float, ...] = ()
     """Of the patches, where it is a mean."""
+    discount_rate: float | None = None
+    """That of the owner who seeks it, where it is not the common one."""
 
     @classmethod
     def of(cls, params: Parameters, goal: str, patches: Iterable[str]) -> "Objective":
@@ -183,10 +236,22 @@ class OwnMoney(Protocol):
 
 def close_accounts(params: Parameters, patches: Mapping[str, PatchYear], own: OwnMoney | None = None) -> None:
     """Fill in each patch's money for the year."""
+    day_costs = params.by_patch("hunting_day_cost")
     for patch, year in patches.items():
-        year.money = _own_accounts(params, patch, year, own)
+        year.money = _own_accounts(params, patch, year, day_costs[patch], own)
     if not is_zero(params.economy.profit_sharing):
         _share_profits(params, patches)
+    for year in patches.values():
+        _add_booked(year.money, year.conduct.booked)
+
+
+def _add_booked(money: Money, booked: Mapping[str, Value]) -> None:
+    """Add the owner's own payments and costs. They come after any sharing of profits, and so fall on it alone."""
+    for measure, amount in booked.items():
+        in_profit, in_surplus = _COUNTS_IN[measure]
+        setattr(money, measure, money[measure] + amount)
+        money.profit = money.profit + in_profit * amount
+        money.surplus = money.surplus + in_surplus * amount
 
 
 def _revenue(params: Parameters, patch: str, year: PatchYear, own: OwnMoney | None) -> Value:
@@ -206,13 +271,13 @@ def _revenue(params: Parameters, patch: str, year: PatchYear, own: OwnMoney | No
     return total(revenues)
 
 
-def _own_accounts(params: Parameters, patch: str, year: PatchYear, own: OwnMoney | None) -> Money:
+def _own_accounts(params: Parameters, patch: str, year: PatchYear, day_cost: float, own: OwnMoney | None) -> Money:
     """Return a patch's money, before any sharing of profits."""
     economy = params.economy
     money = Money()
     money.revenue = _revenue(params, patch, year, own)
     money.crop_income = _crop_income(params, patch, year)
-    hunting_cost = _hunting_cost(params, patch, year)
+    hunting_cost = _hunting_cost(params, patch, year, day_cost)
     money.browsing_cost = _browsing_cost(params, patch, year)
     if own:
         hunting_cost = own("hunting_cost", patch, hunting_cost)
@@ -220,7 +285,7 @@ def _own_accounts(params: Parameters, patch: str, year: PatchYear, own: OwnMoney
     money.hunting_cost = total([hunting_cost, params.control_cost(patch, year.fertility_control)])
     money.traffic_cost = _priced(economy.traffic_cost, year.winter_stock)
     money.compensation = _compensation(params, patch, year)
-    money.tax = _priced(economy.harvest_tax, year.harvest)
+    money.tax = total([_priced(economy.harvest_tax, year.harvest), year.conduct.fine])
     if economy.wintering_charge:
         money.transfers = economy.wintering_charge * year.net_visitors
 
@@ -243,17 +308,17 @@ def _priced(price: float | Mapping[str, float], amounts: ByStage) -> Value:
     return total(prices[stage] * amount for stage, amount in amounts.items() if prices[stage])
 
 
-def _hunting_cost(params: Parameters, patch: str, year: PatchYear) -> Value:
+def _hunting_cost(params: Parameters, patch: str, year: PatchYear, day_cost: float) -> Value:
     """Return the cost of the hunt.
 
     By Schaefer's H = q·E·X, the days E that it takes grow with its rate, not its size.
     """
-    if not params.economy.hunting_day_cost:
+    if not day_cost:
         return 0
     rates = year.effort or {stage: ratio(year.harvest[stage], year.stock[stage]) for stage in year.stock}
     catchability = _for_each_stage(params.hunting.catchability, rates)
     days_to_shoot_all = {stage: params.area(patch) / catchability[stage] for stage in rates}
-    return params.economy.hunting_day_cost * _priced(days_to_shoot_all, rates)
+    return day_cost * _priced(days_to_shoot_all, rates)
 
 
 def _browsing_cost(params: Parameters, patch: str, year: PatchYear) -> Value:
@@ -298,17 +363,40 @@ def _share_profits(params: Parameters, patches: Mapping[str, PatchYear]) -> None
 # --- Present values, by one convention for each model in the solver, the deterministic model and the ensembles
 
 
-def discount_weights(parameters: Parameters, years: int) -> np.ndarray:
-    """Return what a flow of 1 in each year is worth at the start of the first, at the rates then in force."""
+def at_own_rate(params: P, landowner: str) -> P:
+    """Return the parameters of one phase, with a landowner's discount rate as the common one."""
+    return at_discount_rate(params, params.value_for(landowner, "discount_rate"))
+
+
+def at_discount_rate(params: P, rate: float) -> P:
+    """Return the parameters of one phase, with one discount rate for everybody."""
+    if rate == params.economy.discount_rate and not params.with_own_values("discount_rate"):
+        return params
+    return overridden(params, {"economy.discount_rate": rate, f"landowners.{ALL}.discount_rate": None}, "")
+
+
+def owners_with_own_rates(parameters: Parameters) -> list[str]:
+    """Return the landowners whose discount rate is not the common one, in any year."""
+    owners = [name for params in phases(parameters).values() for name in params.with_own_values("discount_rate")]
+    return list(dict.fromkeys(owners))
+
+
+def discount_weights(parameters: Parameters, years: int, landowner: str | None = None) -> np.ndarray:
+    """Return what a flow of 1 in each year is worth at the start of the first, at the rates then in force.
+
+    They are the common rates, or those of a `landowner`.
+    """
+    discounting = {id(params): at_own_rate(params, landowner) for params in phases(parameters).values() if landowner}
     weights = np.empty(years)
     at_its_start = 1.0
     for year, params in enumerate(in_force(parameters, years)):
-        weights[year] = at_its_start * params.worth_of_a_year
-        at_its_start *= params.discount_factor
+        valued = discounting.get(id(params), params)
+        weights[year] = at_its_start * valued.worth_of_a_year
+        at_its_start *= valued.discount_factor
     return weights
 
 
-def years_that_count(parameters: Parameters, least_weight: float, most: int) -> int:
+def years_that_count(parameters: Parameters, least_weight: float, most: int, landowner: str | None = None) -> int:
     """Return after how many years money is discounted to less than `least_weight`, up to `most`."""
-    weights = discount_weights(parameters, most)
+    weights = discount_weights(parameters, most, landowner)
     return int((weights >= least_weight).sum())

@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import partial
-from operator import attrgetter
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 import pandas as pd
 
+from alces.abm.agents.books import Books
+from alces.abm.agents.collector import data_collector, is_extended
 from alces.abm.agents.landowner import Landowner
+from alces.abm.agents.manager import Manager
 from alces.abm.agents.moose import Life, Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.agents.register import Register
+from alces.abm.agents.stepping import Stepper
 from alces.abm.agents.tally import Tally, measure_of
 from alces.abm.ecology.classes import Census, Classes
 from alces.abm.errors import InputError
@@ -22,53 +24,9 @@ from alces.abm.inputs.values import choose, whole_number
 from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import SEXES
+from alces.abm.parameters.overrides import phases
 from alces.abm.random.streams import Streams
 from alces.abm.rules.view import Rule
-
-# --- The data collector that every model starts with
-
-
-_COLLECTED = ("stock", "harvest", "predation", "profit", "surplus")
-
-
-class _Collector(mesa.DataCollector):
-    """Mesa's data collector, except that an agent type's records include its subclasses."""
-
-    def _record_agenttype(self, model: "ForestModel", agent_type: type) -> list[tuple[Any, ...]]:
-        """Return this step's records. Mesa leaves out a subclass's agents once there is one of the class itself."""
-        reporters = self.agenttype_reporters[agent_type].values()
-        is_no_moose = issubclass(agent_type, Landowner | WolfPack)
-        candidates = (*model.landowners, *model.packs) if is_no_moose else model.agents
-        agents: list[Any] = [agent for agent in candidates if isinstance(agent, agent_type)]
-        return [(model.steps, agent.unique_id, *(report(agent) for report in reporters)) for agent in agents]
-
-
-def _report(model: "ForestModel", patch: str, measure: str) -> float:
-    return model.record.patches[patch].whole(measure)
-
-
-def _attributes(*names: str) -> dict[str, Any]:
-    """Return reporters for attributes. Given the bare names, Mesa would make functions that cannot be pickled."""
-    return {name: attrgetter(name) for name in names}
-
-
-def data_collector(parameters: Parameters, own_causes: tuple[str, ...]) -> Any:
-    """Return the collector that every model starts with: each patch's main measures, and the owners and packs."""
-    reporters: dict[str, Any] = {"year": "year"}
-    for patch in parameters.patches:
-        for measure in (*_COLLECTED, *map(measure_of, own_causes)):
-            reporters[f"{patch}.{measure}"] = partial(_report, patch=patch, measure=measure)
-    return _Collector(
-        model_reporters=reporters,
-        agenttype_reporters={
-            Landowner: _attributes("name", "harvest", "profit"),
-            WolfPack: _attributes("name", "size", "kills"),
-        },
-    )
-
-
-# --- What the two Mesa models share: the register of animals, the log and the data collector
-
 
 OLDEST_IN_CENSUS = 20
 
@@ -80,9 +38,10 @@ _MESAS_ID_COUNTERS: Any = getattr(mesa.Agent, "_ids", None)
 _INTERNALS = {
     *("active_landowners", "active_packs", "holders", "checked_patches", "retire", "pack", "patch"),
     *("register", "animals", "count", "count_classes", "survivors", "census", "fair_game", "classes", "families"),
-    *("record", "tally", "deaths", "death_measures", "update_record", "close_books"),
+    *("record", "tally", "deaths", "death_measures", "update_record", "open_books", "close_books", "owners_books"),
     *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
     *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
+    "appoint_manager",
 }
 
 
@@ -100,6 +59,13 @@ def seed_sequence(seed: Seed) -> np.random.SeedSequence:
     return np.random.SeedSequence(None if seed is None else whole_number("seed", seed, 0, 2**128))
 
 
+class _Constants:
+    """`model.constants`. Unlike a property, it gives way to an attribute of that name that a subclass sets."""
+
+    def __get__(self, model: "ForestModel | None", kind: type | None = None) -> Any:
+        return self if model is None else model.surroundings.params.constants
+
+
 class ForestModel(mesa.Model):
     """Moose, wolf packs and landowners. A step is a year."""
 
@@ -111,11 +77,16 @@ class ForestModel(mesa.Model):
     moose_class: ClassVar[type[Moose]] = Moose
     landowner_class: ClassVar[type[Landowner]] = Landowner
     pack_class: ClassVar[type[WolfPack]] = WolfPack
+    manager_class: ClassVar[type[Manager]] = Manager
     causes: ClassVar[tuple[str, ...]] = ()
     """Causes of death of a user's own."""
 
     classes: Classes | None = None
     """The classes of sex and age, in a model that has them."""
+    manager: Manager | None = None
+    """Who issues licences, if the scenario has `manager.rule`."""
+    constants = _Constants()
+    """The scenario's `constants` that are in force, by name."""
 
     def __init__(
         self,
@@ -142,19 +113,28 @@ class ForestModel(mesa.Model):
         self.active_landowners: dict[int, Landowner] = {}
         self.active_packs: dict[int, WolfPack] = {}
         self._last_id = 0
+        self._stepper = Stepper()
+        self.owners_books = Books(self)
         for name, held in parameters.holdings().items():
             self.landowner_class(self, name, held)
+        self.appoint_manager()
         self.datacollector = data_collector(parameters, self.causes)
         self._collect = collect
 
-    if _MESAS_ID_COUNTERS is not None:
-
-        def register_agent(self, agent: Any) -> None:
-            """Number the agent from a counter of the model's own, as later versions of Mesa do."""
+    def register_agent(self, agent: Any) -> None:
+        """Enter a new agent. It is numbered from a counter of the model's own, as in later versions of Mesa."""
+        if _MESAS_ID_COUNTERS is not None:
             _MESAS_ID_COUNTERS.pop(self, None)
             self._last_id += 1
             agent.unique_id = self._last_id
-            mesa.Model.register_agent(self, agent)
+        mesa.Model.register_agent(self, agent)
+        if type(agent) is not Moose:
+            self._stepper.add(agent)
+
+    def deregister_agent(self, agent: Any) -> None:
+        mesa.Model.deregister_agent(self, agent)
+        if type(agent) is not Moose:
+            self._stepper.discard(agent)
 
     def __dir__(self) -> list[str]:
         """List the members for tab completion, without those that only the model's own year uses."""
@@ -207,6 +187,13 @@ class ForestModel(mesa.Model):
     def after_season(self, season: str) -> None:
         """The place for a process of a user's own."""
 
+    def appoint_manager(self) -> None:
+        """Add the manager's agent, once, if the scenario has a manager in any year."""
+        licensing = self.surroundings.management.licensing
+        is_wanted = any(params.manager.rule for params in phases(self.parameters).values())
+        if is_wanted and licensing.officer is None and not licensing.is_vacant:
+            self.manager_class(self)
+
     def retire(self, pack: WolfPack) -> None:
         """Forget a pack that has been removed."""
         self.active_packs.pop(pack.unique_id, None)
@@ -241,9 +228,8 @@ class ForestModel(mesa.Model):
         self.remove_all_agents()
 
     def update_record(self) -> None:
-        """Bring a finished year's record and accounts up to date with any births and deaths since."""
-        if self.tally.enter_in(self.record, self.classes):
-            self.surroundings.end_year(self.record)
+        """Bring a finished year's record and accounts up to date with what a user's code has done since."""
+        self.owners_books.settle()
 
     def reseed(self, seed: Seed) -> None:
         """Draw from now on as a new model with this seed would."""
@@ -262,10 +248,15 @@ class ForestModel(mesa.Model):
         """The same as `reset_rng`, since the model has one seed for all its generators."""
         self.reset_rng(seed)
 
+    def open_books(self) -> None:
+        """Begin a year."""
+        self._stepper.begin_year()
+
     def close_books(self) -> None:
-        """End the year: the landowners add up their accounts, and the data collector takes its row."""
-        for landowner in self.landowners:
-            landowner.keep_accounts()
+        """End the year: the owners add up their accounts, agents step, and the data collector takes its row."""
+        self.owners_books.close()
+        self._stepper.step_all()
+        self.update_record()
         if self.steps < self.year:
             self._count_as_a_step()
         else:
@@ -281,7 +272,7 @@ class ForestModel(mesa.Model):
             self._user_step = whole_year
 
     def _collect_data(self) -> None:
-        if self._collect:
+        if self._collect or is_extended(self.datacollector):
             self.datacollector.collect(self)
 
     def _measures_by_cause(self) -> dict[str, str]:

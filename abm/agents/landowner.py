@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING
 import mesa
 import numpy as np
 
+from alces.abm.agents.books import Payment, in_nok
 from alces.abm.agents.register import answers, overrides
-from alces.abm.hunting.management import Revision
+from alces.abm.errors import InputError, kind_of
+from alces.abm.hunting.licences import Revision
+from alces.abm.inputs.values import choose
 from alces.abm.ledger import MONEY
 from alces.abm.random.draws import generator
+from alces.abm.rules.view import Decision, View
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel
@@ -33,8 +37,9 @@ def _picked_by_exposure(animals: list["Moose"], number: int, rng: np.random.Gene
 class Landowner(mesa.Agent):
     """Hunts its patches by its rule. `accounts` holds last year's money by measure, and `harvest` the animals shot.
 
-    A subclass can override `quota`. A landowner who is added takes over its patches, with the rule that the scenario
-    has for them. Nobody hunts the patches of one who is removed.
+    A subclass can override `quota`, `keep_accounts` and `step`, and can call `view` and `pay`. A landowner who is added
+    takes over its patches, with the rule that the scenario has for them. Nobody hunts the patches of one who is
+    removed.
 
     Args:
         model: The model that it belongs to.
@@ -75,7 +80,7 @@ class Landowner(mesa.Agent):
         """Last year's profit, in NOK."""
         return self.accounts["profit"]
 
-    def quota(self, patch: str, usual: dict[str, float]) -> Mapping[str, float] | float:
+    def quota(self, patch: str, usual: dict[str, float]) -> Decision | Mapping[str, float] | float:
         """The animals to shoot in a patch this year. The law and the hunters' success then apply, as to any rule.
 
         Args:
@@ -83,9 +88,40 @@ class Landowner(mesa.Agent):
             usual: What the rule asks for, by stage.
 
         Returns:
-            Numbers by stage, or one number to be spread over the herd.
+            Numbers by stage, one number to be spread over the herd, or a `Decision`.
         """
         return usual
+
+    def view(self, patch: str | None = None) -> View:
+        """What the owner knows of a patch, from the latest count.
+
+        Args:
+            patch: By default its first.
+
+        Returns:
+            What its rule is given, with the same `memory`.
+        """
+        (patch,) = self.model.checked_patches(patch or self._claimed[:1])
+        management = self.model.surroundings.management
+        return management.view(patch, management.occasion)
+
+    def pay(self, amount: float, to: "Landowner | str | None" = None) -> None:
+        """Pay another owner, or bear a cost. It is booked in the year that is going on, or else has just ended.
+
+        Args:
+            amount: In NOK. A negative amount is taken from the other owner.
+            to: That owner, or its name, for whom it is booked in `transfers`. None for a cost, in `hunting_cost`.
+        """
+        receiver = to
+        if isinstance(to, str):
+            by_name = {owner.name: owner for owner in self.model.landowners}
+            receiver = by_name[choose("landowner", to, by_name)]
+        if not isinstance(receiver, Landowner | None):
+            raise InputError(f"A payment is to a landowner, its name or None, not {kind_of(to)}.")
+        for party in filter(None, (self, receiver)):
+            if not party.patches:
+                raise InputError(f"{party.name} has no patches, and so no accounts for a payment.")
+        self.model.owners_books.pay(Payment(in_nok(amount, "A payment"), self.patches, receiver and receiver.patches))
 
     def remove(self) -> None:
         """Leave the model, and stop hunting."""
@@ -119,9 +155,9 @@ class Landowner(mesa.Agent):
             animals[index].die("hunted")
 
     def keep_accounts(self) -> None:
-        """Add up the year's harvest and money over the owner's patches."""
-        records = [self.model.record.patches[patch] for patch in self.patches]
-        self.harvest = sum(record.whole("harvest") for record in records)
-        self.accounts = {}
-        for measure in MONEY:
-            self.accounts[measure] = float(sum(record.money[measure] for record in records))
+        """Add up the year's harvest and money over the owner's patches.
+
+        What a subclass then changes in `accounts` is booked, and so reaches the rules and the results.
+        """
+        self.harvest = sum(self.model.record.patches[patch].whole("harvest") for patch in self.patches)
+        self.accounts = self.model.owners_books.read(self)

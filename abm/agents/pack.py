@@ -8,7 +8,7 @@ import numpy as np
 
 from alces.abm.agents.register import Members, answers, overrides, pick
 from alces.abm.ecology.classes import Kind
-from alces.abm.ecology.wolves import PackMembers
+from alces.abm.ecology.packs import PackMembers
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel

@@ -1,15 +1,17 @@
-"""What landowners see of the herds: a count that may be wrong and late, and last year's results."""
+"""What landowners and the manager see of the herds: a count that may be wrong and late, and last year's results."""
 
 from collections import deque
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, exp, is_symbol, ratio, times
 from alces.abm.ecology.state import Block, State
+from alces.abm.hunting.law import whole_stages
 from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
-from alces.abm.parameters.fields import YOUNG
+from alces.abm.parameters.fields import ALL, YOUNG
 from alces.abm.random.streams import MANAGEMENT, Streams
 from alces.abm.rules.view import Seen
 
@@ -28,16 +30,20 @@ def late_blocks(params: Parameters) -> list[str]:
 
 
 class Counts:
-    """The landowners' counts of the herds. `seen` holds what is acted on now, by patch."""
+    """The landowners' counts of the herds, or the manager's. `seen` holds what is acted on now, by patch."""
 
-    def __init__(self, params: Parameters, streams: Streams) -> None:
+    def __init__(self, params: Parameters, streams: Streams, of_manager: bool = False) -> None:
         self.seen: dict[str, Seen] = {}
-        self._streams = streams
+        self.streams = streams
+        self.owners = params.owners()
+        self._of_manager = of_manager
         self._names = counted_names(params)
         self._late_blocks = late_blocks(params)
         self._errors: dict[str, Value] = {}
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=params.hunting.count_delay + 1)
         self._is_late = params.hunting.count_delay > 0
+
+        self._nothing = self._read_only(0.0)
         self._last_rates: dict[str, Value] = dict.fromkeys(params.patches, 0.0)
         self._last_profits: dict[str, Value] = dict.fromkeys(params.patches, 0.0)
         self._last_year: Year | None = None
@@ -45,7 +51,11 @@ class Counts:
 
     def draw_errors(self, params: Parameters) -> None:
         """Draw each patch's count error, which holds for the whole year."""
-        self._errors = {patch: self._error(params) for patch in params.patches}
+        if self._of_manager:
+            spreads = dict.fromkeys(params.patches, params.managers_count_error)
+        else:
+            spreads = params.by_patch("count_error")
+        self._errors = {patch: self._error(spreads[patch], params.hunting.count_bias) for patch in params.patches}
 
     def track_wolves(self, wolves: Mapping[str, Value]) -> None:
         """Note each patch's wolves, and what they killed last year."""
@@ -53,8 +63,8 @@ class Counts:
             kills = self._last_year.patches[patch].whole("predation") if self._last_year else 0
             self._signs_of_wolves[patch] = (self._read_only(number), self._read_only(kills))
 
-    def count(self, stock: Mapping[str, ByStage]) -> None:
-        """Count the herds, and update `seen` from the count that is due to be acted on."""
+    def count(self, stock: Mapping[str, ByStage], licences: Mapping[str, ByStage]) -> None:
+        """Count the herds, and update `seen` from the count that is due to be acted on and any licences by target."""
         counted = {}
         for patch, stages in stock.items():
             error = self._errors[patch]
@@ -64,12 +74,33 @@ class Counts:
         acted_on = self._recent[0]
         self.seen = {}  # a rule may have kept an earlier view
         for patch, stages in acted_on.items():
-            last_rate = self._read_only(self._last_rates[patch])
-            last_profit = self._read_only(self._last_profits[patch])
             wolves, last_kills = self._signs_of_wolves[patch]
             whole = dict(stages)
             young = {name: whole.pop(name) for name in YOUNG} if YOUNG[0] in whole else {}
-            self.seen[patch] = Seen(whole, last_rate, last_profit, wolves=wolves, last_kills=last_kills, young=young)
+            self.seen[patch] = Seen(
+                whole,
+                last_rate=self._read_only(self._last_rates[patch]),
+                last_profit=self._read_only(self._last_profits[patch]),
+                wolves=wolves,
+                last_kills=last_kills,
+                young=young,
+                owner=self.owners[patch],
+                last_excess=self._last_tally(patch, "above_licences"),
+                last_fine=self._last_tally(patch, "fines"),
+                **self._licensed(licences[patch]) if licences else {},
+            )
+
+    def _licensed(self, numbers: ByStage) -> dict[str, Any]:
+        """Return licences by target as rules see them: by stage, and any of the young by sex as well."""
+        by_stage = numbers if ALL in numbers else whole_stages(numbers)
+        return {
+            "licences": {stage: self._read_only(number) for stage, number in by_stage.items()},
+            "young_licences": {name: self._read_only(numbers[name]) for name in YOUNG if name in numbers},
+        }
+
+    def _last_tally(self, patch: str, name: str) -> Value:
+        tallies = self._last_year.patches[patch].tallies if self._last_year else {}
+        return self._read_only(tallies[name]) if name in tallies else self._nothing
 
     def waiting(self) -> dict[str, Block]:
         """Return the counts that are yet to be acted on, as blocks of a state."""
@@ -97,21 +128,20 @@ class Counts:
             self._last_rates[patch] = ratio(record.whole("harvest"), counted)
             self._last_profits[patch] = record.money.profit
 
-    def _error(self, params: Parameters) -> Value:
-        """Return a lognormal factor with the scenario's bias as its mean."""
-        hunting = params.hunting
-        if not hunting.count_error or not self._streams.draws(MANAGEMENT):
-            return hunting.count_bias
-        variance = np.log1p(hunting.count_error**2)
-        deviation = np.sqrt(variance) * self._streams.counts.normal()
-        return hunting.count_bias * exp(deviation - variance / 2)
+    def _error(self, spread: float, bias: float) -> Value:
+        """Return a lognormal factor with the mean `bias`, and `spread` as its coefficient of variation."""
+        if not spread or not self.streams.draws(MANAGEMENT):
+            return bias
+        variance = np.log1p(spread**2)
+        draws = self.streams.named("manager's counts" if self._of_manager else "counts")
+        return bias * exp(np.sqrt(variance) * draws.normal() - variance / 2)
 
     def _read_only(self, value: Value) -> Value:
         """Return a number as rules get it in every engine: an array that they cannot change."""
         if not isinstance(value, np.ndarray):
             if is_symbol(value):
                 return value
-            value = np.full(self._streams.size or 1, float(value))
+            value = np.full(self.streams.size or 1, float(value))
         view = value.astype(float, copy=False).view()
         view.setflags(write=False)
         return view

@@ -95,13 +95,20 @@ def sparing_cows(params: Parameters, shot: ByStage, extra_cows: Value = 0) -> By
     return {**shot, "cow": minimum(shot["cow"], _cows_allowed(shot, extra_cows))}
 
 
-def shoot(params: Parameters, quota: ByStage, stock: ByStage, draws: Expected) -> ByStage:
-    """Return the harvest that comes of a quota, given the hunters' success, the herd and the law."""
+def in_whole_animals(numbers: ByStage, draws: Expected) -> ByStage:
+    """Return numbers by target rounded at random, so that a sum which is whole stays as it is."""
+    if not draws.has_whole_animals:
+        return numbers
+    return dict(zip(numbers, rounded_together(list(numbers.values()), draws), strict=True))
+
+
+def shoot(params: Parameters, quota: ByStage, stock: ByStage, fill: float, draws: Expected) -> ByStage:
+    """Return the harvest that comes of a quota, given the chance to `fill` each licence, the herd and the law."""
     hunting = params.hunting
     shot = {}
     for stage, number in quota.items():
         licences = draws.whole(number)
-        filled = draws.binomial(licences, hunting.quota_fill)
+        filled = draws.binomial(licences, fill)
         shot[stage] = 0 if is_zero(filled) else minimum(filled, stock[stage])
     shot = sparing_cows(params, shot)
     if hunting.min_rate > 0 or hunting.max_rate < 1:
@@ -124,7 +131,7 @@ def _within_limits(params: Parameters, shot: ByStage, stock: ByStage, draws: Exp
     lawful = sparing_cows(params, scaled)
     if not draws.has_whole_animals:
         return lawful
-    whole = dict(zip(lawful, rounded_together(list(lawful.values()), draws), strict=True))
+    whole = in_whole_animals(lawful, draws)
     if not params.hunting.cow_calf_rule:
         return whole
     return _in_place_of_spared_cows(sparing_cows(params, whole), stock, fewest)

@@ -1,69 +1,62 @@
 """What every engine keeps track of besides the animals: the calendar, the weather and the landowners' decisions."""
 
 import copy
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_symbol, is_zero, maximum, minimum
-from alces.abm.ecology.state import Block
+from alces.abm.arithmetic import TINY, ByStage, Value, floor, is_zero, times, total
+from alces.abm.ecology.state import Block, State
 from alces.abm.ecology.weather import Winters
 from alces.abm.equations import YearEquations, close_year
-from alces.abm.errors import AlcesError, InputError
+from alces.abm.errors import InputError
 from alces.abm.hunting.counts import Counts
-from alces.abm.hunting.law import by_target, shoot
-from alces.abm.ledger import Year
+from alces.abm.hunting.decisions import Answer, Decider, Occasion
+from alces.abm.hunting.law import in_whole_animals, shoot
+from alces.abm.hunting.licences import Licensing, Revision
+from alces.abm.ledger import Conduct, Year
 from alces.abm.parameters import Parameters
+from alces.abm.parameters.fields import ALL
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import phases
-from alces.abm.random.draws import generator
-from alces.abm.random.streams import DECISIONS, Streams
-from alces.abm.rules.base import by_stage, is_memoryless_rule
+from alces.abm.random.streams import Streams
+from alces.abm.rules.base import is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
-from alces.abm.rules.view import GrowingView, GrowthLaw, Neighbours, Rule, View
+from alces.abm.rules.view import GrowthLaw, Rule
 
-# --- The landowners' side of a run: when they decide, and what their rules ask for
+# --- The people's side of a run: when they decide, and what comes of it
 
 
-_LARGEST_QUOTA = 1e15
+# Twelve twelfths can be a little less than 1 in floating point.
+_ROUNDING = 1e-9
 
 # The wolves that hunt in each patch, from the parameters in force.
 WolfSurvey = Callable[[Any], Mapping[str, Value]]
 
 
-def _with_sexes(wanted: ByStage, counted: ByStage) -> ByStage:
-    """Return a rule's answer that names young by sex as a table by target."""
-    for name in wanted:
-        if name not in counted:
-            raise ValueError(f"{name!r} is not one of the stages {', '.join(counted)}")
-    return by_target(wanted, counted)
+class Management(Decider):
+    """The people's side of a run: it counts the herds, asks the rules when a decision is due, and applies the law.
 
-
-# A landowner agent's last word on a quota: from the patch and what the rule asks for.
-Revision = Callable[[str, dict[str, float]], Mapping[str, float] | float]
-
-
-class Management:
-    """The landowners' side of a run: it counts the herds, asks the rules when a decision is due, and applies the law.
-
-    `rules` has those that do not follow from the scenario's keys, by landowner.
+    `rules` has those that do not follow from the scenario's keys, by landowner or under `MANAGER`.
     """
 
     def __init__(self, params: Parameters, rules: Mapping[str, Rule], streams: Streams) -> None:
-        self.counts = Counts(params, streams)
-        self.memories: dict[str, dict[str, Any]] = {patch: {} for patch in params.patches}
-        self._params = params
-        self._streams = streams
-        self._owners = params.owners()
+        super().__init__(Counts(params, streams), "learning")
+        self.licensing = Licensing(params, streams)
+        self.occasion = Occasion(0, params)
+        self.conduct: dict[str, Conduct] = {}
+        """By patch, what its owner has done so far in the latest year."""
+
         # A rule's own state must not leak between replicates.
         self._handed = dict(rules)
         self._handed |= copy.deepcopy({owner: rule for owner, rule in rules.items() if not is_memoryless_rule(rule)})
         self._rules: dict[str, Rule] = {}
-        self._quotas: dict[str, ByStage] = {}
-        self._year = 0
-        self._growth_of: GrowthLaw | None = None
+        self._answers: dict[str, Answer] = {}
+        self._fills: dict[str, float] = {}
+        self._not_yet_shot: Value = 0.0
         self._decision_is_due = True
         self._tracks_wolves = False
 
@@ -75,33 +68,87 @@ class Management:
         wolves: WolfSurvey,
         growth_of: GrowthLaw | None = None,
     ) -> None:
-        """Count the herds, and the wolves if a rule may ask. The logistic model counts its herd at every step."""
-        if params is not self._params or not self._rules:
-            self._params = params
-            self._rules = {owner: self._rule_of(owner) for owner in params.landowners}
-            self._tracks_wolves = not all(map(is_memoryless_rule, self._rules.values()))
-        new_year = year != self._year
-        if new_year:
-            self._year = year
-            self.counts.draw_errors(params)
-            if self._tracks_wolves:
-                self.counts.track_wolves(wolves(params))
-        if params.hunting.lags and not new_year:
-            self._decision_is_due = False
-            return
-        self._decision_is_due = (year - 1) % params.hunting.plan_years == 0
-        self._growth_of = growth_of
-        self.counts.count(stock)
+        """Count the herds, and issue any licences that are due. The logistic model does so at every step."""
+        if params is not self.occasion.params or not self._rules:
+            self._take_up(params)
+        is_new_year = year != self.occasion.year
+        self.occasion = Occasion(year, params, growth_of)
+        if is_new_year:
+            self._begin_year(params, wolves)
+
+        licensing = self.licensing
+        counts_now = is_new_year or not params.hunting.lags
+        manager_is_new = licensing.is_on and not licensing.issued
+        self._decision_is_due = counts_now and ((year - 1) % params.hunting.plan_years == 0 or manager_is_new)
+
+        if licensing.is_on and counts_now:
+            licensing.counts.count(stock, self._licences())
+            if self._decision_is_due:
+                licensing.issue(self.occasion)
+        if licensing.is_on:
+            licensing.note_step()
+        if counts_now:
+            self.counts.count(stock, self._licences())
 
     def harvest(
         self, patch: str, stock: ByStage, available: ByStage | None = None, revise: Revision | None = None
     ) -> ByStage:
         """Return the animals shot in a patch at this step, by target, out of those `available` or else of `stock`."""
-        if self._decision_is_due or patch not in self._quotas:
-            self._quotas[patch] = self._decide(patch)
-        wanted = self._revised(patch, revise) if revise else self._quotas[patch]
-        quota = self._params.quota_for_step(wanted, stock)
-        return shoot(self._params, quota, available or stock, self._streams.hunt)
+        if self._decision_is_due or patch not in self._answers:
+            owner = self.counts.owners[patch]
+            self._answers[patch] = self.ask(self._rules[owner], repr(owner), patch, self.occasion)
+        answer = self._answers[patch]
+        self._carry_out(patch, answer)
+        if revise:
+            usual = {target: float(number) for target, number in answer.quota.items()}
+            answer = self.revised(patch, revise(patch, usual), "quota")
+            self._carry_out(patch, answer)
+
+        conduct = self.conduct[patch]
+        conduct.counts.append(self.counts.seen[patch].stock)
+        conduct.quotas.append(answer.quota)
+
+        params = self.occasion.params
+        quota = params.quota_for_step(answer.quota, stock)
+        if self.licensing.is_on and params.manager.issues_licences and self._streams.hunt.has_whole_animals:
+            quota = self._rounded_with_care(patch, quota, answer.is_total)
+        return shoot(params, quota, available or stock, self._fills[patch], self._streams.hunt)
+
+    def pay(self, patch: str, amount: Value, receivers: Sequence[str] | None) -> None:
+        """Book a payment from a patch to others, which share it by area. Without `receivers` it is a cost."""
+        shares = None
+        if receivers is not None:
+            shares = zip(
+                map(self.conduct.__getitem__, receivers), self.occasion.params.area_shares(receivers), strict=True
+            )
+        self.conduct[patch].pay(amount, shares)
+
+    def enter_conduct(self, year: Year) -> None:
+        """Put the owners' conduct in the year's record, where it stays up to date."""
+        for records in filter(None, (year.patches, year.timed)):
+            for patch, record in records.items():
+                record.conduct = self.conduct[patch]
+
+    def inspect(self, year: Year) -> None:
+        """Fine the breaches of any licences in a year whose hunt is over."""
+        self.enter_conduct(year)
+        if self.licensing.issued:
+            for patch, record in year.patches.items():
+                self.licensing.inspect(self.occasion.params, patch, record)
+            for patch, timed in (year.timed or {}).items():  # a fine counts as falling due when the moose are shot
+                timing = (timed.whole("harvest") + TINY) / (year.patches[patch].whole("harvest") + TINY)
+                timed.conduct = replace(timed.conduct, fine=timed.conduct.fine * timing)
+
+    def hear_of(self, year: Year) -> None:
+        """Let the owners and any manager hear how a year went."""
+        self.counts.hear_of(year)
+        if self.licensing.issued:
+            self.licensing.counts.hear_of(year)
+
+    def recall(self, state: State) -> None:
+        """Begin a run with the counts from the years before it. The manager's are taken to be the owners'."""
+        self.counts.recall(state)
+        self.licensing.counts.recall(state)
 
     @property
     def handed(self) -> Mapping[str, Rule]:
@@ -112,82 +159,73 @@ class Management:
         """Replace the `handed` rules, from the next change of parameters."""
         self._handed = dict(rules)
 
-    def _revised(self, patch: str, revise: Revision) -> ByStage:
-        """Return the quota after a landowner agent has had its say."""
-        usual = {stage: float(number) for stage, number in self._quotas[patch].items()}
-        answer = revise(patch, usual)
-        try:
-            return self._as_quota(patch, answer)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"quota must return a number, or numbers by stage, not {answer!r}: {error}.") from error
+    def _take_up(self, params: Parameters) -> None:
+        """Find everybody's rule under new parameters."""
+        handed = self._handed
+        self._rules = {
+            owner: handed[owner] if owner in handed else routine_rule(params, owner) for owner in params.landowners
+        }
+        self._fills = params.by_patch("quota_fill")
+        self.licensing.take_up(params, handed.get(MANAGER))
+        self._tracks_wolves = self.licensing.remembers or not all(map(is_memoryless_rule, self._rules.values()))
 
-    def _as_quota(self, patch: str, answer: Mapping[str, Value] | Value) -> ByStage:
-        """Return any form of a rule's answer as checked numbers by target."""
-        seen = self.counts.seen[patch]
-        wanted = by_stage(answer, seen.stock)
-        if len(wanted) > len(seen.stock):
-            wanted = _with_sexes(wanted, seen.stock | seen.young)
-        return {stage: self._checked(number) for stage, number in wanted.items()}
+    def _begin_year(self, params: Parameters, wolves: WolfSurvey) -> None:
+        """Draw the year's count errors and inspections, and count the wolves if a rule may ask."""
+        self.conduct = {patch: Conduct() for patch in params.patches}
+        self.counts.draw_errors(params)
+        if self.licensing.is_on:
+            self.licensing.begin_year(params)
+        if self._tracks_wolves or self.has_agents:
+            present = wolves(params)
+            self.counts.track_wolves(present)
+            if self.licensing.is_on:
+                self.licensing.counts.track_wolves(present)
 
-    def _rule_of(self, owner: str) -> Rule:
-        if owner in self._handed:
-            return self._handed[owner]
-        return routine_rule(self._params, owner)
+    @property
+    def has_agents(self) -> bool:
+        """Whether Mesa agents take part, whose own code can read all that a rule with a memory can."""
+        return self._streams.random and self._streams.size is None
 
-    def _view(self, patch: str) -> View:
-        """Return what the owner of a patch knows now."""
-        seen = self.counts.seen[patch]
-        view = View(
-            stock=dict(seen.stock),
-            young=dict(seen.young),
-            last_rate=seen.last_rate,
-            last_profit=seen.last_profit,
-            wolves=seen.wolves,
-            last_kills=seen.last_kills,
-            patch=patch,
-            year=self._year,
-            neighbours=Neighbours(self.counts.seen, patch),
-            memory=self.memories[patch],
-            rng=generator(self._streams.learning) if self._streams.draws(DECISIONS) else None,
-            period=1 / self._params.decisions_per_year,
-        )
-        if self._growth_of is None:
-            return view
-        return GrowingView(**vars(view) | {"growth": self._growth_of(view.total)}, growth_of=self._growth_of)
+    def _licences(self) -> dict[str, ByStage]:
+        return {patch: licences.numbers for patch, licences in self.licensing.issued.items()}
 
-    def _decide(self, patch: str) -> ByStage:
-        """Return the quota that a patch's rule asks for. A failure in the rule becomes an InputError."""
-        owner = self._owners[patch]
-        try:
-            return self._as_quota(patch, self._rules[owner](self._view(patch)))
-        except (AlcesError, MemoryError):
-            raise
-        except Exception as error:
-            raise InputError(self._failure(owner, error)) from error
+    def _carry_out(self, patch: str, answer: Answer) -> None:
+        """Make this step's share of a decision's payments, and note the wolves that it is after."""
+        params = self.occasion.params
+        conduct = self.conduct[patch]
+        for name, amount in answer.payments.items():
+            self.pay(patch, times(amount, 1 / params.hunts_per_year), None if name is None else params.patches_of(name))
 
-    def _failure(self, owner: str, error: Exception) -> str:
-        cause = f"{type(error).__name__}: {error}".rstrip(".")
-        message = f"The rule of {owner!r} failed in year {self._year}. {cause}."
-        took_array_for_number = "truth value" in str(error) or "scalar" in str(error)
-        if self._streams.size and took_array_for_number:
-            message += " The cohort engine passes arrays: use numpy.where in place of if."
-        return message
+        if is_zero(answer.wolves):
+            return
+        if not params.living_wolves and np.any(answer.wolves):
+            raise InputError(
+                f"{self.counts.owners[patch]} kills wolves in year {self.occasion.year}, but they are fixed. Poaching "
+                "needs the seasonal model with wolves.demography.enabled, as in koppang-living."
+            )
+        conduct.wolves_wanted = total([conduct.wolves_wanted, answer.wolves])
 
-    def _checked(self, number: Value) -> Value:
-        """Return a number from a rule in the engine's own shape, and at least 0."""
-        if is_zero(number):
-            return 0
-        if is_symbol(number):
-            return maximum(number, 0.0)
-        if self._streams.size is None:
-            number = float(np.asarray(number).item())
-        else:
-            number = np.asarray(number, dtype=float)
-            if number.shape != (self._streams.size,):
-                number = np.broadcast_to(number, self._streams.size)
-        if math.isnan(np.minimum.reduce(number, axis=None)):
-            raise ValueError("it returned NaN")
-        return minimum(maximum(number, 0.0), _LARGEST_QUOTA)
+    def _rounded_with_care(self, patch: str, quota: ByStage, is_total: bool) -> ByStage:
+        """Return a step's quota so that no owner is fined for the way in which the hunt rounds it.
+
+        The hunt rounds each stage and each step apart. A sum that was meant as it stands must come through that.
+        """
+        params = self.occasion.params
+        if params.decisions_per_year < params.hunts_per_year:  # each step leaves its fraction to the next
+            due = self._not_yet_shot + quota[ALL]
+            whole = floor(due + _ROUNDING)
+            self._not_yet_shot = due - whole
+            return {ALL: whole}
+
+        licences = total(self.licensing.issued[patch].numbers.values())
+        is_meant = is_total | (abs(total(quota.values()) - licences) < _ROUNDING)
+        if len(quota) == 1 or not np.any(is_meant):
+            return quota
+        rounded = in_whole_animals(quota, self._streams.named("quotas"))
+        return {
+            name: 0 if is_zero(number) else np.where(is_meant, rounded[name], number)[()]
+            for name, number in quota.items()
+        }
 
 
 # --- What every engine keeps track of besides the animals
@@ -234,6 +272,7 @@ class Surroundings(Generic[P]):
         return self.equations.next_stocks if self.equations else {}
 
     def end_year(self, record: Year) -> None:
-        """Work out the year's money and the user's own measures, and let the landowners hear how it went."""
+        """Work out the year's fines, its money and the user's own measures, and let people hear how it went."""
+        self.management.inspect(record)
         close_year(self.params, record, self.equations)
-        self.management.counts.hear_of(record)
+        self.management.hear_of(record)

@@ -54,14 +54,15 @@ class LogisticModel(ForestModel):
         for pack in self.packs:
             pack.kills = 0
         self.tally.clear()
+        self.open_books()
         stock = self.survivors(self.patch)
         self.stocks |= self.surroundings.next_stocks
         _, self.record = logistic_year(self.surroundings, stock, self.stocks, self._live, self._hunt, len(self.packs))
         for measure in self.tally.measures.values():
             self.record.patches[self.patch].deaths.setdefault(measure, {ALL: 0})
-        self.update_record()
+        if self.tally.enter_in(self.record, self.classes):
+            self.surroundings.end_year(self.record)
         self.after_season("year")
-        self.update_record()
         self.close_books()
 
     def pass_season(self, season: str) -> None:
@@ -104,9 +105,10 @@ class LogisticModel(ForestModel):
     def _hunt(self, stock: int, alive: int) -> int:
         """Let the landowner hunt in one step, and return the number shot."""
         landowner = self.holders.get(self.patch)
-        if landowner is None:
-            return 0
         management = self.surroundings.management
+        if landowner is None:
+            management.conduct[self.patch].has_owner = False
+            return 0
         number = management.harvest(self.patch, {ALL: stock}, {ALL: alive}, landowner.revision)[ALL]
         if not number:
             return 0

@@ -215,6 +215,7 @@ def logistic_year(
     known_birth = birth if params.hunting.weather_foresight else params.moose.growth_rate
     known_growth = partial(natural_growth, params, birth=known_birth, control=control, equations=equations)
 
+    costs_days = params.by_patch("hunting_day_cost")[params.patch] > 0
     totals = _Totals()
     timed = _Totals()
     for weight in _timing(params):
@@ -224,7 +225,7 @@ def logistic_year(
         alive = stock + events.births - events.natural - events.traffic - events.wolves
         shot = hunt(stock, alive)
         left = alive - shot
-        effort = shot / _typical_stock(stock, left) if params.economy.hunting_day_cost else 0
+        effort = shot / _typical_stock(stock, left) if costs_days else 0
         totals.add(stock, events, shot, effort)
         if params.economy.discount_rate:
             timed.add(stock, events, shot, effort, weight)

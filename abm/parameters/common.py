@@ -22,7 +22,9 @@ from alces.abm.parameters.equations import (
     check_formulas,
 )
 from alces.abm.parameters.fields import (
+    COUNT_ERROR,
     GOALS,
+    QUOTA_FILL,
     WEATHER_EFFECT,
     YEARS_OF_A_PLAN,
     Amount,
@@ -40,6 +42,14 @@ from alces.abm.parameters.fields import (
 )
 
 FORMAT_VERSION = 1
+
+OWNERS_OWN = {
+    "discount_rate": "economy",
+    "hunting_day_cost": "economy",
+    "count_error": "hunting",
+    "quota_fill": "hunting",
+}
+"""The keys that a landowner can have its own value of, each with the table that has the common one."""
 
 
 def flatten(data: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
@@ -73,14 +83,12 @@ def require_patches(key: str, names: Iterable[str], patches: Mapping[str, Any]) 
 class SharedHunting(Section):
     """The keys under `hunting` that both models have."""
 
-    count_error: Amount = about(
-        "Coefficient of variation of a landowner's count", "", 0, Limits(Interval(0, 2), is_fraction=True)
-    )
+    count_error: Amount = about("Coefficient of variation of a landowner's count", "", 0, COUNT_ERROR)
     count_bias: Positive = about("Mean count over the true number", "", 1, Limits(Interval(0.1, 10), is_fraction=True))
     count_delay: Whole = about(
         "Age of the count that a landowner acts on", "years", 0, Limits(possible=Interval(0, 10))
     )
-    quota_fill: Share = about("Chance that a licence is filled", "share", 1, Limits(possible=Interval(0, is_open=True)))
+    quota_fill: Share = about("Chance that a licence is filled", "share", 1, QUOTA_FILL)
     plan_years: Whole = about("Years for which a quota stays fixed", "years", 1, YEARS_OF_A_PLAN)
 
     @property
@@ -135,6 +143,10 @@ class SharedLandowner(Section):
     goal: Goal = about("optimised: meat, count, profit, social or a measure", "", "profit")
     follow: Literal["rates", "winter_herd", "replan"] = about("optimised: rates, winter_herd or replan", "", "rates")
     replan_years: Whole = about("replan: years between plans", "years", 5, YEARS_OF_A_PLAN)
+    discount_rate: Share | None = about("Replaces economy.discount_rate for this owner", "per year", None)
+    hunting_day_cost: Amount | None = about("Replaces economy.hunting_day_cost for this owner", "NOK/day", None)
+    count_error: Amount | None = about("Replaces hunting.count_error for this owner", "", None, COUNT_ERROR)
+    quota_fill: Share | None = about("Replaces hunting.quota_fill for this owner", "share", None, QUOTA_FILL)
 
 
 class SharedParameters(Section):
@@ -151,7 +163,7 @@ class SharedParameters(Section):
     )
     collapse_share: Share = about("A herd has collapsed at this share of the herd that it started from", "share", 0.1)
     collapse_herd: Amount | None = about("In place of that: a patch's herd has collapsed at this size", "moose", None)
-    constants: Constants = about("Numbers for formulas, by name", "", {}, max_length=MOST_NAMES)
+    constants: Constants = about("Numbers for formulas and for your own code, by name", "", {}, max_length=MOST_NAMES)
     stocks: Table[Identifier, OwnStock] = about("Stocks of your own", "", {}, max_length=MOST_NAMES)
     measures: Table[Identifier, FormulaText] = about(
         "Measures of your own, by name", "formula", {}, max_length=MOST_NAMES
@@ -164,6 +176,8 @@ class SharedParameters(Section):
     if TYPE_CHECKING:  # each model has its own kinds of these
         patches: Mapping[str, Any]
         landowners: Mapping[str, Any]
+        manager: Any
+        hunting: Any
         equations: Any
 
         def area(self, patch: str) -> float: ...
@@ -206,6 +220,35 @@ class SharedParameters(Section):
         """Return the landowner of each patch."""
         return {patch: owner for owner, held in self.holdings().items() for patch in held}
 
+    def value_for(self, landowner: str, key: str) -> float:
+        """Return a landowner's own value of one of `OWNERS_OWN`, or else the common one."""
+        own = getattr(self.landowners[landowner], key)
+        return getattr(getattr(self, OWNERS_OWN[key]), key) if own is None else own
+
+    def key_for(self, landowner: str, key: str) -> str:
+        """Return the dotted key that `value_for` reads."""
+        is_common = getattr(self.landowners[landowner], key) is None
+        return f"{OWNERS_OWN[key]}.{key}" if is_common else f"landowners.{landowner}.{key}"
+
+    def by_patch(self, key: str) -> dict[str, float]:
+        """Return the value of one of `OWNERS_OWN` in each patch."""
+        return {patch: self.value_for(owner, key) for patch, owner in self.owners().items()}
+
+    def with_own_values(self, key: str) -> list[str]:
+        """Return the landowners whose value of one of `OWNERS_OWN` is not the common one."""
+        common = getattr(getattr(self, OWNERS_OWN[key]), key)
+        return [name for name in self.landowners if self.value_for(name, key) != common]
+
+    @property
+    def managers_count_error(self) -> float:
+        own = self.manager.count_error
+        return self.hunting.count_error if own is None else own
+
+    @property
+    def has_count_errors(self) -> bool:
+        """Whether any landowner's count, or the manager's, has an error."""
+        return any(self.by_patch("count_error").values()) or bool(self.manager.rule and self.managers_count_error)
+
     def members(self) -> list[list[str]]:
         """Return the names of the patches, landowners, stocks, goals and any packs. They cannot change during a run."""
         return [list(self.patches), list(self.landowners), list(self.stocks), list(self.own_goals())]
@@ -239,10 +282,11 @@ class SharedParameters(Section):
         if self.formulas or self.constants:
             check_formulas(self)
         goals = (*GOALS, *self.own_goals())
-        for name, owner in self.landowners.items():
-            if owner.goal not in goals:
+        seekers = {f"landowners.{name}": owner for name, owner in self.landowners.items()} | {"manager": self.manager}
+        for table, seeker in seekers.items():
+            if seeker.goal not in goals:
                 raise ValueError(
-                    f"landowners.{name}.goal = {owner.goal!r}: there is no such goal. {suggest(owner.goal, goals)}"
+                    f"{table}.goal = {seeker.goal!r}: there is no such goal. {suggest(seeker.goal, goals)}"
                 )
         return self
 

@@ -16,6 +16,7 @@ YOUNG = (*SEXES_OF["calf"], *SEXES_OF["yearling"])
 SEXES = ("female", "male")
 ALL = "all"
 GOALS = ("meat", "count", "profit", "social")
+MOST_PATCHES = 50
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -167,6 +168,8 @@ class Limits:
 NO_LIMITS = Limits()
 WOLF_PRESSURE = Limits(Interval(0, 1000))
 WEATHER_EFFECT = Limits(Interval(0, 3), Interval(0, 100), is_fraction=True)
+COUNT_ERROR = Limits(Interval(0, 2), is_fraction=True)
+QUOTA_FILL = Limits(possible=Interval(0, is_open=True))
 YEARS_OF_A_PLAN = Limits(Interval(1, 20), Interval(1, 1000))
 
 

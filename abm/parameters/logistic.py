@@ -23,6 +23,7 @@ from alces.abm.parameters.fields import (
     Whole,
     about,
 )
+from alces.abm.parameters.manager import LogisticManager
 
 
 class LogisticMoose(Section):
@@ -130,6 +131,7 @@ class LogisticParameters(common.SharedParameters):
     wolves: LogisticWolves = LogisticWolves.model_validate({})
     patches: Table[Name, LogisticPatch] = about("The one patch", min_length=1, max_length=1)
     landowners: Table[Name, LogisticLandowner] = about("Its landowner")
+    manager: LogisticManager = LogisticManager.model_validate({})
     hunting: LogisticHunting = LogisticHunting.model_validate({})
     economy: LogisticEconomy
     fertility_control: FertilityControl = FertilityControl.model_validate({})
@@ -152,6 +154,10 @@ class LogisticParameters(common.SharedParameters):
 
     def typical_stock(self, patch: str) -> float:
         return self.moose.carrying_capacity * self.scale
+
+    @property
+    def hunts_per_year(self) -> int:
+        return self.steps_per_year
 
     @property
     def decisions_per_year(self) -> int:
@@ -195,7 +201,7 @@ class LogisticParameters(common.SharedParameters):
         """Return the part of a year's quota that one step takes, as far as the hunters' capacity allows."""
         per_year = quota[ALL]
         if self.hunting.capacity is not None:
-            most_licences = self.hunting.capacity * stock[ALL] / self.hunting.quota_fill
+            most_licences = self.hunting.capacity * stock[ALL] / self.by_patch("quota_fill")[self.patch]
             per_year = minimum(per_year, most_licences)
         step = 1 / self.steps_per_year
         return {ALL: per_year * step}

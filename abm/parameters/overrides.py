@@ -27,7 +27,7 @@ _DESCRIPTIONS = ("sources", "name", "title", "citation", "format_version")
 # In these tables, everything after so many parts of a key is one name, dots and all.
 _DOTTED_NAMES_AFTER = {"sources": 1, "changes": 2}
 _NAMED_IN_FORMULAS = ("constants", "stocks", "measures")
-_EVERY_MEMBER = re.compile(rf"(?P<table>landowners|patches)\.{ALL}\.(?P<key>.+)", re.IGNORECASE)
+_EVERY_MEMBER = re.compile(rf"(?P<table>landowners|patches|manager\.patches)\.{ALL}\.(?P<key>.+)", re.IGNORECASE)
 
 
 def parse_value(text: str) -> Any:
@@ -78,7 +78,7 @@ def member_keys(key: str, base: Parameters) -> list[str]:
     found = _EVERY_MEMBER.fullmatch(key)
     if not found:
         return [key]
-    members = base.patches if found["table"].casefold() == "patches" else base.landowners
+    members = base.landowners if found["table"].casefold() == "landowners" else base.patches
     return [f"{found['table']}.{name}.{found['key']}" for name in members]
 
 
@@ -189,6 +189,7 @@ _FIXED = re.compile(
         | landowners\.[^.]+\.patches
         | stocks\.[^.]+\.initial
         | wolves\.demography\.enabled
+        | wolves\.packs\.[^.]+\.initial_size
         | hunting\.(count_delay | plan_years)
     )(\.|$)""",
     re.IGNORECASE | re.VERBOSE,

@@ -1,7 +1,7 @@
 """The parameters of the seasonal model, with calves, yearlings, cows and bulls."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,6 +9,7 @@ from alces.abm.arithmetic import ByStage, Value
 from alces.abm.parameters import common
 from alces.abm.parameters.equations import USUAL, SeasonalEquations
 from alces.abm.parameters.fields import (
+    MOST_PATCHES,
     SEXES,
     STAGES,
     WEATHER_EFFECT,
@@ -31,6 +32,7 @@ from alces.abm.parameters.fields import (
     about,
     none_in_words,
 )
+from alces.abm.parameters.manager import SeasonalManager
 
 # --- The keys of bears, and of a wolf pack that settles
 
@@ -76,7 +78,6 @@ class NewPack(Section):
 
 
 OLDEST = 30
-MOST_PATCHES = 50
 UNCERTAIN = (*STAGES, "fecundity", "mortality", "density", "female_share")
 Age = Annotated[int, Field(ge=1, le=OLDEST)]
 AnyAge = Annotated[int, Field(ge=0, le=OLDEST)]
@@ -141,6 +142,15 @@ class Territory(Section):
     """The keys of one pack."""
 
     territory: Names = about("Patches where the pack hunts; none for a neighbouring pack")
+    initial_size: Whole | None = about(
+        "Living wolves at the start; 0 for an empty territory",
+        "wolves",
+        None,
+        Limits(Interval(0, 50), Interval(0, 1e4)),
+    )
+    reference_prey: Positive | None = about(
+        "Autumn herd at which the pack has its usual litters; by default the initial stock", "moose", None
+    )
 
 
 class Demography(Section):
@@ -162,6 +172,9 @@ class Demography(Section):
     )
     size_elasticity: Amount = about("Per cent more kills for 1% more wolves", "", 0.2, _ELASTICITY)
     numerical_response: Amount = about("Per cent larger litters for 1% more moose", "", 0, _ELASTICITY)
+    starvation_prey: Amount = about(
+        "Share of the reference prey below which wolves starve and stay away; 0 is never", "", 0, _LOCAL_FACTOR
+    )
     population_target: Whole | None = about("Wolves above this number are culled", "wolves", None)
 
 
@@ -234,12 +247,13 @@ class SeasonalLandowner(common.SharedLandowner):
     quota: Animals | None = about("quota: animals shot, in all or by stage", "moose", None)
     threshold: Animals | None = about("threshold: animals spared, in all or by stage", "moose", None)
     scope: Literal["all", "own"] = about("optimised: for all patches jointly, or the owner's own", "", "all")
+    poaching: Share = about("Chance that each living wolf in its patches is killed illegally", "per year", 0)
 
-    @property
-    def names_a_sex(self) -> bool:
-        """Whether young females or males have a rate, quota or threshold of their own."""
-        tables = (self.rate or {}, self.quota or {}, self.threshold or {})
-        return any(name in YOUNG for table in tables for name in table)
+
+def _names_a_sex(keys: Any) -> bool:
+    """Return whether young females or males have a rate, quota or threshold of their own."""
+    tables = (keys.rate or {}, keys.quota or {}, keys.threshold or {})
+    return any(name in YOUNG for table in tables for name in table)
 
 
 class SeasonalHunting(common.SharedHunting):
@@ -305,6 +319,7 @@ class SeasonalParameters(common.SharedParameters):
     further_names: ClassVar[tuple[str, ...]] = ()
     """Those that only this model's formulas can read."""
     decisions_per_year: ClassVar[int] = 1
+    hunts_per_year: ClassVar[int] = 1
     plans_paths: ClassVar[bool] = True
     """Whether the best way to the optimum has to be solved for."""
     without_wolves: ClassVar[Mapping[str, object]] = {"wolves.pressure": 0, "new_pack.territory": ()}
@@ -317,6 +332,7 @@ class SeasonalParameters(common.SharedParameters):
     bears: Bears = Bears.model_validate({})
     patches: Table[Name, SeasonalPatch] = about("Patches", min_length=1, max_length=MOST_PATCHES)
     landowners: Table[Name, SeasonalLandowner] = about("Landowners")
+    manager: SeasonalManager = SeasonalManager.model_validate({})
     hunting: SeasonalHunting = SeasonalHunting.model_validate({})
     economy: SeasonalEconomy
     weather: SeasonalWeather = SeasonalWeather.model_validate({})
@@ -345,7 +361,8 @@ class SeasonalParameters(common.SharedParameters):
     def hunts_by_sex(self) -> bool:
         """Whether calves and yearlings are counted, and have rows in results, by sex."""
         is_solved_so = self.hunting.by_stage and self.hunting.by_sex
-        return is_solved_so or any(owner.names_a_sex for owner in self.landowners.values())
+        managers = (self.manager, *self.manager.patches.values()) if self.manager.rule else ()
+        return is_solved_so or any(map(_names_a_sex, (*self.landowners.values(), *managers)))
 
     @property
     def uncertain(self) -> bool:
@@ -426,6 +443,13 @@ class SeasonalParameters(common.SharedParameters):
             return True
         return self.wolves.pressure > 0 and self.is_wolf_range(patch)
 
+    def reference_prey(self, pack: str) -> float:
+        """Return the autumn herd in a pack's territory at which it has its usual litters."""
+        keys = self.wolves.packs[pack]
+        if keys.reference_prey is None:
+            return sum(map(self.initial_total, keys.territory))
+        return self.scale * keys.reference_prey
+
     def traffic_risk(self, patch: str) -> Mapping[str, float]:
         return self.patches[patch].traffic_mortality or self.moose.traffic_mortality
 
@@ -460,6 +484,16 @@ class SeasonalParameters(common.SharedParameters):
                 common.require_patches(f"patches.{name}.{key}", others, self.patches)
                 if name in others:
                     raise ValueError(f"patches.{name}.{key}: list other patches only; the rest stay home")
+        return self
+
+    @model_validator(mode="after")
+    def _wolves_that_can_starve_have_a_reference(self) -> Self:
+        if self.living_wolves and self.wolves.demography.starvation_prey:
+            for name, pack in self.wolves.packs.items():
+                if pack.territory and not self.reference_prey(name):
+                    raise ValueError(
+                        f"the territory of {name} starts without moose: set wolves.packs.{name}.reference_prey"
+                    )
         return self
 
     @model_validator(mode="after")

@@ -19,7 +19,12 @@ PARAMETERS = "parameters"
 EVERY_SOURCE = frozenset({INDIVIDUALS, WEATHER, WOLVES, MANAGEMENT, DECISIONS, PARAMETERS})
 
 # Every other stream counts out single animals or licences.
-SOURCE_OF_STREAM = {"weather": WEATHER, "wolves": WOLVES, "counts": MANAGEMENT, "learning": DECISIONS}
+SOURCE_OF_STREAM = {
+    "weather": WEATHER,
+    **dict.fromkeys(("wolves", "starvation", "poaching"), WOLVES),
+    **dict.fromkeys(("counts", "manager's counts", "inspections"), MANAGEMENT),
+    **dict.fromkeys(("learning", "manager's decisions"), DECISIONS),
+}
 
 
 # --- The streams

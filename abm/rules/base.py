@@ -45,6 +45,8 @@ class NamedRule(BuiltInRule):
     """Further keys that the rule brings to every landowner."""
     models: ClassVar[tuple[str, ...]] = ("seasonal", "logistic")
     learns: ClassVar[bool] = False
+    needs_licences: ClassVar[bool] = False
+    """Whether it follows a manager, and so cannot be the manager's own."""
     needs_plan: ClassVar[bool] = False
     """Whether the analysis must build it, since it rests on the solver or on the neighbours."""
 
@@ -144,7 +146,8 @@ class Informed(BuiltInRule):
 
     rule: Rule
     count_bias: float
-    quota_fill: float
+    quota_fill: Mapping[str, float]
+    """By patch."""
 
     @property
     def memoryless(self) -> bool:
@@ -166,12 +169,13 @@ class Informed(BuiltInRule):
         if isinstance(view, GrowingView):
             corrected = replace(corrected, growth=view.growth_of(corrected.total))
         wanted = by_stage(self.rule(corrected), corrected.stock)
-        return {stage: number / self.quota_fill for stage, number in wanted.items()}
+        return {stage: number / self.quota_fill[view.patch] for stage, number in wanted.items()}
 
 
 def informed(params: Parameters, rule: Rule) -> Rule:
     """Return the rule, allowing for the mean bias of counts and the mean filling of quotas."""
-    hunting = params.hunting
-    if hunting.count_bias == 1 and hunting.quota_fill == 1:
+    count_bias = params.hunting.count_bias
+    quota_fill = params.by_patch("quota_fill")
+    if count_bias == 1 and set(quota_fill.values()) == {1}:
         return rule
-    return Informed(rule, hunting.count_bias, hunting.quota_fill)
+    return Informed(rule, count_bias, quota_fill)

@@ -6,14 +6,16 @@ import hashlib
 import json
 import sys
 import types
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from alces.abm.errors import InputError, is_out_of_memory
 from alces.abm.inputs.encoding import decode, read_bytes
-from alces.abm.inputs.values import require_dictionary, suggest
+from alces.abm.inputs.values import choose, require_dictionary, suggest
+from alces.abm.parameters.fields import ALL
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.rules.global_generators import seeded_globals
 from alces.abm.rules.view import Rule, View
 
@@ -258,6 +260,20 @@ def given_rules(rules: Mapping[str, Rule] | None) -> Mapping[str, Rule]:
         return {}
     require_dictionary("rules", rules, '{"inner": my_rule}')
     return rules
+
+
+def ruled_by(given: str, landowners: Collection[str]) -> list[str]:
+    """Return those whom a name in a table of rules stands for: a landowner, all of them, or the manager."""
+    if given == MANAGER:
+        return [MANAGER]
+    return list(landowners) if str(given).casefold() == ALL else [choose("landowner", given, landowners)]
+
+
+def with_manager(rules: Mapping[str, Rule] | None, manager: Rule | None) -> dict[str, Rule]:
+    """Return a command's arguments `rules` and `manager` as one table of rules."""
+    if isinstance(manager, str):
+        raise InputError(f'manager takes a function. For a built-in rule, set the key manager.rule = "{manager}".')
+    return dict(given_rules(rules)) | ({} if manager is None else {MANAGER: manager})
 
 
 def rule_names(rules: Mapping[str, Rule] | None) -> dict[str, str]:

@@ -1,10 +1,11 @@
-"""The routine rules: a share of the count, a fixed number, all above a threshold, or nothing."""
+"""The routine rules: a share of the count, a fixed number, all above a threshold, the licences, or nothing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from alces.abm.arithmetic import ByStage, maximum
+from alces.abm.errors import InputError
 from alces.abm.parameters.fields import ALL
 from alces.abm.rules.base import NamedRule, scaled_table
 from alces.abm.rules.view import View
@@ -72,6 +73,27 @@ class Threshold(NamedRule):
             expected = counted + view.growth * view.period
             harvest[stage] = pace * maximum(expected - level, 0.0)
         return harvest
+
+
+@dataclass(frozen=True)
+class Comply(NamedRule):
+    """Shoot the manager's licences."""
+
+    name = "comply"
+    needs_licences = True
+    memoryless = True
+
+    @classmethod
+    def from_keys(cls, owner: Any, size: float) -> "Comply":
+        return cls()
+
+    def __call__(self, view: View) -> ByStage:
+        if view.licences is None:
+            raise InputError(
+                f'landowners.{view.owner}.rule = "comply" needs licences, and in year {view.year} there is no manager. '
+                "Set manager.rule."
+            )
+        return view.licences | view.young_licences
 
 
 class NoHunt(NamedRule):

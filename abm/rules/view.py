@@ -19,6 +19,11 @@ class Seen:
     wolves: Value = field(default=0.0, kw_only=True)
     last_kills: Value = field(default=0.0, kw_only=True)
     young: ByStage = field(default_factory=dict, kw_only=True)
+    owner: str = field(default="", kw_only=True)
+    licences: ByStage | None = field(default=None, kw_only=True)
+    young_licences: ByStage = field(default_factory=dict, kw_only=True)
+    last_excess: Value = field(default=0.0, kw_only=True)
+    last_fine: Value = field(default=0.0, kw_only=True)
 
     @property
     def total(self) -> Value:
@@ -67,8 +72,8 @@ class Neighbours(Mapping[str, Seen]):
 class View(Seen):
     """What a landowner knows when choosing the harvest of one patch.
 
-    A rule is a function from a view to the animals to shoot in a year: one number, or a dictionary by stage.
-    Counts and money are arrays with an entry for each replicate.
+    A rule is a function from a view to the animals to shoot in a year: one number, a dictionary by stage, or a
+    `Decision`. Counts and money are arrays with an entry for each replicate.
 
     Args:
         stock: The counted herd by stage. The logistic model has the one stage "all".
@@ -78,15 +83,20 @@ class View(Seen):
         last_profit: Last year's profit, in NOK.
         wolves: The wolves that hunt in the patch this autumn.
         last_kills: The patch's moose that wolves killed last year; 0 in the first year.
+        owner: The name of the patch's landowner.
+        licences: What the manager allows to be shot this year, by stage as `stock` is. None without a manager.
+        young_licences: Those of the young by sex, where the manager has set them so. They are also in `licences`.
+        last_excess: The moose that were shot above the licences last year, whether the manager found out or not.
+        last_fine: Last year's fine, in NOK.
         patch: The patch being decided on.
         year: The year, from 1.
-        neighbours: `stock`, `young`, `total`, `last_rate`, `last_profit`, `wolves` and `last_kills` for every other
-            patch, by name.
+        neighbours: All that is listed above `patch`, and `total`, for every other patch, by name.
         memory: Kept for this patch from one decision to the next.
         rng: The source for any random numbers. None in the deterministic model.
         period: Years until the next decision; less than 1 in the logistic model.
         growth: In the logistic model, the natural growth per year that the counted stock has in average weather, or in
             this year's with `hunting.weather_foresight`.
+        constants: The scenario's `constants` that are in force, by name.
 
     Example:
         >>> def half_the_bulls(view):
@@ -102,6 +112,7 @@ class View(Seen):
     rng: np.random.Generator | None = None
     period: float = 1.0
     growth: Value = 0.0
+    constants: Mapping[str, float] = field(default_factory=dict, kw_only=True)
 
     @property
     def everywhere(self) -> dict[str, Seen]:
@@ -120,5 +131,31 @@ class GrowingView(View):
     growth_of: GrowthLaw = field(kw_only=True)
 
 
+@dataclass(frozen=True)
+class Decision:
+    """What a landowner's rule can return in place of a harvest, to pay or to poach as well.
+
+    All its numbers are for a year, may be arrays with an entry for each replicate, and stand until the next decision.
+
+    Args:
+        harvest: The animals to shoot, as any rule gives them.
+        pay: NOK by the name of the landowner who gets them, booked in `transfers`. A negative amount is taken from that
+            owner. What is paid to `None` is a cost, booked in `hunting_cost`.
+        wolves: The wolves to kill illegally, of those in `view.wolves`. It needs `wolves.demography.enabled`.
+
+    Example:
+        >>> def buys_goodwill(view):
+        ...     return alces.Decision(0.13 * view.total, pay={"inner": 50_000})
+        >>> model = alces.model("koppang", rules={"outer": buys_goodwill}, seed=1)
+        >>> model.step()
+        >>> [owner.accounts["transfers"] for owner in model.landowners]
+        [50000.0, -50000.0]
+    """
+
+    harvest: Mapping[str, Value] | Value
+    pay: Mapping[str | None, Value] | None = None
+    wolves: Value = 0
+
+
 # Returns the animals to shoot per year: by stage, or one number to spread over the whole herd.
-Rule = Callable[[View], Mapping[str, Value] | Value]
+Rule = Callable[[View], Decision | Mapping[str, Value] | Value]

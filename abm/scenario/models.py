@@ -10,18 +10,20 @@ from pydantic import create_model, model_validator
 
 from alces.abm.arithmetic import TINY, ByStage, Value
 from alces.abm.ecology.classes import classes_of
+from alces.abm.ecology.packs import POACHED, WOLF_MEASURES
 from alces.abm.ecology.state import MOOSE, Block, State
-from alces.abm.ecology.wolves import WOLF_MEASURES
 from alces.abm.equations import YearEquations
 from alces.abm.errors import InputError
+from alces.abm.hunting.licences import COMPLIANCE, LICENCE_COUNTS
 from alces.abm.ledger import GOAL_MEASURES, MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
 from alces.abm.logistic.year import equations_at, natural_growth
 from alces.abm.parameters import LogisticParameters, Parameters, SeasonalParameters
-from alces.abm.parameters.common import SharedLandowner, SharedParameters
+from alces.abm.parameters.common import SharedLandowner, SharedParameters, require_patches
 from alces.abm.parameters.equations import UTILITY
 from alces.abm.parameters.fields import ALL, GOALS, STAGES, YOUNG, Name, Section, Table, about
 from alces.abm.parameters.logistic import LogisticLandowner
+from alces.abm.parameters.manager import OWN_RULE, LogisticManager, SeasonalManager, SharedManager
 from alces.abm.parameters.overrides import phases
 from alces.abm.parameters.seasonal import SeasonalLandowner
 from alces.abm.random.streams import Streams
@@ -61,9 +63,32 @@ def with_rules(name: str, module: str, owner: type[SharedLandowner], model: str)
     )
 
 
+def manager_with_rules(name: str, manager: type[SharedManager], model: str) -> Any:
+    """Return the class of a manager who can name each rule that suits an owner of all patches, and has their keys."""
+    rules = [rule for rule in RULES.values() if model in rule.models and not (rule.learns or rule.needs_licences)]
+    names: Any = Literal[(*(rule.name for rule in rules), OWN_RULE, None)]
+    own_keys = dict.fromkeys(rule.keys for rule in rules if rule.keys)
+    meaning = f"The rule that licences follow: {_in_words(rules)}. Unset, there is no manager"
+    return create_model(
+        name, __base__=(*own_keys, manager), __module__=__name__, rule=(names, about(meaning, "", None))
+    )
+
+
+def _manager_suits_its_rule(scenario: Any) -> Any:
+    manager = scenario.manager
+    require_patches("manager.patches", manager.patches, scenario.patches)
+    if manager.rule in RULES:
+        for patch in scenario.patches:
+            try:
+                RULES[manager.rule].check(manager.in_patch(patch))
+            except ValueError as error:
+                raise ValueError(f"manager: {error}{f' for {patch}' if manager.patches else ''}") from None
+    return scenario
+
+
 # The names that results already use, for a measure, a goal, a column of `replicates` or a block of the state.
 _RESERVED = re.compile(
-    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, UTILITY, MOOSE])
+    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *LICENCE_COUNTS, COMPLIANCE, POACHED, UTILITY, MOOSE])
     + "|births|occupied|orphans|migrants|emigrants|immigrants|winter_stock|collapsed|extinct|bulls_per_cow"
     + "|calves_per_cow|years_without_hunt|years_occupied|total_hunting_cost|pigou_tax|wolf_value|fertility_control"
     + f"|(stock|harvest)_({'|'.join([*STAGES, *YOUNG])}|rate|sd|cv|against_last)"
@@ -79,12 +104,14 @@ def _names_are_free(scenario: Any) -> Any:
     return scenario
 
 
-def completed(parameters: type[SharedParameters], owner: Any, sections: dict[str, type[Section]]) -> Any:
-    """Return the class of parameters that has that landowner, and further tables of keys."""
-    fields: Any = {name: (section, section.model_validate({})) for name, section in sections.items()}
+def completed(parameters: type[SharedParameters], owner: Any, manager: Any, sections: dict[str, type[Section]]) -> Any:
+    """Return the class of parameters that has that landowner and that manager, and further tables of keys."""
+    tables = sections | {"manager": manager}
+    fields: Any = {name: (section, section.model_validate({})) for name, section in tables.items()}
     landowners = parameters.model_fields["landowners"]
     fields["landowners"] = (Table[Name, owner], about(landowners.description or ""))
-    validators: Any = {"_names_are_free": model_validator(mode="after")(_names_are_free)}
+    checks = (_names_are_free, _manager_suits_its_rule)
+    validators: Any = {check.__name__: model_validator(mode="after")(check) for check in checks}
     return create_model(f"Complete{parameters.__name__}", __base__=parameters, __validators__=validators, **fields)
 
 
@@ -93,6 +120,8 @@ def completed(parameters: type[SharedParameters], owner: Any, sections: dict[str
 
 SeasonalOwner = with_rules("SeasonalOwner", __name__, SeasonalLandowner, "seasonal")
 LogisticOwner = with_rules("LogisticOwner", __name__, LogisticLandowner, "logistic")
+SeasonalLicensor = manager_with_rules("SeasonalLicensor", SeasonalManager, "seasonal")
+LogisticLicensor = manager_with_rules("LogisticLicensor", LogisticManager, "logistic")
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel, Seed
@@ -100,8 +129,8 @@ if TYPE_CHECKING:
     _Seasonal = SeasonalParameters
     _Logistic = LogisticParameters
 else:
-    _Seasonal = completed(SeasonalParameters, SeasonalOwner, process_sections())
-    _Logistic = completed(LogisticParameters, LogisticOwner, {})
+    _Seasonal = completed(SeasonalParameters, SeasonalOwner, SeasonalLicensor, process_sections())
+    _Logistic = completed(LogisticParameters, LogisticOwner, LogisticLicensor, {})
 
 
 @dataclass(frozen=True)
@@ -119,6 +148,8 @@ class Measures:
     """What processes count besides deaths."""
     stocks: tuple[str, ...] = ()
     """The names of the `Stock`s, and of the user's own. Their row for all patches is the mean by area."""
+    shares: tuple[str, ...] = ()
+    """What is true or false of a patch in a year. Its row for all patches is that mean too."""
     own: tuple[str, ...] = ()
     """The user's measures, whose row for all patches is that mean too."""
     utility: tuple[str, ...] = ()
@@ -135,6 +166,9 @@ def _own_stocks(params: Parameters) -> dict[str, Block]:
 
 
 def _with_own(measures: Measures, params: Parameters) -> Measures:
+    """Return a model's measures with those of any manager, and the user's own."""
+    if any(each.manager.rule for each in phases(params).values()):
+        measures = replace(measures, tallies=(*measures.tallies, *LICENCE_COUNTS), shares=(COMPLIANCE,))
     utility = (UTILITY,) if UTILITY in params.formulas.laws else ()
     return replace(measures, own=tuple(params.measures), utility=utility)
 

@@ -44,7 +44,7 @@ class RowIndex:
         self.own_goals = (*self._measures.own, *self._measures.utility)
         self.own = (*scenario.stocks, *self.own_goals)
         """The user's own stocks, measures and utility."""
-        self._means = (*self._measures.stocks, *self._measures.own)
+        self._means = (*self._measures.stocks, *self._measures.shares, *self._measures.own)
         self._tallies = (*self._measures.tallies, *self._means, *self._measures.utility)
         self._areas = [scenario.area(patch) for patch in self.patches]
 

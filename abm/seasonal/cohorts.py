@@ -6,8 +6,8 @@ from functools import cached_property, partial
 from alces.abm.arithmetic import ByStage, Value, is_zero, minimum, ratio, total
 from alces.abm.ecology.calving import Families, mothers_left
 from alces.abm.ecology.classes import Census, classes_of
+from alces.abm.ecology.predators import Predators
 from alces.abm.ecology.state import MOOSE, Block, State
-from alces.abm.ecology.wolves import Predators
 from alces.abm.errors import InputError
 from alces.abm.hunting.law import whole_stages
 from alces.abm.hunting.management import Surroundings
@@ -67,6 +67,8 @@ class CohortYear:
         self.stocks = dict(self.conditions.stocks)
         """Next year's blocks of the stocks, once their processes have acted."""
         self.predators = predators or Predators(params, self.streams)
+        if predators is None:
+            self.predators.begin_year(params, state.herds())
         self.groups: Groups = {at_home(patch): list(counts) for patch, counts in herd.items()}
         self.patches = {patch: PatchYear.begin(self.classes.by_stage(counts), CAUSES) for patch, counts in herd.items()}
         if by_sex:
@@ -249,12 +251,13 @@ class SeasonalCohorts:
         self._by_sex = in_any_phase or bool(rules) or not streams.random
 
     def advance(self, exact_rates: Mapping[str, ByStage] | None = None) -> Year:
-        """Run a year, and return its record. For `exact_rates`, see `HuntingYear.run`."""
+        """Run a year, and return its record. For `exact_rates`, see `CohortYear.run`."""
         world = self.surroundings
         last_year = world.params
         world.begin_year()
         if world.params is not last_year:
             self._steps = steps_of(world.params)
+        self.predators.begin_year(world.params, self.state.herds() if world.params.living_wolves else {})
         world.open_equations(self.state.blocks, self.predators.wolves_by_patch)
         conditions = conditions_of(world.params, self.state.blocks, world.winters, self.factors, world.equations)
         year = CohortYear(
@@ -264,6 +267,7 @@ class SeasonalCohorts:
             world.equations.records = year.patches
         stock = {patch: record.huntable for patch, record in year.patches.items()}
         world.management.observe(world.year, world.params, stock, self.predators.wolves_by_patch)
+        world.management.enter_conduct(year.record)
         self.state, record = year.run(world.management.harvest, exact_rates)
         world.end_year(record)
         if world.next_stocks:

@@ -8,8 +8,8 @@ from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.ecology.calving import Families
 from alces.abm.ecology.classes import Classes, classes_of
+from alces.abm.ecology.predators import Predators
 from alces.abm.ecology.state import MOOSE, Block, State
-from alces.abm.ecology.wolves import Predators
 from alces.abm.errors import InputError
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import SeasonalParameters
@@ -162,6 +162,9 @@ class SeasonalModel(ForestModel):
             world.equations.records = self.record.patches
         stock = {patch: record.huntable for patch, record in self.record.patches.items()}
         world.management.observe(world.year, world.params, stock, self._wolves_by_patch)
+        world.management.enter_conduct(self.record)
+        self.predators.begin_year(world.params, self.record.autumn_totals())
+        self.open_books()
 
     def _wolves_by_patch(self, params: SeasonalParameters) -> dict[str, float]:
         """Return the wolves that hunt in each patch, from the packs that are there.

@@ -18,7 +18,8 @@ from alces.abm.seasonal.processes.deaths import BearPredation, NaturalDeath, Tra
 from alces.abm.seasonal.processes.families import FirstMothers, OrphanDeath, Orphaning
 from alces.abm.seasonal.processes.hunt import Hunt
 from alces.abm.seasonal.processes.movement import Dispersal, Migration, MigrationByHabit, ReturnAndAge
-from alces.abm.seasonal.processes.predation import NewPackPredation, Predation, WolfBreeding, WolfCull
+from alces.abm.seasonal.processes.predation import NewPackPredation, Predation
+from alces.abm.seasonal.processes.wolves import Poaching, WolfBreeding, WolfCensus, WolfCull
 from alces.abm.subclasses import subclasses_of
 
 YEAR: dict[str, tuple[Process, ...]] = {
@@ -31,6 +32,8 @@ YEAR: dict[str, tuple[Process, ...]] = {
         Migration(),
         MigrationByHabit(),
         Traffic(),
+        WolfCensus(),
+        Poaching(),
         WolfCull(),
         Predation(),
         NewPackPredation(),

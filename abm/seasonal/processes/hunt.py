@@ -23,6 +23,8 @@ class Hunt(Process):
     """Each landowner shoots what its rule asks for and the law allows."""
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        for patch, record in model.record.patches.items():
+            record.conduct.has_owner = patch in model.holders
         for landowner in model.landowners:
             landowner.hunt()
 

@@ -1,4 +1,4 @@
-"""The wolves' kills, and their own year."""
+"""The wolves' kills."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ class Predation(CauseOfDeath):
     stream = "predation"
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
-        strengths = model.predators.strengths(model.params, season)
+        strengths = model.predators.strengths(season)
         packs = [pack for pack in model.packs if pack.name != NEW_PACK]
         risks = []
         for pack in packs:
@@ -121,7 +121,7 @@ def _prey_among_counts(year: "CohortYear", season: str, inside: list[list[Value]
 
 def _risks_from_all_packs(year: "CohortYear", season: str) -> dict[str, Risks]:
     """Return the chance that some pack kills an animal, for each patch with wolves."""
-    strengths = year.predators.strengths(year.params, season)
+    strengths = year.predators.strengths(season)
     present: dict[str, list[list[Value]]] = defaultdict(list)
     for whereabouts, counts in year.groups.items():
         present[whereabouts.patch].append(counts)
@@ -170,30 +170,3 @@ class NewPackPredation(Process):
         risks = [by_stage[animal.stage] for animal in year.classes.all]
         for whereabouts in inside:
             year.kill(whereabouts, risks, year.streams.named(NEW_PACK), Predation.measure)
-
-
-# --- The wolves' own year. Both engines keep them as counts
-
-
-class WolfCull(Process):
-    """Wolves are counted, and those above the target are shot. The packs' year of kills begins."""
-
-    def on_agents(self, model: "SeasonalModel", season: str) -> None:
-        model.record.wolves = model.predators.count_and_cull(model.params)
-        for pack in model.packs:
-            pack.kills = 0
-            if pack.name == NEW_PACK:
-                pack.territory = model.params.new_pack.territory
-
-    def on_counts(self, year: "CohortYear", season: str) -> None:
-        year.record.wolves = year.predators.count_and_cull(year.params)
-
-
-class WolfBreeding(Process):
-    """Wolves die, disperse and settle, and pairs have pups."""
-
-    def on_agents(self, model: "SeasonalModel", season: str) -> None:
-        model.predators.renew(model.params, model.record.autumn_totals())
-
-    def on_counts(self, year: "CohortYear", season: str) -> None:
-        year.predators.renew(year.params, year.last_autumn)
