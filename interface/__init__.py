@@ -14,8 +14,10 @@ from alces.abm.version import VERSION
 # A public name is listed here, where type checkers and editors find it, and in `_HOMES`, where Python does.
 if TYPE_CHECKING:
     from alces.abm.agents.landowner import Landowner as Landowner
+    from alces.abm.agents.manager import Manager as Manager
     from alces.abm.agents.moose import Moose as Moose
     from alces.abm.agents.pack import WolfPack as WolfPack
+    from alces.abm.rules.view import Decision as Decision
     from alces.abm.rules.view import View as View
     from alces.abm.scenario import load_scenario as load_scenario
     from alces.abm.scenario.loading import scenarios as scenarios
@@ -44,8 +46,10 @@ __version__ = VERSION
 
 # Imported on first use, so that `alces --help` and a worker process load only what they need.
 _HOMES = {
+    "Decision": "abm.rules.view",
     "Landowner": "abm.agents.landowner",
     "LogisticMesaModel": "analysis.studies.mesa_models",
+    "Manager": "abm.agents.manager",
     "Moose": "abm.agents.moose",
     "Option": "analysis.policies.options",
     "Result": "result",

@@ -55,7 +55,9 @@ def run(
     seed: int | None = None,
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
+    manager: Rule | None = None,
     model: Callable[..., object] | None = None,
+    record: Sequence[str] | str = (),
     tolerance: float | None = None,
     goal: str | None = None,
     log: bool = False,
@@ -77,7 +79,9 @@ def run(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `agents`, the default, or `cohorts`, which draws counts with the same distribution.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
         model: A subclass of `SeasonalMesaModel` or `LogisticMesaModel` of your own. It needs agents.
+        record: Entries of `view.memory` to add to the table `decisions`.
         tolerance: How far a mean may lie from the deterministic value and still agree, as a share. By default
             0.02.
         goal: What the optimum beside the ensemble is best at: meat, count, profit or social. By default the
@@ -115,6 +119,7 @@ def run_scales(
     seed: int | None = None,
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
+    manager: Rule | None = None,
     tolerance: float | None = None,
     sampler: str | None = None,
     workers: int | None = None,
@@ -136,6 +141,7 @@ def run_scales(
         seed: The same seed gives the same numbers. By default a new one, which the result records.
         engine: `cohorts`, the default, or `agents`.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
         tolerance: How far a mean may lie from the deterministic value and still agree, as a share. By default
             0.02.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
@@ -167,6 +173,7 @@ def validate(
     advice: bool | None = None,
     generations: int | None = None,
     rules: Mapping[str, Rule] | None = None,
+    manager: Rule | None = None,
     replicates: int | None = None,
     years: int | None = None,
     burn_in: int | None = None,
@@ -192,6 +199,7 @@ def validate(
         advice: False leaves out the search for a better rule, and that for the smallest area.
         generations: Rounds of the search for a better rule. By default 4.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
         replicates: The budget: the most replicates of each ensemble. By default 4,000, or 128 if agents are needed.
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
@@ -313,6 +321,9 @@ def compare(
     burn_in: int | None = None,
     seed: int | None = None,
     engine: str | None = None,
+    manager: Rule | None = None,
+    model: Callable[..., object] | None = None,
+    record: Sequence[str] | str = (),
     sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -325,14 +336,17 @@ def compare(
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a loaded scenario.
-        options: A list of named rules: current, proportional, quota, threshold, optimised, winter_herd or
-            none. Or your own names, each mapped to such a rule, to a dictionary of scenario keys, to another
+        options: A list of named rules: current, proportional, quota, threshold, optimised, winter_herd, comply
+            or none. Or your own names, each mapped to such a rule, to a dictionary of scenario keys, to another
             scenario or to an `Option`. By default current, quota, threshold, optimised and winter_herd.
         replicates: Runs of each option. By default 1,000 with cohorts and 16 with agents.
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
-        engine: `cohorts`, the default, or `agents`.
+        engine: `cohorts` or `agents`. By default cohorts, unless there is a `model`.
+        manager: A rule of your own for the manager's licences, in each option that has none of its own.
+        model: A subclass of `SeasonalMesaModel` or `LogisticMesaModel` of your own. It needs agents.
+        record: Entries of `view.memory` to add to the table `decisions`.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
@@ -368,6 +382,7 @@ def tune(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
+    manager: Rule | None = None,
     sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -392,6 +407,7 @@ def tune(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
+        manager: A rule of your own for the manager's licences.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
@@ -425,6 +441,8 @@ def sweep(
     seed: int | None = None,
     engine: str | None = None,
     rules: Mapping[str, Rule] | None = None,
+    manager: Rule | None = None,
+    model: Callable[..., object] | None = None,
     tolerance: float | None = None,
     sampler: str | None = None,
     workers: int | None = None,
@@ -443,8 +461,10 @@ def sweep(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
-        engine: `cohorts`, the default, or `agents`.
+        engine: `cohorts` or `agents`. By default cohorts, unless there is a `model`.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
+        model: A subclass of `SeasonalMesaModel` or `LogisticMesaModel` of your own. It needs agents.
         tolerance: How far a mean may lie from the deterministic value and still agree, as a share. By default
             0.02.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
@@ -477,6 +497,9 @@ def sensitivity(
     years: int | None = None,
     burn_in: int | None = None,
     seed: int | None = None,
+    rules: Mapping[str, Rule] | None = None,
+    manager: Rule | None = None,
+    model: Callable[..., object] | None = None,
     sampler: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -497,6 +520,10 @@ def sensitivity(
         years: Length of each run, including the burn-in. By default 100.
         burn_in: First years, which are left out of the means. By default 30% of the years.
         seed: The same seed gives the same numbers. By default a new one, which the result records.
+        rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
+        model: A subclass of `SeasonalMesaModel` or `LogisticMesaModel` of your own. It runs on agents, with 4
+            replicates at each point by default.
         sampler: How cohorts draw: `compiled`, the default, or `numpy`, which gives the first release's numbers.
         workers: Processes to use. By default one for each core.
         scheduler: Address of a Dask scheduler, to use in place of local processes.
@@ -526,6 +553,7 @@ def game(
     chance: bool = False,
     learn: str | None = None,
     tournament: bool = False,
+    entrants: Mapping[str, Rule] | Sequence[Rule] | None = None,
     instruments: Levels | Sequence[str] | str = (),
     migration: bool = False,
     coalitions: bool = False,
@@ -554,6 +582,7 @@ def game(
             unified plan of owners who allow for noise.
         learn: A learning rule to put every owner on: `best_response`, `trial_and_error`, `imitate` or `reciprocate`.
         tournament: Whether to play the fixed rates and the learning rules against each other.
+        entrants: Rules of your own that join the tournament, by name or in a list.
         instruments: The policies whose best level is wanted, or a mapping from policies to the levels to try.
             They are `compensation`, `advance_compensation`, `harvest_tax`, `wintering_charge`, `profit_sharing`,
             `min_rate` and `max_rate`. `quota` stands for the last two, and `all` for all of them.

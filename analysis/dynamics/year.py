@@ -18,7 +18,9 @@ from alces.abm.arithmetic import ByStage, Value, ratio
 from alces.abm.ecology.state import State
 from alces.abm.hunting.counts import counted_names, late_blocks
 from alces.abm.hunting.law import breaches, solved_targets, sparing_cows
+from alces.abm.hunting.licences import PositivePart
 from alces.abm.ledger import Objective, PatchYear, Year, goal_value
+from alces.abm.parameters.equations import UTILITY
 from alces.abm.parameters.fields import GOALS
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import BuiltInRule, informed
@@ -161,17 +163,22 @@ class Dynamics:
     # --- The year, on numbers or symbols
 
     def year(
-        self, state: State, controls: Sequence[Value] = (), extra_cows: Sequence[Value] = ()
+        self,
+        state: State,
+        controls: Sequence[Value] = (),
+        extra_cows: Sequence[Value] = (),
+        slacks: Mapping[str, PositivePart] | None = None,
     ) -> tuple[State, Year]:
         """Return the next `State`, and the full record of the step's first year.
 
         `extra_cows` may be shot beyond the cow-calf rule in each exact patch, which gives that rule's shadow price.
+        For `slacks`, see `Licensing.positive_parts`.
         """
         table = self.by_target(controls)
         rule = informed(self.scenario, _AsControlled(table, self.controls.wanted))
         owners = self.scenario.owners()
         rules = {**self.rules, **{owners[patch]: rule for patch in table}}
-        if not self.controls.exact:
+        if not self.controls.exact and not slacks:
             following, records = self.run_engine(self.scenario.cohorts(rules, state, Streams()), state)
             return following, records[0]
 
@@ -179,16 +186,17 @@ class Dynamics:
         for patch, extra in zip(self.controls.exact, extra_cows or repeat(0), strict=False):
             rates[patch] = self._exact_rates(state, patch, table[patch], extra)
         engine = self.scenario.seasonal().cohorts(rules, state, Streams())
+        engine.surroundings.management.licensing.positive_parts = slacks or {}
         record = engine.advance(rates)
         return engine.state, record
 
     def run_engine(self, engine: Cohorts, state: State) -> tuple[State, list[Year]]:
         """Run a step on an engine that was built from `state`. Return the next `State` and each year's record."""
-        counts = engine.surroundings.management.counts
+        management = engine.surroundings.management
         if self._lags:
-            counts.recall(state)
+            management.recall(state)
         records = [engine.advance() for _ in range(self.years_per_step)]
-        return engine.state.with_blocks(counts.waiting() if self._lags else {}), records
+        return engine.state.with_blocks(management.counts.waiting() if self._lags else {}), records
 
     def with_late_counts(self, state: State) -> np.ndarray:
         """Return the vector of a `State` whose herd has been counted year after year."""
@@ -220,11 +228,14 @@ class Dynamics:
     @cached_property
     def _symbols(self) -> _Symbols:
         """The engine's year, run once on symbols."""
+        return self._run_on_symbols({})
+
+    def _run_on_symbols(self, slacks: Mapping[str, PositivePart]) -> _Symbols:
         state = casadi.SX.sym("state", self.layout.size)
         controls = casadi.SX.sym("controls", self.control_count)
         extra_cows = casadi.SX.sym("extra_cows", len(self._exact))
         extras = _entries(extra_cows)
-        following, year = self.year(self.layout.unpack(state), _entries(controls), extras)
+        following, year = self.year(self.layout.unpack(state), _entries(controls), extras, slacks)
         values = [goal_value(goal, record) for goal in self._goals for record in year.patches.values()]
         limits = []
         for patch, extra in zip(self.controls.exact, extras, strict=True):
@@ -260,6 +271,32 @@ class Dynamics:
         value = casadi.SX(self.value_of(objective, symbols.values))
         inputs = [symbols.state, symbols.controls, symbols.extra_cows]
         return casadi.Function("constrained_step", inputs, [symbols.following, value, symbols.limits])
+
+    def relaxed_step(self, objective: Objective) -> casadi.Function | None:
+        """Return `constrained_step` without the kinks that fines put in an objective. None if it has none.
+
+        A fourth input has a slack in place of each breach, and a fourth output the excesses over the licences. A slack
+        that is held to at least its excess and at least 0 is pressed down to the breach, since it is fined.
+        """
+        scenario = self.scenario
+        is_fined = scenario.manager.fines_have_kinks and objective.goal in ("profit", UTILITY)
+        stocks_read_profit = any(
+            "profit" in scenario.formulas.names_read(each) for each in scenario.formulas.next.values()
+        )
+        if not is_fined or stocks_read_profit:
+            return None
+        slacks: list[casadi.SX] = []
+        excesses: list[Value] = []
+
+        def slack_for(excess: Value) -> casadi.SX:
+            excesses.append(excess)
+            slacks.append(casadi.SX.sym(f"slack_{len(slacks)}"))
+            return slacks[-1]
+
+        symbols = self._run_on_symbols(dict.fromkeys(objective.patches, slack_for))
+        value = casadi.SX(self.value_of(objective, symbols.values))
+        inputs = [symbols.state, symbols.controls, symbols.extra_cows, _column(slacks)]
+        return casadi.Function("relaxed_step", inputs, [symbols.following, value, symbols.limits, _column(excesses)])
 
     def next_state(self, state: np.ndarray, controls: np.ndarray | None = None) -> np.ndarray:
         """Return the state one step on."""

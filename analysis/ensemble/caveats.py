@@ -5,14 +5,16 @@ from typing import Any
 
 from alces.abm.errors import SolverError
 from alces.abm.inputs.values import listed
+from alces.abm.ledger import owners_with_own_rates
 from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.parameters.overrides import BY_USER, member_keys
-from alces.abm.rules.registry import rule_named
+from alces.abm.rules.registry import RULES, rule_named
 from alces.abm.scenario import Scenario, phases
+from alces.abm.scenario.managers import under_own_manager
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.sizes import small_value_warning
 from alces.analysis.keys.idle import Use, key_warnings, users_values
-from alces.analysis.optimise.methods import find_optimum, radius_under, reached_by
+from alces.analysis.optimise.methods import as_planned_by, find_optimum, licensed, radius_under, reached_by
 from alces.analysis.optimise.optimum import Optimum
 
 # --- Warnings that follow from a scenario alone
@@ -22,16 +24,6 @@ NO_BULLS_NEEDED = (
     "Cows calve without bulls in this scenario, so shooting every bull costs no calves, as it would in a real herd. "
     "Bulls can count through moose.bull_measure, or in equations.calves_per_cow."
 )
-RESPONSE_KEY = "wolves.demography.numerical_response"
-
-
-def wolves_follow_prey(scenario: Scenario) -> bool:
-    """Return whether any living pack's litters depend on its moose."""
-    living = [params.seasonal() for params in phases(scenario).values() if params.living_wolves]
-    return any(
-        params.wolves.demography.numerical_response and any(map(params.is_wolf_range, params.patches))
-        for params in living
-    )
 
 
 def lasting_noise(scenario: Scenario) -> list[str]:
@@ -41,7 +33,8 @@ def lasting_noise(scenario: Scenario) -> list[str]:
         present = {
             "weather": params.feels_weather,
             "wolf demography": params.living_wolves,
-            "count errors": params.hunting.count_error > 0,
+            "count errors": params.has_count_errors,
+            "inspections": params.manager.inspects,
             "uncertain parameters": params.uncertain,
             "learning by trial": any(owner.rule == "trial_and_error" for owner in params.landowners.values()),
         }
@@ -73,13 +66,10 @@ def _noise_warning(scenario: Scenario) -> list[str]:
     kinds = lasting_noise(scenario)
     if not kinds:
         return []
-    warning = (
+    return [
         f"The deterministic values are only an approximation here: they replace {listed(kinds)} by "
         "averages, so a gap can remain however large the herd."
-    )
-    if wolves_follow_prey(scenario):
-        warning += f" They also leave out {RESPONSE_KEY}, by which litters follow the herd against its initial_stock."
-    return [warning]
+    ]
 
 
 def _overlap(one: str, other: str) -> bool:
@@ -113,13 +103,16 @@ def bull_warning(scenario: Scenario) -> list[str]:
 
 
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """Return the parameters after every scheduled change, with a warning if there were any."""
+    """Return the parameters after every scheduled change, with a warning if there were any.
+
+    The licences of an optimised manager are spelt out.
+    """
     by_year = phases(scenario)
     last = max(by_year)
     warnings = []
     if last > 1:
         warnings.append(f"This is for the parameters from year {last} on.")
-    return by_year[last], warnings + overruled_warnings(scenario) + small_value_warning(by_year[last])
+    return licensed(by_year[last]), warnings + overruled_warnings(scenario) + small_value_warning(by_year[last])
 
 
 # --- Whether following an optimum really leads to it. Every command that uses an optimum asks here
@@ -191,7 +184,7 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Se
     warnings = key_warnings([*uses, *rivals], given_in=uses)
     for use in uses:
         warnings += overruled_warnings(use.scenario) + small_value_warning(use.scenario)
-        warnings += _moved_reference_for_wolves(use)
+        warnings += moved_reference_for_wolves(use) + _own_rates_in_present_values(use)
         if use.scenario.averages_families:
             warnings += family_warning(use.scenario)
         for year, params in phases(use.scenario).items():
@@ -204,32 +197,54 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Se
             warnings += _overshooting_thresholds(params, owners)
             warnings += _impatient_learners(params, owners)
             if check_optima:
-                warnings += _unreached_optimum(params, owners)
-                warnings += _own_plans(params, owners)
+                managed = under_own_manager(params) if use.capabilities.own_manager else params
+                warnings += _unreached_optimum(managed, owners)
+                warnings += _own_plans(managed, owners)
+            warnings += _unseen_licences(params, owners, use.capabilities.own_manager)
     return distinct(warnings)
 
 
-def _moved_reference_for_wolves(use: Use) -> list[str]:
-    """Warn that a changed initial stock also changes the wolves' litters, in all years."""
-    if not (use.capabilities.chance and wolves_follow_prey(use.scenario)):
+def moved_reference_for_wolves(use: Use) -> list[str]:
+    """Warn that a changed initial stock also changes the wolves' reference prey, in all years."""
+    follows_prey: set[str] = set()
+    for params in [params.seasonal() for params in phases(use.scenario).values() if params.living_wolves]:
+        rates = params.wolves.demography
+        if rates.numerical_response or rates.starvation_prey:
+            packs = params.wolves.packs.values()
+            follows_prey.update(patch for pack in packs if pack.reference_prey is None for patch in pack.territory)
+    if not follows_prey:
         return []
     keys = [given.key for given in users_values(use.scenario) if given.key.endswith(".initial_stock")]
-    in_wolf_range = [key for key in keys if use.scenario.is_wolf_range(key.split(".")[1])]
-    if not in_wolf_range:
+    moved = [key for key in keys if key.split(".")[1] in follows_prey]
+    if not moved:
         return []
     return [
-        f"With {RESPONSE_KEY}, {listed(in_wolf_range)} is also the herd at which wolves have their usual litters, "
-        "so it changes the predation in all years."
+        f"{listed(moved)} is also the herd at which wolves have their usual litters and food, so it changes the "
+        "predation in all years. To part the two, set wolves.packs.NAME.reference_prey."
+    ]
+
+
+def _own_rates_in_present_values(use: Use) -> list[str]:
+    """Warn that the patches' present values do not add up to that of all."""
+    keys = [f"landowners.{name}.discount_rate" for name in owners_with_own_rates(use.scenario)]
+    if not keys or not use.capabilities.present_values or use.capabilities.plays:
+        return []
+    return [
+        f"A patch's present values are at its owner's rate ({listed(keys)}). Those of all patches together and of the "
+        "social surplus are at economy.discount_rate, as is a plan for all owners."
     ]
 
 
 def _overshooting_thresholds(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
     """Warn of a threshold that shoots the same excess twice over, so that the herd's swings never fade."""
     times = params.hunting.plan_years + params.hunting.count_delay
-    names = [name for name, owner in owners.items() if owner.rule == "threshold" and owner.excess_share * times >= 2]
+    hunters = {name: (f"landowners.{name}", owner) for name, owner in owners.items()}
+    if any(owner.rule == "comply" for owner in owners.values()):
+        hunters["the manager"] = ("manager", params.manager)
+    names = [name for name, (_, keys) in hunters.items() if keys.rule == "threshold" and keys.excess_share * times >= 2]
     if not names:
         return []
-    keys = listed(f"landowners.{name}.excess_share" for name in names)
+    keys = listed(f"{hunters[name][0]}.excess_share" for name in names)
     return [
         f"With {lag_keys(params)}, the threshold of {listed(names)} shoots the same excess {times} times, so the "
         f"herd swings and may collapse. Set {keys} to about {1 / times:.2f}, and lower the threshold to keep the "
@@ -253,7 +268,10 @@ def _singles_out_bulls(params: Scenario, owner: Any) -> bool:
 
 
 def _bulls(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
-    if params.calves_without_bulls and any(_singles_out_bulls(params, owner) for owner in owners.values()):
+    hunters = list(owners.values())
+    if params.manager.rule in RULES and any(owner.rule == "comply" for owner in hunters):
+        hunters += map(params.manager.in_patch, params.patches)
+    if params.calves_without_bulls and any(_singles_out_bulls(params, hunter) for hunter in hunters):
         return [NO_BULLS_NEEDED]
     return []
 
@@ -261,9 +279,19 @@ def _bulls(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
 def _impatient_learners(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
     """Warn that learning rules ignore the discount rate."""
     learners = [name for name, owner in owners.items() if rule_named(owner.rule).learns]
-    if not learners or not params.economy.discount_rate:
+    impatient = [name for name in learners if params.value_for(name, "discount_rate")]
+    if not impatient:
         return []
-    return [f"Learning rules go by yearly results, so economy.discount_rate does not sway {listed(learners)}."]
+    keys = listed(dict.fromkeys(params.key_for(name, "discount_rate") for name in impatient))
+    return [f"Learning rules go by yearly results, so {keys} does not sway {listed(impatient)}."]
+
+
+def _unseen_licences(params: Scenario, owners: Mapping[str, Any], has_own_manager: bool) -> list[str]:
+    """Warn that the solver cannot weigh the fines of a manager who follows a rule of the user's."""
+    planners = [name for name, owner in owners.items() if owner.rule in ("optimised", "best_response", "reciprocate")]
+    if not planners or not has_own_manager or not (params.manager.fine or params.manager.shortfall_fine):
+        return []
+    return [f"The solver cannot follow your manager's rule, so the plan of {listed(planners)} leaves out the fines."]
 
 
 def _unreached_optimum(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
@@ -276,7 +304,8 @@ def _unreached_optimum(params: Scenario, owners: Mapping[str, Any]) -> list[str]
     if rule != "optimised" or follow == "replan" or not for_all_patches:
         return []
     try:
-        return following_warnings(params, find_optimum(params, goal), follow)
+        planned = as_planned_by(params, next(iter(owners)))
+        return following_warnings(planned, find_optimum(planned, goal), follow)
     except SolverError:
         return []  # the run itself has reported that
 
@@ -287,4 +316,4 @@ def _own_plans(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
         return []
     from alces.analysis.equilibria.own_plans import own_plan_warnings
 
-    return own_plan_warnings(params)
+    return own_plan_warnings(licensed(params))

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from alces.abm.ecology.wolves import litter_factor
 from alces.abm.parameters.overrides import in_force
 from alces.abm.rules.base import FromYear
 from alces.abm.rules.view import Rule
@@ -15,13 +14,12 @@ from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.noise.prediction import Prediction, Refusal, obstacles, predict
 from alces.analysis.dynamics.steady import SteadyState, path
-from alces.analysis.ensemble.caveats import RESPONSE_KEY, wolves_follow_prey
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup
 from alces.analysis.keys.formulas import reads_the_year
 from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.results.rows import tidy
-from alces.analysis.results.words import percent, relative
+from alces.analysis.results.words import relative
 
 if TYPE_CHECKING:
     from alces.analysis.dynamics.attractors import Attractor
@@ -168,51 +166,7 @@ def with_prediction(
     return rows.assign(predicted_sd=predicted["sd"], predicted_gap=gaps)
 
 
-# --- How far wolves' litters follow their prey. The deterministic model leaves that out, so its gap is not due to noise
-
-
-_NOTICEABLE = 0.01
-
-
-class Litters(NamedTuple):
-    """How far a pack's litters follow its prey."""
-
-    pack: str
-    initial_prey: float
-    prey: float
-    """In the deterministic model."""
-    factor: float
-
-
-def litters_against_the_model(deterministic: DeterministicRun) -> Litters | None:
-    """Return the litters that lie furthest from what the deterministic model assumes, if that is noticeable."""
-    if not wolves_follow_prey(deterministic.last_phase):
-        return None
-    params = deterministic.last_phase.seasonal()
-    rows = deterministic.setup.row_index().rows
-    packs = []
-    for name, pack in params.wolves.packs.items():
-        initial_prey = sum(params.initial_total(patch) for patch in pack.territory)
-        prey = sum(deterministic.values[rows[patch, "stock", ALL]] for patch in pack.territory)
-        if initial_prey:
-            packs.append(
-                Litters(name, initial_prey, prey, litter_factor(params.wolves.demography, prey / initial_prey))
-            )
-    furthest = max(packs, key=lambda litters: abs(litters.factor - 1), default=None)
-    return furthest if furthest and abs(furthest.factor - 1) > _NOTICEABLE else None
-
-
-def litters_in_words(deterministic: DeterministicRun) -> list[str]:
-    """Say how much of any gap is the wolves' answer to their prey, and not noise."""
-    litters = litters_against_the_model(deterministic)
-    if litters is None:
-        return []
-    change = f"{percent(abs(litters.factor - 1), digits=0)} {'larger' if litters.factor > 1 else 'smaller'}"
-    return [
-        f"Part of any gap is not due to noise: the pack {litters.pack} has {litters.prey:,.0f} moose, against an "
-        f"initial_stock of {litters.initial_prey:,.0f}, so by {RESPONSE_KEY} its litters are {change} than the "
-        "deterministic values assume."
-    ]
+# --- The optimum that an ensemble is set beside
 
 
 @dataclass(frozen=True)

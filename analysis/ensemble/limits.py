@@ -11,6 +11,7 @@ from alces.abm.arithmetic import total
 from alces.abm.errors import FormulaError, InputError
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import Year
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.rules.base import BuiltInRule, is_replanning
 from alces.abm.scenario import ALL, Scenario, phases
 from alces.abm.scenario.rows import RowIndex
@@ -46,6 +47,10 @@ def _replanners(setup: Setup) -> list[str]:
     return [name for name, rule in setup.rules.items() if is_replanning(rule)]
 
 
+def _table_of(name: str) -> str:
+    return "manager" if name == MANAGER else f"landowners.{name}"
+
+
 def check_engine(setup: Setup, settings: Settings) -> None:
     """Refuse a setup that the chosen engine cannot run."""
     if settings.engine == "cohorts":
@@ -53,7 +58,7 @@ def check_engine(setup: Setup, settings: Settings) -> None:
     replanners = _replanners(setup)
     if settings.engine == "cohorts" and replanners:
         raise InputError(
-            f"landowners.{replanners[0]}.follow = 'replan' solves a path for each replicate, which cohorts cannot. "
+            f"{_table_of(replanners[0])}.follow = 'replan' solves a path for each replicate, which cohorts cannot. "
             "Set it to winter_herd, or use `alces run`, whose agents can."
         )
 
@@ -128,7 +133,8 @@ def _way_to_cohorts(setup: Setup) -> str:
 def _announce_if_slow(setup: Setup, settings: Settings, stocks: np.ndarray, at_once: int) -> None:
     """Log the rough time of an agents' run that will take minutes."""
     replanners = _replanners(setup)
-    replans = sum(settings.years / setup.scenario.landowners[name].replan_years for name in replanners)
+    planners = {**setup.scenario.landowners, MANAGER: setup.scenario.manager}
+    replans = sum(settings.years / planners[name].replan_years for name in replanners)
     one_replicate = stocks.sum() * _SECONDS_PER_AGENT_YEAR + replans * _SECONDS_PER_PLAN
     seconds = one_replicate * settings.replicates / at_once
     if seconds <= _LONG_RUN_SECONDS:

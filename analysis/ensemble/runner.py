@@ -3,29 +3,37 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
+import pandas as pd
 
 from alces.abm.arithmetic import Value
 from alces.abm.ecology.classes import Census
 from alces.abm.errors import AlcesError
+from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import Year
 from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.decisions import DecisionLog, decisions_table
 from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, build_model
 from alces.analysis.ensemble.summaries import BlockResult, Recorder, Summary, outcome_names, sample_size
 from alces.analysis.execution.workers import Progress, Workers
 
+if TYPE_CHECKING:
+    from alces.analysis.ensemble.collected import Collection
+
 # --- Running one block of replicates
 
 
 class Engine(Protocol):
     """What the agents and the cohorts of both models can do."""
+
+    surroundings: Surroundings[Any]
 
     def advance(self) -> Year: ...
 
@@ -75,6 +83,12 @@ def _next_year(engine: Engine, is_watched: bool) -> Year:
     return record
 
 
+def _collection(model: Engine) -> "Collection":
+    from alces.analysis.ensemble.collected import Collection  # it loads Mesa
+
+    return Collection(model)
+
+
 def run_block(
     setup: Setup, settings: Settings, block: int, keep_sample: bool = True, ensembles: int = 1
 ) -> BlockResult:
@@ -82,23 +96,68 @@ def run_block(
     size = len(settings.replicates_in(block))
     sampled = _sampled_in(setup, settings, block, ensembles) if keep_sample else 0
     recorder = Recorder(setup, settings, size, sampled)
+    log = None
+    if sampled and setup.decisions is not None:
+        log = DecisionLog(setup.scenario, setup.decisions, settings.years, size, sampled)
     is_watched = can_run_away(setup.scenario)
     with _cycle_collector_paused():
         engine = _engine(setup, settings, block)
         try:
             founders = _herds(engine, setup, size)
+            collection = _collection(engine) if setup.model else None
             for year in range(settings.years):
-                recorder.add(year, _next_year(engine, is_watched))
+                record = _next_year(engine, is_watched)
+                recorder.add(year, record)
+                if log:
+                    log.add(year, record, engine.surroundings.management)
+                if collection:
+                    collection.note_year()
+            collected = collection.columns() if collection else None
             survivors = _herds(engine, setup, size)
             census = engine.census()
             for year in range(settings.years, setup.horizon):
                 recorder.add(year, _next_year(engine, is_watched))
-            return recorder.finish(census, founders, survivors)
+            block_result = recorder.finish(census, founders, survivors)
+            return replace(block_result, decisions=log.values if log else None, collected=collected)
         finally:
             engine.release()
 
 
 # --- Running all the blocks of one ensemble, or of several side by side
+
+
+# Of what users' own models collect, in all the ensembles of a study.
+_MOST_COLLECTED_ROWS = 2_000_000
+
+
+class KeptRecords:
+    """The records of an ensemble's first replicates, block after block. Several `ensembles` share the room."""
+
+    def __init__(self, ensembles: int = 1) -> None:
+        self.collected: list[dict[str, dict[str, np.ndarray]]] = []
+        """By replicate. That of the first is always kept."""
+        self._samples: list[np.ndarray] = []
+        self._decisions: list[np.ndarray] = []
+        self._rows_left = _MOST_COLLECTED_ROWS // ensembles
+
+    def add(self, block: BlockResult) -> None:
+        if block.sample.size:
+            self._samples.append(block.sample)
+        if block.decisions is not None:
+            self._decisions.append(block.decisions)
+        if block.collected is not None:
+            self._rows_left -= sum(max(map(len, table.values())) for table in block.collected.values())
+            if self._rows_left >= 0 or not self.collected:
+                self.collected.append(block.collected)
+
+    def take_sample(self) -> np.ndarray | None:
+        """Return the replicates that were kept year by year, if any, and let go of their parts."""
+        samples, self._samples = self._samples, []
+        return np.concatenate(samples, axis=2) if samples else None
+
+    def decisions(self, setup: Setup) -> pd.DataFrame:
+        """Return the table `decisions`, which the setup must have asked for."""
+        return decisions_table(np.concatenate(self._decisions, axis=1), setup.scenario, setup.decisions or ())
 
 
 @dataclass(frozen=True)
@@ -108,6 +167,7 @@ class Ensemble:
     summary: Summary
     sample: np.ndarray
     census_keys: list[tuple[str, str, int]]
+    kept: KeptRecords = field(default_factory=KeptRecords)
 
 
 def run_ensemble(
@@ -118,18 +178,18 @@ def run_ensemble(
 ) -> Ensemble:
     """Run all the blocks of one ensemble."""
     summary = None
-    samples = []
+    kept = KeptRecords()
     if progress:
         progress(0, settings.replicates)
     jobs = (partial(run_block, setup, settings, number) for number in range(settings.blocks))
     for block in workers.map(jobs, settings.blocks):
         summary = block.summary if summary is None else summary + block.summary
-        if block.sample.size:
-            samples.append(block.sample)
+        kept.add(block)
         if progress:
             progress(summary.window.count, settings.replicates)
-    assert summary is not None
-    return Ensemble(summary, np.concatenate(samples, axis=2), block.census_keys)
+    sample = kept.take_sample()
+    assert summary is not None and sample is not None
+    return Ensemble(summary, sample, block.census_keys, kept)
 
 
 @dataclass(frozen=True)
@@ -142,6 +202,7 @@ class Outcomes:
     """Of the outcomes, in their order in `each`."""
     sample: np.ndarray | None = None
     """The first replicates year by year, if those were asked for."""
+    kept: KeptRecords = field(default_factory=KeptRecords)
 
     def __getitem__(self, outcome: str) -> np.ndarray:
         """Return one outcome by patch, with all patches last, and by replicate."""
@@ -174,7 +235,7 @@ def try_ensembles(
     )
     summary = None
     outcomes = []
-    samples = []
+    kept = KeptRecords(max(len(setups), 1))
     failure = None
     for done, block in enumerate(workers.map(jobs, total), start=1):
         if isinstance(block, AlcesError):
@@ -182,8 +243,7 @@ def try_ensembles(
         else:
             summary = block.summary if summary is None else summary + block.summary
             outcomes.append(block.outcomes)
-            if block.sample.size:
-                samples.append(block.sample)
+            kept.add(block)
         if progress:
             progress(done, total)
         if done % settings.blocks:
@@ -191,12 +251,11 @@ def try_ensembles(
         if failure:
             yield failure
         elif summary:
-            sample = np.concatenate(samples, axis=2) if samples else None
             names = outcome_names(setups[done // settings.blocks - 1].row_index())
-            yield Outcomes(summary, np.concatenate(outcomes, axis=2), names, sample)
+            yield Outcomes(summary, np.concatenate(outcomes, axis=2), names, kept.take_sample(), kept)
         summary = None
         outcomes = []
-        samples = []
+        kept = KeptRecords(len(setups))
         failure = None
 
 

@@ -6,19 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 from alces.abm.ecology.state import MOOSE, State
 from alces.abm.errors import InputError, kind_of
-from alces.abm.inputs.values import choose
 from alces.abm.ledger import Year
+from alces.abm.parameters.manager import MANAGER, OWN_RULE
 from alces.abm.random.streams import EVERY_SOURCE
 from alces.abm.rules.base import FromYear, informed
-from alces.abm.rules.own import FileRule, given_rules
-from alces.abm.rules.registry import ADAPTIVE_RULES, routine_rule
+from alces.abm.rules.own import FileRule, given_rules, ruled_by
+from alces.abm.rules.registry import ADAPTIVE_RULES, licensing_rule, routine_rule
+from alces.abm.rules.routine import Quota
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import Scenario, load_scenario, phases
+from alces.abm.scenario import ALL, Scenario, load_scenario, phases
+from alces.abm.scenario.managers import under_own_manager, unmanaged
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import SteadyState, steady_state
 from alces.analysis.keys.formulas import reads_the_year
-from alces.analysis.optimise.methods import find_optimum, methods_for
-from alces.analysis.optimise.optimum import at_rates, to_winter_herd
+from alces.analysis.optimise.following import rule_following
+from alces.analysis.optimise.methods import as_planned_by, find_optimum, licensed, managers_optimum, methods_for
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel, Seed
@@ -110,6 +112,8 @@ class Setup:
     model: OwnModel | None = None
     sources: frozenset[str] = EVERY_SOURCE
     """The kinds of chance that cohorts draw. The others stay at their averages, as in the deterministic model."""
+    decisions: tuple[str, ...] | None = None
+    """If the table `decisions` is wanted: the entries of the rules' memory that it is to have."""
 
     def row_index(self) -> RowIndex:
         """Return the rows of its results."""
@@ -147,12 +151,18 @@ def _optimised_rule(params: Scenario, name: str) -> Rule:
 
         optimum = own_optimum(params, name)
     else:
-        optimum = find_optimum(params, params.goal_of(name))
-    if owner.follow == "rates":
-        return at_rates(params, optimum.rates)
-    if owner.follow == "winter_herd":
-        return to_winter_herd(params, optimum)
-    return methods_for(params).replanning_rule(optimum, owner.replan_years)
+        optimum = find_optimum(as_planned_by(params, name), params.goal_of(name))
+    if owner.follow == "replan":
+        return methods_for(as_planned_by(params, name)).replanning_rule(optimum, owner.replan_years)
+    return rule_following(params, optimum, owner.follow)
+
+
+def _managers_plans(params: Scenario) -> dict[str, Rule]:
+    """Return the rule of a manager who plans anew as it goes. Any other follows from its keys."""
+    manager = params.manager
+    if manager.rule != "optimised" or manager.follow != "replan":
+        return {}
+    return {MANAGER: methods_for(unmanaged(params)).replanning_rule(managers_optimum(params), manager.replan_years)}
 
 
 def _learning_rule(params: Scenario, name: str) -> Rule:
@@ -163,7 +173,7 @@ def _learning_rule(params: Scenario, name: str) -> Rule:
 
 def planned_rules(params: Scenario, own: Mapping[str, Rule]) -> dict[str, Rule]:
     """Return the users' own rules, and a rule for each landowner who needs the solver."""
-    rules = dict(own)
+    rules = {name: rule for name, rule in own.items() if name != MANAGER or params.manager.rule == OWN_RULE}
     for name, owner in params.landowners.items():
         if name in own:
             continue
@@ -181,26 +191,35 @@ def _with_planned_keys(scenario: Scenario, own: Mapping[str, Rule]) -> Scenario:
         prefix = f"changes.{year}." if year > 1 else ""
         for name, owner in params.landowners.items():
             if owner.rule == "optimised" and name not in own:
-                for key, value in methods_for(params).keys_planned_for(params.goal_of(name)).items():
+                for key, value in (
+                    methods_for(as_planned_by(params, name)).keys_planned_for(params.goal_of(name)).items()
+                ):
                     settings[prefix + key] = value
     return load_scenario(scenario, settings)
 
 
 def _checked_rules(scenario: Scenario, rules: Mapping[str, Rule]) -> dict[str, Rule]:
-    """Return the user's own rules under the scenario's spelling of their owners' names."""
+    """Return the user's own rules under the scenario's spelling. One for `all` gives way to an owner's own."""
     own = {}
-    for given, rule in given_rules(rules).items():
-        name = choose("landowner", given, scenario.landowners)
+    for given, rule in sorted(given_rules(rules).items(), key=lambda each: str(each[0]).casefold() != ALL):
+        names = ruled_by(given, scenario.landowners)
         if not callable(rule):
-            raise InputError(f"The rule for {name!r} must be a function, not {kind_of(rule)}.")
-        own[name] = rule
+            whose = "the manager" if given == MANAGER else repr(names[0] if len(names) == 1 else given)
+            raise InputError(f"The rule for {whose} must be a function, not {kind_of(rule)}.")
+        own.update(dict.fromkeys(names, rule))
     return own
+
+
+def _rule_of_keys(params: Scenario, name: str) -> Rule:
+    if name != MANAGER:
+        return routine_rule(params, name)
+    return licensing_rule(params) if params.manager.rule else Quota({})
 
 
 class ResolvedRules:
     """The landowners' rules in each phase of a scenario, with the solver's plans made, and where they lead.
 
-    `rules` are the user's own. Phases that begin after `years` are left out.
+    `rules` are the user's own, by landowner or under `MANAGER`. Phases that begin after `years` are left out.
     """
 
     def __init__(
@@ -211,9 +230,13 @@ class ResolvedRules:
         stability: bool = True,
     ) -> None:
         own = _checked_rules(scenario, rules or {})
-        self.scenario = _with_planned_keys(scenario, own)
+        if MANAGER in own:
+            scenario = under_own_manager(scenario)
+        self.scenario = _with_planned_keys(licensed(scenario), own)
         self.phases = {year: params for year, params in phases(self.scenario).items() if year <= years}
         self._rules = {year: planned_rules(params, own) for year, params in self.phases.items()}
+        for year, rules_then in self._rules.items():
+            rules_then |= _managers_plans(phases(scenario)[year])
         self._at_least = years if own else 0
         self._stability = stability
         self._steady: dict[int, SteadyState] = {}
@@ -251,10 +274,10 @@ class ResolvedRules:
         if len(self.phases) == 1:
             return self._rules[1]
         rules: dict[str, Rule] = {}
-        for name in self.scenario.landowners:
+        for name in (*self.scenario.landowners, MANAGER):
             if any(name in planned for planned in self._rules.values()):
                 by_year = {}
                 for year, params in self.phases.items():
-                    by_year[year] = self._rules[year].get(name) or routine_rule(params, name)
+                    by_year[year] = self._rules[year].get(name) or _rule_of_keys(params, name)
                 rules[name] = FromYear(by_year)
         return rules

@@ -1,14 +1,16 @@
 """Summaries of replicates, made year by year and merged block by block."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from alces.abm.ecology.classes import Census
-from alces.abm.ledger import Year, discount_weights
-from alces.abm.scenario import ALL
+from alces.abm.ecology.packs import POACHED
+from alces.abm.hunting.licences import COMPLIANCE, LICENCE_COUNTS
+from alces.abm.ledger import Year, discount_weights, owners_with_own_rates
+from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
@@ -34,9 +36,15 @@ OUTCOMES = (
 )
 
 
+def further_means(row_index: RowIndex) -> tuple[str, ...]:
+    """Return the measures that only some scenarios have: of licences, of poaching, and the user's own."""
+    of_conduct = [name for name in (*LICENCE_COUNTS, COMPLIANCE, POACHED) if row_index.has(name)]
+    return (*of_conduct, *row_index.own)
+
+
 def outcome_names(row_index: RowIndex) -> tuple[str, ...]:
-    """Return `OUTCOMES`, and then the user's own stocks and measures, and the present values of the measures."""
-    return (*OUTCOMES, *row_index.own, *(f"present_value_{goal}" for goal in row_index.own_goals))
+    """Return `OUTCOMES`, then the `further_means`, and last the present values of the user's measures."""
+    return (*OUTCOMES, *further_means(row_index), *(f"present_value_{goal}" for goal in row_index.own_goals))
 
 
 @dataclass(frozen=True)
@@ -118,6 +126,10 @@ class BlockResult(Packable):
     sample: np.ndarray
     """By year, sampled row and replicate; only the first replicates of a run are kept."""
     census_keys: list[tuple[str, str, int]]
+    decisions: np.ndarray | None = None
+    """Of those replicates, as `DecisionLog` has them."""
+    collected: dict[str, dict[str, np.ndarray]] | None = None
+    """What a user's own model has collected."""
 
 
 # --- A block's years, taken one at a time and boiled down to its summaries
@@ -190,6 +202,22 @@ def _frame_adder(sampler: str) -> Callable[[np.ndarray, np.ndarray, np.ndarray, 
     return add_frame
 
 
+def _weights_by_row(scenario: Scenario, years: int, measures: Sequence[str]) -> np.ndarray:
+    """Return the discount weights by year, measure and patch.
+
+    A patch's are its owner's. Those of all patches together, and of the social surplus, are at the common rate.
+    """
+    weights = np.tile(
+        discount_weights(scenario, years)[:, None, None, None], (1, len(measures), len(scenario.patches) + 1, 1)
+    )
+    is_private = np.array([measure != "surplus" for measure in measures])
+    for owner in owners_with_own_rates(scenario):
+        own = discount_weights(scenario, years, owner)
+        for patch in scenario.patches_of(owner):
+            weights[:, is_private, list(scenario.patches).index(patch), 0] = own[:, None]
+    return weights
+
+
 class Recorder:
     """Boils a block's years down to its summaries.
 
@@ -214,11 +242,12 @@ class Recorder:
         self._sampled_replicates = sampled
         self._sample = np.empty((years, len(self._sampled_rows), sampled))
 
-        self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in (*MEANS, *row_index.own)}
+        means = (*MEANS, *further_means(row_index))
+        self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in means}
         self._discounted = (*DISCOUNTED, *row_index.own_goals)
         by_patch = (len(row_index.patches) + 1, replicates)
         self._timed_rows = np.array([row_index.timed_rows(measure) for measure in self._discounted])
-        self._weights = discount_weights(scenario, max(years, setup.horizon))
+        self._weights = _weights_by_row(scenario, max(years, setup.horizon), self._discounted)
         self._present_values = np.zeros((len(self._discounted), *by_patch))
         self._harvest_squares = np.zeros(by_patch)
         self._years_without_hunt = np.zeros(by_patch, dtype=np.int16)

@@ -98,7 +98,7 @@ def free_gain(game: Game, owner: str, profile: Profile) -> float:
 
 def free_plan(game: Game, owner: str, profile: Profile, start: State) -> FreePlan | None:
     """Return the owner's best harvests from the herd `start`. None if the search fails."""
-    objective = game.objectives[owner]
+    game, objective = game.valuing(game.objectives[owner])
     others = {name: rule for name, rule in game.rules(profile).items() if name != owner}
     alone = Game(game.scenario, others, start=start)
     holding = Holding(objective.patches, others, game.steady_state(profile)) if others else None

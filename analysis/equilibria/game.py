@@ -12,7 +12,7 @@ import numpy as np
 from alces.abm.arithmetic import ratio
 from alces.abm.ecology.state import State
 from alces.abm.errors import FormulaError
-from alces.abm.ledger import Objective, Year
+from alces.abm.ledger import Objective, Year, at_discount_rate
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
 from alces.analysis.dynamics.present_values import perpetuity
@@ -20,6 +20,7 @@ from alces.analysis.dynamics.sizes import own_goal_size, own_value_of_a_moose
 from alces.analysis.dynamics.year import Controls, Dynamics
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.keys.formulas import refuse_jumps
+from alces.analysis.optimise.methods import for_solver
 from alces.analysis.optimise.search import herd_units
 
 # The players' variables, patch after patch: one for each, or one for each stage. In fixed rates, a variable is a rate.
@@ -47,7 +48,7 @@ class _Destination(NamedTuple):
 
 def played_scenario(scenario: Scenario) -> SeasonalScenario:
     """Return the scenario as a game has it: seasonal, and with nothing chosen by sex."""
-    seasonal = scenario.seasonal("A game needs the seasonal model, as in conflict, koppang or valley.")
+    seasonal = for_solver(scenario.seasonal("A game needs the seasonal model, as in conflict, koppang or valley."))
     if seasonal.hunting.by_sex:
         return load_scenario(seasonal, {"hunting.by_sex": False})
     return seasonal
@@ -55,10 +56,7 @@ def played_scenario(scenario: Scenario) -> SeasonalScenario:
 
 def steady_scenario(scenario: Scenario) -> SeasonalScenario:
     """Return the played scenario without discounting, for a game whose payoffs are yearly values."""
-    seasonal = played_scenario(scenario)
-    if seasonal.economy.discount_rate:
-        return load_scenario(seasonal, {"economy.discount_rate": 0})
-    return seasonal
+    return at_discount_rate(played_scenario(scenario), 0)
 
 
 def changed(profile: Profile, variables: Sequence[int], rates: np.ndarray | float) -> Profile:
@@ -72,7 +70,8 @@ def _objective_of(scenario: SeasonalScenario, name: str) -> Objective:
     """Return what an owner seeks. The social surplus counts all patches, and any other goal the owner's own."""
     goal = scenario.goal_of(name)
     counted = tuple(scenario.patches) if goal == "social" else scenario.holdings()[name]
-    return Objective.of(scenario, goal, counted)
+    own_rate = scenario.value_for(name, "discount_rate") if name in scenario.with_own_values("discount_rate") else None
+    return Objective.of(scenario, goal, counted)._replace(discount_rate=own_rate)
 
 
 class Game:
@@ -92,9 +91,13 @@ class Game:
     ) -> None:
         self.scenario = played_scenario(scenario)
         self.discounts = self.scenario.economy.discount_rate > 0
+        self.own_rates = self.scenario.with_own_values("discount_rate")
+        """The owners who do not discount at the common rate."""
+        self.anybody_discounts = self.discounts or bool(self.own_rates)
+        self._at_other_rates: dict[float, Game] = {}
         self.start_state = start or self.scenario.initial_state()
         # With hunting by sex, which the optimising owners who are not playing go by.
-        self.as_given = scenario.seasonal()
+        self.as_given = for_solver(scenario.seasonal())
         self.others = dict(others or {})
 
         # An owner hunts in its holding. Its objective may count other patches too.
@@ -129,6 +132,20 @@ class Game:
         self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._destination)
         # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
         self.optimisers: dict[tuple[Objective, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
+
+    def valuing(self, objective: Objective) -> tuple["Game", Objective]:
+        """Return the game whose common discount rate is the objective's, and the objective as that game has it."""
+        rate = objective.discount_rate
+        if rate is None:
+            return self, objective
+        if rate not in self._at_other_rates:
+            scenario = at_discount_rate(self.as_given, rate)
+            self._at_other_rates[rate] = Game(scenario, self.others, self.strategy.name, self.start_state)
+        return self._at_other_rates[rate], objective._replace(discount_rate=None)
+
+    def discounts_for(self, objective: Objective) -> bool:
+        """Return whether an objective's payoff is a present value."""
+        return self.discounts if objective.discount_rate is None else objective.discount_rate > 0
 
     def variables(self, patches: Sequence[str]) -> list[int]:
         """Return the places in a profile of these patches' decision variables."""
@@ -222,8 +239,9 @@ class Game:
 
     def payoff(self, objective: Objective, profile: Profile) -> float:
         """Return the present value if there is a discount rate, and otherwise the steady state's yearly value."""
-        if self.discounts:
-            return self._summed(objective, self._present_values(tuple(profile)))
+        if self.discounts_for(objective):
+            game, _ = self.valuing(objective)
+            return self._summed(objective, game._present_values(tuple(profile)))
         return self.yearly(objective, profile)
 
     def yearly(self, objective: Objective, profile: Profile) -> float:
@@ -266,6 +284,9 @@ class Game:
 
     def payoff_scale(self, objective: Objective) -> float:
         """Return a typical size of a payoff, for telling gains from rounding."""
+        if objective.discount_rate is not None:
+            game, objective = self.valuing(objective)
+            return game.payoff_scale(objective)
         if size := own_goal_size(self.scenario, objective):
             return size * self.perpetuity
         harvest = USUAL_RATE * sum(self.typical_stock[patch] for patch in objective.patches) * self.perpetuity
@@ -300,7 +321,7 @@ class Game:
 
         With discounting, the way there counts.
         """
-        if self.discounts:
+        if self.anybody_discounts:
             return profile
         profile = self.as_enforced(profile, self.patches)
         empty = self.empty(profile)
@@ -310,7 +331,7 @@ class Game:
 
     def as_enforced(self, profile: Profile, patches: Sequence[str]) -> Profile:
         """Return the profile with each rate that a limit overrules replaced by the one that just meets the limit."""
-        if self.discounts or self.strategy.reacts:
+        if self.anybody_discounts or self.strategy.reacts:
             return profile
         enforced = profile
         for patch in patches:
@@ -325,7 +346,8 @@ class Game:
         """Return the shares of the herd that the owner really shoots."""
         hunting = self.scenario.hunting
         intended = self.scenario.landowners[player].rate or dict.fromkeys(STAGES, USUAL_RATE)
-        real = {stage: intended[stage] * hunting.count_bias * hunting.quota_fill for stage in STAGES}
+        fill = self.scenario.value_for(player, "quota_fill")
+        real = {stage: intended[stage] * hunting.count_bias * fill for stage in STAGES}
         if self.by_stage:
             return real
         mean_rate = float(np.mean(list(real.values())))

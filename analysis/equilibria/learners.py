@@ -14,6 +14,7 @@ from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.payoff_surface import rate_axis
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.unified import unified
+from alces.analysis.optimise.methods import for_solver
 
 # How many of a neighbour's rates are answered in advance.
 _POINTS_FOR_ONE_NEIGHBOUR = 21
@@ -101,7 +102,7 @@ _remembered_game = lru_cache(maxsize=8)(LearnersGame)
 
 def learners_game(scenario: Scenario) -> LearnersGame:
     """Return the learners' game. It is shared by all scenarios that differ only in the owners' rules."""
-    simplified = load_scenario(scenario.seasonal(), _SINGLE_RATES)
+    simplified = load_scenario(for_solver(scenario.seasonal()), _SINGLE_RATES)
     no_sources = type(simplified.sources)()
     return _remembered_game(simplified.model_copy(update={"sources": no_sources}))
 
@@ -117,7 +118,7 @@ def learning_rule(scenario: Scenario, name: str) -> Learner:
 
     assert owner.rate
     # A learner has the same rate for every stage.
-    start = owner.rate["cow"] * seasonal.hunting.count_bias * seasonal.hunting.quota_fill
+    start = owner.rate["cow"] * seasonal.hunting.count_bias * seasonal.value_for(name, "quota_fill")
     if owner.rule == TrialAndError.name:
         return TrialAndError(start, learning)
     if owner.rule == Imitate.name:

@@ -184,7 +184,7 @@ def _gain(game: Game, player: str, before: Profile, after: Profile) -> float:
 
 def _same_outcome(game: Game, one: Profile, other: Profile) -> bool:
     """Return whether two profiles end in the same herd and, with discounting, pay much the same."""
-    if game.discounts:
+    if game.anybody_discounts:
         for objective in game.objectives.values():
             if abs(game.payoff(objective, one) - game.payoff(objective, other)) > _SAME_PAYOFF * game.payoff_scale(
                 objective

@@ -6,18 +6,20 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from alces.abm.errors import SolverError
-from alces.abm.ledger import Objective, Year
+from alces.abm.errors import InputError, SolverError
+from alces.abm.ledger import Objective, Year, at_own_rate
+from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.rules.registry import ROUTINE_RULES, routine_rule
-from alces.abm.rules.routine import Proportional
+from alces.abm.rules.routine import Comply, Proportional
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, SeasonalScenario
 from alces.analysis.equilibria.game import Game, steady_scenario
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.responses import take_turns
 from alces.analysis.equilibria.strategies import RATES
-from alces.analysis.optimise.methods import find_optimum
-from alces.analysis.optimise.optimum import HarvestRates, Optimum, at_rates, to_winter_herd
+from alces.analysis.optimise.following import rule_following
+from alces.analysis.optimise.methods import as_planned_by, find_optimum, for_solver
+from alces.analysis.optimise.optimum import HarvestRates, Optimum, at_rates
 from alces.analysis.optimise.problem import Holding
 from alces.analysis.optimise.seasonal import SeasonalSolver
 
@@ -32,18 +34,18 @@ def optimises_for_itself(scenario: SeasonalScenario, name: str) -> bool:
 def standing_rule(scenario: SeasonalScenario, name: str) -> Rule:
     """Return the rule of an owner who does not optimise for itself. A learner stays at the rate that it starts from."""
     owner = scenario.landowners[name]
+    if owner.rule == Comply.name and scenario.manager.rule == OWN_RULE:
+        raise InputError(f"Nobody can plan around {name}, who complies with a manager's rule of your own.")
     if owner.rule in ROUTINE_RULES:
         return routine_rule(scenario, name)
     if owner.rule == "optimised":
-        return rule_towards(scenario, name, find_optimum(scenario, scenario.goal_of(name)))
+        return rule_towards(scenario, name, find_optimum(as_planned_by(scenario, name), scenario.goal_of(name)))
     return Proportional(owner.rate or {})
 
 
 def rule_towards(scenario: SeasonalScenario, name: str, optimum: Optimum) -> Rule:
     """Return how an owner follows an optimum. In the steady state, replanning comes to the same as its rates."""
-    if scenario.landowners[name].follow == "winter_herd":
-        return to_winter_herd(scenario, optimum)
-    return at_rates(scenario, optimum.rates)
+    return rule_following(scenario, optimum, scenario.landowners[name].follow)
 
 
 # --- The plans of owners who optimise for themselves
@@ -67,7 +69,7 @@ def own_optimum(scenario: Scenario, name: str) -> Optimum:
     """Return an owner's best steady state for itself. Several such owners are in equilibrium with each other."""
     goal = scenario.goal_of(name)
     if len(scenario.landowners) == 1:
-        return find_optimum(scenario, goal)
+        return find_optimum(as_planned_by(scenario, name), goal)
     plan = _shared_plan(scenario.seasonal())
     shared = plan.optimum
     value = Objective.of(scenario, goal, plan.counted[name]).value(shared.year)
@@ -97,7 +99,8 @@ def _shared_plan(scenario: SeasonalScenario) -> _SharedPlan:
         "", np.nan, game.rates(profile), game.steady_state(profile), game.steady_year(profile), game.empty(profile)
     )
     counted = {name: game.objectives[name].patches for name in game.players}
-    left_out = ["this economy.discount_rate"] if scenario.economy.discount_rate else []
+    impatient = [name for name in game.players if scenario.value_for(name, "discount_rate")]
+    left_out = list(dict.fromkeys(f"this {scenario.key_for(name, 'discount_rate')}" for name in impatient))
     if scenario.hunting.by_sex:
         left_out.append("hunting.by_sex")
     if not left_out:
@@ -126,7 +129,7 @@ def _by_turns(
                     scenario, {each: present.rates[each] for each in patches}
                 )
         holding = Holding(counted[name], neighbours, present.state)
-        best = SeasonalSolver(scenario, scenario.goal_of(name), holding).optimum
+        best = SeasonalSolver(for_solver(at_own_rate(scenario, name)), scenario.goal_of(name), holding).optimum
         moved = _largest_change(present.rates, best.rates) >= _SAME_RATE
         return replace(best, rates=present.rates | best.rates), moved
 

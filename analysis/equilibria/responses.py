@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import casadi
 import numpy as np
-from scipy.optimize import bisect
+from scipy.optimize import bisect, brentq
 from scipy.stats import qmc
 
 from alces.abm.ledger import Objective
@@ -97,7 +97,8 @@ class PresentValueOptimiser:
         bounds = (game.lowest_rate, game.highest_rate)
         options = {"maxiter": _MOST_STEPS, "maxfun": 2 * _MOST_STEPS, "ftol": 1e-12, "gtol": 1e-7}
         found = minimise_in_box(loss, start[self._variables], bounds, has_gradient=True, unit=_FIRST_STEP, **options)
-        return changed(start, self._variables, found.point), found.converged and not game.scenario.hunting.cow_calf_rule
+        is_smooth = not (game.scenario.hunting.cow_calf_rule or game.scenario.manager.fines_have_kinks)
+        return changed(start, self._variables, found.point), found.converged and is_smooth
 
 
 # --- Best responses
@@ -110,6 +111,9 @@ _LEAST_GAIN = 1e-9
 # Factors on a way of hunting, tried in turn until one leaves a herd.
 _STRENGTHS = (1, 0.5, 0.2)
 _NARROWEST_GAP = 1e-5
+_NEAR_A_KINK = 1e-4
+_ON_A_KINK = 1e-12
+_ROUNDS_AT_KINKS = 2
 _SCATTER_TRIED = 64
 _SCATTER_KEPT = 2
 _FIRST_EVOLUTION_STEP = 0.01
@@ -131,11 +135,14 @@ def best_response(
 
     It is never worse.
     """
+    game, objective = game.valuing(objective)
     variables = game.variables(patches)
     if len(variables) == 1:
         best = _best_single_rate(game, objective, variables[0], profile, nearby)
     else:
         best = _best_of_several_rates(game, objective, patches, profile, nearby)
+    if game.scenario.manager.fines_have_kinks and (len(variables) == 1 or game.discounts):
+        best = _sharpened_at_licences(game, objective, variables, best)
     least_gain = _LEAST_GAIN * game.payoff_scale(objective)
     for solved in game.solved_profiles:
         is_within_reach = np.array_equal(changed(profile, variables, solved[variables]), solved)
@@ -149,7 +156,7 @@ def payoff_at(game: Game, objective: Objective, profile: Profile) -> Payoff:
 
     A present value has one regime.
     """
-    if game.discounts:
+    if game.discounts_for(objective):
         return Payoff(game.payoff(objective, profile), regime=())
     limits = [game.limit_met(patch, profile) for patch in game.patches]
     return Payoff(game.payoff(objective, profile), (*game.empty(profile), *limits))
@@ -182,6 +189,35 @@ def _best_single_rate(game: Game, objective: Objective, variable: int, profile: 
 
     rates = rates_to_try(game, variable, profile, nearby)
     return changed(profile, [variable], line_maximum(evaluate, rates))
+
+
+def _sharpened_at_licences(game: Game, objective: Objective, variables: list[int], profile: Profile) -> Profile:
+    """Return the best profile near one whose search has met the kinks of fines. It only comes near those, or stalls."""
+    for _ in range(_ROUNDS_AT_KINKS if len(variables) > 1 else 1):
+        for variable in variables:
+            if len(variables) > 1:
+                profile = _best_single_rate(game, objective, variable, profile, nearby=True)
+            profile = game.best_of(objective, [profile, *_meeting_licences(game, variable, profile)])
+    return profile
+
+
+def _meeting_licences(game: Game, variable: int, profile: Profile) -> list[Profile]:
+    """Return the profiles, a little way along one variable, whose steady harvest is just what is licensed."""
+    patch = game.patches[variable // game.rates_per_patch]
+
+    def excesses(rate: float) -> dict[str, float]:
+        tried = changed(profile, [variable], rate)
+        is_lost = patch in game.empty(tried) or game.yearly(game.joint, tried) == -np.inf
+        _, year = game.dynamics.year(game.start_state if is_lost else game.steady_state(tried), tried.tolist())
+        return year.patches[patch].conduct.excesses
+
+    low, high = game.clipped(profile[variable] + np.array([-_NEAR_A_KINK, _NEAR_A_KINK]))
+    below, above = excesses(low), excesses(high)
+    rates = []
+    for target in below:
+        if below[target] * above[target] < 0:
+            rates.append(brentq(lambda rate, target=target: excesses(rate)[target], low, high, xtol=_ON_A_KINK))
+    return [changed(profile, [variable], rate) for rate in rates]
 
 
 def _best_of_several_rates(

@@ -6,12 +6,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from alces.abm.arithmetic import Value
 from alces.abm.errors import AlcesError
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.rules.fingerprint import holds_a_generator
 from alces.abm.rules.global_generators import seeded_globals
 from alces.abm.rules.own import file_rule_of
 from alces.abm.rules.view import Rule, View
-from alces.abm.scenario import Scenario
+from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario.managers import under_own_manager, unmanaged
 from alces.analysis.dynamics.steady import path
 
 T = TypeVar("T")
@@ -69,13 +72,19 @@ def _no_hunt(view: View) -> float:
     return 0.0
 
 
+def _a_tenth(view: View) -> Value:
+    return 0.1 * view.total
+
+
 def _first_years(use: RuleInUse) -> np.ndarray:
-    """Return the deterministic model's first years under a rule, with nobody else hunting."""
+    """Return the deterministic model's first years under a rule, with licences, and nobody else hunting."""
     rules: dict[str, Rule] = {}
     for owner in use.scenario.landowners:
-        rules[owner] = use.rule if owner.casefold() == use.owner.casefold() else _no_hunt
+        rules[owner] = use.rule if use.owner.casefold() in (owner.casefold(), ALL) else _no_hunt
+    rules[MANAGER] = use.rule if use.owner == MANAGER else _a_tenth
+    scenario = under_own_manager(unmanaged(use.scenario))
     try:
-        years, _ = path(use.scenario, rules, use.scenario.initial_state(), _TRIAL_YEARS)
+        years, _ = path(scenario, rules, scenario.initial_state(), _TRIAL_YEARS)
     except AlcesError:
         return np.empty(0)  # the work itself will report it, if it gets there
     return years

@@ -10,7 +10,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import whole_number
-from alces.abm.parameters.seasonal import MOST_PATCHES
+from alces.abm.parameters.fields import MOST_PATCHES
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.doubts import coverage_notes, doubts

@@ -14,6 +14,7 @@ from alces.abm.scenario import GOALS
 from alces.analysis.ensemble.caveats import bull_warning, lag_keys
 from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_caveats
+from alces.analysis.games.payoffs import own_rate_keys
 from alces.analysis.games.repeated import repeated_caveats
 from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
 from alces.analysis.games.solving import GameAnswers, GameQuestions
@@ -42,6 +43,7 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
         *bull_warning(game.scenario),
         *_sexes(game),
         *_goals(game),
+        *_own_rates(game, questions),
         *_learners(game, questions),
         *_replanners(game, questions),
         *stochastic_caveats(game, answers.tables, answers.summary.equilibria),
@@ -228,14 +230,31 @@ def _goals(game: Game) -> Iterator[str]:
         )
 
 
+def _own_rates(game: Game, questions: GameQuestions) -> Iterator[str]:
+    """Warn that payoffs at different discount rates cannot be added up."""
+    if not game.own_rates:
+        return
+    unified = "with no discounting"
+    if game.discounts:
+        unified = f"at the economy.discount_rate of {100 * game.scenario.economy.discount_rate:g}%"
+    yield (
+        f"Each owner's payoff is at its own discount rate ({own_rate_keys(game)}), while unified management and the "
+        f"joint loss are {unified}. So the payoffs do not add up, and no side payments are worked out."
+    )
+    if questions.chance:
+        yield f"With {own_rate_keys(game)}, no equilibrium under noise is searched for. The deviations are tested."
+
+
 def _learners(game: Game, questions: GameQuestions) -> Iterator[str]:
     """Warn of what the learning rules leave out."""
     if not (questions.has_learners or questions.tournament):
         return
     if game.by_stage or game.strategy.reacts:
         yield "Learners use one rate for all stages, so they are set beside the solutions of that simpler game."
-    if game.as_given.economy.discount_rate:
-        yield "The learning rules go by yearly payoffs, and ignore economy.discount_rate."
+    impatient = [name for name in game.players if game.scenario.value_for(name, "discount_rate")]
+    if impatient:
+        keys = dict.fromkeys(game.scenario.key_for(name, "discount_rate") for name in impatient)
+        yield f"The learning rules go by yearly payoffs, and ignore {listed(keys)}."
 
     go_by_profit = {TrialAndError.name, Imitate.name}
     for name, owner in game.scenario.landowners.items():

@@ -54,14 +54,20 @@ def earnings(
     objectives = list(objectives_with_joint(game).values())
     if not solutions:
         return []
-    if game.discounts:
-        setups = [replace(solution.setup(), state=game.start_state) for solution in solutions]
-        return [
-            dict(zip(objectives, paid, strict=True))
-            for paid in PayoffSimulator(settings, pool).test(setups, objectives, effort=1)
+    paid: list[Earnings] = [{} for _ in solutions]
+    yearly = [objective for objective in objectives if not game.discounts_for(objective)]
+    if yearly:
+        ensembles = ensembles or run_ensembles([solution.setup() for solution in solutions], settings, pool)
+        paid = [{objective: earned(game, objective, outcomes) for objective in yearly} for outcomes in ensembles]
+    for rate in dict.fromkeys(objective.discount_rate for objective in objectives if objective not in yearly):
+        alike = [objective for objective in objectives if objective.discount_rate == rate]
+        valuing, _ = game.valuing(alike[0])
+        setups = [
+            replace(solution.setup(), scenario=valuing.scenario, state=game.start_state) for solution in solutions
         ]
-    ensembles = ensembles or run_ensembles([solution.setup() for solution in solutions], settings, pool)
-    return [{objective: earned(game, objective, outcomes) for objective in objectives} for outcomes in ensembles]
+        for each, values in zip(paid, PayoffSimulator(settings, pool).test(setups, alike, effort=1), strict=True):
+            each.update(zip(alike, values, strict=True))
+    return paid
 
 
 def earned(game: Game, objective: Objective, outcomes: Outcomes) -> np.ndarray:

@@ -12,6 +12,7 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_findings
 from alces.analysis.games.ensembles import WORTHWHILE
+from alces.analysis.games.fines import fine_in_words
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.payoffs import GameSummary
 from alces.analysis.games.repeated import repeated_findings
@@ -100,7 +101,7 @@ class MainFindings:
         if gain <= _NOTICEABLE * self._game.payoff_scale(objective):
             sentence = f"Moving first gains {leader} nothing over the Nash equilibrium."
         else:
-            amount = f"{about_amount(objective.goal, gain)} {self._period}"
+            amount = f"{about_amount(objective.goal, gain)} {self._period_of(leader)}"
             share = gain / payoffs[NASH, leader] if payoffs[NASH, leader] > 0 else math.inf
             if share < WORTHWHILE:
                 amount = f"next to nothing, {amount},"
@@ -128,6 +129,9 @@ class MainFindings:
         """Yield how firm the equilibria are. These sentences come after everything that was asked for."""
         if NASH in self._named and self._summary.indifferent != self._game.players:
             yield from self._equilibria()
+
+    def _period_of(self, owner: str) -> str:
+        return payoff_period(self._game.discounts_for(self._game.objectives[owner]))
 
     def _animals_under(self, solution: str) -> str:
         rows = self._tables["rows"].set_index(["solution", "patch", "measure", "stage"]).value
@@ -204,7 +208,7 @@ class MainFindings:
             most = solved.loc[owner]
             said += f", and {percent(most.gain_free_share, digits=3)} with a free choice of each year's harvest"
             if most.gain_free_share > _WORTHWHILE:
-                gain = f"{about_amount(most.goal, most.gain_free)} {self._period}"
+                gain = f"{about_amount(most.goal, most.gain_free)} {self._period_of(owner)}"
                 said += f" ({gain}, for {owner}). So it holds only among owners who keep to {words}"
         unsolved = rows.index.difference(solved.index)
         if len(unsolved):
@@ -218,13 +222,15 @@ class MainFindings:
             objective = self._game.objectives[owner]
             if abs(change) > _NOTICEABLE * self._game.payoff_scale(objective):
                 verb = "gains" if change > 0 else "loses"
-                clauses.append(f"{owner} {verb} {about_amount(objective.goal, abs(change))}")
+                period = f" {self._period_of(owner)}" if self._game.own_rates else ""
+                clauses.append(f"{owner} {verb} {about_amount(objective.goal, abs(change))}{period}")
         return clauses
 
     def _winners_and_losers(self) -> Iterator[str]:
         clauses = self._gains_and_losses(self._payoffs.change_from_unified[NASH].drop(ALL))
         if clauses:
-            yield f"Against unified management, {listed(clauses)} {self._period}."
+            period = "" if self._game.own_rates else f" {self._period}"
+            yield f"Against unified management, {listed(clauses)}{period}."
 
     def _beside_rates(self) -> str:
         """Return how the equilibrium in winter herds compares with that in fixed rates."""
@@ -264,8 +270,9 @@ class MainFindings:
     def _discounting(self) -> str:
         game = self._game
         herds = herd_in_words(game.start_state)
+        whose = "Joint present" if game.own_rates else "Present"
         return (
-            f"Present values are at {100 * game.scenario.economy.discount_rate:g}% a year from the initial stock "
+            f"{whose} values are at {100 * game.scenario.economy.discount_rate:g}% a year from the initial stock "
             f"({herds}), the way to the steady state included. The unified plan is the best in "
             f"{game.strategy.words}; alces solve gives the best with free harvests."
         )
@@ -287,7 +294,7 @@ def policy(solution: Solution) -> str:
     aimed_at = targets(solution)
     clauses = []
     for patch, rates in realised_rates(solution.year, game.rates(solution.profile)).items():
-        if patch in empty and game.discounts:
+        if patch in empty and game.anybody_discounts:
             clauses.append(f"{patch} is emptied, beginning with {percent(game.share_shot(patch, solution.profile))}")
         elif patch in empty:
             clauses.append(f"{patch} is kept empty")
@@ -334,6 +341,9 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
         said += coded("learn.rates", _learners(tables["learners"]))
     if "tournament" in tables:
         said += coded("tournament.ranking", _tournament(game, tables["tournament"]))
+    if answers.fine:
+        levels = {"fine": answers.fine.least.level, "fine_nearby": answers.fine.nearby.level}
+        said.append(Finding("instruments.least_fine", fine_in_words(game, answers.fine), **levels))
     if "instruments" in tables:
         said += _ranking(tables["instruments"], summary)
         said += coded("instruments.effect", _instruments(tables["instruments"], summary, main))

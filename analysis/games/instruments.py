@@ -18,6 +18,7 @@ from alces.analysis.dynamics.sizes import own_value_of_a_moose
 from alces.analysis.equilibria.game import Game, Profile
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.execution.workers import Workers
+from alces.analysis.games.fines import FINE, FineAnswers
 from alces.analysis.games.payoffs import without_rounding
 from alces.analysis.games.solutions import Solution
 from alces.analysis.results.measures import SHARE
@@ -97,6 +98,11 @@ def _wintering_charges(scenario: SeasonalScenario, optimum: Year) -> list[float]
     return [dearest * factor for factor in _UP_TO_DOUBLE] + browsing_costs
 
 
+def _fines(scenario: SeasonalScenario, optimum: Year) -> list[float]:
+    """Return the fines to try where none is sufficient: up to twice a moose's value, when they are paid on average."""
+    return [_moose_value(scenario) * factor / (scenario.manager.detection or 1) for factor in _UP_TO_DOUBLE]
+
+
 def _pooled_shares(scenario: SeasonalScenario, optimum: Year) -> list[float]:
     return [0, 0.25, 0.5, 0.75, 1]
 
@@ -127,6 +133,7 @@ INSTRUMENTS = {
     "profit_sharing": Instrument("economy.profit_sharing", _pooled_shares, unit=SHARE),
     "min_rate": Instrument("hunting.min_rate", _least_rates, unit=SHARE),
     "max_rate": Instrument("hunting.max_rate", _most_rates, without=1.0, unit=SHARE),
+    "fine": Instrument(FINE, _fines),
 }
 _GROUPS = {
     ALL: tuple(INSTRUMENTS),
@@ -170,6 +177,7 @@ def _checked_levels(scenario: Scenario, instrument: Instrument, levels: Sequence
 _Row = dict[str, str | float]
 
 _REFINEMENTS = 4
+_OF_THE_LEAST_FINE = (0, 0.25, 0.5, 0.75, 1, 2)
 # Surpluses that differ by less than this share of `Game.payoff_scale` are equally good.
 _AS_GOOD = 1e-5
 
@@ -190,20 +198,31 @@ def instrument_trials(
     planned: Profile,
     equilibria: Sequence[Profile],
     pool: Workers,
+    fine: FineAnswers | None = None,
 ) -> Trials:
     """Find the equilibrium at each of `given_levels`, or else search for the best level.
 
-    `planned` has the socially best rates, and `equilibria` those without the instrument.
+    `planned` has the socially best rates, and `equilibria` those without the instrument. A `fine` brings the
+    licences that it enforces. If one is sufficient, the levels tried are shares of it.
     """
     instrument = INSTRUMENTS[name]
     starts = [planned, *equilibria]
     levels = given_levels or _first_levels(game, instrument, planned)
     refinements = _REFINEMENTS if instrument.changes_choices and not given_levels else 0
+    scenario, keys = game.scenario, [instrument.key]
+    if fine:
+        fining, least, nearby = fine
+        scenario, keys = fining.scenario, list(fining.keys)
+        starts += [] if fining.plan is None else [fining.plan]
+        if nearby.level and not given_levels:
+            levels = [_rounded(nearby.level * share) for share in _OF_THE_LEAST_FINE]
+            refinements = 0 if least.level else refinements
 
     rows: list[_Row] = []
     profiles: list[Profile] = []
     for _ in range(1 + refinements):
-        jobs = [partial(_at_level, game.scenario, game.strategy.name, name, level, starts) for level in levels]
+        at_levels = {level: load_scenario(scenario, dict.fromkeys(keys, level)) for level in levels}
+        jobs = [partial(_at_level, at_levels[level], game.strategy.name, name, level, starts) for level in levels]
         for row, found in pool.map(jobs, len(jobs)):
             rows.append(row)
             profiles += [game.clipped(profile) for profile in found]
@@ -267,11 +286,11 @@ def _without_negative_zero(value: float) -> float:
 def _at_level(
     scenario: SeasonalScenario, strategy: str, name: str, level: float, starts: list[Profile]
 ) -> tuple[_Row, list[Profile]]:
-    """Return a level's row and its equilibria.
+    """Return the row and the equilibria of a scenario that has an instrument at a level.
 
     The row is for the lowest surplus, since a regulator cannot count on more.
     """
-    game = Game(load_scenario(scenario, {INSTRUMENTS[name].key: level}), strategy=strategy)
+    game = Game(scenario, strategy=strategy)
     allowed_starts = [game.clipped(start) for start in starts]
     found = nash_equilibria(game, allowed_starts, thorough=False).profiles
     row: _Row = {"instrument": name, "level": level, "equilibria": len(found), "surplus": np.nan, "reached": True}

@@ -1,6 +1,6 @@
 """Landowners who learn: where they end up, and how their rules fare against each other."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -8,8 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from alces.abm.errors import InputError, kind_of
 from alces.abm.ledger import Year
+from alces.abm.rules.own import rule_name
 from alces.abm.rules.registry import ADAPTIVE_RULES
+from alces.abm.rules.routine import Comply
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
@@ -168,13 +171,39 @@ def _years_to_compare_with(game: Game, named: Mapping[str, Solution]) -> dict[st
 # --- How the owners' strategies fare against each other
 
 
-def tournament_rows(game: Game, settings: Settings, pool: Workers) -> pd.DataFrame:
+_BUILT_IN_STRATEGIES = (UNIFIED, NASH, Comply.name, *ADAPTIVE_RULES)
+_MOST_ENTRANTS = 10
+
+
+def checked_entrants(given: Mapping[str, Rule] | Sequence[Rule] | Rule | None) -> dict[str, Rule]:
+    """Return the user's rules for a tournament by name. Those in a list take the names of their functions."""
+    listed_rules = [given] if callable(given) else given or ()
+    if isinstance(listed_rules, Mapping):
+        named = [(str(name), rule) for name, rule in listed_rules.items()]
+    elif isinstance(listed_rules, list | tuple):
+        named = [(rule_name(rule).rpartition(":")[2], rule) for rule in listed_rules]
+    else:
+        raise InputError(f'entrants must be a dictionary, such as {{"mine": my_rule}}, not {kind_of(given)}.')
+    entrants: dict[str, Rule] = {}
+    for name, rule in named:
+        if not callable(rule):
+            raise InputError(f"An entrant must be a function, not {kind_of(rule)}.")
+        if name in (*_BUILT_IN_STRATEGIES, *entrants):
+            raise InputError(f"The tournament already has a strategy called {name!r}. Give this one another name.")
+        entrants[name] = rule
+    if len(entrants) > _MOST_ENTRANTS:
+        raise InputError(f"A tournament takes at most {_MOST_ENTRANTS} entrants, not {len(entrants)}.")
+    return entrants
+
+
+def tournament_rows(game: Game, settings: Settings, pool: Workers, entrants: Mapping[str, Rule]) -> pd.DataFrame:
     """Return the payoffs of the first owner on each strategy against all others on each.
 
     All begin at the unified rates.
     """
     known = learners_game(game.scenario)
     strategies = _strategies(game, known)
+    strategies |= {name: dict.fromkeys(game.players, rule) for name, rule in entrants.items()}
     herd = known.game.steady_state(known.unified)
     first = game.players[0]
 
@@ -199,17 +228,19 @@ def tournament_rows(game: Game, settings: Settings, pool: Workers) -> pd.DataFra
 
 
 def _strategies(game: Game, known: LearnersGame) -> dict[str, dict[str, Rule]]:
-    """Return every owner's rule under each strategy: two with fixed rates, and the learning rules."""
+    """Return every owner's rule under each strategy: two with fixed rates, any licences, and the learning rules."""
     scenario = game.scenario
     strategies = {}
     for name, profile in {UNIFIED: known.unified, NASH: known.nash}.items():
         if profile is not None:
             rule = at_rates(scenario, known.game.rates(profile))
             strategies[name] = dict.fromkeys(game.players, rule)
+    if scenario.manager.rule:
+        strategies[Comply.name] = dict.fromkeys(game.players, Comply())
 
-    share_taken = scenario.hunting.count_bias * scenario.hunting.quota_fill
     starting_rates = {}
     for owner, rate in zip(game.players, known.unified, strict=True):
+        share_taken = scenario.hunting.count_bias * scenario.value_for(owner, "quota_fill")
         starting_rates[f"landowners.{owner}.rate"] = min(rate / share_taken, 1.0)
     for name in ADAPTIVE_RULES:
         all_learning = load_scenario(scenario, {**starting_rates, f"landowners.{ALL}.rule": name})

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.ledger import Objective
 from alces.abm.parameters.equations import UTILITY
 from alces.abm.scenario import ALL
@@ -61,7 +62,16 @@ def payoffs(game: Game, named: dict[str, Solution]) -> pd.DataFrame:
                 gain_free_share=free_gain / size,
             )
             rows.append(row)
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    if game.own_rates:
+        rates = {owner: game.scenario.value_for(owner, "discount_rate") for owner in game.objectives}
+        table["discount_rate"] = table.owner.map(rates | {ALL: game.scenario.economy.discount_rate})
+    return table
+
+
+def own_rate_keys(game: Game) -> str:
+    """Return the keys of the owners who have discount rates of their own, as a sentence lists them."""
+    return listed(game.scenario.key_for(owner, "discount_rate") for owner in game.own_rates)
 
 
 def without_rounding(game: Game, objective: Objective, loss: float) -> float:
@@ -74,11 +84,12 @@ def agreement(game: Game, named: dict[str, Solution]) -> pd.DataFrame | None:
 
     Nobody signs for less than the equilibrium gives. Nash's bargaining solution shares the rest equally.
     None unless all owners count the same kind of money, each its own: no payment changes the social surplus.
+    Nor are there any with unequal discount rates, since the payoffs are then not the same kind of money.
     """
     same_goal = all(objective.goal == game.joint.goal for objective in game.objectives.values())
     if NASH not in named or not same_goal or game.joint.goal not in ("meat", "profit"):
         return None
-    if len(game.players) == 1:
+    if len(game.players) == 1 or game.own_rates:
         return None
     table = pd.DataFrame({"owner": list(game.objectives)})
     for name in (NASH, UNIFIED):

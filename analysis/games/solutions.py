@@ -1,7 +1,7 @@
 """The named solutions of a game, and where each leads."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -202,8 +202,11 @@ class Solution:
 
     def payoff(self, objective: Objective) -> float:
         """Return the payoff: the present value if there is a discount rate, and else the yearly value."""
-        if not self.game.discounts:
+        if not self.game.discounts_for(objective):
             return self.shown.payoff(objective)
+        if objective.discount_rate is not None:
+            game, objective = self.game.valuing(objective)
+            return replace(self, game=game).payoff(objective)
         return self.simulated_payoff(objective) if self.game.others else self.game.payoff(objective, self.profile)
 
     @property

@@ -7,8 +7,10 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
+from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.rules.registry import ADAPTIVE_RULES
-from alces.abm.scenario import Scenario
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import Scenario, phases
 from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
@@ -25,10 +27,11 @@ from alces.analysis.games.coalitions import (
 )
 from alces.analysis.games.ensembles import deviations, earnings, ensemble_payoffs, ensemble_rows
 from alces.analysis.games.false_alarms import Watch, false_alarm_rows
+from alces.analysis.games.fines import FineAnswers, least_fines
 from alces.analysis.games.instruments import Trials, checked_instruments, instrument_rows, instrument_trials
 from alces.analysis.games.learning import learning_tables, tournament_rows
 from alces.analysis.games.migration import migration_rows
-from alces.analysis.games.payoffs import GameSummary, agreement, game_summary, payoffs
+from alces.analysis.games.payoffs import GameSummary, agreement, game_summary, own_rate_keys, payoffs
 from alces.analysis.games.repeated import (
     check_repeated,
     checked_delays,
@@ -88,6 +91,8 @@ class GameQuestions:
 def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[str]]:
     """Return the game in a scenario, and warnings about what it leaves out."""
     params, warnings = long_run_scenario(scenario)
+    if phases(scenario)[max(phases(scenario))].manager.rule == OWN_RULE:
+        raise InputError(f'Owners cannot plan around manager.rule = "{OWN_RULE}". Give the manager a built-in rule.')
     if len(params.patches) > MOST_PATCHES:
         raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {params.name} has {len(params.patches)}.")
     game = Game(params, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES))
@@ -102,18 +107,17 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
     owners = game.scenario.landowners.values()
     has_learners = learn is not None or any(owner.rule in ADAPTIVE_RULES for owner in owners)
     delays = checked_delays(request.repeated, request.seen_after)
-    false_alarms = bool(delays) and game.scenario.hunting.count_error > 0
+    false_alarms = bool(delays) and any(game.scenario.by_patch("count_error").values())
+    tournament = request.tournament or bool(request.entrants)
     # Replicates that nothing else would use ask for the solutions under chance.
-    spare_replicates = (
-        request.replicates is not None and not has_learners and not request.tournament and not false_alarms
-    )
+    spare_replicates = request.replicates is not None and not has_learners and not tournament and not false_alarms
     return GameQuestions(
         strategy=game.strategy.name,
         leaders=leaders,
         chance=request.chance or spare_replicates,
         learn=learn,
         has_learners=has_learners,
-        tournament=request.tournament,
+        tournament=tournament,
         instruments=checked_instruments(game.scenario, request.instruments),
         migration=request.migration,
         coalitions=request.coalitions,
@@ -124,6 +128,12 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
 
 def check_answerable(game: Game, questions: GameQuestions) -> None:
     """Refuse a question that this game cannot answer, before any work begins."""
+    if game.own_rates and (questions.coalitions or questions.seen_after):
+        flag = "--coalitions" if questions.coalitions else "--repeated"
+        raise InputError(
+            f"{flag} rests on side payments, which need one discount rate for all. "
+            f"Give it as economy.discount_rate, in place of {own_rate_keys(game)}."
+        )
     if questions.coalitions:
         check_coalitions(game)
     if questions.seen_after:
@@ -153,6 +163,8 @@ class GameAnswers:
     solutions: dict[str, Solution]
     tables: dict[str, pd.DataFrame]
     summary: GameSummary
+    fine: FineAnswers | None = None
+    """If that instrument was asked for."""
 
 
 class GameAnalysis:
@@ -166,7 +178,10 @@ class GameAnalysis:
         settings: Settings,
         pool: Workers,
         progress: Progress | None,
+        entrants: Mapping[str, Rule] | None = None,
     ) -> None:
+        self._entrants = entrants or {}
+        self._fine: FineAnswers | None = None
         self._game = game
         self._scheduled = scheduled
         self._questions = questions
@@ -200,7 +215,7 @@ class GameAnalysis:
             self._tables.update(learning_tables(game, questions.learn, named, self._settings, self._pool))
         if questions.tournament:
             self._step()
-            self._tables["tournament"] = tournament_rows(game, self._settings, self._pool)
+            self._tables["tournament"] = tournament_rows(game, self._settings, self._pool, self._entrants)
         if questions.instruments:
             self._tables["instruments"] = instrument_rows(game, trials, social_optimum(named).profile)
         if questions.migration:
@@ -213,7 +228,7 @@ class GameAnalysis:
             self._step()
             self._tables.update(_repeated_tables(game, named, questions.seen_after, self._settings, self._pool))
         self._step()
-        return GameAnswers(named, {"rows": _stacked(rows), "payoffs": paid, **self._tables}, summary)
+        return GameAnswers(named, {"rows": _stacked(rows), "payoffs": paid, **self._tables}, summary, self._fine)
 
     def _step(self) -> None:
         if self._progress:
@@ -233,7 +248,7 @@ class GameAnalysis:
         one_sided = one_sided_solutions(game, self._scheduled, self._questions.leaders, start, self._step)
         in_rates = equilibrium_in_rates(game, together)
         planned = social_plan(game, together)
-        trials = self._try_instruments(planned, found)
+        trials = self._try_instruments(together, planned, found)
 
         # The joint plans are fixed last, since any other search may have come upon better rates.
         rivals = [*found.profiles, *summits]
@@ -277,17 +292,24 @@ class GameAnalysis:
         paid = paid.merge(ensemble_payoffs(game, ensembles, earned), on=["solution", "owner"])
         self._step()
         self._tables["deviations"] = deviations(game, named, earned, self._settings, self._pool)
-        if self._settings.replicates >= FEWEST_REPLICATES:
+        if _searches_under_noise(game, self._settings):
             self._tables.update(stochastic_tables(game, named, self._settings, self._pool, self._step))
         return rows, paid
 
-    def _try_instruments(self, planned: Profile, found: Equilibria) -> list[Trials]:
+    def _try_instruments(self, together: Profile, planned: Profile, found: Equilibria) -> list[Trials]:
         """Solve the game at each level of each instrument that was asked for."""
         trials = []
         for name, levels in self._questions.instruments.items():
-            trials.append(instrument_trials(self._game, name, levels, planned, found.profiles, self._pool))
+            fine = None
+            if name == "fine":
+                self._fine = fine = least_fines(self._game, together)
+            trials.append(instrument_trials(self._game, name, levels, planned, found.profiles, self._pool, fine))
             self._step()
         return trials
+
+
+def _searches_under_noise(game: Game, settings: Settings) -> bool:
+    return settings.replicates >= FEWEST_REPLICATES and not game.own_rates
 
 
 def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> int:
@@ -295,7 +317,7 @@ def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> in
     steps = _STEPS_OF_EVERY_GAME + len(game.players) + len(questions.leaders) + len(questions.instruments)
     if questions.chance:
         steps += 2  # the ensembles, and the deviations from them
-    if questions.chance and settings.replicates >= FEWEST_REPLICATES:
+    if questions.chance and _searches_under_noise(game, settings):
         steps += 2 + len(game.players)  # the two searches under chance, and each owner's
     for asked in (
         questions.has_learners,
@@ -333,7 +355,7 @@ def _repeated_tables(
     threat = named[NASH].profile
     payments = yearly_payments(game, agreement(game, named))
     tables = repeated_tables(game, plan.profile, threat, payments, delays, pool)
-    if game.scenario.hunting.count_error:
+    if any(game.scenario.by_patch("count_error").values()):
         most_tempted = max(game.players, key=lambda name: plan.gains[name] / game.payoff_scale(game.objectives[name]))
         watch = Watch(game, plan.profile, threat, settings)
         tables["false_alarms"] = false_alarm_rows(watch, payments or {}, most_tempted, delays, pool)

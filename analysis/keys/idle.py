@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from alces.abm.inputs.values import choose, listed
+from alces.abm.inputs.values import listed
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import BY_USER
+from alces.abm.rules.own import ruled_by
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import Parameter, parameters
@@ -69,7 +71,7 @@ def optimum_warnings(scenario: Scenario) -> list[str]:
 # --- Warnings, by name, for the user's keys that play no part in a command's result
 
 
-_NAMED_TABLES = (("landowners",), ("patches",), ("stocks",), ("wolves", "packs"))
+_NAMED_TABLES = (("landowners",), ("patches",), ("stocks",), ("wolves", "packs"), ("manager", "patches"))
 _REPLACED = "another value takes its place"
 
 
@@ -90,10 +92,20 @@ class Given(NamedTuple):
     by_option: bool = False
 
 
-def use_of(scenario: Scenario, capabilities: Capabilities, years: int, own_rules: Iterable[str] | None = None) -> Use:
-    """Return the use of a scenario for so many years, with users' own rules for these landowners."""
-    owners = frozenset(choose("landowner", name, scenario.landowners) for name in own_rules or ())
-    return Use(scenario, replace(capabilities, years=years, own_rules=owners))
+def use_of(
+    scenario: Scenario,
+    capabilities: Capabilities,
+    years: int,
+    own_rules: Iterable[str] | None = None,
+    own_model: object = None,
+) -> Use:
+    """Return the use of a scenario for so many years, with users' own rules for these landowners or `MANAGER`."""
+    names = {name for given in own_rules or () for name in ruled_by(given, scenario.landowners)}
+    owners = frozenset(names - {MANAGER})
+    with_own_code = replace(
+        capabilities, own_rules=owners, own_manager=MANAGER in names, own_code=bool(names or own_model)
+    )
+    return Use(scenario, replace(with_own_code, years=years))
 
 
 def _given(parameter: Parameter, replaced: Container[str] = ()) -> Given:

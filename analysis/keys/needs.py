@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from alces.abm.ecology.classes import ADULT_AGE
 from alces.abm.parameters.equations import BY_STAGE, USUAL
 from alces.abm.parameters.fields import ALL, SEXES
+from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.rules.registry import rule_named
 
 # --- What a command does with a scenario. That decides which keys it can honour
@@ -26,6 +27,12 @@ class Capabilities:
     follows_rules: bool = False
     own_rules: frozenset[str] = frozenset()
     """The landowners whose keys give way to a user's function."""
+    own_manager: bool = False
+    """The manager's keys give way to one."""
+    own_code: bool = False
+    """A rule or a model class of the user's takes part, which can read the constants."""
+    brings_manager: bool = False
+    """It issues licences of its own if the scenario has no manager."""
     optimises: bool = False
     plays: bool = False
     """Each landowner seeks its own goal."""
@@ -104,7 +111,14 @@ class Situation:
         return {owner.rule for owner in self.followed()} | self.capabilities.learners
 
     def optimises(self) -> bool:
-        return self.capabilities.optimises or "optimised" in self.rules_in_use()
+        return self.capabilities.optimises or "optimised" in (*self.rules_in_use(), self.managers_rule)
+
+    @property
+    def managers_rule(self) -> str | None:
+        """The rule by which licences are issued, if they are."""
+        if self.capabilities.own_manager:
+            return OWN_RULE
+        return None if self.params.manager.rule == OWN_RULE else self.params.manager.rule
 
 
 class Need(NamedTuple):
@@ -151,7 +165,9 @@ def _owner_sets_control(case: Situation) -> bool:
 
 def _chooses_by_sex(case: Situation) -> bool:
     """Return whether rates are chosen by sex, or a user's own rule gets rows by sex."""
-    solver_does = "optimised" in case.rules_in_use() or (case.capabilities.optimises and not case.capabilities.plays)
+    solver_does = "optimised" in (*case.rules_in_use(), case.managers_rule) or (
+        case.capabilities.optimises and not case.capabilities.plays
+    )
     return bool(case.params.hunting.by_stage and (solver_does or case.capabilities.own_rules))
 
 
@@ -159,9 +175,9 @@ def _rule_reads_growth(case: Situation) -> bool:
     """Return whether a rule looks at the coming growth, as a threshold does, also to follow an optimum."""
     thresholds = (
         owner.rule == "threshold" or (owner.rule == "optimised" and owner.follow != "rates")
-        for owner in case.followed()
+        for owner in (*case.followed(), case.params.manager)
     )
-    return any(thresholds) or bool(case.capabilities.own_rules)
+    return any(thresholds) or case.capabilities.own_code
 
 
 def _weighs_by_stage(case: Situation) -> bool:
@@ -182,7 +198,7 @@ def unless_wolves_hunt(need: Need) -> Need:
 def unless_a_rule_may_see_it(need: Need) -> Need:
     """Return a need that is also met by a user's own rule or formula, which can read the number of wolves."""
     return Need(
-        lambda case: need.is_met(case) or case.capabilities.own_rules or case.params.formulas.reading("wolves"),
+        lambda case: need.is_met(case) or case.capabilities.own_code or case.params.formulas.reading("wolves"),
         need.reason,
     )
 
@@ -227,14 +243,16 @@ def response(kind: str) -> Need:
 
 CHANCE = Need(lambda case: case.capabilities.chance, "it is deterministic")
 FOLLOWS_RULES = Need(lambda case: case.capabilities.follows_rules, "it chooses the harvest itself, for --goal")
-IMPERFECT_HUNT = Need(lambda case: case.capabilities.follows_rules, "its owners allow for known errors")
+IMPERFECT_HUNT = Need(
+    lambda case: case.capabilities.follows_rules or case.managers_rule, "its owners allow for known errors"
+)
 LAGS = Need(
     lambda case: case.capabilities.follows_rules or case.capabilities.stability, "a steady state is the same with a lag"
 )
 OPTIMISES = Need(Situation.optimises, "no harvest is optimised")
 CHOOSES_BY_SEX = Need(_chooses_by_sex, "that needs hunting.by_stage and an optimum, and players choose by stage alone")
 DISCOUNTS = Need(
-    lambda case: case.capabilities.present_values or "optimised" in case.rules_in_use(),
+    lambda case: case.capabilities.present_values or "optimised" in (*case.rules_in_use(), case.managers_rule),
     "its results are yearly values, and no landowner's rule is optimised",
 )
 COLLAPSE = Need(lambda case: case.capabilities.collapse, "it gives no risk of collapse")
@@ -279,13 +297,21 @@ CHOSEN_EACH_WINTER = Need(lambda case: case.params.moose.migration == "each_wint
 FAMILIES = Need(lambda case: case.params.family_keys(), "no key rests on families or habits")
 NEIGHBOURS = Need(lambda case: len(case.params.patches) > 1, "there is only one patch")
 
-HUNTING_COSTS = Need(lambda case: case.params.economy.hunting_day_cost, "economy.hunting_day_cost is 0")
+HUNTING_COSTS = Need(
+    lambda case: any(case.params.by_patch("hunting_day_cost").values()), "economy.hunting_day_cost is 0"
+)
 CROP = Need(lambda case: case.params.economy.crop_value, "economy.crop_value is 0")
 NOT_ALL_LOCAL = Need(
     lambda case: any(getattr(local, case.field) is None for local in case.params.patches.values()),
     "every patch has its own",
 )
-READ_BY_A_FORMULA = Need(lambda case: case.params.formulas.reading(case.field), "no formula reads it")
+NOT_ALL_OWN = Need(
+    lambda case: any(getattr(owner, case.field) is None for owner in case.params.landowners.values()),
+    "every landowner has its own",
+)
+CONSTANT_IS_READ = Need(
+    lambda case: case.capabilities.own_code or case.params.formulas.reading(case.field), "no formula reads it"
+)
 OWN_GOALS = Need(
     lambda case: case.capabilities.own_goals or case.params.formulas.reading(case.field),
     "it keeps to the papers' goals",
@@ -294,3 +320,68 @@ HOLDS_SOMEWHERE = Need(_holds_somewhere, "every patch has its own")
 NO_COLLAPSE_HERD = Need(lambda case: case.params.collapse_herd is None, "collapse_herd takes its place")
 FERTILITY_CONTROL = Need(_controls_fertility, "nobody uses fertility control")
 OWNER_SETS_CONTROL = Need(_owner_sets_control, "an optimised owner takes the solver's level")
+
+
+# --- The manager, poaching, and what owners have of their own
+
+
+def _manager_reads_it(case: Situation) -> bool:
+    return case.field in rule_named(case.params.manager.rule).keys_read()
+
+
+def _holds_in_some_patch(case: Situation) -> bool:
+    return any(case.field not in case.params.manager.local_keys(patch) for patch in case.params.patches)
+
+
+def _someone_counts_with_it(case: Situation) -> bool:
+    """Return whether the common count error is some owner's or the manager's."""
+    return bool(NOT_ALL_OWN.is_met(case) or (case.managers_rule and case.params.manager.count_error is None))
+
+
+def _discounts_for_itself(case: Situation) -> bool:
+    capabilities = case.capabilities
+    if not capabilities.follows_rules:
+        return False
+    plans_alone = case.owner.rule == "optimised" and (case.owner.scope == "own" or len(case.params.landowners) == 1)
+    return capabilities.present_values or (plans_alone and case.member not in capabilities.own_rules)
+
+
+def _meets_wolves(case: Situation) -> bool:
+    return any(map(case.params.is_wolf_range, case.params.patches_of(case.member)))
+
+
+def _follows_prey(case: Situation) -> bool:
+    rates = case.params.wolves.demography
+    return bool(case.params.wolves.packs[case.member].territory and (rates.numerical_response or rates.starvation_prey))
+
+
+BUILT_IN_MANAGER = Need(
+    lambda case: not case.capabilities.own_manager or case.params.manager.rule == OWN_RULE,
+    "your own rule takes the place of the manager's",
+)
+MANAGER_CAN_BE_FOLLOWED = Need(
+    lambda case: case.params.manager.rule != OWN_RULE or case.capabilities.own_manager,
+    "it cannot follow a manager's rule of your own",
+)
+HAS_MANAGER = Need(lambda case: case.managers_rule, "there is no manager; see manager.rule")
+FINES_BREACHES = Need(
+    lambda case: case.managers_rule or case.capabilities.brings_manager, "there is no manager; see manager.rule"
+)
+MANAGER_READS_IT = Need(
+    lambda case: case.managers_rule != OWN_RULE and _manager_reads_it(case), "the manager's rule does not use it"
+)
+HOLDS_IN_SOME_PATCH = Need(_holds_in_some_patch, "every patch has its own")
+MANAGER_REPLANS = Need(
+    lambda case: case.params.manager.follow == "replan" and case.params.plans_paths and case.capabilities.starts,
+    "no path is planned for the manager",
+)
+BREACHES_ARE_FOUND = Need(lambda case: case.params.manager.detection, "manager.detection is 0")
+HAS_A_FINE = Need(
+    lambda case: case.params.manager.fine or case.params.manager.shortfall_fine or case.capabilities.brings_manager,
+    "there is no fine",
+)
+HAS_LICENCES = Need(lambda case: case.managers_rule != "none", "the manager issues no licences")
+SOMEONE_COUNTS_WITH_IT = Need(_someone_counts_with_it, "every landowner has its own")
+DISCOUNTS_FOR_ITSELF = Need(_discounts_for_itself, "it values nothing for that owner alone")
+MEETS_WOLVES = Need(_meets_wolves, "no pack hunts in the owner's patches")
+FOLLOWS_PREY = Need(_follows_prey, "neither the pack's litters nor its survival follow its prey")

@@ -29,6 +29,10 @@ _LIVING: Needs = (needs.LIVING_WOLVES, needs.HAS_PACKS)
 _WEATHER: Needs = (needs.CHANCE, needs.WEATHER_VARIES)
 _OWNER: Needs = (needs.FOLLOWS_RULES, needs.NO_OWN_RULE)
 _RULE_KEY: Needs = (*_OWNER, needs.RULE_READS_IT)
+_MANAGER: Needs = (needs.HUNTS, needs.HARVEST_ALONE, needs.MANAGER_CAN_BE_FOLLOWED)
+_MANAGERS_RULE_KEY: Needs = (*_MANAGER, needs.BUILT_IN_MANAGER, needs.HAS_MANAGER, needs.MANAGER_READS_IT)
+_FINE: Needs = (*_MANAGER, needs.FINES_BREACHES, needs.BREACHES_ARE_FOUND)
+_LICENCE_NUMBERS = ("rate", "quota", "threshold", "excess_share")
 _PLANNED_WOLVES: Needs = (needs.CHOOSES_WOLVES,)
 _OF_VAGRANTS = [f"wolves.demography.{field}" for field in ("immigration", "vagrant_survival", "population_target")]
 
@@ -39,6 +43,8 @@ def _brought_by_registries() -> dict[str, Needs]:
     for rule in RULES.values():
         for field in rule.keys.model_fields if rule.keys else ():
             table[f"landowners.*.{field}"] = _RULE_KEY
+            if not (rule.learns or rule.needs_licences):
+                table[f"manager.{field}"] = _MANAGERS_RULE_KEY
     for name, section in process_sections().items():
         for field in section.model_fields:
             table[f"{name}.{field}"] = ALWAYS
@@ -58,7 +64,7 @@ def _of_equations() -> dict[str, Needs]:
 
 KEY_NEEDS: dict[str, Needs] = {
     **_of_equations(),
-    "constants": (needs.READ_BY_A_FORMULA,),
+    "constants": (needs.CONSTANT_IS_READ,),
     "measures": (needs.OWN_GOALS,),
     "stocks": ALWAYS,
     "stocks.*.initial": ALWAYS,
@@ -105,12 +111,15 @@ KEY_NEEDS: dict[str, Needs] = {
     "wolves.prey_share": _SATURATING,
     "wolves.packs": (needs.PACKS_ACT,),
     "wolves.packs.*.territory": (needs.PACKS_ACT,),
+    "wolves.packs.*.initial_size": (needs.LIVING_WOLVES,),
+    "wolves.packs.*.reference_prey": (needs.LIVING_WOLVES, needs.FOLLOWS_PREY),
     **{f"wolves.demography.{field}": _LIVING for field in Demography.model_fields},
     "wolves.demography.enabled": ALWAYS,
     **dict.fromkeys(_OF_VAGRANTS, (needs.LIVING_WOLVES,)),
     "wolves.demography.reference_size": tuple(map(needs.unless_a_rule_may_see_it, _LIVING)),
     "wolves.demography.size_elasticity": (*_LIVING, *_WOLVES),
-    "wolves.demography.numerical_response": (*_LIVING, needs.CHANCE),
+    "wolves.demography.numerical_response": (*_LIVING, needs.WOLF_RANGE),
+    "wolves.demography.starvation_prey": (*_LIVING, needs.WOLF_RANGE),
     "wolves.predation_rate": (needs.WOLF_PRESSURE,),
     "wolves.count": (needs.unless_a_rule_may_see_it(needs.CHOOSES_WOLVES),),
     "wolves.growth_rate": _PLANNED_WOLVES,
@@ -146,14 +155,31 @@ KEY_NEEDS: dict[str, Needs] = {
     "landowners.*.scope": _RULE_KEY,
     "landowners.*.replan_years": (*_RULE_KEY, needs.REPLANS),
     "landowners.*.fertility_control": (needs.FOLLOWS_RULES, needs.OWNER_SETS_CONTROL),
+    "landowners.*.poaching": (needs.LIVING_WOLVES, needs.MEETS_WOLVES),
+    "landowners.*.discount_rate": (*_MONEY, needs.DISCOUNTS_FOR_ITSELF),
+    "landowners.*.hunting_day_cost": _MONEY,
+    "landowners.*.count_error": (needs.HUNTS, needs.CHANCE),
+    "landowners.*.quota_fill": (needs.HUNTS, needs.IMPERFECT_HUNT),
     "learning.review_years": (needs.LEARNING,),
     "learning.step": (needs.rule_in_use("trial_and_error"),),
     "learning.tolerance": (needs.rule_in_use("reciprocate"),),
     "learning.punishment_years": (needs.rule_in_use("reciprocate"),),
+    # The manager
+    "manager.rule": (*_MANAGER, needs.BUILT_IN_MANAGER),
+    **{f"manager.{field}": (*_MANAGERS_RULE_KEY, needs.HOLDS_IN_SOME_PATCH) for field in _LICENCE_NUMBERS},
+    **{f"manager.patches.*.{field}": _MANAGERS_RULE_KEY for field in _LICENCE_NUMBERS},
+    "manager.patches": (*_MANAGER, needs.HAS_MANAGER),
+    "manager.goal": _MANAGERS_RULE_KEY,
+    "manager.follow": _MANAGERS_RULE_KEY,
+    "manager.replan_years": (*_MANAGERS_RULE_KEY, needs.MANAGER_REPLANS),
+    "manager.count_error": (*_MANAGER, needs.HAS_MANAGER, needs.HAS_LICENCES, needs.CHANCE),
+    "manager.detection": (*_MANAGER, needs.FINES_BREACHES, needs.HAS_A_FINE),
+    "manager.fine": _FINE,
+    "manager.shortfall_fine": (*_FINE, needs.HAS_LICENCES),
     # The hunt
-    "hunting.count_error": (needs.HUNTS, needs.CHANCE),
+    "hunting.count_error": (needs.HUNTS, needs.CHANCE, needs.SOMEONE_COUNTS_WITH_IT),
     "hunting.count_bias": (needs.HUNTS, needs.IMPERFECT_HUNT),
-    "hunting.quota_fill": (needs.HUNTS, needs.IMPERFECT_HUNT),
+    "hunting.quota_fill": (needs.HUNTS, needs.IMPERFECT_HUNT, needs.NOT_ALL_OWN),
     "hunting.count_delay": (needs.HUNTS, needs.LAGS),
     "hunting.plan_years": (needs.HUNTS, needs.LAGS),
     "hunting.cow_calf_rule": (needs.HUNTS,),
@@ -171,7 +197,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "economy.meat_price": (*_MONEY, needs.NOT_ALL_LOCAL),
     "economy.browsing_cost": (*_MONEY, needs.NOT_ALL_LOCAL),
     "economy.discount_rate": (*_MONEY, needs.DISCOUNTS),
-    "economy.hunting_day_cost": _MONEY,
+    "economy.hunting_day_cost": (*_MONEY, needs.NOT_ALL_OWN),
     "economy.compensation": (*_MONEY, *_ANY_WOLVES),
     "economy.advance_compensation": (*_MONEY, *_ANY_WOLVES),
     "economy.harvest_tax": _MONEY,
@@ -223,7 +249,11 @@ _REPLACEABLE: dict[Need, tuple[str, ...]] = {
     needs.unreplaced("winters_in", _is_moved_by("migration")): ("patches.*.winters_in",),
     needs.unreplaced("weight", _has_weights_by_age): ("moose.weight",),
     needs.unreplaced("meat_price"): ("economy.meat_price", "patches.*.meat_price"),
-    needs.unreplaced("hunting_cost"): ("economy.hunting_day_cost", "hunting.catchability"),
+    needs.unreplaced("hunting_cost"): (
+        "economy.hunting_day_cost",
+        "landowners.*.hunting_day_cost",
+        "hunting.catchability",
+    ),
     needs.unreplaced("browsing_cost"): (
         "economy.browsing_cost",
         "economy.browsing_convexity",

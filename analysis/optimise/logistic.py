@@ -315,12 +315,12 @@ def _score(option: Optimum) -> float:
 def _feasible_programmes(problem: LogisticProblem) -> list[Optimum]:
     """Return those of leaving, controlling and exterminating the stock that the hunters can carry out."""
     scenario = problem.scenario
-    options = [_programme(problem, "leave", problem.unhunted if problem.start else 0.0)]
+    options = [programme_at(problem, "leave", problem.unhunted if problem.start else 0.0)]
     target = problem.target() if problem.start else 0.0
     if target:
-        options.append(_programme(problem, "control", target, problem.best_control(target)))
+        options.append(programme_at(problem, "control", target, problem.best_control(target)))
     if problem.start:
-        options.append(_programme(problem, "exterminate", 0.0))
+        options.append(programme_at(problem, "exterminate", 0.0))
 
     capacity = scenario.hunting.capacity or math.inf
     if problem.growth >= capacity:
@@ -332,11 +332,11 @@ def _feasible_programmes(problem: LogisticProblem) -> list[Optimum]:
 
 def _at_capacity(problem: LogisticProblem, capacity: float, target: float) -> Optimum:
     best = best_full_effort(problem, capacity, target)
-    held = _programme(problem, "control", best.stock, best.control)
+    held = programme_at(problem, "control", best.stock, best.control)
     return replace(held, present_value=best.present_value, spared=best.spared)
 
 
-def _programme(problem: LogisticProblem, name: str, stock: float, control: float = 0.0) -> Optimum:
+def programme_at(problem: LogisticProblem, name: str, stock: float, control: float = 0.0) -> Optimum:
     """Return a programme that ends at a stock and a level of fertility control, as an optimum."""
     patch = problem.scenario.patch
     harvest = stock * problem.rates(stock, control).growth

@@ -2,20 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from alces.abm.errors import FormulaError
+from alces.abm.errors import FormulaError, InputError
+from alces.abm.ledger import at_own_rate
+from alces.abm.parameters.common import flatten
+from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.rules.base import informed
-from alces.abm.rules.planned import Replanning
+from alces.abm.rules.planned import Optimised, Replanning
 from alces.abm.rules.routine import Threshold
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario, phases
+from alces.abm.scenario.managers import unmanaged, with_managers
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import SteadyState, path, steady_state
 from alces.analysis.keys.formulas import refuse_jumps, refuse_year
-from alces.analysis.optimise.optimum import EXACT_MANAGEMENT, Optimum, at_rates, to_winter_herd
+from alces.analysis.optimise.following import rule_following
+from alces.analysis.optimise.optimum import EXACT_MANAGEMENT, Optimum, to_winter_herd
+from alces.analysis.optimise.routine import holding_keys
 
 if TYPE_CHECKING:
     from alces.analysis.optimise.own_logistic import OwnLogisticSolver
@@ -50,7 +56,7 @@ class Methods(ABC):
 
     def exactly_managed(self, optimum: Optimum) -> Scenario:
         """Return the scenario with a plan carried out to the letter."""
-        return load_scenario(self.scenario, {"hunting": EXACT_MANAGEMENT, **self.planned_keys(optimum)})
+        return load_scenario(self.scenario, EXACT_MANAGEMENT | self.planned_keys(optimum))
 
 
 class SeasonalMethods(Methods):
@@ -103,14 +109,27 @@ class LogisticMethods(Methods):
         self.scenario = scenario
 
     def optimum(self, goal: str) -> Optimum:
+        from alces.analysis.optimise.licensed_logistic import fined_optimum, has_a_kink, under_the_manager
+
+        if has_a_kink(self.scenario, goal):
+            return fined_optimum(self.scenario, goal)
+        return under_the_manager(self.scenario, self._optimum_without_licences(goal))
+
+    @property
+    def _without_licences(self) -> LogisticScenario:
+        from alces.analysis.optimise.licensed_logistic import as_a_tax
+
+        return as_a_tax(self.scenario)
+
+    def _optimum_without_licences(self, goal: str) -> Optimum:
         from alces.analysis.optimise.logistic import logistic_optimum
 
         if not self.scenario.formulas:
-            return logistic_optimum(self.scenario, goal)
+            return logistic_optimum(self._without_licences, goal)
         from alces.analysis.optimise.own_logistic import reported_optimum
 
         solver = self._own_solver(goal)
-        return solver.optimum if solver else reported_optimum(self.scenario, goal)
+        return solver.optimum if solver else reported_optimum(self._without_licences, goal)
 
     def _own_solver(self, goal: str) -> "OwnLogisticSolver | None":
         """Return the numerical solver, if any formula bears on the optimum."""
@@ -118,7 +137,16 @@ class LogisticMethods(Methods):
             return None
         from alces.analysis.optimise.own_logistic import own_logistic_solver
 
-        return own_logistic_solver(self.scenario, goal)
+        return own_logistic_solver(self._without_licences, goal)
+
+    def _refuse_path_with_fines(self, goal: str) -> None:
+        from alces.analysis.optimise.licensed_logistic import has_a_kink
+
+        if has_a_kink(self.scenario, goal):
+            raise InputError(
+                "In the logistic model no optimal path is solved under licences with manager.fine or "
+                "manager.shortfall_fine. The steady state is, and follow = rates or winter_herd leads to it."
+            )
 
     def goes_fastest(self, goal: str) -> bool:
         """Return whether the best path is the most rapid approach."""
@@ -126,6 +154,7 @@ class LogisticMethods(Methods):
         return solver is None or solver.fastest_is_best
 
     def optimal_path(self, optimum: Optimum, years: int) -> np.ndarray:
+        self._refuse_path_with_fines(optimum.goal)
         solver = self._own_solver(optimum.goal)
         if solver and not solver.fastest_is_best:
             return np.array([RowIndex(self.scenario).values(record) for record in solver.path(optimum, years)])
@@ -135,6 +164,7 @@ class LogisticMethods(Methods):
         return values
 
     def replanning_rule(self, optimum: Optimum, years: int) -> Rule:
+        self._refuse_path_with_fines(optimum.goal)
         if not self.goes_fastest(optimum.goal):
             first, *_ = self.scenario.formulas.acting(optimum.goal)
             raise FormulaError(f"In the logistic model, follow = replan cannot go with {first.key}. Use winter_herd.")
@@ -157,7 +187,7 @@ _METHODS: dict[str, Callable[[Any], Methods]] = {
 
 
 def methods_for(scenario: Scenario) -> Methods:
-    return _METHODS[scenario.model](scenario)
+    return _METHODS[scenario.model](for_solver(scenario))
 
 
 def find_optimum(scenario: Scenario, goal: str) -> Optimum:
@@ -167,14 +197,64 @@ def find_optimum(scenario: Scenario, goal: str) -> Optimum:
     return methods_for(scenario).optimum(goal)
 
 
+def as_planned_by(params: Scenario, landowner: str) -> Scenario:
+    """Return the parameters that an optimising owner plans with. Only a plan that it shares is at the common rate."""
+    plans_alone = params.landowners[landowner].scope == "own" or len(params.landowners) == 1
+    return at_own_rate(params, landowner) if plans_alone else params
+
+
+# --- A manager who follows an optimum
+
+S = TypeVar("S", bound=Scenario)
+
+_LOCAL_KEYS = ("rate", "quota", "threshold", "excess_share")
+
+
+def managers_optimum(params: Scenario) -> Optimum:
+    """Return the optimum that an optimised manager follows. Its own fines play no part in it."""
+    return find_optimum(unmanaged(params), params.goal_named(params.manager.goal))
+
+
+def licensed(scenario: S) -> S:
+    """Return the scenario with the licences of an optimised manager spelt out as a routine rule, patch by patch."""
+    by_year = phases(scenario)
+    if all(params.manager.rule != Optimised.name for params in by_year.values()):
+        return scenario
+    return with_managers(scenario, {year: _managers_keys(params) for year, params in by_year.items()})
+
+
+def _managers_keys(params: Scenario) -> dict[str, object]:
+    """Return all the keys of the manager's rule in one phase, so that none is left over from the phase before."""
+    manager = params.manager
+    keys: dict[str, object] = {"rule": manager.rule}
+    keys |= {f"patches.{patch}.{key}": None for patch in params.patches for key in _LOCAL_KEYS}
+    if manager.rule != Optimised.name:
+        return keys | flatten({"patches": {patch: manager.local_keys(patch) for patch in manager.patches}})
+
+    optimum = managers_optimum(params)
+    values = RowIndex(params).values(optimum.year)
+    shoots_out = optimum.programme == "exterminate"
+    goes_fastest = manager.follow == "replan" and not params.plans_paths
+    rule = "threshold" if manager.follow == "winter_herd" or shoots_out or goes_fastest else "proportional"
+    for patch in params.patches:
+        numbers = {"threshold": 0, "excess_share": 1} if shoots_out else holding_keys(params, rule, values, [patch])
+        keys |= {f"patches.{patch}.{key}": value for key, value in numbers.items()}
+    return keys | {"rule": rule}
+
+
+def for_solver(scenario: S) -> S:
+    """Return the scenario as a solver has it. It leaves out a manager's own rule, which cannot run on symbols."""
+    return unmanaged(scenario) if scenario.manager.rule == OWN_RULE else licensed(scenario)
+
+
 # --- Where a herd goes when an optimum is followed without chance, under the scenario's own management
 
 
 def following(scenario: Scenario, optimum: Optimum, follow: str) -> tuple[Scenario, dict[str, Rule]]:
     """Return the scenario and the rules of landowners who follow the optimum's `rates` or its `winter_herd`."""
-    planned = load_scenario(scenario, methods_for(scenario).planned_keys(optimum))
-    rule = at_rates(planned, optimum.rates) if follow == "rates" else to_winter_herd(planned, optimum)
-    return planned, dict.fromkeys(planned.landowners, rule)
+    methods = methods_for(scenario)
+    planned = load_scenario(methods.scenario, methods.planned_keys(optimum))
+    return planned, dict.fromkeys(planned.landowners, rule_following(planned, optimum, follow))
 
 
 def at_fixed_rates(scenario: Scenario, optimum: Optimum) -> SteadyState:

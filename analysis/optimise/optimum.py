@@ -17,8 +17,11 @@ from alces.abm.scenario import ALL, Scenario
 # Harvest rates by patch and stage.
 HarvestRates = dict[str, dict[str, float]]
 NEVER_STEADY = "A stock that never stops changing, such as a running total, has no steady state."
-# The keys under `hunting` with which a plan is carried out to the letter.
-EXACT_MANAGEMENT = {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1}
+# The keys with which a plan is carried out to the letter.
+EXACT_MANAGEMENT = {
+    "hunting": {"count_bias": 1, "count_delay": 0, "quota_fill": 1, "plan_years": 1},
+    f"landowners.{ALL}.quota_fill": None,
+}
 
 
 @dataclass(frozen=True)

@@ -313,7 +313,7 @@ class OwnLogisticSolver:
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        exact = load_scenario(self.scenario, {"hunting": EXACT_MANAGEMENT})
+        exact = load_scenario(self.scenario, EXACT_MANAGEMENT)
         return Dynamics(exact, {}, Controls([exact.patch]))
 
     def _path_value(self, option: Optimum) -> float:

@@ -65,20 +65,23 @@ class PathSolver:
         size = problem.layout.size
         states = casadi.MX.sym("states", size, self.horizon)
         controls = casadi.MX.sym("controls", problem.dynamics.control_count, self.horizon)
+        slacks = casadi.MX.sym("slacks", problem.slack_count, self.horizon)
         start = casadi.MX.sym("start", size)
         prices = casadi.MX.sym("prices", size)
         trickle = casadi.MX.sym("trickle", size)
 
         autumns = casadi.horzcat(start, states[:, :-1])
-        following, values, limits = problem.step.map(self.horizon)(autumns, controls, 0)
+        following, values, limits, beyond_slacks = problem.relaxed(autumns, controls, 0, slacks, self.horizon)
         earned = values @ casadi.DM(self._weights[:-1])
         left = float(self._weights[-1]) * casadi.dot(prices, states[:, -1])
         return ipopt(
             {
-                "x": casadi.vertcat(casadi.vec(states), casadi.vec(controls)),
+                "x": casadi.vertcat(casadi.vec(states), casadi.vec(controls), casadi.vec(slacks)),
                 "p": casadi.vertcat(start, prices, trickle),
                 "f": -(earned + left),
-                "g": casadi.vertcat(casadi.vec(states - following - trickle), casadi.vec(limits)),
+                "g": casadi.vertcat(
+                    casadi.vec(states - following - trickle), casadi.vec(limits), casadi.vec(beyond_slacks)
+                ),
             },
             tol=1e-8,
             acceptable_tol=1e-6,
@@ -153,20 +156,23 @@ class PathSolver:
         live_entries = self._every_year(layout.free_entries(alive))
         lowest = np.where(layout.is_own, -np.inf, -1e-9)
         live_controls = self._every_year(problem.dynamics.for_each_control(alive & problem.own))
-        live_limits = self._every_year(problem.dynamics.for_each_limit(alive))
+        slacks = self._every_year(np.ones(problem.slack_count, dtype=bool))
+        live_limits = np.concatenate([self._every_year(problem.dynamics.for_each_limit(alive)), slacks])
         found = self._solver(
-            x0=np.concatenate([guess.states.ravel() * live_entries, guess.controls.ravel() * live_controls]),
+            x0=np.concatenate(
+                [guess.states.ravel() * live_entries, guess.controls.ravel() * live_controls, 0 * slacks]
+            ),
             p=np.concatenate([start * layout.free_entries(alive), target.prices, trickle]),
             # The equations keep herds at or above zero; a bound there would leave an empty class no interior.
-            lbx=np.concatenate([self._every_year(lowest) * live_entries, np.zeros(len(live_controls))]),
-            ubx=np.concatenate([np.where(live_entries, np.inf, 0), live_controls]),
+            lbx=np.concatenate([self._every_year(lowest) * live_entries, np.zeros(len(live_controls)), 0 * slacks]),
+            ubx=np.concatenate([np.where(live_entries, np.inf, 0), live_controls, np.inf * slacks]),
             lbg=np.concatenate([np.where(live_entries, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
             ubg=np.concatenate([np.where(live_entries, 0, np.inf), np.where(live_limits, _LAWFUL, np.inf)]),
         )
         if not converged(self._solver):
             raise SolverError(f"The solver found no optimal path ({self._solver.stats()['return_status']}).")
 
-        states, controls = np.split(found["x"].full().ravel(), [len(live_entries)])
+        states, controls, _ = np.split(found["x"].full().ravel(), np.cumsum([len(live_entries), len(live_controls)]))
         return OptimalPath(
             states=states.reshape(self.horizon, -1),
             controls=onto_bounds(controls).reshape(self.horizon, -1),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import casadi
 import numpy as np
 
+from alces.abm.arithmetic import Value
 from alces.abm.ecology.state import State
 from alces.abm.ledger import Objective
 from alces.abm.parameters.fields import STAGES
@@ -67,6 +68,9 @@ class Problem:
     `step(state, controls, allowance)` gives the next state, the objective's value, and limits that must be at most 0.
     States are in the layout's `typical` units, and values in `unit`. `allowance` is the share of each exact patch's
     unit that may be shot as cows beyond the cow-calf rule, which is how that rule gets its shadow price.
+
+    `relaxed` is the same year for an optimiser that needs slopes. It also takes `slack_count` slacks, none negative,
+    which stand for any breaches of licences, and also gives further limits that hold each to at least its breach.
     """
 
     def __init__(self, dynamics: Dynamics, objective: Objective, unit: float, holding: Holding | None = None) -> None:
@@ -81,7 +85,9 @@ class Problem:
         self.own = np.isin(self.patches, dynamics.controls.patches)
         """For each patch, whether it has controls."""
         self.sources = Sources(self.scenario, self.own)
-        self.step = self._scaled_step()
+        self.step = self._scaled(dynamics.constrained_step(objective))
+        self._relaxed = None if (relaxed := dynamics.relaxed_step(objective)) is None else self._scaled(relaxed)
+        self.slack_count = 0 if self._relaxed is None else self._relaxed.numel_in(3)
         self.lowest = np.zeros(self.layout.size)
         """The least that each entry of a state may be. A stock of the user's has no limit once it is seen negative."""
         self.initial = self.scaled(self.scenario.initial_state())
@@ -94,7 +100,14 @@ class Problem:
         self.lowest[np.isin(layout.block_of, signed)] = -np.inf
         return bool(len(signed))
 
-    def _scaled_step(self) -> casadi.Function:
+    def relaxed(self, state: Value, controls: Value, allowance: Value, slacks: Value, years: int = 1) -> list[Value]:
+        """Return the next state, the value, the law's limits and the slacks' limits, with a column for each year."""
+        if self._relaxed is None:
+            return [*self.step.map(years)(state, controls, allowance), slacks]
+        return list(self._relaxed.map(years)(state, controls, allowance, slacks))
+
+    def _scaled(self, step: casadi.Function) -> casadi.Function:
+        """Return one of the steps of `Dynamics` in the problem's units."""
         dynamics = self.dynamics
         layout = self.layout
         exact_units = [layout.units[self.patches.index(patch)] for patch in dynamics.controls.exact]
@@ -102,10 +115,16 @@ class Problem:
         controls = casadi.SX.sym("controls", dynamics.control_count)
         allowance = casadi.SX.sym("allowance", len(exact_units))
         typical = casadi.DM(layout.typical)
-        step = dynamics.constrained_step(self.objective)
-        following, value, limits = step(state * typical, controls, allowance * casadi.DM(exact_units))
+        inputs = [state, controls, allowance]
+        in_animals = [state * typical, controls, allowance * casadi.DM(exact_units)]
+        usual_harvest = _USUAL_SHARE * float(layout.units.mean())
+        if step.n_in() > len(inputs):
+            inputs.append(casadi.SX.sym("slacks", step.numel_in(3)))
+            in_animals.append(inputs[-1] * usual_harvest)
+        following, value, limits, *excesses = step(*in_animals)
         outputs = [following / typical, value / self.unit, limits / casadi.DM(dynamics.for_each_limit(layout.units))]
-        return casadi.Function("year", [state, controls, allowance], outputs, {"cse": True})
+        outputs += [excess / usual_harvest - inputs[-1] for excess in excesses]
+        return casadi.Function("year", inputs, outputs, {"cse": True})
 
     def scaled(self, state: State) -> np.ndarray:
         """Return a `State` as a vector in the problem's units."""

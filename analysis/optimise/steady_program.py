@@ -74,17 +74,18 @@ class LocalSolver:
         anchor = casadi.SX.sym("anchor", problem.layout.size)
         allowance = casadi.SX.sym("allowance", len(problem.dynamics.controls.exact))
         discount = casadi.SX.sym("discount")
-        following, value, limits = problem.step(state, controls, allowance)
+        slacks = casadi.SX.sym("slacks", problem.slack_count)
+        following, value, limits, beyond_slacks = problem.relaxed(state, controls, allowance, slacks)
         steadiness = state - following + discount * (state - anchor)
         in_each_herd = problem.layout.for_moose(np.eye(len(problem.patches)))
         totals = casadi.sparsify(casadi.DM(in_each_herd)) @ state
         with_sources = casadi.sparsify(casadi.DM(problem.sources.matrix)) @ totals
         self._solver = ipopt(
             {
-                "x": casadi.vertcat(state, controls),
+                "x": casadi.vertcat(state, controls, slacks),
                 "p": casadi.vertcat(anchor, allowance, discount),
                 "f": -value,
-                "g": casadi.vertcat(steadiness, limits, _FLOOR - with_sources),
+                "g": casadi.vertcat(steadiness, limits, _FLOOR - with_sources, beyond_slacks),
             },
             max_iter=most_iterations,
             tol=tolerance,
@@ -112,7 +113,8 @@ class LocalSolver:
 
         # An empty patch is held at zero, and its equations, which would be 0 = 0, are let go.
         live_entries = problem.layout.free_entries(occupied)
-        live_limits = np.concatenate([dynamics.for_each_limit(occupied), occupied & (bounds is None)])
+        slacks = np.ones(problem.slack_count, dtype=bool)
+        live_limits = np.concatenate([dynamics.for_each_limit(occupied), occupied & (bounds is None), slacks])
         lowest, highest = bounds or (np.zeros(dynamics.control_count), dynamics.for_each_control(occupied))
         is_fixed = problem.layout.is_fixed
         state = np.where(is_fixed, problem.initial, start.state * live_entries)
@@ -120,16 +122,16 @@ class LocalSolver:
         most = np.where(is_fixed, state, np.where(live_entries, np.inf, 0))
         must_be_steady = live_entries & ~is_fixed
         found = self._solver(
-            x0=np.concatenate([state, np.clip(start.controls, lowest, highest)]),
+            x0=np.concatenate([state, np.clip(start.controls, lowest, highest), 0 * slacks]),
             p=np.concatenate([state, allowance, [discount]]),
-            lbx=np.concatenate([least, lowest]),
-            ubx=np.concatenate([most, highest]),
+            lbx=np.concatenate([least, lowest, 0 * slacks]),
+            ubx=np.concatenate([most, highest, np.inf * slacks]),
             lbg=np.concatenate([np.where(must_be_steady, 0, -np.inf), np.full(len(live_limits), -np.inf)]),
             ubg=np.where(np.concatenate([must_be_steady, live_limits]), 0, np.inf),
         )
         self.solves += 1
 
-        state, controls = np.split(found["x"].full().ravel(), [problem.layout.size])
+        state, controls, _ = np.split(found["x"].full().ravel(), np.cumsum([len(state), dynamics.control_count]))
         if problem.note_signs(state):  # the limit of a stock must never decide the optimum
             return self.solve(start, discount, allowance, bounds)
         at_floor = bool((occupied & ~self.above_floor(state)).any())

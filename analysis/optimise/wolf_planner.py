@@ -107,8 +107,9 @@ class TwoSpecies:
 
 def plan_with_wolves(scenario: LogisticScenario) -> WolfPlan:
     """Return the socially best steady state when the wolves are chosen too."""
-    if scenario.economy.hunting_day_cost or scenario.fertility_control.effect:
-        raise InputError("--choose-wolves needs economy.hunting_day_cost and fertility_control.effect to be 0.")
+    if scenario.by_patch("hunting_day_cost")[scenario.patch] or scenario.fertility_control.effect:
+        day_cost = scenario.key_for(next(iter(scenario.landowners)), "hunting_day_cost")
+        raise InputError(f"--choose-wolves needs {day_cost} and fertility_control.effect to be 0.")
     if scenario.formulas:
         raise InputError(
             f"--choose-wolves is a closed form, which cannot take {listed(each.key for each in scenario.formulas.all)}."

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.analysis.execution.workers import Progress
+from alces.analysis.optimise.methods import licensed
 from alces.analysis.papers.cases import CASES, Case, Values, measure_of, second_best
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
@@ -151,7 +152,7 @@ def recomputed_rows(
     cases: dict[tuple[str, str, str], Case] = {}
     rows = []
     for paper, table, row in printed_rows:
-        scenario = row_scenario(first_years[paper.name], table, row)
+        scenario = licensed(row_scenario(first_years[paper.name], table, row))
         question = (scenario.model_dump_json(exclude={"sources"}), row.case, row.goal)
         if question not in cases:
             cases[question] = CASES[row.case](scenario, row.goal)

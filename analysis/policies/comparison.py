@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,21 +12,26 @@ from alces.abm.ecology.state import State
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import Objective
-from alces.abm.scenario import ALL, Scenario
+from alces.abm.parameters.manager import OWN_RULE
+from alces.abm.rules.own import with_manager
+from alces.abm.rules.routine import Comply
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import ALL, Scenario, phases
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.caveats import scenario_warnings
+from alces.analysis.ensemble.decisions import with_zeros_filled_in
 from alces.analysis.ensemble.drift import drift_advice
 from alces.analysis.ensemble.estimates import difference, estimate, leaders
 from alces.analysis.ensemble.limits import check_setups
-from alces.analysis.ensemble.runner import Outcomes, try_ensembles
+from alces.analysis.ensemble.runner import KeptRecords, Outcomes, try_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.setups import ResolvedRules, Setup
+from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, replicates_table, years_table
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import Capabilities
-from alces.analysis.policies.options import Option, first_year_rules, scenario_of, shared_herd
+from alces.analysis.policies.options import Option, first_year_rules, rules_of, scenario_of, shared_herd
 from alces.analysis.results.words import herd_in_words
 
 DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
@@ -53,7 +58,21 @@ class OptionRuns:
     apart: list[str]
     """The options that start from a herd of their own."""
     yearly_tables: dict[str, pd.DataFrame]
-    """The tables `years` and `replicates`, if those were asked for."""
+    """The tables `years`, `replicates` and `decisions`, if those were asked for."""
+    kept: dict[str, KeptRecords]
+
+
+class Shared(NamedTuple):
+    """The user's own code that all the options run with."""
+
+    manager: Rule | None = None
+    """For those that have none of their own."""
+    model: OwnModel | None = None
+    entries: tuple[str, ...] = ()
+    """Of the rules' memory, for the table `decisions`."""
+
+
+_NOTHING_SHARED = Shared()
 
 
 def run_options(
@@ -66,20 +85,25 @@ def run_options(
     held: Sequence[str] = (),
     horizon: int = 0,
     yearly: bool = False,
+    shared: Shared = _NOTHING_SHARED,
 ) -> OptionRuns:
     """Run the options with common random numbers. One that fails is left out, with a warning.
 
     `held` names patches whose outcomes are also wanted together. For `horizon`, see `Setup`.
     """
     scenarios = {name: _named_scenario(name, option, base) for name, option in options.items()}
-    herd = first_year_rules(base).starting_state()
+    rules = {name: rules_of(option, shared.manager) for name, option in options.items()}
+    herd = _common_herd(base, shared.manager, scenarios, rules)
 
     setups: dict[str, Setup] = {}
     failed: dict[str, AlcesError] = {}
     for name, scenario in scenarios.items():
         try:
-            resolved = ResolvedRules(scenario, options[name].rules, max(settings.years, horizon), stability=False)
-            setups[name] = resolved.setup(shared_herd(scenario, base, herd), horizon)
+            resolved = ResolvedRules(scenario, rules[name], max(settings.years, horizon), stability=False)
+            if shared.model:
+                shared.model.kind.check_for(scenario)
+            setup = resolved.setup(shared_herd(scenario, base, herd), horizon)
+            setups[name] = replace(setup, model=shared.model, decisions=shared.entries if yearly else None)
         except AlcesError as error:
             failed[name] = error
 
@@ -91,9 +115,9 @@ def run_options(
     warnings = [f"{name} failed and is left out. {error}" for name, error in failed.items()]
     compared = [scenarios[name] for name in finished]
     years = max(settings.years, horizon)
-    uses = [use_of(base, capabilities, years)]
+    uses = [use_of(base, capabilities, years, with_manager(None, shared.manager), shared.model)]
     for name in finished:
-        use = use_of(scenarios[name], capabilities, years, options[name].rules)
+        use = use_of(scenarios[name], capabilities, years, rules[name], shared.model)
         uses.append(use._replace(replaced=frozenset(options[name].settings)))
     warnings += scenario_warnings(uses)
     trends = _trends(finished, scenarios)
@@ -106,22 +130,38 @@ def run_options(
     ranked = [measure for measure in _RANKED if all((ALL, measure) in each for each in values.values())]
     best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in ranked}
     by_year = _yearly_tables(finished, setups) if yearly else {}
-    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year)
+    kept = {name: outcomes.kept for name, outcomes in finished.items()}
+    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year, kept)
+
+
+def _common_herd(
+    base: Scenario, manager: Rule | None, scenarios: Mapping[str, Scenario], rules: Mapping[str, Mapping[str, Rule]]
+) -> State:
+    """Return the base's starting herd or, if only the options bring the licences that it needs, the first option's."""
+    first_year = phases(base)[1]
+    complies = any(owner.rule == Comply.name for owner in first_year.landowners.values())
+    lacks_licences = first_year.manager.rule == OWN_RULE or (complies and not first_year.manager.rule)
+    if manager or not lacks_licences:
+        return first_year_rules(base, manager).starting_state()
+    first = next(iter(scenarios))
+    return ResolvedRules(scenarios[first], rules[first], years=1, stability=False).starting_state()
 
 
 def _yearly_tables(finished: Mapping[str, Outcomes], setups: Mapping[str, Setup]) -> dict[str, pd.DataFrame]:
-    """Return the tables `years` and `replicates` as `run` has them, with the option in a first column."""
-    tables: dict[str, dict[str, pd.DataFrame]] = {"years": {}, "replicates": {}}
+    """Return the tables `years`, `replicates` and `decisions` as `run` has them, with the option in a first column."""
+    tables: dict[str, dict[str, pd.DataFrame]] = {"years": {}, "replicates": {}, "decisions": {}}
     for name, outcomes in finished.items():
         assert outcomes.sample is not None
         row_index = setups[name].row_index()
         deterministic = _deterministic_path(setups[name], len(outcomes.sample))
         tables["years"][name] = years_table(outcomes.summary, outcomes.sample, row_index, deterministic=deterministic)
         tables["replicates"][name] = replicates_table(outcomes, row_index)
-    return {
+        tables["decisions"][name] = outcomes.kept.decisions(setups[name])
+    joined = {
         name: pd.concat(parts, names=["option"]).reset_index(level="option").reset_index(drop=True)
         for name, parts in tables.items()
     }
+    return joined | {"decisions": with_zeros_filled_in(joined["decisions"])}
 
 
 def _deterministic_path(setup: Setup, years: int) -> np.ndarray:
@@ -130,7 +170,7 @@ def _deterministic_path(setup: Setup, years: int) -> np.ndarray:
         values, _ = path(setup.scenario, setup.rules, setup.state, years)
     except AlcesError:
         return np.full((years, setup.row_index().size), np.nan)
-    return values
+    return setup.row_index().widened(values)
 
 
 def _named_scenario(name: str, option: Option, base: Scenario) -> Scenario:

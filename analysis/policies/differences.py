@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from alces.abm.parameters.common import flatten
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.rules.own import UNKNOWN_FILE, RuleFiles, file_rule_of
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, load_scenario
 from alces.abm.scenario.writing import format_value, parameters
-from alces.analysis.policies.options import Option, changes_of
+from alces.analysis.policies.options import Option, changes_of, rules_of
 from alces.analysis.results.values import plain
 
 # --- The keys
@@ -94,16 +95,16 @@ def options_table(options: Mapping[str, Option], base: Scenario) -> pd.DataFrame
 
     `changes` has an option's keys and rules. `differences` also has the keys in which its own scenario differs.
     """
-    labels = rule_labels(rule for option in options.values() for rule in option.rules.values())
+    labels = rule_labels(rule for option in options.values() for rule in rules_of(option).values())
     rows = []
     for name, option in options.items():
         keys = changes_of(Option(option.settings))
         changes = [keys] if keys else []
         other = load_scenario(option.scenario) if option.scenario else None
         differences = [*(differing_keys(base, other) if other else []), *changes]
-        for owner, rule in option.rules.items():
+        for owner, rule in rules_of(option).items():
             file = "" if file_rule_of(rule) else f"{UNKNOWN_FILE}:"
             changes.append(f"{owner}={file}{labels[id(rule)]}")
-            differences.append(f"{owner} follows {labels[id(rule)]}")
+            differences.append(f"{'the manager' if owner == MANAGER else owner} follows {labels[id(rule)]}")
         rows.append((name, other.name if other else "", "; ".join(changes), "; ".join(differences)))
     return pd.DataFrame(rows, columns=["option", "scenario", "changes", "differences"])

@@ -16,9 +16,9 @@ from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
 from alces.analysis.keys.ranges import Ranges, check_keys, whole_keys
 from alces.analysis.optimise.methods import find_optimum
+from alces.analysis.optimise.routine import ROUTINE_RULES, RuleSettings, routine_settings
 from alces.analysis.policies.objectives import TuningObjective
 from alces.analysis.policies.options import Option, first_year_rules, unscheduled
-from alces.analysis.policies.routine import ROUTINE_RULES, RuleSettings, routine_settings
 
 MOST_VARIABLES = 30
 # So that two steps either way from the middle reach the ends.
@@ -99,7 +99,7 @@ class KeyFamily:
 
 @dataclass(frozen=True)
 class OwnRuleFamily:
-    """Rules whose decision variables are the parameters of a user's function."""
+    """Rules whose decision variables are the parameters of a user's function, and any dotted keys of the scenario."""
 
     variables: list[DecisionVariable]
     rule: Callable
@@ -108,10 +108,11 @@ class OwnRuleFamily:
     warnings: Sequence[str] = ()
 
     def option(self, values: dict[str, float]) -> Option:
-        with_values = partial(self.rule, **values)
+        keys = {key: value for key, value in values.items() if "." in key}
+        with_values = partial(self.rule, **{name: value for name, value in values.items() if name not in keys})
         # Saved results name it after the function that it came from.
         vars(with_values)["origin"] = rule_name(self.rule)
-        return Option(rules=dict.fromkeys(self.owners, with_values), scenario=self.scenario)
+        return Option(keys, dict.fromkeys(self.owners, with_values), scenario=self.scenario)
 
 
 RuleFamily = KeyFamily | OwnRuleFamily
@@ -132,7 +133,9 @@ def rule_family(
     if callable(rule):
         if not ranges:
             raise InputError("Give each parameter of your own rule a range, with --vary NAME=LOW:HIGH.")
-        return OwnRuleFamily(variables_over(ranges), rule, objective.owners, without_changes)
+        keys = {key: ends for key, ends in ranges.items() if "." in key}
+        check_keys(base, keys)
+        return OwnRuleFamily(variables_over(ranges, whole_keys(base, keys)), rule, objective.owners, without_changes)
 
     routine = choose("rule", rule or DEFAULT_RULE, ROUTINE_RULES)
     start = _holding_the_optimum(base, routine, objective, years, every_stage=True)

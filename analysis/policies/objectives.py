@@ -6,7 +6,7 @@ import numpy as np
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import choose
-from alces.abm.ledger import Objective, goal_measure, years_that_count
+from alces.abm.ledger import Objective, goal_measure, owners_with_own_rates, years_that_count
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
@@ -36,6 +36,9 @@ class TuningObjective:
     """How the goal's values in those patches make one."""
     solved_goal: str
     """What the rule is started from and set beside: the goal, or profit if the solver cannot take the goal."""
+    discounter: str | None
+    """The landowner whose own discount rate the goal is valued at, if not the common one."""
+    discount_rate: float
 
     def worth(self, outcomes: Outcomes) -> float:
         """Return an ensemble's mean of the goal."""
@@ -61,22 +64,28 @@ def checked_objective(base: Scenario, goal: str | None, max_risk: float | None, 
 
     owners = list(base.landowners)
     patches = [ALL]
+    discounter = None
     if owner:
         chosen = choose("landowner", owner, base.landowners)
         has_neighbours = len(owners) > 1
         if has_neighbours:
             owners = [chosen]
-        if has_neighbours and goal != "social":
+        if chosen in owners_with_own_rates(base) and goal != "social":
+            discounter = chosen
+        if discounter or (has_neighbours and goal != "social"):
             patches = list(base.holdings()[chosen])
 
     measure = goal_measure(goal)
-    if base.economy.discount_rate:
+    rate = base.value_for(discounter, "discount_rate") if discounter else base.economy.discount_rate
+    if rate:
         measure = f"present_value_{measure}"
     all_places = [*base.patches, ALL]
     places = [all_places.index(patch) for patch in patches]
     over_patches = Objective(goal, (ALL,)) if patches == [ALL] else Objective.of(base, goal, patches)
     solved_goal = base.goal_named("profit") if has_jumps(base, goal) else goal
-    return TuningObjective(goal, measure, max_risk, owners, patches, places, over_patches, solved_goal)
+    return TuningObjective(
+        goal, measure, max_risk, owners, patches, places, over_patches, solved_goal, discounter, rate
+    )
 
 
 TUNED = "tuned"
@@ -105,11 +114,11 @@ _LATE_YEARS = 150
 _LARGEST_FALL = 0.01
 
 
-def valued_years(base: Scenario, settings: Settings) -> int:
+def valued_years(base: Scenario, settings: Settings, objective: TuningObjective) -> int:
     """Return the years that present values cover: until money no longer counts. 0 without a discount rate."""
-    if not base.economy.discount_rate:
+    if not objective.discount_rate:
         return 0
-    return max(years_that_count(base, _NEGLIGIBLE_WEIGHT, _LONGEST_HORIZON), settings.years)
+    return max(years_that_count(base, _NEGLIGIBLE_WEIGHT, _LONGEST_HORIZON, objective.discounter), settings.years)
 
 
 def herd_use_warning(setup: Setup, objective: TuningObjective, settings: Settings) -> list[str]:

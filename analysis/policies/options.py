@@ -9,12 +9,13 @@ from alces.abm.ecology.state import State
 from alces.abm.inputs.values import choose
 from alces.abm.parameters.common import flatten
 from alces.abm.parameters.overrides import for_each_member
+from alces.abm.rules.own import with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.writing import format_value
 from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.setups import ResolvedRules
-from alces.analysis.policies.routine import ROUTINE_RULES, RuleSettings, routine_settings
+from alces.analysis.optimise.routine import ROUTINE_RULES, RuleSettings, routine_settings
 from alces.analysis.requests.texts import rules_as_text
 from alces.analysis.results.values import plain
 
@@ -27,6 +28,7 @@ class Option:
         settings: New values by dotted key, as `--set` takes them.
         rules: Rules of your own, by landowner.
         scenario: Another scenario to start from, in place of the one given to `compare`.
+        manager: A rule of your own for the manager's licences.
 
     Example:
         >>> options = {
@@ -42,6 +44,12 @@ class Option:
     settings: Mapping[str, Any] = field(default_factory=dict)
     rules: Mapping[str, Rule] = field(default_factory=dict)
     scenario: ScenarioLike | None = None
+    manager: Rule | None = None
+
+
+def rules_of(option: Option, manager: Rule | None = None) -> dict[str, Rule]:
+    """Return an option's own rules, its manager's among them. `manager` is for an option that has none."""
+    return with_manager(None, manager) | with_manager(option.rules, option.manager)
 
 
 def scenario_of(option: Option, base: Scenario) -> Scenario:
@@ -51,7 +59,7 @@ def scenario_of(option: Option, base: Scenario) -> Scenario:
 def changes_of(option: Option) -> str:
     """Return an option's keys and rules, as `--option` takes them."""
     keys = [f"{key}={format_value(plain(value))}" for key, value in flatten(option.settings).items()]
-    return "; ".join([*keys, *rules_as_text(option.rules)])
+    return "; ".join([*keys, *rules_as_text(rules_of(option))])
 
 
 # --- The named options, each of which puts every landowner on one kind of rule
@@ -59,7 +67,7 @@ def changes_of(option: Option) -> str:
 
 # The options that follow the deterministic optimum, each with its value of a landowner's `follow`.
 FOLLOWING_OPTIMUM = {"optimised": "rates", "winter_herd": "winter_herd"}
-NAMED_RULES = ("current", *ROUTINE_RULES, *FOLLOWING_OPTIMUM, "none")
+NAMED_RULES = ("current", *ROUTINE_RULES, *FOLLOWING_OPTIMUM, "comply", "none")
 STANDARD_RULES = ("current", "quota", "threshold", "optimised", "winter_herd")
 RULE_MEANINGS = {
     "proportional": "shoot a fixed share of the herd",
@@ -67,11 +75,12 @@ RULE_MEANINGS = {
     "threshold": "shoot only above a set herd",
     "optimised": "the deterministic optimum's rates",
     "winter_herd": "shoot down to the deterministic optimum's winter herd",
+    "comply": "shoot the manager's licences",
     "none": "no hunting",
 }
 
 
-def named_option(scenario: Scenario, name: str) -> Option:
+def named_option(scenario: Scenario, name: str, manager: Rule | None = None) -> Option:
     """Return the option that puts every landowner on a named rule.
 
     A proportional, quota or threshold rule gets the numbers that take the scenario's own harvest in the first year.
@@ -83,12 +92,12 @@ def named_option(scenario: Scenario, name: str) -> Option:
 
     owners = list(scenario.landowners)
     settings: RuleSettings
-    if rule == "none":
+    if rule in ("none", "comply"):
         settings = {f"landowners.{ALL}.rule": rule}
     elif rule in FOLLOWING_OPTIMUM:
         settings = optimised_settings(owners, FOLLOWING_OPTIMUM[rule])
     else:
-        setup = first_year_rules(scenario).setup()
+        setup = first_year_rules(scenario, manager).setup()
         (first_year,), _ = path(setup.scenario, setup.rules, setup.state, years=1)
         settings = routine_settings(scenario, rule, first_year, owners)
     return Option(settings, scenario=unscheduled(scenario, owners))
@@ -130,9 +139,16 @@ def unscheduled(scenario: Scenario, owners: Sequence[str]) -> Scenario | None:
 # --- The herd that all the options start from
 
 
+def first_year_rules(scenario: Scenario, manager: Rule | None = None) -> ResolvedRules:
+    """Return a scenario's rules for its first year, under any `manager` of the user's."""
+    if manager is None:
+        return _built_in_first_year(scenario)
+    return ResolvedRules(scenario, with_manager(None, manager), years=1, stability=False)
+
+
 @lru_cache(maxsize=8)
-def first_year_rules(scenario: Scenario) -> ResolvedRules:
-    """Return a scenario's rules for its first year. They are cached, since a study asks for its steady state often."""
+def _built_in_first_year(scenario: Scenario) -> ResolvedRules:
+    """They are cached, since a study asks for the steady state often."""
     return ResolvedRules(scenario, None, years=1, stability=False)
 
 

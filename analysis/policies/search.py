@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.errors import AlcesError, FormulaError
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.runner import Outcomes, try_ensembles
@@ -21,7 +22,7 @@ from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.optimise.optimisers import evolve
 from alces.analysis.policies.families import RuleFamily, positions_of, values_at
 from alces.analysis.policies.objectives import TuningObjective, valued_years
-from alces.analysis.policies.options import first_year_rules, scenario_of
+from alces.analysis.policies.options import first_year_rules, rules_of, scenario_of
 
 # The finalists are the search's last mean and the leaders of its last generations.
 _LAST_GENERATIONS = 3
@@ -65,16 +66,18 @@ class RuleSearch:
         objective: TuningObjective,
         settings: Settings,
         pool: Workers,
+        manager: Rule | None = None,
     ) -> None:
+        self._manager = manager
         self._base = base
         self._family = family
         self._objective = objective
         self._settings = settings
         self._pool = pool
-        self._horizon = valued_years(base, settings)
+        self._horizon = valued_years(base, settings, objective)
         self._failures: list[FormulaError] = []
         self._size = len(family.variables)
-        self._herd = first_year_rules(base).starting_state()
+        self._herd = first_year_rules(base, manager).starting_state()
 
     def run(self, generations: int, progress: Progress) -> tuple[Trial, list[Trial]]:
         """Search, and return the winner of a final round at the full number of replicates, and every trial."""
@@ -164,7 +167,7 @@ class RuleSearch:
         """Return what the engines need to run the rule with these values."""
         option = self._family.option(values)
         resolved = ResolvedRules(
-            scenario_of(option, self._base), option.rules, max(self._settings.years, self._horizon)
+            scenario_of(option, self._base), rules_of(option, self._manager), max(self._settings.years, self._horizon)
         )
         return resolved.setup(self._herd, self._horizon)
 

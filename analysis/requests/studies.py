@@ -19,13 +19,16 @@ SETTINGS = Flag(
     "Change a parameter. Repeatable.", "KEY=VALUE", "set", many=True, read=texts.overrides, write=texts.settings_as_text
 )
 OWN_RULES = Flag(
-    "Give a landowner a rule of your own. Runs that file.",
+    "Give a landowner, or all, a rule of your own. Runs that file.",
     "OWNER=FILE.py:NAME",
     "rule",
     many=True,
     read=texts.own_rules,
     write=texts.rules_as_text,
 )
+_OWN_MANAGER = Flag("Issue licences by a rule of your own. Runs that file.", "FILE.py:NAME", read=texts.own_manager)
+_OWN_MODEL = Flag("A Mesa model class of your own.", "FILE.py:CLASS", read=texts.own_model)
+_RECORD = Flag("Add this entry of the rules' memory to the decisions. Repeatable.", "NAME", many=True)
 _GOAL = Flag("What to maximise, or a measure of your own.", "meat|count|profit|social")
 _ENGINE = Flag("Mesa agents, or far faster counts.", "agents|cohorts", may_be_blank=True)
 _RANGES = Flag(
@@ -78,6 +81,13 @@ class EnsembleRequest(Request):
     seed: int | None = option(_count("By default drawn and recorded."))
     sampler: str | None = option(Flag("How cohorts draw. numpy gives the first release's numbers.", "compiled|numpy"))
 
+    def completed(self, earlier: Mapping[str, Any]) -> Self:
+        """Return the completed request. With a model class of the user's, the engine is by default its agents."""
+        values = vars(self)
+        if values.get("model") is not None and "engine" in values and not values["engine"]:
+            earlier = {"engine": "agents", **earlier}
+        return super().completed(earlier)
+
     def sized(self, settings: object | None) -> Self:
         """Return the request with the checked settings of its ensembles, or with none if it runs no ensemble."""
         names = [name for name in self.declarations() if name == "engine" or name in EnsembleRequest.declarations()]
@@ -91,7 +101,9 @@ class RunRequest(ScenarioRequest, EnsembleRequest):
     command = "run"
 
     rules: Any = option(OWN_RULES, saved_as=None)
-    model: Any = option(Flag("A Mesa model class of your own.", "FILE.py:CLASS", read=texts.own_model), saved_as=None)
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
+    model: Any = option(_OWN_MODEL, saved_as=None)
+    record: Sequence[str] | str = option(_RECORD, default=())
     tolerance: float = option(_TOLERANCE, default=DEFAULT_TOLERANCE)
     goal: str | None = option(_GOAL, saved_as="optimum_goal")
     log: bool = option(Flag("Save each animal's life in the first replicate."), default=False)
@@ -106,6 +118,7 @@ class ScalesRequest(ScenarioRequest, EnsembleRequest):
 
     scales: Sequence[float] = option(SCALES, default=(1, 4, 16, 64))
     rules: Any = option(OWN_RULES, saved_as=None)
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
     tolerance: float = option(_TOLERANCE, default=DEFAULT_TOLERANCE)
     engine: str = option(_ENGINE, default="cohorts")
 
@@ -117,6 +130,7 @@ class ValidateRequest(ScenarioRequest, EnsembleRequest):
     command = "validate"
 
     rules: Any = option(OWN_RULES, saved_as=None)
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
     claims: Any = option(
         Flag("Your own figures to judge: CSV or xlsx.", "FILE", kind=Path), saved_as=None, in_rerun=False
     )
@@ -181,6 +195,9 @@ class CompareRequest(ScenarioRequest, EnsembleRequest):
     command = "compare"
 
     options: Any = option(saved_as=None)
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
+    model: Any = option(_OWN_MODEL, saved_as=None)
+    record: Sequence[str] | str = option(_RECORD, default=())
     engine: str = option(_ENGINE, default="cohorts")
 
 
@@ -193,6 +210,7 @@ class TuneRequest(ScenarioRequest, EnsembleRequest):
     rule: Any = option(
         Flag("threshold (the default), proportional, quota or FILE.py:NAME.", "KIND", read=texts.rule_or_kind)
     )
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
     vary: Mapping[str, tuple[float, float]] | None = option(_RANGES)
     generations: int | None = option(_count("Rounds of the search."))
     goal: str | None = option(_GOAL)
@@ -211,6 +229,8 @@ class SweepRequest(ScenarioRequest, EnsembleRequest):
         default={},
     )
     rules: Any = option(OWN_RULES, saved_as=None)
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
+    model: Any = option(_OWN_MODEL, saved_as=None)
     tolerance: float = option(_TOLERANCE, default=DEFAULT_TOLERANCE)
     engine: str = option(_ENGINE, default="cohorts")
 
@@ -222,6 +242,9 @@ class SensitivityRequest(ScenarioRequest, EnsembleRequest):
     command = "sensitivity"
 
     vary: Mapping[str, tuple[float, float]] | None = option(_RANGES)
+    rules: Any = option(OWN_RULES, saved_as=None)
+    manager: Any = option(_OWN_MANAGER, saved_as=None)
+    model: Any = option(_OWN_MODEL, saved_as=None)
     method: str = option(
         Flag("Quick screening (the default), or shares of variance.", "morris|sobol"), default="morris"
     )
@@ -246,9 +269,20 @@ class GameRequest(ScenarioRequest, EnsembleRequest):
         Flag("All owners learn: best_response, trial_and_error, imitate or reciprocate.", "RULE")
     )
     tournament: bool = option(Flag("Payoffs between the strategies."), default=False)
+    entrants: Any = option(
+        Flag(
+            "A rule of your own for the tournament. Repeatable.",
+            "[NAME=]FILE.py:RULE",
+            "entrant",
+            many=True,
+            read=texts.entrants,
+        ),
+        saved_as=None,
+        in_rerun=False,
+    )
     instruments: Any = option(
         Flag(
-            "compensation, advance_compensation, harvest_tax, wintering_charge, profit_sharing, quota "
+            "compensation, advance_compensation, harvest_tax, wintering_charge, profit_sharing, fine, quota "
             "(min_rate and max_rate) or all. Without a level, the best is found. Repeatable.",
             "NAME[=LEVEL]",
             "instrument",

@@ -156,6 +156,30 @@ def rule_or_kind(text: str) -> "str | FileRule":
     return FileRule(text) if ":" in text else text
 
 
+def own_manager(text: str) -> "FileRule | None":
+    """Return the manager's rule in a file, if one is named."""
+    from alces.abm.rules.own import FileRule
+
+    if text and ":" not in text:
+        raise InputError(f"--manager takes FILE.py:NAME. For a built-in rule, use --set manager.rule={text}.")
+    return FileRule(text) if text else None
+
+
+def entrants(texts: Sequence[str] | None) -> dict[str, "Rule"]:
+    """Return the rules that `--entrant` names. One without a name takes that of its function."""
+    from alces.abm.rules.own import FileRule
+
+    rules: dict[str, Rule] = {}
+    for text in texts or []:
+        name, origin = (
+            pair("--entrant", text, "[NAME=]FILE.py:RULE") if "=" in text else (text.rpartition(":")[2], text)
+        )
+        if name in rules:
+            raise InputError(f"Two entrants are called {name!r}. Name each, as in --entrant NAME=FILE.py:RULE.")
+        rules[name] = FileRule(origin)
+    return rules
+
+
 def own_model(text: str) -> "FileRule | None":
     """Return the model class in a file, if one is named."""
     from alces.abm.rules.own import FileRule

@@ -9,6 +9,7 @@ from alces.abm.ledger import MONEY
 from alces.abm.parameters.fields import ALL, SEXES_OF
 from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.result import ResultData
+from alces.analysis.results.saving import COLLECTED
 from alces.analysis.results.words import goal_unit, label
 
 SHARE = "share"
@@ -16,12 +17,15 @@ OWN_UNITS = "own units"
 _MOOSE_A_YEAR = "moose a year"
 MEASURES_BY_UNIT = {
     "moose": ("stock", "winter_stock", "orphans", "migrants", "present_value_harvest"),
-    _MOOSE_A_YEAR: ("harvest", "harvest_sd", "births", "emigrants", "immigrants", *CAUSES),
+    _MOOSE_A_YEAR: (
+        *("harvest", "harvest_sd", "births", "emigrants", "immigrants", *CAUSES),
+        *("licences", "above_licences", "below_licences"),
+    ),
     SHARE: (
         *("harvest_rate", "harvest_cv", "stock_against_last"),
-        *("occupied", "years_without_hunt", "collapsed", "extinct"),
+        *("occupied", "years_without_hunt", "collapsed", "extinct", "compliance"),
     ),
-    "NOK a year": MONEY,
+    "NOK a year": (*MONEY, "fines"),
     "NOK": (
         *("present_value", "present_value_revenue", "present_value_profit", "present_value_surplus"),
         "total_hunting_cost",
@@ -29,7 +33,7 @@ MEASURES_BY_UNIT = {
     "NOK per moose": ("pigou_tax",),
     "NOK per wolf": ("wolf_value",),
     "wolves": ("wolves", "pack_wolves"),
-    "wolves a year": ("wolves_culled",),
+    "wolves a year": ("wolves_culled", "wolves_poached"),
     "packs": ("packs",),
     "years": ("years_occupied",),
     "bulls per cow": ("bulls_per_cow",),
@@ -53,7 +57,7 @@ def with_units_and_totals(result: ResultData) -> dict[str, pd.DataFrame]:
 
     completed = dict(tables)
     for name, table in tables.items():
-        if "measure" in table and "unit" not in table:
+        if "measure" in table and "unit" not in table and not name.startswith(COLLECTED):
             completed[name] = table.assign(unit=_unit_column(table, units), is_total=_is_total(table))
     return completed
 

@@ -12,7 +12,7 @@ from alces.abm.inputs.values import choose
 from alces.abm.scenario import Scenario
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.provenance import versions
-from alces.analysis.results.saving import FORMAT_VERSION, LONG_TABLES
+from alces.analysis.results.saving import COLLECTED, FORMAT_VERSION, LONG_TABLES
 from alces.analysis.results.values import plain
 
 KEYS = ["patch", "measure", "stage"]
@@ -95,7 +95,7 @@ class ResultData:
             "versions": self.versions,
         }
         for name, table in self.tables.items():
-            if name not in LONG_TABLES:
+            if name not in LONG_TABLES and not name.startswith(COLLECTED):
                 content[name] = table.to_dict("records")
         return json.dumps(plain(content), allow_nan=False)
 

@@ -26,7 +26,9 @@ FORMAT_VERSION = 1
 REPORT_FILE = "report.html"
 REPORT_TABLES = "report-tables"
 FIGURE_KINDS = ("svg", "pdf")
-_PARQUET_ONLY = ("replicates", "animals")
+COLLECTED = "collected"
+"""Begins the name of each table that a user's own model has collected."""
+_PARQUET_ONLY = ("replicates", "animals", "decisions", f"{COLLECTED}_agents")
 LONG_TABLES = (*_PARQUET_ONLY, "years", "ages", "contours", "curves", "trials", "paths")
 
 # Draws a result's figures, as PNG by name.

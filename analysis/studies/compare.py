@@ -8,14 +8,18 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError, kind_of
+from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.inputs.values import listed
 from alces.abm.parameters.common import flatten
-from alces.abm.rules.own import RuleFiles
+from alces.abm.rules.own import RuleFiles, rule_name, with_manager
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.writing import to_toml
+from alces.analysis.ensemble.decisions import checked_entries, unrecorded_warning
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.keys.needs import COMPARE, Capabilities
-from alces.analysis.policies.comparison import DEFAULT_REPLICATES, OptionRuns, by_option, run_options
+from alces.analysis.optimise.routine import ROUTINE_RULES
+from alces.analysis.policies.comparison import DEFAULT_REPLICATES, OptionRuns, Shared, by_option, run_options
 from alces.analysis.policies.differences import options_table
 from alces.analysis.policies.options import (
     RULE_MEANINGS,
@@ -23,13 +27,14 @@ from alces.analysis.policies.options import (
     Option,
     changes_of,
     named_option,
+    rules_of,
 )
-from alces.analysis.policies.routine import ROUTINE_RULES
 from alces.analysis.requests.studies import CompareRequest
 from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import about, herd_totals, percent
+from alces.analysis.studies.behaviour import own_tables
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,
@@ -62,14 +67,20 @@ def compute(request: CompareRequest, runner: Runner) -> ResultData:
     """Run each option from the same herd through the same winters."""
     base = load_scenario(request.scenario)
     settings = runner.settings(request, request.engine, DEFAULT_REPLICATES)
-    request = request.sized(settings)
-    chosen = _chosen_options(base, STANDARD_RULES if request.options is None else request.options)
+    entries = checked_entries(request.record)
+    request = replace(request.sized(settings), record=list(entries))
+    runner.own_rules(base, with_manager(None, request.manager))
+    chosen = _chosen_options(base, STANDARD_RULES if request.options is None else request.options, request.manager)
     for option in chosen.values():
-        runner.own_rules(base, option.rules)
-    runner.begin(base, request, asdict(settings), options=_identities(chosen))
+        runner.own_rules(base, rules_of(option))
+    shared = Shared(request.manager, runner.own_model(request.model, base, settings), entries)
+    recorded = asdict(settings) | ({"model": rule_name(shared.model.source)} if shared.model else {})
+    runner.begin(base, request, recorded, options=_identities(chosen))
 
-    runs = run_options(base, chosen, settings, runner.pool, runner.progress, _capabilities(chosen), yearly=True)
-    tables = {"rows": runs.rows, "options": options_table(chosen, base), **runs.yearly_tables}
+    capabilities = _capabilities(chosen)
+    runs = run_options(base, chosen, settings, runner.pool, runner.progress, capabilities, yearly=True, shared=shared)
+    collected, where = own_tables([({"option": name}, kept) for name, kept in runs.kept.items()], settings)
+    tables = {"rows": runs.rows, "options": options_table(chosen, base), **runs.yearly_tables, **collected}
     kept = int(tables["replicates"].groupby("option").replicate.max().min())
     summary = CompareSummary(
         reference=runs.rows.option.iloc[0],
@@ -82,24 +93,27 @@ def compute(request: CompareRequest, runner: Runner) -> ResultData:
     return ResultData(
         command="compare",
         scenario=base,
-        settings=asdict(settings),
+        settings=recorded,
         tables=tables,
         summary=plain(summary),
         findings=_utility_findings(runs)
         + _findings(runs, _meanings(chosen, tables["options"], base), base, settings)
-        + sample_findings(kept, settings),
-        warnings=runs.warnings,
-        again=request.rerun_command(option=flags),
+        + sample_findings(kept, settings)
+        + where,
+        warnings=runs.warnings + unrecorded_warning(tables["decisions"], entries),
+        again=runner.rerun_command(request, option=flags),
         attachments=files,
     )
 
 
-def _chosen_options(base: Scenario, options: Mapping[str, OptionLike] | Sequence[str]) -> dict[str, Option]:
+def _chosen_options(
+    base: Scenario, options: Mapping[str, OptionLike] | Sequence[str], manager: Rule | None
+) -> dict[str, Option]:
     """Return the options by name, from a list of named rules or from a dictionary."""
     by_name = options if isinstance(options, Mapping) else {name: name for name in _names_of_rules(options)}
     if not 2 <= len(by_name) <= MOST_OPTIONS:
         raise InputError(f"Give from 2 to {MOST_OPTIONS} different options to compare, not {len(by_name)}.")
-    return {str(name): _as_option(base, given) for name, given in by_name.items()}
+    return {str(name): _as_option(base, given, manager) for name, given in by_name.items()}
 
 
 def _names_of_rules(options: object) -> list[str]:
@@ -121,11 +135,11 @@ def _capabilities(options: Mapping[str, Option]) -> Capabilities:
     return replace(COMPARE, optimises=any(name.casefold() in ROUTINE_RULES for name in options))
 
 
-def _as_option(base: Scenario, given: OptionLike) -> Option:
+def _as_option(base: Scenario, given: OptionLike, manager: Rule | None) -> Option:
     if isinstance(given, Option):
         return given
     if isinstance(given, str):
-        return named_option(base, given)
+        return named_option(base, given, manager)
     if isinstance(given, Scenario):
         return Option(scenario=given)
     if not isinstance(given, Mapping):
@@ -157,7 +171,7 @@ def _as_flags(options: Mapping[str, Option], rule_files: RuleFiles) -> tuple[lis
         keys = changes_of(Option(option.settings))
         if keys:
             parts.append(keys)
-        parts += rule_files.options(option.rules)
+        parts += rule_files.options(rules_of(option))
         flags.append(f"{name}: {'; '.join(parts)}".strip())
     return flags, files
 
@@ -206,6 +220,7 @@ def _findings(runs: OptionRuns, meanings: Mapping[str, str], base: Scenario, set
         *coded("compare.unclear", _unclear_profits(profit), reference=reference),
         *coded("compare.present_value", by_present_value, best=runs.leaders["present_value_profit"]),
         Finding("compare.collapse", _risks(risks, base, settings), risks=risks["mean"].to_dict()),
+        *coded("compare.compliance", _compliance(by_option(rows, COMPLIANCE))),
         *coded("compare.steadiness", _steadiness(by_option(rows, "harvest_cv"))),
         start_finding(base, runs.herd, runs.apart),
     ]
@@ -258,6 +273,12 @@ def _risks(risk: pd.DataFrame, base: Scenario, settings: Settings) -> str:
     return f"{within}, the share of {REPLICATES} in which a herd {collapsed} is {shares}{rest}."
 
 
+def _compliance(rows: pd.DataFrame) -> list[str]:
+    """Say how often the owners stay within their licences, under each option that has any."""
+    shares = listed(f"{percent(share)} under {name}" for name, share in rows["mean"].items())
+    return [f"The share of years in which owners stay within their licences is {shares}."] if len(rows) else []
+
+
 def _steadiness(harvest_cv: pd.DataFrame) -> list[str]:
     """Say under which options the harvest varies least and most."""
     variation = harvest_cv["mean"]
@@ -304,7 +325,7 @@ def _first_few(differences: Sequence[str]) -> str:
 def _puts_all_on(name: str, option: Option, base: Scenario) -> bool:
     """Return whether an option gives every landowner the standard rule of that name, and does nothing else."""
     keys = flatten(option.settings)
-    if name not in RULE_MEANINGS or option.rules or not all(key.startswith("landowners.") for key in keys):
+    if name not in RULE_MEANINGS or rules_of(option) or not all(key.startswith("landowners.") for key in keys):
         return False
     for owner in base.landowners:
         rule = keys.get(f"landowners.{owner}.rule", keys.get(f"landowners.{ALL}.rule"))

@@ -75,7 +75,7 @@ def sample_findings(kept: int, settings: Settings) -> list[Finding]:
     if kept == settings.replicates:
         return []
     sentence = (
-        f"The table replicates, and the quantiles in years, hold the first {kept:,} of the "
+        f"The table replicates, the decisions and the quantiles in years hold the first {kept:,} of the "
         f"{settings.replicates:,} replicates. All other numbers are of them all."
     )
     return [Finding("check.sample", sentence, kept=kept)]

@@ -7,12 +7,14 @@ from typing import Any, ClassVar, Self
 
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.landowner import Landowner
+from alces.abm.agents.manager import Manager
 from alces.abm.agents.moose import Moose
 from alces.abm.agents.pack import WolfPack
 from alces.abm.agents.tally import HUNTED, measure_of
 from alces.abm.errors import InputError
 from alces.abm.ledger import Year
 from alces.abm.logistic import model as logistic
+from alces.abm.rules.own import ruled_by, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
 from alces.abm.scenario.loading import unusual_values
@@ -20,7 +22,7 @@ from alces.abm.seasonal import model as seasonal
 from alces.analysis.ensemble.settings import DEFAULT_YEARS
 from alces.analysis.ensemble.setups import ResolvedRules, Setup, audited_year
 
-_AGENT_CLASSES = {"moose_class": Moose, "landowner_class": Landowner, "pack_class": WolfPack}
+_AGENT_CLASSES = {"moose_class": Moose, "landowner_class": Landowner, "pack_class": WolfPack, "manager_class": Manager}
 
 
 def _plans(scenario: Scenario, rules: Mapping[str, Rule] | None) -> ResolvedRules:
@@ -40,23 +42,30 @@ class _FromScenario(ForestModel):
         *,
         rng: Seed = None,
         rules: Mapping[str, Rule] | None = None,
+        manager: Rule | Mapping[str, Any] | None = None,
         log: bool = False,
         **keys: Any,
     ) -> None:
         seed = keys.pop("seed", None)
         if seed is not None and rng is not None:
             raise InputError("Give either seed or rng, not both.")
+        if isinstance(manager, Mapping):  # a table of keys, as any other may be given
+            keys = {"manager": manager, **keys}
+            manager = None
+        rules = with_manager(rules, manager)
         if isinstance(scenario, Setup):
             if keys or rules:
                 raise InputError(f"In a run, give keys and rules to alces.run, not inside {type(self).__name__}.")
             setup = scenario
+            loaded = setup.scenario
         else:
             loaded = load_scenario(scenario, keys)
             self.check_for(loaded)
             for warning in unusual_values([loaded]):
                 logging.getLogger("alces").warning(warning)
             setup = _plans(loaded, rules).setup()
-        self._own_rules = {str(owner).casefold() for owner in rules or {}}
+        self._own_rules = {name for given in rules for name in ruled_by(given, loaded.landowners)}
+        self._as_given = loaded
         build: Any = super().__init__
         collect = setup is not scenario
         build(
@@ -109,24 +118,27 @@ class _FromScenario(ForestModel):
 
     def _change(self, keys: Mapping[str, Any]) -> None:
         scheduled = {f"changes.{self.year + 1}.{key}": value for key, value in keys.items()}
-        scenario: Any = self.parameters
+        scenario = self._as_given = load_scenario(self._as_given, scheduled)
         management = self.surroundings.management
-        own = {owner: rule for owner, rule in management.handed.items() if owner.casefold() in self._own_rules}
-        setup = _plans(load_scenario(scenario, scheduled), own).setup(start=scenario.initial_state())
+        own = {owner: rule for owner, rule in management.handed.items() if owner in self._own_rules}
+        setup = _plans(scenario, own).setup(start=scenario.initial_state())
         self.parameters = setup.scenario
         self.surroundings.reschedule(setup.scenario)
         management.hand(setup.rules)
+        self.appoint_manager()
 
 
 class SeasonalMesaModel(_FromScenario, seasonal.SeasonalModel):
     """Calves, yearlings, cows and bulls, with their hunters and wolves, as a Mesa model. A step is a year.
 
-    A subclass can set `moose_class`, `landowner_class`, `pack_class` and `causes`, and override `after_season`.
+    A subclass can set `moose_class`, `landowner_class`, `pack_class`, `manager_class` and `causes`, and override
+    `after_season`. It reads the scenario's constants as `constants`. Each agent's own `step` is called once a year.
 
     Args:
         scenario: A built-in name, the path of a TOML file, or a scenario.
         rng: The seed of the random numbers, which may also be given as `seed`. By default a new one.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
         log: Keep every animal's life history, for `life_histories()`.
         **keys: New values by dotted key, as `mesa.batch_run` passes its parameters.
 
@@ -149,6 +161,7 @@ class LogisticMesaModel(_FromScenario, logistic.LogisticModel):
         scenario: A built-in name, the path of a TOML file, or a scenario.
         rng: The seed of the random numbers, which may also be given as `seed`. By default a new one.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
         log: Keep every animal's life history, for `life_histories()`.
         **keys: New values by dotted key, as `mesa.batch_run` passes its parameters.
 
@@ -173,6 +186,7 @@ def model(
     *,
     seed: int | None = None,
     rules: Mapping[str, Rule] | None = None,
+    manager: Rule | None = None,
     log: bool = False,
 ) -> SeasonalMesaModel | LogisticMesaModel:
     """Build a Mesa model of a scenario.
@@ -181,6 +195,7 @@ def model(
         scenario: A built-in name, the path of a TOML file, or a scenario.
         seed: For the random numbers. By default a new one.
         rules: Rules of your own, by landowner.
+        manager: A rule of your own for the manager's licences.
         log: Keep every animal's life history, for `life_histories()`.
 
     Returns:
@@ -193,4 +208,4 @@ def model(
         (1, True)
     """
     loaded = load_scenario(scenario)
-    return MODEL_CLASSES[loaded.model](loaded, rng=seed, rules=rules, log=log)
+    return MODEL_CLASSES[loaded.model](loaded, rng=seed, rules=rules, manager=manager, log=log)

@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from alces.abm.ecology.packs import POACHED
 from alces.abm.errors import FormulaError, InputError, SolverError
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import goal_measure
-from alces.abm.rules.own import rule_name, rule_names
+from alces.abm.rules.own import rule_name, rule_names, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
@@ -22,12 +23,11 @@ from alces.analysis.ensemble.caveats import (
     bull_warning,
     scenario_warnings,
 )
+from alces.analysis.ensemble.decisions import checked_entries, unrecorded_warning
 from alces.analysis.ensemble.deterministic import (
     DeterministicRun,
     ReferenceOptimum,
     deterministic_run,
-    litters_against_the_model,
-    litters_in_words,
     predict_for,
     reference_optimum,
     with_prediction,
@@ -64,6 +64,7 @@ from alces.analysis.results.words import (
     relative,
     within_margin,
 )
+from alces.analysis.studies.behaviour import conduct_findings, own_tables
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,
@@ -82,30 +83,35 @@ from alces.analysis.studies.runner import Runner
 def compute(request: RunRequest, runner: Runner) -> ResultData:
     """Run the ensemble, and judge it against the deterministic model."""
     scenario = load_scenario(request.scenario)
-    rules = request.rules
+    rules = with_manager(request.rules, request.manager)
+    entries = checked_entries(request.record)
     tolerance = checked_tolerance(request.tolerance)
     goal = scenario.goal_named(request.goal or default_goal(scenario))
     settings = runner.settings(request, request.engine)
-    request = replace(request.sized(settings), tolerance=tolerance, goal=goal)
+    request = replace(request.sized(settings), tolerance=tolerance, goal=goal, record=list(entries))
     recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
     runner.own_rules(scenario, rules)
-    own_model = None if request.model is None else OwnModel.checked(request.model, scenario, settings.engine)
+    own_model = runner.own_model(request.model, scenario, settings)
     deterministic = _checked_deterministic_run(scenario, rules, settings, runner.pool, request.log)
     if own_model:
-        runner.own_model(own_model)
         recorded["model"] = rule_name(own_model.source)
         deterministic = deterministic.beside(own_model)
     runner.begin(scenario, request, recorded, twin=deterministic.digest if rules else None)
 
-    ensemble = run_ensemble(deterministic.setup, settings, runner.pool, runner.progress)
+    setup = replace(deterministic.setup, decisions=entries)
+    ensemble = run_ensemble(setup, settings, runner.pool, runner.progress)
     pilot = run_pilot(deterministic.setup, settings, runner.pool)
     draft = _conclusions(ensemble, pilot, deterministic, settings, tolerance, goal)
-    draft.warnings[:0] = scenario_warnings([use_of(scenario, RUN, settings.years, rules)])
+    draft.warnings[:0] = scenario_warnings([use_of(scenario, RUN, settings.years, rules, own_model)])
+    draft.tables["decisions"] = ensemble.kept.decisions(setup)
+    draft.warnings += unrecorded_warning(draft.tables["decisions"], entries)
+    collected, where = own_tables([({}, ensemble.kept)], settings)
+    draft.tables.update(collected)
+    draft.findings += where
     if request.log:
         logged = partial(_animals_of_first_replicate, deterministic.setup, settings)
         draft.tables["animals"] = runner.pool.repeat_first(logged)
-    model_file = runner.rule_files.name(request.model) if own_model else None
-    return draft.result("run", scenario, recorded, request.rerun_command(model=model_file))
+    return draft.result("run", scenario, recorded, runner.rerun_command(request))
 
 
 def _checked_deterministic_run(
@@ -138,7 +144,7 @@ def _conclusions(
     scenario = deterministic.setup.scenario
     row_index = deterministic.setup.row_index()
     warnings = missed_outcomes_warning(ensemble.summary, pilot, row_index)
-    warnings += litters_in_words(deterministic) + approximation_warning(scenario)
+    warnings += approximation_warning(scenario)
     try:
         optimum = reference_optimum(scenario, goal, settings)
         warnings += bull_warning(scenario)
@@ -284,7 +290,7 @@ def _findings(
         findings += long_run_findings(deterministic)
         agreement = CHAOTIC_VERDICT if deterministic.is_chaotic else _agreement(rows, summary, settings, tolerance)
         findings.append(Finding("run.verdict", agreement, verdict=summary.verdict, tolerance=tolerance))
-    findings += own_findings(rows, deterministic)
+    findings += conduct_findings(rows) + own_findings(rows, deterministic)
     findings += coded("run.collapse", _collapse(deterministic, outcomes, settings), risk=summary.collapse_share)
     earnings = _earnings(summary, optimum, deterministic, rows)
     findings.append(Finding("run.earnings", earnings, mean=summary.goal_mean, optimum=summary.goal_optimum))
@@ -445,8 +451,9 @@ def _why_more(summary: RunSummary, optimum: ReferenceOptimum, deterministic: Det
         reasons.append(
             "its herd is not steady in these years, and a herd that shrinks gives a harvest that cannot last"
         )
-    if litters_against_the_model(deterministic):
-        reasons.append("the optimum leaves out wolves.demography.numerical_response")
+    poached = deterministic.setup.row_index().rows.get((ALL, POACHED, ALL))
+    if poached is not None and deterministic.values[poached] and not optimum.values[poached]:
+        reasons.append("no wolves are poached in the optimum")
     params = optimum.phases[-1]
     if len(params.stages) > 1 and not params.hunting.by_stage:
         reasons.append("the optimum is held to one rate for all stages (hunting.by_stage)")

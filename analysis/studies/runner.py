@@ -211,12 +211,24 @@ class Runner:
         if codes:
             self._request[RULE_CODE].append(codes)
 
-    def own_model(self, model: OwnModel) -> None:
-        """Note the user's model class that takes part."""
-        self._model = model
+    def own_model(self, source: object, scenario: Scenario, settings: Settings) -> OwnModel | None:
+        """Check and note any model class of the user's that takes part, and return it."""
+        if source is None:
+            return None
+        self._model = model = OwnModel.checked(source, scenario, settings.engine)
         self._request[MODEL_CODE] = fingerprint(model.source)
         if holds_a_generator(model.source):
             self._warnings.append(OWN_GENERATOR)
+        return model
+
+    def rerun_command(self, request: Request, **flags: object) -> str:
+        """Return a request's `rerun_command`, with the user's own code named as it is saved with the result."""
+        files = self.rule_files
+        given = vars(request)
+        own: dict[str, object] = {name: files.name(given[name]) for name in ("manager", "model") if given.get(name)}
+        if given.get("rules"):
+            own["rule"] = files.options(given["rules"])
+        return request.rerun_command(**own | flags)
 
     @property
     def rule_files(self) -> RuleFiles:

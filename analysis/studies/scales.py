@@ -8,10 +8,10 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import listed
-from alces.abm.rules.own import rule_names
+from alces.abm.rules.own import rule_names, with_manager
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.analysis.ensemble.caveats import family_warning, lasting_noise, scenario_warnings
-from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run, litters_in_words
+from alces.analysis.ensemble.deterministic import DeterministicRun, deterministic_run
 from alces.analysis.ensemble.estimates import margin_of_error
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.rare_outcomes import run_pilot
@@ -44,7 +44,7 @@ class ScalesSummary:
 def compute(request: ScalesRequest, runner: Runner) -> ResultData:
     """Run an ensemble at each scale, and judge whether its gap to the deterministic model shrinks."""
     scenario = load_scenario(request.scenario)
-    rules = request.rules
+    rules = with_manager(request.rules, request.manager)
     scales = sorted(set(request.scales))
     settings = runner.settings(request, request.engine)
     tolerance = checked_tolerance(request.tolerance)
@@ -72,7 +72,7 @@ def compute(request: ScalesRequest, runner: Runner) -> ResultData:
         summary=plain(ScalesSummary(trends)),
         findings=_findings(rows, trends),
         warnings=warnings + _warnings(scenario, deterministic_runs, settings.burn_in),
-        again=request.rerun_command(),
+        again=runner.rerun_command(request),
     )
 
 
@@ -177,7 +177,7 @@ def _warnings(scenario: Scenario, deterministic_runs: Sequence[DeterministicRun]
     if kinds:
         warnings.append(f"The effects of {listed(kinds)} do not fade with scale. Switch them off to test the model.")
     warnings += scale_warning(scenario)
-    warnings += litters_in_words(deterministic_runs[-1]) + family_warning(scenario)
+    warnings += family_warning(scenario)
     if any(_is_still_moving(deterministic, burn_in) for deterministic in deterministic_runs):
         warnings.append("The deterministic herd is still moving after burn-in, which can leave a gap at every scale.")
     return warnings

@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import InputError
+from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.inputs.values import choose, listed, whole_number
 from alces.abm.parameters.overrides import value_at
+from alces.abm.rules.own import rule_name, with_manager
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.rows import RowIndex
@@ -23,7 +26,7 @@ from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.sensitivity_indices import METHODS, SensitivityMethod
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.formulas import scale_warning
 from alces.analysis.keys.idle import replaced_keys, use_of
@@ -32,12 +35,15 @@ from alces.analysis.keys.ranges import Ranges, check_keys, checked_ranges, whole
 from alces.analysis.requests.studies import SensitivityRequest
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
+from alces.analysis.results.saving import COLLECTED
 from alces.analysis.results.values import plain
+from alces.analysis.studies.behaviour import own_tables
 from alces.analysis.studies.headline import starts_finding
 from alces.analysis.studies.runner import Runner
 
 MOST_KEYS = 40
 MOST_RUNS = 200_000
+_AGENT_REPLICATES = 4
 _USUAL_RANGES = "The ranges are a tenth either way of the usual keys. Indices depend on them: give yours with --vary."
 
 
@@ -47,26 +53,52 @@ class SensitivitySummary:
     """The points at which the model was run."""
 
 
+@dataclass(frozen=True)
+class _Model:
+    """What is run at each point: the scenario, with the user's own rules and any model class."""
+
+    base: Scenario
+    rules: Mapping[str, Rule]
+    model: OwnModel | None
+    settings: Settings
+
+    def resolved(self, point: Mapping[str, float]) -> ResolvedRules:
+        return ResolvedRules(load_scenario(self.base, point), self.rules, self.settings.years, stability=False)
+
+    def setup(self, point: Mapping[str, float]) -> Setup:
+        return replace(self.resolved(point).setup(), model=self.model)
+
+
 def compute(request: SensitivityRequest, runner: Runner) -> ResultData:
     """Run the model at each point of a design, and work out each key's sensitivity indices."""
     base = load_scenario(request.scenario)
     method = choose("method", request.method, METHODS)
+    rules = with_manager(request.rules, request.manager)
+    has_own_code = bool(rules or request.model)
     are_usual = not request.vary
-    ranges = checked_ranges(request.vary or _usual_ranges(base), MOST_KEYS)
-    replicates = request.replicates
-    stochastic = replicates is not None
-    settings = runner.settings(request)
+    ranges = checked_ranges(request.vary or _usual_ranges(base, has_own_code), MOST_KEYS)
+    engine = "cohorts" if request.model is None else "agents"
+    settings = runner.settings(request, engine, {"agents": _AGENT_REPLICATES})
+    stochastic = request.replicates is not None or request.model is not None
+    replicates = settings.replicates if stochastic else None
     samples = _checked_samples(request.samples, method, ranges)
-    _check_feasible(base, ranges, settings, stochastic, runner.pool)
+    runner.own_rules(base, rules)
+    study = _Model(base, rules, runner.own_model(request.model, base, settings), settings)
+    _check_feasible(study, ranges, stochastic, runner.pool)
     request = replace(request.sized(settings), replicates=replicates, vary=ranges, method=method, samples=samples)
     recorded = dict(asdict(settings), replicates=replicates, method=method, samples=samples)
+    if study.model:
+        recorded["model"] = rule_name(study.model.source)
     runner.begin(base, request, recorded, vary=None if are_usual else ranges, ranges=ranges)
 
     analysis = METHODS[method](ranges, samples, _design_seed(settings))
     points = _design_points(analysis.design, base, ranges)
-    outputs, unsteady = _design_outputs(base, points, settings, stochastic, runner.pool, runner.progress)
+    outputs, by_point = _design_outputs(study, points, stochastic, runner.pool, runner.progress)
+    unsteady = sum(each.lacks_steady_state for each in by_point)
     rows = _indices_table(analysis, outputs)
-    warnings = _scenario_warnings(base, ranges, settings, stochastic)
+    warnings = _scenario_warnings(study, ranges, stochastic)
+    if left_out := dict.fromkeys(name for each in by_point for name in each.left_out):
+        warnings.append(f"Only numbers about the whole model have indices, so {listed(left_out)} is left out here.")
     warnings += analysis.warnings(rows[rows.patch == ALL])
     warnings += scale_warning(base, ranges)
     if unsteady:
@@ -87,18 +119,20 @@ def compute(request: SensitivityRequest, runner: Runner) -> ResultData:
         summary=plain(SensitivitySummary(runs=len(points))),
         findings=findings,
         warnings=warnings,
-        again=request.rerun_command(),
+        again=runner.rerun_command(request),
     )
 
 
-def _scenario_warnings(base: Scenario, ranges: Ranges, settings: Settings, stochastic: bool) -> list[str]:
+def _scenario_warnings(study: _Model, ranges: Ranges, stochastic: bool) -> list[str]:
     """Warn of keys that play no part. That is judged in the middle of the ranges, since at an end one key may switch
     another off.
     """
+    base, settings = study.base, study.settings
     middle = np.array([[(low + high) / 2 for low, high in ranges.values()]])
     (point,) = _design_points(middle, base, ranges)
     capabilities = ENSEMBLE_SENSITIVITY if stochastic else STEADY_SENSITIVITY
-    warnings = scenario_warnings([use_of(load_scenario(base, point), capabilities, settings.years)], check_optima=False)
+    use = use_of(load_scenario(base, point), capabilities, settings.years, study.rules, study.model)
+    warnings = scenario_warnings([use], check_optima=False)
     at_the_ends = [load_scenario(base, {key: end}) for key, ends in ranges.items() for end in ends]
     warnings = distinct(unusual_values(at_the_ends) + warnings)
     if stochastic:
@@ -118,12 +152,11 @@ def _checked_samples(samples: int | None, method: str, ranges: Ranges) -> int:
     return whole_number("samples", samples, 2, MOST_RUNS // runs_per_sample)
 
 
-def _check_feasible(base: Scenario, ranges: Ranges, settings: Settings, stochastic: bool, pool: Workers) -> None:
+def _check_feasible(study: _Model, ranges: Ranges, stochastic: bool, pool: Workers) -> None:
     """Refuse ranges that the scenario cannot take, and ensembles that would not fit in memory."""
-    check_keys(base, ranges)
+    check_keys(study.base, ranges)
     if stochastic:
-        setup = ResolvedRules(base, None, settings.years, stability=False).setup()
-        check_setups([setup], settings, pool, kept=pool.count)
+        check_setups([study.setup({})], study.settings, pool, kept=pool.count)
     else:
         _check_steady_state_feels(ranges)
 
@@ -145,17 +178,17 @@ _USUAL_KEYS = (
     "wolves.pressure",
     "economy.meat_price",
 )
-_THROUGH_CHANCE = re.compile(r"weather\.|hunting\.count_error", re.IGNORECASE)
+_THROUGH_CHANCE = re.compile(r"weather\.|.*\.count_error$", re.IGNORECASE)
 
 
-def _usual_ranges(scenario: Scenario) -> Ranges:
+def _usual_ranges(scenario: Scenario, has_own_code: bool) -> Ranges:
     """Return the ranges to use when none are given: a tenth either way of any constants and the usual keys.
 
     For a survival it is a tenth of the mortality. Keys that the model lacks, or that a formula replaces, are left out.
     """
     ranges: Ranges = {}
     replaced = replaced_keys(scenario)
-    constants = [f"constants.{name}" for name in scenario.constants if scenario.formulas.reading(name)]
+    constants = [f"constants.{name}" for name in scenario.constants if has_own_code or scenario.formulas.reading(name)]
     for key in [*constants, *_USUAL_KEYS]:
         value = value_at(scenario, key)
         if not value or key.startswith(replaced) or len(ranges) == MOST_KEYS:
@@ -208,58 +241,66 @@ class _AtPoint(NamedTuple):
     values: dict[str, np.ndarray]
     """By measure: for each patch, and last for all patches."""
     lacks_steady_state: bool = False
+    collected: dict[str, float] | None = None
+    """The means after burn-in of the numbers that a user's own model collects about itself."""
+    left_out: tuple[str, ...] = ()
+    """Whatever else it collects."""
 
 
 def _design_outputs(
-    base: Scenario,
-    points: Sequence[Mapping[str, float]],
-    settings: Settings,
-    stochastic: bool,
-    pool: Workers,
-    progress: Progress | None,
-) -> tuple[DesignOutputs, int]:
-    """Run the model at each point. Return its outputs, and at how many points it lacked a steady state."""
+    study: _Model, points: Sequence[Mapping[str, float]], stochastic: bool, pool: Workers, progress: Progress | None
+) -> tuple[DesignOutputs, list[_AtPoint]]:
+    """Run the model at each point, and return its outputs: together, and point by point."""
     evaluate = _ensemble_means if stochastic else _steady_values
-    jobs = (partial(evaluate, base, point, settings) for point in points)
-    by_point = []
+    jobs = (partial(evaluate, study, point) for point in points)
+    by_point: list[_AtPoint] = []
     for values in pool.map(jobs, len(points)):
         by_point.append(values)
         if progress:
             progress(len(by_point), len(points))
 
     outputs = {}
-    for measure in (*(ENSEMBLE_MEASURES if stochastic else STEADY_MEASURES), *RowIndex(base).own):
-        for place, patch in enumerate([*base.patches, ALL]):
+    for measure in by_point[0].values:
+        for place, patch in enumerate([*study.base.patches, ALL]):
             outputs[patch, measure] = np.array([each.values[measure][place] for each in by_point])
-    return outputs, sum(each.lacks_steady_state for each in by_point)
+    collected = pd.DataFrame([each.collected or {} for each in by_point]).dropna(axis="columns")
+    for name, means in collected.items():
+        outputs[ALL, f"own_{name}" if (ALL, name) in outputs else str(name)] = means.to_numpy()
+    return outputs, by_point
 
 
-def _rules_at(base: Scenario, point: Mapping[str, float], settings: Settings) -> ResolvedRules:
-    return ResolvedRules(load_scenario(base, point), None, settings.years, stability=False)
-
-
-def _ensemble_means(base: Scenario, point: Mapping[str, float], settings: Settings) -> _AtPoint:
+def _ensemble_means(study: _Model, point: Mapping[str, float]) -> _AtPoint:
     """Return each measure's mean in an ensemble at one point."""
-    setup = _rules_at(base, point, settings).setup()
-    (outcomes,) = run_ensembles([setup], settings, Workers(1))
-    measures = (*ENSEMBLE_MEASURES, *setup.row_index().own)
-    return _AtPoint({measure: outcomes[measure].mean(axis=1) for measure in measures})
+    setup = study.setup(point)
+    (outcomes,) = run_ensembles([setup], study.settings, Workers(1))
+    measures = (*ENSEMBLE_MEASURES, *_further_measures(setup.row_index()))
+    means = {measure: outcomes[measure].mean(axis=1) for measure in measures}
+    tables, _ = own_tables([({}, outcomes.kept)], study.settings)
+    of_model = tables.pop(COLLECTED, pd.DataFrame({"replicate": [], "year": []})).set_index(["replicate", "year"])
+    numbers = of_model.select_dtypes(["number", "bool"])
+    after_burn_in = numbers[numbers.index.get_level_values("year") > study.settings.burn_in]
+    left_out = (*of_model.columns.difference(numbers.columns), *(f"the table {name}" for name in tables))
+    return _AtPoint(means, False, {name: float(mean) for name, mean in after_burn_in.mean().items()}, left_out)
 
 
-def _steady_values(base: Scenario, point: Mapping[str, float], settings: Settings) -> _AtPoint:
+def _steady_values(study: _Model, point: Mapping[str, float]) -> _AtPoint:
     """Return each measure in the steady state at one point, or its mean after burn-in if the herd never converges."""
-    resolved = _rules_at(base, point, settings)
+    resolved = study.resolved(point)
     last_phase = max(resolved.phases)
     steady = resolved.steady_state(last_phase)
     if steady.converged:
         values = steady.values
     else:
         setup = resolved.setup()
-        years, _ = path(setup.scenario, setup.rules, setup.state, settings.years)
-        values = years[settings.burn_in :].mean(axis=0)
+        years, _ = path(setup.scenario, setup.rules, setup.state, study.settings.years)
+        values = years[study.settings.burn_in :].mean(axis=0)
     row_index = RowIndex(resolved.scenario)
-    measures = (*STEADY_MEASURES, *row_index.own)
+    measures = (*STEADY_MEASURES, *_further_measures(row_index))
     return _AtPoint({measure: values[row_index.across_patches(measure)] for measure in measures}, not steady.converged)
+
+
+def _further_measures(row_index: RowIndex) -> tuple[str, ...]:
+    return (*([COMPLIANCE] if row_index.has(COMPLIANCE) else []), *row_index.own)
 
 
 # --- The tables and findings

@@ -14,6 +14,7 @@ from alces.abm.hunting.law import solved_targets
 from alces.abm.inputs.values import listed, whole_number
 from alces.abm.ledger import discount_weights, goal_measure, years_that_count
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
+from alces.abm.scenario.managers import unmanaged
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import earnings, lasting_value, path_value
 from alces.analysis.dynamics.steady import path
@@ -23,6 +24,7 @@ from alces.analysis.ensemble.caveats import (
     following_warnings,
     lag_keys,
     long_run_scenario,
+    moved_reference_for_wolves,
 )
 from alces.analysis.keys.formulas import has_jumps, kink_warning
 from alces.analysis.keys.idle import Use, key_warnings
@@ -71,7 +73,8 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
         raise InputError("--choose-wolves is the social planner's steady state; it takes no other options.")
 
     params, warnings = long_run_scenario(scenario)
-    warnings += key_warnings([Use(scenario, WOLF_PLAN if request.choose_wolves else SOLVE)])
+    use = Use(scenario, WOLF_PLAN if request.choose_wolves else SOLVE)
+    warnings += key_warnings([use]) + moved_reference_for_wolves(use)
     draft = Draft(warnings=warnings)
     if request.choose_wolves:
         _describe_plan_with_wolves(draft, params)
@@ -279,7 +282,9 @@ def _describe_programmes(draft: Draft, scenario: LogisticScenario, best: Optimum
         rows[ALL, "fertility_control", ALL] = best.fertility_control
 
     others_pay = scenario.economy.traffic_cost or scenario.economy.compensation
-    tax = (own_pigou_tax if scenario.formulas.laws else pigou_tax)(scenario) if others_pay else None
+    tax = None
+    if others_pay and not scenario.manager.fines:
+        tax = (own_pigou_tax if scenario.formulas.laws else pigou_tax)(unmanaged(scenario))
     if tax is not None:
         rows[ALL, "pigou_tax", ALL] = tax
         draft.summarise(PigouSummary(tax))
@@ -485,7 +490,7 @@ def _describe_plan_with_wolves(draft: Draft, scenario: Scenario) -> None:
     from alces.analysis.optimise.wolf_planner import plan_with_wolves
 
     params = scenario.logistic("--choose-wolves is for the logistic model, such as the scenario biomass.")
-    plan = plan_with_wolves(params)
+    plan = plan_with_wolves(unmanaged(params))
     record = plan.year.patches[params.patch]
     value = record.money.surplus + plan.wolf_value
 

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.errors import AlcesError, InputError, kind_of
+from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.inputs.values import listed, require_dictionary
+from alces.abm.rules.own import rule_name, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.rows import RowIndex
@@ -20,9 +22,9 @@ from alces.analysis.ensemble.deterministic import DeterministicRun, deterministi
 from alces.analysis.ensemble.drift import drift_advice, drifting_patches, falls_by_collapses
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.ensemble.rare_outcomes import run_pilot
-from alces.analysis.ensemble.runner import try_ensembles
+from alces.analysis.ensemble.runner import KeptRecords, try_ensembles
 from alces.analysis.ensemble.settings import Settings
-from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.ensemble.setups import OwnModel, ResolvedRules
 from alces.analysis.ensemble.summaries import Summary
 from alces.analysis.ensemble.tables import SHARES_OF_REPLICATES, comparison, outcomes_table
 from alces.analysis.ensemble.verdicts import checked_tolerance
@@ -35,6 +37,7 @@ from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import about, label, percent
+from alces.analysis.studies.behaviour import own_tables
 from alces.analysis.studies.headline import (
     HEADLINE_MEASURES,
     REPLICATES,
@@ -60,7 +63,7 @@ class SweepSummary:
 def compute(request: SweepRequest, runner: Runner) -> ResultData:
     """Run an ensemble and the deterministic model at each point of the grid."""
     base = load_scenario(request.scenario)
-    rules = request.rules
+    rules = with_manager(request.rules, request.manager)
     axes = _checked_axes(request.vary)
     settings = runner.settings(request, request.engine, DEFAULT_REPLICATES)
     tolerance = checked_tolerance(request.tolerance)
@@ -69,23 +72,27 @@ def compute(request: SweepRequest, runner: Runner) -> ResultData:
     points = _grid_points(axes)
     scenarios = [load_scenario(base, point) for point in points]
     runner.own_rules(base, rules)
+    model = runner.own_model(request.model, base, settings)
+    if model:
+        recorded["model"] = rule_name(model.source)
     runner.begin(base, request, recorded)
 
     grid = SweepRunner(points, settings, tolerance, runner.pool, runner.progress)
     deterministic_runs = grid.deterministic_runs(scenarios, rules)
-    swept = grid.ensembles(deterministic_runs)
+    swept = grid.ensembles([each.beside(model) if model else each for each in deterministic_runs])
+    collected, where = own_tables(list(zip(points, swept.kept, strict=True)), settings)
     summary = SweepSummary(keys=list(axes))
-    uses = [use_of(each, SWEEP, settings.years, rules) for each in scenarios]
+    uses = [use_of(each, SWEEP, settings.years, rules, model) for each in scenarios]
     warnings = scenario_warnings(uses, check_optima=False) + _warnings(scenarios, swept.drifting)
     return ResultData(
         command="sweep",
         scenario=base,
         settings=recorded,
-        tables={"rows": swept.rows},
+        tables={"rows": swept.rows, **collected},
         summary=plain(summary),
-        findings=_findings(swept.rows, summary.keys, tolerance, base, settings),
+        findings=_findings(swept.rows, summary.keys, tolerance, base, settings, model) + where,
         warnings=warnings + scale_warning(base, axes) + _swing_warning(points, deterministic_runs),
-        again=request.rerun_command(),
+        again=runner.rerun_command(request),
     )
 
 
@@ -144,6 +151,8 @@ class SweptRows:
     rows: pd.DataFrame
     drifting: list[bool]
     """For each point at which a herd has not settled, whether collapses are the cause."""
+    kept: list[KeptRecords]
+    """For each point."""
 
 
 @dataclass(frozen=True)
@@ -177,14 +186,16 @@ class SweepRunner:
         ensembles = try_ensembles(setups, self.settings, self.pool, self._report_blocks)
         parts = []
         drifting = []
+        kept = []
         for point, deterministic, ensemble in zip(self.points, deterministic_runs, ensembles, strict=True):
             if isinstance(ensemble, AlcesError):
                 raise _at(point, ensemble)
             parts.append(self._rows_at(point, deterministic, ensemble.summary))
+            kept.append(ensemble.kept)
             if drifting_patches(ensemble.summary, deterministic, self.settings, self.tolerance):
                 drifting.append(falls_by_collapses(ensemble.summary, deterministic.setup.row_index()))
         rows = pd.concat(parts, ignore_index=True).fillna({"verdict": ""})
-        return SweptRows(rows, drifting)
+        return SweptRows(rows, drifting, kept)
 
     def _rows_at(self, point: GridPoint, deterministic: DeterministicRun, summary: Summary) -> pd.DataFrame:
         """Return one point's means and risks, with the swept keys as the first columns."""
@@ -237,19 +248,38 @@ _ROUNDING = 1e-9
 
 
 def _findings(
-    rows: pd.DataFrame, keys: list[str], tolerance: float, base: Scenario, settings: Settings
+    rows: pd.DataFrame, keys: list[str], tolerance: float, base: Scenario, settings: Settings, model: OwnModel | None
 ) -> list[Finding]:
     """Say where the profit is highest, how far the results range, and where the deterministic model holds."""
     totals = rows[(rows.patch == ALL) & (rows.stage == ALL)]
     risks = totals[totals.measure == "collapsed"]
     return [
-        *_best_profit(totals, keys),
+        *(each for each in _best_profit(totals, keys) if not model or each.code != "sweep.deterministic_best"),
         Finding("sweep.range", _spread(totals, settings)),
+        *_compliance(totals, keys),
         *_own_ranges(totals, keys, base),
         *coded("sweep.collapse", _collapses(risks, keys, base, settings), highest=risks["mean"].max()),
         *([] if "start" in keys else [starts_finding(base)]),
-        _agreement(rows, keys, tolerance),
+        _untested(model) if model else _agreement(rows, keys, tolerance),
     ]
+
+
+def _untested(model: OwnModel) -> Finding:
+    sentence = f"The deterministic model knows nothing of {model.name}, so nothing is tested against it."
+    return Finding("sweep.own_model", sentence, model=model.name)
+
+
+def _compliance(totals: pd.DataFrame, keys: list[str]) -> list[Finding]:
+    """Say how often the owners stay within any licences, at the worst point and at the best."""
+    rows = totals[totals.measure == COMPLIANCE]
+    if rows.empty:
+        return []
+    lowest, highest = rows.loc[rows["mean"].idxmin()], _highest(rows, "mean")
+    sentence = f"Owners stay within their licences in {percent(lowest['mean'])} of years at every point."
+    if percent(lowest["mean"]) != percent(highest["mean"]):
+        ends = [f"{percent(row['mean'])} at {_point_in_words(row, keys)}" for row in (lowest, highest)]
+        sentence = f"The share of years in which owners stay within their licences goes from {ends[0]} to {ends[1]}."
+    return [Finding("sweep.compliance", sentence, lowest=lowest["mean"], highest=highest["mean"])]
 
 
 def _swing_warning(points: Sequence[GridPoint], runs: Sequence[DeterministicRun]) -> list[str]:

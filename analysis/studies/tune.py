@@ -8,7 +8,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError, SolverError
 from alces.abm.inputs.values import listed, whole_number
-from alces.abm.rules.own import rule_name
+from alces.abm.rules.own import rule_name, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.writing import to_toml
@@ -16,7 +16,14 @@ from alces.analysis.ensemble.settings import Settings
 from alces.analysis.execution.workers import Progress
 from alces.analysis.keys.needs import TUNE
 from alces.analysis.keys.ranges import Ranges, checked_ranges
-from alces.analysis.policies.comparison import DEFAULT_REPLICATES, OptionRuns, by_option, holding_name, run_options
+from alces.analysis.policies.comparison import (
+    DEFAULT_REPLICATES,
+    OptionRuns,
+    Shared,
+    by_option,
+    holding_name,
+    run_options,
+)
 from alces.analysis.policies.differences import options_table
 from alces.analysis.policies.families import MOST_VARIABLES, RuleFamily, rule_family, values_at
 from alces.analysis.policies.objectives import (
@@ -85,21 +92,22 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
         raise InputError(f"No code is run from a results folder, so give the rule {rule} again.")
     family = rule_family(base, rule, ranges, objective, settings.years)
     generations = _checked_generations(request.generations, len(family.variables))
-    runner.own_rules(base, _own_rules(family))
+    runner.own_rules(base, with_manager(_own_rules(family), request.manager))
     request = replace(request.sized(settings), rule=_name_of(rule), vary=ranges, generations=generations)
     request = replace(request, goal=objective.goal, max_risk=objective.max_risk)
     runner.begin(base, request, asdict(settings))
 
     report = _TuningProgress(runner.progress, generations)
-    search = RuleSearch(base, family, objective, settings, runner.pool)
+    search = RuleSearch(base, family, objective, settings, runner.pool, request.manager)
     winner, trials = search.run(generations, report.of_search)
     _check_search(winner, trials, ranges, objective.max_risk)
     report.searched()
 
     tuned = family.option(winner.values)
-    horizon = valued_years(base, settings)
+    horizon = valued_years(base, settings, objective)
     options = scored_options(base, tuned, objective)
-    runs = run_options(base, options, settings, runner.pool, None, TUNE, objective.patches, horizon)
+    shared = Shared(request.manager)
+    runs = run_options(base, options, settings, runner.pool, None, TUNE, objective.patches, horizon, shared=shared)
     report.scored()
     if TUNED in runs.failed:
         raise InputError(runs.failed[TUNED])
@@ -122,7 +130,7 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
         summary=plain(summary),
         findings=findings,
         warnings=warnings + runs.warnings + _warnings(runs.rows, summary, ranges),
-        again=request.rerun_command(),
+        again=runner.rerun_command(request),
         attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},
     )
 
@@ -206,7 +214,7 @@ def _summary(
         patch=patch,
         reference=TUNED,
         failed=runs.failed,
-        discount_rate=base.economy.discount_rate,
+        discount_rate=objective.discount_rate,
         present_value_years=horizon or None,
         starting_herd=herd_totals(runs.herd),
     )

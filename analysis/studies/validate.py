@@ -11,13 +11,12 @@ import pandas as pd
 
 from alces.abm.errors import FormulaError, SolverError
 from alces.abm.inputs.values import listed, whole_number
-from alces.abm.rules.own import rule_names
+from alces.abm.rules.own import rule_names, with_manager
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.analysis.ensemble.caveats import bull_warning, scenario_warnings
 from alces.analysis.ensemble.deterministic import (
     DeterministicRun,
     deterministic_run,
-    litters_in_words,
     predict_for,
     reference_optimum,
     with_prediction,
@@ -71,7 +70,7 @@ from alces.analysis.validation.gap import Gap, explain_gap
 def compute(request: ValidateRequest, runner: Runner) -> ResultData:
     """Measure the gap to the deterministic model, explain it, and test the advice and any claims."""
     scenario = load_scenario(request.scenario)
-    rules = request.rules
+    rules = with_manager(request.rules, request.manager)
     claimed = None if request.claims is None else read_claims(request.claims, scenario)
     if claimed is None and runner.recalled.get("claims"):
         claimed = claims_from_csv(runner.recalled["claims"], scenario)
@@ -105,7 +104,7 @@ def compute(request: ValidateRequest, runner: Runner) -> ResultData:
     validation = _Validation(scenario, request, goal, deterministic, design, budget, settings, runner.pool, steps)
     gap = validation.run()
     recorded["replicates"] = gap.replicates
-    result = validation.draft.result("validate", scenario, recorded, request.rerun_command())
+    result = validation.draft.result("validate", scenario, recorded, runner.rerun_command(request))
     return with_claims(result, claimed, deterministic, gap) if claimed else result
 
 
@@ -199,7 +198,9 @@ class _Validation:
         self.steps.finish()
 
         self.draft.findings.append(start_finding(self.scenario, deterministic.setup.state))
-        use = use_of(self.scenario, VALIDATE, self.settings.years, self.request.rules)
+        use = use_of(
+            self.scenario, VALIDATE, self.settings.years, with_manager(self.request.rules, self.request.manager)
+        )
         self.draft.warnings[:0] = scenario_warnings([use], rivals=rivals)
         summary = ValidationSummary(
             verdict=gap.verdict,
@@ -250,6 +251,7 @@ class _Validation:
                 tolerance,
                 self.pool,
                 self.steps.next,
+                self.request.manager,
             )
         except (SolverError, FormulaError) as error:
             reason = "There is no optimum" if isinstance(error, SolverError) else "A formula is in the way"
@@ -264,9 +266,8 @@ class _Validation:
 
     def _find_area(self, gap: Gap) -> SmallestArea:
         request = self.request
-        search = AreaSearch(
-            self.design, self.deterministic, request.rules, self._side_settings, request.tolerance, self.pool
-        )
+        rules = with_manager(request.rules, request.manager)
+        search = AreaSearch(self.design, self.deterministic, rules, self._side_settings, request.tolerance, self.pool)
         area, self.draft.tables["areas"] = search.run(gap)
         sentence = _area_in_words(area, self.design, request.tolerance)
         self.draft.warnings += scale_warning(self.scenario)
@@ -328,7 +329,6 @@ def _gap_finding(gap: Gap, design: Design, deterministic: DeterministicRun, tole
         else _verdict(gap, together[together.measure == "stock"], tolerance),
         *_money(gap, together),
         *_cause(gap, design),
-        *litters_in_words(deterministic),
         _means(together),
         *_collapses(gap),
     ]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from alces.abm.ecology.state import State
+from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.ensemble.estimates import estimate, shared_confidence
 from alces.analysis.ensemble.limits import check_setups
@@ -27,7 +28,7 @@ from alces.analysis.policies.objectives import (
     scored_options,
     valued_years,
 )
-from alces.analysis.policies.options import scenario_of
+from alces.analysis.policies.options import rules_of, scenario_of
 from alces.analysis.policies.search import RuleSearch
 from alces.analysis.results.words import herd_totals, relative
 from alces.analysis.validation.design import SCORING_SEEDS, SEARCH_SEEDS
@@ -89,6 +90,7 @@ def judge_advice(
     tolerance: float,
     pool: Workers,
     stepped: Callable[[], None],
+    manager: Rule | None = None,
 ) -> JudgedAdvice:
     """Tune a threshold rule, and score it and the other rivals against the optimal rates.
 
@@ -100,7 +102,7 @@ def judge_advice(
     objective = checked_objective(base, goal, max_risk=None, owner=None)
     family = rule_family(base, DEFAULT_RULE, {}, objective, settings.years)
     briefly = replace(settings, replicates=min(settings.replicates, _MOST_SEARCH_REPLICATES))
-    search = RuleSearch(base, family, objective, reseeded(briefly, SEARCH_SEEDS), pool)
+    search = RuleSearch(base, family, objective, reseeded(briefly, SEARCH_SEEDS), pool, manager)
     tuned: dict[str, float] = {}
     setups = {}
     warnings = [_TOO_MANY_VARIABLES]
@@ -110,12 +112,13 @@ def judge_advice(
         setups[TUNED] = search.setup(tuned)
         warnings = herd_use_warning(setups[TUNED], objective, settings) + search.warnings
 
-    horizon = valued_years(base, settings)
+    horizon = valued_years(base, settings, objective)
     herd = search.setup(tuned).state
     options = scored_options(base, family.option(tuned), objective)
     for name, option in options.items():
         if name not in (TUNED, CURRENT):
-            resolved = ResolvedRules(scenario_of(option, base), None, max(settings.years, horizon), stability=False)
+            rules = rules_of(option, manager)
+            resolved = ResolvedRules(scenario_of(option, base), rules, max(settings.years, horizon), stability=False)
             setups[name] = resolved.setup(herd, horizon)
     capabilities = replace(VALIDATE, years=settings.years)
     rivals = [Use(setup.scenario, capabilities, frozenset(options[name].settings)) for name, setup in setups.items()]

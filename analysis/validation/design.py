@@ -91,13 +91,13 @@ def _lasting_sources(scenario: Scenario, years: int) -> list[str]:
     """Return the scenario's sources of noise that do not fade with the area.
 
     The deterministic model has the counts' bias and delay and the mean filling of quotas, so of management only the
-    counts' errors count.
+    counts' errors and the luck of inspections count.
     """
     reached = [params for year, params in phases(scenario).items() if year <= years]
     present = {
         WEATHER: any(params.feels_weather for params in reached),
         WOLVES: any(params.living_wolves for params in reached),
-        MANAGEMENT: any(params.hunting.count_error for params in reached),
+        MANAGEMENT: any(params.has_count_errors or params.manager.inspects for params in reached),
         PARAMETERS: any(params.uncertain for params in reached),
     }
     return [source for source, is_on in present.items() if is_on]

@@ -183,12 +183,18 @@ class RunCommand(Command):
 
     def request(self, typed: Typed) -> Request:
         if typed["scales"]:
-            if typed["log"] or typed["goal"] or typed["model"]:
-                raise InputError("--scales cannot be combined with --log, --goal or --model.")
+            if typed["log"] or typed["goal"] or typed["model"] or typed["record"]:
+                raise InputError("--scales cannot be combined with --log, --goal, --model or --record.")
             return read_request(ScalesRequest, typed)
         if typed["log"] and not typed["out"]:
             raise InputError("--log needs --out, where the log is saved.")
+        _require_folder_to_record(typed)
         return super().request(typed)
+
+
+def _require_folder_to_record(typed: Typed) -> None:
+    if typed["record"] and not typed["out"]:
+        raise InputError("--record needs --out, where the table decisions is saved.")
 
 
 class CompareCommand(Command):
@@ -196,12 +202,15 @@ class CompareCommand(Command):
 
     further_flags: ClassVar = {
         "scenario": Flag("Built-in names or TOML files.", "SCENARIO...", many=True, is_argument=True),
-        "rules": Flag("Of current, proportional, quota, threshold, optimised, winter_herd and none.", "A,B", "rules"),
+        "rules": Flag(
+            "Of current, proportional, quota, threshold, optimised, winter_herd, comply and none.", "A,B", "rules"
+        ),
         "option": Flag("An alternative of your own. Repeatable.", "'NAME: KEY=VALUE; ...'", "option", many=True),
         "rule": OWN_RULES,
     }
 
     def request(self, typed: Typed) -> Request:
+        _require_folder_to_record(typed)
         given = (typed[name] for name in ("scenario", "settings", "rules", "option", "rule"))
         scenario, options = scenario_and_options(*given)
         return read_request(CompareRequest, typed, scenario=scenario, options=options)

@@ -108,7 +108,9 @@ class NoisyPeriod:
         winters = ShockedWinters(scenario, shocks, memory)
         engine = scenario.cohorts(self.dynamics.rules, state, streams)
         engine.surroundings.winters = winters
-        engine.surroundings.management.counts = ShockedCounts(scenario, streams, shocks)
+        management = engine.surroundings.management
+        management.counts = ShockedCounts(scenario, streams, shocks)
+        management.licensing.counts = ShockedCounts(scenario, streams, shocks, of_manager=True)
         following, records = self.dynamics.run_engine(engine, state)
 
         entries = [np.broadcast_to(entry, width) for entry in layout.entries(following)]

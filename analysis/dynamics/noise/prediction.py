@@ -7,7 +7,9 @@ import numpy as np
 
 from alces.abm.ecology.state import State
 from alces.abm.errors import FormulaError
+from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.inputs.values import listed
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.rules.base import BuiltInRule, is_memoryless_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
@@ -23,11 +25,14 @@ from alces.analysis.results.words import percent
 
 def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState | None = None) -> Iterator[str]:
     """Yield what rules a prediction out. Each completes "The noise is not predicted, because"."""
-    for owner, rule in rules.items():
+    for name, rule in rules.items():
+        owner = "the manager" if name == MANAGER else name
         if not isinstance(rule, BuiltInRule):
             yield f"{owner} follows a rule of your own, which may have kinks, a memory or random draws in it"
         elif not is_memoryless_rule(rule):
             yield f"{owner} learns or plans anew, so the harvest does not follow from the count alone"
+    if scenario.manager.rule and scenario.hunting.count_delay and scenario.has_count_errors:
+        yield "the manager and the owners each act on late counts with errors of their own"
     if scenario.living_wolves:
         yield "living packs form and die out, which is no small disturbance"
     if scenario.uncertain:
@@ -53,6 +58,7 @@ def kinks(scenario: Scenario) -> list[str]:
     holds_a_herd = any(owner.rule == "optimised" and owner.follow == "winter_herd" for owner in owners)
     in_use = {
         "a threshold": holds_a_herd or any(owner.rule == "threshold" for owner in owners),
+        "the manager's licences": scenario.manager.rule,
         "the cow-calf rule": hunting.cow_calf_rule,
         "a limit on the harvest rate": hunting.min_rate > 0 or hunting.max_rate < 1,
         "the hunters' capacity": hunting.capacity is not None,
@@ -173,7 +179,7 @@ def _expanded(scenario: Scenario, rules: Mapping[str, Rule], state: State, years
     if years and np.any(expansion.variance_yet_to_come(years)[herds] > _VARIANCE_TO_COME * variance[herds]):
         return Refusal("the replicates are still spreading out in the years measured; raise --years and --burn-in")
 
-    holds[_averaged_rows(period.row_index)] = False
+    holds[_unpredictable_rows(period.row_index, scenario)] = False
     shifts = [
         np.where((sd == 0) & (np.abs(shift) <= rounding), 0.0, each) for each in (from_individuals, from_surroundings)
     ]
@@ -193,9 +199,15 @@ def _sizes(row_index: RowIndex, values: np.ndarray) -> np.ndarray:
     return sizes
 
 
-def _averaged_rows(row_index: RowIndex) -> list[int]:
-    """Return the rows that cannot be predicted, since counts give the orphans' expected number where agents draw it."""
-    return row_index.across_patches("orphans") if row_index.has("orphans", ALL) else []
+def _unpredictable_rows(row_index: RowIndex, scenario: Scenario) -> list[int]:
+    """Return the rows that cannot be predicted.
+
+    Counts give the orphans' expected number where agents draw it. A breach is a kink, and a fine rests on one.
+    """
+    measures = ["orphans", "above_licences", "below_licences", COMPLIANCE]
+    if scenario.manager.fines:
+        measures += ["fines", "tax", "transfers", "profit", *row_index.own_goals]
+    return [row for measure in measures if row_index.has(measure) for row in row_index.across_patches(measure)]
 
 
 def _not_smooth(scenario: Scenario) -> str:

@@ -120,15 +120,14 @@ class ShockedCounts(Counts):
     It keeps the lognormal's own mean and variance, which linearising its logarithm would miss.
     """
 
-    def __init__(self, params: Parameters, streams: Streams, shocks: Shocks) -> None:
-        super().__init__(params, streams)
+    def __init__(self, params: Parameters, streams: Streams, shocks: Shocks, of_manager: bool = False) -> None:
+        super().__init__(params, streams, of_manager)
         self._shocks = shocks
 
-    def _error(self, params: Parameters) -> Value:
-        hunting = params.hunting
-        if not hunting.count_error:
-            return hunting.count_bias
-        return hunting.count_bias * (1 + hunting.count_error * self._shocks.next(Source.SURROUNDINGS))
+    def _error(self, spread: float, bias: float) -> Value:
+        if not spread:
+            return bias
+        return bias * (1 + spread * self._shocks.next(Source.SURROUNDINGS))
 
 
 # --- The probabilities that the weather moves, as linear functions of shocks with the right covariances

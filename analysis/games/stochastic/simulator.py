@@ -29,7 +29,7 @@ from alces.analysis.execution.workers import Workers
 
 
 # What these streams draw does not depend on the herd, so it can be the same for every candidate.
-_SHARED_STREAMS = ("weather", "counts", "parameters")
+_SHARED_STREAMS = ("weather", "counts", "manager's counts", "inspections", "parameters")
 
 
 class _Repeating:

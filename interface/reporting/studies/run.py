@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
-from typing import TYPE_CHECKING
+from itertools import cycle, product
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from alces.abm.ecology.wolves import WOLF_MEASURES
+from alces.abm.ecology.packs import POACHED, WOLF_MEASURES
+from alces.abm.hunting.licences import COMPLIANCE, LICENCE_COUNTS
 from alces.abm.ledger import MONEY
 from alces.abm.scenario import ALL, STAGES
 from alces.abm.seasonal.year import CAUSES
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 COMPARISON_HEADER = ("deterministic", "mean", "95% interval", "gap", "verdict")
 _COMPARISON_NOTE = "Gap: the mean over the deterministic value, less 1."
 _KILLS_AND_ACCOUNTS = "Kills by wolves (moose a year) and accounts (NOK a year)"
+_LICENCES = "Licences (moose a year), fines (NOK a year) and the share of years within the licences"
 _TOO_MANY_REPLICATES = 1e8
 
 
@@ -99,7 +101,9 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
         _compared(result, "Harvest (animals a year)", select(shown, measure="harvest"), ["patch", "stage"]),
         _compared(result, _KILLS_AND_ACCOUNTS, totals[totals.measure.isin(["predation", *MONEY])], by_measure),
         _compared(result, "Other deaths (moose a year)", totals[totals.measure.isin(other_causes)], by_measure),
+        _compared(result, _LICENCES, rows[rows.measure.isin([*LICENCE_COUNTS, COMPLIANCE])], by_measure),
         _compared(result, "Wolves in early winter", result.rows[result.rows.measure.isin(WOLF_MEASURES)], ["measure"]),
+        _compared(result, "Poaching (wolves a year)", select(totals, measure=POACHED), ["patch"]),
     ):
         if table.rows:
             yield table
@@ -150,6 +154,8 @@ def drawings(result: ResultData) -> Drawings:
     drawn = {"bands": partial(bands, result)}
     if own.own_names(result):
         drawn["own"] = partial(own_measures, result)
+    if COMPLIANCE in set(result.rows.measure):
+        drawn["compliance"] = partial(compliance, result)
     if "ages" in result.tables:
         drawn["stages"] = partial(stages, result)
         drawn["pyramid"] = partial(herd.pyramid, result.tables["ages"], result.settings["years"])
@@ -224,6 +230,35 @@ def own_measures(result: ResultData) -> Figure:
         _draw_bands(axes, result, patch, name)
         axes.set(title=patch, ylabel=label(name))
     style.legend_below(figure, columns=4)
+    return figure
+
+
+def compliance(result: ResultData) -> Figure:
+    """Draw how well each patch keeps to its licences, and its fines, year by year. Many patches are shown as one."""
+    assert result.scenario
+    patches = list(result.scenario.patches)
+    if len(patches) > len(style.COLOURS):
+        patches = [ALL]
+    years = result.tables["years"]
+    figure, panels = wrapped_panels("Licences and fines: the ensemble's means, year by year", 4, per_row=2)
+    money = style.money_unit(years["mean"][(years.measure == "fines") & years.patch.isin(patches)])
+    shown = {
+        COMPLIANCE: ("Within the licences (% of replicates)", 0.01),
+        "fines": (f"Fines ({money.name} a year)", money.divisor),
+        "above_licences": ("Shot above the licences (moose)", 1),
+        "below_licences": ("Licences not filled (moose)", 1),
+    }
+    for axes, (measure, (name, divisor)) in zip(panels, shown.items(), strict=True):
+        for patch, colour, marker in zip(patches, style.COLOURS, cycle(style.MARKERS), strict=False):
+            means = select(years, patch=patch, measure=measure)
+            marks: dict[str, Any] = {"marker": marker, "markersize": 4, "markevery": max(len(means) // 10, 1)}
+            axes.plot(means.year, means["mean"] / divisor, color=colour, label=style.legend_entry(patch), **marks)
+        axes.set(xlabel="Year", ylabel=name)
+        axes.locator_params(axis="x", integer=True)
+        style.from_zero(axes)
+        style.thousands(axes.yaxis)
+    panels[0].set_ylim(-3, 103)
+    style.legend_below(figure)
     return figure
 
 

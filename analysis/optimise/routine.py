@@ -38,17 +38,19 @@ def routine_settings(
     """
     settings: RuleSettings = {}
     for owner in owners:
-        hunt = _steady_hunt(scenario, values, owner, every_stage)
-        for key, value in _owner_keys(scenario, rule, hunt).items():
-            settings[f"landowners.{owner}.{key}"] = value
+        keys = holding_keys(scenario, rule, values, scenario.patches_of(owner), every_stage)
+        settings |= {f"landowners.{owner}.{key}": value for key, value in ({"rule": rule} | keys).items()}
     return settings
 
 
-def _owner_keys(scenario: Scenario, rule: str, hunt: _SteadyHunt) -> RuleSettings:
-    """Return the keys of one owner's rule, without the owner's name."""
+def holding_keys(
+    scenario: Scenario, rule: str, values: np.ndarray, patches: Sequence[str], every_stage: bool = False
+) -> RuleSettings:
+    """Return a rule's numbers for some of one owner's patches together, by their keys without that owner's name."""
+    hunt = _steady_hunt(scenario, values, patches, every_stage)
     number_key = _NUMBER_KEYS[rule]
     # The zero comes first, so that stages which are not named are not hunted.
-    keys: RuleSettings = {"rule": rule, number_key: 0}
+    keys: RuleSettings = {number_key: 0}
     if rule == "proportional":
         numbers = _rates(hunt)
     elif rule == "quota":
@@ -64,10 +66,10 @@ def _owner_keys(scenario: Scenario, rule: str, hunt: _SteadyHunt) -> RuleSetting
     return keys
 
 
-def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str, every_stage: bool) -> _SteadyHunt:
+def _steady_hunt(scenario: Scenario, values: np.ndarray, patches: Sequence[str], every_stage: bool) -> _SteadyHunt:
     """Return what an owner shoots, counts and asks for in the steady year."""
-    stock = _on_holding(scenario, values, owner, "stock")
-    harvest = _on_holding(scenario, values, owner, "harvest")
+    stock = _on_holding(scenario, values, patches, "stock")
+    harvest = _on_holding(scenario, values, patches, "harvest")
     hunted = _hunted_stages(scenario, stock, harvest)
     if every_stage and scenario.hunting.by_stage and stock[ALL]:
         hunted = solved_targets(scenario)
@@ -77,14 +79,13 @@ def _steady_hunt(scenario: Scenario, values: np.ndarray, owner: str, every_stage
     return _SteadyHunt(
         harvest={stage: harvest[stage] for stage in hunted},
         counted={stage: stock[stage] * scenario.hunting.count_bias for stage in hunted},
-        licences={stage: harvest[stage] / scenario.hunting.quota_fill for stage in hunted},
+        licences={stage: harvest[stage] / scenario.by_patch("quota_fill")[patches[0]] for stage in hunted},
     )
 
 
-def _on_holding(scenario: Scenario, values: np.ndarray, owner: str, measure: str) -> dict[str, float]:
-    """Return a measure summed over an owner's patches, for each stage and for the whole herd."""
+def _on_holding(scenario: Scenario, values: np.ndarray, patches: Sequence[str], measure: str) -> dict[str, float]:
+    """Return a measure summed over some patches, for each stage and for the whole herd."""
     rows = RowIndex(scenario).rows
-    patches = scenario.holdings()[owner]
     totals = {}
     for stage in (*scenario.stages, *solved_targets(scenario), ALL):
         by_patch = [values[rows[patch, measure, stage]] for patch in patches]

@@ -1,0 +1,113 @@
+"""The table `decisions`: what each owner saw, was allowed, asked for, shot and paid, in each replicate and year."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from alces.abm.arithmetic import ByStage, Value, total
+from alces.abm.ecology.packs import POACHED
+from alces.abm.errors import InputError, kind_of
+from alces.abm.hunting.management import Management
+from alces.abm.inputs.values import listed
+from alces.abm.ledger import PatchYear, Year
+from alces.abm.scenario import Scenario
+
+_KEYS = ("replicate", "year", "owner", "patch")
+_ALWAYS = ("count", "licences", "asked", "shot", "fine")
+# These columns are left out where they would hold only zeros.
+_IF_ANY = ("paid", POACHED)
+_BUILT_IN = (*_ALWAYS, *_IF_ANY)
+_MOST_RECORDED = 20
+
+
+def checked_entries(record: Sequence[str] | str | None) -> tuple[str, ...]:
+    """Return the entries of the rules' memory that are to be recorded."""
+    names = [record] if isinstance(record, str) else record or ()
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'record is a list of entries in view.memory, such as ["trust"], not {kind_of(record)}.')
+    for name in names:
+        if name in (*_KEYS, *_BUILT_IN, "option", "measure"):
+            raise InputError(f"The table decisions already uses the name {name!r}. Give that entry another.")
+    if len(names) > _MOST_RECORDED:
+        raise InputError(f"At most {_MOST_RECORDED} entries can be recorded, not {len(names)}.")
+    return tuple(dict.fromkeys(names))
+
+
+def _mean_total(hunts: Sequence[ByStage]) -> Value:
+    """Return the whole herd's number, as a mean over a year's hunts. NaN where no owner hunted."""
+    return total(total(numbers.values()) for numbers in hunts) / len(hunts) if hunts else np.nan
+
+
+def _built_in(record: PatchYear) -> list[Value]:
+    conduct = record.conduct
+    return [
+        _mean_total(conduct.counts),
+        record.tallies.get("licences", np.nan),
+        _mean_total(conduct.quotas),
+        record.whole("harvest"),
+        conduct.fine,
+        conduct.paid,
+        record.tallies.get(POACHED, 0),
+    ]
+
+
+class DecisionLog:
+    """The decisions in the first `kept` of a block's `replicates`. `values` is by column, replicate, year and patch."""
+
+    def __init__(self, scenario: Scenario, entries: Sequence[str], years: int, replicates: int, kept: int) -> None:
+        self._entries = entries
+        self._replicates = replicates
+        self._kept = kept
+        self._by_year = np.empty((years, len(scenario.patches), len(_BUILT_IN) + len(entries), kept))
+
+    @property
+    def values(self) -> np.ndarray:
+        return self._by_year.transpose(2, 3, 0, 1)
+
+    def add(self, year: int, record: Year, management: Management) -> None:
+        """Take in a year, counted from 0."""
+        for columns, (patch, of_patch) in zip(self._by_year[year], record.patches.items(), strict=True):
+            memory = management.licensing.memories[patch] | management.memories[patch]
+            remembered = [self._as_numbers(name, memory.get(name)) for name in self._entries]
+            for column, value in zip(columns, _built_in(of_patch) + remembered, strict=True):
+                column[:] = value[: self._kept] if np.ndim(value) else value
+
+    def _as_numbers(self, name: str, value: object) -> np.ndarray:
+        try:
+            return np.broadcast_to(np.asarray(value, dtype=float), self._replicates)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"view.memory[{name!r}] cannot be recorded: it must be one number for each replicate, "
+                f"not {kind_of(value)}."
+            ) from None
+
+
+def decisions_table(values: np.ndarray, scenario: Scenario, entries: Sequence[str]) -> pd.DataFrame:
+    """Return the table, from the values of the blocks' logs joined replicate after replicate."""
+    _, replicates, years, patches = values.shape
+    owners = scenario.owners()
+    places = np.tile(np.arange(patches), replicates * years)
+    table = {
+        "replicate": np.repeat(np.arange(1, replicates + 1), years * patches),
+        "year": np.tile(np.repeat(np.arange(1, years + 1), patches), replicates),
+        "owner": pd.Index([owners[patch] for patch in scenario.patches]).take(places),
+        "patch": pd.Index(list(scenario.patches)).take(places),
+    }
+    for name, column in zip((*_BUILT_IN, *entries), values, strict=True):
+        if name not in _IF_ANY or column.any():
+            table[name] = column.ravel()
+    return pd.DataFrame(table)
+
+
+def with_zeros_filled_in(table: pd.DataFrame) -> pd.DataFrame:
+    """Return several ensembles' decisions as one table, in which some lacked a column of zeros."""
+    return table.fillna({name: 0.0 for name in _IF_ANY if name in table})
+
+
+def unrecorded_warning(table: pd.DataFrame, entries: Sequence[str]) -> list[str]:
+    """Warn of entries that were asked for, and that no rule ever had."""
+    missing = [repr(name) for name in entries if table[name].isna().all()]
+    if not missing:
+        return []
+    return [f"No rule put {listed(missing)} in view.memory, so there is nothing to record under that name."]
