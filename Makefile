@@ -15,6 +15,7 @@ LOWEST_TESTS = tests/test_pinned.py tests/test_released.py tests/test_lower_boun
 # These reach every command, and all that leans on Mesa.
 NEWER_TESTS = tests/test_pinned.py tests/test_released.py tests/abm/test_model.py tests/abm/test_mesa_behaviour.py \
 	tests/abm/test_copies.py tests/abm/test_own_agents.py tests/analysis/studies/test_own_model.py \
+	tests/abm/test_payments.py tests/abm/test_stepping.py tests/analysis/studies/test_own_behaviour.py \
 	tests/test_docs.py tests/interface/app
 
 .PHONY: run app test test-slow test-all test-newer test-lowest lint benchmarks docs examples
@@ -66,6 +67,7 @@ examples: $(VENV)/.dev
 benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/formulas.py
+	$(BIN)/python benchmarks/behaviour.py
 	$(BIN)/python benchmarks/commands.py
 
 $(BIN)/python:

@@ -73,7 +73,19 @@ def saturating_kills(dice):
 
 
 def living_wolves(dice):
-    return {"enabled": True, "numerical_response": dice.pick(0, 0.2), "population_target": dice.pick(8, 16)}
+    rates = {"enabled": True, "numerical_response": dice.pick(0, 0.2), "population_target": dice.pick(8, 16)}
+    return rates | {"starvation_prey": dice.pick(0, 0.25, 0.8)}
+
+
+def manager(dice):
+    rule = dice.pick(
+        {"rule": "none"},
+        {"rule": "proportional", "rate": dice.between(0.05, 0.25)},
+        {"rule": "quota", "quota": dice.between(100, 500)},
+        {"rule": "threshold", "threshold": dice.between(1000, 2500), "excess_share": 0.2},
+    )
+    fines = {"fine": dice.between(0, 8000), "shortfall_fine": dice.pick(0, dice.between(0, 3000))}
+    return rule | fines | {"detection": dice.pick(1, dice.between(0.2, 0.9))}
 
 
 def dispersal(dice):
@@ -99,6 +111,9 @@ SHARED = [
     Key("economy.harvest_tax", 0.3, between(-1000, 2000)),
     Key("economy.compensation", 0.3, between(0, 8000)),
     Key("economy.advance_compensation", 0.2, between(0, 300_000)),
+    Key("manager", 0.2, manager),
+    Key("landowners.inner.quota_fill", 0.1, between(0.6, 1)),
+    Key("landowners.inner.hunting_day_cost", 0.1, between(100, 1000)),
 ]
 SEASONAL = [
     Key("hunting.by_stage", 1, one_of(True, False)),
@@ -125,6 +140,7 @@ SEASONAL = [
     Key("patches.{patch}.disperses_to.{other}", 0.2, dispersal),
     Key("wolves", 1, lambda dice: dice.pick(fixed_risk, saturating_kills)(dice)),
     Key("wolves.demography", 0.15, living_wolves),
+    Key("landowners.inner.poaching", 0.4, between(0.05, 0.3)),
     Key("new_pack", 0.2, lambda dice: {"territory": ["inner"], "kills": dice.between(30, 130)}),
     Key("bears.calf_risk", 0.2, between(0.05, 0.26)),
     Key("moose.traffic_mortality", 0.2, between(0.005, 0.045)),

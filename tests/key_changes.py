@@ -78,6 +78,12 @@ WEATHER = {"weather.calving": 0.5}
 CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
 AVERAGED = {"moose.average_families": True, "moose.orphan_survival": 0.7}
 LEARNING = {"learning.review_years": 1, "landowners.inner.rate": 0.1}
+OWN_VALUES = {"count_error": 0.1, "quota_fill": 0.9, "hunting_day_cost": 1000}
+FINED = {"manager.fine": 4000, "manager.shortfall_fine": 3000}
+LICENSED = FINED | {"manager.rule": "proportional", "manager.rate": 0.08}
+LICENCE_QUOTA = FINED | {"manager.rule": "quota", "manager.quota": 150}
+LICENCE_THRESHOLD = FINED | {"manager.rule": "threshold", "manager.threshold": 1000, "manager.excess_share": 0.1}
+LICENSED_OPTIMUM = FINED | {"manager.rule": "optimised", "economy.traffic_cost": 600}
 
 BOTH_EQUATIONS = {
     "weight": "usual * 0.8",
@@ -148,8 +154,39 @@ NEEDS_MET = [
             "economy.traffic_cost": 300,
             "weather.calving": 0.5,
             "changes.2.economy.meat_price": 100,
+            "landowners.inner.discount_rate": 0.2,
+            "landowners.inner.hunting_day_cost": 100_000,
+            "landowners.inner.count_error": 0.5,
+            "landowners.inner.quota_fill": 0.6,
         },
     ),
+    *in_both(
+        "licences",
+        LICENSED,
+        {
+            "manager.rule": "none",
+            "manager.rate": 0.05,
+            "manager.patches": {"inner": {"rate": 0.04}},
+            "manager.patches.inner.rate": 0.05,
+            "manager.count_error": 0.5,
+            "manager.detection": 0.3,
+            "manager.fine": 200,
+        },
+    ),
+    *in_both("many licences", LICENSED | {"manager.rate": 0.45}, {"manager.shortfall_fine": 200}),
+    *in_both("licence quota", LICENCE_QUOTA, {"manager.quota": 80, "manager.patches.inner.quota": 40}),
+    *in_both(
+        "licence threshold",
+        LICENCE_THRESHOLD,
+        {
+            "manager.threshold": 600,
+            "manager.excess_share": 0.05,
+            "manager.patches.inner.threshold": 300,
+            "manager.patches.inner.excess_share": 0.05,
+        },
+    ),
+    *in_both("licensed optimum", LICENSED_OPTIMUM, {"manager.goal": "social", "manager.follow": "winter_herd"}),
+    koppang("manager's replan", LICENSED_OPTIMUM | {"manager.follow": "replan"}, {"manager.replan_years": 2}),
     koppang("formulas", {}, everywhere_and_in_inner(SEASONAL_EQUATIONS)),
     koppang(
         "migration by formula",
@@ -272,7 +309,15 @@ NEEDS_MET = [
             "wolves.demography.reference_size": 3,
             "wolves.demography.size_elasticity": 1.5,
             "wolves.demography.population_target": 3,
+            "wolves.demography.starvation_prey": 3,
+            "landowners.inner.poaching": 0.6,
         },
+    ),
+    koppang("no settlers", LIVING | {"wolves.demography.settlement": 0.02}, {"wolves.packs.koppang.initial_size": 0}),
+    koppang(
+        "hungry wolves",
+        LIVING | {"wolves.demography.starvation_prey": 0.5},
+        {"wolves.packs.koppang.reference_prey": 2e4},
     ),
     koppang("falling herd", LIVING | {"landowners.inner.rate": 0.5}, {"wolves.demography.numerical_response": 2}),
     koppang(
@@ -339,8 +384,23 @@ NEEDS_UNMET = [
             "hunting.catchability": 0.5,
             "weather.autocorrelation": 0.8,
             "changes.50.economy.meat_price": 100,
+            "manager.rate": 0.1,
+            "manager.fine": 5000,
+            "manager.count_error": 0.5,
         },
     ),
+    *in_both("idle, licences", LICENSED, {"manager.quota": 80, "manager.goal": "social"}),
+    *in_both("idle, own licences", LICENSED | {"manager.patches.all.rate": 0.1}, {"manager.rate": 0.05}),
+    *in_both("idle, no inspections", LICENSED | {"manager.detection": 0}, {"manager.fine": 200}),
+    *in_both("idle, no fines", {"manager.rule": "quota", "manager.quota": 100}, {"manager.detection": 0.3}),
+    *in_both("idle, no licences", FINED | {"manager.rule": "none"}, {"manager.shortfall_fine": 200}),
+    *in_both("idle, licensed optimum", LICENSED_OPTIMUM, {"manager.replan_years": 2}),
+    *in_both(
+        "idle, owners' own",
+        {f"landowners.{owner}.{key}": value for owner in ("all", "inner") for key, value in OWN_VALUES.items()},
+        {"hunting.count_error": 0.5, "hunting.quota_fill": 0.6, "economy.hunting_day_cost": 100_000},
+    ),
+    koppang("idle, wolves", LIVING, {"landowners.outer.poaching": 0.6, "wolves.packs.koppang.reference_prey": 2e4}),
     *in_both("idle, formulas", {"collapse_herd": 500}, {"collapse_share": 1, "constants.unread": 1}),
     koppang(
         "idle, replaced",
@@ -403,6 +463,8 @@ NEEDS_UNMET = [
             "wolves.winter_risk": 0.05,
             "new_pack.kills": 60,
             "wolves.demography.litter_size": 12,
+            "wolves.packs.koppang.initial_size": 0,
+            "landowners.inner.poaching": 0.6,
             "landowners.inner.scope": "own",
             "hunting.by_stage": True,
             "learning.review_years": 1,

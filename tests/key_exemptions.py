@@ -51,6 +51,7 @@ MAY_MOVE_NOTHING: dict[str, Callable[[Case], bool]] = {
     "hunting.plan_years": shows_no_way_there,
     "landowners.*.follow": shows_no_way_there,
     "landowners.*.replan_years": shows_no_way_there,
+    "manager.follow": shows_no_way_there,
     "learning.review_years": shows_no_way_there,
     "learning.step": shows_no_way_there,
     "learning.tolerance": shows_no_way_there,
@@ -70,7 +71,7 @@ _FIT_TAKES = (
     r"|moose\.(max_fecundity|half_fecundity_stock|density_exponent|bull_effect|female_share|(summer|winter)_survival|weight)"
 )
 _PLAN_REFUSES = r"hunting\.(min_rate|max_rate|plan_years|spare_mothers)"
-_NEEDS_AGENTS = r"moose\.(orphan_survival|migration)|hunting\.spare_mothers|landowners\.\w+\.follow"
+_NEEDS_AGENTS = r"moose\.(orphan_survival|migration)|hunting\.spare_mothers|(landowners\.\w+|manager)\.follow"
 
 
 def may_be_refused(command, key):

@@ -10,7 +10,11 @@ import alces
 from alces.abm.rules.registry import RULES
 
 WEATHER = {"weather.calving": 0.3, "weather.autocorrelation": 0.5, "hunting.count_error": 0.2, "hunting.count_delay": 1}
-KEYS_OF_RULES = {"quota": {"landowners.all.quota": 5}, "threshold": {"landowners.all.threshold": 50}}
+KEYS_OF_RULES = {
+    "comply": {"manager.rule": "proportional", "manager.rate": 0.1, "manager.count_error": 0.2},
+    "quota": {"landowners.all.quota": 5},
+    "threshold": {"landowners.all.threshold": 50},
+}
 COPIES = (copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model)))
 
 

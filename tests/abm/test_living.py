@@ -6,8 +6,8 @@ from support import History, Z, scenario, z_score
 
 import alces
 from alces.abm.ecology.classes import AgeClass
+from alces.abm.ecology.packs import Nourishment, WolfPopulation
 from alces.abm.ecology.weather import Winters
-from alces.abm.ecology.wolves import WolfPopulation
 from alces.abm.random.streams import Streams
 from alces.abm.seasonal.year import conditions_of
 
@@ -75,11 +75,11 @@ def test_two_policies_meet_the_same_winters():
 
 def test_a_pack_without_breeders_dissolves_and_is_settled_again():
     rates = scenario("koppang-living").wolves.demography
-    wolves = WolfPopulation(["a"], rates, Streams(np.random.SeedSequence(1), 1000).wolves)
-    wolves.renew(rates.model_copy(update={"adult_survival": 0, "settlement": 0}), {"a": 1.0})
+    wolves = WolfPopulation({"a": None}, rates, Streams(np.random.SeedSequence(1), 1000))
+    wolves.renew(rates.model_copy(update={"adult_survival": 0, "settlement": 0}), {"a": Nourishment()})
     assert not wolves.packs["a"].size.any()
     assert not wolves.strengths(rates)["a"].any()
-    wolves.renew(rates.model_copy(update={"immigration": 100}), {"a": 1.0})
+    wolves.renew(rates.model_copy(update={"immigration": 100}), {"a": Nourishment()})
     assert z_score(wolves.packs["a"].size, 2 + 5 * 0.65) < Z
 
 

@@ -42,7 +42,9 @@ def lines_run(function):
 
 
 def engine_of(kind, loaded):
-    rule = Informed(Proportional({"calf": 0.1, "cow": 0.1}), count_bias=1.1, quota_fill=1.0)
+    rule = Informed(
+        Proportional({"calf": 0.1, "cow": 0.1}), count_bias=1.1, quota_fill=dict.fromkeys(loaded.patches, 1.0)
+    )
     rules = dict.fromkeys(loaded.landowners, rule)
     seed = np.random.SeedSequence(1)
     if kind == "agents":

@@ -49,10 +49,10 @@ def test_every_harvest_is_lawful_and_a_lawful_one_is_left_alone(seed):
     law = scenario("hedmark", hunting={"cow_calf_rule": True, "min_rate": 0.3, "max_rate": 0.4})
     stock = dict(zip(STAGES, rng.integers(100, 500, (4, 200)), strict=True))
     quota = {stage: count * rng.choice([0, 0.1, 0.5, 2], 200) for stage, count in stock.items()}
-    shot = shoot(law, quota, stock, Expected())
+    shot = shoot(law, quota, stock, 1, Expected())
     assert np.max(list(breaches(law, shot, stock).values())) < 1e-9
-    assert np.allclose(list(shoot(law, shot, stock, Expected()).values()), list(shot.values()))
-    whole = breaches(law, shoot(law, quota, stock, Draws(rng, 200)), stock)
+    assert np.allclose(list(shoot(law, shot, stock, 1, Expected()).values()), list(shot.values()))
+    whole = breaches(law, shoot(law, quota, stock, 1, Draws(rng, 200)), stock)
     assert whole["cow_calf_rule"].max() <= 0
     assert max(whole["min_rate"].max(), whole["max_rate"].max()) < len(STAGES) + 1
 

@@ -150,7 +150,9 @@ def sampled(pairs):
         for name, change in shuffled:
             is_dear = name.startswith("game") or "replan" in change.setting.name
             group = group_of(name, change)
-            if taken[group] < count and (not is_dear or group in (name, "landowners.*.replan_years")):
+            if taken[group] < count and (
+                not is_dear or group in (name, "landowners.*.replan_years", "manager.replan_years")
+            ):
                 taken[group] += 1
                 chosen.add((name, change))
     return [pytest.param(*pair, marks=[] if pair in chosen else pytest.mark.exhaustive) for pair in pairs]
@@ -184,7 +186,7 @@ def test_a_sample_of_keys_and_commands(name, change):
 def test_every_key_moves_a_number_where_its_needs_are_met(change):
     """Else a warning in every command would pass for honouring it."""
     is_for_wolf_plan = change.setting.name == "logistic wolves"
-    is_for_agents = change.setting.name in ("replan", "habits", "orphans")
+    is_for_agents = change.setting.name in ("replan", "manager's replan", "habits", "orphans")
     name = "solve --choose-wolves" if is_for_wolf_plan else "run --engine agents" if is_for_agents else "run"
     command = COMMANDS[name]
     before, after = (answer(command, asked) for asked in before_and_after(command, change))

@@ -55,8 +55,8 @@ def test_the_table_has_every_key_and_nothing_else():
 def test_every_key_has_a_changed_value(model):
     changed = {change.pattern for change in changes_in(NEEDS_MET) if change.scenario.model == model}
     # The logistic model has one patch, and its best path needs no plan. NEEDS_UNMET has these.
-    never_matter = {"landowners.*.patches", "landowners.*.replan_years"} if model == "logistic" else set()
-    assert keys_with_numbers(model) - changed == never_matter
+    never_matter = {"landowners.*.patches", "landowners.*.replan_years", "manager.replan_years"}
+    assert keys_with_numbers(model) - changed == (never_matter if model == "logistic" else set())
 
 
 @pytest.mark.parametrize("name", builtin_names())

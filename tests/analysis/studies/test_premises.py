@@ -9,6 +9,10 @@ import pytest
 from support import scenario
 
 import alces
+from alces.analysis.ensemble.runner import run_ensemble
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.execution.workers import Workers
 
 QUICK = {"replicates": 8, "years": 6, "seed": 1, "workers": 1}
 RELEASED = Path(__file__).parents[2] / "released" / "1"
@@ -51,12 +55,16 @@ def test_litters_that_follow_the_initial_stock_are_not_blamed_on_chance():
     stock = living.patches["inner"].initial_stock
     doubled = scenario(living, patches__inner__initial_stock={stage: 2 * count for stage, count in stock.items()})
     result = alces.run(doubled, engine="cohorts", **QUICK | {"years": 40})
-    assert "smaller than the deterministic values assume" in said(result, "Part of any gap is not due to noise")
     assert "patches.inner.initial_stock" in said(result, "wolves have their usual litters")
-    assert "Part of any gap is not due to noise" in alces.validate(doubled, advice=False, **QUICK).findings[0]
 
-    without = alces.run(scenario(doubled, wolves__demography__numerical_response=0), engine="cohorts", **QUICK)
-    assert "litters" not in " ".join(without.warnings)
+    unanswering = scenario(doubled, wolves__demography={"numerical_response": 0, "starvation_prey": 0})
+    assert "litters" not in " ".join(alces.run(unanswering, engine="cohorts", **QUICK).warnings)
+
+    validated = alces.validate(doubled, advice=False, replicates=1000, seed=1, workers=1).rows
+    wolves_alone = validated.query("source == 'wolves' and patch == 'inner' and measure == 'stock' and stage == 'all'")
+    left_out = alces.run(unanswering, engine="cohorts", **QUICK).value("stock", "inner", column="deterministic")
+    simulated, deterministic = wolves_alone["mean"].item(), wolves_alone.deterministic.item()
+    assert abs(simulated - deterministic) < 0.25 * abs(simulated - left_out)
 
 
 @pytest.mark.slow
@@ -86,7 +94,20 @@ def test_a_threshold_that_overshoots_gets_advice_that_works():
     assert (advised.summary["collapse_share"], advised.warnings) == (0, [])
 
 
-@pytest.mark.parametrize("name", ["run", "scales", "compare", "sweep"])
+def test_an_old_run_with_living_wolves_gives_its_numbers_again_from_the_herd_that_it_started_from():
+    """That herd was the steady state of wolves that did not answer to their prey."""
+    old = alces.load_results(RELEASED / "run")
+    sizes = {name: old.settings[name] for name in ("engine", "replicates", "years", "burn_in", "seed")}
+    settings = Settings.checked(**sizes, sampler="numpy")
+    unanswering = scenario(old.scenario, wolves__demography__numerical_response=0)
+    herd = ResolvedRules(unanswering, None, settings.years).starting_state()
+    setup = ResolvedRules(old.scenario, None, settings.years).setup(herd)
+    means = run_ensemble(setup, settings, Workers(1)).summary.window.mean
+    rows = [setup.row_index().rows[key] for key in zip(old.rows.patch, old.rows.measure, old.rows.stage, strict=True)]
+    assert list(means[rows]) == pytest.approx(list(old.rows["mean"]))
+
+
+@pytest.mark.parametrize("name", ["scales", "compare", "sweep"])
 def test_the_command_of_an_old_result_gives_its_numbers_again(name, cli, tmp_path, without_figures):
     old = alces.load_results(RELEASED / name)
     shutil.copytree(RELEASED / name, tmp_path, dirs_exist_ok=True)
