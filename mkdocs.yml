@@ -48,6 +48,8 @@ nav:
       - guides/sensitivity.md
       - guides/games.md
       - guides/agreements.md
+      - guides/licences.md
+      - guides/poaching.md
       - guides/fit.md
       - guides/plan.md
       - guides/mesa.md

@@ -18,7 +18,8 @@ The examples assume `import alces`.
 NOTICE = "<!-- Made by `make docs`. Edit the docstrings, not this page. -->"
 # The methods and properties that are for users. The classes' others serve the model's own year.
 MEMBERS = {
-    "Landowner": ["patches", "profit", "quota", "remove"],
+    "Landowner": ["patches", "profit", "quota", "view", "pay", "keep_accounts", "remove"],
+    "Manager": ["issued", "excess", "fines", "licences", "view", "remove"],
     "Moose": [
         *["age", "stage", "calve", "die"],
         *["chance_of_death", "chance_of_calf", "chance_of_migrating", "exposure_to_hunters"],
