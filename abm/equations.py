@@ -254,7 +254,7 @@ def _in_words(value: Value, replicate: int) -> str:
 
 def close_year(params: Parameters, year: Year, equations: YearEquations | None) -> None:
     """Close a year's accounts, by the user's formulas where there are any, and then work out the rest of those."""
-    for records in filter(None, (year.timed, year.patches)):
+    for records in (*year.timings, year.patches):
         if equations:
             equations.records = records
         has_own_money = equations and not equations.formulas.laws.isdisjoint(MONEY_LAWS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -49,6 +50,7 @@ _COUNTS_IN = {
     "transfers": (1, 0),
 }
 IN_PROFIT = {measure: in_profit for measure, (in_profit, _) in _COUNTS_IN.items()}
+IN_SURPLUS = {measure: in_surplus for measure, (_, in_surplus) in _COUNTS_IN.items()}
 
 
 @dataclass
@@ -65,7 +67,9 @@ class Conduct:
     """The animals shot above the licences, by what those were set for. A shortfall is negative."""
     fine: Value = 0
     paid: Value = 0
-    """To other owners, and as costs."""
+    """To other owners. What it takes from them is negative."""
+    cost: Value = 0
+    """What it has paid to nobody."""
     booked: dict[str, Value] = field(default_factory=dict)
     """What the user's own code has added to the accounts, by measure."""
     wolves_wanted: Value = 0
@@ -76,10 +80,11 @@ class Conduct:
 
     def pay(self, amount: Value, receivers: Iterable[tuple["Conduct", float]] | None) -> None:
         """Pay the patches of another owner, each its share. Without `receivers` the amount is a cost."""
-        self.paid = total([self.paid, amount])
         if receivers is None:
+            self.cost = total([self.cost, amount])
             self.book("hunting_cost", amount)
             return
+        self.paid = total([self.paid, amount])
         self.book("transfers", -amount)
         for receiver, share in receivers:
             receiver.book("transfers", amount * share)
@@ -179,6 +184,13 @@ class Year:
     wolves: WolfCount | None = None
     timed: dict[str, PatchYear] | None = None
     """The same year for present values, where what comes early in it counts for more than what comes late."""
+    timed_for_owner: dict[str, PatchYear] | None = None
+    """Likewise, where the owner has a discount rate of its own."""
+
+    @property
+    def timings(self) -> list[dict[str, PatchYear]]:
+        """Those of `timed` and `timed_for_owner` that it has."""
+        return [records for records in (self.timed, self.timed_for_owner) if records]
 
     def autumn_totals(self) -> dict[str, Value]:
         """Return each patch's whole herd before the hunt."""
@@ -248,7 +260,7 @@ def close_accounts(params: Parameters, patches: Mapping[str, PatchYear], own: Ow
 def _add_booked(money: Money, booked: Mapping[str, Value]) -> None:
     """Add the owner's own payments and costs. They come after any sharing of profits, and so fall on it alone."""
     for measure, amount in booked.items():
-        in_profit, in_surplus = _COUNTS_IN[measure]
+        in_profit, in_surplus = _COUNTS_IN.get(measure, (0, 0))  # the surplus itself is in no other sum
         setattr(money, measure, money[measure] + amount)
         money.profit = money.profit + in_profit * amount
         money.surplus = money.surplus + in_surplus * amount
@@ -363,6 +375,7 @@ def _share_profits(params: Parameters, patches: Mapping[str, PatchYear]) -> None
 # --- Present values, by one convention for each model in the solver, the deterministic model and the ensembles
 
 
+@lru_cache(maxsize=64)
 def at_own_rate(params: P, landowner: str) -> P:
     """Return the parameters of one phase, with a landowner's discount rate as the common one."""
     return at_discount_rate(params, params.value_for(landowner, "discount_rate"))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from alces.abm.errors import InputError, kind_of
-from alces.abm.ledger import IN_PROFIT, MONEY
+from alces.abm.ledger import IN_PROFIT, IN_SURPLUS, MONEY
 
 if TYPE_CHECKING:
     from alces.abm.agents.forest import ForestModel
@@ -80,11 +80,16 @@ class Books:
     def settle(self, reread: bool = False) -> None:
         """Bring a closed year up to date with any payments, entries in accounts, births and deaths since."""
         owners = [owner for owner in self._model.landowners if owner.unique_id in self._up_to_date]
+        shot_before = list(map(self.harvest_of, owners))
         if self._settle(owners) or reread:
-            for owner in owners:
-                records = [self._model.record.patches[patch] for patch in owner.patches]
-                owner.harvest = sum(record.whole("harvest") for record in records)
+            for owner, before in zip(owners, shot_before, strict=True):
+                if since := self.harvest_of(owner) - before:
+                    owner.harvest += since
                 owner.accounts.update(self.read(owner))
+
+    def harvest_of(self, owner: "Landowner") -> int:
+        """Return the animals shot in an owner's patches, by the latest record."""
+        return sum(self._model.record.patches[patch].whole("harvest") for patch in owner.patches)
 
     def _settle(self, owners: Sequence["Landowner"]) -> bool:
         """Put what is new in the record, with these owners' entries, and return whether there was anything."""
@@ -111,16 +116,19 @@ class Books:
     def _book_entries(self, owner: "Landowner") -> bool:
         """Book what an owner has changed in its accounts. A change of profit that nothing else explains is a cost."""
         last_read = self._last_read[owner.unique_id]
-        edited = [name for name in (*IN_PROFIT, "profit") if owner.accounts.get(name) != last_read.get(name)]
+        edited = [name for name in MONEY if owner.accounts.get(name) != last_read.get(name)]
         edited = [name for name in edited if name in owner.accounts]
         if not edited or not owner.patches:
             return False
         booked = self._in_record(owner)
         changes = {name: in_nok(owner.accounts[name], f"accounts[{name!r}]") - booked[name] for name in edited}
+        surplus = changes.pop("surplus", None)
         if "profit" in changes:
             unexplained = changes.pop("profit") - sum(IN_PROFIT[name] * change for name, change in changes.items())
             if abs(unexplained) > _ROUNDING * abs(booked["profit"]):
                 changes["hunting_cost"] = changes.get("hunting_cost", 0) - unexplained
+        if surplus is not None:
+            changes["surplus"] = surplus - sum(IN_SURPLUS[name] * change for name, change in changes.items())
 
         conduct = self._model.surroundings.management.conduct
         for patch, share in zip(owner.patches, self._model.parameters.area_shares(owner.patches), strict=True):

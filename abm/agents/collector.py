@@ -73,3 +73,11 @@ def own_columns(collector: Any) -> set[tuple[object, str]]:
 def is_extended(collector: Any) -> bool:
     """Return whether it is a collector of a user's own, or has reporters that a user has added."""
     return isinstance(collector, mesa.DataCollector) and bool(own_columns(collector))
+
+
+def rows_taken(collector: Any) -> int:
+    """Return a number that grows whenever a collector of a user's collects in a new step."""
+    if not is_extended(collector):
+        return 0
+    by_step = (*collector.model_vars.values(), collector._agent_records, collector._agenttype_records)
+    return sum(map(len, by_step))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.agents.books import Books
-from alces.abm.agents.collector import data_collector, is_extended
+from alces.abm.agents.collector import data_collector
 from alces.abm.agents.landowner import Landowner
 from alces.abm.agents.manager import Manager
 from alces.abm.agents.moose import Life, Moose
@@ -24,7 +24,7 @@ from alces.abm.inputs.values import choose, whole_number
 from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import SEXES
-from alces.abm.parameters.overrides import phases
+from alces.abm.parameters.overrides import has_manager
 from alces.abm.random.streams import Streams
 from alces.abm.rules.view import Rule
 
@@ -190,8 +190,7 @@ class ForestModel(mesa.Model):
     def appoint_manager(self) -> None:
         """Add the manager's agent, once, if the scenario has a manager in any year."""
         licensing = self.surroundings.management.licensing
-        is_wanted = any(params.manager.rule for params in phases(self.parameters).values())
-        if is_wanted and licensing.officer is None and not licensing.is_vacant:
+        if has_manager(self.parameters) and licensing.officer is None and not licensing.is_vacant:
             self.manager_class(self)
 
     def retire(self, pack: WolfPack) -> None:
@@ -272,7 +271,7 @@ class ForestModel(mesa.Model):
             self._user_step = whole_year
 
     def _collect_data(self) -> None:
-        if self._collect or is_extended(self.datacollector):
+        if self._collect:
             self.datacollector.collect(self)
 
     def _measures_by_cause(self) -> dict[str, str]:

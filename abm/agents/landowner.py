@@ -159,5 +159,5 @@ class Landowner(mesa.Agent):
 
         What a subclass then changes in `accounts` is booked, and so reaches the rules and the results.
         """
-        self.harvest = sum(self.model.record.patches[patch].whole("harvest") for patch in self.patches)
+        self.harvest = self.model.owners_books.harvest_of(self)
         self.accounts = self.model.owners_books.read(self)

@@ -9,7 +9,7 @@ from alces.abm.agents.register import overrides
 from alces.abm.arithmetic import total
 from alces.abm.errors import InputError
 from alces.abm.hunting.licences import Licensing
-from alces.abm.parameters.overrides import phases
+from alces.abm.parameters.overrides import has_manager
 from alces.abm.rules.view import View
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Manager(mesa.Agent):
     model: "ForestModel"
 
     def __init__(self, model: "ForestModel") -> None:
-        if not any(params.manager.rule for params in phases(model.parameters).values()):
+        if not has_manager(model.parameters):
             raise InputError("A Manager needs a rule to start from. Set manager.rule in the scenario.")
         super().__init__(model)
         model.manager = self

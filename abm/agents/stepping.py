@@ -10,11 +10,11 @@ import mesa
 
 
 def _takes_no_arguments(agent: Any) -> bool:
+    """Return whether its step has no parameters, not even with defaults, which its author would mean to fill."""
     try:
-        inspect.signature(type(agent).step).bind(agent)
+        return len(inspect.signature(type(agent).step).parameters) == 1
     except (TypeError, ValueError):
         return False
-    return True
 
 
 class Stepper:
@@ -65,9 +65,9 @@ class _WatchedStep:
         type(self._agent).step(self._agent)
         self.was_taken = True
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self) -> Any:
         self._stepper.leave_to_the_user(type(self._agent))
         if self.was_taken:
             self.was_taken = False
             return None
-        return type(self._agent).step(self._agent, *args, **kwargs)
+        return type(self._agent).step(self._agent)

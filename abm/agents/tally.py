@@ -57,7 +57,7 @@ class Tally:
         """
         if not self.births and not self.deaths:
             return False
-        for patches in filter(None, (year.patches, year.timed)):
+        for patches in (year.patches, *year.timings):
             for home, number in self.births.items():
                 patches[home].births += number
             for cause, died in self.deaths.items():

@@ -118,6 +118,14 @@ class Counts:
                 counted[patch] = dict(zip(self._names, map(self._read_only, numbers), strict=True))
             self._recent.append(counted)
 
+    def take_over(self, other: "Counts") -> None:
+        """Begin with what others know of the years before, as a new manager does."""
+        self._recent = other._recent.copy()
+        self._last_rates = dict(other._last_rates)
+        self._last_profits = dict(other._last_profits)
+        self._last_year = other._last_year
+        self._signs_of_wolves = dict(other._signs_of_wolves)
+
     def hear_of(self, year: Year) -> None:
         """Note what the neighbours will have heard by next autumn."""
         self._last_year = year

@@ -18,6 +18,7 @@ from alces.abm.random.streams import DECISIONS
 from alces.abm.rules.base import by_stage
 from alces.abm.rules.view import Decision, GrowingView, GrowthLaw, Neighbours, Rule, View
 
+THE_MANAGER = "the manager"
 _LARGEST_QUOTA = 1e15
 
 
@@ -93,12 +94,14 @@ class Decider:
 
     def _failure(self, whose: str, error: Exception, occasion: Occasion) -> str:
         cause = f"{type(error).__name__}: {error}".rstrip(".")
-        message = f"The rule of {whose} failed in year {occasion.year}. {cause}."
+        message = f"The rule of {whose} failed in year {occasion.year}. {cause}{'' if cause.endswith('?') else '.'}"
         took_array_for_number = "truth value" in str(error) or "scalar" in str(error)
         if self._streams.size and took_array_for_number:
             message += " The cohort engine passes arrays: use numpy.where in place of if."
-        if "None" in str(error) and not occasion.params.manager.rule:
+        if "NoneType" in str(error) and not occasion.params.manager.rule:
             message += " Without a manager, view.licences is None."
+        elif "NoneType" in str(error) and whose == THE_MANAGER:
+            message += " The manager's view.licences is None until it has issued some."
         if isinstance(error, KeyError) and not occasion.params.constants:
             message += " If that is a constant, give it under [constants]."
         return message
@@ -107,6 +110,10 @@ class Decider:
         """Return any form of a rule's answer, checked."""
         decision = given if isinstance(given, Decision) else Decision(given)
         harvest = decision.harvest
+        if harvest is None:
+            raise TypeError("it returned None, and not the animals to shoot")
+        if isinstance(harvest, tuple) and any(isinstance(part, Mapping) for part in harvest):
+            raise TypeError("it returned a tuple. To pay as well, return alces.Decision(harvest, pay=...)")
         seen = self.counts.seen[patch]
         wanted = by_stage(harvest, seen.stock)
         if len(wanted) > len(seen.stock):
@@ -146,6 +153,8 @@ class Decider:
     def _shaped(self, number: Value) -> Value:
         """Return a number as the engine has them: a float, or an array with an entry for each replicate."""
         size = self._streams.size
+        if np.size(number) not in (1, size):
+            raise ValueError(f"it gave {np.size(number)} numbers, in place of one or one for each replicate")
         if size is None:
             return float(np.asarray(number).item())
         number = np.asarray(number, dtype=float)

@@ -95,11 +95,35 @@ def sparing_cows(params: Parameters, shot: ByStage, extra_cows: Value = 0) -> By
     return {**shot, "cow": minimum(shot["cow"], _cows_allowed(shot, extra_cows))}
 
 
-def in_whole_animals(numbers: ByStage, draws: Expected) -> ByStage:
+def _in_whole_animals(numbers: ByStage, draws: Expected) -> ByStage:
     """Return numbers by target rounded at random, so that a sum which is whole stays as it is."""
-    if not draws.has_whole_animals:
-        return numbers
     return dict(zip(numbers, rounded_together(list(numbers.values()), draws), strict=True))
+
+
+class Rounding:
+    """Rounds a year's numbers to whole animals, up or down by an `offset` that is drawn between 0 and 1.
+
+    Means are kept. With the same offset, whoever asks for no more than another gets no more. So an owner is not fined
+    for the rounding of its quota and its licences.
+    """
+
+    def __init__(self, offset: Value) -> None:
+        self._offset = offset
+        self._carried = offset
+
+    def whole(self, numbers: ByStage, each_apart: bool) -> ByStage:
+        """Return numbers by target in whole animals. Unless `each_apart`, each leaves its fraction to the next."""
+        if each_apart and len(numbers) > 1:
+            return {target: Rounding(self._offset)._next(number) for target, number in numbers.items()}
+        return {target: self._next(number) for target, number in numbers.items()}
+
+    def _next(self, number: Value) -> Value:
+        if is_zero(number):
+            return 0
+        due = self._carried + number
+        whole = np.floor(due + _ROUNDING)
+        self._carried = np.maximum(due - whole, 0)
+        return whole
 
 
 def shoot(params: Parameters, quota: ByStage, stock: ByStage, fill: float, draws: Expected) -> ByStage:
@@ -131,7 +155,7 @@ def _within_limits(params: Parameters, shot: ByStage, stock: ByStage, draws: Exp
     lawful = sparing_cows(params, scaled)
     if not draws.has_whole_animals:
         return lawful
-    whole = in_whole_animals(lawful, draws)
+    whole = _in_whole_animals(lawful, draws)
     if not params.hunting.cow_calf_rule:
         return whole
     return _in_place_of_spared_cows(sparing_cows(params, whole), stock, fewest)

@@ -10,12 +10,13 @@ from typing import NamedTuple
 from alces.abm.arithmetic import ByStage, Value, is_zero, maximum, times, total
 from alces.abm.errors import InputError
 from alces.abm.hunting.counts import Counts
-from alces.abm.hunting.decisions import Answer, Decider, Occasion
-from alces.abm.hunting.law import in_whole_animals, sparing_cows
+from alces.abm.hunting.decisions import THE_MANAGER, Answer, Decider, Occasion
+from alces.abm.hunting.law import Rounding, sparing_cows
 from alces.abm.ledger import PatchYear
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import ALL
 from alces.abm.parameters.manager import OWN_RULE
+from alces.abm.random.draws import generator
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import is_memoryless_rule
 from alces.abm.rules.registry import licenses_by_stage, licensing_rule
@@ -90,6 +91,8 @@ class Licensing(Decider):
         self._by_stage: Mapping[str, bool] | None = None
         self._found: dict[str, Value] = {}
         self._this_year: list[dict[str, Licences]] = []
+        self._offsets: dict[str, Value] = {}
+        self._roundings: dict[str, Rounding] = {}
 
     @property
     def is_on(self) -> bool:
@@ -127,7 +130,15 @@ class Licensing(Decider):
 
     def issue(self, occasion: Occasion) -> None:
         """Set each patch's licences from the latest count."""
+        draws = self._streams.named("licences")
+        if draws.has_whole_animals and not self._this_year:
+            self._offsets = {patch: generator(draws).random(draws.size) for patch in occasion.params.patches}
+            self._roundings = self.roundings()
         self.issued = {patch: self._licences(patch, occasion) for patch in occasion.params.patches}
+
+    def roundings(self) -> dict[str, Rounding]:
+        """Return for each patch a year's rounding like that of its licences. There is none for expected values."""
+        return {patch: Rounding(offset) for patch, offset in self._offsets.items()}
 
     def note_step(self) -> None:
         """Count the licences that stand now towards this year's."""
@@ -146,19 +157,22 @@ class Licensing(Decider):
     def _licences(self, patch: str, occasion: Occasion) -> Licences:
         """Return a patch's licences in whole animals, with none for cows that the law would spare."""
         assert self._rule
-        answer = _only_licences(self.ask(self._rule, "the manager", patch, occasion))
+        answer = _only_licences(self.ask(self._rule, THE_MANAGER, patch, occasion))
         by_stage = not answer.is_total if self._by_stage is None else self._by_stage[patch]
         if self.revise:
             usual = {target: float(number) for target, number in answer.quota.items()}
-            answer = _only_licences(self.revised(patch, self.revise(patch, usual), "licences"))
-            by_stage = by_stage and not answer.is_total
+            given = self.revise(patch, dict(usual))
+            answer = _only_licences(self.revised(patch, given, "licences"))
+            if not (isinstance(given, Mapping) and given == usual):
+                by_stage = not answer.is_total
 
         params = occasion.params
         decisions = params.decisions_per_year
         lawful = sparing_cows(params, answer.quota)
         until_next = {target: times(number, 1 / decisions) for target, number in lawful.items()}
-        whole = sparing_cows(params, in_whole_animals(until_next, self._streams.named("licences")))
-        return Licences({target: times(number, decisions) for target, number in whole.items()}, by_stage)
+        if self._roundings:
+            until_next = sparing_cows(params, self._roundings[patch].whole(until_next, each_apart=by_stage))
+        return Licences({target: times(number, decisions) for target, number in until_next.items()}, by_stage)
 
 
 def _only_licences(answer: Answer) -> Answer:

@@ -8,18 +8,17 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from alces.abm.arithmetic import TINY, ByStage, Value, floor, is_zero, times, total
+from alces.abm.arithmetic import TINY, ByStage, Value, is_zero, times, total
 from alces.abm.ecology.state import Block, State
 from alces.abm.ecology.weather import Winters
 from alces.abm.equations import YearEquations, close_year
 from alces.abm.errors import InputError
 from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.decisions import Answer, Decider, Occasion
-from alces.abm.hunting.law import in_whole_animals, shoot
+from alces.abm.hunting.law import Rounding, shoot
 from alces.abm.hunting.licences import Licensing, Revision
 from alces.abm.ledger import Conduct, Year
 from alces.abm.parameters import Parameters
-from alces.abm.parameters.fields import ALL
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import phases
 from alces.abm.random.streams import Streams
@@ -29,9 +28,6 @@ from alces.abm.rules.view import GrowthLaw, Rule
 
 # --- The people's side of a run: when they decide, and what comes of it
 
-
-# Twelve twelfths can be a little less than 1 in floating point.
-_ROUNDING = 1e-9
 
 # The wolves that hunt in each patch, from the parameters in force.
 WolfSurvey = Callable[[Any], Mapping[str, Value]]
@@ -56,7 +52,7 @@ class Management(Decider):
         self._rules: dict[str, Rule] = {}
         self._answers: dict[str, Answer] = {}
         self._fills: dict[str, float] = {}
-        self._not_yet_shot: Value = 0.0
+        self._roundings: dict[str, Rounding] = {}
         self._decision_is_due = True
         self._tracks_wolves = False
 
@@ -82,11 +78,15 @@ class Management(Decider):
         self._decision_is_due = counts_now and ((year - 1) % params.hunting.plan_years == 0 or manager_is_new)
 
         if licensing.is_on and counts_now:
+            if manager_is_new:
+                licensing.counts.take_over(self.counts)
             licensing.counts.count(stock, self._licences())
             if self._decision_is_due:
                 licensing.issue(self.occasion)
         if licensing.is_on:
             licensing.note_step()
+        if is_new_year:
+            self._roundings = licensing.roundings()
         if counts_now:
             self.counts.count(stock, self._licences())
 
@@ -110,14 +110,16 @@ class Management(Decider):
 
         params = self.occasion.params
         quota = params.quota_for_step(answer.quota, stock)
-        if self.licensing.is_on and params.manager.issues_licences and self._streams.hunt.has_whole_animals:
-            quota = self._rounded_with_care(patch, quota, answer.is_total)
+        if self._roundings and params.manager.issues_licences and self.licensing.is_on:
+            quota = self._roundings[patch].whole(quota, each_apart=self.licensing.issued[patch].by_stage)
         return shoot(params, quota, available or stock, self._fills[patch], self._streams.hunt)
 
     def pay(self, patch: str, amount: Value, receivers: Sequence[str] | None) -> None:
         """Book a payment from a patch to others, which share it by area. Without `receivers` it is a cost."""
         shares = None
         if receivers is not None:
+            if patch in receivers:  # from an owner to itself
+                return
             shares = zip(
                 map(self.conduct.__getitem__, receivers), self.occasion.params.area_shares(receivers), strict=True
             )
@@ -125,7 +127,7 @@ class Management(Decider):
 
     def enter_conduct(self, year: Year) -> None:
         """Put the owners' conduct in the year's record, where it stays up to date."""
-        for records in filter(None, (year.patches, year.timed)):
+        for records in (year.patches, *year.timings):
             for patch, record in records.items():
                 record.conduct = self.conduct[patch]
 
@@ -135,9 +137,10 @@ class Management(Decider):
         if self.licensing.issued:
             for patch, record in year.patches.items():
                 self.licensing.inspect(self.occasion.params, patch, record)
-            for patch, timed in (year.timed or {}).items():  # a fine counts as falling due when the moose are shot
-                timing = (timed.whole("harvest") + TINY) / (year.patches[patch].whole("harvest") + TINY)
-                timed.conduct = replace(timed.conduct, fine=timed.conduct.fine * timing)
+            for records in year.timings:
+                for patch, timed in records.items():  # a fine counts as falling due when the moose are shot
+                    timing = (timed.whole("harvest") + TINY) / (year.patches[patch].whole("harvest") + TINY)
+                    timed.conduct = replace(timed.conduct, fine=timed.conduct.fine * timing)
 
     def hear_of(self, year: Year) -> None:
         """Let the owners and any manager hear how a year went."""
@@ -146,9 +149,8 @@ class Management(Decider):
             self.licensing.counts.hear_of(year)
 
     def recall(self, state: State) -> None:
-        """Begin a run with the counts from the years before it. The manager's are taken to be the owners'."""
+        """Begin a run with the counts from the years before it."""
         self.counts.recall(state)
-        self.licensing.counts.recall(state)
 
     @property
     def handed(self) -> Mapping[str, Rule]:
@@ -178,7 +180,7 @@ class Management(Decider):
         if self._tracks_wolves or self.has_agents:
             present = wolves(params)
             self.counts.track_wolves(present)
-            if self.licensing.is_on:
+            if self.licensing.issued:
                 self.licensing.counts.track_wolves(present)
 
     @property
@@ -204,28 +206,6 @@ class Management(Decider):
                 "needs the seasonal model with wolves.demography.enabled, as in koppang-living."
             )
         conduct.wolves_wanted = total([conduct.wolves_wanted, answer.wolves])
-
-    def _rounded_with_care(self, patch: str, quota: ByStage, is_total: bool) -> ByStage:
-        """Return a step's quota so that no owner is fined for the way in which the hunt rounds it.
-
-        The hunt rounds each stage and each step apart. A sum that was meant as it stands must come through that.
-        """
-        params = self.occasion.params
-        if params.decisions_per_year < params.hunts_per_year:  # each step leaves its fraction to the next
-            due = self._not_yet_shot + quota[ALL]
-            whole = floor(due + _ROUNDING)
-            self._not_yet_shot = due - whole
-            return {ALL: whole}
-
-        licences = total(self.licensing.issued[patch].numbers.values())
-        is_meant = is_total | (abs(total(quota.values()) - licences) < _ROUNDING)
-        if len(quota) == 1 or not np.any(is_meant):
-            return quota
-        rounded = in_whole_animals(quota, self._streams.named("quotas"))
-        return {
-            name: 0 if is_zero(number) else np.where(is_meant, rounded[name], number)[()]
-            for name, number in quota.items()
-        }
 
 
 # --- What every engine keeps track of besides the animals

@@ -13,7 +13,7 @@ from alces.abm.ecology.state import Block
 from alces.abm.ecology.weather import Winters
 from alces.abm.equations import NOT_NEGATIVE, Bounds, YearEquations, close_year
 from alces.abm.hunting.management import Surroundings
-from alces.abm.ledger import PatchYear, Year
+from alces.abm.ledger import PatchYear, Year, at_own_rate
 from alces.abm.parameters import LogisticParameters
 from alces.abm.parameters.fields import ALL
 
@@ -184,6 +184,14 @@ def _timing(params: LogisticParameters) -> list[float]:
     return (worth / worth.mean()).tolist()
 
 
+def _timings(params: LogisticParameters) -> dict[str, list[float]]:
+    """Return the steps' weights at any "common" discount rate, and at any that is the owner's "own"."""
+    timings = {"common": _timing(params)} if params.economy.discount_rate else {}
+    for owner in params.with_own_values("discount_rate"):
+        timings["own"] = _timing(at_own_rate(params, owner))
+    return timings
+
+
 def _wolves_by_patch(params: LogisticParameters, packs: int) -> dict[str, Value]:
     return {params.patch: packs * params.wolves.count * params.scale if params.has_wolves(params.patch) else 0}
 
@@ -217,8 +225,9 @@ def logistic_year(
 
     costs_days = params.by_patch("hunting_day_cost")[params.patch] > 0
     totals = _Totals()
-    timed = _Totals()
-    for weight in _timing(params):
+    timings = _timings(params)
+    timed = {name: _Totals() for name in timings}
+    for number in range(params.steps_per_year):
         rates = vital_rates(params, stock, birth, control, equations)
         world.management.observe(world.year, params, {params.patch: {ALL: stock}}, wolves, known_growth)
         events = live(stock, _chances(rates, step, has_litters))
@@ -227,13 +236,12 @@ def logistic_year(
         left = alive - shot
         effort = shot / _typical_stock(stock, left) if costs_days else 0
         totals.add(stock, events, shot, effort)
-        if params.economy.discount_rate:
-            timed.add(stock, events, shot, effort, weight)
+        for name, weights in timings.items():
+            timed[name].add(stock, events, shot, effort, weights[number])
         stock = left
 
-    year = Year({params.patch: totals.record(step, control)})
-    if params.economy.discount_rate:
-        year.timed = {params.patch: timed.record(step, control)}
+    records = {name: {params.patch: each.record(step, control)} for name, each in timed.items()}
+    year = Year({params.patch: totals.record(step, control)}, None, records.get("common"), records.get("own"))
     world.end_year(year)
     return stock, year
 

@@ -36,6 +36,9 @@ class SeasonalLicences(Section):
     excess_share: Share | None = about("Replaces manager.excess_share here", "share", None)
 
 
+LOCAL_KEYS = tuple(SeasonalLicences.model_fields)
+
+
 class LogisticLicences(Section):
     """The numbers of the manager's rule in the one patch."""
 

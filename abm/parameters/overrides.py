@@ -94,6 +94,19 @@ def value_at(parameters: Parameters, key: str) -> Any:
     return value
 
 
+UNSET = "unset"
+"""Stands for None in TOML and on the command line, which have no word for it."""
+_FREE_TEXT = ("name", "title", "citation", "sources")
+
+
+def _unset_as_kept(key: str, value: Any) -> Any:
+    """Return None for `UNSET`. In a scheduled change it is the other way round, so that the scenario can be saved."""
+    table = key.partition(".")[0].strip().casefold()
+    if table == "changes":
+        return UNSET if value is None else value
+    return None if isinstance(value, str) and value.casefold() == UNSET and table not in _FREE_TEXT else value
+
+
 def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
     """Return `base` with new values, whose source becomes `origin` unless the overrides cite another."""
     data = base.model_dump()
@@ -105,7 +118,7 @@ def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
     for given, value in changed.items():
         if hasattr(value, "item"):  # a NumPy number
             value = value.item()
-        key = _assign(data, given, value)
+        key = _assign(data, given, _unset_as_kept(given, value))
         _note_source(sources, key, origin, cited)
     return checked(type(base), data)
 
@@ -230,3 +243,8 @@ def in_force(parameters: P, years: int) -> list[P]:
     for year in range(2, years + 1):
         each_year.append(by_year.get(year, each_year[-1]))
     return each_year
+
+
+def has_manager(parameters: Parameters) -> bool:
+    """Return whether anybody issues licences in any year."""
+    return any(params.manager.rule for params in phases(parameters).values())

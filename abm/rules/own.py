@@ -264,7 +264,8 @@ def given_rules(rules: Mapping[str, Rule] | None) -> Mapping[str, Rule]:
 
 def ruled_by(given: str, landowners: Collection[str]) -> list[str]:
     """Return those whom a name in a table of rules stands for: a landowner, all of them, or the manager."""
-    if given == MANAGER:
+    is_a_landowner = any(str(given).casefold() == name.casefold() for name in landowners)
+    if given == MANAGER or (str(given).casefold() == "manager" and not is_a_landowner):
         return [MANAGER]
     return list(landowners) if str(given).casefold() == ALL else [choose("landowner", given, landowners)]
 
@@ -273,6 +274,8 @@ def with_manager(rules: Mapping[str, Rule] | None, manager: Rule | None) -> dict
     """Return a command's arguments `rules` and `manager` as one table of rules."""
     if isinstance(manager, str):
         raise InputError(f'manager takes a function. For a built-in rule, set the key manager.rule = "{manager}".')
+    if isinstance(manager, type):
+        raise InputError(f"manager takes a function. Make {manager.__name__} the manager_class of a model class.")
     return dict(given_rules(rules)) | ({} if manager is None else {MANAGER: manager})
 
 

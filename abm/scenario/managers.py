@@ -10,11 +10,6 @@ from alces.abm.scenario.models import Scenario
 S = TypeVar("S", bound=Scenario)
 
 
-def has_manager(scenario: Scenario) -> bool:
-    """Return whether anybody issues licences in any year."""
-    return any(params.manager.rule for params in phases(scenario).values())
-
-
 def with_managers(scenario: S, by_phase: Mapping[int, Mapping[str, object]]) -> S:
     """Return the scenario with keys under `manager` set in the phases that begin in some years."""
     keys: dict[str, object] = {}

@@ -24,7 +24,7 @@ from alces.abm.parameters.equations import UTILITY
 from alces.abm.parameters.fields import ALL, GOALS, STAGES, YOUNG, Name, Section, Table, about
 from alces.abm.parameters.logistic import LogisticLandowner
 from alces.abm.parameters.manager import OWN_RULE, LogisticManager, SeasonalManager, SharedManager
-from alces.abm.parameters.overrides import phases
+from alces.abm.parameters.overrides import has_manager, phases
 from alces.abm.parameters.seasonal import SeasonalLandowner
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import NamedRule
@@ -167,7 +167,7 @@ def _own_stocks(params: Parameters) -> dict[str, Block]:
 
 def _with_own(measures: Measures, params: Parameters) -> Measures:
     """Return a model's measures with those of any manager, and the user's own."""
-    if any(each.manager.rule for each in phases(params).values()):
+    if has_manager(params):
         measures = replace(measures, tallies=(*measures.tallies, *LICENCE_COUNTS), shares=(COMPLIANCE,))
     utility = (UTILITY,) if UTILITY in params.formulas.laws else ()
     return replace(measures, own=tuple(params.measures), utility=utility)

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from alces.abm.arithmetic import TINY
+from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters.fields import ALL, SEXES_OF, YOUNG
 from alces.abm.scenario.models import Scenario
@@ -70,7 +71,8 @@ class RowIndex:
             self.rows[ALL, measure, ALL] = self._first_wolf_row + number
         first_timed_row = self._first_wolf_row + len(self._measures.wolves)
         self._timed = {measure: first_timed_row + number for number, measure in enumerate(self._measures.timed)}
-        self.size = first_timed_row + len(self._timed)
+        self._timed_for_owner = {measure: row + len(self._timed) for measure, row in self._timed.items()}
+        self.size = first_timed_row + 2 * len(self._timed)
 
         self._own_deaths = list(product([*self.patches, ALL], own_deaths, stages))
         for key in self._own_deaths:
@@ -93,7 +95,8 @@ class RowIndex:
     def timed_rows(self, measure: str) -> list[int]:
         """Return the rows that a measure's present value is made from, for each patch and then for all."""
         if measure in self._timed:
-            return [self._timed[measure]] * (len(self.patches) + 1)
+            of_patch = self._timed if measure == "surplus" else self._timed_for_owner
+            return [of_patch[measure], self._timed[measure]]
         return self.across_patches(measure)
 
     def values(self, year: Year) -> np.ndarray:
@@ -126,7 +129,9 @@ class RowIndex:
             frame[self.rows[ALL, measure, ALL]] = vars(year.wolves)[measure]
         for measure, row in self._timed.items():
             (record,) = (year.timed or year.patches).values()
+            (owners_record,) = (year.timed_for_owner or year.timed or year.patches).values()
             frame[row] = record.whole(measure)
+            frame[self._timed_for_owner[measure]] = owners_record.whole(measure)
         for patch, measure, stage in self._own_deaths:
             records = year.patches.values() if patch == ALL else [year.patches[patch]]
             deaths = [record.whole(measure) if stage == ALL else record.deaths[measure][stage] for record in records]
@@ -151,6 +156,8 @@ class RowIndex:
             rows[self._within[measure, ALL]] = record.whole(measure)
         for measure in self._tallies:
             rows[self._within[measure, ALL]] = record.tallies.get(measure, 0)
+        if COMPLIANCE in self._tallies and COMPLIANCE not in record.tallies:  # a year without a manager
+            rows[self._within[COMPLIANCE, ALL]] = 1
         for name in self._measures.young:
             rows[self._within["stock", name]] = record.huntable[name]
             rows[self._within["harvest", name]] = record.shot[name]

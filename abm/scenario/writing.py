@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from alces.abm.parameters.fields import ALL, NO_LIMITS, STAGES, Limits, Section
+from alces.abm.parameters.overrides import UNSET
 from alces.abm.scenario.models import Scenario
 
 _FREE_TABLES = ("changes", "sources")
@@ -94,7 +95,7 @@ def format_value(value: Any) -> str:
         return _array(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    line = tomli_w.dumps({"v": value})
+    line = tomli_w.dumps({"v": UNSET if value is None else value})
     return line.removeprefix("v = ").removesuffix("\n")
 
 

@@ -13,8 +13,16 @@ from alces.abm.scenario import Scenario, phases
 from alces.abm.scenario.managers import under_own_manager
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.sizes import small_value_warning
+from alces.analysis.ensemble.setups import idle_manager_class
 from alces.analysis.keys.idle import Use, key_warnings, users_values
-from alces.analysis.optimise.methods import as_planned_by, find_optimum, licensed, radius_under, reached_by
+from alces.analysis.optimise.methods import (
+    as_planned_by,
+    find_optimum,
+    issues_spare_licences,
+    licensed,
+    radius_under,
+    reached_by,
+)
 from alces.analysis.optimise.optimum import Optimum
 
 # --- Warnings that follow from a scenario alone
@@ -102,6 +110,11 @@ def bull_warning(scenario: Scenario) -> list[str]:
     return []
 
 
+def last_phase(scenario: Scenario) -> Scenario:
+    """Return the parameters after every scheduled change."""
+    return phases(scenario)[max(phases(scenario))]
+
+
 def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """Return the parameters after every scheduled change, with a warning if there were any.
 
@@ -112,6 +125,7 @@ def long_run_scenario(scenario: Scenario) -> tuple[Scenario, list[str]]:
     warnings = []
     if last > 1:
         warnings.append(f"This is for the parameters from year {last} on.")
+    warnings += _shortfall_by_plan(by_year[last])
     return licensed(by_year[last]), warnings + overruled_warnings(scenario) + small_value_warning(by_year[last])
 
 
@@ -182,6 +196,8 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Se
     A key that matters to one of them is not idle.
     """
     warnings = key_warnings([*uses, *rivals], given_in=uses)
+    if uses[0].model and not any(use.capabilities.own_manager for use in uses):
+        warnings += idle_manager_class(uses[0].model.kind, [use.scenario for use in uses])
     for use in uses:
         warnings += overruled_warnings(use.scenario) + small_value_warning(use.scenario)
         warnings += moved_reference_for_wolves(use) + _own_rates_in_present_values(use)
@@ -193,6 +209,7 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Se
             owners = {
                 name: owner for name, owner in params.landowners.items() if name not in use.capabilities.own_rules
             }
+            warnings += [] if use.capabilities.own_manager else _shortfall_by_plan(params)
             warnings += _bulls(params, owners)
             warnings += _overshooting_thresholds(params, owners)
             warnings += _impatient_learners(params, owners)
@@ -221,6 +238,16 @@ def moved_reference_for_wolves(use: Use) -> list[str]:
     return [
         f"{listed(moved)} is also the herd at which wolves have their usual litters and food, so it changes the "
         "predation in all years. To part the two, set wolves.packs.NAME.reference_prey."
+    ]
+
+
+def _shortfall_by_plan(params: Scenario) -> list[str]:
+    """Warn that fines do not enforce a plan whose licences allow for those that go unfilled."""
+    if not (params.manager.fines and issues_spare_licences(params)):
+        return []
+    return [
+        "The optimised manager issues more licences than its plan shoots, since quota_fill is below 1. So manager.fine "
+        "sets in only above the plan, and a manager.shortfall_fine falls on owners who shoot just the plan."
     ]
 
 

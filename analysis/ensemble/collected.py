@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.agents.collector import own_columns
+from alces.abm.ledger import MONEY
 from alces.analysis.results.saving import COLLECTED
 
 AGENTS = f"{COLLECTED}_agents"
+ACCOUNTS = f"{COLLECTED}_accounts"
 
 # By table and column. Unlike a DataFrame, it can be saved as a checkpoint.
 Columns = dict[str, dict[str, np.ndarray]]
@@ -44,21 +46,27 @@ class Collection:
         self._model = model
         self._by_year: dict[int, dict[str, Any]] = defaultdict(dict)
         self._taken: dict[tuple[int, str], int] = {}
+        self._accounts: list[dict[str, Any]] = []
         self.note_year()
 
     def note_year(self) -> None:
-        """Take the latest of any values that have been collected since the last call."""
+        """Take the latest of any values that have been collected since the last call, and owners' own entries."""
         for collector in _collectors(self._model):
             own = own_columns(collector)
             for name, values in collector.model_vars.items():
                 if (None, name) in own and len(values) > self._taken.get((id(collector), name), 0):
                     self._taken[id(collector), name] = len(values)
-                    self._by_year[self._model.year][name] = values[-1]
+                    self._by_year[self._model.year]["own_year" if name == "year" else name] = values[-1]
+        for owner in self._model.landowners if self._model.year else ():
+            if further := {name: value for name, value in owner.accounts.items() if name not in MONEY}:
+                self._accounts.append(further | {"year": self._model.year, "owner": owner.name})
 
     def columns(self) -> Columns:
         """Return all that has been collected."""
         parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
         parts[COLLECTED].append(pd.DataFrame([{"year": year, **values} for year, values in self._by_year.items()]))
+        if self._accounts:
+            parts[ACCOUNTS].append(pd.DataFrame(self._accounts).set_index(["year", "owner"]).reset_index())
         for collector in _collectors(self._model):
             parts[AGENTS] += _agents_records(collector)
             for name in collector.tables:

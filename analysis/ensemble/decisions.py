@@ -16,7 +16,7 @@ from alces.abm.scenario import Scenario
 _KEYS = ("replicate", "year", "owner", "patch")
 _ALWAYS = ("count", "licences", "asked", "shot", "fine")
 # These columns are left out where they would hold only zeros.
-_IF_ANY = ("paid", POACHED)
+_IF_ANY = ("paid", "cost", POACHED)
 _BUILT_IN = (*_ALWAYS, *_IF_ANY)
 _MOST_RECORDED = 20
 
@@ -48,6 +48,7 @@ def _built_in(record: PatchYear) -> list[Value]:
         record.whole("harvest"),
         conduct.fine,
         conduct.paid,
+        conduct.cost,
         record.tallies.get(POACHED, 0),
     ]
 

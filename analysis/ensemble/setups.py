@@ -1,6 +1,6 @@
 """What an engine is built from: the landowners' rules, the starting state and any model class of a user's own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ from alces.abm.ecology.state import MOOSE, State
 from alces.abm.errors import InputError, kind_of
 from alces.abm.ledger import Year
 from alces.abm.parameters.manager import MANAGER, OWN_RULE
+from alces.abm.parameters.overrides import has_manager
 from alces.abm.random.streams import EVERY_SOURCE
 from alces.abm.rules.base import FromYear, informed
 from alces.abm.rules.own import FileRule, given_rules, ruled_by
@@ -70,6 +71,15 @@ class OwnModel:
         from alces.abm.agents.tally import measure_of
 
         return tuple(map(measure_of, self.kind.causes))
+
+
+def idle_manager_class(kind: Any, scenarios: Iterable[Scenario]) -> list[str]:
+    """Warn that a model class has a class of managers, but no scenario has a manager."""
+    from alces.abm.agents.manager import Manager
+
+    if kind.manager_class is Manager or any(map(has_manager, scenarios)):
+        return []
+    return [f"{kind.__name__}.manager_class plays no part: there is no manager. Set manager.rule."]
 
 
 def audited_year(model: "ForestModel") -> Year:

@@ -98,6 +98,8 @@ class Game:
         self.start_state = start or self.scenario.initial_state()
         # With hunting by sex, which the optimising owners who are not playing go by.
         self.as_given = for_solver(scenario.seasonal())
+        self.before_licences = scenario.seasonal()
+        """With any optimised manager still free to answer a change of other keys."""
         self.others = dict(others or {})
 
         # An owner hunts in its holding. Its objective may count other patches too.

@@ -11,9 +11,9 @@ from alces.abm.errors import AlcesError
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.rules.fingerprint import holds_a_generator
 from alces.abm.rules.global_generators import seeded_globals
-from alces.abm.rules.own import file_rule_of
+from alces.abm.rules.own import file_rule_of, ruled_by
 from alces.abm.rules.view import Rule, View
-from alces.abm.scenario import ALL, Scenario
+from alces.abm.scenario import Scenario
 from alces.abm.scenario.managers import under_own_manager, unmanaged
 from alces.analysis.dynamics.steady import path
 
@@ -78,12 +78,10 @@ def _a_tenth(view: View) -> Value:
 
 def _first_years(use: RuleInUse) -> np.ndarray:
     """Return the deterministic model's first years under a rule, with licences, and nobody else hunting."""
-    rules: dict[str, Rule] = {}
-    for owner in use.scenario.landowners:
-        rules[owner] = use.rule if use.owner.casefold() in (owner.casefold(), ALL) else _no_hunt
-    rules[MANAGER] = use.rule if use.owner == MANAGER else _a_tenth
+    rules: dict[str, Rule] = {**dict.fromkeys(use.scenario.landowners, _no_hunt), MANAGER: _a_tenth}
     scenario = under_own_manager(unmanaged(use.scenario))
     try:
+        rules |= dict.fromkeys(ruled_by(use.owner, scenario.landowners), use.rule)
         years, _ = path(scenario, rules, scenario.initial_state(), _TRIAL_YEARS)
     except AlcesError:
         return np.empty(0)  # the work itself will report it, if it gets there

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.inputs.values import listed
+from alces.abm.ledger import UNTOUCHED_BY_FINES
 from alces.abm.parameters.equations import UTILITY
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
@@ -44,6 +45,7 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
         *_sexes(game),
         *_goals(game),
         *_own_rates(game, questions),
+        *_fines(game),
         *_learners(game, questions),
         *_replanners(game, questions),
         *stochastic_caveats(game, answers.tables, answers.summary.equilibria),
@@ -154,10 +156,8 @@ def _rows_not_reached(game: Game, tables: Mapping[str, pd.DataFrame]) -> Iterato
         if len(shares):
             places.append("migration = " + "; ".join(percent(share, digits=0) for share in shares))
     if places:
-        yield (
-            f"With {lag_keys(game.scenario)}, the steady states shown are not reached from the initial stock "
-            f"at {listed(places)}."
-        )
+        opening = f"With {lag_keys(game.scenario)}, the" if game.scenario.hunting.lags else "The"
+        yield f"{opening} steady states shown are not reached from the initial stock at {listed(places)}."
 
 
 def _above_unified(game: Game, named: Mapping[str, Solution]) -> Iterator[str]:
@@ -228,6 +228,12 @@ def _goals(game: Game) -> Iterator[str]:
             "The payoff of an owner with goal = social is the surplus of all patches. It cannot be added to "
             "another owner's, and no side payment changes it."
         )
+
+
+def _fines(game: Game) -> Iterator[str]:
+    """Warn that the unified plan is not that of owners who are free of the manager."""
+    if game.scenario.manager.fines and game.joint.goal not in UNTOUCHED_BY_FINES:
+        yield "Every payoff is after expected fines, so unified is the best plan under the manager's licences."
 
 
 def _own_rates(game: Game, questions: GameQuestions) -> Iterator[str]:

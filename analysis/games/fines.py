@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alces.abm.ledger import UNTOUCHED_BY_FINES
+from alces.abm.parameters.manager import LOCAL_KEYS
 from alces.abm.parameters.overrides import BY_USER
 from alces.abm.rules.routine import Comply
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario, load_scenario
@@ -20,6 +21,7 @@ from alces.abm.scenario.managers import with_managers
 from alces.analysis.equilibria.game import Game, Profile, changed
 from alces.analysis.equilibria.responses import own_response, payoff_at
 from alces.analysis.games.solutions import Solution, deterministic_outcome, targets
+from alces.analysis.optimise.methods import issues_spare_licences
 from alces.analysis.optimise.optimisers import Payoff, line_maximum
 from alces.analysis.results.words import about_amount, payoff_period
 
@@ -49,7 +51,7 @@ class Fining:
     keys: tuple[str, ...]
     """Those that the fine's level sets."""
     is_unified: bool
-    """Whether the licences were made from the unified plan, since the scenario has no manager."""
+    """Whether the licences were made from the unified plan, and are not the scenario's."""
     plan: Profile | None
     """None if no strategies of the game keep to the scenario's own licences."""
 
@@ -60,6 +62,7 @@ class Fining:
 def fining_of(game: Game, unified: Profile) -> Fining:
     """Return what a fine enforces: the scenario's licences, or else the unified plan.
 
+    An optimised manager's spare licences are no harvest to keep to, so there too it is the unified plan.
     Its level is for too many moose and for too few alike, unless the scenario has its own for too few.
     """
     scenario = game.scenario
@@ -67,9 +70,10 @@ def fining_of(game: Game, unified: Profile) -> Fining:
         (BY_USER, "set in")
     )
     keys = (FINE,) if has_own_shortfall else (FINE, SHORTFALL_FINE)
-    if scenario.manager.rule:
+    if scenario.manager.rule and not issues_spare_licences(game.before_licences):
         return Fining(scenario, game.strategy.name, keys, False, _complying(game))
-    licensed = with_managers(scenario, {1: _licences_for(game, unified)})
+    cleared = {f"patches.{patch}.{key}": None for patch in scenario.patches for key in LOCAL_KEYS}
+    licensed = with_managers(with_managers(scenario, {1: cleared | {"rule": None}}), {1: _licences_for(game, unified)})
     return Fining(licensed, game.strategy.name, keys, True, unified)
 
 

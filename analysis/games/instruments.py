@@ -209,7 +209,7 @@ def instrument_trials(
     starts = [planned, *equilibria]
     levels = given_levels or _first_levels(game, instrument, planned)
     refinements = _REFINEMENTS if instrument.changes_choices and not given_levels else 0
-    scenario, keys = game.scenario, [instrument.key]
+    scenario, keys = game.before_licences, [instrument.key]
     if fine:
         fining, least, nearby = fine
         scenario, keys = fining.scenario, list(fining.keys)

@@ -30,7 +30,7 @@ class _MigrationRow(NamedTuple):
 
 
 def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
-    jobs = [partial(_at_migration, game.scenario, game.strategy.name, share) for share in _SHARES]
+    jobs = [partial(_at_migration, game.before_licences, game.strategy.name, share) for share in _SHARES]
     return pd.DataFrame(list(pool.map(jobs, len(jobs))))
 
 

@@ -10,8 +10,8 @@ from alces.abm.inputs.values import choose
 from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import Scenario, phases
-from alces.analysis.ensemble.caveats import approximation_warning, long_run_scenario
+from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.caveats import approximation_warning, last_phase, long_run_scenario
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game, Profile
@@ -91,11 +91,12 @@ class GameQuestions:
 def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[str]]:
     """Return the game in a scenario, and warnings about what it leaves out."""
     params, warnings = long_run_scenario(scenario)
-    if phases(scenario)[max(phases(scenario))].manager.rule == OWN_RULE:
+    as_given = last_phase(scenario)
+    if as_given.manager.rule == OWN_RULE:
         raise InputError(f'Owners cannot plan around manager.rule = "{OWN_RULE}". Give the manager a built-in rule.')
     if len(params.patches) > MOST_PATCHES:
         raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {params.name} has {len(params.patches)}.")
-    game = Game(params, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES))
+    game = Game(as_given, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES))
     return game, warnings + approximation_warning(params)
 
 

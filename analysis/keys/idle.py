@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from alces.abm.inputs.values import listed
 from alces.abm.parameters.manager import MANAGER
@@ -82,6 +82,8 @@ class Use(NamedTuple):
     capabilities: Capabilities
     replaced: frozenset[str] = frozenset()
     """The keys that an option sets, whatever the scenario said."""
+    model: Any = None
+    """Any model of the user's own."""
 
 
 class Given(NamedTuple):
@@ -105,7 +107,7 @@ def use_of(
     with_own_code = replace(
         capabilities, own_rules=owners, own_manager=MANAGER in names, own_code=bool(names or own_model)
     )
-    return Use(scenario, replace(with_own_code, years=years))
+    return Use(scenario, replace(with_own_code, years=years), model=own_model)
 
 
 def _given(parameter: Parameter, replaced: Container[str] = ()) -> Given:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from alces.abm.parameters.equations import LogisticEquations, SeasonalEquations
 from alces.abm.parameters.fields import SEXES
+from alces.abm.parameters.manager import LOCAL_KEYS
 from alces.abm.parameters.seasonal import Demography
 from alces.abm.rules.registry import RULES
 from alces.abm.seasonal.year import process_sections
@@ -32,7 +33,6 @@ _RULE_KEY: Needs = (*_OWNER, needs.RULE_READS_IT)
 _MANAGER: Needs = (needs.HUNTS, needs.HARVEST_ALONE, needs.MANAGER_CAN_BE_FOLLOWED)
 _MANAGERS_RULE_KEY: Needs = (*_MANAGER, needs.BUILT_IN_MANAGER, needs.HAS_MANAGER, needs.MANAGER_READS_IT)
 _FINE: Needs = (*_MANAGER, needs.FINES_BREACHES, needs.BREACHES_ARE_FOUND)
-_LICENCE_NUMBERS = ("rate", "quota", "threshold", "excess_share")
 _PLANNED_WOLVES: Needs = (needs.CHOOSES_WOLVES,)
 _OF_VAGRANTS = [f"wolves.demography.{field}" for field in ("immigration", "vagrant_survival", "population_target")]
 
@@ -166,8 +166,8 @@ KEY_NEEDS: dict[str, Needs] = {
     "learning.punishment_years": (needs.rule_in_use("reciprocate"),),
     # The manager
     "manager.rule": (*_MANAGER, needs.BUILT_IN_MANAGER),
-    **{f"manager.{field}": (*_MANAGERS_RULE_KEY, needs.HOLDS_IN_SOME_PATCH) for field in _LICENCE_NUMBERS},
-    **{f"manager.patches.*.{field}": _MANAGERS_RULE_KEY for field in _LICENCE_NUMBERS},
+    **{f"manager.{field}": (*_MANAGERS_RULE_KEY, needs.HOLDS_IN_SOME_PATCH) for field in LOCAL_KEYS},
+    **{f"manager.patches.*.{field}": _MANAGERS_RULE_KEY for field in LOCAL_KEYS},
     "manager.patches": (*_MANAGER, needs.HAS_MANAGER),
     "manager.goal": _MANAGERS_RULE_KEY,
     "manager.follow": _MANAGERS_RULE_KEY,

@@ -9,7 +9,7 @@ import numpy as np
 from alces.abm.errors import FormulaError, InputError
 from alces.abm.ledger import at_own_rate
 from alces.abm.parameters.common import flatten
-from alces.abm.parameters.manager import OWN_RULE
+from alces.abm.parameters.manager import LOCAL_KEYS, OWN_RULE
 from alces.abm.rules.base import informed
 from alces.abm.rules.planned import Optimised, Replanning
 from alces.abm.rules.routine import Threshold
@@ -207,12 +207,15 @@ def as_planned_by(params: Scenario, landowner: str) -> Scenario:
 
 S = TypeVar("S", bound=Scenario)
 
-_LOCAL_KEYS = ("rate", "quota", "threshold", "excess_share")
-
 
 def managers_optimum(params: Scenario) -> Optimum:
     """Return the optimum that an optimised manager follows. Its own fines play no part in it."""
     return find_optimum(unmanaged(params), params.goal_named(params.manager.goal))
+
+
+def issues_spare_licences(params: Scenario) -> bool:
+    """Return whether an optimised manager adds licences for those that will go unfilled."""
+    return params.manager.rule == Optimised.name and min(params.by_patch("quota_fill").values()) < 1
 
 
 def licensed(scenario: S) -> S:
@@ -227,7 +230,7 @@ def _managers_keys(params: Scenario) -> dict[str, object]:
     """Return all the keys of the manager's rule in one phase, so that none is left over from the phase before."""
     manager = params.manager
     keys: dict[str, object] = {"rule": manager.rule}
-    keys |= {f"patches.{patch}.{key}": None for patch in params.patches for key in _LOCAL_KEYS}
+    keys |= {f"patches.{patch}.{key}": None for patch in params.patches for key in LOCAL_KEYS}
     if manager.rule != Optimised.name:
         return keys | flatten({"patches": {patch: manager.local_keys(patch) for patch in manager.patches}})
 

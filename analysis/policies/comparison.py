@@ -60,6 +60,8 @@ class OptionRuns:
     yearly_tables: dict[str, pd.DataFrame]
     """The tables `years`, `replicates` and `decisions`, if those were asked for."""
     kept: dict[str, KeptRecords]
+    scenarios: list[Scenario]
+    """Of the options that did not fail."""
 
 
 class Shared(NamedTuple):
@@ -119,6 +121,8 @@ def run_options(
     for name in finished:
         use = use_of(scenarios[name], capabilities, years, rules[name], shared.model)
         uses.append(use._replace(replaced=frozenset(options[name].settings)))
+    if any(use.capabilities.own_code for use in uses):  # it can read the constants of every option
+        uses = [use._replace(capabilities=replace(use.capabilities, own_code=True)) for use in uses]
     warnings += scenario_warnings(uses)
     trends = _trends(finished, scenarios)
     warnings += _drift_warning(trends, finished)
@@ -131,7 +135,9 @@ def run_options(
     best = {measure: leaders({name: each[ALL, measure] for name, each in values.items()}) for measure in ranked}
     by_year = _yearly_tables(finished, setups) if yearly else {}
     kept = {name: outcomes.kept for name, outcomes in finished.items()}
-    return OptionRuns(paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year, kept)
+    return OptionRuns(
+        paired_rows(values), reasons, warnings, trends, best, herd, list(own_herds), by_year, kept, compared
+    )
 
 
 def _common_herd(

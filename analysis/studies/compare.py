@@ -34,7 +34,7 @@ from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import about, herd_totals, percent
-from alces.analysis.studies.behaviour import own_tables
+from alces.analysis.studies.behaviour import own_tables, unmanaged_years
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,
@@ -220,7 +220,9 @@ def _findings(runs: OptionRuns, meanings: Mapping[str, str], base: Scenario, set
         *coded("compare.unclear", _unclear_profits(profit), reference=reference),
         *coded("compare.present_value", by_present_value, best=runs.leaders["present_value_profit"]),
         Finding("compare.collapse", _risks(risks, base, settings), risks=risks["mean"].to_dict()),
-        *coded("compare.compliance", _compliance(by_option(rows, COMPLIANCE))),
+        *coded(
+            "compare.compliance", _compliance(by_option(rows, COMPLIANCE), unmanaged_years(runs.scenarios, settings))
+        ),
         *coded("compare.steadiness", _steadiness(by_option(rows, "harvest_cv"))),
         start_finding(base, runs.herd, runs.apart),
     ]
@@ -273,10 +275,10 @@ def _risks(risk: pd.DataFrame, base: Scenario, settings: Settings) -> str:
     return f"{within}, the share of {REPLICATES} in which a herd {collapsed} is {shares}{rest}."
 
 
-def _compliance(rows: pd.DataFrame) -> list[str]:
+def _compliance(rows: pd.DataFrame, note: str) -> list[str]:
     """Say how often the owners stay within their licences, under each option that has any."""
     shares = listed(f"{percent(share)} under {name}" for name, share in rows["mean"].items())
-    return [f"The share of years in which owners stay within their licences is {shares}."] if len(rows) else []
+    return [f"The share of years in which owners stay within their licences is {shares}.{note}"] if len(rows) else []
 
 
 def _steadiness(harvest_cv: pd.DataFrame) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import load_scenario
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.ensemble.caveats import scenario_warnings
+from alces.analysis.ensemble.caveats import distinct, scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import game_findings
@@ -51,7 +51,7 @@ def compute(request: GameRequest, runner: Runner) -> ResultData:
 
     answers = GameAnalysis(game, scenario, questions, settings, runner.pool, runner.progress, entrants).answers()
     warnings += scenario_warnings([Use(scenario, _capabilities(questions, bool(entrants)))])
-    warnings += game_caveats(game, questions, answers)
+    warnings = distinct(warnings + game_caveats(game, questions, answers))
     findings = game_findings(game, questions, answers, settings)
     draft = Draft(answers.tables, plain(answers.summary), findings, warnings)
     flags = [f"{name}={runner.rule_files.name(rule)}" for name, rule in entrants.items()]

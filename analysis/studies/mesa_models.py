@@ -5,6 +5,7 @@ import logging
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
+from alces.abm.agents.collector import is_extended, rows_taken
 from alces.abm.agents.forest import ForestModel, Seed
 from alces.abm.agents.landowner import Landowner
 from alces.abm.agents.manager import Manager
@@ -14,13 +15,16 @@ from alces.abm.agents.tally import HUNTED, measure_of
 from alces.abm.errors import InputError
 from alces.abm.ledger import Year
 from alces.abm.logistic import model as logistic
+from alces.abm.parameters.manager import MANAGER, OWN_RULE
+from alces.abm.rules.base import FromYear
 from alces.abm.rules.own import ruled_by, with_manager
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import Scenario, ScenarioLike, load_scenario
+from alces.abm.scenario import Scenario, ScenarioLike, load_scenario, phases
 from alces.abm.scenario.loading import unusual_values
+from alces.abm.scenario.managers import under_own_manager
 from alces.abm.seasonal import model as seasonal
 from alces.analysis.ensemble.settings import DEFAULT_YEARS
-from alces.analysis.ensemble.setups import ResolvedRules, Setup, audited_year
+from alces.analysis.ensemble.setups import ResolvedRules, Setup, audited_year, idle_manager_class
 
 _AGENT_CLASSES = {"moose_class": Moose, "landowner_class": Landowner, "pack_class": WolfPack, "manager_class": Manager}
 
@@ -64,8 +68,10 @@ class _FromScenario(ForestModel):
             for warning in unusual_values([loaded]):
                 logging.getLogger("alces").warning(warning)
             setup = _plans(loaded, rules).setup()
+            for warning in idle_manager_class(type(self), [setup.scenario]):
+                logging.getLogger("alces").warning(warning)
         self._own_rules = {name for given in rules for name in ruled_by(given, loaded.landowners)}
-        self._as_given = loaded
+        self._as_given = under_own_manager(loaded) if MANAGER in self._own_rules else loaded
         build: Any = super().__init__
         collect = setup is not scenario
         build(
@@ -97,7 +103,12 @@ class _FromScenario(ForestModel):
                 raise InputError(f"{name}.causes: {cause!r} is built in already, and has its rows.")
 
     def advance(self) -> Year:
-        return audited_year(self)
+        """Run a year of an ensemble. A collector of the user's is called after it, unless the step has done so."""
+        before = rows_taken(self.datacollector)
+        record = audited_year(self)
+        if is_extended(self.datacollector) and rows_taken(self.datacollector) == before:
+            self.datacollector.collect(self)
+        return record
 
     def branch(self, keys: Mapping[str, Any] | None = None, *, seed: int | None = None) -> Self:
         """Return a copy that goes its own way from here. The original is left as it is.
@@ -121,6 +132,11 @@ class _FromScenario(ForestModel):
         scenario = self._as_given = load_scenario(self._as_given, scheduled)
         management = self.surroundings.management
         own = {owner: rule for owner, rule in management.handed.items() if owner in self._own_rules}
+        if isinstance(by_year := own.get(MANAGER), FromYear):
+            year = next(year for year, params in phases(self.parameters).items() if params.manager.rule == OWN_RULE)
+            own[MANAGER] = by_year.rules[year]
+        if all(params.manager.rule != OWN_RULE for params in phases(scenario).values()):
+            own.pop(MANAGER, None)
         setup = _plans(scenario, own).setup(start=scenario.initial_state())
         self.parameters = setup.scenario
         self.surroundings.reschedule(setup.scenario)

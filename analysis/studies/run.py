@@ -64,7 +64,7 @@ from alces.analysis.results.words import (
     relative,
     within_margin,
 )
-from alces.analysis.studies.behaviour import conduct_findings, own_tables
+from alces.analysis.studies.behaviour import conduct_findings, fined_optimum_findings, own_tables
 from alces.analysis.studies.headline import (
     REPLICATES,
     about_mean,
@@ -290,10 +290,12 @@ def _findings(
         findings += long_run_findings(deterministic)
         agreement = CHAOTIC_VERDICT if deterministic.is_chaotic else _agreement(rows, summary, settings, tolerance)
         findings.append(Finding("run.verdict", agreement, verdict=summary.verdict, tolerance=tolerance))
-    findings += conduct_findings(rows) + own_findings(rows, deterministic)
+    findings += conduct_findings(rows, deterministic.setup.scenario, settings) + own_findings(rows, deterministic)
     findings += coded("run.collapse", _collapse(deterministic, outcomes, settings), risk=summary.collapse_share)
     earnings = _earnings(summary, optimum, deterministic, rows)
     findings.append(Finding("run.earnings", earnings, mean=summary.goal_mean, optimum=summary.goal_optimum))
+    if optimum:
+        findings += fined_optimum_findings(optimum.phases[-1], summary.goal)
     findings.append(start_finding(deterministic.setup.scenario, deterministic.setup.state))
     if not model:
         findings.append(_stability(deterministic, settings))

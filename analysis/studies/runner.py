@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ from alces.abm.errors import AlcesError, InputError, SolverError
 from alces.abm.inputs.values import listed
 from alces.abm.rules.fingerprint import fingerprint, holds_a_generator
 from alces.abm.rules.global_generators import seeded_globals
-from alces.abm.rules.own import RuleFiles, given_rules
+from alces.abm.rules.own import RuleFiles, given_rules, rule_name
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.settings import Settings
@@ -24,6 +25,7 @@ from alces.analysis.execution.workers import Workers, WorkersLostError
 from alces.analysis.requests.declaration import Execution, Request
 from alces.analysis.requests.studies import EnsembleRequest
 from alces.analysis.results.files import MANIFEST, UNFINISHED, how_to_resume, read_json, write_atomically
+from alces.analysis.results.findings import Finding
 from alces.analysis.results.folders import ResultsFolder, discard_unfinished
 from alces.analysis.results.loading import read_results
 from alces.analysis.results.measures import with_units_and_totals
@@ -284,10 +286,20 @@ class Runner:
         return replace(
             result,
             tables=with_units_and_totals(result),
+            findings=[*result.findings, *self._own_code_findings()],
             warnings=[*noticed, *result.warnings, *self._warnings],
             attachments=result.attachments | self.rule_files.files,
             request=self._request if self._is_resumable else {},
         )
+
+    def _own_code_findings(self) -> list[Finding]:
+        """Name the user's own code, which is among a result's assumptions though no key shows it."""
+        rules = [use.rule.func if isinstance(use.rule, partial) else use.rule for use in self._rules]
+        code = [*rules, *([self._model.source] if self._model else [])]
+        names = list(dict.fromkeys(rule_name(each).rpartition(":")[2] for each in code))
+        if not names:
+            return []
+        return [Finding("check.own_code", f"Besides the scenario, this rests on your {listed(names)}.", names=names)]
 
     def withdraw(self, error: AlcesError) -> None:
         """Leave the folder as it was if there is nothing to resume, so that the mended command can use it."""

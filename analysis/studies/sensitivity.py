@@ -37,7 +37,7 @@ from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.saving import COLLECTED
 from alces.analysis.results.values import plain
-from alces.analysis.studies.behaviour import own_tables
+from alces.analysis.studies.behaviour import new_constant_warnings, own_tables
 from alces.analysis.studies.headline import starts_finding
 from alces.analysis.studies.runner import Runner
 
@@ -100,7 +100,7 @@ def compute(request: SensitivityRequest, runner: Runner) -> ResultData:
     if left_out := dict.fromkeys(name for each in by_point for name in each.left_out):
         warnings.append(f"Only numbers about the whole model have indices, so {listed(left_out)} is left out here.")
     warnings += analysis.warnings(rows[rows.patch == ALL])
-    warnings += scale_warning(base, ranges)
+    warnings += scale_warning(base, ranges) + new_constant_warnings(base, ranges)
     if unsteady:
         warnings.append(
             f"At {unsteady} of the {len(points)} points the herd has no steady state, so its mean after burn-in is "

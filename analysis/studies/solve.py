@@ -23,6 +23,7 @@ from alces.analysis.ensemble.caveats import (
     bull_warning,
     following_warnings,
     lag_keys,
+    last_phase,
     long_run_scenario,
     moved_reference_for_wolves,
 )
@@ -57,6 +58,7 @@ from alces.analysis.results.words import (
     shares,
     significant,
 )
+from alces.analysis.studies.behaviour import fined_optimum_findings
 from alces.analysis.studies.headline import mean_totals, yields
 from alces.analysis.studies.runner import Runner
 
@@ -84,7 +86,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
         optimum = find_optimum(params, goal)
         _describe_optimum(draft, params, optimum)
         if request.all_goals:
-            _describe_all_goals(draft, params)
+            _describe_all_goals(draft, last_phase(scenario))
         if path:
             _describe_path(draft, params, optimum, path)
         if request.ignore_predation:
@@ -165,7 +167,7 @@ def _describe_optimum(draft: Draft, scenario: Scenario, best: Optimum) -> None:
             "The tables show one of them."
         )
         answer = Finding("solve.indifferent", sentence, goal=best.goal)
-    draft.findings[:0] = [answer, *_stock_findings(scenario, best)]
+    draft.findings[:0] = [answer, *fined_optimum_findings(scenario, best.goal), *_stock_findings(scenario, best)]
     optima = [(_policy(each), each.value, each.present_value) for each in (best, *best.alternatives)]
     table = pd.DataFrame(optima, columns=["policy", "value", "present_value"])
     draft.tables["optima"] = table.astype({"present_value": float})

@@ -12,6 +12,7 @@ import pandas as pd
 from alces.abm.errors import AlcesError, InputError, kind_of
 from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.inputs.values import listed, require_dictionary
+from alces.abm.parameters.overrides import UNSET
 from alces.abm.rules.own import rule_name, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
@@ -37,7 +38,7 @@ from alces.analysis.results.findings import Finding, coded
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import about, label, percent
-from alces.analysis.studies.behaviour import own_tables
+from alces.analysis.studies.behaviour import new_constant_warnings, own_tables, unmanaged_years
 from alces.analysis.studies.headline import (
     HEADLINE_MEASURES,
     REPLICATES,
@@ -84,6 +85,7 @@ def compute(request: SweepRequest, runner: Runner) -> ResultData:
     summary = SweepSummary(keys=list(axes))
     uses = [use_of(each, SWEEP, settings.years, rules, model) for each in scenarios]
     warnings = scenario_warnings(uses, check_optima=False) + _warnings(scenarios, swept.drifting)
+    warnings += new_constant_warnings(base, axes)
     return ResultData(
         command="sweep",
         scenario=base,
@@ -122,7 +124,7 @@ def _checked_axis(key: str, given: Iterable[object]) -> list[float | str]:
     """Return one key's values: two or more different numbers or words."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"{key} needs a list of values, not {kind_of(given)}.")
-    values = plain(list(given))
+    values = plain([UNSET if value is None else value for value in given])
     texts = [str(value) for value in values]
     if len(values) < 2 or len(set(texts)) < len(values):
         raise InputError(f"{key} needs two or more values, all different, not {', '.join(texts)}.")
@@ -256,7 +258,7 @@ def _findings(
     return [
         *(each for each in _best_profit(totals, keys) if not model or each.code != "sweep.deterministic_best"),
         Finding("sweep.range", _spread(totals, settings)),
-        *_compliance(totals, keys),
+        *_compliance(totals, keys, unmanaged_years([base], settings)),
         *_own_ranges(totals, keys, base),
         *coded("sweep.collapse", _collapses(risks, keys, base, settings), highest=risks["mean"].max()),
         *([] if "start" in keys else [starts_finding(base)]),
@@ -269,7 +271,7 @@ def _untested(model: OwnModel) -> Finding:
     return Finding("sweep.own_model", sentence, model=model.name)
 
 
-def _compliance(totals: pd.DataFrame, keys: list[str]) -> list[Finding]:
+def _compliance(totals: pd.DataFrame, keys: list[str], note: str) -> list[Finding]:
     """Say how often the owners stay within any licences, at the worst point and at the best."""
     rows = totals[totals.measure == COMPLIANCE]
     if rows.empty:
@@ -279,7 +281,7 @@ def _compliance(totals: pd.DataFrame, keys: list[str]) -> list[Finding]:
     if percent(lowest["mean"]) != percent(highest["mean"]):
         ends = [f"{percent(row['mean'])} at {_point_in_words(row, keys)}" for row in (lowest, highest)]
         sentence = f"The share of years in which owners stay within their licences goes from {ends[0]} to {ends[1]}."
-    return [Finding("sweep.compliance", sentence, lowest=lowest["mean"], highest=highest["mean"])]
+    return [Finding("sweep.compliance", sentence + note, lowest=lowest["mean"], highest=highest["mean"])]
 
 
 def _swing_warning(points: Sequence[GridPoint], runs: Sequence[DeterministicRun]) -> list[str]:

@@ -44,6 +44,7 @@ from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
 from alces.analysis.results.words import about_amount, goal_name, herd_totals, payoff_period, percent
+from alces.analysis.studies.behaviour import new_constant_warnings
 from alces.analysis.studies.headline import (
     REPLICATES,
     collapse_meaning,
@@ -129,7 +130,7 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
         tables={"rows": runs.rows, "options": options_table(options, base), "trials": _trials_table(trials)},
         summary=plain(summary),
         findings=findings,
-        warnings=warnings + runs.warnings + _warnings(runs.rows, summary, ranges),
+        warnings=warnings + new_constant_warnings(base, ranges) + runs.warnings + _warnings(runs.rows, summary, ranges),
         again=runner.rerun_command(request),
         attachments={} if callable(rule) else {TUNED_FILE: to_toml(scenario_of(tuned, base))},
     )

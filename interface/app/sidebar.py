@@ -9,7 +9,8 @@ import solara
 
 import alces
 from alces.abm.parameters.fields import SEXES_OF
-from alces.abm.parameters.overrides import parse_value
+from alces.abm.parameters.overrides import has_manager, parse_value
+from alces.abm.rules.routine import Comply
 from alces.abm.scenario import GOALS, Scenario
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.words import label as label_of
@@ -93,9 +94,10 @@ def NumberByStage(
 
 
 def _rules_by_label(scenario: Scenario, owner: str) -> dict[str, str]:
-    """Return the rules that the scenario's model allows, by their names on the page."""
+    """Return the rules that the scenario allows, by their names on the page."""
     rule_field = type(scenario.landowners[owner]).model_fields["rule"]
-    return {_rule_label(rule): rule for rule in get_args(rule_field.annotation)}
+    allows_comply = has_manager(scenario) or scenario.landowners[owner].rule == Comply.name
+    return {_rule_label(rule): rule for rule in get_args(rule_field.annotation) if rule != Comply.name or allows_comply}
 
 
 def _rule_label(rule: str) -> str:

@@ -80,6 +80,7 @@ _WAYS = {
     "rule=proportional": "A fixed share of the herd is shot.",
     "rule=quota": "The same number is shot every year.",
     "rule=threshold": "Animals above a set herd are shot.",
+    "rule=comply": "The manager's licences are shot.",
     "rule=none": "Nothing is shot.",
     "follow=rates": "The deterministic optimum's shares are shot every year.",
     "follow=winter_herd": "The herd is shot down to the deterministic optimum's winter herd.",
@@ -118,9 +119,9 @@ def _option_in_words(changes: str, scenario: str, result: ResultData) -> str:
     ways: dict[str, list[str]] = {}
     for change in filter(None, changes.split("; ")):
         owner, _, choice = change.replace('"', "").removeprefix("landowners.").rpartition(".")
-        if choice in _WAYS:
+        if choice in _WAYS and change.startswith("landowners."):
             ways.setdefault(_WAYS[choice], []).append(owner)
-        elif choice != "rule=optimised":
+        elif choice != "rule=optimised" or not change.startswith("landowners."):
             settings.append(_setting(change))
     everyone = set(result.scenario.landowners) if result.scenario else set()
     for way, owners in ways.items():

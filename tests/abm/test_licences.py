@@ -7,6 +7,7 @@ from support import History, Z, scenario, z_score
 import alces
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.scenario.managers import under_own_manager
+from alces.abm.scenario.writing import to_toml
 
 ENGINES = {"agents": 3, "cohorts": 50}
 SMALL = {"scale": 0.1, "start": "initial_stock"}
@@ -138,12 +139,78 @@ def test_a_manager_can_come_and_go(engine):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", ["koppang-living", "biomass"])
-@pytest.mark.parametrize("rule", [{"rule": "none"}, {"rule": "proportional", "rate": 0.5}], ids=str)
-def test_a_manager_whom_nobody_heeds_changes_no_animal(name, engine, rule):
-    plain = alces.load_scenario(name, SMALL)
-    watched = scenario(plain, manager=rule | {"fine": 500, "detection": 0.5})
+@pytest.mark.parametrize("unfined", [None, {"rule": "proportional", "rate": 0.5}], ids=str)
+def test_fines_that_nobody_heeds_change_no_animal(name, engine, unfined):
+    plain = alces.load_scenario(name, SMALL | ({"manager": unfined} if unfined else {}))
+    watched = scenario(plain, manager=(unfined or {"rule": "none"}) | {"fine": 500, "detection": 0.5})
     before, after = (History(each, engine, 2, years=5) for each in (plain, watched))
     assert (before("stock") == after("stock")).all()
+
+
+BY_STAGE = {"calf": 0.13, "yearling": 0.07, "cow": 0.06, "bull": 0.21}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("lags", [{}, {"hunting.plan_years": 3, "hunting.count_delay": 1}], ids=str)
+@pytest.mark.parametrize(("name", "rate"), [("koppang", 0.107), ("koppang", BY_STAGE), ("biomass", 0.107)], ids=str)
+@pytest.mark.parametrize("share", [1, 0.99])
+def test_rounding_makes_no_breach_of_a_quota_within_the_managers_numbers(name, rate, share, lags, engine):
+    asked = {stage: share * each for stage, each in rate.items()} if rate is BY_STAGE else share * rate
+    loaded = managed(name, {"rule": "proportional", "rate": asked}, rate=rate, fine=1)
+    history = History(alces.load_scenario(loaded, lags), engine, ENGINES[engine], years=7)
+    assert history("harvest").all()
+    assert not history("above_licences").any()
+    assert share < 1 or not history("below_licences").any()
+
+
+@pytest.mark.parametrize(("name", "quota"), [("hedmark", 3), ("hedmark", {"calf": 1, "bull": 2}), ("biomass", 3)])
+def test_and_keeps_the_means_of_both(name, quota):
+    loaded = managed(name, {"rule": "quota", "quota": 7}, rule="quota", quota=quota)
+    history = History(loaded, "cohorts", 3000, years=2)
+    assert z_score(history("licences").ravel(), 0.3) < Z
+    assert z_score(history("harvest").ravel(), 0.7) < Z
+
+
+@pytest.mark.parametrize("first", [None, "proportional"])
+@pytest.mark.parametrize("start", ["initial_stock", "steady_state"])
+def test_a_manager_who_comes_late_acts_on_last_years_count(first, start):
+    changes = {"3.manager.rule": None, "3.landowners.inner.rate": 0.3, "8.manager.rule": "proportional"}
+    keys = {f"changes.{key}": value for key, value in changes.items()} | {"hunting.count_delay": 1, "start": start}
+    history = History(alces.load_scenario(managed("hedmark", rule=first), keys), "cohorts", 20, years=8)
+    assert history("licences")[7] == pytest.approx(0.1 * history("stock")[6], abs=1)
+    assert (history("compliance")[2:7] == 1).all()
+
+
+def test_a_manager_can_be_unset_in_a_file(tmp_path):
+    loaded = alces.load_scenario(managed(), {"changes.3.manager.rule": None})
+    (tmp_path / "gap.toml").write_text(to_toml(loaded), encoding="utf-8")
+    history = History(alces.load_scenario(tmp_path / "gap.toml"), "cohorts", 1, years=3)
+    assert list(history("licences")[:, 0] > 0) == [True, True, False]
+    assert alces.load_scenario(managed(), {"manager.rule": "unset", "title": "unset"}).manager.rule is None
+
+
+@pytest.mark.parametrize(("revised", "breach"), [(dict, 0), (lambda usual: 10, 0), (lambda usual: {"bull": 10}, 10)])
+def test_a_subclass_sets_licences_by_stage_or_not_by_the_form_of_its_answer(revised, breach):
+    class Board(alces.Manager):
+        def licences(self, patch, usual):
+            return revised(usual)
+
+    class Boarded(alces.SeasonalMesaModel):
+        manager_class = Board
+
+    model = Boarded(managed("hedmark", {"rule": "quota", "quota": {"cow": 100}}, rule="quota", quota=100), seed=1)
+    model.step()
+    assert model.manager.excess == {"inner": breach}
+
+
+def test_a_branch_can_replace_a_managers_own_rule_and_bring_it_back():
+    model = alces.model(alces.load_scenario("hedmark", SMALL), manager=lambda view: 7, seed=1)
+    issued = []
+    for keys in ({}, {"manager.rule": "quota", "manager.quota": 300}, {"manager.rule": None}, {"manager.rule": "own"}):
+        model = model.branch(keys)
+        model.step()
+        issued.append(model.manager.issued.get("inner"))
+    assert issued == [7, 30, None, 7]
 
 
 @pytest.mark.slow

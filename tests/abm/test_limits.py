@@ -30,6 +30,10 @@ def limited_keys():
                 yield name, parameter
 
 
+def is_whole(parameter):
+    return isinstance(parameter.value, int) or parameter.key.endswith(".initial_size")
+
+
 def just_past(span, is_whole):
     step = 1 if is_whole else 1e-12
     for end, direction in ((span.low, -1), (span.high, 1)):
@@ -39,7 +43,7 @@ def just_past(span, is_whole):
 
 def impossible_values():
     for name, parameter in limited_keys():
-        for value in just_past(parameter.limits.possible, isinstance(parameter.value, int)):
+        for value in just_past(parameter.limits.possible, is_whole(parameter)):
             yield pytest.param(name, parameter.key, value, id=f"{name}:{parameter.key}={value}")
 
 
@@ -50,7 +54,7 @@ def unusual_values():
         furthest = [end for end in (limits.possible.low, limits.possible.high) if math.isfinite(end)]
         if parameter.key == "steps_per_year":
             furthest = []  # more steps are only slower
-        for value in {*just_past(limits.usual, isinstance(parameter.value, int)), *furthest}:
+        for value in {*just_past(limits.usual, is_whole(parameter)), *furthest}:
             if value >= min(limits.usual.low, 0) and value in limits.possible and value not in limits.usual:
                 yield pytest.param(name, parameter.key, value, id=f"{name}:{parameter.key}={value}")
 

@@ -92,7 +92,7 @@ def test_culling_takes_just_the_wolves_above_the_target():
 @pytest.mark.slow
 def test_more_moose_give_more_wolves_only_with_a_numerical_response():
     def wolves(response, rate):
-        settings = {"numerical_response": response, "population_target": 100}
+        settings = {"numerical_response": response, "starvation_prey": 0, "population_target": 100}
         loaded = scenario("koppang-living", wolves__demography=settings, landowners__inner__rate=rate)
         return History(loaded, "cohorts", 300, 25)("wolves")[-1]
 

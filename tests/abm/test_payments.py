@@ -168,3 +168,38 @@ def test_a_subclass_can_still_use_the_names_manager_and_constants():
     model = Older(alces.load_scenario("koppang", SMALL))
     model.step()
     assert (model.manager, model.constants) == ("mine", [1, 2])
+
+
+def test_what_an_owner_writes_as_its_harvest_and_surplus_stands():
+    class Boaster(alces.Landowner):
+        def keep_accounts(self):
+            super().keep_accounts()
+            self.harvest += 1000
+            self.accounts["profit"] -= 30
+            self.accounts["surplus"] -= 500
+
+    class Boasting(alces.SeasonalMesaModel):
+        landowner_class = Boaster
+
+    plain, own = (kind("hedmark", seed=1, **SMALL) for kind in (alces.SeasonalMesaModel, Boasting))
+    plain.step()
+    own.step()
+    (before,), (after,) = plain.landowners, own.landowners
+    assert after.harvest == before.harvest + 1000
+    assert after.profit == pytest.approx(before.profit - 30)
+    assert after.accounts["surplus"] == pytest.approx(before.accounts["surplus"] - 500)
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (None, "it returned None"),
+        ((5, {"outer": 1}), "return alces.Decision"),
+        (alces.Decision(5, pay={"outer": [1, 2, 3]}), "it gave 3 numbers"),
+        (alces.Decision(5, pay={"outre": 1}), r"outer\?$"),
+    ],
+)
+@pytest.mark.parametrize("engine", ["agents", "cohorts"])
+def test_an_answer_of_the_wrong_form_is_named(answer, message, engine):
+    with pytest.raises(alces.InputError, match=message):
+        History(alces.load_scenario("koppang", SMALL), engine, 2, 1, rules={"inner": lambda view: answer})

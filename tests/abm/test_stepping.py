@@ -116,3 +116,18 @@ def test_a_dead_moose_with_a_step_is_freed_at_once():
         assert moose() is None
     finally:
         gc.enable()
+
+
+def test_a_step_with_a_default_argument_is_left_to_its_author():
+    class Buyer(mesa.Agent):
+        spent = 0
+
+        def step(self, price=1):
+            self.spent += price
+
+    model = alces.SeasonalMesaModel("hedmark", seed=1, scale=0.05)
+    buyer = Buyer(model)
+    for _ in range(3):
+        model.step()
+        buyer.step(100)
+    assert buyer.spent == 300

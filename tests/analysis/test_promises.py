@@ -247,6 +247,7 @@ def test_an_only_owners_own_plan_is_that_for_all(drawn):
 def test_transfers_cancel_and_leave_the_surplus_alone(drawn):
     loaded = scenario(drawn.scenario(), landowners__all={"rule": "proportional", "rate": 0.15})
     unpaid = scenario(loaded, economy={key: 0 for key in TRANSFERS if getattr(loaded.economy, key)})
+    unpaid = scenario(unpaid, manager={"fine": 0, "shortfall_fine": 0})
 
     def yearly(which, measure):
         row_index = RowIndex(which)

@@ -279,7 +279,7 @@ def stochastic_findings(game: Game, tables: Mapping[str, pd.DataFrame]) -> Itera
 
 def stochastic_caveats(game: Game, tables: Mapping[str, pd.DataFrame], equilibria: int) -> Iterator[str]:
     """Warn of searches that were not made, or did not converge."""
-    if "deviations" not in tables:
+    if "deviations" not in tables or game.own_rates:
         return
     if "chance_gains" not in tables:
         yield f"The equilibrium under noise was not searched for: it needs at least {FEWEST_REPLICATES} replicates."

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import label, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
-from alces.reporting.studies import own
+from alces.reporting.studies import licences, own
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, places, select
 
 if TYPE_CHECKING:
@@ -161,7 +162,15 @@ def drawings(result: ResultData) -> Drawings:
     drawn = {"yield_against_risk": partial(yield_against_risk, result)}
     if result.rows.option.nunique() > 1:
         drawn["differences"] = partial(differences, result)
+    if "decisions" in result.tables and COMPLIANCE in set(result.rows.measure):
+        drawn["compliance"] = partial(compliance, result)
     return drawn
+
+
+def compliance(result: ResultData) -> Figure:
+    """Draw compliance and fines year by year, under each option that has a manager."""
+    managed = _by_option(result, COMPLIANCE).index
+    return licences.over_time({name: select(result.tables["years"], option=name, patch=ALL) for name in managed})
 
 
 def _by_option(result: ResultData, measure: str, patch: str = ALL) -> pd.DataFrame:

@@ -92,7 +92,8 @@ def _overview(result: ResultData, period: str) -> ReadableTable:
         values = lookup(rows)
         amounts = [values[ALL, "stock", ALL], values[ALL, "harvest", ALL], joint[solution]]
         cells.append([solution, *map(number, amounts)])
-    title = f"The whole area (moose in the long run, and {payoff_unit(payoffs, period)})"
+    unit = payoff_unit(payoffs.drop(columns="discount_rate", errors="ignore"), period)
+    title = f"The whole area (moose in the long run, and {unit})"
     note = "Under current, all follow the scenario's rules."
     return ReadableTable(title, ["solution", "herd", "harvest", "joint payoff"], cells, note=note)
 
@@ -257,7 +258,7 @@ def _instruments(instruments: pd.DataFrame, owners: list[str], period: str, unit
     payoffs = []
     for _, row in shown.iterrows():
         setting = [label(row.instrument), f"{row.level:,g}"]
-        amounts = [number(row.get(column)) for column in ("surplus", "shortfall", "state_cost")]
+        amounts = [number(round(row.get(column, np.nan), 2) + 0.0) for column in ("surplus", "shortfall", "state_cost")]
         effects.append([*setting, *amounts])
         payoffs.append([*setting, *(number(row.get(f"{owner}.payoff")) for owner in owners), str(row.equilibria)])
     header = ["instrument", "level", "surplus", "below optimum", "cost to state"]
@@ -320,12 +321,13 @@ def payoffs(result: ResultData) -> Figure:
     others = table[table.solution != "unified"]
     for axes, (owner, rows) in zip(panels, others.groupby("owner", sort=False), strict=True):
         goal = rows.goal.iloc[0]
-        same_unit = others[others.goal.map(goal_unit) == goal_unit(goal)]
+        same_period = others.owner.map(partial(period_of, result)) == period_of(result, owner)
+        same_unit = others[(others.goal.map(goal_unit) == goal_unit(goal)) & same_period]
         unit = style.goal_unit(goal, same_unit.change_from_unified)
         change = rows.change_from_unified / unit.divisor
         axes.barh(rows.solution, change, height=0.6, color=np.where(change >= 0, style.BLUE, style.RED))
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
-        axes.set(title=owner, xlabel=f"{unit.name} {period_of(result)}")
+        axes.set(title=owner, xlabel=f"{unit.name} {period_of(result, owner)}")
         axes.set_xlim(_shared_limits(same_unit.change_from_unified / unit.divisor))
         axes.grid(False, axis="y")
     panels[0].invert_yaxis()

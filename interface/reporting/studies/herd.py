@@ -101,12 +101,13 @@ def _colour_of_entry(measure: str, amount: float) -> str:
 def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str, where: str = "") -> Figure:
     """Draw each owner's incomes, costs and profit."""
     books = _books(rows, column)
+    has_fines = rows[column][rows.measure == "fines"].any()
     holdings = scenario.holdings()
     unit = style.money_unit(books[list(scenario.patches)])
     figure, panels = wrapped_panels(f"Each owner's accounts{where}", len(holdings), sharex=True)
     for axes, (owner, patches) in zip(panels, holdings.items(), strict=True):
         amounts = books[list(patches)].sum(axis="columns").round(6) / unit.divisor
-        names = [label(measure) for measure in amounts.index]
+        names = ["tax and fines" if measure == "tax" and has_fines else label(measure) for measure in amounts.index]
         colours = [_colour_of_entry(measure, amount) for measure, amount in amounts.items()]
         bars = axes.barh(names, amounts, height=0.6, color=colours)
         axes.bar_label(bars, [f"{amount:,.2f}" for amount in amounts], padding=3, fontsize="small")

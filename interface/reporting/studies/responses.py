@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import goal_name, goal_unit, label, payoff_period
@@ -42,7 +43,7 @@ def best_responses(result: ResultData) -> Figure:
         contours = select(result.tables["contours"], owner=owner)
         # A rate that empties a patch is drawn at the edge.
         edges = {"first_rate": contours.first_rate.max(), "second_rate": contours.second_rate.max()}
-        _draw_payoff(figure, axes, contours, goals[owner], period_of(result))
+        _draw_payoff(figure, axes, contours, goals[owner], period_of(result, owner))
         _draw_responses(axes, result, edges)
         _draw_solutions(axes, result, edges)
         axes.set(title=owner, xlabel=f"{rate} in {first_patch} (%)", ylabel=f"{rate} in {second_patch} (%)")
@@ -51,14 +52,27 @@ def best_responses(result: ResultData) -> Figure:
     return figure
 
 
-def period_of(result: ResultData) -> str:
-    """Return what follows the amount of a payoff: "a year" or "in present value"."""
-    return payoff_period(bool(result.summary.get("discount_rate")))
+def period_of(result: ResultData, owner: str = ALL) -> str:
+    """Return what follows the amount of an owner's payoff, or of the joint one: "a year" or "in present value"."""
+    rates = _own_rates(result.tables["payoffs"])
+    return payoff_period(bool(rates.get(owner, result.summary.get("discount_rate"))))
+
+
+def _own_rates(payoffs: pd.DataFrame) -> dict[str, float]:
+    """Return each owner's discount rate, if they are not all the common one."""
+    return dict(zip(payoffs.owner, payoffs.discount_rate, strict=True)) if "discount_rate" in payoffs else {}
 
 
 def payoff_unit(payoffs: pd.DataFrame, period: str) -> str:
     """Return the unit of a table of payoffs, such as "NOK a year"."""
-    return f"{mixed_unit(payoffs.goal)} {period}"
+    owners_by_rate: dict[float, list[str]] = {}
+    for owner, rate in _own_rates(payoffs).items():
+        owners_by_rate.setdefault(rate, []).append(owner)
+    clauses = [
+        f"{payoff_period(rate > 0)}{f' at {100 * rate:g}%' if rate else ''} for {listed(owners)}"
+        for rate, owners in owners_by_rate.items()
+    ]
+    return f"{mixed_unit(payoffs.goal)} {'; '.join(clauses) if len(clauses) > 1 else period}"
 
 
 def mixed_unit(goals: Iterable[str]) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import cycle, product
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from alces.analysis.results.words import STAGE_NAMES, label, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import panel_grid, wrapped_panels
-from alces.reporting.studies import herd, own
+from alces.reporting.studies import herd, licences, own
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, patches_and_total, places, select
 from alces.reporting.verdicts import ON_A_MEAN, definitions
 
@@ -239,27 +239,7 @@ def compliance(result: ResultData) -> Figure:
     patches = list(result.scenario.patches)
     if len(patches) > len(style.COLOURS):
         patches = [ALL]
-    years = result.tables["years"]
-    figure, panels = wrapped_panels("Licences and fines: the ensemble's means, year by year", 4, per_row=2)
-    money = style.money_unit(years["mean"][(years.measure == "fines") & years.patch.isin(patches)])
-    shown = {
-        COMPLIANCE: ("Within the licences (% of replicates)", 0.01),
-        "fines": (f"Fines ({money.name} a year)", money.divisor),
-        "above_licences": ("Shot above the licences (moose)", 1),
-        "below_licences": ("Licences not filled (moose)", 1),
-    }
-    for axes, (measure, (name, divisor)) in zip(panels, shown.items(), strict=True):
-        for patch, colour, marker in zip(patches, style.COLOURS, cycle(style.MARKERS), strict=False):
-            means = select(years, patch=patch, measure=measure)
-            marks: dict[str, Any] = {"marker": marker, "markersize": 4, "markevery": max(len(means) // 10, 1)}
-            axes.plot(means.year, means["mean"] / divisor, color=colour, label=style.legend_entry(patch), **marks)
-        axes.set(xlabel="Year", ylabel=name)
-        axes.locator_params(axis="x", integer=True)
-        style.from_zero(axes)
-        style.thousands(axes.yaxis)
-    panels[0].set_ylim(-3, 103)
-    style.legend_below(figure)
-    return figure
+    return licences.over_time({patch: select(result.tables["years"], patch=patch) for patch in patches})
 
 
 def stages(result: ResultData) -> Figure:

@@ -185,3 +185,29 @@ def test_the_instrument_leads_with_the_least_fine_and_saves_a_scenario_that_has_
     assert alces.game(tmp_path / "fined" / "least_fine.toml", workers=1).summary["joint_loss"] == pytest.approx(
         0, abs=1
     )
+
+
+@pytest.mark.parametrize("name", ["hedmark", "biomass"])
+def test_an_optimum_under_fines_says_so(name):
+    result = alces.solve(scenario(name, manager={"rule": "quota", "quota": 20, "fine": 300, "detection": 0.5}))
+    (said,) = [each for each in result.findings if each.code == "solve.fined"]
+    assert said.values["fines"] == pytest.approx(150 * (result.value("harvest") - 20))
+    assert said.values["without_manager"] == pytest.approx(alces.solve(name).summary["value"])
+
+
+def test_spare_licences_are_no_harvest_to_keep_to():
+    plain = conflict(economy__browsing_cost=700)
+    games = [Game(each) for each in (plain, scenario(plain, manager__rule="optimised", hunting__quota_fill=0.8))]
+    without, spare = (least_fines(game, unified(game, game.joint)).least.level for game in games)
+    assert spare == pytest.approx(without, rel=0.01)
+    fined = scenario(games[1].before_licences, manager__fine=1)
+    assert any("more licences than its plan shoots" in each for each in alces.solve(fined).warnings)
+
+
+@pytest.mark.slow
+def test_an_optimised_manager_answers_to_the_migration():
+    manager = {"rule": "optimised", "fine": 30_000, "shortfall_fine": 30_000, "detection": 0.3}
+    loaded = conflict(economy__browsing_cost=700, manager=manager)
+    first = alces.game(loaded, migration=True, workers=1).tables["migration"].iloc[0]
+    apart = alces.solve(scenario(loaded, patches__outer__winters_in__inner=0))
+    assert (first.migration, first.unified) == (0, pytest.approx(apart.summary["value"], rel=1e-5))

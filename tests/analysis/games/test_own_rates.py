@@ -40,6 +40,9 @@ def test_the_unified_plan_is_at_the_common_rate_and_there_are_no_side_payments()
     assert unified.payoff["outer"] > 10 * as_before.payoff["outer"]
     assert list(unified["mean"]) == pytest.approx(list(unified.payoff), rel=0.1)
     assert "agreement" not in result.tables
+    assert "NOK a year for inner and all; in present value at 4% for outer" in " ".join(
+        result.to_text(full=True).split()
+    )
     assert any("landowners.outer.discount_rate" in each and "no side payments" in each for each in result.warnings)
 
 
@@ -78,3 +81,20 @@ def test_owners_who_plan_for_themselves_do_so_at_their_own_rates():
         return alces.run(conflict(**MILD, landowners__outer=selfish, **keys), **QUICK).summary["starting_herd"]
 
     assert herds(landowners__outer__discount_rate=0.03) == pytest.approx(herds(economy__discount_rate=0.03))
+
+
+@pytest.mark.parametrize("common", [0, 0.03])
+def test_in_the_logistic_model_an_owners_rate_also_times_the_year(common):
+    base = scenario("biomass", start="initial_stock", landowners__all={"rule": "threshold", "threshold": 600})
+    options = {
+        "as common": {"economy.discount_rate": 0.2},
+        "as own": {"economy.discount_rate": common, "landowners.all.discount_rate": 0.2},
+        "the other": {"economy.discount_rate": common},
+    }
+    result = alces.compare(base, options, replicates=4, years=6, burn_in=0, seed=1, workers=1)
+
+    def worth(patch, option):
+        return result.value("present_value_profit", patch, option=option)
+
+    assert worth("inner", "as own") == pytest.approx(worth("inner", "as common"))
+    assert worth("all", "as own") == pytest.approx(worth("all", "the other"))

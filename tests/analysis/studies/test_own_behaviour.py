@@ -58,11 +58,12 @@ def test_decisions_tell_restraint_from_bad_luck(name, engine):
 
 
 def test_decisions_have_payments_and_poaching_only_where_there_are_any():
-    rules = {"inner": lambda view: alces.Decision(3, pay={"outer": 70, None: 5}, wolves=0.1)}
+    rules = {"inner": lambda view: alces.Decision(3, pay={"outer": 70, "inner": 9, None: 5}, wolves=0.1)}
     table = alces.run(scenario("koppang-living", scale=0.1), rules=rules, **QUICK).tables["decisions"]
-    assert list(table) == [*COLUMNS, "paid", "wolves_poached"]
+    assert list(table) == [*COLUMNS, "paid", "cost", "wolves_poached"]
     assert table.licences.isna().all()
-    assert table.groupby("owner").paid.agg(set).to_dict() == {"inner": {75}, "outer": {0}}
+    assert table.groupby("owner").paid.agg(set).to_dict() == {"inner": {70}, "outer": {0}}
+    assert table.groupby("owner").cost.agg(set).to_dict() == {"inner": {5}, "outer": {0}}
 
 
 def test_decisions_are_the_same_on_two_workers_and_after_saving(without_figures):
@@ -272,3 +273,71 @@ def test_a_rule_for_all_gives_way_to_an_owners_own():
     result = alces.run(scenario("valley", scale=0.1, start="initial_stock"), rules=rules, **QUICK)
     asked = result.tables["decisions"].groupby("owner").asked.mean()
     assert list(asked) == pytest.approx([7 if owner == "outer" else 3 for owner in asked.index])
+
+
+def sentence(result, code):
+    (found,) = [each for each in result.findings if each.code == code]
+    return found
+
+
+@pytest.mark.parametrize("collects", [True, False])
+def test_a_collector_is_called_after_the_whole_step_unless_that_has_called_it(collects):
+    class Trusting(alces.SeasonalMesaModel):
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            self.datacollector = mesa.DataCollector({"trust": "trust", "year": lambda model: 2000 + model.year})
+
+        def step(self):
+            super().step()
+            self.trust = self.year
+            if collects:
+                self.datacollector.collect(self)
+                self.trust = 0
+
+    table = alces.run(licensed(), model=Trusting, **QUICK).tables["collected"]
+    assert list(table.trust) == list(table.year) == list(table.own_year - 2000) == [1, 2, 3, 4] * 3
+
+
+def test_an_owners_further_entries_reach_the_result_and_an_idle_manager_class_is_named():
+    class Keeper(alces.Landowner):
+        def keep_accounts(self):
+            super().keep_accounts()
+            self.accounts["goodwill"] = 10 * self.model.year
+
+    class Kept(alces.SeasonalMesaModel):
+        landowner_class = Keeper
+        manager_class = type("Board", (alces.Manager,), {})
+
+    result = alces.run(scenario("koppang", scale=0.1), model=Kept, **QUICK)
+    table = result.tables["collected_accounts"]
+    assert list(table) == ["replicate", "year", "owner", "goodwill"]
+    assert list(table.goodwill) == [10, 10, 20, 20, 30, 30, 40, 40] * 3
+    assert "Kept.manager_class plays no part: there is no manager. Set manager.rule." in result.warnings
+    assert sentence(result, "check.own_code").values["names"] == ["Kept"]
+
+
+def test_a_manager_can_be_compared_with_none():
+    options = {"with": {}, "without": {"manager.rule": None}, "late": {"changes.3.manager.rule": None}}
+    result = alces.compare(licensed(), options, **QUICK)
+    assert "without: manager.rule=unset" in result.again
+    assert "Years without a manager" in sentence(result, "compare.compliance")
+    assert result.value("fines", option="with") > result.value("fines", option="late") > 0
+    swept = alces.sweep(licensed(), {"manager.rule": [None, "proportional"]}, **QUICK)
+    assert list(swept.rows.query("measure == 'tax' and patch == 'all'")["mean"] > 0) == [False, True]
+
+
+def test_a_misspelt_constant_is_named_and_one_that_a_rule_reads_is_not_idle():
+    swept = alces.sweep(licensed(), {"constants.gred": [1, 2]}, rules={"inner": greedy}, **QUICK)
+    assert "constants.gred is not one of the scenario's constants. Did you mean greed?" in swept.warnings
+    tuned = alces.tune(licensed(), greedy, vary={"constants.greed": (0.5, 2)}, generations=1, **QUICK)
+    assert not [warning for warning in tuned.warnings if "constants.greed play" in warning]
+
+
+def test_the_manager_can_be_named_among_the_rules():
+    named, given = (
+        alces.run(licensed(), **arguments, **QUICK)
+        for arguments in ({"rules": {"manager": lambda view: 7}}, {"manager": lambda view: 7})
+    )
+    assert named.value("licences") == given.value("licences") == 14
+    with pytest.raises(alces.InputError, match="manager_class"):
+        alces.run(licensed(), manager=alces.Manager, **QUICK)
