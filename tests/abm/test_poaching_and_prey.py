@@ -67,8 +67,11 @@ def test_no_wolves_stay_where_every_moose_is_shot(engine):
 
 def test_a_territory_can_start_empty_and_is_settled_only_where_there_is_prey():
     empty = {"wolves.packs.koppang.initial_size": 0}
-    kills = History(living(**empty), "cohorts", 300, years=12)("predation", "inner")
-    assert np.mean(kills[0] > 0) < 0.9 < np.mean(kills[-1] > 0)
+    history = History(living(**empty), "cohorts", 300, years=12)
+    assert (history("packs")[0] == 1).all()  # the neighbour
+    assert np.mean(history("predation", "inner")[-1] > 0) > 0.9
+    unsettled = History(living(**empty, **{f"{RATES}.settlement": 0}), "cohorts", 300, years=12)
+    assert not unsettled("predation").any()
     hungry = History(living(**empty, **{"wolves.packs.koppang.reference_prey": 1e9}), "cohorts", 300, years=12)
     assert np.mean(hungry("predation") > 0) < 0.01
 

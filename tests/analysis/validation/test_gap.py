@@ -23,6 +23,11 @@ FERTILITY_IN_DOUBT = [[1, 1, 1, 1, factor, 1, 1, 1] for factor in (0.5, 1.5)]
 # The surplus of a good year is shot and the loss of a bad one stays, so weather must lower the mean.
 CAPPED = {"landowners.inner.rule": "threshold", "landowners.inner.threshold": 1200}
 HUNGRY_PACK = {"wolves.demography.enabled": True, "wolves.demography.numerical_response": 2}
+# It comes and goes, and while it is there it takes more than the herd's growth.
+FITFUL_PACK = {
+    "wolves.demography": {"enabled": True, "immigration": 0.5, "adult_survival": 0.6},
+    "wolves.pressure": 3.5,
+}
 
 
 def whimsical(view):
@@ -49,7 +54,7 @@ PLANTED = {
     "management": ("hedmark", LARGE | {"hunting.count_error": 1.5, "weather.calving": 0.01}),
     "parameters": ("hedmark", LARGE | {"uncertainty.draws": FERTILITY_IN_DOUBT}),
     "settling": ("hedmark", LARGE | {"start": "initial_stock", "patches.all.initial_stock": 5}),
-    "wolves": ("koppang", LARGE | HUNGRY_PACK | {"patches.inner.initial_stock": 1000}),
+    "wolves": ("koppang", LARGE | CAPPED | FITFUL_PACK),
     "weather, logistic": ("biomass", LARGE | {"weather.calving": 1.0}),
     "weather, logistic with a threshold": ("biomass", LARGE | CAPPED | {"weather.calving": 1.0}),
 }
@@ -92,6 +97,12 @@ def test_a_planted_source_is_named(case):
             result.value(measure, result.summary["furthest_patch"], source="all")
             - result.value(measure, result.summary["furthest_patch"], column="deterministic", source="all")
         )
+
+
+@pytest.mark.slow
+def test_the_wolves_answer_to_their_prey_is_no_part_of_the_gap():
+    result = validated("koppang", LARGE | HUNGRY_PACK | {"patches.inner.initial_stock": 1000})
+    assert result.summary["verdict"] == "agrees"
 
 
 @pytest.mark.slow
