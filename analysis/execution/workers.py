@@ -138,6 +138,8 @@ class Cluster:
                 raise self._lost() from error
             raise InputError(f"No Dask scheduler answers at {self._address}: {error}") from None
         self._has_answered = True
+        # A wait that timed out leaves a task in the client's own event loop, which logs a traceback when it is freed.
+        client.loop.asyncio_loop.set_exception_handler(lambda loop, context: None)
         return client
 
     def _check_workers(self, client: Any) -> None:
