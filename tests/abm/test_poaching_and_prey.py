@@ -82,6 +82,7 @@ def test_the_reference_prey_is_by_default_the_initial_stock():
     assert (History(usual, "cohorts", 20, years=8).values == History(given, "cohorts", 20, years=8).values).all()
 
 
+@pytest.mark.slow
 def test_with_a_reference_prey_the_initial_stock_leaves_the_steady_state_alone():
     def kills(**keys):
         return alces.solve(scenario("koppang-living", **keys)).value("predation")

@@ -151,6 +151,7 @@ def test_the_least_fine_tried_just_above_and_below_in_the_simulator():
     assert gain(1.02) < -Z
 
 
+@pytest.mark.slow
 def test_an_owner_who_can_escape_every_fine_by_emptying_its_land_is_named():
     game, answers = answers_for(conflict())
     assert answers.least.level is None
@@ -195,6 +196,7 @@ def test_an_optimum_under_fines_says_so(name):
     assert said.values["without_manager"] == pytest.approx(alces.solve(name).summary["value"])
 
 
+@pytest.mark.slow
 def test_spare_licences_are_no_harvest_to_keep_to():
     plain = conflict(economy__browsing_cost=700)
     games = [Game(each) for each in (plain, scenario(plain, manager__rule="optimised", hunting__quota_fill=0.8))]

@@ -52,6 +52,7 @@ def test_questions_that_rest_on_side_payments_refuse_unequal_rates(question):
         alces.game(conflict(landowners__outer__discount_rate=0.04), **{question: True})
 
 
+@pytest.mark.slow
 def test_a_patchs_present_value_is_at_its_owners_rate():
     def present_values(**keys):
         outcomes = alces.run(scenario("koppang", **keys), **QUICK).tables["outcomes"]

@@ -66,6 +66,7 @@ def test_decisions_have_payments_and_poaching_only_where_there_are_any():
     assert table.groupby("owner").cost.agg(set).to_dict() == {"inner": {5}, "outer": {0}}
 
 
+@pytest.mark.slow
 def test_decisions_are_the_same_on_two_workers_and_after_saving(without_figures):
     def wilful(view):
         view.memory["whim"] = view.rng.random() if view.rng else 0.5
@@ -76,6 +77,7 @@ def test_decisions_are_the_same_on_two_workers_and_after_saving(without_figures)
     pd.testing.assert_frame_equal(one.tables["decisions"], alces.load_results("saved").tables["decisions"])
 
 
+@pytest.mark.slow
 def test_an_entry_that_cannot_be_recorded_is_named():
     result = alces.run(licensed(), rules={"inner": greedy}, record="wen", **QUICK)
     assert any("No rule put 'wen' in view.memory" in warning for warning in result.warnings)
@@ -90,6 +92,7 @@ def test_an_entry_that_cannot_be_recorded_is_named():
         alces.run(licensed(), rules={"inner": moody}, record="mood", **QUICK)
 
 
+@pytest.mark.slow
 def test_the_report_shows_compliance_and_fines():
     result = alces.run(licensed(), engine="cohorts", rules={"inner": greedy}, **QUICK)
     assert any("within their licences" in finding for finding in result.findings)
@@ -187,6 +190,7 @@ def test_compare_needs_a_manager_only_in_its_options():
     assert alces.compare(complying, options, **QUICK).value("harvest", option="0.2", column="difference") > 0
 
 
+@pytest.mark.slow
 def test_sensitivity_takes_rules_and_a_model():
     vary = {"constants.greed": (1.2, 2), "manager.fine": (0, 1000)}
     sizes = QUICK | {"samples": 2, "replicates": None}
@@ -199,6 +203,7 @@ def test_sensitivity_takes_rules_and_a_model():
     assert any("last season" in warning for warning in by_model.warnings)
 
 
+@pytest.mark.slow
 def test_tune_finds_a_constant_of_a_rule_under_a_managers_own_rule():
     loaded = alces.load_scenario("hedmark", KEYS | {"manager.fine": 1e6, "manager.shortfall_fine": 1e6})
     sizes = QUICK | {"replicates": 20, "generations": 10}
@@ -316,6 +321,7 @@ def test_an_owners_further_entries_reach_the_result_and_an_idle_manager_class_is
     assert sentence(result, "check.own_code").values["names"] == ["Kept"]
 
 
+@pytest.mark.slow
 def test_a_manager_can_be_compared_with_none():
     options = {"with": {}, "without": {"manager.rule": None}, "late": {"changes.3.manager.rule": None}}
     result = alces.compare(licensed(), options, **QUICK)
@@ -326,6 +332,7 @@ def test_a_manager_can_be_compared_with_none():
     assert list(swept.rows.query("measure == 'tax' and patch == 'all'")["mean"] > 0) == [False, True]
 
 
+@pytest.mark.slow
 def test_a_misspelt_constant_is_named_and_one_that_a_rule_reads_is_not_idle():
     swept = alces.sweep(licensed(), {"constants.gred": [1, 2]}, rules={"inner": greedy}, **QUICK)
     assert "constants.gred is not one of the scenario's constants. Did you mean greed?" in swept.warnings
