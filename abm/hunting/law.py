@@ -95,11 +95,6 @@ def sparing_cows(params: Parameters, shot: ByStage, extra_cows: Value = 0) -> By
     return {**shot, "cow": minimum(shot["cow"], _cows_allowed(shot, extra_cows))}
 
 
-def _in_whole_animals(numbers: ByStage, draws: Expected) -> ByStage:
-    """Return numbers by target rounded at random, so that a sum which is whole stays as it is."""
-    return dict(zip(numbers, rounded_together(list(numbers.values()), draws), strict=True))
-
-
 class Rounding:
     """Rounds a year's numbers to whole animals, up or down by an `offset` that is drawn between 0 and 1.
 
@@ -155,7 +150,7 @@ def _within_limits(params: Parameters, shot: ByStage, stock: ByStage, draws: Exp
     lawful = sparing_cows(params, scaled)
     if not draws.has_whole_animals:
         return lawful
-    whole = _in_whole_animals(lawful, draws)
+    whole = dict(zip(lawful, rounded_together(list(lawful.values()), draws), strict=True))
     if not params.hunting.cow_calf_rule:
         return whole
     return _in_place_of_spared_cows(sparing_cows(params, whole), stock, fewest)

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from alces.abm.arithmetic import TINY, ByStage, Value, is_zero, times, total
-from alces.abm.ecology.state import Block, State
+from alces.abm.ecology.state import Block
 from alces.abm.ecology.weather import Winters
 from alces.abm.equations import YearEquations, close_year
 from alces.abm.errors import InputError
@@ -147,10 +147,6 @@ class Management(Decider):
         self.counts.hear_of(year)
         if self.licensing.issued:
             self.licensing.counts.hear_of(year)
-
-    def recall(self, state: State) -> None:
-        """Begin a run with the counts from the years before it."""
-        self.counts.recall(state)
 
     @property
     def handed(self) -> Mapping[str, Rule]:

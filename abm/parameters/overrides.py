@@ -96,7 +96,6 @@ def value_at(parameters: Parameters, key: str) -> Any:
 
 UNSET = "unset"
 """Stands for None in TOML and on the command line, which have no word for it."""
-_FREE_TEXT = ("name", "title", "citation", "sources")
 
 
 def _unset_as_kept(key: str, value: Any) -> Any:
@@ -104,7 +103,7 @@ def _unset_as_kept(key: str, value: Any) -> Any:
     table = key.partition(".")[0].strip().casefold()
     if table == "changes":
         return UNSET if value is None else value
-    return None if isinstance(value, str) and value.casefold() == UNSET and table not in _FREE_TEXT else value
+    return None if isinstance(value, str) and value.casefold() == UNSET and table not in _DESCRIPTIONS else value
 
 
 def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:

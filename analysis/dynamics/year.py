@@ -192,11 +192,11 @@ class Dynamics:
 
     def run_engine(self, engine: Cohorts, state: State) -> tuple[State, list[Year]]:
         """Run a step on an engine that was built from `state`. Return the next `State` and each year's record."""
-        management = engine.surroundings.management
+        counts = engine.surroundings.management.counts
         if self._lags:
-            management.recall(state)
+            counts.recall(state)
         records = [engine.advance() for _ in range(self.years_per_step)]
-        return engine.state.with_blocks(management.counts.waiting() if self._lags else {}), records
+        return engine.state.with_blocks(counts.waiting() if self._lags else {}), records
 
     def with_late_counts(self, state: State) -> np.ndarray:
         """Return the vector of a `State` whose herd has been counted year after year."""
