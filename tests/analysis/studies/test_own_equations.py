@@ -115,7 +115,6 @@ def test_a_formula_that_reads_the_year_is_set_beside_its_path():
 # --- Rows, verdicts and predicted noise
 
 
-@pytest.mark.slow
 def test_a_stock_has_rows_a_verdict_predicted_noise_and_a_figure(tmp_path):
     result = run(alces.load_scenario("browse", IN_RANGE), replicates=400, years=60, out=tmp_path)
     forage = result.rows.query("measure == 'forage' and patch == 'inner'").iloc[0]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import scenario
+from support import failing_among, scenario
 
 import alces
 from alces.analysis.ensemble.runner import run_ensemble
@@ -107,7 +107,10 @@ def test_an_old_run_with_living_wolves_gives_its_numbers_again_from_the_herd_tha
     assert list(means[rows]) == pytest.approx(list(old.rows["mean"]))
 
 
-@pytest.mark.parametrize("name", ["scales", "compare", "sweep"])
+STARTS_ELSEWHERE = {"run": "its wolves answer to prey, so the steady state that it starts from has been corrected"}
+
+
+@pytest.mark.parametrize("name", failing_among(["run", "scales", "compare", "sweep"], STARTS_ELSEWHERE))
 def test_the_command_of_an_old_result_gives_its_numbers_again(name, cli, tmp_path, without_figures):
     old = alces.load_results(RELEASED / name)
     shutil.copytree(RELEASED / name, tmp_path, dirs_exist_ok=True)

@@ -45,7 +45,6 @@ def test_json_rows_are_tidy(cli):
     assert {row["patch"] for row in run["rows"]} == {"inner", "outer", "all"}
 
 
-@pytest.mark.slow
 def test_saved_results_make_themselves_again(cli, monkeypatch):
     arguments = ["--set", "scale=0.1", "--set", "landowners.inner.rule=optimised", "--replicates", 2, "--years", 5]
     assert (
