@@ -90,9 +90,26 @@ class Conduct:
             receiver.book("transfers", amount * share)
 
 
+_COUNTED_BY_STAGE = frozenset({"stock", "hunted_stock", "harvest", "harvest_by_home", "winter_stock"})
+
+
+@dataclass
+class SharedHunt:
+    """What tells a patch's ground from its herd, in a year when some animals are hunted away from home."""
+
+    stock: ByStage
+    """The animals on its ground when the hunt begins, visitors included."""
+    young_stock: ByStage | None
+    harvest_by_home: ByStage
+    """Those of its own herd that are shot, wherever that is."""
+
+
 @dataclass
 class PatchYear:
-    """One patch from one autumn to the next. Deaths count towards an animal's home patch."""
+    """One patch from one autumn to the next.
+
+    The harvest is what is shot on its ground. The stock and all other deaths are those of the herd whose home it is.
+    """
 
     stock: ByStage
     harvest: ByStage
@@ -113,6 +130,8 @@ class PatchYear:
     young_stock: ByStage | None = None
     """The calves and yearlings by sex, where they are counted so."""
     young_harvest: ByStage | None = None
+    shared_hunt: SharedHunt | None = None
+    """Where some animals are away from home during the hunt."""
     meat: ByStage | None = None
     """The weight of each stage's carcasses, where it goes by age."""
     tallies: dict[str, Value] = field(default_factory=dict)
@@ -132,8 +151,19 @@ class PatchYear:
 
     @property
     def huntable(self) -> ByStage:
-        """The stock by stage and, where they are counted, the young by sex as well."""
-        return self.stock | self.young_stock if self.young_stock else self.stock
+        """The animals on its ground by stage and, where they are counted, the young by sex as well."""
+        ground = self.shared_hunt or self
+        return ground.stock | ground.young_stock if ground.young_stock else ground.stock
+
+    @property
+    def hunted_stock(self) -> ByStage:
+        """The animals on its ground when the hunt begins."""
+        return self.shared_hunt.stock if self.shared_hunt else self.stock
+
+    @property
+    def harvest_by_home(self) -> ByStage:
+        """Those of its own herd that are shot, wherever that is."""
+        return self.shared_hunt.harvest_by_home if self.shared_hunt else self.harvest
 
     @property
     def shot(self) -> ByStage:
@@ -151,7 +181,7 @@ class PatchYear:
     @property
     def net_growth(self) -> Value:
         """Births, less the harvest and all other deaths."""
-        return self.births - total(self.whole(measure) for measure in ("harvest", *self.deaths))
+        return self.births - total(self.whole(measure) for measure in ("harvest_by_home", *self.deaths))
 
     def add(self, tally: str, number: Value) -> None:
         """Add to a count that a process keeps."""
@@ -161,7 +191,9 @@ class PatchYear:
         """Return a count of animals by stage, from its name in results."""
         if measure in self.deaths:
             return self.deaths[measure]
-        return {"stock": self.stock, "harvest": self.harvest, "winter_stock": self.winter_stock}[measure]
+        if measure not in _COUNTED_BY_STAGE:
+            raise KeyError(measure)
+        return getattr(self, measure)
 
     def whole(self, measure: str) -> Value:
         """Return any measure for the whole herd."""
@@ -327,7 +359,7 @@ def _hunting_cost(params: Parameters, patch: str, year: PatchYear, day_cost: flo
     """
     if not day_cost:
         return 0
-    rates = year.effort or {stage: ratio(year.harvest[stage], year.stock[stage]) for stage in year.stock}
+    rates = year.effort or {stage: ratio(year.harvest[stage], year.hunted_stock[stage]) for stage in year.stock}
     catchability = _for_each_stage(params.hunting.catchability, rates)
     days_to_shoot_all = {stage: params.area(patch) / catchability[stage] for stage in rates}
     return day_cost * _priced(days_to_shoot_all, rates)

@@ -147,6 +147,7 @@ SEASONAL = [
     Key("patches.{patch}.traffic_mortality", 0.1, each_stage(0, 0.05)),
     Key("patches.{patch}.area", 0.3, between(0.5, 2)),
     Key("patches.{patch}.initial_stock", 0.25, each_stage(100, 900)),
+    Key("patches.{patch}.hunted_in.{other}", 0.15, between(0.05, 0.4)),
     Key("patches.{patch}.winters_in.{other}", 0.4, between(0.05, 0.5)),
     Key("patches.{patch}.meat_price", 0.2, between(40, 120)),
     Key("patches.{patch}.browsing_cost", 0.2, between(0, 2000)),

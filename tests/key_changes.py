@@ -76,6 +76,12 @@ FIXED_RISK = {"wolves.response": "fixed", "wolves.pressure": 1.5, "wolves.winter
 LIVING = {"wolves.demography.enabled": True, "wolves.packs.neighbour.territory": [], "scale": 0.2}
 WEATHER = {"weather.calving": 0.5}
 CONFLICT = {"patches.outer.winters_in.inner": 0.6, "economy.browsing_cost": 900}
+MAPPED = {"patches.all.area_km2": 100, "patches.all.y_km": 0, "patches.inner.x_km": 0, "patches.outer.x_km": 11}
+OWN_SHARES = {
+    f"patches.{home}.{key}.{host}": 0.2
+    for home, host in (("inner", "outer"), ("outer", "inner"))
+    for key in ("hunted_in", "winters_in", "disperses_to")
+}
 AVERAGED = {"moose.average_families": True, "moose.orphan_survival": 0.7}
 LEARNING = {"learning.review_years": 1, "landowners.inner.rate": 0.1}
 OWN_VALUES = {"count_error": 0.1, "quota_fill": 0.9, "hunting_day_cost": 1000}
@@ -246,6 +252,7 @@ NEEDS_MET = [
             "patches.inner.mortality": 1.3,
             "patches.inner.female_share": 0.45,
             "patches.outer.winters_in.inner": 0.6,
+            "patches.outer.hunted_in.inner": 0.4,
             "patches.inner.meat_price": 100,
             "patches.inner.browsing_cost": 400,
             "hunting.min_rate": 0.16,
@@ -274,6 +281,23 @@ NEEDS_MET = [
             "new_pack.max_risk": 0.05,
             "economy.compensation": 3000,
             "economy.advance_compensation": 50_000,
+        },
+    ),
+    koppang(
+        "on a map",
+        MAPPED,
+        {"movement.hunt_km": 8, "movement.winter_km": 8, "movement.dispersal_km": 8},
+    ),
+    koppang(
+        "moving",
+        MAPPED | {"movement.winter_km": 8, "movement.dispersal_km": 8},
+        {
+            "movement.winter_share": 0.3,
+            "movement.dispersal_share": 0.3,
+            "patches.inner.x_km": -5,
+            "patches.inner.y_km": 9,
+            "patches.inner.area_km2": 30,
+            "patches.inner.outline": "POLYGON ((0 0, 5 0, 5 5, 0 0))",
         },
     ),
     koppang("weak bulls", {"moose.bull_effect": 2}, {"moose.bull_measure": "ratio"}),
@@ -486,6 +510,17 @@ NEEDS_UNMET = [
         "idle, no migration",
         {"patches.outer.winters_in.inner": 0},
         {"economy.wintering_charge": 500, "weather.migration": 0.8},
+    ),
+    koppang("idle, no distance", MAPPED, {"movement.winter_share": 0.3, "movement.dispersal_share": 0.3}),
+    koppang(
+        "idle, nobody moves",
+        MAPPED | {"movement.winter_share": 0, "movement.dispersal_share": 0},
+        {"movement.winter_km": 8, "movement.dispersal_km": 8},
+    ),
+    koppang(
+        "idle, own shares",
+        MAPPED | OWN_SHARES,
+        {"movement.hunt_km": 8, "movement.winter_km": 8, "movement.dispersal_km": 8},
     ),
     koppang("idle, local prices", {"patches.all.meat_price": 90}, {"economy.meat_price": 100}),
     koppang("idle, reciprocate", LEARNING | {RULE: "reciprocate"}, {"landowners.inner.rate": 0.18}),

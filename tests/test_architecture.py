@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[1]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
 
 # Each part may import only those before it.
-ABM = "errors version subclasses arithmetic inputs formulas random parameters"
+ABM = "errors version subclasses arithmetic inputs formulas random geography parameters"
 ABM += " ecology ledger equations rules hunting agents seasonal logistic scenario"
 ANALYSIS = "requests results keys records dynamics execution optimise equilibria ensemble"
 ANALYSIS += " policies validation games fitting planning papers studies"

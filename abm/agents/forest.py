@@ -41,7 +41,7 @@ _INTERNALS = {
     *("record", "tally", "deaths", "death_measures", "update_record", "open_books", "close_books", "owners_books"),
     *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
     *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
-    "appoint_manager",
+    *("appoint_manager", "on_grounds"),
 }
 
 

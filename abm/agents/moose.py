@@ -38,7 +38,7 @@ class Moose(mesa.Agent):
         model: The model that it lives in.
         sex: "female" or "male".
         age: In whole years; 0 for a calf.
-        home: The patch where it spends the summer, and is hunted.
+        home: The patch where it spends the summer. It is hunted there, unless the scenario has `hunted_in`.
         mother_id: Its mother's `unique_id`, if she is known.
 
     Example:
@@ -142,7 +142,7 @@ class Moose(mesa.Agent):
         """Move for good, and leave any habit behind.
 
         Args:
-            home: The patch where it is to spend its summers, and be hunted.
+            home: The patch where it is to spend its summers.
         """
         register = self.model.register
         del register.group_of(self)[self.unique_id]
@@ -157,10 +157,7 @@ class Moose(mesa.Agent):
         Args:
             patch: Where to.
         """
-        register = self.model.register
-        del register.group_of(self)[self.unique_id]
-        self.patch = patch
-        register.group_of(self)[self.unique_id] = self
+        self.model.register.move(self, patch)
 
     def die(self, cause: str) -> None:
         """Leave the model, and enter the year's record and the log. A dead animal cannot die again.
@@ -171,7 +168,7 @@ class Moose(mesa.Agent):
         model = self.model
         if not self._is_alive:
             return
-        model.tally.deaths[cause][self.home, self.sex, self.age] += 1
+        model.tally.deaths[cause][self.home, self.patch, self.sex, self.age] += 1
         if model.deaths is not None:
             model.deaths.append(self.life(model.year, cause))
         self.remove()

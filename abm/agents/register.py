@@ -110,6 +110,12 @@ class Register:
         oldest = self._oldest[moose.sex]
         return self._groups[moose.home, moose.patch, moose.sex, age if age < oldest else oldest]
 
+    def move(self, moose: "Moose", patch: str) -> None:
+        """Put an animal in another patch."""
+        del self.group_of(moose)[moose.unique_id]
+        moose.patch = patch
+        self.group_of(moose)[moose.unique_id] = moose
+
     def chances(self, members: Members, method: str, *about: str, usual: float) -> float | np.ndarray:
         """Return each animal's answer to a method of `Moose`, or just `usual` if no class overrides it."""
         if method not in self.questions:

@@ -31,8 +31,10 @@ class Tally:
         self.measures = measures
         self.births: dict[str, int] = defaultdict(int)
         """By home patch."""
-        self.deaths: dict[str, dict[tuple[str, str, int], int]] = defaultdict(partial(defaultdict, int))
-        """By cause, and then by home patch, sex and age."""
+        self.deaths: dict[str, dict[tuple[str, str, str, int], int]] = defaultdict(partial(defaultdict, int))
+        """By cause, and then by home patch, present patch, sex and age."""
+        self.harvest_is_by_ground = False
+        """Whether a shared hunt is going on, so that an animal that is shot belongs to the patch where it falls."""
         self.unknown_causes: set[str] = set()
         """Those that animals have died of, and that are not in `measures`."""
 
@@ -61,18 +63,22 @@ class Tally:
             for home, number in self.births.items():
                 patches[home].births += number
             for cause, died in self.deaths.items():
-                for (home, sex, age), number in died.items():
-                    record = patches[home]
-                    self._deaths_by_stage(record, cause)[stage_of(sex, age) if classes else ALL] += number
-                    if classes and cause == HUNTED:
-                        _enter_carcasses(record, classes, sex, age, number)
+                for (home, patch, sex, age), number in died.items():
+                    stage = stage_of(sex, age) if classes else ALL
+                    if cause != HUNTED:
+                        self._deaths_by_stage(patches[home], cause)[stage] += number
+                        continue
+                    ground = patches[patch if self.harvest_is_by_ground else home]
+                    ground.harvest[stage] += number
+                    if classes:
+                        _enter_carcasses(ground, classes, sex, age, number)
+                    if shared_hunt := patches[home].shared_hunt:
+                        shared_hunt.harvest_by_home[stage] += number
         self.clear()
         return True
 
     def _deaths_by_stage(self, record: PatchYear, cause: str) -> ByStage:
         """Return the record's own table of the deaths from a cause."""
-        if cause == HUNTED:
-            return record.harvest
         if cause not in self.measures:
             self.unknown_causes.add(cause)
         measure = self.measures.get(cause) or measure_of(cause)

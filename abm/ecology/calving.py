@@ -51,6 +51,10 @@ def fecundity(
 # over its females' chances in that proportion, whatever has become of their brothers and sisters.
 
 
+def calves_in(classes: Classes, counts: Sequence[Value]) -> Value:
+    return total(counts[member] for member in classes.members["calf"])
+
+
 def _motherhood(classes: Classes, counts: Sequence[Value]) -> Value:
     """Return the number of females, each counted by her factor on fecundity."""
     return total(each.fecundity * count for each, count in zip(classes.all, counts, strict=True) if each.fecundity)
@@ -70,6 +74,16 @@ class Families:
     """Its herd before the hunt."""
     with_mother: Value
     """The share of calves whose mother has lived through the summer."""
+
+    def as_hunted(self, met: Sequence[Value], left: Sequence[Value]) -> Sequence[Value]:
+        """Return what the herd would be if it had all been on a ground whose hunters have `left` some of those `met`.
+
+        Calves follow their mothers, so the families that really are there fare as all of them then would.
+        """
+        if met is self.autumn:
+            return left
+        classes = zip(self.autumn, met, left, strict=True)
+        return [count * (1 - ratio(before - after, before)) for count, before, after in classes]
 
     def chances_of_no_calf(self, calves: Value) -> list[Value]:
         """Return, by class, the chance that an animal has no living calf when so many calves are alive."""

@@ -130,7 +130,7 @@ class Counts:
         """Note what the neighbours will have heard by next autumn."""
         self._last_year = year
         for patch, record in year.patches.items():
-            counted = times(record.whole("stock"), self._errors[patch])
+            counted = times(record.whole("hunted_stock"), self._errors[patch])
             if self._is_late:  # that count has not come in yet
                 counted = self.seen[patch].total
             self._last_rates[patch] = ratio(record.whole("harvest"), counted)

@@ -5,7 +5,7 @@ equations read it alike, while a scenario that gives it is still refused.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -182,9 +182,26 @@ class SharedParameters(Section):
 
         def area(self, patch: str) -> float: ...
 
-    @property
+    def __getstate__(self) -> dict[str, Any]:
+        """Return what is pickled, which leaves out the cached properties."""
+        return super().__getstate__() | {"__dict__": self._keys()}
+
+    def __copy__(self) -> Self:
+        """Return a copy without the cached properties, since `model_copy` may go on to change its keys."""
+        copied = super().__copy__()
+        object.__setattr__(copied, "__dict__", self._keys())
+        return copied
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        """Return a shallow copy, which is as good, since every value is frozen."""
+        return self.__copy__()
+
+    def _keys(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in type(self).model_fields}
+
+    @cached_property
     def formulas(self) -> Formulas:
-        """The user's own formulas. Finding them takes a moment for each patch, so a loop should keep them."""
+        """The user's own formulas."""
         local = tuple((name, patch.equations) for name, patch in self.patches.items())
         return _formulas(self.equations, local, self.stocks, self.measures)
 

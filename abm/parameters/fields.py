@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -16,7 +17,7 @@ YOUNG = (*SEXES_OF["calf"], *SEXES_OF["yearling"])
 SEXES = ("female", "male")
 ALL = "all"
 GOALS = ("meat", "count", "profit", "social")
-MOST_PATCHES = 50
+MOST_PATCHES = 500
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -32,6 +33,10 @@ class FrozenDict(dict):
     clear = pop = popitem = setdefault = update = _refuse
 
     def __hash__(self) -> int:  # type: ignore[override]
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(repr(self))
 
     def __reduce__(self) -> tuple[type, tuple[dict]]:

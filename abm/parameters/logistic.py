@@ -120,6 +120,8 @@ class LogisticParameters(common.SharedParameters):
     uncertain: ClassVar[bool] = False
     averages_families: ClassVar[bool] = False
     follows_families: ClassVar[bool] = False
+    shares_the_hunt: ClassVar[bool] = False
+    has_map: ClassVar[bool] = False
     calves_without_bulls: ClassVar[bool] = False
     plans_paths: ClassVar[bool] = False
 

@@ -34,6 +34,9 @@ def explain(error: ValidationError, section: type[Section], data: Mapping[str, A
     if kind == "missing":
         return f'{key} is missing. Give it, or start the file with extends = "NAME".'
 
+    if kind == "model_type" and len(path) == 2 and path[0] in ("patches", "landowners"):
+        return f'{key} = {kind_of(value)}: must be a table of keys, or "unset" to drop it.'
+
     reason = _reason(problem)
     if key and not isinstance(value, Mapping):
         is_no_share = kind == "less_than_equal" and problem["ctx"]["le"] == 1

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from alces.abm.errors import InputError
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.common import flatten
+from alces.abm.parameters.dropping import Dropping, names_a_member
 from alces.abm.parameters.fields import ALL, SEXES, SEXES_OF, STAGES, YOUNG, FrozenDict
 from alces.abm.parameters.messages import explain
 
@@ -63,7 +64,7 @@ def _key_below(table: Mapping[Any, Any], name: str, above: list[str]) -> Any:
     return name if parent.casefold() in _NAMED_IN_FORMULAS else key_in(table, name)
 
 
-def for_each_member(keys: Mapping[str, Any], base: Parameters) -> RawTable:
+def for_each_member(keys: Mapping[str, Any], base: Parameters | RawTable) -> RawTable:
     """Return the keys with `landowners.all.rate` spelt out for every landowner, and likewise for patches."""
     spelt_out: RawTable = {}
     for key, value in keys.items():
@@ -73,12 +74,13 @@ def for_each_member(keys: Mapping[str, Any], base: Parameters) -> RawTable:
     return spelt_out
 
 
-def member_keys(key: str, base: Parameters) -> list[str]:
+def member_keys(key: str, base: Parameters | RawTable) -> list[str]:
     """Return the keys that one key stands for: itself, or one for each member if it says `all`."""
     found = _EVERY_MEMBER.fullmatch(key)
     if not found:
         return [key]
-    members = base.landowners if found["table"].casefold() == "landowners" else base.patches
+    tables = base if isinstance(base, dict) else vars(base)
+    members = tables["landowners" if found["table"].casefold() == "landowners" else "patches"]
     return [f"{found['table']}.{name}.{found['key']}" for name in members]
 
 
@@ -107,9 +109,18 @@ def _unset_as_kept(key: str, value: Any) -> Any:
 
 
 def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
-    """Return `base` with new values, whose source becomes `origin` unless the overrides cite another."""
+    """Return `base` with new values, whose source becomes `origin` unless the overrides cite another.
+
+    A patch, landowner, pack or link that is unset is dropped, before any other key is set.
+    """
     data = base.model_dump()
-    changed = for_each_member(flatten(overrides), base)
+    given_keys = flatten(overrides)
+    dropping = Dropping(data)
+    for key in [key for key, value in given_keys.items() if names_a_member(key) and _unset_as_kept(key, value) is None]:
+        del given_keys[key]
+        for each in member_keys(key, data):
+            dropping.drop(each)
+    changed = for_each_member(given_keys, data)
     cited = [key.partition(".")[2] for key in changed if key.casefold().startswith("sources.")]
     sources = data["sources"]
     for given in changed:
@@ -119,6 +130,7 @@ def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
             value = value.item()
         key = _assign(data, given, _unset_as_kept(given, value))
         _note_source(sources, key, origin, cited)
+    dropping.finish()
     return checked(type(base), data)
 
 
@@ -197,7 +209,7 @@ _FIXED = re.compile(
         format_version | model | name | title | citation | scale | start | collapse_(share | herd) | steps_per_year
         | changes | sources | uncertainty
         | moose\.(first_calving_age | max_age | migration | average_families | \w+_by_age)
-        | patches\.[^.]+\.initial_stock
+        | patches\.[^.]+\.(initial_stock | label | area_km2 | x_km | y_km | outline)
         | landowners\.[^.]+\.patches
         | stocks\.[^.]+\.initial
         | wolves\.demography\.enabled
@@ -228,7 +240,7 @@ def _phases(parameters: Any) -> dict[int, Any]:
             raise InputError(f"changes.{year}: {error}") from None
         if current.members() != parameters.members():
             raise InputError(
-                f"changes.{year}: patches, landowners and packs cannot be added during a run, "
+                f"changes.{year}: patches, landowners and packs cannot be added during a run, or dropped, "
                 "nor stocks, measures or a utility."
             )
         by_year[year] = current

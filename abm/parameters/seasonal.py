@@ -1,6 +1,7 @@
 """The parameters of the seasonal model, with calves, yearlings, cows and bulls."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -33,6 +34,7 @@ from alces.abm.parameters.fields import (
     none_in_words,
 )
 from alces.abm.parameters.manager import SeasonalManager
+from alces.abm.parameters.movement import Links, Movement, OnTheMap, check_places, links_between
 
 # --- The keys of bears, and of a wolf pack that settles
 
@@ -202,11 +204,12 @@ class SeasonalWolves(Section):
         return self
 
 
-class SeasonalPatch(Section):
+class SeasonalPatch(OnTheMap):
     """The keys of one patch."""
 
     area: Positive = about("Multiplies this patch's density constants", "", 1)
     initial_stock: PerStage[Amount] = about("Autumn herd that the model starts from", "moose")
+    hunted_in: Table[Name, Share] = about("Share of the herd that is in another patch during the hunt", "share", {})
     winters_in: Table[Name, Share] = about("Share of the herd that winters in another patch", "share", {})
     disperses_to: Table[Name, PerSex[Share]] = about(
         "Share of one-year-olds that settle in another patch: one, or female and male", "share", {}
@@ -223,8 +226,9 @@ class SeasonalPatch(Section):
 
     @model_validator(mode="after")
     def _no_more_migrants_than_moose(self) -> Self:
-        if sum(self.winters_in.values()) > 1 + 1e-9:
-            raise ValueError("the shares in winters_in add up to more than 1")
+        for key in ("hunted_in", "winters_in"):
+            if sum(getattr(self, key).values()) > 1 + 1e-9:
+                raise ValueError(f"the shares in {key} add up to more than 1")
         for sex in SEXES:
             if sum(shares[sex] for shares in self.disperses_to.values()) > 1 + 1e-9:
                 raise ValueError(f"the shares of {sex}s in disperses_to add up to more than 1")
@@ -330,6 +334,7 @@ class SeasonalParameters(common.SharedParameters):
     wolves: SeasonalWolves = SeasonalWolves.model_validate({})
     new_pack: NewPack = NewPack.model_validate({})
     bears: Bears = Bears.model_validate({})
+    movement: Movement = Movement.model_validate({})
     patches: Table[Name, SeasonalPatch] = about("Patches", min_length=1, max_length=MOST_PATCHES)
     landowners: Table[Name, SeasonalLandowner] = about("Landowners")
     manager: SeasonalManager = SeasonalManager.model_validate({})
@@ -389,9 +394,23 @@ class SeasonalParameters(common.SharedParameters):
                 return True
         return False
 
+    @cached_property
+    def links(self) -> Links:
+        """The shares that move between the patches."""
+        return links_between(self.patches, self.movement)
+
     @property
+    def has_map(self) -> bool:
+        return all(patch.place for patch in self.patches.values())
+
+    @cached_property
+    def shares_the_hunt(self) -> bool:
+        """Whether any patch's moose can be shot in another. A share of 0 counts, so that it has the same rows."""
+        return bool(self.movement.hunt_km) or any(patch.hunted_in for patch in self.patches.values())
+
+    @cached_property
     def has_migrants(self) -> bool:
-        by_keys = any(any(patch.winters_in.values()) for patch in self.patches.values())
+        by_keys = any(any(shares.values()) for shares in self.links.winters_in.values())
         return by_keys or "winters_in" in self.formulas.laws
 
     @property
@@ -405,7 +424,7 @@ class SeasonalParameters(common.SharedParameters):
 
     @property
     def has_dispersal(self) -> bool:
-        return any(any(shares.values()) for patch in self.patches.values() for shares in patch.disperses_to.values())
+        return any(any(by_sex.values()) for shares in self.links.disperses_to.values() for by_sex in shares.values())
 
     def family_keys(self) -> list[str]:
         """Return the keys in use that rest on who is whose mother, or on what each animal did before."""
@@ -425,17 +444,13 @@ class SeasonalParameters(common.SharedParameters):
         """Whether mothers or habits are followed animal by animal, so that only agents can run it."""
         return bool(self.family_keys()) and not self.moose.average_families
 
-    def dispersal_sources(self, patch: str) -> list[str]:
-        """Return the patches that send yearlings to this one."""
-        senders = []
-        for name, other in self.patches.items():
-            if any(other.disperses_to.get(patch, {}).values()):
-                senders.append(name)
-        return senders
-
     def is_wolf_range(self, patch: str) -> bool:
         """Return whether a patch lies in the territory of one of `wolves.packs`."""
-        return any(patch in pack.territory for pack in self.wolves.packs.values())
+        return patch in self._wolf_range
+
+    @cached_property
+    def _wolf_range(self) -> frozenset[str]:
+        return frozenset(patch for pack in self.wolves.packs.values() for patch in pack.territory)
 
     def has_wolves(self, patch: str) -> bool:
         """Return whether any wolves really hunt in a patch."""
@@ -480,10 +495,12 @@ class SeasonalParameters(common.SharedParameters):
         for name, pack in self.wolves.packs.items():
             common.require_patches(f"wolves.packs.{name}.territory", pack.territory, self.patches)
         for name, patch in self.patches.items():
-            for key, others in (("winters_in", patch.winters_in), ("disperses_to", patch.disperses_to)):
+            for key in Links._fields:
+                others = getattr(patch, key)
                 common.require_patches(f"patches.{name}.{key}", others, self.patches)
                 if name in others:
                     raise ValueError(f"patches.{name}.{key}: list other patches only; the rest stay home")
+        check_places(self.patches, self.movement)
         return self
 
     @model_validator(mode="after")

@@ -30,7 +30,7 @@ from alces.abm.random.streams import Streams
 from alces.abm.rules.base import NamedRule
 from alces.abm.rules.registry import RULES, rule_named
 from alces.abm.rules.view import Rule
-from alces.abm.seasonal.cohorts import SeasonalCohorts
+from alces.abm.seasonal.cohorts import CohortYear, SeasonalCohorts
 from alces.abm.seasonal.year import CAUSES, initial_stocks, process_sections, steps_of
 
 # --- Each model's parameters, completed with what the registries of rules and processes bring
@@ -96,10 +96,15 @@ _RESERVED = re.compile(
 )
 
 
+# Results have these only where the hunt is shared, so elsewhere they are free.
+_OF_A_SHARED_HUNT = ("hunted_stock", "harvest_by_home")
+
+
 def _names_are_free(scenario: Any) -> Any:
     for table in ("stocks", "measures"):
         for name in getattr(scenario, table):
-            if _RESERVED.fullmatch(name) or name.casefold() in GOALS:
+            is_taken = _RESERVED.fullmatch(name) or (scenario.shares_the_hunt and name in _OF_A_SHARED_HUNT)
+            if is_taken or name.casefold() in GOALS:
                 raise ValueError(f"{table}.{name}: results already use that name. Choose another")
     return scenario
 
@@ -208,6 +213,14 @@ class SeasonalScenario(_Seasonal):
         classes = classes_of(self.moose)
         return classes.by_stage(state.moose[patch]) | classes.young(state.moose[patch])
 
+    def on_grounds(self, state: State) -> State:
+        """Return the state with the moose that each patch's hunters meet on average in place of its own herd."""
+        if not self.shares_the_hunt:
+            return state
+        year = CohortYear(self, state)
+        year.spread_out()
+        return state.with_blocks({MOOSE: year.on_grounds})
+
     def state_with(self, counts: Mapping[str, Mapping[str, float]], like: State | None = None) -> State:
         """Return a state with these moose, by patch and target.
 
@@ -246,8 +259,10 @@ class SeasonalScenario(_Seasonal):
         tallies = [
             name for params in phases(self).values() for _, process in steps_of(params) for name in process.tallies
         ]
+        is_shared = any(params.shares_the_hunt for params in phases(self).values())
+        of_the_hunt = ("hunted_stock", "harvest", "harvest_by_home") if is_shared else ("harvest",)
         measures = Measures(
-            by_stage=("stock", "harvest", *deaths, "winter_stock"),
+            by_stage=("stock", *of_the_hunt, *deaths, "winter_stock"),
             whole_herd=("births", *_money_without("crop_income")),
             wolves=WOLF_MEASURES if self.living_wolves else (),
             tallies=tuple(dict.fromkeys(tallies)),
@@ -287,6 +302,9 @@ class LogisticScenario(_Logistic):
 
     def count(self, state: State, patch: str) -> ByStage:
         return {ALL: state.herd(patch)}
+
+    def on_grounds(self, state: State) -> State:
+        return state
 
     def expected_growth(self, count: float) -> float:
         control = self.owner.fertility_control

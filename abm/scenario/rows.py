@@ -1,5 +1,6 @@
 """The rows that a scenario's results have, and a year as an array of them."""
 
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -9,8 +10,6 @@ from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters.fields import ALL, SEXES_OF, YOUNG
 from alces.abm.scenario.models import Scenario
-
-_OF_THE_YOUNG = ("stock", "harvest", "harvest_rate")
 
 
 def _add_up(rows: np.ndarray) -> None:
@@ -47,13 +46,16 @@ class RowIndex:
         """The user's own stocks, measures and utility."""
         self._means = (*self._measures.stocks, *self._measures.shares, *self._measures.own)
         self._tallies = (*self._measures.tallies, *self._means, *self._measures.utility)
+        self.hunted = "hunted_stock" if "hunted_stock" in self._measures.by_stage else "stock"
+        """The measure of the animals that a patch's hunters meet, which its harvest rates are shares of."""
         self._areas = [scenario.area(patch) for patch in self.patches]
 
         # The rows of one patch. In a model without stages, the one stage is the whole herd.
         stages = list(dict.fromkeys([*scenario.stages, ALL]))
         keys = [(measure, stage) for measure in (*self._measures.by_stage, "harvest_rate") for stage in stages]
         keys += [(measure, ALL) for measure in (*self._measures.whole_herd, *self._tallies)]
-        keys += [(measure, name) for name in self._measures.young for measure in _OF_THE_YOUNG]
+        of_the_young = dict.fromkeys(["stock", self.hunted, "harvest", "harvest_rate"])
+        keys += [(measure, name) for name in self._measures.young for measure in of_the_young]
         self._within = {key: row for row, key in enumerate(keys)}
 
         self._spans = {measure: self._span(measure) for measure in (*self._measures.by_stage, "harvest_rate")}
@@ -118,11 +120,11 @@ class RowIndex:
                 by_patch = places[:, self._within[measure, ALL]]
                 by_patch[-1] = np.average(by_patch[:-1], axis=0, weights=self._areas)
 
-        stock = places[:, self._spans["stock"]]
+        stock = places[:, self._spans[self.hunted]]
         harvest = places[:, self._spans["harvest"]]
         np.divide(harvest, np.maximum(stock, TINY), out=places[:, self._spans["harvest_rate"]])
         for name in self._measures.young:
-            present, shot, rate = (self._within[measure, name] for measure in _OF_THE_YOUNG)
+            present, shot, rate = (self._within[measure, name] for measure in (self.hunted, "harvest", "harvest_rate"))
             places[:, rate] = places[:, shot] / np.maximum(places[:, present], TINY)
 
         for measure in self._measures.wolves:
@@ -159,6 +161,11 @@ class RowIndex:
         if COMPLIANCE in self._tallies and COMPLIANCE not in record.tallies:  # a year without a manager
             rows[self._within[COMPLIANCE, ALL]] = 1
         for name in self._measures.young:
-            rows[self._within["stock", name]] = record.huntable[name]
+            rows[self._within["stock", name]] = (record.young_stock or {})[name]
+            rows[self._within[self.hunted, name]] = record.huntable[name]
             rows[self._within["harvest", name]] = record.shot[name]
             rows[self._within["harvest_rate", name]] = 0
+
+
+row_index_of = lru_cache(maxsize=16)(RowIndex)
+"""For work that asks once for each patch or owner."""

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
-from alces.abm.arithmetic import ByStage, Value, is_zero, minimum, ratio, total
-from alces.abm.ecology.calving import Families, mothers_left
+from alces.abm.arithmetic import ByStage, Value, is_zero, less, minimum, ratio, total
+from alces.abm.ecology.calving import Families, calves_in, mothers_left
 from alces.abm.ecology.classes import Census, classes_of
 from alces.abm.ecology.predators import Predators
 from alces.abm.ecology.state import MOOSE, Block, State
@@ -13,7 +13,7 @@ from alces.abm.hunting.law import whole_stages
 from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import Parameters, SeasonalParameters
-from alces.abm.parameters.fields import SEXES_OF, STAGES
+from alces.abm.parameters.fields import SEXES_OF
 from alces.abm.parameters.overrides import phases
 from alces.abm.random.draws import Expected
 from alces.abm.random.streams import Streams
@@ -70,6 +70,10 @@ class CohortYear:
         if predators is None:
             self.predators.begin_year(params, state.herds())
         self.groups: Groups = {at_home(patch): list(counts) for patch, counts in herd.items()}
+        self.visitors: dict[str, list[str]] = {}
+        """By patch, the homes of the other groups that are in it now."""
+        self.on_grounds = herd
+        """The animals in each patch when the hunt begins."""
         self.patches = {patch: PatchYear.begin(self.classes.by_stage(counts), CAUSES) for patch, counts in herd.items()}
         if by_sex:
             for patch, record in self.patches.items():
@@ -105,6 +109,12 @@ class CohortYear:
                 process.on_counts(summer, season)
         return {patch: summer.groups[at_home(patch)] for patch in herd}
 
+    def spread_out(self) -> None:
+        """Let the animals go to where they are counted and hunted. Otherwise that is at home."""
+        for season, process in self._steps:
+            if process.precedes_count:
+                process.on_counts(self, season)
+
     def run(self, harvest: Harvest, exact_rates: Mapping[str, ByStage] | None = None) -> tuple[State, Year]:
         """Return next autumn's state and the year's record.
 
@@ -129,7 +139,8 @@ class CohortYear:
         """Let each process act in turn, with this way of hunting a patch."""
         self.hunt = hunt
         for season, process in self._steps:
-            process.on_counts(self, season)
+            if not process.precedes_count:
+                process.on_counts(self, season)
         del self.hunt  # it refers back to this year, which would then wait for the cycle collector
         herd = {patch: self.groups[at_home(patch)] for patch in self.patches}
         return self._state.with_blocks({MOOSE: herd, **self.stocks}), self.record
@@ -138,18 +149,15 @@ class CohortYear:
         """Take the numbers that `harvest` gives, picking each target's animals at random among its classes."""
         record = self.patches[patch]
         taken = harvest(patch, record.huntable)
-        counts = self.groups[at_home(patch)]
         for target, wanted in taken.items():
             if is_zero(wanted):
                 continue
-            members = self.classes.targets[target]
-            present = [counts[member] for member in members]
             if self._spares(target):
-                present = self._without_calf(patch, target)
-                wanted = taken[target] = minimum(wanted, total(present))
-            shot = self.streams.hunt.share_out(wanted, present)
-            for member, number in zip(members, shot, strict=True):
-                counts[member] = counts[member] - number
+                exposed = self._without_calf(patch, target)
+                wanted = taken[target] = minimum(wanted, total(exposed))
+            else:
+                exposed = [counts[member] for counts, member in self._entries(patch, target)]
+            self._remove(patch, target, self.streams.hunt.share_out(wanted, exposed))
         record.harvest = whole_stages(taken)
 
     def _shoot_shares(self, patch: str, asked: ByStage) -> None:
@@ -157,36 +165,49 @@ class CohortYear:
         unlimited = self.params.hunting.by_stage
         record = self.patches[patch]
         stock = record.huntable
-        counts = self.groups[at_home(patch)]
         rates = dict(asked)
         for target, rate in rates.items():
             if self._spares(target):
                 shot = self._shoot_without_calf(patch, target, rate * stock[target], unlimited)
                 rates[target] = rate if unlimited else ratio(shot, stock[target])
                 continue
-            for member in self.classes.targets[target]:
-                counts[member] = counts[member] * (1 - rate)
+            spared = 1 - rate
+            for counts, member in self._entries(patch, target):
+                counts[member] = counts[member] * spared
         record.effort = {stage: _stage_rate(rates, stock, stage) for stage in record.stock}
         record.harvest = whole_stages({target: rate * stock[target] for target, rate in rates.items()})
 
     def _spares(self, target: str) -> bool:
         return self.params.hunting.spare_mothers and self.classes.has_mothers(target)
 
+    def _entries(self, patch: str, target: str) -> list[tuple[list[Value], int]]:
+        """Return where a target's animals in a patch are counted: each group's counts, with a place in them."""
+        groups = self.groups_in(patch).values()
+        return [(counts, member) for counts in groups for member in self.classes.targets[target]]
+
+    def _remove(self, patch: str, target: str, shot: Sequence[Value]) -> None:
+        """Take a number from each of a target's `_entries`."""
+        for (counts, member), number in zip(self._entries(patch, target), shot, strict=True):
+            counts[member] = counts[member] - number
+
     def _without_calf(self, patch: str, target: str) -> list[Value]:
-        """Return the animals without a living calf in each class of a target, once the calves have been hunted."""
-        counts = self.groups[at_home(patch)]
-        calves = total(counts[member] for member in self.classes.members["calf"])
-        chances = self.families[patch].chances_of_no_calf(calves)
-        return [self.streams.hunt.binomial(counts[member], chances[member]) for member in self.classes.targets[target]]
+        """Return the animals without a living calf in each of a target's `_entries`, once calves have been hunted."""
+        left = self.count_classes(patch)
+        members = self.classes.targets[target]
+        exposed = []
+        for home, counts in self.groups_in(patch).items():
+            families = self.families[home]
+            calves = calves_in(self.classes, families.as_hunted(self.on_grounds[patch], left))
+            chances = families.chances_of_no_calf(calves)
+            exposed += [self.streams.hunt.binomial(counts[member], chances[member]) for member in members]
+        return exposed
 
     def _shoot_without_calf(self, patch: str, target: str, wanted: Value, unlimited: bool) -> Value:
         """Shoot among those that have no calf, and return the number shot."""
-        counts = self.groups[at_home(patch)]
         exposed = self._without_calf(patch, target)
         self.patches[patch].beyond_sparing[target] = wanted - total(exposed)
         shot = wanted if unlimited else minimum(wanted, total(exposed))
-        for member, number in zip(self.classes.targets[target], Expected().share_out(shot, exposed), strict=True):
-            counts[member] = counts[member] - number
+        self._remove(patch, target, Expected().share_out(shot, exposed))
         return shot
 
     def _leave(self, survivors: Block, patch: str) -> None:
@@ -202,13 +223,36 @@ class CohortYear:
                 counts[number] = counts[number] - dead
                 deaths[animal.stage] = total((deaths[animal.stage], dead))
 
+    def send(self, home: str, host: str, chance: Value, draws: Expected) -> list[Value]:
+        """Let each animal that is at home go to another patch with some chance, and return those that go."""
+        staying = self.groups[at_home(home)]
+        going = [draws.binomial(count, chance) for count in staying]
+        self.groups[at_home(home)] = list(map(less, staying, going))
+        self.groups[Whereabouts(home, host)] = going
+        self.visitors.setdefault(host, []).append(home)
+        return going
+
+    def bring_home(self, into: Sequence[int]) -> None:
+        """Gather each herd in its own patch, with the animals of each class put `into` the class at that place."""
+        gathered: Groups = {at_home(patch): [0] * len(into) for patch in self.patches}
+        for whereabouts, counts in self.groups.items():
+            herd = gathered[at_home(whereabouts.home)]
+            for count, place in zip(counts, into, strict=True):
+                herd[place] = total([herd[place], count])
+        self.groups = gathered
+        self.visitors = {}
+
+    def groups_in(self, patch: str) -> dict[str, list[Value]]:
+        """Return the counts by class of each group that is in a patch now, by its home."""
+        return {home: self.groups[Whereabouts(home, patch)] for home in (patch, *self.visitors.get(patch, ()))}
+
+    def count_classes(self, patch: str) -> list[Value]:
+        """Return the animals that are in a patch now, visitors included, by class."""
+        return [total(counts) for counts in zip(*self.groups_in(patch).values(), strict=True)]
+
     def count(self, patch: str) -> ByStage:
         """Return the animals that are in a patch now, visitors included, by stage."""
-        present = dict.fromkeys(STAGES, 0)
-        for home in self.patches:
-            if (home, patch) in self.groups:
-                self.add_to(present, self.groups[Whereabouts(home, patch)])
-        return present
+        return self.classes.by_stage(self.count_classes(patch))
 
     def add_to(self, tally: ByStage, counts: Sequence[Value]) -> None:
         """Add counts by class to a tally by stage."""
@@ -265,6 +309,7 @@ class SeasonalCohorts:
         )
         if world.equations:
             world.equations.records = year.patches
+        year.spread_out()
         stock = {patch: record.huntable for patch, record in year.patches.items()}
         world.management.observe(world.year, world.params, stock, self.predators.wolves_by_patch)
         world.management.enter_conduct(year.record)

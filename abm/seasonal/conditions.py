@@ -194,12 +194,16 @@ class Conditions:
         risk = 1 - times(survival, animal.survival)
         return minimum(times(times(risk, factor), self.factors["mortality"]), 1.0)
 
+    def roaming(self, home: str) -> dict[str, Value]:
+        """Return the chance of being in each other patch during the hunt, for an animal that is in no earlier one."""
+        return _in_turn({ground: share for ground, share in self.params.links.hunted_in[home].items() if share})
+
     def migration(self, home: str, after_hunt: ByStage | None = None) -> dict[str, Value]:
         """Return the chance of wintering in each other patch, for an animal that has not gone to an earlier one.
 
         A formula needs the herd that is left `after_hunt`.
         """
-        shares = self.params.patches[home].winters_in
+        shares = self.params.links.winters_in[home]
         usually_leaving = min(sum(shares.values()), 1.0)
         weathers_effect = self.params.weather.migration if self.params.moose.migration == "each_winter" else 0
         leaving = self.winters.moved(home, usually_leaving, weathers_effect)
@@ -212,7 +216,7 @@ class Conditions:
 
     def _own_shares(self, equations: YearEquations, home: str, herd: ByStage) -> dict[str, Value]:
         """Return the share of a herd that winters in each other patch, by a formula or else by the key."""
-        usual = self.params.patches[home].winters_in
+        usual = self.params.links.winters_in[home]
         by_formula = [
             host for host in self.params.patches if host != home and equations.formulas.find("winters_in", home, host)
         ]
@@ -237,5 +241,5 @@ class Conditions:
 
     def dispersal(self, home: str, sex: str) -> dict[str, Value]:
         """Return the chance of settling in each other patch, for a yearling that has not gone to an earlier one."""
-        shares = self.params.patches[home].disperses_to
+        shares = self.params.links.disperses_to[home]
         return _in_turn({patch: by_sex[sex] for patch, by_sex in shares.items() if by_sex[sex]})

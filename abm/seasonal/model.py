@@ -131,7 +131,7 @@ class SeasonalModel(ForestModel):
         """Let a season's processes act, and then any of the user's own."""
         self.season = season
         for process in YEAR[season]:
-            if process.is_on(self.params):
+            if not process.precedes_count and process.is_on(self.params):
                 process.on_agents(self, season)
                 self.tally.enter_in(self.record, self.classes)
         self.after_season(season)
@@ -151,6 +151,8 @@ class SeasonalModel(ForestModel):
         world.open_equations(self.stocks, self._wolves_by_patch)
         self.conditions = conditions_of(world.params, self.stocks, world.winters, self.factors, world.equations)
         self._autumn_herd: Block = {patch: self.count_classes(patch) for patch in world.params.patches}
+        self.on_grounds = self._autumn_herd
+        """The animals in each patch when the hunt begins."""
         self._families = None
         self.record = Year({})
         for patch, counts in self._autumn_herd.items():
@@ -160,6 +162,9 @@ class SeasonalModel(ForestModel):
             self.record.patches[patch] = record
         if world.equations:
             world.equations.records = self.record.patches
+        for process in YEAR["autumn"]:
+            if process.precedes_count and process.is_on(world.params):
+                process.on_agents(self, "autumn")
         stock = {patch: record.huntable for patch, record in self.record.patches.items()}
         world.management.observe(world.year, world.params, stock, self._wolves_by_patch)
         world.management.enter_conduct(self.record)

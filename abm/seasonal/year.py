@@ -16,7 +16,7 @@ from alces.abm.seasonal.processes.base import CauseOfDeath, Process, Stock
 from alces.abm.seasonal.processes.calving import Calving
 from alces.abm.seasonal.processes.deaths import BearPredation, NaturalDeath, Traffic
 from alces.abm.seasonal.processes.families import FirstMothers, OrphanDeath, Orphaning
-from alces.abm.seasonal.processes.hunt import Hunt
+from alces.abm.seasonal.processes.hunt import Hunt, ReturnFromHunt, Roaming
 from alces.abm.seasonal.processes.movement import Dispersal, Migration, MigrationByHabit, ReturnAndAge
 from alces.abm.seasonal.processes.predation import NewPackPredation, Predation
 from alces.abm.seasonal.processes.wolves import Poaching, WolfBreeding, WolfCensus, WolfCull
@@ -25,8 +25,10 @@ from alces.abm.subclasses import subclasses_of
 YEAR: dict[str, tuple[Process, ...]] = {
     "autumn": (
         FirstMothers(),
+        Roaming(),
         Hunt(),
         Orphaning(),
+        ReturnFromHunt(),
     ),
     "winter": (
         Migration(),

@@ -120,6 +120,7 @@ class Dynamics:
 
         self.targets = solved_targets(scenario)
         self.controls_per_patch = len(self.targets) if scenario.hunting.by_stage else 1
+        self._spares_cows = self.controls_per_patch == 1 and scenario.hunting.cow_calf_rule
         self.control_count = self.controls_per_patch * len(self.controls.patches)
         self._controlled = [self.layout.patches.index(patch) for patch in self.controls.patches]
         self._exact = [self.layout.patches.index(patch) for patch in self.controls.exact]
@@ -182,9 +183,10 @@ class Dynamics:
             following, records = self.run_engine(self.scenario.cohorts(rules, state, Streams()), state)
             return following, records[0]
 
+        on_grounds = self.scenario.on_grounds(state) if self._spares_cows else state
         rates = {}
         for patch, extra in zip(self.controls.exact, extra_cows or repeat(0), strict=False):
-            rates[patch] = self._exact_rates(state, patch, table[patch], extra)
+            rates[patch] = self._exact_rates(on_grounds, patch, table[patch], extra)
         engine = self.scenario.seasonal().cohorts(rules, state, Streams())
         engine.surroundings.management.licensing.positive_parts = slacks or {}
         record = engine.advance(rates)
@@ -201,23 +203,24 @@ class Dynamics:
     def with_late_counts(self, state: State) -> np.ndarray:
         """Return the vector of a `State` whose herd has been counted year after year."""
         scenario = self.scenario
+        on_grounds = scenario.on_grounds(state)
         counted = {}
         for patch in scenario.patches:
-            present = scenario.count(state, patch)
+            present = scenario.count(on_grounds, patch)
             counted[patch] = [present[name] * scenario.hunting.count_bias for name in counted_names(scenario)]
         return self.layout.pack(state.with_blocks(dict.fromkeys(late_blocks(scenario), counted)))
 
-    def _exact_rates(self, state: State, patch: str, rates: ByStage, extra_cows: Value) -> ByStage:
+    def _exact_rates(self, on_grounds: State, patch: str, rates: ByStage, extra_cows: Value) -> ByStage:
         """Return the rates to take. One rate for all stages keeps the cow-calf rule by sparing cows."""
-        if self.controls_per_patch > 1 or not self.scenario.hunting.cow_calf_rule:
+        if not self._spares_cows:
             return rates
-        stock = self.scenario.count(state, patch)
+        stock = self.scenario.count(on_grounds, patch)
         shot = sparing_cows(self.scenario, {stage: rate * stock[stage] for stage, rate in rates.items()}, extra_cows)
         return rates | {"cow": ratio(shot["cow"], stock["cow"])}
 
     def _limits(self, record: PatchYear, extra_cows: Value) -> list[Value]:
         """Return the numbers of animals that the law requires to be at most 0 in an exact patch."""
-        limits = breaches(self.scenario, record.harvest, record.stock, extra_cows)
+        limits = breaches(self.scenario, record.harvest, record.hunted_stock, extra_cows)
         if self.controls_per_patch == 1:
             limits.pop("cow_calf_rule", None)
             return list(limits.values())

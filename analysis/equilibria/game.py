@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import ratio
+from alces.abm.arithmetic import ByStage, ratio
 from alces.abm.ecology.state import State
 from alces.abm.errors import FormulaError
 from alces.abm.ledger import Objective, Year, at_discount_rate
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import STAGES, Scenario, SeasonalScenario, load_scenario
+from alces.analysis.dynamics.links import mixing_matrix
 from alces.analysis.dynamics.present_values import perpetuity
 from alces.analysis.dynamics.sizes import own_goal_size, own_value_of_a_moose
 from alces.analysis.dynamics.year import Controls, Dynamics
@@ -191,9 +192,10 @@ class Game:
             state = (
                 self.in_rates.steady_state(self.in_rates.profile(rates)) if self.strategy.reacts else self.start_state
             )
+        on_grounds = self.scenario.on_grounds(state)
         variables = []
         for patch in self.patches:
-            stock = self.scenario.count(state, patch)
+            stock = self.scenario.count(on_grounds, patch)
             variables += self.strategy.taking(patch, rates[patch], stock)[: self.rates_per_patch]
         return self.clipped(np.array(variables))
 
@@ -236,6 +238,20 @@ class Game:
         """Return the patches in which the herd dies out."""
         return self.layout.empty(self.steady_vector(profile))
 
+    def empty_grounds(self, profile: Profile) -> list[str]:
+        """Return the patches in which nothing is left to hunt, not even visitors."""
+        empty = self.empty(profile)
+        if not empty or not self.scenario.shares_the_hunt:
+            return empty
+        lasting = (hosts for home, hosts in self.scenario.links.hunted_in.items() if home not in empty)
+        visited = {ground for hosts in lasting for ground, share in hosts.items() if share}
+        return [patch for patch in empty if patch not in visited]
+
+    def _met(self, patch: str, state: State) -> ByStage:
+        """Return the animals on a patch's ground."""
+        counts = self.scenario.count(self.scenario.on_grounds(state), patch)
+        return {stage: counts[stage] for stage in STAGES}
+
     def empties_any(self, patches: Sequence[str], profile: Profile) -> bool:
         return not set(patches).isdisjoint(self.empty(profile))
 
@@ -267,12 +283,21 @@ class Game:
         """Return the share of a patch's herd that is really shot. If it dies out, the share of its initial stock."""
         destination = self._long_run(tuple(profile))
         state, values = destination.state, destination.values
-        if patch in self.empty(profile):
+        if patch in self.empty_grounds(profile):
             state, values = self.start_vector, None
         if values is None:
             values = self.dynamics.values(state, profile)
         shot = self._summed(Objective("count", (patch,)), values)
-        return float(ratio(shot, self.layout.herds(state)[self.layout.patches.index(patch)]))
+        return float(ratio(shot, self._totals_met(state)[self.layout.patches.index(patch)]))
+
+    def _totals_met(self, state: np.ndarray) -> np.ndarray:
+        """Return the number of animals on each patch's ground."""
+        herds = self.layout.herds(state)
+        return self._mixing @ herds if self.scenario.shares_the_hunt else herds
+
+    @cached_property
+    def _mixing(self) -> np.ndarray:
+        return mixing_matrix(self.scenario)
 
     def limit_met(self, patch: str, profile: Profile) -> int:
         """-1 where the least share allowed overrules a patch's one rate, 1 where the greatest does, and else 0."""
@@ -327,7 +352,7 @@ class Game:
             return profile
         profile = self.as_enforced(profile, self.patches)
         empty = self.empty(profile)
-        emptied_by_players = [patch for patch in empty if patch in self.patches]
+        emptied_by_players = [patch for patch in self.empty_grounds(profile) if patch in self.patches]
         tidy = changed(profile, self.variables(emptied_by_players), self.highest_rate)
         return tidy if self.empty(tidy) == empty else profile
 
@@ -337,10 +362,10 @@ class Game:
             return profile
         enforced = profile
         for patch in patches:
-            if self.limit_met(patch, profile) and patch not in self.empty(profile):
+            if self.limit_met(patch, profile) and patch not in self.empty_grounds(profile):
                 record = self.steady_year(profile).patches[patch]
                 enforced = changed(
-                    enforced, self.variables([patch]), ratio(record.harvest["calf"], record.stock["calf"])
+                    enforced, self.variables([patch]), ratio(record.harvest["calf"], record.hunted_stock["calf"])
                 )
         return enforced if self.empty(enforced) == self.empty(profile) else profile
 
@@ -357,11 +382,11 @@ class Game:
 
     def _shares_wanted(self, patch: str, profile: Profile) -> list[float]:
         """Return the shares that a strategy asks for of the steady herd, or of the starting herd if that dies out."""
-        state = self.start_state if patch in self.empty(profile) else self.steady_state(profile)
-        stock = self.scenario.count(state, patch)
+        state = self.start_state if patch in self.empty_grounds(profile) else self.steady_state(profile)
+        stock = self._met(patch, state)
         wanted = self.strategy.wanted(patch, self.by_patch(profile)[patch], stock)
         if not self.by_stage:
-            return [float(ratio(sum(wanted.values()), state.herd(patch)))] * len(STAGES)
+            return [float(ratio(sum(wanted.values()), sum(stock.values())))] * len(STAGES)
         return [float(ratio(wanted[stage], stock[stage])) for stage in STAGES]
 
     def _discount(self, profile: tuple[float, ...]) -> np.ndarray:

@@ -62,7 +62,7 @@ def _last_useful_rate(game: Game, patch: str, base: Profile) -> float:
     """Return the first rate that empties the patch, or takes all that the law allows."""
     for rate in np.arange(game.lowest_rate, game.highest_rate, _RATE_STEP):
         profile = changed(base, game.variables([patch]), rate)
-        if patch in game.empty(profile) or game.limit_met(patch, profile) > 0:
+        if patch in game.empty_grounds(profile) or game.limit_met(patch, profile) > 0:
             return float(rate)
     return game.highest_rate
 

@@ -54,7 +54,7 @@ class SteadyStateOptimiser:
     def __call__(self, start: Profile) -> tuple[Profile, bool]:
         """Return a local optimum, and whether the herd really goes there. It may be unstable, or beyond a cliff."""
         game = self._game
-        empty = game.empty(start)
+        empty = game.empty_grounds(start)
         variables = game.variables([patch for patch in self._patches if patch not in empty])
         if not variables:
             return start, True
@@ -207,7 +207,7 @@ def _meeting_licences(game: Game, variable: int, profile: Profile) -> list[Profi
 
     def excesses(rate: float) -> dict[str, float]:
         tried = changed(profile, [variable], rate)
-        is_lost = patch in game.empty(tried) or game.yearly(game.joint, tried) == -np.inf
+        is_lost = patch in game.empty_grounds(tried) or game.yearly(game.joint, tried) == -np.inf
         _, year = game.dynamics.year(game.start_state if is_lost else game.steady_state(tried), tried.tolist())
         return year.patches[patch].conduct.excesses
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import whole_number
-from alces.abm.parameters.fields import MOST_PATCHES
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.execution.workers import Progress
 from alces.analysis.fitting.doubts import coverage_notes, doubts
@@ -27,6 +26,7 @@ from alces.analysis.requests.studies import RecordsRequest
 
 # From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
 REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
+MOST_AREAS = 50
 
 _PLAUSIBLE_YEARS = range(1900, 2100)
 _LARGEST_SEED = 2**128
@@ -52,8 +52,8 @@ class RecordsToFit:
     def __post_init__(self) -> None:
         if not self.paths:
             raise InputError("Give the files with the harvest and the sightings.")
-        if len(self.area_names) > MOST_PATCHES:
-            raise InputError(f"A region is limited to {MOST_PATCHES} areas.")
+        if len(self.area_names) > MOST_AREAS:
+            raise InputError(f"A region is limited to {MOST_AREAS} areas.")
         whole_number("seed", self.seed, 0, _LARGEST_SEED)
         _check_year("since", self.since)
         _check_year("until", self.until)

@@ -94,7 +94,9 @@ class Watch:
         game = self.game
         anybody = game.players[0]
         bias = game.scenario.hunting.count_bias
-        planned = {patch: bias * year.whole("stock") for patch, year in game.steady_year(self.plan).patches.items()}
+        planned = {
+            patch: bias * year.whole("hunted_stock") for patch, year in game.steady_year(self.plan).patches.items()
+        }
         agreed = game.rules(self.plan)[anybody]
         threat = game.rules(self.threat)[anybody]
         return Trigger(agreed, threat, planned, margin, years, first_year=self.settings.burn_in + 1)

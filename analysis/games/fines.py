@@ -101,7 +101,7 @@ def _complying(game: Game) -> Profile | None:
     outcome = deterministic_outcome(filled, dict.fromkeys(filled.landowners, Comply()), game.start_state)
     rates = {}
     for patch in game.patches:
-        is_empty = outcome.value(patch, "stock") == 0
+        is_empty = outcome.met(patch) == 0
         rates[patch] = {stage: 1.0 if is_empty else outcome.value(patch, "harvest_rate", stage) for stage in STAGES}
     plan = game.profile(rates, outcome.state)
     kept = Solution(game, plan).promised

@@ -37,9 +37,9 @@ def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
 def _with_migration(scenario: SeasonalScenario, share: float) -> SeasonalScenario:
     """Return the scenario in which each sending patch sends this share, divided among its hosts as before."""
     overrides = {}
-    for name, patch in scenario.patches.items():
-        sent = sum(patch.winters_in.values())
-        for host, to_host in patch.winters_in.items():
+    for name, hosts in scenario.links.winters_in.items():
+        sent = sum(hosts.values())
+        for host, to_host in hosts.items():
             if to_host:
                 overrides[f"patches.{name}.winters_in.{host}"] = share * to_host / sent
     return load_scenario(scenario, overrides)

@@ -51,6 +51,10 @@ class Outcome:
     def value(self, patch: str, measure: str, stage: str = ALL) -> float:
         return float(self.values[self.row_index.rows[patch, measure, stage]])
 
+    def met(self, patch: str, stage: str = ALL) -> float:
+        """Return the animals on a patch's ground when the hunt begins."""
+        return self.value(patch, self.row_index.hunted, stage)
+
     def payoff(self, objective: Objective) -> float:
         return objective.combined(self.value(patch, goal_measure(objective.goal)) for patch in objective.patches)
 
@@ -366,7 +370,7 @@ def winter_herd_rows(named: Mapping[str, Solution]) -> pd.DataFrame:
         aimed_at = targets(solution)
         for patch in scenario.patches:
             for stage in stages:
-                left = solution.shown.value(patch, "stock", stage) - solution.shown.value(patch, "harvest", stage)
+                left = solution.shown.met(patch, stage) - solution.shown.value(patch, "harvest", stage)
                 rows.append((name, patch, stage, aimed_at.get(patch, {}).get(stage, np.nan), left))
     return pd.DataFrame(rows, columns=["solution", "patch", "stage", "target", "left"])
 

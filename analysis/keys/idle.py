@@ -153,7 +153,7 @@ def users_values(params: Scenario, replaced: Container[str] = ()) -> list[Given]
     for parameter in parameters(params):
         inherited = (_given(parameter), params.source(parameter.key)) in _built_in_values()
         left_alone = parameter.is_default and params.source(parameter.key) != BY_USER
-        if not (left_alone or inherited or is_unasked(params, parameter.key) or parameter.key in DESCRIPTIONS):
+        if not (left_alone or inherited or is_unasked(params, parameter.key) or pattern_of(parameter) in DESCRIPTIONS):
             values.append(_given(parameter, replaced))
     return values
 
@@ -187,7 +187,7 @@ def idle_keys(uses: Sequence[Use], given_in: Iterable[Use] | None = None) -> dic
 
 def replaced_keys(scenario: Scenario) -> tuple[str, ...]:
     """Return the keys whose place the user's equations have wholly taken, in the deterministic model."""
-    numbers = [each for each in parameters(scenario) if each.key not in DESCRIPTIONS]
+    numbers = [each for each in parameters(scenario) if pattern_of(each) not in DESCRIPTIONS]
     reasons = {each.key: _reason_to_be_idle(each, scenario, SOLVE) or "" for each in numbers}
     return tuple(key for key, reason in reasons.items() if reason.startswith("equations."))
 

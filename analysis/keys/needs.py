@@ -1,6 +1,6 @@
 """What each command does with a scenario, and what must hold for a key to matter."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -219,7 +219,7 @@ def unreplaced(law: str, still_matters: Callable[[Situation], object] = lambda c
     def is_met(case: Situation) -> bool:
         parts = case.stages or case.params.stages if law in BY_STAGE else [ALL]
         if law == "winters_in":
-            parts = case.params.patches[case.member].winters_in
+            parts = case.params.links.winters_in[case.member]
         return bool(still_matters(case)) or not _is_replaced(case, law, parts)
 
     return Need(is_met, f"equations.{law} takes its place")
@@ -385,3 +385,24 @@ SOMEONE_COUNTS_WITH_IT = Need(_someone_counts_with_it, "every landowner has its 
 DISCOUNTS_FOR_ITSELF = Need(_discounts_for_itself, "it values nothing for that owner alone")
 MEETS_WOLVES = Need(_meets_wolves, "no pack hunts in the owner's patches")
 FOLLOWS_PREY = Need(_follows_prey, "neither the pack's litters nor its survival follow its prey")
+
+
+# --- Movement by distance
+
+
+def some_patch_lacks(key: str) -> Need:
+    """Return the need that some patch leaves its shares to the distance."""
+    return Need(
+        lambda case: not all(getattr(patch, key) for patch in case.params.patches.values()),
+        f"every patch has its own {key}",
+    )
+
+
+def movement_key(key: str) -> Need:
+    """Return the need that a key under `movement` is above 0, for some sex if it goes by sex."""
+
+    def is_met(case: Situation) -> bool:
+        value = getattr(case.params.movement, key)
+        return any(value.values()) if isinstance(value, Mapping) else bool(value)
+
+    return Need(is_met, f"movement.{key} is 0")

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from alces.abm.parameters.equations import LogisticEquations, SeasonalEquations
 from alces.abm.parameters.fields import SEXES
 from alces.abm.parameters.manager import LOCAL_KEYS
+from alces.abm.parameters.movement import PLACE_KEYS
 from alces.abm.parameters.seasonal import Demography
 from alces.abm.rules.registry import RULES
 from alces.abm.seasonal.year import process_sections
@@ -17,7 +18,7 @@ from alces.analysis.keys.needs import Need, Situation
 Needs = tuple[Need, ...]
 
 # They describe a scenario, and change no number.
-DESCRIPTIONS = ("format_version", "model", "name", "title", "citation")
+DESCRIPTIONS = ("format_version", "model", "name", "title", "citation", "patches.*.label")
 
 ALWAYS: Needs = ()
 _MONEY: Needs = (needs.HUNTS,)
@@ -33,6 +34,8 @@ _RULE_KEY: Needs = (*_OWNER, needs.RULE_READS_IT)
 _MANAGER: Needs = (needs.HUNTS, needs.HARVEST_ALONE, needs.MANAGER_CAN_BE_FOLLOWED)
 _MANAGERS_RULE_KEY: Needs = (*_MANAGER, needs.BUILT_IN_MANAGER, needs.HAS_MANAGER, needs.MANAGER_READS_IT)
 _FINE: Needs = (*_MANAGER, needs.FINES_BREACHES, needs.BREACHES_ARE_FOUND)
+_WINTER_DISTANCE: Needs = (needs.NEIGHBOURS, needs.some_patch_lacks("winters_in"))
+_DISPERSAL_DISTANCE: Needs = (needs.NEIGHBOURS, needs.some_patch_lacks("disperses_to"))
 _PLANNED_WOLVES: Needs = (needs.CHOOSES_WOLVES,)
 _OF_VAGRANTS = [f"wolves.demography.{field}" for field in ("immigration", "vagrant_survival", "population_target")]
 
@@ -135,6 +138,8 @@ KEY_NEEDS: dict[str, Needs] = {
     # Patches
     "patches.*.area": ALWAYS,
     "patches.*.initial_stock": (needs.HARVEST_ALONE,),
+    **{f"patches.*.{field}": ALWAYS for field in PLACE_KEYS},
+    "patches.*.hunted_in": (needs.HUNTS,),
     "patches.*.winters_in": ALWAYS,
     "patches.*.traffic_mortality": ALWAYS,
     "patches.*.fecundity": ALWAYS,
@@ -143,6 +148,11 @@ KEY_NEEDS: dict[str, Needs] = {
     "patches.*.disperses_to": ALWAYS,
     "patches.*.meat_price": _MONEY,
     "patches.*.browsing_cost": _MONEY,
+    "movement.hunt_km": (needs.HUNTS, needs.NEIGHBOURS, needs.some_patch_lacks("hunted_in")),
+    "movement.winter_km": (*_WINTER_DISTANCE, needs.movement_key("winter_share")),
+    "movement.winter_share": (*_WINTER_DISTANCE, needs.movement_key("winter_km")),
+    "movement.dispersal_km": (*_DISPERSAL_DISTANCE, needs.movement_key("dispersal_share")),
+    "movement.dispersal_share": (*_DISPERSAL_DISTANCE, needs.movement_key("dispersal_km")),
     # Landowners
     "landowners.*.patches": (needs.NEIGHBOURS, needs.OWNERS_DIFFER),
     "landowners.*.rule": _OWNER,

@@ -99,7 +99,7 @@ def to_winter_herd(scenario: Scenario, optimum: Optimum) -> Rule:
         harvest = {stage: _asked_for(record, stage, rate) for stage, rate in optimum.rates[patch].items() if rate > 0}
         if harvest and not scenario.hunting.by_stage:
             harvest = {ALL: sum(harvest.values())}
-        stock = {**record.huntable, ALL: sum(record.stock.values())}
+        stock = {**record.huntable, ALL: sum(record.hunted_stock.values())}
         rules[patch] = holding_threshold(scenario, stock, harvest)
     return informed(scenario, ByPatch(rules))
 

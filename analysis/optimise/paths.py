@@ -108,7 +108,7 @@ class PathSolver:
 
         # Mating is not smooth at zero, so a herd that is being shot out keeps a trace of each class.
         trickle = _TRACE * problem.layout.for_moose((alive & ~target.occupied) * self._smallness)
-        controls = np.where(problem.dynamics.for_each_control(target.occupied), target.controls, _SHOOTING_OUT)
+        controls = problem.holding_controls(target.controls, target.occupied, _SHOOTING_OUT)
         guess = OptimalPath(self._every_year(target.state + trickle), self._every_year(controls), -math.inf)
         fixed = self._at_fixed_rates(start, target)
         second_guess = fixed._replace(states=fixed.states + trickle)
@@ -131,7 +131,7 @@ class PathSolver:
         It is worth -∞ if it breaks the law.
         """
         problem = self.problem
-        holding = np.where(problem.dynamics.for_each_control(target.occupied), target.controls, 1.0)
+        holding = problem.holding_controls(target.controls, target.occupied)
         states = []
         each_years_controls = []
         state = start
@@ -139,9 +139,9 @@ class PathSolver:
         for weight in self._weights[:-1]:
             # Hunting would cost as many days where there is no herd, and the law asks for none there.
             alive = self._alive(state)
-            controls = holding * problem.dynamics.for_each_control(alive)
+            controls = holding * problem.live_controls(alive)
             state, value, limits = (output.full().ravel() for output in problem.step(state, controls, 0))
-            is_lawful = (limits[problem.dynamics.for_each_limit(alive)] <= _LAWFUL).all()
+            is_lawful = (limits[problem.live_limits(alive)] <= _LAWFUL).all()
             earned += weight * value.item() if is_lawful and not math.isnan(value.item()) else -math.inf
             states.append(state)
             each_years_controls.append(controls)
@@ -155,9 +155,9 @@ class PathSolver:
         alive = self._alive(start)
         live_entries = self._every_year(layout.free_entries(alive))
         lowest = np.where(layout.is_own, -np.inf, -1e-9)
-        live_controls = self._every_year(problem.dynamics.for_each_control(alive & problem.own))
+        live_controls = self._every_year(problem.live_controls(alive))
         slacks = self._every_year(np.ones(problem.slack_count, dtype=bool))
-        live_limits = np.concatenate([self._every_year(problem.dynamics.for_each_limit(alive)), slacks])
+        live_limits = np.concatenate([self._every_year(problem.live_limits(alive)), slacks])
         found = self._solver(
             x0=np.concatenate(
                 [guess.states.ravel() * live_entries, guess.controls.ravel() * live_controls, 0 * slacks]

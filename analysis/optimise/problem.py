@@ -13,37 +13,9 @@ from alces.abm.ledger import Objective
 from alces.abm.parameters.fields import STAGES
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import SeasonalScenario
+from alces.analysis.dynamics.links import Sources
 from alces.analysis.dynamics.sizes import own_goal_size, own_value_of_a_moose
 from alces.analysis.dynamics.year import Controls, Dynamics
-
-# --- Which patches' herds rest on yearlings from others. Each set of patches is an array of truth values
-
-
-class Sources:
-    """Which patches send yearlings to which. `matrix[a, b]` is 1 if b is a, or sends it yearlings by any route.
-
-    `own` are the patches that are being planned for.
-    """
-
-    def __init__(self, scenario: SeasonalScenario, own: np.ndarray) -> None:
-        patches = list(scenario.patches)
-        direct = np.array([np.isin(patches, scenario.dispersal_sources(patch)) for patch in patches])
-        in_one_step_or_none = direct | np.eye(len(patches), dtype=bool)
-        self.matrix = np.linalg.matrix_power(in_one_step_or_none, len(patches)).astype(float)
-        self._own = own
-
-    def fed_by(self, occupied: np.ndarray) -> np.ndarray:
-        """Return these patches, and all that their yearlings reach."""
-        return self.matrix @ occupied > 0
-
-    def without(self, occupied: np.ndarray, patch: int) -> np.ndarray:
-        """Return the occupied patches when one is emptied, and with it those of the owner's that send it yearlings."""
-        emptied = (self.matrix[patch] > 0) & self._own
-        return occupied & ~emptied
-
-
-# --- The problem
-
 
 # A typical yearly harvest, as a share of the herd.
 _USUAL_SHARE = 0.1
@@ -92,6 +64,18 @@ class Problem:
         """The least that each entry of a state may be. A stock of the user's has no limit once it is seen negative."""
         self.initial = self.scaled(self.scenario.initial_state())
         self.note_signs(self.initial)
+
+    def live_controls(self, occupied: np.ndarray) -> np.ndarray:
+        """Return for each control whether it has any moose to act on, when only these patches have herds."""
+        return self.dynamics.for_each_control(self.sources.grounds_of(occupied))
+
+    def live_limits(self, occupied: np.ndarray) -> np.ndarray:
+        """Return the same for each of the law's limits."""
+        return self.dynamics.for_each_limit(self.sources.grounds_of(occupied))
+
+    def holding_controls(self, controls: np.ndarray, occupied: np.ndarray, elsewhere: float = 1.0) -> np.ndarray:
+        """Return the controls, with everything shot where the occupied patches' moose do not go."""
+        return np.where(self.live_controls(occupied), controls, elsewhere)
 
     def note_signs(self, state: np.ndarray) -> bool:
         """Lift the limit on each own stock that is negative in a scaled state, and return whether any was."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from alces.abm.hunting.law import solved_targets
 from alces.abm.scenario import ALL, Scenario
-from alces.abm.scenario.rows import RowIndex
+from alces.abm.scenario.rows import row_index_of
 from alces.analysis.optimise.optimum import holding_threshold
 
 RuleSettings = dict[str, str | float]
@@ -68,7 +68,8 @@ def holding_keys(
 
 def _steady_hunt(scenario: Scenario, values: np.ndarray, patches: Sequence[str], every_stage: bool) -> _SteadyHunt:
     """Return what an owner shoots, counts and asks for in the steady year."""
-    stock = _on_holding(scenario, values, patches, "stock")
+    row_index = row_index_of(scenario)
+    stock = _on_holding(scenario, values, patches, row_index.hunted)
     harvest = _on_holding(scenario, values, patches, "harvest")
     hunted = _hunted_stages(scenario, stock, harvest)
     if every_stage and scenario.hunting.by_stage and stock[ALL]:
@@ -85,7 +86,7 @@ def _steady_hunt(scenario: Scenario, values: np.ndarray, patches: Sequence[str],
 
 def _on_holding(scenario: Scenario, values: np.ndarray, patches: Sequence[str], measure: str) -> dict[str, float]:
     """Return a measure summed over some patches, for each stage and for the whole herd."""
-    rows = RowIndex(scenario).rows
+    rows = row_index_of(scenario).rows
     totals = {}
     for stage in (*scenario.stages, *solved_targets(scenario), ALL):
         by_patch = [values[rows[patch, measure, stage]] for patch in patches]

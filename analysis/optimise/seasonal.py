@@ -16,6 +16,7 @@ from alces.abm.ledger import Year
 from alces.abm.parameters.equations import UTILITY
 from alces.abm.rules.planned import ByPatchAndStage
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
+from alces.analysis.dynamics.links import mixing_matrix
 from alces.analysis.keys.formulas import rough_keys
 from alces.analysis.optimise.optimum import NEVER_STEADY, Convergence, Optimum
 from alces.analysis.optimise.paths import OptimalPath, PathSolver
@@ -76,15 +77,11 @@ class SeasonalSolver:
             self._short_paths[key] = self._path_solver(_RANKING_YEARS).solve(start, target)
         return self._short_paths[key]
 
-    def _controls_to_hold(self, point: Point) -> np.ndarray:
-        """Return a point's controls, with everything shot in the patches that it keeps empty."""
-        return np.where(self.problem.dynamics.for_each_control(point.occupied), point.controls, 1.0)
-
     def _rough_worth(self, point: Point, start: np.ndarray) -> float:
         """Present value to first order: the steady flow, the gap to it at shadow prices, and any shoot-out."""
         problem = self.problem
         first_state = np.where(problem.layout.free_entries(point.occupied), point.state, start)
-        first_year = problem.scaled_value(first_state, self._controls_to_hold(point))
+        first_year = problem.scaled_value(first_state, problem.holding_controls(point.controls, point.occupied))
         gap = float(point.prices @ (start - point.state))
         return first_year + point.value / problem.discount + gap
 
@@ -138,7 +135,7 @@ class SeasonalSolver:
         return Optimum(
             goal=problem.objective.goal,
             value=float(problem.objective.value(year)),
-            rates=problem.dynamics.by_target(self._controls_to_hold(point).tolist()),
+            rates=problem.dynamics.by_target(problem.holding_controls(point.controls, point.occupied).tolist()),
             state=state,
             year=year,
             empty=[patch for patch, held in zip(problem.patches, point.occupied, strict=True) if not held],
@@ -211,7 +208,7 @@ class SeasonalSolver:
         for planned in self.plan(state, years):
             # Nobody spends days hunting in an empty patch.
             has_moose = problem.layout.herds(problem.layout.pack(state)) > TINY
-            controls = planned * problem.dynamics.for_each_control(has_moose)
+            controls = planned * problem.live_controls(has_moose)
             state, year = problem.dynamics.year(state, controls.tolist())
             records.append(year)
         return records
@@ -225,6 +222,8 @@ seasonal_solver = lru_cache(maxsize=16)(SeasonalSolver)
 
 # IPOPT is not thread-safe, and a Dask worker may run several replicates in threads.
 _ONE_AT_A_TIME = threading.Lock()
+# Counts cannot tell of a difference between herds that shows on the grounds at less than this share of its size.
+_INDISTINCT = 0.05
 
 
 @dataclass(frozen=True)
@@ -247,6 +246,21 @@ class PathPlanner:
 
 def _state_from_counts(counted: ByPatchAndStage, solver: SeasonalSolver) -> State:
     """Return the state that an owner reckons with. What nobody counts, such as ages, is as at the optimum."""
-    targets = solver.problem.dynamics.targets
-    counts = {patch: {target: numbers[target] for target in targets} for patch, numbers in counted.items()}
-    return solver.problem.scenario.state_with(counts, like=solver.optimum.state)
+    scenario = solver.problem.scenario
+    counts: ByPatchAndStage = {patch: {} for patch in scenario.patches}
+    for target in solver.problem.dynamics.targets:
+        numbers = np.array([counted[patch][target] for patch in scenario.patches])
+        if scenario.shares_the_hunt:
+            numbers = _by_home(numbers, target, solver)
+        for patch, number in zip(scenario.patches, numbers.tolist(), strict=True):
+            counts[patch][target] = number
+    return scenario.state_with(counts, like=solver.optimum.state)
+
+
+def _by_home(on_grounds: np.ndarray, target: str, solver: SeasonalSolver) -> np.ndarray:
+    """Return the herds that would give these counts of a target on the grounds, and are nearest to the optimum's."""
+    scenario = solver.problem.scenario
+    met = mixing_matrix(scenario)
+    steady = np.array([scenario.count(solver.optimum.state, patch)[target] for patch in scenario.patches])
+    departures, *_ = np.linalg.lstsq(met, on_grounds - met @ steady, rcond=_INDISTINCT)
+    return np.maximum(steady + departures, 0)

@@ -27,6 +27,7 @@ _LOOSE = 1e-3
 _ABSENT = 1e-7
 _FEW = 1e-5
 _YEARS_OF_A_PRICE = 30
+_YEARS_TO_DIE_OUT = 1000
 # A stock of the user's may be exactly 0, as last year's harvest can be. A bound right there would blur its price.
 _ROOM_AT_ZERO = 1e-3
 
@@ -77,9 +78,11 @@ class LocalSolver:
         slacks = casadi.SX.sym("slacks", problem.slack_count)
         following, value, limits, beyond_slacks = problem.relaxed(state, controls, allowance, slacks)
         steadiness = state - following + discount * (state - anchor)
-        in_each_herd = problem.layout.for_moose(np.eye(len(problem.patches)))
-        totals = casadi.sparsify(casadi.DM(in_each_herd)) @ state
-        with_sources = casadi.sparsify(casadi.DM(problem.sources.matrix)) @ totals
+        moose = state[: int(problem.layout.is_moose.sum())]
+        totals = casadi.sum1(casadi.reshape(moose, -1, len(problem.patches))).T
+        # Patches that send each other yearlings have the same floor, so the first of them stands for all.
+        self._with_floors = np.sort(np.unique(problem.sources.matrix, axis=0, return_index=True)[1])
+        with_sources = casadi.sparsify(casadi.DM(problem.sources.matrix[self._with_floors])) @ totals
         self._solver = ipopt(
             {
                 "x": casadi.vertcat(state, controls, slacks),
@@ -114,8 +117,9 @@ class LocalSolver:
         # An empty patch is held at zero, and its equations, which would be 0 = 0, are let go.
         live_entries = problem.layout.free_entries(occupied)
         slacks = np.ones(problem.slack_count, dtype=bool)
-        live_limits = np.concatenate([dynamics.for_each_limit(occupied), occupied & (bounds is None), slacks])
-        lowest, highest = bounds or (np.zeros(dynamics.control_count), dynamics.for_each_control(occupied))
+        floors = occupied[self._with_floors] & (bounds is None)
+        live_limits = np.concatenate([problem.live_limits(occupied), floors, slacks])
+        lowest, highest = bounds or (np.zeros(dynamics.control_count), problem.live_controls(occupied))
         is_fixed = problem.layout.is_fixed
         state = np.where(is_fixed, problem.initial, start.state * live_entries)
         least = np.where(is_fixed, state, problem.lowest - _ROOM_AT_ZERO * problem.layout.is_own)
@@ -141,6 +145,8 @@ class LocalSolver:
                 self.shot_out += 1
             return None
         self.converged += 1
+        if bounds is None and self._would_refill(state, controls, occupied):
+            return None
         multipliers = found["lam_g"].full().ravel()[: problem.layout.size]
         prices = (1 + discount) * multipliers * live_entries
         at_zero = np.abs(found["lam_x"].full().ravel()[: problem.layout.size]) * must_be_steady
@@ -170,9 +176,26 @@ class LocalSolver:
         return replace(point, prices=prices, has_loose_prices=False)
 
     def above_floor(self, state: np.ndarray) -> np.ndarray:
-        """Return for each patch whether it has a herd. One that others send yearlings to is never empty."""
+        """Return for each patch whether it has a herd. One that others send yearlings to is never empty.
+
+        Nor is a herd at the floor that is hunted together with a larger one, since the rates that would end it cost
+        the other something.
+        """
+        sources = self.problem.sources
+        herds = sources.matrix @ self.problem.layout.herds(state)
+        return sources.hunted_with(herds >= _NEAR_FLOOR) & (herds > _FLOOR / 2)
+
+    def _would_refill(self, state: np.ndarray, controls: np.ndarray, occupied: np.ndarray) -> bool:
+        """Return whether an empty patch's initial herd would last, since it is hunted at rates chosen for others."""
         problem = self.problem
-        return problem.sources.matrix @ problem.layout.herds(state) >= _NEAR_FLOOR
+        layout = problem.layout
+        is_doubtful = ~occupied & problem.sources.hunted_with(occupied)
+        if not is_doubtful.any():
+            return False
+        start = np.where(layout.for_moose(is_doubtful), problem.initial, state) * layout.typical
+        rates = problem.holding_controls(controls, occupied)
+        reached, _ = problem.dynamics.steady_state(start, rates, most_years=_YEARS_TO_DIE_OUT)
+        return bool((layout.herds(reached / layout.typical)[is_doubtful] > _FLOOR).any())
 
     def _no_moose(self, occupied: np.ndarray) -> Point:
         """Return the steady state of an empty landscape, in which any other stocks are left to themselves."""

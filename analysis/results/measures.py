@@ -16,9 +16,9 @@ SHARE = "share"
 OWN_UNITS = "own units"
 _MOOSE_A_YEAR = "moose a year"
 MEASURES_BY_UNIT = {
-    "moose": ("stock", "winter_stock", "orphans", "migrants", "present_value_harvest"),
+    "moose": ("stock", "hunted_stock", "winter_stock", "orphans", "migrants", "present_value_harvest"),
     _MOOSE_A_YEAR: (
-        *("harvest", "harvest_sd", "births", "emigrants", "immigrants", *CAUSES),
+        *("harvest", "harvest_by_home", "harvest_sd", "births", "emigrants", "immigrants", *CAUSES),
         *("licences", "above_licences", "below_licences"),
     ),
     SHARE: (

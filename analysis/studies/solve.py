@@ -137,13 +137,18 @@ class PigouSummary:
     pigou_tax: float
 
 
+_NO_VISITORS = 1e-6
+
+
 def _policy(optimum: Optimum) -> str:
     """Return an optimum's policy in words, such as "shoot 22.8% of cows in inner (1,987 moose)"."""
     if optimum.programme in _PROGRAMMES:
         return _PROGRAMMES[optimum.programme]
     steps = []
     for patch, rates in realised_rates(optimum.year, optimum.rates).items():
-        if patch in optimum.empty:
+        if patch in optimum.empty and optimum.year.patches[patch].whole("hunted_stock") > _NO_VISITORS:
+            steps.append(f"shoot {shares(rates)} in {patch}, which has only visitors")
+        elif patch in optimum.empty:
             steps.append(f"keep {patch} empty")
         else:
             steps.append(f"shoot {shares(rates)} in {patch} ({optimum.state.herd(patch):,.0f} moose)")

@@ -42,6 +42,8 @@ def _meaning(parameter: Parameter) -> str:
 def _value(parameter: Parameter) -> str:
     if parameter.key == "uncertainty.draws":
         return f"{len(parameter.value)} rows"
+    if parameter.path[0] == "patches" and parameter.path[-1] == "outline":
+        return "see the map"
     return format_value(parameter.value).strip('{ }"')
 
 
@@ -162,7 +164,7 @@ _NAMES = {
     "hunting.quota_fill": "Share of licences filled",
     "hunting.cow_calf_rule": "Cow-calf rule",
 }
-_OF_A_PLACE = {"rate": "harvest rate", "winters_in": "share that winters in"}
+_OF_A_PLACE = {"rate": "harvest rate", "winters_in": "share that winters in", "hunted_in": "share hunted in"}
 _PLACES = ("patches", "landowners")
 _UNSAID = ("moose", "economy", "hunting")
 

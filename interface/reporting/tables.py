@@ -1,7 +1,7 @@
 """Tables as people read them: rounded, labelled and already text."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -84,3 +84,8 @@ def patches_and_total(rows: pd.DataFrame) -> pd.DataFrame:
     in_place = rows.patch.isin(places(rows))
     is_stage_of_total = (rows.patch == ALL) & (rows.stage != ALL)
     return rows[in_place & ~is_stage_of_total]
+
+
+def hunted_stock(values: Mapping[tuple[str, str, str], float], patch: str) -> float:
+    """Return the moose on a patch's ground, from a `lookup`. Unless the hunt is shared, that is its own herd."""
+    return values.get((patch, "hunted_stock", ALL), values[patch, "stock", ALL])

@@ -34,13 +34,14 @@ families = st.fixed_dictionaries(
     outer=owner,
     hunting=hunting,
     migration=share,
+    roaming=st.just({}) | st.fixed_dictionaries({"inner.hunted_in.outer": share, "outer.hunted_in.inner": share}),
     pressure=st.floats(0, 20),
     cow_calf=st.booleans(),
     noise=share,
     families=families,
 )
 def test_moose_are_conserved_and_never_negative(
-    engine, inner, outer, hunting, migration, pressure, cow_calf, noise, families
+    engine, inner, outer, hunting, migration, roaming, pressure, cow_calf, noise, families
 ):
     loaded = scenario(
         "koppang",
@@ -48,6 +49,7 @@ def test_moose_are_conserved_and_never_negative(
         start="initial_stock",
         landowners={"inner": inner, "outer": outer},
         hunting=hunting | {"cow_calf_rule": cow_calf, "min_rate": noise / 5, "spare_mothers": pressure > 10},
+        patches=roaming,
         patches__outer__winters_in__inner=migration,
         wolves={"pressure": pressure, "demography": {"enabled": noise > 0.5, "population_target": 4}},
         weather={"calving": noise, "survival": noise, "migration": noise},
@@ -59,17 +61,21 @@ def test_moose_are_conserved_and_never_negative(
         patches__outer__disperses_to__inner=noise,
         moose=families | {"average_families": engine == "cohorts"},
     )
-    causes = ("harvest", "predation", "natural_deaths", "bear_kills", "traffic_deaths")
+    hunted, shot = ("hunted_stock", "harvest_by_home") if roaming else ("stock", "harvest")
+    causes = (shot, "predation", "natural_deaths", "bear_kills", "traffic_deaths")
     history = History(loaded, engine, 2, 8)
     for patch in ("inner", "outer"):
         deaths = sum(history(cause, patch) for cause in causes)
         gain = history("births", patch) + history("immigrants", patch) - history("emigrants", patch) - deaths
         assert np.array_equal(np.diff(history("stock", patch), axis=0), gain[:-1])
         for stage in loaded.stages:
-            assert (history("stock", patch, stage) >= history("harvest", patch, stage)).all()
+            assert (history("stock", patch, stage) >= history(shot, patch, stage)).all()
+            assert (history(hunted, patch, stage) >= history("harvest", patch, stage)).all()
             assert min(history(m, patch, stage).min() for m in (*causes, "winter_stock")) >= 0
         if cow_calf:
             assert (history("harvest", patch, "cow") <= history("harvest", patch, "calf")).all()
+    assert np.array_equal(history(hunted), history("stock"))
+    assert np.array_equal(history(shot), history("harvest"))
     assert np.array_equal(history("winter_stock"), history("stock") - history("harvest"))
 
 

@@ -50,6 +50,9 @@ class Process(ABC):
     follows: ClassVar[Mapping[str, type["Process"]]] = {}
     """For a process that the built-in year does not list: its seasons, each with the process that it comes after."""
 
+    precedes_count: ClassVar[bool] = False
+    """Whether it happens so early in the autumn that the owners have not yet counted."""
+
     def is_on(self, params: SeasonalParameters) -> bool:
         """Return whether it happens under these parameters. If not it is skipped, and a cause of death has no rows."""
         return True

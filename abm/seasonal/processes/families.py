@@ -1,16 +1,19 @@
 """Calves have mothers, and miss them."""
 
+from collections import Counter
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from alces.abm.agents.register import Members, pick
-from alces.abm.arithmetic import total
-from alces.abm.ecology.calving import CALVING_CHANCES
+from alces.abm.arithmetic import Value, minimum, ratio, total
+from alces.abm.ecology.calving import CALVING_CHANCES, Families, calves_in
 from alces.abm.ecology.classes import FEMALE
+from alces.abm.ecology.state import Block
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.random.draws import generator
-from alces.abm.seasonal.processes.base import Process, at_home
+from alces.abm.seasonal.processes.base import Process
 from alces.abm.seasonal.processes.deaths import NaturalDeath
 
 if TYPE_CHECKING:
@@ -33,17 +36,23 @@ def females_of(model: "SeasonalModel", patch: str) -> Members:
 
 def without_calf(model: "SeasonalModel", patch: str, animals: list["Moose"]) -> list["Moose"]:
     """Return those of a patch's animals that have no living calf."""
-    calves = model.animals(patch, "calf")
     if model.params.follows_families:
-        mothers = {calf.mother_id for calf in calves}
+        mothers = {calf.mother_id for calf in model.animals(patch, "calf")}
         return [moose for moose in animals if moose.unique_id not in mothers]
-    by_class = model.families[patch].chances_of_no_calf(len(calves))
-    chances = np.array([by_class[model.classes.number_of(moose.sex, moose.age)] for moose in animals])
+    left = model.count_classes(patch)
+    by_home = {}
+    for home in {moose.home for moose in animals}:
+        families = model.families[home]
+        calves = calves_in(model.classes, families.as_hunted(model.on_grounds[patch], left))
+        by_home[home] = families.chances_of_no_calf(calves)
+    chances = np.array([by_home[moose.home][model.classes.number_of(moose.sex, moose.age)] for moose in animals])
     return pick(dict(enumerate(animals)), chances, model.surroundings.streams.named(_STREAM))
 
 
 class FirstMothers(Process):
     """The calves that a run starts with are shared out among its cows, as if they had borne them."""
+
+    precedes_count = True
 
     def is_on(self, params: SeasonalParameters) -> bool:
         return params.follows_families
@@ -80,28 +89,47 @@ class Orphaning(Process):
         return params.moose.orphan_survival < 1 or params.hunting.spare_mothers
 
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
-        for patch, record in model.record.patches.items():
-            orphans = self._orphans_in(model, patch)
+        left = {patch: model.count_classes(patch) for patch in model.record.patches}
+        for home, record in model.record.patches.items():
+            orphans = self._orphans_of(model, home, left)
             for calf in orphans:
                 calf.orphan = True
             record.add("orphans", len(orphans))
 
-    def _orphans_in(self, model: "SeasonalModel", patch: str) -> list["Moose"]:
-        """Return a patch's orphans: the real ones, or as many as there are on average."""
-        calves = model.animals(patch, "calf")
+    def _orphans_of(self, model: "SeasonalModel", home: str, left: Block) -> list["Moose"]:
+        """Return a herd's orphans: the real ones, or as many as there are on average."""
+        groups = [group for group in model.register.groups_from(home) if group.stage == "calf"]
+        calves = [calf for group in groups for calf in group.members.values()]
         if model.params.follows_families:
-            females = females_of(model, patch)
+            females = females_of(model, home)
             return [calf for calf in calves if calf.mother_id not in females]
-        share = model.families[patch].orphan_share(model.count_classes(patch), model.params.hunting.spare_mothers)
+        by_ground = Counter(calf.patch for calf in calves)
+        share = _orphan_share(model.params, model.families[home], by_ground, model.on_grounds, left)
         return pick(dict(enumerate(calves)), share, model.surroundings.streams.named(_STREAM))
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
-        for patch, record in year.patches.items():
-            counts = year.groups[at_home(patch)]
-            share = year.families[patch].orphan_share(counts, year.params.hunting.spare_mothers)
-            calves = total(counts[member] for member in year.classes.members["calf"])
-            year.orphan_shares[patch] = share
-            record.add("orphans", year.streams.named(_ORPHANS_STREAM).binomial(calves, share))
+        left = {patch: year.count_classes(patch) for patch in year.patches}
+        calves: dict[str, dict[str, Value]] = {home: {} for home in year.patches}
+        for (home, ground), counts in year.groups.items():
+            calves[home][ground] = calves_in(year.classes, counts)
+        for home, record in year.patches.items():
+            share = _orphan_share(year.params, year.families[home], calves[home], year.on_grounds, left)
+            year.orphan_shares[home] = share
+            record.add("orphans", year.streams.named(_ORPHANS_STREAM).binomial(total(calves[home].values()), share))
+
+
+def _orphan_share(
+    params: SeasonalParameters, families: Families, calves: Mapping[str, Value], met: Block, left: Block
+) -> Value:
+    """Return the share of a herd's calves that have no mother, from its `calves` that are left on each ground."""
+    shares = []
+    for ground in calves:
+        after_hunt = families.as_hunted(met[ground], left[ground])
+        shares.append(families.orphan_share(after_hunt, params.hunting.spare_mothers))
+    if len(shares) == 1:
+        return shares[0]
+    orphans = total(share * number for share, number in zip(shares, calves.values(), strict=True))
+    return minimum(ratio(orphans, total(calves.values())), 1.0)
 
 
 class OrphanDeath(Process):

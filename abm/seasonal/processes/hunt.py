@@ -1,13 +1,18 @@
-"""The landowners' hunt, and the tally of the animals that it really took."""
+"""The landowners' hunt: where the animals are while it lasts, and the tally of those that it really took."""
 
 from typing import TYPE_CHECKING
 
-from alces.abm.arithmetic import Value
+from alces.abm.agents.register import Group, pick
+from alces.abm.arithmetic import Value, less
 from alces.abm.ecology.classes import Classes
-from alces.abm.ledger import PatchYear
+from alces.abm.ecology.state import Block
+from alces.abm.ledger import PatchYear, SharedHunt, Year
+from alces.abm.parameters import SeasonalParameters
 from alces.abm.seasonal.processes.base import Process, at_home
+from alces.abm.seasonal.processes.families import females_of
 
 if TYPE_CHECKING:
+    from alces.abm.agents.moose import Moose
     from alces.abm.seasonal.cohorts import CohortYear
     from alces.abm.seasonal.model import SeasonalModel
 
@@ -32,5 +37,86 @@ class Hunt(Process):
         for patch, record in year.patches.items():
             year.hunt(patch)
             if record.young_stock or year.classes.weighed_by_age:
-                before_and_after = zip(year.autumn[patch], year.groups[at_home(patch)], strict=True)
+                before_and_after = zip(year.on_grounds[patch], year.count_classes(patch), strict=True)
                 note_carcasses(record, year.classes, [before - after for before, after in before_and_after])
+
+
+# --- Some animals are on a neighbour's ground while the hunt lasts
+
+
+_STREAM = "roaming"
+
+
+def _note_grounds(year: Year, classes: Classes, on_grounds: Block) -> None:
+    """Note in the record which animals each patch's hunters meet."""
+    for patch, record in year.patches.items():
+        counts = on_grounds[patch]
+        young = classes.young(counts) if record.young_stock else None
+        record.shared_hunt = SharedHunt(classes.by_stage(counts), young, dict.fromkeys(record.stock, 0))
+
+
+class Roaming(Process):
+    """Some animals are in another patch when the count and the hunt begin. Which of them is drawn anew each autumn."""
+
+    precedes_count = True
+
+    def is_on(self, params: SeasonalParameters) -> bool:
+        return params.shares_the_hunt
+
+    def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        for home in model.params.patches:
+            followers = self._calves_with_mothers(model, home)
+            for group in list(model.register.groups_from(home)):
+                self._roam(model, group, followers)
+            for calf, mother in followers.items():
+                if mother.patch != home:
+                    model.register.move(calf, mother.patch)
+        model.on_grounds = {patch: model.count_classes(patch) for patch in model.params.patches}
+        model.tally.harvest_is_by_ground = True
+        _note_grounds(model.record, model.classes, model.on_grounds)
+
+    def _calves_with_mothers(self, model: "SeasonalModel", home: str) -> dict["Moose", "Moose"]:
+        """Return each calf that has a mother to follow, with her."""
+        if not model.params.follows_families:
+            return {}
+        females = females_of(model, home)
+        groups = [group for group in model.register.groups_from(home) if group.stage == "calf"]
+        calves = [calf for group in groups for calf in group.members.values()]
+        return {calf: females[calf.mother_id] for calf in calves if calf.mother_id in females}
+
+    def _roam(self, model: "SeasonalModel", group: Group, followers: dict["Moose", "Moose"]) -> None:
+        stream = model.surroundings.streams.named(_STREAM)
+        staying = {number: moose for number, moose in group.members.items() if moose not in followers}
+        for ground, chance in model.conditions.roaming(group.home).items():
+            for moose in pick(staying, chance, stream):
+                del staying[moose.unique_id]
+                model.register.move(moose, ground)
+
+    def on_counts(self, year: "CohortYear", season: str) -> None:
+        draws = year.streams.named(_STREAM)
+        for home in year.patches:
+            for ground, chance in year.conditions.roaming(home).items():
+                year.send(home, ground, chance, draws)
+        year.on_grounds = {patch: year.count_classes(patch) for patch in year.patches}
+        _note_grounds(year.record, year.classes, year.on_grounds)
+
+
+class ReturnFromHunt(Process):
+    """Those that the hunt has spared go home."""
+
+    def is_on(self, params: SeasonalParameters) -> bool:
+        return params.shares_the_hunt
+
+    def on_agents(self, model: "SeasonalModel", season: str) -> None:
+        for group in model.register.groups():
+            if group.patch != group.home:
+                for moose in list(group.members.values()):
+                    model.register.move(moose, group.home)
+        model.tally.harvest_is_by_ground = False
+
+    def on_counts(self, year: "CohortYear", season: str) -> None:
+        year.bring_home(into=range(len(year.classes.all)))
+        for patch, record in year.patches.items():
+            if record.shared_hunt:
+                shot = list(map(less, year.autumn[patch], year.groups[at_home(patch)]))
+                record.shared_hunt.harvest_by_home = year.classes.by_stage(shot)

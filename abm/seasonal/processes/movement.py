@@ -7,7 +7,7 @@ from alces.abm.arithmetic import Value, less, total
 from alces.abm.ledger import Year
 from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.fields import SEXES
-from alces.abm.seasonal.processes.base import Groups, Process, Whereabouts, at_home
+from alces.abm.seasonal.processes.base import Process, at_home
 from alces.abm.seasonal.processes.families import females_of
 
 if TYPE_CHECKING:
@@ -53,10 +53,7 @@ class Migration(Process):
         for home in year.patches:
             left = year.classes.by_stage(year.groups[at_home(home)]) if year.conditions.own("winters_in") else None
             for host, chance in year.conditions.migration(home, left).items():
-                staying = year.groups[at_home(home)]
-                going = [draws.binomial(count, chance) for count in staying]
-                year.groups[at_home(home)] = list(map(less, staying, going))
-                year.groups[Whereabouts(home, host)] = going
+                going = year.send(home, host, chance, draws)
                 note_migrants(year.record, home, host, total(going))
         for whereabouts, counts in year.groups.items():
             year.add_to(year.patches[whereabouts.patch].winter_stock, counts)
@@ -69,12 +66,7 @@ class ReturnAndAge(Process):
         model.register.return_and_age()
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
-        older: Groups = {at_home(patch): [0] * len(year.classes.all) for patch in year.patches}
-        for whereabouts, counts in year.groups.items():
-            herd = older[at_home(whereabouts.home)]
-            for count, next_class in zip(counts, year.classes.next, strict=True):
-                herd[next_class] = total([herd[next_class], count])
-        year.groups = older
+        year.bring_home(into=year.classes.next)
 
 
 # --- Each animal keeps to one winter range, and a calf goes with its mother

@@ -297,10 +297,10 @@ def _following(
     row_index: RowIndex, deterministic: np.ndarray, patch: str, rates: Mapping[str, float], game: Game
 ) -> dict[str, Rule]:
     """Return the two ways to follow one year of the path. Where that has no moose, whatever chance has left is shot."""
-    if deterministic[row_index.rows[patch, "stock", ALL]] < 1:
+    if deterministic[row_index.rows[patch, row_index.hunted, ALL]] < 1:
         return dict.fromkeys((FREE_RATES, FREE_HERDS), Threshold({ALL: 0.0}))
     targets = STAGES if game.by_stage else (ALL,)
-    stock = {target: deterministic[row_index.rows[patch, "stock", target]] for target in targets}
+    stock = {target: deterministic[row_index.rows[patch, row_index.hunted, target]] for target in targets}
     shot = {target: deterministic[row_index.rows[patch, "harvest", target]] for target in targets}
     hunted = {target: number for target, number in shot.items() if number > _NO_ANIMALS}
     return {FREE_RATES: Proportional(rates), FREE_HERDS: holding_threshold(game.scenario, stock, hunted)}

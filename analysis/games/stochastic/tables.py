@@ -312,7 +312,7 @@ def _policy(game: Game, rows: pd.DataFrame) -> str:
     clauses = []
     for patch, own in rows.groupby("patch", sort=False):
         hunted = own[own.harvest_rate > 0]
-        if own.stock.sum() < 1:
+        if own.stock.sum() < 1 and not game.scenario.shares_the_hunt:
             clauses.append(f"{patch} is kept empty")
         elif hunted.empty:
             clauses.append(f"{patch} shoots nothing")

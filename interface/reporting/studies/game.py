@@ -22,7 +22,7 @@ from alces.reporting.studies import herd
 from alces.reporting.studies.agreements import agreement_drawings, agreement_tables
 from alces.reporting.studies.game_chance import chance_tables, under_chance
 from alces.reporting.studies.responses import best_responses, owners_goals, payoff_unit, period_of
-from alces.reporting.tables import ReadableTable, estimate_text, interval_text, lookup, select
+from alces.reporting.tables import ReadableTable, estimate_text, hunted_stock, interval_text, lookup, select
 from alces.reporting.verdicts import ON_A_DEVIATION, definitions
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def _harvest_rates(result: ResultData) -> ReadableTable:
             row = [solution, stage] if by_stage else [solution]
             for patch in patches:
                 # An owner who has shot its whole herd must not look like one who does not hunt.
-                is_empty = round(values[patch, "stock", ALL], 6) == 0
+                is_empty = round(hunted_stock(values, patch), 6) == 0
                 row.append("no herd" if is_empty else percent(values[patch, "harvest_rate", stage], digits=2))
             cells.append(row)
     labels = ["solution", "stage"] if by_stage else ["solution"]

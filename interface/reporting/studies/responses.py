@@ -15,7 +15,7 @@ from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import goal_name, goal_unit, label, payoff_period
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
-from alces.reporting.tables import lookup, select
+from alces.reporting.tables import hunted_stock, lookup, select
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -132,7 +132,7 @@ def _draw_responses(axes: Axes, result: ResultData, edges: dict[str, float]) -> 
 def _shown_rate(rows: pd.DataFrame, patch: str, edge: float) -> float:
     """Return where a solution lies on an axis of rates asked for. That is the calves' rate, which no law lowers."""
     values = lookup(rows)
-    return values[patch, "harvest_rate", "calf"] if values[patch, "stock", ALL] else edge
+    return values[patch, "harvest_rate", "calf"] if hunted_stock(values, patch) else edge
 
 
 def _draw_solutions(axes: Axes, result: ResultData, edges: dict[str, float]) -> None:
