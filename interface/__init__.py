@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from alces.api import compare as compare
     from alces.api import fit as fit
     from alces.api import game as game
+    from alces.api import landscape as landscape
     from alces.api import plan as plan
     from alces.api import reproduce as reproduce
     from alces.api import run as run
@@ -59,6 +60,7 @@ _HOMES = {
     "compare": "api",
     "fit": "api",
     "game": "api",
+    "landscape": "api",
     "load_results": "result",
     "load_scenario": "abm.scenario",
     "model": "analysis.studies.mesa_models",

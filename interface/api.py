@@ -11,6 +11,7 @@ from alces.analysis.requests.studies import (
     CompareRequest,
     FitRequest,
     GameRequest,
+    LandscapeRequest,
     PlanRequest,
     ReproduceRequest,
     RunRequest,
@@ -556,6 +557,8 @@ def game(
     entrants: Mapping[str, Rule] | Sequence[Rule] | None = None,
     instruments: Levels | Sequence[str] | str = (),
     migration: bool = False,
+    areas: bool = False,
+    members: Mapping[str, Sequence[str]] | None = None,
     coalitions: bool = False,
     repeated: bool = False,
     seen_after: Sequence[int] | int | None = None,
@@ -587,7 +590,11 @@ def game(
             They are `compensation`, `advance_compensation`, `harvest_tax`, `wintering_charge`, `profit_sharing`,
             `min_rate` and `max_rate`. `quota` stands for the last two, and `all` for all of them.
         migration: Whether to add the joint loss as migration goes from none to all.
-        coalitions: Whether to find each coalition's worth, the stable ones, the Shapley shares and the core.
+        areas: Whether to find what each owner gains when the management areas act as one, and who would leave.
+        members: The owners of each management area, in place of the scenario's own areas. Without `coalitions`, it
+            implies `areas`.
+        coalitions: Whether to find each coalition's worth, the stable ones, the Shapley shares and the core. Where
+            there are management areas, those are the players.
         repeated: Whether to find the discount rates at which the threat of Nash holds the owners to the unified plan.
         seen_after: The years after which cheating is seen; 1, 3 and 5 by default. It implies `repeated`.
         replicates: The size of each ensemble; 400 by default. Without learners or a tournament, it implies `chance`.
@@ -615,6 +622,45 @@ def game(
         0.13
     """
     return _perform(GameRequest, **locals())
+
+
+def landscape(
+    file: PathArg | pd.DataFrame | Mapping[str, Any],
+    *,
+    like: ScenarioLike,
+    density: float | None = None,
+    name_column: str | None = None,
+    owner_column: str | None = None,
+    density_column: str | None = None,
+    management_area_column: str | None = None,
+    crs: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Result:
+    """Make a scenario with a patch for each polygon of a map, or each row of a table.
+
+    Args:
+        file: A GeoJSON, CSV, xlsx or xls file, a DataFrame, or GeoJSON as a dictionary.
+        like: The scenario that has the biology, the prices and the harvest rule.
+        density: Moose per km² in autumn, wherever no column gives it.
+        name_column: The header of the properties' names, if it is not a documented one.
+        owner_column: The same for their owners. Without any, each property has an owner of its own.
+        density_column: The same for their densities.
+        management_area_column: The same for their management areas.
+        crs: The coordinate system, such as "EPSG:25833", "m" or "km". By default what the file says or shows.
+        overrides: New values by dotted key, such as `movement.hunt_km`.
+
+    Returns:
+        A result whose `scenario` is the landscape, and whose `rows` have each patch's `area_km2` and `stock`.
+        The table `properties` is the map as it was read.
+
+    Example:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"name": ["Li", "Mo"], "area_km2": [100, 50], "x_km": [0, 9], "y_km": [0, 0]})
+        >>> result = alces.landscape(table, like="koppang", density=1.2, overrides={"movement.hunt_km": 2})
+        >>> list(result.scenario.patches), round(result.value("stock"))
+        (['Li', 'Mo'], 180)
+    """
+    return _perform(LandscapeRequest, **locals())
 
 
 def fit(

@@ -20,7 +20,7 @@ SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["to
 ABM = "errors version subclasses arithmetic inputs formulas random geography parameters"
 ABM += " ecology ledger equations rules hunting agents seasonal logistic scenario"
 ANALYSIS = "requests results keys records dynamics execution optimise equilibria ensemble"
-ANALYSIS += " policies validation games fitting planning papers studies"
+ANALYSIS += " policies validation games fitting planning maps papers studies"
 LAYERS = [
     *(f"alces.abm.{part}" for part in ABM.split()),
     *(f"alces.analysis.{part}" for part in ANALYSIS.split()),

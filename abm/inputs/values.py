@@ -93,3 +93,9 @@ def listed(items: Iterable[str]) -> str:
     """Return "a, b and c"."""
     *others, last = list(items) or [""]
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def as_key(text: str, otherwise: str) -> str:
+    """Return a user's name as one that can be part of a dotted key, and of a list of names."""
+    name = " ".join("".join(each if each.isprintable() and each not in ".,=:;" else " " for each in text).split())
+    return name if name and name.casefold() != "all" else otherwise

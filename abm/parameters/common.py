@@ -23,6 +23,7 @@ from alces.abm.parameters.equations import (
 )
 from alces.abm.parameters.fields import (
     COUNT_ERROR,
+    FEW_PATCHES,
     GOALS,
     QUOTA_FILL,
     WEATHER_EFFECT,
@@ -204,6 +205,10 @@ class SharedParameters(Section):
         """The user's own formulas."""
         local = tuple((name, patch.equations) for name, patch in self.patches.items())
         return _formulas(self.equations, local, self.stocks, self.measures)
+
+    @property
+    def has_many_patches(self) -> bool:
+        return len(self.patches) > FEW_PATCHES
 
     def area_shares(self, patches: Sequence[str]) -> list[float]:
         """Return each of some patches' share of their area together."""

@@ -18,6 +18,8 @@ SEXES = ("female", "male")
 ALL = "all"
 GOALS = ("meat", "count", "profit", "social")
 MOST_PATCHES = 500
+FEW_PATCHES = 8
+"""Up to so many are shown, and searched, one by one."""
 
 K = TypeVar("K")
 V = TypeVar("V")

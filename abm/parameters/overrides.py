@@ -210,7 +210,7 @@ _FIXED = re.compile(
         | changes | sources | uncertainty
         | moose\.(first_calving_age | max_age | migration | average_families | \w+_by_age)
         | patches\.[^.]+\.(initial_stock | label | area_km2 | x_km | y_km | outline)
-        | landowners\.[^.]+\.patches
+        | landowners\.[^.]+\.(patches | management_area)
         | stocks\.[^.]+\.initial
         | wolves\.demography\.enabled
         | wolves\.packs\.[^.]+\.initial_size

@@ -252,6 +252,7 @@ class SeasonalLandowner(common.SharedLandowner):
     threshold: Animals | None = about("threshold: animals spared, in all or by stage", "moose", None)
     scope: Literal["all", "own"] = about("optimised: for all patches jointly, or the owner's own", "", "all")
     poaching: Share = about("Chance that each living wolf in its patches is killed illegally", "per year", 0)
+    management_area: Name | None = about("game --areas: the owners with the same name here act as one", "", None)
 
 
 def _names_a_sex(keys: Any) -> bool:
@@ -443,6 +444,14 @@ class SeasonalParameters(common.SharedParameters):
     def follows_families(self) -> bool:
         """Whether mothers or habits are followed animal by animal, so that only agents can run it."""
         return bool(self.family_keys()) and not self.moose.average_families
+
+    def management_areas(self) -> dict[str, list[str]]:
+        """Return the landowners of each management area."""
+        areas: dict[str, list[str]] = {}
+        for name, owner in self.landowners.items():
+            if owner.management_area:
+                areas.setdefault(owner.management_area, []).append(name)
+        return areas
 
     def is_wolf_range(self, patch: str) -> bool:
         """Return whether a patch lies in the territory of one of `wolves.packs`."""

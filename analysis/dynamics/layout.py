@@ -35,6 +35,7 @@ class StateLayout:
 
     def __init__(self, scenario: Scenario, units: np.ndarray | None = None, lags: bool = False) -> None:
         self.patches = list(scenario.patches)
+        self.numbers = {patch: number for number, patch in enumerate(self.patches)}
         self.units = np.array([scenario.typical_stock(patch) for patch in self.patches]) if units is None else units
         self.small = np.array([small_herd(scenario, patch) for patch in self.patches])
         self._initial = scenario.initial_state()

@@ -27,7 +27,7 @@ def spectral_radius(dynamics: Dynamics, steady: State) -> float:
 
     # A rule may have a kink exactly here, as a binding cow-calf rule does: take the worse of its two sides.
     unevenly = np.linspace(1, 0.1, len(state))
-    sides = [dynamics.jacobian(with_traces * (1 + side * _BESIDE_A_KINK * unevenly)) for side in (1, -1)]
+    sides = [dynamics.sparse_jacobian(with_traces * (1 + side * _BESIDE_A_KINK * unevenly)) for side in (1, -1)]
     better, worse = sorted(map(dynamics.dominant_mode, sides), key=lambda mode: mode.growth)
     # An empty patch is a kink too, if late counts make its herd swing: no swing can take it below zero.
     has_kink = dynamics.scenario.hunting.lags if is_empty.any() else worse.growth - better.growth > _SAME_RADIUS

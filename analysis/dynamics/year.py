@@ -6,6 +6,7 @@ the games and the simulator cannot disagree about an equation.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
@@ -13,6 +14,8 @@ from typing import NamedTuple
 
 import casadi
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import ArpackError, eigs
 
 from alces.abm.arithmetic import ByStage, Value, ratio
 from alces.abm.ecology.state import State
@@ -36,6 +39,7 @@ _VALUE_STRIDE = 100
 # A user's formulas can let a herd or a stock grow without limit. Past this, sums of them would overflow.
 _UNLIMITED = 1e100
 _MOST_NEWTON_STEPS = 30
+_LARGEST_DENSE = 400
 # As shares of a herd.
 _LAST_NEWTON_STEP = 1e-6
 _BELOW_ZERO = 1e-9
@@ -122,8 +126,8 @@ class Dynamics:
         self.controls_per_patch = len(self.targets) if scenario.hunting.by_stage else 1
         self._spares_cows = self.controls_per_patch == 1 and scenario.hunting.cow_calf_rule
         self.control_count = self.controls_per_patch * len(self.controls.patches)
-        self._controlled = [self.layout.patches.index(patch) for patch in self.controls.patches]
-        self._exact = [self.layout.patches.index(patch) for patch in self.controls.exact]
+        self._controlled = [self.layout.numbers[patch] for patch in self.controls.patches]
+        self._exact = [self.layout.numbers[patch] for patch in self.controls.exact]
         self._steps: dict[Objective, casadi.Function] = {}
         self._value_strides: dict[int, casadi.Function] = {}
 
@@ -153,9 +157,8 @@ class Dynamics:
 
     def value_rows(self, objective: Objective) -> list[int]:
         """Return the rows of a year's values that make up an objective."""
-        patches = self.layout.patches
-        first = self._goals.index(objective.goal) * len(patches)
-        return [first + patches.index(patch) for patch in objective.patches]
+        first = self._goals.index(objective.goal) * len(self.layout.patches)
+        return [first + self.layout.numbers[patch] for patch in objective.patches]
 
     def value_of(self, objective: Objective, values: Value) -> Value:
         """Return an objective's value, from a year's values as numbers or symbols."""
@@ -261,6 +264,14 @@ class Dynamics:
     def _step_with_values(self) -> casadi.Function:
         return self._compiled("step_with_values", self._symbols.following, self._symbols.values)
 
+    @cached_property
+    def expressions(self) -> tuple[casadi.SX, casadi.SX, casadi.SX]:
+        """The state and the controls as one column of symbols, and the next state and the values in those."""
+        inputs = casadi.SX.sym("input", self.layout.size + self.control_count)
+        state, controls = casadi.vertsplit(inputs, [0, self.layout.size, inputs.numel()])
+        following, values = self._step_with_values(state, controls)
+        return inputs, casadi.densify(following), casadi.densify(values)
+
     def step_for(self, objective: Objective) -> casadi.Function:
         """Return the function from a state and the controls to the next state and an objective's value."""
         if objective not in self._steps:
@@ -305,9 +316,9 @@ class Dynamics:
         """Return the state one step on."""
         return self.step(state, _given(controls)).full().ravel()
 
-    def trajectory(self, start: np.ndarray, steps: int) -> np.ndarray:
-        """Return the state after each of some steps as a row, where no controls are open."""
-        return self.step.mapaccum(steps)(start, np.zeros((0, steps))).full().T
+    def trajectory(self, start: np.ndarray, steps: int, controls: np.ndarray | None = None) -> np.ndarray:
+        """Return the state after each of some steps as a row, under the same controls in each."""
+        return self.step.mapaccum(steps)(start, np.tile(_given(controls)[:, np.newaxis], steps)).full().T
 
     def values(self, state: np.ndarray, controls: np.ndarray) -> np.ndarray:
         """Return one year's values."""
@@ -381,13 +392,18 @@ class Dynamics:
         # Differentiating the compiled step, whose repeated terms are merged, is ten times as quick as the raw symbols.
         return self.step.factory("jacobian", ["i0", "i1"], ["jac:o0:i0"])
 
-    def jacobian(self, state: np.ndarray, controls: np.ndarray | None = None) -> np.ndarray:
+    def sparse_jacobian(self, state: np.ndarray, controls: np.ndarray | None = None) -> sparse.csc_array:
         """Return the exact derivatives of the next state, by row. A fixed stock cannot be disturbed, and has none."""
-        return self._jacobian(state, _given(controls)).full() * ~self.layout.is_fixed
+        slopes = sparse.csc_array(self._jacobian(state, _given(controls)).sparse())
+        return sparse.csc_array(slopes * ~self.layout.is_fixed)
 
-    def dominant_mode(self, jacobian: np.ndarray) -> "Mode":
+    def jacobian(self, state: np.ndarray, controls: np.ndarray | None = None) -> np.ndarray:
+        """Return `sparse_jacobian` with its zeros."""
+        return self.sparse_jacobian(state, controls).toarray()
+
+    def dominant_mode(self, jacobian: np.ndarray | sparse.csc_array) -> "Mode":
         """Return the disturbance that grows fastest, or fades slowest, under a step with this Jacobian."""
-        eigenvalues, eigenvectors = np.linalg.eig(jacobian)
+        eigenvalues, eigenvectors = _largest_eigenpairs(jacobian)
         largest = np.abs(eigenvalues).argmax()
         return Mode(float(abs(eigenvalues[largest]) ** (1 / self.years_per_step)), eigenvectors[:, largest].real)
 
@@ -443,6 +459,15 @@ class Mode(NamedTuple):
     growth: float
     """Its yearly factor: for the dominant mode, the spectral radius."""
     shape: np.ndarray
+
+
+def _largest_eigenpairs(matrix: np.ndarray | sparse.csc_array) -> tuple[np.ndarray, np.ndarray]:
+    """Return eigenvalues and their vectors: all of a small matrix, and the few largest of a large one."""
+    size = matrix.shape[0]
+    if size > _LARGEST_DENSE:
+        with suppress(ArpackError):
+            return eigs(matrix, k=3, ncv=60, tol=1e-7, v0=np.linspace(1, 2, size), maxiter=300)
+    return np.linalg.eig(sparse.csc_array(matrix).toarray())
 
 
 def _entries(column: casadi.SX) -> list[casadi.SX]:

@@ -24,6 +24,7 @@ from alces.analysis.optimise.methods import (
     reached_by,
 )
 from alces.analysis.optimise.optimum import Optimum
+from alces.analysis.results.words import some_of
 
 # --- Warnings that follow from a scenario alone
 
@@ -156,7 +157,7 @@ def _fault(scenario: Scenario, optimum: Optimum, follow: str) -> str | None:
     reached = reached_by(scenario, optimum, follow)
     lost = [patch for patch in reached.empty if patch not in optimum.empty]
     if lost:
-        return f"the initial stock does not reach this optimum, and {listed(lost)} is left empty"
+        return f"the initial stock does not reach this optimum, and {some_of(lost)} is left empty"
     if not reached.converged:
         return "the initial stock does not settle at this optimum"
     vector = StateLayout(scenario)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.deterministic import DeterministicRun
 from alces.analysis.ensemble.estimates import margin_of_error
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.summaries import Summary, halves
+from alces.analysis.results.words import some_of
 
 _SHARE_OF_TOLERANCE = 0.25
 _NEGLIGIBLE_MOOSE = 0.01
@@ -40,7 +40,7 @@ def drift_warning(summary: Summary, row_index: RowIndex, patches: list[str], set
     if not patches:
         return []
     return [
-        f"The herd in {listed(patches)} is still drifting after the burn-in of {settings.burn_in} years, so its mean "
+        f"The herd in {some_of(patches)} is still drifting after the burn-in of {settings.burn_in} years, so its mean "
         f"depends on the years chosen. {drift_advice(falls_by_collapses(summary, row_index))}"
     ]
 

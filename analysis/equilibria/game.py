@@ -5,11 +5,11 @@ That is the yearly value of the steady state or, with a discount rate, the prese
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, ratio
+from alces.abm.arithmetic import ratio
 from alces.abm.ecology.state import State
 from alces.abm.errors import FormulaError
 from alces.abm.ledger import Objective, Year, at_discount_rate
@@ -35,6 +35,7 @@ _CREEP = 1e-5
 _MOST_YEARS = 4000
 _TOLERANCE = 1e-9
 _PROFILES_REMEMBERED = 50_000
+_NUMBERS_REMEMBERED = 5_000_000
 _AT_LIMIT = 1e-7
 
 
@@ -122,19 +123,28 @@ class Game:
         has_limits = hunting.min_rate > 0 or hunting.max_rate < 1
         self.can_be_overruled = has_limits and not self.by_stage and (self.spares_cows or self.strategy.reacts)
 
-        self.dynamics = Dynamics(
-            self.scenario, self.others, Controls(self.patches, (), self.strategy.wanted), units=units
-        )
+        self.is_large = self.scenario.has_many_patches
+        """Whether best responses are searched for among an owner's neighbours."""
+        # Rates that nothing can overrule need no count of the ground, which ties each herd to its neighbours' too.
+        is_overruled = hunting.cow_calf_rule or hunting.spare_mothers or (has_limits and self.by_stage)
+        has_effort = any(self.scenario.by_patch("hunting_day_cost").values())  # none is spent on an empty ground
+        exact = self.patches if self.is_large and not (self.strategy.reacts or is_overruled or has_effort) else ()
+        controls = Controls(self.patches, exact, self.strategy.wanted)
+        self.dynamics = Dynamics(self.scenario, self.others, controls, units=units)
         self.layout = self.dynamics.layout
         self.rates_per_patch = self.dynamics.controls_per_patch
         self.start_vector = self.layout.pack(self.start_state)
         self.perpetuity = perpetuity(self.scenario)
         """The payoff that 1 a year for ever comes to."""
-        self._present_values = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._discount)
+        remembered = min(_PROFILES_REMEMBERED, _NUMBERS_REMEMBERED // self.layout.size)
+        self._present_values = lru_cache(maxsize=remembered)(self._discount)
         self._known_states: dict[tuple[float, ...], np.ndarray] = {}
-        self._long_run = lru_cache(maxsize=_PROFILES_REMEMBERED)(self._destination)
+        self._long_run = lru_cache(maxsize=remembered)(self._destination)
         # Compiled optimisers by aim and patches, which are slow to build and so are kept with their game.
         self.optimisers: dict[tuple[Objective, tuple[str, ...]], Callable[[Profile], tuple[Profile, bool]]] = {}
+        self.neighbourhoods: dict[tuple[Objective, tuple[str, ...]], Any] = {}
+        self._courses = lru_cache(maxsize=2)(self._course)
+        self._first_variables = {patch: self.rates_per_patch * number for number, patch in enumerate(self.patches)}
 
     def valuing(self, objective: Objective) -> tuple["Game", Objective]:
         """Return the game whose common discount rate is the objective's, and the objective as that game has it."""
@@ -154,7 +164,7 @@ class Game:
         """Return the places in a profile of these patches' decision variables."""
         variables: list[int] = []
         for patch in patches:
-            first = self.rates_per_patch * self.patches.index(patch)
+            first = self._first_variables[patch]
             variables.extend(range(first, first + self.rates_per_patch))
         return variables
 
@@ -177,11 +187,8 @@ class Game:
 
     def rates(self, profile: Profile) -> dict[str, dict[str, float]]:
         """Return the shares that a profile asks for in its steady state, by patch and stage."""
-        rates = {}
-        for patch, variables in self.by_patch(profile).items():
-            shares = self._shares_wanted(patch, profile) if self.strategy.reacts else variables
-            rates[patch] = dict(zip(STAGES, shares, strict=True))
-        return rates
+        by_patch = self._shares_wanted(profile) if self.strategy.reacts else self.by_patch(profile)
+        return {patch: dict(zip(STAGES, shares, strict=True)) for patch, shares in by_patch.items()}
 
     def profile(self, rates: Mapping[str, Mapping[str, float]], state: State | None = None) -> Profile:
         """Return the profile that takes these shares of `herd`, or else of the herd that they lead to.
@@ -207,6 +214,17 @@ class Game:
     def steady_vector(self, profile: Profile) -> np.ndarray:
         """Return the state that a profile leads to, as a vector."""
         return self._long_run(tuple(profile)).state
+
+    def course(self, profile: Profile, years: int) -> np.ndarray:
+        """Return the state in each of the first years as a column. For one year, it is the steady state."""
+        return self._courses(tuple(profile), years)
+
+    def _course(self, profile: tuple[float, ...], years: int) -> np.ndarray:
+        if years == 1:
+            return self._long_run(profile).state[:, np.newaxis]
+        return np.vstack(
+            [self.start_vector, self.dynamics.trajectory(self.start_vector, years - 1, np.array(profile))]
+        ).T
 
     def note_steady_state(self, profile: Profile, state: State) -> None:
         """Note a steady state that the solver has found.
@@ -247,11 +265,6 @@ class Game:
         visited = {ground for hosts in lasting for ground, share in hosts.items() if share}
         return [patch for patch in empty if patch not in visited]
 
-    def _met(self, patch: str, state: State) -> ByStage:
-        """Return the animals on a patch's ground."""
-        counts = self.scenario.count(self.scenario.on_grounds(state), patch)
-        return {stage: counts[stage] for stage in STAGES}
-
     def empties_any(self, patches: Sequence[str], profile: Profile) -> bool:
         return not set(patches).isdisjoint(self.empty(profile))
 
@@ -288,7 +301,7 @@ class Game:
         if values is None:
             values = self.dynamics.values(state, profile)
         shot = self._summed(Objective("count", (patch,)), values)
-        return float(ratio(shot, self._totals_met(state)[self.layout.patches.index(patch)]))
+        return float(ratio(shot, self._totals_met(state)[self.layout.numbers[patch]]))
 
     def _totals_met(self, state: np.ndarray) -> np.ndarray:
         """Return the number of animals on each patch's ground."""
@@ -380,14 +393,21 @@ class Game:
         mean_rate = float(np.mean(list(real.values())))
         return dict.fromkeys(STAGES, mean_rate)
 
-    def _shares_wanted(self, patch: str, profile: Profile) -> list[float]:
+    def _shares_wanted(self, profile: Profile) -> dict[str, list[float]]:
         """Return the shares that a strategy asks for of the steady herd, or of the starting herd if that dies out."""
-        state = self.start_state if patch in self.empty_grounds(profile) else self.steady_state(profile)
-        stock = self._met(patch, state)
-        wanted = self.strategy.wanted(patch, self.by_patch(profile)[patch], stock)
-        if not self.by_stage:
-            return [float(ratio(sum(wanted.values()), sum(stock.values())))] * len(STAGES)
-        return [float(ratio(wanted[stage], stock[stage])) for stage in STAGES]
+        empty = self.empty_grounds(profile)
+        at_start = self.scenario.on_grounds(self.start_state)
+        steady = self.scenario.on_grounds(self.steady_state(profile))
+        shares = {}
+        for patch, variables in self.by_patch(profile).items():
+            met = at_start if patch in empty else steady
+            stock = self.scenario.count(met, patch)
+            wanted = self.strategy.wanted(patch, variables, stock)
+            if self.by_stage:
+                shares[patch] = [float(ratio(wanted[stage], stock[stage])) for stage in STAGES]
+            else:
+                shares[patch] = [float(ratio(sum(wanted.values()), met.herd(patch)))] * len(STAGES)
+        return shares
 
     def _discount(self, profile: tuple[float, ...]) -> np.ndarray:
         values, _ = self.dynamics.present_values(self.start_vector, np.array([profile]))

@@ -1,7 +1,7 @@
 """Nash equilibria: among all the owners, after a leader has chosen, and between a coalition and the rest."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,6 +10,7 @@ import numpy as np
 from alces.abm.errors import SolverError
 from alces.abm.ledger import Objective
 from alces.analysis.equilibria.game import Game, Profile, changed
+from alces.analysis.equilibria.neighbourhoods import Neighbourhood, neighbourhood_of
 from alces.analysis.equilibria.responses import (
     best_by_evolution,
     own_response,
@@ -29,6 +30,7 @@ _INDIFFERENT = 1e-12
 
 _ROUNDS_OF_WHOLE_STEPS = 10
 _ROUNDS_OF_HALF_STEPS = 20
+_ROUNDS_BETWEEN_MEASURES = 5
 _MOST_JUMPS = 8
 # Herds that differ by less than this share of their size are the same.
 _SAME_HERD = 5e-3
@@ -118,8 +120,8 @@ def _search(
     game: Game, players: Sequence[str], profile: Profile, visited: list[Profile]
 ) -> tuple[Equilibrium | None, int | None]:
     """Return the equilibrium reached from a profile, or else the number of the visited place that was met."""
-    for _ in range(_MOST_JUMPS + len(players)):
-        profile = approach(game, players, profile)
+    for _ in range(_MOST_JUMPS + (0 if game.is_large else len(players))):
+        profile = approach(game, players, profile, visited)
         for number, place in enumerate(visited):
             if _same_outcome(game, profile, place):
                 return None, number
@@ -133,8 +135,10 @@ def _search(
     return None, None
 
 
-def approach(game: Game, players: Sequence[str], profile: Profile) -> Profile:
+def approach(game: Game, players: Sequence[str], profile: Profile, visited: Sequence[Profile] = ()) -> Profile:
     """Return where nearby best responses lead. If they keep up a swing, half steps damp it."""
+    if game.is_large:
+        return _approach_among_many(game, players, profile, visited)
 
     def respond(name: str, present: Profile, is_damped: bool) -> tuple[Profile, bool]:
         better = own_response(game, name, present, nearby=True)
@@ -152,23 +156,62 @@ def approach(game: Game, players: Sequence[str], profile: Profile) -> Profile:
     return profile
 
 
+def _approach_among_many(game: Game, players: Sequence[str], profile: Profile, visited: Sequence[Profile]) -> Profile:
+    """Return where the responses in the players' neighbourhoods lead, or the first place on the way that is `visited`.
+
+    Whenever they come to rest, their slopes are measured on the whole landscape, and they go on if that moves any.
+    """
+    neighbourhoods = [neighbourhood_of(game, game.objectives[name], game.holdings[name]) for name in players]
+
+    def respond(neighbourhood: Neighbourhood, present: Profile, steady: Profile, step: float) -> tuple[Profile, bool]:
+        neighbourhood.surround(steady, present)
+        rates = present[neighbourhood.variables]
+        better = neighbourhood.best_nearby(rates)
+        gain = neighbourhood.payoff(better).value - neighbourhood.payoff(rates).value
+        if not gain > _INDIFFERENT:
+            return present, False
+        return changed(present, neighbourhood.variables, rates + step * (better - rates)), gain >= _CALM
+
+    for each in neighbourhoods:
+        each.forget_tilt()  # or the answer would depend on the searches before it
+    is_measured = False
+    for number in range(2 * _ROUNDS_OF_WHOLE_STEPS + _ROUNDS_OF_HALF_STEPS):
+        step = 1.0 if number < 2 * _ROUNDS_OF_WHOLE_STEPS else 0.5
+        responders = [partial(respond, each, steady=profile, step=step) for each in neighbourhoods]
+        before = profile
+        profile, is_calm = take_turns(responders, profile, most_rounds=1)
+        if is_calm and is_measured:
+            return before
+        if any(_same_outcome(game, profile, place) for place in visited):
+            break
+        is_measured = is_calm or number % _ROUNDS_BETWEEN_MEASURES == _ROUNDS_BETWEEN_MEASURES - 1
+        for each in neighbourhoods if is_measured else ():
+            each.measure_tilt(profile)
+    return profile
+
+
 def _look_further(game: Game, players: Sequence[str], profile: Profile) -> tuple[dict[str, float], Profile | None]:
-    """Return each player's gain over all rates, until one has a response worth jumping to, and that response."""
+    """Return each player's gain over all rates, until one has a response worth jumping to, and that response.
+
+    Among many, the later players then jump in turn as well.
+    """
     checked = {}
+    jump = None
     for name in players:
-        better = own_response(game, name, profile)
-        checked[name] = _gain(game, name, profile, better)
+        present = profile if jump is None else jump
+        better = own_response(game, name, present)
+        checked[name] = _gain(game, name, present, better)
         if checked[name] > _NO_GAIN * game.payoff_scale(game.objectives[name]):
-            return checked, better
-    return checked, None
+            jump = better
+            if not game.is_large:
+                break
+    return checked, jump
 
 
 def _extremes(game: Game) -> list[Profile]:
-    """Return the profiles in which all shoot their least, all shoot their most, and each player in turn shoots its
-    most.
-    """
+    """Return the profiles in which all shoot their least and their most, and in which each of a few shoots its most."""
     extremes = [np.full_like(game.present, game.lowest_rate), np.full_like(game.present, game.highest_rate)]
-    for name in game.players:
+    for name in () if game.is_large else game.players:
         extremes.append(changed(game.present, game.own_variables(name), game.highest_rate))
     return extremes
 
@@ -257,23 +300,27 @@ def leading(game: Game, name: str, start: Profile) -> Equilibrium:
 # --- Games in which some owners hunt as one, and each of the others for itself
 
 
-def merged(game: Game, members: Sequence[str]) -> Game:
-    """Return the game in which the first member plays for all of them.
+def grouped(game: Game, groups: Mapping[str, Sequence[str]]) -> Game:
+    """Return the game in which each group of players is one player, under the group's name.
 
     It shares its profiles and its memory with `game`.
     """
-    speaker = members[0]
-    patches = tuple(patch for name in members for patch in game.holdings[name])
+    members = {name for group in groups.values() for name in group}
     outsiders = [name for name in game.players if name not in members]
+    held = {name: tuple(patch for member in group for patch in game.holdings[member]) for name, group in groups.items()}
 
     together = copy.copy(game)
     together.present = game.present
-    together.players = [speaker, *outsiders]
-    together.holdings = {speaker: patches} | {name: game.holdings[name] for name in outsiders}
-    together.objectives = {speaker: Objective.of(game.scenario, game.joint.goal, patches)} | {
-        name: game.objectives[name] for name in outsiders
-    }
+    together.players = [*groups, *outsiders]
+    together.holdings = held | {name: game.holdings[name] for name in outsiders}
+    together.objectives = {name: Objective.of(game.scenario, game.joint.goal, held[name]) for name in groups}
+    together.objectives |= {name: game.objectives[name] for name in outsiders}
     return together
+
+
+def merged(game: Game, members: Sequence[str]) -> Game:
+    """Return the game in which the first member plays for all of them."""
+    return grouped(game, {members[0]: members})
 
 
 def merger_equilibria(game: Game, members: Sequence[str], unified: Profile, nash: Sequence[Profile]) -> list[Profile]:

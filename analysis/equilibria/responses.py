@@ -16,6 +16,7 @@ from alces.abm.ledger import Objective
 from alces.analysis.dynamics.present_values import lasting_weights
 from alces.analysis.dynamics.year import Dynamics
 from alces.analysis.equilibria.game import Game, Profile, changed
+from alces.analysis.equilibria.neighbourhoods import neighbourhood_of
 from alces.analysis.optimise.optimisers import Payoff, evolve, grid, line_maximum, minimise_in_box
 from alces.analysis.optimise.problem import Problem
 from alces.analysis.optimise.search import REGIMES, SINGLE_RATES
@@ -137,11 +138,14 @@ def best_response(
     """
     game, objective = game.valuing(objective)
     variables = game.variables(patches)
-    if len(variables) == 1:
+    is_local = game.is_large and len(patches) < len(game.scenario.patches)
+    if is_local:
+        best = _best_in_neighbourhood(game, objective, patches, profile, nearby)
+    elif len(variables) == 1:
         best = _best_single_rate(game, objective, variables[0], profile, nearby)
     else:
-        best = _best_of_several_rates(game, objective, patches, profile, nearby)
-    if game.scenario.manager.fines_have_kinks and (len(variables) == 1 or game.discounts):
+        best = _best_of_several_rates(game, objective, patches, profile, nearby or game.is_large)
+    if game.scenario.manager.fines_have_kinks and (len(variables) == 1 or game.discounts) and not game.is_large:
         best = _sharpened_at_licences(game, objective, variables, best)
     least_gain = _LEAST_GAIN * game.payoff_scale(objective)
     for solved in game.solved_profiles:
@@ -179,6 +183,22 @@ def rates_to_try(game: Game, variable: int, profile: Profile, nearby: bool) -> n
         if limit_met(low) < 0 < limit_met(high):
             between.append(bisect(limit_met, low, high, xtol=_NARROWEST_GAP))
     return np.union1d(rates, between)
+
+
+def _best_in_neighbourhood(
+    game: Game, objective: Objective, patches: tuple[str, ...], profile: Profile, nearby: bool
+) -> Profile:
+    """Return the profile that pays most on the whole landscape, of those that are best among the neighbours."""
+    neighbourhood = neighbourhood_of(game, objective, patches)
+    neighbourhood.measure_tilt(profile)
+    variables = neighbourhood.variables
+    present = profile[variables]
+    if nearby:
+        found = [neighbourhood.best_nearby(present)]
+    else:
+        on_the_line = rates_to_try(game, variables[0], profile, nearby=False) if len(variables) == 1 else None
+        found = neighbourhood.peaks(present, on_the_line)
+    return game.best_of(objective, [changed(profile, variables, rates) for rates in found])
 
 
 def _best_single_rate(game: Game, objective: Objective, variable: int, profile: Profile, nearby: bool) -> Profile:

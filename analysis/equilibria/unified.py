@@ -45,8 +45,8 @@ def unbeaten(game: Game, objective: Objective, profile: Profile, rivals: Sequenc
 
 
 def _searched_from(game: Game, objective: Objective, profile: Profile) -> Profile:
-    """Return the best profile found from a start, patch by patch and then over all patches at once."""
-    for _ in range(_ROUNDS_PATCH_BY_PATCH):
+    """Return the best profile found from a start, over all patches at once. A few are first taken one by one."""
+    for _ in range(0 if game.is_large else _ROUNDS_PATCH_BY_PATCH):
         for patch in game.patches:
             profile = best_response(game, objective, (patch,), profile)
     profile = best_response(game, objective, tuple(game.patches), profile)

@@ -7,8 +7,7 @@ import numpy as np
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import name_key
-from alces.abm.inputs.values import suggest
-from alces.abm.scenario import ALL
+from alces.abm.inputs.values import as_key, suggest
 from alces.analysis.results.findings import Finding
 
 # For each area, the share of its herd that winters in each other one.
@@ -17,19 +16,13 @@ Migration = Mapping[str, Mapping[str, float]]
 _NUMBERED = re.compile(r"(?P<name>.+) \((?P<number>[^()]+)\)")
 
 
-def _as_key(label: str) -> str:
-    """Return a name that can be part of a dotted key, and of a list of names."""
-    name = " ".join("".join(each if each.isprintable() and each not in ".,=:;" else " " for each in label).split())
-    return name if name and name.casefold() != ALL else "area"
-
-
 def patch_names(labels: Sequence[str]) -> list[str]:
     """Return each area's name without its number, unless another area has that name too."""
-    short = [_as_key(_NUMBERED.sub(r"\g<name>", label)) for label in labels]
+    short = [as_key(_NUMBERED.sub(r"\g<name>", label), "area") for label in labels]
     spellings = [name.casefold() for name in short]
     names = []
     for label, name in zip(labels, short, strict=True):
-        names.append(name if spellings.count(name.casefold()) == 1 else _as_key(label))
+        names.append(name if spellings.count(name.casefold()) == 1 else as_key(label, "area"))
     return names
 
 

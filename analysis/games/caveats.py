@@ -11,17 +11,17 @@ from alces.abm.parameters.equations import UTILITY
 from alces.abm.parameters.fields import YOUNG
 from alces.abm.rules.learning import Imitate, TrialAndError
 from alces.abm.rules.registry import rule_named
-from alces.abm.scenario import GOALS
+from alces.abm.scenario import ALL, GOALS
 from alces.analysis.ensemble.caveats import bull_warning, lag_keys
 from alces.analysis.equilibria.game import Game
 from alces.analysis.games.coalitions import coalition_caveats
 from alces.analysis.games.payoffs import own_rate_keys
 from alces.analysis.games.repeated import repeated_caveats
-from alces.analysis.games.solutions import UNIFIED, Outcome, Solution
+from alces.analysis.games.solutions import MOST_IN_DETAIL, UNIFIED, Outcome, Solution, is_detailed
 from alces.analysis.games.solving import GameAnswers, GameQuestions
 from alces.analysis.games.stochastic.tables import stochastic_caveats
 from alces.analysis.optimise.methods import find_optimum
-from alces.analysis.results.words import amount, goal_name, label, number, percent
+from alces.analysis.results.words import amount, goal_name, label, number, percent, some_of
 
 # A smaller lead over the unified rates, as a share of `Game.payoff_scale`, is rounding.
 _NOTICEABLE = 1e-5
@@ -48,6 +48,7 @@ def game_caveats(game: Game, questions: GameQuestions, answers: GameAnswers) -> 
         *_fines(game),
         *_learners(game, questions),
         *_replanners(game, questions),
+        *_among_many(game, questions),
         *stochastic_caveats(game, answers.tables, answers.summary.equilibria),
     ]
 
@@ -56,7 +57,7 @@ def _indifferent(game: Game, owners: list[str]) -> Iterator[str]:
     """Warn that some owners do not care what is shot, so that there are many equilibria."""
     if owners and owners != game.players:
         yield (
-            f"Every harvest gives {listed(owners)} the same payoff, so each choice there has an equilibrium of its "
+            f"Every harvest gives {some_of(owners)} the same payoff, so each choice there has an equilibrium of its "
             "own. Those shown are for the scenario's own rates there."
         )
 
@@ -86,6 +87,8 @@ def _collapses_build_up(game: Game, answers: GameAnswers) -> Iterator[str]:
 def _fate(game: Game, outcome: Outcome) -> str:
     """Return a clause on where the herd really ends up."""
     stocks = [f"{number(outcome.value(patch, 'stock'))} moose in {patch}" for patch in game.scenario.patches]
+    if game.is_large:
+        stocks = [f"{number(outcome.value(ALL, 'stock'))} moose in all"]
     if outcome.converges:
         return f"the herd ends at {listed(stocks)}"
     return f"the herd does not settle, and averages {listed(stocks)}"
@@ -275,3 +278,12 @@ def _replanners(game: Game, questions: GameQuestions) -> Iterator[str]:
     for name, owner in game.scenario.landowners.items():
         if questions.chance and owner.rule == "optimised" and owner.follow == "replan":
             yield f"Under noise, {name} keeps to fixed rates, since landowners.{name}.follow = replan needs agents."
+
+
+def _among_many(game: Game, questions: GameQuestions) -> Iterator[str]:
+    """Warn of what `--chance` leaves out on a large landscape."""
+    if questions.chance and not is_detailed(game):
+        yield (
+            f"With over {MOST_IN_DETAIL} patches, --chance runs each solution as an ensemble. It tests no deviations "
+            "under noise, and searches for no equilibrium under it."
+        )

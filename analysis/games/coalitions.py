@@ -23,7 +23,7 @@ from alces.analysis.equilibria.coalitions import (
     stability,
 )
 from alces.analysis.equilibria.game import Game, Profile
-from alces.analysis.equilibria.nash import merger_equilibria
+from alces.analysis.equilibria.nash import grouped, merger_equilibria
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
 from alces.analysis.results.words import about_amount, payoff_period, percent
@@ -34,7 +34,7 @@ from alces.analysis.results.words import about_amount, payoff_period, percent
 MOST_OWNERS = 8
 # An owner's small error costs itself next to nothing, but moves its neighbours' payoffs by up to about this share
 # of `Game.payoff_scale`.
-_PRECISION = 1e-4
+PRECISION = 1e-4
 
 
 class Played(NamedTuple):
@@ -76,19 +76,33 @@ def check_coalitions(game: Game) -> None:
     if not 2 <= owners <= MOST_OWNERS:
         raise InputError(
             f"--coalitions is for 2 to {MOST_OWNERS} landowners, and {game.scenario.name} has {owners}. "
-            "With landowners.NAME.patches, one owner can hold several patches."
+            "A management area counts as one: see --area."
         )
+    check_additive(game, "--coalitions")
+
+
+def check_additive(game: Game, flag: str) -> None:
+    """Refuse payoffs that cannot be added, and paid from one owner to another."""
     goals = {objective.goal for objective in game.objectives.values()}
     if UTILITY in goals:
         raise InputError(
-            "--coalitions rests on side payments, and equations.utility cannot be paid from one owner to another."
+            f"{flag} rests on side payments, and equations.utility cannot be paid from one owner to another."
         )
     if len(goals) > 1 or not goals <= {"profit", "meat", "count"}:
         each = listed(f"landowners.{name}.goal = {objective.goal}" for name, objective in game.objectives.items())
         raise InputError(
-            f"--coalitions adds up the members' payoffs, and these cannot be added: {each}. "
+            f"{flag} adds up the members' payoffs, and these cannot be added: {each}. "
             "Give all owners the same goal: profit, meat or count."
         )
+
+
+def among_areas(game: Game) -> Game:
+    """Return the game in which each management area is one player. Any owner outside them plays for itself."""
+    areas = game.scenario.management_areas()
+    outsiders = {name for name, owner in game.scenario.landowners.items() if not owner.management_area}
+    for name in outsiders & set(areas):
+        raise InputError(f"The management area {name} has the name of a landowner who is in none. Rename it.")
+    return grouped(game, areas) if areas else game
 
 
 def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool: Workers) -> Worths:
@@ -103,14 +117,14 @@ def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool
         jobs.append(partial(_play, game.scenario, game.strategy.name, members, unified, nash))
     played.update(zip(mergers, pool.map(jobs, len(jobs)), strict=True))
     played[everybody] = _played(game, [unified])
-    return Worths(owners, played, _PRECISION * game.payoff_scale(game.joint))
+    return Worths(owners, played, PRECISION * game.payoff_scale(game.joint))
 
 
 def _play(
     scenario: SeasonalScenario, strategy: str, members: list[str], unified: Profile, nash: Sequence[Profile]
 ) -> Played:
     """Play one coalition against the rest, as a job for a worker."""
-    game = Game(scenario, strategy=strategy)
+    game = among_areas(Game(scenario, strategy=strategy))
     return _played(game, merger_equilibria(game, members, unified, nash))
 
 

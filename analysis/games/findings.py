@@ -7,16 +7,27 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.inputs.values import listed
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game
-from alces.analysis.games.coalitions import coalition_findings
+from alces.analysis.games.areas import area_findings
+from alces.analysis.games.coalitions import among_areas, coalition_findings
 from alces.analysis.games.ensembles import WORTHWHILE
 from alces.analysis.games.fines import fine_in_words
 from alces.analysis.games.instruments import INSTRUMENTS
 from alces.analysis.games.payoffs import GameSummary
 from alces.analysis.games.repeated import repeated_findings
-from alces.analysis.games.solutions import LEADS, NASH, NASH_IN_RATES, UNIFIED, Solution, nash_name, targets
+from alces.analysis.games.solutions import (
+    LEADS,
+    NASH,
+    NASH_IN_RATES,
+    UNIFIED,
+    Solution,
+    is_detailed,
+    nash_name,
+    targets,
+)
 from alces.analysis.games.solving import GameAnswers, GameQuestions
 from alces.analysis.games.stochastic.tables import stochastic_findings
 from alces.analysis.optimise.optimum import realised_rates
@@ -28,10 +39,12 @@ from alces.analysis.results.words import (
     about_amount,
     goal_name,
     herd_in_words,
+    hunt_in_brief,
     label,
     payoff_period,
     percent,
     shares,
+    some_of,
     within_margin,
 )
 
@@ -56,6 +69,7 @@ class MainFindings:
         self._summary = summary
         self._payoffs = tables["payoffs"].set_index(["solution", "owner"])
         self._period = payoff_period(game.discounts)
+        self._names_periods = bool(game.own_rates) or game.is_large
 
     def sentences(self) -> Iterator[Finding]:
         """Yield the answer, the unified plan, the equilibrium, the leaders' solutions and the agreement."""
@@ -122,7 +136,7 @@ class MainFindings:
             if losses := self._gains_and_losses(changes[changes < 0]):
                 said += f" But {listed(losses)}."
         if emptied := [patch for patch in self._game.patches if row[f"{patch}.stock"] < 1]:
-            said += f" No moose are then left in {listed(emptied)}."
+            said += f" No moose are then left in {some_of(emptied)}."
         return said
 
     def checks(self) -> Iterator[Finding]:
@@ -211,25 +225,37 @@ class MainFindings:
                 gain = f"{about_amount(most.goal, most.gain_free)} {self._period_of(owner)}"
                 said += f" ({gain}, for {owner}). So it holds only among owners who keep to {words}"
         unsolved = rows.index.difference(solved.index)
-        if len(unsolved):
+        if not is_detailed(self._game):
+            said += ". Among so many patches, no free choice of each year's harvest is searched for"
+        elif len(unsolved):
             said += f". The search over free harvests did not settle for {listed(unsolved)}, who may gain more"
         return f"{said}."
 
     def _gains_and_losses(self, changes: pd.Series) -> list[str]:
-        """Return a clause for each owner whose payoff changes noticeably."""
-        clauses = []
+        """Return a clause for each owner whose payoff changes noticeably. Many are counted, and the first named."""
+        clauses = {}
         for owner, change in changes.items():
             objective = self._game.objectives[owner]
             if abs(change) > _NOTICEABLE * self._game.payoff_scale(objective):
                 verb = "gains" if change > 0 else "loses"
-                period = f" {self._period_of(owner)}" if self._game.own_rates else ""
-                clauses.append(f"{owner} {verb} {about_amount(objective.goal, abs(change))}{period}")
-        return clauses
+                period = f" {self._period_of(owner)}" if self._names_periods else ""
+                clauses[owner] = f"{owner} {verb} {about_amount(objective.goal, abs(change))}{period}"
+        if len(clauses) <= FEW_PATCHES:
+            return list(clauses.values())
+        ranked = changes[list(clauses)].sort_values()
+        losers, gainers = ranked.index[ranked < 0], ranked.index[ranked > 0][::-1]
+        summed_up = []
+        for group, verb in ((losers, "lose"), (gainers, "gain")):
+            if len(group) > 1:
+                summed_up.append(f"{len(group)} owners {verb} (most of all, {clauses[group[0]]})")
+            else:
+                summed_up += [clauses[owner] for owner in group]
+        return summed_up
 
     def _winners_and_losers(self) -> Iterator[str]:
         clauses = self._gains_and_losses(self._payoffs.change_from_unified[NASH].drop(ALL))
         if clauses:
-            period = "" if self._game.own_rates else f" {self._period}"
+            period = "" if self._names_periods else f" {self._period}"
             yield f"Against unified management, {listed(clauses)}{period}."
 
     def _beside_rates(self) -> str:
@@ -290,7 +316,9 @@ def _equilibrium_in_words(name: str) -> str:
 def policy(solution: Solution) -> str:
     """Return in words what is done in each of the players' patches."""
     game = solution.game
-    empty = game.empty(solution.profile)
+    if game.is_large:
+        return hunt_in_brief(solution.year, game.patches, game.empty(solution.profile))
+    empty = game.empty_grounds(solution.profile)
     aimed_at = targets(solution)
     clauses = []
     for patch, rates in realised_rates(solution.year, game.rates(solution.profile)).items():
@@ -306,6 +334,8 @@ def policy(solution: Solution) -> str:
         else:
             share = percent(game.share_shot(patch, solution.profile))
             clauses.append(f"{patch} shoots {share} of the herd ({percent(rates['calf'])} of all but the cows)")
+        if patch not in empty and patch in game.empty(solution.profile):
+            clauses[-1] += ", and has only visitors"
     return "; ".join(clauses)
 
 
@@ -328,13 +358,16 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
     summary = answers.summary
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
     main = MainFindings(game, answers.solutions, tables, summary)
-    on_agreements = coded("coalitions.stable", coalition_findings(game, tables))
+    on_agreements = list(area_findings(game, tables)) if questions.areas else []
+    if questions.coalitions:
+        on_agreements += coded("coalitions.stable", coalition_findings(among_areas(game), tables))
     if questions.seen_after:
         on_agreements += coded("repeated.holds", repeated_findings(game, tables), seen_after=questions.seen_after)
     said = list(main.leaders())
-    if "deviations" in tables:
+    if questions.chance:
         said += coded("chance.loss", _under_chance(game, payoffs))
         said.append(Finding("chance.years", _years_under_chance(game, settings), years=settings.years))
+    if "deviations" in tables:
         said += coded("chance.deviations", _deviations(tables["deviations"]))
         said += coded("chance.equilibrium", stochastic_findings(game, tables))
     if "learners" in tables:

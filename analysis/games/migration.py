@@ -13,7 +13,7 @@ from alces.analysis.equilibria.unified import unbeaten, unified
 from alces.analysis.execution.workers import Workers
 from alces.analysis.games.solutions import Solution
 
-_SHARES = [tenths / 10 for tenths in range(11)]
+MIGRATING_SHARES = [tenths / 10 for tenths in range(11)]
 
 
 class _MigrationRow(NamedTuple):
@@ -30,7 +30,7 @@ class _MigrationRow(NamedTuple):
 
 
 def migration_rows(game: Game, pool: Workers) -> pd.DataFrame:
-    jobs = [partial(_at_migration, game.before_licences, game.strategy.name, share) for share in _SHARES]
+    jobs = [partial(_at_migration, game.before_licences, game.strategy.name, share) for share in MIGRATING_SHARES]
     return pd.DataFrame(list(pool.map(jobs, len(jobs))))
 
 

@@ -132,12 +132,19 @@ NASH = "nash"
 NASH_IN_RATES = "nash_rates"
 SOCIAL = "social"
 CURRENT = "current"
+AREAS = "areas"
 # After an owner's name.
 LEADS = "_leads"
 OPTIMISES = "_optimises"
 
 # The planner's rates are a solution of their own if they add this much, as a share of `Game.payoff_scale`.
 _LEAST_SOCIAL_GAIN = 1e-7
+MOST_IN_DETAIL = 12
+
+
+def is_detailed(game: Game) -> bool:
+    """Return whether a game has few enough patches for work that solves the whole landscape once for each owner."""
+    return len(game.scenario.patches) <= MOST_IN_DETAIL
 
 
 @dataclass(frozen=True)
@@ -263,7 +270,7 @@ def equilibrium_in_rates(game: Game, together: Profile) -> dict[str, Solution]:
 def _with_free_gains(game: Game, equilibrium: Equilibrium) -> Solution:
     """Return an equilibrium with each owner's free gain, which is at least its gain within the strategies."""
     free_gains = {}
-    for name, within in equilibrium.gains.items():
+    for name, within in equilibrium.gains.items() if is_detailed(game) else ():
         found = free_gain(game, name, equilibrium.profile)
         free_gains[name] = float(np.maximum(found, within))
     return Solution(game, equilibrium.profile, equilibrium.gains, free_gains=free_gains)
@@ -283,7 +290,7 @@ def one_sided_solutions(
     planned = planned_rules(game.as_given, {})
     nobody_plays = game_among(game.as_given, players=[])
     named = {CURRENT: Solution(nobody_plays, np.zeros(0), planned=planned, inherited=herd_after_changes(scheduled))}
-    for name in game.players:
+    for name in game.players if is_detailed(game) else ():
         step()
         alone = game_among(game.as_given, [name], game.strategy.name)
         best = own_response(alone, name, alone.present)

@@ -15,22 +15,25 @@ from alces.analysis.ensemble.caveats import approximation_warning, last_phase, l
 from alces.analysis.ensemble.runner import run_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game, Profile
-from alces.analysis.equilibria.nash import Equilibria, nash_equilibria
+from alces.analysis.equilibria.nash import Equilibria, Equilibrium, nash_equilibria
 from alces.analysis.equilibria.payoff_surface import payoff_surface
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.equilibria.unified import unified
 from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.games.areas import area_tables, areas_equilibrium, check_areas
 from alces.analysis.games.coalitions import (
+    among_areas,
     check_coalitions,
     coalition_tables,
     coalition_worths,
 )
+from alces.analysis.games.duration import announce_if_slow
 from alces.analysis.games.ensembles import deviations, earnings, ensemble_payoffs, ensemble_rows
 from alces.analysis.games.false_alarms import Watch, false_alarm_rows
 from alces.analysis.games.fines import FineAnswers, least_fines
 from alces.analysis.games.instruments import Trials, checked_instruments, instrument_rows, instrument_trials
 from alces.analysis.games.learning import learning_tables, tournament_rows
-from alces.analysis.games.migration import migration_rows
+from alces.analysis.games.migration import MIGRATING_SHARES, migration_rows
 from alces.analysis.games.payoffs import GameSummary, agreement, game_summary, own_rate_keys, payoffs
 from alces.analysis.games.repeated import (
     check_repeated,
@@ -39,14 +42,16 @@ from alces.analysis.games.repeated import (
     yearly_payments,
 )
 from alces.analysis.games.solutions import (
+    AREAS,
+    MOST_IN_DETAIL,
     NASH,
     UNIFIED,
     Solution,
     as_fixed_rates,
     equilibrium_in_rates,
     equilibrium_solutions,
+    is_detailed,
     joint_plans,
-    nash_name,
     one_sided_solutions,
     social_optimum,
     social_plan,
@@ -59,9 +64,6 @@ from alces.analysis.results.result import KEYS
 from alces.analysis.results.rows import tidy
 
 # --- The questions
-
-
-MOST_PATCHES = 12
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class GameQuestions:
     tournament: bool
     instruments: dict[str, list[float] | None]
     migration: bool
+    areas: bool
     coalitions: bool
     seen_after: list[int]
     """The years after which cheating is seen. Empty unless the repeated game is asked for."""
@@ -94,8 +97,6 @@ def checked_game(scenario: Scenario, strategy: str = RATES) -> tuple[Game, list[
     as_given = last_phase(scenario)
     if as_given.manager.rule == OWN_RULE:
         raise InputError(f'Owners cannot plan around manager.rule = "{OWN_RULE}". Give the manager a built-in rule.')
-    if len(params.patches) > MOST_PATCHES:
-        raise InputError(f"A game is limited to {MOST_PATCHES} patches, and {params.name} has {len(params.patches)}.")
     game = Game(as_given, strategy=choose("strategy", strategy.replace("-", "_"), STRATEGIES))
     return game, warnings + approximation_warning(params)
 
@@ -121,6 +122,7 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
         tournament=tournament,
         instruments=checked_instruments(game.scenario, request.instruments),
         migration=request.migration,
+        areas=request.areas or bool(request.members and not request.coalitions),
         coalitions=request.coalitions,
         seen_after=delays,
         false_alarms=false_alarms,
@@ -129,14 +131,17 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
 
 def check_answerable(game: Game, questions: GameQuestions) -> None:
     """Refuse a question that this game cannot answer, before any work begins."""
-    if game.own_rates and (questions.coalitions or questions.seen_after):
-        flag = "--coalitions" if questions.coalitions else "--repeated"
+    _refuse_among_many(game, questions)
+    if game.own_rates and (questions.coalitions or questions.areas or questions.seen_after):
+        flag = "--coalitions" if questions.coalitions else "--areas" if questions.areas else "--repeated"
         raise InputError(
             f"{flag} rests on side payments, which need one discount rate for all. "
             f"Give it as economy.discount_rate, in place of {own_rate_keys(game)}."
         )
     if questions.coalitions:
-        check_coalitions(game)
+        check_coalitions(among_areas(game))
+    if questions.areas:
+        check_areas(game)
     if questions.seen_after:
         check_repeated(game)
     if questions.migration and "winters_in" in game.scenario.formulas.laws:
@@ -148,6 +153,23 @@ def check_answerable(game: Game, questions: GameQuestions) -> None:
     one_patch_each = len(game.patches) == len(game.players)
     if (questions.tournament or questions.learn) and not one_patch_each:
         raise InputError("Learning rules are for owners of one patch each.")
+
+
+def _refuse_among_many(game: Game, questions: GameQuestions) -> None:
+    """Refuse the questions that take a search or an ensemble of the whole landscape for each owner."""
+    asked = {
+        "--leader": questions.leaders,
+        "A learning rule": questions.has_learners,
+        "--tournament": questions.tournament,
+        "--repeated": questions.seen_after,
+        "--instrument fine": "fine" in questions.instruments,
+    }
+    for name, is_asked in asked.items():
+        if is_asked and not is_detailed(game):
+            raise InputError(
+                f"{name} is for games of up to {MOST_IN_DETAIL} patches, and {game.scenario.name} has "
+                f"{len(game.scenario.patches)}."
+            )
 
 
 # --- The answers
@@ -183,6 +205,7 @@ class GameAnalysis:
     ) -> None:
         self._entrants = entrants or {}
         self._fine: FineAnswers | None = None
+        self._of_areas: Equilibrium | None = None
         self._game = game
         self._scheduled = scheduled
         self._questions = questions
@@ -197,6 +220,14 @@ class GameAnalysis:
         """Solve the game, and then answer each further question."""
         game = self._game
         questions = self._questions
+        announce_if_slow(
+            game,
+            self._pool.count,
+            areas=questions.areas,
+            coalitions=questions.coalitions,
+            instruments=len(questions.instruments),
+            migration=len(MIGRATING_SHARES) * questions.migration,
+        )
         named, found, trials = self._solve()
         rows = {name: tidy(each.shown.row_index, value=each.shown.values) for name, each in named.items()}
         paid = payoffs(game, named)
@@ -222,9 +253,13 @@ class GameAnalysis:
         if questions.migration:
             self._step()
             self._tables["migration"] = migration_rows(game, self._pool)
+        if questions.areas:
+            self._step()
+            if self._of_areas and NASH in named:
+                self._tables.update(area_tables(game, named[NASH].profile, self._of_areas, self._pool))
         if questions.coalitions:
             self._step()
-            self._tables.update(_coalition_tables(game, named, summary.equilibria, self._pool))
+            self._tables.update(self._coalition_tables(named, found))
         if questions.seen_after:
             self._step()
             self._tables.update(_repeated_tables(game, named, questions.seen_after, self._settings, self._pool))
@@ -248,16 +283,32 @@ class GameAnalysis:
         start = found.profiles[0] if found.profiles else together
         one_sided = one_sided_solutions(game, self._scheduled, self._questions.leaders, start, self._step)
         in_rates = equilibrium_in_rates(game, together)
+        of_areas = self._solve_among_areas(together, found)
         planned = social_plan(game, together)
         trials = self._try_instruments(together, planned, found)
 
         # The joint plans are fixed last, since any other search may have come upon better rates.
         rivals = [*found.profiles, *summits]
-        rivals += [as_fixed_rates(game, solution) for solution in (one_sided | in_rates).values()]
+        rivals += [as_fixed_rates(game, solution) for solution in (one_sided | in_rates | of_areas).values()]
         rivals += [profile for each in trials for profile in each.profiles]
         plans = joint_plans(game, together, planned, rivals)
-        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **in_rates, **plans, **one_sided}
+        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **in_rates, **of_areas}
+        named |= plans | one_sided
         return named, found, trials
+
+    def _solve_among_areas(self, together: Profile, found: Equilibria) -> dict[str, Solution]:
+        """Return the equilibrium among any management areas, if a question rests on it and one is found."""
+        game = self._game
+        if (self._questions.areas or self._questions.coalitions) and game.scenario.management_areas():
+            self._of_areas = areas_equilibrium(game, together, found.profiles)
+        return {AREAS: Solution(game, self._of_areas.profile)} if self._of_areas else {}
+
+    def _coalition_tables(self, named: Mapping[str, Solution], found: Equilibria) -> dict[str, pd.DataFrame]:
+        """Return the tables on who would join an agreement: which owners or, if there are any, which areas."""
+        apart = found.profiles
+        if self._game.scenario.management_areas():
+            apart = [self._of_areas.profile] if self._of_areas else []
+        return coalition_tables(coalition_worths(among_areas(self._game), named[UNIFIED].profile, apart, self._pool))
 
     def _scan_payoffs(self) -> tuple[list[Profile], list[Profile]]:
         """Tabulate the payoffs of a game of two rates, and return where the best responses cross and the joint payoff
@@ -292,7 +343,8 @@ class GameAnalysis:
         earned = dict(zip(named, each, strict=True))
         paid = paid.merge(ensemble_payoffs(game, ensembles, earned), on=["solution", "owner"])
         self._step()
-        self._tables["deviations"] = deviations(game, named, earned, self._settings, self._pool)
+        if is_detailed(game):
+            self._tables["deviations"] = deviations(game, named, earned, self._settings, self._pool)
         if _searches_under_noise(game, self._settings):
             self._tables.update(stochastic_tables(game, named, self._settings, self._pool, self._step))
         return rows, paid
@@ -310,12 +362,17 @@ class GameAnalysis:
 
 
 def _searches_under_noise(game: Game, settings: Settings) -> bool:
-    return settings.replicates >= FEWEST_REPLICATES and not game.own_rates
+    return settings.replicates >= FEWEST_REPLICATES and not game.own_rates and is_detailed(game)
 
 
 def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> int:
     """Return the number of steps that the progress bar will show."""
-    steps = _STEPS_OF_EVERY_GAME + len(game.players) + len(questions.leaders) + len(questions.instruments)
+    steps = (
+        _STEPS_OF_EVERY_GAME
+        + len(game.players) * is_detailed(game)
+        + len(questions.leaders)
+        + len(questions.instruments)
+    )
     if questions.chance:
         steps += 2  # the ensembles, and the deviations from them
     if questions.chance and _searches_under_noise(game, settings):
@@ -324,6 +381,7 @@ def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> in
         questions.has_learners,
         questions.tournament,
         questions.migration,
+        questions.areas,
         questions.coalitions,
         questions.seen_after,
     ):
@@ -336,14 +394,6 @@ def _stacked(rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Return the solutions' rows as one table, with the solution in its first column."""
     stacked = pd.concat(rows, names=["solution"])
     return stacked.reset_index(level="solution").reset_index(drop=True)
-
-
-def _coalition_tables(
-    game: Game, named: Mapping[str, Solution], equilibria: int, pool: Workers
-) -> dict[str, pd.DataFrame]:
-    """Return the tables on who would join an agreement."""
-    nash = [named[nash_name(number)].profile for number in range(1, equilibria + 1)]
-    return coalition_tables(coalition_worths(game, named[UNIFIED].profile, nash, pool))
 
 
 def _repeated_tables(

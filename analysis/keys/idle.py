@@ -25,6 +25,7 @@ FITTED = "Fitted to the records of"
 PLANNED = "Planned for"
 HALVES = "Assumption: two equal halves, joined by migration as in Nilsen et al. 2009"
 WHOLE_AREA = "Assumption: any further wolves hunt in the whole area"
+AREAS_OF_A_MAP = "The management areas of"
 NO_WOLVES = "Off: the fitted survival includes what wolves take now"
 
 _OLD_PRICES = "(2010 prices)"
@@ -35,7 +36,9 @@ def is_unasked(scenario: Scenario, key: str) -> bool:
     """Return whether a value is there only so that other commands can work, so that nobody expects it to matter."""
     of_its_parts = [source for part, source in scenario.sources.items() if part.startswith(f"{key}.")]
     sources = of_its_parts or [scenario.source(key)]
-    return all(source in (HALVES, WHOLE_AREA, NO_WOLVES) or source.startswith(PLANNED) for source in sources)
+    return all(
+        source in (HALVES, WHOLE_AREA, NO_WOLVES) or source.startswith((PLANNED, AREAS_OF_A_MAP)) for source in sources
+    )
 
 
 def assumption_warnings(scenario: Scenario) -> list[str]:

@@ -47,6 +47,8 @@ class Capabilities:
     """It has a hunt and accounts of its own."""
     coming_years: bool = True
     """It looks further than the next hunt."""
+    forms_areas: bool = False
+    """The owners of each management area act as one."""
     chooses_wolves: bool = False
     sets_scale: bool = False
     own_goals: bool = True
@@ -387,7 +389,10 @@ MEETS_WOLVES = Need(_meets_wolves, "no pack hunts in the owner's patches")
 FOLLOWS_PREY = Need(_follows_prey, "neither the pack's litters nor its survival follow its prey")
 
 
-# --- Movement by distance
+# --- Maps
+
+
+FORMS_AREAS = Need(lambda case: case.capabilities.forms_areas, "only game --areas and --coalitions form areas")
 
 
 def some_patch_lacks(key: str) -> Need:

@@ -165,6 +165,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "landowners.*.scope": _RULE_KEY,
     "landowners.*.replan_years": (*_RULE_KEY, needs.REPLANS),
     "landowners.*.fertility_control": (needs.FOLLOWS_RULES, needs.OWNER_SETS_CONTROL),
+    "landowners.*.management_area": (needs.FORMS_AREAS,),
     "landowners.*.poaching": (needs.LIVING_WOLVES, needs.MEETS_WOLVES),
     "landowners.*.discount_rate": (*_MONEY, needs.DISCOUNTS_FOR_ITSELF),
     "landowners.*.hunting_day_cost": _MONEY,

@@ -106,16 +106,21 @@ def line_maximum(evaluate: Callable[[float], Payoff], rates: np.ndarray) -> floa
 
     Each regime is climbed by itself, since its best point may lie at its very edge, between two of the rates.
     """
+    return peaks_on_line(evaluate, rates)[0]
+
+
+def peaks_on_line(evaluate: Callable[[float], Payoff], rates: np.ndarray) -> list[float]:
+    """Return the rate of `line_maximum`, and then those of any lower peaks."""
     spots = [_Spot(rate, *evaluate(rate)) for rate in rates]
-    candidates = list(spots)
+    peaks = []
     for index, spot in enumerate(spots):
         below = spots[index - 1] if index > 0 else None
         above = spots[index + 1] if index + 1 < len(spots) else None
         neighbours = [neighbour for neighbour in (below, above) if neighbour is not None]
         if _is_peak(spot, neighbours):
-            candidates.append(_refined(evaluate, spot, _bracket(below, spot, above)))
-    best = max(candidates, key=lambda spot: spot.value)
-    return float(best.rate)
+            peaks.append(_refined(evaluate, spot, _bracket(below, spot, above)))
+    best = max([*spots, *peaks], key=lambda spot: spot.value)
+    return list(dict.fromkeys(float(spot.rate) for spot in (best, *peaks)))
 
 
 def _is_peak(spot: _Spot, neighbours: list[_Spot]) -> bool:

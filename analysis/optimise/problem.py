@@ -125,6 +125,11 @@ class Problem:
         own = [by_stage[target.rpartition("_")[2]] for target in dynamics.targets[: dynamics.controls_per_patch]]
         return np.tile(own, len(dynamics.controls.patches))
 
+    def patch_values(self, state: np.ndarray, controls: np.ndarray) -> np.ndarray:
+        """Return what each patch adds to the goal in a year, from a state in the problem's units."""
+        values = self.dynamics.values(state * self.layout.typical, controls)
+        return values[self.dynamics.value_rows(Objective(self.objective.goal, tuple(self.patches)))]
+
     def scaled_value(self, state: np.ndarray, controls: np.ndarray) -> float:
         """Return one year's value, from a state in the problem's units. It is -∞ where a formula has none."""
         _, value, _ = self.step(state, controls, 0)

@@ -42,6 +42,7 @@ _HERD_SHAPE = {"calf": 0.5, "yearling": 0.4, "cow": 0.8, "bull": 0.4}
 _HERD_SIZES = (1.0, 0.35)
 _TRIAL_HERD_SIZES = (0.7, 2.0)
 _MOST_VARIATIONS = 5
+_MOST_VARIED_IN_TURN = 12
 _YEARS_TO_SHOOT_OUT = 40
 # As a share of a typical year's value.
 _AS_GOOD = 1e-6
@@ -159,9 +160,12 @@ class SteadySearch:
         """Return the distinct optima that IPOPT finds, best first.
 
         Every regime is tried in all patches at once. Then each patch in turn tries the other regimes
-        and emptiness, until none of that improves on the best.
+        and emptiness, until none of that improves on the best. Many patches are pieced together instead.
         """
         found = self._from_each_start()
+        if len(self.problem.patches) > _MOST_VARIED_IN_TURN and self.problem.holding is None:
+            self._piece_together(found)
+            return found
         varied = None
         while varied is not found[0]:
             varied = found[0]
@@ -173,12 +177,39 @@ class SteadySearch:
                     keep(found, self.local.solve(start))
         return found
 
+    def _piece_together(self, found: list[Point]) -> None:
+        """Add the optima from a start in which each patch is as where it earns most, and without those that lose."""
+        problem = self.problem
+        lasting = [point for point in found if point.occupied.any()]
+        if len(lasting) > 1:
+            best = np.argmax([problem.patch_values(point.state, point.controls) for point in lasting], axis=0)
+            state = sum(point.state * (best == number)[problem.layout.patch_of] for number, point in enumerate(lasting))
+            controls = sum(
+                point.controls * problem.dynamics.for_each_control(best == number)
+                for number, point in enumerate(lasting)
+            )
+            occupied = np.choose(best, [point.occupied for point in lasting])
+            keep(found, self._solved(Point(np.asarray(state), np.asarray(controls), occupied)))
+
+        leader = found[0]
+        loses = leader.occupied & (problem.patch_values(leader.state, leader.controls) < 0)
+        for patch in np.flatnonzero(loses).tolist():
+            if self.can_empty[patch]:
+                keep(found, self._solved(replace(found[0], occupied=problem.sources.without(found[0].occupied, patch))))
+
+    def _solved(self, start: Point) -> Point | None:
+        """Return the optimum from a start. Among many patches, those that end at the floor are then emptied at once."""
+        point = self.local.solve(start)
+        while point and point.at_floor and len(self.problem.patches) > _MOST_VARIED_IN_TURN:
+            point = self.local.solve(replace(point, occupied=point.occupied & self.local.above_floor(point.state)))
+        return point
+
     def _from_each_start(self) -> list[Point]:
         """Return the distinct optima from the first starts and from an empty landscape, best first."""
         local = self.local
         found: list[Point] = []
         for start in (*self.starts(), self._lasting):
-            keep(found, local.solve(start))
+            keep(found, self._solved(start))
         failed = self.can_hold.any() and not local.converged
         if self.can_empty.all():
             no_moose = replace(self._lasting, occupied=np.zeros_like(self.can_hold))

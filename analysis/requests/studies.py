@@ -13,6 +13,8 @@ from alces.analysis.requests.declaration import OWN_NAME, SCENARIO_FILE, Executi
 
 DEFAULT_TOLERANCE = 0.02
 RECORDS_FILE = "records.csv"
+PROPERTIES_FILE = "properties.csv"
+LIKE_FILE = "like.toml"
 
 SCENARIO = Flag("A built-in name or a TOML file.", "SCENARIO", is_argument=True, write=lambda _: SCENARIO_FILE)
 SETTINGS = Flag(
@@ -293,7 +295,19 @@ class GameRequest(ScenarioRequest, EnsembleRequest):
         default=(),
     )
     migration: bool = option(Flag("The joint loss as migration goes from 0 to 1."), default=False)
-    coalitions: bool = option(Flag("Who should form one management area."), default=False)
+    areas: bool = option(Flag("What each owner gains when the management areas act as one."), default=False)
+    members: Mapping[str, Sequence[str]] | None = option(
+        Flag(
+            "A management area, in place of the scenario's. Repeatable.",
+            "NAME=OWNER,OWNER",
+            "area",
+            many=True,
+            read=texts.members,
+        ),
+        saved_as=None,
+        in_rerun=False,
+    )
+    coalitions: bool = option(Flag("Which owners, or which areas, should form a larger one."), default=False)
     repeated: bool = option(Flag("At which discount rates an agreement would last."), default=False, saved_as=None)
     seen_after: Sequence[int] | int = option(
         Flag(
@@ -301,6 +315,32 @@ class GameRequest(ScenarioRequest, EnsembleRequest):
         ),
         default=(),
     )
+
+
+def _column(holds: str) -> Any:
+    """Declare the option that points out a column. The saved map has the documented headers, and needs none."""
+    return option(Flag(f"The column with {holds}.", "HEADER"), in_rerun=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LandscapeRequest(Request):
+    """Make a scenario from a map or a table of properties, and with --out save it."""
+
+    command = "landscape"
+
+    file: Any = option(
+        Flag("GeoJSON, CSV, xlsx or xls.", "FILE", kind=Path, is_argument=True, write=lambda _: PROPERTIES_FILE)
+    )
+    like: Any = option(Flag("Has the biology, the prices and the harvest rule.", "SCENARIO", write=lambda _: LIKE_FILE))
+    density: float | None = option(
+        Flag("Moose per km² in autumn.", "N", read=partial(texts.number, "--density")), in_rerun=False
+    )
+    name_column: str | None = _column("the names")
+    owner_column: str | None = _column("the owners")
+    density_column: str | None = _column("each property's own density")
+    management_area_column: str | None = _column("the management areas")
+    crs: str | None = option(Flag("Of the coordinates, if the file does not tell.", "EPSG:N|m|km"), in_rerun=False)
+    overrides: Mapping[str, Any] = option(SETTINGS, default={})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -204,6 +204,14 @@ def rules_as_text(rules: Mapping[str, "Rule"]) -> list[str]:
     return RuleFiles(rules.values()).options(rules)
 
 
+def members(areas: Sequence[str]) -> dict[str, list[str]]:
+    """Return the owners of each management area that `--area` gives."""
+    by_area: dict[str, list[str]] = {}
+    for name, owners in pairs("--area", areas, "NAME=OWNER,OWNER"):
+        by_area.setdefault(name, []).extend(filter(None, map(str.strip, owners.split(","))))
+    return by_area
+
+
 def ranges_as_text(ranges: Mapping[str, tuple[float, float]]) -> list[str]:
     return [f"{key}={low!r}:{high!r}" for key, (low, high) in ranges.items()]
 

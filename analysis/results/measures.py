@@ -35,6 +35,7 @@ MEASURES_BY_UNIT = {
     "wolves": ("wolves", "pack_wolves"),
     "wolves a year": ("wolves_culled", "wolves_poached"),
     "packs": ("packs",),
+    "km²": ("area_km2",),
     "years": ("years_occupied",),
     "bulls per cow": ("bulls_per_cow",),
     "calves per cow": ("calves_per_cow",),

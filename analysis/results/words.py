@@ -1,10 +1,12 @@
 """Numbers and names as they appear in sentences and tables."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from alces.abm.ecology.state import State
 from alces.abm.inputs.values import listed
+from alces.abm.ledger import Year
+from alces.abm.parameters.fields import FEW_PATCHES
 
 # --- Numbers and names as they appear in sentences and tables
 
@@ -22,6 +24,7 @@ STAGE_NAMES = {
     "all": "all",
 }
 _MOST_PATCHES_NAMED = 3
+_FIRST_FEW = 4
 _ALL_BUT_NEUTRAL = 0.9995
 
 
@@ -84,6 +87,19 @@ def payoff_period(discounted: bool) -> str:
     return "in present value" if discounted else "a year"
 
 
+def counted(count: int, one: str, several: str = "") -> str:
+    """Return a count with its noun, such as "1 owner" or "3 owners"."""
+    return f"{count:,} {one if count == 1 else several or f'{one}s'}"
+
+
+def some_of(names: Iterable[str]) -> str:
+    """Return "a, b and c" or, where there are many, the first few and how many others."""
+    names = list(names)
+    if len(names) <= FEW_PATCHES:
+        return listed(names)
+    return listed([*names[:_FIRST_FEW], f"{len(names) - _FIRST_FEW:,} others"])
+
+
 def label(measure: str) -> str:
     return measure.replace("_", " ")
 
@@ -111,6 +127,29 @@ def shares(rates: Mapping[str, float]) -> str:
     if rate == math.inf:
         return "everything"
     return f"{percent(rate)} of the herd" if rate else "nothing"
+
+
+def hunt_in_brief(year: Year, patches: Sequence[str], empty: Sequence[str]) -> str:
+    """Return a clause on the hunt in many patches: the range of its rates, and where no herd is left."""
+    rates = {}
+    for patch in patches:
+        record = year.patches[patch]
+        if patch not in empty and record.whole("hunted_stock"):
+            rates[patch] = record.whole("harvest") / record.whole("hunted_stock")
+    if not rates:
+        return "no herd is kept"
+    lowest, highest = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
+    clause = f"{percent(rates[lowest])} of the moose are shot in each patch"
+    if percent(rates[lowest]) != percent(rates[highest]):
+        clause = (
+            f"the share shot runs from {percent(rates[lowest])} in {lowest} to {percent(rates[highest])} in {highest}"
+        )
+    emptied = [patch for patch in patches if patch in empty]
+    if not emptied:
+        return clause
+    has_visitors = any(year.patches[patch].whole("harvest") > _NOTHING for patch in emptied)
+    clause += f", but in {some_of(emptied)} the herd is shot out"
+    return f"{clause} and only visitors are hunted" if has_visitors else clause
 
 
 def relative(value: float, reference: float) -> float:

@@ -10,6 +10,7 @@ from alces.abm.scenario import load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.caveats import distinct, scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.games.areas import with_areas
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import game_findings
 from alces.analysis.games.fines import FineAnswers
@@ -32,6 +33,8 @@ _ENSEMBLES_KEPT = 40
 def compute(request: GameRequest, runner: Runner) -> ResultData:
     """Solve the game, and answer each further question that is asked of it."""
     scenario = load_scenario(request.scenario)
+    if request.members:
+        scenario = with_areas(scenario, request.members)
     game, warnings = checked_game(scenario, request.strategy)
     questions = checked_questions(game, request)
     settings = runner.settings(request, default_replicates={"cohorts": DEFAULT_REPLICATES})
@@ -72,4 +75,9 @@ def _capabilities(questions: GameQuestions, has_entrants: bool) -> Capabilities:
     if questions.learn:
         learners.append(questions.learn)
     capabilities = game_capabilities(questions.need_ensembles, collapse=questions.chance, learners=learners)
-    return replace(capabilities, own_code=has_entrants, brings_manager="fine" in questions.instruments)
+    return replace(
+        capabilities,
+        own_code=has_entrants,
+        brings_manager="fine" in questions.instruments,
+        forms_areas=questions.areas or questions.coalitions,
+    )

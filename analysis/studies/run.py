@@ -10,7 +10,6 @@ import pandas as pd
 
 from alces.abm.ecology.packs import POACHED
 from alces.abm.errors import FormulaError, InputError, SolverError
-from alces.abm.inputs.values import listed
 from alces.abm.ledger import goal_measure
 from alces.abm.rules.own import rule_name, rule_names, with_manager
 from alces.abm.rules.view import Rule
@@ -62,6 +61,7 @@ from alces.analysis.results.words import (
     number,
     percent,
     relative,
+    some_of,
     within_margin,
 )
 from alces.analysis.studies.behaviour import conduct_findings, fined_optimum_findings, own_tables
@@ -393,7 +393,7 @@ def _collapse(deterministic: DeterministicRun, outcomes: pd.DataFrame, settings:
     in_the_end = ""
     if deterministic.steady and deterministic.steady.empty and not deterministic.setup.model:
         in_the_end = (
-            f" Given time enough, the herd dies out in {listed(deterministic.steady.empty)} even without noise."
+            f" Given time enough, the herd dies out in {some_of(deterministic.steady.empty)} even without noise."
         )
     if not risk["mean"]:
         return [
@@ -403,7 +403,10 @@ def _collapse(deterministic: DeterministicRun, outcomes: pd.DataFrame, settings:
 
     means = outcomes["mean"]
     by_patch = {patch: means[patch, "collapsed"] for patch in scenario.patches}
-    where = listed(f"{patch} {percent(share)}" for patch, share in by_patch.items() if share)
+    at_risk = [patch for patch, share in by_patch.items() if share]
+    if scenario.has_many_patches:
+        at_risk.sort(key=by_patch.__getitem__, reverse=True)
+    where = some_of(f"{patch} {percent(by_patch[patch])}" for patch in at_risk)
     died_out = means[ALL, "extinct"]
     sentences = [
         f"{within} a herd {collapsed} in {percent(risk['mean'])} of the {REPLICATES}, and died out in "

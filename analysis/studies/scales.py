@@ -28,7 +28,7 @@ from alces.analysis.requests.studies import ScalesRequest
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import percent
+from alces.analysis.results.words import percent, some_of
 from alces.analysis.studies.headline import mean_totals, mean_yields
 from alces.analysis.studies.runner import Runner
 
@@ -150,7 +150,7 @@ def _findings(rows: pd.DataFrame, trends: Mapping[str, str]) -> list[Finding]:
     for trend, answer in _ANSWERS.items():
         patches = [patch for patch in trends if trends[patch] == trend]
         if patches:
-            answers.append(answer.format(listed(patches)))
+            answers.append(answer.format(some_of(patches)))
     answers.append(
         "A gap is how far the mean herd lies from that of the deterministic model, and scale is the area's size."
     )

@@ -13,6 +13,7 @@ from alces.abm.errors import FormulaError, InputError
 from alces.abm.hunting.law import solved_targets
 from alces.abm.inputs.values import listed, whole_number
 from alces.abm.ledger import discount_weights, goal_measure, years_that_count
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.managers import unmanaged
 from alces.abm.scenario.rows import RowIndex
@@ -52,6 +53,7 @@ from alces.analysis.results.words import (
     goal_unit,
     herd_in_words,
     herd_totals,
+    hunt_in_brief,
     number,
     percent,
     relative,
@@ -144,6 +146,8 @@ def _policy(optimum: Optimum) -> str:
     """Return an optimum's policy in words, such as "shoot 22.8% of cows in inner (1,987 moose)"."""
     if optimum.programme in _PROGRAMMES:
         return _PROGRAMMES[optimum.programme]
+    if len(optimum.rates) > FEW_PATCHES:
+        return hunt_in_brief(optimum.year, list(optimum.rates), optimum.empty)
     steps = []
     for patch, rates in realised_rates(optimum.year, optimum.rates).items():
         if patch in optimum.empty and optimum.year.patches[patch].whole("hunted_stock") > _NO_VISITORS:

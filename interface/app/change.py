@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import alces
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import listed
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL, Scenario, phases
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import with_average_families
@@ -65,9 +66,9 @@ class Change:
 
     @property
     def patches(self) -> list[str]:
-        """The patches that are shown one by one. There are none if the area is a single patch."""
+        """The patches that are shown one by one. There are none if the area is a single patch, or very many."""
         named = [patch for patch in self.before.collapsed if patch != ALL]
-        return named if len(named) > 1 else []
+        return named if 1 < len(named) <= FEW_PATCHES else []
 
 
 def follows_families(scenario: Scenario) -> bool:

@@ -22,6 +22,7 @@ from alces.app.seasons import Seasons, watched_setup
 from alces.app.showing import Html, Note, figure_html
 from alces.app.visits import Visit
 from alces.reporting import style
+from alces.reporting.maps import Layer, draw_map, per_km2
 
 _MILLISECONDS_PER_STEP = 400
 
@@ -73,6 +74,8 @@ def Watching(kept: Kept[Seasons], chosen_scale: float, is_narrow: bool) -> None:
         "Each dot is a moose, coloured by the patch where it was born; small dots are young. "
         "Its place within a patch means nothing."
     )
+    if _is_shown_on_a_map(setup.scenario):
+        note = "Each property is coloured by the moose that are on it now, visitors included."
     if setup.scenario.scale != chosen_scale:
         note += f" To keep it quick, this is {100 * setup.scenario.scale / chosen_scale:g}% of the area."
     Note(note)
@@ -107,6 +110,8 @@ _LEAST_YEARS_SHOWN = 5
 
 def picture(model: Seasons, is_narrow: bool) -> Figure:
     """Draw a map of each patch, above the herds' history."""
+    if _is_shown_on_a_map(model.setup.scenario):
+        return _picture_of_a_map(model, is_narrow)
     patches = list(model.forest.parameters.patches)
     colours = dict(zip(patches, cycle(style.BRIGHT_COLOURS), strict=False))
     columns = 1 if is_narrow else min(len(patches), _MAPS_PER_ROW)
@@ -123,8 +128,31 @@ def picture(model: Seasons, is_narrow: bool) -> Figure:
         _draw_packs(axes, model, patch)
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], facecolor="#f5f7f2")
         axes.spines[:].set_visible(False)
-    _draw_history(figure.add_subplot(grid[-1, :]), model, colours)
+    herds = {f"born in {patch}": ([counts[patch] for counts in model.history], colours[patch]) for patch in patches}
+    _draw_history(figure.add_subplot(grid[-1, :]), model, herds)
     style.legend_below(figure, columns=2 if is_narrow else 4)
+    return figure
+
+
+def _is_shown_on_a_map(scenario: Scenario) -> bool:
+    return scenario.has_map and scenario.has_many_patches
+
+
+def _picture_of_a_map(model: Seasons, is_narrow: bool) -> Figure:
+    """Draw the moose that are in each patch now on the scenario's map, beside the whole herd's history."""
+    forest = model.forest
+    scenario = model.setup.scenario
+    figure = Figure(figsize=(3.7, 7) if is_narrow else (9.5, 5.2), layout="constrained")
+    on_map, history = figure.subplots(*((2, 1) if is_narrow else (1, 2)))
+    densities = per_km2(scenario, {patch: forest.survivors(patch) for patch in scenario.patches})
+    draw_map(
+        on_map,
+        scenario,
+        Layer("The moose now", "Moose per km²", densities, least_top=0.1),
+        width=3.5 if is_narrow else 4.5,
+    )
+    _draw_history(history, model, {"all patches": ([sum(counts.values()) for counts in model.history], style.BLUE)})
+    style.legend_below(figure, columns=2)
     return figure
 
 
@@ -171,10 +199,10 @@ def _draw_packs(axes: Axes, model: Seasons, patch: str) -> None:
         )
 
 
-def _draw_history(axes: Axes, model: Seasons, colours: Mapping[str, str]) -> None:
+def _draw_history(axes: Axes, model: Seasons, herds: Mapping[str, tuple[list[int], str]]) -> None:
+    """Draw some herds season by season, each from its numbers and its colour."""
     years = 1 + np.arange(len(model.history)) / len(model.forest.seasons)
-    for patch, colour in colours.items():
-        herd = [counts[patch] for counts in model.history]
-        axes.plot(years, herd, "o-", markersize=2.5, color=colour, label=f"born in {patch}")
+    for name, (herd, colour) in herds.items():
+        axes.plot(years, herd, "o-", markersize=2.5, color=colour, label=name)
     last_year_shown = max(years[-1], _LEAST_YEARS_SHOWN)
     axes.set(xlabel="Year", ylabel="Herd (moose)", xlim=(0.9, last_year_shown + 0.1))

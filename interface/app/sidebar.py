@@ -8,7 +8,7 @@ from typing import get_args
 import solara
 
 import alces
-from alces.abm.parameters.fields import SEXES_OF
+from alces.abm.parameters.fields import FEW_PATCHES, SEXES_OF
 from alces.abm.parameters.overrides import has_manager, parse_value
 from alces.abm.rules.routine import Comply
 from alces.abm.scenario import GOALS, Scenario
@@ -137,6 +137,18 @@ def Owner(choices: solara.Reactive, name: str, place: int) -> None:
     _say_if_overruled(chosen, f"landowners.{name}.{key}")
 
 
+@solara.component
+def Owners(choices: solara.Reactive) -> None:
+    """The controls of each landowner or, among many, of the one that is picked."""
+    names = list(choices.value.base.landowners)
+    picked, pick = solara.use_state(names[0])
+    if len(names) > FEW_PATCHES:
+        solara.Select("Landowner", names, picked, pick, classes=["landowner"])
+        names = [picked]
+    for place, name in enumerate(names):
+        Owner(choices, name, place).key(f"{choices.value.label} {name}")
+
+
 def _can_have_wolves(scenario: Scenario) -> bool:
     """Return whether any patch is within a pack's range, even if the pressure is 0 for now."""
     return any(scenario.is_wolf_range(patch) for patch in scenario.patches)
@@ -160,19 +172,21 @@ def SidebarControls(
     Heading("Wolves, migration and prices")
     if _can_have_wolves(base):
         Slider(choices, "wolves.pressure", "Wolf pressure (times the usual kills)", top=4, step=0.1)
-    for name, patch in base.patches.items():
+    if base.has_map:
+        Slider(choices, "movement.hunt_km", "Mean distance from home in the hunt (km)", top=5, step=0.1)
+    one_by_one = {} if base.has_many_patches else base.patches
+    for name, patch in one_by_one.items():
         for host in patch.winters_in:
             label = f"Share of {name} wintering in {host}"
             Slider(choices, f"patches.{name}.winters_in.{host}", label, top=1, step=0.05)
     Slider(choices, "economy.meat_price", "Meat price (NOK/kg)", top=200, step=5)
     Slider(choices, "economy.browsing_cost", "Browsing cost (NOK/moose)", top=3000, step=50)
-    for name, patch in base.patches.items():
+    for name, patch in one_by_one.items():
         if patch.browsing_cost:
             Slider(choices, f"patches.{name}.browsing_cost", f"Browsing cost in {name}", top=3000, step=50)
     Slider(choices, "economy.compensation", "Compensation (NOK/wolf kill)", top=20_000, step=500)
     Heading("Landowners")
-    for place, name in enumerate(base.landowners):
-        Owner(choices, name, place).key(f"{choices.value.label} {name}")
+    Owners(choices).key(f"owners of {choices.value.label}")
     Heading("Anything else")
     TextField(
         "Other keys",

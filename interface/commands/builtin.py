@@ -12,6 +12,7 @@ from alces.analysis.requests.studies import (
     CompareRequest,
     FitRequest,
     GameRequest,
+    LandscapeRequest,
     PlanRequest,
     ReproduceRequest,
     RunRequest,
@@ -23,7 +24,7 @@ from alces.analysis.requests.studies import (
     ValidateRequest,
 )
 from alces.commands.study import Study
-from alces.reporting.kinds import ResultKind, records_file
+from alces.reporting.kinds import ResultKind, map_files, records_file
 
 if TYPE_CHECKING:
     from alces.analysis.results.result import ResultData
@@ -177,6 +178,19 @@ class GameStudy(Study):
 
     def compute(self, request: GameRequest, runner: "Runner") -> "ResultData":
         from alces.analysis.studies.game import compute
+
+        return compute(request, runner)
+
+
+class LandscapeStudy(Study):
+    Request = LandscapeRequest
+    example = "alces landscape map.geojson --like koppang --density 1.2 --out mine"
+    kind = replace(
+        _kind("landscape", "The landscape", "A scenario made from a map of properties."), input_files=map_files
+    )
+
+    def compute(self, request: LandscapeRequest, runner: "Runner") -> "ResultData":
+        from alces.analysis.studies.landscape import compute
 
         return compute(request, runner)
 

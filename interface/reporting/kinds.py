@@ -62,3 +62,11 @@ def records_file(result: "ResultData") -> dict[str, str]:
     from alces.analysis.results.saving import to_csv
 
     return {"records.csv": to_csv(result.tables["records"]).decode()}
+
+
+def map_files(result: "ResultData") -> dict[str, str]:
+    """Return the input of a study that starts from a map: the properties, and the scenario that it is like."""
+    from alces.analysis.requests.studies import PROPERTIES_FILE
+    from alces.analysis.results.saving import to_csv
+
+    return {PROPERTIES_FILE: to_csv(result.tables["properties"]).decode(), **result.attachments}

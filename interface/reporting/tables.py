@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_float_dtype, is_numeric_dtype
 
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL
 from alces.analysis.results.words import label, number, within_margin
 
@@ -74,8 +75,10 @@ def lookup(table: pd.DataFrame, column: str = "value") -> dict[tuple[str, str, s
 
 
 def places(rows: pd.DataFrame) -> list[str]:
-    """Return the patches, and `all` if there are several."""
+    """Return the patches, and `all` if there are several. It leads where there are many."""
     patches = [patch for patch in rows.patch.unique() if patch != ALL]
+    if len(patches) > FEW_PATCHES:
+        return [ALL, *patches]
     return [*patches, ALL] if len(patches) > 1 else patches
 
 
@@ -83,7 +86,12 @@ def patches_and_total(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each patch's rows, and the sum over patches for the whole herd only."""
     in_place = rows.patch.isin(places(rows))
     is_stage_of_total = (rows.patch == ALL) & (rows.stage != ALL)
-    return rows[in_place & ~is_stage_of_total]
+    shown = rows[in_place & ~is_stage_of_total]
+    return (
+        shown.sort_values("patch", key=lambda patch: patch != ALL, kind="stable")
+        if places(rows)[:1] == [ALL]
+        else shown
+    )
 
 
 def hunted_stock(values: Mapping[tuple[str, str, str], float], patch: str) -> float:

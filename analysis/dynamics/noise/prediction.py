@@ -18,7 +18,7 @@ from alces.analysis.dynamics.noise.expansion import Expansion, NoisyPeriod, is_n
 from alces.analysis.dynamics.noise.shocks import Source
 from alces.analysis.dynamics.steady import SteadyState
 from alces.analysis.keys.formulas import rough_keys
-from alces.analysis.results.words import percent
+from alces.analysis.results.words import percent, some_of
 
 # --- What rules a prediction out before any is tried, and the kinks that a scenario has
 
@@ -48,7 +48,7 @@ def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState
         yield "the deterministic model does not settle"
     lost = [patch for patch in steady.empty if scenario.initial_total(patch)]
     if lost or len(steady.empty) == len(scenario.patches):
-        yield f"even in the deterministic model no herd is left in {listed(lost or steady.empty)}"
+        yield f"even in the deterministic model no herd is left in {some_of(lost or steady.empty)}"
 
 
 def kinks(scenario: Scenario) -> list[str]:

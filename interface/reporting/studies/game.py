@@ -18,7 +18,8 @@ from alces.analysis.results.words import goal_name, goal_unit, label, number, pe
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
-from alces.reporting.studies import herd
+from alces.reporting.standouts import has_many
+from alces.reporting.studies import herd, many_owners
 from alces.reporting.studies.agreements import agreement_drawings, agreement_tables
 from alces.reporting.studies.game_chance import chance_tables, under_chance
 from alces.reporting.studies.responses import best_responses, owners_goals, payoff_unit, period_of
@@ -41,18 +42,24 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
     period = period_of(result)
     yield from _asked_for(result, period)
     yield _overview(result, period)
-    if "agreement" in result.tables and not result.summary.get("negligible"):
+    if has_many(result):
+        yield from many_owners.winners_and_losers(result, period)
+    elif "agreement" in result.tables and not result.summary.get("negligible"):
         yield _side_payments(result.tables["agreement"], period)
 
 
 def tables(result: ResultData) -> Iterator[ReadableTable]:
     made = result.tables
-    yield _harvest_rates(result)
-    yield _stocks(result)
     period = period_of(result)
-    if "winter_herds" in made:
-        yield _winter_herds(made["winter_herds"])
-    yield _payoffs(made["payoffs"], period)
+    if has_many(result):
+        yield _overview(result, period)
+        yield from many_owners.by_owner(result, period)
+    else:
+        yield _harvest_rates(result)
+        yield _stocks(result)
+        if "winter_herds" in made:
+            yield _winter_herds(made["winter_herds"])
+        yield _payoffs(made["payoffs"], period)
     yield _gains_alone(made["payoffs"], period)
     if "agreement" in made and not result.summary.get("negligible"):
         yield _side_payments(made["agreement"], period)
@@ -65,8 +72,11 @@ def _asked_for(result: ResultData, period: str) -> Iterator[ReadableTable]:
     leaders = [name for name in made["payoffs"].solution.unique() if name.endswith(_LEADS)]
     if leaders and "nash" in set(made["payoffs"].solution):
         yield _gains_from_leading(made["payoffs"], leaders, period)
+    yield from many_owners.area_tables(result, period)
+    if "mean" in made["payoffs"]:
+        paid = made["payoffs"]
+        yield _payoffs_under_chance(select(paid, owner=ALL) if has_many(result) else paid, period)
     if "deviations" in made:
-        yield _payoffs_under_chance(made["payoffs"], period)
         yield _deviations(made["deviations"])
         yield from chance_tables(result)
     if "learners" in made:
@@ -280,6 +290,9 @@ def _migration(migration: pd.DataFrame, period: str) -> ReadableTable:
 
 def drawings(result: ResultData) -> Drawings:
     drawn = dict(agreement_drawings(result))
+    maps = dict(many_owners.map_drawings(result))
+    if "areas" in maps and "members" in result.tables:
+        drawn["areas"] = maps["areas"]
     # The first is the main figure, so those of the further questions lead.
     for name, needed_table, draw in (
         ("under_chance", "chance_gains", under_chance),
@@ -288,10 +301,12 @@ def drawings(result: ResultData) -> Drawings:
         ("instruments", "instruments", instruments),
         ("migration", "migration", migration),
         ("best_responses", "responses", best_responses),
-        ("payoffs", "payoffs", payoffs),
+        ("payoffs", "payoffs", many_owners.ranked_payoffs if has_many(result) else payoffs),
         ("winter_herds", "winter_herds", winter_herds),
         ("transition", "transition", transition),
     ):
+        if name == "payoffs":
+            drawn |= maps
         if needed_table in result.tables:
             drawn[name] = partial(draw, result)
     nash = select(result.rows, solution="nash")
@@ -432,13 +447,15 @@ def migration(result: ResultData) -> Figure:
     return figure
 
 
-_SHOWN = r"unified|social|current|nash(_\d+|_rates)?|.*_leads"
+_SHOWN = r"unified|social|areas|current|nash(_\d+|_rates)?|.*_leads"
 _DASHES = ("-", "--", ":", "-.")
 
 
 def winter_herds(result: ResultData) -> Figure:
     """Draw the herd that each solution leaves after the hunt."""
     table = result.tables["winter_herds"]
+    if has_many(result):
+        table = table.assign(patch="all patches")
     shown = table[table.solution.str.fullmatch(_SHOWN)]
     figure, panels = wrapped_panels("The herd left after the hunt", table.patch.nunique(), sharey=True)
     for axes, (patch, rows) in zip(panels, shown.groupby("patch", sort=False), strict=True):
@@ -454,6 +471,8 @@ def winter_herds(result: ResultData) -> Figure:
 def transition(result: ResultData) -> Figure:
     """Draw each solution's path from the initial stock."""
     table = result.tables["transition"]
+    if has_many(result):
+        table = table.groupby(["solution", "year"], sort=False).stock.sum().reset_index().assign(patch="all patches")
     figure, panels = wrapped_panels("The way from the initial stock", table.patch.nunique(), sharey=True)
     for axes, (patch, rows) in zip(panels, table.groupby("patch", sort=False), strict=True):
         for (solution, years), dashes in zip(rows.groupby("solution", sort=False), cycle(_DASHES), strict=False):

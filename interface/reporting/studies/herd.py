@@ -11,11 +11,13 @@ import pandas as pd
 
 from alces.abm.ecology.classes import ADULT_AGE
 from alces.abm.ledger import MONEY
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import Scenario
 from alces.abm.seasonal.year import CAUSES
 from alces.analysis.results.words import STAGE_NAMES, label
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
+from alces.reporting.standouts import titled
 from alces.reporting.tables import lookup, select
 
 if TYPE_CHECKING:
@@ -71,10 +73,11 @@ def _draw_deaths(axes: Axes, values: dict[tuple[str, str, str], float], patch: s
 def causes_of_death(scenario: Scenario, rows: pd.DataFrame, column: str) -> Figure:
     """Draw the deaths in each patch, by stage and cause."""
     values = lookup(rows, column)
-    figure, panels = wrapped_panels("Causes of death", len(scenario.patches), sharey=True)
-    for axes, patch in zip(panels, scenario.patches, strict=True):
+    titles = titled(scenario, {})
+    figure, panels = wrapped_panels("Causes of death", len(titles), sharey=True)
+    for axes, (patch, title) in zip(panels, titles.items(), strict=True):
         _draw_deaths(axes, values, patch, scenario.stages)
-        axes.set(title=patch, ylabel="Deaths (animals a year)", xlim=(-0.7, len(scenario.stages) - 0.3))
+        axes.set(title=title, ylabel="Deaths (animals a year)", xlim=(-0.7, len(scenario.stages) - 0.3))
         axes.grid(False, axis="x")
         style.thousands(axes.yaxis)
     style.legend_below(figure)
@@ -104,7 +107,12 @@ def owners_accounts(scenario: Scenario, rows: pd.DataFrame, column: str, where: 
     has_fines = rows[column][rows.measure == "fines"].any()
     holdings = scenario.holdings()
     unit = style.money_unit(books[list(scenario.patches)])
-    figure, panels = wrapped_panels(f"Each owner's accounts{where}", len(holdings), sharex=True)
+    whose = "Each owner's"
+    if len(holdings) > FEW_PATCHES:
+        whose = "The owners'"
+        holdings = {f"all {len(holdings)} together": tuple(scenario.patches)}
+        unit = style.money_unit(books)
+    figure, panels = wrapped_panels(f"{whose} accounts{where}", len(holdings), sharex=True)
     for axes, (owner, patches) in zip(panels, holdings.items(), strict=True):
         amounts = books[list(patches)].sum(axis="columns").round(6) / unit.divisor
         names = ["tax and fines" if measure == "tax" and has_fines else label(measure) for measure in amounts.index]
@@ -127,7 +135,9 @@ def pyramid(ages: pd.DataFrame, years: int) -> Figure:
     pooled_from = min(ages.groupby("sex").age.max().min(), years + 1)
     pooled = ages.assign(age=ages.age.clip(upper=pooled_from))
     names = ["calves", "yearlings", *map(str, range(ADULT_AGE, pooled_from)), f"{pooled_from} and older"]
-    patches = ages.patch.unique()
+    if ages.patch.nunique() > FEW_PATCHES:
+        pooled = pooled.assign(patch=f"all {ages.patch.nunique()} patches")
+    patches = pooled.patch.unique()
     title = "Age and sex in the last autumn"
     figure, panels = wrapped_panels(title, len(patches), sharex=True, sharey=True)
     figure.set_figheight(figure.get_figheight() * max(1, len(names) / _AGES_IN_A_PANEL))

@@ -19,7 +19,9 @@ from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES, label, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
+from alces.reporting.maps import Layer, has_map, herd_layers, map_figure
 from alces.reporting.panels import panel_grid, wrapped_panels
+from alces.reporting.standouts import by_patch, has_many, standouts, titled
 from alces.reporting.studies import herd, licences, own
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, patches_and_total, places, select
 from alces.reporting.verdicts import ON_A_MEAN, definitions
@@ -65,17 +67,20 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
     """Yield each patch's whole herd, and then its harvest and profit."""
     assert result.scenario
     totals = select(patches_and_total(result.rows), stage=ALL)
-    stocks = select(totals, measure="stock")
-    cells = [[row.patch, *comparison_cells(row)] for _, row in stocks.iterrows()]
-    yield ReadableTable(
-        result.scenario.stock_title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks, result)
-    )
+    title = result.scenario.stock_title
+    names = {patch: patch for patch in places(totals)}
+    if has_many(result):
+        title += ": the whole, and those that stand out"
+        names = titled(result.scenario, standouts(result, result.rows))
+    stocks = select(totals, measure="stock").set_index("patch").loc[list(names)]
+    cells = [[names[patch], *comparison_cells(row)] for patch, row in stocks.iterrows()]
+    yield ReadableTable(title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks, result))
 
     yield from own_table(result, result.rows)
 
     by_patch = totals.set_index(["patch", "measure"])
     cells = []
-    for patch in places(totals):
+    for patch in names:
         cells.append([patch])
         for measure in ("harvest", "profit"):
             row = by_patch.loc[patch, measure]
@@ -152,6 +157,9 @@ _FLAT = 1e-3
 def drawings(result: ResultData) -> Drawings:
     assert result.scenario
     drawn = {"bands": partial(bands, result)}
+    if has_map(result.scenario):  # which is the main figure among many patches
+        mapped = {"map": partial(ensemble_map, result)}
+        drawn = mapped | drawn if has_many(result) else drawn | mapped
     if own.own_names(result):
         drawn["own"] = partial(own_measures, result)
     if COMPLIANCE in set(result.rows.measure):
@@ -201,7 +209,7 @@ def bands(result: ResultData) -> Figure:
     """Draw each patch's stock and harvest, year by year."""
     assert result.scenario
     name = result.scenario.name
-    patches = list(result.scenario.patches)
+    patches = titled(result.scenario, standouts(result, result.rows) if has_many(result) else {})
     if len(patches) > _MOST_WITH_HARVEST:
         figure, stock_panels = wrapped_panels(f"{name}: the ensemble's stock", len(patches))
     else:
@@ -209,12 +217,23 @@ def bands(result: ResultData) -> Figure:
         stock_panels, harvest_panels = grid
         for axes, patch in zip(harvest_panels, patches, strict=True):
             _draw_bands(axes, result, patch, "harvest")
-            axes.set(title=patch, ylabel="Harvest (moose a year)")
+            axes.set(title=patches[patch], ylabel="Harvest (moose a year)")
     for axes, patch in zip(stock_panels, patches, strict=True):
         _draw_bands(axes, result, patch, "stock")
-        axes.set(title=patch, ylabel="Stock (moose)")
+        axes.set(title=patches[patch], ylabel="Stock (moose)")
     style.legend_below(figure, columns=4)
     return figure
+
+
+def ensemble_map(result: ResultData) -> Figure:
+    """Draw the mean density and harvest, and the risk of collapse."""
+    assert result.scenario
+    risks = {patch: 100 * risk for patch, risk in by_patch(result.tables["outcomes"], "collapsed", "mean").items()}
+    collapse = Layer(
+        "Risk of collapse", f"% of replicates, within {result.settings['years']} years", risks, least_top=10
+    )
+    layers = [*herd_layers(result.scenario, result.rows, "mean"), collapse]
+    return map_figure(result.scenario, f"{result.scenario.name}: the ensemble's means", layers)
 
 
 def own_measures(result: ResultData) -> Figure:

@@ -13,6 +13,7 @@ from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
+from alces.reporting.standouts import titled
 from alces.reporting.studies.run import COMPARISON_HEADER, comparison_cells, comparison_note
 from alces.reporting.tables import ReadableTable, select
 
@@ -42,7 +43,7 @@ def drawings(result: ResultData) -> Drawings:
 def gaps(result: ResultData) -> Figure:
     """Draw each patch's gap against the scale."""
     assert result.scenario
-    patches = result.scenario.patches
+    patches = titled(result.scenario, {})
     figure, panels = wrapped_panels("The gap to the deterministic stock as the area grows", len(patches))
     for axes, patch in zip(panels, patches, strict=True):
         rows = select(result.rows, patch=patch, measure="stock", stage=ALL)
@@ -54,7 +55,7 @@ def gaps(result: ResultData) -> Figure:
         first_gap = 100 * rows.gap.iloc[0]
         axes.plot(scales, first_gap * scales[0] / scales, "--", color=style.GREY, label="falling as 1/scale")
         axes.axhline(0, color=style.BLACK, linewidth=0.8)
-        axes.set(title=patch, xscale="log", xlabel="Scale (times the area)", ylabel="Gap (%)")
+        axes.set(title=patches[patch], xscale="log", xlabel="Scale (times the area)", ylabel="Gap (%)")
         axes.set_xticks(rows.scale, [f"{scale:g}" for scale in rows.scale])
         axes.minorticks_off()
     style.legend_below(figure)

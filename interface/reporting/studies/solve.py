@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,7 +15,9 @@ from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES, goal_unit, label, number
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
+from alces.reporting.maps import has_map, herd_layers, map_figure
 from alces.reporting.panels import panel_grid, wrapped_panels
+from alces.reporting.standouts import extremes, has_many, titled
 from alces.reporting.studies import herd, own
 from alces.reporting.tables import ReadableTable, lookup, patches_and_total, places, select
 
@@ -53,18 +55,20 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
         yield _goals(made["goals"], solved_targets(result.scenario), result.scenario.hunting.by_stage)
     if "path" in made:
         yield _path(select(made["path"], patch=ALL))
-    if len(result.scenario.patches) > 1:
-        yield _by_patch(result.rows)
+    if has_many(result):
+        yield _by_patch(result.rows, titled(result.scenario, extremes(result.scenario, result.rows, "value")))
+    elif len(result.scenario.patches) > 1:
+        yield _by_patch(result.rows, {patch: patch for patch in places(result.rows)})
     else:
         yield _steady_state(result.rows, result.settings["goal"])
     yield from own.optimum_table(result)
     yield _accounts(result.rows)
 
 
-def _by_patch(rows: pd.DataFrame) -> ReadableTable:
+def _by_patch(rows: pd.DataFrame, names: Mapping[str, str]) -> ReadableTable:
     measures = ("stock", "harvest", "harvest_rate", "predation", "profit")
     values = lookup(rows)
-    cells = [[patch, *(number(values.get((patch, measure, ALL))) for measure in measures)] for patch in places(rows)]
+    cells = [[name, *(number(values.get((patch, each, ALL))) for each in measures)] for patch, name in names.items()]
     header = ["patch", "herd", "harvest", "harvest rate", "killed by wolves", "profit"]
     return ReadableTable("Optimal steady state (moose, and NOK a year)", header, cells)
 
@@ -92,6 +96,10 @@ def _accounts(rows: pd.DataFrame) -> ReadableTable:
         amounts = [values.get((patch, measure, ALL)) for patch in patches]
         if any(amounts) or measure in ("profit", "surplus"):
             cells.append([label(measure), *map(number, amounts)])
+    if patches[:1] == [ALL]:  # too many to be columns
+        headings, *by_patch = zip(*cells, strict=True)
+        cells = [[patch, *amounts] for patch, amounts in zip(patches, by_patch, strict=True)]
+        return ReadableTable("Accounts (NOK a year)", ["patch", *headings], cells)
     return ReadableTable("Accounts (NOK a year)", ["", *patches], cells)
 
 
@@ -149,6 +157,9 @@ def drawings(result: ResultData) -> Drawings:
         drawn["path"] = partial(optimal_path, result.scenario, result.tables["path"])
     if "path" in result.tables and own.own_names(result):
         drawn["own"] = partial(own_path, result)
+    if has_map(result.scenario):
+        layers = herd_layers(result.scenario, result.rows, "value")
+        drawn["map"] = partial(map_figure, result.scenario, "The optimal steady state", layers)
     drawn["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")
     drawn["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "value")
     return drawn
@@ -163,11 +174,12 @@ def _draw_stages(axes: Axes, path: pd.DataFrame, stages: Sequence[str]) -> None:
 def optimal_path(scenario: Scenario, path: pd.DataFrame) -> Figure:
     """Draw each patch's stock and harvest rates along the optimal path."""
     title = "The optimal path from the initial stock"
-    figure, grid = panel_grid(title, rows=len(scenario.patches), columns=len(_MEASURES))
-    for panels, patch in zip(grid, scenario.patches, strict=True):
+    titles = titled(scenario, {})
+    figure, grid = panel_grid(title, rows=len(titles), columns=len(_MEASURES))
+    for panels, patch in zip(grid, titles, strict=True):
         for axes, (measure, name) in zip(panels, _MEASURES.items(), strict=True):
             _draw_stages(axes, select(path, patch=patch, measure=measure), solved_targets(scenario))
-            axes.set(title=patch, xlabel="Year", ylabel=name)
+            axes.set(title=titles[patch], xlabel="Year", ylabel=name)
             axes.locator_params(axis="x", integer=True)
             style.from_zero(axes)
             style.thousands(axes.yaxis)
@@ -178,6 +190,8 @@ def optimal_path(scenario: Scenario, path: pd.DataFrame) -> Figure:
 def own_path(result: ResultData) -> Figure:
     """Draw each of the user's own stocks and measures along the optimal path."""
     path = own.own_rows(result, result.tables["path"])
+    if has_many(result):
+        path = select(path, patch=ALL)
     figure, panels = wrapped_panels(f"{own.TITLE} on the optimal path", path.measure.nunique(), per_row=2)
     for axes, (name, rows) in zip(panels, path.groupby("measure", sort=False), strict=True):
         for patch, line in rows.groupby("patch", sort=False):

@@ -1,0 +1,1 @@
+"""Reading a map of properties, and making a scenario of it."""
