@@ -29,9 +29,9 @@ def _z_value(confidence: float) -> float:
     return float(ndtri((1 + confidence) / 2))
 
 
-def wilson_interval(share: float, replicates: int, confidence: float = CONFIDENCE) -> tuple[float, float]:
+def wilson_interval(share: float, replicates: int) -> tuple[float, float]:
     """Return the interval of a share, which stays honest at 0 and 1."""
-    z = _z_value(confidence)
+    z = _z_value(CONFIDENCE)
     pull = z**2 / replicates
     centre = share + pull / 2
     half_width = z * math.sqrt(share * (1 - share) / replicates + pull / (4 * replicates))

@@ -15,7 +15,7 @@ from alces.abm.ledger import Objective
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.dynamics.window import Window, years_followed
 from alces.analysis.equilibria.game import Game, Profile, changed
-from alces.analysis.optimise.optimisers import Payoff, grid, line_maximum, minimise_in_box, peaks_on_line
+from alces.analysis.optimise.optimisers import Payoff, minimise_in_box, nearby_maximum, peaks_on_line
 from alces.analysis.optimise.search import REGIMES, SINGLE_RATES
 
 # The herds that are followed supply this share of the visitors on an owner's ground.
@@ -103,8 +103,8 @@ class Neighbourhood:
                 return top
             rates = top  # at a kink or a cliff, where only a search along each line gets further
         for place in range(len(rates)):
-            tried = grid(self._game.lowest_rate, self._game.highest_rate, rates[place], nearby=True)
-            rates = changed(rates, [place], line_maximum(self._along(rates, place), tried))
+            bounds = (self._game.lowest_rate, self._game.highest_rate)
+            rates = changed(rates, [place], nearby_maximum(self._along(rates, place), rates[place], bounds))
         return rates
 
     def peaks(self, rates: np.ndarray, on_the_line: np.ndarray | None) -> list[np.ndarray]:

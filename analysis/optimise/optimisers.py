@@ -1,5 +1,6 @@
 """The general optimisers besides IPOPT: L-BFGS-B, CMA-ES, and a search along one line."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -71,6 +72,10 @@ def evolve(
 _WHOLE_RANGE = np.concatenate([np.linspace(0, 0.3, 25), [0.34, 0.4, 0.5, 0.7, 1]])
 _NEARBY = np.array([-0.02, -0.003, 0, 0.003, 0.02])
 
+_NEWTON_SPAN = 5e-4
+# A step of Newton's may miss the gain that it promised by these shares of that gain, and of the payoff.
+_NEWTON_ERROR = 0.3
+_NO_CHANGE = 1e-8
 _STEP_INWARDS = 1e-6
 _RATE_TOLERANCE = 2e-5
 # Payoffs this close, as a share, are level with each other.
@@ -107,6 +112,21 @@ def line_maximum(evaluate: Callable[[float], Payoff], rates: np.ndarray) -> floa
     Each regime is climbed by itself, since its best point may lie at its very edge, between two of the rates.
     """
     return peaks_on_line(evaluate, rates)[0]
+
+
+def nearby_maximum(evaluate: Callable[[float], Payoff], present: float, bounds: tuple[float, float]) -> float:
+    """Return a better rate near the present one: by one step of Newton's method, if the payoff is smooth there."""
+    low, high = bounds
+    if low <= present - _NEWTON_SPAN and present + _NEWTON_SPAN <= high:
+        below, here, above = (evaluate(present + side * _NEWTON_SPAN).value for side in (-1, 0, 1))
+        slope = (above - below) / (2 * _NEWTON_SPAN)
+        curvature = (above - 2 * here + below) / _NEWTON_SPAN**2
+        if -math.inf < curvature < 0:
+            top = float(np.clip(present + np.clip(-slope / curvature, _NEARBY[0], _NEARBY[-1]), low, high))
+            promised = slope * (top - present) + curvature * (top - present) ** 2 / 2
+            if abs(evaluate(top).value - here - promised) <= _NEWTON_ERROR * promised + _NO_CHANGE * abs(here):
+                return top
+    return line_maximum(evaluate, grid(low, high, present, nearby=True))
 
 
 def peaks_on_line(evaluate: Callable[[float], Payoff], rates: np.ndarray) -> list[float]:

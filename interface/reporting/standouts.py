@@ -1,9 +1,10 @@
 """Among many patches, the few that stand out. Tables and figures show those beside the whole."""
 
 import pandas as pd
+from scipy.special import bdtrc
 
 from alces.abm.scenario import ALL, Scenario
-from alces.analysis.ensemble.estimates import shared_confidence, wilson_interval
+from alces.analysis.ensemble.estimates import shared_confidence
 from alces.analysis.results.result import ResultData
 from alces.reporting.tables import select
 
@@ -53,8 +54,9 @@ def standouts(result: ResultData, rows: pd.DataFrame) -> dict[str, str]:
     risks = by_patch(result.tables["outcomes"], "collapsed", "mean") if "outcomes" in result.tables else {}
     if risks:
         riskiest = max(risks, key=risks.__getitem__)
-        low, _ = wilson_interval(risks[riskiest], result.settings["replicates"], shared_confidence(len(risks)))
-        if low > sum(risks.values()) / len(risks):
+        replicates = result.settings["replicates"]
+        by_chance = bdtrc(round(risks[riskiest] * replicates) - 1, replicates, sum(risks.values()) / len(risks))
+        if by_chance < 1 - shared_confidence(len(risks)):
             reasons.setdefault(riskiest, []).append("highest risk")
     # The deterministic densities have no Monte Carlo error to be picked by.
     for patch, reason in extremes(result.scenario, rows, "deterministic").items():
@@ -67,3 +69,9 @@ def titled(scenario: Scenario, reasons: dict[str, str]) -> dict[str, str]:
     if not scenario.has_many_patches:
         return {patch: patch for patch in scenario.patches}
     return {ALL: f"all {len(scenario.patches)} patches"} | {patch: f"{patch} ({why})" for patch, why in reasons.items()}
+
+
+def reasons_note(reasons: dict[str, str]) -> str:
+    """Return the sentence under a table that says why its patches are there."""
+    named = "; ".join(f"{patch}, {why}" for patch, why in reasons.items())
+    return f"Standing out: {named}." if reasons else "No patch stands out."

@@ -21,7 +21,7 @@ from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.maps import Layer, has_map, herd_layers, map_figure
 from alces.reporting.panels import panel_grid, wrapped_panels
-from alces.reporting.standouts import by_patch, has_many, standouts, titled
+from alces.reporting.standouts import by_patch, has_many, reasons_note, standouts, titled
 from alces.reporting.studies import herd, licences, own
 from alces.reporting.tables import ReadableTable, estimate_text, interval_text, patches_and_total, places, select
 from alces.reporting.verdicts import ON_A_MEAN, definitions
@@ -67,23 +67,23 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
     """Yield each patch's whole herd, and then its harvest and profit."""
     assert result.scenario
     totals = select(patches_and_total(result.rows), stage=ALL)
-    title = result.scenario.stock_title
-    names = {patch: patch for patch in places(totals)}
+    reasons = standouts(result, result.rows) if has_many(result) else {}
+    names = [ALL, *reasons] if has_many(result) else places(totals)
+    stocks = select(totals, measure="stock").set_index("patch").loc[names]
+    cells = [[patch, *comparison_cells(row)] for patch, row in stocks.iterrows()]
+    title, note = result.scenario.stock_title, comparison_note(stocks, result)
     if has_many(result):
-        title += ": the whole, and those that stand out"
-        names = titled(result.scenario, standouts(result, result.rows))
-    stocks = select(totals, measure="stock").set_index("patch").loc[list(names)]
-    cells = [[names[patch], *comparison_cells(row)] for patch, row in stocks.iterrows()]
-    yield ReadableTable(title, ["patch", *COMPARISON_HEADER], cells, note=comparison_note(stocks, result))
+        title, note = f"{title}, in brief", f"{reasons_note(reasons)} {note}"
+    yield ReadableTable(title, ["patch", *COMPARISON_HEADER], cells, note=note)
 
     yield from own_table(result, result.rows)
 
-    by_patch = totals.set_index(["patch", "measure"])
+    indexed = totals.set_index(["patch", "measure"])
     cells = []
     for patch in names:
         cells.append([patch])
         for measure in ("harvest", "profit"):
-            row = by_patch.loc[patch, measure]
+            row = indexed.loc[patch, measure]
             cells[-1] += [estimate_text(row["mean"], row.low, row.high), percent(row.gap, signed=True)]
     yield ReadableTable(
         "Mean harvest (moose) and profit (NOK) a year", ["patch", "harvest", "gap", "profit", "gap"], cells
