@@ -38,7 +38,8 @@ _TRIAL_PROFITS = (1e4, 1e6)
 _ROUNDING = 1e-9
 # A value is of no account where it would apply to fewer animals.
 _NOBODY = 1e-6
-_MOMENTS = {"autumn": "stock", "harvest": "harvest", "winter": "winter_stock"}
+# The names in formulas that are not those in results.
+_MOMENTS = {"autumn": "stock", "winter": "winter_stock"}
 
 # The values of the names that are one formula's own, such as `cow` and `usual`. One that costs work is a function.
 Local = Mapping[str, Value | Callable[[], Value]]
@@ -206,7 +207,7 @@ class YearEquations:
         moment, _, stage = name.partition(".")
         if stage in ("", HERD):
             return total(record.whole(_MOMENTS.get(moment, moment)) for record in records)
-        return total(record.by_stage(_MOMENTS[moment])[stage] for record in records)
+        return total(record.by_stage(_MOMENTS.get(moment, moment))[stage] for record in records)
 
     def _checked(
         self,

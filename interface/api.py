@@ -559,6 +559,7 @@ def game(
     migration: bool = False,
     areas: bool = False,
     members: Mapping[str, Sequence[str]] | None = None,
+    sizes: bool = False,
     coalitions: bool = False,
     repeated: bool = False,
     seen_after: Sequence[int] | int | None = None,
@@ -593,6 +594,7 @@ def game(
         areas: Whether to find what each owner gains when the management areas act as one, and who would leave.
         members: The owners of each management area, in place of the scenario's own areas. Without `coalitions`, it
             implies `areas`.
+        sizes: Whether to find the joint loss with the map divided into ever larger management areas.
         coalitions: Whether to find each coalition's worth, the stable ones, the Shapley shares and the core. Where
             there are management areas, those are the players.
         repeated: Whether to find the discount rates at which the threat of Nash holds the owners to the unified plan.

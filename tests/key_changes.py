@@ -511,6 +511,7 @@ NEEDS_UNMET = [
         {"patches.outer.winters_in.inner": 0},
         {"economy.wintering_charge": 500, "weather.migration": 0.8},
     ),
+    koppang("idle, no areas are formed", {}, {"landowners.inner.management_area": "north"}),
     koppang("idle, no distance", MAPPED, {"movement.winter_share": 0.3, "movement.dispersal_share": 0.3}),
     koppang(
         "idle, nobody moves",

@@ -28,12 +28,12 @@ class Dropping:
         self._emptied: list[tuple[str, str]] = []
         """The owners and packs that have lost all their patches, each with the key that lists those."""
 
-    def drop(self, key: str) -> None:
+    def drop(self, key: str, may_be_absent: bool) -> None:
         """Drop the member that a key names, or with `all` every one of its table."""
         table, _, name = key.rpartition(".")
         members = self._table(table)
         names = [member for member in members if name.casefold() in (ALL, member.casefold())]
-        if not names and name.casefold() != ALL:
+        if not (names or may_be_absent or name.casefold() == ALL):
             hint = suggest(name, members) if members else ""
             raise InputError(f"{key} cannot be dropped, since {table} has no {name!r}. {hint}".strip())
         names = [name] if name in members else names

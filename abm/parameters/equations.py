@@ -235,7 +235,8 @@ def _in_order(measures: Mapping[str, OwnFormula]) -> list[str]:
 # --- What a formula may read
 
 
-_KNOWN_FROM = {"autumn": Time.AFTER_HUNT, "harvest": Time.AFTER_HUNT, "winter": Time.AFTER_MIGRATION}
+_KNOWN_FROM = dict.fromkeys(("autumn", "hunted_stock", "harvest", "harvest_by_home"), Time.AFTER_HUNT)
+_KNOWN_FROM["winter"] = Time.AFTER_MIGRATION
 _OTHER_NAMES = {"area": Time.START_OF_RUN, "scale": Time.START_OF_RUN, "year": Time.THROUGH_YEAR}
 _OTHER_NAMES |= {"wolves": Time.THROUGH_YEAR, "profit": Time.CLOSE}
 FIXED_WORDS = (*STAGES, HERD, *_KNOWN_FROM, *_OTHER_NAMES, "total", "stock", "prey", USUAL, *FUNCTIONS)

@@ -118,8 +118,9 @@ def overridden(base: P, overrides: Mapping[str, Any], origin: str) -> P:
     dropping = Dropping(data)
     for key in [key for key, value in given_keys.items() if names_a_member(key) and _unset_as_kept(key, value) is None]:
         del given_keys[key]
-        for each in member_keys(key, data):
-            dropping.drop(each)
+        spelt_out = member_keys(key, data)
+        for each in spelt_out:
+            dropping.drop(each, may_be_absent=spelt_out != [key])
     changed = for_each_member(given_keys, data)
     cited = [key.partition(".")[2] for key in changed if key.casefold().startswith("sources.")]
     sources = data["sources"]

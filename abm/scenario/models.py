@@ -96,15 +96,10 @@ _RESERVED = re.compile(
 )
 
 
-# Results have these only where the hunt is shared, so elsewhere they are free.
-_OF_A_SHARED_HUNT = ("hunted_stock", "harvest_by_home")
-
-
 def _names_are_free(scenario: Any) -> Any:
     for table in ("stocks", "measures"):
         for name in getattr(scenario, table):
-            is_taken = _RESERVED.fullmatch(name) or (scenario.shares_the_hunt and name in _OF_A_SHARED_HUNT)
-            if is_taken or name.casefold() in GOALS:
+            if _RESERVED.fullmatch(name) or name.casefold() in GOALS:
                 raise ValueError(f"{table}.{name}: results already use that name. Choose another")
     return scenario
 

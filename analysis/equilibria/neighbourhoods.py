@@ -1,18 +1,20 @@
 """Best responses among many patches. Each is searched for among the owner's neighbours, and then tried on the whole.
 
-What an owner shoots reaches distant herds only weakly. So the search follows the herds that are hunted on its ground,
-while the others keep their course. That leaves the payoff's slope a little wrong, and the error is measured on the
-whole landscape and added back. A response counts only for what it gains there.
+What an owner shoots reaches distant herds only weakly. So the search follows the herds that are hunted on its ground
+or that trade many yearlings with it, while the others keep their course. That leaves the payoff's slope a little wrong,
+and the error is measured on the whole landscape and added back. A response counts only for what it gains there.
 """
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import compress
 
 import numpy as np
 from scipy.stats import qmc
 
 from alces.abm.ledger import Objective
 from alces.abm.scenario import SeasonalScenario
+from alces.analysis.dynamics.links import settling_matrix
 from alces.analysis.dynamics.window import Window, years_followed
 from alces.analysis.equilibria.game import Game, Profile, changed
 from alces.analysis.optimise.optimisers import Payoff, minimise_in_box, nearby_maximum, peaks_on_line
@@ -20,12 +22,15 @@ from alces.analysis.optimise.search import REGIMES, SINGLE_RATES
 
 # The herds that are followed supply this share of the visitors on an owner's ground.
 _VISITORS_FOLLOWED = 0.9
+# A herd is followed too if the shares of yearlings that go there and that come from there multiply to more than this.
+_ROUND_TRIP_FOLLOWED = 0.01
 # A change of a variable by which the slope's error is measured.
 _NUDGE = 1e-3
 # As shares of `Game.payoff_scale`: the largest error of a slope that is not the work of a cliff, and how far below the
 # best a peak may be and still be tried on the whole.
 _LARGEST_TILT = 20
 _RIVAL_PEAK = 0.1
+_LEAST_PROMISE = 1e-7
 _FIRST_STEP = 0.02
 _DIFFERENCE_STEP = 1e-4
 _STEPS_TO_RANK = 5
@@ -37,7 +42,7 @@ _GREATEST_LOSS = 1e6
 
 
 def followed_patches(scenario: SeasonalScenario, patches: Sequence[str]) -> list[str]:
-    """Return some patches, and the homes of most of the moose that visit them during the hunt."""
+    """Return some patches, the homes of most of their visitors in the hunt, and those that return their yearlings."""
     visitors = {}
     for home, grounds in scenario.links.hunted_in.items():
         if home not in patches and (share := sum(grounds.get(patch, 0) for patch in patches)):
@@ -48,7 +53,12 @@ def followed_patches(scenario: SeasonalScenario, patches: Sequence[str]) -> list
         if missing > 0:
             followed.append(home)
             missing -= visitors[home]
-    return followed
+
+    settling = settling_matrix(scenario)
+    own = np.isin(list(scenario.patches), patches)
+    round_trips = (settling[own] * settling[:, own].sum(axis=1)).max(axis=0)
+    returning = compress(scenario.patches, round_trips > _ROUND_TRIP_FOLLOWED)
+    return list(dict.fromkeys([*followed, *returning]))
 
 
 class Neighbourhood:
@@ -116,9 +126,27 @@ class Neighbourhood:
             found = [np.array([rate]) for rate in peaks_on_line(self._along(rates, 0), on_the_line)]
         else:
             ranked = self._best_first([self._climbed(start, _STEPS_TO_RANK)[0] for start in self._far_starts(rates)])
-            found = [self.best_nearby(start) for start in (rates, *ranked[:_CLIMBS_FINISHED])]
+            found = [self.best_nearby(start) for start in ranked[:_CLIMBS_FINISHED]]
         least = max(self.payoff(each).value for each in found) - _RIVAL_PEAK
         return [each for each in found if self.payoff(each).value >= least]
+
+    def borne_out(self, profile: Profile, rates: np.ndarray) -> Profile:
+        """Return the profile with these variables or, if they gain only in the window, with a part of the way to them.
+
+        A feedback from outside can make the window overshoot. Its slope is right, so a step that is short enough gains.
+        """
+        game = self._game
+        present = profile[self.variables]
+        while self.payoff(rates).value > self.payoff(present).value + _LEAST_PROMISE:
+            tried = changed(profile, self.variables, rates)
+            gain = (game.payoff(self._objective, tried) - game.payoff(self._objective, profile)) / self._scale
+            if gain > (self.payoff(rates).value - self.payoff(present).value) / 2:
+                break
+            halfway = (present + rates) / 2
+            if gain > 0 and game.best_of(self._objective, [tried, changed(profile, self.variables, halfway)]) is tried:
+                break
+            rates = halfway
+        return changed(profile, self.variables, rates)
 
     def _along(self, rates: np.ndarray, place: int) -> Callable[[float], Payoff]:
         return lambda rate: self.payoff(changed(rates, [place], rate))

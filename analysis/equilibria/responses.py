@@ -193,12 +193,11 @@ def _best_in_neighbourhood(
     neighbourhood.measure_tilt(profile)
     variables = neighbourhood.variables
     present = profile[variables]
-    if nearby:
-        found = [neighbourhood.best_nearby(present)]
-    else:
+    found = [neighbourhood.best_nearby(present)]
+    if not nearby:
         on_the_line = rates_to_try(game, variables[0], profile, nearby=False) if len(variables) == 1 else None
-        found = neighbourhood.peaks(present, on_the_line)
-    return game.best_of(objective, [changed(profile, variables, rates) for rates in found])
+        found += neighbourhood.peaks(present, on_the_line)
+    return game.best_of(objective, [neighbourhood.borne_out(profile, rates) for rates in found])
 
 
 def _best_single_rate(game: Game, objective: Objective, variable: int, profile: Profile, nearby: bool) -> Profile:

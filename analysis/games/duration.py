@@ -13,6 +13,7 @@ _LONG_SECONDS = 45
 # The work in rounds of one best response for each player.
 _ROUNDS_OF_A_GAME = 12
 _ROUNDS_OF_AN_EQUILIBRIUM = 3
+_ROUNDS_OF_THE_SIZES = 60
 _TRIALS_OF_AN_INSTRUMENT = 8
 
 
@@ -27,13 +28,14 @@ def _seconds_of_a_round(game: Game) -> float:
 
 
 def announce_if_slow(
-    game: Game, workers: int, *, areas: bool, coalitions: bool, instruments: int, migration: int
+    game: Game, workers: int, *, areas: bool, sizes: bool, coalitions: bool, instruments: int, migration: int
 ) -> None:
     """Log the rough time of a game that will take long. `migration` is the number of further games that it solves."""
     if not game.is_large or len(game.players) == 1:
         return
     a_round = _seconds_of_a_round(game)
     further = (instruments * _TRIALS_OF_AN_INSTRUMENT + migration) * _ROUNDS_OF_AN_EQUILIBRIUM * a_round
+    further += sizes * _ROUNDS_OF_THE_SIZES * a_round
     if areas or coalitions:
         joined = among_areas(game)
         members = sum(map(len, game.scenario.management_areas().values()))

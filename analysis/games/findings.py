@@ -11,6 +11,7 @@ from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.equilibria.game import Game
+from alces.analysis.games.area_sizes import size_findings
 from alces.analysis.games.areas import area_findings
 from alces.analysis.games.coalitions import among_areas, coalition_findings
 from alces.analysis.games.ensembles import WORTHWHILE
@@ -359,6 +360,8 @@ def game_findings(game: Game, questions: GameQuestions, answers: GameAnswers, se
     payoffs = tables["payoffs"].set_index(["solution", "owner"])
     main = MainFindings(game, answers.solutions, tables, summary)
     on_agreements = list(area_findings(game, tables)) if questions.areas else []
+    if questions.sizes:
+        on_agreements += size_findings(tables["sizes"])
     if questions.coalitions:
         on_agreements += coded("coalitions.stable", coalition_findings(among_areas(game), tables))
     if questions.seen_after:

@@ -20,6 +20,7 @@ from alces.analysis.equilibria.payoff_surface import payoff_surface
 from alces.analysis.equilibria.strategies import RATES, STRATEGIES
 from alces.analysis.equilibria.unified import unified
 from alces.analysis.execution.workers import Progress, Workers
+from alces.analysis.games.area_sizes import check_sizes, size_rows
 from alces.analysis.games.areas import area_tables, areas_equilibrium, check_areas
 from alces.analysis.games.coalitions import (
     among_areas,
@@ -81,6 +82,7 @@ class GameQuestions:
     instruments: dict[str, list[float] | None]
     migration: bool
     areas: bool
+    sizes: bool
     coalitions: bool
     seen_after: list[int]
     """The years after which cheating is seen. Empty unless the repeated game is asked for."""
@@ -123,6 +125,7 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
         instruments=checked_instruments(game.scenario, request.instruments),
         migration=request.migration,
         areas=request.areas or bool(request.members and not request.coalitions),
+        sizes=request.sizes,
         coalitions=request.coalitions,
         seen_after=delays,
         false_alarms=false_alarms,
@@ -132,8 +135,13 @@ def checked_questions(game: Game, request: GameRequest) -> GameQuestions:
 def check_answerable(game: Game, questions: GameQuestions) -> None:
     """Refuse a question that this game cannot answer, before any work begins."""
     _refuse_among_many(game, questions)
-    if game.own_rates and (questions.coalitions or questions.areas or questions.seen_after):
-        flag = "--coalitions" if questions.coalitions else "--areas" if questions.areas else "--repeated"
+    on_payments = {
+        "--coalitions": questions.coalitions,
+        "--areas": questions.areas,
+        "--sizes": questions.sizes,
+        "--repeated": questions.seen_after,
+    }
+    for flag in filter(on_payments.get, on_payments) if game.own_rates else ():
         raise InputError(
             f"{flag} rests on side payments, which need one discount rate for all. "
             f"Give it as economy.discount_rate, in place of {own_rate_keys(game)}."
@@ -142,6 +150,8 @@ def check_answerable(game: Game, questions: GameQuestions) -> None:
         check_coalitions(among_areas(game))
     if questions.areas:
         check_areas(game)
+    if questions.sizes:
+        check_sizes(game)
     if questions.seen_after:
         check_repeated(game)
     if questions.migration and "winters_in" in game.scenario.formulas.laws:
@@ -224,6 +234,7 @@ class GameAnalysis:
             game,
             self._pool.count,
             areas=questions.areas,
+            sizes=questions.sizes,
             coalitions=questions.coalitions,
             instruments=len(questions.instruments),
             migration=len(MIGRATING_SHARES) * questions.migration,
@@ -257,6 +268,9 @@ class GameAnalysis:
             self._step()
             if self._of_areas and NASH in named:
                 self._tables.update(area_tables(game, named[NASH].profile, self._of_areas, self._pool))
+        if questions.sizes:
+            self._step()
+            self._tables["sizes"] = size_rows(game, named[UNIFIED].profile, found.profiles, self._pool)
         if questions.coalitions:
             self._step()
             self._tables.update(self._coalition_tables(named, found))
@@ -382,6 +396,7 @@ def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> in
         questions.tournament,
         questions.migration,
         questions.areas,
+        questions.sizes,
         questions.coalitions,
         questions.seen_after,
     ):

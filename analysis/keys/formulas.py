@@ -52,6 +52,20 @@ def kink_warning(scenario: Scenario, goals: Iterable[str]) -> list[str]:
     ]
 
 
+def shared_hunt_warning(scenario: Scenario) -> list[str]:
+    """Warn of formulas that set a patch's harvest beside its own herd, where those are no longer the same animals."""
+    keys = []
+    for formula in scenario.formulas.all if scenario.shares_the_hunt else ():
+        if {"autumn", "harvest"} <= {name.partition(".")[0] for name in scenario.formulas.names_read(formula)}:
+            keys.append(formula.key)
+    if not keys:
+        return []
+    return [
+        f"In {listed(dict.fromkeys(keys))}, autumn is the patch's own herd, while harvest is what is shot on its "
+        "ground, visitors included. Set harvest beside hunted_stock, or autumn beside harvest_by_home."
+    ]
+
+
 def utility_warning(scenario: Scenario) -> list[str]:
     if UTILITY not in scenario.formulas.laws:
         return []

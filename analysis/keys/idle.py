@@ -12,7 +12,7 @@ from alces.abm.rules.own import ruled_by
 from alces.abm.scenario import Scenario, builtin_names, load_scenario, phases
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import Parameter, parameters
-from alces.analysis.keys.formulas import kink_warning, utility_warning
+from alces.analysis.keys.formulas import kink_warning, shared_hunt_warning, utility_warning
 from alces.analysis.keys.needs import SOLVE, Capabilities, Situation
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 
@@ -241,6 +241,7 @@ def _formula_warnings(use: Use) -> Iterator[str]:
     if not scenario.formulas:
         return
     yield from _replaced_stages(use)
+    yield from shared_hunt_warning(scenario)
     planners = [name for name, owner in scenario.landowners.items() if owner.rule == "optimised" or capabilities.plays]
     yield from kink_warning(scenario, map(scenario.goal_of, planners if capabilities.follows_rules else ()))
     if capabilities.optimises and capabilities.follows_rules:

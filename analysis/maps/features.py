@@ -47,7 +47,7 @@ HEADERS = {
     "wolf_territory": "wolf territories, territory, wolf pack, pack, wolves, revir, ulverevir, vargrevir",
 }
 _SPELLINGS = {column: [folded(each) for each in (column, *others.split(","))] for column, others in HEADERS.items()}
-_BLANKS = ("", "-", "na", "n/a", "nan", "null", "none")
+_BLANKS = ("", "-", "–", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", "ukjent", "okänd")
 _OTHER_FORMATS = (".shp", ".gpkg", ".kml", ".kmz", ".gml", ".zip", ".sos")
 
 
@@ -105,9 +105,10 @@ class Columns:
         return [header for header in self.every_header if header not in self._used]
 
     def text(self, feature: Feature, column: str) -> str:
-        """Return a cell as text on one line, which is empty if the cell or the column is missing."""
+        """Return a cell as text on one line. It is empty if the column is missing, or the cell stands for a blank."""
         cell = self._cell(feature, column)
-        return "" if cell is None else " ".join(text_of(cell).split())
+        text = "" if cell is None else " ".join(text_of(cell).split())
+        return "" if text.casefold() in _BLANKS else text
 
     def number(self, feature: Feature, column: str) -> float | None:
         """Return a cell's number, or None if it is blank."""

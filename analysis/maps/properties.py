@@ -11,7 +11,7 @@ from alces.abm.inputs.values import as_key, nearest
 from alces.analysis.maps.features import Columns, Feature
 
 _YES = ("yes", "y", "true", "1", "x", "ja", "j")
-_NO = ("", "no", "n", "false", "0", "nei", "nej", "none", "na")
+_NO = ("", "no", "n", "false", "0", "nei", "nej")
 _BETWEEN_TERRITORIES = re.compile(r"[;,+|]")
 _UNNAMED_PACK = "pack"
 
@@ -127,6 +127,14 @@ def _winter_ranges(features: Sequence[Feature], columns: Columns, properties: Se
     """Return where each property's migrants go. The column names that place, or else marks the winter ranges."""
     texts = [columns.text(feature, "winter_range") for feature in features]
     if all(folded(text) in (*_YES, *_NO) for text in texts):
+        labels = {each.label.casefold() for each in properties}
+        for feature, text in zip(features, texts, strict=True):
+            if folded(text) in _YES and text.casefold() in labels:
+                raise columns.fault(
+                    feature,
+                    f"{columns.headers['winter_range']} is {text!r}, which can be a property's name or a yes. Mark the "
+                    "winter ranges with yes, and each herd then goes to the nearest.",
+                )
         marked = [each for each, text in zip(properties, texts, strict=True) if folded(text) in _YES]
         hosts = [_nearest(each, marked) for each in properties]
     else:

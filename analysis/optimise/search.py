@@ -43,6 +43,8 @@ _HERD_SIZES = (1.0, 0.35)
 _TRIAL_HERD_SIZES = (0.7, 2.0)
 _MOST_VARIATIONS = 5
 _MOST_VARIED_IN_TURN = 12
+# As a share of a patch's typical stock.
+_ALL_BUT_GONE = 0.01
 _YEARS_TO_SHOOT_OUT = 40
 # As a share of a typical year's value.
 _AS_GOOD = 1e-6
@@ -192,8 +194,9 @@ class SteadySearch:
             keep(found, self._solved(Point(np.asarray(state), np.asarray(controls), occupied)))
 
         leader = found[0]
-        loses = leader.occupied & (problem.patch_values(leader.state, leader.controls) < 0)
-        for patch in np.flatnonzero(loses).tolist():
+        loses = problem.patch_values(leader.state, leader.controls) < 0
+        is_all_but_gone = problem.layout.herds(leader.state) < _ALL_BUT_GONE
+        for patch in np.flatnonzero(leader.occupied & (loses | is_all_but_gone)).tolist():
             if self.can_empty[patch]:
                 keep(found, self._solved(replace(found[0], occupied=problem.sources.without(found[0].occupied, patch))))
 

@@ -28,6 +28,7 @@ _ABSENT = 1e-7
 _FEW = 1e-5
 _YEARS_OF_A_PRICE = 30
 _YEARS_TO_DIE_OUT = 1000
+_RATES_TO_KEEP_EMPTY = (0.0, 0.25, 0.5, 0.75, 1.0)
 # A stock of the user's may be exactly 0, as last year's harvest can be. A bound right there would blur its price.
 _ROOM_AT_ZERO = 1e-3
 
@@ -105,21 +106,45 @@ class LocalSolver:
 
         By default the controls of occupied patches range from 0 to 1, and no herd falls below the floor. A caller that
         gives the lowest and the highest controls as `bounds` checks the herds itself.
+
+        An empty patch with visitors is hunted for their sake. If its own herd would last so, the rates are raised.
         """
         problem = self.problem
-        dynamics = problem.dynamics
         occupied = problem.sources.fed_by(start.occupied)
         if not occupied.any():
             return self._no_moose(occupied)
+        start = replace(start, occupied=occupied)
+        if bounds:
+            return self._solve_within(start, discount, allowance, bounds, has_floors=False)
+        highest = problem.live_controls(occupied)
+        is_on_empty_ground = highest & problem.dynamics.for_each_control(~occupied)
+        for least_rate in _RATES_TO_KEEP_EMPTY if is_on_empty_ground.any() else (0.0,):
+            lowest = least_rate * is_on_empty_ground
+            point = self._solve_within(start, discount, allowance, (lowest, highest), has_floors=True)
+            if point is None or not self._would_refill(point):
+                return point
+        return None
+
+    def _solve_within(
+        self,
+        start: Point,
+        discount: float,
+        allowance: np.ndarray | None,
+        bounds: tuple[np.ndarray, np.ndarray],
+        has_floors: bool,
+    ) -> Point | None:
+        problem = self.problem
+        dynamics = problem.dynamics
+        occupied = start.occupied
         if allowance is None:
             allowance = np.zeros(len(dynamics.controls.exact))
 
         # An empty patch is held at zero, and its equations, which would be 0 = 0, are let go.
         live_entries = problem.layout.free_entries(occupied)
         slacks = np.ones(problem.slack_count, dtype=bool)
-        floors = occupied[self._with_floors] & (bounds is None)
+        floors = occupied[self._with_floors] & has_floors
         live_limits = np.concatenate([problem.live_limits(occupied), floors, slacks])
-        lowest, highest = bounds or (np.zeros(dynamics.control_count), problem.live_controls(occupied))
+        lowest, highest = bounds
         is_fixed = problem.layout.is_fixed
         state = np.where(is_fixed, problem.initial, start.state * live_entries)
         least = np.where(is_fixed, state, problem.lowest - _ROOM_AT_ZERO * problem.layout.is_own)
@@ -137,7 +162,7 @@ class LocalSolver:
 
         state, controls, _ = np.split(found["x"].full().ravel(), np.cumsum([len(state), dynamics.control_count]))
         if problem.note_signs(state):  # the limit of a stock must never decide the optimum
-            return self.solve(start, discount, allowance, bounds)
+            return self._solve_within(start, discount, allowance, bounds, has_floors)
         at_floor = bool((occupied & ~self.above_floor(state)).any())
         if not converged(self._solver):
             # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
@@ -145,8 +170,6 @@ class LocalSolver:
                 self.shot_out += 1
             return None
         self.converged += 1
-        if bounds is None and self._would_refill(state, controls, occupied):
-            return None
         multipliers = found["lam_g"].full().ravel()[: problem.layout.size]
         prices = (1 + discount) * multipliers * live_entries
         at_zero = np.abs(found["lam_x"].full().ravel()[: problem.layout.size]) * must_be_steady
@@ -185,15 +208,15 @@ class LocalSolver:
         herds = sources.matrix @ self.problem.layout.herds(state)
         return sources.hunted_with(herds >= _NEAR_FLOOR) & (herds > _FLOOR / 2)
 
-    def _would_refill(self, state: np.ndarray, controls: np.ndarray, occupied: np.ndarray) -> bool:
+    def _would_refill(self, point: Point) -> bool:
         """Return whether an empty patch's initial herd would last, since it is hunted at rates chosen for others."""
         problem = self.problem
         layout = problem.layout
-        is_doubtful = ~occupied & problem.sources.hunted_with(occupied)
+        is_doubtful = ~point.occupied & problem.sources.hunted_with(point.occupied)
         if not is_doubtful.any():
             return False
-        start = np.where(layout.for_moose(is_doubtful), problem.initial, state) * layout.typical
-        rates = problem.holding_controls(controls, occupied)
+        start = np.where(layout.for_moose(is_doubtful), problem.initial, point.state) * layout.typical
+        rates = problem.holding_controls(point.controls, point.occupied)
         reached, _ = problem.dynamics.steady_state(start, rates, most_years=_YEARS_TO_DIE_OUT)
         return bool((layout.herds(reached / layout.typical)[is_doubtful] > _FLOOR).any())
 

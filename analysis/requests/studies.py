@@ -307,6 +307,7 @@ class GameRequest(ScenarioRequest, EnsembleRequest):
         saved_as=None,
         in_rerun=False,
     )
+    sizes: bool = option(Flag("On a map: the joint loss with ever larger management areas."), default=False)
     coalitions: bool = option(Flag("Which owners, or which areas, should form a larger one."), default=False)
     repeated: bool = option(Flag("At which discount rates an agreement would last."), default=False, saved_as=None)
     seen_after: Sequence[int] | int = option(

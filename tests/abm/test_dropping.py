@@ -56,3 +56,8 @@ def test_one_owner_can_take_over_from_another():
 def test_what_cannot_be_dropped_is_named(keys, message):
     with pytest.raises(InputError, match=message):
         alces.load_scenario("koppang", keys)
+
+
+def test_a_link_can_be_dropped_from_all_that_have_it():
+    loaded = alces.load_scenario("valley", {"patches.all.winters_in.inner": "unset"})
+    assert {host for hosts in loaded.links.winters_in.values() for host in hosts} == {"river"}

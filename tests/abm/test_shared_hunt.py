@@ -7,6 +7,8 @@ from support import History, Z, scenario, z_score
 import alces
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
+from alces.analysis.keys.idle import Use, key_warnings
+from alces.analysis.keys.needs import SOLVE
 
 SHARED = {"patches__outer__hunted_in__inner": 0.4, "patches__inner__hunted_in__outer": 0.1, "start": "initial_stock"}
 RATES = {"landowners__inner__rate": 0.3, "landowners__outer__rate": 0.05}
@@ -120,3 +122,20 @@ def test_a_hunt_that_is_shared_from_a_later_year_has_rows_in_all_years():
     values = deterministic(loaded, 3)
     visitors = values["inner", "hunted_stock", "all"] - values["inner", "stock", "all"]
     assert visitors == pytest.approx([0, 0, 0.5 * values["outer", "stock", "all"][2]])
+
+
+@pytest.mark.parametrize("engine", ["agents", "cohorts"])
+def test_formulas_can_read_the_ground_and_the_harvest_by_home(engine):
+    costs = {"economy__hunting_day_cost": 100, "hunting__catchability": 0.001, "scale": 0.1}
+    rates = " + ".join(f"harvest.{stage} / hunted_stock.{stage}" for stage in ("calf", "yearling", "cow", "bull"))
+    measures = {"cost": f"100 * area / 0.001 * ({rates})", "left": "autumn.herd - harvest_by_home.herd"}
+    history = History(scenario("koppang", **SHARED, **RATES, **costs, measures=measures), engine, 2, 2)
+    assert history("cost", "inner") == pytest.approx(history("hunting_cost", "inner"))
+    assert history("left", "outer") == pytest.approx(history("stock", "outer") - history("harvest_by_home", "outer"))
+
+
+def test_a_formula_that_mixes_the_ground_and_the_herd_is_warned_of():
+    mixed = {"measures__rate": "harvest.herd / autumn.herd"}
+    for keys, count in ((SHARED, 1), ({}, 0)):
+        warnings = key_warnings([Use(scenario("koppang", **mixed, **keys), SOLVE)])
+        assert sum("In measures.rate, autumn is the patch's own herd" in each for each in warnings) == count

@@ -295,6 +295,7 @@ def drawings(result: ResultData) -> Drawings:
         drawn["areas"] = maps["areas"]
     # The first is the main figure, so those of the further questions lead.
     for name, needed_table, draw in (
+        ("sizes", "sizes", many_owners.sizes),
         ("under_chance", "chance_gains", under_chance),
         ("learners", "learners", learners),
         ("tournament", "tournament", tournament),

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.scenario import ALL
+from alces.analysis.games.area_sizes import LITTLE
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import goal_unit, number, percent
+from alces.analysis.results.words import about, goal_unit, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.maps import Layer, has_map, map_figure, per_km2
@@ -69,11 +70,22 @@ def by_owner(result: ResultData, period: str) -> Iterator[ReadableTable]:
     yield ReadableTable(f"Payoffs ({payoff_unit(result.tables['payoffs'], period)})", ["owner", *solutions], cells)
 
 
+def _sizes(sizes: pd.DataFrame, unit: str) -> ReadableTable:
+    cells = []
+    for row in sizes.itertuples():
+        shares = percent(row.hunted_outside), percent(row.loss, digits=2)
+        cells.append([str(row.areas), number(row.area_km2), shares[0], number(row.payoff), shares[1]])
+    header = ["areas", "km² each", "hunted outside", "joint payoff", "loss"]
+    return ReadableTable(f"The joint loss by the size of the areas ({unit})", header, cells, labels=0)
+
+
 def area_tables(result: ResultData, period: str) -> Iterator[ReadableTable]:
-    """Yield what each management area gains, and then each of its members."""
+    """Yield the loss by the size of the areas, what each management area gains, and each of its members."""
+    unit = f"{goal_unit(result.summary['goal'])} {period}"
+    if "sizes" in result.tables:
+        yield _sizes(result.tables["sizes"], unit)
     if "members" not in result.tables:
         return
-    unit = f"{goal_unit(result.summary['goal'])} {period}"
     cells = []
     for row in result.tables["areas"].itertuples():
         cells.append(
@@ -138,4 +150,17 @@ def ranked_payoffs(result: ResultData) -> Figure:
     axes.set(xlabel=f"{unit.name} {period_of(result)}", ylim=(-0.7, len(changes) - 0.3))
     axes.tick_params(axis="y", labelsize="small")
     axes.grid(False, axis="y")
+    return figure
+
+
+def sizes(result: ResultData) -> Figure:
+    """Draw the joint loss against the size of the management areas."""
+    table = result.tables["sizes"]
+    figure, (axes,) = wrapped_panels("What acting alone costs, as the management areas grow", 1)
+    axes.plot(table.area_km2, 100 * table.loss, "o-", color=style.BLUE, clip_on=False)
+    axes.axhline(100 * LITTLE, color=style.GREY, linestyle="--")
+    axes.set(xscale="log", xlabel="Mean size of an area (km²)", ylabel="Loss (% of the unified payoff)")
+    axes.set_xticks(table.area_km2, [about(size) for size in table.area_km2])
+    axes.minorticks_off()
+    style.from_zero(axes)
     return figure

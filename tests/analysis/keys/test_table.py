@@ -56,7 +56,9 @@ def test_every_key_has_a_changed_value(model):
     changed = {change.pattern for change in changes_in(NEEDS_MET) if change.scenario.model == model}
     # The logistic model has one patch, and its best path needs no plan. NEEDS_UNMET has these.
     never_matter = {"landowners.*.patches", "landowners.*.replan_years", "manager.replan_years"}
-    assert keys_with_numbers(model) - changed == (never_matter if model == "logistic" else set())
+    # Only `game --areas` and `--coalitions` form them, and have tests of their own.
+    of_areas = {"landowners.*.management_area"}
+    assert keys_with_numbers(model) - changed == (never_matter if model == "logistic" else of_areas)
 
 
 @pytest.mark.parametrize("name", builtin_names())
