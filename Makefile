@@ -68,6 +68,7 @@ benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/behaviour.py
+	$(BIN)/python benchmarks/landscapes.py
 	$(BIN)/python benchmarks/commands.py
 
 $(BIN)/python:

@@ -48,6 +48,7 @@ nav:
       - guides/sensitivity.md
       - guides/games.md
       - guides/agreements.md
+      - guides/landscapes.md
       - guides/licences.md
       - guides/poaching.md
       - guides/fit.md

@@ -63,7 +63,7 @@ def test_commands_have_real_flags(page, files):
 
 
 @pytest.mark.slow
-@having(commands, further=guides("games", "compare", "agreements"))
+@having(commands, further=guides("games", "compare", "agreements", "landscapes"))
 def test_commands_run_and_print_what_is_shown(page, files):
     printed = [run_command(arguments) for arguments in commands(read(page))]
     assert shown_output(read(page)) in " ".join("".join(printed).split())

@@ -169,8 +169,12 @@ def _joined(parts: Sequence[Shape]) -> Shape:
 
 
 def _mark_wolves(axes: Axes, wolf_range: Shape) -> None:
-    axes.add_collection(_collection([wolf_range], facecolor="none", edgecolor=style.RED, linewidth=1.6, linestyle="--"))
-    axes.plot([], [], "--", color=style.RED, label="wolves hunt here")
+    """Draw the range's border in black and white, which shows on every colour of the scales."""
+    axes.add_collection(_collection([wolf_range], facecolor="none", edgecolor="white", linewidth=2.2))
+    axes.add_collection(
+        _collection([wolf_range], facecolor="none", edgecolor=style.BLACK, linewidth=1.6, linestyle=":")
+    )
+    axes.plot([], [], ":", color=style.BLACK, label="wolves hunt here")
 
 
 def _write_name(axes: Axes, name: str, shape: Shape, points_per_km: float) -> None:

@@ -148,6 +148,7 @@ def ranked_payoffs(result: ResultData) -> Figure:
     axes.barh(changes.index, changes / unit.divisor, color=np.where(changes >= 0, style.BLUE, style.RED))
     axes.axvline(0, color=style.BLACK, linewidth=0.8)
     axes.set(xlabel=f"{unit.name} {period_of(result)}", ylim=(-0.7, len(changes) - 0.3))
+    style.thousands(axes.xaxis)
     axes.tick_params(axis="y", labelsize="small")
     axes.grid(False, axis="y")
     return figure
