@@ -92,7 +92,7 @@ _RESERVED = re.compile(
     + "|births|occupied|orphans|migrants|emigrants|immigrants|winter_stock|collapsed|extinct|bulls_per_cow"
     + "|calves_per_cow|years_without_hunt|years_occupied|total_hunting_cost|pigou_tax|wolf_value|fertility_control"
     + f"|(stock|harvest)_({'|'.join([*STAGES, *YOUNG])}|rate|sd|cv|against_last)"
-    + r"|present_value\w*|\w*shadow_price|patch|replicate|option"
+    + r"|present_value\w*|\w*shadow_price|patch|replicate|option|area_km2"
 )
 
 

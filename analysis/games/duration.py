@@ -13,7 +13,7 @@ _LONG_SECONDS = 45
 # The work in rounds of one best response for each player.
 _ROUNDS_OF_A_GAME = 12
 _ROUNDS_OF_AN_EQUILIBRIUM = 3
-_ROUNDS_OF_THE_SIZES = 60
+_ROUNDS_OF_THE_SIZES = 12
 _TRIALS_OF_AN_INSTRUMENT = 8
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from unittest.mock import ANY
 
+import pandas as pd
 import pytest
 from made_up_records import simulate
 
@@ -19,6 +20,7 @@ HERE = Path(__file__).parent
 RELEASED = HERE.parents[1] / "released/1"
 SAVED = {folder.name: folder for folder in [*sorted(RELEASED.iterdir()), HERE / "saved_plan"]}
 QUICK = {"replicates": 10, "years": 10, "seed": 1, "workers": 1}
+FARMS = pd.DataFrame({"name": ["Li", "Mo"], "area_km2": [100, 50], "x_km": [0, 9], "y_km": [0, 0]})
 # In pixels. A4 is 182 mm wide within its margins.
 VIEWS = [("print", 688), ("screen", 1366), ("screen", 1000), ("screen", 650), ("screen", 360)]
 CLIPPED = """() => {
@@ -68,6 +70,7 @@ MADE = {
     "sweep": lambda _: alces.sweep("koppang", {"wolves.pressure": [0, 2], "hunting.max_rate": [0.1, 0.6]}, **QUICK),
     "sensitivity": lambda _: alces.sensitivity("hedmark", method="sobol", samples=4, seed=1, workers=1),
     "game": lambda _: alces.game("conflict", coalitions=True, workers=1),
+    "landscape": lambda _: alces.landscape(FARMS, like="koppang", density=1, overrides={"movement.hunt_km": 1}),
     "fit": lambda folder: alces.fit(fitted(folder)),
     "plan": lambda folder: alces.plan(fitted(folder), years=10, quota_fill=0.8),
     "validate": lambda _: alces.validate("koppang", generations=1, **QUICK),
