@@ -1,6 +1,8 @@
 """A user's GeoJSON or table as a list of features, and which of its columns holds what."""
 
 import json
+import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,6 +50,8 @@ HEADERS = {
 }
 _SPELLINGS = {column: [folded(each) for each in (column, *others.split(","))] for column, others in HEADERS.items()}
 _BLANKS = ("", "-", "–", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", "ukjent", "okänd")
+_TOTALS = [folded(word) for word in ("total", "totals", "grand total", "totalt", "sum", "summa", "totalsum", "i alt")]
+_CONTROL_CODES = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
 _OTHER_FORMATS = (".shp", ".gpkg", ".kml", ".kmz", ".gml", ".zip", ".sos")
 
 
@@ -71,6 +75,8 @@ class Features:
     is_geojson: bool = False
     crs: str | None = None
     """The coordinate system that the file names."""
+    total_row: str | None = None
+    """Where a table ends with its sums, which are no property."""
 
 
 class Columns:
@@ -107,7 +113,8 @@ class Columns:
     def text(self, feature: Feature, column: str) -> str:
         """Return a cell as text on one line. It is empty if the column is missing, or the cell stands for a blank."""
         cell = self._cell(feature, column)
-        text = "" if cell is None else " ".join(text_of(cell).split())
+        words = [] if cell is None else _CONTROL_CODES.sub(" ", text_of(cell)).split()
+        text = unicodedata.normalize("NFC", " ".join(words))
         return "" if text.casefold() in _BLANKS else text
 
     def number(self, feature: Feature, column: str) -> float | None:
@@ -176,7 +183,7 @@ def _from_file(path: Path) -> Features:
     if path.suffix.casefold() in _OTHER_FORMATS:
         raise InputError(f"{path} is a {path.suffix} file. Export it as GeoJSON, as QGIS or ogr2ogr can.")
     opening = raw[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe \t\r\n")
-    if not opening.startswith((b"{", b"[")):
+    if not opening.startswith((b"{", b"[")) and not path.suffix.casefold().endswith("json"):
         return _from_sheets(sheets_in(raw, path), path.name)
     try:
         return _from_geojson(json.loads(decode(raw, str(path))), path.name)
@@ -215,7 +222,10 @@ def _from_sheets(sheets: list[Sheet], source: str) -> Features:
     for sheet in (sheet for sheet in sheets if not sheet.hidden):
         for place, row in enumerate(sheet.rows):
             if any(folded(cell) in _SPELLINGS[column] for cell in row for column in _OF_PLACE):
-                return Features(sheet.name, _rows_under(sheet, place))
+                rows = _rows_under(sheet, place)
+                if len(rows) > 2 and any(folded(cell) in _TOTALS for cell in rows[-1].cells.values()):
+                    return Features(sheet.name, rows[:-1], total_row=rows[-1].where)
+                return Features(sheet.name, rows)
     raise InputError(
         f"{source} does not say where its properties lie. It needs the columns area_km2, and x_km and y_km or "
         "longitude and latitude. Or give a GeoJSON file."

@@ -102,7 +102,7 @@ def _area(feature: Feature, columns: Columns) -> float:
         raise columns.fault(feature, "it has no outline, so it needs the column area_km2 or area_ha.")
     area = columns.number(feature, column)
     if area is None or area <= 0:
-        raise columns.fault(feature, f"{columns.headers[column]} must be above 0.")
+        raise columns.fault(feature, f"{columns.headers[column]} {'is blank' if area is None else 'must be above 0'}.")
     return area * KM2_BY_UNIT[column]
 
 

@@ -59,10 +59,11 @@ class _Names:
         return name
 
     def of(self, text: str) -> str:
-        """Return the same name each time for the same text, in any letter case."""
-        if text.casefold() not in self._given:
-            self._given[text.casefold()] = self.new(text)
-        return self._given[text.casefold()]
+        """Return the same name each time for the same text, whatever its letter case and its stops and commas."""
+        spelling = as_key(text, text).casefold()
+        if spelling not in self._given:
+            self._given[spelling] = self.new(text)
+        return self._given[spelling]
 
 
 def read_properties(

@@ -16,7 +16,7 @@ from alces.abm.parameters.common import flatten
 from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.maps.features import Columns, read_features
+from alces.analysis.maps.features import Columns, Features, read_features
 from alces.analysis.maps.places import Located, locate
 from alces.analysis.maps.properties import Property, read_properties
 from alces.analysis.maps.scenario import (
@@ -68,7 +68,7 @@ def compute(request: LandscapeRequest, runner: Runner) -> ResultData:
     draft = Draft(
         tables={"rows": _rows(scenario), "properties": _properties_table(properties)},
         summary=_summary(scenario, columns, located),
-        findings=list(_findings(scenario, pattern, properties, columns, located)),
+        findings=[*_findings(scenario, pattern, properties), _reading(features, columns, located)],
         warnings=[*located.warnings, *_warnings(scenario, properties, columns), *left_behind(like)],
     )
     again = replace(request, overrides=of_the_map).rerun_command()
@@ -119,9 +119,7 @@ def _summary(scenario: SeasonalScenario, columns: Columns, located: Located) -> 
     }
 
 
-def _findings(
-    scenario: SeasonalScenario, pattern: Pattern, properties: Sequence[Property], columns: Columns, located: Located
-) -> Iterator[Finding]:
+def _findings(scenario: SeasonalScenario, pattern: Pattern, properties: Sequence[Property]) -> Iterator[Finding]:
     """Say what the landscape is, and then what it rests on."""
     areas = [patch.size_km2 or 0 for patch in scenario.patches.values()]
     herd = sum(map(scenario.initial_total, scenario.patches))
@@ -150,12 +148,17 @@ def _findings(
         )
         yield Finding("landscape.wolves", sentence, patches=[])
 
+
+def _reading(features: Features, columns: Columns, located: Located) -> Finding:
+    """Say how the file was understood, and what in it was passed over."""
     sentence = f"The coordinates are read as {located.system}."
     if "area" in columns and columns.headers["area"] not in columns.unused:
         sentence += f" The column {columns.headers['area']} is read as km²."
     if columns.unused:
         sentence += f" These columns are not used: {some_of(columns.unused)}."
-    yield Finding("landscape.reading", sentence, coordinates=located.system)
+    if features.total_row:
+        sentence += f" The total in {features.total_row} is left out."
+    return Finding("landscape.reading", sentence, coordinates=located.system)
 
 
 def _links(scenario: SeasonalScenario, pattern: Pattern, properties: Sequence[Property]) -> Iterator[Finding]:

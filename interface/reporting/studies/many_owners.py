@@ -18,7 +18,7 @@ from alces.reporting.kinds import Drawings
 from alces.reporting.maps import Layer, has_map, map_figure, per_km2
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.standouts import by_patch
-from alces.reporting.studies.responses import payoff_unit, period_of
+from alces.reporting.studies.responses import owners_goals, payoff_unit, period_of
 from alces.reporting.tables import ReadableTable, select
 
 if TYPE_CHECKING:
@@ -137,20 +137,28 @@ def changes_map(result: ResultData, solution: str, baseline: str, title: str) ->
 
 
 def ranked_payoffs(result: ResultData) -> Figure:
-    """Draw what each owner gains or loses against unified management. Of very many, those at each end."""
+    """Draw what each owner gains or loses against unified management, with a panel for each unit.
+
+    Of very many owners, it shows those at each end.
+    """
     payoffs = _payoffs(result).drop(ALL)
     solution = "nash" if "nash" in payoffs else "current"
-    changes = (payoffs[solution] - payoffs.unified).sort_values()
-    changes = changes[_ends(changes.index, _OWNERS_DRAWN)]
-    unit = style.goal_unit(result.summary["goal"], changes)
+    goals = owners_goals(result)
+    ranked = (payoffs[solution] - payoffs.unified).sort_values()
+    by_unit = ranked.groupby(lambda owner: f"{goal_unit(goals[owner])} {period_of(result, owner)}")
+    groups = [changes[_ends(changes.index, _OWNERS_DRAWN)] for _, changes in by_unit]
     title = f"Who gains and who loses under {solution}, against unified management"
-    figure, (axes,) = wrapped_panels(title, 1, size=(7.5, 1.4 + 0.19 * len(changes)))
-    axes.barh(changes.index, changes / unit.divisor, color=np.where(changes >= 0, style.BLUE, style.RED))
-    axes.axvline(0, color=style.BLACK, linewidth=0.8)
-    axes.set(xlabel=f"{unit.name} {period_of(result)}", ylim=(-0.7, len(changes) - 0.3))
-    style.thousands(axes.xaxis)
-    axes.tick_params(axis="y", labelsize="small")
-    axes.grid(False, axis="y")
+    size = (3.5 + 4 * len(groups), 1.4 + 0.19 * max(map(len, groups)))
+    figure, panels = wrapped_panels(title, len(groups), per_row=len(groups), size=size)
+    for axes, changes in zip(panels, groups, strict=True):
+        first = changes.index[0]
+        unit = style.goal_unit(goals[first], changes)
+        axes.barh(changes.index, changes / unit.divisor, color=np.where(changes >= 0, style.BLUE, style.RED))
+        axes.axvline(0, color=style.BLACK, linewidth=0.8)
+        axes.set(xlabel=f"{unit.name} {period_of(result, first)}", ylim=(-0.7, len(changes) - 0.3))
+        style.thousands(axes.xaxis)
+        axes.tick_params(axis="y", labelsize="small")
+        axes.grid(False, axis="y")
     return figure
 
 

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from alces.abm.inputs.values import listed
 from alces.abm.scenario import ALL
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import goal_name, goal_unit, label, payoff_period
+from alces.analysis.results.words import goal_name, goal_unit, label, payoff_period, some_of
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
 from alces.reporting.tables import hunted_stock, lookup, select
@@ -69,7 +68,7 @@ def payoff_unit(payoffs: pd.DataFrame, period: str) -> str:
     for owner, rate in _own_rates(payoffs).items():
         owners_by_rate.setdefault(rate, []).append(owner)
     clauses = [
-        f"{payoff_period(rate > 0)}{f' at {100 * rate:g}%' if rate else ''} for {listed(owners)}"
+        f"{payoff_period(rate > 0)}{f' at {100 * rate:g}%' if rate else ''} for {some_of(owners)}"
         for rate, owners in owners_by_rate.items()
     ]
     return f"{mixed_unit(payoffs.goal)} {'; '.join(clauses) if len(clauses) > 1 else period}"

@@ -120,6 +120,13 @@ def test_a_missing_owner_or_area_is_nobodys_name():
     assert scenario.management_areas() == {"north": ["Ola", "d"]}
 
 
+def test_a_name_is_the_same_however_its_accents_are_stored():
+    table = ROWS.assign(name=["Lå", *"bcde"], owner=["Åse", "A\u030ase", *"xyz"], winter_range=["", "La\u030a", *"---"])
+    scenario = made(table).scenario
+    assert scenario.patches_of("Åse") == ("Lå", "b")
+    assert list(scenario.links.winters_in["b"]) == ["Lå"]
+
+
 TABLES = {
     "clean": ("name,owner,area_km2,x_km,y_km\nLi,Ola,30.5,0,0\nMø,Kari,20,5,0\nNes,Ola,25,0,5.5\n", "utf-8"),
     "Norwegian, in hectares and metres": (
@@ -130,6 +137,10 @@ TABLES = {
     "degrees": (
         "NAME\tLandowner\tArea\tLat\tLon\nLi\tOla\t30.5\t61.5\t11\nMø\tKari\t20\t61.5\t11.0939\nNes\tOla\t25\t61.5494\t11\n",
         "utf-16",
+    ),
+    "with a row of sums, and a stop after a name": (
+        "name,owner,area_km2,x_km,y_km\nLi,Ola,30.5,0,0\nMø,Kari,20,5,0\nNes,Ola.,25,0,5.5\nSum:,,75.5,5,5.5\n",
+        "utf-8",
     ),
     "degrees as x and y": (
         "name,owner,km2,x,y\nLi,Ola,30.5,11,61.5\nMø,Kari,20,11.0939,61.5\nNes,Ola,25,11,61.5494\n",

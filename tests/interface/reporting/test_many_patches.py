@@ -71,3 +71,14 @@ def test_a_game_of_many_owners_maps_nash_less_unified_and_fits_a_screen(tmp_path
     assert list(drawn) == pytest.approx(np.subtract(*stocks) / 100)
     assert len(result.to_text().splitlines()) <= 41
     assert "POLYGON" not in alces.report(result, tmp_path).read_text(encoding="utf-8").split("scenario.toml")[0]
+
+
+@pytest.mark.slow
+def test_owners_with_payoffs_in_other_units_are_drawn_apart():
+    result = alces.game(squares(13, movement__hunt_km=1, landowners__p4__goal="count"), workers=1)
+    owners = {
+        axes.get_xlabel(): [label.get_text() for label in axes.get_yticklabels()]
+        for axes in result.plot("payoffs").axes
+    }
+    assert owners.pop("moose a year") == ["p4"]
+    assert [len(names) for unit, names in owners.items() if "NOK" in unit] == [12]
