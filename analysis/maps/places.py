@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pyproj
 import shapely
 from scipy.spatial import KDTree
 from shapely.errors import ShapelyError
@@ -161,6 +160,11 @@ def _projection(
     """Return the function from the file's coordinates to kilometres, and the map's latitude if that is known."""
     if system in _KM_BY_UNIT:
         return lambda points: points * _KM_BY_UNIT[system], None
+    try:
+        import pyproj
+    except ImportError:
+        words = _IN_WORDS.get(system, system)
+        raise InputError(f"A map in {words} needs pyproj. Install it with: pip install pyproj") from None
     try:
         to_degrees = pyproj.Transformer.from_crs(system, DEGREES, always_xy=True)
     except pyproj.exceptions.ProjError:

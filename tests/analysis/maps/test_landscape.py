@@ -1,11 +1,11 @@
 """`alces landscape`: maps and tables in their ordinary forms, and those that cannot be used."""
 
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyproj
 import pytest
 import shapely
 from hypothesis import given
@@ -15,6 +15,8 @@ from manual import run_command
 import alces
 from alces.abm.errors import InputError
 from alces.analysis.dynamics.steady import steady_state
+
+pyproj = pytest.importorskip("pyproj")
 
 INNLANDET = Path(__file__).parents[4] / "shared" / "data" / "innlandet.geojson"
 # In UTM zone 33, metres from a corner near Koppang.
@@ -60,6 +62,14 @@ def test_every_coordinate_system_gives_the_true_areas_and_the_same_links(crs, na
     assert [patch.label for patch in result.scenario.patches.values()] == list(SHAPES)
     usual = made(geojson(), overrides=keys).scenario.links.hunted_in
     assert result.scenario.links.hunted_in["St Olav"] == pytest.approx(usual["St Olav"], rel=0.02)
+
+
+def test_without_pyproj_metres_are_read_and_degrees_say_what_to_install(monkeypatch):
+    in_metres, in_degrees = geojson(named=False), geojson("EPSG:4326", named=False)
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    assert areas_of(made(in_metres)) == pytest.approx(AREAS)
+    with pytest.raises(InputError, match="longitude and latitude needs pyproj. Install it with: pip install pyproj"):
+        made(in_degrees)
 
 
 @pytest.mark.skipif(not INNLANDET.exists(), reason="needs the county's map")
