@@ -272,7 +272,7 @@ def refuse_families(parameters: Parameters) -> None:
     if keys:
         raise InputError(
             f"Cohorts do not know who is whose mother, so they cannot run {', '.join(dict.fromkeys(keys))}. "
-            "Set moose.average_families=true for the average effect, or use `alces run`, whose agents follow them."
+            "Set moose.average_families=true for the average effect, or use `alces run --engine agents`."
         )
 
 

@@ -59,7 +59,7 @@ def check_engine(setup: Setup, settings: Settings) -> None:
     if settings.engine == "cohorts" and replanners:
         raise InputError(
             f"{_table_of(replanners[0])}.follow = 'replan' solves a path for each replicate, which cohorts cannot. "
-            "Set it to winter_herd, or use `alces run`, whose agents can."
+            "Set it to winter_herd, or use `alces run --engine agents`."
         )
 
 

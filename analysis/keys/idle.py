@@ -1,11 +1,13 @@
 """Warnings about a scenario's keys: those that play no part in a result, and those that rest on an assumption."""
 
+import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 from alces.abm.inputs.values import listed
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import BY_USER
 from alces.abm.rules.own import ruled_by
@@ -16,7 +18,7 @@ from alces.analysis.keys.formulas import kink_warning, shared_hunt_warning, util
 from alces.analysis.keys.needs import SOLVE, Capabilities, Situation
 from alces.analysis.keys.table import DESCRIPTIONS, KEY_NEEDS
 
-# --- What `fit` and `plan` put into a scenario unasked, and the warnings for results that rest on it
+# --- What `fit`, `plan` and `landscape` put into a scenario unasked, and the warnings for results that rest on it
 #
 # It is known by its source, which a user's own value replaces.
 
@@ -26,8 +28,10 @@ PLANNED = "Planned for"
 HALVES = "Assumption: two equal halves, joined by migration as in Nilsen et al. 2009"
 WHOLE_AREA = "Assumption: any further wolves hunt in the whole area"
 AREAS_OF_A_MAP = "The management areas of"
+OWNERS_OF_A_MAP = "The owners of"
 NO_WOLVES = "Off: the fitted survival includes what wolves take now"
 
+_FOR_EVERY_OWNER = (".patches", ".rule", ".rate", ".quota", ".threshold")
 _OLD_PRICES = "(2010 prices)"
 _PRICES = ("economy.meat_price", "economy.browsing_cost")
 
@@ -36,9 +40,10 @@ def is_unasked(scenario: Scenario, key: str) -> bool:
     """Return whether a value is there only so that other commands can work, so that nobody expects it to matter."""
     of_its_parts = [source for part, source in scenario.sources.items() if part.startswith(f"{key}.")]
     sources = of_its_parts or [scenario.source(key)]
-    return all(
-        source in (HALVES, WHOLE_AREA, NO_WOLVES) or source.startswith((PLANNED, AREAS_OF_A_MAP)) for source in sources
-    )
+    openings = [PLANNED, AREAS_OF_A_MAP]
+    if key.endswith(_FOR_EVERY_OWNER):
+        openings.append(OWNERS_OF_A_MAP)
+    return all(source in (HALVES, WHOLE_AREA, NO_WOLVES) or source.startswith(tuple(openings)) for source in sources)
 
 
 def assumption_warnings(scenario: Scenario) -> list[str]:
@@ -75,6 +80,7 @@ def optimum_warnings(scenario: Scenario) -> list[str]:
 
 
 _NAMED_TABLES = (("landowners",), ("patches",), ("stocks",), ("wolves", "packs"), ("manager", "patches"))
+_MEMBERS_NAME = re.compile(r"^(patches|landowners)\.[^.]+\.")
 _REPLACED = "another value takes its place"
 
 
@@ -206,8 +212,21 @@ def changes_after(last_year: int | None, scenario: Scenario) -> list[str]:
 
 def no_part(keys: list[str], capabilities: Capabilities, reason: str) -> str:
     """Return the sentence that says why some keys play no part."""
-    plays = "plays" if len(keys) == 1 else "play"
-    return f"{listed(keys)} {plays} no part in {capabilities.name}: {reason}."
+    names = _alike_together(keys)
+    plays = "plays" if len(names) == 1 else "play"
+    return f"{listed(names)} {plays} no part in {capabilities.name}: {reason}."
+
+
+def _alike_together(keys: list[str]) -> list[str]:
+    """Return the keys, with one that is set for many patches or landowners named once."""
+    alike: dict[str, list[str]] = {}
+    for key in keys:
+        alike.setdefault(_MEMBERS_NAME.sub(r"\1.NAME.", key), []).append(key)
+    said = {key: key for key in keys}
+    for name, group in alike.items():
+        if len(group) > FEW_PATCHES:
+            said |= dict.fromkeys(group, f"{name} (for {len(group)})")
+    return list(dict.fromkeys(said.values()))
 
 
 # The keys by stage whose stages an equation can replace one at a time.

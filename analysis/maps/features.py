@@ -25,7 +25,7 @@ KM2_BY_UNIT = {"area_km2": 1.0, "area_ha": 0.01, "area_daa": 0.001, "area_m2": 1
 HEADERS = {
     "name": "navn, namn, property, property name, eiendom, fastighet, patch, label, kommunenavn, jaktfelt, vald, id",
     "owner": "landowner, owner name, eier, grunneier, ägare, markägare",
-    "management_area": "management unit, bestandsplanområde, forvaltningsområde, älgskötselområde",
+    "management_area": "management unit, bestandsplanområde, forvaltningsområde, älgskötselområde, vald",
     "density": "moose per km2, density per km2, tetthet, elgtetthet, täthet, älgtäthet",
     "area_km2": "km2, areal km2, size km2, sq km, area sq km",
     "area_ha": "ha, hectares, hektar, areal ha, size ha, area hectares",
@@ -86,8 +86,8 @@ class Columns:
         self._source = features.source
         self.every_header = list(dict.fromkeys(header for each in features.all for header in each.cells))
         self.headers = {column: self._chosen(column, header) for column, header in chosen.items() if header}
-        free = [header for header in self.every_header if header not in self.headers.values()]
         for column, spellings in _SPELLINGS.items():
+            free = [header for header in self.every_header if header not in self.headers.values()]
             found = [header for spelling in spellings for header in free if folded(header) == spelling]
             if found and column not in self.headers:
                 self.headers[column] = found[0]

@@ -132,8 +132,24 @@ def _system(
     pair = _centre_columns(columns)
     points = shapely.get_coordinates(given)
     if features.is_geojson or pair is None or None in areas:
-        return DEGREES if _fits_degrees(points) else "m"
-    return _CENTRES[pair] or _system_by_spacing(points, np.array(areas), features.source)
+        system = DEGREES if _fits_degrees(points) else "m"
+    else:
+        system = _CENTRES[pair] or _system_by_spacing(points, np.array(areas), features.source)
+    if system == "m" and _may_be_web_mercator(points):
+        raise InputError(
+            f"The coordinates in {features.source} may be those of a web map, whose metres are far from true in the "
+            "north. If so, give --crs EPSG:3857. Otherwise give their own system, or --crs m."
+        )
+    return system
+
+
+def _may_be_web_mercator(points: np.ndarray) -> bool:
+    """Return whether metres lie where Web Mercator has moose country, and the usual national grids have little."""
+    east, north = np.median(points, axis=0) / 1000
+    is_far_north = north > 8000
+    is_america = east < -5000 and north > 4500
+    is_baltic = 1150 < east < 3200 and north > 7000
+    return bool(is_far_north or is_america or is_baltic)
 
 
 def _system_by_spacing(points: np.ndarray, areas: np.ndarray, source: str) -> str:

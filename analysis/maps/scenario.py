@@ -13,7 +13,7 @@ from alces.abm.parameters.overrides import UNSET, overridden
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.ensemble.setups import ResolvedRules
-from alces.analysis.keys.idle import AREAS_OF_A_MAP
+from alces.analysis.keys.idle import AREAS_OF_A_MAP, OWNERS_OF_A_MAP
 from alces.analysis.maps.properties import Property
 
 Keys = dict[str, Any]
@@ -98,9 +98,9 @@ def landscape_scenario(pattern: Pattern, properties: Sequence[Property], source:
     keys |= _people(like, pattern.owner, holdings, areas) | _wolves(like, properties)
     keys |= {
         "name": source.rpartition(".")[0] or "landscape",
-        "title": f"{len(properties)} properties with the moose and prices of {like.name}",
+        "title": f"A landscape with the moose and prices of {like.name}",
         "sources.patches": f"From {source}. The density sets area and initial_stock",
-        "sources.landowners": f"From {source}, each with the rule of {pattern.owner} in {like.name}",
+        "sources.landowners": f"{OWNERS_OF_A_MAP} {source}, each with the rule of {pattern.owner} in {like.name}",
     }
     for owner, areas_km2 in land_by_area(properties).items():
         if area := max(areas_km2, key=areas_km2.__getitem__):

@@ -240,9 +240,23 @@ class LocalSolver:
         allowance = _FEW * (np.array(problem.dynamics.controls.exact) == patch)
         tight = self.solve(point, problem.discount, allowance)
         loose = self.solve(point, problem.discount, 2 * allowance)
-        if tight is None or loose is None:
-            raise SolverError("The solver did not converge on the cow-calf rule's shadow price.")
-        gain = loose.value - tight.value
+        gain = loose.value - tight.value if tight and loose else self._gain_at_shadow_prices(point, allowance)
         if abs(gain) < 1e-9:
             return 0.0
         return float(gain / _FEW * problem.unit / problem.layout.units[problem.patches.index(patch)])
+
+    def _gain_at_shadow_prices(self, point: Point, allowance: np.ndarray) -> float:
+        """Return what doubling an allowance of cows adds in one year, with the herd that is left at its shadow prices.
+
+        By the envelope theorem that is the gain, if the rule acts by sparing cows and no limit of the law binds.
+        """
+        problem = self.problem
+
+        def worth(extra_cows: np.ndarray) -> float:
+            year = problem.step(point.state, point.controls, extra_cows)
+            following, value, limits = (output.full().ravel() for output in year)
+            if problem.scenario.hunting.by_stage or (limits[problem.live_limits(point.occupied)] > -_FEW).any():
+                raise SolverError("The solver did not converge on the cow-calf rule's shadow price.")
+            return float(value.item() + point.prices @ following / (1 + problem.discount))
+
+        return worth(2 * allowance) - worth(allowance)

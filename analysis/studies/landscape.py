@@ -5,17 +5,19 @@ import numbers
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from alces.abm.errors import InputError, kind_of
+from alces.abm.errors import InputError, SolverError, kind_of
 from alces.abm.inputs.values import listed, require_dictionary
 from alces.abm.parameters.common import flatten
 from alces.abm.scenario import ALL, SeasonalScenario, load_scenario
 from alces.abm.scenario.loading import unusual_values
 from alces.abm.scenario.writing import to_toml
+from alces.analysis.ensemble.setups import ResolvedRules
 from alces.analysis.maps.features import Columns, Features, read_features
 from alces.analysis.maps.places import Located, locate
 from alces.analysis.maps.properties import Property, read_properties
@@ -125,9 +127,10 @@ def _findings(scenario: SeasonalScenario, pattern: Pattern, properties: Sequence
     herd = sum(map(scenario.initial_total, scenario.patches))
     sentence = (
         f"The landscape has {counted(len(areas), 'property', 'properties')} with "
-        f"{counted(len(scenario.landowners), 'owner')} on {number(sum(areas))} km², and {about(herd)} moose in autumn."
+        f"{counted(len(scenario.landowners), 'owner')} on {number(sum(areas))} km², and {about(herd)} moose in autumn"
+        f"{' without wolves' if any(map(scenario.has_wolves, scenario.patches)) else ''}."
     )
-    if len(areas) > 1:
+    if number(min(areas)) != number(max(areas)):
         sentence += f" The properties have from {number(min(areas))} to {number(max(areas))} km²."
     yield Finding("landscape.size", sentence, area_km2=sum(areas), herd=herd)
 
@@ -140,13 +143,30 @@ def _findings(scenario: SeasonalScenario, pattern: Pattern, properties: Sequence
 
     with_wolves = [patch for patch in scenario.patches if scenario.has_wolves(patch)]
     if with_wolves:
-        sentence = f"Wolves hunt on {counted(len(with_wolves), 'property', 'properties')}, and make the herd smaller."
-        yield Finding("landscape.wolves", sentence, patches=with_wolves)
+        sentence = f"Wolves hunt on {counted(len(with_wolves), 'property', 'properties')}."
+        yield Finding("landscape.wolves", sentence + _under_wolves(scenario, pattern), patches=with_wolves)
     elif any(map(pattern.like.has_wolves, pattern.like.patches)):
         sentence = (
             f"There are no wolves. Name the packs in a column wolf_territory to have those of {pattern.like.name}."
         )
         yield Finding("landscape.wolves", sentence, patches=[])
+
+
+def _under_wolves(scenario: SeasonalScenario, pattern: Pattern) -> str:
+    """Say what the wolves leave of the herd in the long run, if it settles."""
+    steady = None
+    if pattern.is_steady:
+        with suppress(SolverError):
+            steady = ResolvedRules(scenario, None, 1, stability=False).steady_state(1)
+    if steady is None or not steady.converged:
+        return ""
+    sentence = f" With them the whole herd settles at {about(sum(steady.state.herds().values()))}"
+    if not steady.empty:
+        return f"{sentence}."
+    return (
+        f"{sentence}, and dies out in {some_of(steady.empty)}. If only a part of a pack's territory is on the map, "
+        "set wolves.pressure to that share."
+    )
 
 
 def _reading(features: Features, columns: Columns, located: Located) -> Finding:
@@ -190,8 +210,9 @@ def _warnings(scenario: SeasonalScenario, properties: Sequence[Property], column
     labels = Counter(each.label.casefold() for each in properties)
     if namesakes := [each.patch for each in properties if labels[each.label.casefold()] > 1]:
         yield f"Properties of the same name are kept apart, as {some_of(namesakes)}."
-    if divided := [owner for owner, land in land_by_area(properties).items() if len(land) > 1]:
-        yield f"An owner joins one management area, so {some_of(divided)} is counted where it has most of its land."
+    divided = {owner: land for owner, land in land_by_area(properties).items() if len(land) > 1}
+    if joined := [f"{owner} in {max(land, key=land.__getitem__) or 'none'}" for owner, land in divided.items()]:
+        yield f"An owner joins only the management area where it has most of its land: {some_of(joined)}."
     highest = max(each.density for each in properties)
     if highest > _HIGHEST_USUAL_DENSITY:
         yield f"A density of {highest:g} moose per km² is used as given. If it is per 1,000 ha, divide it by 10."

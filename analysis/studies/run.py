@@ -11,6 +11,7 @@ import pandas as pd
 from alces.abm.ecology.packs import POACHED
 from alces.abm.errors import FormulaError, InputError, SolverError
 from alces.abm.ledger import goal_measure
+from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.rules.own import rule_name, rule_names, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
@@ -338,6 +339,13 @@ def _agreement(rows: pd.DataFrame, summary: RunSummary, settings: Settings, tole
         return f"A stock differs by more than {within} from {against}: {_stock_in_words(_worst_stock(rows))}."
     if settings.replicates == 1:
         return f"Undecided: one replicate gives no interval, so it cannot be tested against {against}."
+    stocks = rows[rows.measure == "stock"]
+    if len(set(stocks.patch) - {ALL}) > FEW_PATCHES:  # among so many, some gap is always at the very limit
+        undecided = stocks.replicates_needed.dropna()
+        return (
+            f"Undecided for {len(undecided):,} of the {len(stocks):,} stocks whether they are within {within} of "
+            f"{against}; about {undecided.quantile(0.5, 'higher'):,.0f} replicates would tell for half of those."
+        )
     needed = f"{summary.replicates_needed:,.0f}"
     return f"Undecided whether every stock is within {within} of {against}; about {needed} replicates would tell."
 

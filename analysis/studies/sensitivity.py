@@ -336,10 +336,8 @@ def _ranges_table(ranges: Ranges) -> pd.DataFrame:
 
 def _points_table(points: Sequence[Mapping[str, float]], outputs: DesignOutputs) -> pd.DataFrame:
     """Return a row for each point, with its keys and then its outputs."""
-    table = pd.DataFrame(points)
-    for (patch, measure), output in outputs.items():
-        table[f"{patch}.{measure}"] = output
-    return table
+    by_output = {f"{patch}.{measure}": output for (patch, measure), output in outputs.items()}
+    return pd.DataFrame(pd.DataFrame(points).to_dict("series") | by_output)
 
 
 _MEASURE_NAMES = {"stock": "herd", "surplus": "social surplus", "collapsed": "risk of collapse"}

@@ -43,7 +43,7 @@ from alces.analysis.requests.studies import TuneRequest
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
-from alces.analysis.results.words import about_amount, goal_name, herd_totals, payoff_period, percent
+from alces.analysis.results.words import about_amount, goal_name, herd_totals, payoff_period, percent, some_of
 from alces.analysis.studies.behaviour import new_constant_warnings
 from alces.analysis.studies.headline import (
     REPLICATES,
@@ -152,7 +152,10 @@ def _own_rules(family: RuleFamily) -> Mapping[str, Rule]:
 def _checked_generations(generations: int | None, variables: int) -> int:
     """Return the rounds of the search. By default there are more for more variables."""
     if variables > MOST_VARIABLES:
-        raise InputError(f"That is {variables} parameters, and the limit is {MOST_VARIABLES}. Tune one --owner.")
+        raise InputError(
+            f"That is {variables} parameters, and the limit is {MOST_VARIABLES}. Tune one --owner, or a --rule with "
+            "fewer, as proportional has."
+        )
     if generations is None:
         return _BASE_GENERATIONS + _GENERATIONS_PER_VARIABLE * variables
     return whole_number("generations", generations, 1, MOST_GENERATIONS)
@@ -264,12 +267,17 @@ def _findings(rows: pd.DataFrame, summary: TuneSummary, base: Scenario, settings
     return findings
 
 
+_MOST_PARAMETERS_SAID = 16
+
+
 def _parameters(summary: TuneSummary) -> str:
     """Say which values the search chose, and what their keys mean."""
     values = [f"{key.removeprefix('landowners.')} = {value:,g}" for key, value in summary.parameters.items()]
     parts = {part for key in summary.parameters if key.startswith("landowners.") for part in key.split(".")[2:]}
     meanings = [meaning for part, meaning in _KEY_MEANINGS.items() if part in parts]
     explanation = f" Here {listed(meanings)}." if meanings else ""
+    if len(values) > _MOST_PARAMETERS_SAID:
+        return f"The tuned rule has {some_of(values)}, which --out saves.{explanation}"
     return f"The tuned rule has {listed(values)}.{explanation}"
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import textwrap
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -92,8 +94,10 @@ def draw_map(axes: Axes, scenario: Scenario, layer: Layer, width: float, with_ar
     if with_wolves := [shape for name, shape in outlines.items() if scenario.has_wolves(name)]:
         _mark_wolves(axes, _joined(with_wolves))
     points_per_km = 72 * width * min(1 / (east - west), _TALLEST / (north - south))
-    for name, patch in scenario.seasonal().patches.items():
-        _write_name(axes, patch.label or name, outlines[name], points_per_km)
+    labels = {name: patch.label or name for name, patch in scenario.seasonal().patches.items()}
+    uses = Counter(map(str.casefold, labels.values()))
+    for name, label in labels.items():
+        _write_name(axes, name if uses[label.casefold()] > 1 else label, outlines[name], points_per_km)
     _draw_scale_bar(axes, west, south - 0.04 * max(north - south, 0.3 * (east - west)), east - west)
     axes.set(title=layer.title, aspect="equal")
     axes.margins(0.02)
@@ -178,18 +182,21 @@ def _mark_wolves(axes: Axes, wolf_range: Shape) -> None:
 
 
 def _write_name(axes: Axes, name: str, shape: Shape, points_per_km: float) -> None:
-    """Write a name in the widest part of its patch, if it fits there."""
+    """Write a name in the widest part of its patch, if it fits there on one line or broken."""
     import shapely
     from matplotlib.patheffects import withStroke
 
     largest = max(shapely.get_parts(shape), key=lambda part: part.area)
     middle = largest.centroid if largest.contains(largest.centroid) else largest.representative_point()
-    half_width = len(name) * _LETTER_WIDTH / points_per_km / 2
-    half_height = _NAME_SIZE / points_per_km / 2
-    room = shapely.box(middle.x - half_width, middle.y - half_height, middle.x + half_width, middle.y + half_height)
-    if (room & largest).area > 0.85 * room.area:
-        halo = [withStroke(linewidth=1.6, foreground="white")]
-        axes.text(middle.x, middle.y, name, ha="center", va="center", fontsize=_NAME_SIZE, path_effects=halo)
+    halo = [withStroke(linewidth=1.6, foreground="white")]
+    for lines in ([name], textwrap.wrap(name, len(name) * 2 // 3 or 1, break_long_words=False) or [name]):
+        half_width = max(map(len, lines)) * _LETTER_WIDTH / points_per_km / 2
+        half_height = len(lines) * _NAME_SIZE / points_per_km / 2
+        room = shapely.box(middle.x - half_width, middle.y - half_height, middle.x + half_width, middle.y + half_height)
+        if (room & largest).area > 0.85 * room.area:
+            text = "\n".join(lines)
+            axes.text(middle.x, middle.y, text, ha="center", va="center", fontsize=_NAME_SIZE, path_effects=halo)
+            return
 
 
 def _draw_scale_bar(axes: Axes, west: float, south: float, width: float) -> None:

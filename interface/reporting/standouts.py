@@ -74,4 +74,5 @@ def titled(scenario: Scenario, reasons: dict[str, str]) -> dict[str, str]:
 def reasons_note(reasons: dict[str, str]) -> str:
     """Return the sentence under a table that says why its patches are there."""
     named = "; ".join(f"{patch}, {why}" for patch, why in reasons.items())
-    return f"Standing out: {named}." if reasons else "No patch stands out."
+    ranking = " Densities are ranked without noise." if "density" in named else ""
+    return f"Standing out: {named}.{ranking}" if reasons else "No patch stands out."

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from alces.abm.scenario import ALL
+from alces.abm.scenario import ALL, Scenario
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import number, percent
 from alces.reporting.kinds import Drawings
 from alces.reporting.maps import Layer, map_figure, per_km2
+from alces.reporting.standouts import has_many
 from alces.reporting.tables import ReadableTable, lookup
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+_AT_EACH_END = 3
 
 
 def tables(result: ResultData) -> Iterator[ReadableTable]:
@@ -27,10 +32,24 @@ def tables(result: ResultData) -> Iterator[ReadableTable]:
     for patch, owner in scenario.owners().items():
         amounts = [number(values[patch, measure, ALL]) for measure in ("area_km2", "stock")]
         cells.append([patch, owner, *amounts, *(percent(sum(links[patch].values())) for links in away.values())])
-    yield ReadableTable("The properties", ["patch", "owner", "km²", "autumn herd", *away], cells, labels=2)
+    header = ["patch", "owner", "km²", f"autumn herd{_without_wolves(scenario)}", *away]
+    yield ReadableTable("The properties", header, cells, labels=2)
 
 
-brief = tables
+def brief(result: ResultData) -> Iterator[ReadableTable]:
+    """Yield the properties or, of many, the largest and the smallest."""
+    (table,) = tables(result)
+    if not has_many(result):
+        yield table
+        return
+    values = lookup(result.rows)
+    by_size = sorted(table.rows, key=lambda row: -values[row[0], "area_km2", ALL])
+    ends = [*by_size[:_AT_EACH_END], *by_size[-_AT_EACH_END:]]
+    yield replace(table, title="The largest and the smallest properties", rows=ends)
+
+
+def _without_wolves(scenario: Scenario) -> str:
+    return " without wolves" if any(map(scenario.has_wolves, scenario.patches)) else ""
 
 
 def drawings(result: ResultData) -> Drawings:
@@ -42,7 +61,7 @@ def properties(result: ResultData) -> Figure:
     assert result.scenario
     scenario = result.scenario.seasonal()
     herds = {patch: scenario.initial_total(patch) for patch in scenario.patches}
-    layers = [Layer("Density in autumn", "Moose per km²", per_km2(scenario, herds))]
+    layers = [Layer(f"Density in autumn{_without_wolves(scenario)}", "Moose per km²", per_km2(scenario, herds))]
     for title, links in (
         ("Hunted away from home", scenario.links.hunted_in),
         ("Wintering away", scenario.links.winters_in),

@@ -64,11 +64,17 @@ def test_every_coordinate_system_gives_the_true_areas_and_the_same_links(crs, na
     assert result.scenario.links.hunted_in["St Olav"] == pytest.approx(usual["St Olav"], rel=0.02)
 
 
+def test_a_web_maps_metres_are_not_taken_as_true():
+    with pytest.raises(InputError, match="give --crs EPSG:3857"):
+        made(geojson("EPSG:3857", named=False))
+    assert areas_of(made(geojson("EPSG:3857", named=False), crs="3857")) == pytest.approx(AREAS, rel=2e-3)
+
+
 def test_without_pyproj_metres_are_read_and_degrees_say_what_to_install(monkeypatch):
     in_metres, in_degrees = geojson(named=False), geojson("EPSG:4326", named=False)
     monkeypatch.setitem(sys.modules, "pyproj", None)
     assert areas_of(made(in_metres)) == pytest.approx(AREAS)
-    with pytest.raises(InputError, match="longitude and latitude needs pyproj. Install it with: pip install pyproj"):
+    with pytest.raises(InputError, match=r"longitude and latitude needs pyproj.*: pip install pyproj"):
         made(in_degrees)
 
 
@@ -121,6 +127,28 @@ def test_marked_winter_ranges_take_the_migrants_of_their_nearest_neighbours():
     table = pd.DataFrame({"name": list("abcd"), "area_km2": 25, "x_km": [0, 5, 10, 15], "y_km": 0})
     scenario = made(table.assign(winter_range=[True, False, False, True])).scenario
     assert scenario.links.winters_in == {"a": {}, "b": {"a": 0.2}, "c": {"d": 0.2}, "d": {}}
+
+
+def test_what_the_wolves_leave_of_the_herd_is_said():
+    result = made(ROWS.assign(wolf_territory=["yes", *"----"]), density=2)
+    said = " ".join(result.findings)
+    assert "250 moose in autumn without wolves" in said
+    assert "settles at 200, and dies out in a." in said
+
+
+def test_a_vald_is_a_management_area_unless_it_is_the_only_name():
+    assert made(ROWS.assign(Vald=list("xxyyy"))).scenario.management_areas() == {"x": ["a", "b"], "y": list("cde")}
+    named_by_vald = made(ROWS.rename(columns={"name": "Vald"})).scenario
+    assert list(named_by_vald.patches) == list("abcde") and not named_by_vald.management_areas()
+
+
+def test_only_the_users_own_idle_keys_are_warned_of_and_once_for_many_owners():
+    scenario = made(
+        pd.DataFrame({"name": list("abcdefghi"), "area": 100, "x_km": range(0, 90, 10), "y_km": 0})
+    ).scenario
+    assert not [warning for warning in alces.solve(scenario).warnings if "no part" in warning]
+    changed = alces.load_scenario(scenario, {"landowners.all.rate": 0.1})
+    assert "landowners.NAME.rate (for 9) plays no part in solve" in " ".join(alces.solve(changed).warnings)
 
 
 def test_a_missing_owner_or_area_is_nobodys_name():

@@ -92,3 +92,14 @@ def test_an_even_commons_has_the_optimum_of_one_patch():
     assert best.value == pytest.approx(3 * find_optimum(squares(1), "profit").value)
     rules = dict.fromkeys(shared.landowners, at_rates(shared, best.rates))
     assert steady_state(shared, rules).state.herds() == pytest.approx(best.state.herds(), rel=1e-5)
+
+
+@pytest.mark.parametrize("discount_rate", [0, 0.05])
+def test_the_cow_calf_rule_has_the_same_price_where_solving_again_fails(discount_rate, monkeypatch):
+    crowded = {"moose.max_fecundity": 0.7, "patches.outer.hunted_in.inner": 0.3, "economy.discount_rate": discount_rate}
+    solver = SeasonalSolver(alces.load_scenario("koppang", crowded | {"hunting.cow_calf_rule": True}), "meat")
+    local, point = solver._local, solver._points[0]
+    by_solving = local.cow_calf_price(point, "inner")
+    monkeypatch.setattr(local, "solve", lambda *arguments: None)
+    assert by_solving != 0
+    assert local.cow_calf_price(point, "inner") == pytest.approx(by_solving, rel=0.01)

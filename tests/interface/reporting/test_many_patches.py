@@ -24,6 +24,14 @@ def test_the_terminal_has_the_whole_and_the_extremes_and_no_other_patch(ensemble
     assert {"p1", "p7"} <= set(first_cells) and "p4" not in first_cells
 
 
+def test_the_replicates_needed_are_not_those_of_the_one_stock_nearest_the_limit():
+    result = alces.run(squares(9, scale=2), engine="cohorts", replicates=30, years=5, seed=1, workers=1)
+    needed = result.rows.query("measure == 'stock'").replicates_needed.dropna()
+    (said,) = [finding for finding in result.findings if finding.startswith(f"Undecided for {len(needed)} of the 50")]
+    enough = float(said.partition("about ")[2].split()[0].replace(",", ""))
+    assert (needed < enough).mean() <= 0.5 <= (needed <= enough).mean()
+
+
 def test_the_map_is_the_main_figure_and_shows_moose_for_each_square_kilometre(ensemble):
     density = ensemble.plot().axes[0].collections[0].get_array()
     assert list(density) == pytest.approx([ensemble.value("stock", patch) / 50 for patch in ensemble.scenario.patches])
