@@ -20,6 +20,7 @@ from alces.analysis.requests.studies import CompareRequest
 from alces.analysis.results.words import percent, relative
 from alces.app.wording import REPLICATES, SEED, Tab
 from alces.reporting import style
+from alces.reporting.maps import herd_layers, map_figure, risk_layer
 from alces.reporting.tables import ReadableTable, select
 from alces.result import Result
 from alces.running import perform
@@ -269,3 +270,15 @@ def _draw(axes: Axes, band: Band, divisor: float, name: str, colour: str) -> Non
     high = band.high / divisor
     axes.fill_between(years, low, high, color=colour, alpha=0.22, linewidth=0, label="90% of replicates")
     axes.set_xlim(0, len(years))
+
+
+def change_map(change: Change, scenario: Scenario) -> Figure:
+    """Draw the density, the harvest and the risk of collapse in each patch, after any change."""
+    prospects = change.after or change.before
+
+    def means(measure: str) -> dict[str, float]:
+        return {patch: prospects.mean(patch, measure, _LATE) for patch in scenario.patches}
+
+    layers = [*herd_layers(scenario, means), risk_layer(prospects.collapsed, SETTINGS.years)]
+    title = f"{'With your change' if change.after else 'Unchanged'}: the means of {_span(_LATE)}"
+    return map_figure(scenario, title, layers)

@@ -19,6 +19,7 @@ GAME_QUESTIONS = {
     _FIRST: "",
     **{LABELS[name]: name for name in ("coalitions", "repeated", "instruments", "migration", "chance", "tournament")},
     _LEADERS: "payoffs",
+    **{LABELS[name]: name for name in ("areas", "sizes")},
 }
 STRATEGIES = {"a share to shoot": "rates", "a herd to leave": "winter_herd"}
 
@@ -39,6 +40,8 @@ class GameChoice:
             strategy=STRATEGIES[self.strategy],
             leaders=list(scenario.landowners) if self.question == _LEADERS else (),
             coalitions=asked == "coalitions",
+            areas=asked == "areas",
+            sizes=asked == "sizes",
             repeated=asked == "repeated",
             instruments="all" if asked == "instruments" else (),
             migration=asked == "migration",

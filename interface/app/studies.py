@@ -15,6 +15,7 @@ from alces.app.change import (
     change_between,
     change_figure,
     change_findings,
+    change_map,
     change_tables,
     follows_families,
     in_full,
@@ -24,6 +25,7 @@ from alces.app.showing import Download, Html, Illustrated, Note, answer_html, fi
 from alces.app.uploads import Upload, UploadedFile
 from alces.app.visits import Visit
 from alces.app.wording import LABELS, REPLICATES
+from alces.reporting.maps import has_map
 
 _REPORT = "Download the report"
 
@@ -36,7 +38,8 @@ def BeforeAndAfter(visit: Visit, base: Scenario, scenario: Scenario) -> None:
         change = change_between(base, scenario, progress)
         draw = partial(change_figure, change, visit.is_narrow)
         figure = figure_html(draw, "The herd, the harvest and the profit, year by year")
-        return answer_html(change_findings(change), figure, change.warnings, change_tables(change))
+        answer = answer_html(change_findings(change), figure, change.warnings, change_tables(change))
+        return answer + figure_html(partial(change_map, change, scenario)) if has_map(scenario) else answer
 
     def report() -> bytes:
         with COMPUTING:

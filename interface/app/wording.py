@@ -38,6 +38,8 @@ LABELS = {
     "set": "Other keys",
     "claims": "Your own figures",
     "coalitions": "Who would join an agreement?",
+    "areas": "Who gains by management areas?",
+    "sizes": "How large must an area be?",
     "repeated": "Would an agreement last?",
     "migration": "What does migration cost?",
     "tournament": "Which way of learning wins?",
@@ -45,6 +47,9 @@ LABELS = {
     "instruments": "Which policy would mend it?",
 }
 _PHRASES = {
+    "`alces run --engine agents`": f"“{Tab.FOREST}”",
+    "with --area NAME=OWNER,OWNER, or with the key": f"under “{LABELS['set']}”, as",
+    ": see --area": "",
     "--engine agents": f"single animals, as in “{Tab.FOREST}”",
     "--engine cohorts": f"“{Tab.CHANGE}”",
     "add --keep-all": f"tick “{LABELS['keep-all']}”",

@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from alces.abm.geography import Shape, shapes
 from alces.abm.scenario import Scenario
 from alces.reporting import style
 from alces.reporting.panels import wrapped_panels
-from alces.reporting.standouts import by_patch
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,12 +62,17 @@ def per_km2(scenario: Scenario, values: Mapping[str, float]) -> dict[str, float]
     return {name: value / (scenario.scale * (patches[name].size_km2 or math.nan)) for name, value in values.items()}
 
 
-def herd_layers(scenario: Scenario, rows: pd.DataFrame, column: str) -> list[Layer]:
-    """Return the layers of the density and the harvest, from a table of rows."""
+def herd_layers(scenario: Scenario, values_of: Callable[[str], Mapping[str, float]]) -> list[Layer]:
+    """Return the layers of the density and the harvest. `values_of` gives a measure by patch."""
     return [
-        Layer("Density in autumn", "Moose per km²", per_km2(scenario, by_patch(rows, "stock", column))),
-        Layer("Harvest", "Moose per km² a year", per_km2(scenario, by_patch(rows, "harvest", column))),
+        Layer("Density in autumn", "Moose per km²", per_km2(scenario, values_of("stock"))),
+        Layer("Harvest", "Moose per km² a year", per_km2(scenario, values_of("harvest"))),
     ]
+
+
+def risk_layer(risks: Mapping[str, float], years: int) -> Layer:
+    per_cent = {patch: 100 * risk for patch, risk in risks.items()}
+    return Layer("Risk of collapse", f"% of replicates, within {years} years", per_cent, least_top=10)
 
 
 def map_figure(scenario: Scenario, title: str, layers: Sequence[Layer], with_areas: bool = False) -> Figure:

@@ -19,7 +19,7 @@ from alces.analysis.results.result import ResultData
 from alces.analysis.results.words import STAGE_NAMES, label, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
-from alces.reporting.maps import Layer, has_map, herd_layers, map_figure
+from alces.reporting.maps import has_map, herd_layers, map_figure, risk_layer
 from alces.reporting.panels import panel_grid, wrapped_panels
 from alces.reporting.standouts import by_patch, has_many, reasons_note, standouts, titled
 from alces.reporting.studies import herd, licences, own
@@ -228,11 +228,8 @@ def bands(result: ResultData) -> Figure:
 def ensemble_map(result: ResultData) -> Figure:
     """Draw the mean density and harvest, and the risk of collapse."""
     assert result.scenario
-    risks = {patch: 100 * risk for patch, risk in by_patch(result.tables["outcomes"], "collapsed", "mean").items()}
-    collapse = Layer(
-        "Risk of collapse", f"% of replicates, within {result.settings['years']} years", risks, least_top=10
-    )
-    layers = [*herd_layers(result.scenario, result.rows, "mean"), collapse]
+    layers = herd_layers(result.scenario, partial(by_patch, result.rows, column="mean"))
+    layers.append(risk_layer(by_patch(result.tables["outcomes"], "collapsed", "mean"), result.settings["years"]))
     return map_figure(result.scenario, f"{result.scenario.name}: the ensemble's means", layers)
 
 

@@ -17,7 +17,7 @@ from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.maps import has_map, herd_layers, map_figure
 from alces.reporting.panels import panel_grid, wrapped_panels
-from alces.reporting.standouts import extremes, has_many, titled
+from alces.reporting.standouts import by_patch, extremes, has_many, titled
 from alces.reporting.studies import herd, own
 from alces.reporting.tables import ReadableTable, lookup, patches_and_total, places, select
 
@@ -97,8 +97,8 @@ def _accounts(rows: pd.DataFrame) -> ReadableTable:
         if any(amounts) or measure in ("profit", "surplus"):
             cells.append([label(measure), *map(number, amounts)])
     if patches[:1] == [ALL]:  # too many to be columns
-        headings, *by_patch = zip(*cells, strict=True)
-        cells = [[patch, *amounts] for patch, amounts in zip(patches, by_patch, strict=True)]
+        headings, *columns = zip(*cells, strict=True)
+        cells = [[patch, *amounts] for patch, amounts in zip(patches, columns, strict=True)]
         return ReadableTable("Accounts (NOK a year)", ["patch", *headings], cells)
     return ReadableTable("Accounts (NOK a year)", ["", *patches], cells)
 
@@ -158,7 +158,7 @@ def drawings(result: ResultData) -> Drawings:
     if "path" in result.tables and own.own_names(result):
         drawn["own"] = partial(own_path, result)
     if has_map(result.scenario):
-        layers = herd_layers(result.scenario, result.rows, "value")
+        layers = herd_layers(result.scenario, partial(by_patch, result.rows, column="value"))
         drawn["map"] = partial(map_figure, result.scenario, "The optimal steady state", layers)
     drawn["deaths"] = partial(herd.causes_of_death, result.scenario, result.rows, "value")
     drawn["accounts"] = partial(herd.owners_accounts, result.scenario, result.rows, "value")

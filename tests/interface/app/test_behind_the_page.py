@@ -1,4 +1,5 @@
 import pytest
+from landscapes import squares
 
 import alces
 from alces.abm.scenario import builtin_names
@@ -7,7 +8,7 @@ from alces.analysis.ensemble.setups import ResolvedRules
 
 pytest.importorskip("solara")
 
-from alces.app.change import SETTINGS, change_between, change_figure, change_findings, in_full
+from alces.app.change import SETTINGS, change_between, change_figure, change_findings, change_map, in_full
 from alces.app.choices import Choices
 from alces.app.questions import GameChoice
 from alces.app.seasons import setup_after
@@ -128,3 +129,12 @@ def test_users_text_stays_text():
     html = answer_html([name, name], "", [name], [ReadableTable(name, [name], [[name]], note=name)])
     assert "<b>" not in html
     assert html.count("&lt;b&gt;Åmot") == 7
+
+
+def test_the_map_shows_the_density_and_the_risk_after_the_change():
+    base = squares(2, movement__hunt_km=1)
+    emptied = alces.load_scenario(base, {"landowners.p1.rate": 0.6})
+    change = change_between(base, emptied)
+    density, _, risk = (axes.collections[0].get_array() for axes in change_map(change, emptied).axes[:3])
+    assert list(density) == pytest.approx([change.after.mean(patch, "stock", LATE) / 100 for patch in base.patches])
+    assert risk[1] == 100
