@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from key_changes import MAPPED
 from support import scenario
 
 import alces
@@ -68,7 +69,7 @@ def test_a_value_that_cannot_be_run_is_refused_by_name(name, key, value):
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "key", "value"), sorted(unusual_values(), key=lambda case: case.id))
 def test_any_other_unusual_value_is_run_and_warned_of(name, key, value):
-    keys = EVERYTHING_ON[name] | {key: value}
+    keys = EVERYTHING_ON[name] | (MAPPED if key.startswith("movement.") else {}) | {key: value}
     try:
         result = alces.sweep(alces.load_scenario(name, keys), {"collapse_share": [0.1, 0.2]}, **TINY)
     except alces.InputError as refusal:
