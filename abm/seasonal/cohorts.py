@@ -154,9 +154,11 @@ class CohortYear:
                 continue
             if self._spares(target):
                 exposed = self._without_calf(patch, target)
-                wanted = taken[target] = minimum(wanted, total(exposed))
             else:
                 exposed = [counts[member] for counts, member in self._entries(patch, target)]
+            # With visitors, the ground's count was added up in another order, and may be larger by a rounding error.
+            if self._spares(target) or patch in self.visitors:
+                wanted = taken[target] = minimum(wanted, total(exposed))
             self._remove(patch, target, self.streams.hunt.share_out(wanted, exposed))
         record.harvest = whole_stages(taken)
 

@@ -139,3 +139,13 @@ def test_a_formula_that_mixes_the_ground_and_the_herd_is_warned_of():
     for keys, count in ((SHARED, 1), ({}, 0)):
         warnings = key_warnings([Use(scenario("koppang", **mixed, **keys), SOLVE)])
         assert sum("In measures.rate, autumn is the patch's own herd" in each for each in warnings) == count
+
+
+def test_a_shared_ground_that_is_shot_out_leaves_no_negative_moose():
+    """A class that rounding takes below zero would then grow without limit."""
+    by_age = {"moose.female_weight_by_age": {0: 59, 1: 123, 5: 180}}
+    for share in np.linspace(0.05, 0.95, 30):
+        keys = {"patches.inner.hunted_in.outer": share, "landowners.all.rate": 1}
+        loaded = alces.load_scenario("koppang", keys | by_age)
+        _, herd = path(loaded, {}, loaded.initial_state(), 1)
+        assert min(min(counts) for counts in herd.moose.values()) >= 0, share
