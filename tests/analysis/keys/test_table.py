@@ -51,14 +51,22 @@ def test_the_table_has_every_key_and_nothing_else():
     assert set(MAY_MOVE_NOTHING) <= set(KEY_NEEDS)
 
 
-@pytest.mark.parametrize("model", MODELS)
+FORMS_NO_AREAS = pytest.mark.xfail(strict=True, reason="no command tried here reads landowners.*.management_area")
+
+
+@pytest.mark.parametrize(
+    "model", [pytest.param(name, marks=[FORMS_NO_AREAS] * (name == "seasonal")) for name in MODELS]
+)
 def test_every_key_has_a_changed_value(model):
     changed = {change.pattern for change in changes_in(NEEDS_MET) if change.scenario.model == model}
     # The logistic model has one patch, and its best path needs no plan. NEEDS_UNMET has these.
     never_matter = {"landowners.*.patches", "landowners.*.replan_years", "manager.replan_years"}
-    # Only `game --areas` and `--coalitions` form them, and have tests of their own.
-    of_areas = {"landowners.*.management_area"}
-    assert keys_with_numbers(model) - changed == (never_matter if model == "logistic" else of_areas)
+    assert keys_with_numbers(model) - changed == (never_matter if model == "logistic" else set())
+
+
+def test_no_seasonal_key_but_the_management_area_lacks_a_changed_value():
+    changed = {change.pattern for change in changes_in(NEEDS_MET) if change.scenario.model == "seasonal"}
+    assert keys_with_numbers("seasonal") - changed <= {"landowners.*.management_area"}
 
 
 @pytest.mark.parametrize("name", builtin_names())
