@@ -294,8 +294,14 @@ class ResidualEquations:
 
     def values_of_draws(self, draws: np.ndarray) -> np.ndarray:
         """Return the residuals' values at many points at once. Both arrays have a row for each draw."""
-        values, _ = _evaluate(self._model.map(len(draws)), draws)
-        return values.reshape(len(draws), -1)
+        values = np.empty((len(draws), self._shape[0]))
+        buffer, call = self._model.buffer()
+        # CasADi's own `map` takes longer to set up than these calls take to run.
+        for draw, its_values in zip(np.ascontiguousarray(draws), values, strict=True):
+            buffer.set_arg(0, draw.data)
+            buffer.set_res(0, its_values.data)
+            call()
+        return values
 
     def linearised(self, point: np.ndarray) -> Linearised:
         values, slopes, further_slope = _evaluate(self._linearised, point)
