@@ -29,7 +29,7 @@ _STEADY = 0.003
 _DAMPING = 0.6
 _FIRST_GUESS_ERROR = 0.3
 
-_WITH_TAILS = (*INDICES, "pressure", "selection")
+WITH_TAILS = (*INDICES, "pressure", "selection")
 
 _MOST_STEPS = 100
 _MOST_HALVINGS = 30
@@ -99,24 +99,41 @@ class Estimation:
         """Return draws from the posterior, by unknown and draw. They come in antithetic pairs, which steadies the
         medians.
         """
+        weights = self._weights_for_draws()
+        curvature = self._equations.curvature(self.centre, weights)
         standard = rng.standard_normal((len(self.centre), count // 2))
-        spread = linalg.solve_triangular(self.curvature.root, standard, lower=True, trans="T")
-        return self._on_the_equations(np.vstack([spread.T, -spread.T])).T
+        spread = linalg.solve_triangular(curvature.root, standard, lower=True, trans="T")
+        return self._on_the_equations(np.vstack([spread.T, -spread.T]), curvature, weights).T
+
+    def _weights_for_draws(self) -> np.ndarray:
+        """Return the weights, lowered for two things that the centre can do without.
+
+        A noise that is estimated with f degrees of freedom has a mean variance f / (f - 2) times its estimate. And a
+        record with Student's tails holds only (df + 1) / (df + 3) of the information that its weight stands for.
+        """
+        likely = {
+            name: size * np.sqrt(self.freedom[name] / (self.freedom[name] - 2)) for name, size in self.noises.items()
+        }
+        known_variance = self.residuals.sds**2
+        widening = (self._noise_variance(likely) + known_variance) / (
+            self._noise_variance(self.noises) + known_variance
+        )
+        information = np.where(np.isin(self.residuals.names, WITH_TAILS), (TAILS + 1) / (TAILS + 3), 1.0)
+        return self.weights * information / widening
 
     @np.errstate(over="ignore", invalid="ignore")  # a step that overflows does not help
-    def _on_the_equations(self, spread: np.ndarray) -> np.ndarray:
+    def _on_the_equations(self, spread: np.ndarray, curvature: Curvature, weights: np.ndarray) -> np.ndarray:
         """Return normal draws, one to a row, moved so that their residuals are those of the linearised model.
 
         The herd's balance is curved in the logarithms, so a straight step from the centre leaves it: such draws have
         too few calves for their harvest. Gauss-Newton steps bring each back. One that does not help is halved.
         """
-        slopes = self.curvature.slopes.toarray().T
-        step_per_miss = (self.curvature.covariance @ slopes * self.weights).T
-        intended = self.values() + spread @ slopes
+        step_per_miss = weights[:, None] * (curvature.slopes @ curvature.covariance)
+        intended = self.values() + (curvature.slopes @ spread.T).T
 
         def misses_of(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             misses = self._equations.values_of_draws(draws) - intended
-            return misses, misses**2 @ self.weights
+            return misses, misses**2 @ weights
 
         draws = self.centre + spread
         misses, costs = misses_of(draws)
@@ -154,7 +171,7 @@ class Estimation:
 
     def improve(self, resize: bool = True) -> None:
         """Make one round: move the centre at the present weights, and with `resize` update the noises and weights."""
-        noise_variance = self._noise_variance()
+        noise_variance = self._noise_variance(self.noises)
         variance = noise_variance + self.residuals.sds**2
         self.weights = np.where(self.is_recorded, self._robust_weights / variance, 0.0)
         self._descend()
@@ -184,10 +201,10 @@ class Estimation:
     def _errors_of(self, values: np.ndarray) -> np.ndarray:
         return np.where(self.is_recorded, values - self.residuals.targets, 0.0)
 
-    def _noise_variance(self) -> np.ndarray:
+    def _noise_variance(self, noises: dict[str, float]) -> np.ndarray:
         """Return the variance that each residual has from its noise."""
         variance = np.zeros(len(self.residuals.noises))
-        for name, size in self.noises.items():
+        for name, size in noises.items():
             variance[self.residuals.noises == name] = size**2
         return variance
 
@@ -232,7 +249,7 @@ class Estimation:
 
     def _student_t_weights(self, squares: np.ndarray) -> np.ndarray:
         """Return robust regression weights, (df + 1) / (df + r²), for the residuals that have Student's tails."""
-        has_tails = np.isin(self.residuals.names, _WITH_TAILS)
+        has_tails = np.isin(self.residuals.names, WITH_TAILS)
         return np.where(has_tails, (TAILS + 1) / (TAILS + squares), 1.0)
 
 
