@@ -30,7 +30,9 @@ LONGEST_STEP = 0.3
 PERSISTENCE_RANGE = (0.0, 0.97)
 # So that an area's own records can always overrule what the others show.
 LEAST_NOISE = 0.01
-LEAST_SD = {"fecundity": 0.1, "density": 0.7, "female_share": 0.02, "index_response": 0.25}
+# These also leave room for herds unlike Norway's: with less, the intervals of simulated ones are too narrow.
+LEAST_NOISES = {"winter": 0.02}
+LEAST_SD = {"fecundity": 0.2, "density": 1.0, "female_share": 0.02, "index_response": 0.25}
 
 
 def teaching_years(areas: Iterable[Records]) -> list[Observations]:
@@ -68,7 +70,7 @@ def better_noise(fits: list[Estimation], name: str, usual: float) -> float:
     """Each area's own size is shrunk towards the usual one. This undoes that for their mean."""
     departure = sum(np.log(fit.noises[name] / usual) for fit in fits)
     from_records = sum(1 - PRIOR_YEARS / fit.freedom[name] for fit in fits)
-    return max(usual * float(np.exp(bounded(np.array(departure / from_records)))), LEAST_NOISE)
+    return max(usual * float(np.exp(bounded(np.array(departure / from_records)))), LEAST_NOISES.get(name, LEAST_NOISE))
 
 
 def better_dispersion(fits: list[Estimation], name: str, dispersion: float) -> float:

@@ -674,6 +674,7 @@ def fit(
     until: int | None = None,
     keep_all: bool = False,
     method_changes: Sequence[int] | None = None,
+    closed: Iterable[int] | int | str | None = None,
     surveys: Surveys | None = None,
     check: bool = False,
     winter_herd: AreaTargets = None,
@@ -695,6 +696,7 @@ def fit(
         keep_all: Also use years that look only partly reported.
         method_changes: Years in which the way of counting changed, so that the sighting index may jump.
             By default 2018 to 2020 for the Norwegian register's files, and otherwise none.
+        closed: Years in which nothing was shot, such as `[2020, 2021]` or "2020-2021". Other zeros are gaps.
         surveys: Counts of the winter herd by the year of the hunt before them, such as `{2021: 900}`, or with a
             standard error `{2021: "900+-15%"}`. In a region the keys are "AREA:YEAR".
         check: Also make the diagnostics, and give a verdict.
@@ -753,6 +755,7 @@ def plan(
     until: int | None = None,
     keep_all: bool = False,
     method_changes: Sequence[int] | None = None,
+    closed: Iterable[int] | int | str | None = None,
     surveys: Surveys | None = None,
     check: bool = False,
     overrides: Mapping[str, Any] | None = None,
@@ -781,6 +784,7 @@ def plan(
         until: The last year to fit.
         keep_all: Also use years that look only partly reported.
         method_changes: Years in which the way of counting changed, as for `fit`.
+        closed: Years in which nothing was shot, as for `fit`.
         surveys: Counts of the winter herd, as for `fit`.
         check: Also test the fit, as for `fit`. That adds its verdict, and the table `checks`.
         overrides: New values by dotted key, as for `fit`, and for the keys of `new_pack`.

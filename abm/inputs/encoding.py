@@ -14,6 +14,19 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _CODE_PAGES = ("cp1252", "mac-roman", "cp850")
+_SIGNATURES = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"{\\rtf": "an RTF document",
+    b"\x1f\x8b": "a compressed file",
+    b"7z\xbc\xaf": "a compressed file",
+    b"PK\x03\x04": "a zip archive, a workbook or a document",
+    b"\xd0\xcf\x11\xe0": "a workbook or a document",
+    b"SQLite format": "a database",
+    b"\x00\x00\x27\x0a": "a shapefile",
+}
 _NORDIC_LETTERS = "æøåäöÆØÅÄÖ"
 
 
@@ -27,8 +40,16 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
+def other_format(raw: bytes) -> str | None:
+    """Return what a file is, such as "a PDF", if its first bytes show that it is not plain text."""
+    start = raw.removeprefix(codecs.BOM_UTF8).lstrip()
+    return next((kind for signature, kind in _SIGNATURES.items() if start.startswith(signature)), None)
+
+
 def decode(raw: bytes, name: str = "it") -> str:
     """Decode Unicode in any of its forms, or the legacy code page that gives most Nordic letters."""
+    if kind := other_format(raw):
+        raise InputError(f"{name} is {kind}, and not a text file.")
     try:
         text = raw.decode(_unicode_form(raw))
     except UnicodeDecodeError:

@@ -17,7 +17,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell
-from alces.abm.inputs.encoding import decode, read_bytes
+from alces.abm.inputs.encoding import decode, other_format, read_bytes
 
 # --- What an xlsx file shows and calamine does not tell: its error cells, and the decimals of its numbers
 
@@ -210,8 +210,10 @@ def _workbook_sheets(raw: bytes, path: Path) -> list[Sheet]:
 
 def _text_sheet(raw: bytes, path: Path, least_cells: int = LEAST_CELLS) -> Sheet:
     """Read a text file with the separator that makes the most of it a table."""
+    if kind := other_format(raw):
+        raise InputError(f"{path} is {kind}, and not a CSV, xlsx or xls file. Save its table as one of those.")
     text = decode(raw, str(path))
-    if "\0" in text or text.lstrip().startswith(("%PDF", "<")):
+    if "\0" in text or text.lstrip().startswith("<"):
         raise InputError(f"{path} is not a CSV, xlsx or xls file. Save it as one of those.")
     sample = text[:_SAMPLED_CHARACTERS]
     # The second number decides for a table of two columns.

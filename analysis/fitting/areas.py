@@ -1,7 +1,8 @@
 """From the user's files to a fitted herd for each area. `fit` and `plan` both start here."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -12,20 +13,21 @@ from alces.abm.errors import InputError
 from alces.abm.inputs.values import whole_number
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.execution.workers import Progress
-from alces.analysis.fitting.doubts import coverage_notes, doubts
+from alces.analysis.fitting.doubts import about_way_of_counting, coverage_notes, doubts
 from alces.analysis.fitting.estimates import herd_rows, index_rows
 from alces.analysis.fitting.observations import Observations, fitted_and_later
 from alces.analysis.fitting.posterior import Posterior, posterior
+from alces.analysis.fitting.priors import REGISTER_METHOD_CHANGES
 from alces.analysis.fitting.region import patch_names
 from alces.analysis.fitting.state_space import StateSpaceModel
+from alces.analysis.records.areas import areas_of_own_files
 from alces.analysis.records.counts import Surveys, surveys_by_area
-from alces.analysis.records.reading import RecordSource, read_records
+from alces.analysis.records.reading import RecordSource, parsed_files, read_records
 from alces.analysis.records.records import Records
 from alces.analysis.records.weights import MeanWeight, mean_weights
+from alces.analysis.requests import texts
 from alces.analysis.requests.studies import RecordsRequest
 
-# From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
-REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
 MOST_AREAS = 50
 
 _PLAUSIBLE_YEARS = range(1900, 2100)
@@ -48,23 +50,23 @@ class RecordsToFit:
     method_changes: Sequence[int] | None
     seed: int
     surveys: Surveys | None = None
+    closed: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if not self.paths:
             raise InputError("Give the files with the harvest and the sightings.")
-        if len(self.area_names) > MOST_AREAS:
-            raise InputError(f"A region is limited to {MOST_AREAS} areas.")
         whole_number("seed", self.seed, 0, _LARGEST_SEED)
         _check_year("since", self.since)
         _check_year("until", self.until)
-        for year in self.method_changes or ():
-            _check_year("method-change", year)
+        for name, years in (("method-change", self.method_changes), ("closed", self.closed)):
+            for year in () if years is None else years:
+                _check_year(name, year)
 
     @classmethod
     def of(cls, request: RecordsRequest) -> "RecordsToFit":
         """Return the part of a command's request that says what to fit."""
         options = ("files", "area", "columns", "since", "until", "keep_all", "method_changes", "seed", "surveys")
-        return cls(*(vars(request)[name] for name in options))
+        return replace(cls(*(vars(request)[name] for name in options)), closed=_as_years(request.closed))
 
     @property
     def paths(self) -> list[RecordSource]:
@@ -76,12 +78,22 @@ class RecordsToFit:
 
     @property
     def area_names(self) -> list[str | None]:
-        """The areas that were asked for, as a list. None stands for the only area of the files."""
-        if self.areas is None:
-            return [None]
-        if isinstance(self.areas, str) or not np.iterable(self.areas):
+        """The areas that were asked for, or else those that came in files of their own. None is the only area."""
+        if isinstance(self.areas, str) or (self.areas is not None and not np.iterable(self.areas)):
             return [str(self.areas)]
-        return [str(area) for area in self.areas] or [None]  # type: ignore[union-attr]
+        if self.areas is not None and (asked := list(self.areas)):  # type: ignore[arg-type]
+            return [str(area) for area in asked]
+        downloaded = areas_of_own_files(parsed_files(self.paths, self.columns).indexes)
+        return [area.label for area in downloaded] if len(downloaded) > 1 else [None]
+
+
+def _as_years(given: Iterable[int] | int | str | None) -> list[int]:
+    """Return one year, several, or text such as "2020-2022" as a list."""
+    if isinstance(given, str):
+        return texts.years("closed", [given])
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) else [given]
 
 
 @dataclass(frozen=True)
@@ -94,6 +106,8 @@ class FittedArea:
     """The years after those fitted."""
     rng: np.random.Generator
     """For further draws. Each area has its own, so that it comes out the same alone as in a region."""
+    method_changes: Sequence[int] | None = None
+    """As the user gave them."""
 
     def notes(self) -> list[str]:
         """Return notes on what was read, skipped and fitted."""
@@ -104,9 +118,12 @@ class FittedArea:
         """Return the mean carcass weights up to the last year fitted."""
         return mean_weights(self.records, until=int(self.posterior.years[-1]))
 
+    @cached_property
     def doubts(self) -> list[str]:
-        """Return warnings about the records and the fit."""
-        return doubts(self.records, self.posterior, herd_rows(self.posterior), index_rows(self.posterior))
+        """Warnings about the records and the fit."""
+        fit = self.posterior
+        of_counting = about_way_of_counting(self.records, fit.model.observed, self.method_changes)
+        return [*doubts(self.records, fit, herd_rows(fit), index_rows(fit)), *of_counting]
 
 
 def _check_year(name: str, year: int | None) -> None:
@@ -116,9 +133,12 @@ def _check_year(name: str, year: int | None) -> None:
 
 def read_areas(request: RecordsToFit) -> dict[str, Records]:
     """Read each area's records, and return them by the name of its patch."""
+    names = request.area_names
+    if len(names) > MOST_AREAS:
+        raise InputError(f"A region is limited to {MOST_AREAS} areas.")
     records = []
-    for name, surveys in zip(request.area_names, surveys_by_area(request.surveys, request.area_names), strict=True):
-        records.append(read_records(request.paths, name, request.columns, request.keep_all, surveys))
+    for name, surveys in zip(names, surveys_by_area(request.surveys, names), strict=True):
+        records.append(read_records(request.paths, name, request.columns, request.keep_all, surveys, request.closed))
     labels = [each.area for each in records]
     for label in labels:
         if labels.count(label) > 1:
@@ -155,7 +175,7 @@ def fit_areas(
             progress(done, len(records) + 2)
         rng = np.random.default_rng(int(request.seed))
         model = StateSpaceModel(observed, template, list(method_changes))
-        fitted[patch] = FittedArea(records[patch], posterior(model, rng), later, rng)
+        fitted[patch] = FittedArea(records[patch], posterior(model, rng), later, rng, request.method_changes)
     if progress:
         progress(len(records) + 1, len(records) + 2)
     return fitted
@@ -183,10 +203,11 @@ def fitted_as_flags(areas: Mapping[str, FittedArea]) -> dict[str, object]:
     Those have gaps for the years left out, so the rest are kept.
     """
     fits = [area.posterior for area in areas.values()]
+    said_none = any(area.method_changes is not None for area in areas.values())
     return {
         "area": [area.records.area for area in areas.values()],
         "since": min(int(fit.years[0]) for fit in fits),
         "until": int(fits[0].years[-1]),
         "keep_all": True,
-        "method_change": fits[0].model.method_changes,
+        "method_change": fits[0].model.method_changes or (texts.NO_YEARS if said_none else None),
     }

@@ -159,7 +159,7 @@ FURTHEST_COUNT = 3.0
 """The standard deviations by which a count may differ from the other records."""
 _STEPS_IN_PROFILE = 4
 _WIDEST_FACTOR = 1.6
-_SOURCES = {"sightings": INDICES, "counts": ("count",), "priors": ("prior",)}
+_SOURCES = {"sightings": INDICES, "counts": ("count", "surveyed_ratio"), "priors": ("prior",)}
 
 
 def peeled_fits(fit: Posterior, rng: np.random.Generator) -> list[Posterior]:
@@ -169,7 +169,8 @@ def peeled_fits(fit: Posterior, rng: np.random.Generator) -> list[Posterior]:
     for last in fit.years[-2::-1][:MOST_PEELS]:
         observed = model.observed.between(fit.years[0], last)
         if observed.is_enough:
-            fits.append(posterior(StateSpaceModel(observed, model.template, model.method_changes, model.priors), rng))
+            earlier = StateSpaceModel(observed, model.template, model.method_changes, model.priors, model.planned_from)
+            fits.append(posterior(earlier, rng))
     return fits
 
 

@@ -1,6 +1,6 @@
 """Warnings about the records and the fit, and notes on the years that it used."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -9,11 +9,11 @@ import pandas as pd
 from alces.abm.inputs.values import listed
 from alces.analysis.fitting.checks import FURTHEST_COUNT, count_residuals
 from alces.analysis.fitting.estimates import herd_trend
-from alces.analysis.fitting.observations import USUAL_YEARS, Observations
+from alces.analysis.fitting.observations import USUAL_YEARS, Observations, about_zeros
 from alces.analysis.fitting.posterior import Posterior
-from alces.analysis.fitting.priors import NOISES
-from alces.analysis.records.columns import ENOUGH_HOURS
-from alces.analysis.records.incomplete import per_hectare
+from alces.analysis.fitting.priors import NOISES, REGISTER_METHOD_CHANGES
+from alces.analysis.records.columns import ENOUGH_HOURS, traits_of
+from alces.analysis.records.incomplete import Reports, per_hectare
 from alces.analysis.records.records import Records
 from alces.analysis.records.weights import weight_notes
 from alces.analysis.results.words import percent, relative, spans
@@ -28,6 +28,7 @@ _ODD_SPREADS = 4
 _SAMPLING_ALLOWANCE = 2
 _TRENDS_APART = 0.2
 _SUDDEN_FALL = 0.75
+_UNFINISHED = 0.7
 _SLOW_CHANGE = 2
 _NOISES_OF_CHANGE = ("winter", "classes", "sightability", "pressure")
 
@@ -46,6 +47,7 @@ def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str
     """Warn of what looks wrong in the years that are fitted, before any fit."""
     yield from records.warnings
     yield from (note for note, last_year in records.partial_notes.items() if last_year >= years[0] - 1)
+    yield from _about_gaps(records, years)
     yield from _about_reporting(records, years)
     thin = [year for year in records.thin_years if year in years]
     if thin:
@@ -53,20 +55,37 @@ def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str
             f"The sightings of {spans(thin)} rest on too little effort to count in Sweden, where {ENOUGH_HOURS:,} "
             "hours are needed. They are used, with the larger error of so few moose seen."
         )
-    shot = records.shot.reindex(years)
-    odd = list(_odd_harvests(shot))
+    odd = list(_odd_harvests(records.shot.reindex(years).drop(records.closed_years, errors="ignore")))
     if odd:
         more = " and more" if len(odd) > _MOST_LISTED else ""
         yield f"The fit takes the harvest as exact, so check it: {'; '.join(odd[:_MOST_LISTED])}{more}."
-    if records.unknown and records.pools_yearlings:
+    unread = [header for header in records.unknown if traits_of(header).kind in (None, "shot")]
+    if unread and records.pools_yearlings:
         yield (
-            f"No yearlings were found, and {listed(records.unknown)} went unread. If that holds moose shot, the herd "
+            f"No yearlings were found, and {listed(unread)} went unread. If that holds moose shot, the herd "
             "and the quota are too low: name it with --column."
         )
-    last_reported = max(shot.dropna().index, default=0)
-    unreported = [year for year in years if year > last_reported and year not in records.left_out]
+
+
+def _about_gaps(records: Records, years: Sequence[int]) -> Iterator[str]:
+    """Warn of the numbers that the fit must guess."""
+    blanks = [place for year, places in records.blanks.items() if year in years for place in places]
+    if blanks:
+        more = " and more" if len(blanks) > _MOST_LISTED else ""
+        yield (
+            f"A number is missing beside others of its year: {'; '.join(blanks[:_MOST_LISTED])}{more}. The fit "
+            "estimates it, and does not take it for a zero."
+        )
+    last_reported = max(records.harvest.dropna().index, default=0)
+    zeros = [year for year in records.zero_years if year in years or year > years[-1] >= last_reported]
+    if zeros:
+        yield about_zeros(zeros)
+
+    explained = {*records.left_out, *records.partial_years, *zeros}
+    has_none = records.table.filter(like="shot_").reindex(years).isna().all(axis=1)
+    unreported = [year for year in has_none.index[has_none] if year not in explained]
     if unreported:
-        yield f"No harvest is reported for {spans(unreported)}, so the latest herd and the quota rest on a guess at it."
+        yield f"No harvest is reported for {spans(unreported)}, so the herd and the quota rest on a guess at it."
 
 
 def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
@@ -83,6 +102,12 @@ def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
             f"Both effort and harvest fell by over a quarter in {spans(sudden)}. That is read as less hunting. If "
             "reports are missing instead, the herd and the quota are too low: empty those years' harvest."
         )
+    if years[-1] not in sudden and _looks_unfinished(by_year, years[-1]):
+        *_, before, last = by_year
+        yield (
+            f"The harvest of {last} is {records.harvest[last]:,.0f}, against {records.harvest[before]:,.0f} in "
+            f"{before}. Is that season unfinished? If it is, the herd and the quota are wrong: give --until {before}."
+        )
     if by_year:
         first, last = min(by_year), max(by_year)
         change = by_year[last].against(by_year[first])
@@ -95,9 +120,19 @@ def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
             )
 
 
+def _looks_unfinished(by_year: Mapping[int, Reports], last_year: int) -> bool:
+    """Return whether the last harvest is far below both of the two before it, and further than luck takes it."""
+    if last_year not in by_year or len(by_year) < 2:
+        return False
+    *before, last = (reports.harvest for reports in by_year.values())
+    usual = min(before[-2:])
+    return last < _UNFINISHED * usual and usual**0.5 - last**0.5 > _BEYOND_LUCK / 3
+
+
 def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:
     """Describe each harvest that is far from those of the years around it."""
-    for column, counts in shot.dropna().items():
+    for column in shot:
+        counts = shot[column].dropna()
         for year, count in counts.items():
             around = _nearest_years(counts, year)
             if _is_odd(count, around):
@@ -141,7 +176,8 @@ def _about_sightings(fit: Posterior, herd_rows: pd.DataFrame, index_rows: pd.Dat
 
 def _about_counts(records: Records, fit: Posterior) -> Iterator[str]:
     """Warn of counts that are not used, or that disagree with the other records."""
-    unused = [year for year in records.counts.index if year not in fit.years]
+    surveyed = records.counts.index.union(records.ratios.dropna(how="all").index)
+    unused = [year for year in surveyed if year not in fit.years]
     if unused:
         yield f"The count of {spans(unused)} is outside the years fitted, {spans(fit.years)}, and is not used."
     observed = fit.model.observed
@@ -151,8 +187,28 @@ def _about_counts(records: Records, fit: Posterior) -> Iterator[str]:
             f"The count of {spans(far)} is far from what the harvest and the other records imply, and the fit is a "
             "compromise. Check that it is of the same area, and whether moose migrate in or out for the winter."
         )
-    if not observed.has_sightings.any():
+    if not observed.has_sightings.any() and observed.log_ratios.isna().all(axis=None):
         yield "There are no sightings, so calves and bulls per cow rest on the harvest and the priors."
+
+
+def about_way_of_counting(records: Records, observed: Observations, given: Sequence[int] | None) -> Iterator[str]:
+    """Warn of Norway's change in the way of counting, if the fit does not allow for it. `given` is the user's years."""
+    seen = observed.years[observed.has_sightings]
+    spanned = [year for year in REGISTER_METHOD_CHANGES if len(seen) and seen[0] < year <= seen[-1]]
+    first, *_ = REGISTER_METHOD_CHANGES
+    usual = spans(REGISTER_METHOD_CHANGES)
+    dropped = [year for year in spanned if given is not None and year not in given]
+    if records.register and dropped:
+        yield (
+            f"--method-change takes the place of the register's {usual}, so a rise in the moose seen in "
+            f"{spans(dropped)} is read as more moose. To keep those years, add --method-change {usual}."
+        )
+    if not records.register and given is None and first in spanned and records.effort == "hunter_days":
+        yield (
+            f"Norwegian hunters changed their way of counting in {usual}, and have reported more moose since. If these "
+            f"records are Norwegian, the quota is too high: give --method-change {usual}. If not, give "
+            "--method-change none."
+        )
 
 
 def _about_fit(fit: Posterior) -> Iterator[str]:
@@ -184,7 +240,10 @@ def coverage_notes(
             f"{USUAL_YEARS} years back unless --since says otherwise."
         )
 
-    for what, is_known in (("harvest", fitted.has_harvest), ("sighting index", fitted.has_sightings)):
+    if fitted.is_closed.any():
+        yield f"The hunt was closed in {spans(fitted.years[fitted.is_closed])}."
+    has_some_harvest = fitted.has_harvest | fitted.shot.notna().any(axis=1).to_numpy()
+    for what, is_known in (("harvest", has_some_harvest), ("sighting index", fitted.has_sightings)):
         explained = [*records.left_out, *(records.partial_years if what == "harvest" else [])]
         gaps = [year for year in fitted.years[~is_known] if year not in explained]
         if gaps and is_known.any():

@@ -57,6 +57,8 @@ class Observations:
     """The records as the quantities that the model predicts. Each table has a row for each year, with NaN for a gap."""
 
     shot: pd.DataFrame
+    undivided: pd.Series
+    """The whole harvest of a year in which `shot` has gaps."""
     groups: dict[str, ClassGroup]
     """The classes that each column of `shot` counts."""
     log_indices: pd.DataFrame
@@ -65,6 +67,8 @@ class Observations:
     """Their variances from counting so few animals."""
     counts: pd.DataFrame
     """Of the winter herd: `log_herd` and its `sd`."""
+    log_ratios: pd.DataFrame
+    """Of the winter herd's calves and bulls per cow, as surveyed."""
     at_least: pd.Series
     """The harvest of a year that is only partly reported."""
     other_deaths: pd.Series
@@ -77,7 +81,12 @@ class Observations:
 
     @property
     def harvest(self) -> np.ndarray:
-        return self.shot.to_numpy().sum(axis=1)
+        return self.shot.sum(axis=1, skipna=False).fillna(self.undivided).to_numpy()
+
+    @property
+    def is_closed(self) -> np.ndarray:
+        """Whether nothing was shot, in each year."""
+        return self.harvest == 0
 
     @property
     def has_harvest(self) -> np.ndarray:
@@ -108,9 +117,11 @@ class Observations:
         return replace(
             self,
             shot=self.shot[chosen],
+            undivided=self.undivided[chosen],
             log_indices=self.log_indices[chosen],
             sampling=self.sampling[chosen],
             counts=self.counts[chosen],
+            log_ratios=self.log_ratios[chosen],
             at_least=self.at_least[chosen],
             other_deaths=self.other_deaths[chosen],
         )
@@ -119,9 +130,12 @@ class Observations:
 def fitted_and_later(records: Records, since: int | None, until: int | None) -> tuple[Observations, Observations]:
     """Return the years to fit and those after them, or refuse records that are too few."""
     observed = _all_years(records, until)
-    has_record = observed.has_harvest | observed.has_sightings | (observed.at_least > 0)
+    has_some_harvest = observed.has_harvest | observed.shot.notna().any(axis=1) | (observed.at_least > 0)
+    has_record = has_some_harvest | observed.has_sightings
     last_recorded = observed.years[has_record].max(initial=0)
     if last_recorded and observed.has_count[observed.years > last_recorded].any():
+        if zeros := [year for year in records.zero_years if year > last_recorded]:
+            raise InputError(f"{records.area} has a count after its last hunt. {about_zeros(zeros)}")
         raise InputError(
             f"{records.area} has a count for {observed.years[observed.has_count][-1]}, but its last hunt is that of "
             f"{last_recorded}. A count goes by the year of the hunt before it, so one made in February "
@@ -136,12 +150,21 @@ def fitted_and_later(records: Records, since: int | None, until: int | None) -> 
     except InputError as error:
         raise InputError(" ".join([str(error), *records.partial_notes])) from None
     fitted = observed.between(first, last)
-    if np.nanmean(fitted.harvest) < _LEAST_HARVEST:
+    if fitted.is_closed[fitted.has_harvest].all() or np.nanmean(fitted.harvest[~fitted.is_closed]) < _LEAST_HARVEST:
         raise InputError(
             f"{records.area} has under {_LEAST_HARVEST} moose shot a year. So small a herd is ruled by its neighbours' "
             "animals: fit a larger area."
         )
     return fitted, observed.between(last + 1, last_recorded)
+
+
+def about_zeros(years: list[int]) -> str:
+    """Say how a harvest of only zeros is read, and how to state that it is one."""
+    closed = spans(years).replace(" and ", ",").replace(" ", "")
+    return (
+        f"The harvest of {spans(years)} is all zeros, which is read as not reported. If nothing was shot, give "
+        f"--closed {closed}."
+    )
 
 
 def _first_year(observed: Observations, area: str, since: int | None, last: int) -> int:
@@ -195,10 +218,12 @@ def _all_years(records: Records, until: int | None) -> Observations:
     log_counts = {"log_herd": np.log(counts.counted * to_one_area), "sd": np.sqrt(np.log1p(relative_error**2))}
     return Observations(
         shot=records.shot.mul(to_one_area, axis=0),
+        undivided=records.undivided_harvest * to_one_area,
         groups=_groups(records),
         log_indices=np.log(pd.DataFrame(indices)),
         sampling=pd.DataFrame(sampling),
         counts=pd.DataFrame(log_counts),
+        log_ratios=np.log(records.ratios),
         at_least=records.harvest_at_least * to_one_area,
         other_deaths=records.other_deaths * to_one_area,
         shot_when_seen=_SHOT_BY_MID_FIRST_WEEK if records.seen_in_first_week else _SHOT_BY_MID_HUNT,

@@ -54,26 +54,36 @@ class Posterior:
         """
         observed = self.model.observed
         shot = np.exp(self.draws.left + self.draws.odds)
+        is_recorded = np.zeros(shot.shape[:2], dtype=bool)
         for column, group in observed.groups.items():
             recorded = observed.shot[column].to_numpy()
-            scale = recorded[:, None] / shot[:, group].sum(axis=1)
-            scale = np.where(np.isfinite(scale), scale, 1)
-            shot[:, group] *= scale[:, None]
-        at_least = observed.at_least.fillna(0).to_numpy()
-        return shot * np.maximum(at_least[:, None] / (shot.sum(axis=1) + TINY), 1)[:, None]
+            is_recorded[:, group] = np.isfinite(recorded)[:, None]
+            shot[:, group] *= np.nan_to_num(recorded[:, None] / shot[:, group].sum(axis=1), nan=1)[:, None]
+
+        known = np.where(is_recorded[..., None], shot, 0)
+        guessed = shot - known
+        at_least = np.maximum(observed.at_least.fillna(0).to_numpy()[:, None], shot.sum(axis=1))
+        undivided = observed.undivided.to_numpy()[:, None]
+        rest = np.where(np.isfinite(undivided), undivided, at_least) - known.sum(axis=1)
+        return known + guessed * (rest / (guessed.sum(axis=1) + TINY))[:, None]
 
     @cached_property
     def autumn(self) -> np.ndarray:
         """The herd before each hunt."""
         return self.left + self.shot
 
+    @property
+    def _recent_hunts(self) -> np.ndarray:
+        """The places of the last `RECENT_YEARS` that were not closed."""
+        return np.flatnonzero(~self.model.observed.is_closed)[-RECENT_YEARS:]
+
     def recent_harvest(self) -> np.ndarray:
-        """Return the harvest of the last `RECENT_YEARS` together, by class and draw."""
-        return self.shot[-RECENT_YEARS:].sum(axis=0)
+        """Return the harvest of the last `RECENT_YEARS` with a hunt together, by class and draw."""
+        return self.shot[self._recent_hunts].sum(axis=0)
 
     def recent_rates(self) -> np.ndarray:
         """Return the harvest rates of those years, by class and draw."""
-        return self.recent_harvest() / self.autumn[-RECENT_YEARS:].sum(axis=0)
+        return self.recent_harvest() / self.autumn[self._recent_hunts].sum(axis=0)
 
     @cached_property
     def known_mortality(self) -> np.ndarray:
@@ -94,11 +104,11 @@ class Posterior:
         return {name: np.atleast_2d(draws)[-1] for name, draws in self.logs().items()}
 
 
-def posterior(model: StateSpaceModel, rng: np.random.Generator) -> Posterior:
+def posterior(model: StateSpaceModel, rng: np.random.Generator, count: int = DRAWS) -> Posterior:
     """Fit a model, and draw from its posterior."""
     estimation = Estimation(model)
     converged = estimation.converge()
-    draws = estimation.draws(DRAWS, rng)
+    draws = estimation.draws(count, rng)
     return Posterior(
         model=model,
         estimation=estimation,
@@ -192,11 +202,11 @@ class Forecast:
     def noise(self, name: str, further_variance: float | np.ndarray = 0.0) -> np.ndarray:
         """Draw one of the model's noises, on the log scale."""
         sd = np.sqrt(self.noises[name] ** 2 + further_variance)
-        return sd * self.rng.standard_normal(DRAWS)
+        return sd * self.rng.standard_normal(self.left.shape[-1])
 
     def student_scale(self, freedom: float) -> np.ndarray:
         """Draw the factors that turn normal draws into Student's of the same variance."""
-        return np.sqrt((freedom - 2) / self.rng.chisquare(freedom, DRAWS))
+        return np.sqrt((freedom - 2) / self.rng.chisquare(freedom, self.left.shape[-1]))
 
     def _drift(self) -> None:
         """Move the sightability and the drifting parameters on by a year."""

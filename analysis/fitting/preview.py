@@ -8,6 +8,7 @@ import pandas as pd
 from alces.abm.errors import InputError
 from alces.analysis.fitting.doubts import doubts_about_records
 from alces.analysis.fitting.observations import fitted_and_later
+from alces.analysis.records.areas import every_area, is_of_other_areas
 from alces.analysis.records.reading import parsed_files, read_records
 from alces.analysis.records.weights import weight_notes
 from alces.analysis.results.files import PathArg
@@ -41,8 +42,8 @@ def list_areas(files: Sequence[PathArg], columns: Mapping[str, str] | None = Non
         columns: The documented column name, or "ignore", for each of your own headers.
 
     Returns:
-        In alphabetical order, a label that `fit` takes as its `area` for each area that is in every table of harvest or
-        sightings. Empty if the files name no area.
+        In alphabetical order, a label that `fit` takes as its `area` for each area that has both its harvest and any
+        sightings in them. Empty if the files name no area.
 
     Raises:
         InputError: If a file cannot be read, or the files have no area in common.
@@ -50,11 +51,13 @@ def list_areas(files: Sequence[PathArg], columns: Mapping[str, str] | None = Non
     named = [index for index in parsed_files(files, columns).indexes if index.areas]
     if not named:
         return []
-    home = named[0]
     needed = [index for index in named if index.table.has("shot_", "seen_")]
-    shared = [area for area in home.areas if all(index.counterparts(area, home) for index in needed)]
+    shared = []
+    for area, home in every_area(named).items():
+        if all(index.counterparts(area, home) or is_of_other_areas(index, area, home, named) for index in needed):
+            shared.append(area)
     if not shared:
-        raise InputError(f"No area of {home.table.name} is in all the other files.")
+        raise InputError(f"No area of {named[0].table.name} is in all the other files.")
     return sorted((area.label for area in shared if area.label), key=str.casefold)
 
 

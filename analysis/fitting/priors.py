@@ -41,34 +41,35 @@ _SCENARIO_KEYS = {
 # Hjorteviltregisteret (Norwegian Environment Agency).
 PRIORS = Priors(
     parameters={
-        "fecundity": Prior(0.937, 0.12),
-        "density": Prior(6500, 0.7),
-        "mortality": Prior(0.05, 0.3),  # Skonhoft & Friberg 2021
-        "female_share": Prior(0.479, 0.039),
-        "calf_visibility": Prior(0.93, 0.07),  # on Vega, hunters saw 1.52 of 1.64 calves (hjortevilt.no)
+        "fecundity": Prior(0.926, 0.2),
+        "density": Prior(7370, 1.0),
+        "mortality": Prior(0.05, 0.5),  # Skonhoft & Friberg 2021; 2% to 11% are within its 90% interval
+        "female_share": Prior(0.485, 0.028),
+        # On Vega, hunters saw 1.52 of 1.64 calves (hjortevilt.no). Three in four is within the 90% interval.
+        "calf_visibility": Prior(0.93, 0.13),
         "bull_visibility": Prior(1, 0.25),  # an assumption
         "index_response": Prior(0.89, 0.25),
     },
     noises={
         "sighting_index": 0.08,
-        "calves_per_cow": 0.041,
-        "bulls_per_cow": 0.042,
-        "sightability": 0.048,
+        "calves_per_cow": 0.045,
+        "bulls_per_cow": 0.057,
+        "sightability": 0.047,
         "fecundity_drift": 0.032,
-        "mortality_drift": 0.15,
-        "bull_visibility_drift": 0.056,
+        "mortality_drift": 0.11,
+        "bull_visibility_drift": 0.055,
         "calving": 0.01,
-        "winter": 0.01,
+        "winter": 0.02,
         "classes": 0.01,
-        "pressure": 0.053,
-        "selection": 0.049,
+        "pressure": 0.052,
+        "selection": 0.054,
     },
-    persistence={"fecundity": 0.97, "mortality": 0.91, "bull_visibility": 0.97, "selection": 0.3},
+    persistence={"fecundity": 0.97, "mortality": 0.85, "bull_visibility": 0.97, "selection": 0.29},
     dispersion={
         "sighting_index": 1.5,  # an assumption, since the same animal is often seen more than once
-        "calves_per_cow": 0.84,
-        "bulls_per_cow": 0.65,
-        "selection": 0.56,
+        "calves_per_cow": 0.67,
+        "bulls_per_cow": 0.48,
+        "selection": 0.55,
     },
 )
 NOISES = PRIORS.noises
@@ -89,6 +90,8 @@ class Jump(NamedTuple):
     sd: float
 
 
+# From 2018 Norwegian hunters also report moose seen earlier the same day. Areas changed over three seasons.
+REGISTER_METHOD_CHANGES = (2018, 2019, 2020)
 _METHOD_CHANGE = Jump(mean=0.1, sd=0.2)
 _NO_JUMP = Jump(mean=0, sd=0)
 

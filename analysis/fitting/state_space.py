@@ -11,7 +11,7 @@ from casadi import exp, log
 
 from alces.abm.arithmetic import Value
 from alces.abm.scenario import SeasonalScenario
-from alces.analysis.fitting.classes import BY_STAGE, CALVES, COW, MALES, SexAndAge
+from alces.analysis.fitting.classes import BULL, BY_STAGE, CALVES, COW, FEMALES, MALES, SexAndAge
 from alces.analysis.fitting.expected import (
     chance_variance,
     expected_indices,
@@ -24,6 +24,7 @@ from alces.analysis.fitting.expected import (
 from alces.analysis.fitting.observations import Observations
 from alces.analysis.fitting.priors import MOST_SHOT, PRIORS, Priors, sightability_jump
 from alces.analysis.fitting.unknowns import Residual, Symbols, UnknownsLayout, innovations, mean_over_years
+from alces.analysis.records.counts import RATIO_CV
 
 LEFT_PER_SHOT = 3
 """In the first guess."""
@@ -46,7 +47,10 @@ class StateSpaceModel:
         template: SeasonalScenario,
         method_changes: list[int],
         priors: Priors = PRIORS,
+        planned_from: int | None = None,
     ) -> None:
+        """`planned_from` is the first year whose harvest a plan set from these same records."""
+        self.planned_from = planned_from
         self.observed = observed
         self.template = template
         self.method_changes = method_changes
@@ -74,7 +78,7 @@ class StateSpaceModel:
         yield from self._first_year()
         yield from self._from_year_to_year()
         yield from harvests(self.symbols, self.observed)
-        yield from habits(self.symbols, self.observed, self.priors)
+        yield from habits(self.symbols, self.observed, self.priors, self.planned_from)
         yield from self._sightings()
         yield from self._counts()
 
@@ -83,12 +87,13 @@ class StateSpaceModel:
 
         The residuals are of the logarithms of herds and rates, so there is a Jacobian to the unknowns. And a prior that
         is flat in the logarithm of a harvest rate favours large herds, since many more of them are nearly in balance
-        with a given harvest. So it is made flat in the rate itself, for the herd and for its males.
+        with a given harvest. So it is made flat in the rate itself, for the herd and for its males. Adult bulls get
+        that push once more, since a large and lightly hunted stock of them fits any records but is hardly ever found.
         """
         symbols = self.symbols
         jacobian = sum(casadi.sum1(log(symbols.left[each] / symbols.autumn[each])) for each in SexAndAge)
         flat_rates = 0
-        for group in (list(SexAndAge), MALES):
+        for group in (list(SexAndAge), MALES, [BULL]):
             rate = sum(symbols.shot[each] for each in group) / sum(symbols.autumn[each] for each in group)
             flat_rates += mean_over_years(log(rate))
         return -jacobian - flat_rates
@@ -96,7 +101,7 @@ class StateSpaceModel:
     def _rough_autumn(self, left_per_shot: float) -> np.ndarray:
         """Return a rough herd by year and class, from the harvest alone."""
         observed = self.observed
-        known = observed.has_harvest
+        known = observed.has_harvest & ~observed.is_closed
         harvest = np.interp(observed.years, observed.years[known], observed.harvest[known])
         steadier_harvest = (harvest + harvest.mean()) / 2
         return (left_per_shot + 1) * np.outer(steadier_harvest, _COMMON_SHAPE)
@@ -178,10 +183,14 @@ class StateSpaceModel:
             yield Residual(name, log(expected), observed.log_indices[name].to_numpy(), sampling_sd, noise=name)
 
     def _counts(self) -> Iterator[Residual]:
-        """Yield the errors of the counts of the winter herd."""
+        """Yield the errors of the counts of the winter herd, and of its calves and bulls per cow."""
         counts = self.observed.counts
         winter_herd = sum(self.symbols.left)
         yield Residual("count", log(winter_herd), counts.log_herd.to_numpy(), counts.sd.to_numpy())
+        cows = sum(self.symbols.left[each] for each in FEMALES)
+        for name, group in (("calves_per_cow", CALVES), ("bulls_per_cow", MALES)):
+            ratio = sum(self.symbols.left[each] for each in group) / cows
+            yield Residual("surveyed_ratio", log(ratio), self.observed.log_ratios[name].to_numpy(), RATIO_CV)
 
 
 # --- The hunt: the numbers shot, and the habits that keep harvest rates alike from year to year
@@ -193,6 +202,7 @@ _BOUND_SD = 0.03
 _POOLED_RATES_SD = 0.5
 _CALF_RATES_SD = 0.05
 _NORMAL_RATE_SD = 3.0
+_SD_UNDER_A_PLAN = 0.3
 
 _COMMON_RATE = 0.25
 # Stands in for a harvest of zero, which has no logarithm. It is also the error of any count.
@@ -203,8 +213,9 @@ _COUNT_OFFSET = 0.15
 
 def harvests(symbols: Symbols, observed: Observations) -> Iterator[Residual]:
     """Yield the errors of the numbers shot, which are all but exact. In a partly reported year they are a floor."""
-    for column, group in observed.groups.items():
-        recorded = np.maximum(observed.shot[column].to_numpy(), _NEARLY_NONE)
+    by_group = [(observed.shot[column], group) for column, group in observed.groups.items()]
+    for numbers, group in [*by_group, (observed.undivided, list(SexAndAge))]:
+        recorded = np.maximum(numbers.to_numpy(), _NEARLY_NONE)
         estimated = sum(symbols.shot[each] for each in group)
         yield Residual("harvest", log(estimated), np.log(recorded), np.hypot(_HARVEST_SD, _NEARLY_NONE / recorded))
     for year in np.flatnonzero(observed.at_least > 0).tolist():
@@ -217,13 +228,16 @@ def _rounded_ramp(value: Value) -> Value:
     return (value + casadi.sqrt(value**2 + 1)) / 2
 
 
-def habits(symbols: Symbols, observed: Observations, priors: Priors) -> Iterator[Residual]:
+def habits(symbols: Symbols, observed: Observations, priors: Priors, planned_from: int | None) -> Iterator[Residual]:
     """Yield the priors on the harvest rates.
 
-    A class's rate is its normal one, times a pressure that all share, times a passing preference.
+    A class's rate is its normal one, times a pressure that all share, times a passing preference. A harvest that a
+    plan has set follows the last fit and not the herd, so it is left free of those habits.
     """
+    is_planned = observed.years >= (planned_from or np.inf)
+    freedom = _SD_UNDER_A_PLAN * is_planned
     changes_of_pressure = symbols.at(symbols.places.pressure)
-    yield Residual("pressure", changes_of_pressure, noise="pressure")
+    yield Residual("pressure", changes_of_pressure, sd=freedom[1:], noise="pressure")
     pressure = casadi.vertcat(0, casadi.cumsum(changes_of_pressure))
 
     normals = [symbols.at(symbols.places.normal_rates[each]) for each in SexAndAge]
@@ -231,7 +245,8 @@ def habits(symbols: Symbols, observed: Observations, priors: Priors) -> Iterator
         yield Residual("normal_rate", normals[each], np.log(_COMMON_RATE), _NORMAL_RATE_SD)
         preference = symbols.log_rates[each] - pressure - normals[each]
         innovation = innovations(preference, priors.persistence["selection"])
-        yield Residual("selection", innovation, sd=_luck_by_year(observed, each, priors), noise="selection")
+        sd = np.hypot(_luck_by_year(observed, each, priors), freedom)
+        yield Residual("selection", innovation, sd=sd, noise="selection")
         # Without this, a class that is nearly shot out has no floor to its logarithm, and its draws run away.
         yield Residual("limit", exp(symbols.log_odds[each]), sd=MOST_SHOT / (1 - MOST_SHOT))
 

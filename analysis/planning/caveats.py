@@ -137,7 +137,7 @@ def _about_records(area: FittedArea, outlook: AreaOutlook) -> Iterator[Caveat]:
         yield _caveat("later_records", patch, year=int(area.later.years[0]), last=int(area.later.years[-1]))
     low, high = outlook.last_winter_herd_low, outlook.last_winter_herd_high
     yield _caveat("level_uncertain", patch, herd=outlook.last_winter_herd, low=low, high=high)
-    doubts = area.doubts()
+    doubts = area.doubts
     if doubts:
         yield _caveat("doubtful_records", patch, count=len(doubts))
     if area.records.pools_yearlings:

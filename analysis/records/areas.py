@@ -14,6 +14,7 @@ from alces.analysis.records.columns import AREA_COLUMNS
 from alces.analysis.records.sheets import SheetTable
 
 _MOST_LISTED = 12
+_KINDS_OF_RECORDS = ("shot_", "seen_", "counted", "weight_", "other_deaths")
 _LONGEST_SUGGESTION = 300
 _NUMBER_THEN_NAME = re.compile(r"(K[-.])?(?P<number>\d{3,4})\s+(?P<name>\D.*)")
 _LAST_ROMAN_NUMERAL = re.compile(r"\W[IVX]+$", re.IGNORECASE)
@@ -149,12 +150,46 @@ def chosen_area(indexes: Sequence[AreaIndex], wanted: str | None) -> tuple[Area,
     if not named:
         return None
     if not wanted:
-        return the_only(named[0].areas, named[0], wanted), named[0]
+        area = the_only(named[0].areas, named[0], wanted)
+        if len(downloaded := areas_of_own_files(indexes)) > 1:
+            _refuse_several("The files hold", downloaded)
+        return area, named[0]
     for index in named:
         if found := index.answering(wanted):
             return the_only(found, index, wanted), index
-    beginning = [area for area in named[0].areas if area.begins_with(wanted)]
-    return the_only(beginning, named[0], wanted), named[0]
+    homes = every_area(indexes)
+    beginning = [area for area in homes if area.begins_with(wanted)]
+    if not beginning:
+        _refuse_unknown(named[0].table, wanted, list(homes), is_one_table=set(homes.values()) == {named[0]})
+    return the_only(beginning, named[0], wanted), homes[beginning[0]]
+
+
+def every_area(indexes: Sequence[AreaIndex]) -> dict[Area, AreaIndex]:
+    """Return the areas of the first table that names any, and of the others of its kind, each with its first table."""
+    named = [index for index in indexes if index.areas]
+    homes: dict[Area, AreaIndex] = {}
+    for index in named:
+        if _kinds(index) & _kinds(named[0]) or index is named[0]:
+            earlier = set(homes.values())
+            new = [area for area in index.areas if not any(other.counterparts(area, index) for other in earlier)]
+            homes |= dict.fromkeys(new, index)
+    return homes
+
+
+def areas_of_own_files(indexes: Sequence[AreaIndex]) -> list[Area]:
+    """Return the areas if no table has more than one, as when each was downloaded alone. Otherwise return none."""
+    return list(every_area(indexes)) if all(len(index.areas) <= 1 for index in indexes) else []
+
+
+def is_of_other_areas(index: AreaIndex, area: Area, home: AreaIndex, indexes: Sequence[AreaIndex]) -> bool:
+    """Return whether a table that lacks an area can be passed over, since others hold such records on it."""
+    held = {kind for other in indexes if other.counterparts(area, home) for kind in _kinds(other)}
+    needed = _kinds(index) & {"shot_", "seen_"} or _kinds(index)
+    return needed <= held
+
+
+def _kinds(index: AreaIndex) -> set[str]:
+    return {kind for kind in _KINDS_OF_RECORDS if index.table.has(kind)}
 
 
 def the_only(found: list[Area], index: AreaIndex, wanted: str | None) -> Area:
@@ -162,7 +197,7 @@ def the_only(found: list[Area], index: AreaIndex, wanted: str | None) -> Area:
     if not found:
         _refuse_unknown(index.table, str(wanted), index.areas)
     if len(found) > 1:
-        _refuse_several(index.table, wanted, found)
+        _refuse_several(f"{index.table.name} holds", found, wanted)
     return found[0]
 
 
@@ -180,19 +215,20 @@ def _area_of_each_row(table: SheetTable) -> list[Area]:
     return areas
 
 
-def _refuse_unknown(table: SheetTable, wanted: str, areas: list[Area]) -> NoReturn:
+def _refuse_unknown(table: SheetTable, wanted: str, areas: list[Area], is_one_table: bool = True) -> NoReturn:
     if name_key(wanted) in map(name_key, table.totals):
         raise InputError(f"In {table.name}, the rows of {wanted!r} are taken for totals. If it is an area, rename it.")
     is_name_enough = all(area.name_key() for area in areas) and not any(map(str.isdigit, wanted))
     suggestion = suggest(wanted, [area.name if is_name_enough else area.label for area in areas])
     if len(suggestion) > _LONGEST_SUGGESTION:
         suggestion = suggestion[:_LONGEST_SUGGESTION] + "…"
-    raise InputError(f"{table.name} has no area {wanted!r}. {suggestion}")
+    lacking = f"{table.name} has" if is_one_table else "The files have"
+    raise InputError(f"{lacking} no area {wanted!r}. {suggestion}")
 
 
-def _refuse_several(table: SheetTable, wanted: str | None, areas: list[Area]) -> NoReturn:
+def _refuse_several(holder: str, areas: list[Area], wanted: str | None = None) -> NoReturn:
     choices = ", ".join(area.label for area in areas[:_MOST_LISTED])
     if len(areas) > _MOST_LISTED:
         choices += f" and {len(areas) - _MOST_LISTED} more"
-    trouble = f"{wanted!r} could be any of" if wanted else f"{table.name} holds several areas:"
+    trouble = f"{wanted!r} could be any of" if wanted else f"{holder} several areas:"
     raise InputError(f"{trouble} {choices}. Choose one with --area, by its number or its whole name.")

@@ -10,6 +10,7 @@ from alces.abm.inputs.cells import folded
 from alces.abm.inputs.values import choose
 
 IGNORE = "ignore"
+NO_GUESS = "NAME"
 WHAT_A_FIT_NEEDS = (
     "A fit needs the calves, cows and bulls shot in each year. It also needs either hunters' sightings (hunter_days or "
     "hunter_hours, seen_bulls, seen_cows and seen_calves: sett elg in Norway, älgobs in Sweden) or counts of the herd "
@@ -22,12 +23,12 @@ ENOUGH_HOURS = 5000
 _WEIGHED_CLASSES = {
     "male_calves": ("male calf", "tjurkalv", "kalv handjur", "kalvar handjur"),
     "female_calves": ("female calf", "kvigkalv", "kokalv", "kalv hondjur", "kalvar hondjur"),
-    "calves": ("calf", "kalv", "kalver", "kalvar"),
+    "calves": ("calf", "kalv", "kalver", "kalvar", "kalvar totalt"),
     "male_yearlings": ("male yearling",),
     "female_yearlings": ("female yearling",),
     "yearlings": ("yearling", "ungdyr"),
-    "bulls": ("bull", "tjur", "tjurar", "vuxna handjur", "eldre okse"),
-    "cows": ("cow", "ko", "kor", "vuxna hondjur", "eldre ku"),
+    "bulls": ("bull", "tjur", "tjurar", "handjur", "vuxna handjur", "eldre okse"),
+    "cows": ("cow", "ko", "kor", "hondjur", "vuxna hondjur", "eldre ku"),
 }
 _OTHER_NAMES = {
     "year": ("Jaktår", "År", "jaktsäsong", "säsong", "season"),
@@ -45,6 +46,7 @@ _OTHER_NAMES = {
     "shot_bulls": ("Okse 2 ½ år og eldre", "fällda_vuxna_handjur"),
     "shot_cows": ("Ku 2 ½ år og eldre", "fällda_vuxna_hondjur"),
     "shot_total": ("Sum felte", "fällda_totalt"),
+    "closed": (),
     "hunter_days": ("Antall jegerdager", "Jegerdager"),
     "hunter_hours": ("mantimmar",),
     "seen_bulls": ("Okse", "handjur"),
@@ -66,16 +68,23 @@ _OTHER_NAMES = {
     "counted_cv": (),
     "counted_low": (),
     "counted_high": (),
+    "calves_per_cow": (),
+    "bulls_per_cow": (),
+    "calves_per_100_cows": (),
+    "bulls_per_100_cows": (),
     "other_deaths": ("Fallvilt", "Sum fallvilt", "Irregulær avgang", "övrig dödlighet"),
     **{f"{measure}_{name}": () for name in _WEIGHED_CLASSES for measure in ("weight", "weighed")},
 }
 COLUMNS = tuple(_OTHER_NAMES)
 AREA_COLUMNS = ("area", "area_id")
 LABEL_COLUMNS = ("year", *AREA_COLUMNS, "species")
-YES_OR_NO = ("first_week", "enough_effort")
+YES_OR_NO = ("closed", "first_week", "enough_effort")
 EFFORTS = ("hunter_days", "hunter_hours")
+# Those of a winter survey. Each is beside its form for a hundred cows.
+RATIOS = {"calves_per_cow": "calves_per_100_cows", "bulls_per_cow": "bulls_per_100_cows"}
+OF_A_SURVEY = (*(column for column in COLUMNS if column.startswith("counted")), *RATIOS, *RATIOS.values())
 # The other numbers are counts of animals, and so whole.
-MEASURED = ("hectares", *EFFORTS, *(column for column in COLUMNS if column.startswith(("counted", "weight_"))))
+MEASURED = ("hectares", *EFFORTS, *OF_A_SURVEY, *(column for column in COLUMNS if column.startswith("weight_")))
 SEEN = ["seen_bulls", "seen_cows", "seen_calves", "seen_unknown"]
 
 # Columns of the two national layouts that the fit has no use for.
@@ -89,6 +98,14 @@ _WORDS_OF_WEIGHT = re.compile(
     r"(mean|average|carcass|slaughter|gjennomsnitt(s|lig)?|snitt|slakte?|medel)*(weight|vekt|vikt)|kg$"
 )
 _NUMBER_WEIGHED = re.compile(r"n|(antall?|number|count)(veid|veide|vagda|dyr|weighed)?|weighed|veide?|vagda")
+# The Swedish county boards' form has these bare words, which could also head sightings or weights.
+_OF_THE_FORM = {
+    **dict.fromkeys(("tjur", "tjurar"), "bulls"),
+    **dict.fromkeys(("hondjur", "ko", "kor"), "cows"),
+    **dict.fromkeys(("kalv", "kalvar"), "calves"),
+    **dict.fromkeys(("totalt", "total", "summa"), "total"),
+}
+_ENGLISH_KINDS = {"harvest": "shot", "harvested": "shot", "shot": "shot", "seen": "seen"}
 _LIKENESS_OF_A_TYPO = 0.8
 _ALWAYS_OF_USE = ("year", "area", "hectares", "shot_", "seen_", "hunter_")
 
@@ -120,6 +137,21 @@ def class_named(header: str) -> str | None:
 
 def says_number_weighed(header: str) -> bool:
     return bool(_NUMBER_WEIGHED.fullmatch(folded(header)))
+
+
+def class_numbered(header: str) -> str | None:
+    """Return the class in a header such as `handjur_antal`, which gives a number of animals and no more."""
+    name = folded(header)
+    for end in range(1, len(name)):
+        for animals, number in ((name[:end], name[end:]), (name[end:], name[:end])):
+            if animals in _CLASSES and _NUMBER_WEIGHED.fullmatch(number):
+                return _CLASSES[animals]
+    return None
+
+
+def class_in_form(header: object) -> str | None:
+    """Return "bulls", "cows", "calves" or "total" for a header of the Swedish county boards' form."""
+    return _OF_THE_FORM.get(folded(header))
 
 
 def _weight_column(name: str) -> str | None:
@@ -169,25 +201,38 @@ def is_swedish(headers: Collection[str]) -> bool:
     return "mantimmar" in map(folded, headers)
 
 
-def how_to_map(header: str = "HEADER", column: str = "NAME") -> str:
-    """Return advice on naming a column with `--column`."""
+def how_to_map(guesses: Mapping[str, str] | None = None) -> str:
+    """Return advice on naming columns with `--column`. `guesses` has a name for each header."""
+    flags = [f'--column "{header}={column}"' for header, column in (guesses or {"HEADER": NO_GUESS}).items()]
     names = ", ".join(name for name in COLUMNS if not name.startswith("weigh"))
     return (
-        f'Say what it holds with --column "{header}={column}". The names are {names}, weight_ and weighed_ before a '
-        f"class such as cows, and {IGNORE}."
+        f"Say what {'they hold' if len(flags) > 1 else 'it holds'} with {' '.join(flags)}. The names are {names}, "
+        f"weight_ and weighed_ before a class such as cows, and {IGNORE}."
     )
 
 
-def refuse_if_misspelt(header: str, present: Collection[str | None], where: str) -> None:
-    """Refuse an unknown header that looks like a known one, since leaving it out could give a wrong herd."""
+def likely_column(header: str, present: Collection[str | None]) -> str | None:
+    """Return what an unknown header may hold, or `NO_GUESS`, if leaving it out could give a wrong herd."""
     name = folded(header)
     absent = {known: column for known, column in _KNOWN.items() if column not in present}
     near = difflib.get_close_matches(name, absent, n=len(absent) or 1, cutoff=_LIKENESS_OF_A_TYPO)
     guesses = [absent[known] for known in near if _may_be_typo(name, known)]
+    if guesses:
+        return guesses[0]
     is_near_needed = any(absent[known].startswith(_ALWAYS_OF_USE) for known in near) and not speaks_of("weight", name)
-    if guesses or is_near_needed or _ABOUT_ANIMALS.search(name):
-        guess = guesses[0] if guesses else "NAME"
-        raise InputError(f"{where}: unknown column {header!r}. {how_to_map(header, guess)}")
+    if not (is_near_needed or _ABOUT_ANIMALS.search(name)):
+        return None
+    spelt_out = _spelt_out(header)
+    return spelt_out if spelt_out in absent.values() else NO_GUESS
+
+
+def _spelt_out(header: str) -> str | None:
+    """Return the plain name of an English header of just a class and a kind of number, such as Bull Harvest."""
+    words = _words(header)
+    for kind, animals in (words, words[::-1]) if len(words) == 2 else ():
+        if kind in _ENGLISH_KINDS:
+            return f"{_ENGLISH_KINDS[kind]}_{_CLASSES.get(animals, animals)}"
+    return None
 
 
 def _may_be_typo(name: str, known: str) -> bool:
@@ -250,6 +295,10 @@ def _first_found(patterns: dict[str, str], name: str) -> str | None:
 def speaks_of(kind: str, text: object) -> bool:
     """Return whether a text has a word for a kind of number, such as "weight"."""
     return bool(re.search(_KINDS[kind], folded(text)))
+
+
+def may_be_seen_or_counted(header: str) -> bool:
+    return speaks_of("seen", header) or bool(re.search("count|survey|sight|telling|inventer", folded(header)))
 
 
 def names_moose(text: str) -> bool:

@@ -9,10 +9,14 @@ import pandas as pd
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import name_key
 from alces.abm.inputs.values import listed, parse_number
+from alces.analysis.records.columns import RATIOS
 from alces.analysis.results.words import percent, spans
 
 ASSUMED_CV = 0.2
 """The relative standard error of a count that is given without one."""
+
+RATIO_CV = 0.15
+"""That of a survey's calves or bulls per cow."""
 
 _HECTARES_OF_DENSITY = {"counted_per_km2": 100, "counted_per_1000_ha": 1000}
 _LEVELS = ("counted", *_HECTARES_OF_DENSITY)
@@ -20,6 +24,7 @@ _LIMITS = ["counted_low", "counted_high"]
 _ERRORS = ["counted_se", "counted_cv", *_LIMITS]
 _STANDARD_ERRORS_IN_95_PERCENT = 3.92
 _LEAST_CV = 0.01
+_LARGEST_RATIO = 3
 _LARGEST_CV = 1
 # Several times the densest herds known.
 _MOST_PER_HECTARE = 0.2
@@ -49,6 +54,26 @@ def herd_counts(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         )
     herd = _in_moose(reports_by_year, given)
     return pd.DataFrame({"counted": herd, "counted_se": herd * cv.fillna(ASSUMED_CV)}), notes
+
+
+def survey_ratios(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Return those of the `RATIOS` that were given, for one cow, and a note on them."""
+    ratios = pd.DataFrame(index=given.index)
+    for column, per_hundred in RATIOS.items():
+        both = given.reindex(columns=[column, per_hundred])
+        ratio = both[column].fillna(both[per_hundred] / 100)
+        _refuse(
+            ratio > _LARGEST_RATIO, f"has a {column} that no herd reaches. For 100 cows, name the column {per_hundred}"
+        )
+        _refuse(ratio == 0, f"has a {column} of 0. Leave the cell empty if it was not surveyed")
+        if ratio.notna().any():
+            ratios[column] = ratio
+    if ratios.empty:
+        return ratios, []
+    return ratios, [
+        f"The {listed(ratios.columns)} of {spans(ratios.dropna(how='all').index)} are taken to be of the winter after "
+        f"that year's hunt, with yearlings as adults and a standard error of {percent(RATIO_CV, digits=0)}."
+    ]
 
 
 def _in_moose(reports_by_year: pd.DataFrame, given: pd.DataFrame) -> pd.Series:

@@ -1,28 +1,33 @@
 """Finding a sheet's header, which may be two rows deep, and what each of its columns holds."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from alces.abm.errors import InputError
-from alces.abm.inputs.cells import Cell, text_of
+from alces.abm.inputs.cells import Cell, folded, text_of
 from alces.abm.inputs.sheets import LEAST_CELLS, Sheet
 from alces.analysis.records.cells import year_in
 from alces.analysis.records.columns import (
+    EFFORTS,
     IGNORE,
     LABEL_COLUMNS,
     ColumnNames,
+    class_in_form,
     class_named,
+    class_numbered,
     how_to_map,
+    likely_column,
     names_moose,
     other_species,
-    refuse_if_misspelt,
     says_number_weighed,
     speaks_of,
 )
 
 MOST_TITLE_ROWS = 30
 _LONGEST_QUOTE = 300
+_SEX = {"kjonn", "kon", "sex"}
+_AGE = {"alder", "aldersklasse", "aldersklass", "age", "ageclass"}
 
 
 class NoRecordsError(InputError):
@@ -49,6 +54,12 @@ class Header:
         return [header for header, column in zip(self.typed, self.columns, strict=True) if header and not column]
 
     @property
+    def guesses(self) -> dict[str, str]:
+        """What each unknown header may hold, of those that cannot safely be left out."""
+        likely = {header: likely_column(header, self.columns) for header in self.unknown if not other_species(header)}
+        return {header: column for header, column in likely.items() if column}
+
+    @property
     def amounts(self) -> list[str]:
         """The plain names of the columns that hold numbers."""
         return [column for column in self.places if column not in LABEL_COLUMNS]
@@ -63,10 +74,12 @@ def find_header(sheet: Sheet, naming: ColumnNames) -> Header:
     top = [[text_of(cell) for cell in row] for row in sheet.rows[:MOST_TITLE_ROWS]]
     candidates = [Header(line, row, [naming.column(cell) for cell in row]) for line, row in enumerate(top, start=1)]
     single = max(candidates, key=lambda each: len(set(each.columns) - {None}), default=Header(0, [], []))
+    _refuse_single_animals(sheet, single)
     refuse_other_species(sheet, single)
     if not any(single.columns):
         raise NoRecordsError(_why_no_header(sheet))
-    header = _with_weights(single, top, naming)
+    titles = " ".join([sheet.name, *itertools.chain(*top[: single.line - 1])])
+    header = _with_classes_of_form(_with_numbers_weighed(_with_weights(single, top, naming)), titles)
     _refuse_notes(sheet, header)
     _check(sheet.name, header)
     return header
@@ -80,6 +93,18 @@ def _why_no_header(sheet: Sheet) -> str:
     return f"{sheet.name} has no table."
 
 
+def _refuse_single_animals(sheet: Sheet, header: Header) -> None:
+    """Refuse a list that has the sex and age in its cells, as registers of road deaths and of carcasses do."""
+    names = set(map(folded, header.typed))
+    if names & _SEX and names & _AGE and not header.amounts:
+        unit = "sex and age" if any(map(says_number_weighed, header.typed)) else "animal"
+        raise NoRecordsError(
+            f"{sheet.name} has a row for each {unit}, and not for each year. Add up the moose of each year. Those that "
+            "died in traffic or otherwise, from one hunt to the next, go in a column other_deaths. Those shot go in "
+            "shot_calves, shot_cows and shot_bulls."
+        )
+
+
 def refuse_other_species(sheet: Sheet, header: Header) -> None:
     """Refuse a sheet of another species. The words nearest to the numbers decide.
 
@@ -89,7 +114,8 @@ def refuse_other_species(sheet: Sheet, header: Header) -> None:
     tab = sheet.name.partition(", sheet ")[2]
     has_own_classes = any(column.startswith(("shot_", "seen_", "weight_")) for column in header.amounts)
     has_own_classes = has_own_classes and len(header.amounts) > len(header.unknown)
-    own_words = [text for text in header.typed if not has_own_classes or names_moose(text)]
+    rows_tell = "species" in header.columns
+    own_words = [text for text in header.typed if not (has_own_classes or rows_tell) or names_moose(text)]
     for text in (" ".join(own_words), " ".join(titles), tab):
         if names_moose(text):
             return
@@ -146,11 +172,35 @@ def _of_weighing(animals: str, measure: str) -> str | None:
     return None
 
 
+def _with_numbers_weighed(header: Header) -> Header:
+    """Return the header with a class's bare number taken as the number weighed, if it has that class's weight."""
+    columns = []
+    for typed, column in zip(header.typed, header.columns, strict=True):
+        name = None if column else class_numbered(typed)
+        columns.append(f"weighed_{name}" if f"weight_{name}" in header.columns else column)
+    return replace(header, columns=columns)
+
+
+def _with_classes_of_form(header: Header, titles: str) -> Header:
+    """Return the header with the county boards' Tjur, Hondjur and Kalv as moose shot, or as seen beside an effort."""
+    named = {typed: class_in_form(typed) for typed in header.unknown}
+    if not {"bulls", "cows", "calves"} <= set(named.values()) or speaks_of("weight", titles):
+        return header
+    is_of_sightings = set(EFFORTS) & set(header.columns) or speaks_of("seen", titles)
+    if is_of_sightings and speaks_of("shot", titles):
+        return header
+    kind = "seen" if is_of_sightings else "shot"
+    columns = []
+    for typed, column in zip(header.typed, header.columns, strict=True):
+        columns.append(f"{kind}_{named[typed]}" if named.get(typed) else column)
+    return replace(header, columns=columns)
+
+
 def _refuse_notes(sheet: Sheet, header: Header) -> None:
     """Refuse a sheet of notes or terms, which may use the names of columns but has no numbers by year beneath them."""
     body = sheet.rows[header.line :]
     if "year" not in header.places:
-        advice = how_to_map("HEADER", "year")
+        advice = how_to_map({"HEADER": "year"})
         error = InputError if len(header.amounts) >= LEAST_CELLS else NoRecordsError
         raise error(f"{sheet.name} has no column for the year among {', '.join(header.typed)}. {advice}")
     if not any(_is_number(cell) or year_in(cell) for row in body for cell in row):
@@ -167,16 +217,15 @@ def _is_number(cell: Cell) -> bool:
 
 
 def _check(where: str, header: Header) -> None:
-    """Refuse a misspelt column, two columns of one meaning, and a number weighed without its weight."""
+    """Refuse two columns of one meaning, and a number weighed without its weight."""
     earlier: dict[str, str] = {}
     for typed, column in zip(header.typed, header.columns, strict=True):
-        if column is None:
-            if typed and not other_species(typed):
-                refuse_if_misspelt(typed, header.columns, where)
-        elif column in earlier:
-            advice = how_to_map(typed, IGNORE)
+        if column in earlier and folded(earlier[column]) == folded(typed):
+            raise InputError(f"{where} has two columns called {typed!r}. Rename or delete one of them.")
+        if column in earlier:
+            advice = how_to_map({typed: IGNORE})
             raise InputError(f"{where}: both {earlier[column]!r} and {typed!r} are read as {column}. {advice}")
-        elif column != IGNORE:
+        if column and column != IGNORE:
             earlier[column] = typed
     for column, typed in earlier.items():
         if column.startswith("weighed_") and column.replace("weighed_", "weight_") not in earlier:

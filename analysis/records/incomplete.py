@@ -66,8 +66,8 @@ def with_partial_years_marked(records: Records, years_coming_in: list[int], keep
     notes = []
     for years, reason, is_lower_bound in incomplete:
         if is_lower_bound:
-            table.loc[years, "harvest_at_least"] = records.shot.loc[years].sum(axis=1)
-            table.loc[years, records.shot.columns] = np.nan
+            table.loc[years, "harvest_at_least"] = records.harvest.loc[years]
+            table.loc[years, table.filter(like="shot_").columns] = np.nan
             done = f"Took the harvest of {spans(years)} as incomplete, and so as a lower bound"
         else:
             table.loc[years, of_the_hunt] = np.nan
@@ -189,7 +189,7 @@ def reports_by_year(records: Records) -> pd.DataFrame:
     given = {
         "grounds": table.get("grounds", np.nan),
         "effort": table[records.effort],
-        "harvest": records.shot.sum(axis=1, skipna=False),
+        "harvest": records.harvest,
     }
     by_year = pd.DataFrame(given)
     return by_year.where(by_year > 0).dropna(subset="harvest")

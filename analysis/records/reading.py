@@ -14,12 +14,21 @@ from alces.abm.errors import InputError, kind_of
 from alces.abm.inputs.encoding import read_bytes
 from alces.abm.inputs.sheets import FILE_LIMIT_MB, sheets_in
 from alces.abm.inputs.values import listed
-from alces.analysis.records.areas import Area, AreaIndex, chosen_area, the_only
+from alces.analysis.records.areas import Area, AreaIndex, chosen_area, is_of_other_areas, the_only
 from alces.analysis.records.cells import only_says_total, year_in
-from alces.analysis.records.columns import AREA_COLUMNS, EFFORTS, ENOUGH_HOURS, ColumnNames
+from alces.analysis.records.columns import (
+    AREA_COLUMNS,
+    EFFORTS,
+    ENOUGH_HOURS,
+    RATIOS,
+    WHAT_A_FIT_NEEDS,
+    ColumnNames,
+    how_to_map,
+    may_be_seen_or_counted,
+)
 from alces.analysis.records.headers import NoRecordsError
 from alces.analysis.records.incomplete import with_partial_years_marked, year_still_coming_in
-from alces.analysis.records.records import Records, tidy_records
+from alces.analysis.records.records import HARVEST_ALONE, Records, blank_cells, tidy_records
 from alces.analysis.records.sheets import SheetTable, read_table
 from alces.analysis.results.files import PathArg
 
@@ -35,10 +44,16 @@ class _Gathered:
     """Every table's columns, by year."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    zero_years: set[int] = field(default_factory=set)
+    """Those in which a table's harvest is all zeros."""
+    _tables: list[tuple[SheetTable, pd.DataFrame]] = field(default_factory=list)
 
     def add(self, table: SheetTable, rows: pd.DataFrame) -> None:
         """Add a table's rows for the area, and refuse numbers that disagree with earlier ones."""
+        self._tables.append((table, rows))
         numbers = _by_year(table, rows)
+        self.zero_years.update(numbers.index[_is_all_zeros(numbers, "shot_")])
+        numbers = self._without_hunters_ratios(table, _with_zeros_as_gaps(numbers))
         if "grounds" in numbers and "grounds" in self.numbers:
             # Where the two differ, it is the harvest's grounds that tell how much of it is reported.
             grounds = [numbers.grounds, self.numbers.grounds]
@@ -60,6 +75,49 @@ class _Gathered:
             raise InputError(f"The files already have a count for {twice[0]}. Give one for each year.")
         self.numbers = self.numbers.combine_first(surveys)
 
+    def close(self, years: Sequence[int]) -> None:
+        """Mark years as without a hunt. They may carry on from the last one in the files."""
+        known = self.numbers.index
+        for year in years:
+            if year < known.min() or not set(range(known.max() + 1, year)) <= set(years):
+                raise InputError(
+                    f"closed: {year} is outside the records, which run from {known.min()} to {known.max()}."
+                )
+        self.numbers = pd.DataFrame({"closed": 1.0}, index=sorted(set(years))).combine_first(self.numbers)
+
+    def places_by_year(self, cells: Sequence[tuple[int, str]]) -> dict[int, list[str]]:
+        """Return where some cells are in the user's files, but for those with errors, which have their own warning."""
+        with_errors = {rows.year[line] for table, rows in self._tables for line, _ in table.errors(rows)}
+        places: dict[int, list[str]] = {}
+        for year, column in cells:
+            if year not in with_errors:
+                places.setdefault(year, []).append(self._place(year, column))
+        return places
+
+    def _place(self, year: int, column: str) -> str:
+        for table, rows in self._tables:
+            if column in table.headers and (rows.year == year).any():
+                return table.place(rows.index[rows.year == year][0], column)
+        return f"{column} in {year}"
+
+    def _without_hunters_ratios(self, table: SheetTable, numbers: pd.DataFrame) -> pd.DataFrame:
+        """Return a table's numbers with calves and bulls per cow only where they can be a winter survey's."""
+        ratios = [column for column in (*RATIOS, *RATIOS.values()) if column in numbers]
+        if not ratios:
+            return numbers
+        headers = listed(table.headers[column] for column in ratios)
+        has_count = numbers.filter(like="counted").notna().any(axis=1)
+        has_ratio = numbers[ratios].notna().any(axis=1)
+        if table.has("seen_") and (has_ratio & ~has_count).any():
+            self.notes.append(f"{table.name}: skipped {headers}, which the fit works out from the moose seen.")
+            return numbers.drop(columns=ratios)
+        if has_ratio.any() and not has_count.any():
+            self.warnings.append(
+                f"In {table.name}, {headers} are taken to be from surveys in winter. If they are hunters' sightings, "
+                "give the moose seen in their place."
+            )
+        return numbers
+
 
 def read_records(
     files: Sequence[RecordSource],
@@ -67,10 +125,12 @@ def read_records(
     columns: Mapping[str, str] | None,
     keep_all: bool = False,
     surveys: pd.DataFrame | None = None,
+    closed: Sequence[int] = (),
 ) -> Records:
     """Read one area's records. The same files are parsed only once, so it is cheap to do for one area after another.
 
     `surveys` are counts that are not in the files: by year, in the columns that a file would have.
+    In the `closed` years there was no hunt.
     """
     parsed = parsed_files(files, columns)
     chosen = chosen_area(parsed.indexes, area)
@@ -81,10 +141,13 @@ def read_records(
         gathered.warnings += _doubtful_totals(chosen[1].table)
     if surveys is not None and len(surveys):
         gathered.add_surveys(surveys)
+    if closed:
+        gathered.close(closed)
     years = gathered.numbers.index
     every_year = pd.RangeIndex(years.min(), years.max() + 1, name="year")
+    given = gathered.numbers.reindex(every_year)
     try:
-        table, column_notes = tidy_records(gathered.numbers.reindex(every_year))
+        table, column_notes = tidy_records(given)
     except InputError as error:
         raise InputError(" ".join([str(error), *parsed.skipped])) from None
 
@@ -95,6 +158,8 @@ def read_records(
         notes=[*parsed.skipped, *gathered.notes, *column_notes],
         unknown=[header for source in parsed.tables for header in source.unknown],
         warnings=gathered.warnings,
+        blanks=gathered.places_by_year(blank_cells(given, table)),
+        zero_years=sorted(year for year in gathered.zero_years if table.filter(like="shot_").loc[year].isna().all()),
     )
     return with_partial_years_marked(records, parsed.years_coming_in, keep_all)
 
@@ -122,6 +187,8 @@ def _gather(indexes: list[AreaIndex], chosen: tuple[Area, AreaIndex] | None) -> 
             gathered.notes.append(f"{table.name} names no area, and is taken to be of {area.label}.")
             continue
         found = index.counterparts(area, home)
+        if not found and is_of_other_areas(index, area, home, indexes):
+            continue
         if not found and not table.has("shot_", "seen_"):
             gathered.warnings.append(f"{table.name} has nothing on {area.label}, and was not used.")
             continue
@@ -140,7 +207,7 @@ def _differ(one: str, other: str) -> bool:
 
 
 def _by_year(table: SheetTable, rows: pd.DataFrame) -> pd.DataFrame:
-    """Return an area's rows as numbers by year. A year in which all counts are zero is a gap."""
+    """Return an area's rows as numbers by year."""
     numbers = table.numbers(rows)
     shot = [column for column in numbers if column.startswith("shot_")]
     seen = [column for column in numbers if column.startswith("seen_")]
@@ -155,15 +222,23 @@ def _by_year(table: SheetTable, rows: pd.DataFrame) -> pd.DataFrame:
     if shot and not seen:
         # The sightings have an effort of their own.
         numbers = numbers.drop(columns=list(EFFORTS), errors="ignore")
-    for counts in (shot, seen):
-        if counts:
-            is_unreported = numbers[counts].sum(axis=1) == 0
-            numbers.loc[is_unreported, counts] = np.nan
     if table.swedish and "hunter_hours" in numbers:
         hours = numbers.hunter_hours
         enough = (hours >= ENOUGH_HOURS).astype(float).where(hours > 0)
         numbers = numbers.combine_first(pd.DataFrame({"first_week": 1.0, "enough_effort": enough}))
     return numbers
+
+
+def _is_all_zeros(numbers: pd.DataFrame, start: str) -> pd.Series:
+    return numbers.filter(regex=f"^{start}").sum(axis=1, min_count=1) == 0
+
+
+def _with_zeros_as_gaps(numbers: pd.DataFrame) -> pd.DataFrame:
+    """Return the numbers without the harvests and sightings that are all zeros, as registers show unreported ones."""
+    with_gaps = numbers.copy()
+    for start in ("shot_", "seen_"):
+        with_gaps.loc[_is_all_zeros(numbers, start), numbers.columns.str.startswith(start)] = np.nan
+    return with_gaps
 
 
 def _about_errors(table: SheetTable, rows: pd.DataFrame) -> list[str]:
@@ -266,9 +341,31 @@ def _parsed(contents: tuple[tuple[Path, bytes], ...], columns: tuple[tuple[str, 
         tables += in_file
         skipped += notes
     naming.refuse_unmet()
+    _refuse_unknown_columns(tables)
     tables.sort(key=lambda table: not table.has("shot_", "seen_"))
     coming_in = [year for year in map(year_still_coming_in, tables) if year]
     return ParsedFiles([AreaIndex(table) for table in tables], skipped, coming_in)
+
+
+def _refuse_unknown_columns(tables: list[SheetTable]) -> None:
+    """Refuse, all at once, the unknown columns that a fit may need."""
+    guesses = {header: column for table in tables for header, column in table.guesses.items()}
+    if not guesses:
+        return
+    sentences = []
+    for table in tables:
+        if table.guesses:
+            plural = "s" if len(table.guesses) > 1 else ""
+            sentences.append(f"{table.name}: unknown column{plural} {listed(map(repr, table.guesses))}.")
+    unknown = [header for table in tables for header in table.unknown]
+    harmless = [repr(header) for header in dict.fromkeys(unknown) if header not in guesses]
+    if harmless:
+        sentences.append(f"Also unknown, and skipped unless you name them: {listed(harmless)}.")
+    has_more = any(table.has("seen_", "counted") for table in tables)
+    may_have_more = any(map(may_be_seen_or_counted, [*unknown, *guesses.values()]))
+    if not has_more and not may_have_more:
+        sentences += [HARVEST_ALONE, WHAT_A_FIT_NEEDS]
+    raise InputError(" ".join([*sentences, how_to_map(guesses)]))
 
 
 def _tables_in(raw: bytes, path: Path, naming: ColumnNames) -> tuple[list[SheetTable], list[str]]:

@@ -15,8 +15,10 @@ from alces.analysis.records.cells import begins_like_a_total, is_error, name_in,
 from alces.analysis.records.columns import (
     AREA_COLUMNS,
     LABEL_COLUMNS,
+    OF_A_SURVEY,
     WHAT_A_FIT_NEEDS,
     ColumnNames,
+    class_in_form,
     is_register,
     is_swedish,
     other_species,
@@ -42,6 +44,8 @@ class SheetTable:
     notes: list[str]
     unknown: list[str]
     """The headers that were skipped."""
+    guesses: dict[str, str]
+    """What some of those may hold. The table cannot be used until they are named."""
     totals: list[str]
     """What the rows that were skipped as totals are called."""
 
@@ -93,6 +97,10 @@ def read_table(sheet: Sheet, naming: ColumnNames) -> SheetTable:
 
     if header.unknown:
         notes.append(f"{sheet.name}: skipped the unknown columns {', '.join(header.unknown)}.")
+    of_form = [column for column, place in header.places.items() if class_in_form(header.typed[place])]
+    if of_form:
+        typed = [header.typed[header.places[column]] for column in of_form]
+        notes.append(f"{sheet.name}: {listed(typed)} are read as {listed(of_form)}.")
     if totals:
         notes.append(f"{sheet.name}: skipped {len(totals)} row(s) of totals, such as {totals[0]!r}.")
     return SheetTable(
@@ -104,6 +112,7 @@ def read_table(sheet: Sheet, naming: ColumnNames) -> SheetTable:
         is_turned=by_year is not None,
         notes=notes,
         unknown=header.unknown,
+        guesses=header.guesses,
         totals=totals,
     )
 
@@ -124,7 +133,7 @@ def _rows_below(header: Header, sheet: Sheet) -> tuple[dict[int, dict[str, Cell]
     """Return the rows that hold a year, by line, and the label of each row of totals that was skipped."""
     rows = {}
     totals = []
-    is_of_counts = all(column.startswith(("counted", "hectares")) for column in header.amounts)
+    is_of_counts = all(column in (*OF_A_SURVEY, "hectares") for column in header.amounts)
     for line, row in enumerate(sheet.rows[header.line :], start=header.line + 1):
         where = f"{sheet.name}, line {line}"
         cells = header.cells(row)
@@ -226,7 +235,7 @@ def _turn(sheet: Sheet, line: int, years: dict[int, int], naming: ColumnNames) -
     width = len(sheet.rows[line - 1])
     padded = [[*row, *[""] * (width - len(row))] for row in sheet.rows[line:]]
     body = [row for row in padded if any(text_of(row[place]) for place in years)]
-    known = [sum(naming.column(row[place]) not in (None, *LABEL_COLUMNS) for row in body) for place in range(width)]
+    known = [sum(_names_an_amount(row[place], naming) for row in body) for place in range(width)]
     if not any(known):
         raise NoRecordsError(_why_of_no_use(sheet.name, [text_of(row[min(years) - 1]) for row in body]))
     name_place = known.index(max(known))
@@ -247,6 +256,10 @@ def _turn(sheet: Sheet, line: int, years: dict[int, int], naming: ColumnNames) -
         for place, year in years.items():
             table.append([year, *area, *(rows[name][place] if name in rows else "" for name in names)])
     return sheet._replace(rows=table)
+
+
+def _names_an_amount(cell: Cell, naming: ColumnNames) -> bool:
+    return naming.column(cell) not in (None, *LABEL_COLUMNS) or class_in_form(cell) not in (None, "total")
 
 
 def _area_places(header: list[Cell], name_place: int, years: dict[int, int], naming: ColumnNames) -> dict[str, int]:

@@ -53,6 +53,11 @@ def _by_area(name: str, meaning: str, metavar: str) -> Flag:
     return Flag(meaning, metavar, name, many=True, read=partial(texts.by_area, f"--{name}"))
 
 
+def _years(name: str, meaning: str) -> Flag:
+    """Return the flag of some years, which may be typed as 2020-2022."""
+    return Flag(meaning, "YEARS", name, many=True, read=partial(texts.years, f"--{name}"))
+
+
 _TOLERANCE = _share("tolerance", "Largest gap that counts as agreement (2%).")
 
 SCALES = Flag(
@@ -366,8 +371,9 @@ class RecordsRequest(Request):
     until: int | None = option(_count("Last year to fit. The later ones test the fit.", "YEAR"))
     keep_all: bool = option(Flag("Also use years that look incomplete."), default=False)
     method_changes: Sequence[int] | None = option(
-        Flag("The way of counting sightings changed. Repeatable.", "YEAR", "method-change", kind=int, many=True)
+        _years("method-change", "The way of counting sightings changed, or none. Repeatable.")
     )
+    closed: Any = option(_years("closed", "Nothing was shot, as in 2020-2022. Repeatable."), in_rerun=False)
     surveys: Any = option(
         Flag(
             "Winter herd counted after that year's hunt. Repeatable.",

@@ -246,6 +246,23 @@ def columns(texts: Sequence[str] | None) -> dict[str, str]:
     return dict(pairs("--column", texts, "HEADER=NAME"))
 
 
+NO_YEARS = "none"
+_YEARS = re.compile(r"(?P<first>\d{4})(\s*[-–]\s*(?P<last>\d{4}))?")
+
+
+def years(option: str, texts: Sequence[str]) -> list[int]:
+    """Return the years in texts such as "2018", "2020-2022" and "2015,2020-2022". "none" has no years."""
+    found: list[int] = []
+    for part in (part.strip() for text in texts for part in str(text).split(",")):
+        if part.casefold() == NO_YEARS:
+            continue
+        span = _YEARS.fullmatch(part)
+        if not span or span["first"] > (span["last"] or span["first"]):
+            raise InputError(f"{option} must be a year such as 2014, or years such as 2020-2022, not {part!r}.")
+        found += range(int(span["first"]), int(span["last"] or span["first"]) + 1)
+    return found
+
+
 def surveys(texts: Sequence[str] | None) -> dict[int | str, float | str]:
     """Return the counts that `--survey` gives, by year."""
     counts: dict[int | str, float | str] = {}

@@ -108,7 +108,7 @@ def _area_draft(area: FittedArea, targets: WinterTargets, check: bool) -> Draft:
         diagnosis = checked(fitted, area.rng)
         tables |= diagnosis.tables
         findings.insert(0, diagnosis.verdict)
-    return Draft(tables, summary.for_users(has_later_years="hindcast" in tables), findings, area.doubts())
+    return Draft(tables, summary.for_users(has_later_years="hindcast" in tables), findings, area.doubts)
 
 
 def _result(

@@ -157,7 +157,7 @@ def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> ResultData:
         findings += verdicts
     warnings = [caveat.text for caveat in summary.caveats if caveat.is_warning]
     for patch, area in areas.items():
-        warnings += said_of(patch, area.doubts(), areas)
+        warnings += said_of(patch, area.doubts, areas)
     return ResultData(
         command="plan",
         scenario=planned_scenario(landscape, kept, asked.years),
