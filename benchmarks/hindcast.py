@@ -56,9 +56,13 @@ def main(shot_file: str, seen_file: str) -> None:
     for measure, name in INDEX_NAMES.items():
         rows = table[table.measure == measure]
         ratio, error = against_naive(rows)
-        report(f"Error in {name}, against the last year fitted", ratio, f"± {error:.2f}", most=0.9)
+        report(f"Error in {name}, against the last year fitted", ratio, f"± {error:.2f}")
         ratio, error = against_naive(rows, "average_error")
         report("The same for an exponential average", ratio, f"± {error:.2f}")
+        ratio, error = against_naive(rows, "model_error")
+        report("The same for the model alone", ratio, f"± {error:.2f}")
+        ratio, error = against_naive(rows.assign(naive_error=rows.average_error))
+        report("Error against that of the average", ratio, f"± {error:.3f}", most=1)
         report("The fit's mean error, on the log scale", rows.error.abs().mean(), "")
         report("Records within the 90% interval", 100 * rows.covered.mean(), "%", 85, 95)
     by_last_year = {key: against_naive(rows)[0] for key, rows in table.groupby(["until", "measure"])}

@@ -679,6 +679,8 @@ def fit(
     check: bool = False,
     winter_herd: AreaTargets = None,
     bulls_per_cow: AreaTargets = None,
+    cows_per_bull: AreaTargets = None,
+    bulls_among_adults: AreaTargets = None,
     margin: float = 0.1,
     winters_in: Migration | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -704,6 +706,8 @@ def fit(
             such as "90%". By default as last winter. In a region a number is the total, and a dictionary gives
             each area its own.
         bulls_per_cow: The sex ratio that it should leave, given in the same way.
+        cows_per_bull: The sex ratio as it is stated in Norway, in place of `bulls_per_cow`.
+        bulls_among_adults: The sex ratio as it is stated in Sweden: a share of the adults, such as "40%".
         margin: Coming within this share of a target counts as reaching it.
         winters_in: For each area of a region, the share of its herd that winters in each other one.
         overrides: New values by dotted key, for prices and for the rates that the priors are centred on.
@@ -739,14 +743,19 @@ def plan(
     files: Files,
     area: Areas = None,
     *,
-    years: int = 3,
+    revise: PathArg | Result | None = None,
+    years: int | None = None,
     winter_herd: AreaTargets = None,
     bulls_per_cow: AreaTargets = None,
+    cows_per_bull: AreaTargets = None,
+    bulls_among_adults: AreaTargets = None,
     base_year: int | None = None,
-    margin: float = 0.1,
+    planned_since: int | None = None,
+    margin: float | None = None,
     calf_share: float | None = None,
     yearling_share: float | None = None,
     max_harvest: int | None = None,
+    max_change: float | None = None,
     quota_fill: float | None = None,
     winters_in: Migration | None = None,
     new_pack: NewPack = None,
@@ -767,15 +776,22 @@ def plan(
     Args:
         files: One or more CSV, xlsx or xls files or DataFrames, as for `fit`.
         area: The area's name or number, or a list of them for a region.
-        years: The length of the plan, at most 10. It starts in the autumn after the last one fitted.
+        revise: Last year's plan, or its folder. Its last year, targets, base year, limits and records are kept,
+            but for what you give anew.
+        years: The length of the plan: 3 by default, and at most 10. It starts in the autumn after the last one fitted.
         winter_herd: The herd that the last hunt should leave: a number, or a share of last winter's such as "80%".
             By default as last winter. In a region a number is the total, and a dictionary gives each area its own.
         bulls_per_cow: The sex ratio that it should leave, given in the same way.
+        cows_per_bull: The sex ratio as it is stated in Norway, in place of `bulls_per_cow`.
+        bulls_among_adults: The sex ratio as it is stated in Sweden: a share of the adults, such as "40%".
         base_year: Shares are of the winter after this year's hunt, so that a revised plan can keep its target.
-        margin: Coming within this share of a target counts as reaching it.
+        planned_since: The first year whose harvest followed a plan, and so says nothing of the herd. `revise` sets it.
+        margin: Coming within this share of a target counts as reaching it. By default 10%.
         calf_share: The calves' share of the harvest. By default as in the last three years.
         yearling_share: The same for yearlings.
         max_harvest: The most that may be shot in a year, in each area.
+        max_change: The share by which the harvest may differ from the year before's. By default 40%, with no limit in
+            the first year of a new plan.
         quota_fill: The share of the licences that hunters fill. By default all.
         winters_in: For each area of a region, the share of its herd that winters in each other one.
         new_pack: The year after whose hunt a further wolf pack settles, or such a year for each of some areas.
@@ -794,6 +810,7 @@ def plan(
     Returns:
         A result whose `scenario` carries the plan, and whose `rows` are the herd in each of its years if it is kept,
         with 90% intervals. Its other tables are `harvest`, `licences`, `sightings`, `revised`, `history` and `records`.
+        Further wolves add `without_wolves`, and `revise` adds `revision`.
 
     Example:
         >>> from pathlib import Path

@@ -1,7 +1,7 @@
 """From the user's files to a fitted herd for each area. `fit` and `plan` both start here."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
@@ -51,6 +51,9 @@ class RecordsToFit:
     seed: int
     surveys: Surveys | None = None
     closed: Sequence[int] = ()
+    planned_since: int | None = None
+    earlier: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """By area, the records of a plan that is revised."""
 
     def __post_init__(self) -> None:
         if not self.paths:
@@ -58,6 +61,7 @@ class RecordsToFit:
         whole_number("seed", self.seed, 0, _LARGEST_SEED)
         _check_year("since", self.since)
         _check_year("until", self.until)
+        _check_year("planned-since", self.planned_since)
         for name, years in (("method-change", self.method_changes), ("closed", self.closed)):
             for year in () if years is None else years:
                 _check_year(name, year)
@@ -138,7 +142,10 @@ def read_areas(request: RecordsToFit) -> dict[str, Records]:
         raise InputError(f"A region is limited to {MOST_AREAS} areas.")
     records = []
     for name, surveys in zip(names, surveys_by_area(request.surveys, names), strict=True):
-        records.append(read_records(request.paths, name, request.columns, request.keep_all, surveys, request.closed))
+        earlier = request.earlier.get(str(name))
+        records.append(
+            read_records(request.paths, name, request.columns, request.keep_all, surveys, request.closed, earlier)
+        )
     labels = [each.area for each in records]
     for label in labels:
         if labels.count(label) > 1:
@@ -174,7 +181,7 @@ def fit_areas(
         if progress:
             progress(done, len(records) + 2)
         rng = np.random.default_rng(int(request.seed))
-        model = StateSpaceModel(observed, template, list(method_changes))
+        model = StateSpaceModel(observed, template, list(method_changes), planned_since=request.planned_since)
         fitted[patch] = FittedArea(records[patch], posterior(model, rng), later, rng, request.method_changes)
     if progress:
         progress(len(records) + 1, len(records) + 2)

@@ -169,7 +169,7 @@ def peeled_fits(fit: Posterior, rng: np.random.Generator) -> list[Posterior]:
     for last in fit.years[-2::-1][:MOST_PEELS]:
         observed = model.observed.between(fit.years[0], last)
         if observed.is_enough:
-            earlier = StateSpaceModel(observed, model.template, model.method_changes, model.priors, model.planned_from)
+            earlier = StateSpaceModel(observed, model.template, model.method_changes, model.priors, model.planned_since)
             fits.append(posterior(earlier, rng))
     return fits
 

@@ -257,7 +257,7 @@ class Estimation:
 
 
 FAILED = "The fit did not converge. Look for a mistyped number, or try a later --since."
-_MODELS_KEPT = 16
+_MODELS_KEPT = 32
 
 
 def _evaluate(function: casadi.Function, *arguments: np.ndarray) -> list[np.ndarray]:

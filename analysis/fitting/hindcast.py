@@ -10,6 +10,7 @@ import pandas as pd
 
 from alces.analysis.fitting.observations import Observations
 from alces.analysis.fitting.posterior import Forecast, Posterior, median_and_interval
+from alces.analysis.fitting.sightings import blended
 
 # In the exponential average of past records, each year counts half as much as the one after it.
 _WEIGHT_OF_LAST_YEAR = 0.5
@@ -29,6 +30,8 @@ class HindcastScore:
     """For each of the three indices, the mean size of the error over that from repeating the last record."""
     average_against_naive: dict[str, float]
     """The same for an exponential average of the records that the fit saw, which needs no model."""
+    model_against_naive: dict[str, float]
+    """The same for the model alone, before it is moved towards an average."""
 
 
 def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> pd.DataFrame:
@@ -42,13 +45,14 @@ def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> p
     rows = []
     for year in later.years:
         autumn = forecast.next_autumn()
-        forecast.hunt(_harvest_by_class(fit, later.shot.loc[year], autumn)[:, None])
+        forecast.hunt(_harvest_by_class(fit, later, year, autumn)[:, None])
         for name, draws in forecast.sightings().items():
             row = {
                 "year": year,
                 "measure": name,
                 "observed": recorded.loc[year, name],
-                **median_and_interval(draws)._asdict(),
+                **median_and_interval(blended(draws, fit.model, name, year))._asdict(),
+                "model": np.median(draws),
                 "naive": last_seen[name],
                 "average": average[name],
             }
@@ -58,17 +62,21 @@ def hindcast(fit: Posterior, later: Observations, rng: np.random.Generator) -> p
     table["error"] = np.log(table.value / table.observed)
     table["naive_error"] = np.log(table.naive / table.observed)
     table["average_error"] = np.log(table.average / table.observed)
+    table["model_error"] = np.log(table.model / table.observed)
     return table
 
 
-def _harvest_by_class(fit: Posterior, recorded: pd.Series, autumn: np.ndarray) -> np.ndarray:
+def _harvest_by_class(fit: Posterior, later: Observations, year: int, autumn: np.ndarray) -> np.ndarray:
     """Return a year's harvest by class. The recent rates divide what the records pool, and fill their gaps."""
+    recorded = later.shot.loc[year]
     shot = np.median(fit.recent_rates() * autumn, axis=1)
     for column, group in fit.model.observed.groups.items():
         if np.isfinite(recorded[column]) and shot[group].sum() > 0:
             shot[group] *= recorded[column] / shot[group].sum()
         elif np.isfinite(recorded[column]):
             shot[group] = recorded[column] / len(group)
+    if np.isfinite(later.undivided[year]):
+        shot *= later.undivided[year] / shot.sum()
     return shot
 
 
@@ -77,7 +85,7 @@ def hindcast_score(table: pd.DataFrame) -> HindcastScore | None:
     scored = table[table.measure == "sighting_index"].dropna()
     if scored.empty:
         return None
-    errors = table.set_index("measure")[["error", "naive_error", "average_error"]]
+    errors = table.set_index("measure")[["error", "naive_error", "average_error", "model_error"]]
     sizes = errors.abs().groupby("measure", sort=False).mean()
     return HindcastScore(
         years=list(scored.year),
@@ -86,4 +94,5 @@ def hindcast_score(table: pd.DataFrame) -> HindcastScore | None:
         covered=scored.observed.between(scored.low, scored.high).sum(),
         against_naive=(sizes.error / sizes.naive_error).to_dict(),
         average_against_naive=(sizes.average_error / sizes.naive_error).to_dict(),
+        model_against_naive=(sizes.model_error / sizes.naive_error).to_dict(),
     )

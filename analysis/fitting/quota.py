@@ -29,6 +29,11 @@ from alces.analysis.fitting.priors import MOST_SHOT
 from alces.analysis.fitting.targets import WinterTargets
 
 _LARGEST_HARVEST = 10**9
+_LARGEST_CHANGE = 5
+# A harvest may always rise as if it were this share of the usual one, or a small one could never recover.
+_LEAST_BASIS = 0.25
+USUAL_MAX_CHANGE = 0.4
+"""Chosen by revising plans on simulated herds. See benchmarks/closed_loop.py."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,10 @@ class HarvestLimits:
     """In a year, in each area."""
     quota_fill: float = 1
     cow_calf_rule: bool = False
+    max_change: float = USUAL_MAX_CHANGE
+    """The share by which a year's harvest may differ from the one before."""
+    continues: bool = False
+    """Whether that also holds for the first year, as when a plan is revised."""
 
     def __post_init__(self) -> None:
         for name, share in (("calf-share", self.calf_share), ("yearling-share", self.yearling_share)):
@@ -49,8 +58,16 @@ class HarvestLimits:
                 raise InputError(f"{name} must be a share between 0 and 1, such as 50%, not {share:g}.")
         if (self.calf_share or 0) + (self.yearling_share or 0) > 1:
             raise InputError("calf-share and yearling-share add up to more than 100%.")
+        if not 0 < self.max_change <= _LARGEST_CHANGE:
+            raise InputError(f"max-change must be a share above 0, such as 30%, not {self.max_change:g}.")
         if self.max_harvest is not None:
             whole_number("max-harvest", self.max_harvest, 0, _LARGEST_HARVEST)
+
+    def steadied(self, total: np.ndarray, before: np.ndarray, usual: float) -> np.ndarray:
+        """Return a total harvest within `max_change` of the one `before`. After a closed year there is no limit."""
+        least = np.ceil((1 - self.max_change) * before)
+        most = np.floor(before + self.max_change * np.maximum(before, _LEAST_BASIS * usual))
+        return np.where(before > 0, np.clip(total, least, np.maximum(most, before + 1)), total)
 
     def young_shares(self, fit: Posterior) -> np.ndarray:
         """Return the share of the harvest that each class of young takes, by class.
@@ -99,25 +116,31 @@ def median_of_draws(draws: np.ndarray) -> np.ndarray:
     return np.median(draws, axis=-1, keepdims=True)
 
 
-def harvest_towards(
-    herd: np.ndarray,
+def surplus_over(
+    herd: np.ndarray, autumn: np.ndarray, estimate: Callable[[np.ndarray], np.ndarray] = median_of_draws
+) -> np.ndarray:
+    """Return the total harvest that is expected to leave a winter `herd`.
+
+    That and the `autumn` herd are by draw. The manager knows only what `estimate` makes of the draws.
+    """
+    # Each draw's own surplus is far better known than its herd, when the target is a share of last winter's.
+    return estimate(autumn.sum(axis=0) - herd)
+
+
+def divided_as_estimated(
+    total: np.ndarray,
     ratio: np.ndarray,
     autumn: np.ndarray,
     young_shares: np.ndarray,
     limits: HarvestLimits,
     estimate: Callable[[np.ndarray], np.ndarray] = median_of_draws,
 ) -> np.ndarray:
-    """Return the harvest that is expected to leave a winter `herd` with a sex `ratio`.
-
-    Those two and the `autumn` herd are by draw. The manager knows only what `estimate` makes of the draws.
-    """
+    """Return a `total` harvest by class, so that it is expected to leave a sex `ratio`."""
 
     def positive_estimate(draws: np.ndarray) -> np.ndarray:
         return np.maximum(estimate(draws), _LEAST_ESTIMATE * median_of_draws(draws))
 
-    # Each draw's own surplus is far better known than its herd, when the target is a share of last winter's.
-    surplus = estimate(autumn.sum(axis=0) - herd)
-    return divided(surplus, positive_estimate(autumn), positive_estimate(ratio), young_shares, limits)
+    return divided(total, positive_estimate(autumn), positive_estimate(ratio), young_shares, limits)
 
 
 def divided(
@@ -211,7 +234,8 @@ def advise_quota(fit: Posterior, autumn: np.ndarray, targets: WinterTargets) -> 
     target_ratio = float(np.median(wanted_ratio))
     recent = np.median(fit.recent_harvest(), axis=1)
     limits = HarvestLimits()
-    shot = harvest_towards(wanted_herd, wanted_ratio, autumn, limits.young_shares(fit), limits)[:, 0]
+    surplus = surplus_over(wanted_herd, autumn)
+    shot = divided_as_estimated(surplus, wanted_ratio, autumn, limits.young_shares(fit), limits)[:, 0]
 
     left = left_after(autumn, shot[:, None])
     winter_herd = left.sum(axis=0)

@@ -47,10 +47,10 @@ class StateSpaceModel:
         template: SeasonalScenario,
         method_changes: list[int],
         priors: Priors = PRIORS,
-        planned_from: int | None = None,
+        planned_since: int | None = None,
     ) -> None:
-        """`planned_from` is the first year whose harvest a plan set from these same records."""
-        self.planned_from = planned_from
+        """`planned_since` is the first year whose harvest a plan set from these same records."""
+        self.planned_since = planned_since
         self.observed = observed
         self.template = template
         self.method_changes = method_changes
@@ -78,7 +78,7 @@ class StateSpaceModel:
         yield from self._first_year()
         yield from self._from_year_to_year()
         yield from harvests(self.symbols, self.observed)
-        yield from habits(self.symbols, self.observed, self.priors, self.planned_from)
+        yield from habits(self.symbols, self.observed, self.priors, self.planned_since)
         yield from self._sightings()
         yield from self._counts()
 
@@ -228,13 +228,13 @@ def _rounded_ramp(value: Value) -> Value:
     return (value + casadi.sqrt(value**2 + 1)) / 2
 
 
-def habits(symbols: Symbols, observed: Observations, priors: Priors, planned_from: int | None) -> Iterator[Residual]:
+def habits(symbols: Symbols, observed: Observations, priors: Priors, planned_since: int | None) -> Iterator[Residual]:
     """Yield the priors on the harvest rates.
 
     A class's rate is its normal one, times a pressure that all share, times a passing preference. A harvest that a
     plan has set follows the last fit and not the herd, so it is left free of those habits.
     """
-    is_planned = observed.years >= (planned_from or np.inf)
+    is_planned = observed.years >= (planned_since or np.inf)
     freedom = _SD_UNDER_A_PLAN * is_planned
     changes_of_pressure = symbols.at(symbols.places.pressure)
     yield Residual("pressure", changes_of_pressure, sd=freedom[1:], noise="pressure")

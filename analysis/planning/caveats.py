@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from alces.abm.scenario import ALL, SeasonalScenario
+from alces.abm.scenario import ALL, STAGES, SeasonalScenario
 from alces.analysis.fitting.areas import FittedArea
-from alces.analysis.fitting.classes import TARGETS
-from alces.analysis.planning.outlook import AreaOutlook, last_harvest, plan_years
+from alces.analysis.fitting.classes import BY_STAGE, TARGETS
+from alces.analysis.planning.outlook import AreaOutlook, is_out_of_reach, last_harvest, plan_years
 from alces.analysis.planning.projection import HerdProjection
 from alces.analysis.results.words import STAGE_NAMES
 
-# A target is out of reach if the plan misses it by more than this share.
-_OUT_OF_REACH = 0.05
 _LARGE_CHANGE = 0.5
+_FEW_ANIMALS = 3
 _LIKELY_SHORT = 0.2
 _SHARE_MISSED = 0.03
 _YEAR_OF_PRICES = 2010
@@ -29,6 +29,10 @@ WARNINGS = {
     "harvest_limited": "The limit of {limit:,.0f} moose holds the harvest back in {years} of the years.",
     "calf_share_missed": "Calves are {reached:.0%} of the harvest in {year}, where {target:.0%} was asked for.",
     "large_change": "The harvest goes from {before:,.0f} to {harvest:,.0f} in {year}. Can the hunters follow?",
+    "class_change": "The harvest of {stage} goes from {before:,.0f} to {harvest:,.0f} in {year}.",
+    "change_limited": (
+        "The harvest changes by at most {limit:.0%} a year. Without that limit it would be {harvest:,.0f} in {year}."
+    ),
     "may_run_short": "If the plan is kept, there is a {chance:.0%} chance of too few {stage} for the hunt of {year}.",
     "last_harvest_estimated": "The harvest of {year} is not fully reported. The {harvest:,.0f} shown are an estimate.",
     "later_records": "The plan starts in {year}, though the records go on to {last}.",
@@ -42,6 +46,7 @@ ASSUMPTIONS = {
     "doubtful_records": "The fit has {count} warning(s) about the records.",
     "yearlings_estimated": "The records do not separate yearlings, so their share of the harvest is estimated.",
     "licences_filled": "Hunters are taken to fill {share:.0%} of the licences.",
+    "assumed_response": "The effect of the harvest rests on bookkeeping and assumed rates. Records barely test it.",
     "further_wolves": "Further wolves leave about {toll:,.0f} fewer moose each autumn, from {year}.",
     "closed_area": "Each area is taken as closed: moose that come or go for good are read as births or deaths.",
     "no_migration": "No moose are taken to winter in another area. Give --winters-in before you use game.",
@@ -82,6 +87,7 @@ def area_caveats(area: FittedArea, kept: HerdProjection, outlook: AreaOutlook, w
 def general_caveats(scenario: SeasonalScenario, projections: Mapping[str, HerdProjection]) -> Iterator[Caveat]:
     """Yield the caveats on the whole plan."""
     yield _caveat("licences_filled", share=scenario.hunting.quota_fill)
+    yield _caveat("assumed_response")
     yield _caveat("closed_area")
     if len(projections) > 1 and not scenario.has_migrants:
         yield _caveat("no_migration")
@@ -96,7 +102,7 @@ def _about_targets(kept: HerdProjection, outlook: AreaOutlook) -> Iterator[Cavea
         "ratio_out_of_reach": (outlook.target_bulls_per_cow, outlook.kept.bulls_per_cow),
     }
     for kind, (target, reached) in aims.items():
-        if abs(reached / target - 1) > _OUT_OF_REACH:
+        if is_out_of_reach(reached, target):
             yield _caveat(kind, outlook.patch, target=target, reached=reached, year=year)
 
 
@@ -114,8 +120,7 @@ def _about_harvest(kept: HerdProjection, patch: str) -> Iterator[Caveat]:
     before = last_harvest(kept).sum()
     if not kept.fit.model.observed.has_harvest[-1]:
         yield _caveat("last_harvest_estimated", patch, year=years[0] - 1, harvest=before)
-    if totals[0] and abs(totals[0] - before) > _LARGE_CHANGE * before:
-        yield _caveat("large_change", patch, before=before, harvest=totals[0], year=years[0])
+    yield from _about_changes(kept, patch)
 
     if limits.calf_share is not None:
         is_calf = [target.endswith("calf") for target in TARGETS.values()]
@@ -129,6 +134,35 @@ def _about_harvest(kept: HerdProjection, patch: str) -> Iterator[Caveat]:
         when, short = np.unravel_index(chances.argmax(), chances.shape)
         stage = list(TARGETS.values())[short]
         yield _caveat("may_run_short", patch, stage, chance=chances.max(), year=years[when])
+
+
+def _about_changes(kept: HerdProjection, patch: str) -> Iterator[Caveat]:
+    """Yield the first large change in the whole harvest and in each class, and the first that the limit holds back."""
+    years = plan_years(kept).tolist()
+    harvests = np.array([last_harvest(kept), *np.array(kept.planned)[:, :, 0]])
+    totals = harvests.sum(axis=1)
+    changes = _large_changes(totals, years, np.array(totals[1:] > 0))
+    if changes:
+        yield _caveat("large_change", patch, **changes[0])
+    is_hunted_in_both = (totals[:-1] > 0) & (totals[1:] > 0)
+    # When the whole harvest changes much, the young follow it.
+    for stage in ("cow", "bull") if changes else STAGES:
+        for change in _large_changes(harvests[:, BY_STAGE[stage]].sum(axis=1), years, is_hunted_in_both)[:1]:
+            yield _caveat("class_change", patch, stage, **change)
+
+    limits = kept.limits
+    wanted = np.clip(np.ravel(kept.unsteadied), 0, limits.max_harvest).round()
+    is_at_limit = np.abs(np.diff(totals)) >= np.floor(limits.max_change * totals[:-1]) - 1
+    is_at_limit[0] &= limits.continues
+    for place in np.flatnonzero(is_at_limit & (totals[:-1] > 0) & (np.abs(wanted - totals[1:]) > 1))[:1]:
+        yield _caveat("change_limited", patch, limit=limits.max_change, harvest=wanted[place], year=years[place])
+
+
+def _large_changes(harvests: np.ndarray, years: list[int], counts: np.ndarray) -> list[dict[str, Any]]:
+    """Return the changes by half or more in the years that `counts` marks. `harvests` begin with the year before."""
+    sizes = np.abs(np.diff(harvests))
+    is_large = counts & (sizes >= _LARGE_CHANGE * harvests[:-1]) & (sizes >= _FEW_ANIMALS)
+    return [{"before": harvests[at], "harvest": harvests[at + 1], "year": years[at]} for at in np.flatnonzero(is_large)]
 
 
 def _about_records(area: FittedArea, outlook: AreaOutlook) -> Iterator[Caveat]:

@@ -11,16 +11,29 @@ from alces.analysis.fitting.classes import TARGETS, sex_ratio
 from alces.analysis.fitting.estimates import HerdHistory, region_rows
 from alces.analysis.fitting.posterior import median_and_interval
 from alces.analysis.fitting.quota import whole_animals
+from alces.analysis.fitting.sightings import blended
 from alces.analysis.planning.projection import HerdProjection, warning_levels
 
 # A herd is far from its target at this many times the margin.
 _FAR = 2.5
 _FURTHEST = 0.95
+# A target is out of reach if the plan misses it by more than this share.
+_OUT_OF_REACH = 0.05
 
 
 def far_margin(margin: float) -> float:
     """Return the share by which a herd must miss its target to count as far from it."""
     return max(min(_FAR * margin, _FURTHEST), margin)
+
+
+def is_out_of_reach(reached: float, target: float) -> bool:
+    return abs(reached / target - 1) > _OUT_OF_REACH
+
+
+def risky_side(last_winter: float, reached: float, target: float) -> str:
+    """Return "above" or "below": where a plan misses a herd that is out of reach, and otherwise where it overshoots."""
+    ends_above = reached > target if is_out_of_reach(reached, target) else target > last_winter
+    return "above" if ends_above else "below"
 
 
 @dataclass(frozen=True)
@@ -173,7 +186,8 @@ def _sightings(projection: HerdProjection, margin: float) -> Iterator[dict[str, 
     herd = winter.sum(axis=0) / projection.wanted_herd
     ratio = sex_ratio(winter) / projection.wanted_ratio
     for year, indices in zip(plan_years(projection), projection.sightings, strict=True):
-        for name, draws in indices.items():
+        for name, by_model in indices.items():
+            draws = blended(by_model, projection.fit.model, name, int(year))
             below, above = warning_levels(draws, ratio if name == "bulls_per_cow" else herd, margin)
             expected = {column: float(value) for column, value in median_and_interval(draws)._asdict().items()}
             yield {"year": int(year), "measure": name, **expected, "revise_below": below, "revise_above": above}

@@ -11,33 +11,57 @@ from alces.abm.parameters import SeasonalParameters
 from alces.abm.parameters.overrides import in_force
 from alces.abm.scenario import SeasonalScenario, load_scenario
 from alces.abm.seasonal.cohorts import CohortYear
-from alces.analysis.fitting.areas import FittedArea
 from alces.analysis.fitting.classes import CALVES, COW, number_in, sex_ratio
 from alces.analysis.fitting.observations import INDICES
-from alces.analysis.fitting.posterior import Forecast
-from alces.analysis.fitting.quota import HarvestLimits, harvest_towards, median_of_draws
+from alces.analysis.fitting.posterior import Forecast, Posterior
+from alces.analysis.fitting.quota import HarvestLimits, divided_as_estimated, median_of_draws, surplus_over
 from alces.analysis.fitting.targets import WinterTargets
 
 
+@dataclass(frozen=True)
+class Outset:
+    """What one area's plan starts from, and what it aims at."""
+
+    fit: Posterior
+    rng: np.random.Generator
+    """It is left as it is, so that every projection meets the same luck."""
+    targets: WinterTargets
+    base: np.ndarray
+    """The winter herd that targets may be shares of, by class and draw."""
+    limits: HarvestLimits
+    spared: np.ndarray | float = 1.0
+    """The share of the first autumn's herd that any wolves have left, of those that came after the last hunt."""
+
+
 class HerdProjection:
-    """One area's herd through the years of a plan. Its lists are by year so far, and its herds by class and draw."""
+    """One area's herd through the years of a plan. Its lists are by year so far, and its herds by class and draw.
 
-    def __init__(
-        self, area: FittedArea, targets: WinterTargets, base: np.ndarray, limits: HarvestLimits, revises: bool
-    ) -> None:
-        """Begin just before the plan's first hunt. `base` is the winter herd that targets may be shares of."""
-        self.fit = area.posterior
-        self.limits = limits
-        self.revises = revises
+    Each hunt takes an even step to the target, unless the `totals` to shoot are given. A plan that is revised each year
+    corrects the harvests of the one that is `kept` by what its sightings show.
+    """
+
+    def __init__(self, outset: Outset, totals: Sequence[float] = (), kept: "HerdProjection | None" = None) -> None:
+        """Begin just before the plan's first hunt."""
+        self.fit = outset.fit
+        self.limits = outset.limits
+        self._totals = totals
+        self._kept = kept
         # A kept and a revised plan meet the same luck, so the hunters' luck has a stream of its own.
-        self._hunters = copy.deepcopy(area.rng).spawn(1)[0]
-        self.forecast = Forecast(self.fit, copy.deepcopy(area.rng))
-        self.forecast.next_autumn()
+        self._hunters = copy.deepcopy(outset.rng).spawn(1)[0]
+        self.forecast = Forecast(self.fit, copy.deepcopy(outset.rng))
+        self.forecast.autumn = self.forecast.next_autumn() * outset.spared
         self.last_winter = self.fit.left[-1]
-        self.wanted_herd = targets.herd.wanted(base.sum(axis=0))
-        self.wanted_ratio = targets.sex_ratio.wanted(sex_ratio(base))
-        self._young_shares = limits.young_shares(self.fit)
+        self.wanted_herd = outset.targets.herd.wanted(outset.base.sum(axis=0))
+        self.wanted_ratio = outset.targets.sex_ratio.wanted(sex_ratio(outset.base))
+        self._young_shares = self.limits.young_shares(self.fit)
+        harvests = np.median(self.fit.shot.sum(axis=1), axis=-1).round()
+        self._last_total = harvests[-1:]
+        self._usual_total = float(np.median(harvests))
 
+        self.leads: list[float] = []
+        """The moose by which the harvest exceeds an even step, to allow for the years after it."""
+        self.unsteadied: list[np.ndarray] = []
+        """The total harvest that would be aimed at without the limit on its change."""
         self.autumns: list[np.ndarray] = []
         self.planned: list[np.ndarray] = []
         """The harvest aimed at."""
@@ -50,7 +74,11 @@ class HerdProjection:
     def hunt(self, years_left: int) -> None:
         """Set this autumn's licences, and hunt."""
         autumn = self.forecast.autumn
-        planned = self.next_step(years_left)
+        surplus = self._surplus(years_left)
+        lead = self._lead(surplus)
+        planned = self._harvest(surplus + lead, years_left)
+        self.leads.append(lead)
+        self.unsteadied.append(np.maximum(surplus + lead, 0))
         licences = np.round(planned / self.limits.quota_fill)
         filled = self._hunters.binomial(licences.astype(int), self.limits.quota_fill, size=autumn.shape)
         if self.limits.cow_calf_rule:
@@ -67,17 +95,43 @@ class HerdProjection:
 
     def next_step(self, years_left: int) -> np.ndarray:
         """Return the harvest that takes the herd and its sex ratio an even share of the way that is left."""
-        autumn = self.forecast.autumn
-        winter = self.forecast.left
-        herd = winter.sum(axis=0)
-        ratio = sex_ratio(winter)
-        herd_aimed_at = herd + (self.wanted_herd - herd) / years_left
-        ratio_aimed_at = ratio + (self.wanted_ratio - ratio) / years_left
-        return harvest_towards(herd_aimed_at, ratio_aimed_at, autumn, self._young_shares, self.limits, self._known)
+        return self._harvest(self._surplus(years_left), years_left)
+
+    def holding_step(self) -> np.ndarray:
+        """Return the harvest that leaves the target at once, however far that is from the last one."""
+        return self._divided(self._surplus(years_left=1), years_left=1)
+
+    @property
+    def miss(self) -> float:
+        """The share by which the last winter's herd so far is above the target, each as its median."""
+        return float(np.median(self.winters[-1].sum(axis=0)) / np.median(self.wanted_herd)) - 1
+
+    def _surplus(self, years_left: int) -> np.ndarray:
+        herd = self.forecast.left.sum(axis=0)
+        aimed_at = herd + (self.wanted_herd - herd) / years_left
+        return surplus_over(aimed_at, self.forecast.autumn, self._known)
+
+    def _lead(self, surplus: np.ndarray) -> float:
+        done = len(self.planned)
+        if self._kept:
+            return self._kept.leads[done]
+        return self._totals[done] - surplus.item() if len(self._totals) else 0.0
+
+    def _harvest(self, total: np.ndarray, years_left: int) -> np.ndarray:
+        if self.planned:
+            total = self.limits.steadied(total, self.planned[-1].sum(axis=0), self._usual_total)
+        elif self.limits.continues:
+            total = self.limits.steadied(total, self._last_total, self._usual_total)
+        return self._divided(total, years_left)
+
+    def _divided(self, total: np.ndarray, years_left: int) -> np.ndarray:
+        ratio = sex_ratio(self.forecast.left)
+        aimed_at = ratio + (self.wanted_ratio - ratio) / years_left
+        return divided_as_estimated(total, aimed_at, self.forecast.autumn, self._young_shares, self.limits, self._known)
 
     def _known(self, truth: np.ndarray) -> np.ndarray:
         """Return the manager's estimate: one for all draws, unless the plan is revised by what each has shown."""
-        if not self.revises:
+        if not self._kept:
             return median_of_draws(truth)
         return estimated(truth, [index for year in self.sightings for index in year.values()])
 
@@ -100,7 +154,8 @@ def project(projections: Mapping[str, HerdProjection], scenario: SeasonalScenari
     for done, params in enumerate(in_force(scenario, years)):
         for projection in projections.values():
             projection.hunt(years_left=years - done)
-        spared = _spared_by_wolves(params, projections)
+        hunts = {patch: (each.forecast.autumn, each.forecast.left) for patch, each in projections.items()}
+        spared = spared_by_wolves(params, hunts)
         for patch, projection in projections.items():
             without_wolves = projection.forecast.next_autumn()
             projection.forecast.autumn = without_wolves * spared[patch]
@@ -108,23 +163,25 @@ def project(projections: Mapping[str, HerdProjection], scenario: SeasonalScenari
     return RegionProjection(projections, tolls)
 
 
-def _spared_by_wolves(
-    params: SeasonalScenario, projections: Mapping[str, HerdProjection]
-) -> dict[str, np.ndarray | float]:
+# By patch, the herd before and after a hunt.
+Hunts = Mapping[str, tuple[np.ndarray, np.ndarray]]
+
+
+def spared_by_wolves(params: SeasonalScenario, hunts: Hunts) -> dict[str, np.ndarray | float]:
     """Return next autumn's herd with the scenario's wolves over that without, by class and draw.
 
     The fits' own mortality holds the wolves that were there already.
     """
-    if not any(params.has_wolves(patch) for patch in projections):
-        return dict.fromkeys(projections, 1.0)
-    with_wolves = _next_herds(params, projections)
-    without = _next_herds(load_scenario(params, params.without_wolves), projections)
-    return {patch: with_wolves[patch] / without[patch] for patch in projections}
+    if not any(params.has_wolves(patch) for patch in hunts):
+        return dict.fromkeys(hunts, 1.0)
+    with_wolves = _next_herds(params, hunts)
+    without = _next_herds(load_scenario(params, params.without_wolves), hunts)
+    return {patch: with_wolves[patch] / without[patch] for patch in hunts}
 
 
-def _next_herds(params: SeasonalParameters, projections: Mapping[str, HerdProjection]) -> dict[str, np.ndarray]:
-    autumn = {patch: list(projection.forecast.autumn) for patch, projection in projections.items()}
-    left = {patch: list(projection.forecast.left) for patch, projection in projections.items()}
+def _next_herds(params: SeasonalParameters, hunts: Hunts) -> dict[str, np.ndarray]:
+    autumn = {patch: list(before) for patch, (before, _) in hunts.items()}
+    left = {patch: list(after) for patch, (_, after) in hunts.items()}
     herds = CohortYear(params, State.of_moose(autumn)).run_leaving(left)
     return {patch: np.array(counts) for patch, counts in herds.items()}
 

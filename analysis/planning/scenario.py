@@ -71,7 +71,7 @@ NewPack = int | Mapping[str, int] | None
 
 
 def new_pack_years(new_pack: NewPack, labels: Mapping[str, str], years: range) -> dict[str, int]:
-    """Return the year after whose hunt a further pack arrives, by patch."""
+    """Return the year after whose hunt a further pack arrives, by patch. `years` count from the plan's first."""
     if new_pack is None:
         return {}
     if isinstance(new_pack, Mapping):
@@ -92,7 +92,7 @@ def pack_keys(new_packs: Mapping[str, int], first_year: int) -> Keys:
     keys: Keys = {}
     for year in sorted(set(new_packs.values())):
         territory = [patch for patch, since in new_packs.items() if since <= year]
-        keys[_from_year(int(year) - first_year + 1, "new_pack.territory")] = territory
+        keys[_from_year(max(int(year) - first_year + 1, 1), "new_pack.territory")] = territory
     return keys
 
 
@@ -127,6 +127,6 @@ def _quota(licences: np.ndarray) -> dict[str, int]:
 
 def _holding_rates(projection: HerdProjection) -> dict[str, float]:
     """Return the rates of the harvest that the year after the plan would need."""
-    licences = projection.next_step(years_left=1)[:, 0] / projection.limits.quota_fill
+    licences = projection.holding_step()[:, 0] / projection.limits.quota_fill
     autumn = np.median(projection.forecast.autumn, axis=1)
     return rates_by_target(np.minimum(licences / autumn, 1))

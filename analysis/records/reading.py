@@ -20,6 +20,7 @@ from alces.analysis.records.columns import (
     AREA_COLUMNS,
     EFFORTS,
     ENOUGH_HOURS,
+    OF_A_SURVEY,
     RATIOS,
     WHAT_A_FIT_NEEDS,
     ColumnNames,
@@ -31,6 +32,7 @@ from alces.analysis.records.incomplete import with_partial_years_marked, year_st
 from alces.analysis.records.records import HARVEST_ALONE, Records, blank_cells, tidy_records
 from alces.analysis.records.sheets import SheetTable, read_table
 from alces.analysis.results.files import PathArg
+from alces.analysis.results.words import spans
 
 _MOST_LINES_NAMED = 4
 RecordSource: TypeAlias = PathArg | pd.DataFrame
@@ -74,6 +76,22 @@ class _Gathered:
         if len(twice):
             raise InputError(f"The files already have a count for {twice[0]}. Give one for each year.")
         self.numbers = self.numbers.combine_first(surveys)
+
+    def add_earlier(self, earlier: pd.DataFrame) -> None:
+        """Add the years that the files lack, and in the others what was given beside the hunt, such as counts."""
+        missing = earlier.drop(index=self.numbers.index, errors="ignore").dropna(how="all")
+        surveyed = self.numbers.filter(OF_A_SURVEY).dropna(how="all").index
+        hunted = self.numbers.index[self.numbers.filter(like="shot_").notna().any(axis=1)]
+        additions = [
+            missing,
+            earlier.filter(OF_A_SURVEY).drop(index=surveyed, errors="ignore"),
+            earlier.filter(["closed"]).drop(index=hunted, errors="ignore"),
+            earlier.filter(regex="^(weigh|other_deaths)").drop(columns=self.numbers.columns, errors="ignore"),
+        ]
+        for addition in additions:
+            self.numbers = self.numbers.combine_first(addition.dropna(how="all").dropna(axis=1, how="all"))
+        if len(missing):
+            self.notes.append(f"Took the records of {spans(missing.index)} from the plan that is revised.")
 
     def close(self, years: Sequence[int]) -> None:
         """Mark years as without a hunt. They may carry on from the last one in the files."""
@@ -126,11 +144,12 @@ def read_records(
     keep_all: bool = False,
     surveys: pd.DataFrame | None = None,
     closed: Sequence[int] = (),
+    earlier: pd.DataFrame | None = None,
 ) -> Records:
     """Read one area's records. The same files are parsed only once, so it is cheap to do for one area after another.
 
     `surveys` are counts that are not in the files: by year, in the columns that a file would have.
-    In the `closed` years there was no hunt.
+    In the `closed` years there was no hunt. `earlier` is a `Records.table` that fills in what the files lack.
     """
     parsed = parsed_files(files, columns)
     chosen = chosen_area(parsed.indexes, area)
@@ -141,6 +160,8 @@ def read_records(
         gathered.warnings += _doubtful_totals(chosen[1].table)
     if surveys is not None and len(surveys):
         gathered.add_surveys(surveys)
+    if earlier is not None:
+        gathered.add_earlier(earlier)
     if closed:
         gathered.close(closed)
     years = gathered.numbers.index

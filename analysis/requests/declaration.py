@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from typing import Any, ClassVar, NamedTuple, Self
 
-from alces.analysis.requests.shell import command_line
+from alces.analysis.requests.shell import command_line, flags_in
 
 SCENARIO_FILE = "scenario.toml"
 OWN_NAME = ""
@@ -124,6 +124,18 @@ class Request:
             elif value is not None:
                 arguments.append(value)
         return command_line(self.command, *arguments, **written | flags)
+
+
+def options_in(kind: type[Request], rerun_command: str) -> dict[str, Any]:
+    """Return the options that a request's `rerun_command` gives values for, by their fields. Switches are left out."""
+    typed = flags_in(rerun_command)
+    options = {}
+    for name, (flag, *_) in kind.declarations().items():
+        if flag and flag.metavar and typed.get(flag.name):
+            texts = [flag.kind(text) for text in typed[flag.name]]
+            value = texts if flag.many else texts[-1]
+            options[name] = flag.read(value) if flag.read else value
+    return options
 
 
 def _is_given(value: object, declared: Declared) -> bool:

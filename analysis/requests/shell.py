@@ -5,6 +5,7 @@ character, so such a character is spelt out, as in `90{percent}`, and the comman
 """
 
 import re
+import shlex
 import tomllib
 
 _NAMES = {
@@ -37,6 +38,18 @@ def command_line(command: str, *arguments: str, **options: object) -> str:
             elif each is not None and each is not False:
                 words += [flag, _quoted(str(each))]
     return " ".join(words)
+
+
+def flags_in(command: str) -> dict[str, list[str]]:
+    """Return the values of each flag in what `command_line` wrote, by its name without the dashes."""
+    flags: dict[str, list[str]] = {}
+    values: list[str] = []
+    for word in shlex.split(command, posix=False):
+        if word.startswith("--"):
+            values = flags.setdefault(word.removeprefix("--"), [])
+        else:
+            values.append(read_back(word.strip('"')))
+    return flags
 
 
 def read_back(argument: str) -> str:

@@ -12,9 +12,11 @@ from alces.analysis.requests import texts
 from alces.analysis.requests.declaration import OWN_NAME, SCENARIO_FILE, Execution, Flag, Request, option
 
 DEFAULT_TOLERANCE = 0.02
+USUAL_PLAN_YEARS = 3
 RECORDS_FILE = "records.csv"
 PROPERTIES_FILE = "properties.csv"
 LIKE_FILE = "like.toml"
+SEX_RATIO_OPTIONS = ("bulls_per_cow", "cows_per_bull", "bulls_among_adults")
 
 SCENARIO = Flag("A built-in name or a TOML file.", "SCENARIO", is_argument=True, write=lambda _: SCENARIO_FILE)
 SETTINGS = Flag(
@@ -385,6 +387,8 @@ class RecordsRequest(Request):
         in_rerun=False,
     )
     bulls_per_cow: Any = option(_by_area("bulls-per-cow", "Target sex ratio after the hunt.", "[AREA=]N|110%"))
+    cows_per_bull: Any = option(_by_area("cows-per-bull", "The same, as stated in Norway.", "[AREA=]N"))
+    bulls_among_adults: Any = option(_by_area("bulls-among-adults", "The same, as in Sweden: 40%.", "[AREA=]SHARE"))
     margin: float = option(_share("margin", "How near a target counts as reaching it (10%)."), default=0.1)
     winters_in: Any = option(
         Flag(
@@ -417,16 +421,26 @@ class PlanRequest(RecordsRequest):
 
     command = "plan"
 
-    years: int = option(_count("Length of the plan, at most 10 (3)."), default=3)
+    revise: Any = option(
+        Flag("Last year's plan, whose targets and limits are kept.", "DIR", kind=Path), saved_as=None, in_rerun=False
+    )
+    years: int = option(_count("Length of the plan, at most 10 (3)."), default=USUAL_PLAN_YEARS)
     winter_herd: Any = option(
         _by_area("winter-herd", "Herd after the last hunt; by default as last winter.", "[AREA=]N|80%")
     )
     until: int | None = option(_count("Last year to fit. The plan starts after it.", "YEAR"))
     base_year: int | None = option(_count("Shares are of the winter after this hunt.", "YEAR"))
+    planned_since: int | None = option(_count("The harvests from this year on followed a plan.", "YEAR"))
     calf_share: float | None = option(_share("calf-share", "Of the harvest; by default as lately."))
     yearling_share: float | None = option(_share("yearling-share", "The same for yearlings."))
     max_harvest: int | None = option(_count("Most moose shot in a year, in each area."))
+    max_change: float | None = option(_share("max-change", "Of the harvest in a year (40%, once a plan has begun)."))
     quota_fill: float | None = option(_share("quota-fill", "Licences that get filled, such as 81%."), in_rerun=False)
     new_pack: Any = option(
         Flag("A further wolf pack settles after that year's hunt.", "[AREA=]YEAR", many=True, read=texts.new_packs)
     )
+
+    def completed(self, earlier: Mapping[str, Any]) -> Self:
+        """Return the completed request. In a revision, what was not given comes from the earlier plan instead."""
+        request = super().completed(earlier)
+        return request if self.revise is None else replace(request, years=self.years, margin=self.margin)

@@ -305,6 +305,8 @@ def _year(text: str) -> int:
 def new_packs(texts: Sequence[str] | None) -> int | dict[str, int] | None:
     """Return the year that `--new-pack` gives, or one for each area named."""
     given = by_area("--new-pack", texts)
+    if isinstance(given, str) and given.casefold() == NO_YEARS:
+        return {}
     if isinstance(given, dict):
         return {area: _year(year) for area, year in given.items()}
     return None if given is None else _year(given)

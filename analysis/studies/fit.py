@@ -64,7 +64,7 @@ def compute(request: FitRequest, runner: Runner) -> ResultData:
     with_future = as_asked(template, request.overrides)
     records = read_areas(to_fit)
     labels = {patch: each.area for patch, each in records.items()}
-    targets = RegionTargets.read(request.winter_herd, request.bulls_per_cow, request.margin, labels)
+    targets = RegionTargets.read(request, labels)
     request = replace(request, winters_in=checked_migration(request.winters_in, labels))
 
     areas = fit_areas(to_fit, records, template, runner.progress)
@@ -104,11 +104,14 @@ def _area_draft(area: FittedArea, targets: WinterTargets, check: bool) -> Draft:
         hindcast=score,
     )
     findings = _findings(tables, summary, targets)
+    last_winter = fitted.left[-1]
+    findings.insert(1, Finding("fit.target", targets.in_words(last_winter, last_winter)))
     if check:
         diagnosis = checked(fitted, area.rng)
         tables |= diagnosis.tables
         findings.insert(0, diagnosis.verdict)
-    return Draft(tables, summary.for_users(has_later_years="hindcast" in tables), findings, area.doubts)
+    warnings = [*targets.queries(last_winter), *area.doubts]
+    return Draft(tables, summary.for_users(has_later_years="hindcast" in tables), findings, warnings)
 
 
 def _result(
@@ -271,14 +274,16 @@ def _hindcast(score: HindcastScore | None) -> Iterator[str]:
         )
         ratios = [f"{ratio:.2f} for {INDEX_NAMES[name]}" for name, ratio in score.against_naive.items()]
         of_average = [f"{ratio:.2f}" for ratio in score.average_against_naive.values()]
+        of_model = [f"{ratio:.2f}" for ratio in score.model_against_naive.values()]
         yield (
             f"Its mean error, as a share of that from repeating the last record, is {listed(ratios)}. An exponential "
-            f"average of the records fitted, with no model, gives {listed(of_average)}."
+            f"average of the records fitted, with no model, gives {listed(of_average)}. The prediction leans on such "
+            f"an average, and the model alone gives {listed(of_model)}."
         )
 
 
 def _as_share(target: Target) -> str:
-    return f" ({target} of last winter's)" if target.relative else ""
+    return f" ({100 * target.value:.4g}% of last winter's)" if target.relative else ""
 
 
 def _advice(table: pd.DataFrame, summary: FitSummary, targets: WinterTargets) -> Iterator[str]:

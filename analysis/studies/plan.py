@@ -7,6 +7,7 @@ import pandas as pd
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import listed, whole_number
+from alces.abm.parameters.overrides import phases
 from alces.abm.scenario import ALL, SeasonalScenario
 from alces.analysis.fitting.areas import (
     FittedArea,
@@ -20,11 +21,12 @@ from alces.analysis.fitting.areas import (
 )
 from alces.analysis.fitting.checks import checked
 from alces.analysis.fitting.estimates import HerdHistory, region_rows
-from alces.analysis.fitting.quota import HarvestLimits
+from alces.analysis.fitting.quota import USUAL_MAX_CHANGE, HarvestLimits
 from alces.analysis.fitting.region import Migration, checked_migration, found_of, said_of
 from alces.analysis.fitting.scenario import FittedHerd, landscape_scenario
 from alces.analysis.fitting.targets import RegionTargets
 from alces.analysis.planning.caveats import Caveat, area_caveats, general_caveats
+from alces.analysis.planning.course import Course, course_of
 from alces.analysis.planning.outlook import (
     AreaOutlook,
     area_outlook,
@@ -33,12 +35,14 @@ from alces.analysis.planning.outlook import (
     licence_table,
     name_in_tables,
     plan_rows,
+    risky_side,
     sighting_table,
 )
-from alces.analysis.planning.projection import HerdProjection, RegionProjection, project
+from alces.analysis.planning.projection import Outset, spared_by_wolves
+from alces.analysis.planning.revision import EarlierPlan, revision_finding, revision_table
 from alces.analysis.planning.scenario import MOST_YEARS, PlanKeys, new_pack_years, pack_keys, planned_scenario
 from alces.analysis.records.records import Records
-from alces.analysis.requests.studies import PlanRequest
+from alces.analysis.requests.studies import USUAL_PLAN_YEARS, PlanRequest
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
@@ -59,6 +63,9 @@ class _Asked:
     """The year after whose hunt a further pack arrives."""
     keys: PlanKeys
     request: PlanRequest
+    earlier: EarlierPlan | None
+    changed: list[str]
+    """The options that differ from the earlier plan's."""
 
 
 @dataclass(frozen=True)
@@ -85,32 +92,58 @@ class PlanSummary:
 
 def compute(request: PlanRequest, runner: Runner) -> ResultData:
     """Fit each area's records, and plan its harvests."""
-    to_fit = RecordsToFit.of(request)
-    length = whole_number("years", request.years, 1, MOST_YEARS)
-    keys = PlanKeys.read(request.overrides, request.quota_fill)
-    hunting = keys.template.hunting
-    limits = HarvestLimits(
-        request.calf_share, request.yearling_share, request.max_harvest, hunting.quota_fill, hunting.cow_calf_rule
+    earlier = None if request.revise is None else EarlierPlan.read(request.revise)
+    changed = earlier.changed_by(request) if earlier else []
+    if earlier:
+        request = earlier.carried_into(request)
+    to_fit = replace(
+        RecordsToFit.of(request), planned_since=request.planned_since, earlier=earlier.records if earlier else {}
     )
+    if request.years is not None:
+        whole_number("years", request.years, 1, MOST_YEARS)
+    keys = PlanKeys.read(request.overrides, request.quota_fill)
+    limits = _limits(request, keys)
     records = read_areas(to_fit)
     labels = {patch: each.area for patch, each in records.items()}
     first_year = common_years(to_fit, records).stop
-    period = range(first_year, first_year + length)
+    if earlier:
+        for label in labels.values():
+            earlier.outlook_of(label)
+        years_left = earlier.years_left(first_year)
+        request = replace(request, revise=None, years=request.years or years_left or USUAL_PLAN_YEARS).completed({})
+
+    period = range(first_year, first_year + int(request.years))
+    base_year = _checked_base_year(request.base_year, to_fit, records)
+    began = min(request.planned_since or first_year, first_year)
+    has_begun = min(began, base_year + 1) < first_year
     asked = _Asked(
         years=period,
-        targets=RegionTargets.read(request.winter_herd, request.bulls_per_cow, request.margin, labels),
-        base_year=_checked_base_year(request.base_year, to_fit, records),
-        limits=limits,
+        targets=RegionTargets.read(request, labels),
+        base_year=base_year,
+        limits=replace(limits, continues=has_begun or request.max_change is not None),
         migration=checked_migration(request.winters_in, labels),
-        new_packs=new_pack_years(request.new_pack, labels, period),
+        new_packs=new_pack_years(request.new_pack, labels, range(began, period.stop)),
         keys=keys,
         request=request,
+        earlier=earlier,
+        changed=changed,
     )
 
     areas = fit_areas(to_fit, records, keys.template, runner.progress)
     result = _result(areas, asked)
     report_done(areas, runner.progress)
     return result
+
+
+def _limits(request: PlanRequest, keys: PlanKeys) -> HarvestLimits:
+    return HarvestLimits(
+        calf_share=request.calf_share,
+        yearling_share=request.yearling_share,
+        max_harvest=request.max_harvest,
+        quota_fill=keys.template.hunting.quota_fill,
+        cow_calf_rule=keys.template.hunting.cow_calf_rule,
+        max_change=USUAL_MAX_CHANGE if request.max_change is None else request.max_change,
+    )
 
 
 def _checked_base_year(year: int | None, request: RecordsToFit, records: Mapping[str, Records]) -> int:
@@ -121,43 +154,62 @@ def _checked_base_year(year: int | None, request: RecordsToFit, records: Mapping
     return fitted[-1] if year is None else int(year)
 
 
-def _projections(areas: Mapping[str, FittedArea], asked: _Asked, revises: bool) -> dict[str, HerdProjection]:
-    """Return each area's herd just before the plan's first hunt."""
+def _outsets(areas: Mapping[str, FittedArea], asked: _Asked) -> dict[str, Outset]:
+    """Return what each area's plan starts from."""
     bases = {patch: area.posterior.left[asked.base_year - area.posterior.years[0]] for patch, area in areas.items()}
     targets = asked.targets.by_patch(bases)
     return {
-        patch: HerdProjection(area, targets[patch], bases[patch], asked.limits, revises)
+        patch: Outset(area.posterior, area.rng, targets[patch], bases[patch], asked.limits)
         for patch, area in areas.items()
     }
 
 
+def _planned(
+    areas: Mapping[str, FittedArea], outsets: Mapping[str, Outset], asked: _Asked
+) -> tuple[Course, SeasonalScenario]:
+    """Return the plan's course, and the scenario that it starts from."""
+    first_year = asked.years[0]
+    herds = {patch: FittedHerd.ahead(area, len(asked.years)) for patch, area in areas.items()}
+    calm = landscape_scenario(herds, asked.migration, {})
+    settled = {patch: year for patch, year in asked.new_packs.items() if year < first_year}
+    if settled:
+        last_winter = landscape_scenario(herds, asked.migration, asked.keys.future | pack_keys(settled, first_year))
+        hunts = {patch: (area.posterior.autumn[-1], area.posterior.left[-1]) for patch, area in areas.items()}
+        spared = spared_by_wolves(phases(last_winter)[1], hunts)
+        herds = {patch: replace(herd, autumn=herd.autumn * spared[patch]) for patch, herd in herds.items()}
+        outsets = {patch: replace(outset, spared=spared[patch]) for patch, outset in outsets.items()}
+    future = asked.keys.future | pack_keys(asked.new_packs, first_year)
+    landscape = landscape_scenario(herds, asked.migration, future) if future else calm
+    return course_of(outsets, landscape, calm, len(asked.years)), landscape
+
+
 def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> ResultData:
     """Carry the herds through the plan, both kept and revised each year, and return what comes of it."""
-    kept = _projections(areas, asked, revises=False)
-    revised = _projections(areas, asked, revises=True)
-    herds = {patch: FittedHerd.ahead(area, len(asked.years)) for patch, area in areas.items()}
-    future = asked.keys.future | pack_keys(asked.new_packs, asked.years[0])
-    landscape = landscape_scenario(herds, asked.migration, future)
-    projection = project(kept, landscape, len(asked.years))
-    project(revised, landscape, len(asked.years))
-
+    outsets = _outsets(areas, asked)
+    course, landscape = _planned(areas, outsets, asked)
+    kept = course.kept.projections
     tables = {
         "rows": plan_rows(kept),
         "harvest": harvest_table(kept),
         "licences": licence_table(kept),
         "sightings": sighting_table(kept, asked.targets.margin),
-        "revised": plan_rows(revised),
+        "revised": plan_rows(course.revised),
         "history": region_rows({patch: HerdHistory.fitted(area.posterior) for patch, area in areas.items()}),
         "records": records_table(areas),
     }
-    summary = _summary(areas, asked, landscape, projection, revised)
-    findings = _findings(summary, tables["harvest"])
+    if course.without_wolves:
+        tables["without_wolves"] = harvest_table(course.without_wolves)
+    summary = _summary(areas, asked, landscape, course)
+    if asked.earlier:
+        revisions = [
+            revision_table(asked.earlier, area, outlook, _of_area(tables["harvest"], outlook))
+            for area, outlook in zip(areas.values(), summary.areas, strict=True)
+        ]
+        tables["revision"] = pd.concat(revisions, ignore_index=True)
+    findings = _findings(summary, tables, list(outsets.values()), asked)
     if asked.request.check:
         verdicts, tables["checks"] = _checks(areas)
         findings += verdicts
-    warnings = [caveat.text for caveat in summary.caveats if caveat.is_warning]
-    for patch, area in areas.items():
-        warnings += said_of(patch, area.doubts, areas)
     return ResultData(
         command="plan",
         scenario=planned_scenario(landscape, kept, asked.years),
@@ -165,9 +217,32 @@ def _result(areas: Mapping[str, FittedArea], asked: _Asked) -> ResultData:
         tables=tables,
         summary=plain(summary),
         findings=findings,
-        warnings=warnings + asked.keys.warnings(has_new_pack=bool(asked.new_packs)),
+        warnings=list(_warnings(areas, outsets, summary, asked)),
         again=_rerun_command(areas, asked),
     )
+
+
+def _of_area(table: pd.DataFrame, outlook: AreaOutlook) -> pd.DataFrame:
+    return table[table.patch == outlook.patch]
+
+
+def _warnings(
+    areas: Mapping[str, FittedArea], outsets: Mapping[str, Outset], summary: PlanSummary, asked: _Asked
+) -> Iterator[str]:
+    """Yield the queries about the targets first, since a slip in those explains the rest."""
+    for patch, outset in outsets.items():
+        yield from said_of(patch, outset.targets.queries(outset.base), areas)
+    yield from (caveat.text for caveat in summary.caveats if caveat.is_warning)
+    for patch, area in areas.items():
+        yield from said_of(patch, area.doubts, areas)
+    settled = min(asked.new_packs.values(), default=summary.first_year)
+    if settled < summary.first_year - 1:
+        yield (
+            f"The pack has hunted since {settled}. The plan takes its kills from last winter on, but the fit learns of "
+            "the earlier ones only from the records, and slowly, so the herd may be smaller than it says. Once they "
+            "show the pack in full, or if it has gone, give --new-pack none."
+        )
+    yield from asked.keys.warnings(has_new_pack=bool(asked.new_packs))
 
 
 def _checks(areas: Mapping[str, FittedArea]) -> tuple[list[Finding], pd.DataFrame]:
@@ -182,11 +257,7 @@ def _checks(areas: Mapping[str, FittedArea]) -> tuple[list[Finding], pd.DataFram
 
 
 def _summary(
-    areas: Mapping[str, FittedArea],
-    asked: _Asked,
-    landscape: SeasonalScenario,
-    kept: RegionProjection,
-    revised: Mapping[str, HerdProjection],
+    areas: Mapping[str, FittedArea], asked: _Asked, landscape: SeasonalScenario, course: Course
 ) -> PlanSummary:
     """Return each area's outlook, with the caveats and the notes."""
     margin = asked.targets.margin
@@ -194,10 +265,10 @@ def _summary(
     caveats = []
     notes = []
     for patch, area in areas.items():
-        projection = kept.projections[patch]
-        outlook = area_outlook(area.records.area, name_in_tables(patch, revised), projection, revised[patch], margin)
+        kept = course.kept.projections[patch]
+        outlook = area_outlook(area.records.area, name_in_tables(patch, areas), kept, course.revised[patch], margin)
         outlooks.append(outlook)
-        caveats += area_caveats(area, projection, outlook, kept.wolf_tolls[patch])
+        caveats += area_caveats(area, kept, outlook, course.kept.wolf_tolls[patch])
         notes += said_of(patch, area.notes(), areas)
     return PlanSummary(
         area=listed(outlook.area for outlook in outlooks),
@@ -209,7 +280,7 @@ def _summary(
         far_margin=far_margin(margin),
         limits=asked.limits,
         areas=outlooks,
-        caveats=[*caveats, *general_caveats(landscape, revised)],
+        caveats=[*caveats, *general_caveats(landscape, course.revised)],
         notes=notes,
     )
 
@@ -224,21 +295,30 @@ def _rerun_command(areas: Mapping[str, FittedArea], asked: _Asked) -> str:
 # --- The findings, in a manager's words
 
 
-def _findings(summary: PlanSummary, harvest: pd.DataFrame) -> list[Finding]:
-    """Say what to shoot in each area, and how likely that is to reach the target."""
+def _findings(
+    summary: PlanSummary, tables: Mapping[str, pd.DataFrame], outsets: list[Outset], asked: _Asked
+) -> list[Finding]:
+    """Say what to shoot in each area, what it is for, and how likely that is to be reached."""
     findings = []
-    for outlook in summary.areas:
-        own_harvest = harvest[harvest.patch == outlook.patch]
-        advice = " ".join(_advice(summary, outlook, own_harvest))
+    for outlook, outset in zip(summary.areas, outsets, strict=True):
+        harvest = _of_area(tables["harvest"], outlook)
+        advice = " ".join(_advice(summary, outlook, harvest))
+        of_area = [Finding("plan.harvest", advice, harvest=list(harvest[harvest.planned][ALL]))]
+        if asked.earlier:
+            revision = _of_area(tables["revision"], outlook)
+            of_area.append(revision_finding(revision, summary.first_year, asked.earlier, asked.changed))
         chances = {"kept": outlook.kept.chance_herd, "revised": outlook.revised.chance_herd}
-        of_area = [
-            Finding("plan.harvest", advice, harvest=list(own_harvest[own_harvest.planned][ALL])),
+        of_area += [
             Finding("plan.chances", _chances(summary, outlook), **chances),
+            Finding("plan.target", outset.targets.in_words(outset.base, outset.fit.left[-1])),
         ]
         findings += found_of(outlook.patch, of_area, [each.patch for each in summary.areas])
     for caveat in summary.caveats:
         if caveat.kind == "further_wolves":
-            findings.append(Finding("plan.wolves", f"{caveat.text} The plan allows for that.", **caveat.numbers))
+            calm = tables["without_wolves"]
+            harvests = list(calm[(calm.patch == caveat.patch) & calm.planned][ALL])
+            sentence = f"{caveat.text} Without them the plan would shoot {listed(f'{each:,}' for each in harvests)}."
+            findings.append(Finding("plan.wolves", sentence, **caveat.numbers, without=harvests))
     return findings
 
 
@@ -269,9 +349,8 @@ def _chances(summary: PlanSummary, outlook: AreaOutlook) -> str:
     """Say how likely the herd is to end near its target, and far from it."""
     kept, revised = outlook.kept, outlook.revised
     near = f"The chance of ending within {100 * summary.margin:g}% of the target is {whole_percent(kept.chance_herd)}"
-    is_growth = outlook.target_winter_herd > outlook.last_winter_herd
-    side = "above" if is_growth else "below"
-    far = [whole_percent(end.chance_far_above if is_growth else end.chance_far_below) for end in (kept, revised)]
+    side = risky_side(outlook.last_winter_herd, kept.winter_herd, outlook.target_winter_herd)
+    far = [whole_percent(end.chance_far_above if side == "above" else end.chance_far_below) for end in (kept, revised)]
     overshoot = f"That of ending over {100 * summary.far_margin:g}% {side} it is {far[0]}"
     if summary.first_year == summary.last_year:
         return f"{near}. {overshoot}."

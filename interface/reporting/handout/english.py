@@ -40,9 +40,19 @@ ENGLISH = Wording(
         "planned": "Planned harvest",
         "target": "Target",
         "caveats": "Keep in mind",
-        "chance": "The chance of ending within {margin:.3g}% of the target herd is {kept:.0%} if the plan is kept.",
-        "chance_revised": "It is {revised:.0%} if the plan is revised each year from the hunters' sightings.",
-        "source": "Estimated by alces {version} from hunting records. A 90% interval should hold 9 times in 10.",
+        "revise": "Revise this plan after each hunt, with the new records.",
+        "earlier": "The earlier plan had {harvest:,.0f} for {year}.",
+        "chance": "The chance of ending within {margin:.3g}% of the target herd is {kept:.0%}.",
+        "chance_revised": (
+            "The chance of ending within {margin:.3g}% of the target herd is {revised:.0%} if it is revised each year, "
+            "and {kept:.0%} if not."
+        ),
+        "below": "below",
+        "above": "above",
+        "risk": "The risk of ending over {far:.3g}% {side} the target is {kept:.0%}.",
+        "risk_revised": "The risk of ending over {far:.3g}% {side} the target is {revised:.0%} and {kept:.0%}.",
+        "without_wolves": "If no further wolves come, shoot {harvests}.",
+        "source": "Estimated by alces {version} from hunting records. Intervals and chances are the model's own.",
     },
     classes=STAGE_NAMES,
     caveats={

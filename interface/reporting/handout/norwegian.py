@@ -41,13 +41,20 @@ NORWEGIAN = Wording(
         "planned": "Planlagt avskyting",
         "target": "Mål",
         "caveats": "Forbehold",
-        "chance": (
-            "Sannsynligheten for å ende innenfor {margin:.3g}\u00a0% av bestandsmålet er {kept:.0%} "
-            "hvis planen ligger fast."
+        "revise": "Juster planen etter hver jakt, med de nye jaktdataene.",
+        "earlier": "Den forrige planen hadde {harvest:,.0f} for {year}.",
+        "chance": "Sannsynligheten for å ende innenfor {margin:.3g}\u00a0% av bestandsmålet er {kept:.0%}.",
+        "chance_revised": (
+            "Sannsynligheten for å ende innenfor {margin:.3g}\u00a0% av bestandsmålet er {revised:.0%} hvis den "
+            "justeres hvert år, og {kept:.0%} ellers."
         ),
-        "chance_revised": "Den er {revised:.0%} hvis planen justeres hvert år etter sett elg.",
+        "below": "under",
+        "above": "over",
+        "risk": "Risikoen for å ende mer enn {far:.3g}\u00a0% {side} målet er {kept:.0%}.",
+        "risk_revised": "Risikoen for å ende mer enn {far:.3g}\u00a0% {side} målet er {revised:.0%} og {kept:.0%}.",
+        "without_wolves": "Hvis det ikke kommer flere ulver, fell {harvests}.",
         "source": (
-            "Beregnet med alces {version} fra jaktdata. Et 90 %-intervall skal treffe 9 av 10 ganger. "
+            "Beregnet med alces {version} fra jaktdata. Intervaller og sannsynligheter er modellens egne. "
             "Teksten er oversatt av en språkmodell."
         ),
     },
@@ -56,6 +63,8 @@ NORWEGIAN = Wording(
         "female_calf": "kukalver",
         "male_yearling": "åringsokser",
         "female_yearling": "åringskyr",
+        "calf": "kalver",
+        "yearling": "ungdyr",
         "bull": "eldre okser",
         "cow": "eldre kyr",
         "all": "elg",
@@ -69,6 +78,9 @@ NORWEGIAN = Wording(
         "harvest_limited": "Taket på {limit:,.0f} elg begrenser avskytingen i {years} av årene.",
         "calf_share_missed": "Kalv utgjør {reached:.0%} av uttaket i {year}, mens ønsket var {target:.0%}.",
         "large_change": "Avskytingen går fra {before:,.0f} til {harvest:,.0f} i {year}. Kan jegerne følge opp?",
+        "class_change": "Uttaket av {stage} går fra {before:,.0f} til {harvest:,.0f} i {year}.",
+        "change_limited": "Uttaket endres med høyst {limit:.0%} i året. Ellers ville det vært {harvest:,.0f} i {year}.",
+        "assumed_response": "Virkningen av avskytingen bygger på regnskap og antatte rater, som dataene knapt tester.",
         "may_run_short": "Ligger planen fast, er det {chance:.0%} risiko for mangel på {stage} til jakta i {year}.",
         "last_harvest_estimated": "Fellingstallene for {year} er ufullstendige. Tallet {harvest:,.0f} er et anslag.",
         "later_records": "Planen starter i {year}, selv om jaktdataene går til {last}.",

@@ -4,36 +4,26 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from alces.abm.scenario import ALL
+from alces.analysis.planning.outlook import risky_side
 from alces.analysis.results.result import ResultData
 from alces.reporting import style
 from alces.reporting.figures import STYLE
+from alces.reporting.handout.table import Heading, Line, has_spare_licences, headings, hectares_of, lines
 from alces.reporting.handout.wording import Wording
 from alces.reporting.panels import panel_grid
 from alces.reporting.studies.plan import herd_by_year
 from alces.reporting.tables import select
 
-_COLUMNS = ("male_calf", "female_calf", "male_yearling", "female_yearling", "bull", "cow", ALL)
 # It is about the saved scenario, not about the harvest.
 NOT_ON_THE_SHEET = ("old_prices",)
 
 # An area's outlook or a caveat, as the result's summary keeps it.
 _Saved = Mapping[str, Any]
-
-
-class Line(NamedTuple):
-    """One year in the sheet's table."""
-
-    year: str
-    is_planned: bool
-    animals: list[str]
-    licences: list[str]
-    """Empty where they are the same as the animals."""
-    herd: str
-    interval: str
 
 
 class Remark(NamedTuple):
@@ -48,7 +38,10 @@ class HandoutSheet:
     title: str
     area: str
     advice: str
+    revise: str
+    chances: str
     outcome: str
+    headings: list[Heading]
     lines: list[Line]
     note: str
     figure: Figure
@@ -74,64 +67,69 @@ def _sheet(result: ResultData, area: _Saved, words: Wording) -> HandoutSheet:
         end_ratio=area["kept"]["bulls_per_cow"],
         target_ratio=area["target_bulls_per_cow"],
     )
+    hectares = hectares_of(result, area["area"])
     return HandoutSheet(
         title=words.say("title", years=f"{first}\N{EN DASH}{last}" if last > first else first),
         area=area["area"],
         advice=words.say("advice", harvest=harvest, year=first, before=before, last_year=first - 1),
-        outcome=outcome,
-        lines=list(_lines(result, area["patch"], words)),
-        note=" ".join(_notes(result, words)),
+        revise=words.say("revise"),
+        chances=" ".join(_chances(result, area, words)),
+        outcome=" ".join([*_earlier(result, area["patch"], words), outcome]),
+        headings=headings(words, hectares),
+        lines=list(lines(result, area["patch"], words, hectares)),
+        note=" ".join(_notes(result, area["patch"], words)),
         figure=herd_and_harvest(result, area["patch"], area["target_winter_herd"], words),
         caveats=_caveats(result, area, words),
         source=words.say("source", version=result.versions["alces"]),
     )
 
 
-def _has_spare_licences(result: ResultData) -> bool:
-    return result.summary["limits"]["quota_fill"] < 1
+def _harvests(table: pd.DataFrame, patch: str, words: Wording) -> str:
+    planned = select(table, patch=patch).query("planned")
+    return ", ".join(f"{words.whole(total)} ({year})" for year, total in zip(planned.year, planned[ALL], strict=True))
 
 
-def _lines(result: ResultData, patch: str, words: Wording) -> Iterator[Line]:
-    herds = herd_by_year(result, patch)
-    licences = select(result.tables["licences"], patch=patch).set_index("year")
-    for _, row in select(result.tables["harvest"], patch=patch).iterrows():
-        herd = herds.loc[row.year]
-        shows_licences = row.planned and _has_spare_licences(result)
-        yield Line(
-            year=str(row.year) if row.planned else words.say("was_shot", year=row.year),
-            is_planned=row.planned,
-            animals=[words.whole(row[name]) for name in _COLUMNS],
-            licences=[words.whole(licences.loc[row.year, name]) for name in _COLUMNS] if shows_licences else [],
-            herd=words.format("{:about}", herd.value),
-            interval=words.format("{:about}\N{EN DASH}{:about}", herd.low, herd.high),
-        )
-
-
-def _notes(result: ResultData, words: Wording) -> Iterator[str]:
-    if _has_spare_licences(result):
+def _notes(result: ResultData, patch: str, words: Wording) -> Iterator[str]:
+    if "without_wolves" in result.tables:
+        yield words.say("without_wolves", harvests=_harvests(result.tables["without_wolves"], patch, words))
+    if has_spare_licences(result):
         yield words.say("licences")
+    if words.form:
+        yield words.form.note
     yield words.say("divided", year=result.summary["first_year"] - 1)
     count = len(result.summary["areas"])
     if count > 1:
-        whole = select(result.tables["harvest"], patch=ALL).query("planned")
-        harvests = [f"{words.whole(total)} ({year})" for year, total in zip(whole.year, whole[ALL], strict=True)]
-        yield words.say("region", count=count, harvests=", ".join(harvests))
+        yield words.say("region", count=count, harvests=_harvests(result.tables["harvest"], ALL, words))
 
 
 def _caveats(result: ResultData, area: _Saved, words: Wording) -> list[Remark]:
-    """Return an area's chances and caveats, with the warnings first."""
-    remarks = [Remark(_chances(result, area, words))]
+    """Return an area's caveats, with the warnings first."""
+    remarks = []
     for caveat in result.summary["caveats"]:
         if caveat["patch"] in (area["patch"], ALL) and caveat["kind"] not in NOT_ON_THE_SHEET:
             remarks.append(Remark(in_words(caveat, words), caveat["is_warning"]))
     return sorted(remarks, key=lambda remark: not remark.is_warning)
 
 
-def _chances(result: ResultData, area: _Saved, words: Wording) -> str:
-    kept = words.say("chance", margin=100 * result.summary["margin"], kept=area["kept"]["chance_herd"])
-    if result.summary["first_year"] == result.summary["last_year"]:
-        return kept
-    return f"{kept} {words.say('chance_revised', revised=area['revised']['chance_herd'])}"
+def _chances(result: ResultData, area: _Saved, words: Wording) -> Iterator[str]:
+    """Yield the chance of reaching the target, and the risk on the side that matters."""
+    summary, kept, revised = result.summary, area["kept"], area["revised"]
+    way = "" if summary["first_year"] == summary["last_year"] else "_revised"
+    yield words.say(
+        f"chance{way}", margin=100 * summary["margin"], kept=kept["chance_herd"], revised=revised["chance_herd"]
+    )
+    side = risky_side(area["last_winter_herd"], kept["winter_herd"], area["target_winter_herd"])
+    risks = {"kept": kept[f"chance_far_{side}"], "revised": revised[f"chance_far_{side}"]}
+    yield words.say(f"risk{way}", far=100 * summary["far_margin"], side=words.say(side), **risks)
+
+
+def _earlier(result: ResultData, patch: str, words: Wording) -> list[str]:
+    """Return what the plan that was revised had for the first year, if there is one."""
+    if "revision" not in result.tables:
+        return []
+    year = result.summary["first_year"]
+    harvests = select(result.tables["revision"], patch=patch, measure="harvest", year=year).before
+    return [words.say("earlier", harvest=harvest, year=year) for harvest in harvests]
 
 
 def in_words(caveat: _Saved, words: Wording) -> str:

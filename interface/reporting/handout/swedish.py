@@ -1,6 +1,6 @@
 """The handout in Swedish. Model-translated."""
 
-from alces.reporting.handout.wording import NO_BREAK_SPACE, Wording
+from alces.reporting.handout.wording import NO_BREAK_SPACE, Form, Wording
 
 SWEDISH = Wording(
     code="sv",
@@ -39,13 +39,20 @@ SWEDISH = Wording(
         "planned": "Planerad avskjutning",
         "target": "Mål",
         "caveats": "Att tänka på",
-        "chance": (
-            "Sannolikheten att hamna inom {margin:.3g}\u00a0% från målet för stammen är {kept:.0%} "
-            "om planen ligger fast."
+        "revise": "Justera planen efter varje jakt, med den nya statistiken.",
+        "earlier": "Den förra planen hade {harvest:,.0f} för {year}.",
+        "chance": "Sannolikheten att hamna inom {margin:.3g}\u00a0% från målet för stammen är {kept:.0%}.",
+        "chance_revised": (
+            "Sannolikheten att hamna inom {margin:.3g}\u00a0% från målet för stammen är {revised:.0%} om den justeras "
+            "varje år, och annars {kept:.0%}."
         ),
-        "chance_revised": "Den är {revised:.0%} om planen justeras varje år efter älgobsen.",
+        "below": "under",
+        "above": "över",
+        "risk": "Risken att hamna mer än {far:.3g}\u00a0% {side} målet är {kept:.0%}.",
+        "risk_revised": "Risken att hamna mer än {far:.3g}\u00a0% {side} målet är {revised:.0%} respektive {kept:.0%}.",
+        "without_wolves": "Om inga fler vargar kommer, fäll {harvests}.",
         "source": (
-            "Beräknat med alces {version} ur jaktstatistik. Ett 90 %-intervall ska stämma 9 gånger av 10. "
+            "Beräknat med alces {version} ur jaktstatistik. Intervall och sannolikheter är modellens egna. "
             "Texten är översatt av en språkmodell."
         ),
     },
@@ -54,6 +61,8 @@ SWEDISH = Wording(
         "female_calf": "kvigkalvar",
         "male_yearling": "fjolårstjurar",
         "female_yearling": "fjolårskvigor",
+        "calf": "kalvar",
+        "yearling": "fjolingar",
         "bull": "äldre tjurar",
         "cow": "äldre kor",
         "all": "älgar",
@@ -67,6 +76,9 @@ SWEDISH = Wording(
         "harvest_limited": "Taket på {limit:,.0f} älgar begränsar avskjutningen under {years} av åren.",
         "calf_share_missed": "Kalvandelen i avskjutningen är {reached:.0%} år {year}, mot önskade {target:.0%}.",
         "large_change": "Avskjutningen går från {before:,.0f} till {harvest:,.0f} år {year}. Klarar jägarna det?",
+        "class_change": "Avskjutningen av {stage} går från {before:,.0f} till {harvest:,.0f} år {year}.",
+        "change_limited": "Avskjutningen ändras högst {limit:.0%} per år. Annars vore den {harvest:,.0f} år {year}.",
+        "assumed_response": "Avskjutningens verkan bygger på bokföring och antagna tal, som statistiken knappt prövar.",
         "may_run_short": "Om planen ligger fast är risken {chance:.0%} för brist på {stage} till jakten {year}.",
         "last_harvest_estimated": "Avskjutningen {year} är inte helt rapporterad. Talet {harvest:,.0f} är skattat.",
         "later_records": "Planen börjar {year}, trots att jaktstatistiken går till {last}.",
@@ -81,4 +93,12 @@ SWEDISH = Wording(
         "closed_area": "Varje område räknas som slutet: in- och utvandring tolkas som födslar och dödsfall.",
         "no_migration": "Ingen vintervandring mellan områdena är medräknad.",
     },
+    form=Form(
+        animals=("Tjur", "Hondjur", "Kalv", "Totalt"),
+        per_area="Per 1\u00a0000\u00a0ha",
+        shares="Andel",
+        of_calves="kalv",
+        of_bulls="tjur av vuxna",
+        note="Tjur och hondjur omfattar fjolingar.",
+    ),
 )

@@ -3,8 +3,21 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from string import Formatter
+from typing import NamedTuple
 
 NO_BREAK_SPACE = "\u00a0"
+
+
+class Form(NamedTuple):
+    """The headings of a country's own form for a plan, which counts yearlings as adults."""
+
+    animals: tuple[str, str, str, str]
+    """Males, females, calves and all."""
+    per_area: str
+    shares: str
+    of_calves: str
+    of_bulls: str
+    note: str
 
 
 @dataclass(frozen=True)
@@ -25,6 +38,7 @@ class Wording(Formatter):
     """The animals of each sex and age, in the plural."""
     caveats: Mapping[str, str]
     """For each kind of caveat. One that is missing is given as the plan words it, in English."""
+    form: Form | None = None
 
     def say(self, phrase: str, **values: object) -> str:
         """Return one of the phrases, with its values filled in."""

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from alces.abm.scenario import ALL, STAGES
+from alces.analysis.fitting.observations import INDEX_NAMES, INDICES
 from alces.analysis.results.result import ResultData
-from alces.analysis.results.words import STAGE_NAMES, percent
+from alces.analysis.results.words import STAGE_NAMES, number, percent
 from alces.reporting import style
 from alces.reporting.kinds import Drawings
 from alces.reporting.panels import wrapped_panels
@@ -48,7 +49,9 @@ def brief(result: ResultData) -> Iterator[ReadableTable]:
 def tables(result: ResultData) -> Iterator[ReadableTable]:
     for patch in result.tables["harvest"].patch.unique():
         yield _harvest(result, patch)
+    yield from _without_wolves(result)
     yield from _licences(result)
+    yield from _revision(result)
     yield _chances(result)
     yield from _signs(result, last_year=result.summary["last_year"])
     assumed = [[caveat["text"]] for caveat in result.summary["caveats"] if not caveat["is_warning"]]
@@ -85,6 +88,32 @@ def _harvest(result: ResultData, patch: str) -> ReadableTable:
         cells.append([year, *_animals(row), f"{herd.value:,.0f} ({herd.low:,.0f}-{herd.high:,.0f})"])
     header = ["year", *_CLASSES.values(), "winter herd\n(90% interval)"]
     return ReadableTable(_in_area("Moose to shoot", patch, result) + " (* last year's harvest)", header, cells)
+
+
+def _without_wolves(result: ResultData) -> Iterator[ReadableTable]:
+    if "without_wolves" not in result.tables:
+        return
+    for patch, rows in result.tables["without_wolves"].query("planned").groupby("patch", sort=False):
+        cells = [[str(row.year), *_animals(row)] for _, row in rows.iterrows()]
+        title = f"{_in_area('Moose to shoot', str(patch), result)}, if no further wolves come"
+        yield ReadableTable(title, ["year", *_CLASSES.values()], cells)
+
+
+def _revision(result: ResultData) -> Iterator[ReadableTable]:
+    if "revision" not in result.tables:
+        return
+    names = {"harvest": "moose shot", "winter_stock": "winter herd", **_index_names(result)}
+    for patch, rows in result.tables["revision"].dropna(subset="now").groupby("patch", sort=False):
+        cells = []
+        for row in rows.itertuples():
+            values = [number(value) if row.measure in INDICES else f"{value:,.0f}" for value in (row.before, row.now)]
+            cells.append([str(row.year), names[row.measure], *values])
+        title = _in_area("What has changed", str(patch), result)
+        yield ReadableTable(title, ["year", "measure", "earlier plan", "now"], cells, 2)
+
+
+def _index_names(result: ResultData) -> dict[str, str]:
+    return INDEX_NAMES | {"sighting_index": f"moose per {unit_of_effort(result)}"}
 
 
 def _licences(result: ResultData) -> Iterator[ReadableTable]:
@@ -130,11 +159,7 @@ def _signs(result: ResultData, last_year: int) -> Iterator[ReadableTable]:
     sightings = sightings[(sightings.year <= last_year) & (sightings.year < result.summary["last_year"])]
     if sightings.empty:
         return
-    names = {
-        "sighting_index": f"moose per {unit_of_effort(result)}",
-        "calves_per_cow": "calves per cow",
-        "bulls_per_cow": "bulls per cow",
-    }
+    names = _index_names(result)
     cells = []
     for row in sightings.dropna(subset=["revise_below", "revise_above"], how="all").itertuples():
         levels = [_level(value, row.value) for value in (row.value, row.revise_below, row.revise_above)]
@@ -207,4 +232,7 @@ def _draw_harvest(axes: Axes, result: ResultData, past: pd.DataFrame, patch: str
     for stage, colour in _STAGE_COLOURS.items():
         axes.bar(harvest.index, harvest[stage], bottom=below, color=colour, label=STAGE_NAMES[stage])
         below = below + harvest[stage]
+    if "without_wolves" in result.tables:
+        calm = select(result.tables["without_wolves"], patch=patch).query("planned")
+        axes.plot(calm.year, calm[ALL], "o", color=style.BLACK, markersize=4, label="if no further wolves come")
     axes.set_ylabel("Shot, then planned (moose)")
