@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from alces.abm.errors import InputError
 from alces.analysis.results.files import PathArg
 from alces.analysis.results.folders import ResultsFolder
 from alces.analysis.results.loading import read_results
@@ -12,6 +13,7 @@ from alces.analysis.results.saving import save_in
 from alces.commands.registry import kind_of
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -84,6 +86,29 @@ class Result(ResultData):
         from alces.reporting.typesetting import FORMATS, readable_tables
 
         return FORMATS[form].text(readable_tables(self, kind_of(self), table, columns, where))
+
+    def records(self, replicate: int = 0, *, patch: str = "all", option: str | None = None) -> "pd.DataFrame":
+        """Return what a manager would have on file after a run with surveys: the harvest, sightings and counts.
+
+        Args:
+            replicate: Counted from 0, so 0 is the tables' replicate 1.
+            patch: By default all patches together.
+            option: Of a comparison in which several have surveys.
+
+        Returns:
+            A table that `alces.fit` and `alces.plan` take. Year 1 is 2001, unless the last would then be after 2099.
+
+        Example:
+            >>> area = alces.load_scenario("hedmark", {"surveys.hunters.kind": "sightings"})
+            >>> result = alces.run(area, engine="cohorts", replicates=2, years=10, seed=1, workers=1)
+            >>> int(result.records().year.max())
+            2010
+        """
+        from alces.analysis.records.simulated import records_of_run
+
+        if "on_file" not in self.tables:
+            raise InputError('Records come from run or compare with surveys. Set surveys.hunters.kind = "sightings".')
+        return records_of_run(self.tables["on_file"], replicate, patch, option)
 
     def save(self, folder: PathArg, *, overwrite: bool = False) -> Path:
         """Write the tables, figures and scenario, for `alces.load_results` to read.

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, exp, is_symbol, ratio, times
+from alces.abm.arithmetic import ByStage, Value, is_symbol, ratio, times
 from alces.abm.ecology.state import Block, State
 from alces.abm.hunting.law import whole_stages
+from alces.abm.hunting.surveys import Surveying, lognormal_error
 from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import ALL, YOUNG
@@ -41,34 +42,43 @@ class Counts:
         self._late_blocks = late_blocks(params)
         self._errors: dict[str, Value] = {}
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=params.hunting.count_delay + 1)
-        self._is_late = params.hunting.count_delay > 0
+        self._is_late = params.hunting.count_delay > 0 or bool(params.surveys)
+        self.surveying: Surveying | None = None
+        """With surveys, they take the place of its own counts."""
 
-        self._nothing = self._read_only(0.0)
+        self._nothing = self.as_seen(0.0)
         self._last_rates: dict[str, Value] = dict.fromkeys(params.patches, 0.0)
         self._last_profits: dict[str, Value] = dict.fromkeys(params.patches, 0.0)
         self._last_year: Year | None = None
         self._signs_of_wolves = dict.fromkeys(params.patches, _NOT_TRACKED)
+        self._last_harvests: dict[str, ByStage] = {patch: {} for patch in params.patches}
+        self._stages = params.stages
 
     def draw_errors(self, params: Parameters) -> None:
         """Draw each patch's count error, which holds for the whole year."""
+        if self.surveying:
+            self._errors = dict.fromkeys(params.patches, 1.0)
+            return
         if self._of_manager:
             spreads = dict.fromkeys(params.patches, params.managers_count_error)
         else:
             spreads = params.by_patch("count_error")
         self._errors = {patch: self._error(spreads[patch], params.hunting.count_bias) for patch in params.patches}
 
-    def track_wolves(self, wolves: Mapping[str, Value]) -> None:
-        """Note each patch's wolves, and what they killed last year."""
+    def track(self, wolves: Mapping[str, Value]) -> None:
+        """Note what only a rule with a memory reads: each patch's wolves, and what they and hunters took last year."""
         for patch, number in wolves.items():
             kills = self._last_year.patches[patch].whole("predation") if self._last_year else 0
-            self._signs_of_wolves[patch] = (self._read_only(number), self._read_only(kills))
+            self._signs_of_wolves[patch] = (self.as_seen(number), self.as_seen(kills))
+            shot = self._last_year.patches[patch].harvest if self._last_year else dict.fromkeys(self._stages, 0)
+            self._last_harvests[patch] = {stage: self.as_seen(count) for stage, count in shot.items()}
 
     def count(self, stock: Mapping[str, ByStage], licences: Mapping[str, ByStage]) -> None:
         """Count the herds, and update `seen` from the count that is due to be acted on and any licences by target."""
         counted = {}
         for patch, stages in stock.items():
             error = self._errors[patch]
-            counted[patch] = {stage: self._read_only(times(number, error)) for stage, number in stages.items()}
+            counted[patch] = {stage: self.as_seen(times(number, error)) for stage, number in stages.items()}
         self._recent.append(counted)
 
         acted_on = self._recent[0]
@@ -79,28 +89,35 @@ class Counts:
             young = {name: whole.pop(name) for name in YOUNG} if YOUNG[0] in whole else {}
             self.seen[patch] = Seen(
                 whole,
-                last_rate=self._read_only(self._last_rates[patch]),
-                last_profit=self._read_only(self._last_profits[patch]),
+                last_rate=self.as_seen(self._last_rates[patch]),
+                last_profit=self.as_seen(self._last_profits[patch]),
                 wolves=wolves,
                 last_kills=last_kills,
                 young=young,
                 owner=self.owners[patch],
                 last_excess=self._last_tally(patch, "above_licences"),
                 last_fine=self._last_tally(patch, "fines"),
+                last_harvest=self._last_harvests[patch],
+                **self._surveyed(patch),
                 **self._licensed(licences[patch]) if licences else {},
             )
+
+    def _surveyed(self, patch: str) -> dict[str, Any]:
+        if not self.surveying:
+            return {}
+        return {"surveys": self.surveying.latest[patch], "_on_file": tuple(self.surveying.files[patch])}
 
     def _licensed(self, numbers: ByStage) -> dict[str, Any]:
         """Return licences by target as rules see them: by stage, and any of the young by sex as well."""
         by_stage = numbers if ALL in numbers else whole_stages(numbers)
         return {
-            "licences": {stage: self._read_only(number) for stage, number in by_stage.items()},
-            "young_licences": {name: self._read_only(numbers[name]) for name in YOUNG if name in numbers},
+            "licences": {stage: self.as_seen(number) for stage, number in by_stage.items()},
+            "young_licences": {name: self.as_seen(numbers[name]) for name in YOUNG if name in numbers},
         }
 
     def _last_tally(self, patch: str, name: str) -> Value:
         tallies = self._last_year.patches[patch].tallies if self._last_year else {}
-        return self._read_only(tallies[name]) if name in tallies else self._nothing
+        return self.as_seen(tallies[name]) if name in tallies else self._nothing
 
     def waiting(self) -> dict[str, Block]:
         """Return the counts that are yet to be acted on, as blocks of a state."""
@@ -115,7 +132,7 @@ class Counts:
         for name in self._late_blocks:
             counted = {}
             for patch, numbers in state.blocks[name].items():
-                counted[patch] = dict(zip(self._names, map(self._read_only, numbers), strict=True))
+                counted[patch] = dict(zip(self._names, map(self.as_seen, numbers), strict=True))
             self._recent.append(counted)
 
     def take_over(self, other: "Counts") -> None:
@@ -125,6 +142,7 @@ class Counts:
         self._last_profits = dict(other._last_profits)
         self._last_year = other._last_year
         self._signs_of_wolves = dict(other._signs_of_wolves)
+        self._last_harvests = dict(other._last_harvests)
 
     def hear_of(self, year: Year) -> None:
         """Note what the neighbours will have heard by next autumn."""
@@ -140,11 +158,9 @@ class Counts:
         """Return a lognormal factor with the mean `bias`, and `spread` as its coefficient of variation."""
         if not spread or not self.streams.draws(MANAGEMENT):
             return bias
-        variance = np.log1p(spread**2)
-        draws = self.streams.named("manager's counts" if self._of_manager else "counts")
-        return bias * exp(np.sqrt(variance) * draws.normal() - variance / 2)
+        return bias * lognormal_error(spread, self.streams.named("manager's counts" if self._of_manager else "counts"))
 
-    def _read_only(self, value: Value) -> Value:
+    def as_seen(self, value: Value) -> Value:
         """Return a number as rules get it in every engine: an array that they cannot change."""
         if not isinstance(value, np.ndarray):
             if is_symbol(value):

@@ -17,12 +17,13 @@ from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.decisions import Answer, Decider, Occasion
 from alces.abm.hunting.law import Rounding, shoot
 from alces.abm.hunting.licences import Licensing, Revision
+from alces.abm.hunting.surveys import Surveying
 from alces.abm.ledger import Conduct, Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import phases
 from alces.abm.random.streams import Streams
-from alces.abm.rules.base import is_memoryless_rule
+from alces.abm.rules.base import fits_records, is_memoryless_rule
 from alces.abm.rules.registry import routine_rule
 from alces.abm.rules.view import GrowthLaw, Rule
 
@@ -42,6 +43,10 @@ class Management(Decider):
     def __init__(self, params: Parameters, rules: Mapping[str, Rule], streams: Streams) -> None:
         super().__init__(Counts(params, streams), "learning")
         self.licensing = Licensing(params, streams)
+        self.surveying = None
+        if params.surveys:
+            self.surveying = Surveying(params, streams, self.counts.as_seen, any(map(fits_records, rules.values())))
+        self.counts.surveying = self.licensing.counts.surveying = self.surveying
         self.occasion = Occasion(0, params)
         self.conduct: dict[str, Conduct] = {}
         """By patch, what its owner has done so far in the latest year."""
@@ -72,6 +77,8 @@ class Management(Decider):
         if is_new_year:
             self._begin_year(params, wolves)
 
+        if self.surveying:
+            stock = self.surveying.told(params, stock)
         licensing = self.licensing
         counts_now = is_new_year or not params.hunting.lags
         manager_is_new = licensing.is_on and not licensing.issued
@@ -175,9 +182,9 @@ class Management(Decider):
             self.licensing.begin_year(params)
         if self._tracks_wolves or self.has_agents:
             present = wolves(params)
-            self.counts.track_wolves(present)
+            self.counts.track(present)
             if self.licensing.issued:
-                self.licensing.counts.track_wolves(present)
+                self.licensing.counts.track(present)
 
     @property
     def has_agents(self) -> bool:
@@ -248,7 +255,9 @@ class Surroundings(Generic[P]):
         return self.equations.next_stocks if self.equations else {}
 
     def end_year(self, record: Year) -> None:
-        """Work out the year's fines, its money and the user's own measures, and let people hear how it went."""
+        """Work out the year's fines, surveys and money and the user's own measures, and let people hear how it went."""
         self.management.inspect(record)
+        if self.management.surveying:
+            self.management.surveying.carry_out(self.params, self.year, record)
         close_year(self.params, record, self.equations)
         self.management.hear_of(record)

@@ -181,6 +181,9 @@ class SharedParameters(Section):
         hunting: Any
         equations: Any
 
+        @property
+        def surveys(self) -> Mapping[str, Any]: ...
+
         def area(self, patch: str) -> float: ...
 
     def __getstate__(self) -> dict[str, Any]:
@@ -268,7 +271,9 @@ class SharedParameters(Section):
 
     @property
     def has_count_errors(self) -> bool:
-        """Whether any landowner's count, or the manager's, has an error."""
+        """Whether any survey has an error or, without surveys, any landowner's count or the manager's."""
+        if self.surveys:
+            return any(survey.error for survey in self.surveys.values())
         return any(self.by_patch("count_error").values()) or bool(self.manager.rule and self.managers_count_error)
 
     def members(self) -> list[list[str]]:

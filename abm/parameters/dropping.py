@@ -10,13 +10,13 @@ from alces.abm.parameters.fields import ALL
 from alces.abm.parameters.movement import Links
 
 _MEMBER = re.compile(
-    rf"(?P<table>patches|landowners|wolves\.packs|patches\.[^.]+\.({'|'.join(Links._fields)}))\.(?P<name>[^.]+)",
+    rf"(?P<table>patches|landowners|surveys|wolves\.packs|patches\.[^.]+\.({'|'.join(Links._fields)}))\.(?P<name>[^.]+)",
     re.IGNORECASE,
 )
 
 
 def names_a_member(key: str) -> bool:
-    """Return whether a key stands for a whole patch, landowner, pack or link."""
+    """Return whether a key stands for a whole patch, landowner, survey, pack or link."""
     return bool(_MEMBER.fullmatch(key))
 
 

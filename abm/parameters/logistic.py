@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -115,6 +115,7 @@ class LogisticParameters(common.SharedParameters):
     without_wolves: ClassVar[Mapping[str, object]] = {"wolves.pressure": 0}
     stages: ClassVar[tuple[str, ...]] = (ALL,)
     further_names: ClassVar[tuple[str, ...]] = ("stock",)
+    surveys: ClassVar[Mapping[str, Any]] = {}
     living_wolves: ClassVar[bool] = False
     hunts_by_sex: ClassVar[bool] = False
     uncertain: ClassVar[bool] = False

@@ -128,7 +128,7 @@ def _unknown_key(section: type[Section], data: Mapping[str, Any], path: Sequence
 
 def _is_rest_of_a_name(keys: list[str], tables: list[str], value: Any) -> bool:
     """Return whether an unknown key is part of a name with a full stop, as Olav is of a patch called St. Olav."""
-    if ".".join(tables[:-1]) not in ("patches", "landowners", "wolves.packs"):
+    if ".".join(tables[:-1]) not in ("patches", "landowners", "surveys", "wolves.packs"):
         return False
     while isinstance(value, Mapping) and value:
         first = str(next(iter(value)))

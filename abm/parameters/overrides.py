@@ -215,6 +215,7 @@ _FIXED = re.compile(
         | stocks\.[^.]+\.initial
         | wolves\.demography\.enabled
         | wolves\.packs\.[^.]+\.initial_size
+        | surveys\.[^.]+\.(kind | every)
         | hunting\.(count_delay | plan_years)
     )(\.|$)""",
     re.IGNORECASE | re.VERBOSE,
@@ -242,7 +243,7 @@ def _phases(parameters: Any) -> dict[int, Any]:
         if current.members() != parameters.members():
             raise InputError(
                 f"changes.{year}: patches, landowners and packs cannot be added during a run, or dropped, "
-                "nor stocks, measures or a utility."
+                "nor surveys, stocks, measures or a utility."
             )
         by_year[year] = current
     return by_year

@@ -35,6 +35,7 @@ from alces.abm.parameters.fields import (
 )
 from alces.abm.parameters.manager import SeasonalManager
 from alces.abm.parameters.movement import Links, Movement, OnTheMap, check_places, links_between
+from alces.abm.parameters.surveys import MOST_SURVEYS, Surveys
 
 # --- The keys of bears, and of a wolf pack that settles
 
@@ -340,6 +341,7 @@ class SeasonalParameters(common.SharedParameters):
     landowners: Table[Name, SeasonalLandowner] = about("Landowners")
     manager: SeasonalManager = SeasonalManager.model_validate({})
     hunting: SeasonalHunting = SeasonalHunting.model_validate({})
+    surveys: Surveys = about("What is observed of the herds", "", {}, max_length=MOST_SURVEYS)
     economy: SeasonalEconomy
     weather: SeasonalWeather = SeasonalWeather.model_validate({})
     learning: Learning = Learning.model_validate({})
@@ -357,7 +359,7 @@ class SeasonalParameters(common.SharedParameters):
         return self.moose.half_fecundity_stock * self.area(patch)
 
     def members(self) -> list[list[str]]:
-        return [*super().members(), list(self.wolves.packs)]
+        return [*super().members(), list(self.wolves.packs), list(self.surveys)]
 
     @property
     def living_wolves(self) -> bool:

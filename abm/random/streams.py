@@ -18,6 +18,9 @@ PARAMETERS = "parameters"
 
 EVERY_SOURCE = frozenset({INDIVIDUALS, WEATHER, WOLVES, MANAGEMENT, DECISIONS, PARAMETERS})
 
+OF_A_SURVEY = "survey "
+"""Before a survey's name, this names its stream."""
+
 # Every other stream counts out single animals or licences.
 SOURCE_OF_STREAM = {
     "weather": WEATHER,
@@ -110,7 +113,7 @@ class Streams:
         spawn_key = (*self._seed.spawn_key, _stream_number(name))
         child = np.random.SeedSequence(self._seed.entropy, spawn_key=spawn_key)
         rng = np.random.default_rng(child)
-        if not self.draws(SOURCE_OF_STREAM.get(name, INDIVIDUALS)):
+        if not self.draws(MANAGEMENT if name.startswith(OF_A_SURVEY) else SOURCE_OF_STREAM.get(name, INDIVIDUALS)):
             return Averages(rng, self.size)
         if self._sampler == "numpy" or self.size is None:
             return Draws(rng, self.size)

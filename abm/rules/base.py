@@ -29,6 +29,11 @@ class BuiltInRule:
         """Whether it calls the solver as it goes, and so takes one replicate at a time."""
         return False
 
+    @property
+    def fits(self) -> bool:
+        """Whether it fits the records on file as it goes, which is slow for many replicates."""
+        return False
+
     def __call__(self, view: View) -> Mapping[str, Value] | Value:
         raise NotImplementedError
 
@@ -82,6 +87,10 @@ def is_replanning(rule: Rule) -> bool:
     return isinstance(rule, BuiltInRule) and rule.replans
 
 
+def fits_records(rule: Rule) -> bool:
+    return isinstance(rule, BuiltInRule) and rule.fits
+
+
 def scaled_table(value: float | Mapping[str, float], factor: float = 1.0) -> dict[str, float]:
     """Return a landowner's number, or numbers by stage, as a table multiplied by `factor`."""
     stages = value if isinstance(value, Mapping) else {ALL: value}
@@ -121,6 +130,10 @@ class ByPatch(BuiltInRule):
     def memoryless(self) -> bool:
         return all(is_memoryless_rule(rule) for rule in self.rules.values())
 
+    @property
+    def fits(self) -> bool:
+        return any(map(fits_records, self.rules.values()))
+
     def __call__(self, view: View) -> Value:
         return self.rules[view.patch](view)
 
@@ -134,6 +147,10 @@ class FromYear(BuiltInRule):
     @property
     def replans(self) -> bool:
         return any(is_replanning(rule) for rule in self.rules.values())
+
+    @property
+    def fits(self) -> bool:
+        return any(map(fits_records, self.rules.values()))
 
     def __call__(self, view: View) -> Value:
         latest = max(year for year in self.rules if year <= view.year)
@@ -174,7 +191,7 @@ class Informed(BuiltInRule):
 
 def informed(params: Parameters, rule: Rule) -> Rule:
     """Return the rule, allowing for the mean bias of counts and the mean filling of quotas."""
-    count_bias = params.hunting.count_bias
+    count_bias = 1 if params.surveys else params.hunting.count_bias
     quota_fill = params.by_patch("quota_fill")
     if count_bias == 1 and set(quota_fill.values()) == {1}:
         return rule

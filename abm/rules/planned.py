@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from alces.abm.arithmetic import ByStage
+from alces.abm.parameters.fields import Interval, Limits, Positive, Section, Whole, about
+from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.rules.base import BuiltInRule, NamedRule, by_stage
 from alces.abm.rules.view import Rule, View
 
@@ -56,6 +58,46 @@ def _counted_herd(view: View) -> ByPatchAndStage:
     for patch, seen in view.everywhere.items():
         herd[patch] = {stage: np.asarray(count).item() for stage, count in (seen.stock | seen.young).items()}
     return herd
+
+
+# --- Fit the records, and follow `alces plan`
+
+
+_SMALLEST_TARGET = 5
+UNFITTED = "unfitted"
+"""In the memory of the rule `plan`: 1 in each replicate whose records could not be fitted this year."""
+
+
+class PlanningKeys(Section):
+    """The keys of the rule `plan`."""
+
+    target_herd: Positive | None = about("plan: the winter herd to aim at; by default as at first", "moose", None)
+    bulls_per_cow: Positive | None = about(
+        "plan: the sex ratio to aim at; by default as at first", "", None, Limits(Interval(0.1, 2))
+    )
+    horizon: Whole = about("plan: years in which to reach the target", "years", 3, Limits(possible=Interval(1, 10)))
+    warm_up_years: Whole = about(
+        "plan: years of records to gather first, at rate", "years", 8, Limits(possible=Interval(6, 1000))
+    )
+
+
+class FollowsPlan(NamedRule):
+    """Fit the records on file each year, and shoot a plan's first harvest. The analysis builds that rule."""
+
+    name = "plan"
+    reads = ("rate",)
+    keys = PlanningKeys
+    models = ("seasonal",)
+    needs_plan = True
+
+    @classmethod
+    def check(cls, owner: Any) -> None:
+        if owner.target_herd is not None and owner.target_herd < _SMALLEST_TARGET:
+            raise ValueError("target_herd is a number of moose, and not a share")
+
+
+OPAQUE_RULES = (OWN_RULE, FollowsPlan.name)
+"""The manager's rules that the solver cannot follow."""
 
 
 # --- Keep to an agreement until the counts say that somebody has not

@@ -64,6 +64,8 @@ def licensing_rule(params: Parameters) -> Rule:
 
 def licenses_by_stage(params: Parameters) -> dict[str, bool]:
     """Return for each patch whether the manager's keys set its licences by stage, and not by one number."""
+    if params.manager.rule == planned.FollowsPlan.name:
+        return dict.fromkeys(params.patches, True)
     key = rule_named(str(params.manager.rule)).needs
     by_stage = {}
     for patch in params.patches:

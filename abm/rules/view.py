@@ -1,12 +1,37 @@
 """What a harvest rule is given, and what it returns."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alces.abm.arithmetic import ByStage, Value, total
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one survey told of one patch."""
+
+    year: int
+    """That of the hunt which it was made in or after. 0 is before the first."""
+    stock: ByStage
+    young: ByStage
+
+    @property
+    def total(self) -> Value:
+        return total(self.stock.values())
+
+
+class YearOnFile(NamedTuple):
+    """What is written down of a patch in a year."""
+
+    year: int
+    shot: ByStage
+    """By stage, and the young by sex as well."""
+    sightings: Reading | None
+    counts: list[tuple[Reading, float]]
+    """Each with its coefficient of variation."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +49,9 @@ class Seen:
     young_licences: ByStage = field(default_factory=dict, kw_only=True)
     last_excess: Value = field(default=0.0, kw_only=True)
     last_fine: Value = field(default=0.0, kw_only=True)
+    last_harvest: ByStage = field(default_factory=dict, kw_only=True)
+    surveys: Mapping[str, Reading] = field(default_factory=dict, kw_only=True)
+    _on_file: Sequence[YearOnFile] = field(default=(), kw_only=True, repr=False)
 
     @property
     def total(self) -> Value:
@@ -76,7 +104,8 @@ class View(Seen):
     `Decision`. Counts and money are arrays with an entry for each replicate.
 
     Args:
-        stock: The counted herd by stage. The logistic model has the one stage "all".
+        stock: The counted herd by stage. The logistic model has the one stage "all". With surveys, it is the latest
+            count, moved by the change in the sightings since then, or else the latest sightings.
         young: The counted "female_calf", "male_calf", "female_yearling" and "male_yearling", which are also in
             `stock` under their stages. A rule can return these names too. Empty in the logistic model.
         last_rate: Last year's harvest over the count that was acted on.
@@ -88,6 +117,8 @@ class View(Seen):
         young_licences: Those of the young by sex, where the manager has set them so. They are also in `licences`.
         last_excess: The moose that were shot above the licences last year, whether the manager found out or not.
         last_fine: Last year's fine, in NOK.
+        last_harvest: The moose that were shot last year, by stage; 0 in the first year.
+        surveys: By name, the latest result of each survey: its `year`, `stock`, `young` and `total`.
         patch: The patch being decided on.
         year: The year, from 1.
         neighbours: All that is listed above `patch`, and `total`, for every other patch, by name.
@@ -159,3 +190,8 @@ class Decision:
 
 # Returns the animals to shoot per year: by stage, or one number to spread over the whole herd.
 Rule = Callable[[View], Decision | Mapping[str, Value] | Value]
+
+
+def on_file(seen: Seen) -> Sequence[YearOnFile]:
+    """Return a patch's years so far, oldest first. They are kept only where some rule fits them."""
+    return seen._on_file

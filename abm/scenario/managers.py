@@ -1,4 +1,4 @@
-"""A scenario with its manager changed in all its years."""
+"""A scenario with its manager or its surveys changed in all its years."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -31,3 +31,8 @@ def under_own_manager(scenario: S) -> S:
     if any(params.manager.rule == OWN_RULE for params in by_year.values()):
         return scenario
     return with_managers(scenario, {year: {"rule": OWN_RULE} for year in by_year})
+
+
+def unsurveyed(scenario: S) -> S:
+    """Return the scenario as a solver has it, in which rules see the autumn herd itself."""
+    return overridden(scenario, {"surveys.all": None}, "") if scenario.surveys else scenario

@@ -15,6 +15,7 @@ from alces.abm.ecology.state import MOOSE, Block, State
 from alces.abm.equations import YearEquations
 from alces.abm.errors import InputError
 from alces.abm.hunting.licences import COMPLIANCE, LICENCE_COUNTS
+from alces.abm.hunting.surveys import SURVEY_COST
 from alces.abm.ledger import GOAL_MEASURES, MONEY
 from alces.abm.logistic.cohorts import LogisticCohorts
 from alces.abm.logistic.year import equations_at, natural_growth
@@ -88,7 +89,7 @@ def _manager_suits_its_rule(scenario: Any) -> Any:
 
 # The names that results already use, for a measure, a goal, a column of `replicates` or a block of the state.
 _RESERVED = re.compile(
-    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *LICENCE_COUNTS, COMPLIANCE, POACHED, UTILITY, MOOSE])
+    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *LICENCE_COUNTS, COMPLIANCE, POACHED, SURVEY_COST, UTILITY, MOOSE])
     + "|births|occupied|orphans|migrants|emigrants|immigrants|winter_stock|collapsed|extinct|bulls_per_cow"
     + "|calves_per_cow|years_without_hunt|years_occupied|total_hunting_cost|pigou_tax|wolf_value|fertility_control"
     + f"|(stock|harvest)_({'|'.join([*STAGES, *YOUNG])}|rate|sd|cv|against_last)"
@@ -166,7 +167,9 @@ def _own_stocks(params: Parameters) -> dict[str, Block]:
 
 
 def _with_own(measures: Measures, params: Parameters) -> Measures:
-    """Return a model's measures with those of any manager, and the user's own."""
+    """Return a model's measures with those of any surveys and manager, and the user's own."""
+    if params.surveys:
+        measures = replace(measures, tallies=(*measures.tallies, SURVEY_COST))
     if has_manager(params):
         measures = replace(measures, tallies=(*measures.tallies, *LICENCE_COUNTS), shares=(COMPLIANCE,))
     utility = (UTILITY,) if UTILITY in params.formulas.laws else ()

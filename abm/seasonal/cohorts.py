@@ -294,7 +294,7 @@ class SeasonalCohorts:
         # Any rule that is handed in may ask for the sexes, and the deterministic model may stand for one phase of a
         # longer run.
         in_any_phase = any(params.hunts_by_sex for params in phases(parameters).values())
-        self._by_sex = in_any_phase or bool(rules) or not streams.random
+        self._by_sex = in_any_phase or bool(rules or parameters.surveys) or not streams.random
 
     def advance(self, exact_rates: Mapping[str, ByStage] | None = None) -> Year:
         """Run a year, and return its record. For `exact_rates`, see `CohortYear.run`."""

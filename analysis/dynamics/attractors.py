@@ -55,7 +55,8 @@ class Attractor(NamedTuple):
 def can_be_examined(scenario: Scenario, rules: Mapping[str, Rule]) -> bool:
     """Return whether there are formulas that could misbehave, under rules that can be compiled."""
     formulas = scenario.formulas
-    return bool(formulas) and not formulas.reading("year") and all(map(is_memoryless_rule, rules.values()))
+    goes_by_the_year = formulas.reading("year") or scenario.surveys
+    return bool(formulas) and not goes_by_the_year and all(map(is_memoryless_rule, rules.values()))
 
 
 def attractor(dynamics: Dynamics, start: State) -> Attractor:

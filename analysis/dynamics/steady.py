@@ -1,5 +1,6 @@
 """The deterministic model's path and steady state under any rules. Each draw of the year is replaced by its mean."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from alces.abm.ecology.state import State
 from alces.abm.random.streams import Streams
-from alces.abm.rules.base import is_memoryless_rule, is_replanning
+from alces.abm.rules.base import fits_records, is_memoryless_rule, is_replanning
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
 from alces.abm.scenario.rows import RowIndex
@@ -44,7 +45,7 @@ class SteadyState:
 
 def is_memoryless(scenario: Scenario, rules: Mapping[str, Rule]) -> bool:
     """Return whether next year's herd is known to follow from this year's herd alone."""
-    return not scenario.hunting.lags and all(is_memoryless_rule(rule) for rule in rules.values())
+    return not (scenario.hunting.lags or scenario.surveys) and all(is_memoryless_rule(rule) for rule in rules.values())
 
 
 def path(
@@ -80,7 +81,7 @@ def iterate(
 
     This serves rules with a memory too.
     """
-    has_plans = any(is_replanning(rule) for rule in rules.values())
+    has_plans = any(is_replanning(rule) or fits_records(rule) for rule in rules.values())
     tolerance = _TOLERANCE_WITH_PLANS if has_plans else _TOLERANCE
     most_years = _MOST_YEARS_WITH_PLANS if has_plans else _MOST_YEARS
 
@@ -108,7 +109,12 @@ def iterate(
     engine.state = vector.unpack(vector.cleaned(state))
     for _ in range(scenario.hunting.count_delay + 1):
         record = engine.advance()
-    return SteadyState(engine.state, row_index.values(record), converged, vector.empty(state), None)
+    # A survey's cost falls in some years only.
+    cycle = min(math.lcm(*(survey.every for survey in scenario.surveys.values())), _MOST_YEARS)
+    records = [record, *(engine.advance() for _ in range(cycle - 1))]
+    return SteadyState(
+        engine.state, np.mean(list(map(row_index.values, records)), axis=0), converged, vector.empty(state), None
+    )
 
 
 def _without_limit(scenario: Scenario, rules: Mapping[str, Rule], start: State, row_index: RowIndex) -> SteadyState:

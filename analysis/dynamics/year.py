@@ -28,6 +28,7 @@ from alces.abm.parameters.fields import GOALS
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import BuiltInRule, informed
 from alces.abm.rules.view import Rule, View
+from alces.abm.scenario.managers import unsurveyed
 from alces.abm.scenario.models import Cohorts, Scenario
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.present_values import lasting_weights
@@ -114,7 +115,7 @@ class Dynamics:
         lags: bool = False,
     ) -> None:
         refuse_year(scenario)
-        self.scenario = scenario
+        self.scenario = scenario = unsurveyed(scenario)
         self._goals = (*GOALS, *scenario.own_goals())
         self.rules = rules
         self.controls = controls or Controls()

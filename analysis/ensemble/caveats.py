@@ -214,6 +214,7 @@ def scenario_warnings(uses: Sequence[Use], check_optima: bool = True, rivals: Se
             warnings += _bulls(params, owners)
             warnings += _overshooting_thresholds(params, owners)
             warnings += _impatient_learners(params, owners)
+            warnings += [] if use.capabilities.plays else _optimum_on_surveys(params, owners)
             if check_optima:
                 managed = under_own_manager(params) if use.capabilities.own_manager else params
                 warnings += _unreached_optimum(managed, owners)
@@ -302,6 +303,19 @@ def _bulls(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
     if params.calves_without_bulls and any(_singles_out_bulls(params, hunter) for hunter in hunters):
         return [NO_BULLS_NEEDED]
     return []
+
+
+def _optimum_on_surveys(params: Scenario, owners: Mapping[str, Any]) -> list[str]:
+    """Warn that the solver's rules are made for the autumn herd, which surveys do not show."""
+    followers = [name for name, owner in owners.items() if owner.rule in ("optimised", "best_response", "reciprocate")]
+    if params.manager.rule == "optimised":
+        followers.append("the manager")
+    if not (params.surveys and followers):
+        return []
+    return [
+        f"The solver knows nothing of surveys. Its rule for {listed(followers)} is made for the autumn herd, and the "
+        "surveys tell of a smaller one, during or after the last hunt. So that rule misses its optimum."
+    ]
 
 
 def _impatient_learners(params: Scenario, owners: Mapping[str, Any]) -> list[str]:

@@ -1,6 +1,6 @@
-"""The table `decisions`: what each owner saw, was allowed, asked for, shot and paid, in each replicate and year."""
+"""What each owner saw, was allowed, asked for, shot, paid and had on file, in each replicate and year."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,9 @@ from alces.abm.errors import InputError, kind_of
 from alces.abm.hunting.management import Management
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import PatchYear, Year
+from alces.abm.rules.planned import UNFITTED
 from alces.abm.scenario import Scenario
+from alces.analysis.records.simulated import FILED, filed_numbers
 
 _KEYS = ("replicate", "year", "owner", "patch")
 _ALWAYS = ("count", "licences", "asked", "shot", "fine")
@@ -19,6 +21,8 @@ _ALWAYS = ("count", "licences", "asked", "shot", "fine")
 _IF_ANY = ("paid", "cost", POACHED)
 _BUILT_IN = (*_ALWAYS, *_IF_ANY)
 _MOST_RECORDED = 20
+# With surveys, the log has these too.
+_ON_FILE = (*FILED, UNFITTED)
 
 
 def checked_entries(record: Sequence[str] | str | None) -> tuple[str, ...]:
@@ -60,7 +64,8 @@ class DecisionLog:
         self._entries = entries
         self._replicates = replicates
         self._kept = kept
-        self._by_year = np.empty((years, len(scenario.patches), len(_BUILT_IN) + len(entries), kept))
+        columns = len(_BUILT_IN) + len(entries) + (len(_ON_FILE) if scenario.surveys else 0)
+        self._by_year = np.empty((years, len(scenario.patches), columns, kept))
 
     @property
     def values(self) -> np.ndarray:
@@ -71,7 +76,10 @@ class DecisionLog:
         for columns, (patch, of_patch) in zip(self._by_year[year], record.patches.items(), strict=True):
             memory = management.licensing.memories[patch] | management.memories[patch]
             remembered = [self._as_numbers(name, memory.get(name)) for name in self._entries]
-            for column, value in zip(columns, _built_in(of_patch) + remembered, strict=True):
+            filed = []
+            if management.surveying:
+                filed = [*filed_numbers(management.surveying.files[patch][-1]), memory.get(UNFITTED, 0)]
+            for column, value in zip(columns, _built_in(of_patch) + remembered + filed, strict=True):
                 column[:] = value[: self._kept] if np.ndim(value) else value
 
     def _as_numbers(self, name: str, value: object) -> np.ndarray:
@@ -84,21 +92,40 @@ class DecisionLog:
             ) from None
 
 
-def decisions_table(values: np.ndarray, scenario: Scenario, entries: Sequence[str]) -> pd.DataFrame:
-    """Return the table, from the values of the blocks' logs joined replicate after replicate."""
+def _keys(values: np.ndarray, scenario: Scenario) -> dict[str, object]:
     _, replicates, years, patches = values.shape
     owners = scenario.owners()
     places = np.tile(np.arange(patches), replicates * years)
-    table = {
+    return {
         "replicate": np.repeat(np.arange(1, replicates + 1), years * patches),
         "year": np.tile(np.repeat(np.arange(1, years + 1), patches), replicates),
         "owner": pd.Index([owners[patch] for patch in scenario.patches]).take(places),
         "patch": pd.Index(list(scenario.patches)).take(places),
     }
-    for name, column in zip((*_BUILT_IN, *entries), values, strict=True):
+
+
+def logged_tables(values: np.ndarray, scenario: Scenario, entries: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Return `decisions`, and with surveys `on_file`, from the blocks' logs joined replicate after replicate."""
+    names = (*_BUILT_IN, *entries)
+    decisions = _keys(values, scenario)
+    for name, column in zip(names, values[: len(names)], strict=True):
         if name not in _IF_ANY or column.any():
-            table[name] = column.ravel()
-    return pd.DataFrame(table)
+            decisions[name] = column.ravel()
+    if not scenario.surveys:
+        return {"decisions": pd.DataFrame(decisions)}
+    on_file = {name: column.ravel() for name, column in zip(_ON_FILE, values[len(names) :], strict=True)}
+    return {"decisions": pd.DataFrame(decisions), "on_file": pd.DataFrame(_keys(values, scenario) | on_file)}
+
+
+def unfitted_warning(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """Warn of the hunts before which the rule `plan` could not fit its records."""
+    if "on_file" not in tables or not tables["on_file"][UNFITTED].any():
+        return []
+    unfitted = tables["on_file"][UNFITTED]
+    return [
+        f"Before {unfitted.sum():,.0f} of the {len(unfitted):,} hunts in the table on_file, the rule plan could not "
+        "fit its records, as when too few moose are shot. It then shot at its rate."
+    ]
 
 
 def with_zeros_filled_in(table: pd.DataFrame) -> pd.DataFrame:

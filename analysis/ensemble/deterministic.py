@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alces.abm.parameters.overrides import in_force
-from alces.abm.rules.base import FromYear
+from alces.abm.rules.base import FromYear, fits_records
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
@@ -87,7 +87,8 @@ def deterministic_run(resolved: ResolvedRules, settings: Settings) -> Determinis
     last_change = max(resolved.phases)
     last_phase = resolved.phases[last_change]
     run = DeterministicRun(setup, years, years[settings.burn_in :].mean(axis=0), None, last_phase)
-    if last_change <= settings.burn_in + 1 and not reads_the_year(setup.scenario):
+    may_settle = not (reads_the_year(setup.scenario) or any(map(fits_records, setup.rules.values())))
+    if last_change <= settings.burn_in + 1 and may_settle:
         steady = resolved.steady_state(last_change, last_herd)
         if steady.converged:
             run = replace(run, values=steady.values, steady=steady)

@@ -12,7 +12,7 @@ from alces.abm.errors import FormulaError, InputError
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import Year
 from alces.abm.parameters.manager import MANAGER
-from alces.abm.rules.base import BuiltInRule, is_replanning
+from alces.abm.rules.base import BuiltInRule, fits_records, is_replanning
 from alces.abm.scenario import ALL, Scenario, phases
 from alces.abm.scenario.rows import RowIndex
 from alces.abm.seasonal.cohorts import refuse_families
@@ -36,6 +36,7 @@ _LIVES_PER_AGENT_YEAR = 0.5
 _BYTES_PER_OUTCOME = 24
 _SECONDS_PER_AGENT_YEAR = 4e-6
 _SECONDS_PER_PLAN = 0.2
+_SECONDS_PER_FIT = 0.2
 _LONG_RUN_SECONDS = 120
 # NumPy's hypergeometric sampler stops at 10^9.
 _MOST_ANIMALS = 5e8
@@ -63,6 +64,20 @@ def check_engine(setup: Setup, settings: Settings) -> None:
         )
 
 
+def _announce_fits(setups: Sequence[Setup], settings: Settings) -> None:
+    """Log the rough time that the rule `plan` will take, if that is minutes."""
+    patches = 0
+    for setup in setups:
+        for name in (name for name, rule in setup.rules.items() if fits_records(rule)):
+            patches += len(setup.scenario.patches if name == MANAGER else setup.scenario.patches_of(name))
+    fits = patches * settings.replicates * settings.years
+    if fits * _SECONDS_PER_FIT > _LONG_RUN_SECONDS:
+        logger.warning(
+            f"The rule plan makes up to {fits:,} fits, which take roughly {fits * _SECONDS_PER_FIT / 60:,.0f} minutes "
+            "on one core. Fewer --replicates or --years are quicker."
+        )
+
+
 def can_run_away(scenario: Scenario) -> bool:
     """Return whether the user's formulas may have taken the limit off the herd."""
     return any(params.formulas.laws & {"calves_per_cow", "growth"} for params in phases(scenario).values())
@@ -80,6 +95,11 @@ def check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.nd
 
     `stocks` is the deterministic model's whole herd by year.
     """
+    _check_size(setup, settings, workers, stocks, log)
+    _announce_fits([setup], settings)
+
+
+def _check_size(setup: Setup, settings: Settings, workers: Workers, stocks: np.ndarray, log: bool = False) -> None:
     check_engine(setup, settings)
     if settings.years * RowIndex(setup.scenario).size > _MOST_YEARLY_NUMBERS:
         raise InputError("So many years of so many patches would not fit in memory; lower --years.")
@@ -160,7 +180,8 @@ def check_setups(setups: Sequence[Setup], settings: Settings, workers: Workers, 
     if needed > _USABLE_SHARE * min(free_memory(), free_in_one_process()):
         raise InputError(f"So many replicates would need about {needed / _GB:,.1f} GB of memory; lower --replicates.")
     all_together = replace(settings, replicates=settings.replicates * len(setups))
-    check_size(largest, all_together, workers, np.full(settings.years, _animals(largest)))
+    _check_size(largest, all_together, workers, np.full(settings.years, _animals(largest)))
+    _announce_fits(setups, settings)
     for setup in setups:
         if settings.engine == "agents" and can_run_away(setup.scenario):
             _check_room_to_grow(setup, settings, workers)

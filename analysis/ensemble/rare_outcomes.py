@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from alces.abm.errors import InputError
-from alces.abm.rules.base import is_replanning
+from alces.abm.rules.base import fits_records, is_replanning
 from alces.abm.scenario import ALL
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.runner import run_block
@@ -33,10 +33,11 @@ _LEAST_SD = 0.5
 def run_pilot(setup: Setup, settings: Settings, pool: Workers) -> Summary | None:
     """Run the pilot ensemble.
 
-    None if the ensemble is as large itself or has no interval, or if only agents can run it.
+    None if the ensemble is as large itself or has no interval, if only agents can run it, or if a rule fits records.
     """
     needs_agents = setup.model or any(map(is_replanning, setup.rules.values()))
-    if needs_agents or not 2 <= settings.replicates < PILOT_REPLICATES:
+    is_slow = any(map(fits_records, setup.rules.values()))
+    if needs_agents or is_slow or not 2 <= settings.replicates < PILOT_REPLICATES:
         return None
     on_cohorts = replace(setup, scenario=with_average_families(setup.scenario), horizon=0)
     larger = reseeded(replace(settings, engine="cohorts", replicates=PILOT_REPLICATES), _PILOT_SEEDS)

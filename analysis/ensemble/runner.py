@@ -17,7 +17,7 @@ from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import Year
 from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
-from alces.analysis.ensemble.decisions import DecisionLog, decisions_table
+from alces.analysis.ensemble.decisions import DecisionLog, logged_tables
 from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, build_model
@@ -155,9 +155,9 @@ class KeptRecords:
         samples, self._samples = self._samples, []
         return np.concatenate(samples, axis=2) if samples else None
 
-    def decisions(self, setup: Setup) -> pd.DataFrame:
-        """Return the table `decisions`, which the setup must have asked for."""
-        return decisions_table(np.concatenate(self._decisions, axis=1), setup.scenario, setup.decisions or ())
+    def logged_tables(self, setup: Setup) -> dict[str, pd.DataFrame]:
+        """Return the table `decisions`, which the setup must have asked for, and with surveys `on_file`."""
+        return logged_tables(np.concatenate(self._decisions, axis=1), setup.scenario, setup.decisions or ())
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from alces.abm.parameters.overrides import has_manager
 from alces.abm.random.streams import EVERY_SOURCE
 from alces.abm.rules.base import FromYear, informed
 from alces.abm.rules.own import FileRule, given_rules, ruled_by
+from alces.abm.rules.planned import FollowsPlan
 from alces.abm.rules.registry import ADAPTIVE_RULES, licensing_rule, routine_rule
 from alces.abm.rules.routine import Quota
 from alces.abm.rules.view import Rule
@@ -170,9 +171,35 @@ def _optimised_rule(params: Scenario, name: str) -> Rule:
 def _managers_plans(params: Scenario) -> dict[str, Rule]:
     """Return the rule of a manager who plans anew as it goes. Any other follows from its keys."""
     manager = params.manager
+    if manager.rule == FollowsPlan.name:
+        return {MANAGER: _plan_rule(params, MANAGER)}
     if manager.rule != "optimised" or manager.follow != "replan":
         return {}
     return {MANAGER: methods_for(unmanaged(params)).replanning_rule(managers_optimum(params), manager.replan_years)}
+
+
+def _plan_rule(params: Scenario, name: str) -> Rule:
+    from alces.analysis.planning.rule import plan_rule
+
+    return plan_rule(params.seasonal(), name)
+
+
+def planners(scenario: Scenario) -> list[str]:
+    """Return the tables, such as `manager`, whose rule is `plan` in any year."""
+    tables = []
+    for params in phases(scenario).values():
+        keys = {f"landowners.{name}": owner for name, owner in params.landowners.items()} | {"manager": params.manager}
+        tables += [table for table, planner in keys.items() if planner.rule == FollowsPlan.name]
+    return list(dict.fromkeys(tables))
+
+
+def refuse_plans(scenario: Scenario, what: str) -> None:
+    """Refuse the rule `plan` for work that needs the solver to follow it."""
+    if tables := planners(scenario):
+        raise InputError(
+            f'{what} needs rules that the solver can follow, and {tables[0]}.rule = "{FollowsPlan.name}" rests on a '
+            "fit to all the years before. Use run, compare or sweep, or another rule."
+        )
 
 
 def _learning_rule(params: Scenario, name: str) -> Rule:
@@ -187,8 +214,12 @@ def planned_rules(params: Scenario, own: Mapping[str, Rule]) -> dict[str, Rule]:
     for name, owner in params.landowners.items():
         if name in own:
             continue
+        if (owner.rule == "optimised" and owner.scope == "own") or owner.rule in ("best_response", "reciprocate"):
+            refuse_plans(params, f"The rule of {name}")
         if owner.rule == "optimised":
             rules[name] = _optimised_rule(params, name)
+        elif owner.rule == FollowsPlan.name:
+            rules[name] = _plan_rule(params, name)
         elif owner.rule in ADAPTIVE_RULES:
             rules[name] = _learning_rule(params, name)
     return rules
@@ -264,11 +295,12 @@ class ResolvedRules:
     def starting_state(self) -> State:
         """Return the steady state if the scenario asks for it.
 
-        A herd that dies out or learns starts from its initial stock.
+        A herd that dies out, or whose owners learn or plan, starts from its initial stock.
         """
         initial = self.scenario.initial_state()
         learning = any(owner.rule in ADAPTIVE_RULES for owner in self.phases[1].landowners.values())
-        if self.scenario.start == "initial_stock" or learning or reads_the_year(self.scenario):
+        never_rests = learning or planners(self.phases[1]) or reads_the_year(self.scenario)
+        if self.scenario.start == "initial_stock" or never_rests:
             return initial
         steady = self.steady_state(1)
         if not steady.converged:

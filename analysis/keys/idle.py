@@ -79,7 +79,7 @@ def optimum_warnings(scenario: Scenario) -> list[str]:
 # --- Warnings, by name, for the user's keys that play no part in a command's result
 
 
-_NAMED_TABLES = (("landowners",), ("patches",), ("stocks",), ("wolves", "packs"), ("manager", "patches"))
+_NAMED_TABLES = (("landowners",), ("patches",), ("stocks",), ("surveys",), ("wolves", "packs"), ("manager", "patches"))
 _MEMBERS_NAME = re.compile(r"^(patches|landowners)\.[^.]+\.")
 _REPLACED = "another value takes its place"
 

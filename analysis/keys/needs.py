@@ -8,6 +8,7 @@ from alces.abm.ecology.classes import ADULT_AGE
 from alces.abm.parameters.equations import BY_STAGE, USUAL
 from alces.abm.parameters.fields import ALL, SEXES
 from alces.abm.parameters.manager import OWN_RULE
+from alces.abm.rules.planned import FollowsPlan
 from alces.abm.rules.registry import rule_named
 
 # --- What a command does with a scenario. That decides which keys it can honour
@@ -387,6 +388,21 @@ SOMEONE_COUNTS_WITH_IT = Need(_someone_counts_with_it, "every landowner has its 
 DISCOUNTS_FOR_ITSELF = Need(_discounts_for_itself, "it values nothing for that owner alone")
 MEETS_WOLVES = Need(_meets_wolves, "no pack hunts in the owner's patches")
 FOLLOWS_PREY = Need(_follows_prey, "neither the pack's litters nor its survival follow its prey")
+
+
+# --- Surveys
+
+
+FOLLOWS_SURVEYS = Need(
+    lambda case: case.capabilities.follows_rules and not case.capabilities.plays, "it sees the autumn herd itself"
+)
+NO_SURVEYS = Need(
+    lambda case: not (case.params.surveys and FOLLOWS_SURVEYS.is_met(case)), "the surveys take the place of that count"
+)
+MANAGER_CAN_PLAN = Need(
+    lambda case: case.managers_rule != FollowsPlan.name or case.capabilities.follows_rules,
+    "it cannot follow a manager who fits records",
+)
 
 
 # --- Maps

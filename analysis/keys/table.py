@@ -31,11 +31,12 @@ _LIVING: Needs = (needs.LIVING_WOLVES, needs.HAS_PACKS)
 _WEATHER: Needs = (needs.CHANCE, needs.WEATHER_VARIES)
 _OWNER: Needs = (needs.FOLLOWS_RULES, needs.NO_OWN_RULE)
 _RULE_KEY: Needs = (*_OWNER, needs.RULE_READS_IT)
-_MANAGER: Needs = (needs.HUNTS, needs.HARVEST_ALONE, needs.MANAGER_CAN_BE_FOLLOWED)
+_MANAGER: Needs = (needs.HUNTS, needs.HARVEST_ALONE, needs.MANAGER_CAN_BE_FOLLOWED, needs.MANAGER_CAN_PLAN)
 _MANAGERS_RULE_KEY: Needs = (*_MANAGER, needs.BUILT_IN_MANAGER, needs.HAS_MANAGER, needs.MANAGER_READS_IT)
 _FINE: Needs = (*_MANAGER, needs.FINES_BREACHES, needs.BREACHES_ARE_FOUND)
 _WINTER_DISTANCE: Needs = (needs.NEIGHBOURS, needs.some_patch_lacks("winters_in"))
 _DISPERSAL_DISTANCE: Needs = (needs.NEIGHBOURS, needs.some_patch_lacks("disperses_to"))
+_SURVEY: Needs = (needs.HUNTS, needs.FOLLOWS_SURVEYS)
 _PLANNED_WOLVES: Needs = (needs.CHOOSES_WOLVES,)
 _OF_VAGRANTS = [f"wolves.demography.{field}" for field in ("immigration", "vagrant_survival", "population_target")]
 
@@ -169,7 +170,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "landowners.*.poaching": (needs.LIVING_WOLVES, needs.MEETS_WOLVES),
     "landowners.*.discount_rate": (*_MONEY, needs.DISCOUNTS_FOR_ITSELF),
     "landowners.*.hunting_day_cost": _MONEY,
-    "landowners.*.count_error": (needs.HUNTS, needs.CHANCE),
+    "landowners.*.count_error": (needs.HUNTS, needs.CHANCE, needs.NO_SURVEYS),
     "landowners.*.quota_fill": (needs.HUNTS, needs.IMPERFECT_HUNT),
     "learning.review_years": (needs.LEARNING,),
     "learning.step": (needs.rule_in_use("trial_and_error"),),
@@ -183,13 +184,17 @@ KEY_NEEDS: dict[str, Needs] = {
     "manager.goal": _MANAGERS_RULE_KEY,
     "manager.follow": _MANAGERS_RULE_KEY,
     "manager.replan_years": (*_MANAGERS_RULE_KEY, needs.MANAGER_REPLANS),
-    "manager.count_error": (*_MANAGER, needs.HAS_MANAGER, needs.HAS_LICENCES, needs.CHANCE),
+    "manager.count_error": (*_MANAGER, needs.HAS_MANAGER, needs.HAS_LICENCES, needs.CHANCE, needs.NO_SURVEYS),
     "manager.detection": (*_MANAGER, needs.FINES_BREACHES, needs.HAS_A_FINE),
     "manager.fine": _FINE,
     "manager.shortfall_fine": (*_FINE, needs.HAS_LICENCES),
+    # Surveys
+    "surveys": _SURVEY,
+    **{f"surveys.*.{field}": _SURVEY for field in ("kind", "every", "bias", "cost")},
+    "surveys.*.error": (*_SURVEY, needs.CHANCE),
     # The hunt
-    "hunting.count_error": (needs.HUNTS, needs.CHANCE, needs.SOMEONE_COUNTS_WITH_IT),
-    "hunting.count_bias": (needs.HUNTS, needs.IMPERFECT_HUNT),
+    "hunting.count_error": (needs.HUNTS, needs.CHANCE, needs.NO_SURVEYS, needs.SOMEONE_COUNTS_WITH_IT),
+    "hunting.count_bias": (needs.HUNTS, needs.IMPERFECT_HUNT, needs.NO_SURVEYS),
     "hunting.quota_fill": (needs.HUNTS, needs.IMPERFECT_HUNT, needs.NOT_ALL_OWN),
     "hunting.count_delay": (needs.HUNTS, needs.LAGS),
     "hunting.plan_years": (needs.HUNTS, needs.LAGS),

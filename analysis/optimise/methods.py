@@ -9,13 +9,13 @@ import numpy as np
 from alces.abm.errors import FormulaError, InputError
 from alces.abm.ledger import at_own_rate
 from alces.abm.parameters.common import flatten
-from alces.abm.parameters.manager import LOCAL_KEYS, OWN_RULE
+from alces.abm.parameters.manager import LOCAL_KEYS
 from alces.abm.rules.base import informed
-from alces.abm.rules.planned import Optimised, Replanning
+from alces.abm.rules.planned import OPAQUE_RULES, Optimised, Replanning
 from alces.abm.rules.routine import Threshold
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario, phases
-from alces.abm.scenario.managers import unmanaged, with_managers
+from alces.abm.scenario.managers import unmanaged, unsurveyed, with_managers
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import SteadyState, path, steady_state
 from alces.analysis.keys.formulas import refuse_jumps, refuse_year
@@ -246,8 +246,9 @@ def _managers_keys(params: Scenario) -> dict[str, object]:
 
 
 def for_solver(scenario: S) -> S:
-    """Return the scenario as a solver has it. It leaves out a manager's own rule, which cannot run on symbols."""
-    return unmanaged(scenario) if scenario.manager.rule == OWN_RULE else licensed(scenario)
+    """Return the scenario as a solver has it. It leaves out the surveys, and a manager that cannot run on symbols."""
+    scenario = unsurveyed(scenario)
+    return unmanaged(scenario) if scenario.manager.rule in OPAQUE_RULES else licensed(scenario)
 
 
 # --- Where a herd goes when an optimum is followed without chance, under the scenario's own management

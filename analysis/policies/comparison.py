@@ -162,7 +162,8 @@ def _yearly_tables(finished: Mapping[str, Outcomes], setups: Mapping[str, Setup]
         deterministic = _deterministic_path(setups[name], len(outcomes.sample))
         tables["years"][name] = years_table(outcomes.summary, outcomes.sample, row_index, deterministic=deterministic)
         tables["replicates"][name] = replicates_table(outcomes, row_index)
-        tables["decisions"][name] = outcomes.kept.decisions(setups[name])
+        for kind, table in outcomes.kept.logged_tables(setups[name]).items():
+            tables.setdefault(kind, {})[name] = table
     joined = {
         name: pd.concat(parts, names=["option"]).reset_index(level="option").reset_index(drop=True)
         for name, parts in tables.items()

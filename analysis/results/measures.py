@@ -25,7 +25,7 @@ MEASURES_BY_UNIT = {
         *("harvest_rate", "harvest_cv", "stock_against_last"),
         *("occupied", "years_without_hunt", "collapsed", "extinct", "compliance"),
     ),
-    "NOK a year": (*MONEY, "fines"),
+    "NOK a year": (*MONEY, "fines", "survey_cost"),
     "NOK": (
         *("present_value", "present_value_revenue", "present_value_profit", "present_value_surplus"),
         "total_hunting_cost",

@@ -10,8 +10,8 @@ from alces.abm.errors import SolverError
 from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.inputs.values import listed, suggest
 from alces.abm.ledger import UNTOUCHED_BY_FINES
-from alces.abm.parameters.manager import OWN_RULE
 from alces.abm.parameters.overrides import has_manager, in_force
+from alces.abm.rules.planned import OPAQUE_RULES
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.managers import unmanaged
 from alces.analysis.ensemble.runner import KeptRecords
@@ -54,7 +54,7 @@ def conduct_findings(rows: pd.DataFrame, scenario: Scenario, settings: Settings)
 
 def fined_optimum_findings(scenario: Scenario, goal: str) -> list[Finding]:
     """Say that an optimum is under a manager's fines, and what it would give without them."""
-    if not scenario.manager.fines or scenario.manager.rule == OWN_RULE or goal in UNTOUCHED_BY_FINES:
+    if not scenario.manager.fines or scenario.manager.rule in OPAQUE_RULES or goal in UNTOUCHED_BY_FINES:
         return []
     fined = find_optimum(scenario, goal)
     fines = float(sum(record.conduct.fine for record in fined.year.patches.values()))

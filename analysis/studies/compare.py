@@ -15,7 +15,7 @@ from alces.abm.rules.own import RuleFiles, rule_name, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.ensemble.decisions import checked_entries, unrecorded_warning
+from alces.analysis.ensemble.decisions import checked_entries, unfitted_warning, unrecorded_warning
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.keys.needs import COMPARE, Capabilities
 from alces.analysis.optimise.routine import ROUTINE_RULES
@@ -100,7 +100,7 @@ def compute(request: CompareRequest, runner: Runner) -> ResultData:
         + _findings(runs, _meanings(chosen, tables["options"], base), base, settings)
         + sample_findings(kept, settings)
         + where,
-        warnings=runs.warnings + unrecorded_warning(tables["decisions"], entries),
+        warnings=runs.warnings + unrecorded_warning(tables["decisions"], entries) + unfitted_warning(tables),
         again=runner.rerun_command(request, option=flags),
         attachments=files,
     )

@@ -7,9 +7,11 @@ from dataclasses import asdict, replace
 
 from alces.abm.rules.registry import ADAPTIVE_RULES
 from alces.abm.scenario import load_scenario
+from alces.abm.scenario.managers import unsurveyed
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.caveats import distinct, scenario_warnings
 from alces.analysis.ensemble.limits import check_setups
+from alces.analysis.ensemble.setups import refuse_plans
 from alces.analysis.games.areas import with_areas
 from alces.analysis.games.caveats import game_caveats
 from alces.analysis.games.findings import game_findings
@@ -35,7 +37,8 @@ def compute(request: GameRequest, runner: Runner) -> ResultData:
     scenario = load_scenario(request.scenario)
     if request.members:
         scenario = with_areas(scenario, request.members)
-    game, warnings = checked_game(scenario, request.strategy)
+    refuse_plans(scenario, "game")
+    game, warnings = checked_game(unsurveyed(scenario), request.strategy)
     questions = checked_questions(game, request)
     settings = runner.settings(request, default_replicates={"cohorts": DEFAULT_REPLICATES})
     check_answerable(game, questions)
@@ -52,7 +55,8 @@ def compute(request: GameRequest, runner: Runner) -> ResultData:
     further = {"has_learners": questions.has_learners, "false_alarms": questions.false_alarms}
     runner.begin(scenario, request, recorded, **further, **({"entrants": list(entrants)} if entrants else {}))
 
-    answers = GameAnalysis(game, scenario, questions, settings, runner.pool, runner.progress, entrants).answers()
+    played = unsurveyed(scenario)
+    answers = GameAnalysis(game, played, questions, settings, runner.pool, runner.progress, entrants).answers()
     warnings += scenario_warnings([Use(scenario, _capabilities(questions, bool(entrants)))])
     warnings = distinct(warnings + game_caveats(game, questions, answers))
     findings = game_findings(game, questions, answers, settings)

@@ -12,6 +12,7 @@ from alces.abm.ecology.packs import POACHED
 from alces.abm.errors import FormulaError, InputError, SolverError
 from alces.abm.ledger import goal_measure
 from alces.abm.parameters.fields import FEW_PATCHES
+from alces.abm.rules.base import fits_records
 from alces.abm.rules.own import rule_name, rule_names, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
@@ -23,7 +24,7 @@ from alces.analysis.ensemble.caveats import (
     bull_warning,
     scenario_warnings,
 )
-from alces.analysis.ensemble.decisions import checked_entries, unrecorded_warning
+from alces.analysis.ensemble.decisions import checked_entries, unfitted_warning, unrecorded_warning
 from alces.analysis.ensemble.deterministic import (
     DeterministicRun,
     ReferenceOptimum,
@@ -104,8 +105,8 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     pilot = run_pilot(deterministic.setup, settings, runner.pool)
     draft = _conclusions(ensemble, pilot, deterministic, settings, tolerance, goal)
     draft.warnings[:0] = scenario_warnings([use_of(scenario, RUN, settings.years, rules, own_model)])
-    draft.tables["decisions"] = ensemble.kept.decisions(setup)
-    draft.warnings += unrecorded_warning(draft.tables["decisions"], entries)
+    draft.tables.update(ensemble.kept.logged_tables(setup))
+    draft.warnings += unrecorded_warning(draft.tables["decisions"], entries) + unfitted_warning(draft.tables)
     collected, where = own_tables([({}, ensemble.kept)], settings)
     draft.tables.update(collected)
     draft.findings += where
@@ -378,6 +379,8 @@ def _stability(deterministic: DeterministicRun, settings: Settings) -> Finding:
         reason = "the scenario changes after burn-in" if changes_late else "the herd does not settle"
         if reads_the_year(deterministic.setup.scenario):
             reason = "a formula reads the year"
+        elif any(map(fits_records, deterministic.setup.rules.values())):
+            reason = "a plan rests on all the years before it"
         elif deterministic.attractor and not changes_late:
             reason = "there is no stable steady state"
         sentence = f"The deterministic values are means over the path in the same years, since {reason}."

@@ -15,7 +15,7 @@ from alces.abm.inputs.values import listed, whole_number
 from alces.abm.ledger import discount_weights, goal_measure, years_that_count
 from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
-from alces.abm.scenario.managers import unmanaged
+from alces.abm.scenario.managers import unmanaged, unsurveyed
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.present_values import earnings, lasting_value, path_value
 from alces.analysis.dynamics.steady import path
@@ -76,7 +76,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
     if request.choose_wolves and (goal != "social" or path or request.all_goals or request.ignore_predation):
         raise InputError("--choose-wolves is the social planner's steady state; it takes no other options.")
 
-    params, warnings = long_run_scenario(scenario)
+    params, warnings = long_run_scenario(unsurveyed(scenario))
     use = Use(scenario, WOLF_PLAN if request.choose_wolves else SOLVE)
     warnings += key_warnings([use]) + moved_reference_for_wolves(use)
     draft = Draft(warnings=warnings)

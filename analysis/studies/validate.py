@@ -26,7 +26,7 @@ from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.limits import check_setups, check_size
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
 from alces.analysis.ensemble.settings import MOST_REPLICATES, Settings
-from alces.analysis.ensemble.setups import ResolvedRules, default_goal, with_average_families
+from alces.analysis.ensemble.setups import ResolvedRules, default_goal, refuse_plans, with_average_families
 from alces.analysis.ensemble.verdicts import UNTESTED, checked_tolerance
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.formulas import scale_warning
@@ -71,6 +71,7 @@ def compute(request: ValidateRequest, runner: Runner) -> ResultData:
     """Measure the gap to the deterministic model, explain it, and test the advice and any claims."""
     scenario = load_scenario(request.scenario)
     rules = with_manager(request.rules, request.manager)
+    refuse_plans(scenario, "validate")
     claimed = None if request.claims is None else read_claims(request.claims, scenario)
     if claimed is None and runner.recalled.get("claims"):
         claimed = claims_from_csv(runner.recalled["claims"], scenario)

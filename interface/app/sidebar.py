@@ -10,6 +10,7 @@ import solara
 import alces
 from alces.abm.parameters.fields import FEW_PATCHES, SEXES_OF
 from alces.abm.parameters.overrides import has_manager, parse_value
+from alces.abm.rules.planned import FollowsPlan
 from alces.abm.rules.routine import Comply
 from alces.abm.scenario import GOALS, Scenario
 from alces.abm.scenario.writing import format_value
@@ -96,8 +97,8 @@ def NumberByStage(
 def _rules_by_label(scenario: Scenario, owner: str) -> dict[str, str]:
     """Return the rules that the scenario allows, by their names on the page."""
     rule_field = type(scenario.landowners[owner]).model_fields["rule"]
-    allows_comply = has_manager(scenario) or scenario.landowners[owner].rule == Comply.name
-    return {_rule_label(rule): rule for rule in get_args(rule_field.annotation) if rule != Comply.name or allows_comply}
+    allows = {Comply.name: has_manager(scenario), FollowsPlan.name: False, scenario.landowners[owner].rule: True}
+    return {_rule_label(rule): rule for rule in get_args(rule_field.annotation) if allows.get(rule, True)}
 
 
 def _rule_label(rule: str) -> str:

@@ -31,6 +31,8 @@ def obstacles(scenario: Scenario, rules: Mapping[str, Rule], steady: SteadyState
             yield f"{owner} follows a rule of your own, which may have kinks, a memory or random draws in it"
         elif not is_memoryless_rule(rule):
             yield f"{owner} learns or plans anew, so the harvest does not follow from the count alone"
+    if scenario.surveys:
+        yield "the rules act on surveys of earlier years"
     if scenario.manager.rule and scenario.hunting.count_delay and scenario.has_count_errors:
         yield "the manager and the owners each act on late counts with errors of their own"
     if scenario.living_wolves:
