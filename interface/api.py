@@ -41,6 +41,20 @@ if TYPE_CHECKING:
     from alces.analysis.studies.compare import OptionLike
 
 
+class _Usual:
+    """Marks a default, so that a revision can tell it from the same number given on purpose."""
+
+
+class _UsualInt(_Usual, int): ...
+
+
+class _UsualFloat(_Usual, float): ...
+
+
+_USUAL_YEARS = _UsualInt(3)
+_USUAL_MARGIN = _UsualFloat(0.1)
+
+
 def _perform(kind: type[Request], /, **arguments: Any) -> Result:
     """Run a public function's arguments, after parting those of the request from those of its execution."""
     of_execution = {each.name: arguments.pop(each.name) for each in fields(Execution) if each.name in arguments}
@@ -744,14 +758,14 @@ def plan(
     area: Areas = None,
     *,
     revise: PathArg | Result | None = None,
-    years: int | None = None,
+    years: int = _USUAL_YEARS,
     winter_herd: AreaTargets = None,
     bulls_per_cow: AreaTargets = None,
     cows_per_bull: AreaTargets = None,
     bulls_among_adults: AreaTargets = None,
     base_year: int | None = None,
     planned_since: int | None = None,
-    margin: float | None = None,
+    margin: float = _USUAL_MARGIN,
     calf_share: float | None = None,
     yearling_share: float | None = None,
     max_harvest: int | None = None,
@@ -778,7 +792,7 @@ def plan(
         area: The area's name or number, or a list of them for a region.
         revise: Last year's plan, or its folder. Its last year, targets, base year, limits and records are kept,
             but for what you give anew.
-        years: The length of the plan: 3 by default, and at most 10. It starts in the autumn after the last one fitted.
+        years: The length of the plan, at most 10. It starts in the autumn after the last one fitted.
         winter_herd: The herd that the last hunt should leave: a number, or a share of last winter's such as "80%".
             By default as last winter. In a region a number is the total, and a dictionary gives each area its own.
         bulls_per_cow: The sex ratio that it should leave, given in the same way.
@@ -786,7 +800,7 @@ def plan(
         bulls_among_adults: The sex ratio as it is stated in Sweden: a share of the adults, such as "40%".
         base_year: Shares are of the winter after this year's hunt, so that a revised plan can keep its target.
         planned_since: The first year whose harvest followed a plan, and so says nothing of the herd. `revise` sets it.
-        margin: Coming within this share of a target counts as reaching it. By default 10%.
+        margin: Coming within this share of a target counts as reaching it.
         calf_share: The calves' share of the harvest. By default as in the last three years.
         yearling_share: The same for yearlings.
         max_harvest: The most that may be shot in a year, in each area.
@@ -827,4 +841,5 @@ def plan(
         >>> result.tables["harvest"].year.tolist()
         [2025, 2026, 2027, 2028]
     """
-    return _perform(PlanRequest, **locals())
+    given = {name: None if isinstance(value, _Usual) else value for name, value in locals().items()}
+    return _perform(PlanRequest, **given)

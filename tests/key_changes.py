@@ -25,6 +25,8 @@ class Setting:
     """Keys without which the change would be refused."""
     reshuffles: bool = False
     """The change deals other random numbers from the same distribution."""
+    warms_up: bool = False
+    """Its rule needs years of records first, and a fit in each year after. So only a few commands try it."""
 
 
 class Change(NamedTuple):
@@ -90,6 +92,9 @@ LICENSED = FINED | {"manager.rule": "proportional", "manager.rate": 0.08}
 LICENCE_QUOTA = FINED | {"manager.rule": "quota", "manager.quota": 150}
 LICENCE_THRESHOLD = FINED | {"manager.rule": "threshold", "manager.threshold": 1000, "manager.excess_share": 0.1}
 LICENSED_OPTIMUM = FINED | {"manager.rule": "optimised", "economy.traffic_cost": 600}
+SURVEYED = {"surveys.air": {"kind": "count", "every": 2}}
+PLANNED = {"surveys.hunters.kind": "sightings", "scale": 0.2}
+PLANNING = {"target_herd": 900, "bulls_per_cow": 0.4, "horizon": 1, "warm_up_years": 7}
 
 BOTH_EQUATIONS = {
     "weight": "usual * 0.8",
@@ -193,6 +198,27 @@ NEEDS_MET = [
     ),
     *in_both("licensed optimum", LICENSED_OPTIMUM, {"manager.goal": "social", "manager.follow": "winter_herd"}),
     koppang("manager's replan", LICENSED_OPTIMUM | {"manager.follow": "replan"}, {"manager.replan_years": 2}),
+    koppang(
+        "surveys",
+        SURVEYED,
+        {
+            "surveys": {"hunters": {"kind": "sightings"}},
+            "surveys.air.kind": "sightings",
+            "surveys.air.every": 1,
+            "surveys.air.error": 0.5,
+            "surveys.air.bias": 0.6,
+            "surveys.air.cost": 500_000,
+        },
+    ),
+    *(
+        koppang(
+            f"{table} plans",
+            PLANNED | {table: {"rule": "plan", "target_herd": 1200, "warm_up_years": 6}},
+            {f"{table}.{key}": value for key, value in PLANNING.items()},
+            warms_up=True,
+        )
+        for table in ("landowners.inner", "manager")
+    ),
     koppang("formulas", {}, everywhere_and_in_inner(SEASONAL_EQUATIONS)),
     koppang(
         "migration by formula",
@@ -496,6 +522,7 @@ NEEDS_UNMET = [
             "learning.tolerance": 0.9,
         },
     ),
+    koppang("idle, surveys", SURVEYED, {"hunting.count_error": 0.5, "hunting.count_bias": 1.3}),
     koppang("idle, no kills", {"new_pack.kills": 0}, {"new_pack.territory": ["inner"]}),
     koppang("idle, local traffic", {"patches.all.traffic_mortality": 0.02}, {"moose.traffic_mortality": 0.04}),
     koppang("idle, habits", AVERAGED | {"moose.migration": "for_life"}, {"weather.migration": 0.8}),

@@ -22,6 +22,7 @@ class Asked(NamedTuple):
     own_rule: str | None = None
     varied: str = "economy.traffic_cost"
     """The key that a sweep or a sensitivity analysis goes over."""
+    years: int = TINY["years"]
 
     @property
     def scenario(self):
@@ -51,11 +52,11 @@ class Command:
 
 
 def cohorts(asked):
-    return alces.run(asked.scenario, engine="cohorts", rules=asked.rules, **TINY)
+    return alces.run(asked.scenario, engine="cohorts", rules=asked.rules, **TINY | {"years": asked.years})
 
 
 def agents(asked):
-    return alces.run(asked.scenario, engine="agents", rules=asked.rules, **TINY)
+    return alces.run(asked.scenario, engine="agents", rules=asked.rules, **TINY | {"years": asked.years})
 
 
 def scales(asked):

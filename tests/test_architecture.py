@@ -19,8 +19,8 @@ SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["to
 # Each part may import only those before it.
 ABM = "errors version subclasses arithmetic inputs formulas random geography parameters"
 ABM += " ecology ledger equations rules hunting agents seasonal logistic scenario"
-ANALYSIS = "requests results keys records dynamics execution optimise equilibria ensemble"
-ANALYSIS += " policies validation games fitting planning maps papers studies"
+ANALYSIS = "requests results keys records dynamics execution optimise equilibria fitting planning"
+ANALYSIS += " ensemble policies validation games maps papers studies"
 LAYERS = [
     *(f"alces.abm.{part}" for part in ABM.split()),
     *(f"alces.analysis.{part}" for part in ANALYSIS.split()),

@@ -14,7 +14,7 @@ from alces.abm.ledger import Year
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import ALL, YOUNG
 from alces.abm.random.streams import MANAGEMENT, Streams
-from alces.abm.rules.view import Seen
+from alces.abm.rules.view import Readings, Seen
 
 # No rule without memory may read these. One that does fails, where a zero would mislead it.
 _NOT_TRACKED: tuple[Value, Value] = (np.nan, np.nan)
@@ -42,6 +42,7 @@ class Counts:
         self._late_blocks = late_blocks(params)
         self._errors: dict[str, Value] = {}
         self._recent: deque[dict[str, ByStage]] = deque(maxlen=params.hunting.count_delay + 1)
+        self._readings: deque[dict[str, Readings]] = deque(maxlen=self._recent.maxlen)
         self._is_late = params.hunting.count_delay > 0 or bool(params.surveys)
         self.surveying: Surveying | None = None
         """With surveys, they take the place of its own counts."""
@@ -80,6 +81,8 @@ class Counts:
             error = self._errors[patch]
             counted[patch] = {stage: self.as_seen(times(number, error)) for stage, number in stages.items()}
         self._recent.append(counted)
+        if self.surveying:
+            self._readings.append({patch: self.surveying.readings(patch) for patch in stock})
 
         acted_on = self._recent[0]
         self.seen = {}  # a rule may have kept an earlier view
@@ -98,14 +101,9 @@ class Counts:
                 last_excess=self._last_tally(patch, "above_licences"),
                 last_fine=self._last_tally(patch, "fines"),
                 last_harvest=self._last_harvests[patch],
-                **self._surveyed(patch),
+                surveys=self._readings[0][patch] if self._readings else {},
                 **self._licensed(licences[patch]) if licences else {},
             )
-
-    def _surveyed(self, patch: str) -> dict[str, Any]:
-        if not self.surveying:
-            return {}
-        return {"surveys": self.surveying.latest[patch], "_on_file": tuple(self.surveying.files[patch])}
 
     def _licensed(self, numbers: ByStage) -> dict[str, Any]:
         """Return licences by target as rules see them: by stage, and any of the young by sex as well."""
@@ -138,6 +136,7 @@ class Counts:
     def take_over(self, other: "Counts") -> None:
         """Begin with what others know of the years before, as a new manager does."""
         self._recent = other._recent.copy()
+        self._readings = other._readings.copy()
         self._last_rates = dict(other._last_rates)
         self._last_profits = dict(other._last_profits)
         self._last_year = other._last_year

@@ -9,11 +9,11 @@ from alces.abm.arithmetic import ByStage, Value, exp, total
 from alces.abm.hunting.law import targets_for, whole_stages
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters import Parameters
-from alces.abm.parameters.fields import YOUNG
+from alces.abm.parameters.fields import STAGES, YOUNG
 from alces.abm.parameters.surveys import COUNT, SIGHTINGS, Survey
 from alces.abm.random.draws import Expected
 from alces.abm.random.streams import OF_A_SURVEY, Streams
-from alces.abm.rules.view import Reading, YearOnFile
+from alces.abm.rules.view import Reading, Readings, YearOnFile
 
 SURVEY_COST = "survey_cost"
 YEARS_ON_FILE = 25
@@ -53,20 +53,24 @@ class Surveying:
         self._streams = streams
         self._as_seen = as_seen
         self._year = 0
-        self.latest: dict[str, dict[str, Reading]] = {patch: {} for patch in params.patches}
+        self._latest: dict[str, dict[str, Reading]] = {patch: {} for patch in params.patches}
         """By patch and survey."""
         years = YEARS_ON_FILE if keeps_files else 1
         self.files: dict[str, deque[YearOnFile]] = {patch: deque(maxlen=years) for patch in params.patches}
         self._sightings: dict[str, Reading] = {}
         self._counts: dict[str, ByStage] = {}
-        self._seen_when_counted: dict[str, Value] = {}
+        self._count_over_seen: dict[str, Value] = {}
 
     def told(self, params: Parameters, stock: Mapping[str, ByStage]) -> dict[str, ByStage]:
         """Return what the surveys tell of each herd. The first autumn's `stock` is surveyed as it stands, for free."""
-        if not any(self.latest.values()):
+        if not any(self._latest.values()):
             for patch, herd in stock.items():
                 self._survey(params.surveys, patch, 0, herd, dict.fromkeys(herd, 0))
         return {patch: self._best_guess(patch) for patch in stock}
+
+    def readings(self, patch: str) -> Readings:
+        """Return a patch's results as they stand now."""
+        return Readings(self._latest[patch], tuple(self.files[patch]))
 
     def carry_out(self, params: Parameters, year: int, record: Year) -> None:
         """Make the surveys that are due in a year whose hunt is over, and book their cost."""
@@ -90,12 +94,14 @@ class Surveying:
             readings[name] = self._reading(survey, herd, year, self._streams.named(OF_A_SURVEY + name))
             if survey.kind == SIGHTINGS:
                 self._sightings[patch] = readings[name]
-        self.latest[patch] = self.latest[patch] | readings
+        self._latest[patch] = self._latest[patch] | readings
 
         counts = [(readings[name], survey.error) for name, survey in due.items() if survey.kind == COUNT]
         if counts:
             self._counts[patch], _ = pooled(counts)
-            self._seen_when_counted[patch] = self._sightings[patch].total if patch in self._sightings else 0
+        if counts and patch in self._sightings:
+            counted = total(self._counts[patch][stage] for stage in STAGES)
+            self._count_over_seen[patch] = _share(counted, self._sightings[patch].total, otherwise=1)
 
     def _reading(self, survey: Survey, herd: ByStage, year: int, draws: Expected) -> Reading:
         """Return a herd by class as a survey finds it: with an error for the total, and smaller ones for its shares."""
@@ -109,16 +115,15 @@ class Surveying:
         return Reading(year, stock, {name: self._as_seen(by_class[name]) for name in YOUNG})
 
     def _best_guess(self, patch: str) -> ByStage:
-        """Return the latest count, moved by the change in the sightings since then, or else the latest sightings."""
+        """Return the latest sightings, scaled as they were to the latest count, or else whichever there is."""
         sightings = self._sightings.get(patch)
-        if patch not in self._counts:
-            assert sightings
-            return sightings.stock | sightings.young
-        change = _share(sightings.total, self._seen_when_counted[patch], otherwise=1) if sightings else 1
-        return {name: count * change for name, count in self._counts[patch].items()}
+        if sightings is None:
+            return self._counts[patch]
+        scale = self._count_over_seen.get(patch, 1)
+        return {name: scale * seen for name, seen in (sightings.stock | sightings.young).items()}
 
     def _filed(self, due: Mapping[str, Survey], patch: str, year: int, record: PatchYear) -> YearOnFile:
-        latest = self.latest[patch]
+        latest = self._latest[patch]
         is_seen = any(survey.kind == SIGHTINGS for survey in due.values())
         counts = [(latest[name], survey.error) for name, survey in due.items() if survey.kind == COUNT]
         shot = {name: self._as_seen(count) for name, count in record.shot.items()}

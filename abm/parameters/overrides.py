@@ -243,7 +243,7 @@ def _phases(parameters: Any) -> dict[int, Any]:
         if current.members() != parameters.members():
             raise InputError(
                 f"changes.{year}: patches, landowners and packs cannot be added during a run, or dropped, "
-                "nor surveys, stocks, measures or a utility."
+                "nor stocks, measures, surveys or a utility."
             )
         by_year[year] = current
     return by_year

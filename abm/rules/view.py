@@ -34,6 +34,26 @@ class YearOnFile(NamedTuple):
     """Each with its coefficient of variation."""
 
 
+class Readings(Mapping[str, Reading]):
+    """The latest result of each survey of a patch, by name. `on_file` has the years so far, where a rule fits them."""
+
+    def __init__(self, latest: Mapping[str, Reading], on_file: Sequence[YearOnFile]) -> None:
+        self._latest = latest
+        self.on_file = on_file
+
+    def __getitem__(self, survey: str) -> Reading:
+        return self._latest[survey]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._latest)
+
+    def __len__(self) -> int:
+        return len(self._latest)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
 @dataclass(frozen=True)
 class Seen:
     """What can be seen of one patch. Each number is an array with one entry per replicate."""
@@ -51,7 +71,6 @@ class Seen:
     last_fine: Value = field(default=0.0, kw_only=True)
     last_harvest: ByStage = field(default_factory=dict, kw_only=True)
     surveys: Mapping[str, Reading] = field(default_factory=dict, kw_only=True)
-    _on_file: Sequence[YearOnFile] = field(default=(), kw_only=True, repr=False)
 
     @property
     def total(self) -> Value:
@@ -105,7 +124,7 @@ class View(Seen):
 
     Args:
         stock: The counted herd by stage. The logistic model has the one stage "all". With surveys, it is the latest
-            count, moved by the change in the sightings since then, or else the latest sightings.
+            sightings, scaled as they were to the latest count, or else whichever of the two there is.
         young: The counted "female_calf", "male_calf", "female_yearling" and "male_yearling", which are also in
             `stock` under their stages. A rule can return these names too. Empty in the logistic model.
         last_rate: Last year's harvest over the count that was acted on.
@@ -190,8 +209,3 @@ class Decision:
 
 # Returns the animals to shoot per year: by stage, or one number to spread over the whole herd.
 Rule = Callable[[View], Decision | Mapping[str, Value] | Value]
-
-
-def on_file(seen: Seen) -> Sequence[YearOnFile]:
-    """Return a patch's years so far, oldest first. They are kept only where some rule fits them."""
-    return seen._on_file

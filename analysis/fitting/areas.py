@@ -9,11 +9,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from alces.abm.errors import InputError
+from alces.abm.errors import InputError, SolverError
 from alces.abm.inputs.values import whole_number
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.execution.workers import Progress
-from alces.analysis.fitting.doubts import about_way_of_counting, coverage_notes, doubts
+from alces.analysis.fitting.doubts import about_way_of_counting, coverage_notes, doubts, doubts_about_records
 from alces.analysis.fitting.estimates import herd_rows, index_rows
 from alces.analysis.fitting.observations import Observations, fitted_and_later
 from alces.analysis.fitting.posterior import Posterior, posterior
@@ -182,7 +182,13 @@ def fit_areas(
             progress(done, len(records) + 2)
         rng = np.random.default_rng(int(request.seed))
         model = StateSpaceModel(observed, template, list(method_changes), planned_since=request.planned_since)
-        fitted[patch] = FittedArea(records[patch], posterior(model, rng), later, rng, request.method_changes)
+        try:
+            fit = posterior(model, rng)
+        except SolverError as error:
+            raise SolverError(
+                " ".join([str(error), *doubts_about_records(records[patch], list(observed.years))])
+            ) from None
+        fitted[patch] = FittedArea(records[patch], fit, later, rng, request.method_changes)
     if progress:
         progress(len(records) + 1, len(records) + 2)
     return fitted

@@ -9,7 +9,7 @@ from scipy import stats
 
 from alces.abm.errors import SolverError
 from alces.abm.inputs.values import listed
-from alces.analysis.fitting.estimation import Estimation
+from alces.analysis.fitting.estimation import OF_COUNTS, Estimation
 from alces.analysis.fitting.hindcast import hindcast
 from alces.analysis.fitting.observations import INDEX_NAMES, INDICES
 from alces.analysis.fitting.posterior import Posterior, posterior
@@ -159,7 +159,7 @@ FURTHEST_COUNT = 3.0
 """The standard deviations by which a count may differ from the other records."""
 _STEPS_IN_PROFILE = 4
 _WIDEST_FACTOR = 1.6
-_SOURCES = {"sightings": INDICES, "counts": ("count", "surveyed_ratio"), "priors": ("prior",)}
+_SOURCES = {"sightings": INDICES, "counts": OF_COUNTS, "priors": ("prior",)}
 
 
 def peeled_fits(fit: Posterior, rng: np.random.Generator) -> list[Posterior]:
@@ -243,7 +243,7 @@ def other_starts(fit: Posterior) -> list[float]:
     for left_per_shot in OTHER_STARTS:
         estimation = Estimation(model, model.first_guess(left_per_shot))
         try:
-            estimation.converge()
+            estimation.fit()
         except SolverError:
             shares.append(np.nan)
         else:

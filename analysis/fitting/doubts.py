@@ -1,6 +1,6 @@
 """Warnings about the records and the fit, and notes on the years that it used."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +13,7 @@ from alces.analysis.fitting.observations import USUAL_YEARS, Observations, about
 from alces.analysis.fitting.posterior import Posterior
 from alces.analysis.fitting.priors import NOISES, REGISTER_METHOD_CHANGES
 from alces.analysis.records.columns import ENOUGH_HOURS, traits_of
-from alces.analysis.records.incomplete import Reports, per_hectare
+from alces.analysis.records.incomplete import per_hectare
 from alces.analysis.records.records import Records
 from alces.analysis.records.weights import weight_notes
 from alces.analysis.results.words import percent, relative, spans
@@ -55,7 +55,7 @@ def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str
             f"The sightings of {spans(thin)} rest on too little effort to count in Sweden, where {ENOUGH_HOURS:,} "
             "hours are needed. They are used, with the larger error of so few moose seen."
         )
-    odd = list(_odd_harvests(records.shot.reindex(years).drop(records.closed_years, errors="ignore")))
+    odd = list(_odd_harvests(records, [year for year in years if year not in records.closed_years]))
     if odd:
         more = " and more" if len(odd) > _MOST_LISTED else ""
         yield f"The fit takes the harvest as exact, so check it: {'; '.join(odd[:_MOST_LISTED])}{more}."
@@ -69,12 +69,13 @@ def doubts_about_records(records: Records, years: Sequence[int]) -> Iterator[str
 
 def _about_gaps(records: Records, years: Sequence[int]) -> Iterator[str]:
     """Warn of the numbers that the fit must guess."""
-    blanks = [place for year, places in records.blanks.items() if year in years for place in places]
+    blanks = {year: places for year, places in records.blanks.items() if year in years}
     if blanks:
-        more = " and more" if len(blanks) > _MOST_LISTED else ""
+        places = [place for year in sorted(blanks) for place in blanks[year]]
+        more = " and more" if len(places) > _MOST_LISTED else ""
         yield (
-            f"A number is missing beside others of its year: {'; '.join(blanks[:_MOST_LISTED])}{more}. The fit "
-            "estimates it, and does not take it for a zero."
+            f"Some numbers are reported for {spans(blanks)}, but not all: {'; '.join(places[:_MOST_LISTED])}{more}. "
+            "The fit estimates a blank, and does not take it for a zero."
         )
     last_reported = max(records.harvest.dropna().index, default=0)
     zeros = [year for year in records.zero_years if year in years or year > years[-1] >= last_reported]
@@ -102,12 +103,8 @@ def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
             f"Both effort and harvest fell by over a quarter in {spans(sudden)}. That is read as less hunting. If "
             "reports are missing instead, the herd and the quota are too low: empty those years' harvest."
         )
-    if years[-1] not in sudden and _looks_unfinished(by_year, years[-1]):
-        *_, before, last = by_year
-        yield (
-            f"The harvest of {last} is {records.harvest[last]:,.0f}, against {records.harvest[before]:,.0f} in "
-            f"{before}. Is that season unfinished? If it is, the herd and the quota are wrong: give --until {before}."
-        )
+    if years[-1] not in sudden:
+        yield from _about_last_season(records, years)
     if by_year:
         first, last = min(by_year), max(by_year)
         change = by_year[last].against(by_year[first])
@@ -120,23 +117,41 @@ def _about_reporting(records: Records, years: Sequence[int]) -> Iterator[str]:
             )
 
 
-def _looks_unfinished(by_year: Mapping[int, Reports], last_year: int) -> bool:
-    """Return whether the last harvest is far below both of the two before it, and further than luck takes it."""
-    if last_year not in by_year or len(by_year) < 2:
-        return False
-    *before, last = (reports.harvest for reports in by_year.values())
-    usual = min(before[-2:])
-    return last < _UNFINISHED * usual and usual**0.5 - last**0.5 > _BEYOND_LUCK / 3
+def _about_last_season(records: Records, years: Sequence[int]) -> Iterator[str]:
+    """Query a last harvest that is far below both of the two before it, in the classes that it gives."""
+    last = years[-1]
+    given = records.shot.columns[records.shot.loc[last].notna()]
+    harvests = records.harvest if np.isfinite(records.harvest[last]) else records.shot[given].sum(axis=1, skipna=False)
+    harvests = harvests.reindex(years).where(lambda shot: shot > 0).dropna()
+    if last not in harvests or len(harvests) < 2:
+        return
+    hectares = (
+        records.table.reindex(columns=["hectares"]).hectares.where(lambda size: size > 0).ffill().bfill().fillna(1)
+    )
+    usual = (harvests * hectares[last] / hectares[harvests.index]).iloc[-3:-1].min()
+    if harvests[last] < _UNFINISHED * usual and usual**0.5 - harvests[last] ** 0.5 > _BEYOND_LUCK / 3:
+        before = harvests.index[-2]
+        yield (
+            f"The harvest given for {last} is {harvests[last]:,.0f}, against {harvests[before]:,.0f} in {before}. Is "
+            f"that season unfinished? If it is, the herd and the quota are wrong: give --until {before}."
+        )
 
 
-def _odd_harvests(shot: pd.DataFrame) -> Iterator[str]:
-    """Describe each harvest that is far from those of the years around it."""
+def _odd_harvests(records: Records, years: list[int]) -> Iterator[str]:
+    """Describe each harvest that is far from those of the years around it. A total counts where it stands alone."""
+    shot = records.shot.assign(shot_total=records.harvest).reindex(years)
     for column in shot:
         counts = shot[column].dropna()
-        for year, count in counts.items():
+        given = (
+            counts.index.intersection(records.undivided_harvest.dropna().index)
+            if column == "shot_total"
+            else counts.index
+        )
+        for year in given:
             around = _nearest_years(counts, year)
-            if _is_odd(count, around):
-                yield f"{column} is {count:,.0f} in {year}, against about {around.median():,.0f} in the years around"
+            if _is_odd(counts[year], around):
+                usual = around.median()
+                yield f"{column} is {counts[year]:,.0f} in {year}, against about {usual:,.0f} in the years around"
 
 
 def _nearest_years(counts: pd.Series, year: int) -> pd.Series:

@@ -30,6 +30,7 @@ _DAMPING = 0.6
 _FIRST_GUESS_ERROR = 0.3
 
 WITH_TAILS = (*INDICES, "pressure", "selection")
+OF_COUNTS = ("count", "surveyed_ratio")
 
 _MOST_STEPS = 100
 _MOST_HALVINGS = 30
@@ -72,6 +73,7 @@ class Estimation:
         self.centre = model.first_guess() if start is None else start
         self.noises = dict(model.priors.noises)
         self.freedom: dict[str, float] = {}
+        self._count_weights = np.ones(len(self.residuals.names))
         self._volume_slope = np.zeros(len(self.centre))
         self._robust_weights = self._student_t_weights((self.errors() / _FIRST_GUESS_ERROR) ** 2)
 
@@ -99,14 +101,29 @@ class Estimation:
         """Return draws from the posterior, by unknown and draw. They come in antithetic pairs, which steadies the
         medians.
         """
-        weights = self._weights_for_draws()
+        weights = self.weights * self._information_kept() / self._count_weights
         curvature = self._equations.curvature(self.centre, weights)
         standard = rng.standard_normal((len(self.centre), count // 2))
         spread = linalg.solve_triangular(curvature.root, standard, lower=True, trans="T")
         return self._on_the_equations(np.vstack([spread.T, -spread.T]), curvature, weights).T
 
-    def _weights_for_draws(self) -> np.ndarray:
-        """Return the weights, lowered for two things that the centre can do without.
+    def fit(self) -> bool:
+        """Find the noises and the centre, and return whether they settled.
+
+        The records hold less information than their weights stand for, and counts of the herd do not. So the centre
+        then gives any counts that much more weight, and they move it as far as its intervals imply.
+        """
+        has_settled = self.converge()
+        is_count = np.isin(self.residuals.names, OF_COUNTS) & self.is_recorded
+        if not is_count.any():
+            return has_settled
+        is_of_noise = (self.residuals.noises != "") & self.is_recorded
+        self._count_weights = np.where(is_count, 1 / self._information_kept()[is_of_noise].mean(), 1.0)
+        self._robust_weights = self._robust_weights * self._count_weights
+        return self.converge(resize=False) and has_settled
+
+    def _information_kept(self) -> np.ndarray:
+        """Return the share of each residual's weight that it really holds.
 
         A noise that is estimated with f degrees of freedom has a mean variance f / (f - 2) times its estimate. And a
         record with Student's tails holds only (df + 1) / (df + 3) of the information that its weight stands for.
@@ -115,11 +132,9 @@ class Estimation:
             name: size * np.sqrt(self.freedom[name] / (self.freedom[name] - 2)) for name, size in self.noises.items()
         }
         known_variance = self.residuals.sds**2
-        widening = (self._noise_variance(likely) + known_variance) / (
-            self._noise_variance(self.noises) + known_variance
-        )
-        information = np.where(np.isin(self.residuals.names, WITH_TAILS), (TAILS + 1) / (TAILS + 3), 1.0)
-        return self.weights * information / widening
+        as_estimated = self._noise_variance(self.noises) + known_variance
+        of_tails = np.where(np.isin(self.residuals.names, WITH_TAILS), (TAILS + 1) / (TAILS + 3), 1.0)
+        return of_tails * as_estimated / (self._noise_variance(likely) + known_variance)
 
     @np.errstate(over="ignore", invalid="ignore")  # a step that overflows does not help
     def _on_the_equations(self, spread: np.ndarray, curvature: Curvature, weights: np.ndarray) -> np.ndarray:

@@ -107,7 +107,7 @@ class Posterior:
 def posterior(model: StateSpaceModel, rng: np.random.Generator, count: int = DRAWS) -> Posterior:
     """Fit a model, and draw from its posterior."""
     estimation = Estimation(model)
-    converged = estimation.converge()
+    converged = estimation.fit()
     draws = estimation.draws(count, rng)
     return Posterior(
         model=model,

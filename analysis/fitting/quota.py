@@ -29,11 +29,11 @@ from alces.analysis.fitting.priors import MOST_SHOT
 from alces.analysis.fitting.targets import WinterTargets
 
 _LARGEST_HARVEST = 10**9
-_LARGEST_CHANGE = 5
+_LARGEST_CHANGE = 2
 # A harvest may always rise as if it were this share of the usual one, or a small one could never recover.
 _LEAST_BASIS = 0.25
 USUAL_MAX_CHANGE = 0.4
-"""Chosen by revising plans on simulated herds. See benchmarks/closed_loop.py."""
+"""Chosen by revising plans on simulated herds. See tests/analysis/planning/test_unlike_herds.py."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,9 @@ class HarvestLimits:
         if (self.calf_share or 0) + (self.yearling_share or 0) > 1:
             raise InputError("calf-share and yearling-share add up to more than 100%.")
         if not 0 < self.max_change <= _LARGEST_CHANGE:
-            raise InputError(f"max-change must be a share above 0, such as 30%, not {self.max_change:g}.")
+            raise InputError(
+                f"max-change must be a share above 0 and at most 200%, such as 30%, not {self.max_change:g}."
+            )
         if self.max_harvest is not None:
             whole_number("max-harvest", self.max_harvest, 0, _LARGEST_HARVEST)
 

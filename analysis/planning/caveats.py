@@ -31,7 +31,7 @@ WARNINGS = {
     "large_change": "The harvest goes from {before:,.0f} to {harvest:,.0f} in {year}. Can the hunters follow?",
     "class_change": "The harvest of {stage} goes from {before:,.0f} to {harvest:,.0f} in {year}.",
     "change_limited": (
-        "The harvest changes by at most {limit:.0%} a year. Without that limit it would be {harvest:,.0f} in {year}."
+        "The limit on the harvest's yearly change holds it at {harvest:,.0f} in {year}, where it would be {free:,.0f}."
     ),
     "may_run_short": "If the plan is kept, there is a {chance:.0%} chance of too few {stage} for the hunt of {year}.",
     "last_harvest_estimated": "The harvest of {year} is not fully reported. The {harvest:,.0f} shown are an estimate.",
@@ -155,7 +155,7 @@ def _about_changes(kept: HerdProjection, patch: str) -> Iterator[Caveat]:
     is_at_limit = np.abs(np.diff(totals)) >= np.floor(limits.max_change * totals[:-1]) - 1
     is_at_limit[0] &= limits.continues
     for place in np.flatnonzero(is_at_limit & (totals[:-1] > 0) & (np.abs(wanted - totals[1:]) > 1))[:1]:
-        yield _caveat("change_limited", patch, limit=limits.max_change, harvest=wanted[place], year=years[place])
+        yield _caveat("change_limited", patch, harvest=totals[place + 1], free=wanted[place], year=years[place])
 
 
 def _large_changes(harvests: np.ndarray, years: list[int], counts: np.ndarray) -> list[dict[str, Any]]:

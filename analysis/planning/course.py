@@ -1,4 +1,4 @@
-"""The course of a plan: even steps, scaled where wolves or a limit would make them miss the target."""
+"""The course of a plan: even steps, scaled where they would miss the target, as with wolves or a limit."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.planning.projection import HerdProjection, Outset, RegionProjection, project
 
-_SLIGHT_MISS = 0.01
+_SLIGHT_MISS = 0.015
 _LARGEST_SCALE = 4.0
 _HALVINGS = 11
 
@@ -36,9 +36,9 @@ def course_of(outsets: Mapping[str, Outset], landscape: SeasonalScenario, calm: 
         even_steps = without_wolves
 
     felt = [patch for patch in hunted if round(max(kept.wolf_tolls[patch][:-1], default=0)) > 0]
-    held_back = [patch for patch, projection in kept.projections.items() if _is_held_back(projection)]
-    if felt or held_back:
-        shapes = {patch: np.array(even_steps[patch].planned).sum(axis=(1, 2)) for patch in (*felt, *held_back)}
+    astray = [patch for patch, projection in kept.projections.items() if _could_come_nearer(projection)]
+    if felt or astray:
+        shapes = {patch: np.array(even_steps[patch].planned).sum(axis=(1, 2)) for patch in (*felt, *astray)}
         kept = _scaled_to_target(outsets, shapes, landscape, years)
 
     revised = {patch: HerdProjection(outset, kept=kept.projections[patch]) for patch, outset in outsets.items()}
@@ -46,11 +46,14 @@ def course_of(outsets: Mapping[str, Outset], landscape: SeasonalScenario, calm: 
     return Course(kept, revised, without_wolves)
 
 
-def _is_held_back(projection: HerdProjection) -> bool:
-    """Return whether the limit on the harvest makes it miss the target, while some year has room for more."""
-    limit = projection.limits.max_harvest
-    totals = [planned.sum() for planned in projection.planned]
-    return limit is not None and projection.miss > _SLIGHT_MISS and min(totals) < limit <= max(totals)
+def _could_come_nearer(projection: HerdProjection) -> bool:
+    """Return whether even steps miss the target, while the hunts before the last have room to make up for it."""
+    totals = np.array(projection.planned).sum(axis=(1, 2))
+    if abs(projection.miss) <= _SLIGHT_MISS or len(totals) == 1:
+        return False
+    is_unlimited = np.abs(np.ravel(projection.unsteadied) - totals) <= 1
+    is_capped = totals == projection.limits.max_harvest
+    return bool(totals.all() and (is_unlimited | is_capped).all() and not is_capped.all())
 
 
 def _projected(

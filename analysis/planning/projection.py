@@ -98,8 +98,10 @@ class HerdProjection:
         return self._harvest(self._surplus(years_left), years_left)
 
     def holding_step(self) -> np.ndarray:
-        """Return the harvest that leaves the target at once, however far that is from the last one."""
-        return self._divided(self._surplus(years_left=1), years_left=1)
+        """Return the harvest that keeps the herd and its sex ratio as they were last winter."""
+        autumn, winter = self.forecast.autumn, self.forecast.left
+        surplus = surplus_over(winter.sum(axis=0), autumn)
+        return divided_as_estimated(surplus, sex_ratio(winter), autumn, self._young_shares, self.limits)
 
     @property
     def miss(self) -> float:
@@ -122,9 +124,6 @@ class HerdProjection:
             total = self.limits.steadied(total, self.planned[-1].sum(axis=0), self._usual_total)
         elif self.limits.continues:
             total = self.limits.steadied(total, self._last_total, self._usual_total)
-        return self._divided(total, years_left)
-
-    def _divided(self, total: np.ndarray, years_left: int) -> np.ndarray:
         ratio = sex_ratio(self.forecast.left)
         aimed_at = ratio + (self.wanted_ratio - ratio) / years_left
         return divided_as_estimated(total, aimed_at, self.forecast.autumn, self._young_shares, self.limits, self._known)

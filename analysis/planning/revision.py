@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -14,6 +15,7 @@ from alces.abm.parameters.common import flatten
 from alces.abm.scenario import ALL
 from alces.analysis.fitting.areas import FittedArea
 from alces.analysis.fitting.observations import INDEX_NAMES
+from alces.analysis.fitting.region import patch_called
 from alces.analysis.planning.outlook import AreaOutlook
 from alces.analysis.requests.declaration import options_in
 from alces.analysis.requests.studies import SEX_RATIO_OPTIONS, PlanRequest
@@ -27,6 +29,7 @@ _OF_THE_PLAN = (
     *("winter_herd", *SEX_RATIO_OPTIONS, "base_year", "planned_since", "margin"),
     *("calf_share", "yearling_share", "max_harvest", "max_change", "winters_in", "new_pack"),
 )
+_BY_AREA = ("winter_herd", *SEX_RATIO_OPTIONS, "new_pack", "winters_in")
 _FILL = "hunting.quota_fill"
 _SLIGHT = 0.02
 
@@ -56,9 +59,9 @@ class EarlierPlan:
         table = self.result.tables["records"].set_index("year")
         if "area" not in table:
             return {self.result.summary["areas"][0]["area"]: table}
-        return {str(area): rows.drop(columns="area") for area, rows in table.groupby("area")}
+        return {str(area): rows.drop(columns="area") for area, rows in table.groupby("area", sort=False)}
 
-    @property
+    @cached_property
     def _options(self) -> dict[str, Any]:
         return {"planned_since": self.years[0]} | options_in(PlanRequest, self.result.again)
 
@@ -71,7 +74,37 @@ class EarlierPlan:
         keys = dict(options.get("overrides", {}))
         if request.quota_fill is not None:
             keys.pop(_FILL, None)
-        return replace(request, **{name: options[name] for name in kept}, overrides=keys | flatten(request.overrides))
+        carried = {name: options[name] for name in kept} | self._for_other_areas(request)
+        keep_all = request.keep_all or self.result.summary.get("keep_all", False)
+        return replace(request, **carried, keep_all=keep_all, overrides=keys | flatten(request.overrides))
+
+    def _for_other_areas(self, request: PlanRequest) -> dict[str, Any]:
+        """Return each option that the request gives for some areas, with this plan's values for the others."""
+        options = self._options
+        labels = dict(zip(self.result.scenario.patches if self.result.scenario else (), self.records, strict=True))
+        merged = {}
+        for name in _BY_AREA:
+            given = vars(request)[name]
+            if not (isinstance(given, Mapping) and given):
+                continue
+            flag = name.replace("_", "-")
+            given = {patch_called(flag, str(area), labels): value for area, value in given.items()}
+            if name in SEX_RATIO_OPTIONS and name not in options and len(given) < len(labels):
+                (before,) = (each.replace("_", "-") for each in SEX_RATIO_OPTIONS if each in options)
+                raise InputError(
+                    f"The plan has its sex ratios as --{before}. Use that, or give --{flag} for every area."
+                )
+            merged[name] = self._by_patch(options.get(name), labels) | given
+        return merged
+
+    def _by_patch(self, value: object, labels: Mapping[str, str]) -> dict[str, object]:
+        """Return one of its options by patch. A number of moose for the whole region is shared out as it was."""
+        if value is None or isinstance(value, Mapping):
+            return dict(value or {})
+        if value is self._options.get("winter_herd") and not str(value).endswith("%"):
+            targets = [round(area["target_winter_herd"]) for area in self.result.summary["areas"]]
+            return dict(zip(labels, targets, strict=True))
+        return dict.fromkeys(labels, value)
 
     def changed_by(self, request: PlanRequest) -> list[str]:
         """Return the flags of a request that differ from this plan's."""
@@ -84,14 +117,14 @@ class EarlierPlan:
         ]
         return [*(f"--{name.replace('_', '-')}" for name in given), *keys]
 
-    def years_left(self, first_year: int) -> int:
-        """Return how many of its years there are from `first_year` on."""
-        if first_year <= self.years[0]:
+    def check_news(self, area: str, last_year: int) -> None:
+        """Refuse an area that is not in the plan, or whose records end before it began."""
+        self.outlook_of(area)
+        if last_year < self.years[0]:
             raise InputError(
-                f"The plan begins in {self.years[0]}, and the records end with {first_year - 1}, so there is nothing "
-                f"to revise it by. Add the hunt of {self.years[0]} to the files."
+                f"The plan begins in {self.years[0]}, and the records of {area} end with {last_year}, so there is "
+                f"nothing to revise it by. Add the hunt of {self.years[0]} to the files."
             )
-        return len(range(first_year, self.years.stop))
 
     def outlook_of(self, area: str) -> Mapping[str, Any]:
         """Return what it said of an area, as its summary has it."""

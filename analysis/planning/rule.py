@@ -13,7 +13,7 @@ from alces.abm.parameters.surveys import COUNT, SIGHTINGS
 from alces.abm.rules.base import BuiltInRule, ByPatch
 from alces.abm.rules.planned import UNFITTED
 from alces.abm.rules.routine import Proportional
-from alces.abm.rules.view import Rule, View, on_file
+from alces.abm.rules.view import Readings, Rule, View
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.fitting.classes import TARGETS, sex_ratio
 from alces.analysis.fitting.observations import LEAST_COUNTS, LEAST_YEARS, fitted_and_later
@@ -54,12 +54,13 @@ class Planning(BuiltInRule):
         usual = self.warm_up(view)
         if view.year <= self.warm_up_years:
             return usual
+        assert isinstance(view.surveys, Readings)
         replicates = len(view.total)
         began = view.memory.setdefault(_BEGAN, view.year)
         first_aims = view.memory.setdefault(_FIRST_AIMS, {})
-        years = pd.Index([entry.year for entry in on_file(view)], name="year")
+        years = pd.Index([entry.year for entry in view.surveys.on_file], name="year")
         filed = np.array(
-            [[np.broadcast_to(each, replicates) for each in filed_numbers(entry)] for entry in on_file(view)]
+            [[np.broadcast_to(each, replicates) for each in filed_numbers(entry)] for entry in view.surveys.on_file]
         )
 
         quota = np.array([np.broadcast_to(usual[target], replicates) for target in TARGETS.values()], dtype=float)
@@ -102,6 +103,12 @@ def plan_rule(params: SeasonalScenario, name: str) -> Rule:
     """Return the rule of a landowner, or of the `MANAGER`. Its target herd is divided among its patches by area."""
     table = "manager" if name == MANAGER else f"landowners.{name}"
     patches = list(params.patches if name == MANAGER else params.patches_of(name))
+    if params.hunting.lags:
+        key = "count_delay" if params.hunting.count_delay else "plan_years"
+        raise InputError(
+            f'{table}.rule = "plan" is revised before every hunt, from the records of the one before. So it cannot '
+            f"allow for hunting.{key} = {getattr(params.hunting, key)}."
+        )
     template = template_scenario({})
     fills = params.by_patch("quota_fill")
     rules: dict[str, Rule] = {}

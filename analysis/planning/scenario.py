@@ -102,7 +102,7 @@ def _from_year(year: int, key: str) -> str:
 
 
 def planned_scenario(landscape: SeasonalScenario, kept: Mapping[str, HerdProjection], years: range) -> SeasonalScenario:
-    """Return the scenario with each year's licences as quotas, and after them the rates that hold the target."""
+    """Return the scenario with each year's licences as quotas, and after them the rates that hold the herd."""
     keys: Keys = {}
     for patch, projection in kept.items():
         owner = f"landowners.{patch}"

@@ -270,6 +270,14 @@ _KINDS = {
     "seen": r"seen|sett|obs",
     "shot": r"shot|felt|fallda|harvest|skutt|avskjut",
 }
+# Whole words, since Jakobsberg and Viktoria are places. The boards' form itself is a part of an älgskötselplan.
+_TITLE_WORDS = {
+    "shot": r"avskjutning|fallda|skjutna|shot|harvest",
+    "seen": r"(alg)?obs(en|ar|erv.*)?|sedda|seen|sightings",
+    "weight": r"(slakt|medel)*vikt(en|er)?|weights?",
+    "quota": r"tilldel.*|planerade?|(avskjutnings)?mal|kvot.*|quotas?",
+    "dead": r"fallvilt|trafik.*|.*olyck.*|dod(a|ade|lighet)",
+}
 
 
 class Traits(NamedTuple):
@@ -295,6 +303,12 @@ def _first_found(patterns: dict[str, str], name: str) -> str | None:
 def speaks_of(kind: str, text: object) -> bool:
     """Return whether a text has a word for a kind of number, such as "weight"."""
     return bool(re.search(_KINDS[kind], folded(text)))
+
+
+def word_against_form(text: str, kind: str) -> str | None:
+    """Return a word of a title that says that its moose are not "shot", or not "seen", if there is one."""
+    others = [pattern for other, pattern in _TITLE_WORDS.items() if other != kind]
+    return next((word for word in _WORD.findall(text) if re.fullmatch("|".join(others), folded(word))), None)
 
 
 def may_be_seen_or_counted(header: str) -> bool:

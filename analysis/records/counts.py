@@ -25,6 +25,7 @@ _ERRORS = ["counted_se", "counted_cv", *_LIMITS]
 _STANDARD_ERRORS_IN_95_PERCENT = 3.92
 _LEAST_CV = 0.01
 _LARGEST_RATIO = 3
+_ROUNDING = 0.051
 _LARGEST_CV = 1
 # Several times the densest herds known.
 _MOST_PER_HECTARE = 0.2
@@ -62,6 +63,9 @@ def survey_ratios(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     for column, per_hundred in RATIOS.items():
         both = given.reindex(columns=[column, per_hundred])
         ratio = both[column].fillna(both[per_hundred] / 100)
+        _refuse(
+            (ratio - both[per_hundred] / 100).abs() > _ROUNDING, f"has a {column} and a {per_hundred} that disagree"
+        )
         _refuse(
             ratio > _LARGEST_RATIO, f"has a {column} that no herd reaches. For 100 cows, name the column {per_hundred}"
         )

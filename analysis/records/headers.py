@@ -22,6 +22,7 @@ from alces.analysis.records.columns import (
     other_species,
     says_number_weighed,
     speaks_of,
+    word_against_form,
 )
 
 MOST_TITLE_ROWS = 30
@@ -78,8 +79,8 @@ def find_header(sheet: Sheet, naming: ColumnNames) -> Header:
     refuse_other_species(sheet, single)
     if not any(single.columns):
         raise NoRecordsError(_why_no_header(sheet))
-    titles = " ".join([sheet.name, *itertools.chain(*top[: single.line - 1])])
-    header = _with_classes_of_form(_with_numbers_weighed(_with_weights(single, top, naming)), titles)
+    header = _with_numbers_weighed(_with_weights(single, top, naming))
+    header = _with_classes_of_form(header, sheet.name, " ".join(itertools.chain(*top[: single.line - 1])))
     _refuse_notes(sheet, header)
     _check(sheet.name, header)
     return header
@@ -181,15 +182,21 @@ def _with_numbers_weighed(header: Header) -> Header:
     return replace(header, columns=columns)
 
 
-def _with_classes_of_form(header: Header, titles: str) -> Header:
-    """Return the header with the county boards' Tjur, Hondjur and Kalv as moose shot, or as seen beside an effort."""
+def _with_classes_of_form(header: Header, where: str, titles: str) -> Header:
+    """Return the header with the county boards' Tjur, Hondjur and Kalv as moose shot, or as seen beside an effort.
+
+    Those words say nothing of the kind of number, so a table that is called something else is refused.
+    """
     named = {typed: class_in_form(typed) for typed in header.unknown}
-    if not {"bulls", "cows", "calves"} <= set(named.values()) or speaks_of("weight", titles):
+    if not {"bulls", "cows", "calves"} <= set(named.values()):
         return header
-    is_of_sightings = set(EFFORTS) & set(header.columns) or speaks_of("seen", titles)
-    if is_of_sightings and speaks_of("shot", titles):
-        return header
-    kind = "seen" if is_of_sightings else "shot"
+    kind = "seen" if set(EFFORTS) & set(header.columns) else "shot"
+    if other := word_against_form(f"{titles} {where}", kind):
+        guesses = {typed: f"{kind}_{name}" for typed, name in named.items() if name}
+        raise NoRecordsError(
+            f"{where} has the word {other!r} in its name or title, so it may not hold moose {kind}. "
+            + how_to_map(guesses)
+        )
     columns = []
     for typed, column in zip(header.typed, header.columns, strict=True):
         columns.append(f"{kind}_{named[typed]}" if named.get(typed) else column)

@@ -20,7 +20,6 @@ from alces.analysis.records.columns import (
     AREA_COLUMNS,
     EFFORTS,
     ENOUGH_HOURS,
-    OF_A_SURVEY,
     RATIOS,
     WHAT_A_FIT_NEEDS,
     ColumnNames,
@@ -35,6 +34,16 @@ from alces.analysis.results.files import PathArg
 from alces.analysis.results.words import spans
 
 _MOST_LINES_NAMED = 4
+# The columns that belong together, with the harvest first.
+_KINDS_FILLED_IN = (
+    "^(shot_|harvest_at_least|closed|grounds)",
+    "^(seen_|hunter_|first_week|enough_effort)",
+    "^counted",
+    "_per_(100_)?cows?$",
+    "^weigh",
+    "^other_deaths",
+    "^hectares",
+)
 RecordSource: TypeAlias = PathArg | pd.DataFrame
 
 
@@ -78,20 +87,22 @@ class _Gathered:
         self.numbers = self.numbers.combine_first(surveys)
 
     def add_earlier(self, earlier: pd.DataFrame) -> None:
-        """Add the years that the files lack, and in the others what was given beside the hunt, such as counts."""
-        missing = earlier.drop(index=self.numbers.index, errors="ignore").dropna(how="all")
-        surveyed = self.numbers.filter(OF_A_SURVEY).dropna(how="all").index
-        hunted = self.numbers.index[self.numbers.filter(like="shot_").notna().any(axis=1)]
-        additions = [
-            missing,
-            earlier.filter(OF_A_SURVEY).drop(index=surveyed, errors="ignore"),
-            earlier.filter(["closed"]).drop(index=hunted, errors="ignore"),
-            earlier.filter(regex="^(weigh|other_deaths)").drop(columns=self.numbers.columns, errors="ignore"),
-        ]
+        """Add each kind of record in the years for which the files have none of it."""
+        additions = []
+        for kind in _KINDS_FILLED_IN:
+            given = self.numbers.filter(regex=kind).dropna(how="all").index
+            additions.append(earlier.filter(regex=kind).drop(index=given, errors="ignore"))
+        taken = {year for addition in additions for year in addition.dropna(how="all").index}
+        harvests = [table.filter(like="shot_").dropna(how="all") for table in (additions[0], self.numbers)]
+        if len({harvest.filter(like="yearlings").empty for harvest in harvests if len(harvest)}) > 1:
+            raise InputError(
+                "The files and the earlier plan differ in whether they count the yearlings shot apart from the adults. "
+                "Count them as the plan did, or give all the years anew."
+            )
         for addition in additions:
             self.numbers = self.numbers.combine_first(addition.dropna(how="all").dropna(axis=1, how="all"))
-        if len(missing):
-            self.notes.append(f"Took the records of {spans(missing.index)} from the plan that is revised.")
+        if taken:
+            self.notes.append(f"What the files lack for {spans(taken)} is taken from the plan that is revised.")
 
     def close(self, years: Sequence[int]) -> None:
         """Mark years as without a hunt. They may carry on from the last one in the files."""
@@ -126,10 +137,12 @@ class _Gathered:
         headers = listed(table.headers[column] for column in ratios)
         has_count = numbers.filter(like="counted").notna().any(axis=1)
         has_ratio = numbers[ratios].notna().any(axis=1)
-        if table.has("seen_") and (has_ratio & ~has_count).any():
+        is_seen = numbers.filter(like="seen_").notna().any(axis=1)
+        # Hunters' own ratios stand in every year with sightings, and a survey's in few.
+        if is_seen.any() and has_ratio[is_seen].all() and not has_count[is_seen].all():
             self.notes.append(f"{table.name}: skipped {headers}, which the fit works out from the moose seen.")
             return numbers.drop(columns=ratios)
-        if has_ratio.any() and not has_count.any():
+        if (has_ratio & ~has_count).any():
             self.warnings.append(
                 f"In {table.name}, {headers} are taken to be from surveys in winter. If they are hunters' sightings, "
                 "give the moose seen in their place."

@@ -88,6 +88,7 @@ class PlanSummary:
     caveats: list[Caveat]
     notes: list[str]
     """On what was read and skipped."""
+    keep_all: bool
 
 
 def compute(request: PlanRequest, runner: Runner) -> ResultData:
@@ -107,9 +108,9 @@ def compute(request: PlanRequest, runner: Runner) -> ResultData:
     labels = {patch: each.area for patch, each in records.items()}
     first_year = common_years(to_fit, records).stop
     if earlier:
-        for label in labels.values():
-            earlier.outlook_of(label)
-        years_left = earlier.years_left(first_year)
+        for patch, own in records.items():
+            earlier.check_news(own.area, common_years(to_fit, {patch: own})[-1])
+        years_left = len(range(first_year, earlier.years.stop))
         request = replace(request, revise=None, years=request.years or years_left or USUAL_PLAN_YEARS).completed({})
 
     period = range(first_year, first_year + int(request.years))
@@ -282,6 +283,7 @@ def _summary(
         areas=outlooks,
         caveats=[*caveats, *general_caveats(landscape, course.revised)],
         notes=notes,
+        keep_all=asked.request.keep_all,
     )
 
 

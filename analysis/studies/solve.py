@@ -14,6 +14,7 @@ from alces.abm.hunting.law import solved_targets
 from alces.abm.inputs.values import listed, whole_number
 from alces.abm.ledger import discount_weights, goal_measure, years_that_count
 from alces.abm.parameters.fields import FEW_PATCHES
+from alces.abm.rules.planned import FollowsPlan
 from alces.abm.scenario import ALL, GOALS, LogisticScenario, Scenario, SeasonalScenario, load_scenario
 from alces.abm.scenario.managers import unmanaged, unsurveyed
 from alces.abm.scenario.rows import RowIndex
@@ -76,7 +77,7 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
     if request.choose_wolves and (goal != "social" or path or request.all_goals or request.ignore_predation):
         raise InputError("--choose-wolves is the social planner's steady state; it takes no other options.")
 
-    params, warnings = long_run_scenario(unsurveyed(scenario))
+    params, warnings = long_run_scenario(unsurveyed(_without_planning_manager(scenario)))
     use = Use(scenario, WOLF_PLAN if request.choose_wolves else SOLVE)
     warnings += key_warnings([use]) + moved_reference_for_wolves(use)
     draft = Draft(warnings=warnings)
@@ -95,6 +96,10 @@ def compute(request: SolveRequest, runner: Runner) -> ResultData:
             _describe_ignoring_predation(draft, params, optimum)
         _describe_diagnostics(draft, params, optimum)
     return draft.result("solve", scenario, plain(request.saved()), request.rerun_command())
+
+
+def _without_planning_manager(scenario: Scenario) -> Scenario:
+    return unmanaged(scenario) if last_phase(scenario).manager.rule == FollowsPlan.name else scenario
 
 
 # --- The optimal steady state

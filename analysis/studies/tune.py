@@ -13,6 +13,7 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.writing import to_toml
 from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import refuse_plans
 from alces.analysis.execution.workers import Progress
 from alces.analysis.keys.needs import TUNE
 from alces.analysis.keys.ranges import Ranges, checked_ranges
@@ -85,6 +86,7 @@ class _TuningProgress:
 def compute(request: TuneRequest, runner: Runner) -> ResultData:
     """Search for a rule's best parameters, and score them on seeds that the search never saw."""
     base = load_scenario(request.scenario)
+    refuse_plans(base, "tune")
     settings = runner.settings(request, default_replicates=DEFAULT_REPLICATES)
     objective = checked_objective(base, request.goal, request.max_risk, request.owner)
     ranges = checked_ranges(request.vary, MOST_VARIABLES) if request.vary else {}

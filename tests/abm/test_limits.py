@@ -16,7 +16,7 @@ from alces.abm.scenario.writing import parameters
 
 # Everything is on, so that each key takes part in a run.
 EVERYTHING_ON = {
-    "koppang-living": {"new_pack.territory": ["inner"], "start": "initial_stock"},
+    "koppang-living": {"new_pack.territory": ["inner"], "start": "initial_stock", "surveys.air.kind": "count"},
     "biomass": {"weather.calving": 0.3, "weather.severe_chance": 0.1, "start": "initial_stock"},
 }
 TINY = {"replicates": 2, "years": 2, "seed": 1, "workers": 1}
@@ -63,7 +63,7 @@ def unusual_values():
 @pytest.mark.parametrize(("name", "key", "value"), list(impossible_values()))
 def test_a_value_that_cannot_be_run_is_refused_by_name(name, key, value):
     with pytest.raises(alces.InputError, match=key.rpartition(".")[2]):
-        alces.load_scenario(name, {key: value})
+        alces.load_scenario(name, EVERYTHING_ON[name] | {key: value})
 
 
 @pytest.mark.slow

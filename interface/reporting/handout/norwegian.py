@@ -79,7 +79,7 @@ NORWEGIAN = Wording(
         "calf_share_missed": "Kalv utgjør {reached:.0%} av uttaket i {year}, mens ønsket var {target:.0%}.",
         "large_change": "Avskytingen går fra {before:,.0f} til {harvest:,.0f} i {year}. Kan jegerne følge opp?",
         "class_change": "Uttaket av {stage} går fra {before:,.0f} til {harvest:,.0f} i {year}.",
-        "change_limited": "Uttaket endres med høyst {limit:.0%} i året. Ellers ville det vært {harvest:,.0f} i {year}.",
+        "change_limited": "Grensen for årlig endring gir {harvest:,.0f} elg i {year}, mot {free:,.0f} ellers.",
         "assumed_response": "Virkningen av avskytingen bygger på regnskap og antatte rater, som dataene knapt tester.",
         "may_run_short": "Ligger planen fast, er det {chance:.0%} risiko for mangel på {stage} til jakta i {year}.",
         "last_harvest_estimated": "Fellingstallene for {year} er ufullstendige. Tallet {harvest:,.0f} er et anslag.",

@@ -77,7 +77,7 @@ SWEDISH = Wording(
         "calf_share_missed": "Kalvandelen i avskjutningen är {reached:.0%} år {year}, mot önskade {target:.0%}.",
         "large_change": "Avskjutningen går från {before:,.0f} till {harvest:,.0f} år {year}. Klarar jägarna det?",
         "class_change": "Avskjutningen av {stage} går från {before:,.0f} till {harvest:,.0f} år {year}.",
-        "change_limited": "Avskjutningen ändras högst {limit:.0%} per år. Annars vore den {harvest:,.0f} år {year}.",
+        "change_limited": "Gränsen för årlig ändring ger {harvest:,.0f} älgar år {year}, mot annars {free:,.0f}.",
         "assumed_response": "Avskjutningens verkan bygger på bokföring och antagna tal, som statistiken knappt prövar.",
         "may_run_short": "Om planen ligger fast är risken {chance:.0%} för brist på {stage} till jakten {year}.",
         "last_harvest_estimated": "Avskjutningen {year} är inte helt rapporterad. Talet {harvest:,.0f} är skattat.",

@@ -43,9 +43,12 @@ def has_spare_licences(result: ResultData) -> bool:
 
 def hectares_of(result: ResultData, area: str) -> float | None:
     """Return an area's size in the last year fitted, if the records give it."""
-    records = result.tables["records"].reindex(columns=["area", "year", "hectares"])
-    is_known = (records.area.fillna(area) == area) & (records.hectares > 0)
-    known = records[is_known & (records.year < result.summary["first_year"])]
+    records = result.tables["records"]
+    if "hectares" not in records:
+        return None
+    if "area" in records:
+        records = records[records.area == area]
+    known = records[(records.hectares > 0) & (records.year < result.summary["first_year"])]
     return float(known.hectares.iloc[-1]) if len(known) else None
 
 

@@ -24,6 +24,8 @@ ECHOED = "discount_rate"
 # A game gives small differences between large payoffs, which magnify its search's error. The payoffs themselves count.
 GAME_DIFFERENCES = re.compile("agreement|change_from_unified|gain_alone|loss|shortfall")
 SAMPLE = 12
+WARMED_UP = 7
+TRY_A_PLAN = ("run", "run --engine agents", "solve")
 QUICK_COMMANDS = ("run", "run --engine agents", "run --scales", "solve", "solve --choose-wolves", "compare", "sweep")
 
 
@@ -82,6 +84,8 @@ def moved(command, before, after):
 def before_and_after(command, change):
     setting = change.setting
     before = Asked(setting.built_in, setting.keys, setting.own_rule)
+    if setting.warms_up:
+        before = before._replace(years=WARMED_UP)
     if change.key == before.varied:
         before = before._replace(varied="economy.browsing_cost")
     if command.one_patch:
@@ -96,6 +100,8 @@ def before_and_after(command, change):
 def applies(command, change):
     setting = change.setting
     if setting.built_in not in command.built_ins or not change.key.startswith(command.only_keys):
+        return False
+    if setting.warms_up and command not in map(COMMANDS.get, TRY_A_PLAN):
         return False
     if command.one_patch and re.search("outer|koppang", repr(setting.keys | change.new_keys)):
         return False
