@@ -8,7 +8,9 @@ import numpy as np
 
 from alces.abm.errors import InputError
 from alces.abm.parameters.common import flatten
-from alces.abm.scenario import STAGES, SeasonalScenario, load_scenario
+from alces.abm.scenario import ALL, STAGES, SeasonalScenario, load_scenario
+from alces.abm.scenario.rows import RowIndex
+from alces.analysis.dynamics.steady import path
 from alces.analysis.fitting.classes import BY_STAGE, TARGETS, number_in
 from alces.analysis.fitting.region import patch_called
 from alces.analysis.fitting.scenario import Keys, future_keys, rates_by_target, template_scenario
@@ -23,6 +25,8 @@ _HONOURED = (_FILL, "hunting.cow_calf_rule")
 _AGAINST_THE_PLAN = re.compile(r"hunting\.(min_rate|max_rate|plan_years|spare_mothers)", re.IGNORECASE)
 _OF_THE_PACK = re.compile(r"new_pack\.(?!territory)", re.IGNORECASE)
 MOST_YEARS = 10
+_YEARS_HELD = 4
+_ROUNDS_TO_HOLD = 2
 
 
 @dataclass(frozen=True)
@@ -111,13 +115,21 @@ def planned_scenario(landscape: SeasonalScenario, kept: Mapping[str, HerdProject
             for target, number in _quota(licences[:, 0]).items():
                 keys[_from_year(year, f"{owner}.quota.{target}")] = number
         keys[_from_year(len(years) + 1, f"{owner}.rule")] = "proportional"
-        for target, rate in _holding_rates(projection).items():
-            keys[f"{owner}.rate.{target}"] = rate
 
     source = f"{PLANNED} {spans(years)}"
-    sources = dict.fromkeys(keys, source)
-    title = f"Harvest plan for {spans(years)}"
-    return load_scenario(landscape, {"title": title, **keys, "sources": sources})
+
+    def with_rates(rates: Mapping[str, np.ndarray]) -> SeasonalScenario:
+        planned = dict(keys)
+        for patch, by_class in rates.items():
+            planned |= {f"landowners.{patch}.rate.{name}": rate for name, rate in rates_by_target(by_class).items()}
+        sources = dict.fromkeys(planned, source)
+        return load_scenario(landscape, {"title": f"Harvest plan for {spans(years)}", **planned, "sources": sources})
+
+    rates = {patch: _holding_rates(projection) for patch, projection in kept.items()}
+    for _ in range(_ROUNDS_TO_HOLD):
+        factors = _factors_to_hold(with_rates(rates), len(years))
+        rates = {patch: np.minimum(factors[patch] * by_class, 1) for patch, by_class in rates.items()}
+    return with_rates(rates)
 
 
 def _quota(licences: np.ndarray) -> dict[str, int]:
@@ -125,8 +137,24 @@ def _quota(licences: np.ndarray) -> dict[str, int]:
     return by_stage | {target: int(licences[each]) for each, target in TARGETS.items()}
 
 
-def _holding_rates(projection: HerdProjection) -> dict[str, float]:
-    """Return the rates of the harvest that the year after the plan would need."""
+def _holding_rates(projection: HerdProjection) -> np.ndarray:
+    """Return the rates by class that would keep the herd and its sex ratio in the year after the plan."""
     licences = projection.holding_step()[:, 0] / projection.limits.quota_fill
-    autumn = np.median(projection.forecast.autumn, axis=1)
-    return rates_by_target(np.minimum(licences / autumn, 1))
+    return np.minimum(licences / np.median(projection.forecast.autumn, axis=1), 1)
+
+
+def _factors_to_hold(scenario: SeasonalScenario, years: int) -> dict[str, float]:
+    """Return for each patch the factor on its rates that takes away its growth in the years after the plan."""
+    values, _ = path(scenario, {}, scenario.initial_state(), years + _YEARS_HELD)
+    rows = RowIndex(scenario).rows
+    factors = {}
+    for patch in scenario.patches:
+        autumn, shot = (values[years - 1 :, rows[patch, measure, ALL]] for measure in ("stock", "harvest"))
+        winters = autumn - shot
+        if not (winters.all() and shot[1:].all()):
+            factors[patch] = 1.0
+            continue
+        growth = (winters[-1] / winters[0]) ** (1 / _YEARS_HELD)
+        rate = shot[1:].sum() / autumn[1:].sum()
+        factors[patch] = max((1 - (1 - rate) / growth) / rate, 0)
+    return factors

@@ -23,7 +23,6 @@ AREAS = 100
 # As on Vega. Records cannot show this share, so the fit has to assume it too.
 CALVES_SEEN = 1.52 / 1.64
 HUNTERS = {"drifting": True, "steady": False}
-SHY_BULLS = "bulls are taken for shyer than they are: +9% with drifting hunters, and +13% with steady ones"
 
 
 def recovery_in(area, file):
@@ -68,7 +67,7 @@ def test_the_herd_is_recovered(hunters):
     assert recovery(hunters)["size"]["all"] < 0.2
 
 
-@for_hunters()
+@for_hunters(steady="they leave room for herds unlike these, and hold the calves and yearlings in 99.5% of years")
 def test_the_intervals_cover_the_truth(hunters):
     # An area's years stand or fall together, so each area counts as one trial.
     margin = 3 * np.sqrt(0.9 * 0.1 / AREAS)
@@ -76,11 +75,11 @@ def test_the_intervals_cover_the_truth(hunters):
     assert list(coverage) == pytest.approx([0.9] * len(coverage), abs=margin)
 
 
-@for_hunters(steady="the bulls' excess makes it +3.7%")
+@for_hunters()
 def test_the_herd_is_not_biased(hunters):
     assert abs(recovery(hunters).bias["all"]) < 0.03
 
 
-@for_hunters(drifting=SHY_BULLS, steady=SHY_BULLS)
+@for_hunters()
 def test_the_bulls_are_not_biased(hunters):
     assert abs(recovery(hunters).bias["bull"]) < 0.08

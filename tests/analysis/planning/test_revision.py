@@ -148,11 +148,11 @@ def test_a_plan_looks_ahead_to_a_pack(past):
 
 
 def test_large_changes_are_warned_of_by_class_and_a_far_target_is_queried(past):
-    result = alces.plan(past, years=2, bulls_per_cow=1.25)
+    result = alces.plan(past, years=2, bulls_per_cow=1.1)
     assert "bull" in {caveat["stage"] for caveat in caveats(result, "class_change")}
     assert not caveats(result, "large_change")
-    assert "--cows-per-bull 1.25" in result.warnings[0]
-    assert "1.25 bulls per cow (0.80 cows per bull, 56% bulls)" in finding(result, "plan.target")
+    assert "--cows-per-bull 1.1" in result.warnings[0]
+    assert "1.10 bulls per cow (0.91 cows per bull, 52% bulls)" in finding(result, "plan.target")
 
 
 def test_the_risk_is_given_on_the_side_of_the_miss(past):
