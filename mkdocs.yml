@@ -53,6 +53,7 @@ nav:
       - guides/poaching.md
       - guides/fit.md
       - guides/plan.md
+      - guides/surveys.md
       - guides/mesa.md
       - guides/large-runs.md
       - guides/publishing.md
