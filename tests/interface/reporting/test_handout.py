@@ -83,6 +83,29 @@ def test_an_area_holds_on_one_sheet_with_every_caveat(region, tab, language):
     assert printed_pages(tab) > 1
 
 
+def test_the_swedish_sheet_has_the_figures_of_the_boards_form(region, tab):
+    area = region.summary["areas"][0]
+    tables = region.tables | {"records": region.tables["records"].assign(hectares=50_000)}
+    tab.set_content(handout(replace(region, tables=tables), "sv"))
+    shot = region.tables["harvest"].set_index("patch").loc[area["patch"]].iloc[0]
+    animals = [shot.male_yearling + shot.bull, shot.female_yearling + shot.cow, shot.male_calf + shot.female_calf]
+    animals.append(sum(animals))
+    shares = [f"{100 * share:.0f}\xa0%" for share in (animals[2] / animals[3], animals[0] / sum(animals[:2]))]
+    expected = [*map(str, animals), *(f"{count / 50:.2f}".replace(".", ",") for count in animals), *shares]
+    assert tab.locator(".sheet").first.locator(".past td").all_inner_texts()[:-1] == expected
+    assert tab.locator(".scroll").first.evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_a_sheet_leads_with_revision_and_has_the_risk_on_the_side_of_a_miss(region, tab):
+    area = region.summary["areas"][0]
+    missed = area | {"target_winter_herd": area["kept"]["winter_herd"] / 2}
+    tab.set_content(handout(replace(region, summary=region.summary | {"areas": [area, missed]})))
+    on_course, too_large = tab.locator(".advice + p").all_inner_texts()
+    assert on_course.startswith("Revise this plan")
+    assert "below the target" in on_course
+    assert f"above the target is {area['revised']['chance_far_above']:.0%}" in too_large
+
+
 @pytest.mark.slow
 def test_a_plan_remembers_its_language_and_a_report_can_change_it(cli, tmp_path):
     records = tmp_path / "records.csv"
