@@ -19,6 +19,10 @@ hunting = st.fixed_dictionaries(
         "plan_years": st.integers(1, 3),
     }
 )
+survey = {"every": st.integers(1, 3), "error": share, "bias": st.floats(0.2, 3), "cost": st.floats(0, 1e5)}
+surveys = st.fixed_dictionaries(
+    {}, optional={kind: st.fixed_dictionaries(survey | {"kind": st.just(kind)}) for kind in ("count", "sightings")}
+)
 families = st.fixed_dictionaries(
     {
         "migration": st.sampled_from(["each_winter", "for_life", "inherited"]),
@@ -39,9 +43,10 @@ families = st.fixed_dictionaries(
     cow_calf=st.booleans(),
     noise=share,
     families=families,
+    surveys=surveys,
 )
 def test_moose_are_conserved_and_never_negative(
-    engine, inner, outer, hunting, migration, roaming, pressure, cow_calf, noise, families
+    engine, inner, outer, hunting, migration, roaming, pressure, cow_calf, noise, families, surveys
 ):
     loaded = scenario(
         "koppang",
@@ -50,6 +55,7 @@ def test_moose_are_conserved_and_never_negative(
         landowners={"inner": inner, "outer": outer},
         hunting=hunting | {"cow_calf_rule": cow_calf, "min_rate": noise / 5, "spare_mothers": pressure > 10},
         patches=roaming,
+        surveys=surveys,
         patches__outer__winters_in__inner=migration,
         wolves={"pressure": pressure, "demography": {"enabled": noise > 0.5, "population_target": 4}},
         weather={"calving": noise, "survival": noise, "migration": noise},

@@ -34,6 +34,8 @@ def test_files_round_trip(title, patch, rate, quota):
             "patches": {patch: {"initial_stock": 10, "winters_in": {"inner": rate}}},
             "landowners": {patch: {"rule": "quota", "quota": quota}},
             "changes.7.landowners.inner.rate.cow": rate,
+            "surveys": {patch: {"kind": "count", "error": rate}},
+            "manager": {"rule": "plan", "target_herd": 900 + rate},
         },
     )
     assert parse_scenario(alces.show(original).encode(), "shown.toml") == original
