@@ -12,7 +12,7 @@ from alces.abm.parameters import Parameters
 from alces.abm.parameters.fields import STAGES, YOUNG
 from alces.abm.parameters.surveys import COUNT, SIGHTINGS, Survey
 from alces.abm.random.draws import Expected
-from alces.abm.random.streams import OF_A_SURVEY, Streams
+from alces.abm.random.streams import MANAGEMENT, OF_A_SURVEY, Streams
 from alces.abm.rules.view import Reading, Readings, YearOnFile
 
 SURVEY_COST = "survey_cost"
@@ -27,7 +27,7 @@ _ERROR_OF_SHARES = 0.5
 
 def lognormal_error(spread: float, draws: Expected) -> Value:
     """Return a factor with the mean 1, and `spread` as its coefficient of variation."""
-    if not spread or not draws.has_whole_animals:
+    if not spread:
         return 1.0
     variance = np.log1p(spread**2)
     return exp(np.sqrt(variance) * draws.normal() - variance / 2)
@@ -105,10 +105,9 @@ class Surveying:
 
     def _reading(self, survey: Survey, herd: ByStage, year: int, draws: Expected) -> Reading:
         """Return a herd by class as a survey finds it: with an error for the total, and smaller ones for its shares."""
-        found = survey.bias * lognormal_error(survey.error, draws) * total(herd.values())
-        weights = {
-            name: count * lognormal_error(_ERROR_OF_SHARES * survey.error, draws) for name, count in herd.items()
-        }
+        spread = survey.error if self._streams.draws(MANAGEMENT) else 0
+        found = survey.bias * lognormal_error(spread, draws) * total(herd.values())
+        weights = {name: count * lognormal_error(_ERROR_OF_SHARES * spread, draws) for name, count in herd.items()}
         per_weight = _share(found, total(weights.values()), otherwise=0)
         by_class = {name: per_weight * weight for name, weight in weights.items()}
         stock = {stage: self._as_seen(count) for stage, count in whole_stages(by_class).items()}

@@ -89,7 +89,7 @@ def _manager_suits_its_rule(scenario: Any) -> Any:
 
 # The names that results already use, for a measure, a goal, a column of `replicates` or a block of the state.
 _RESERVED = re.compile(
-    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *LICENCE_COUNTS, COMPLIANCE, POACHED, SURVEY_COST, UTILITY, MOOSE])
+    "|".join([*MONEY, *CAUSES, *WOLF_MEASURES, *LICENCE_COUNTS, COMPLIANCE, POACHED, UTILITY, MOOSE])
     + "|births|occupied|orphans|migrants|emigrants|immigrants|winter_stock|collapsed|extinct|bulls_per_cow"
     + "|calves_per_cow|years_without_hunt|years_occupied|total_hunting_cost|pigou_tax|wolf_value|fertility_control"
     + f"|(stock|harvest)_({'|'.join([*STAGES, *YOUNG])}|rate|sd|cv|against_last)"
@@ -100,7 +100,8 @@ _RESERVED = re.compile(
 def _names_are_free(scenario: Any) -> Any:
     for table in ("stocks", "measures"):
         for name in getattr(scenario, table):
-            if _RESERVED.fullmatch(name) or name.casefold() in GOALS:
+            is_of_surveys = name == SURVEY_COST and scenario.surveys
+            if _RESERVED.fullmatch(name) or name.casefold() in GOALS or is_of_surveys:
                 raise ValueError(f"{table}.{name}: results already use that name. Choose another")
     return scenario
 
