@@ -142,11 +142,9 @@ def _odd_harvests(records: Records, years: list[int]) -> Iterator[str]:
     shot = records.shot.assign(shot_total=records.harvest).reindex(years)
     for column in shot:
         counts = shot[column].dropna()
-        given = (
-            counts.index.intersection(records.undivided_harvest.dropna().index)
-            if column == "shot_total"
-            else counts.index
-        )
+        given = counts.index
+        if column == "shot_total":
+            given = given.intersection(records.undivided_harvest.dropna().index)
         for year in given:
             around = _nearest_years(counts, year)
             if _is_odd(counts[year], around):
