@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, MergedCellsNotSupported, SheetVisibleEnum
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.cells import Cell
@@ -176,13 +176,21 @@ def read_sheets_as_shown(path: Path, least_cells: int, limit_mb: int) -> list[Sh
         for sheet, tab in zip(_workbook_sheets(raw, path), book.sheets_metadata, strict=True):
             if tab.name in looks:
                 _show(sheet.rows, looks[tab.name])
-            for (top, left), (bottom, _) in book.get_sheet_by_name(tab.name).merged_cell_ranges or []:
+            for (top, left), (bottom, _) in _merged_ranges(book, tab.name):
                 for row in sheet.rows[top + 1 : bottom + 1]:
                     row[left : left + 1] = sheet.rows[top][left : left + 1]
             sheets.append(sheet)
         return sheets
     except _DAMAGE as error:
         raise InputError(f"{path} is damaged, or not a CSV, xlsx or xls file: {error}.") from None
+
+
+def _merged_ranges(book: CalamineWorkbook, sheet: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    """Return the first and last cell of each merged range, as row and column."""
+    try:
+        return book.get_sheet_by_name(sheet, load_merged_cells=True).merged_cell_ranges or []
+    except MergedCellsNotSupported:
+        return []
 
 
 def _show(rows: list[list[Cell]], looks: SheetLooks) -> None:
@@ -203,7 +211,7 @@ def _workbook_sheets(raw: bytes, path: Path) -> list[Sheet]:
     sheets = []
     for tab in book.sheets_metadata:
         name = f"{path.name}, sheet {tab.name}" if len(book.sheet_names) > 1 else path.name
-        rows = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
+        rows = book.get_sheet_by_name(tab.name, load_merged_cells=False).to_python(skip_empty_area=False)
         sheets.append(Sheet(name, [list(row) for row in rows], hidden=tab.visible != SheetVisibleEnum.Visible))
     return sheets
 
