@@ -12,6 +12,7 @@ from alces.abm.rules.registry import RULES
 WEATHER = {"weather.calving": 0.3, "weather.autocorrelation": 0.5, "hunting.count_error": 0.2, "hunting.count_delay": 1}
 KEYS_OF_RULES = {
     "comply": {"manager.rule": "proportional", "manager.rate": 0.1, "manager.count_error": 0.2},
+    "plan": {"surveys.air.kind": "count", "surveys.air.error": 0.1, "landowners.all.warm_up_years": 6},
     "quota": {"landowners.all.quota": 5},
     "threshold": {"landowners.all.threshold": 50},
 }
@@ -65,6 +66,13 @@ def rule_cases():
 def test_a_copy_carries_on_under_any_rule(name, keys):
     model = small(name, keys)
     future(model, 2)
+    assert_copies_carry_on(model)
+
+
+@pytest.mark.slow
+def test_a_copy_carries_on_a_plan_that_is_under_way():
+    model = small("hedmark", {"scale": 0.2, "landowners.all.rule": "plan", **KEYS_OF_RULES["plan"]})
+    future(model, 7)
     assert_copies_carry_on(model)
 
 
