@@ -9,9 +9,12 @@ from pydantic_core import ErrorDetails
 from alces.abm.errors import kind_of
 from alces.abm.inputs.values import nearest, suggest
 from alces.abm.parameters.fields import STAGES, YOUNG, Section
+from alces.abm.parameters.logistic import LogisticParameters
+from alces.abm.parameters.seasonal import SeasonalParameters
 
 # A smaller number is more likely a share that has gone a little too far.
 _LEAST_PER_CENT = 2
+_MODELS: dict[str, type[Section]] = {"seasonal": SeasonalParameters, "logistic": LogisticParameters}
 
 
 def explain(error: ValidationError, section: type[Section], data: Mapping[str, Any]) -> str:
@@ -110,6 +113,10 @@ def _unknown_key(section: type[Section], data: Mapping[str, Any], path: Sequence
     if _is_rest_of_a_name(keys, tables, value):
         *kind, beginning = tables
         return f"{'.'.join(kind)}: a name cannot hold a full stop, as in '{beginning}.'. Write it without one."
+
+    for model, other in _MODELS.items():
+        if table + name in _possible_keys(other, data):
+            return f"unknown key {table}{name} in this model. Only the {model} model has it."
 
     in_another_table = [key for key in keys if key.endswith(f".{name}")]
     if in_another_table:

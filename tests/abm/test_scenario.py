@@ -95,6 +95,19 @@ def test_bad_values_are_named(settings, message):
 
 
 @pytest.mark.parametrize(
+    ("name", "key", "named", "model"),
+    [
+        ("biomass", "surveys.air.every", "surveys", "seasonal"),
+        ("biomass", "moose.max_fecundity", "moose.max_fecundity", "seasonal"),
+        ("koppang", "steps_per_year", "steps_per_year", "logistic"),
+    ],
+)
+def test_a_key_of_the_other_model_is_called_that(name, key, named, model):
+    with pytest.raises(alces.InputError, match=f"{named} in this model. Only the {model} model has it"):
+        alces.load_scenario(name, {key: 2})
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (FILE.replace("0.5", "0,5"), "line 4.*decimal point"),
