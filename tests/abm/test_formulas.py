@@ -196,7 +196,12 @@ def test_a_mistake_is_named_when_the_scenario_is_loaded(keys, message):
 def test_no_released_measure_can_be_redefined():
     for name in (name for names in MEASURES_BY_UNIT.values() for name in names):
         with pytest.raises(alces.InputError, match="Choose another"):
-            alces.load_scenario("koppang", {f"measures.{name}": "1"})
+            alces.load_scenario("koppang", {"surveys.air.kind": "count", f"measures.{name}": "1"})
+
+
+def test_a_file_without_surveys_keeps_its_own_survey_cost():
+    own = alces.load_scenario("koppang", {"measures.survey_cost": "7"})
+    assert alces.run(own, engine="cohorts", replicates=2, years=3, burn_in=1, seed=1).value("survey_cost") == 7
 
 
 def test_constants_keep_their_letter_case(tmp_path):
