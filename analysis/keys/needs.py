@@ -286,6 +286,10 @@ LEARNING = Need(_learning, "no landowner learns")
 WEIGHS_BY_STAGE = Need(_weighs_by_stage, "every animal has a weight by age")
 BULLS_LIMIT = Need(lambda case: case.params.moose.bull_measure != "none", "moose.bull_measure is none")
 WOLF_RANGE = Need(_could_have_wolves, "no wolves hunt in any patch")
+NOT_NEW_PACK_ALONE = Need(
+    lambda case: _could_have_wolves(case) or not any(map(case.params.has_wolves, case.params.patches)),
+    "the only wolves are those of new_pack, whose kills are set by new_pack.kills",
+)
 WOLF_PRESSURE = Need(lambda case: case.params.wolves.pressure, "wolves.pressure is 0")
 LIVING_WOLVES = Need(lambda case: case.params.living_wolves, "wolves.demography.enabled is false")
 PACKS_ACT = Need(lambda case: case.params.wolves.pressure or case.params.living_wolves, "wolves.pressure is 0")

@@ -22,7 +22,8 @@ DESCRIPTIONS = ("format_version", "model", "name", "title", "citation", "patches
 
 ALWAYS: Needs = ()
 _MONEY: Needs = (needs.HUNTS,)
-_WOLVES: Needs = (needs.WOLF_RANGE, needs.WOLF_PRESSURE)
+_RANGE: Needs = (needs.NOT_NEW_PACK_ALONE, needs.WOLF_RANGE)
+_WOLVES: Needs = (*_RANGE, needs.WOLF_PRESSURE)
 _ANY_WOLVES: Needs = tuple(map(needs.unless_wolves_hunt, _WOLVES))
 _NEW_PACK: Needs = (needs.NEW_PACK_SETTLES, needs.NEW_PACK_KILLS)
 _FIXED_RISK: Needs = (needs.COMING_YEARS, *_WOLVES, needs.response("fixed"))
@@ -105,7 +106,7 @@ KEY_NEEDS: dict[str, Needs] = {
     "moose.traffic_mortality": (needs.NOT_ALL_LOCAL,),
     "bears.calf_risk": ALWAYS,
     # Wolves
-    "wolves.pressure": (needs.COMING_YEARS, needs.WOLF_RANGE),
+    "wolves.pressure": (needs.COMING_YEARS, *_RANGE),
     "wolves.response": _WOLVES,
     "wolves.summer_risk": _FIXED_RISK,
     "wolves.winter_risk": _FIXED_RISK,
@@ -122,8 +123,8 @@ KEY_NEEDS: dict[str, Needs] = {
     **dict.fromkeys(_OF_VAGRANTS, (needs.LIVING_WOLVES,)),
     "wolves.demography.reference_size": tuple(map(needs.unless_a_rule_may_see_it, _LIVING)),
     "wolves.demography.size_elasticity": (*_LIVING, *_WOLVES),
-    "wolves.demography.numerical_response": (*_LIVING, needs.WOLF_RANGE),
-    "wolves.demography.starvation_prey": (*_LIVING, needs.WOLF_RANGE),
+    "wolves.demography.numerical_response": (*_LIVING, *_RANGE),
+    "wolves.demography.starvation_prey": (*_LIVING, *_RANGE),
     "wolves.predation_rate": (needs.WOLF_PRESSURE,),
     "wolves.count": (needs.unless_a_rule_may_see_it(needs.CHOOSES_WOLVES),),
     "wolves.growth_rate": _PLANNED_WOLVES,
