@@ -301,7 +301,7 @@ def _findings(
     summary: PlanSummary, tables: Mapping[str, pd.DataFrame], outsets: list[Outset], asked: _Asked
 ) -> list[Finding]:
     """Say what to shoot in each area, what it is for, and how likely that is to be reached."""
-    findings = []
+    findings = [_about_region(summary, tables["harvest"])] if len(summary.areas) > 1 else []
     for outlook, outset in zip(summary.areas, outsets, strict=True):
         harvest = _of_area(tables["harvest"], outlook)
         advice = " ".join(_advice(summary, outlook, harvest))
@@ -324,15 +324,31 @@ def _findings(
     return findings
 
 
-def _advice(summary: PlanSummary, outlook: AreaOutlook, harvest: pd.DataFrame) -> Iterator[str]:
-    """Say what to shoot in each year, and where that takes the herd."""
+def _about_region(summary: PlanSummary, harvests: pd.DataFrame) -> Finding:
+    """Say what to shoot in all the areas together, and where that takes the sum of their herds."""
+    harvest = harvests[harvests.patch == ALL]
+    before = sum(outlook.last_winter_herd for outlook in summary.areas)
+    after = sum(outlook.kept.winter_herd for outlook in summary.areas)
+    sentence = (
+        f"The whole region: {_harvests(summary, harvest)} That takes the sum of the {len(summary.areas)} areas' winter "
+        f"herds from about {before:,.0f} to {after:,.0f} ({percent(after / before - 1, signed=True, digits=0)})."
+    )
+    return Finding("plan.region", sentence, harvest=list(harvest[harvest.planned][ALL]), before=before, after=after)
+
+
+def _harvests(summary: PlanSummary, harvest: pd.DataFrame) -> str:
     before, first, *later = harvest[ALL]
     advice = f"Shoot {first:,} moose in {summary.first_year}, against {before:,} last year"
     if later:
         amount = f"{min(later):,}" if min(later) == max(later) else f"{min(later):,} to {max(later):,}"
         each = " a year" if len(later) > 1 else ""
         advice += f", and {amount}{each} in {spans(range(summary.first_year + 1, summary.last_year + 1))}"
-    yield f"{advice}."
+    return f"{advice}."
+
+
+def _advice(summary: PlanSummary, outlook: AreaOutlook, harvest: pd.DataFrame) -> Iterator[str]:
+    """Say what to shoot in each year, and where that takes the herd."""
+    yield _harvests(summary, harvest)
 
     end = outlook.kept
     change = percent(end.winter_herd / outlook.last_winter_herd - 1, signed=True, digits=0)
