@@ -151,23 +151,28 @@ class ValidationSummary:
 
 
 class _Steps:
-    """Reports a validation's progress: the looks, the rounds of the search, the scoring and the areas."""
+    """Reports a validation's progress: the budget, the rounds of the search, the scoring and the areas."""
 
     def __init__(self, progress: Progress | None, budget: Budget, request: ValidateRequest) -> None:
         self._progress = progress
-        self._done = 0
+        self._looks = budget.looks
+        self._done = self._looks
         self._total = budget.looks + (request.generations + 3 if request.advice else 0)
 
+    def spend(self, share: float) -> None:
+        """Report the share of the budget that has gone. The looks are no measure of that, since each one doubles."""
+        self._reach(share * self._looks)
+
     def next(self) -> None:
-        self._reach(self._done + 1)
+        self._done += 1
+        self._reach(self._done)
 
     def finish(self) -> None:
         self._reach(self._total)
 
-    def _reach(self, done: int) -> None:
-        self._done = done
+    def _reach(self, done: float) -> None:
         if self._progress:
-            self._progress(done, self._total)
+            self._progress(round(100 * min(done / self._total, 1)), 100)
 
 
 @dataclass(frozen=True)
@@ -223,7 +228,7 @@ class _Validation:
         deterministic = self.deterministic
         settings = self.settings
         tolerance = self.request.tolerance
-        gap = explain_gap(self.design, deterministic, self.budget, settings, tolerance, self.pool, self.steps.next)
+        gap = explain_gap(self.design, deterministic, self.budget, settings, tolerance, self.pool, self.steps.spend)
         rows = _with_optimum(gap.rows, deterministic, self.goal, settings)
         self.draft.tables["rows"] = _with_prediction(rows, deterministic, settings)
         self.draft.tables["gaps"] = gap.gaps

@@ -1,7 +1,8 @@
 """The sources of noise that a scenario has, and the ensembles that tell them apart."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -184,8 +185,18 @@ def _joined(earlier: Outcomes | None, more: Outcomes) -> Outcomes:
     return Outcomes(earlier.summary + more.summary, np.concatenate([earlier.each, more.each], axis=2), earlier.names)
 
 
-def looks_at(design: Design, budget: Budget, settings: Settings, pool: Workers) -> Iterator[Mapping[str, Outcomes]]:
-    """Yield every run's replicates so far, at each look. The runs of one engine meet the same winters."""
+def _tell_share(spent: Callable[[float], None], budget: Budget, look: int, done: int, total: int) -> None:
+    before, after = (budget.spent_by(each, budget.engine) for each in (look - 1, look))
+    spent((before + (after - before) * done / total) / budget.most)
+
+
+def looks_at(
+    design: Design, budget: Budget, settings: Settings, pool: Workers, spent: Callable[[float], None] | None = None
+) -> Iterator[Mapping[str, Outcomes]]:
+    """Yield every run's replicates so far, at each look. The runs of one engine meet the same winters.
+
+    `spent` is told on the way what share of the budget has gone.
+    """
     so_far: dict[str, Outcomes] = {}
     for look in range(1, budget.looks + 1):
         for number, engine in enumerate(BLOCK_SIZES):
@@ -195,7 +206,9 @@ def looks_at(design: Design, budget: Budget, settings: Settings, pool: Workers) 
             more = budget.spent_by(look, engine) - budget.spent_by(look - 1, engine)
             sampler = settings.sampler if engine == "cohorts" else "numpy"
             this_round = replace(settings, engine=engine, replicates=more, sampler=sampler)
-            ensembles = run_ensembles(list(setups.values()), reseeded(this_round, ROUND_SEEDS, look, number), pool)
+            progress = partial(_tell_share, spent, budget, look) if spent and engine == budget.engine else None
+            seeded = reseeded(this_round, ROUND_SEEDS, look, number)
+            ensembles = run_ensembles(list(setups.values()), seeded, pool, progress)
             for name, outcomes in zip(setups, ensembles, strict=True):
                 so_far[name] = _joined(so_far.get(name), outcomes)
         yield dict(so_far)

@@ -72,13 +72,12 @@ def explain_gap(
     settings: Settings,
     tolerance: float,
     pool: Workers,
-    looked: Callable[[], None],
+    spent: Callable[[float], None],
 ) -> Gap:
     """Add replicates until the result agrees, or differs with a clear main source, or the budget is spent."""
     first_look = replace(settings, replicates=budget.spent_by(1, design.engine))
     pilot = run_pilot(deterministic.setup, first_look, pool)
-    for ensembles in looks_at(design, budget, settings, pool):
-        looked()
+    for ensembles in looks_at(design, budget, settings, pool, spent):
         is_small = ensembles[ALL].summary.window.count < PILOT_REPLICATES
         gap = _gap(design, ensembles, pilot if is_small else None, deterministic, settings, tolerance, budget.looks)
         is_explained = gap.is_clearly_main or not design.is_split

@@ -208,3 +208,13 @@ def test_the_intervals_hold_at_every_look_at_once():
 
 def _misses(gaps, share):
     return (gaps.share_low > share + 1e-9) | (gaps.share_high < share - 1e-9)
+
+
+def test_progress_goes_by_the_replicates_and_not_by_the_looks():
+    seen = []
+    options = {"tolerance": 1e-9, "years": 10, "advice": False, "seed": 1, "workers": 1}
+    alces.validate("koppang", replicates=16_000, progress=lambda done, total: seen.append(done / total), **options)
+    assert seen == sorted(seen)
+    budget = Budget(16_000, "cohorts")
+    assert seen[0] <= budget.spent_by(1, "cohorts") / budget.most < 1 / budget.looks
+    assert seen[-1] == 1
