@@ -29,6 +29,11 @@ def parse_number(text: str, decimal: str | None = None) -> float:
         raise ValueError(f"{text!r} is not a number") from None
 
 
+def parse_count(text: str) -> float:
+    """Read a number of things, in which `1,200` and `1.200` can only be twelve hundred."""
+    return parse_number(text, decimal="")
+
+
 def _without_thousands_marks(digits: str, decimal: str | None, text: str) -> str:
     """Remove the marks between thousands, and raise a ValueError where a comma could be either kind."""
     if "," in digits and "." in digits:

@@ -21,12 +21,16 @@ class RecordsPreview:
     area: str
     table: pd.DataFrame
     """The records as a fit would take them, with a row for each year and NaN for a gap."""
+    as_given: pd.DataFrame
+    """The same, with the numbers of the years that look incomplete."""
     years: list[int]
     """Those that a fit would use. Empty if it would be refused."""
     left_out: list[int]
     """Years that were left out as partly reported."""
     lower_bounds: list[int]
     """Years whose harvest is taken as a lower bound."""
+    why_incomplete: list[str]
+    """Those of the notes that are on such years."""
     notes: list[str]
     """What was read and skipped."""
     doubts: list[str]
@@ -69,6 +73,8 @@ def preview_records(
     since: int | None = None,
     until: int | None = None,
     keep_all: bool = False,
+    closed: Sequence[int] = (),
+    surveys: pd.DataFrame | None = None,
 ) -> RecordsPreview:
     """Return what is read for an area, and what looks doubtful.
 
@@ -79,6 +85,8 @@ def preview_records(
         since: The first year to fit.
         until: The last year to fit.
         keep_all: Also use years that look only partly reported.
+        closed: Years in which nothing was shot.
+        surveys: Counts that are not in the files, by year.
 
     Returns:
         The records, with notes and doubts. Too few years or moose for a fit give a `refusal`, and no error.
@@ -86,7 +94,8 @@ def preview_records(
     Raises:
         InputError: If the files cannot be read, or lack the area or a column that is needed.
     """
-    records = read_records(files, area, columns, keep_all)
+    records = read_records(files, area, columns, keep_all, surveys, closed)
+    as_given = read_records(files, area, columns, True, surveys, closed) if records.partial_notes else records
     years = []
     refusal = None
     try:
@@ -97,9 +106,11 @@ def preview_records(
     return RecordsPreview(
         area=records.area,
         table=records.table.reset_index(),
+        as_given=as_given.table.reset_index(),
         years=years,
         left_out=records.left_out,
         lower_bounds=records.partial_years,
+        why_incomplete=list(records.partial_notes),
         notes=[*records.notes, *weight_notes(records, looked_at[-1])],
         doubts=list(doubts_about_records(records, looked_at)),
         refusal=refusal,

@@ -1,6 +1,7 @@
 """What the user wants a hunt to leave."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,9 @@ _FAR = 4
 _ODD_HERD = 2
 _ODD_SEX_RATIO = 1.5
 
+_QUERY = re.compile(r"\bIs (the target|--\S+ \S*) meant\?")
+
+WINTER_HERD = "winter-herd"
 BULLS_PER_COW = "bulls-per-cow"
 COWS_PER_BULL = "cows-per-bull"
 BULLS_AMONG_ADULTS = "bulls-among-adults"
@@ -75,8 +79,27 @@ class Target:
             )
         return np.full_like(last_winter, self.value)
 
+    def meaning(self, base: str) -> str:
+        """Say the target in words, before any herd is known. `base` names the winter that a share is of."""
+        what = "moose" if self.name == WINTER_HERD else "bulls per cow"
+        if not self.relative:
+            return f"{self.value:,.0f} moose." if self.name == WINTER_HERD else f"{in_every_form(self.value)}."
+        if self.value == 1:
+            return f"As many {what} as {base}."
+        return f"{100 * abs(self.value - 1):.3g}% {'more' if self.value > 1 else 'fewer'} {what} than {base}."
+
+    @property
+    def may_be_a_cut(self) -> bool:
+        """Whether it is so small a share of the herd that the share to take away may have been meant."""
+        return self.name == WINTER_HERD and self.relative and self.value < 1 / _ODD_HERD
+
     def __str__(self) -> str:
         return self.typed
+
+
+def is_query(warning: str) -> bool:
+    """Return whether a warning is one of `WinterTargets.queries`."""
+    return bool(_QUERY.search(warning))
 
 
 def in_every_form(bulls_per_cow: float) -> str:
@@ -149,7 +172,7 @@ class RegionTargets:
     @classmethod
     def read(cls, request: FitRequest | PlanRequest, labels: Mapping[str, str]) -> "RegionTargets":
         """Read and check the targets as the user gave them. `labels` are the areas' own names, by patch."""
-        herd = _read("winter-herd", request.winter_herd, labels, decimal=".")
+        herd = _read(WINTER_HERD, request.winter_herd, labels, decimal=".")
         given = {name.replace("_", "-"): vars(request)[name] for name in SEX_RATIO_OPTIONS}
         names = [name for name, value in given.items() if value is not None] or [BULLS_PER_COW]
         if len(names) > 1:

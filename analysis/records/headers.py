@@ -51,6 +51,10 @@ class Header:
         return {column: place for place, column in enumerate(self.columns) if column and column != IGNORE}
 
     @property
+    def number_known(self) -> int:
+        return len(set(self.columns) - {None})
+
+    @property
     def unknown(self) -> list[str]:
         return [header for header, column in zip(self.typed, self.columns, strict=True) if header and not column]
 
@@ -70,11 +74,17 @@ class Header:
         return {column: row[place] if place < len(row) else "" for column, place in self.places.items()}
 
 
+def candidate_headers(sheet: Sheet, naming: ColumnNames) -> list[Header]:
+    """Return each of a sheet's first rows as if it were the header."""
+    top = [[text_of(cell) for cell in row] for row in sheet.rows[:MOST_TITLE_ROWS]]
+    return [Header(line, row, [naming.column(cell) for cell in row]) for line, row in enumerate(top, start=1)]
+
+
 def find_header(sheet: Sheet, naming: ColumnNames) -> Header:
     """Return the first of the rows that name most columns, with the row above or below if they speak of weights."""
-    top = [[text_of(cell) for cell in row] for row in sheet.rows[:MOST_TITLE_ROWS]]
-    candidates = [Header(line, row, [naming.column(cell) for cell in row]) for line, row in enumerate(top, start=1)]
-    single = max(candidates, key=lambda each: len(set(each.columns) - {None}), default=Header(0, [], []))
+    candidates = candidate_headers(sheet, naming)
+    top = [each.typed for each in candidates]
+    single = max(candidates, key=lambda each: each.number_known, default=Header(0, [], []))
     _refuse_single_animals(sheet, single)
     refuse_other_species(sheet, single)
     if not any(single.columns):
