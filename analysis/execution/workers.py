@@ -48,7 +48,7 @@ class Pool(NamedTuple):
     capacity: int
 
 
-def _start_worker(parent: int) -> None:
+def start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
 
     def watch() -> None:
@@ -68,7 +68,7 @@ def local_pool(count: int) -> Iterator[Pool]:
     """Open a pool of worker processes, which are killed if the work fails."""
     # Loky starts fresh interpreters on every system, and can send them functions from a notebook.
     executor = loky.get_reusable_executor(
-        count, timeout=30, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        count, timeout=30, initializer=start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
         yield Pool(executor.submit, lambda future: future.result(), count)

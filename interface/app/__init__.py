@@ -1,1 +1,1 @@
-"""The browser app, on Mesa's Solara visualisation."""
+"""The browser app, on Solara."""

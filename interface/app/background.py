@@ -1,21 +1,21 @@
-"""Work that runs beside the page, and is dropped when the user asks for something else."""
+"""Work that runs beside the page, with its progress and a button that stops it."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import solara
 
 from alces.abm.errors import AlcesError
-from alces.analysis.execution.workers import Progress
-from alces.app.wording import in_page_words
+from alces.app.jobs import Stopped, Work, run_job
+from alces.app.showing import Problem
 
 Made = TypeVar("Made")
-
-# CasADi may not be used from two threads at once.
-COMPUTING = threading.Lock()
 Value = TypeVar("Value")
+
+_MINUTE = 60
 
 
 @dataclass(eq=False)
@@ -33,74 +33,105 @@ def use_kept(kept: Kept[Value]) -> solara.Reactive[Value]:
     return solara.use_reactive(kept.value, on_change=kept.keep)
 
 
-class _Superseded(Exception):
-    """The user has changed something since this work began."""
-
-
 @dataclass(frozen=True, eq=False)
 class Finished(Generic[Made]):
-    """The outcome of some work: its value or its error, and the request that it answers."""
+    """The outcome of some work, and the request that it answers."""
 
     request: object = None
     value: Made | None = None
     error: str = ""
+    is_stopped: bool = False
 
 
-def _attempt(work: Callable[[Progress], Made], request: object, progress: Progress) -> Finished[Made]:
-    """Do the work, one visitor's at a time, and turn the product's errors into messages."""
+class Headway(NamedTuple):
+    """How far some work has come."""
+
+    seconds: int = 0
+    share_done: float = 0
+    seconds_for_share: float = 0
+    """When that share was reached."""
+
+    @property
+    def is_measured(self) -> bool:
+        return 0 < self.share_done < 1
+
+    def __str__(self) -> str:
+        so_far = f"{_duration(self.seconds)} so far"
+        if not self.is_measured:
+            return f"{so_far}." if self.seconds else ""
+        left = self.seconds_for_share / self.share_done - self.seconds
+        expected = f"about {_duration(left)} left" if left >= 1 else "this step takes longer than the others"
+        return f"{self.share_done:.0%} done, {so_far}, and {expected}."
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 2 * _MINUTE else f"{seconds / _MINUTE:.0f} minutes"
+
+
+def use_work(work: Work[Made] | None, request: object, kept: Kept[Finished], doing: str) -> Finished[Made] | None:
+    """Do work in the background, and show its progress or its error. Return its outcome, once there is one.
+
+    `request` is all that the work depends on. It is not done again if `kept` has the outcome of an equal one, and it is
+    stopped when the request changes or the component leaves the page. An earlier request's outcome is never returned.
+    `work` is None while there is nothing to do.
+    """
+    finished = use_kept(kept)
+    headway = solara.use_memo(lambda: solara.reactive(Headway()), [request, finished.value])
+    is_done = finished.value.request == request
+
+    def run(cancel: threading.Event) -> None:
+        if work and not is_done:
+            outcome: Finished[Made] = _attempt(work, request, headway, cancel)
+            if not cancel.is_set():
+                finished.set(outcome)
+
+    solara.use_thread(run, dependencies=[request, is_done], intrusive_cancel=False)
+    if not work:
+        return None
+    with solara.Div(classes=["status"]):
+        if not is_done:
+            Working(doing, headway, lambda: finished.set(Finished(request, is_stopped=True)))
+        elif finished.value.is_stopped:
+            solara.Text("Stopped.")
+            solara.Button("Start again", on_click=lambda: finished.set(Finished()), text=True, color="primary")
+        elif finished.value.error:
+            Problem(finished.value.error)
+    return finished.value if is_done else None
+
+
+def use_value(work: Work[Made] | None, request: object, kept: Kept[Finished], doing: str) -> Made | None:
+    """Return the value of some work as `use_work` does it, or None while there is none."""
+    outcome: Finished[Made] | None = use_work(work, request, kept, doing)
+    return outcome.value if outcome else None
+
+
+def _attempt(work: Work[Made], request: object, headway: solara.Reactive, cancel: threading.Event) -> Finished[Made]:
+    start = time.monotonic()
+    latest = Headway()
+
+    def watch(steps: int, total: int) -> None:
+        nonlocal latest
+        if cancel.is_set():
+            raise Stopped
+        seconds = time.monotonic() - start
+        if steps / total != latest.share_done:
+            latest = latest._replace(share_done=steps / total, seconds_for_share=seconds)
+        if int(seconds) != latest.seconds:
+            latest = latest._replace(seconds=int(seconds))
+            headway.set(latest)
+
     try:
-        with COMPUTING:
-            progress(0, 1)
-            return Finished(request, value=work(progress))
+        return Finished(request, value=run_job(work, watch))
     except AlcesError as error:
         return Finished(request, error=str(error))
+    except Stopped:
+        return Finished(request, is_stopped=True)
 
 
-def use_work(
-    work: Callable[[Progress], Made], request: object, kept: Kept[Finished], doing: str
-) -> tuple[Made | None, bool]:
-    """Do work in the background, and show its progress or its error. Return the last value, and whether it is current.
-
-    `request` is all that the work depends on. It is not done again if `kept` has the outcome of an equal one.
-    """
-    percent_done = solara.use_reactive(0.0)
-    finished = use_kept(kept)
-    wanted = solara.use_ref(request)
-    wanted.current = request
-
-    def progress(steps: int, total: int) -> None:
-        if wanted.current != request:
-            raise _Superseded
-        percent_done.set(100 * steps / total)
-
-    def run() -> None:
-        if kept.value.request == request:
-            return
-        try:
-            outcome = _attempt(work, request, progress)
-        except _Superseded:
-            return
-        if wanted.current == request:
-            finished.set(outcome)
-
-    def on_leaving() -> None:
-        wanted.current = None
-
-    solara.use_effect(lambda: on_leaving, [])  # Solara calls what an effect returns when the component goes
-    task = solara.lab.use_task(run, dependencies=[request], raise_error=False)
-    last = finished.value
-    is_current = last.request == request
-    with solara.Div(classes=["status"]):
-        if task.error:
-            solara.Error(f"This could not be computed: {task.exception}")
-        elif not is_current:
-            _show_progress(percent_done.value, doing)
-        elif last.error:
-            solara.Error(in_page_words(last.error))
-    return last.value, is_current
-
-
-def _show_progress(percent_done: float, doing: str) -> None:
-    is_under_way = 0 < percent_done < 100
-    solara.ProgressLinear(percent_done if is_under_way else True)  # True gives a bar that just keeps moving
-    solara.Text(doing, classes=["working"])
+@solara.component
+def Working(doing: str, headway: solara.Reactive[Headway], stop: Callable[[], None]) -> None:
+    now = headway.value
+    solara.ProgressLinear(100 * now.share_done if now.is_measured else True)  # True gives a bar that just keeps moving
+    with solara.Div(classes=["working"]):
+        solara.Text(f"{doing} {now}")
+        solara.Button("Stop", on_click=stop, outlined=True, small=True, color="primary")

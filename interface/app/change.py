@@ -1,33 +1,31 @@
-"""What a change does: a comparison of before and after, as the page shows it."""
+"""What a change does: a comparison of before and after, or the run of a scenario that is unchanged."""
 
-import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import pandas as pd
 
 import alces
 from alces.abm.errors import InputError
-from alces.abm.inputs.values import listed
 from alces.abm.parameters.fields import FEW_PATCHES
 from alces.abm.scenario import ALL, Scenario, phases
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import with_average_families
 from alces.analysis.execution.workers import Progress
+from alces.analysis.keys.idle import PLANNED
 from alces.analysis.requests.declaration import Execution
 from alces.analysis.requests.studies import CompareRequest
-from alces.analysis.results.words import percent, relative
+from alces.analysis.results.words import spans
 from alces.app.wording import REPLICATES, SEED, Tab
-from alces.reporting import style
-from alces.reporting.maps import herd_layers, map_figure, risk_layer
-from alces.reporting.tables import ReadableTable, select
+from alces.reporting.tables import select
 from alces.result import Result
 from alces.running import perform
 
-SETTINGS = Settings.checked("cohorts", REPLICATES, years=None, burn_in=None, seed=SEED)
-"""Those that `compare` comes to, for the sentences."""
 MEASURES = ("stock", "harvest", "profit")
+WINTER_HERD = "herd after the hunt"
+"""A measure of a plan's years, whose band has the median, as the plan has."""
+_PLAN_YEARS = re.compile(rf"{PLANNED} (?P<first>\d{{4}})(-(?P<last>\d{{4}}))?")
 AVERAGED = (
     "Here mothers, calves and habits act by their average effect (moose.average_families=true), which is far quicker. "
     f"“{Tab.FOREST}” follows each family."
@@ -63,7 +61,27 @@ class Change:
     before: Prospects
     after: Prospects | None
     """None if nothing has been changed."""
-    warnings: list[str]
+    result: Result
+    """Of the report, and so of the warnings too."""
+    settings: Settings
+    plan_years: range | None
+    """The calendar years that are run, if the scenario is a plan's."""
+
+    @property
+    def late(self) -> slice:
+        """The years after burn-in."""
+        return slice(self.settings.burn_in, self.settings.years)
+
+    @property
+    def own_measures(self) -> list[str]:
+        """The scenario's own stocks and measures, of those that are there both before and after."""
+        shared = self.before.bands.keys() & (self.after or self.before).bands.keys()
+        return sorted(name for patch, name in shared if patch == ALL and name not in (*MEASURES, WINTER_HERD))
+
+    def span(self, years: slice) -> str:
+        if self.plan_years:
+            return spans(self.plan_years[years])
+        return f"years {years.start + 1}-{years.stop}"
 
     @property
     def patches(self) -> list[str]:
@@ -77,208 +95,56 @@ def follows_families(scenario: Scenario) -> bool:
     return any(params.follows_families for params in phases(scenario).values())
 
 
-def _comparison(base: Scenario, changed: Scenario, progress: Progress | None = None) -> Result:
-    """Run `compare` on the scenario before and after a change, year by year. The ensemble before it is run once."""
+def plan_years_of(scenario: Scenario) -> range | None:
+    """Return the years of the plan that a scenario carries, as its sources tell."""
+    for source in scenario.sources.values():
+        if found := _PLAN_YEARS.match(source):
+            return range(int(found["first"]), int(found["last"] or found["first"]) + 1)
+    return None
+
+
+def _result(base: Scenario, changed: Scenario, settings: Settings, progress: Progress | None) -> Result:
+    """Run `compare` on the scenario before and after a change, or `run` if there is none.
+
+    The ensemble before a change is remembered for the next one.
+    """
+    size = {"replicates": settings.replicates, "years": settings.years, "burn_in": settings.burn_in, "seed": SEED}
+    if changed == base:
+        return alces.run(with_average_families(base), engine="cohorts", workers=1, progress=progress, **size)  # type: ignore[arg-type]
     options = {"before": alces.Option(), "after": alces.Option(scenario=with_average_families(changed))}
-    request = CompareRequest(scenario=with_average_families(base), options=options, replicates=REPLICATES, seed=SEED)
+    request = CompareRequest(scenario=with_average_families(base), options=options, **size)  # type: ignore[arg-type]
     return perform(request, Execution(workers=1, progress=progress, remember=True))
 
 
-def _prospects(result: Result, option: str) -> Prospects:
-    years = select(result.tables["years"], option=option, stage=ALL)
+def _prospects(result: Result, own_measures: list[str], **option: str) -> Prospects:
+    years = select(result.tables["years"], **option, stage=ALL)
     bands = {}
-    for key, rows in years[years.measure.isin(MEASURES)].groupby(["patch", "measure"]):
+    for key, rows in years[years.measure.isin([*MEASURES, *own_measures])].groupby(["patch", "measure"]):
         bands[key] = Band(rows["mean"].to_numpy(), rows.q05.to_numpy(), rows.q95.to_numpy())
-    risks = select(result.rows, option=option, measure="collapsed")
+    bands[ALL, WINTER_HERD] = _winter_herd(select(result.tables["replicates"], **option, patch=ALL))
+    outcomes = result.rows if option else result.tables["outcomes"]
+    risks = select(outcomes, **option, measure="collapsed")
     return Prospects(bands, dict(zip(risks.patch, risks["mean"], strict=True)))
 
 
+def _winter_herd(replicates: pd.DataFrame) -> Band:
+    left = (replicates["stock"] - replicates["harvest"]).groupby(replicates["year"])
+    return Band(*(left.quantile(share).to_numpy() for share in (0.5, 0.05, 0.95)))
+
+
 def change_between(base: Scenario, changed: Scenario, progress: Progress | None = None) -> Change:
-    """Return the prospects before and after a change, from the same herd and through the same winters."""
-    result = _comparison(base, changed, progress)
+    """Return the prospects before and after a change, from the same herd and through the same winters.
+
+    A plan is run for its own years.
+    """
+    plan_years = plan_years_of(base)
+    years, burn_in = (len(plan_years), 0) if plan_years else (None, None)
+    settings = Settings.checked("cohorts", REPLICATES, years, burn_in, SEED)
+    result = _result(base, changed, settings, progress)
+    own = [*base.stocks, *base.measures]
+    if changed == base:
+        return Change(_prospects(result, own), None, result, settings, plan_years)
     for reason in result.summary["failed"].values():
         raise InputError(reason)
-    after = None if changed == base else _prospects(result, "after")
-    return Change(_prospects(result, "before"), after, result.warnings)
-
-
-def in_full(base: Scenario, changed: Scenario) -> Result:
-    """Return the same replicates for a report: as a result of `compare`, or of `run` if nothing has been changed."""
-    if changed == base:
-        return alces.run(with_average_families(base), engine="cohorts", replicates=REPLICATES, seed=SEED, workers=1)
-    return _comparison(base, changed)
-
-
-# --- In sentences and tables
-
-
-_FIRST_YEARS = 10
-_EARLY = slice(0, _FIRST_YEARS)
-_LATE = slice(SETTINGS.burn_in, SETTINGS.years)
-_NAMES = {"stock": "herd", "harvest": "harvest", "profit": "profit"}
-_UNITS = {"stock": "moose", "harvest": "moose a year", "profit": "NOK a year"}
-_MONEY_DIGITS = 3
-_FEW = 10
-
-
-def _amount(measure: str, value: float) -> str:
-    """Return a measure's value as text, with money to three digits."""
-    if measure == "profit":
-        value = float(f"{value:.{_MONEY_DIGITS}g}")
-    decimals = 1 if 0 < abs(value) < _FEW else 0
-    return f"{value:,.{decimals}f}"
-
-
-def _span(years: slice) -> str:
-    return f"years {years.start + 1}-{years.stop}"
-
-
-def _step(before: float, after: float) -> str:
-    """Return a change as a per cent, or nothing if the signs do not allow it."""
-    is_comparable = before > 0 and after >= 0
-    return percent(relative(after, before), signed=True, digits=0) if is_comparable else ""
-
-
-def _outcome(change: Change, patch: str, measure: str, years: slice) -> str:
-    """Return a clause on what one measure does in some years."""
-    before = change.before.mean(patch, measure, years)
-    name = _NAMES[measure]
-    unit = _UNITS[measure]
-    if change.after is None:
-        return f"the {name} is {_amount(measure, before)} {unit}"
-    after = change.after.mean(patch, measure, years)
-    if _amount(measure, before) == _amount(measure, after):
-        return f"the {name} stays at {_amount(measure, before)} {unit}"
-    step = _step(before, after)
-    moved = f"the {name} goes from {_amount(measure, before)} to {_amount(measure, after)} {unit}"
-    return f"{moved} ({step})" if step else moved
-
-
-def _outcomes(change: Change, patch: str, years: slice) -> str:
-    return listed(_outcome(change, patch, measure, years) for measure in MEASURES)
-
-
-def _collapses(prospects: Prospects) -> str:
-    count = round(prospects.collapsed[ALL] * SETTINGS.replicates)
-    return str(count) if count else "none"
-
-
-def change_findings(change: Change) -> list[str]:
-    """Say what the change does in the long run, to the risk of collapse, and in the first years."""
-    within = f"Within {SETTINGS.years} years a herd collapses in"
-    of_all = f"of the {SETTINGS.replicates} replicates"
-    long_run = f"{_outcomes(change, ALL, _LATE)}. These are means of {_span(_LATE)}."
-    if change.after is None:
-        return [
-            f"With nothing changed, {long_run} Change a setting to see before and after.",
-            f"{within} {_collapses(change.before)} {of_all}.",
-        ]
-    risk = f"{within} {_collapses(change.after)} {of_all}, against {_collapses(change.before)} before."
-    answer = f"With your change, {long_run}"
-    is_at_risk = change.after.collapsed[ALL] or change.before.collapsed[ALL]
-    opening = [f"{answer} {risk}"] if is_at_risk else [answer, risk]
-    return [
-        *opening,
-        *(f"In {patch}, {_outcomes(change, patch, _LATE)}." for patch in change.patches),
-        f"In {_span(_EARLY)}, {_outcomes(change, ALL, _EARLY)}.",
-    ]
-
-
-def change_tables(change: Change) -> list[ReadableTable]:
-    """Return the means of the years after burn-in, and of the first years."""
-    return [_table(change, years) for years in (_LATE, _EARLY)]
-
-
-def _table(change: Change, years: slice) -> ReadableTable:
-    rows = []
-    for patch in [*change.patches, ALL]:
-        for measure in MEASURES:
-            before = change.before.mean(patch, measure, years)
-            row = [patch, f"{_NAMES[measure]} ({_UNITS[measure]})", _amount(measure, before)]
-            if change.after:
-                after = change.after.mean(patch, measure, years)
-                row += [_amount(measure, after), _step(before, after)]
-            rows.append(row)
-    numbers = ["before", "after", "change"] if change.after else ["mean"]
-    note = "The herd is counted before the hunt, or is the year's mean in a model that runs in continuous time."
-    return ReadableTable(f"Means of {_span(years)}", ["patch", "", *numbers], rows, labels=2, note=note)
-
-
-# --- In a figure
-
-
-# With more patches than this, their herds are shown together.
-_MOST_PATCHES = 3
-# Margins are fixed, in inches, since finding them would double the time that a slider takes.
-_LEFT = 0.65
-_RIGHT = 0.2
-_TOP = 0.3
-_BOTTOM = 0.85
-_HEADROOM = 1.08
-
-
-def change_figure(change: Change, is_narrow: bool) -> Figure:
-    """Draw the herd, the harvest and the profit before and after, year by year."""
-    patches = change.patches if 0 < len(change.patches) <= _MOST_PATCHES else [ALL]
-    money = style.money_unit(change.before.bands[ALL, "profit"].mean)
-    panels = [(patch, "stock", "Herd (moose)" if patch == ALL else f"Herd in {patch} (moose)") for patch in patches]
-    panels += [(ALL, "harvest", "Harvest (moose a year)"), (ALL, "profit", f"Profit ({money.name} a year)")]
-
-    figure, all_axes = _empty_panels(len(panels), is_narrow)
-    for axes, (patch, measure, title) in zip(all_axes, panels, strict=True):
-        divisor = money.divisor if measure == "profit" else 1
-        name = "before" if change.after else "unchanged"
-        _draw(axes, change.before.bands[patch, measure], divisor, name, style.GREY if change.after else style.BLUE)
-        if change.after:
-            _draw(axes, change.after.bands[patch, measure], divisor, "after", style.RED)
-        low, high = axes.dataLim.intervaly
-        axes.set_ylim(_HEADROOM * min(low, 0), _HEADROOM * max(high, 0) or 1)
-        axes.set_title(title, y=1)
-        axes.locator_params(nbins=4)
-        style.thousands(axes.yaxis)
-    handles, labels = all_axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="lower center", ncols=2 if is_narrow else 4, fontsize=9, borderaxespad=0)
-    return figure
-
-
-def _empty_panels(count: int, is_narrow: bool) -> tuple[Figure, list[Axes]]:
-    on_a_wide_screen = 2 if count == 4 else 3
-    columns = 1 if is_narrow else on_a_wide_screen
-    rows = math.ceil(count / columns)
-    width, height = (3.7, 0.7 + 1.8 * rows) if is_narrow else (9.6, 2.6 + 1.2 * rows)
-    figure = Figure(figsize=(width, height))
-    grid = figure.add_gridspec(
-        rows,
-        columns,
-        left=_LEFT / width,
-        right=1 - _RIGHT / width,
-        top=1 - _TOP / height,
-        bottom=_BOTTOM / height,
-        hspace=0.45,
-        wspace=0.22,
-    )
-    panels = [figure.add_subplot(grid[place]) for place in range(count)]
-    for axes in panels[-columns:]:
-        axes.set_xlabel("Year")
-    return figure, panels
-
-
-def _draw(axes: Axes, band: Band, divisor: float, name: str, colour: str) -> None:
-    years = np.arange(1, len(band.mean) + 1)
-    axes.plot(years, band.mean / divisor, color=colour, label=f"{name}: mean")
-    low = band.low / divisor
-    high = band.high / divisor
-    axes.fill_between(years, low, high, color=colour, alpha=0.22, linewidth=0, label="90% of replicates")
-    axes.set_xlim(0, len(years))
-
-
-def change_map(change: Change, scenario: Scenario) -> Figure:
-    """Draw the density, the harvest and the risk of collapse in each patch, after any change."""
-    prospects = change.after or change.before
-
-    def means(measure: str) -> dict[str, float]:
-        return {patch: prospects.mean(patch, measure, _LATE) for patch in scenario.patches}
-
-    layers = [*herd_layers(scenario, means), risk_layer(prospects.collapsed, SETTINGS.years)]
-    title = f"{'With your change' if change.after else 'Unchanged'}: the means of {_span(_LATE)}"
-    return map_figure(scenario, title, layers)
+    before, after = (_prospects(result, own, option=name) for name in ("before", "after"))
+    return Change(before, after, result, settings, plan_years)

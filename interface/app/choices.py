@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from alces.abm.errors import InputError
-from alces.abm.parameters.overrides import parse_value, value_at
+from alces.abm.inputs.values import parse_count, parse_number
+from alces.abm.parameters.overrides import has_manager, parse_value, value_at
 from alces.abm.rules.registry import rule_named
 from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario, phases
 
@@ -15,6 +16,7 @@ _NUMBER_NAMES = {"rate": "share shot (0 to 1)", "quota": "moose shot a year", "t
 # Shares of an owner's herd, for a rule that the scenario gives no number.
 _SHARE_SHOT = 0.1
 _SHARE_SPARED = 0.9
+_COUNTED = (".quota", ".threshold", "manager.fine")
 
 _first: Scenario | None = None
 
@@ -45,6 +47,14 @@ def parse_settings(text: str) -> dict[str, object]:
             raise InputError(f"Write other keys as key=value, with semicolons between them, not {part.strip()!r}.")
         settings[key.strip()] = parse_value(value.strip())
     return settings
+
+
+def typed_number(key: str, text: str) -> object:
+    """Return a field's text as a number, or else as it is, for the scenario to refuse."""
+    try:
+        return parse_count(text) if key.endswith(_COUNTED) else parse_number(text)
+    except ValueError:
+        return text.strip()
 
 
 def key_of_number(rule: str) -> str | None:
@@ -119,10 +129,40 @@ class Choices:
     def set(self, key: str, value: object) -> "Choices":
         return replace(self, settings={**self.settings, key: value})
 
+    def _without(self, start: str, but: str = "") -> "Choices":
+        """Return the choices without the settings whose keys start so."""
+        kept = {key: value for key, value in self.settings.items() if key == but or not key.startswith(start)}
+        return replace(self, settings=kept)
+
+    def leaving(self, owner: str) -> "Choices":
+        """Return the choices for when an owner's fields go out of sight. If one of them is wrong, they are undone."""
+        try:
+            load_scenario(self.base, self.settings)
+        except InputError:
+            return self._without(f"landowners.{owner}.")
+        return self
+
+    @property
+    def has_manager(self) -> bool:
+        """Whether the scenario has a manager, of its own or from the typed keys."""
+        try:
+            return has_manager(load_scenario(self.base, parse_settings(self.typed)))
+        except InputError:
+            return has_manager(self.base)
+
+    def set_typed(self, text: str) -> "Choices":
+        """Return the choices with other typed keys. If those take the manager away, its settings go too."""
+        chosen = replace(self, typed=text)
+        return chosen if chosen.has_manager else chosen._without("manager.")
+
     def set_rule(self, owner: str, rule: str) -> "Choices":
-        """Return the choices with an owner on a rule, and with a number to start from if the scenario has none."""
-        chosen = self.set(f"landowners.{owner}.rule", rule)
+        """Return the choices with an owner on a rule, and with a number to start from if the scenario has none.
+
+        What was set for another rule goes with its field.
+        """
         name = key_of_number(rule)
+        chosen = self._without(f"landowners.{owner}.", but=f"landowners.{owner}.{name}")
+        chosen = chosen.set(f"landowners.{owner}.rule", rule)
         suggested = self._starting_numbers(owner)
         if name not in suggested:
             return chosen

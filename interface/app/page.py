@@ -3,114 +3,116 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import solara
 from reacton.core import Element
 
 import alces
-from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
+from alces.app import actions, saved_work
 from alces.app.area import MyArea
 from alces.app.background import use_kept
-from alces.app.choices import Choices
+from alces.app.files import UploadedFile
 from alces.app.forest import Forest
+from alces.app.jobs import run_job
+from alces.app.showing import Answer
 from alces.app.sidebar import SidebarControls
-from alces.app.studies import BeforeAndAfter, OwnersGame, Validation
-from alces.app.uploads import UploadedFile
-from alces.app.visits import Arrival, Visit, visit_of
+from alces.app.studies import BeforeAndAfter, DroppedMap, OwnersGame, Validation
+from alces.app.uploads import Download
+from alces.app.visits import Arrival, Visit, visit_from
 from alces.app.wording import Tab, in_page_words
 from alces.reporting.terminal import scenario_title
 
 _VIEWS = {Tab.FOREST: Forest, Tab.CHANGE: BeforeAndAfter, Tab.VALIDATION: Validation, Tab.GAME: OwnersGame}
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
-_PHONE_PIXELS = 600
+
+Act = Callable[..., None]
+"""Calls one of the `actions` with the visit and any further arguments, and draws the page anew."""
 
 
 @solara.component
-def Header(tab: Tab, open_tab: Callable[[Tab], None]) -> None:
+def Header(visit: Visit, tab: Tab, open_tab: Callable[[Tab], None]) -> None:
     with solara.Div(classes=["header"]):
         solara.Text("alces", classes=["name"])
         with solara.v.Html(tag="nav", attributes={"role": "tablist"}):
             for each in Tab:
                 attributes = {"role": "tab", "aria-selected": str(each == tab).lower()}
                 solara.Button(each.value, on_click=partial(open_tab, each), text=True, dark=True, attributes=attributes)
+        Download("Save my work", saved_work.FILE_NAME, lambda: run_job(actions.work_of(visit).packed))
 
 
 @solara.component
-def Simulator(visit: Visit, tab: Tab, choices: Choices, controls: Element) -> None:
+def Simulator(visit: Visit, tab: Tab, act: Act) -> None:
     """A scenario's controls beside one of its views. On a phone the controls are behind a button."""
+    choices = use_kept(visit.choices)
+    dropped_map = use_kept(visit.map)
     is_open, set_open = solara.use_state(False)
+
+    def take_files(files: list[UploadedFile]) -> None:
+        act(actions.take_files, files)
+
+    def use_map(name: str, scenario: Scenario) -> None:
+        act(actions.explore, name, scenario)
+
     with solara.Div(classes=["columns"]):
         label = "Hide the settings" if is_open else "Settings"
         solara.Button(label, on_click=lambda: set_open(not is_open), outlined=True, classes=["settings"])
-        solara.Div(classes=["side", "open"] if is_open else ["side"], children=[controls])
+        with solara.Div(classes=["side", "open"] if is_open else ["side"]):
+            SidebarControls(choices, visit.scenarios.value, take_files)
         with solara.Div(classes=["main"]):
             try:
-                scenario = choices.scenario
+                scenario = choices.value.scenario
             except alces.InputError as error:
-                solara.Error(in_page_words(str(error)))
+                solara.Error(in_page_words(str(error)), classes=["bad-setting"])
+                return
+            if dropped_map.value:
+                DroppedMap(visit, dropped_map, scenario, use_map).key("map")
             else:
                 solara.Text(scenario_title(scenario), classes=["scenario-title"])
-                _VIEWS[tab](visit, choices.base, scenario).key(tab.name)
+                Answer([_VIEWS[tab](visit, choices.value.base, scenario)]).key(tab.name)
 
 
 @solara.component
-def Visiting(visit: Visit) -> None:
+def Visiting(visit: Visit, act: Act) -> None:
     """The whole page, once the visit is known."""
     tab = use_kept(visit.tab)
-    scenarios = use_kept(visit.scenarios)
-    choices = use_kept(visit.choices)
+    notice = use_kept(visit.notice)
     form = use_kept(visit.form)
-    notice = solara.use_reactive("")
 
     def open_tab(wanted: Tab) -> None:
         notice.set("")
         tab.set(wanted)
 
-    def explore(label: str, scenario: Scenario) -> None:
-        scenarios.set({**scenarios.value, label: scenario})
-        choices.set(Choices(label, scenario))
-        if tab.value == Tab.AREA:
-            open_tab(Tab.CHANGE)
-
-    def take_files(files: list[UploadedFile]) -> None:
-        """Hand each file to the page that reads its kind, wherever it was dropped."""
-        is_on_area = tab.value == Tab.AREA
-        tables = [file for file in files if file.is_table or (is_on_area and not file.is_scenario)]
-        for file in files:
-            if file not in tables:
-                explore(file.name, file.scenario())
-        if tables:
-            form.set(form.value.with_files(tables))
-            open_tab(Tab.AREA)
-        if tables and not is_on_area:
-            notice.set(f"Tables of records are read here and not as a scenario: {listed(f.name for f in tables)}.")
-
-    Header(tab.value, open_tab)
+    Header(visit, tab.value, open_tab)
     if notice.value:
-        solara.Info(notice.value)
+        with solara.Div(classes=["notice"]):
+            solara.Text(notice.value)
+            solara.Button("Close", on_click=lambda: notice.set(""), text=True, small=True, color="primary")
     if tab.value == Tab.AREA:
-        MyArea(visit, form, take_files, explore).key("area")
+        take_files = partial(act, actions.take_files)
+        MyArea(visit, form, take_files, partial(actions.adopt_plan, visit), partial(act, actions.try_plan)).key("area")
     else:
-        controls = SidebarControls(choices, scenarios.value, take_files)
-        Simulator(visit, tab.value, choices.value, controls).key("simulator")
+        Simulator(visit, tab.value, act).key("simulator")
 
 
 @solara.component
 def Page() -> None:
     """What Solara serves. It waits for the browser to say which visit this is."""
     visit = solara.use_reactive(None)
+    steps = solara.use_reactive(0)
 
-    def arrived(browser: dict) -> None:
-        known = visit_of(str(browser["token"]))
-        known.is_narrow = browser["width"] < _PHONE_PIXELS
-        visit.set(known)
+    def act(action: Callable[..., list[str]], *arguments: Any) -> None:
+        visit.value.notice.keep(" ".join(action(visit.value, *arguments)))
+        steps.set(steps.value + 1)
 
     solara.Title("alces: moose hunting where there are wolves")
     solara.Style(_STYLE)
-    Arrival(event_arrived=arrived)
+    Arrival(event_arrived=lambda browser: visit.set(visit_from(browser)))
     if visit.value:
-        Visiting(visit.value)
+        # Solara notices a new key only if something else has changed too.
+        with solara.Div(classes=["visit"], attributes={"data-actions": steps.value}):
+            Visiting(visit.value, act).key(f"after {steps.value} actions")
 
 
 @solara.component

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import mesa
 
+from alces.abm.agents.pack import WolfPack
 from alces.abm.scenario import Scenario, load_scenario
 from alces.analysis.ensemble.setups import ResolvedRules, Setup, build_model
+from alces.analysis.execution.workers import Progress
 from alces.analysis.policies.options import first_year_rules, shared_herd
 
 MOST_AGENTS = 8000
@@ -19,7 +21,7 @@ def setup_after(base: Scenario, changed: Scenario, years: int) -> Setup:
     return ResolvedRules(changed, None, years, stability=False).setup(herd)
 
 
-def watched_setup(base: Scenario, scenario: Scenario) -> Setup:
+def watched_setup(base: Scenario, scenario: Scenario, _: Progress | None = None) -> Setup:
     """Return the setup of the forest that is shown, on a smaller area if it has too many animals to draw."""
     years = max([_YEARS_PLANNED, *scenario.changes])
     setup = setup_after(base, scenario, years)
@@ -62,10 +64,18 @@ class Seasons(mesa.Model):
         season = self._season(self.seasons_passed)
         begins_year = season == self.forest.seasons[0]
         before = _Deaths(0, 0) if begins_year else self._deaths_this_year()
+        were_away = self._away()
         self.forest.pass_season(season)
         self.seasons_passed += 1
         self.history.append(self._herds())
-        self.news = self._news(season, before)
+        self.news = self._news(season, before, were_away)
+
+    def kills_this_year(self, pack: WolfPack) -> int:
+        """Return a pack's kills since this year's hunt. Its own count is last year's until the winter begins."""
+        return 0 if self._season(self.seasons_passed - 1) == "autumn" else pack.kills
+
+    def _away(self) -> int:
+        return sum(moose.patch != moose.home for moose in self.forest.moose)
 
     def _season(self, steps_from_start: int) -> str:
         seasons = self.forest.seasons
@@ -82,20 +92,20 @@ class Seasons(mesa.Model):
         in_all = sum(record.whole(cause) for record in self.forest.record.patches.values() for cause in record.deaths)
         return _Deaths(by_wolves, in_all - by_wolves)
 
-    def _news(self, season: str, before: _Deaths) -> str:
+    def _news(self, season: str, before: _Deaths, were_away: int) -> str:
         """Return a sentence on what happened in a season."""
         after = self._deaths_this_year()
         killed = after.by_wolves - before.by_wolves
         died = after.otherwise - before.otherwise
-        away = sum(moose.patch != moose.home for moose in self.forest.moose)
+        away = self._away()
 
         deaths = f"Wolves killed {killed}, and {died} died of other causes."
         shot = f"Hunters shot {self._this_year('harvest')} moose."
         born = f"{self._this_year('births')} calves were born."
         by_season = {
             "autumn": shot,
-            "winter": f"{away:,} moose are wintering away from home. {deaths}",
-            "spring": f"The migrants went home, and {born}",
+            "winter": f"{away:,} moose are wintering away from home. {deaths}" if away else deaths,
+            "spring": f"{were_away:,} migrants went home, and {born}" if were_away else born,
             "summer": deaths,
             "year": f"{born} {deaths} {shot}",
         }

@@ -4,7 +4,6 @@ import ipaddress
 import os
 import socket
 import threading
-import warnings
 import webbrowser
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -15,6 +14,8 @@ from urllib.parse import urlsplit
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
 from alces.app import choices
+from alces.app.files import LIMIT_BYTES
+from alces.app.jobs import keep_one_ready
 
 _ENVIRONMENT = {
     "SOLARA_APP": "alces.app.page",
@@ -25,7 +26,7 @@ _ENVIRONMENT = {
     "SOLARA_THEME_VARIANT": "light",
     "SOLARA_THEME_LOADER": "plain",
 }
-_NEEDED = ("solara", "uvicorn", "altair")
+_NEEDED = ("solara", "uvicorn")
 _SECONDS_TO_START = 1
 _SECONDS_TO_STOP = 2
 # An upload travels in base 64, which makes it a third larger.
@@ -39,12 +40,11 @@ def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
     listener = _listen(host, port)
     os.environ.update(_ENVIRONMENT)  # Solara reads these on import
     choices.offer_first(scenario)
-    warnings.filterwarnings("ignore", module="solara")  # it lints Mesa's own components on import
+    keep_one_ready()
     import uvicorn
     from solara.server.starlette import app
 
     import alces.app.page  # noqa: F401  (so that the first visit need not wait for the imports)
-    from alces.app.uploads import LIMIT_BYTES
 
     address = _address(host, listener)
     print(f"The app is at {address}. Stop it with Ctrl-C.", flush=True)

@@ -1,7 +1,6 @@
 """The controls of a scenario."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import get_args
 
@@ -9,15 +8,16 @@ import solara
 
 import alces
 from alces.abm.parameters.fields import FEW_PATCHES, SEXES_OF
-from alces.abm.parameters.overrides import has_manager, parse_value
+from alces.abm.parameters.overrides import value_at
 from alces.abm.rules.planned import FollowsPlan
 from alces.abm.rules.routine import Comply
-from alces.abm.scenario import GOALS, Scenario
+from alces.abm.scenario import GOALS, Scenario, phases
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.words import label as label_of
-from alces.app.choices import Choices, key_of_number, name_of_number
+from alces.app.choices import Choices, key_of_number, name_of_number, typed_number
+from alces.app.files import UploadedFile
 from alces.app.showing import Heading, TextField
-from alces.app.uploads import Upload, UploadedFile
+from alces.app.uploads import Download, Upload
 
 _RULE_NAMES = {
     "proportional": "fixed share",
@@ -71,15 +71,15 @@ def Slider(choices: solara.Reactive, key: str, label: str, top: float, step: flo
 
 
 @solara.component
-def Number(label: str, value: object, on_value: Callable[[object], None], disabled: bool) -> None:
+def Number(key: str, label: str, value: object, on_value: Callable[[object], None], disabled: bool) -> None:
     """A number typed as text, so that a decimal comma works and a mistake gets the scenario's own message."""
-    shown = value if isinstance(value, str) else format_value(value)
-    TextField(label, shown, lambda text: on_value(parse_value(text)), disabled=disabled)
+    shown = value if isinstance(value, str) else format_value(value).removesuffix(".0")
+    TextField(label, shown, lambda text: on_value(typed_number(key, text)), disabled=disabled)
 
 
 @solara.component
 def NumberByStage(
-    label: str, numbers: Mapping[str, object], on_value: Callable[[object], None], disabled: bool
+    key: str, label: str, numbers: Mapping[str, object], on_value: Callable[[object], None], disabled: bool
 ) -> None:
     """A field for each stage of a number."""
 
@@ -91,13 +91,15 @@ def NumberByStage(
         for stage, number in numbers.items():
             is_given_by_sex = stage in SEXES_OF and all(sex in numbers for sex in SEXES_OF[stage])
             if not is_given_by_sex:
-                Number(label_of(stage), number, partial(change, stage), disabled)
+                Number(key, label_of(stage), number, partial(change, stage), disabled)
 
 
-def _rules_by_label(scenario: Scenario, owner: str) -> dict[str, str]:
+def _rules_by_label(choices: Choices, owner: str) -> dict[str, str]:
     """Return the rules that the scenario allows, by their names on the page."""
+    scenario = choices.base
     rule_field = type(scenario.landowners[owner]).model_fields["rule"]
-    allows = {Comply.name: has_manager(scenario), FollowsPlan.name: False, scenario.landowners[owner].rule: True}
+    allows = {Comply.name: choices.has_manager, FollowsPlan.name: False}
+    allows |= dict.fromkeys((scenario.landowners[owner].rule, choices.get(f"landowners.{owner}.rule")), True)
     return {_rule_label(rule): rule for rule in get_args(rule_field.annotation) if allows.get(rule, True)}
 
 
@@ -109,7 +111,7 @@ def _rule_label(rule: str) -> str:
 def Owner(choices: solara.Reactive, name: str, place: int) -> None:
     """The controls of one landowner's rule."""
     chosen = choices.value
-    rules = _rules_by_label(chosen.base, name)
+    rules = _rules_by_label(chosen, name)
     rule = chosen.get(f"landowners.{name}.rule")
 
     def change(key: str, value: object) -> None:
@@ -134,7 +136,8 @@ def Owner(choices: solara.Reactive, name: str, place: int) -> None:
         solara.Select(f"{name}: goal", list(GOALS), value, partial(change, key), disabled=is_typed(key))
     else:
         field = NumberByStage if isinstance(value, Mapping) else Number
-        field(f"{name}: {name_of_number(key)}", "" if value is None else value, partial(change, key), is_typed(key))
+        label = f"{name}: {name_of_number(key)}"
+        field(f"landowners.{name}.{key}", label, "" if value is None else value, partial(change, key), is_typed(key))
     _say_if_overruled(chosen, f"landowners.{name}.{key}")
 
 
@@ -143,11 +146,28 @@ def Owners(choices: solara.Reactive) -> None:
     """The controls of each landowner or, among many, of the one that is picked."""
     names = list(choices.value.base.landowners)
     picked, pick = solara.use_state(names[0])
+
+    def turn_to(name: str) -> None:
+        choices.set(choices.value.leaving(picked))
+        pick(name)
+
     if len(names) > FEW_PATCHES:
-        solara.Select("Landowner", names, picked, pick, classes=["landowner"])
+        solara.Select("Landowner", names, picked, turn_to, classes=["landowner"])
         names = [picked]
     for place, name in enumerate(names):
         Owner(choices, name, place).key(f"{choices.value.label} {name}")
+
+
+@solara.component
+def KeyField(choices: solara.Reactive, key: str, label: str) -> None:
+    """A field for one scenario key that holds a number."""
+    chosen = choices.value
+    Number(key, label, chosen.get(key), lambda value: choices.set(choices.value.set(key, value)), chosen.is_typed(key))
+    _say_if_overruled(chosen, key)
+
+
+def _has_new_pack(scenario: Scenario) -> bool:
+    return any(value_at(params, "new_pack.territory") for params in phases(scenario).values())
 
 
 def _can_have_wolves(scenario: Scenario) -> bool:
@@ -166,13 +186,21 @@ def SidebarControls(
 
     base = choices.value.base
     solara.Select("Scenario", list(scenarios), choices.value.label, pick, classes=["scenario"])
-    Upload("Drop a scenario file here, or click", on_files)
+    Upload("Drop a scenario or a map here, or click", on_files)
     is_changed = bool(choices.value.settings or choices.value.typed)
     undo = partial(pick, choices.value.label)
     solara.Button("Undo my changes", on_click=undo, disabled=not is_changed, text=True, small=True, color="primary")
+    if base.constants:
+        Heading("Your constants")
+        with solara.Div(classes=["fields"]):
+            for name in base.constants:
+                KeyField(choices, f"constants.{name}", name).key(f"{choices.value.label} {name}")
     Heading("Wolves, migration and prices")
     if _can_have_wolves(base):
         Slider(choices, "wolves.pressure", "Wolf pressure (times the usual kills)", top=4, step=0.1)
+    if _has_new_pack(base):
+        pack = "The further pack" if _can_have_wolves(base) else "The wolf pack"
+        Slider(choices, "new_pack.kills", f"{pack} kills (moose a year)", top=400, step=10)
     if base.has_map:
         Slider(choices, "movement.hunt_km", "Mean distance from home in the hunt (km)", top=5, step=0.1)
     one_by_one = {} if base.has_many_patches else base.patches
@@ -186,17 +214,21 @@ def SidebarControls(
         if patch.browsing_cost:
             Slider(choices, f"patches.{name}.browsing_cost", f"Browsing cost in {name}", top=3000, step=50)
     Slider(choices, "economy.compensation", "Compensation (NOK/wolf kill)", top=20_000, step=500)
+    if choices.value.has_manager:
+        Heading("The manager")
+        KeyField(choices, "manager.fine", "Fine for a moose above the licences (NOK)")
+        Slider(choices, "manager.detection", "Chance that a breach is found", top=1, step=0.05)
     Heading("Landowners")
     Owners(choices).key(f"owners of {choices.value.label}")
     Heading("Anything else")
     TextField(
         "Other keys",
         choices.value.typed,
-        lambda text: choices.set(replace(choices.value, typed=text)),
+        lambda text: choices.set(choices.value.set_typed(text)),
         hint="Such as weather.calving=0.3; hunting.cow_calf_rule=true",
     )
     try:
         text = alces.show(choices.value.scenario)
     except alces.InputError:
         return  # the page says what is wrong
-    solara.FileDownload(text, "scenario.toml", "Download the scenario", mime_type="text/plain")
+    Download("Download the scenario", "scenario.toml", text.encode)

@@ -1,4 +1,4 @@
-"""The views that compute a result: the replicates, validation and the game."""
+"""The views that compute a result: the replicates, validation, the game, and a map that is dropped in."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,63 +8,39 @@ import solara
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
-from alces.analysis.execution.workers import Progress
-from alces.app.background import COMPUTING, Finished, Kept, use_kept, use_work
-from alces.app.change import (
-    AVERAGED,
-    change_between,
-    change_figure,
-    change_findings,
-    change_map,
-    change_tables,
-    follows_families,
-    in_full,
-)
-from alces.app.questions import GAME_QUESTIONS, STRATEGIES
-from alces.app.showing import Download, Html, Illustrated, Note, answer_html, figure_html, illustrated, report_of
-from alces.app.uploads import Upload, UploadedFile
+from alces.app.answers import Illustrated, report_of
+from alces.app.background import Finished, Kept, use_kept, use_value
+from alces.app.change import AVERAGED, follows_families
+from alces.app.change_shown import shown_change
+from alces.app.files import UploadedFile
+from alces.app.jobs import Work, run_job
+from alces.app.questions import GAME_QUESTIONS, HUNT_KM, STRATEGIES, MapChoice
+from alces.app.showing import Answer, Folded, Heading, Html, Note, TextField
+from alces.app.uploads import Download, Upload
 from alces.app.visits import Visit
 from alces.app.wording import LABELS, REPLICATES
-from alces.reporting.maps import has_map
 
-_REPORT = "Download the report"
+_ABOUT_A_MAP = ("name-column", "owner-column", "density-column", "crs")
+
+
+@solara.component
+def Outcome(work: Work[Illustrated], request: object, kept: Kept[Finished], doing: str) -> None:
+    """A study's result, computed in the background, with a button for its report."""
+    made = use_value(work, request, kept, doing)
+    if made:
+        Html(made.html)
+        report = partial(run_job, partial(report_of, made.result, None))
+        Download("Download the report", f"{made.result.command}-report.html", report)
 
 
 @solara.component
 def BeforeAndAfter(visit: Visit, base: Scenario, scenario: Scenario) -> None:
     """The tab that shows what the user's change does."""
-
-    def work(progress: Progress) -> str:
-        change = change_between(base, scenario, progress)
-        draw = partial(change_figure, change, visit.is_narrow)
-        figure = figure_html(draw, "The herd, the harvest and the profit, year by year")
-        answer = answer_html(change_findings(change), figure, change.warnings, change_tables(change))
-        return answer + figure_html(partial(change_map, change, scenario)) if has_map(scenario) else answer
-
-    def report() -> bytes:
-        with COMPUTING:
-            result = in_full(base, scenario)
-        return report_of(result)
-
     request = (base, scenario, visit.is_narrow)
     if follows_families(scenario):
         Note(AVERAGED)
-    html, is_current = use_work(work, request, visit.work["change"], f"Running {REPLICATES} replicates…")
-    if html:
-        Html(html, is_current)
-    if html and is_current:
-        Download(_REPORT, "change-report.html", report).key(str(hash(request)))
-
-
-@solara.component
-def Outcome(work: Callable[[Progress], Illustrated], request: object, kept: Kept[Finished], doing: str) -> None:
-    """A study's result, computed in the background, with a button for its report."""
-    made, is_current = use_work(work, request, kept, doing)
-    if made:
-        Html(made.html, is_current)
-    if made and is_current:
-        result = made.result
-        Download(_REPORT, f"{result.command}-report.html", partial(report_of, result)).key(str(id(result)))
+    doing = f"Running {REPLICATES} replicates, which takes seconds…"
+    Outcome(partial(shown_change, *request), request, visit.work["change"], doing).key("outcome")
 
 
 @solara.component
@@ -81,9 +57,6 @@ def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
             raise InputError("Give your figures in one file.")
         change("claims", files[0])
 
-    def work(progress: Progress) -> Illustrated:
-        return illustrated(chosen.validate(scenario, progress))
-
     with solara.Div(classes=["toolbar"]):
         solara.Checkbox(label="Look for a better rule (slow)", value=chosen.advice, on_value=partial(change, "advice"))
         if follows_families(scenario):
@@ -95,8 +68,9 @@ def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
             Upload(f"{LABELS['claims']}: patch, measure, stage, value", take_claims)
     if follows_families(scenario) and not chosen.families:
         Note(AVERAGED)
-    doing = "Testing the deterministic result against the stochastic model…"
-    Outcome(work, (scenario, chosen), visit.work["validation"], doing).key("outcome")
+    is_slow = chosen.advice or (chosen.families and follows_families(scenario))
+    doing = f"Testing the deterministic result, which takes {'minutes' if is_slow else 'seconds'}…"
+    Outcome(partial(chosen.shown, scenario), (scenario, chosen), visit.work["validation"], doing).key("outcome")
 
 
 @solara.component
@@ -108,14 +82,40 @@ def OwnersGame(visit: Visit, base: Scenario, scenario: Scenario) -> None:
     def change(name: str, value: str) -> None:
         choice.set(replace(choice.value, **{name: value}))
 
-    def work(progress: Progress) -> Illustrated:
-        result = chosen.answer(scenario, progress)
-        return illustrated(result, GAME_QUESTIONS[chosen.question])
-
     with solara.Div(classes=["toolbar"]):
         ask = partial(change, "question")
         solara.Select("Question", list(GAME_QUESTIONS), chosen.question, ask, dense=True, classes=["question"])
         solara.Select("Each owner chooses", list(STRATEGIES), chosen.strategy, partial(change, "strategy"), dense=True)
     if follows_families(scenario):
         Note(AVERAGED)
-    Outcome(work, (scenario, chosen), visit.work["game"], "Searching for each owner's best choice…").key("outcome")
+    doing = "Searching for each owner's best choice, which takes from seconds to minutes…"
+    Outcome(partial(chosen.shown, scenario), (scenario, chosen), visit.work["game"], doing).key("outcome")
+
+
+@solara.component
+def DroppedMap(visit: Visit, choice: solara.Reactive, like: Scenario, use_map: Callable[[str, Scenario], None]) -> None:
+    """The questions that make a map into a scenario, and the map as it was read."""
+    chosen: MapChoice = choice.value
+
+    def change(name: str, text: str) -> None:
+        choice.set(replace(choice.value, typed={**choice.value.typed, name: text}))
+
+    def field(name: str, label: str, hint: str = "") -> object:
+        return TextField(label, chosen.typed.get(name, ""), partial(change, name), hint)
+
+    Heading(f"The map {chosen.file.name}")
+    Note(f"Its properties get the moose, the prices and the harvest rule of {like.name}.")
+    with solara.Div(classes=["fields"]):
+        field("density", LABELS["density"], "Such as 1.2")
+        field(HUNT_KM, "Mean distance from home in the hunt (km)", "Such as 2. At 0 no owner shoots another's moose.")
+    Folded("More about the map", [field(name, LABELS[name]) for name in _ABOUT_A_MAP])
+    work = partial(chosen.shown, like) if chosen.has_density else None
+    made = use_value(work, (chosen, like), visit.work["map"], "Reading the map…")
+    with Answer(children=[]):
+        with solara.Div(classes=["toolbar"]):
+            if made and made.result.scenario:
+                use = partial(use_map, chosen.file.name, made.result.scenario)
+                solara.Button("Use this map", on_click=use, color="primary")
+            solara.Button("Cancel", on_click=lambda: choice.set(None), text=True)
+        if made:
+            Html(made.html)

@@ -1,6 +1,7 @@
 <template>
   <v-text-field
     v-model="text"
+    :class="{ 'being-edited': text !== lastEntered || entries > answers }"
     :label="label"
     :messages="hint ? [hint] : []"
     :disabled="disabled"
@@ -13,10 +14,11 @@
 <script>
 module.exports = {
   data() {
-    return { text: "", lastEntered: "" };
+    return { text: "", lastEntered: "", entries: 0 };
   },
   created() {
     this.text = this.lastEntered = this.value;
+    this.entries = this.answers;
   },
   watch: {
     value() {
@@ -29,7 +31,8 @@ module.exports = {
     enter() {
       if (this.text === this.lastEntered) return;
       this.lastEntered = this.text;
-      this.entered({ text: this.text });
+      this.entries += 1;
+      this.entered({ text: this.text, entries: this.entries });
     },
   },
 };

@@ -1,25 +1,15 @@
-"""Files from the browser."""
+"""Files from the browser, and to it."""
 
 import base64
-import os
-import re
 from collections.abc import Callable, Sequence
-from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory, gettempdir
 from typing import TypedDict
 
 import solara
 
-from alces.abm.errors import InputError
+from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.sheets import FILE_LIMIT_MB
-from alces.abm.scenario import Scenario, parse_scenario
-from alces.abm.scenario.loading import FILE_LIMIT_MB as SCENARIO_LIMIT_MB
-
-_MEGABYTE = 2**20
-LIMIT_BYTES = FILE_LIMIT_MB * _MEGABYTE
-_PREFIX = "alces-upload-"
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xls", ".xlsx")
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+from alces.app.files import LIMIT_BYTES, UploadedFile
+from alces.app.showing import Problem
 
 
 class ChosenFile(TypedDict):
@@ -29,38 +19,6 @@ class ChosenFile(TypedDict):
     size: int
     data: str
     """In base 64."""
-
-
-class UploadedFile:
-    """A copy under the file's own name, which is deleted when nothing refers to it any more."""
-
-    def __init__(self, name: str, content: bytes) -> None:
-        self.name = PureWindowsPath(name).name
-        self._folder = TemporaryDirectory(prefix=_PREFIX)
-        self.path = Path(self._folder.name, self.name)
-        try:
-            self.path.write_bytes(content)
-        except OSError as error:
-            raise InputError(f"{name} could not be taken in: {error.strerror}.") from None
-
-    @property
-    def is_table(self) -> bool:
-        return self.path.suffix.casefold() in _TABLE_SUFFIXES or self.path.read_bytes().startswith(_WORKBOOK_STARTS)
-
-    @property
-    def is_scenario(self) -> bool:
-        return self.path.suffix.casefold() == ".toml" and not self.is_table
-
-    def scenario(self) -> Scenario:
-        if self.path.stat().st_size > SCENARIO_LIMIT_MB * _MEGABYTE:
-            raise InputError(f"{self.name} is larger than the limit of {SCENARIO_LIMIT_MB} MB.")
-        return parse_scenario(self.path.read_bytes(), self.name)
-
-
-def without_folders(message: str) -> str:
-    """Return a message that names each upload as the user does, and not by where its copy is."""
-    copies = re.escape(os.path.join(gettempdir(), _PREFIX))
-    return re.sub(rf"{copies}\w+[/\\]", "", message)
 
 
 def _received(files: Sequence[ChosenFile]) -> list[UploadedFile]:
@@ -85,9 +43,36 @@ def Upload(label: str, on_files: Callable[[list[UploadedFile]], None]) -> None:
         try:
             on_files(_received(files))
         except InputError as error:
-            problem.set(without_folders(str(error)))
+            problem.set(str(error))
 
     with solara.Div():
         _DropBox(label=label, limit=LIMIT_BYTES, event_chosen=chosen)
         if problem.value:
-            solara.Error(problem.value, icon=False)
+            Problem(problem.value)
+
+
+@solara.component_vue("download.vue")
+def _DownloadButton(label: str, name: str, is_busy: bool, content: str, event_asked: Callable[[None], None]) -> None:
+    """`content` is the request's number, so that it changes even if the file does not, and the file in base 64."""
+
+
+@solara.component
+def Download(label: str, name: str, make: Callable[[], bytes]) -> None:
+    """A button for a file that is made each time that it is asked for."""
+    requests = solara.use_reactive(0)
+    making = solara.lab.use_task(
+        lambda: f"{requests.value},{base64.b64encode(make()).decode()}" if requests.value else "",
+        dependencies=[requests.value],
+        raise_error=False,
+    )
+    with solara.Div(classes=["download"]):
+        _DownloadButton(
+            label=label,
+            name=name,
+            is_busy=bool(requests.value and making.pending),
+            content=(making.value or "") if making.finished else "",
+            event_asked=lambda _: requests.set(requests.value + 1),
+        )
+        if making.error:
+            error = making.exception
+            Problem(str(error) if isinstance(error, AlcesError) else f"The file could not be made: {error!r}")

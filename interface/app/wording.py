@@ -3,7 +3,7 @@
 import re
 from enum import StrEnum
 
-from alces.app.uploads import without_folders
+from alces.app.files import without_folders
 
 REPLICATES = 500
 SEED = 1
@@ -24,6 +24,17 @@ LABELS = {
     "area": "Your area",
     "winter-herd": "Winter herd",
     "bulls-per-cow": "Bulls per cow",
+    "cows-per-bull": "Cows per bull",
+    "bulls-among-adults": "Bulls among adults",
+    "revise": "Revise the saved plan",
+    "max-change": "Most change from year to year",
+    "closed": "Years without a hunt",
+    "survey": "Counts of the herd",
+    "density": "Moose per km² in autumn",
+    "name-column": "Column of the names",
+    "owner-column": "Column of the owners",
+    "density-column": "Column of the densities",
+    "crs": "Coordinate system",
     "calf-share": "Calves' share of the harvest",
     "yearling-share": "Yearlings' share of the harvest",
     "max-harvest": "Most shot in a year",
@@ -34,7 +45,7 @@ LABELS = {
     "until": "Last year to use",
     "method-change": "Years when counting changed",
     "keep-all": "Use incomplete years too",
-    "column": "Columns",
+    "column": "The files' columns",
     "set": "Other keys",
     "claims": "Your own figures",
     "coalitions": "Who would join an agreement?",
@@ -59,6 +70,7 @@ _PHRASES = {
     "for --goal": "for its goal",
     "solve --choose-wolves": "the command line's planner for wolves",
 }
+_HOW_TO_MAP = re.compile(r"Say what (they hold|it holds) with --column .*? such as cows, and ignore\.")
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
 # Errors about a value name its flag without the dashes.
 _BARE_FLAG = re.compile(rf"(?<![\w.-])({'|'.join(flag for flag in LABELS if '-' in flag)})(?![\w-])")
@@ -71,7 +83,7 @@ def in_page_words(message: str) -> str:
 
     Advice to use a flag that it lacks is left out.
     """
-    message = without_folders(message)
+    message = _HOW_TO_MAP.sub(rf"Say what \1 with the menus under “{LABELS['column']}”.", without_folders(message))
     for phrase, on_the_page in _PHRASES.items():
         message = message.replace(phrase, on_the_page)
     first, *later = _AFTER_A_CLAUSE.split(message)

@@ -1,102 +1,31 @@
 """Visits in Chromium. Only the first is quick."""
 
-import io
 import re
 import socket
-import subprocess
-import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from importlib.util import find_spec
 from urllib.parse import urlsplit
 
-import pandas as pd
-import psutil
 import pytest
-from made_up_records import as_register, simulate
+from app_pages import (
+    CURRENT,
+    PHONE,
+    answer,
+    assert_figure_fits_and_no_flag_is_named,
+    choose,
+    download,
+    fill,
+    open_tab,
+    press,
+    step,
+    upload,
+)
 from support import cells
 
 import alces
 
 pytestmark = pytest.mark.skipif(not find_spec("solara"), reason="needs the app extra")
-
-LAPTOP = {"width": 1366, "height": 768}
-PHONE = {"width": 390, "height": 800}
-CURRENT = ".prose:not(.outdated)"
-
-
-@pytest.fixture(scope="module")
-def server(browser):
-    command = [sys.executable, "-m", "alces", "app", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield re.search(r"http://[\d.:]+\d", process.stdout.readline())[0], psutil.Process(process.pid)
-        finally:
-            process.terminate()
-
-
-@pytest.fixture
-def page(server, tab):
-    tab.set_default_timeout(180_000)  # the first ensemble may have to compile the samplers
-    tab.set_viewport_size(LAPTOP)
-    tab.goto(server[0])
-    return tab
-
-
-@pytest.fixture
-def register(tmp_path):
-    """Two files of two areas, which like the register's are xlsx under the name xls."""
-    areas = [as_register(simulate(0, 10).records), as_register(simulate(1, 10).records, "9902", "Herøy")]
-    paths = [tmp_path / "Elg_Felt.xls", tmp_path / "Elg_Sett.xls"]
-    for path, tables in zip(paths, zip(*areas, strict=True), strict=True):
-        workbook = io.BytesIO()
-        pd.concat(tables).to_excel(workbook, index=False)
-        path.write_bytes(workbook.getvalue())
-    return paths
-
-
-def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
-
-
-def press(page, label):
-    page.get_by_role("button", name=label).click()
-
-
-def choose(page, select, item):
-    page.locator(select).click()
-    page.get_by_role("option", name=item, exact=True).click()
-
-
-def fill(page, label, text):
-    field = page.get_by_label(label).last
-    field.fill(text)
-    field.press("Enter")
-
-
-def download(page, label):
-    with page.expect_download() as caught:
-        press(page, label)
-    return caught.value.path()
-
-
-def step(page, moment):
-    press(page, "Step")
-    page.wait_for_selector(f'.moment:has-text("{moment}")')
-    return page.inner_text(".news")
-
-
-def answer(page, words=""):
-    return page.inner_text(f'{CURRENT} .lead .findings:has-text("{words}")')
-
-
-def assert_figure_fits_and_no_flag_is_named(page):
-    page.wait_for_function("() => document.querySelector('.figure img')?.complete")
-    box = page.locator(".figure img").bounding_box()
-    assert box["height"] > 250
-    assert box["x"] + box["width"] <= LAPTOP["width"]
-    assert box["y"] + box["height"] <= LAPTOP["height"]
-    assert not re.search(r"--[a-z]", page.inner_text("body"))
 
 
 def test_from_the_registers_files_to_a_handout(page, register):
@@ -133,7 +62,8 @@ def test_records_in_the_scenario_box_make_a_regions_plan_that_survives_a_reload(
     expected = alces.plan(register, ["Åsøy", "Herøy"], winter_herd={"Åsøy": "100%", "Herøy": "90%"})
     assert answer(page) == expected.findings[0]
     assert_figure_fits_and_no_flag_is_named(page)
-    assert expected.findings[2] in page.inner_text(".main")
+    assert answer(page).startswith("The whole region")
+    assert expected.findings[3] in page.inner_text(".main")
 
     page.reload()
     assert answer(page) == expected.findings[0]
@@ -231,10 +161,7 @@ def test_on_a_phone_the_settings_and_the_end_of_the_page_can_be_reached(page):
 
 @pytest.mark.slow
 def test_bad_values_and_files_get_a_message_and_a_good_file_is_used(page):
-    def upload(name, text, encoding="utf-8"):
-        page.set_input_files("input[type=file]", {"name": name, "mimeType": "", "buffer": text.encode(encoding)})
-
-    upload("notes.csv", "nothing,of,use\n1,2,3\n")
+    upload(page, "notes.csv", "nothing,of,use\n1,2,3\n")
     assert "alces-upload" not in page.inner_text('.v-alert:has-text("notes.csv")')
 
     open_tab(page, "One forest")
@@ -242,9 +169,9 @@ def test_bad_values_and_files_get_a_message_and_a_good_file_is_used(page):
     page.wait_for_selector('.v-alert:has-text("landowners.inner.rate")')
     fill(page, "inner: share shot", "0,2")
     page.wait_for_selector(".moment")
-    upload("mine.toml", 'extends = "koppang"\nwolves.presure = 2')
+    upload(page, "mine.toml", 'extends = "koppang"\nwolves.presure = 2')
     page.wait_for_selector('.v-alert:has-text("wolves.pressure")')
-    upload("mine.toml", 'extends = "biomass"\ntitle = "<b>Åmot</b> {{7*7}}"', "utf-16")
+    upload(page, "mine.toml", 'extends = "biomass"\ntitle = "<b>Åmot</b> {{7*7}}"', "utf-16")
     page.wait_for_selector('.scenario-title:has-text("mine")')
     assert page.inner_text(".scenario-title") == "mine: <b>Åmot</b> {{7*7}}"
     page.wait_for_selector('.moment:has-text("before the hunt")')

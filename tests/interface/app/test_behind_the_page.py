@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import pytest
+from app_pages import RECORDS
 from landscapes import squares
 
 import alces
@@ -8,17 +11,20 @@ from alces.analysis.ensemble.setups import ResolvedRules
 
 pytest.importorskip("solara")
 
-from alces.app.change import SETTINGS, change_between, change_figure, change_findings, change_map, in_full
-from alces.app.choices import Choices
+from alces.app.answers import answer_html, figure_html
+from alces.app.area_form import AreaForm, Entries
+from alces.app.change import change_between
+from alces.app.change_shown import change_figure, change_findings, change_map, shown_change
+from alces.app.choices import Choices, typed_number
+from alces.app.files import UploadedFile
 from alces.app.questions import GameChoice
-from alces.app.seasons import setup_after
-from alces.app.showing import answer_html, figure_html
-from alces.app.uploads import UploadedFile
+from alces.app.saved_work import open_work
+from alces.app.seasons import Seasons, setup_after
 from alces.app.wording import in_page_words
 from alces.reporting.tables import ReadableTable
 
 KOPPANG = alces.load_scenario("koppang")
-LATE = slice(SETTINGS.burn_in, None)
+LATE = slice(30, None)
 
 
 def test_a_change_starts_from_the_unchanged_herd_and_agrees_with_compare():
@@ -28,7 +34,7 @@ def test_a_change_starts_from_the_unchanged_herd_and_agrees_with_compare():
     assert after[0] == before[0]
     assert (after[0], after[-1]) == pytest.approx((1492, 860), rel=0.02)  # the twin's two steady states
 
-    compared = in_full(KOPPANG, harder)
+    compared = change.result
     for option, futures in (("before", change.before), ("after", change.after)):
         for measure in ("stock", "harvest", "profit"):
             assert futures.mean("all", measure, LATE) == pytest.approx(compared.value(measure, option=option))
@@ -47,18 +53,25 @@ def test_a_second_change_runs_only_its_own_ensemble_and_gets_its_own_numbers(mon
         return run_block(setup, *arguments)
 
     monkeypatch.setattr(runner, "run_block", noted)
-    remembered = in_full(KOPPANG, second)
+    remembered = change_between(KOPPANG, second).result
     assert set(rates_run) == {0.152}
     options = {"before": alces.Option(), "after": alces.Option(scenario=second)}
-    afresh = alces.compare(KOPPANG, options, replicates=SETTINGS.replicates, seed=SETTINGS.seed, workers=1)
+    afresh = alces.compare(KOPPANG, options, replicates=500, seed=1, workers=1)
     assert remembered.rows.equals(afresh.rows)
 
 
 def test_the_page_has_the_warnings_of_its_report():
     larger = alces.load_scenario(KOPPANG, {"scale": 2})
-    warnings = change_between(KOPPANG, larger).warnings
-    assert any("a herd of its own" in warning for warning in warnings)
-    assert warnings == in_full(KOPPANG, larger).warnings
+    shown = shown_change(KOPPANG, larger, False, None)
+    assert any("a herd of its own" in warning for warning in shown.result.warnings)
+    assert shown.html.count('class="caution"') == len(shown.result.warnings)
+
+
+def test_an_unchanged_scenario_has_the_warnings_of_its_run():
+    shrinking = alces.load_scenario("hedmark", {"start": "initial_stock", "landowners.inner.rate": 0.3})
+    shown = shown_change(shrinking, shrinking, False, None)
+    assert shown.result.warnings == alces.run(shrinking, engine="cohorts", replicates=500, seed=1, workers=1).warnings
+    assert shown.html.count('class="caution"') == len(shown.result.warnings) > 0
 
 
 @pytest.mark.slow
@@ -126,7 +139,7 @@ def test_an_upload_is_known_by_its_own_name_and_deleted_after_use():
 
 def test_users_text_stays_text():
     name = "<b>Åmot</b>"
-    html = answer_html([name, name], "", [name], [ReadableTable(name, [name], [[name]], note=name)])
+    html = answer_html([name, name], [], [name], [ReadableTable(name, [name], [[name]], note=name)])
     assert "<b>" not in html
     assert html.count("&lt;b&gt;Åmot") == 7
 
@@ -138,3 +151,71 @@ def test_the_map_shows_the_density_and_the_risk_after_the_change():
     density, _, risk = (axes.collections[0].get_array() for axes in change_map(change, emptied).axes[:3])
     assert list(density) == pytest.approx([change.after.mean(patch, "stock", LATE) / 100 for patch in base.patches])
     assert risk[1] == 100
+
+
+@pytest.mark.parametrize("text", ["1200", "1 200", "1,200", "1.200", "1\u00a0200"])
+def test_a_number_of_moose_is_read_alike_in_every_field(text):
+    entries = Entries(areas=("",), typed={"max-harvest": text}).with_target("winter-herd", "", text)
+    options = entries.plan_options()
+    assert options["max_harvest"] == float(options["winter_herd"]) == typed_number("landowners.a.quota", text) == 1200
+
+
+def test_a_bad_value_goes_with_its_field():
+    bad = Choices("koppang", KOPPANG).set("wolves.pressure", 2).set("landowners.inner.rate", 1.5)
+    assert bad.set_rule("inner", "none").scenario.landowners["inner"].rule == "none"
+    assert bad.leaving("inner").scenario.wolves.pressure == 2
+    good = bad.set("landowners.inner.rate", 0.3)
+    assert good.leaving("inner") == good
+    fined = Choices("koppang", KOPPANG, typed="manager.rule=none").set("manager.fine", -5)
+    assert fined.set_typed("").scenario == KOPPANG
+
+
+def test_the_forests_labels_are_of_this_year_and_of_those_who_moved():
+    forest = Seasons(setup_after(KOPPANG, KOPPANG, years=3))
+    kills, news = [], []
+    for _ in range(6):
+        forest.step()
+        kills.append(sum(map(forest.kills_this_year, forest.forest.packs)))
+        news.append(forest.news)
+    assert kills[0] == kills[4] == 0
+    assert 0 < kills[1] < kills[3] and kills[5] > 0
+    assert "migrants went home" in news[2]
+
+    hedmark = alces.load_scenario("hedmark")
+    staying = Seasons(setup_after(hedmark, hedmark, years=3))
+    for _ in range(3):
+        staying.step()
+        assert "home" not in staying.news
+
+
+def test_a_revision_refuses_a_limit_that_it_would_keep_unseen():
+    earlier = Entries(areas=("",), typed={"max-harvest": "300", "new-pack": "2027"})
+    assert Entries(areas=("",), typed={"max-harvest": "300"}).changes_from(earlier) == {"new_pack": {}}
+    with pytest.raises(alces.InputError, match="max-harvest: 300"):
+        Entries(areas=("",)).changes_from(earlier)
+
+
+def test_work_that_a_release_saved_opens_whole():
+    work = open_work(UploadedFile("my-work.alces", (Path(__file__).parents[2] / "released/work-1.alces").read_bytes()))
+    assert [file.path.read_text() for file in work.form.files] == [RECORDS.replace("shot_bulls", "Tyrer")]
+    assert work.form.own_columns == {"Tyrer": "shot_bulls"}
+    assert work.form.entries.target("winter-herd", "") == "80%"
+    assert work.form.among([]).saved_plan.years == range(2026, 2029)
+    assert work.language == "Norsk"
+    assert (work.choices.scenario.wolves.pressure, work.choices.scenario.weather.calving) == (2, 0.3)
+    assert list(work.scenarios) == ["mine.toml"]
+
+
+def test_a_second_file_of_one_name_is_kept_and_the_same_file_is_not():
+    first, second, again = (UploadedFile("felt.csv", text) for text in (b"1", b"2", b"1"))
+    form, remarks = AreaForm().with_files([first, second, again])
+    assert [(file.name, file.path.read_bytes()) for file in form.files] == [("felt.csv", b"1"), ("felt (2).csv", b"2")]
+    assert "felt (2).csv" in remarks[0]
+    assert remarks[1] == "felt.csv is here already."
+
+
+def test_wolf_pressure_in_scandinavia_points_to_the_pack_that_there_is():
+    scandinavia = alces.load_scenario("scandinavia")
+    warnings = change_between(scandinavia, alces.load_scenario(scandinavia, {"wolves.pressure": 2})).result.warnings
+    assert "new_pack.kills" in " ".join(warnings)
+    assert "no wolves hunt" not in " ".join(warnings)

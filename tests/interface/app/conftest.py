@@ -1,0 +1,41 @@
+import io
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+from app_pages import LAPTOP
+from made_up_records import as_register, simulate
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    pytest.importorskip("solara", reason="needs the app extra")
+    command = [sys.executable, "-m", "alces", "app", "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield re.search(r"http://[\d.:]+\d", process.stdout.readline())[0], psutil.Process(process.pid)
+        finally:
+            process.terminate()
+
+
+@pytest.fixture
+def page(server, tab):
+    tab.set_default_timeout(180_000)  # the first ensemble may have to compile the samplers
+    tab.set_viewport_size(LAPTOP)
+    tab.goto(server[0])
+    return tab
+
+
+@pytest.fixture
+def register(tmp_path):
+    """Two files of two areas, which like the register's are xlsx under the name xls."""
+    areas = [as_register(simulate(0, 10).records), as_register(simulate(1, 10).records, "9902", "Herøy")]
+    paths = [tmp_path / "Elg_Felt.xls", tmp_path / "Elg_Sett.xls"]
+    for path, tables in zip(paths, zip(*areas, strict=True), strict=True):
+        workbook = io.BytesIO()
+        pd.concat(tables).to_excel(workbook, index=False)
+        path.write_bytes(workbook.getvalue())
+    return paths
