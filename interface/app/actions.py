@@ -11,6 +11,7 @@ from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
 from alces.analysis.results.words import spans
 from alces.app.area_form import AreaForm, SavedPlan
+from alces.app.background import Finished
 from alces.app.choices import Choices, offered
 from alces.app.files import UploadedFile, free_name
 from alces.app.questions import MapChoice
@@ -132,6 +133,7 @@ def _open(visit: Visit, work: SavedWork) -> list[str]:
     form, remarks = work.form.with_files(held)
     visit.form.keep(form)
     visit.planned.keep(None)
+    visit.work["plan"].keep(Finished())
     visit.wants_revision.keep(work.wants_revision)
     visit.language.keep(work.language)
     for name, scenario in work.scenarios.items():

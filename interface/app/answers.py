@@ -28,7 +28,8 @@ _LEAST_SCALE = 0.6
 # Matplotlib's settings may not be used from two threads at once.
 _DRAWING = threading.Lock()
 _LEADING_A_PLAN = ("plan.revision", "plan.wolves")
-_MAP = "map"
+MAP = "map"
+"""The name of the figure that shows a result on the scenario's map."""
 
 
 def figure_html(draw: Callable[[], Figure], description: str = "") -> str:
@@ -98,9 +99,9 @@ def illustrated(result: Result, wanted: str = "") -> Illustrated:
     """Return a result with its HTML. That has the `wanted` figure or else the main one, and any map."""
     kind = kind_of(result)
     drawings = kind.figures(result)
-    names = [name for name in (wanted, _MAP, *drawings) if name in drawings][:1]
-    if _MAP in drawings and _MAP not in names:
-        names.append(_MAP)
+    names = [name for name in (wanted, *drawings) if name in drawings][:1]
+    if MAP in drawings and MAP not in names:
+        names.append(MAP)
     figures = [figure_html(drawings[name]) for name in names]
     return Illustrated(result, answer_html(result.findings, figures, result.warnings, kind.tables(result)))
 

@@ -199,10 +199,13 @@ class AreaForm:
         columns = {name: named for name, named in self.columns.items() if name != file.name}
         return replace(self, files=tuple(each for each in self.files if each is not file), columns=columns)
 
-    def with_column(self, header: str, column: str, files: Sequence[str]) -> "AreaForm":
-        """Return the form with a header read as a column, in the `files` that have it."""
-        named = {name: {**self.columns.get(name, {}), header: column} for name in files}
-        return replace(self, columns={**self.columns, **named})
+    def with_column(self, header: str, column: str | None, files: Sequence[str]) -> "AreaForm":
+        """Return the form with a header read as a column in the `files` that have it. None takes that back."""
+        columns = {}
+        for name in (file.name for file in self.files):
+            named = {other: held for other, held in self.columns.get(name, {}).items() if other != header}
+            columns[name] = named | {header: column} if column and name in files else named
+        return replace(self, columns=columns)
 
     @property
     def own_columns(self) -> dict[str, str]:

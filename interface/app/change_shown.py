@@ -24,7 +24,8 @@ def shown_change(base: Scenario, changed: Scenario, is_narrow: bool, progress: P
     figures = [figure_html(partial(change_figure, change, is_narrow), "The herd, the harvest and the profit by year")]
     if has_map(changed):
         figures.append(figure_html(partial(change_map, change, changed)))
-    html = answer_html(change_findings(change), figures, change.result.warnings, change_tables(change))
+    leading = 2 if change.plan_years else 1  # a change in a price shows only in the second
+    html = answer_html(change_findings(change), figures, change.result.warnings, change_tables(change), leading)
     return Illustrated(change.result, html)
 
 
@@ -179,16 +180,17 @@ def change_figure(change: Change, is_narrow: bool) -> Figure:
         panels = [(ALL, WINTER_HERD, "Herd after the hunt (median)")]
     panels += [(ALL, "harvest", "Harvest (moose a year)"), (ALL, "profit", f"Profit ({money.name} a year)")]
     panels += [(ALL, name, name) for name in change.own_measures[:_MOST_OWN]]
+    of_line = "" if change.plan_years else ": mean"
     years = np.array(change.plan_years or range(1, change.settings.years + 1))
 
     figure, all_axes = _empty_panels(len(panels), is_narrow)
     for axes, (patch, measure, title) in zip(all_axes, panels, strict=True):
         divisor = money.divisor if measure == "profit" else 1
-        name = "before" if change.after else "unchanged"
+        name = ("before" if change.after else "unchanged") + of_line
         colour = style.GREY if change.after else style.BLUE
         _draw(axes, years, change.before.bands[patch, measure], divisor, name, colour)
         if change.after:
-            _draw(axes, years, change.after.bands[patch, measure], divisor, "after", style.RED)
+            _draw(axes, years, change.after.bands[patch, measure], divisor, f"after{of_line}", style.RED)
         low, high = axes.dataLim.intervaly
         axes.set_ylim(_HEADROOM * min(low, 0), _HEADROOM * max(high, 0) or 1)
         axes.set_title(title, y=1)

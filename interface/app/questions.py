@@ -9,7 +9,7 @@ from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.setups import with_average_families
 from alces.analysis.execution.workers import Progress
 from alces.analysis.requests import texts
-from alces.app.answers import Illustrated, illustrated
+from alces.app.answers import MAP, Illustrated, illustrated
 from alces.app.files import UploadedFile
 from alces.app.wording import LABELS, SEED
 from alces.result import Result
@@ -36,7 +36,7 @@ class GameChoice:
     strategy: str = next(iter(STRATEGIES))
 
     def shown(self, scenario: Scenario, progress: Progress) -> Illustrated:
-        return illustrated(self.answer(scenario, progress), GAME_QUESTIONS[self.question])
+        return illustrated(self.answer(scenario, progress), GAME_QUESTIONS[self.question] or MAP)
 
     def answer(self, scenario: Scenario, progress: Progress) -> Result:
         """Play the game. The findings that answer the question come before those that every game has."""

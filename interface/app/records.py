@@ -72,9 +72,9 @@ def Records(preview: RecordsPreview) -> None:
 def ColumnMenu(form: solara.Reactive[AreaForm], contents: Contents, sheet: SheetPreview, header: str) -> None:
     """A menu that says what a header holds, in every file that has it."""
 
-    def choose(item: str) -> None:
+    def choose(item: str | None) -> None:
         files = [name for name, sheets in contents.sheets.items() if any(header in each.columns for each in sheets)]
-        form.set(form.value.with_column(header, _MENU[item], files))
+        form.set(form.value.with_column(header, _MENU[item] if item else None, files))
 
     column = form.value.own_columns.get(header) or sheet.columns[header]
     guess = sheet.guesses.get(header)
@@ -85,6 +85,7 @@ def ColumnMenu(form: solara.Reactive[AreaForm], contents: Contents, sheet: Sheet
         on_v_model=choose,
         hint=f"Perhaps {guess.replace('_', ' ')}" if guess and not column else "",
         persistent_hint=True,
+        clearable=header in form.value.own_columns,
         outlined=True,
         dense=True,
         class_="column-menu",

@@ -31,7 +31,8 @@ FORMAT_VERSION = 1
 FILE_NAME = "my-work.alces"
 _MANIFEST = "alces-work.json"
 _MOST_UNPACKED_MB = 200
-_DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError)
+# A RuntimeError is zipfile's word for encryption, or for a method of compression that it lacks.
+_DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, TypeError, ValueError)
 
 
 @dataclass(frozen=True)

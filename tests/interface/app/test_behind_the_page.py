@@ -1,3 +1,6 @@
+import io
+import json
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -24,6 +27,7 @@ from alces.app.wording import in_page_words
 from alces.reporting.tables import ReadableTable
 
 KOPPANG = alces.load_scenario("koppang")
+SAVED_WORK = Path(__file__).parents[2] / "released/work-1.alces"
 LATE = slice(30, None)
 
 
@@ -94,6 +98,7 @@ def test_every_built_in_has_a_before_and_an_after(name):
     assert not any("a herd of its own" in warning for warning in change.warnings)
     assert "nan" not in " ".join(change_findings(change)).split()
     assert "base64" in figure_html(lambda: change_figure(change, is_narrow=False))
+    assert "With nothing changed" in shown_change(base, base, True, None).html
 
 
 @pytest.mark.parametrize(
@@ -196,7 +201,7 @@ def test_a_revision_refuses_a_limit_that_it_would_keep_unseen():
 
 
 def test_work_that_a_release_saved_opens_whole():
-    work = open_work(UploadedFile("my-work.alces", (Path(__file__).parents[2] / "released/work-1.alces").read_bytes()))
+    work = open_work(UploadedFile("my-work.alces", SAVED_WORK.read_bytes()))
     assert [file.path.read_text() for file in work.form.files] == [RECORDS.replace("shot_bulls", "Tyrer")]
     assert work.form.own_columns == {"Tyrer": "shot_bulls"}
     assert work.form.entries.target("winter-herd", "") == "80%"
@@ -219,3 +224,22 @@ def test_wolf_pressure_in_scandinavia_points_to_the_pack_that_there_is():
     warnings = change_between(scandinavia, alces.load_scenario(scandinavia, {"wolves.pressure": 2})).result.warnings
     assert "new_pack.kills" in " ".join(warnings)
     assert "no wolves hunt" not in " ".join(warnings)
+
+
+@pytest.mark.parametrize("value", [None, 3, "x", [1], {"a": 1}])
+def test_work_with_a_wrong_entry_opens_or_is_refused_by_name(value):
+    with zipfile.ZipFile(SAVED_WORK) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    manifest = json.loads(parts.pop("alces-work.json"))
+    refused = set()
+    for key in manifest:
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            for name, part in (parts | {"alces-work.json": json.dumps(manifest | {key: value})}).items():
+                archive.writestr(name, part)
+        try:
+            open_work(UploadedFile("mine.alces", content.getvalue()))
+        except alces.InputError as error:
+            assert str(error).startswith("mine.alces")
+            refused.add(key)
+    assert refused >= {"format_version", "files", "columns", "plans", "chosen"}
