@@ -75,7 +75,8 @@ def test_an_unchanged_scenario_has_the_warnings_of_its_run():
     shrinking = alces.load_scenario("hedmark", {"start": "initial_stock", "landowners.inner.rate": 0.3})
     shown = shown_change(shrinking, shrinking, False, None)
     assert shown.result.warnings == alces.run(shrinking, engine="cohorts", replicates=500, seed=1, workers=1).warnings
-    assert shown.html.count('class="caution"') == len(shown.result.warnings) > 0
+    assert shown.html.count('class="caution"') == len(shown.result.warnings)
+    assert "still drifting" in shown.html
 
 
 @pytest.mark.slow
