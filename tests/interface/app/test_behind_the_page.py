@@ -96,7 +96,7 @@ def test_every_built_in_has_a_before_and_an_after(name):
     change = change_between(base, unhunted)
     assert change.after.mean("all", "harvest", LATE) == 0
     assert setup_after(base, unhunted, years=1).state == ResolvedRules(base, None, years=1).starting_state()
-    assert not any("a herd of its own" in warning for warning in change.warnings)
+    assert not any("a herd of its own" in warning for warning in change.result.warnings)
     assert "nan" not in " ".join(change_findings(change)).split()
     assert "base64" in figure_html(lambda: change_figure(change, is_narrow=False))
     assert "With nothing changed" in shown_change(base, base, True, None).html
