@@ -89,6 +89,7 @@ def test_unknown_columns_get_menus_which_go_with_their_file(page, tmp_path):
     expected = alces.plan(tmp_path / "area.csv").findings[0]
     assert make_plan(page) == expected
 
+    page.locator("summary", has_text="The files' columns").click()
     page.locator('.column-menu:has-text("Vuosi") button').click()
     page.wait_for_selector('.v-alert:has-text("Vuosi")')
     press(page, "Remove")
