@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from alces.analysis.requests.declaration import Execution, Request
 from alces.analysis.requests.studies import (
+    USUAL_PLAN_YEARS,
     CompareRequest,
     FitRequest,
     GameRequest,
@@ -51,7 +52,7 @@ class _UsualInt(_Usual, int): ...
 class _UsualFloat(_Usual, float): ...
 
 
-_USUAL_YEARS = _UsualInt(3)
+_USUAL_YEARS = _UsualInt(USUAL_PLAN_YEARS)
 _USUAL_MARGIN = _UsualFloat(0.1)
 
 

@@ -125,9 +125,7 @@ def _about_last_season(records: Records, years: Sequence[int]) -> Iterator[str]:
     harvests = harvests.reindex(years).where(lambda shot: shot > 0).dropna()
     if last not in harvests or len(harvests) < 2:
         return
-    hectares = (
-        records.table.reindex(columns=["hectares"]).hectares.where(lambda size: size > 0).ffill().bfill().fillna(1)
-    )
+    hectares = records.hectares
     usual = (harvests * hectares[last] / hectares[harvests.index]).iloc[-3:-1].min()
     if harvests[last] < _UNFINISHED * usual and usual**0.5 - harvests[last] ** 0.5 > _BEYOND_LUCK / 3:
         before = harvests.index[-2]

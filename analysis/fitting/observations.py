@@ -243,6 +243,5 @@ def _to_one_area(records: Records, until: int | None) -> pd.Series:
     """Return the factors that put each year's numbers on the area of the last year fitted, since sightings measure
     density.
     """
-    given = records.table.reindex(columns=["hectares"]).hectares
-    hectares = given.where(given > 0).ffill().bfill().fillna(1)
+    hectares = records.hectares
     return hectares.get(until, hectares.iloc[-1]) / hectares

@@ -131,7 +131,7 @@ class WinterTargets:
     def in_words(self, base: np.ndarray, last_winter: np.ndarray) -> str:
         """Say the targets beside last winter's values. The herds are by class and draw, and shares are of `base`."""
         herd, ratio = self._medians(base)
-        herd_now, ratio_now = _medians(last_winter)
+        herd_now, ratio_now = herd_and_ratio(last_winter)
         return (
             f"The target is a winter herd of {herd:,.0f} moose, against {herd_now:,.0f} last winter, with "
             f"{in_every_form(ratio)}, against {in_every_form(ratio_now).replace(' bulls per cow', '')}."
@@ -140,7 +140,7 @@ class WinterTargets:
     def queries(self, base: np.ndarray) -> Iterator[str]:
         """Ask about each target that is far from the `base` winter's value."""
         herd, ratio = self._medians(base)
-        herd_then, ratio_then = _medians(base)
+        herd_then, ratio_then = herd_and_ratio(base)
         if not 1 / _ODD_HERD <= herd / herd_then <= _ODD_HERD:
             as_a_cut = self.herd.relative and self.herd.value < 1
             hint = f" For a herd that is {self.herd} smaller, give {1 - self.herd.value:.0%}." if as_a_cut else ""
@@ -156,8 +156,8 @@ class WinterTargets:
         return float(np.median(herd)), float(np.median(self.sex_ratio.wanted(sex_ratio(base))))
 
 
-def _medians(winter: np.ndarray) -> tuple[float, float]:
-    """Return a winter's herd and its sex ratio."""
+def herd_and_ratio(winter: np.ndarray) -> tuple[float, float]:
+    """Return the medians of a winter's herd and of its sex ratio."""
     return float(np.median(winter.sum(axis=0))), float(np.median(sex_ratio(winter)))
 
 

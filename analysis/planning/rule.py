@@ -15,13 +15,13 @@ from alces.abm.rules.planned import UNFITTED
 from alces.abm.rules.routine import Proportional
 from alces.abm.rules.view import Readings, Rule, View
 from alces.abm.scenario import SeasonalScenario
-from alces.analysis.fitting.classes import TARGETS, sex_ratio
+from alces.analysis.fitting.classes import TARGETS
 from alces.analysis.fitting.observations import LEAST_COUNTS, LEAST_YEARS, fitted_and_later
 from alces.analysis.fitting.posterior import Posterior, posterior
 from alces.analysis.fitting.quota import HarvestLimits
 from alces.analysis.fitting.scenario import template_scenario
 from alces.analysis.fitting.state_space import StateSpaceModel
-from alces.analysis.fitting.targets import Target, WinterTargets
+from alces.analysis.fitting.targets import Target, WinterTargets, herd_and_ratio
 from alces.analysis.planning.projection import HerdProjection, Outset
 from alces.analysis.records.records import Records, tidy_records
 from alces.analysis.records.simulated import FILED, as_records, filed_numbers
@@ -71,7 +71,7 @@ class Planning(BuiltInRule):
             except (InputError, SolverError):
                 unfitted[replicate] = 1
             else:
-                aims = first_aims.setdefault(replicate, _herd_and_ratio(fit))
+                aims = first_aims.setdefault(replicate, herd_and_ratio(fit.left[-1]))
                 quota[:, replicate] = self._licences(fit, aims, continues=view.year > began)
         return dict(zip(TARGETS.values(), quota, strict=True))
 
@@ -87,16 +87,11 @@ class Planning(BuiltInRule):
         aims = (self.target_herd or first_aims[0], self.bulls_per_cow or first_aims[1])
         herd, ratio = (
             Target("", float(np.clip(aim, now / _FURTHEST, now * _FURTHEST)), relative=False, typed="")
-            for aim, now in zip(aims, _herd_and_ratio(fit), strict=True)
+            for aim, now in zip(aims, herd_and_ratio(fit.left[-1]), strict=True)
         )
         limits = replace(self.limits, continues=continues)
         outset = Outset(fit, np.random.default_rng(2), WinterTargets(herd, ratio, margin=0), fit.left[-1], limits)
         return np.round(HerdProjection(outset).next_step(self.horizon)[:, 0] / limits.quota_fill)
-
-
-def _herd_and_ratio(fit: Posterior) -> tuple[float, float]:
-    """Return the medians of last winter's herd and sex ratio."""
-    return float(np.median(fit.left[-1].sum(axis=0))), float(np.median(sex_ratio(fit.left[-1])))
 
 
 def plan_rule(params: SeasonalScenario, name: str) -> Rule:

@@ -199,7 +199,7 @@ def per_hectare(records: Records) -> dict[int, Reports]:
     """Return each year's reports, without what a change of the area itself explains."""
     by_year = reports_by_year(records)
     if records.area_changed:
-        hectares = records.table.hectares.where(records.table.hectares > 0).ffill().bfill()
+        hectares = records.hectares
         by_year = by_year.mul(hectares.max() / hectares[by_year.index], axis=0)
     return {year: Reports(*reports) for year, *reports in by_year.itertuples()}
 

@@ -57,6 +57,12 @@ class Records:
         return "hectares" in self.table and self.table.hectares.nunique() > 1
 
     @property
+    def hectares(self) -> pd.Series:
+        """The area's size by year, with gaps filled from the years around. 1 throughout if none is given."""
+        given = self._column("hectares")
+        return given.where(given > 0).ffill().bfill().fillna(1)
+
+    @property
     def shot(self) -> pd.DataFrame:
         """The harvest by class."""
         return self.table.filter(regex="^shot_(?!total)")

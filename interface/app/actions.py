@@ -9,6 +9,7 @@ from dataclasses import replace
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import listed
 from alces.abm.scenario import Scenario
+from alces.analysis.planning.revision import EarlierPlan
 from alces.analysis.results.words import spans
 from alces.app.area_form import AreaForm, SavedPlan
 from alces.app.background import Finished
@@ -77,9 +78,8 @@ def explore(visit: Visit, name: str, scenario: Scenario) -> list[str]:
 def adopt_plan(visit: Visit, plan: Result) -> str:
     """Put a plan in the place of the earlier one among the scenarios, and return its label."""
     assert plan.scenario
-    summary = plan.summary
-    herd = sum(area["kept"]["winter_herd"] for area in summary["areas"])
-    years = spans(range(summary["first_year"], summary["last_year"] + 1))
+    herd = sum(area["kept"]["winter_herd"] for area in plan.summary["areas"])
+    years = spans(EarlierPlan(plan).years)
     label = f"{_MY_PLAN}{years}, to {herd:,.0f} moose"
     others = {name: each for name, each in visit.scenarios.value.items() if not name.startswith(_MY_PLAN)}
     visit.scenarios.keep({**others, label: plan.scenario})

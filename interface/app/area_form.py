@@ -17,6 +17,7 @@ from alces.analysis.planning.revision import EarlierPlan
 from alces.analysis.records.counts import surveys_by_area
 from alces.analysis.records.sheet_previews import SheetPreview, preview_sheets
 from alces.analysis.requests import texts
+from alces.analysis.requests.studies import USUAL_PLAN_YEARS
 from alces.app.answers import Illustrated, illustrated_plan
 from alces.app.choices import parse_settings
 from alces.app.files import UploadedFile, free_name
@@ -39,7 +40,7 @@ class Entries:
     """What the fields hold, as it was typed."""
 
     areas: tuple[str, ...] = ()
-    years: int = 3
+    years: int = USUAL_PLAN_YEARS
     sex_ratio_as: str = BULLS_PER_COW
     """The flag whose form the sex ratio is given in."""
     targets: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
