@@ -116,12 +116,13 @@ def _result(base: Scenario, changed: Scenario, settings: Settings, progress: Pro
     return perform(request, Execution(workers=1, progress=progress, remember=True))
 
 
-def _prospects(result: Result, own_measures: list[str], **option: str) -> Prospects:
+def _prospects(result: Result, own_measures: list[str], is_plan: bool, **option: str) -> Prospects:
     years = select(result.tables["years"], **option, stage=ALL)
     bands = {}
     for key, rows in years[years.measure.isin([*MEASURES, *own_measures])].groupby(["patch", "measure"]):
         bands[key] = Band(rows["mean"].to_numpy(), rows.q05.to_numpy(), rows.q95.to_numpy())
-    bands[ALL, WINTER_HERD] = _winter_herd(select(result.tables["replicates"], **option, patch=ALL))
+    if is_plan:
+        bands[ALL, WINTER_HERD] = _winter_herd(select(result.tables["replicates"], **option, patch=ALL))
     outcomes = result.rows if option else result.tables["outcomes"]
     risks = select(outcomes, **option, measure="collapsed")
     return Prospects(bands, dict(zip(risks.patch, risks["mean"], strict=True)))
@@ -142,9 +143,10 @@ def change_between(base: Scenario, changed: Scenario, progress: Progress | None 
     settings = Settings.checked("cohorts", REPLICATES, years, burn_in, SEED)
     result = _result(base, changed, settings, progress)
     own = [*base.stocks, *base.measures]
+    is_plan = plan_years is not None
     if changed == base:
-        return Change(_prospects(result, own), None, result, settings, plan_years)
+        return Change(_prospects(result, own, is_plan), None, result, settings, plan_years)
     for reason in result.summary["failed"].values():
         raise InputError(reason)
-    before, after = (_prospects(result, own, option=name) for name in ("before", "after"))
+    before, after = (_prospects(result, own, is_plan, option=name) for name in ("before", "after"))
     return Change(before, after, result, settings, plan_years)

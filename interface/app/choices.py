@@ -142,7 +142,7 @@ class Choices:
             return self._without(f"landowners.{owner}.")
         return self
 
-    @property
+    @cached_property
     def has_manager(self) -> bool:
         """Whether the scenario has a manager, of its own or from the typed keys."""
         try:

@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, is_zipfile
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from pydantic import TypeAdapter
 
@@ -90,7 +90,8 @@ def is_saved_work(file: UploadedFile) -> bool:
     if file.path.suffix.casefold() == Path(FILE_NAME).suffix:
         return True
     try:
-        return is_zipfile(file.path) and _MANIFEST in ZipFile(io.BytesIO(file.path.read_bytes())).namelist()
+        with ZipFile(file.path) as archive:
+            return _MANIFEST in archive.namelist()
     except _DAMAGE:
         return False
 
