@@ -14,7 +14,7 @@ from alces.analysis.ensemble.setups import ResolvedRules
 
 pytest.importorskip("solara")
 
-from alces.app.answers import answer_html, figure_html
+from alces.app.answers import answer_html, figure_html, warnings_html
 from alces.app.area_form import AreaForm, Entries
 from alces.app.change import change_between
 from alces.app.change_shown import change_figure, change_findings, change_map, shown_change
@@ -68,6 +68,9 @@ def test_the_page_has_the_warnings_of_its_report():
     larger = alces.load_scenario(KOPPANG, {"scale": 2})
     shown = shown_change(KOPPANG, larger, False, None)
     assert any("a herd of its own" in warning for warning in shown.result.warnings)
+    options = {"before": alces.Option(), "after": alces.Option(scenario=larger)}
+    assert shown.result.warnings == alces.compare(KOPPANG, options, replicates=500, seed=1, workers=1).warnings
+    assert warnings_html(shown.result.warnings) in shown.html
     assert shown.html.count('class="caution"') == len(shown.result.warnings)
 
 
