@@ -241,12 +241,17 @@ def _with_planned_keys(scenario: Scenario, own: Mapping[str, Rule]) -> Scenario:
 
 def _checked_rules(scenario: Scenario, rules: Mapping[str, Rule]) -> dict[str, Rule]:
     """Return the user's own rules under the scenario's spelling. One for `all` gives way to an owner's own."""
-    own = {}
+    own: dict[str, Rule] = {}
+    named: set[str] = set()
     for given, rule in sorted(given_rules(rules).items(), key=lambda each: str(each[0]).casefold() != ALL):
         names = ruled_by(given, scenario.landowners)
+        whose = "the manager" if names == [MANAGER] else repr(names[0] if len(names) == 1 else given)
         if not callable(rule):
-            whose = "the manager" if given == MANAGER else repr(names[0] if len(names) == 1 else given)
             raise InputError(f"The rule for {whose} must be a function, not {kind_of(rule)}.")
+        if named.intersection(names):
+            raise InputError(f"Two rules are given for {whose}. Give one.")
+        if str(given).casefold() != ALL:
+            named.update(names)
         own.update(dict.fromkeys(names, rule))
     return own
 

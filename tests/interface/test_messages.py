@@ -18,6 +18,11 @@ CASES = {
     "a scenario for keys": (lambda: alces.load_scenario("koppang", KOPPANG), "given as a dictionary"),
     "a scenario for a goal": (lambda: alces.solve("koppang", KOPPANG), "must be a name"),
     "a scenario for a rule": (lambda: alces.run("koppang", rules={"inner": KOPPANG}), "must be a function"),
+    "two rules for the manager": (
+        lambda: alces.run("koppang", rules={"manager": len}, manager=len),
+        "Two rules are given for the manager",
+    ),
+    "two rules for an owner": (lambda: alces.run("koppang", rules={"inner": len, "Inner": len}), "Two rules are given"),
     "a list to sweep": (lambda: alces.sweep("koppang", ["wolves.pressure"]), "vary must be a dictionary"),
     "one value to sweep": (lambda: alces.sweep("koppang", {"wolves.pressure": 2}), "needs a list of values"),
     "a flag's text to vary": (lambda: alces.sensitivity("koppang", "scale=1:2"), "vary must be a dictionary"),
