@@ -1,6 +1,9 @@
 """What a visitor does on the app's pages."""
 
 import re
+import subprocess
+import sys
+from contextlib import contextmanager
 
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 800}
@@ -19,6 +22,16 @@ RECORDS = f"""{_HEADER}2020,132,95,108,153,5178,884,1606,698
 2025,123,89,111,142,4882,687,1439,499
 """
 SEASON = f"{_HEADER}2026,140,100,150,135,4950,690,1380,520\n"
+
+
+@contextmanager
+def serving(port="0", stderr=None):
+    command = [sys.executable, "-m", "alces", "app", "--port", port, "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, text=True) as process:
+        try:
+            yield re.search(r"http://[\d.:]+\d", process.stdout.readline())[0], process
+        finally:
+            process.terminate()
 
 
 def open_tab(page, name):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -36,6 +37,11 @@ class RecordsPreview:
     doubts: list[str]
     refusal: str | None
     """Why these records cannot be fitted, if they cannot."""
+
+    @property
+    def last_year(self) -> int:
+        """The last that a fit would use or, if it would be refused, the last that there is."""
+        return max(self.years or self.table["year"])
 
 
 def list_areas(files: Sequence[PathArg], columns: Mapping[str, str] | None = None) -> list[str]:
@@ -75,6 +81,7 @@ def preview_records(
     keep_all: bool = False,
     closed: Sequence[int] = (),
     surveys: pd.DataFrame | None = None,
+    earlier: pd.DataFrame | None = None,
 ) -> RecordsPreview:
     """Return what is read for an area, and what looks doubtful.
 
@@ -87,6 +94,7 @@ def preview_records(
         keep_all: Also use years that look only partly reported.
         closed: Years in which nothing was shot.
         surveys: Counts that are not in the files, by year.
+        earlier: The records of a plan that is revised, which fill in what the files lack.
 
     Returns:
         The records, with notes and doubts. Too few years or moose for a fit give a `refusal`, and no error.
@@ -94,8 +102,9 @@ def preview_records(
     Raises:
         InputError: If the files cannot be read, or lack the area or a column that is needed.
     """
-    records = read_records(files, area, columns, keep_all, surveys, closed)
-    as_given = read_records(files, area, columns, True, surveys, closed) if records.partial_notes else records
+    read = partial(read_records, files, area, columns, surveys=surveys, closed=closed, earlier=earlier)
+    records = read(keep_all=keep_all)
+    as_given = read(keep_all=True) if records.partial_notes else records
     years = []
     refusal = None
     try:

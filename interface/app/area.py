@@ -85,8 +85,8 @@ def MyArea(
         is_readable = contents is not None and not contents.problem
         chosen = form.value.among(contents.areas) if contents and is_readable else form.value.with_entries(areas=())
         reading = chosen.for_reading()
-        work = reading.previews if chosen.entries.areas else None
-        read = use_work(work, reading, visit.work["records"], "Reading the records…")
+        work = partial(reading.previews, wants_revision.value) if chosen.entries.areas else None
+        read = use_work(work, (reading, wants_revision.value), visit.work["records"], "Reading the records…")
     previews = read.value if read else None
     earlier = chosen.plan_to_revise(previews) if previews else None
 

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 import alces
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import parse_count
@@ -33,6 +35,8 @@ _CARRIED = (
     *("calf-share", "yearling-share", "max-harvest", "max-change", "quota-fill", "winters-in", "set"),
     *("since", "method-change", "closed", "survey"),
 )
+# Of these it takes each part that is not given anew. They are the arguments' names, by flag.
+_CARRIED_IN_PARTS = {"set": "overrides", "winters-in": "winters_in", "new-pack": "new_pack"}
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Entries:
         method_changes = self.parts("method-change")
         return {
             "winter_herd": self._targets(WINTER_HERD),
-            self.sex_ratio_as.replace("-", "_"): self._targets(self.sex_ratio_as),
+            **self._sex_ratios(),
             "calf_share": self._share("calf-share"),
             "yearling_share": self._share("yearling-share"),
             "max_harvest": self._whole("max-harvest"),
@@ -94,13 +98,15 @@ class Entries:
         """Return the options in which these differ from those of the plan that they revise."""
         before, now = earlier.plan_options(), self.plan_options()
         removed = [flag for flag in _CARRIED if earlier.text(flag) and not self.text(flag)]
-        if set(before["overrides"] or ()) - set(now["overrides"] or ()):
-            removed.append("set")
+        removed += [flag for flag, name in _CARRIED_IN_PARTS.items() if _lacks_a_part(now[name], before[name])]
+        anew = f"untick “{LABELS['revise']}” to make a new plan"
         if removed:
             raise InputError(
                 f"A revision keeps what the earlier plan had under --{removed[0]}: {earlier.text(removed[0])}. Give "
-                f"it a new value, or untick “{LABELS['revise']}” to make a new plan."
+                f"it a new value, or {anew}."
             )
+        if earlier.keep_all and not self.keep_all:
+            raise InputError(f"A revision uses incomplete years, as the earlier plan did. Tick --keep-all, or {anew}.")
         changes = {name: value for name, value in now.items() if value != before.get(name)}
         if earlier.text("new-pack") and not self.text("new-pack"):
             changes["new_pack"] = {}
@@ -117,11 +123,21 @@ class Entries:
             raise InputError(f"--{flag} takes a whole number, not {self.text(flag)!r}.")
         return int(number)
 
-    def _targets(self, flag: str) -> str | dict[str, str] | None:
-        given = {area: plain_target(flag, self.target(flag, area)) for area in self.areas if self.target(flag, area)}
-        if len(self.areas) == 1:
-            return given.get(self.areas[0])
-        return given or None
+    def _targets(self, flag: str) -> str | dict[str, str | None] | None:
+        """Return a target, or one for each area of a region. None is that of an empty field."""
+        given = {area: plain_target(flag, self.target(flag, area)) or None for area in self.areas}
+        return given[self.areas[0]] if len(self.areas) == 1 else given
+
+    def _sex_ratios(self) -> dict[str, Any]:
+        """Return the option for the sex ratio. It is always given, or a revision would keep the earlier one."""
+        if any(self.target(self.sex_ratio_as, area) for area in self.areas):
+            return {self.sex_ratio_as.replace("-", "_"): self._targets(self.sex_ratio_as)}
+        return replace(self, sex_ratio_as=BULLS_PER_COW, targets={})._sex_ratios()
+
+
+def _lacks_a_part(now: object, before: object) -> bool:
+    """Return whether a field still has some of its earlier parts, but not all."""
+    return isinstance(now, Mapping) and isinstance(before, Mapping) and bool(now and before.keys() - now.keys())
 
 
 def _count(flag: str, text: str) -> float:
@@ -149,6 +165,10 @@ class SavedPlan:
     @property
     def years(self) -> range:
         return EarlierPlan(self.result).years
+
+    def records_of(self, area: str) -> pd.DataFrame:
+        records = EarlierPlan(self.result).records
+        return records[area] if area in records else next(iter(records.values()))
 
 
 class Contents(NamedTuple):
@@ -237,7 +257,7 @@ class AreaForm:
 
     def plan_to_revise(self, previews: Sequence[RecordsPreview]) -> SavedPlan | None:
         """Return the newest saved plan of these areas whose first hunt is in the records."""
-        last_year = min(max(preview.years, default=0) for preview in previews)
+        last_year = min(preview.last_year for preview in previews)
         return next((plan for plan in self._plans_of_its_areas if plan.years[0] <= last_year), None)
 
     @property
@@ -254,13 +274,19 @@ class AreaForm:
         except InputError as error:
             return Contents(sheets, [], str(error))
 
-    def previews(self, _: Progress) -> list[RecordsPreview]:
+    def previews(self, wants_revision: bool, _: Progress) -> list[RecordsPreview]:
+        """Return each area's records. For a revision, the earlier plan's fill in what the files lack."""
+        previews = self._previews([None] * len(self.entries.areas))
+        revised = self.plan_to_revise(previews) if wants_revision else None
+        return self._previews([revised.records_of(area) for area in self.entries.areas]) if revised else previews
+
+    def _previews(self, earlier: Sequence[pd.DataFrame | None]) -> list[RecordsPreview]:
         options = self.entries.reading_options()
         areas = [area or None for area in self.entries.areas]
         surveys = surveys_by_area(options.pop("surveys"), areas)
         return [
-            preview_records(self._paths(), area, self.own_columns, surveys=counts, **options)
-            for area, counts in zip(areas, surveys, strict=True)
+            preview_records(self._paths(), area, self.own_columns, surveys=counts, earlier=records, **options)
+            for area, counts, records in zip(areas, surveys, earlier, strict=True)
         ]
 
     def plan(self, progress: Progress) -> Illustrated:

@@ -14,6 +14,7 @@ from alces.analysis.execution.workers import Progress
 from alces.analysis.results.words import number, percent, relative
 from alces.app.answers import Illustrated, answer_html, figure_html
 from alces.app.change import MEASURES, WINTER_HERD, Band, Change, Prospects, change_between
+from alces.app.wording import MOST_OWN
 from alces.reporting import style
 from alces.reporting.maps import has_map, herd_layers, map_figure, risk_layer
 from alces.reporting.tables import ReadableTable
@@ -162,7 +163,6 @@ def _table(change: Change, years: slice) -> ReadableTable:
 
 # With more patches than this, their herds are shown together.
 _MOST_PATCHES = 3
-_MOST_OWN = 7
 # Margins are fixed, in inches, since finding them would double the time that a slider takes.
 _LEFT = 0.65
 _RIGHT = 0.2
@@ -179,7 +179,7 @@ def change_figure(change: Change, is_narrow: bool) -> Figure:
     if change.plan_years:
         panels = [(ALL, WINTER_HERD, "Herd after the hunt (median)")]
     panels += [(ALL, "harvest", "Harvest (moose a year)"), (ALL, "profit", f"Profit ({money.name} a year)")]
-    panels += [(ALL, name, name) for name in change.own_measures[:_MOST_OWN]]
+    panels += [(ALL, name, name) for name in change.own_measures[:MOST_OWN]]
     of_line = "" if change.plan_years else ": mean"
     years = np.array(change.plan_years or range(1, change.settings.years + 1))
 

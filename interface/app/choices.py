@@ -7,8 +7,10 @@ from typing import Any
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import parse_count, parse_number
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import has_manager, parse_value, value_at
 from alces.abm.rules.registry import rule_named
+from alces.abm.rules.routine import Comply, Proportional
 from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario, phases
 
 USUAL_SCENARIO = "koppang"
@@ -143,17 +145,28 @@ class Choices:
         return self
 
     @cached_property
-    def has_manager(self) -> bool:
+    def is_given_a_manager(self) -> bool:
         """Whether the scenario has a manager, of its own or from the typed keys."""
         try:
             return has_manager(load_scenario(self.base, parse_settings(self.typed)))
         except InputError:
             return has_manager(self.base)
 
+    @property
+    def has_manager(self) -> bool:
+        return self.is_given_a_manager or MANAGER in self.settings
+
+    def set_manager(self, is_wanted: bool) -> "Choices":
+        """Return the choices with a manager who licenses a share, or else without all that was set for one."""
+        if is_wanted:
+            return self.set(MANAGER, Proportional.name).set("manager.rate", _SHARE_SHOT)
+        kept = {key: value for key, value in self._without("manager.").settings.items() if value != Comply.name}
+        return replace(self, settings=kept)
+
     def set_typed(self, text: str) -> "Choices":
         """Return the choices with other typed keys. If those take the manager away, its settings go too."""
         chosen = replace(self, typed=text)
-        return chosen if chosen.has_manager else chosen._without("manager.")
+        return chosen if chosen.has_manager else chosen.set_manager(False)
 
     def set_rule(self, owner: str, rule: str) -> "Choices":
         """Return the choices with an owner on a rule, and with a number to start from if the scenario has none.

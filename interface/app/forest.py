@@ -12,7 +12,7 @@ from alces.abm.scenario import Scenario
 from alces.analysis.ensemble.setups import Setup
 from alces.app.answers import figure_html
 from alces.app.background import Kept, use_kept, use_value
-from alces.app.forest_picture import is_shown_on_a_map, picture
+from alces.app.forest_picture import is_shown_on_a_map, own_stocks_picture, picture
 from alces.app.seasons import Seasons, watched_setup
 from alces.app.showing import Html, Note, Problem
 from alces.app.visits import Visit
@@ -27,13 +27,15 @@ class _Frame(NamedTuple):
 
     moment: str
     news: str
-    figure: str
+    figures: str
 
 
 def _frame(model: Seasons, is_narrow: bool) -> _Frame:
     with _STEPPING:
-        figure = figure_html(partial(picture, model, is_narrow), "A map of each patch, and the herds so far")
-        return _Frame(model.moment, model.news, figure)
+        figures = figure_html(partial(picture, model, is_narrow), "A map of each patch, and the herds so far")
+        if any(model.own_stocks.values()):
+            figures += figure_html(partial(own_stocks_picture, model, is_narrow), "Your own stocks so far")
+        return _Frame(model.moment, model.news, figures)
 
 
 @solara.component
@@ -69,7 +71,7 @@ def Player(model: Seasons, reset: Callable[[], None], is_narrow: bool) -> None:
             solara.Text(frame.value.news, classes=["news"])
     if has_failed:
         Problem(problem.value)
-    Html(f'<div class="lead">{frame.value.figure}</div>')
+    Html(f'<div class="lead">{frame.value.figures}</div>')
 
 
 def _planted(setup: Setup) -> Seasons:

@@ -7,11 +7,13 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from alces.abm.agents.forest import ForestModel
 from alces.abm.parameters.seasonal import NEW_PACK
 from alces.abm.scenario import Scenario
 from alces.app.seasons import Seasons
+from alces.app.wording import MOST_OWN
 from alces.reporting import style
 from alces.reporting.maps import Layer, draw_map, per_km2
 
@@ -72,6 +74,21 @@ def _picture_of_a_map(model: Seasons, is_narrow: bool) -> Figure:
     )
     _draw_history(history, model, {"all patches": ([sum(counts.values()) for counts in model.history], style.BLUE)})
     style.legend_below(figure, columns=2)
+    return figure
+
+
+def own_stocks_picture(model: Seasons, is_narrow: bool) -> Figure:
+    """Draw each of the user's own stocks, for the years that have ended."""
+    columns = 1 if is_narrow else _MAPS_PER_ROW
+    shown = list(model.own_stocks.items())[:MOST_OWN]
+    rows = math.ceil(len(shown) / columns)
+    figure = Figure(figsize=(3.7 if is_narrow else 9.5, 2 * rows), layout="constrained")
+    for place, (name, values) in enumerate(shown, start=1):
+        axes = figure.add_subplot(rows, columns, place)
+        axes.plot(range(1, len(values) + 1), values, "o-", markersize=3, color=style.BLUE)
+        axes.axhline(0, color=style.GREY, linewidth=0.8)
+        axes.set(title=name, xlabel="Year", xlim=(0.9, max(len(values), _LEAST_YEARS_SHOWN) + 0.1))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 
 

@@ -50,6 +50,8 @@ class Seasons(mesa.Model):
         self.news = "The herd is about to be counted. Press Step, or ▶ to play."
         self.history = [self._herds()]
         """The number of animals from each patch, at the start and after each step."""
+        self.own_stocks: dict[str, list[float]] = {name: [] for name in setup.scenario.stocks}
+        """The user's own stocks in each year that has ended, as means by area."""
 
     @property
     def moment(self) -> str:
@@ -69,6 +71,9 @@ class Seasons(mesa.Model):
         self.seasons_passed += 1
         self.history.append(self._herds())
         self.news = self._news(season, before, were_away)
+        if season == self.forest.seasons[-1]:
+            for name, values in self.own_stocks.items():
+                values.append(self._mean_by_area(name))
 
     def kills_this_year(self, pack: WolfPack) -> int:
         """Return a pack's kills since this year's hunt. Its own count is last year's until the winter begins."""
@@ -86,6 +91,11 @@ class Seasons(mesa.Model):
 
     def _this_year(self, measure: str) -> int:
         return sum(record.whole(measure) for record in self.forest.record.patches.values())
+
+    def _mean_by_area(self, measure: str) -> float:
+        records = self.forest.record.patches
+        shares = self.setup.scenario.area_shares(tuple(records))
+        return sum(share * record.whole(measure) for share, record in zip(shares, records.values(), strict=True))
 
     def _deaths_this_year(self) -> _Deaths:
         by_wolves = self._this_year("predation")

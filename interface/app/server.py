@@ -4,6 +4,7 @@ import ipaddress
 import os
 import socket
 import threading
+import warnings
 import webbrowser
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -39,6 +40,7 @@ def serve(scenario: Scenario, host: str, port: int, browser: bool) -> None:
         raise InputError('The app needs its extra. In the folder of alces, run: pip install ".[app]"')
     listener = _listen(host, port)
     os.environ.update(_ENVIRONMENT)  # Solara reads these on import
+    warnings.filterwarnings("ignore", "Cookies with samesite=none")  # of pages in frames, which this one never is
     choices.offer_first(scenario)
     keep_one_ready()
     import uvicorn

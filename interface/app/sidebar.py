@@ -8,8 +8,10 @@ import solara
 
 import alces
 from alces.abm.parameters.fields import FEW_PATCHES, SEXES_OF
+from alces.abm.parameters.manager import MANAGER
 from alces.abm.parameters.overrides import value_at
 from alces.abm.rules.planned import FollowsPlan
+from alces.abm.rules.registry import RULES
 from alces.abm.rules.routine import Comply
 from alces.abm.scenario import GOALS, Scenario, phases
 from alces.abm.scenario.writing import format_value
@@ -29,6 +31,11 @@ _RULE_NAMES = {
     "trial_and_error": "learn: trial and error",
     "imitate": "learn: imitate",
     "reciprocate": "learn: cooperate or punish",
+}
+_LICENCES = {
+    "rate": "Share licensed (0 to 1)",
+    "quota": "Licences a year",
+    "threshold": "Moose that the licences spare",
 }
 _SLIDER_DECIMALS = 6
 _ROUNDING_ERROR = 1e-9
@@ -162,8 +169,33 @@ def Owners(choices: solara.Reactive) -> None:
 def KeyField(choices: solara.Reactive, key: str, label: str) -> None:
     """A field for one scenario key that holds a number."""
     chosen = choices.value
-    Number(key, label, chosen.get(key), lambda value: choices.set(choices.value.set(key, value)), chosen.is_typed(key))
+    value = chosen.get(key)
+    field = NumberByStage if isinstance(value, Mapping) else Number
+    field(key, label, value, lambda number: choices.set(choices.value.set(key, number)), chosen.is_typed(key))
     _say_if_overruled(chosen, key)
+
+
+@solara.component
+def Manager(choices: solara.Reactive) -> None:
+    """The licences and the fine. A scenario without a manager can be given one."""
+    chosen = choices.value
+    Heading("Licences")
+    if not chosen.is_given_a_manager:
+        solara.v.Checkbox(
+            label="A manager issues licences",
+            v_model=chosen.has_manager,
+            on_v_model=lambda is_wanted: choices.set(choices.value.set_manager(is_wanted)),
+            hide_details=True,
+            class_="mt-0",
+        )
+    if not chosen.has_manager:
+        return
+    rule = chosen.get(MANAGER)
+    name = key_of_number(rule) if rule in RULES else None
+    if name in _LICENCES and chosen.get(f"manager.{name}") is not None:
+        KeyField(choices, f"manager.{name}", _LICENCES[name]).key(name)
+    KeyField(choices, "manager.fine", "Fine for a moose above the licences (NOK)").key("fine")
+    Slider(choices, "manager.detection", "Chance that a breach is found", top=1, step=0.05)
 
 
 def _has_new_pack(scenario: Scenario) -> bool:
@@ -214,12 +246,9 @@ def SidebarControls(
         if patch.browsing_cost:
             Slider(choices, f"patches.{name}.browsing_cost", f"Browsing cost in {name}", top=3000, step=50)
     Slider(choices, "economy.compensation", "Compensation (NOK/wolf kill)", top=20_000, step=500)
-    if choices.value.has_manager:
-        Heading("The manager")
-        KeyField(choices, "manager.fine", "Fine for a moose above the licences (NOK)")
-        Slider(choices, "manager.detection", "Chance that a breach is found", top=1, step=0.05)
     Heading("Landowners")
     Owners(choices).key(f"owners of {choices.value.label}")
+    Manager(choices).key(f"manager of {choices.value.label}")
     Heading("Anything else")
     TextField(
         "Other keys",

@@ -7,6 +7,8 @@ from alces.app.files import without_folders
 
 REPLICATES = 500
 SEED = 1
+MOST_OWN = 7
+"""Of the user's own stocks and measures, in a figure."""
 
 
 class Tab(StrEnum):

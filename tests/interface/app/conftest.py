@@ -1,24 +1,17 @@
 import io
-import re
-import subprocess
-import sys
 
 import pandas as pd
 import psutil
 import pytest
-from app_pages import LAPTOP
+from app_pages import LAPTOP, serving
 from made_up_records import as_register, simulate
 
 
 @pytest.fixture(scope="session")
 def server(browser):
     pytest.importorskip("solara", reason="needs the app extra")
-    command = [sys.executable, "-m", "alces", "app", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield re.search(r"http://[\d.:]+\d", process.stdout.readline())[0], psutil.Process(process.pid)
-        finally:
-            process.terminate()
+    with serving() as (address, process):
+        yield address, psutil.Process(process.pid)
 
 
 @pytest.fixture

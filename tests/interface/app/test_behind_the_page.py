@@ -1,10 +1,11 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from app_pages import RECORDS
+from app_pages import RECORDS, SEASON
 from landscapes import squares
 
 import alces
@@ -15,7 +16,7 @@ from alces.analysis.ensemble.setups import ResolvedRules
 pytest.importorskip("solara")
 
 from alces.app.answers import answer_html, figure_html, warnings_html
-from alces.app.area_form import AreaForm, Entries
+from alces.app.area_form import AreaForm, Entries, SavedPlan
 from alces.app.change import change_between
 from alces.app.change_shown import change_figure, change_findings, change_map, shown_change
 from alces.app.choices import Choices, typed_number
@@ -202,6 +203,67 @@ def test_a_revision_refuses_a_limit_that_it_would_keep_unseen():
     assert Entries(areas=("",), typed={"max-harvest": "300"}).changes_from(earlier) == {"new_pack": {}}
     with pytest.raises(alces.InputError, match="max-harvest: 300"):
         Entries(areas=("",)).changes_from(earlier)
+
+
+@pytest.mark.parametrize(
+    ("earlier", "now", "kept"),
+    [
+        ({"typed": {"new-pack": "A=2027; B=2028"}}, {"typed": {"new-pack": "A=2027"}}, "B=2028"),
+        ({"typed": {"winters-in": "A:B=0.2; B:A=0.1"}}, {"typed": {"winters-in": "A:B=0.3"}}, "B:A=0.1"),
+        ({"typed": {"set": "a=1; b=2"}}, {"typed": {"set": "a=1"}}, "b=2"),
+        ({"keep_all": True}, {}, "incomplete years"),
+    ],
+)
+def test_a_revision_refuses_a_part_that_it_would_keep_unseen(earlier, now, kept):
+    with pytest.raises(alces.InputError, match=kept):
+        Entries(("A", "B"), **now).changes_from(Entries(("A", "B"), **earlier))
+
+
+def two_areas(records):
+    header, *rows = records.splitlines()
+    lines = [f"area,{header}", *(f"A,{row}" for row in rows), *(f"B,{row.replace(',1', ',2', 1)}" for row in rows)]
+    return UploadedFile("region.csv", "\n".join(lines).encode())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("now", "is_as_before"), [({"B": "38%"}, [True, False]), ({}, [True, True])])
+def test_an_emptied_sex_ratio_is_the_base_winters_in_a_revision_from_the_new_season_alone(now, is_as_before):
+    def entries(shares):
+        return Entries(("A", "B"), sex_ratio_as="bulls-among-adults", targets={"bulls-among-adults": shares})
+
+    first = AreaForm((two_areas(RECORDS),), entries=entries({"A": "40%", "B": "38%"}))
+    saved = SavedPlan(first.plan(None).result, first.entries, first.fingerprint)
+    later = AreaForm((two_areas(SEASON),), entries=entries(now), plans=(saved,))
+    assert [preview.years for preview in later.previews(True, None)] == 2 * [list(range(2020, 2027))]
+    alone = later.previews(False, None)
+    assert all(preview.refusal for preview in alone)
+    assert later.plan_to_revise(alone) is saved
+
+    revised = replace(later, revises=saved).plan(None).result
+    before = [area["last_bulls_per_cow"] for area in saved.result.summary["areas"]]
+    targets = [area["target_bulls_per_cow"] for area in revised.summary["areas"]]
+    assert [
+        target == pytest.approx(ratio, rel=0.1) for target, ratio in zip(targets, before, strict=True)
+    ] == is_as_before
+
+
+def test_a_manager_is_added_and_goes_with_all_that_depends_on_it():
+    managed = Choices("koppang", KOPPANG).set_manager(True).set("manager.fine", 5000).set_rule("inner", "comply")
+    assert managed.scenario.manager.fines
+    assert managed.set_typed("wolves.pressure=2").scenario.manager.fine == 5000
+    assert managed.set_manager(False).scenario == KOPPANG
+
+
+def test_the_forests_own_stocks_are_those_of_its_years():
+    fading = alces.load_scenario(
+        "koppang", {"start": "initial_stock", "stocks.willow": {"initial": 0.8, "next": "willow / 2"}}
+    )
+    forest = Seasons(setup_after(fading, fading, years=3))
+    for _ in range(9):
+        forest.step()
+    first, second = forest.own_stocks["willow"]
+    assert first == pytest.approx(0.8)
+    assert second == pytest.approx(0.4)
 
 
 def test_work_that_a_release_saved_opens_whole():

@@ -3,7 +3,7 @@
 import zipfile
 
 import pytest
-from app_pages import RECORDS, SEASON, answer, choose, download, fill, make_plan, open_tab, press, upload
+from app_pages import RECORDS, SEASON, answer, choose, download, fill, make_plan, open_tab, press, serving, upload
 
 import alces
 
@@ -68,6 +68,17 @@ def test_a_duplicated_tab_goes_its_own_way(page):
     assert make_plan(twin) != first
     page.reload()
     assert answer(page) == first
+
+
+def test_after_a_restart_the_page_asks_to_be_refreshed_and_says_that_it_is_empty(page, tmp_path):
+    with (tmp_path / "terminal").open("w") as terminal, serving(stderr=terminal) as (address, _):
+        page.goto(address)
+        upload(page, "area.csv", RECORDS)
+        page.wait_for_selector(".records")
+        assert (tmp_path / "terminal").read_text() == ""
+    with serving(port=address.rpartition(":")[2]):
+        press(page, "Refresh now")
+        assert "begins empty" in page.inner_text(".notice")
 
 
 def test_a_damaged_file_of_work_changes_nothing(page):

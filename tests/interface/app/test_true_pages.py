@@ -19,6 +19,8 @@ from app_pages import (
     upload,
 )
 
+import alces
+
 pytestmark = pytest.mark.slow
 
 OWN_EQUATIONS = """
@@ -99,6 +101,24 @@ def test_own_constants_and_a_managers_fine_are_controls(page):
     assert "stays at" in answer(page).split("profit")[1]
     fill(page, "Fine for a moose", "1,000")
     answer(page, "the profit goes from")
+    open_tab(page, "One forest")
+    for season in ("autumn", "winter", "spring", "summer"):
+        step(page, season)
+    page.wait_for_selector('img[alt="Your own stocks so far"]')
+    assert page.evaluate(OVERLAPS) == 0
+
+
+def test_a_scenario_without_a_manager_is_given_one(page):
+    open_tab(page, "Before and after")
+    page.get_by_text("A manager issues licences").click()
+    fill(page, "Share licensed", "0,05")
+    fill(page, "Fine for a moose", "5000")
+    keys = {"manager.rule": "proportional", "manager.rate": 0.05, "manager.fine": 5000}
+    options = {"before": alces.Option(), "after": alces.Option(keys)}
+    profit = alces.compare("koppang", options, replicates=500, seed=1, workers=1).value("profit", option="after")
+    answer(page, f"to {float(f'{profit:.3g}'):,.0f} NOK")
+    page.get_by_text("A manager issues licences").click()
+    answer(page, "nothing changed")
 
 
 def test_a_map_is_dropped_in_and_its_game_is_shown_on_it(page):
