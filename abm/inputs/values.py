@@ -46,7 +46,8 @@ def _without_thousands_marks(digits: str, decimal: str | None, text: str) -> str
     if grouped["more"] or decimal not in (None, mark):
         return digits.replace(mark, "")
     if mark == "," and decimal is None:
-        raise ValueError(f"{text!r} is ambiguous; write {digits.replace(',', '')} or {digits.replace(',', '.')}")
+        whole, fraction = digits.replace(",", ""), float(digits.replace(",", "."))
+        raise ValueError(f"{text!r} is ambiguous; write {whole} or {fraction:g}")
     return digits
 
 

@@ -23,6 +23,7 @@ _FAR = 4
 _ODD_HERD = 2
 _ODD_SEX_RATIO = 1.5
 
+_SIGNS = ("+", "-", "−")
 _QUERY = re.compile(r"\bIs (the target|--\S+ \S*) meant\?")
 
 WINTER_HERD = "winter-herd"
@@ -58,6 +59,11 @@ class Target:
             if not 0 < value < 1:
                 raise InputError(f"{name} must be a share between 0 and 1, such as 40%, not {text}.")
             return cls(name, value / (1 - value), relative=False, typed=typed)
+        if is_share and text.startswith(_SIGNS) and -1 < value < math.inf:
+            raise InputError(
+                f"{name} is a share of last winter's, not a change. For {100 * abs(value):g}% "
+                f"{'fewer' if value < 0 else 'more'}, write {100 * (1 + value):g}%."
+            )
         if not 0 < value < math.inf:
             raise InputError(f"{name} must be above 0: a number, or a share of last winter's such as 90%.")
         return cls(name, 1 / value if name == COWS_PER_BULL else value, is_share, typed)

@@ -21,6 +21,7 @@ Keys = dict[str, Any]
 _UNIT = "unit"
 _NUMBERS_OF_ANIMALS = ("quota", "threshold")
 _LOCAL_KEYS = ("fecundity", "mortality", "female_share", "meat_price", "browsing_cost", "traffic_mortality")
+_SCHEDULED = re.compile(r"^changes\.\d+\.")
 _OF_A_MEMBER = re.compile(r"(patches|landowners|manager\.patches)\.(?!all\.)|wolves\.packs|new_pack\.territory", re.I)
 _NO_MOVEMENT = {f"movement.{key}": 0 for key in ("hunt_km", "winter_km", "dispersal_km")}
 _DIGITS = 6
@@ -110,7 +111,9 @@ def landscape_scenario(pattern: Pattern, properties: Sequence[Property], source:
         year: {key: value for key, value in changed.items() if not _OF_A_MEMBER.match(key)}
         for year, changed in like.changes.items()
     }
-    base = like.model_copy(update={"changes": FrozenDict({year: kept for year, kept in changes.items() if kept})})
+    changes = {year: kept for year, kept in changes.items() if kept}
+    sources = {key: text for key, text in like.sources.items() if not _OF_A_MEMBER.match(_SCHEDULED.sub("", key))}
+    base = like.model_copy(update={"changes": FrozenDict(changes), "sources": FrozenDict(sources)})
     return overridden(base, keys, f"From {source}")
 
 
