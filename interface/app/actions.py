@@ -45,6 +45,9 @@ def take_files(visit: Visit, files: Sequence[UploadedFile]) -> list[str]:
         _leave_area(visit)
     if tables:
         form, on_files = visit.form.value.with_files(tables)
+        if form.files != visit.form.value.files:  # perhaps a new season, by which to revise
+            form = form.with_plans(visit.made.value)
+            visit.made.keep(())
         visit.form.keep(form)
         visit.tab.keep(Tab.AREA)
         remarks += on_files
@@ -75,7 +78,14 @@ def explore(visit: Visit, name: str, scenario: Scenario) -> list[str]:
     return [] if label == name else [f"Another {name} is among the scenarios, so this one is {label}."]
 
 
-def adopt_plan(visit: Visit, plan: Result) -> str:
+def keep_plan(visit: Visit, planned: AreaForm, plan: Result) -> None:
+    """Keep a plan that has been made, to be saved and to be tried in the simulator."""
+    others = [each for each in visit.made.value if not each.has_areas_of(planned.entries)]
+    visit.made.keep((*others, SavedPlan(plan, planned.entries, planned.fingerprint)))
+    _adopt_plan(visit, plan)
+
+
+def _adopt_plan(visit: Visit, plan: Result) -> str:
     """Put a plan in the place of the earlier one among the scenarios, and return its label."""
     assert plan.scenario
     herd = sum(area["kept"]["winter_herd"] for area in plan.summary["areas"])
@@ -85,19 +95,21 @@ def adopt_plan(visit: Visit, plan: Result) -> str:
     visit.scenarios.keep({**others, label: plan.scenario})
     chosen = visit.choices.value
     if chosen.label.startswith(_MY_PLAN) and chosen.base != plan.scenario:
-        visit.choices.keep(Choices(label, plan.scenario))
+        has_same_areas = list(chosen.base.patches) == list(plan.scenario.patches)
+        changes = (chosen.settings, chosen.typed) if has_same_areas else ()
+        visit.choices.keep(Choices(label, plan.scenario, *changes))
     return label
 
 
 def try_plan(visit: Visit, plan: Result) -> list[str]:
     assert plan.scenario
-    return explore(visit, adopt_plan(visit, plan), plan.scenario)
+    return explore(visit, _adopt_plan(visit, plan), plan.scenario)
 
 
 def work_of(visit: Visit) -> SavedWork:
     """Return what is saved of a visit."""
     return SavedWork(
-        form=_with_last_plan(visit),
+        form=visit.form.value.with_plans(visit.made.value),
         wants_revision=visit.wants_revision.value,
         language=visit.language.value,
         scenarios=_own(visit.scenarios.value),
@@ -112,26 +124,14 @@ def _own(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
     return {label: scenario for label, scenario in scenarios.items() if given.get(label) != scenario}
 
 
-def _with_last_plan(visit: Visit) -> AreaForm:
-    """Return the form with the plan that was made last, in place of any for the same areas and first year."""
-    form = visit.form.value
-    last = visit.work["plan"].value
-    if not (last.value and isinstance(last.request, AreaForm)):
-        return form
-    made = SavedPlan(last.value.result, last.request.entries, last.request.fingerprint)
-
-    def is_replaced(plan: SavedPlan) -> bool:
-        return set(plan.entries.areas) == set(made.entries.areas) and plan.years[0] == made.years[0]
-
-    return replace(form, plans=(*(plan for plan in form.plans if not is_replaced(plan)), made))
-
-
 def _open(visit: Visit, work: SavedWork) -> list[str]:
     """Take the saved choices in place of the visit's, and keep its files and scenarios beside the saved ones."""
     saved_digests = {file.digest for file in work.form.files}
     held = [file for file in visit.form.value.files if file.digest not in saved_digests]
     form, remarks = work.form.with_files(held)
-    visit.form.keep(form)
+    own = [*visit.form.value.plans, *visit.made.value]
+    visit.form.keep(replace(form, plans=()).with_plans(own).with_plans(work.form.plans))
+    visit.made.keep(())
     visit.planned.keep(None)
     visit.work["plan"].keep(Finished())
     visit.wants_revision.keep(work.wants_revision)

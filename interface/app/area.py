@@ -38,7 +38,11 @@ files.</p>
 
 @solara.component
 def Plan(
-    visit: Visit, planned: AreaForm, presses: int, on_plan: Callable[[Result], object], try_it: Callable[[Result], None]
+    visit: Visit,
+    planned: AreaForm,
+    presses: int,
+    on_plan: Callable[[AreaForm, Result], None],
+    try_it: Callable[[Result], None],
 ) -> None:
     """The plan, computed in the background, with a button for its handout."""
     language = use_kept(visit.language)
@@ -48,7 +52,7 @@ def Plan(
 
     def hand_over() -> None:
         if made:
-            on_plan(made.result)
+            on_plan(planned, made.result)
 
     solara.use_effect(hand_over, [id(made)])
     if not made:
@@ -68,7 +72,7 @@ def MyArea(
     visit: Visit,
     form: solara.Reactive[AreaForm],
     on_files: Callable[[list[UploadedFile]], None],
-    on_plan: Callable[[Result], object],
+    on_plan: Callable[[AreaForm, Result], None],
     try_it: Callable[[Result], None],
 ) -> None:
     """The tab that goes from hunting records to a plan."""

@@ -166,6 +166,9 @@ class SavedPlan:
     def years(self) -> range:
         return EarlierPlan(self.result).years
 
+    def has_areas_of(self, entries: Entries) -> bool:
+        return set(self.entries.areas) == set(entries.areas)
+
     def records_of(self, area: str) -> pd.DataFrame:
         records = EarlierPlan(self.result).records
         return records[area] if area in records else next(iter(records.values()))
@@ -215,6 +218,14 @@ class AreaForm:
                 held.append(file)
         return replace(self, files=tuple(held)), remarks
 
+    def with_plans(self, made: Sequence[SavedPlan]) -> "AreaForm":
+        """Return the form with newer plans, each in place of any for the same areas and first year."""
+
+        def is_replaced(plan: SavedPlan) -> bool:
+            return any(plan.has_areas_of(new.entries) and plan.years[0] == new.years[0] for new in made)
+
+        return replace(self, plans=(*(plan for plan in self.plans if not is_replaced(plan)), *made))
+
     def without_file(self, file: UploadedFile) -> "AreaForm":
         """Return the form without a file, and without what was said of its columns."""
         columns = {name: named for name, named in self.columns.items() if name != file.name}
@@ -263,7 +274,7 @@ class AreaForm:
     @property
     def _plans_of_its_areas(self) -> list[SavedPlan]:
         """The newest first."""
-        return [plan for plan in reversed(self.plans) if set(plan.entries.areas) == set(self.entries.areas)]
+        return [plan for plan in reversed(self.plans) if plan.has_areas_of(self.entries)]
 
     # --- Its jobs
 

@@ -1,5 +1,6 @@
 """What the user has chosen on the page, as a scenario."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,8 +8,9 @@ from typing import Any
 
 from alces.abm.errors import InputError
 from alces.abm.inputs.values import parse_count, parse_number
+from alces.abm.parameters.common import flatten
 from alces.abm.parameters.manager import MANAGER
-from alces.abm.parameters.overrides import has_manager, parse_value, value_at
+from alces.abm.parameters.overrides import has_manager, member_keys, parse_value, value_at
 from alces.abm.rules.registry import rule_named
 from alces.abm.rules.routine import Comply, Proportional
 from alces.abm.scenario import ALL, Scenario, builtin_names, load_scenario, phases
@@ -18,7 +20,7 @@ _NUMBER_NAMES = {"rate": "share shot (0 to 1)", "quota": "moose shot a year", "t
 # Shares of an owner's herd, for a rule that the scenario gives no number.
 _SHARE_SHOT = 0.1
 _SHARE_SPARED = 0.9
-_COUNTED = (".quota", ".threshold", "manager.fine")
+_COUNTED = re.compile(r"\.(quota|threshold|initial_stock|kills|(shortfall_)?fine)(\.\w+)?$", re.IGNORECASE)
 
 _first: Scenario | None = None
 
@@ -47,14 +49,21 @@ def parse_settings(text: str) -> dict[str, object]:
         key, _, value = part.partition("=")
         if not value.strip():
             raise InputError(f"Write other keys as key=value, with semicolons between them, not {part.strip()!r}.")
-        settings[key.strip()] = parse_value(value.strip())
+        key, value = key.strip(), value.strip()
+        count = typed_number(key, value) if _is_counted(key) else None
+        settings[key] = count if isinstance(count, float) else parse_value(value)
     return settings
+
+
+def _is_counted(key: str) -> bool:
+    """Return whether a key holds a number of moose or a fine, which has no decimals worth typing."""
+    return bool(_COUNTED.search(key)) and not key.casefold().startswith("constants.")
 
 
 def typed_number(key: str, text: str) -> object:
     """Return a field's text as a number, or else as it is, for the scenario to refuse."""
     try:
-        return parse_count(text) if key.endswith(_COUNTED) else parse_number(text)
+        return parse_count(text) if _is_counted(key) else parse_number(text)
     except ValueError:
         return text.strip()
 
@@ -107,7 +116,11 @@ class Choices:
 
     def is_typed(self, key: str) -> bool:
         """Return whether the typed keys overrule this control, however they are spelt."""
-        return bool(self.typed and self._phases) and value_at(self.scenario, key) != value_at(self._controlled, key)
+        if not (self.typed and self._phases):
+            return False
+        named = [each for given in flatten(parse_settings(self.typed)) for each in member_keys(given, self.base)]
+        is_named = key.casefold() in map(str.casefold, named)
+        return is_named or value_at(self.scenario, key) != value_at(self._controlled, key)
 
     def overruled(self, key: str) -> str:
         """Return a sentence on what takes the place of this control's value, or nothing."""
@@ -149,8 +162,8 @@ class Choices:
         """Whether the scenario has a manager, of its own or from the typed keys."""
         try:
             return has_manager(load_scenario(self.base, parse_settings(self.typed)))
-        except InputError:
-            return has_manager(self.base)
+        except InputError:  # a slip in typing takes no manager away
+            return has_manager(self.base) or (MANAGER not in self.settings and MANAGER in self.typed.casefold())
 
     @property
     def has_manager(self) -> bool:

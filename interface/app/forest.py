@@ -87,8 +87,7 @@ def Watching(kept: Kept[Seasons | None], setup: Setup, chosen_scale: float, is_n
     model = use_kept(kept)
     Player(model.value, lambda: model.set(_planted(setup)), is_narrow).key(str(id(model.value)))
     note = (
-        "Each dot is a moose, coloured by the patch where it was born; small dots are young. "
-        "Its place within a patch means nothing."
+        "Each dot is a moose, coloured by its home patch; small dots are young. Its place within a patch means nothing."
     )
     if is_shown_on_a_map(setup.scenario):
         note = "Each property is coloured by the moose that are on it now, visitors included."

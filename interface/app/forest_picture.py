@@ -49,7 +49,7 @@ def picture(model: Seasons, is_narrow: bool) -> Figure:
         _draw_packs(axes, model, patch)
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], facecolor="#f5f7f2")
         axes.spines[:].set_visible(False)
-    herds = {f"born in {patch}": ([counts[patch] for counts in model.history], colours[patch]) for patch in patches}
+    herds = {f"home in {patch}": ([counts[patch] for counts in model.history], colours[patch]) for patch in patches}
     _draw_history(figure.add_subplot(grid[-1, :]), model, herds)
     style.legend_below(figure, columns=2 if is_narrow else 4)
     return figure

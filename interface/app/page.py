@@ -91,7 +91,7 @@ def Visiting(visit: Visit, act: Act) -> None:
             solara.Button("Close", on_click=lambda: notice.set(""), text=True, small=True, color="primary")
     if tab.value == Tab.AREA:
         take_files = partial(act, actions.take_files)
-        MyArea(visit, form, take_files, partial(actions.adopt_plan, visit), partial(act, actions.try_plan)).key("area")
+        MyArea(visit, form, take_files, partial(actions.keep_plan, visit), partial(act, actions.try_plan)).key("area")
     else:
         Simulator(visit, tab.value, act).key("simulator")
 

@@ -16,10 +16,12 @@ from alces.abm.rules.routine import Comply
 from alces.abm.scenario import GOALS, Scenario, phases
 from alces.abm.scenario.writing import format_value
 from alces.analysis.results.words import label as label_of
+from alces.app.change import plan_years_of
 from alces.app.choices import Choices, key_of_number, name_of_number, typed_number
 from alces.app.files import UploadedFile
-from alces.app.showing import Heading, TextField
+from alces.app.showing import Heading, Note, TextField
 from alces.app.uploads import Download, Upload
+from alces.app.wording import Tab
 
 _RULE_NAMES = {
     "proportional": "fixed share",
@@ -247,8 +249,11 @@ def SidebarControls(
             Slider(choices, f"patches.{name}.browsing_cost", f"Browsing cost in {name}", top=3000, step=50)
     Slider(choices, "economy.compensation", "Compensation (NOK/wolf kill)", top=20_000, step=500)
     Heading("Landowners")
-    Owners(choices).key(f"owners of {choices.value.label}")
-    Manager(choices).key(f"manager of {choices.value.label}")
+    if plan_years_of(base):
+        Note(f"They shoot the plan's quotas. Change its targets under “{Tab.AREA}”.")
+    else:
+        Owners(choices).key(f"owners of {choices.value.label}")
+        Manager(choices).key(f"manager of {choices.value.label}")
     Heading("Anything else")
     TextField(
         "Other keys",

@@ -8,9 +8,10 @@ import solara
 
 from alces.abm.errors import InputError
 from alces.abm.scenario import Scenario
+from alces.analysis.results.words import spans
 from alces.app.answers import Illustrated, report_of
 from alces.app.background import Finished, Kept, use_kept, use_value
-from alces.app.change import AVERAGED, follows_families
+from alces.app.change import AVERAGED, follows_families, plan_years_of
 from alces.app.change_shown import shown_change
 from alces.app.files import UploadedFile
 from alces.app.jobs import Work, run_job
@@ -18,7 +19,7 @@ from alces.app.questions import GAME_QUESTIONS, HUNT_KM, STRATEGIES, MapChoice
 from alces.app.showing import Answer, Folded, Heading, Html, Note, TextField
 from alces.app.uploads import Download, Upload
 from alces.app.visits import Visit
-from alces.app.wording import LABELS, REPLICATES
+from alces.app.wording import LABELS, REPLICATES, Tab
 
 _ABOUT_A_MAP = ("name-column", "owner-column", "density-column", "crs")
 
@@ -31,6 +32,15 @@ def Outcome(work: Work[Illustrated], request: object, kept: Kept[Finished], doin
         Html(made.html)
         report = partial(run_job, partial(report_of, made.result, None))
         Download("Download the report", f"{made.result.command}-report.html", report)
+
+
+def _say_if_past_a_plan(base: Scenario) -> None:
+    if years := plan_years_of(base):
+        solara.Text(
+            f"This is not about the plan for {spans(years)}, but about the long run after it, in which fixed shares "
+            f"are shot. “{Tab.CHANGE}” shows the plan's own years.",
+            classes=["caution", "past-a-plan"],
+        )
 
 
 @solara.component
@@ -57,6 +67,7 @@ def Validation(visit: Visit, base: Scenario, scenario: Scenario) -> None:
             raise InputError("Give your figures in one file.")
         change("claims", files[0])
 
+    _say_if_past_a_plan(base)
     with solara.Div(classes=["toolbar"]):
         solara.Checkbox(label="Look for a better rule (slow)", value=chosen.advice, on_value=partial(change, "advice"))
         if follows_families(scenario):
@@ -82,6 +93,7 @@ def OwnersGame(visit: Visit, base: Scenario, scenario: Scenario) -> None:
     def change(name: str, value: str) -> None:
         choice.set(replace(choice.value, **{name: value}))
 
+    _say_if_past_a_plan(base)
     with solara.Div(classes=["toolbar"]):
         ask = partial(change, "question")
         solara.Select("Question", list(GAME_QUESTIONS), chosen.question, ask, dense=True, classes=["question"])

@@ -10,7 +10,7 @@ from typing import Any
 import solara
 
 from alces.abm.scenario import Scenario, load_scenario
-from alces.app.area_form import AreaForm
+from alces.app.area_form import AreaForm, SavedPlan
 from alces.app.background import Finished, Kept
 from alces.app.choices import USUAL_SCENARIO, Choices, offered
 from alces.app.questions import GameChoice, MapChoice, ValidationChoice
@@ -36,6 +36,8 @@ class Visit:
     form: Kept[AreaForm] = field(default_factory=lambda: Kept(AreaForm()))
     planned: Kept[AreaForm | None] = field(default_factory=lambda: Kept(None))
     """The form as it was when a plan was last asked for."""
+    made: Kept[tuple[SavedPlan, ...]] = field(default_factory=lambda: Kept(()))
+    """The last plan for each choice of areas that was made here, and is not yet among the form's."""
     wants_revision: Kept[bool] = field(default_factory=lambda: Kept(True))
     language: Kept[str] = field(default_factory=lambda: Kept("English"))
     game: Kept[GameChoice] = field(default_factory=lambda: Kept(GameChoice()))

@@ -12,14 +12,15 @@ import alces
 from alces.abm.scenario import builtin_names
 from alces.analysis.ensemble import runner
 from alces.analysis.ensemble.setups import ResolvedRules
+from alces.analysis.fitting.targets import Target
 
 pytest.importorskip("solara")
 
 from alces.app.answers import answer_html, figure_html, warnings_html
 from alces.app.area_form import AreaForm, Entries, SavedPlan
-from alces.app.change import change_between
+from alces.app.change import change_between, plan_years_of
 from alces.app.change_shown import change_figure, change_findings, change_map, shown_change
-from alces.app.choices import Choices, typed_number
+from alces.app.choices import Choices, parse_settings, typed_number
 from alces.app.files import UploadedFile
 from alces.app.questions import GameChoice
 from alces.app.saved_work import open_work
@@ -168,6 +169,43 @@ def test_a_number_of_moose_is_read_alike_in_every_field(text):
     entries = Entries(areas=("",), typed={"max-harvest": text}).with_target("winter-herd", "", text)
     options = entries.plan_options()
     assert options["max_harvest"] == float(options["winter_herd"]) == typed_number("landowners.a.quota", text) == 1200
+    assert parse_settings(f"landowners.a.quota={text}; landowners.b.Threshold.cow={text}") == {
+        "landowners.a.quota": 1200,
+        "landowners.b.Threshold.cow": 1200,
+    }
+
+
+def test_a_slip_in_the_typed_keys_keeps_the_managers_fine():
+    keys = "manager.rule=proportional; manager.rate=0.11"
+    fined = Choices("koppang", KOPPANG, typed=keys).set("manager.fine", 20_000)
+    mended = fined.set_typed(f"{keys}; weather.calvin=0.3").set_typed(f"{keys}; weather.calving=0.3")
+    assert mended.scenario.manager.fine == 20_000
+
+
+@pytest.mark.parametrize(
+    ("typed", "key"),
+    [("Economy.meat_price=80", "economy.meat_price"), ("landowners.all.rule=proportional", "landowners.outer.rule")],
+)
+def test_a_typed_key_locks_its_control_even_if_it_changes_nothing(typed, key):
+    choices = Choices("koppang", KOPPANG, typed=typed)
+    assert choices.scenario.economy.meat_price == KOPPANG.economy.meat_price
+    assert choices.is_typed(key)
+
+
+@pytest.mark.slow
+def test_a_map_that_is_made_like_a_plan_is_no_plan(tmp_path):
+    (tmp_path / "area.csv").write_text(RECORDS)
+    (tmp_path / "farms.csv").write_text("name,area_km2,x_km,y_km\nLi,100,0,0\nMo,100,10,0\n")
+    planned = alces.plan(tmp_path / "area.csv").scenario
+    assert plan_years_of(planned) == range(2026, 2029)
+    assert plan_years_of(alces.landscape(tmp_path / "farms.csv", like=planned, density=1).scenario) is None
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("+10%", "10% more, write 110%"), ("-20 %", "20% fewer, write 80%")])
+@pytest.mark.parametrize("flag", ["winter-herd", "bulls-per-cow"])
+def test_a_share_with_a_sign_is_not_taken_for_a_target(flag, typed, meant):
+    with pytest.raises(alces.InputError, match=meant):
+        Target.read(flag, typed)
 
 
 def test_a_bad_value_goes_with_its_field():

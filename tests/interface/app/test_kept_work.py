@@ -56,6 +56,24 @@ def test_a_plan_is_revised_with_a_table_that_takes_the_old_ones_place(page):
     assert "The earlier plan had" in make_plan(page, "Revise the plan")
 
 
+def test_a_plan_outlasts_one_that_fails_and_is_revised_in_its_own_tab(page):
+    def plans_saved():
+        with zipfile.ZipFile(download(page, "Save my work")) as archive:
+            return sum(name.endswith("/results.json") for name in archive.namelist())
+
+    upload(page, "area.csv", RECORDS)
+    make_plan(page)
+    fill(page, "Winter herd", "abc")
+    page.wait_for_selector('.v-alert:has-text("has changed")')
+    press(page, "Make the plan")
+    page.wait_for_selector(".problem")
+    assert plans_saved() == 1
+    fill(page, "Winter herd", "100%")
+    upload(page, "season.csv", SEASON)
+    assert "The earlier plan had" in make_plan(page, "Revise the plan")
+    assert plans_saved() == 2
+
+
 def test_a_duplicated_tab_goes_its_own_way(page):
     upload(page, "area.csv", RECORDS)
     first = make_plan(page)

@@ -44,6 +44,11 @@ def test_the_simulator_shows_the_plans_own_years_and_follows_a_new_plan(page):
     page.get_by_label("Winter herd").fill("80%")
     press(page, "Try it in the simulator")
     assert number_after("leaves", answer(page, "the hunt of 2028")) == pytest.approx(planned, rel=0.05)
+    assert "the plan's quotas" in page.inner_text(".side")
+    fill(page, "Other keys", "economy.meat_price=90")
+    answer(page, "With your change")
+    open_tab(page, "Validation")
+    assert "not about the plan for 2026-2028" in page.inner_text(".past-a-plan")
 
     open_tab(page, "My area")
     fill(page, "Winter herd", "120%")
@@ -52,6 +57,7 @@ def test_the_simulator_shows_the_plans_own_years_and_follows_a_new_plan(page):
     open_tab(page, "Before and after")
     assert number_after("leaves", answer(page, "the hunt of 2028")) == pytest.approx(planned, rel=0.05)
     assert f"to {planned:,} moose" in page.inner_text(".scenario")
+    assert page.get_by_label("Other keys").input_value() == "economy.meat_price=90"
 
 
 def test_targets_are_said_back_and_a_left_out_year_and_a_pack_are_shown(page):
@@ -153,4 +159,5 @@ def test_on_a_phone_errors_and_a_new_plan_come_into_sight(page):
     press(page, "Settings")
     fill(page, "inner: share shot", "1.5")
     assert is_in_sight(page, ".bad-setting")
+    page.get_by_role("button", name="Hide the settings").click(timeout=10_000)
     assert page.evaluate("document.querySelector('.alces-app').scrollWidth") <= PHONE["width"]
