@@ -1,4 +1,4 @@
-"""Arithmetic that works alike on floats, NumPy arrays and CasADi symbols."""
+"""Arithmetic that works alike on floats, NumPy arrays, traced arrays and CasADi symbols."""
 
 import math
 import sys
@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+
+from alces.abm.tracing.values import Traced
 
 Value = Any
 ByStage = dict[str, Value]
@@ -15,7 +17,7 @@ TINY = 1e-12
 # Added to a divisor that may be zero, without changing any other.
 NEARLY_ZERO = 1e-300
 _PLAIN = (float, int)
-_NUMERIC = {np.ndarray, float, int}
+_NUMERIC = {np.ndarray, float, int, Traced}
 
 
 def _library(one: Value, other: Value = 0.0) -> Any:
@@ -29,6 +31,16 @@ def _library(one: Value, other: Value = 0.0) -> Any:
 def is_number(value: Value) -> bool:
     """Return whether it is a plain number, and neither an array nor a symbol."""
     return isinstance(value, _PLAIN)
+
+
+def is_traced(value: Value) -> bool:
+    """Return whether it stands for an array over replicates that is not known yet."""
+    return type(value) is Traced
+
+
+def is_array(value: Value) -> bool:
+    """Return whether it is an array of NumPy's, or a traced one."""
+    return isinstance(value, np.ndarray | Traced)
 
 
 def is_symbol(value: Value) -> bool:
@@ -87,6 +99,6 @@ def total(values: Iterable[Value]) -> Value:
     """Return the sum. Plain zeros are skipped, and a single array is not copied."""
     result: Value = None
     for value in values:
-        if type(value) is np.ndarray or not is_zero(value):
+        if not isinstance(value, _PLAIN) or value != 0:
             result = value if result is None else result + value
     return 0 if result is None else result

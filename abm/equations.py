@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_number, is_symbol, total
+from alces.abm.arithmetic import ByStage, Value, is_number, is_symbol, is_traced, total
 from alces.abm.ecology.state import Block
 from alces.abm.errors import FormulaError, kind_of
 from alces.abm.formulas.functions import FUNCTIONS
@@ -58,10 +58,12 @@ def _as_float(value: Value) -> Value:
     """Return whole animals as floats, whose powers neither overflow nor need to be whole."""
     if isinstance(value, np.ndarray):
         return value.astype(float, copy=False)
-    return value if is_symbol(value) else float(value)
+    return value if is_symbol(value) or is_traced(value) else float(value)
 
 
 def _is_within(value: Value, bounds: Bounds) -> bool:
+    if is_traced(value):
+        return False
     lowest, highest = (value, value) if is_number(value) else (value.min(), value.max())
     return bounds.low <= lowest and highest <= bounds.high and math.isfinite(lowest) and math.isfinite(highest)
 

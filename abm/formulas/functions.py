@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import TINY, Value, is_number, is_symbol, is_zero
+from alces.abm.arithmetic import TINY, Value, is_array, is_number, is_symbol, is_zero
 
 
 class Roughness(IntEnum):
@@ -49,7 +49,7 @@ def _by_name(name: str, value: Value) -> Value:
 
 def _is_nothing(zero: Value, other: Value) -> bool:
     """Return whether a plain zero meets an array of numbers. It then stays plain, and nothing is drawn for it."""
-    return is_zero(zero) and isinstance(other, np.ndarray) and bool(np.isfinite(other).all())
+    return is_zero(zero) and is_array(other) and bool(np.isfinite(other).all())
 
 
 def _multiply(one: Value, other: Value) -> Value:
@@ -68,7 +68,7 @@ def _divide(part: Value, whole: Value) -> Value:
 
 def _power(base: Value, exponent: Value) -> Value:
     if not is_symbol(base) and not is_symbol(exponent):
-        return _plain(np.asarray(base) ** exponent)
+        return _plain((base if is_array(base) else np.asarray(base)) ** exponent)
     is_polynomial = is_number(exponent) and exponent >= 0 and float(exponent).is_integer()
     return (base if is_polynomial else base + TINY) ** exponent
 

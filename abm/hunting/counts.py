@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_symbol, ratio, times
+from alces.abm.arithmetic import ByStage, Value, is_symbol, is_traced, ratio, times
 from alces.abm.ecology.state import Block, State
 from alces.abm.hunting.law import whole_stages
 from alces.abm.hunting.surveys import Surveying, lognormal_error
@@ -162,7 +162,7 @@ class Counts:
     def as_seen(self, value: Value) -> Value:
         """Return a number as rules get it in every engine: an array that they cannot change."""
         if not isinstance(value, np.ndarray):
-            if is_symbol(value):
+            if is_symbol(value) or is_traced(value):
                 return value
             value = np.full(self.streams.size or 1, float(value))
         view = value.astype(float, copy=False).view()

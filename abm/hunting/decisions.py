@@ -1,12 +1,11 @@
 """Putting a question to a rule, for a landowner or for the manager, and checking its answer."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_symbol, is_zero, maximum, minimum
+from alces.abm.arithmetic import ByStage, Value, is_symbol, is_traced, is_zero, maximum, minimum
 from alces.abm.errors import AlcesError, InputError, kind_of
 from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.law import by_target
@@ -146,12 +145,14 @@ class Decider:
         if is_symbol(number):
             return maximum(number, 0.0)
         number = self._shaped(number)
-        if math.isnan(np.minimum.reduce(number, axis=None)):
+        if np.isnan(number).any():
             raise ValueError("it returned NaN")
         return minimum(maximum(number, 0.0), _LARGEST_QUOTA)
 
     def _shaped(self, number: Value) -> Value:
         """Return a number as the engine has them: a float, or an array with an entry for each replicate."""
+        if is_traced(number):
+            return number
         size = self._streams.size
         if np.size(number) not in (1, size):
             raise ValueError(f"it gave {np.size(number)} numbers, in place of one or one for each replicate")

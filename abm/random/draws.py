@@ -1,7 +1,7 @@
 """Random draws, and their expected values."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -99,9 +99,9 @@ class Averages(Draws):
 def rounded_together(amounts: Sequence[Value], draws: Expected) -> list[Value]:
     """Return the amounts rounded at random so that each, and their sum, keeps its mean (systematic sampling)."""
     offset = generator(draws).random(draws.size)
-    running_sums = np.round(list(accumulate(np.broadcast_arrays(*amounts, offset)[:-1])), _DECIMALS)
-    whole = np.diff(np.floor(running_sums + offset), axis=0, prepend=0).astype(np.int64)
-    return whole.tolist() if draws.size is None else list(whole)
+    running_sums = [np.floor(np.round(each, _DECIMALS) + offset) for each in accumulate(amounts)]
+    whole = [(later - earlier).astype(np.int64) for earlier, later in pairwise([0, *running_sums])]
+    return list(map(int, whole)) if draws.size is None else whole
 
 
 def generator(stream: Expected) -> np.random.Generator:

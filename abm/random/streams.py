@@ -109,12 +109,18 @@ class Streams:
     def _new_stream(self, name: str) -> Expected:
         if self._seed is None:
             return Expected()
-        # Unlike seed.spawn, this gives the same children however often the seed is used.
-        spawn_key = (*self._seed.spawn_key, _stream_number(name))
-        child = np.random.SeedSequence(self._seed.entropy, spawn_key=spawn_key)
-        rng = np.random.default_rng(child)
+        rng = self._generator(name)
         if not self.draws(MANAGEMENT if name.startswith(OF_A_SURVEY) else SOURCE_OF_STREAM.get(name, INDIVIDUALS)):
             return Averages(rng, self.size)
+        return self._drawing(rng)
+
+    def _generator(self, name: str) -> np.random.Generator:
+        assert self._seed
+        # Unlike seed.spawn, this gives the same children however often the seed is used.
+        spawn_key = (*self._seed.spawn_key, _stream_number(name))
+        return np.random.default_rng(np.random.SeedSequence(self._seed.entropy, spawn_key=spawn_key))
+
+    def _drawing(self, rng: np.random.Generator) -> Draws:
         if self._sampler == "numpy" or self.size is None:
             return Draws(rng, self.size)
         from alces.abm.random.compiled.draws import CompiledDraws

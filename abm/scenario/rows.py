@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from alces.abm.arithmetic import TINY
+from alces.abm.arithmetic import TINY, Value, maximum
 from alces.abm.hunting.licences import COMPLIANCE
 from alces.abm.ledger import PatchYear, Year
 from alces.abm.parameters.fields import ALL, SEXES_OF, YOUNG
@@ -18,6 +18,11 @@ def _add_up(rows: np.ndarray) -> None:
     np.add(first, second, out=last)
     for row in others:
         last += row
+
+
+def _above_zero(counts: np.ndarray) -> np.ndarray:
+    """Return counts that can be divided by. An array of objects holds traced values."""
+    return np.frompyfunc(maximum, 2, 1)(counts, TINY) if counts.dtype == object else np.maximum(counts, TINY)
 
 
 def _sexes_under_their_stages(keys: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -109,6 +114,10 @@ class RowIndex:
         """Return a year as an array of rows by replicates."""
         return self.fill(np.empty((self.size, replicates)), year)
 
+    def traced(self, year: Year) -> list[Value]:
+        """Return a traced year's values, by row."""
+        return list(self.fill(np.empty((self.size, 1), object), year)[:, 0])
+
     def fill(self, frame: np.ndarray, year: Year) -> np.ndarray:
         """Write a year into an existing array of rows by replicates, and return it."""
         places = frame[: self._first_wolf_row].reshape(self._places, len(self._within), -1)
@@ -122,10 +131,10 @@ class RowIndex:
 
         stock = places[:, self._spans[self.hunted]]
         harvest = places[:, self._spans["harvest"]]
-        np.divide(harvest, np.maximum(stock, TINY), out=places[:, self._spans["harvest_rate"]])
+        np.divide(harvest, _above_zero(stock), out=places[:, self._spans["harvest_rate"]])
         for name in self._measures.young:
             present, shot, rate = (self._within[measure, name] for measure in (self.hunted, "harvest", "harvest_rate"))
-            places[:, rate] = places[:, shot] / np.maximum(places[:, present], TINY)
+            places[:, rate] = places[:, shot] / _above_zero(places[:, present])
 
         for measure in self._measures.wolves:
             frame[self.rows[ALL, measure, ALL]] = vars(year.wolves)[measure]

@@ -29,7 +29,7 @@ def draw_factors(parameters: SeasonalParameters, streams: Streams) -> Factors:
         return CERTAIN
     rows = np.array(parameters.uncertainty.draws)
     picked = generator(streams.parameters).integers(len(rows), size=streams.size)
-    return dict(zip(UNCERTAIN, rows[picked].T, strict=True))
+    return {name: np.take(column, picked) for name, column in zip(UNCERTAIN, rows.T, strict=True)}
 
 
 def in_whole_animals(parameters: SeasonalParameters, state: State, factors: Factors, streams: Streams) -> State:

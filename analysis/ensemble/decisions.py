@@ -57,6 +57,11 @@ def _built_in(record: PatchYear) -> list[Value]:
     ]
 
 
+def built_in_columns(record: Year) -> list[Value]:
+    """Return what every log has of a year, patch after patch."""
+    return [value for of_patch in record.patches.values() for value in _built_in(of_patch)]
+
+
 class DecisionLog:
     """The decisions in the first `kept` of a block's `replicates`. `values` is by column, replicate, year and patch."""
 
@@ -81,6 +86,10 @@ class DecisionLog:
                 filed = [*filed_numbers(management.surveying.files[patch][-1]), memory.get(UNFITTED, 0)]
             for column, value in zip(columns, _built_in(of_patch) + remembered + filed, strict=True):
                 column[:] = value[: self._kept] if np.ndim(value) else value
+
+    def add_built_in(self, year: int, columns: np.ndarray) -> None:
+        """Take in a year's `built_in_columns` by replicate, where the log has no others."""
+        self._by_year[year] = columns[:, : self._kept].reshape(self._by_year[year].shape)
 
     def _as_numbers(self, name: str, value: object) -> np.ndarray:
         try:

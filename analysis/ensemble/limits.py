@@ -86,7 +86,7 @@ def can_run_away(scenario: Scenario) -> bool:
 def refuse_runaway(record: Year) -> None:
     """Stop a run whose herd has grown past what can be counted."""
     herds = total(patch.whole("stock") for patch in record.patches.values())
-    if np.max(herds) > _MOST_ANIMALS:
+    if np.any(herds > _MOST_ANIMALS):
         raise FormulaError(f"The herd grows past {_MOST_ANIMALS:,.0f} animals. {_NO_LIMIT}")
 
 

@@ -56,12 +56,14 @@ def _cycle_collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _streams(setup: Setup, settings: Settings, block: int) -> Streams:
+    return Streams(settings.seed_of(block), len(settings.replicates_in(block)), settings.sampler, setup.sources)
+
+
 def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
-    seed = settings.seed_of(block)
     if settings.engine == "agents":
-        return build_model(setup, seed, log=False, collect=False)
-    streams = Streams(seed, len(settings.replicates_in(block)), settings.sampler, setup.sources)
-    return setup.scenario.cohorts(setup.rules, setup.state, streams)
+        return build_model(setup, settings.seed_of(block), log=False, collect=False)
+    return setup.scenario.cohorts(setup.rules, setup.state, _streams(setup, settings, block))
 
 
 def _sampled_in(setup: Setup, settings: Settings, block: int, ensembles: int) -> int:
@@ -93,12 +95,35 @@ def run_block(
     setup: Setup, settings: Settings, block: int, keep_sample: bool = True, ensembles: int = 1
 ) -> BlockResult:
     """Run one block of replicates, and return its summaries. Several `ensembles` share the room for their samples."""
-    size = len(settings.replicates_in(block))
     sampled = _sampled_in(setup, settings, block, ensembles) if keep_sample else 0
-    recorder = Recorder(setup, settings, size, sampled)
+    return replayed(setup, settings, block, sampled) or stepped(setup, settings, block, sampled)
+
+
+def _records(setup: Setup, settings: Settings, block: int, sampled: int) -> tuple[Recorder, DecisionLog | None]:
+    size = len(settings.replicates_in(block))
     log = None
     if sampled and setup.decisions is not None:
         log = DecisionLog(setup.scenario, setup.decisions, settings.years, size, sampled)
+    return Recorder(setup, settings, size, sampled), log
+
+
+def replayed(setup: Setup, settings: Settings, block: int, sampled: int) -> BlockResult | None:
+    """Return what `stepped` would, but from a tape. None where that cannot be done, or would be slower."""
+    if settings.sampler != "compiled":
+        return None
+    from alces.analysis.ensemble.replayed import is_worth_tracing, replayed_block  # it loads LLVM
+
+    if not is_worth_tracing(setup, settings):
+        return None
+    with _cycle_collector_paused():
+        streams = _streams(setup, settings, block)
+        return replayed_block(setup, settings.years, streams, *_records(setup, settings, block, sampled))
+
+
+def stepped(setup: Setup, settings: Settings, block: int, sampled: int) -> BlockResult:
+    """Run a block by the engine's own years, and keep its first `sampled` replicates year by year."""
+    size = len(settings.replicates_in(block))
+    recorder, log = _records(setup, settings, block, sampled)
     is_watched = can_run_away(setup.scenario)
     with _cycle_collector_paused():
         engine = _engine(setup, settings, block)

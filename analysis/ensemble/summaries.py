@@ -197,7 +197,7 @@ def _frame_adder(sampler: str) -> Callable[[np.ndarray, np.ndarray, np.ndarray, 
     """Return the function that sums a year. A run that draws from NumPy loads no compiled code."""
     if sampler == "numpy":
         return _add_frame_in_numpy
-    from alces.abm.random.compiled.draws import add_frame
+    from alces.analysis.ensemble.frames import add_frame
 
     return add_frame
 
@@ -259,7 +259,10 @@ class Recorder:
 
         Those between the end of the run and its horizon add to the present values alone.
         """
-        frame = self.row_index.fill(self._frame, record)
+        self.add_frame(year, self.row_index.fill(self._frame, record))
+
+    def add_frame(self, year: int, frame: np.ndarray) -> None:
+        """Take in a year as its rows by replicates."""
         self._present_values += self._weights[year] * frame.take(self._timed_rows, axis=0)
         if year >= self._years:
             return

@@ -1,30 +1,57 @@
-"""The compiled code that Python calls: a source of draws, and the summing of a year."""
+"""The compiled samplers as a source of draws."""
 
-from functools import cache
+import threading
+from functools import cache, lru_cache
 
 import numpy as np
 
-from alces.abm.arithmetic import Value, is_number
-from alces.abm.random.compiled.binomial import binomial, binomial_at_one_chance
-from alces.abm.random.compiled.caching import compiled, inner
-from alces.abm.random.compiled.functions import TABLED, log_factorial
+from alces.abm.arithmetic import Value
+from alces.abm.native.code import Procedure
+from alces.abm.native.machine import Compiled, Memory, compiled, padded
+from alces.abm.native.steps import Row
+from alces.abm.random.compiled.binomial import binomial
 from alces.abm.random.compiled.hypergeometric import hypergeometric
-from alces.abm.random.compiled.uniforms import rounded_at_random, seeded_lanes
+from alces.abm.random.compiled.sampling import rounded_at_random, workspace
+from alces.abm.random.compiled.uniforms import seeded_lanes
 from alces.abm.random.draws import Draws
 
-# --- The compiled samplers as a source of draws
+SAMPLERS: dict[str, Procedure] = {"binomial": binomial, "hypergeometric": hypergeometric, "rounded": rounded_at_random}
+_REFUSALS = {
+    "binomial": "a binomial draw needs a whole number of trials, and a chance from 0 to 1",
+    "hypergeometric": "a sample cannot be larger than its herd, and each count must be whole",
+}
+_GENERATORS = Row._fields.index("generators")
 
 
-@compiled
-def _log_factorials() -> np.ndarray:
-    table = np.empty(TABLED)
-    for n in range(TABLED):
-        table[n] = log_factorial(n)
-    return table
+@cache
+def sampler(name: str) -> Compiled:
+    """Return the kernel of one of the `SAMPLERS`. Only those that a run uses are compiled."""
+    (kernel,) = compiled([SAMPLERS[name]])
+    return kernel
 
 
-_FLOAT = np.dtype(float)
-log_factorials = cache(_log_factorials)
+class _Bench:
+    """The memory for one draw at a time in so many replicates."""
+
+    def __init__(self, size: int) -> None:
+        self._columns = [Memory(padded(size)) for _ in range(4)]
+        self._workspace = workspace(size)
+        self._result, *self._operands = (column.array[:size] for column in self._columns)
+        addresses = (column.address for column in self._columns)
+        self._row = Memory.of(np.array(Row(0, size, *addresses, workspace=self._workspace.address), np.int64))
+
+    def draw(self, name: str, generators: Memory, *parameters: Value) -> np.ndarray:
+        for operand, values in zip(self._operands, parameters, strict=False):
+            operand[:] = values
+        self._row.array[_GENERATORS] = generators.address
+        if sampler(name).call(self._row.address):
+            raise ValueError(_REFUSALS[name])
+        return self._result.copy()
+
+
+@lru_cache(maxsize=4)
+def _bench(size: int, thread: int) -> _Bench:
+    return _Bench(size)
 
 
 class CompiledDraws(Draws):
@@ -34,65 +61,16 @@ class CompiledDraws(Draws):
 
     def __init__(self, rng: np.random.Generator, size: int) -> None:
         super().__init__(rng, size)
-        self._lanes = seeded_lanes(rng)
-        self._table = log_factorials()
+        self.generators = seeded_lanes(rng)
 
-    def _for_each(self, value: Value) -> np.ndarray:
-        """Return a value as the one kind of array that the samplers are compiled for."""
-        if type(value) is np.ndarray and value.dtype is _FLOAT and len(value) == self.size:
-            return value
-        return np.full(self.size, value, dtype=float)
+    def _draw(self, name: str, *parameters: Value) -> np.ndarray:
+        return _bench(self.size, threading.get_ident()).draw(name, self.generators, *parameters)
 
     def _binomial(self, trials: Value, chance: Value) -> Value:
-        drawn = np.empty(self.size)
-        if is_number(chance):
-            binomial_at_one_chance(self._lanes, self._table, self._for_each(trials), float(chance), drawn)
-        else:
-            binomial(self._lanes, self._table, self._for_each(trials), self._for_each(chance), drawn)
-        return drawn
+        return self._draw("binomial", trials, chance)
 
     def _hypergeometric(self, group: Value, others: Value, sample: Value) -> Value:
-        drawn = np.empty(self.size)
-        hypergeometric(
-            self._lanes, self._table, self._for_each(group), self._for_each(others), self._for_each(sample), drawn
-        )
-        return drawn
+        return self._draw("hypergeometric", group, others, sample)
 
     def _rounded(self, amount: Value) -> Value:
-        whole = np.empty(self.size)
-        rounded_at_random(self._lanes, self._for_each(amount), whole)
-        return whole
-
-
-# --- A year's means and spreads over a block of replicates, in one pass through memory
-
-
-@inner
-def _folded_sum(values: np.ndarray) -> float:
-    """Return the sum, by adding the second half onto the first in place: a fixed order that vectorises."""
-    size = len(values)
-    while size > 1:
-        half = size // 2
-        size -= half
-        second = values[size:]
-        for i in range(half):
-            values[i] += second[i]
-    return values[0]
-
-
-@compiled
-def add_frame(frame: np.ndarray, sums: np.ndarray, means: np.ndarray, squares: np.ndarray) -> None:
-    """Add `frame` to `sums`, and give each row's mean and its sum of squared deviations."""
-    rows, replicates = frame.shape
-    scratch = np.empty(replicates)
-    for row in range(rows):
-        values = frame[row]
-        so_far = sums[row]
-        for i in range(replicates):
-            so_far[i] += values[i]
-            scratch[i] = values[i]
-        mean = _folded_sum(scratch) / replicates
-        for i in range(replicates):
-            scratch[i] = (values[i] - mean) * (values[i] - mean)
-        means[row] = mean
-        squares[row] = _folded_sum(scratch)
+        return self._draw("rounded", amount)

@@ -1,0 +1,65 @@
+"""Streams whose draws are noted on a tape, and not yet made."""
+
+from typing import Any
+
+import numpy as np
+
+from alces.abm.arithmetic import Value
+from alces.abm.random.draws import Draws
+from alces.abm.random.streams import Streams
+from alces.abm.tracing.values import Draw, GeneratorCall, Tape, Traced
+
+
+class _TracedGenerator:
+    """Stands for a stream's NumPy generator, with the methods that the built-in year uses."""
+
+    def __init__(self, tape: Tape, stream: str) -> None:
+        self.tape = tape
+        self.stream = stream
+
+    def _call(self, method: str, *arguments: Value) -> Traced:
+        return self.tape.drawn(GeneratorCall(method, self.stream), *arguments)
+
+    def random(self, size: int) -> Traced:
+        return self._call("random")
+
+    def standard_normal(self, size: int) -> Traced:
+        return self._call("standard_normal")
+
+    def poisson(self, mean: Value, size: int) -> Traced:
+        return self._call("poisson", mean)
+
+    def integers(self, stop: int, size: int) -> Traced:
+        return self._call("integers", stop)
+
+
+class _TracedDraws(Draws):
+    """Notes what `CompiledDraws` would draw."""
+
+    rng: Any
+
+    def _draw(self, sampler: str, *parameters: Value) -> Traced:
+        return self.rng.tape.drawn(Draw(sampler, self.rng.stream), *parameters)
+
+    def _binomial(self, trials: Value, chance: Value) -> Value:
+        return self._draw("binomial", trials, chance)
+
+    def _hypergeometric(self, group: Value, others: Value, sample: Value) -> Value:
+        return self._draw("hypergeometric", group, others, sample)
+
+    def _rounded(self, amount: Value) -> Value:
+        return self._draw("rounded", amount)
+
+
+class TracedStreams(Streams):
+    """The streams of any seed and any number of replicates. To the year's code they seem to have one."""
+
+    def __init__(self, tape: Tape, sources: frozenset[str]) -> None:
+        self._tape = tape
+        super().__init__(np.random.SeedSequence(0), size=1, sources=sources)
+
+    def _generator(self, name: str) -> Any:
+        return _TracedGenerator(self._tape, name)
+
+    def _drawing(self, rng: np.random.Generator) -> Draws:
+        return _TracedDraws(rng, self.size)

@@ -1,0 +1,137 @@
+"""A block of cohorts from a tape, which gives the same numbers as the engine's own years in a fraction of the time."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise, starmap
+from typing import NamedTuple
+
+import cloudpickle
+import numpy as np
+
+from alces.abm.arithmetic import Value
+from alces.abm.parameters.manager import MANAGER
+from alces.abm.random.streams import Streams
+from alces.abm.rules.base import FromYear, is_memoryless_rule
+from alces.abm.rules.registry import licensing_rule, routine_rule
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import Scenario, phases
+from alces.abm.tracing.replay import Replay, ReplayError
+from alces.abm.tracing.streams import TracedStreams
+from alces.abm.tracing.values import Tape
+from alces.abm.tracing.years import TracedYear, traced_years
+from alces.analysis.ensemble.decisions import DecisionLog, built_in_columns
+from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
+from alces.analysis.ensemble.settings import Settings
+from alces.analysis.ensemble.setups import Setup
+from alces.analysis.ensemble.summaries import BlockResult, Recorder
+from alces.analysis.keys.formulas import reads_the_year
+
+# Tracing costs about as much as this many years of a block, for each phase and each year between decisions.
+_YEARS_TO_REPAY = 8
+
+
+def is_worth_tracing(setup: Setup, settings: Settings) -> bool:
+    """Return whether a setup's years come to repeat, and there are enough of them."""
+    years = max(settings.years, setup.horizon)
+    in_force = {year: params for year, params in phases(setup.scenario).items() if year <= years}
+    if years * settings.blocks < _YEARS_TO_REPAY * sum(params.hunting.plan_years for params in in_force.values()):
+        return False
+    if setup.decisions or setup.scenario.surveys or reads_the_year(setup.scenario):
+        return False
+    return all(map(is_memoryless_rule, _rules_in_force(setup, in_force)))
+
+
+def _rules_in_force(setup: Setup, in_force: Mapping[int, Scenario]) -> Iterator[Rule]:
+    """Yield every rule of the run. One that changes only when the parameters do is given as its parts."""
+    for rule in setup.rules.values():
+        is_by_phase = isinstance(rule, FromYear) and rule.rules.keys() <= phases(setup.scenario).keys()
+        yield from rule.rules.values() if isinstance(rule, FromYear) and is_by_phase else [rule]
+    for params in in_force.values():
+        yield from (routine_rule(params, owner) for owner in params.landowners if owner not in setup.rules)
+        if params.manager.rule and MANAGER not in setup.rules:
+            yield licensing_rule(params)
+
+
+class _Traced(NamedTuple):
+    """A run on a tape, and where its outputs lie."""
+
+    replay: Replay
+    census_keys: list[tuple[str, str, int]]
+    rows: slice
+    decisions: slice
+    census: slice
+    herds: slice
+
+
+def _traced(setup: Setup, years: int, size: int) -> _Traced:
+    tape = Tape()
+    engine = setup.scenario.cohorts(setup.rules, setup.state, TracedStreams(tape, setup.sources))
+    row_index = setup.row_index()
+    is_watched = can_run_away(setup.scenario)
+
+    def animals() -> list[Value]:
+        return [*engine.census().values(), *map(engine.survivors, setup.scenario.patches)]
+
+    def advance() -> list[Value]:
+        record = engine.advance()
+        if is_watched:
+            refuse_runaway(record)
+        decisions = [] if setup.decisions is None else built_in_columns(record)
+        return [*row_index.traced(record), *decisions, *animals()]
+
+    founders = list(map(tape.operand, animals()))
+    setting_up = tape.instructions
+    later = traced_years(tape, setup.scenario, engine.surroundings, advance, years)
+    first_animal = len(later[0].outputs) - len(founders)
+    replay = Replay([TracedYear(setting_up, [0.0] * first_animal + founders), *later], size)
+    ends = [0, row_index.size, first_animal, -len(setup.scenario.patches), None]
+    return _Traced(replay, list(engine.census()), *starmap(slice, pairwise(ends)))
+
+
+class _Asked:
+    """What a tape follows from. It is compared by its pickle, since each of a worker's jobs has a copy of its own."""
+
+    def __init__(self, setup: Setup, years: int, size: int) -> None:
+        self.arguments = (setup, years, size)
+        self._key = (cloudpickle.dumps(self.arguments), threading.get_ident())
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Asked) and self._key == other._key
+
+
+@lru_cache(maxsize=1)
+def _last_traced(asked: _Asked) -> _Traced | None:
+    try:
+        return _traced(*asked.arguments)
+    except Exception:  # the engine's own years will meet any real fault, and can say where
+        return None
+
+
+def replayed_block(
+    setup: Setup, years: int, streams: Streams, recorder: Recorder, log: DecisionLog | None
+) -> BlockResult | None:
+    """Return a block's result, or None if its years cannot be traced or do not go as they were traced."""
+    assert streams.size
+    traced = _last_traced(_Asked(setup, max(years, setup.horizon), streams.size))
+    if traced is None:
+        return None
+    outputs = traced.replay.run(streams)
+    try:
+        with np.errstate(all="ignore"):
+            founders = next(outputs)[traced.herds].copy()
+            for year, values in enumerate(outputs):
+                recorder.add_frame(year, values[traced.rows])
+                if log and year < years:
+                    log.add_built_in(year, values[traced.decisions])
+                if year == years - 1:
+                    last = values.copy()
+    except (ReplayError, ValueError):  # NumPy's samplers raise the second
+        return None
+    census = dict(zip(traced.census_keys, last[traced.census], strict=True))
+    result = recorder.finish(census, founders, last[traced.herds])
+    return replace(result, decisions=log.values if log else None)
