@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from alces.abm.tracing.values import Traced
+from alces.abm.tape import Traced
 
 Value = Any
 ByStage = dict[str, Value]

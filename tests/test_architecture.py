@@ -17,8 +17,8 @@ ROOT = Path(__file__).parents[1]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
 
 # Each part may import only those before it.
-ABM = "errors version subclasses arithmetic inputs formulas random geography parameters"
-ABM += " ecology ledger equations rules hunting agents seasonal logistic scenario"
+ABM = "errors version subclasses tape arithmetic inputs formulas native random geography parameters"
+ABM += " ecology ledger equations rules hunting tracing agents seasonal logistic scenario"
 ANALYSIS = "requests results keys records dynamics execution optimise equilibria fitting planning"
 ANALYSIS += " ensemble policies validation games maps papers studies"
 LAYERS = [

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 import pandas as pd
+from mesa.agent import AgentSet
 
 from alces.abm.agents.books import Books
 from alces.abm.agents.collector import data_collector
@@ -41,7 +43,7 @@ _INTERNALS = {
     *("record", "tally", "deaths", "death_measures", "update_record", "open_books", "close_books", "owners_books"),
     *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
     *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
-    *("appoint_manager", "on_grounds"),
+    *("appoint_manager", "on_grounds", "fills_agent_sets", "new_id"),
 }
 
 
@@ -85,6 +87,11 @@ class ForestModel(mesa.Model):
     """The classes of sex and age, in a model that has them."""
     manager: Manager | None = None
     """Who issues licences, if the scenario has `manager.rule`."""
+    fills_agent_sets = True
+    """Whether new moose are entered in Mesa's agent sets as well as in the register.
+
+    That is over a third of a run's time, so ensembles turn it off where no code of a user's could look there.
+    """
     constants = _Constants()
     """The scenario's `constants` that are in force, by name."""
 
@@ -121,13 +128,16 @@ class ForestModel(mesa.Model):
         self.datacollector = data_collector(parameters, self.causes)
         self._collect = collect
 
+    def new_id(self) -> int:
+        self._last_id += 1
+        return self._last_id
+
     def register_agent(self, agent: Any) -> None:
         """Enter a new agent. It is numbered from a counter of the model's own, as in later versions of Mesa."""
         if _MESAS_ID_COUNTERS is not None:
             _MESAS_ID_COUNTERS.pop(self, None)
-            self._last_id += 1
-            agent.unique_id = self._last_id
         mesa.Model.register_agent(self, agent)
+        agent.unique_id = self.new_id()
         if type(agent) is not Moose:
             self._stepper.add(agent)
 
@@ -158,7 +168,10 @@ class ForestModel(mesa.Model):
     @property
     def moose(self) -> Any:
         """An AgentSet of the living moose, empty after an extinction."""
-        return self.agents.select(agent_type=Moose)
+        if self.fills_agent_sets:
+            return self.agents.select(agent_type=Moose)
+        living = [moose for group in self.register.groups() for moose in group.members.values()]
+        return AgentSet(sorted(living, key=attrgetter("unique_id")), random=self.random)
 
     def animals(self, patch: str, stage: str | None = None) -> list[Moose]:
         """Return the animals that are in a patch now: all, or a stage, or one sex of it such as "male_calf"."""
@@ -225,6 +238,8 @@ class ForestModel(mesa.Model):
     def release(self) -> None:
         """Free a finished model's animals now, without waiting for Python's cycle collector."""
         self.remove_all_agents()
+        for group in self.register.groups():
+            group.members.clear()
 
     def update_record(self) -> None:
         """Bring a finished year's record and accounts up to date with what a user's code has done since."""

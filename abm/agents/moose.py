@@ -56,17 +56,24 @@ class Moose(mesa.Agent):
     """Whether it had no mother when its first hunt ended. Noted only where orphans matter."""
 
     _is_alive = True
+    _is_in_agent_sets = True
 
     def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
-        super().__init__(model)
+        if model.fills_agent_sets:
+            super().__init__(model)
+        else:
+            self.model = model
+            self.unique_id = model.new_id()
+            self._is_in_agent_sets = False
+        register = model.register
         self.sex = sex
-        self.born = model.register.birthdays - age
+        self.born = register.birthdays - age
         """The year in whose spring it was born; 0 or less for the founders."""
         self.home = home
         self.patch = home
         # An id, since a reference would keep a dead mother acting in Mesa 3.3's agent sets.
         self.mother_id = mother_id
-        model.register.group_of(self)[self.unique_id] = self
+        register.group_of(self)[self.unique_id] = self
         if type(self) is not Moose:
             model.register.questions.update(name for name in _QUESTIONS if overrides(type(self), Moose, name))
 
@@ -168,7 +175,8 @@ class Moose(mesa.Agent):
         model = self.model
         if not self._is_alive:
             return
-        model.tally.deaths[cause][self.home, self.patch, self.sex, self.age] += 1
+        age = model.register.birthdays - self.born
+        model.tally.deaths[cause][self.home, self.patch, self.sex, age] += 1
         if model.deaths is not None:
             model.deaths.append(self.life(model.year, cause))
         self.remove()
@@ -179,6 +187,8 @@ class Moose(mesa.Agent):
             return
         self._is_alive = False
         self.model.register.group_of(self).pop(self.unique_id, None)
+        if not self._is_in_agent_sets:
+            return
         if type(self) is Moose and _REMOVING_ONLY_DEREGISTERS:
             self.model.deregister_agent(self)
         else:

@@ -100,7 +100,7 @@ def rounded_together(amounts: Sequence[Value], draws: Expected) -> list[Value]:
     """Return the amounts rounded at random so that each, and their sum, keeps its mean (systematic sampling)."""
     offset = generator(draws).random(draws.size)
     running_sums = [np.floor(np.round(each, _DECIMALS) + offset) for each in accumulate(amounts)]
-    whole = [(later - earlier).astype(np.int64) for earlier, later in pairwise([0, *running_sums])]
+    whole = [(later - earlier).astype(np.int64) for earlier, later in pairwise([0 * offset, *running_sums])]
     return list(map(int, whole)) if draws.size is None else whole
 
 

@@ -19,7 +19,7 @@ from alces.abm.random.compiled.sampling import workspace
 from alces.abm.random.compiled.uniforms import seeded_lanes
 from alces.abm.random.draws import generator
 from alces.abm.random.streams import Streams
-from alces.abm.tracing.values import REFUSE_ANY, SET_UP, Draw, GeneratorCall, Operand, Operation, Reference
+from alces.abm.tape import REFUSE_ANY, SET_UP, Draw, GeneratorCall, Operand, Operation, Reference
 from alces.abm.tracing.years import TracedYear
 
 _COPY = "positive"

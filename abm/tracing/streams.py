@@ -7,7 +7,7 @@ import numpy as np
 from alces.abm.arithmetic import Value
 from alces.abm.random.draws import Draws
 from alces.abm.random.streams import Streams
-from alces.abm.tracing.values import Draw, GeneratorCall, Tape, Traced
+from alces.abm.tape import Draw, GeneratorCall, Tape, Traced
 
 
 class _TracedGenerator:

@@ -7,7 +7,7 @@ from alces.abm.arithmetic import Value
 from alces.abm.hunting.management import Surroundings
 from alces.abm.parameters import Parameters
 from alces.abm.parameters.overrides import phases
-from alces.abm.tracing.values import Instruction, Operand, Tape, UntraceableError
+from alces.abm.tape import Instruction, Operand, Tape, UntraceableError
 
 _MOST_INSTRUCTIONS = 1_000_000
 

@@ -32,10 +32,10 @@ from alces.abm.scenario.managers import unsurveyed
 from alces.abm.scenario.models import Cohorts, Scenario
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.present_values import lasting_weights
+from alces.analysis.dynamics.strides import YEARS_IN_A_STRIDE, Strides
 from alces.analysis.keys.formulas import refuse_year
 
 # Years in one compiled call.
-_STEADY_STRIDE = 50
 _VALUE_STRIDE = 100
 # A user's formulas can let a herd or a stock grow without limit. Past this, sums of them would overflow.
 _UNLIMITED = 1e100
@@ -337,12 +337,8 @@ class Dynamics:
     # --- Steady states and their stability
 
     @cached_property
-    def _stride(self) -> casadi.Function:
-        """From a state and the controls: the last two states of `_STEADY_STRIDE` years."""
-        start = casadi.MX.sym("state", self.layout.size)
-        controls = casadi.MX.sym("controls", self.control_count)
-        last_but_one = self.step.fold(_STEADY_STRIDE - 1)(start, casadi.repmat(controls, 1, _STEADY_STRIDE - 1))
-        return casadi.Function("stride", [start, controls], [last_but_one, self.step(last_but_one, controls)])
+    def _strides(self) -> Strides:
+        return Strides(self.step)
 
     def steady_state(
         self, start: np.ndarray, controls: np.ndarray | None = None, tolerance: float = 1e-11, most_years: int = 40_000
@@ -353,12 +349,14 @@ class Dynamics:
         where there are several. One that grows without limit ends as NaN.
         """
         state = start
-        for _ in range(most_years // _STEADY_STRIDE):
-            before, state = (each.full().ravel() for each in self._stride(state, _given(controls)))
-            if not np.abs([before, state]).max() < _UNLIMITED:
-                return np.full_like(state, np.nan), True
-            if self.layout.distance(before, state) <= tolerance:
-                return self.layout.cleaned(state), True
+        for earlier, states in self._strides(start, _given(controls), most_years // YEARS_IN_A_STRIDE):
+            with np.errstate(all="ignore"):
+                is_limited = np.maximum(np.abs(earlier), np.abs(states)).max(axis=1) < _UNLIMITED
+                has_ended = ~is_limited | (self.layout.distance(earlier, states) <= tolerance)
+            if has_ended.any():
+                first = has_ended.argmax()
+                return self.layout.cleaned(states[first]) if is_limited[first] else np.full_like(start, np.nan), True
+            state = states[-1]
         return self.layout.cleaned(state), False
 
     def steady_state_near(self, state: np.ndarray, controls: np.ndarray) -> np.ndarray | None:

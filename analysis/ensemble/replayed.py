@@ -1,7 +1,7 @@
 """A block of cohorts from a tape, which gives the same numbers as the engine's own years in a fraction of the time."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise, starmap
@@ -17,11 +17,11 @@ from alces.abm.rules.base import FromYear, is_memoryless_rule
 from alces.abm.rules.registry import licensing_rule, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, phases
+from alces.abm.tape import Tape
 from alces.abm.tracing.replay import Replay, ReplayError
 from alces.abm.tracing.streams import TracedStreams
-from alces.abm.tracing.values import Tape
 from alces.abm.tracing.years import TracedYear, traced_years
-from alces.analysis.ensemble.decisions import DecisionLog, built_in_columns
+from alces.analysis.ensemble.decision_log import DecisionLog, built_in_columns
 from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
@@ -32,23 +32,34 @@ from alces.analysis.keys.formulas import reads_the_year
 _YEARS_TO_REPAY = 8
 
 
-def is_worth_tracing(setup: Setup, settings: Settings) -> bool:
-    """Return whether a setup's years come to repeat, and there are enough of them."""
+def _in_force(setup: Setup, settings: Settings) -> list[Scenario]:
+    """Return the parameters of each phase that the run reaches."""
     years = max(settings.years, setup.horizon)
-    in_force = {year: params for year, params in phases(setup.scenario).items() if year <= years}
-    if years * settings.blocks < _YEARS_TO_REPAY * sum(params.hunting.plan_years for params in in_force.values()):
+    return [params for year, params in phases(setup.scenario).items() if year <= years]
+
+
+def years_to_repay(setup: Setup, settings: Settings) -> int:
+    """Return how many of the engine's own years take as long as the tracing does."""
+    return _YEARS_TO_REPAY * sum(params.hunting.plan_years for params in _in_force(setup, settings))
+
+
+def is_worth_tracing(setup: Setup, settings: Settings) -> bool:
+    """Return whether a run's years come to repeat, and there are enough of them."""
+    if settings.sampler != "compiled":
+        return False
+    if max(settings.years, setup.horizon) * settings.blocks < years_to_repay(setup, settings):
         return False
     if setup.decisions or setup.scenario.surveys or reads_the_year(setup.scenario):
         return False
-    return all(map(is_memoryless_rule, _rules_in_force(setup, in_force)))
+    return all(map(is_memoryless_rule, _rules_in_force(setup, _in_force(setup, settings))))
 
 
-def _rules_in_force(setup: Setup, in_force: Mapping[int, Scenario]) -> Iterator[Rule]:
+def _rules_in_force(setup: Setup, in_force: Sequence[Scenario]) -> Iterator[Rule]:
     """Yield every rule of the run. One that changes only when the parameters do is given as its parts."""
     for rule in setup.rules.values():
         is_by_phase = isinstance(rule, FromYear) and rule.rules.keys() <= phases(setup.scenario).keys()
         yield from rule.rules.values() if isinstance(rule, FromYear) and is_by_phase else [rule]
-    for params in in_force.values():
+    for params in in_force:
         yield from (routine_rule(params, owner) for owner in params.landowners if owner not in setup.rules)
         if params.manager.rule and MANAGER not in setup.rules:
             yield licensing_rule(params)

@@ -1,6 +1,7 @@
 """Running ensembles, in blocks of replicates."""
 
 import gc
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -8,17 +9,19 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
-import pandas as pd
 
 from alces.abm.arithmetic import Value
 from alces.abm.ecology.classes import Census
 from alces.abm.errors import AlcesError
 from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import Year
+from alces.abm.native.steps import kernels
+from alces.abm.random.compiled.draws import sampler
 from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
-from alces.analysis.ensemble.decisions import DecisionLog, logged_tables
+from alces.analysis.ensemble.decision_log import DecisionLog
 from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
+from alces.analysis.ensemble.replayed import is_worth_tracing, replayed_block, years_to_repay
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, build_model
 from alces.analysis.ensemble.summaries import BlockResult, Recorder, Summary, outcome_names, sample_size
@@ -62,7 +65,10 @@ def _streams(setup: Setup, settings: Settings, block: int) -> Streams:
 
 def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     if settings.engine == "agents":
-        return build_model(setup, settings.seed_of(block), log=False, collect=False)
+        model = build_model(setup, settings.seed_of(block), log=False, collect=False)
+        if not setup.model:
+            model.fills_agent_sets = False
+        return model
     return setup.scenario.cohorts(setup.rules, setup.state, _streams(setup, settings, block))
 
 
@@ -109,10 +115,6 @@ def _records(setup: Setup, settings: Settings, block: int, sampled: int) -> tupl
 
 def replayed(setup: Setup, settings: Settings, block: int, sampled: int) -> BlockResult | None:
     """Return what `stepped` would, but from a tape. None where that cannot be done, or would be slower."""
-    if settings.sampler != "compiled":
-        return None
-    from alces.analysis.ensemble.replayed import is_worth_tracing, replayed_block  # it loads LLVM
-
     if not is_worth_tracing(setup, settings):
         return None
     with _cycle_collector_paused():
@@ -155,21 +157,56 @@ def stepped(setup: Setup, settings: Settings, block: int, sampled: int) -> Block
 _MOST_COLLECTED_ROWS = 2_000_000
 
 
+# A block from a tape: for each class of each patch in a replicate's year, and for tracing one year of it.
+_SECONDS_FOR_A_CLASS = 3.5e-8
+_SECONDS_TO_TRACE_A_CLASS = 4e-5
+
+
+def expected_seconds(setups: Sequence[Setup], settings: Settings) -> float:
+    """Return roughly what some ensembles take on one core. Only from a tape is that known to be short."""
+    seconds = 0.0
+    for setup in setups:
+        if not is_worth_tracing(setup, settings):
+            return math.inf
+        classes = sum(map(len, setup.state.moose.values())) * setup.scenario.hunts_per_year
+        years = settings.replicates * max(settings.years, setup.horizon)
+        seconds += classes * (
+            years * _SECONDS_FOR_A_CLASS + years_to_repay(setup, settings) * _SECONDS_TO_TRACE_A_CLASS
+        )
+    return seconds
+
+
+def expect_ensembles(workers: Workers, engine: str) -> None:
+    """Let the workers load what an engine needs, while this process prepares ensembles that will take a while."""
+    workers.expect_long_work(partial(_load, engine))
+
+
+def _load(engine: str) -> None:
+    if engine == "agents":
+        import mesa  # noqa: F401
+    else:
+        import scipy.optimize  # noqa: F401  (for the weather)
+
+        sampler("binomial")
+        kernels()
+
+
 class KeptRecords:
     """The records of an ensemble's first replicates, block after block. Several `ensembles` share the room."""
 
     def __init__(self, ensembles: int = 1) -> None:
         self.collected: list[dict[str, dict[str, np.ndarray]]] = []
         """By replicate. That of the first is always kept."""
+        self.decisions: list[np.ndarray] = []
+        """Each block's log."""
         self._samples: list[np.ndarray] = []
-        self._decisions: list[np.ndarray] = []
         self._rows_left = _MOST_COLLECTED_ROWS // ensembles
 
     def add(self, block: BlockResult) -> None:
         if block.sample.size:
             self._samples.append(block.sample)
         if block.decisions is not None:
-            self._decisions.append(block.decisions)
+            self.decisions.append(block.decisions)
         if block.collected is not None:
             self._rows_left -= sum(max(map(len, table.values())) for table in block.collected.values())
             if self._rows_left >= 0 or not self.collected:
@@ -179,10 +216,6 @@ class KeptRecords:
         """Return the replicates that were kept year by year, if any, and let go of their parts."""
         samples, self._samples = self._samples, []
         return np.concatenate(samples, axis=2) if samples else None
-
-    def logged_tables(self, setup: Setup) -> dict[str, pd.DataFrame]:
-        """Return the table `decisions`, which the setup must have asked for, and with surveys `on_file`."""
-        return logged_tables(np.concatenate(self._decisions, axis=1), setup.scenario, setup.decisions or ())
 
 
 @dataclass(frozen=True)
@@ -207,7 +240,7 @@ def run_ensemble(
     if progress:
         progress(0, settings.replicates)
     jobs = (partial(run_block, setup, settings, number) for number in range(settings.blocks))
-    for block in workers.map(jobs, settings.blocks):
+    for block in workers.map(jobs, settings.blocks, expected_seconds([setup], settings)):
         summary = block.summary if summary is None else summary + block.summary
         kept.add(block)
         if progress:
@@ -262,7 +295,7 @@ def try_ensembles(
     outcomes = []
     kept = KeptRecords(max(len(setups), 1))
     failure = None
-    for done, block in enumerate(workers.map(jobs, total), start=1):
+    for done, block in enumerate(workers.map(jobs, total, expected_seconds(setups, settings)), start=1):
         if isinstance(block, AlcesError):
             failure = failure or block
         else:

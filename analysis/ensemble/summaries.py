@@ -1,6 +1,6 @@
 """Summaries of replicates, made year by year and merged block by block."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -12,6 +12,7 @@ from alces.abm.hunting.licences import COMPLIANCE, LICENCE_COUNTS
 from alces.abm.ledger import Year, discount_weights, owners_with_own_rates
 from alces.abm.scenario import ALL, Scenario
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.frames import add_frame
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
 from alces.analysis.execution.checkpoints import Packable
@@ -193,15 +194,6 @@ def _add_frame_in_numpy(frame: np.ndarray, sums: np.ndarray, means: np.ndarray, 
     squares[:] = moments.squares
 
 
-def _frame_adder(sampler: str) -> Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]:
-    """Return the function that sums a year. A run that draws from NumPy loads no compiled code."""
-    if sampler == "numpy":
-        return _add_frame_in_numpy
-    from alces.analysis.ensemble.frames import add_frame
-
-    return add_frame
-
-
 def _weights_by_row(scenario: Scenario, years: int, measures: Sequence[str]) -> np.ndarray:
     """Return the discount weights by year, measure and patch.
 
@@ -232,7 +224,7 @@ class Recorder:
         self._scenario = scenario
         self._years = years
         self._burn_in = settings.burn_in
-        self._add_frame = _frame_adder(settings.sampler)
+        self._add_frame = _add_frame_in_numpy if settings.sampler == "numpy" else add_frame
         self._frame = np.empty((row_index.size, replicates))
         self._replicates = replicates
         self._sums = {period: np.zeros((row_index.size, replicates)) for period in Period}

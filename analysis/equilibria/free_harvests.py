@@ -1,5 +1,6 @@
 """What an owner could earn if it were bound to no strategy."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import casadi
@@ -8,7 +9,10 @@ import numpy as np
 from alces.abm.ecology.state import State
 from alces.abm.errors import SolverError
 from alces.abm.ledger import Objective, discount_weights
+from alces.abm.rules.view import Rule
+from alces.abm.scenario import SeasonalScenario
 from alces.analysis.equilibria.game import Game, Profile
+from alces.analysis.execution.workers import Workers
 from alces.analysis.optimise.optimum import HarvestRates
 from alces.analysis.optimise.problem import Holding
 from alces.analysis.optimise.seasonal import SeasonalSolver
@@ -29,6 +33,8 @@ _PULSE_STRENGTHS = np.linspace(0.8, 1.1, 7)
 _MOST_YEARS = 600
 _MOST_STEADY_YEARS = 4000
 _SAME_HERD = 1e-7
+# Roughly what an owner's plan takes, for each entry of the state.
+_SECONDS_FOR_AN_ENTRY = 0.015
 
 
 class FreePlan(NamedTuple):
@@ -88,25 +94,46 @@ def _pulse(steady_rates: np.ndarray, period: int, strength: float) -> np.ndarray
 # counts for what it really earns. The solver is local, so the best harvests may be worth more still.
 
 
-def free_gain(game: Game, owner: str, profile: Profile) -> float:
-    """Return what an owner could add to its payoff, while the rest keep to `profile`. NaN if the search fails."""
-    plan = free_plan(game, owner, profile, game.start_state)
-    if plan is None:
-        return np.nan
-    return max(plan.payoff - game.payoff(game.objectives[owner], profile), 0.0)
+class FreeChoice(NamedTuple):
+    """An owner's problem, in a form that a worker can be sent."""
+
+    scenario: SeasonalScenario
+    objective: Objective
+    others: dict[str, Rule]
+    holding: Holding | None
+    start: State
+
+    @classmethod
+    def of(cls, game: Game, owner: str, profile: Profile, start: State) -> "FreeChoice":
+        """Return the problem from the herd `start`, while the rest keep to `profile`."""
+        game, objective = game.valuing(game.objectives[owner])
+        others = {name: rule for name, rule in game.rules(profile).items() if name != owner}
+        holding = Holding(objective.patches, others, game.steady_state(profile)) if others else None
+        return cls(game.scenario, objective, others, holding, start)
+
+    def plan(self) -> FreePlan | None:
+        """Return the owner's best harvests. None if the search fails."""
+        alone = Game(self.scenario, self.others, start=self.start)
+        try:
+            solver = SeasonalSolver(self.scenario, self.objective.goal, self.holding)
+            plan = [solver.problem.dynamics.by_target(each.tolist()) for each in solver.quick_plan(self.start)]
+            ending = solver.optimum.rates
+        except SolverError:
+            return None
+        lasting = replay(alone, self.objective, plan, ending)
+        return None if lasting.payoff == -np.inf else lasting
+
+    def payoff(self) -> float:
+        """Return what those harvests earn. NaN if the search fails."""
+        plan = self.plan()
+        return np.nan if plan is None else plan.payoff
 
 
-def free_plan(game: Game, owner: str, profile: Profile, start: State) -> FreePlan | None:
-    """Return the owner's best harvests from the herd `start`. None if the search fails."""
-    game, objective = game.valuing(game.objectives[owner])
-    others = {name: rule for name, rule in game.rules(profile).items() if name != owner}
-    alone = Game(game.scenario, others, start=start)
-    holding = Holding(objective.patches, others, game.steady_state(profile)) if others else None
-    try:
-        solver = SeasonalSolver(game.scenario, objective.goal, holding)
-        plan = [solver.problem.dynamics.by_target(controls.tolist()) for controls in solver.quick_plan(start)]
-        ending = solver.optimum.rates
-    except SolverError:
-        return None
-    lasting = replay(alone, objective, plan, ending)
-    return None if lasting.payoff == -np.inf else lasting
+def free_gains(game: Game, owners: Sequence[str], profile: Profile, pool: Workers) -> dict[str, float]:
+    """Return what each owner could add to its payoff, while the rest keep to `profile`. NaN if the search fails."""
+    jobs = [FreeChoice.of(game, owner, profile, game.start_state).payoff for owner in owners]
+    seconds = len(jobs) * _SECONDS_FOR_AN_ENTRY * game.layout.size
+    gains = {}
+    for owner, payoff in zip(owners, pool.map(jobs, len(jobs), seconds), strict=True):
+        gains[owner] = float(np.maximum(payoff - game.payoff(game.objectives[owner], profile), 0.0))
+    return gains

@@ -156,6 +156,13 @@ class Game:
             self._at_other_rates[rate] = Game(scenario, self.others, self.strategy.name, self.start_state)
         return self._at_other_rates[rate], objective._replace(discount_rate=None)
 
+    def forget_searches(self) -> None:
+        """Let go of all that searches have built and found, but not of the compiled year."""
+        self.optimisers.clear()
+        self.neighbourhoods.clear()
+        self._long_run.cache_clear()
+        self._present_values.cache_clear()
+
     def discounts_for(self, objective: Objective) -> bool:
         """Return whether an objective's payoff is a present value."""
         return self.discounts if objective.discount_rate is None else objective.discount_rate > 0

@@ -10,14 +10,13 @@ from functools import cache
 from itertools import compress
 
 import numpy as np
-from scipy.stats import qmc
 
 from alces.abm.ledger import Objective
 from alces.abm.scenario import SeasonalScenario
 from alces.analysis.dynamics.links import settling_matrix
 from alces.analysis.dynamics.window import Window, years_followed
 from alces.analysis.equilibria.game import Game, Profile, changed
-from alces.analysis.optimise.optimisers import Payoff, minimise_in_box, nearby_maximum, peaks_on_line
+from alces.analysis.optimise.optimisers import Payoff, even_scatter, minimise_in_box, nearby_maximum, peaks_on_line
 from alces.analysis.optimise.search import REGIMES, SINGLE_RATES
 
 # The herds that are followed supply this share of the visitors on an owner's ground.
@@ -173,8 +172,7 @@ class Neighbourhood:
         hunts = [game.clipped(np.tile(regime, len(rates) // width)) for regime in regimes]
         groups = [range(len(rates)), *(range(first, first + width) for first in range(0, len(rates), width))]
         shoot_outs = [changed(rates, group, game.highest_rate) for group in groups]
-        # Cubing crowds the points towards the low rates, where herds can last.
-        points = qmc.Sobol(len(rates), rng=0).random(_SCATTER_TRIED) ** 3
+        points = even_scatter(len(rates), _SCATTER_TRIED)
         scatter = list(game.lowest_rate + (game.highest_rate - game.lowest_rate) * points)
         return [*hunts, self._best_first(shoot_outs)[0], self._best_first(scatter)[0]]
 

@@ -10,14 +10,13 @@ from typing import TypeVar
 import casadi
 import numpy as np
 from scipy.optimize import bisect, brentq
-from scipy.stats import qmc
 
 from alces.abm.ledger import Objective
 from alces.analysis.dynamics.present_values import lasting_weights
 from alces.analysis.dynamics.year import Dynamics
 from alces.analysis.equilibria.game import Game, Profile, changed
 from alces.analysis.equilibria.neighbourhoods import neighbourhood_of
-from alces.analysis.optimise.optimisers import Payoff, evolve, grid, line_maximum, minimise_in_box
+from alces.analysis.optimise.optimisers import Payoff, even_scatter, evolve, grid, line_maximum, minimise_in_box
 from alces.analysis.optimise.problem import Problem
 from alces.analysis.optimise.search import REGIMES, SINGLE_RATES
 from alces.analysis.optimise.steady_program import LocalSolver, Point
@@ -47,7 +46,9 @@ class SteadyStateOptimiser:
         # A single rate that is shot as it stands has the law as its bounds. Otherwise the law is constraints.
         exact = patches if game.by_stage or game.spares_cows or game.strategy.reacts else ()
         controls = replace(game.dynamics.controls, exact=exact)
-        dynamics = Dynamics(game.scenario, game.others, controls, units=game.layout.units)
+        dynamics = game.dynamics
+        if controls != dynamics.controls:
+            dynamics = Dynamics(game.scenario, game.others, controls, units=game.layout.units)
         self._solver = LocalSolver(
             Problem(dynamics, objective, game.payoff_scale(objective)), most_iterations=80, tolerance=1e-9
         )
@@ -318,8 +319,7 @@ def _at_rates(game: Game, profile: Profile, variables: list[int], rates: np.ndar
 
 def _best_of_scatter(game: Game, objective: Objective, variables: list[int], profile: Profile) -> list[Profile]:
     """Return the best few profiles of an even scatter over some variables."""
-    # Cubing crowds the points towards the low rates, where herds can last.
-    points = qmc.Sobol(len(variables), rng=0).random(_SCATTER_TRIED) ** 3
+    points = even_scatter(len(variables), _SCATTER_TRIED)
     span = game.highest_rate - game.lowest_rate
     scattered = [changed(profile, variables, game.lowest_rate + span * point) for point in points]
     scattered.sort(key=lambda each: -game.payoff(objective, each))

@@ -1,5 +1,7 @@
 """How much memory is free: for one process, and within a container or a batch job."""
 
+import atexit
+import gc
 import math
 import os
 import sys
@@ -109,3 +111,16 @@ def _free_in_group(folder: Path, files: _CgroupFiles) -> float:
         lines = (folder / "memory.stat").read_text(encoding="utf-8").splitlines()
         free += int(dict(line.split() for line in lines).get(files.cache, 0))
     return free
+
+
+# --- Python's collector of cycles
+
+
+# At Python's own 700, a tenth of the time of loading the libraries goes to looking for cycles among their objects.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+def collect_cycles_seldom() -> None:
+    """For a process that is alces's own. It then also ends without a last look at every object."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)

@@ -1,6 +1,7 @@
 """Running jobs in order: in this process, in local workers or on a Dask cluster."""
 
 import logging
+import math
 import os
 import pickle
 import signal
@@ -21,6 +22,7 @@ import psutil
 from alces.abm.errors import AlcesError, InputError
 from alces.abm.inputs.values import whole_number
 from alces.analysis.execution.checkpoints import Checkpoints
+from alces.analysis.execution.memory import collect_cycles_seldom
 from alces.analysis.execution.own_randomness import RandomnessWatch, run_seeded
 from alces.analysis.results.provenance import build
 
@@ -60,6 +62,7 @@ def start_worker(parent: int) -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_cycles_seldom()
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -174,6 +177,8 @@ MOST_WORKERS = 1024
 _QUEUED_PER_WORKER = 3
 _HERE = Pool(submit=lambda job: job, wait_for=lambda job: job(), capacity=0)
 _JOBS_REMEMBERED = 16
+# Work of up to this long is over before new processes could have helped much.
+_SECONDS_WITHOUT_HELP = 1.2
 
 
 @lru_cache(maxsize=_JOBS_REMEMBERED)
@@ -190,7 +195,10 @@ def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
 
 
 class Workers:
-    """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints."""
+    """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints.
+
+    Without a `count` it has a process for each core, but does not start them for work that is known to be short.
+    """
 
     def __init__(self, count: int | None = None, scheduler: str | None = None, remember: bool = False) -> None:
         self.count = loky.cpu_count() if count is None else whole_number("workers", count, 1, MOST_WORKERS)
@@ -201,9 +209,22 @@ class Workers:
         self._cluster = Cluster(scheduler) if scheduler else None
         self._here = _HERE_REMEMBERING if remember else _HERE
         self._jobs_so_far = 0
+        self._seconds_so_far = 0.0 if count is None else math.inf
 
-    def map(self, jobs: Iterable[Callable[[], T]], total: int) -> Generator[T, None, None]:
-        """Yield the jobs' results in their order, so that sums over them do not depend on who finished first."""
+    def expect_long_work(self, load: Callable[[], object]) -> None:
+        """Start any local processes now, and let each `load` its libraries while this one prepares their jobs."""
+        self._seconds_so_far = math.inf
+        if self.count > 1 and not self._cluster:
+            with local_pool(self.count) as pool:
+                for _ in range(self.count):
+                    pool.submit(load)
+
+    def map(self, jobs: Iterable[Callable[[], T]], total: int, seconds: float = math.inf) -> Generator[T, None, None]:
+        """Yield the jobs' results in their order, so that sums over them do not depend on who finished first.
+
+        `seconds` is roughly what they take in all on one core, where that is known.
+        """
+        self._seconds_so_far += seconds if total > 1 else 0
         first = self._jobs_so_far
         self._jobs_so_far += total
         with ExitStack() as stack:
@@ -229,7 +250,7 @@ class Workers:
     def _open_pool(self, stack: ExitStack, total: int) -> Pool:
         if self._cluster:
             return stack.enter_context(self._cluster.pool())
-        if min(self.count, total) <= 1:
+        if min(self.count, total) <= 1 or self._seconds_so_far <= _SECONDS_WITHOUT_HELP:
             return self._here
         return stack.enter_context(local_pool(self.count))
 

@@ -1,9 +1,10 @@
 """Who should form one management area."""
 
 import math
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -120,12 +121,26 @@ def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool
     return Worths(owners, played, PRECISION * game.payoff_scale(game.joint))
 
 
+def load_for_coalitions() -> None:
+    """Load what a worker needs to play them."""
+    import scipy.stats  # noqa: F401
+
+
 def _play(
     scenario: SeasonalScenario, strategy: str, members: list[str], unified: Profile, nash: Sequence[Profile]
 ) -> Played:
     """Play one coalition against the rest, as a job for a worker."""
-    game = among_areas(Game(scenario, strategy=strategy))
-    return _played(game, merger_equilibria(game, members, unified, nash))
+    game = _game_of(scenario, strategy, threading.get_ident())
+    try:
+        return _played(game, merger_equilibria(game, members, unified, nash))
+    finally:
+        game.forget_searches()
+
+
+@lru_cache(maxsize=1)
+def _game_of(scenario: SeasonalScenario, strategy: str, thread: int) -> Game:
+    """Return a game that a worker's jobs share, so that its year is built and compiled once."""
+    return among_areas(Game(scenario, strategy=strategy))
 
 
 def _played(game: Game, equilibria: Sequence[Profile]) -> Played:

@@ -17,13 +17,14 @@ from alces.analysis.dynamics.layout import small_herd
 from alces.analysis.dynamics.present_values import present_value
 from alces.analysis.dynamics.steady import is_memoryless, path, steady_state
 from alces.analysis.ensemble.setups import ResolvedRules, Setup, planned_rules
-from alces.analysis.equilibria.free_harvests import free_gain
+from alces.analysis.equilibria.free_harvests import free_gains
 from alces.analysis.equilibria.game import Game, Profile
 from alces.analysis.equilibria.nash import Equilibria, Equilibrium, gains, leading, nash_equilibria
 from alces.analysis.equilibria.own_plans import game_among
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.strategies import WinterHerd
 from alces.analysis.equilibria.unified import unbeaten, unified
+from alces.analysis.execution.workers import Workers
 
 # --- Where a way of hunting leads in the long run, without chance
 
@@ -250,30 +251,28 @@ def nash_name(number: int) -> str:
     return NASH if number == 1 else f"{NASH}_{number}"
 
 
-def equilibrium_solutions(game: Game, found: Equilibria) -> dict[str, Solution]:
+def equilibrium_solutions(game: Game, found: Equilibria, pool: Workers) -> dict[str, Solution]:
     """Return the equilibria by name, each with what an owner could gain by a free choice of harvests."""
     named = {}
     for number, equilibrium in enumerate(found.equilibria, start=1):
-        named[nash_name(number)] = _with_free_gains(game, equilibrium)
+        named[nash_name(number)] = _with_free_gains(game, equilibrium, pool)
     return named
 
 
-def equilibrium_in_rates(game: Game, together: Profile) -> dict[str, Solution]:
+def equilibrium_in_rates(game: Game, together: Profile, pool: Workers) -> dict[str, Solution]:
     """Return the first equilibrium in fixed rates, to set beside those in other strategies. None in a game of rates."""
     if not game.strategy.reacts or len(game.players) == 1:
         return {}
     fixed = game.in_rates
     found = nash_equilibria(fixed, [fixed.profile(game.rates(together))], thorough=False).equilibria
-    return {NASH_IN_RATES: _with_free_gains(fixed, found[0])} if found else {}
+    return {NASH_IN_RATES: _with_free_gains(fixed, found[0], pool)} if found else {}
 
 
-def _with_free_gains(game: Game, equilibrium: Equilibrium) -> Solution:
+def _with_free_gains(game: Game, equilibrium: Equilibrium, pool: Workers) -> Solution:
     """Return an equilibrium with each owner's free gain, which is at least its gain within the strategies."""
-    free_gains = {}
-    for name, within in equilibrium.gains.items() if is_detailed(game) else ():
-        found = free_gain(game, name, equilibrium.profile)
-        free_gains[name] = float(np.maximum(found, within))
-    return Solution(game, equilibrium.profile, equilibrium.gains, free_gains=free_gains)
+    found = free_gains(game, list(equilibrium.gains) if is_detailed(game) else [], equilibrium.profile, pool)
+    gains = {name: float(np.maximum(gain, equilibrium.gains[name])) for name, gain in found.items()}
+    return Solution(game, equilibrium.profile, equilibrium.gains, free_gains=gains)
 
 
 def one_sided_solutions(

@@ -27,6 +27,7 @@ from alces.analysis.games.coalitions import (
     check_coalitions,
     coalition_tables,
     coalition_worths,
+    load_for_coalitions,
 )
 from alces.analysis.games.duration import announce_if_slow
 from alces.analysis.games.ensembles import deviations, earnings, ensemble_payoffs, ensemble_rows
@@ -187,6 +188,8 @@ def _refuse_among_many(game: Game, questions: GameQuestions) -> None:
 
 # The unified optimum, the equilibria, and the other named solutions.
 _STEPS_OF_EVERY_GAME = 3
+# So few have no coalition but that of them all.
+_FEW_PLAYERS = 2
 
 
 @dataclass(frozen=True)
@@ -239,6 +242,8 @@ class GameAnalysis:
             instruments=len(questions.instruments),
             migration=len(MIGRATING_SHARES) * questions.migration,
         )
+        if questions.coalitions and len(game.players) > _FEW_PLAYERS:
+            self._pool.expect_long_work(load_for_coalitions)
         named, found, trials = self._solve()
         rows = {name: tidy(each.shown.row_index, value=each.shown.values) for name, each in named.items()}
         paid = payoffs(game, named)
@@ -296,7 +301,7 @@ class GameAnalysis:
         self._step()
         start = found.profiles[0] if found.profiles else together
         one_sided = one_sided_solutions(game, self._scheduled, self._questions.leaders, start, self._step)
-        in_rates = equilibrium_in_rates(game, together)
+        in_rates = equilibrium_in_rates(game, together, self._pool)
         of_areas = self._solve_among_areas(together, found)
         planned = social_plan(game, together)
         trials = self._try_instruments(together, planned, found)
@@ -306,7 +311,7 @@ class GameAnalysis:
         rivals += [as_fixed_rates(game, solution) for solution in (one_sided | in_rates | of_areas).values()]
         rivals += [profile for each in trials for profile in each.profiles]
         plans = joint_plans(game, together, planned, rivals)
-        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found), **in_rates, **of_areas}
+        named = {UNIFIED: plans[UNIFIED], **equilibrium_solutions(game, found, self._pool), **in_rates, **of_areas}
         named |= plans | one_sided
         return named, found, trials
 

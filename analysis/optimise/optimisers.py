@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from cmaes import CMA
 from scipy.optimize import minimize, minimize_scalar
 
 
@@ -43,6 +42,13 @@ def minimise_in_box(
     return BoxMinimum(np.clip(found.x * unit, *bounds), float(found.fun), bool(found.success))
 
 
+def even_scatter(dimensions: int, count: int) -> np.ndarray:
+    """Return points from 0 to 1 as rows, always the same. They crowd towards the low rates, where herds can last."""
+    from scipy.stats import qmc  # it is slow to load
+
+    return qmc.Sobol(dimensions, rng=0).random(count) ** 3
+
+
 def evolve(
     losses: Callable[[list[np.ndarray]], Sequence[float]],
     start: np.ndarray,
@@ -55,6 +61,8 @@ def evolve(
 
     `losses` is given each generation's candidates. Only the order of its answers counts, and lower is better.
     """
+    from cmaes import CMA  # it loads all of SciPy's statistics
+
     # CMA-ES needs two dimensions; a spare one does no harm.
     mean = np.pad(start.astype(float), (0, max(2 - len(start), 0)))
     strategy = CMA(mean, first_step, seed=seed, population_size=population)

@@ -23,8 +23,9 @@ from alces.analysis.fitting.scenario import template_scenario
 from alces.analysis.fitting.state_space import StateSpaceModel
 from alces.analysis.fitting.targets import Target, WinterTargets, herd_and_ratio
 from alces.analysis.planning.projection import HerdProjection, Outset
+from alces.analysis.records.filed import FILED, filed_numbers
 from alces.analysis.records.records import Records, tidy_records
-from alces.analysis.records.simulated import FILED, as_records, filed_numbers
+from alces.analysis.records.simulated import as_records
 
 # A harvest rests on medians alone, which far fewer draws give than a plan's chances need.
 _DRAWS = 200

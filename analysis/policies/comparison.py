@@ -20,7 +20,7 @@ from alces.abm.scenario import ALL, Scenario, phases
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.caveats import scenario_warnings
-from alces.analysis.ensemble.decisions import with_zeros_filled_in
+from alces.analysis.ensemble.decisions import logged_tables, with_zeros_filled_in
 from alces.analysis.ensemble.drift import drift_advice
 from alces.analysis.ensemble.estimates import difference, estimate, leaders
 from alces.analysis.ensemble.limits import check_setups
@@ -162,7 +162,7 @@ def _yearly_tables(finished: Mapping[str, Outcomes], setups: Mapping[str, Setup]
         deterministic = _deterministic_path(setups[name], len(outcomes.sample))
         tables["years"][name] = years_table(outcomes.summary, outcomes.sample, row_index, deterministic=deterministic)
         tables["replicates"][name] = replicates_table(outcomes, row_index)
-        for kind, table in outcomes.kept.logged_tables(setups[name]).items():
+        for kind, table in logged_tables(outcomes.kept.decisions, setups[name]).items():
             tables.setdefault(kind, {})[name] = table
     joined = {
         name: pd.concat(parts, names=["option"]).reset_index(level="option").reset_index(drop=True)

@@ -24,7 +24,7 @@ from alces.analysis.ensemble.caveats import (
     bull_warning,
     scenario_warnings,
 )
-from alces.analysis.ensemble.decisions import checked_entries, unfitted_warning, unrecorded_warning
+from alces.analysis.ensemble.decisions import checked_entries, logged_tables, unfitted_warning, unrecorded_warning
 from alces.analysis.ensemble.deterministic import (
     DeterministicRun,
     ReferenceOptimum,
@@ -37,7 +37,7 @@ from alces.analysis.ensemble.drift import drift_warning, drifting_patches
 from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning, run_pilot
-from alces.analysis.ensemble.runner import Ensemble, run_ensemble
+from alces.analysis.ensemble.runner import Ensemble, expect_ensembles, run_ensemble
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup, build_model, default_goal
 from alces.analysis.ensemble.summaries import Summary
@@ -94,6 +94,8 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
     runner.own_rules(scenario, rules)
     own_model = runner.own_model(request.model, scenario, settings)
+    if settings.engine == "agents" and settings.replicates > 1:
+        expect_ensembles(runner.pool, settings.engine)
     deterministic = _checked_deterministic_run(scenario, rules, settings, runner.pool, request.log)
     if own_model:
         recorded["model"] = rule_name(own_model.source)
@@ -105,7 +107,7 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     pilot = run_pilot(deterministic.setup, settings, runner.pool)
     draft = _conclusions(ensemble, pilot, deterministic, settings, tolerance, goal)
     draft.warnings[:0] = scenario_warnings([use_of(scenario, RUN, settings.years, rules, own_model)])
-    draft.tables.update(ensemble.kept.logged_tables(setup))
+    draft.tables.update(logged_tables(ensemble.kept.decisions, setup))
     draft.warnings += unrecorded_warning(draft.tables["decisions"], entries) + unfitted_warning(draft.tables)
     collected, where = own_tables([({}, ensemble.kept)], settings)
     draft.tables.update(collected)

@@ -12,6 +12,7 @@ import typer
 
 import alces
 from alces.analysis.execution.interrupts import interruptible
+from alces.analysis.execution.memory import collect_cycles_seldom
 from alces.analysis.requests.shell import read_back
 from alces.analysis.results.files import how_to_resume
 from alces.cli import tools, ulimit
@@ -112,4 +113,5 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     ulimit.reserve_little()
     logging.basicConfig(format="%(message)s")
+    collect_cycles_seldom()
     app(prog_name="alces")

@@ -37,8 +37,8 @@ class _Bench:
         self._columns = [Memory(padded(size)) for _ in range(4)]
         self._workspace = workspace(size)
         self._result, *self._operands = (column.array[:size] for column in self._columns)
-        addresses = (column.address for column in self._columns)
-        self._row = Memory.of(np.array(Row(0, size, *addresses, workspace=self._workspace.address), np.int64))
+        row = Row(0, size, *(column.address for column in self._columns))._replace(workspace=self._workspace.address)
+        self._row = Memory.of(np.array(row, np.int64))
 
     def draw(self, name: str, generators: Memory, *parameters: Value) -> np.ndarray:
         for operand, values in zip(self._operands, parameters, strict=False):

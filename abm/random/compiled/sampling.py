@@ -6,6 +6,7 @@ Those that it rejects are packed together and tried again.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from alces.abm.native.machine import Memory
 from alces.abm.native.steps import Step
 from alces.abm.random.compiled.functions import TABLED, log_factorials
 from alces.abm.random.compiled.uniforms import LANES, uniforms
+
+Size = TypeVar("Size", int, Number)
 
 # Part of what a seed means. The methods for large means hold from 10.
 LARGEST_INVERTED_MEAN = 40.0
@@ -38,14 +41,14 @@ def workspace(size: int) -> Memory:
     return memory
 
 
-def _column_length(size: "Number | int") -> "Number | int":
+def _column_length(size: Size) -> Size:
     return (size + 2 * LANES) & -LANES
 
 
 class Batch:
     """Some draws side by side: the columns of their outcomes and of their parameters."""
 
-    def __init__(self, first_column: Array, length: "Number | int") -> None:
+    def __init__(self, first_column: Array, length: Number) -> None:
         self.address = first_column.address
         self.drawn, *self.parameters = (first_column.after(place * length) for place in range(1 + _MOST_PARAMETERS))
 

@@ -17,7 +17,7 @@ from alces.abm.scenario import ALL, STAGES
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
 from alces.analysis.ensemble.setups import Setup
-from alces.analysis.equilibria.free_harvests import free_plan
+from alces.analysis.equilibria.free_harvests import FreeChoice
 from alces.analysis.equilibria.game import Game, Profile, changed
 from alces.analysis.equilibria.responses import take_turns
 from alces.analysis.equilibria.strategies import STRATEGIES
@@ -272,7 +272,7 @@ def _free_harvests(game: Game, owner: str, profile: Profile, simulator: PayoffSi
     """Return the two ways of following the owner's optimal path. It is planned without noise, and played with it."""
     scenario = game.scenario
     staying = Setup(scenario, game.rules(profile), first_state(game, profile))
-    plan = free_plan(game, owner, profile, staying.state)
+    plan = FreeChoice.of(game, owner, profile, staying.state).plan()
     if plan is None:
         return [Challenge(owner, way, None, False, simulator) for way in (FREE_RATES, FREE_HERDS)]
 

@@ -8,17 +8,22 @@ import alces
 from alces.abm.scenario import STAGES
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.dynamics.steady import path
-from alces.analysis.equilibria.free_harvests import free_gain
+from alces.analysis.equilibria.free_harvests import free_gains
 from alces.analysis.equilibria.game import Game, changed
 from alces.analysis.equilibria.nash import nash_equilibria
 from alces.analysis.equilibria.responses import own_response
 from alces.analysis.equilibria.unified import unified
+from alces.analysis.execution.workers import Workers
 from alces.analysis.optimise.methods import find_optimum
 from alces.analysis.optimise.seasonal import SeasonalSolver
 
 slow = pytest.mark.slow
 KINDS = ("rates", "winter_herd")
 LAW = {"cow_calf_rule": True, "min_rate": 0.13, "max_rate": 0.3, "count_bias": 1.2, "quota_fill": 0.8}
+
+
+def free_gain(game, owner, profile):
+    return free_gains(game, [owner], profile, Workers(1))[owner]
 
 
 def nash(game):
