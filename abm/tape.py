@@ -15,6 +15,7 @@ Reference = tuple[int, int]
 Operand = Reference | float
 
 REFUSE_ANY = "refuse_any"
+_SINGLE_NUMBERS = (float, int, np.generic)
 
 
 class Draw(NamedTuple):
@@ -31,8 +32,14 @@ class GeneratorCall(NamedTuple):
     stream: str
 
 
+class Given(NamedTuple):
+    """One of the numbers that each run of the tape is given."""
+
+    place: int
+
+
 # A name is that of a step's arithmetic. A function is one that Python must call.
-Operation = str | Draw | GeneratorCall | Callable[..., Any]
+Operation = str | Draw | GeneratorCall | Given | Callable[..., Any]
 Instruction = tuple[Operation, tuple[Operand, ...]]
 
 
@@ -56,10 +63,12 @@ class Tape:
     def operand(self, value: Any) -> Operand:
         """Return how an instruction of this year refers to a value."""
         if type(value) is Traced:
+            if value.tape is not self:
+                raise UntraceableError("the value is of another run")
             if value.year == self.year:
                 return value.reference
             return (self.year - value.year if value.year else SET_UP, value.reference[1])
-        if isinstance(value, float | int | np.generic):
+        if isinstance(value, _SINGLE_NUMBERS):
             return float(value) if value == value else math.nan
         # Whatever is drawn is traced, so any real array is the same in all replicates.
         if isinstance(value, np.ndarray) and value.size == 1:
@@ -68,7 +77,9 @@ class Tape:
 
     def computed(self, operation: Operation, *values: Any) -> "Traced":
         """Note an operation that follows from its operands alone, unless it has been noted this year."""
-        instruction = (operation, tuple(map(self.operand, values)))
+        return self.noted((operation, tuple(map(self.operand, values))))
+
+    def noted(self, instruction: Instruction) -> "Traced":
         result = self._known.get(instruction)
         if result is None:
             result = self._known[instruction] = self._added(instruction)
@@ -86,9 +97,11 @@ def _operator(name: str, neutral: float | None = None, is_reversed: bool = False
     """Return an operator's method. With the `neutral` number it changes nothing."""
 
     def apply(self: "Traced", other: Any) -> "Traced":
-        if isinstance(other, float | int) and other == neutral and self.year == self.tape.year:
+        tape = self.tape
+        one, another = tape.operand(self), tape.operand(other)
+        if another == neutral and one is self.reference:
             return self
-        return self.tape.computed(name, other, self) if is_reversed else self.tape.computed(name, self, other)
+        return tape.noted((name, (another, one) if is_reversed else (one, another)))
 
     return apply
 
@@ -119,6 +132,9 @@ class Traced:
     __eq__ = _operator("equal")  # type: ignore[assignment]
     __hash__ = None  # type: ignore[assignment]
 
+    def __deepcopy__(self, _: dict) -> "Traced":
+        return self
+
     def __ne__(self, other: Any) -> "Traced":  # type: ignore[override]
         return ~(self == other)
 
@@ -129,8 +145,8 @@ class Traced:
         return 1 - self
 
     def __pow__(self, exponent: Any) -> "Traced":
-        if isinstance(exponent, float | int) and exponent == 2:
-            return self * self
+        if isinstance(exponent, float | int) and exponent in (1, 2):
+            return self * (self if exponent == 2 else 1)
         return self.tape.computed(operator.pow, self, exponent)
 
     def __rpow__(self, base: Any) -> "Traced":

@@ -1,6 +1,7 @@
 """Turning procedures into machine code for this processor, and the memory that they work on."""
 
 import ctypes
+import math
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -95,7 +96,7 @@ class Memory:
     """An array of zeros that begins with a line of the processor's cache, and its address."""
 
     def __init__(self, shape: int | tuple[int, ...], dtype: Any = float) -> None:
-        size = int(np.prod(shape))
+        size = shape if isinstance(shape, int) else math.prod(shape)
         room = np.zeros(size + _CACHE_LINE // BYTES, dtype)
         first = -room.ctypes.data % _CACHE_LINE // BYTES
         self.array = room[first : first + size].reshape(shape)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from alces.abm.arithmetic import ByStage, maximum
+from alces.abm.arithmetic import ByStage, is_zero, maximum
 from alces.abm.errors import InputError
 from alces.abm.parameters.fields import ALL
 from alces.abm.rules.base import NamedRule, scaled_table
@@ -26,7 +26,7 @@ class Proportional(NamedRule):
         return cls(scaled_table(owner.rate))
 
     def __call__(self, view: View) -> ByStage:
-        return {name: rate * view.counted(name) if rate else 0 for name, rate in self.rates.items()}
+        return {name: 0 if is_zero(rate) else rate * view.counted(name) for name, rate in self.rates.items()}
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,12 @@ from alces.abm.random.compiled.sampling import workspace
 from alces.abm.random.compiled.uniforms import seeded_lanes
 from alces.abm.random.draws import generator
 from alces.abm.random.streams import Streams
-from alces.abm.tape import REFUSE_ANY, SET_UP, Draw, GeneratorCall, Operand, Operation, Reference
+from alces.abm.tape import REFUSE_ANY, SET_UP, Draw, GeneratorCall, Given, Operand, Operation, Reference
 from alces.abm.tracing.years import TracedYear
 
 _COPY = "positive"
 _COLUMNS_AT_A_TIME = 32
+_CONSTANTS_AT_A_TIME = 256
 _END = (0,) * ROW_LENGTH
 
 # It returns something true if it has failed.
@@ -64,10 +65,13 @@ class _Columns:
 
     def constant(self, value: float) -> int:
         if value not in self._constants:
-            memory = Memory.of(np.full(WIDEST, value))
-            self._kept.append(memory)
-            self._constants[value] = memory.address + CONSTANT
-            self.values[memory.address + CONSTANT] = value
+            place = len(self._constants) % _CONSTANTS_AT_A_TIME
+            if not place:
+                self._for_constants = Memory((_CONSTANTS_AT_A_TIME, WIDEST))
+                self._kept.append(self._for_constants)
+            self._for_constants.array[place] = value
+            address = self._constants[value] = self._for_constants.address + place * WIDEST * BYTES + CONSTANT
+            self.values[address] = value
         return self._constants[value]
 
 
@@ -84,11 +88,13 @@ class Replay:
         self._generators: dict[str, Memory] = {}
         self._tables: list[Memory] = []
         self._streams = Streams()
+        self._given: Sequence[float] = ()
         self._programs = self._planned(years)
 
-    def run(self, streams: Streams) -> Iterator[np.ndarray]:
+    def run(self, streams: Streams, given: Sequence[float]) -> Iterator[np.ndarray]:
         """Yield each year's outputs, by output and replicate. The next year overwrites them."""
         self._streams = streams
+        self._given = given
         for name, generators in self._generators.items():
             stream = streams.named(name)
             assert isinstance(stream, CompiledDraws)
@@ -162,31 +168,37 @@ class Replay:
 
     def _program(self, placed: Sequence[_Placed]) -> list[Action]:
         """Return the actions that carry out some operations. All that lie between two of Python's make one."""
+        table = Memory((len(placed) + 1, ROW_LENGTH), np.int64)
+        self._tables.append(table)
+        rows: list[int] = []
         program: list[Action] = []
-        rows: list[tuple[int, ...]] = []
-        for operation, result, operands in placed:
-            if isinstance(operation, str | Draw):
-                rows.append(self._row(operation, result, operands))
-                continue
-            program += self._in_machine_code(rows)
-            rows = []
-            function = partial(self._from_generator, operation) if isinstance(operation, GeneratorCall) else operation
-            program.append(partial(_assign, function, *map(self._columns.values.__getitem__, (result, *operands))))
-        return program + self._in_machine_code(rows)
+        is_under_way = False
+        for number, (operation, result, operands) in enumerate(placed):
+            is_native = isinstance(operation, str | Draw)
+            rows += self._row(operation, result, operands) if is_native else _END
+            if is_native and not is_under_way:
+                program.append(partial(kernels()["run"].call, table.address + number * ROW_LENGTH * BYTES))
+            if not is_native:
+                arrays = map(self._columns.values.__getitem__, (result, *operands))
+                program.append(partial(_assign, self._function(operation), *arrays))
+            is_under_way = is_native
+        table.array.flat[: len(rows)] = rows
+        return program
 
-    def _row(self, operation: str | Draw, result: int, operands: list[int]) -> Row:
+    def _row(self, operation: Any, result: int, operands: list[int]) -> Row:
         if isinstance(operation, str):
             return Row(kernels()[operation].address, self._size, result, *operands)
         if operation.stream not in self._generators:
             self._generators[operation.stream] = seeded_lanes(np.random.default_rng(0))
-        row = Row(sampler(operation.sampler).address, self._size, result, *operands)
-        return row._replace(generators=self._generators[operation.stream].address, workspace=self._workspace.address)
+        generators = self._generators[operation.stream].address
+        first, second, third, *_ = (*operands, 0, 0)
+        kernel = sampler(operation.sampler).address
+        return Row(kernel, self._size, result, first, second, third, generators, self._workspace.address)
 
-    def _in_machine_code(self, rows: list[tuple[int, ...]]) -> list[Action]:
-        if not rows:
-            return []
-        self._tables.append(Memory.of(np.array([*rows, _END], np.int64)))
-        return [partial(kernels()["run"].call, self._tables[-1].address)]
+    def _function(self, operation: Any) -> Callable[..., Any]:
+        if isinstance(operation, Given):
+            return lambda: self._given[operation.place]
+        return partial(self._from_generator, operation) if isinstance(operation, GeneratorCall) else operation
 
     def _from_generator(self, call: GeneratorCall, *arguments: Any) -> np.ndarray:
         method = getattr(generator(self._streams.named(call.stream)), call.method)

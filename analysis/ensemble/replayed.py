@@ -1,10 +1,10 @@
 """A block of cohorts from a tape, which gives the same numbers as the engine's own years in a fraction of the time."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise, starmap
+from itertools import count, pairwise, starmap
 from typing import NamedTuple
 
 import cloudpickle
@@ -14,10 +14,11 @@ from alces.abm.arithmetic import Value
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import FromYear, is_memoryless_rule
+from alces.abm.rules.numbers import with_numbers
 from alces.abm.rules.registry import licensing_rule, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, phases
-from alces.abm.tape import Tape
+from alces.abm.tape import Given, Tape
 from alces.abm.tracing.replay import Replay, ReplayError
 from alces.abm.tracing.streams import TracedStreams
 from alces.abm.tracing.years import TracedYear, traced_years
@@ -30,6 +31,9 @@ from alces.analysis.keys.formulas import reads_the_year
 
 # Tracing costs about as much as this many years of a block, for each phase and each year between decisions.
 _YEARS_TO_REPAY = 8
+_TAPES_REMEMBERED = 12
+# A landowner's keys that the engine meets only as its rule.
+_KEYS_OF_RULES = {"rate", "quota", "threshold", "excess_share"}
 
 
 def _in_force(setup: Setup, settings: Settings) -> list[Scenario]:
@@ -65,6 +69,19 @@ def _rules_in_force(setup: Setup, in_force: Sequence[Scenario]) -> Iterator[Rule
             yield licensing_rule(params)
 
 
+def _with_open_numbers(setup: Setup, change: Callable[[float], Value]) -> dict[str, Rule]:
+    """Return every landowner's rule and any that is handed in, with their numbers changed."""
+    by_year = phases(setup.scenario)
+    rules = dict(setup.rules)
+    for owner in setup.scenario.landowners:
+        if owner not in rules:
+            by_phase = {year: routine_rule(params, owner) for year, params in by_year.items()}
+            rules[owner] = FromYear(by_phase) if len(by_phase) > 1 else by_phase[1]
+    if any(params.decisions_per_year > 1 for params in by_year.values()):
+        return rules  # they raise a number to a power, which Python and NumPy may round apart
+    return {name: with_numbers(rule, change) for name, rule in rules.items()}
+
+
 class _Traced(NamedTuple):
     """A run on a tape, and where its outputs lie."""
 
@@ -78,7 +95,9 @@ class _Traced(NamedTuple):
 
 def _traced(setup: Setup, years: int, size: int) -> _Traced:
     tape = Tape()
-    engine = setup.scenario.cohorts(setup.rules, setup.state, TracedStreams(tape, setup.sources))
+    places = count()
+    rules = _with_open_numbers(setup, lambda _: tape.computed(Given(next(places))))
+    engine = setup.scenario.cohorts(rules, setup.state, TracedStreams(tape, setup.sources))
     row_index = setup.row_index()
     is_watched = can_run_away(setup.scenario)
 
@@ -102,11 +121,21 @@ def _traced(setup: Setup, years: int, size: int) -> _Traced:
 
 
 class _Asked:
-    """What a tape follows from. It is compared by its pickle, since each of a worker's jobs has a copy of its own."""
+    """A run that is to be traced. It equals any other that differs only in its rules' `numbers`."""
 
     def __init__(self, setup: Setup, years: int, size: int) -> None:
         self.arguments = (setup, years, size)
-        self._key = (cloudpickle.dumps(self.arguments), threading.get_ident())
+        self.numbers: list[float] = []
+        rules = _with_open_numbers(setup, self.numbers.append)
+        blocks = setup.state.blocks.items()
+        others = {"landowners": {"__all__": _KEYS_OF_RULES}, "sources": True, "changes": True}
+        keys = [
+            (year, params.hunts_by_sex, params.model_dump(exclude=others))  # type: ignore[arg-type]
+            for year, params in phases(setup.scenario).items()
+        ]
+        start = {name: {patch: list(map(float, each)) for patch, each in block.items()} for name, block in blocks}
+        rest = (setup.sources, setup.decisions, years, size, threading.get_ident())
+        self._key = (repr(keys), repr(start), cloudpickle.dumps(rules), *rest)
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -115,12 +144,15 @@ class _Asked:
         return isinstance(other, _Asked) and self._key == other._key
 
 
-@lru_cache(maxsize=1)
-def _last_traced(asked: _Asked) -> _Traced | None:
+def _tried(asked: _Asked) -> _Traced | None:
     try:
         return _traced(*asked.arguments)
     except Exception:  # the engine's own years will meet any real fault, and can say where
         return None
+
+
+_remembered = lru_cache(maxsize=_TAPES_REMEMBERED)(_tried)
+_last_large = lru_cache(maxsize=1)(_tried)
 
 
 def replayed_block(
@@ -128,10 +160,11 @@ def replayed_block(
 ) -> BlockResult | None:
     """Return a block's result, or None if its years cannot be traced or do not go as they were traced."""
     assert streams.size
-    traced = _last_traced(_Asked(setup, max(years, setup.horizon), streams.size))
+    asked = _Asked(setup, max(years, setup.horizon), streams.size)
+    traced = _last_large(asked) if setup.scenario.has_many_patches else _remembered(asked)
     if traced is None:
         return None
-    outputs = traced.replay.run(streams)
+    outputs = traced.replay.run(streams, asked.numbers)
     try:
         with np.errstate(all="ignore"):
             founders = next(outputs)[traced.herds].copy()

@@ -22,7 +22,8 @@ def by_year(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
     """Return a table with a row for each year, patch, measure and stage, from arrays by year and row."""
     years = len(next(iter(columns.values())))
     rows = list(row_index.rows.values())
-    table = pd.DataFrame(list(row_index.rows) * years, columns=KEYS)
+    keys = pd.DataFrame(list(row_index.rows), columns=KEYS)
+    table = keys.take(np.tile(np.arange(len(rows)), years)).reset_index(drop=True)
     table.insert(0, "year", np.repeat(np.arange(1, years + 1), len(rows)))
     for name, values in columns.items():
         table[name] = values[:, rows].ravel()
