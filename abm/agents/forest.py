@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from mesa.agent import AgentSet
 
+from alces.abm.agents import crowds
 from alces.abm.agents.books import Books
 from alces.abm.agents.collector import data_collector
 from alces.abm.agents.landowner import Landowner
@@ -43,7 +44,7 @@ _INTERNALS = {
     *("record", "tally", "deaths", "death_measures", "update_record", "open_books", "close_books", "owners_books"),
     *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
     *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
-    *("appoint_manager", "on_grounds", "fills_agent_sets", "new_id"),
+    *("appoint_manager", "on_grounds", "is_watched", "new_ids", "let_calve", "let_die"),
 }
 
 
@@ -87,11 +88,8 @@ class ForestModel(mesa.Model):
     """The classes of sex and age, in a model that has them."""
     manager: Manager | None = None
     """Who issues licences, if the scenario has `manager.rule`."""
-    fills_agent_sets = True
-    """Whether new moose are entered in Mesa's agent sets as well as in the register.
-
-    That is over a third of a run's time, so ensembles turn it off where no code of a user's could look there.
-    """
+    is_watched = True
+    """Whether a user's code may take part. If not, calves are entered in the register but not in Mesa's agent sets."""
     constants = _Constants()
     """The scenario's `constants` that are in force, by name."""
 
@@ -128,16 +126,20 @@ class ForestModel(mesa.Model):
         self.datacollector = data_collector(parameters, self.causes)
         self._collect = collect
 
-    def new_id(self) -> int:
-        self._last_id += 1
-        return self._last_id
+    let_calve = crowds.let_calve
+    let_die = crowds.let_die
+
+    def new_ids(self, count: int) -> range:
+        first = self._last_id + 1
+        self._last_id += count
+        return range(first, first + count)
 
     def register_agent(self, agent: Any) -> None:
         """Enter a new agent. It is numbered from a counter of the model's own, as in later versions of Mesa."""
         if _MESAS_ID_COUNTERS is not None:
             _MESAS_ID_COUNTERS.pop(self, None)
         mesa.Model.register_agent(self, agent)
-        agent.unique_id = self.new_id()
+        (agent.unique_id,) = self.new_ids(1)
         if type(agent) is not Moose:
             self._stepper.add(agent)
 
@@ -168,7 +170,7 @@ class ForestModel(mesa.Model):
     @property
     def moose(self) -> Any:
         """An AgentSet of the living moose, empty after an extinction."""
-        if self.fills_agent_sets:
+        if self.is_watched:
             return self.agents.select(agent_type=Moose)
         living = [moose for group in self.register.groups() for moose in group.members.values()]
         return AgentSet(sorted(living, key=attrgetter("unique_id")), random=self.random)

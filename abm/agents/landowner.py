@@ -151,8 +151,7 @@ class Landowner(mesa.Agent):
             picked = _picked_by_exposure(animals, number, rng)
         else:
             picked = rng.choice(len(animals), min(number, len(animals)), replace=False, shuffle=False)
-        for index in picked.tolist():
-            animals[index].die("hunted")
+        self.model.let_die([animals[index] for index in picked.tolist()], "hunted")
 
     def keep_accounts(self) -> None:
         """Add up the year's harvest and money over the owner's patches.

@@ -56,24 +56,19 @@ class Moose(mesa.Agent):
     """Whether it had no mother when its first hunt ended. Noted only where orphans matter."""
 
     _is_alive = True
-    _is_in_agent_sets = True
+    _is_in_agent_sets = False
 
     def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
-        if model.fills_agent_sets:
-            super().__init__(model)
-        else:
-            self.model = model
-            self.unique_id = model.new_id()
-            self._is_in_agent_sets = False
-        register = model.register
+        super().__init__(model)
+        self._is_in_agent_sets = True
         self.sex = sex
-        self.born = register.birthdays - age
+        self.born = model.register.birthdays - age
         """The year in whose spring it was born; 0 or less for the founders."""
         self.home = home
         self.patch = home
         # An id, since a reference would keep a dead mother acting in Mesa 3.3's agent sets.
         self.mother_id = mother_id
-        register.group_of(self)[self.unique_id] = self
+        model.register.group_of(self)[self.unique_id] = self
         if type(self) is not Moose:
             model.register.questions.update(name for name in _QUESTIONS if overrides(type(self), Moose, name))
 
@@ -175,8 +170,7 @@ class Moose(mesa.Agent):
         model = self.model
         if not self._is_alive:
             return
-        age = model.register.birthdays - self.born
-        model.tally.deaths[cause][self.home, self.patch, self.sex, age] += 1
+        model.tally.deaths[cause][self.home, self.patch, self.sex, self.age] += 1
         if model.deaths is not None:
             model.deaths.append(self.life(model.year, cause))
         self.remove()

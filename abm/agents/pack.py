@@ -89,8 +89,7 @@ class WolfPack(mesa.Agent):
         Args:
             prey: The animals.
         """
-        for moose in prey:
-            moose.die("wolves")
+        self.model.let_die(prey, "wolves")
         self.kills += len(prey)
 
 

@@ -67,7 +67,7 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     if settings.engine == "agents":
         model = build_model(setup, settings.seed_of(block), log=False, collect=False)
         if not setup.model:
-            model.fills_agent_sets = False
+            model.is_watched = False
         return model
     return setup.scenario.cohorts(setup.rules, setup.state, _streams(setup, settings, block))
 

@@ -103,8 +103,8 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     runner.begin(scenario, request, recorded, twin=deterministic.digest if rules else None)
 
     setup = replace(deterministic.setup, decisions=entries)
+    pilot = run_pilot(deterministic.setup, settings, runner.pool)  # while any workers are still starting
     ensemble = run_ensemble(setup, settings, runner.pool, runner.progress)
-    pilot = run_pilot(deterministic.setup, settings, runner.pool)
     draft = _conclusions(ensemble, pilot, deterministic, settings, tolerance, goal)
     draft.warnings[:0] = scenario_warnings([use_of(scenario, RUN, settings.years, rules, own_model)])
     draft.tables.update(logged_tables(ensemble.kept.decisions, setup))

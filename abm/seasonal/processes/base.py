@@ -129,8 +129,7 @@ class CauseOfDeath(Process):
             risk = self.risk(conditions, season, group.patch, animal)
             risk = _multiplied(risk, self.frailty(model.conditions, season, group.home))
             risks = model.register.chances(group.members, "chance_of_death", self.cause, usual=risk)
-            for moose in pick(group.members, risks, stream):
-                moose.die(self.cause)
+            model.let_die(pick(group.members, risks, stream), self.cause)
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
         stream = year.streams.named(self.stream)

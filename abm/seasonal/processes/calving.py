@@ -36,8 +36,7 @@ class Calving(Process):
                 for _ in range(CALVING_CHANCES):
                     mothers += pick(cows, chances, stream)
             females = generator(stream).random(len(mothers)) < model.conditions.female_share(patch)
-            for mother, is_female in zip(mothers, females.tolist(), strict=True):
-                mother.calve(FEMALE if is_female else MALE)
+            model.let_calve(patch, mothers, females.tolist())
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
         draws = year.streams.calving
