@@ -72,6 +72,10 @@ def floor(value: Value) -> Value:
     return np.floor(value).astype(np.int64) if isinstance(value, np.ndarray) else _library(value).floor(value)
 
 
+def looked_up(table: np.ndarray, places: Value) -> Value:
+    return places.looked_up_in(table) if is_traced(places) else table[places]
+
+
 def minimum(a: Value, b: Value) -> Value:
     return min(a, b) if is_number(a) and is_number(b) else _library(a, b).fmin(a, b)
 

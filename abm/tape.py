@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,14 +33,14 @@ class GeneratorCall(NamedTuple):
     stream: str
 
 
-class Given(NamedTuple):
+class OpenNumber(NamedTuple):
     """One of the numbers that each run of the tape is given."""
 
     place: int
 
 
 # A name is that of a step's arithmetic. A function is one that Python must call.
-Operation = str | Draw | GeneratorCall | Given | Callable[..., Any]
+Operation = str | Draw | GeneratorCall | OpenNumber | Callable[..., Any]
 Instruction = tuple[Operation, tuple[Operand, ...]]
 
 
@@ -155,6 +156,9 @@ class Traced:
     def astype(self, kind: type) -> "Traced":
         return self if kind is float else self.tape.computed(np.trunc, self)
 
+    def looked_up_in(self, table: np.ndarray) -> "Traced":
+        return self.tape.computed(partial(_looked_up, table), self)
+
     def any(self) -> bool:
         """Take it that this truth holds in no replicate. Should it hold after all, the tape's run is given up."""
         self.tape.computed(REFUSE_ANY, self)
@@ -203,14 +207,8 @@ _WRITTEN_OUT: dict[str, Callable[..., Traced]] = {
 }
 
 
-class _Lookup:
-    """Picks from a table, by places that are held as reals."""
-
-    def __init__(self, table: np.ndarray) -> None:
-        self._table = table
-
-    def __call__(self, places: np.ndarray) -> np.ndarray:
-        return self._table[places.astype(np.intp)]
+def _looked_up(table: np.ndarray, places: np.ndarray) -> np.ndarray:
+    return table[places.astype(np.intp)]
 
 
 def _rounded(values: np.ndarray, decimals: float) -> np.ndarray:
@@ -224,5 +222,4 @@ _ARRAY_FUNCTIONS: dict[Callable, Callable[..., Any]] = {
     np.where: lambda traced, *values: traced.tape.computed("where", *values),
     np.clip: lambda _, value, low, high: np.minimum(np.maximum(value, low), high),
     np.round: lambda traced, *values: traced.tape.computed(_rounded, *values),
-    np.take: lambda traced, table, places: traced.tape.computed(_Lookup(table), places),
 }

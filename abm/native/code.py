@@ -21,7 +21,7 @@ Operand: TypeAlias = "Number | float"
 _IN_NAMES = {REAL: "f64", WHOLE: "i64", TRUTH: "i1"}
 
 
-class Kind(NamedTuple):
+class NumberKind(NamedTuple):
     """What a number is in each lane, and how many lanes it has."""
 
     element: str
@@ -41,7 +41,7 @@ def _operator(for_reals: str, for_others: str, is_reversed: bool = False) -> Cal
         left, right = self.code.alike(other, self) if is_reversed else self.code.alike(self, other)
         operation = for_reals if left.kind.element == REAL else for_others
         is_test = "cmp" in operation
-        kind = Kind(TRUTH, left.kind.lanes) if is_test else left.kind
+        kind = NumberKind(TRUTH, left.kind.lanes) if is_test else left.kind
         return self.code.result(kind, f"{operation} {left}, {right.name}")
 
     return apply
@@ -50,7 +50,7 @@ def _operator(for_reals: str, for_others: str, is_reversed: bool = False) -> Cal
 class Number:
     """A value in a procedure. Python's numbers, and single numbers beside lanes, take on the other operand's kind."""
 
-    def __init__(self, code: "Code", kind: Kind, name: str) -> None:
+    def __init__(self, code: "Code", kind: NumberKind, name: str) -> None:
         self.code = code
         self.kind = kind
         self.name = name
@@ -106,7 +106,7 @@ class Number:
         return (self < limit).choose(limit, self)
 
     def _converted(self, operation: str, element: str) -> "Number":
-        kind = Kind(element, self.kind.lanes)
+        kind = NumberKind(element, self.kind.lanes)
         return self.code.result(kind, f"{operation} {self} to {kind}")
 
     def whole(self) -> "Number":
@@ -122,14 +122,14 @@ class Number:
 
     def bits(self) -> "Number":
         """Return a whole number that has a bit set for each lane in which this truth holds, from the lowest on."""
-        packed = self.code.result(Kind(f"i{self.kind.lanes}"), f"bitcast {self} to i{self.kind.lanes}")
+        packed = self.code.result(NumberKind(f"i{self.kind.lanes}"), f"bitcast {self} to i{self.kind.lanes}")
         return packed._converted("zext", WHOLE)
 
     def in_any_lane(self) -> "Number":
         return self.bits().differs(0)
 
     def lane(self, place: int) -> "Number":
-        return self.code.result(Kind(self.kind.element), f"extractelement {self}, i32 {place}")
+        return self.code.result(NumberKind(self.kind.element), f"extractelement {self}, i32 {place}")
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class Array:
         return Array(self.address + places * BYTES, self.element)
 
     def lanes(self, place: "Number | int", count: int) -> Number:
-        kind = Kind(self.element, count)
+        kind = NumberKind(self.element, count)
         return self.address.code.result(kind, f"load {kind}, {self._pointer(place)}, align {BYTES}")
 
     def __getitem__(self, place: "Number | int") -> Number:
@@ -155,8 +155,10 @@ class Array:
 
     def _pointer(self, place: "Number | int") -> Number:
         code = self.address.code
-        start = code.result(Kind("ptr"), f"inttoptr {self.address} to ptr")
-        return code.result(Kind("ptr"), f"getelementptr {self.element}, {start}, {code.number(place, Kind(WHOLE))}")
+        start = code.result(NumberKind("ptr"), f"inttoptr {self.address} to ptr")
+        return code.result(
+            NumberKind("ptr"), f"getelementptr {self.element}, {start}, {code.number(place, NumberKind(WHOLE))}"
+        )
 
 
 class Variable:
@@ -198,12 +200,12 @@ class Code:
     def add(self, line: str) -> None:
         self._lines.append(line)
 
-    def result(self, kind: Kind, expression: str) -> Number:
+    def result(self, kind: NumberKind, expression: str) -> Number:
         name = f"%{self._new_name()}"
         self._lines.append(f"{name} = {expression}")
         return Number(self, kind, name)
 
-    def room_for(self, kind: Kind) -> str:
+    def room_for(self, kind: NumberKind) -> str:
         name = f"%{self._new_name()}"
         self._rooms.append(f"{name} = alloca {kind}")
         return name
@@ -217,7 +219,7 @@ class Code:
 
     # --- Numbers
 
-    def number(self, value: Operand, kind: Kind) -> Number:
+    def number(self, value: Operand, kind: NumberKind) -> Number:
         """Return one of Python's numbers as one of a kind, or a single number in all of its lanes."""
         if not isinstance(value, Number):
             text = f"0x{struct.pack('>d', value).hex()}" if kind.element == REAL else str(int(value))
@@ -229,20 +231,20 @@ class Code:
         return self.result(kind, f"shufflevector {first}, {kind} poison, <{kind.lanes} x i32> zeroinitializer")
 
     def real(self, value: Operand, lanes: int = 1) -> Number:
-        return self.number(value, Kind(REAL, lanes))
+        return self.number(value, NumberKind(REAL, lanes))
 
     def whole(self, value: Operand, lanes: int = 1) -> Number:
-        return self.number(value, Kind(WHOLE, lanes))
+        return self.number(value, NumberKind(WHOLE, lanes))
 
     def alike(self, one: Operand, other: Operand, lanes: int = 1) -> tuple[Number, Number]:
         """Return two operands as numbers of one kind. Two of Python's are reals."""
         kinds = [each.kind for each in (one, other) if isinstance(each, Number)]
-        kind = Kind(kinds[0].element if kinds else REAL, max([lanes, *(each.lanes for each in kinds)]))
+        kind = NumberKind(kinds[0].element if kinds else REAL, max([lanes, *(each.lanes for each in kinds)]))
         return self.number(one, kind), self.number(other, kind)
 
     def is_below(self, first: Number, stop: Number, lanes: int) -> Number:
         """Return for each lane whether its place, counted from `first`, is below `stop`."""
-        places = Number(self, Kind(REAL, lanes), f"<{', '.join(f'{REAL} {place}.0' for place in range(lanes))}>")
+        places = Number(self, NumberKind(REAL, lanes), f"<{', '.join(f'{REAL} {place}.0' for place in range(lanes))}>")
         return places < (stop - first).real()
 
     # --- Calls
@@ -251,7 +253,7 @@ class Code:
         """Call one of LLVM's functions whose arguments and result are of one kind."""
         return self.outside(f"llvm.{name}.{arguments[0].kind.suffix}", arguments[0].kind, *arguments)
 
-    def outside(self, name: str, kind: Kind, *arguments: Number) -> Number:
+    def outside(self, name: str, kind: NumberKind, *arguments: Number) -> Number:
         """Call a function that is not in the module, such as one of the C library's."""
         self._module.declare(f"declare {kind} @{name}({', '.join(str(each.kind) for each in arguments)})")
         return self.result(kind, f"call {kind} @{name}({', '.join(map(str, arguments))})")
@@ -259,7 +261,7 @@ class Code:
     def call(self, procedure: Procedure | Number, *arguments: Operand) -> Number:
         """Call another procedure, or the one that is at an address."""
         if isinstance(procedure, Number):
-            name, kind = self.result(Kind("ptr"), f"inttoptr {procedure} to ptr").name, Kind(WHOLE)
+            name, kind = self.result(NumberKind("ptr"), f"inttoptr {procedure} to ptr").name, NumberKind(WHOLE)
         else:
             name, kind = self._module.define(procedure, len(arguments))
             name = f"@{name}"
@@ -308,17 +310,17 @@ class Module:
 
     def __init__(self, width: int) -> None:
         self.width = width
-        self._defined: dict[Procedure, tuple[str, Kind]] = {}
+        self._defined: dict[Procedure, tuple[str, NumberKind]] = {}
         self._parts: dict[str, None] = {}
 
     def declare(self, declaration: str) -> None:
         self._parts[declaration] = None
 
-    def define(self, procedure: Procedure, arguments: int) -> tuple[str, Kind]:
+    def define(self, procedure: Procedure, arguments: int) -> tuple[str, NumberKind]:
         """Write a procedure unless it has been written, and return its name and the kind of its result."""
         if procedure not in self._defined:
             code = Code(self)
-            given = [Number(code, Kind(WHOLE), f"%argument{place}") for place in range(arguments)]
+            given = [Number(code, NumberKind(WHOLE), f"%argument{place}") for place in range(arguments)]
             result = procedure(code, *given)
             result = code.whole(0) if result is None else result
             name = f"procedure{len(self._defined)}"

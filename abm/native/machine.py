@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import binding as llvm
 
+from alces.abm.errors import AlcesError
 from alces.abm.native.code import BYTES, Module, Procedure
 
 WIDEST = 16
@@ -20,6 +21,10 @@ _WIDTH_WITH = {"avx512f": WIDEST, "avx2": 8}
 _LEAST_WIDTH = 4
 _CACHE_LINE = 64
 _COMPILING = threading.Lock()
+
+
+class NoMachineCodeError(AlcesError):
+    """The system forbids it."""
 
 
 class Processor(NamedTuple):
@@ -33,6 +38,10 @@ class Processor(NamedTuple):
 @cache
 def processor() -> Processor:
     """Return this machine's, or with `ALCES_PLAIN_CPU` set, the plainest of its family."""
+    try:
+        llvm.check_jit_execution()
+    except OSError:
+        raise NoMachineCodeError("This system lets no program make machine code. Use --sampler numpy.") from None
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     plainest = Processor("", "", _LEAST_WIDTH)
@@ -46,19 +55,23 @@ def processor() -> Processor:
     return Processor(llvm.get_host_cpu_name(), features.flatten(), width)
 
 
+@cache
 def has_function(name: str) -> bool:
     """Return whether machine code can call a function of the C library's."""
+    compiled([])  # LLVM looks among the process's libraries only once it has compiled something
     return bool(llvm.address_of_symbol(name))
 
 
-class Compiled(NamedTuple):
-    """A procedure as machine code."""
+class Compiled:
+    """A procedure as machine code, which lasts as long as this does. Whoever keeps its `address` must keep it too."""
 
-    call: Callable[..., int]
-    """From its arguments to its result, all of them whole numbers."""
-    address: int
-    engine: Any
-    """What the code lasts as long as."""
+    def __init__(self, engine: Any, name: str, arguments: int) -> None:
+        self.address: int = engine.get_function_address(name)
+        self._engine = engine
+        self._function = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arguments)(self.address)
+
+    def call(self, *arguments: int) -> int:
+        return self._function(*arguments)
 
 
 def compiled(procedures: Sequence[Procedure], arguments: int = 1) -> list[Compiled]:
@@ -75,9 +88,7 @@ def compiled(procedures: Sequence[Procedure], arguments: int = 1) -> list[Compil
         _tidy(parsed, machine)
         engine = llvm.create_mcjit_compiler(parsed, machine)
         engine.finalize_object()
-        addresses = [engine.get_function_address(name) for name in names]
-    signature = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arguments)
-    return [Compiled(signature(address), address, engine) for address in addresses]
+        return [Compiled(engine, name, arguments) for name in names]
 
 
 def _tidy(parsed: Any, machine: Any) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, minimum, times, total
+from alces.abm.arithmetic import NEARLY_ZERO, ByStage, Value, looked_up, minimum, times, total
 from alces.abm.ecology.calving import CALVING_CHANCES, crowded, fecundity
 from alces.abm.ecology.classes import AgeClass, classes_of
 from alces.abm.ecology.state import MOOSE, Block, State
@@ -29,7 +29,7 @@ def draw_factors(parameters: SeasonalParameters, streams: Streams) -> Factors:
         return CERTAIN
     rows = np.array(parameters.uncertainty.draws)
     picked = generator(streams.parameters).integers(len(rows), size=streams.size)
-    return {name: np.take(column, picked) for name, column in zip(UNCERTAIN, rows.T, strict=True)}
+    return {name: looked_up(column, picked) for name, column in zip(UNCERTAIN, rows.T, strict=True)}
 
 
 def in_whole_animals(parameters: SeasonalParameters, state: State, factors: Factors, streams: Streams) -> State:

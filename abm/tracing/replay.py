@@ -19,7 +19,7 @@ from alces.abm.random.compiled.sampling import workspace
 from alces.abm.random.compiled.uniforms import seeded_lanes
 from alces.abm.random.draws import generator
 from alces.abm.random.streams import Streams
-from alces.abm.tape import REFUSE_ANY, SET_UP, Draw, GeneratorCall, Given, Operand, Operation, Reference
+from alces.abm.tape import REFUSE_ANY, SET_UP, Draw, GeneratorCall, OpenNumber, Operand, Operation, Reference
 from alces.abm.tracing.years import TracedYear
 
 _COPY = "positive"
@@ -86,6 +86,7 @@ class Replay:
         self._free: list[int] = []
         self._workspace = workspace(size)
         self._generators: dict[str, Memory] = {}
+        self._kernels = dict(kernels())
         self._tables: list[Memory] = []
         self._streams = Streams()
         self._given: Sequence[float] = ()
@@ -177,7 +178,7 @@ class Replay:
             is_native = isinstance(operation, str | Draw)
             rows += self._row(operation, result, operands) if is_native else _END
             if is_native and not is_under_way:
-                program.append(partial(kernels()["run"].call, table.address + number * ROW_LENGTH * BYTES))
+                program.append(partial(self._kernels["run"].call, table.address + number * ROW_LENGTH * BYTES))
             if not is_native:
                 arrays = map(self._columns.values.__getitem__, (result, *operands))
                 program.append(partial(_assign, self._function(operation), *arrays))
@@ -187,16 +188,16 @@ class Replay:
 
     def _row(self, operation: Any, result: int, operands: list[int]) -> Row:
         if isinstance(operation, str):
-            return Row(kernels()[operation].address, self._size, result, *operands)
+            return Row(self._kernels[operation].address, self._size, result, *operands)
         if operation.stream not in self._generators:
             self._generators[operation.stream] = seeded_lanes(np.random.default_rng(0))
         generators = self._generators[operation.stream].address
         first, second, third, *_ = (*operands, 0, 0)
-        kernel = sampler(operation.sampler).address
+        kernel = self._kernels.setdefault(operation.sampler, sampler(operation.sampler)).address
         return Row(kernel, self._size, result, first, second, third, generators, self._workspace.address)
 
     def _function(self, operation: Any) -> Callable[..., Any]:
-        if isinstance(operation, Given):
+        if isinstance(operation, OpenNumber):
             return lambda: self._given[operation.place]
         return partial(self._from_generator, operation) if isinstance(operation, GeneratorCall) else operation
 

@@ -7,7 +7,7 @@ import casadi
 import numpy as np
 
 from alces.abm.native.code import Array, Code, Number
-from alces.abm.native.machine import Compiled, compiled, has_function
+from alces.abm.native.machine import Compiled, NoMachineCodeError, compiled, has_function
 from alces.abm.native.steps import ARITHMETIC
 
 YEARS_IN_A_STRIDE = 50
@@ -135,6 +135,6 @@ class Strides:
             return None
         try:
             (years,) = compiled([partial(_years, self._step)], arguments=3)
-        except _UntranslatableError:
+        except (_UntranslatableError, NoMachineCodeError):
             return None
         return years

@@ -18,7 +18,7 @@ from alces.abm.rules.numbers import with_numbers
 from alces.abm.rules.registry import licensing_rule, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario, phases
-from alces.abm.tape import Given, Tape
+from alces.abm.tape import OpenNumber, Tape
 from alces.abm.tracing.replay import Replay, ReplayError
 from alces.abm.tracing.streams import TracedStreams
 from alces.abm.tracing.years import TracedYear, traced_years
@@ -96,7 +96,7 @@ class _Traced(NamedTuple):
 def _traced(setup: Setup, years: int, size: int) -> _Traced:
     tape = Tape()
     places = count()
-    rules = _with_open_numbers(setup, lambda _: tape.computed(Given(next(places))))
+    rules = _with_open_numbers(setup, lambda _: tape.computed(OpenNumber(next(places))))
     engine = setup.scenario.cohorts(rules, setup.state, TracedStreams(tape, setup.sources))
     row_index = setup.row_index()
     is_watched = can_run_away(setup.scenario)
@@ -120,7 +120,7 @@ def _traced(setup: Setup, years: int, size: int) -> _Traced:
     return _Traced(replay, list(engine.census()), *starmap(slice, pairwise(ends)))
 
 
-class _Asked:
+class _TapeKey:
     """A run that is to be traced. It equals any other that differs only in its rules' `numbers`."""
 
     def __init__(self, setup: Setup, years: int, size: int) -> None:
@@ -141,10 +141,10 @@ class _Asked:
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Asked) and self._key == other._key
+        return isinstance(other, _TapeKey) and self._key == other._key
 
 
-def _tried(asked: _Asked) -> _Traced | None:
+def _tried(asked: _TapeKey) -> _Traced | None:
     try:
         return _traced(*asked.arguments)
     except Exception:  # the engine's own years will meet any real fault, and can say where
@@ -160,7 +160,7 @@ def replayed_block(
 ) -> BlockResult | None:
     """Return a block's result, or None if its years cannot be traced or do not go as they were traced."""
     assert streams.size
-    asked = _Asked(setup, max(years, setup.horizon), streams.size)
+    asked = _TapeKey(setup, max(years, setup.horizon), streams.size)
     traced = _last_large(asked) if setup.scenario.has_many_patches else _remembered(asked)
     if traced is None:
         return None

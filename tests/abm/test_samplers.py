@@ -1,5 +1,6 @@
 """The compiled samplers against the exact distributions."""
 
+import copy
 import math
 import os
 import shutil
@@ -12,8 +13,10 @@ import pytest
 from scipy import stats
 from support import Z, tiers
 
+from alces.abm.native.code import Array
+from alces.abm.native.machine import Memory, compiled
 from alces.abm.random.compiled import functions
-from alces.abm.random.compiled.draws import CompiledDraws, log_factorials
+from alces.abm.random.compiled.draws import CompiledDraws
 from alces.abm.random.compiled.uniforms import LANES, seeded_lanes, uniforms
 
 # A right sampler fails one test in a million.
@@ -133,7 +136,7 @@ def test_rounding_keeps_the_mean(amount):
 
 def test_each_lane_is_xoshiro256_plus_plus():
     lanes = seeded_lanes(np.random.default_rng(1))
-    state, mask = [int(word) for word in lanes[:, 5]], 2**64 - 1
+    state, mask = [int(word) for word in lanes.array[:, 5]], 2**64 - 1
 
     def rotated(word, bits):
         return (word << bits | word >> (64 - bits)) & mask
@@ -146,7 +149,43 @@ def test_each_lane_is_xoshiro256_plus_plus():
             state[target] ^= state[source]
         state[2] ^= shifted
         state[3] = rotated(state[3], 45)
-    assert list(uniforms(lanes, 50 * LANES)[5::LANES]) == expected
+    numbers = Memory(50 * LANES)
+    compiled([uniforms], arguments=3)[0].call(lanes.address, 50 * LANES, numbers.address)
+    assert list(numbers.array[5::LANES]) == expected
+
+
+def test_a_seed_gives_the_draws_that_it_gave_when_released():
+    """The sum is that of commit 2ce63ba's samplers. It guards against unintended change only."""
+    shapes, total = np.random.default_rng(3), 0
+    for size in (1, 7, 125, 1000):
+        source = draws(size, seed=size)
+        for top in 10 ** np.arange(9):
+            trials, chances = np.floor(top * shapes.random(size)), shapes.random(size) * shapes.random(size)
+            born = source.binomial(trials, chances)
+            shot, _ = source.share_out(np.floor(trials * chances), [born, trials - born])
+            total += int((born + 3 * shot + 7 * source.whole(shot * chances)) @ (np.arange(size) % 11))
+    assert total == 302_265_369_033
+
+
+def test_a_copy_of_a_stream_goes_its_own_way():
+    source = draws(50)
+    twin = copy.deepcopy(source)
+    assert list(source.binomial(90, 0.3)) == list(twin.binomial(90, 0.3)) != list(twin.binomial(90, 0.3))
+
+
+def in_machine_code(function):
+    def procedure(code, address):
+        numbers = Array(address)
+        numbers[0] = function(numbers[0], numbers[1])
+
+    (machine_code,) = compiled([procedure])
+
+    def call(*arguments):
+        numbers = Memory.of(np.array([*arguments, 0], dtype=float))
+        machine_code.call(numbers.address)
+        return numbers.array[0]
+
+    return call
 
 
 @pytest.mark.parametrize(("trials", "chance"), [(20, 0.3), (2000, 0.3)])
@@ -167,29 +206,35 @@ def test_the_functions_are_as_precise_as_the_c_librarys():
         (functions.log, math.log, np.exp(rng.uniform(-100, 40, 300))),
         (functions.log1p, math.log1p, [*rng.uniform(-0.5, 1, 300), -0.5, 1, -1e-300, 1e-9]),
     ]
-    for ours, theirs, points in cases:
+    for function, theirs, points in cases:
+        ours = in_machine_code(lambda x, _, function=function: function(x))
         assert [ours(float(x)) for x in points] == pytest.approx([theirs(x) for x in points], rel=1e-15, abs=0)
-    table = log_factorials()
+    memory = functions.log_factorials()
+    table = memory.array
+
+    @in_machine_code
+    def ratio(top, bottom):
+        return functions.log_factorial_ratio(Array(top.code.whole(memory.address)), top.whole(), bottom.whole())
+
     assert list(table) == pytest.approx([math.lgamma(n + 1) for n in range(len(table))], rel=1e-14)
     for top, bottom in [(10**9, 10**9 - 1000), (4096, 4000), (5000, 3), (20_000, 10_000)]:
         exact = math.fsum(math.log(n) for n in range(bottom + 1, top + 1))
-        assert functions.log_factorial_ratio(table, top, bottom) == pytest.approx(exact, rel=1e-13)
-        assert functions.log_factorial_ratio(table, bottom, top) == pytest.approx(-exact, rel=1e-13)
+        assert ratio(top, bottom) == pytest.approx(exact, rel=1e-13)
+        assert ratio(bottom, top) == pytest.approx(-exact, rel=1e-13)
 
 
 SCRIPT = """
 import hashlib, alces
-from alces.abm.random.compiled.caching import cache_folder
-from alces.abm.random.compiled.binomial import binomial
-result = alces.run("koppang-living", engine="cohorts", replicates=200, years=12, seed=1, workers=1)
+from alces.abm.native.machine import processor
+result = alces.run("koppang-living", engine="cohorts", replicates=200, years=60, seed=1, workers=1)
 stocks = result.tables["replicates"].stock.to_numpy()
-print(hashlib.sha256(stocks.tobytes()).hexdigest(), cache_folder(), sum(binomial.stats.cache_hits.values()))
+print(hashlib.sha256(stocks.tobytes()).hexdigest(), processor().name or "plain")
 """
 
 
 def in_a_new_process(folder, **environment):
     done = subprocess.run(
-        [sys.executable, "-c", SCRIPT], cwd=folder, env=os.environ | environment, capture_output=True, text=True
+        [sys.executable, "-B", "-c", SCRIPT], cwd=folder, env=os.environ | environment, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
@@ -197,66 +242,16 @@ def in_a_new_process(folder, **environment):
 
 @pytest.mark.slow
 def test_the_numbers_are_the_same_on_the_plainest_processor(tmp_path):
-    plainest = {"NUMBA_CPU_NAME": "generic", "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX2 AVX512F FMA3"}
-    assert in_a_new_process(tmp_path, NUMBA_CACHE_DIR=str(tmp_path), **plainest)[0] == in_a_new_process(tmp_path)[0]
+    plainest = {"ALCES_PLAIN_CPU": "1", "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX2 AVX512F FMA3"}
+    numbers, _ = in_a_new_process(tmp_path)
+    assert in_a_new_process(tmp_path, **plainest) == [numbers, "plain"]
 
 
 @pytest.mark.slow
-def test_an_install_that_cannot_be_written_to_caches_for_the_user_or_not_at_all(tmp_path):
+def test_a_first_run_writes_nothing_into_the_install_or_the_users_folders(tmp_path):
     root = Path(__file__).parents[2]
     for folder, place in {"interface": "alces", "abm": "alces/abm", "analysis": "alces/analysis"}.items():
         shutil.copytree(root / folder, tmp_path / place, ignore=shutil.ignore_patterns("__pycache__"))
-    # A file in the way stops every user, the administrator too.
-    blocked = tmp_path / "alces/abm/random/compiled/__pycache__"
-    blocked.touch()
-    user = {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": "", "LOCALAPPDATA": "", "NUMBA_CACHE_DIR": ""}
-    numbers, folder, hits = in_a_new_process(tmp_path, **user)
-    assert (Path(folder).is_relative_to(tmp_path / "home"), hits) == (True, "0")
-    assert in_a_new_process(tmp_path, **user) == [numbers, folder, "1"]
-    assert in_a_new_process(tmp_path, **user | {"HOME": str(blocked)}) == [numbers, "None", "0"]
-
-
-CACHED = """
-from alces.abm.random.compiled.caching import compiled
-def doubled(number):
-    return 2 * number
-doubled = compiled(doubled)
-print(doubled(21), sum(doubled.stats.cache_hits.values()))
-"""
-FULL_DISK = """
-import resource, signal
-signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
-"""
-
-
-def run_cached(folder, cache, first=""):
-    script = folder / "cached.py"
-    if not script.exists():
-        script.write_text(first + CACHED)
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-    done = subprocess.run([sys.executable, "-B", script], env=environment, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
-    return done.stdout.split()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 0), ("*.nbc", 200)])
-def test_a_damaged_cache_is_compiled_anew_and_mended(tmp_path, pattern, kept):
-    assert run_cached(tmp_path, tmp_path / "cache") == ["42", "0"]
-    (file,) = (tmp_path / "cache").rglob(pattern)
-    file.write_bytes(file.read_bytes()[:kept])
-    assert run_cached(tmp_path, tmp_path / "cache") == ["42", "0"]
-    assert run_cached(tmp_path, tmp_path / "cache") == ["42", "1"]
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(sys.platform != "linux", reason="the limits are those of Linux")
-def test_a_full_disk_and_a_path_that_is_too_long_only_cost_time(tmp_path):
-    long_path = tmp_path
-    while len(str(long_path)) < 4030:
-        long_path /= "x" * min(200, 4030 - len(str(long_path)))
-    assert [run_cached(tmp_path, long_path)[0] for _ in range(2)] == ["42", "42"]
-
-    (tmp_path / "cached.py").unlink()
-    assert [run_cached(tmp_path, tmp_path / "cache", FULL_DISK) for _ in range(2)] == [["42", "0"]] * 2
+    before = set(tmp_path.rglob("*"))
+    in_a_new_process(tmp_path, HOME=str(tmp_path), XDG_CACHE_HOME=str(tmp_path), LOCALAPPDATA=str(tmp_path))
+    assert set(tmp_path.rglob("*")) == before

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import time
@@ -8,6 +9,7 @@ from pandas.testing import assert_frame_equal
 from support import scenario
 
 import alces
+from alces.analysis.execution.workers import Workers
 
 RUN = {"engine": "cohorts", "replicates": 7500, "years": 8, "seed": 5}
 
@@ -147,3 +149,13 @@ def test_a_killed_command_leaves_no_workers_and_can_be_resumed(tmp_path):
     assert_identical(
         alces.run("hedmark", out=tmp_path, resume=True, workers=1), alces.run("hedmark", **options, workers=1)
     )
+
+
+@pytest.mark.parametrize(
+    ("count", "seconds", "is_here"),
+    [(None, [0.1, 0.1], [True, True]), (None, [1, 1], [True, False]), (2, [0.1], [False])],
+)
+def test_processes_are_started_for_long_work_or_when_they_are_asked_for(count, seconds, is_here, monkeypatch):
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
+    workers = Workers(count)
+    assert [set(workers.map([os.getpid] * 2, 2, each)) == {os.getpid()} for each in seconds] == is_here
