@@ -5,8 +5,8 @@ import math
 import os
 import threading
 from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from functools import cache, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from llvmlite import binding as llvm
@@ -20,7 +20,21 @@ WIDEST = 16
 _WIDTH_WITH = {"avx512f": WIDEST, "avx2": 8}
 _LEAST_WIDTH = 4
 _CACHE_LINE = 64
-_COMPILING = threading.Lock()
+_COMPILING = threading.RLock()
+
+Made = TypeVar("Made")
+
+
+def once(make: Callable[..., Made]) -> Callable[..., Made]:
+    """Keep a function's machine code for as long as the process lasts. A second thread waits for the first one's."""
+    kept = cache(make)
+
+    @wraps(make)
+    def in_turn(*arguments: object) -> Made:
+        with _COMPILING:
+            return kept(*arguments)
+
+    return in_turn
 
 
 class NoMachineCodeError(AlcesError):
@@ -63,7 +77,7 @@ def has_function(name: str) -> bool:
 
 
 class Compiled:
-    """A procedure as machine code, which lasts as long as this does. Whoever keeps its `address` must keep it too."""
+    """A procedure as machine code. Its `address` holds only for as long as this lasts."""
 
     def __init__(self, engine: Any, name: str, arguments: int) -> None:
         self.address: int = engine.get_function_address(name)

@@ -5,11 +5,11 @@ for a whole set of lanes past its last replicate. What lies there means nothing.
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from alces.abm.native.code import BYTES, WHOLE, Array, Code, Number, Procedure, Variable
-from alces.abm.native.machine import Compiled, compiled
+from alces.abm.native.machine import Compiled, compiled, once
 
 CONSTANT = 1
 """Added to an operand's address, it says that one set of lanes stands for all replicates."""
@@ -111,7 +111,7 @@ def _run(code: Code, first_row: Number) -> None:
         address.value += ROW_LENGTH * BYTES
 
 
-@cache
+@once
 def kernels() -> dict[str, Compiled]:
     """Return the kernels of arithmetic by name, and under "run" the procedure that takes a table of steps."""
     procedures: dict[str, Procedure] = {name: partial(_lane_by_lane, each) for name, each in ARITHMETIC.items()}

@@ -86,7 +86,7 @@ class Replay:
         self._free: list[int] = []
         self._workspace = workspace(size)
         self._generators: dict[str, Memory] = {}
-        self._kernels = dict(kernels())
+        self._kernels = kernels()
         self._tables: list[Memory] = []
         self._streams = Streams()
         self._given: Sequence[float] = ()
@@ -193,7 +193,7 @@ class Replay:
             self._generators[operation.stream] = seeded_lanes(np.random.default_rng(0))
         generators = self._generators[operation.stream].address
         first, second, third, *_ = (*operands, 0, 0)
-        kernel = self._kernels.setdefault(operation.sampler, sampler(operation.sampler)).address
+        kernel = sampler(operation.sampler).address
         return Row(kernel, self._size, result, first, second, third, generators, self._workspace.address)
 
     def _function(self, operation: Any) -> Callable[..., Any]:

@@ -1,12 +1,11 @@
 """Summing a year's rows over a block of replicates in machine code, in one pass through memory."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
 from alces.abm.native.code import BYTES, Array, Code, Number, Variable
-from alces.abm.native.machine import WIDEST, Compiled, compiled
+from alces.abm.native.machine import WIDEST, Compiled, compiled, once
 
 
 def _summed(size: Number, term: Callable[[Number, int], Number]) -> Number:
@@ -50,7 +49,7 @@ def _add_frame(
         Array(squares)[row] = _summed(size, squared)
 
 
-@cache
+@once
 def _adder() -> Compiled:
     (adder,) = compiled([_add_frame], arguments=7)
     return adder

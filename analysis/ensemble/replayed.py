@@ -155,6 +155,12 @@ _remembered = lru_cache(maxsize=_TAPES_REMEMBERED)(_tried)
 _last_large = lru_cache(maxsize=1)(_tried)
 
 
+def forget_tapes() -> None:
+    """Free the memory of the tapes that this process has made."""
+    _remembered.cache_clear()
+    _last_large.cache_clear()
+
+
 def replayed_block(
     setup: Setup, years: int, streams: Streams, recorder: Recorder, log: DecisionLog | None
 ) -> BlockResult | None:

@@ -51,7 +51,8 @@ class Engine(Protocol):
 def _cycle_collector_paused() -> Iterator[None]:
     """Pause Python's cycle collector. Dead moose are freed at once, so scanning the living ones only costs time."""
     was_on = gc.isenabled()
-    gc.disable()
+    if was_on:  # or else another thread may just have turned it on again
+        gc.disable()
     try:
         yield
     finally:
@@ -240,7 +241,7 @@ def run_ensemble(
     if progress:
         progress(0, settings.replicates)
     jobs = (partial(run_block, setup, settings, number) for number in range(settings.blocks))
-    for block in workers.map(jobs, settings.blocks, expected_seconds([setup], settings)):
+    for block in workers.map(jobs, settings.blocks, expected_seconds([setup], settings), in_machine_code=True):
         summary = block.summary if summary is None else summary + block.summary
         kept.add(block)
         if progress:
@@ -295,7 +296,9 @@ def try_ensembles(
     outcomes = []
     kept = KeptRecords(max(len(setups), 1))
     failure = None
-    for done, block in enumerate(workers.map(jobs, total, expected_seconds(setups, settings)), start=1):
+    for done, block in enumerate(
+        workers.map(jobs, total, expected_seconds(setups, settings), in_machine_code=True), start=1
+    ):
         if isinstance(block, AlcesError):
             failure = failure or block
         else:

@@ -70,7 +70,7 @@ def years_table(summary: Summary, sample: np.ndarray, row_index: RowIndex, **fir
     yearly = summary.yearly
     sampled_rows = [row_index.rows[key] for key in sampled_keys(row_index)]
     quantiles = np.full((len(QUANTILES), *yearly.mean.shape), np.nan)
-    quantiles[:, :, sampled_rows] = np.quantile(sample, list(QUANTILES.values()), axis=2)
+    quantiles[:, :, sampled_rows] = np.quantile(np.sort(sample), list(QUANTILES.values()), axis=2, overwrite_input=True)
     bands = dict(zip(QUANTILES, quantiles, strict=True))
     return by_year(row_index, **first, mean=yearly.mean, sd=yearly.sd, **bands)
 
@@ -79,14 +79,19 @@ def replicates_table(ensemble: Ensemble | Outcomes, row_index: RowIndex) -> pd.D
     """Return the kept replicates year by year, with a column for each measure and stage."""
     assert ensemble.sample is not None
     years, _, replicates = ensemble.sample.shape
-    index = pd.MultiIndex.from_product([range(1, replicates + 1), range(1, years + 1)], names=["replicate", "year"])
-    columns: dict[str, dict[str, np.ndarray]] = {}
+    patches = [*row_index.patches, ALL]
+    columns: dict[str, np.ndarray] = {}
     for number, (patch, measure, stage) in enumerate(sampled_keys(row_index)):
         name = measure if stage == ALL else f"{measure}_{stage}"
-        by_replicate = ensemble.sample[:, number].T
-        columns.setdefault(patch, {})[name] = by_replicate.ravel()
-    tables = {patch: pd.DataFrame(its_columns, index=index) for patch, its_columns in columns.items()}
-    return pd.concat(tables, names=["patch"]).reset_index()
+        if name not in columns:
+            columns[name] = np.full((len(patches), replicates, years), np.nan)
+        columns[name][patches.index(patch)] = ensemble.sample[:, number].T
+    keys = {
+        "patch": pd.Index(patches).repeat(replicates * years),
+        "replicate": np.tile(np.arange(1, replicates + 1).repeat(years), len(patches)),
+        "year": np.tile(np.arange(1, years + 1), len(patches) * replicates),
+    }
+    return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()}, copy=False)
 
 
 def outcomes_table(summary: Summary, row_index: RowIndex) -> pd.DataFrame:

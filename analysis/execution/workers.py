@@ -9,7 +9,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
@@ -81,6 +81,15 @@ def local_pool(count: int) -> Iterator[Pool]:
         if isinstance(error, loky.BrokenProcessPool):
             raise WorkersLostError("A worker process died, perhaps for lack of memory. Try fewer --workers.") from error
         raise
+
+
+@contextmanager
+def _thread_pool(count: int) -> Iterator[Pool]:
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Pool(executor.submit, lambda future: future.result(), count)
+    finally:
+        executor.shutdown(cancel_futures=True)
 
 
 def _versions() -> str:
@@ -179,6 +188,8 @@ _HERE = Pool(submit=lambda job: job, wait_for=lambda job: job(), capacity=0)
 _JOBS_REMEMBERED = 16
 # Work of up to this long is over before new processes could have helped much.
 _SECONDS_WITHOUT_HELP = 1.2
+# Threads need neither time to start nor memory, but more than these few mostly wait for their turn at Python.
+_MOST_THREADS = 4
 
 
 @lru_cache(maxsize=_JOBS_REMEMBERED)
@@ -197,7 +208,8 @@ def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
 class Workers:
     """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints.
 
-    Without a `count` it has a process for each core, but does not start them for work that is known to be short.
+    Without a `count` it has a process for each core, but does not start them for work that is known to be short, or
+    that threads do as well.
     """
 
     def __init__(self, count: int | None = None, scheduler: str | None = None, remember: bool = False) -> None:
@@ -219,10 +231,13 @@ class Workers:
                 for _ in range(self.count):
                     pool.submit(load)
 
-    def map(self, jobs: Iterable[Callable[[], T]], total: int, seconds: float = math.inf) -> Generator[T, None, None]:
+    def map(
+        self, jobs: Iterable[Callable[[], T]], total: int, seconds: float = math.inf, in_machine_code: bool = False
+    ) -> Generator[T, None, None]:
         """Yield the jobs' results in their order, so that sums over them do not depend on who finished first.
 
-        `seconds` is roughly what they take in all on one core, where that is known.
+        `seconds` is roughly what they take in all on one core, where that is known. Threads can share jobs that run
+        mostly `in_machine_code`.
         """
         self._seconds_so_far += seconds if total > 1 else 0
         first = self._jobs_so_far
@@ -235,7 +250,7 @@ class Workers:
                 if saved:
                     pending.append(partial(self._noted, *saved))
                 else:
-                    pool = pool or self._open_pool(stack, total)
+                    pool = pool or self._open_pool(stack, total, in_machine_code)
                     future = pool.submit(self._watched(job, number))
                     pending.append(partial(self._collect, pool, future, number))
                 if len(pending) >= _QUEUED_PER_WORKER * (pool or _HERE).capacity:
@@ -247,10 +262,16 @@ class Workers:
         """Run a job here, with the global generators as the very first job had them."""
         return self._noted(*self._watched(job, 0)())
 
-    def _open_pool(self, stack: ExitStack, total: int) -> Pool:
+    def _open_pool(self, stack: ExitStack, total: int, in_machine_code: bool) -> Pool:
         if self._cluster:
             return stack.enter_context(self._cluster.pool())
-        if min(self.count, total) <= 1 or self._seconds_so_far <= _SECONDS_WITHOUT_HELP:
+        if min(self.count, total) <= 1:
+            return self._here
+        if in_machine_code and self._here is _HERE and math.isfinite(self._seconds_so_far):
+            threads = min(self.count, _MOST_THREADS)
+            if threads == self.count or self._seconds_so_far / threads <= _SECONDS_WITHOUT_HELP:
+                return stack.enter_context(_thread_pool(threads))
+        if self._seconds_so_far <= _SECONDS_WITHOUT_HELP:
             return self._here
         return stack.enter_context(local_pool(self.count))
 

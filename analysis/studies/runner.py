@@ -16,6 +16,7 @@ from alces.abm.rules.global_generators import seeded_globals
 from alces.abm.rules.own import RuleFiles, given_rules, rule_name
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import Scenario
+from alces.analysis.ensemble.replayed import forget_tapes
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OWN_GENERATOR, OwnModel
 from alces.analysis.execution.checkpoints import Checkpoints
@@ -178,6 +179,7 @@ class Runner:
         self._command = kind
         self._folder = folder
         self._stack = stack
+        stack.callback(forget_tapes)
         self._earlier = earlier_work(folder.path, kind) if folder and folder.resume else None
         self.recalled: Mapping[str, Any] = self._earlier.values if self._earlier else {}
         """The options of the work that is resumed, by their names in its folder."""

@@ -25,7 +25,6 @@ from alces.analysis.ensemble.drift import drift_warning, drifting_patches
 from alces.analysis.ensemble.estimates import estimate
 from alces.analysis.ensemble.limits import check_setups, check_size
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning
-from alces.analysis.ensemble.runner import expect_ensembles
 from alces.analysis.ensemble.settings import MOST_REPLICATES, Settings
 from alces.analysis.ensemble.setups import ResolvedRules, default_goal, refuse_plans, with_average_families
 from alces.analysis.ensemble.verdicts import UNTESTED, checked_tolerance
@@ -82,7 +81,6 @@ def compute(request: ValidateRequest, runner: Runner) -> ResultData:
     most = None if request.replicates is None else whole_number("replicates", request.replicates, 2, MOST_REPLICATES)
     settings = runner.settings(request)
     runner.own_rules(scenario, rules)
-    expect_ensembles(runner.pool, settings.engine)
     deterministic = deterministic_run(ResolvedRules(scenario, rules, settings.years), settings)
     design = design_for(deterministic.setup, settings)
     budget = Budget(most or DEFAULT_BUDGETS[design.engine], design.engine)

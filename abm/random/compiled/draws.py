@@ -1,13 +1,13 @@
 """The compiled samplers as a source of draws."""
 
 import threading
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from alces.abm.arithmetic import Value
 from alces.abm.native.code import Procedure
-from alces.abm.native.machine import Compiled, Memory, compiled, padded
+from alces.abm.native.machine import Compiled, Memory, compiled, once, padded
 from alces.abm.native.steps import Row
 from alces.abm.random.compiled.binomial import binomial
 from alces.abm.random.compiled.hypergeometric import hypergeometric
@@ -23,7 +23,7 @@ _REFUSALS = {
 _GENERATORS = Row._fields.index("generators")
 
 
-@cache
+@once
 def sampler(name: str) -> Compiled:
     """Return the kernel of one of the `SAMPLERS`. Only those that a run uses are compiled."""
     (kernel,) = compiled([SAMPLERS[name]])

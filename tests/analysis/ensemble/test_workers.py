@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 
 import psutil
@@ -159,3 +160,17 @@ def test_processes_are_started_for_long_work_or_when_they_are_asked_for(count, s
     monkeypatch.setattr("loky.cpu_count", lambda: 2)
     workers = Workers(count)
     assert [set(workers.map([os.getpid] * 2, 2, each)) == {os.getpid()} for each in seconds] == is_here
+
+
+@pytest.mark.parametrize(("cores", "seconds", "in_threads"), [(2, 100, True), (16, 2, True), (5, 100, False)])
+def test_machine_code_runs_in_threads_unless_many_cores_would_be_idle(cores, seconds, in_threads, monkeypatch):
+    monkeypatch.setattr("loky.cpu_count", lambda: cores)
+    places = set(Workers().map([lambda: (os.getpid(), threading.get_ident())] * 2, 2, seconds, in_machine_code=True))
+    assert [process == os.getpid() for process, _ in places] == [in_threads] * len(places)
+    assert (os.getpid(), threading.get_ident()) not in places
+
+
+def test_threads_give_the_numbers_of_one_worker(monkeypatch):
+    monkeypatch.setattr("loky.cpu_count", lambda: 3)
+    options = RUN | {"years": 30}
+    assert_identical(alces.run("koppang-living", **options), alces.run("koppang-living", **options, workers=1))
