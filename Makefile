@@ -70,6 +70,7 @@ benchmarks: $(VENV)/.dev
 	$(BIN)/python benchmarks/behaviour.py
 	$(BIN)/python benchmarks/landscapes.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/release.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "alces needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -53,6 +53,8 @@ class Tape:
 
     def __init__(self) -> None:
         self.year = 0
+        self.earliest_year = 1
+        """Of the values that can still be read. Once years are skipped, nobody knows how long ago the others were."""
         self.instructions: list[Instruction] = []
         self._known: dict[Instruction, Traced] = {}
 
@@ -68,6 +70,8 @@ class Tape:
                 raise UntraceableError("the value is of another run")
             if value.year == self.year:
                 return value.reference
+            if 0 < value.year < self.earliest_year:
+                raise UntraceableError("the value has lain unread through years that were skipped")
             return (self.year - value.year if value.year else SET_UP, value.reference[1])
         if isinstance(value, _SINGLE_NUMBERS):
             return float(value) if value == value else math.nan
@@ -119,7 +123,7 @@ class Traced:
         self.year = tape.year
         self.reference = (0, number)
 
-    __add__ = __radd__ = _operator("add", neutral=0)
+    __add__ = __radd__ = _operator("add")
     __sub__ = _operator("subtract", neutral=0)
     __rsub__ = _operator("subtract", is_reversed=True)
     __mul__ = __rmul__ = __and__ = __rand__ = _operator("multiply", neutral=1)

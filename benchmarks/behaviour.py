@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from measure import fastest, header, report
+from measure import header, report, timed
 
 import alces
 
@@ -19,7 +19,7 @@ def ensemble(keys: dict[str, object]) -> alces.Result:
 
 def main() -> None:
     header()
-    plain, managed = fastest(partial(ensemble, {}), partial(ensemble, MANAGED))
+    plain, managed = timed(partial(ensemble, {}), partial(ensemble, MANAGED))
     report(
         "1,000 replicates of `valley` with a manager and recorded decisions", managed / plain, "times as long", most=2
     )

@@ -2,48 +2,44 @@
 
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 from functools import partial
 
-from measure import command, header, report, seconds
+from measure import command, header, in_turns, report, seconds, timed
 
 import alces
+from alces.abm.scenario import Scenario
 from alces.analysis.optimise.seasonal import SeasonalSolver
 
+# `release.py` has the commands that are used most.
 COMMANDS = {
-    "run koppang": 60,
-    "validate koppang-living": 60,
-    "reproduce": 60,
     "reproduce --individuals": 180,
-    "compare koppang-living": 20,
-    "tune koppang-living": 30,
     "game koppang": 10,
-    "game conflict": 15,
     "game conflict --strategy winter_herd": 15,
     "game conflict --set economy.discount_rate=0.02": 15,
     "game conflict --strategy winter_herd --set economy.discount_rate=0.02": 15,
     "game valley": 60,
-    "game valley --coalitions": 180,
     "game conflict --repeated": 30,
     "game conflict --chance": 120,
 }
 
 
+def path_seconds(scenario: Scenario) -> float:
+    solved = SeasonalSolver(scenario, "profit")
+    return seconds(partial(solved.plan, scenario.initial_state(), 100))
+
+
 def solver() -> None:
-    SeasonalSolver(alces.load_scenario("norway"), "meat")  # loads IPOPT
     for name in ("hedmark", "norway", "koppang"):
         scenario = alces.load_scenario(name)
-        report(
-            f"`{name}`: the global steady optimum", seconds(partial(SeasonalSolver, scenario, "profit")), "s", most=1
-        )
-        solved = SeasonalSolver(scenario, "profit")
-        report(f"`{name}`: a 100-year path", seconds(partial(solved.plan, scenario.initial_state(), 100)), "s", most=2)
+        (steady,) = timed(partial(SeasonalSolver, scenario, "profit"), rounds=3)
+        report(f"`{name}`: the global steady optimum", steady, "s", most=1)
+        report(f"`{name}`: a 100-year path", in_turns(partial(path_seconds, scenario), rounds=3), "s", most=2)
 
 
-def slider() -> float:
-    """The median wait from a click on the wolves' slider to the new ensemble, in headless Chromium."""
+def slider() -> list[float]:
+    """The waits from a click on the wolves' slider to the new ensemble, in headless Chromium."""
     from playwright.sync_api import sync_playwright
 
     serve = [sys.executable, "-m", "alces", "app", "--port", "0", "--no-browser"]
@@ -61,28 +57,19 @@ def slider() -> float:
                 page.wait_for_function("old => document.querySelector('.findings').innerText != old", arg=before)
 
             page.wait_for_selector(".findings")
-            return statistics.median(seconds(partial(change, place)) for place in (10, 25, 40, 55, 90))
+            return [seconds(partial(change, place)) for place in (10, 25, 40, 55, 90)]
         finally:
             server.kill()
 
 
 def main() -> None:
     header()
-    report(
-        "`alces --help`",
-        min(
-            seconds(partial(subprocess.run, [sys.executable, "-m", "alces", "--help"], capture_output=True))
-            for _ in range(5)
-        ),
-        "s",
-        most=0.4,
-    )
+    ((waits, _),) = in_turns(partial(command, "--help"))
+    report("`alces --help`", waits, "s", most=0.4)
     solver()
-    for words, most in COMMANDS.items():
-        report(f"`alces {words}`", command(*words.split())[0], "s", most=most)
-    time, memory = command("run", "koppang", "--engine", "cohorts", "--replicates", "100000")
-    report("100,000 replicates of `koppang`", time, "s", most=25)
-    report("Their memory, workers included", memory, "MB", most=700)
+    measured = in_turns(*(partial(command, *words.split()) for words in COMMANDS), rounds=3)
+    for (words, most), (waits, _) in zip(COMMANDS.items(), measured, strict=True):
+        report(f"`alces {words}`", waits, "s", most=most)
     report("The app's slider", slider(), "s", most=1.5)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from engines import block
-from measure import fastest, header, report
+from measure import header, report, timed
 
 import alces
 from alces.abm.scenario import Scenario
@@ -34,7 +34,7 @@ def main() -> None:
         "`solve`": lambda scenario: partial(solve_anew, scenario),
     }
     for name, job in work.items():
-        usual, own = fastest(job(built_in), job(retyped))
+        usual, own = timed(job(built_in), job(retyped))
         report(f"`hedmark` retyped as formulas: {name}", own / usual, "times as long", most=1.3)
 
 

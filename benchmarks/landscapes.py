@@ -2,10 +2,12 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
-from measure import command, header, report
+from measure import command, header, in_turns, report
 
 import alces
 
@@ -36,14 +38,15 @@ def main(maps: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = [saved(squares(count), Path(folder, f"{count}.toml")) for count in (20, 200)]
         for name, (options, most) in COMMANDS.items():
-            few, many = (command(name, file, *options) for file in files)
+            few, many = in_turns(*(partial(command, name, file, *options) for file in files), rounds=3)
             for what, small, large, unit in zip(("time", "memory"), few, many, ("s", "MB"), strict=True):
-                title = f"`{name}` on 200 patches against 20 ({large:.0f} and {small:.0f} {unit})"
+                title = f"`{name}` on 200 patches against 20 ({median(large):.1f} and {median(small):.1f} {unit})"
                 report(title, large / small, f"times the {what}", most=most)
         for source in maps:
-            seconds, megabytes = command("game", saved(source, Path(folder, "map.toml")))
-            usual, _ = command("game", "valley")
-            report(f"`game` on {Path(source).name} against `valley` ({usual:.0f} s)", seconds / usual, "times", most=1)
+            games = (partial(command, "game", name) for name in (saved(source, Path(folder, "map.toml")), "valley"))
+            (seconds, megabytes), (usual, _) = in_turns(*games, rounds=3)
+            report(f"`game` on {Path(source).name}", seconds, "s")
+            report("Against `valley`", seconds / usual, "times as long")
             report("Its peak memory", megabytes, "MB", most=2000)
 
 

@@ -324,7 +324,7 @@ class Module:
             result = procedure(code, *given)
             result = code.whole(0) if result is None else result
             name = f"procedure{len(self._defined)}"
-            head = f'define {result.kind} @{name}({", ".join(map(str, given))}) nounwind "no-stack-arg-probe"'
+            head = f"define {result.kind} @{name}({', '.join(map(str, given))}) nounwind"
             self.declare(f"{head} {{\n{code.text()}\nret {result}\n}}")
             self._defined[procedure] = name, result.kind
         return self._defined[procedure]

@@ -10,6 +10,7 @@ from alces.abm.parameters.overrides import phases
 from alces.abm.tape import Instruction, Operand, Tape, UntraceableError
 
 _MOST_INSTRUCTIONS = 1_000_000
+_YEARS_TO_SETTLE = 8
 
 
 class TracedYear(NamedTuple):
@@ -53,6 +54,9 @@ def traced_years(
                 periods = (stop - 1 - world.year) // period
                 traced += traced[-period:] * periods
                 world.year += period * periods
+                tape.earliest_year = tape.year - repeated + 1
+            elif not repeated and world.year - start > _YEARS_TO_SETTLE + 2 * (period + hunting.count_delay):
+                raise UntraceableError("the years do not come to repeat")
             instructions += len(year.instructions)
             if instructions > _MOST_INSTRUCTIONS:
                 raise UntraceableError("the years take too much room")

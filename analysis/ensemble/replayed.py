@@ -32,6 +32,7 @@ from alces.analysis.keys.formulas import reads_the_year
 # Tracing costs about as much as this many years of a block, for each phase and each year between decisions.
 _YEARS_TO_REPAY = 8
 _TAPES_REMEMBERED = 12
+_TRACING = threading.Lock()
 # A landowner's keys that the engine meets only as its rule.
 _KEYS_OF_RULES = {"rate", "quota", "threshold", "excess_share"}
 
@@ -85,15 +86,23 @@ def _with_open_numbers(setup: Setup, change: Callable[[float], Value]) -> dict[s
 class _Traced(NamedTuple):
     """A run on a tape, and where its outputs lie."""
 
-    replay: Replay
+    years: list[TracedYear]
     census_keys: list[tuple[str, str, int]]
     rows: slice
     decisions: slice
     census: slice
     herds: slice
+    replays: threading.local
+    """Each thread's own, by the size of the block."""
+
+    def replay(self, size: int) -> Replay:
+        by_size = vars(self.replays)
+        if str(size) not in by_size:
+            by_size[str(size)] = Replay(self.years, size)
+        return by_size[str(size)]
 
 
-def _traced(setup: Setup, years: int, size: int) -> _Traced:
+def _traced(setup: Setup, years: int) -> _Traced:
     tape = Tape()
     places = count()
     rules = _with_open_numbers(setup, lambda _: tape.computed(OpenNumber(next(places))))
@@ -115,16 +124,18 @@ def _traced(setup: Setup, years: int, size: int) -> _Traced:
     setting_up = tape.instructions
     later = traced_years(tape, setup.scenario, engine.surroundings, advance, years)
     first_animal = len(later[0].outputs) - len(founders)
-    replay = Replay([TracedYear(setting_up, [0.0] * first_animal + founders), *later], size)
+    all_years = [TracedYear(setting_up, [0.0] * first_animal + founders), *later]
     ends = [0, row_index.size, first_animal, -len(setup.scenario.patches), None]
-    return _Traced(replay, list(engine.census()), *starmap(slice, pairwise(ends)))
+    rows, decisions, census, herds = starmap(slice, pairwise(ends))
+    return _Traced(all_years, list(engine.census()), rows, decisions, census, herds, threading.local())
 
 
 class _TapeKey:
     """A run that is to be traced. It equals any other that differs only in its rules' `numbers`."""
 
-    def __init__(self, setup: Setup, years: int, size: int) -> None:
-        self.arguments = (setup, years, size)
+    def __init__(self, setup: Setup, years: int) -> None:
+        years = max(years, setup.horizon)
+        self.arguments = (setup, years)
         self.numbers: list[float] = []
         rules = _with_open_numbers(setup, self.numbers.append)
         blocks = setup.state.blocks.items()
@@ -134,8 +145,7 @@ class _TapeKey:
             for year, params in phases(setup.scenario).items()
         ]
         start = {name: {patch: list(map(float, each)) for patch, each in block.items()} for name, block in blocks}
-        rest = (setup.sources, setup.decisions, years, size, threading.get_ident())
-        self._key = (repr(keys), repr(start), cloudpickle.dumps(rules), *rest)
+        self._key = (repr(keys), repr(start), cloudpickle.dumps(rules), setup.sources, setup.decisions, years)
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -144,15 +154,26 @@ class _TapeKey:
         return isinstance(other, _TapeKey) and self._key == other._key
 
 
-def _tried(asked: _TapeKey) -> _Traced | None:
+def _tried(key: _TapeKey) -> _Traced | None:
     try:
-        return _traced(*asked.arguments)
+        return _traced(*key.arguments)
     except Exception:  # the engine's own years will meet any real fault, and can say where
         return None
 
 
 _remembered = lru_cache(maxsize=_TAPES_REMEMBERED)(_tried)
 _last_large = lru_cache(maxsize=1)(_tried)
+
+
+def _tape_of(key: _TapeKey) -> _Traced | None:
+    setup, _ = key.arguments
+    with _TRACING:
+        return _last_large(key) if setup.scenario.has_many_patches else _remembered(key)
+
+
+def can_be_traced(setup: Setup, settings: Settings) -> bool:
+    """Try it, and keep the tape for the run."""
+    return _tape_of(_TapeKey(setup, settings.years)) is not None
 
 
 def forget_tapes() -> None:
@@ -166,11 +187,11 @@ def replayed_block(
 ) -> BlockResult | None:
     """Return a block's result, or None if its years cannot be traced or do not go as they were traced."""
     assert streams.size
-    asked = _TapeKey(setup, max(years, setup.horizon), streams.size)
-    traced = _last_large(asked) if setup.scenario.has_many_patches else _remembered(asked)
+    key = _TapeKey(setup, years)
+    traced = _tape_of(key)
     if traced is None:
         return None
-    outputs = traced.replay.run(streams, asked.numbers)
+    outputs = traced.replay(streams.size).run(streams, key.numbers)
     try:
         with np.errstate(all="ignore"):
             founders = next(outputs)[traced.herds].copy()

@@ -21,7 +21,7 @@ from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.decision_log import DecisionLog
 from alces.analysis.ensemble.limits import can_run_away, refuse_runaway
-from alces.analysis.ensemble.replayed import is_worth_tracing, replayed_block, years_to_repay
+from alces.analysis.ensemble.replayed import can_be_traced, is_worth_tracing, replayed_block, years_to_repay
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup, build_model
 from alces.analysis.ensemble.summaries import BlockResult, Recorder, Summary, outcome_names, sample_size
@@ -164,17 +164,16 @@ _SECONDS_TO_TRACE_A_CLASS = 4e-5
 
 
 def expected_seconds(setups: Sequence[Setup], settings: Settings) -> float:
-    """Return roughly what some ensembles take on one core. Only from a tape is that known to be short."""
+    """Return roughly what some ensembles take on one core. That is known only of small landscapes on a tape."""
     seconds = 0.0
     for setup in setups:
-        if not is_worth_tracing(setup, settings):
+        if setup.scenario.has_many_patches or not is_worth_tracing(setup, settings):
             return math.inf
         classes = sum(map(len, setup.state.moose.values())) * setup.scenario.hunts_per_year
-        years = settings.replicates * max(settings.years, setup.horizon)
-        seconds += classes * (
-            years * _SECONDS_FOR_A_CLASS + years_to_repay(setup, settings) * _SECONDS_TO_TRACE_A_CLASS
-        )
-    return seconds
+        running = settings.replicates * max(settings.years, setup.horizon) * _SECONDS_FOR_A_CLASS
+        tracing = years_to_repay(setup, settings) * _SECONDS_TO_TRACE_A_CLASS
+        seconds += classes * (running + tracing)
+    return seconds if all(can_be_traced(first, settings) for first in setups[:1]) else math.inf
 
 
 def expect_ensembles(workers: Workers, engine: str) -> None:

@@ -240,6 +240,8 @@ class Workers:
         mostly `in_machine_code`.
         """
         self._seconds_so_far += seconds if total > 1 else 0
+        # Ctrl-C must wait for the jobs that threads have begun.
+        suits_threads = in_machine_code and seconds <= total * _SECONDS_WITHOUT_HELP
         first = self._jobs_so_far
         self._jobs_so_far += total
         with ExitStack() as stack:
@@ -250,7 +252,7 @@ class Workers:
                 if saved:
                     pending.append(partial(self._noted, *saved))
                 else:
-                    pool = pool or self._open_pool(stack, total, in_machine_code)
+                    pool = pool or self._open_pool(stack, total, suits_threads)
                     future = pool.submit(self._watched(job, number))
                     pending.append(partial(self._collect, pool, future, number))
                 if len(pending) >= _QUEUED_PER_WORKER * (pool or _HERE).capacity:
@@ -262,12 +264,12 @@ class Workers:
         """Run a job here, with the global generators as the very first job had them."""
         return self._noted(*self._watched(job, 0)())
 
-    def _open_pool(self, stack: ExitStack, total: int, in_machine_code: bool) -> Pool:
+    def _open_pool(self, stack: ExitStack, total: int, suits_threads: bool) -> Pool:
         if self._cluster:
             return stack.enter_context(self._cluster.pool())
         if min(self.count, total) <= 1:
             return self._here
-        if in_machine_code and self._here is _HERE and math.isfinite(self._seconds_so_far):
+        if suits_threads and self._here is _HERE and math.isfinite(self._seconds_so_far):
             threads = min(self.count, _MOST_THREADS)
             if threads == self.count or self._seconds_so_far / threads <= _SECONDS_WITHOUT_HELP:
                 return stack.enter_context(_thread_pool(threads))

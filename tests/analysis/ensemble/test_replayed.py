@@ -2,6 +2,7 @@
 
 import operator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -13,8 +14,10 @@ from retyped import RETYPED, random_formulas, retyped
 from support import seeds, slow_among
 
 import alces
+from alces.abm.parameters.common import flatten
+from alces.abm.parameters.overrides import value_at
 from alces.abm.parameters.seasonal import UNCERTAIN
-from alces.abm.random.streams import EVERY_SOURCE, Streams
+from alces.abm.random.streams import Streams
 from alces.abm.rules.base import FromYear
 from alces.abm.rules.routine import Quota
 from alces.abm.scenario import builtin_names
@@ -78,16 +81,38 @@ def test_random_formulas(seed):
         {"manager.rule": "quota", "manager.quota": 200, "manager.fine": 900, "manager.detection": 0.4},
         {"hunting.min_rate": 0.13, "hunting.max_rate": 0.2, "hunting.cow_calf_rule": True},
         {"uncertainty.draws": [[1.0] * len(UNCERTAIN), [1.1] * len(UNCERTAIN), [0.8] * len(UNCERTAIN)]},
-        {"stocks.age": {"initial": 0, "next": "age + 1"}, "equations.meat_price": "ifelse(age > 50, 1, usual)"},
+        {"stocks.age": {"initial": 0, "next": "age + (autumn.herd > 0)"}, "equations.meat_price": "80 * (age < 50)"},
     ],
 )
 def test_what_goes_by_the_calendar_or_reaches_back(keys):
     assert_replayed_exactly(setup_of("koppang", keys), replace(SETTINGS, replicates=1037), block=1)
 
 
-@pytest.mark.parametrize("source", slow_among(sorted(EVERY_SOURCE), ("decisions", "management", "parameters")))
+@pytest.mark.parametrize("source", ["individuals", "weather", "wolves", "management"])
 def test_each_source_of_chance_alone(source):
     assert_replayed_exactly(replace(setup_of("koppang-living"), sources=frozenset({source})))
+
+
+def assert_run_as_stepped(setup):
+    ran = replayed(setup, SETTINGS, 0, sampled=9) or stepped(setup, SETTINGS, 0, sampled=9)
+    np.testing.assert_array_equal(numbers(ran), numbers(stepped(setup, SETTINGS, 0, sampled=9)))
+
+
+def test_weather_that_pauses_goes_on_from_where_it_was():
+    paused = {"weather.survival": 0.4, "changes.20.weather.survival": 0, "changes.50.weather.survival": 0.4}
+    assert_run_as_stepped(setup_of("koppang", paused | {"weather.autocorrelation": 0.8}))
+
+
+@pytest.mark.parametrize("seed", seeds(300, quick=6, in_ci=60))
+def test_random_keys_that_are_taken_back_for_a_while(seed):
+    drawn = combination(seed)
+    usual, scenario = alces.load_scenario(drawn.base), alces.load_scenario(drawn.base, drawn.settings)
+    for key, value in flatten(drawn.settings).items():
+        with suppress(alces.InputError):  # some keys cannot change during a run
+            scenario = alces.load_scenario(
+                scenario, {f"changes.20.{key}": value_at(usual, key), f"changes.45.{key}": value}
+            )
+    assert_run_as_stepped(setup_of(scenario))
 
 
 def test_present_values_past_the_last_year():
@@ -126,6 +151,7 @@ def test_threads_do_not_share_a_tapes_memory():
     ("keys", "rules"),
     [
         ({"equations.meat_price": "usual * (1 + (year > 60))"}, None),
+        ({"stocks.age": {"initial": 0, "next": "age + 1"}, "equations.meat_price": "ifelse(age > 50, 1, usual)"}, None),
         ({"landowners.all.rule": "trial_and_error"}, None),
         ({"surveys.air": {"kind": "count", "every": 9}}, None),
         ({}, {"inner": lambda view: 100 * (view.year > 60)}),

@@ -162,10 +162,16 @@ def test_processes_are_started_for_long_work_or_when_they_are_asked_for(count, s
     assert [set(workers.map([os.getpid] * 2, 2, each)) == {os.getpid()} for each in seconds] == is_here
 
 
-@pytest.mark.parametrize(("cores", "seconds", "in_threads"), [(2, 100, True), (16, 2, True), (5, 100, False)])
-def test_machine_code_runs_in_threads_unless_many_cores_would_be_idle(cores, seconds, in_threads, monkeypatch):
+@pytest.mark.parametrize(
+    ("cores", "jobs", "seconds", "in_threads"),
+    [(2, 20, 20, True), (16, 2, 2, True), (5, 20, 20, False), (2, 2, 20, False)],
+)
+def test_short_jobs_in_machine_code_get_threads_unless_many_cores_would_be_idle(
+    cores, jobs, seconds, in_threads, monkeypatch
+):
     monkeypatch.setattr("loky.cpu_count", lambda: cores)
-    places = set(Workers().map([lambda: (os.getpid(), threading.get_ident())] * 2, 2, seconds, in_machine_code=True))
+    work = [lambda: (os.getpid(), threading.get_ident())] * jobs
+    places = set(Workers().map(work, jobs, seconds, in_machine_code=True))
     assert [process == os.getpid() for process, _ in places] == [in_threads] * len(places)
     assert (os.getpid(), threading.get_ident()) not in places
 

@@ -16,7 +16,7 @@ def server(browser):
 
 @pytest.fixture
 def page(server, tab):
-    tab.set_default_timeout(180_000)  # the first ensemble may have to compile the samplers
+    tab.set_default_timeout(180_000)
     tab.set_viewport_size(LAPTOP)
     tab.goto(server[0])
     return tab
