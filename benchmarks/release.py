@@ -38,6 +38,7 @@ print((seconds(12_000) - seconds(2000)) / (10_000 * 100))
 
 def installed(commit: str, folder: Path) -> str:
     """Return the Python of a new environment that has a commit."""
+    commit = subprocess.check_output(["git", "rev-parse", commit], cwd=ROOT, text=True).strip()
     builder = venv.EnvBuilder(with_pip=True)
     builder.create(folder)
     python = builder.ensure_directories(folder).env_exe

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def let_die(model: "ForestModel", animals: Sequence[Moose], cause: str) -> None:
     """Do what `Moose.die` does, to each of them."""
-    if model.is_watched or not animals:
+    if model.may_run_users_code or not animals:
         for moose in animals:
             moose.die(cause)
         return
@@ -33,7 +33,7 @@ def let_die(model: "ForestModel", animals: Sequence[Moose], cause: str) -> None:
 
 def let_calve(model: "ForestModel", home: str, mothers: Sequence[Moose], are_female: Sequence[bool]) -> None:
     """Do what `Moose.calve` does, to mothers that share a home."""
-    if model.is_watched or not mothers:
+    if model.may_run_users_code or not mothers:
         for mother, is_female in zip(mothers, are_female, strict=True):
             mother.calve(FEMALE if is_female else MALE)
         return

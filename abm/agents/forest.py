@@ -44,7 +44,7 @@ _INTERNALS = {
     *("record", "tally", "deaths", "death_measures", "update_record", "open_books", "close_books", "owners_books"),
     *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
     *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
-    *("appoint_manager", "on_grounds", "is_watched", "new_ids", "let_calve", "let_die"),
+    *("appoint_manager", "on_grounds", "may_run_users_code", "new_ids", "let_calve", "let_die"),
 }
 
 
@@ -88,7 +88,7 @@ class ForestModel(mesa.Model):
     """The classes of sex and age, in a model that has them."""
     manager: Manager | None = None
     """Who issues licences, if the scenario has `manager.rule`."""
-    is_watched = True
+    may_run_users_code = True
     """Whether a user's code may take part. If not, calves are entered in the register but not in Mesa's agent sets."""
     constants = _Constants()
     """The scenario's `constants` that are in force, by name."""
@@ -170,7 +170,7 @@ class ForestModel(mesa.Model):
     @property
     def moose(self) -> Any:
         """An AgentSet of the living moose, empty after an extinction."""
-        if self.is_watched:
+        if self.may_run_users_code:
             return self.agents.select(agent_type=Moose)
         living = [moose for group in self.register.groups() for moose in group.members.values()]
         return AgentSet(sorted(living, key=attrgetter("unique_id")), random=self.random)

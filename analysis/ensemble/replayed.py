@@ -1,7 +1,7 @@
 """A block of cohorts from a tape, which gives the same numbers as the engine's own years in a fraction of the time."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count, pairwise, starmap
@@ -11,13 +11,14 @@ import cloudpickle
 import numpy as np
 
 from alces.abm.arithmetic import Value
+from alces.abm.errors import InputError
 from alces.abm.parameters.manager import MANAGER
 from alces.abm.random.streams import Streams
 from alces.abm.rules.base import FromYear, is_memoryless_rule
 from alces.abm.rules.numbers import with_numbers
 from alces.abm.rules.registry import licensing_rule, routine_rule
 from alces.abm.rules.view import Rule
-from alces.abm.scenario import Scenario, phases
+from alces.abm.scenario import phases
 from alces.abm.tape import OpenNumber, Tape
 from alces.abm.tracing.replay import Replay, ReplayError
 from alces.abm.tracing.streams import TracedStreams
@@ -37,15 +38,10 @@ _TRACING = threading.Lock()
 _KEYS_OF_RULES = {"rate", "quota", "threshold", "excess_share"}
 
 
-def _in_force(setup: Setup, settings: Settings) -> list[Scenario]:
-    """Return the parameters of each phase that the run reaches."""
-    years = max(settings.years, setup.horizon)
-    return [params for year, params in phases(setup.scenario).items() if year <= years]
-
-
 def years_to_repay(setup: Setup, settings: Settings) -> int:
     """Return how many of the engine's own years take as long as the tracing does."""
-    return _YEARS_TO_REPAY * sum(params.hunting.plan_years for params in _in_force(setup, settings))
+    reached = sum(year <= max(settings.years, setup.horizon) for year in phases(setup.scenario))
+    return _YEARS_TO_REPAY * reached * setup.scenario.hunting.plan_years
 
 
 def is_worth_tracing(setup: Setup, settings: Settings) -> bool:
@@ -56,15 +52,18 @@ def is_worth_tracing(setup: Setup, settings: Settings) -> bool:
         return False
     if setup.decisions or setup.scenario.surveys or reads_the_year(setup.scenario):
         return False
-    return all(map(is_memoryless_rule, _rules_in_force(setup, _in_force(setup, settings))))
+    try:
+        return all(map(is_memoryless_rule, _every_rule(setup)))
+    except InputError:  # the engine says so when it comes to that rule
+        return False
 
 
-def _rules_in_force(setup: Setup, in_force: Sequence[Scenario]) -> Iterator[Rule]:
+def _every_rule(setup: Setup) -> Iterator[Rule]:
     """Yield every rule of the run. One that changes only when the parameters do is given as its parts."""
     for rule in setup.rules.values():
         is_by_phase = isinstance(rule, FromYear) and rule.rules.keys() <= phases(setup.scenario).keys()
         yield from rule.rules.values() if isinstance(rule, FromYear) and is_by_phase else [rule]
-    for params in in_force:
+    for params in phases(setup.scenario).values():
         yield from (routine_rule(params, owner) for owner in params.landowners if owner not in setup.rules)
         if params.manager.rule and MANAGER not in setup.rules:
             yield licensing_rule(params)

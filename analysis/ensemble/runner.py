@@ -68,7 +68,7 @@ def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     if settings.engine == "agents":
         model = build_model(setup, settings.seed_of(block), log=False, collect=False)
         if not setup.model:
-            model.is_watched = False
+            model.may_run_users_code = False
         return model
     return setup.scenario.cohorts(setup.rules, setup.state, _streams(setup, settings, block))
 
@@ -295,9 +295,8 @@ def try_ensembles(
     outcomes = []
     kept = KeptRecords(max(len(setups), 1))
     failure = None
-    for done, block in enumerate(
-        workers.map(jobs, total, expected_seconds(setups, settings), in_machine_code=True), start=1
-    ):
+    seconds = expected_seconds(setups, settings)
+    for done, block in enumerate(workers.map(jobs, total, seconds, in_machine_code=True), start=1):
         if isinstance(block, AlcesError):
             failure = failure or block
         else:
