@@ -54,7 +54,9 @@ def slider() -> list[float]:
             def change(place: int) -> None:
                 before = page.inner_text(".findings")
                 page.locator(".wolves-pressure .v-slider").click(position={"x": place, "y": 5})
-                page.wait_for_function("old => document.querySelector('.findings').innerText != old", arg=before)
+                page.wait_for_function(
+                    "old => (document.querySelector('.findings')?.innerText ?? old) != old", arg=before
+                )
 
             page.wait_for_selector(".findings")
             return [seconds(partial(change, place)) for place in (10, 25, 40, 55, 90)]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import mesa
 from measure import header, report, timed
 from plain_mesa import PlainModel
 
@@ -29,6 +30,8 @@ def plain(scenario: Any) -> None:
     model = PlainModel(scenario, 1)
     for _ in range(YEARS):
         model.step()
+    # Mesa 3.3 would keep the model alive, and each later round would pay for the collector's looks at it.
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)
 
 
 def with_everything_on() -> None:

@@ -46,7 +46,7 @@ def main(maps: list[str]) -> None:
             games = (partial(command, "game", name) for name in (saved(source, Path(folder, "map.toml")), "valley"))
             (seconds, megabytes), (usual, _) = in_turns(*games, rounds=3)
             report(f"`game` on {Path(source).name}", seconds, "s")
-            report("Against `valley`", seconds / usual, "times as long")
+            report("Against `valley`", seconds / usual, "times as long", most=1)
             report("Its peak memory", megabytes, "MB", most=2000)
 
 

@@ -1,5 +1,6 @@
 """Timing and reporting for the benchmarks. Every figure is a median of several rounds, with their range."""
 
+import gc
 import os
 import platform
 import subprocess
@@ -16,6 +17,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 def seconds(work: Callable[[], object]) -> float:
+    gc.collect()  # so that no work pays for what an earlier one has left
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
