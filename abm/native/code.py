@@ -299,10 +299,10 @@ class Code:
             yield place
             counter.value = place + stride
 
-    def give_up_if(self, condition: Number, result: Operand = 1) -> None:
-        """End a procedure whose result is a whole number."""
+    def give_up_if(self, condition: Number) -> None:
+        """End a procedure whose result is a whole number, with 1."""
         with self.when(condition):
-            self.add(f"ret {self.whole(result)}\n{self._new_name()}:")
+            self.add(f"ret {self.whole(1)}\n{self._new_name()}:")
 
 
 class Module:

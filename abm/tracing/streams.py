@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from alces.abm.arithmetic import Value
+from alces.abm.random.compiled.draws import SamplerDraws
 from alces.abm.random.draws import Draws
 from alces.abm.random.streams import Streams
 from alces.abm.tape import Draw, GeneratorCall, Tape, Traced
@@ -33,22 +34,13 @@ class _TracedGenerator:
         return self._call("integers", stop)
 
 
-class _TracedDraws(Draws):
+class _TracedDraws(SamplerDraws):
     """Notes what `CompiledDraws` would draw."""
 
     rng: Any
 
-    def _draw(self, sampler: str, *parameters: Value) -> Traced:
-        return self.rng.tape.drawn(Draw(sampler, self.rng.stream), *parameters)
-
-    def _binomial(self, trials: Value, chance: Value) -> Value:
-        return self._draw("binomial", trials, chance)
-
-    def _hypergeometric(self, group: Value, others: Value, sample: Value) -> Value:
-        return self._draw("hypergeometric", group, others, sample)
-
-    def _rounded(self, amount: Value) -> Value:
-        return self._draw("rounded", amount)
+    def _draw(self, name: str, *parameters: Value) -> Traced:
+        return self.rng.tape.drawn(Draw(name, self.rng.stream), *parameters)
 
 
 class TracedStreams(Streams):

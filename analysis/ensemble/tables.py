@@ -70,7 +70,8 @@ def years_table(summary: Summary, sample: np.ndarray, row_index: RowIndex, **fir
     yearly = summary.yearly
     sampled_rows = [row_index.rows[key] for key in sampled_keys(row_index)]
     quantiles = np.full((len(QUANTILES), *yearly.mean.shape), np.nan)
-    quantiles[:, :, sampled_rows] = np.quantile(np.sort(sample), list(QUANTILES.values()), axis=2, overwrite_input=True)
+    in_order = np.sort(sample)  # over twice as quick as the selection that NumPy would make for each quantile
+    quantiles[:, :, sampled_rows] = np.quantile(in_order, list(QUANTILES.values()), axis=2, overwrite_input=True)
     bands = dict(zip(QUANTILES, quantiles, strict=True))
     return by_year(row_index, **first, mean=yearly.mean, sd=yearly.sd, **bands)
 

@@ -1,6 +1,7 @@
 """The compiled samplers as a source of draws."""
 
 import threading
+from abc import ABC, abstractmethod
 from functools import lru_cache
 
 import numpy as np
@@ -54,7 +55,23 @@ def _bench(size: int, thread: int) -> _Bench:
     return _Bench(size)
 
 
-class CompiledDraws(Draws):
+class SamplerDraws(Draws, ABC):
+    """Draws that are each left to one of the `SAMPLERS`."""
+
+    @abstractmethod
+    def _draw(self, name: str, *parameters: Value) -> Value: ...
+
+    def _binomial(self, trials: Value, chance: Value) -> Value:
+        return self._draw("binomial", trials, chance)
+
+    def _hypergeometric(self, group: Value, others: Value, sample: Value) -> Value:
+        return self._draw("hypergeometric", group, others, sample)
+
+    def _rounded(self, amount: Value) -> Value:
+        return self._draw("rounded", amount)
+
+
+class CompiledDraws(SamplerDraws):
     """Draws from the compiled samplers. Normal and Poisson draws are few, and stay NumPy's."""
 
     size: int
@@ -65,12 +82,3 @@ class CompiledDraws(Draws):
 
     def _draw(self, name: str, *parameters: Value) -> np.ndarray:
         return _bench(self.size, threading.get_ident()).draw(name, self.generators, *parameters)
-
-    def _binomial(self, trials: Value, chance: Value) -> Value:
-        return self._draw("binomial", trials, chance)
-
-    def _hypergeometric(self, group: Value, others: Value, sample: Value) -> Value:
-        return self._draw("hypergeometric", group, others, sample)
-
-    def _rounded(self, amount: Value) -> Value:
-        return self._draw("rounded", amount)

@@ -6,11 +6,10 @@ The C library's own take one number at a time, and their last bit depends on the
 import math
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cache
 from itertools import accumulate
 
 from alces.abm.native.code import Array, Code, Number, Variable
-from alces.abm.native.machine import Memory, compiled
+from alces.abm.native.machine import Memory, compiled, once
 
 _LOG_2 = 0.6931471805599453
 # The same in two parts, of which the first can be multiplied by a whole number exactly.
@@ -85,7 +84,7 @@ def _fill_table(code: Code, address: Number) -> None:
         Array(address)[n] = _stirling(n.real())
 
 
-@cache
+@once
 def log_factorials() -> Memory:
     """Return the table of the first TABLED log factorials."""
     table = Memory(TABLED)
