@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,15 +18,16 @@ TINY = 1e-12
 # Added to a divisor that may be zero, without changing any other.
 NEARLY_ZERO = 1e-300
 _PLAIN = (float, int)
-_NUMERIC = {np.ndarray, float, int, Traced}
+
+
+@cache
+def _is_casadis(kind: type) -> bool:
+    return any(base.__module__.startswith("casadi") for base in kind.__mro__)
 
 
 def _library(one: Value, other: Value = 0.0) -> Any:
     """Return CasADi if either value is one of its symbols, and otherwise NumPy."""
-    for value in (one, other):
-        if type(value) not in _NUMERIC and type(value).__module__.startswith("casadi"):
-            return sys.modules["casadi"]
-    return np
+    return sys.modules["casadi"] if _is_casadis(type(one)) or _is_casadis(type(other)) else np
 
 
 def is_number(value: Value) -> bool:
@@ -45,7 +47,7 @@ def is_array(value: Value) -> bool:
 
 def is_symbol(value: Value) -> bool:
     """Return whether it is one of CasADi's symbols."""
-    return _library(value) is not np
+    return _is_casadis(type(value))
 
 
 def is_zero(value: Value) -> bool:

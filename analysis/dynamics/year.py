@@ -33,6 +33,7 @@ from alces.abm.scenario.models import Cohorts, Scenario
 from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.dynamics.present_values import lasting_weights
 from alces.analysis.dynamics.strides import YEARS_IN_A_STRIDE, Strides
+from alces.analysis.dynamics.symbols import symbols_in
 from alces.analysis.keys.formulas import refuse_year
 
 # Years in one compiled call.
@@ -241,8 +242,8 @@ class Dynamics:
         state = casadi.SX.sym("state", self.layout.size)
         controls = casadi.SX.sym("controls", self.control_count)
         extra_cows = casadi.SX.sym("extra_cows", len(self._exact))
-        extras = _entries(extra_cows)
-        following, year = self.year(self.layout.unpack(state), _entries(controls), extras, slacks)
+        extras = symbols_in(extra_cows)
+        following, year = self.year(self.layout.unpack(symbols_in(state)), symbols_in(controls), extras, slacks)
         values = [goal_value(goal, record) for goal in self._goals for record in year.patches.values()]
         limits = []
         for patch, extra in zip(self.controls.exact, extras, strict=True):
@@ -467,10 +468,6 @@ def _largest_eigenpairs(matrix: np.ndarray | sparse.csc_array) -> tuple[np.ndarr
         with suppress(ArpackError):
             return eigs(matrix, k=3, ncv=60, tol=1e-7, v0=np.linspace(1, 2, size), maxiter=300)
     return np.linalg.eig(sparse.csc_array(matrix).toarray())
-
-
-def _entries(column: casadi.SX) -> list[casadi.SX]:
-    return [column[index] for index in range(column.numel())]
 
 
 def _column(entries: Sequence[Value]) -> casadi.SX:
