@@ -20,7 +20,8 @@ _IPOPT = {
     "bound_relax_factor": 0,
     "acceptable_tol": 1e-7,
 }
-_QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
+_QUIET = {"print_time": False, "show_eval_warnings": False}
+_WITHOUT_SENSITIVITIES = {"calc_lam_p": False, "no_nlp_grad": True}
 _NEAR_A_BOUND = 1e-6
 _MB_TO_LOAD = 200
 
@@ -30,18 +31,18 @@ class _Ipopt:
 
     def __init__(self, solver: Any) -> None:
         self._solver = solver
+        self.stats: dict[str, Any] = {}
+        """Of the last solve."""
 
     def __call__(self, **arguments: Any) -> Any:
         found = self._solver(**arguments)
-        status = self.stats()["return_status"]
+        self.stats = self._solver.stats()
+        status = self.stats["return_status"]
         if status == "NonIpopt_Exception_Thrown":
             raise KeyboardInterrupt
         if status == "Insufficient_Memory":
             raise MemoryError
         return found
-
-    def stats(self) -> dict[str, Any]:
-        return self._solver.stats()
 
 
 @cache
@@ -54,12 +55,14 @@ def _check_room_to_load() -> None:
 def ipopt(problem: dict[str, Any], **options: float | str) -> Any:
     """Return a solver for CasADi's description of a problem: x, f, and perhaps g and p."""
     _check_room_to_load()
-    return _Ipopt(casadi.nlpsol("solver", "ipopt", problem, {"ipopt": _IPOPT | options, **_QUIET}))
+    return _Ipopt(
+        casadi.nlpsol("solver", "ipopt", problem, {"ipopt": _IPOPT | options, **_QUIET, **_WITHOUT_SENSITIVITIES})
+    )
 
 
 def converged(solver: Any) -> bool:
     """Return whether the last solve ended at an optimum. IPOPT can run out of digits at a point that is good enough."""
-    stats = solver.stats()
+    stats = solver.stats
     if stats["return_status"] == "Search_Direction_Becomes_Too_Small":
         last_errors = [stats["iterations"][error][-1] for error in ("inf_pr", "inf_du", "mu")]
         return bool(max(last_errors) < 1e-7)

@@ -367,7 +367,7 @@ class OwnLogisticSolver:
             ubg=0,
         )
         if not converged(solver):
-            raise SolverError(f"The solver found no optimal path ({solver.stats()['return_status']}).")
+            raise SolverError(f"The solver found no optimal path ({solver.stats['return_status']}).")
         return highest * onto_bounds(found["x"].full().ravel()[-years:] / highest)
 
     def path(self, optimum: Optimum, years: int) -> list[Year]:

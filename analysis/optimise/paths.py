@@ -170,7 +170,7 @@ class PathSolver:
             ubg=np.concatenate([np.where(live_entries, 0, np.inf), np.where(live_limits, _LAWFUL, np.inf)]),
         )
         if not converged(self._solver):
-            raise SolverError(f"The solver found no optimal path ({self._solver.stats()['return_status']}).")
+            raise SolverError(f"The solver found no optimal path ({self._solver.stats['return_status']}).")
 
         states, controls, _ = np.split(found["x"].full().ravel(), np.cumsum([len(live_entries), len(live_controls)]))
         return OptimalPath(

@@ -166,7 +166,7 @@ class LocalSolver:
         at_floor = bool((occupied & ~self.above_floor(state)).any())
         if not converged(self._solver):
             # A herd that only costs is driven to the floor, where it may be too sparse to have a steady state.
-            if at_floor and self._solver.stats()["return_status"] == "Infeasible_Problem_Detected":
+            if at_floor and self._solver.stats["return_status"] == "Infeasible_Problem_Detected":
                 self.shot_out += 1
             return None
         self.converged += 1
