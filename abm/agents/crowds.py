@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from alces.abm.agents.moose import Moose
+from alces.abm.agents.register import Members
 from alces.abm.ecology.classes import FEMALE, MALE
 
 if TYPE_CHECKING:
@@ -22,13 +23,17 @@ def let_die(model: "ForestModel", animals: Sequence[Moose], cause: str) -> None:
         return
     register = model.register
     died = model.tally.deaths[cause]
+    groups: dict[tuple[str, str, str, int], Members] = {}
     for moose in animals:
         if moose._is_in_agent_sets or not moose._is_alive:
             moose.die(cause)
             continue
+        alike = (moose.home, moose.patch, moose.sex, register.birthdays - moose.born)
+        if alike not in groups:
+            groups[alike] = register.group_of(moose)
         moose._is_alive = False
-        del register.group_of(moose)[moose.unique_id]
-        died[moose.home, moose.patch, moose.sex, register.birthdays - moose.born] += 1
+        del groups[alike][moose.unique_id]
+        died[alike] += 1
 
 
 def let_calve(model: "ForestModel", home: str, mothers: Sequence[Moose], are_female: Sequence[bool]) -> None:
@@ -40,14 +45,25 @@ def let_calve(model: "ForestModel", home: str, mothers: Sequence[Moose], are_fem
     register = model.register
     born = register.birthdays
     model.tally.births[home] += len(mothers)
-    for number, mother, is_female in zip(model.new_ids(len(mothers)), mothers, are_female, strict=True):
+    sexes = [FEMALE if is_female else MALE for is_female in are_female]
+    groups = {sex: register.at_home(home, sex, 0) for sex in dict.fromkeys(sexes)}
+    for number, mother, sex in zip(model.new_ids(len(mothers)), mothers, sexes, strict=True):
         calf = object.__new__(Moose)
         calf.model = model
         calf.unique_id = number
-        calf.sex = sex = FEMALE if is_female else MALE
+        calf.sex = sex
         calf.born = born
         calf.home = calf.patch = home
         calf.mother_id = mother.unique_id
         if mother.winter_range:
             calf.winter_range = mother.winter_range
-        register.at_home(home, sex, 0)[number] = calf
+        groups[sex][number] = calf
+
+
+def let_migrate(model: "ForestModel", animals: Sequence[Moose], patch: str) -> None:
+    """Do what `Moose.migrate` does, to animals of one group."""
+    if model.may_run_users_code or not animals:
+        for moose in animals:
+            moose.migrate(patch)
+        return
+    model.register.move(animals, patch)

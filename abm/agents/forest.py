@@ -44,7 +44,7 @@ _INTERNALS = {
     *("record", "tally", "deaths", "death_measures", "update_record", "open_books", "close_books", "owners_books"),
     *("surroundings", "params", "conditions", "factors", "predators", "stocks"),
     *("advance", "autumn", "winter", "spring", "summer", "seasons", "release", "reseed", "runs", "check_for"),
-    *("appoint_manager", "on_grounds", "may_run_users_code", "new_ids", "let_calve", "let_die"),
+    *("appoint_manager", "on_grounds", "may_run_users_code", "new_ids", "let_calve", "let_die", "let_migrate"),
 }
 
 
@@ -128,6 +128,7 @@ class ForestModel(mesa.Model):
 
     let_calve = crowds.let_calve
     let_die = crowds.let_die
+    let_migrate = crowds.let_migrate
 
     def new_ids(self, count: int) -> range:
         first = self._last_id + 1

@@ -159,7 +159,7 @@ class Moose(mesa.Agent):
         Args:
             patch: Where to.
         """
-        self.model.register.move(self, patch)
+        self.model.register.move([self], patch)
 
     def die(self, cause: str) -> None:
         """Leave the model, and enter the year's record and the log. A dead animal cannot die again.

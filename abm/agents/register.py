@@ -1,7 +1,7 @@
 """The register of living moose, and how their chances are drawn."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, NamedTuple
@@ -80,9 +80,9 @@ def pick(members: Members, chance: float | np.ndarray, stream: Expected) -> list
     possible = chance.any() if isinstance(chance, np.ndarray) else chance
     if not possible:
         return []
-    animals = list(members.values())
-    draws = generator(stream).random(len(animals))
+    draws = generator(stream).random(len(members))
     (picked,) = (draws < chance).nonzero()
+    animals = list(members.values()) if len(picked) else []
     return [animals[index] for index in picked.tolist()]
 
 
@@ -110,11 +110,15 @@ class Register:
         oldest = self._oldest[moose.sex]
         return self._groups[moose.home, moose.patch, moose.sex, age if age < oldest else oldest]
 
-    def move(self, moose: "Moose", patch: str) -> None:
-        """Put an animal in another patch."""
-        del self.group_of(moose)[moose.unique_id]
-        moose.patch = patch
-        self.group_of(moose)[moose.unique_id] = moose
+    def move(self, animals: Sequence["Moose"], patch: str) -> None:
+        """Put some animals of one group in another patch."""
+        left = self.group_of(animals[0])
+        for moose in animals:
+            del left[moose.unique_id]
+            moose.patch = patch
+        joined = self.group_of(animals[0])
+        for moose in animals:
+            joined[moose.unique_id] = moose
 
     def chances(self, members: Members, method: str, *about: str, usual: float) -> float | np.ndarray:
         """Return each animal's answer to a method of `Moose`, or just `usual` if no class overrides it."""

@@ -39,8 +39,7 @@ class Migration(Process):
             for host, chance in by_home[group.home].items():
                 chances = model.register.chances(group.members, "chance_of_migrating", host, usual=chance)
                 migrants = pick(group.members, chances, stream)
-                for moose in migrants:
-                    moose.migrate(host)
+                model.let_migrate(migrants, host)
                 note_migrants(model.record, group.home, host, len(migrants))
         self.count_in_winter(model)
 
@@ -136,8 +135,7 @@ def _set_out(model: "SeasonalModel", group: Group) -> None:
     """Send a group's animals to their winter ranges. A way whose share in `winters_in` is 0 is closed to all."""
     for host in model.conditions.migration(group.home):
         migrants = [moose for moose in group.members.values() if moose.winter_range == host]
-        for moose in migrants:
-            moose.migrate(host)
+        model.let_migrate(migrants, host)
         note_migrants(model.record, group.home, host, len(migrants))
 
 
