@@ -196,7 +196,9 @@ def about(
 class Section(BaseModel):
     """A checked, frozen table of parameters. Keys and fixed choices may be in any letter case."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", validate_default=True, coerce_numbers_to_str=True, defer_build=True
+    )
 
     @model_validator(mode="before")
     @classmethod

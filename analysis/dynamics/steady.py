@@ -16,7 +16,7 @@ from alces.analysis.dynamics.layout import StateLayout
 from alces.analysis.keys.formulas import reads_the_year, refuse_year
 
 _TOLERANCE = 1e-10
-_MOST_YEARS = 5000
+MOST_YEARS = 5000
 # For a herd that is still closing in when those years are over.
 _TOLERANCE_IN_THE_END = 1e-8
 # A plan comes from a numerical solver: each year is dear, and the last digits are noise.
@@ -83,7 +83,7 @@ def iterate(
     """
     has_plans = any(is_replanning(rule) or fits_records(rule) for rule in rules.values())
     tolerance = _TOLERANCE_WITH_PLANS if has_plans else _TOLERANCE
-    most_years = _MOST_YEARS_WITH_PLANS if has_plans else _MOST_YEARS
+    most_years = _MOST_YEARS_WITH_PLANS if has_plans else MOST_YEARS
 
     engine = scenario.cohorts(rules, start, Streams())
     vector = StateLayout(scenario)
@@ -110,7 +110,7 @@ def iterate(
     for _ in range(scenario.hunting.count_delay + 1):
         record = engine.advance()
     # A survey's cost falls in some years only.
-    cycle = min(math.lcm(*(survey.every for survey in scenario.surveys.values())), _MOST_YEARS)
+    cycle = min(math.lcm(*(survey.every for survey in scenario.surveys.values())), MOST_YEARS)
     records = [record, *(engine.advance() for _ in range(cycle - 1))]
     return SteadyState(
         engine.state, np.mean(list(map(row_index.values, records)), axis=0), converged, vector.empty(state), None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from alces.abm.ecology.state import State
 from alces.abm.errors import SolverError
 from alces.abm.inputs.values import listed
 from alces.abm.ledger import owners_with_own_rates
@@ -16,11 +17,11 @@ from alces.analysis.dynamics.sizes import small_value_warning
 from alces.analysis.ensemble.setups import idle_manager_class
 from alces.analysis.keys.idle import Use, key_warnings, users_values
 from alces.analysis.optimise.methods import (
+    Followed,
     as_planned_by,
     find_optimum,
     issues_spare_licences,
     licensed,
-    radius_under,
     reached_by,
 )
 from alces.analysis.optimise.optimum import Optimum
@@ -152,16 +153,26 @@ def lag_keys(scenario: Scenario) -> str:
 
 def _fault(scenario: Scenario, optimum: Optimum, follow: str) -> str | None:
     """Return what goes wrong in the deterministic model when an optimum is followed, if anything."""
-    if radius_under(scenario, optimum, follow) >= 1:
+    followed = Followed(scenario, optimum, follow)
+    if followed.radius() >= 1:
         return "this optimum is unstable"
+    resting = followed.resting_state()
+    if resting and not _miss(scenario, optimum, resting):
+        return None
     reached = reached_by(scenario, optimum, follow)
-    lost = [patch for patch in reached.empty if patch not in optimum.empty]
+    return _miss(scenario, optimum, reached.state, reached.converged)
+
+
+def _miss(scenario: Scenario, optimum: Optimum, reached: State, has_settled: bool = True) -> str | None:
+    """Return how the state that the initial stock reaches differs from an optimum, if it does."""
+    layout = StateLayout(scenario)
+    vector = layout.pack(reached)
+    lost = [patch for patch in layout.empty(vector) if patch not in optimum.empty]
     if lost:
         return f"the initial stock does not reach this optimum, and {some_of(lost)} is left empty"
-    if not reached.converged:
+    if not has_settled:
         return "the initial stock does not settle at this optimum"
-    vector = StateLayout(scenario)
-    if vector.distance(vector.pack(reached.state), vector.pack(optimum.state)) > _SAME_HERD:
+    if layout.distance(vector, layout.pack(optimum.state)) > _SAME_HERD:
         return "the initial stock does not reach this optimum, but settles elsewhere"
     return None
 

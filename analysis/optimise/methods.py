@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from alces.abm.ecology.state import State
 from alces.abm.errors import FormulaError, InputError
 from alces.abm.ledger import at_own_rate
 from alces.abm.parameters.common import flatten
@@ -17,7 +18,7 @@ from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, LogisticScenario, Scenario, SeasonalScenario, load_scenario, phases
 from alces.abm.scenario.managers import unmanaged, unsurveyed, with_managers
 from alces.abm.scenario.rows import RowIndex
-from alces.analysis.dynamics.steady import SteadyState, path, steady_state
+from alces.analysis.dynamics.steady import MOST_YEARS, SteadyState, path, steady_state
 from alces.analysis.keys.formulas import refuse_jumps, refuse_year
 from alces.analysis.optimise.following import rule_following
 from alces.analysis.optimise.optimum import EXACT_MANAGEMENT, Optimum, to_winter_herd
@@ -278,9 +279,24 @@ def reached_by(scenario: Scenario, optimum: Optimum, follow: str) -> SteadyState
     return steady_state(*following(scenario, optimum, follow), stability=False)
 
 
-def radius_under(scenario: Scenario, optimum: Optimum, follow: str) -> float:
-    """Return the yearly factor by which a small disturbance of the optimum grows."""
-    from alces.analysis.dynamics.stability import spectral_radius
-    from alces.analysis.dynamics.year import Dynamics
+class Followed:
+    """The compiled year of landowners who follow an optimum's `rates` or its `winter_herd`, with any lags."""
 
-    return spectral_radius(Dynamics(*following(scenario, optimum, follow), lags=True), optimum.state)
+    def __init__(self, scenario: Scenario, optimum: Optimum, follow: str) -> None:
+        from alces.analysis.dynamics.year import Dynamics
+
+        self._optimum = optimum
+        self._dynamics = Dynamics(*following(scenario, optimum, follow), lags=True)
+
+    def radius(self) -> float:
+        """Return the yearly factor by which a small disturbance of the optimum grows."""
+        from alces.analysis.dynamics.stability import spectral_radius
+
+        return spectral_radius(self._dynamics, self._optimum.state)
+
+    def resting_state(self) -> State | None:
+        """Return where the initial stock comes to rest, if it soon does. That is far quicker than `reached_by`."""
+        dynamics = self._dynamics
+        start = dynamics.with_late_counts(dynamics.scenario.initial_state())
+        vector, converged = dynamics.steady_state(start, most_years=MOST_YEARS // dynamics.years_per_step)
+        return dynamics.layout.unpack(vector) if converged and np.isfinite(vector).all() else None

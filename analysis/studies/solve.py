@@ -33,12 +33,12 @@ from alces.analysis.keys.formulas import has_jumps, kink_warning
 from alces.analysis.keys.idle import Use, key_warnings
 from alces.analysis.keys.needs import SOLVE, WOLF_PLAN
 from alces.analysis.optimise.methods import (
+    Followed,
     LogisticMethods,
     at_fixed_rates,
     find_optimum,
     methods_for,
     path_at_fixed_rates,
-    radius_under,
 )
 from alces.analysis.optimise.optimum import HarvestRates, Optimum, at_rates, realised_rates
 from alces.analysis.requests.studies import SolveRequest
@@ -250,7 +250,7 @@ def _describe_start(draft: Draft, scenario: Scenario) -> None:
 
 def _describe_stability(draft: Draft, scenario: Scenario, best: Optimum) -> None:
     """Say whether the optimum is stable at fixed rates, and warn if it is hard to follow."""
-    radius = radius_under(scenario, best, "rates")
+    radius = Followed(scenario, best, "rates").radius()
     draft.summarise(StabilitySummary(radius < 1, radius))
     if radius < 1:
         sentence = f"At fixed rates it is stable: a disturbance {fading(radius)}."
