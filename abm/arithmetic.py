@@ -21,13 +21,13 @@ _PLAIN = (float, int)
 
 
 @cache
-def _is_casadis(kind: type) -> bool:
+def _is_casadis(kind: Any) -> bool:
     return any(base.__module__.startswith("casadi") for base in kind.__mro__)
 
 
 def _library(one: Value, other: Value = 0.0) -> Any:
     """Return CasADi if either value is one of its symbols, and otherwise NumPy."""
-    return sys.modules["casadi"] if _is_casadis(type(one)) or _is_casadis(type(other)) else np
+    return sys.modules["casadi"] if is_symbol(one) or is_symbol(other) else np
 
 
 def is_number(value: Value) -> bool:
@@ -47,7 +47,7 @@ def is_array(value: Value) -> bool:
 
 def is_symbol(value: Value) -> bool:
     """Return whether it is one of CasADi's symbols."""
-    return _is_casadis(type(value))
+    return _is_casadis(value.__class__)
 
 
 def is_zero(value: Value) -> bool:

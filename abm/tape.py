@@ -17,6 +17,8 @@ Operand = Reference | float
 
 REFUSE_ANY = "refuse_any"
 _SINGLE_NUMBERS = (float, int, np.generic)
+# The exponents at which an array's ** may call another function than `np.power`.
+_SHORTCUTS = (-1, 0, 0.5, 1, 2)
 
 
 class Draw(NamedTuple):
@@ -152,10 +154,11 @@ class Traced:
     def __pow__(self, exponent: Any) -> "Traced":
         if isinstance(exponent, float | int) and exponent in (1, 2):
             return self * (self if exponent == 2 else 1)
-        return self.tape.computed(operator.pow, self, exponent)
+        has_a_shortcut = type(exponent) is not Traced and exponent in _SHORTCUTS
+        return self.tape.computed(operator.pow if has_a_shortcut else np.power, self, exponent)
 
     def __rpow__(self, base: Any) -> "Traced":
-        return self.tape.computed(operator.pow, base, self)
+        return self.tape.computed(np.power, base, self)
 
     def astype(self, kind: type) -> "Traced":
         return self if kind is float else self.tape.computed(np.trunc, self)

@@ -265,7 +265,8 @@ class Code:
         else:
             name, kind = self._module.define(procedure, len(arguments))
             name = f"@{name}"
-        return self.result(kind, f"call {kind} {name}({', '.join(str(self.whole(each)) for each in arguments)})")
+        given = (each if isinstance(each, Number) else self.whole(each) for each in arguments)
+        return self.result(kind, f"call {kind} {name}({', '.join(map(str, given))})")
 
     # --- Branches and loops
 

@@ -27,6 +27,8 @@ class Row(NamedTuple):
     generators: int = 0
     """The states of a sampler's random numbers."""
     workspace: int = 0
+    function: int = 0
+    """Of another library's, which the kernel calls."""
 
 
 ROW_LENGTH = len(Row._fields)
@@ -46,9 +48,9 @@ class Step:
     def field(self, name: str) -> Number:
         return Array(self.address, WHOLE)[Row._fields.index(name)]
 
-    def operands(self, place: Number, count: int) -> list[Number]:
+    def operands(self, place: Number, count: int, lanes: int | None = None) -> list[Number]:
         """Return the first operands' lanes from a place on."""
-        return [array.lanes(place & mask, self.code.width) for array, mask in self._operands[:count]]
+        return [array.lanes(place & mask, lanes or self.code.width) for array, mask in self._operands[:count]]
 
     def is_in_use(self, place: Number) -> Number:
         """Return for each lane from a place on whether it holds a replicate."""

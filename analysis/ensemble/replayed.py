@@ -20,6 +20,7 @@ from alces.abm.rules.registry import licensing_rule, routine_rule
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import phases
 from alces.abm.tape import OpenNumber, Tape
+from alces.abm.tracing.plan import Plan
 from alces.abm.tracing.replay import Replay, ReplayError
 from alces.abm.tracing.streams import TracedStreams
 from alces.abm.tracing.years import TracedYear, traced_years
@@ -85,7 +86,7 @@ def _with_open_numbers(setup: Setup, change: Callable[[float], Value]) -> dict[s
 class _Traced(NamedTuple):
     """A run on a tape, and where its outputs lie."""
 
-    years: list[TracedYear]
+    plan: Plan
     census_keys: list[tuple[str, str, int]]
     rows: slice
     decisions: slice
@@ -97,7 +98,7 @@ class _Traced(NamedTuple):
     def replay(self, size: int) -> Replay:
         by_size = vars(self.replays)
         if str(size) not in by_size:
-            by_size[str(size)] = Replay(self.years, size)
+            by_size[str(size)] = Replay(self.plan, size)
         return by_size[str(size)]
 
 
@@ -126,7 +127,7 @@ def _traced(setup: Setup, years: int) -> _Traced:
     all_years = [TracedYear(setting_up, [0.0] * first_animal + founders), *later]
     ends = [0, row_index.size, first_animal, -len(setup.scenario.patches), None]
     rows, decisions, census, herds = starmap(slice, pairwise(ends))
-    return _Traced(all_years, list(engine.census()), rows, decisions, census, herds, threading.local())
+    return _Traced(Plan(all_years), list(engine.census()), rows, decisions, census, herds, threading.local())
 
 
 class _TapeKey:

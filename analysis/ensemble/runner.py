@@ -15,8 +15,6 @@ from alces.abm.ecology.classes import Census
 from alces.abm.errors import AlcesError
 from alces.abm.hunting.management import Surroundings
 from alces.abm.ledger import Year
-from alces.abm.native.steps import kernels
-from alces.abm.random.compiled.draws import sampler
 from alces.abm.random.streams import Streams
 from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.decision_log import DecisionLog
@@ -176,19 +174,9 @@ def expected_seconds(setups: Sequence[Setup], settings: Settings) -> float:
     return seconds if all(can_be_traced(first, settings) for first in setups[:1]) else math.inf
 
 
-def expect_ensembles(workers: Workers, engine: str) -> None:
-    """Let the workers load what an engine needs, while this process prepares ensembles that will take a while."""
-    workers.expect_long_work(partial(_load, engine))
-
-
-def _load(engine: str) -> None:
-    if engine == "agents":
-        import mesa  # noqa: F401
-    else:
-        import scipy.optimize  # noqa: F401  (for the weather)
-
-        sampler("binomial")
-        kernels()
+def load_for_agents() -> None:
+    """Load what a worker needs to run them."""
+    import mesa  # noqa: F401
 
 
 class KeptRecords:

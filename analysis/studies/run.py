@@ -37,7 +37,7 @@ from alces.analysis.ensemble.drift import drift_warning, drifting_patches
 from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning, run_pilot
-from alces.analysis.ensemble.runner import Ensemble, expect_ensembles, run_ensemble
+from alces.analysis.ensemble.runner import Ensemble, load_for_agents, run_ensemble
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup, build_model, default_goal
 from alces.analysis.ensemble.summaries import Summary
@@ -95,7 +95,7 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     runner.own_rules(scenario, rules)
     own_model = runner.own_model(request.model, scenario, settings)
     if settings.engine == "agents" and settings.replicates > 1:
-        expect_ensembles(runner.pool, settings.engine)
+        runner.pool.expect_long_work(load_for_agents)
     deterministic = _checked_deterministic_run(scenario, rules, settings, runner.pool, request.log)
     if own_model:
         recorded["model"] = rule_name(own_model.source)

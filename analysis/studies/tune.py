@@ -12,7 +12,6 @@ from alces.abm.rules.own import rule_name, with_manager
 from alces.abm.rules.view import Rule
 from alces.abm.scenario import ALL, Scenario, load_scenario
 from alces.abm.scenario.writing import to_toml
-from alces.analysis.ensemble.runner import expect_ensembles
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import refuse_plans
 from alces.analysis.execution.workers import Progress
@@ -94,7 +93,6 @@ def compute(request: TuneRequest, runner: Runner) -> ResultData:
     rule = request.rule
     if runner.recalled and isinstance(rule, str) and ":" in rule:
         raise InputError(f"No code is run from a results folder, so give the rule {rule} again.")
-    expect_ensembles(runner.pool, settings.engine)
     family = rule_family(base, rule, ranges, objective, settings.years)
     generations = _checked_generations(request.generations, len(family.variables))
     runner.own_rules(base, with_manager(_own_rules(family), request.manager))

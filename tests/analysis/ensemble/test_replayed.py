@@ -11,6 +11,7 @@ import pytest
 from combinations import combination
 from landscapes import squares
 from retyped import RETYPED, random_formulas, retyped
+from scipy.special import ndtr
 from support import seeds, slow_among
 
 import alces
@@ -21,7 +22,9 @@ from alces.abm.random.streams import Streams
 from alces.abm.rules.base import FromYear
 from alces.abm.rules.routine import Quota
 from alces.abm.scenario import builtin_names
-from alces.abm.tape import OpenNumber, Tape, UntraceableError
+from alces.abm.tape import GeneratorCall, OpenNumber, Tape, UntraceableError
+from alces.abm.tracing import replay
+from alces.abm.tracing.plan import Plan
 from alces.abm.tracing.replay import Replay
 from alces.abm.tracing.years import TracedYear
 from alces.analysis.ensemble import replayed as tapes
@@ -190,10 +193,45 @@ def test_arithmetic_on_a_tape_is_numpys(operation):
     tape = Tape()
     a, b = tape.computed(OpenNumber(0)), tape.computed(OpenNumber(1))
     results = [operation(a, b), operation(a, np.float64(2)), operation(np.float64(1), b)]
-    replay = Replay([TracedYear(tape.instructions, list(map(tape.operand, results)))], len(first))
-    (outputs,) = replay.run(Streams(), [first, second])
+    plan = Plan([TracedYear(tape.instructions, list(map(tape.operand, results)))])
+    (outputs,) = Replay(plan, len(first)).run(Streams(), [first, second])
     expected = [operation(first, second), operation(first, np.float64(2)), operation(np.float64(1), second)]
     np.testing.assert_array_equal(outputs, expected)
+
+
+@pytest.mark.parametrize("size", [1, 16, 37, 1024])
+@pytest.mark.parametrize("exponent", [-1, 0, 0.2, 0.5, 3, np.float64(0.5), np.float64(2)])
+def test_a_librarys_loops_round_as_they_do_on_its_own_arrays(size, exponent):
+    def worked_out(value):
+        return [np.exp(np.log(value) ** 2), ndtr(value), value**exponent, 1.7**value, value**value, np.tanh(value)]
+
+    given = np.random.default_rng(size).uniform(0.01, 4, size)
+    tape = Tape()
+    results = list(map(tape.operand, worked_out(tape.computed(OpenNumber(0)))))
+    (outputs,) = Replay(Plan([TracedYear(tape.instructions, results)]), size).run(Streams(), [given])
+    np.testing.assert_array_equal(outputs, worked_out(given))
+
+
+def test_the_built_in_year_needs_no_python_once_it_is_set_up(monkeypatch):
+    asked, assign = [], replay._assign
+    monkeypatch.setattr(replay, "_assign", lambda *arguments: asked.append(1) or assign(*arguments))
+    assert_replayed_exactly(setup_of("koppang-living", {"wolves.pressure": 1.01}))
+    assert 0 < len(asked) < SETTINGS.years
+
+
+def test_python_makes_the_calls_that_a_library_has_no_step_for(monkeypatch):
+    monkeypatch.setattr(replay, "loop_step", lambda function: None)
+    monkeypatch.setattr(replay, "generator_step", lambda method: None)
+    assert_replayed_exactly(setup_of("koppang-living", {"wolves.pressure": 1.02}))
+
+
+@pytest.mark.parametrize("mean", [-1, np.nan, np.inf])
+def test_a_poisson_draw_that_numpy_would_refuse_ends_the_replay(mean):
+    tape = Tape()
+    drawn = tape.drawn(GeneratorCall("poisson", "wolves"), tape.computed(OpenNumber(0)))
+    years = Replay(Plan([TracedYear(tape.instructions, [tape.operand(drawn)])]), 3)
+    with pytest.raises(replay.ReplayError):
+        next(years.run(Streams(np.random.SeedSequence(1), 3), [np.array([1, mean, 1])]))
 
 
 @pytest.mark.parametrize("use", [bool, float, np.sum, lambda value: value + Tape().computed(OpenNumber(0))])
