@@ -29,34 +29,40 @@ if TYPE_CHECKING:
 @lru_cache(maxsize=256)
 def refuse_impossible(scenario: Scenario) -> None:
     """Raise an InputError that names the first value with which the model cannot run."""
-    for setting, parameter in _limited(scenario):
+    for year, parameter in _limited(scenario):
         possible = parameter.limits.possible
         if parameter.value not in possible:
-            raise InputError(f"{setting}: must be {_in_words(possible)}.{_hint(parameter)}")
+            raise InputError(f"{_setting(year, parameter)}: must be {_in_words(possible)}.{_hint(parameter)}")
 
 
 def unusual_values(scenarios: Iterable[Scenario]) -> list[str]:
     """Return a warning for each key with a value that can be run, but is probably a mistake."""
     warnings: dict[str, str] = {}
     for scenario in scenarios:
-        for setting, parameter in _limited(scenario):
+        for year, parameter in _limited(scenario):
             usual = parameter.limits.usual
             if parameter.value not in usual:
+                setting = _setting(year, parameter)
                 warning = f"{setting} is used as given, but is usually {_in_words(usual)}.{_hint(parameter)}"
                 warnings.setdefault(parameter.key, warning)
     return list(warnings.values())
 
 
-def _limited(scenario: Scenario) -> Iterator[tuple[str, Parameter]]:
-    """Yield each value of a key with limits once, with how it was set, such as "changes.5.weather.survival = 4"."""
-    earlier: dict[str, float] = {}
+def _limited(scenario: Scenario) -> Iterator[tuple[int, Parameter]]:
+    """Yield each value of a key with limits once, with the year from which it holds."""
+    earlier: dict[tuple[str, ...], float] = {}
     for year, params in phases(scenario).items():
-        prefix = f"changes.{year}." if year > 1 else ""
         for parameter in parameters(params):
-            is_new = earlier.get(parameter.key) != parameter.value
-            if parameter.limits is not NO_LIMITS and parameter.value is not None and is_new:
-                earlier[parameter.key] = parameter.value
-                yield f"{prefix}{parameter.key} = {format_value(parameter.value)}", parameter
+            is_limited = parameter.limits is not NO_LIMITS and parameter.value is not None
+            if is_limited and earlier.get(parameter.path) != parameter.value:
+                earlier[parameter.path] = parameter.value
+                yield year, parameter
+
+
+def _setting(year: int, parameter: Parameter) -> str:
+    """Return how a value was set, such as "changes.5.weather.survival = 4"."""
+    prefix = f"changes.{year}." if year > 1 else ""
+    return f"{prefix}{parameter.key} = {format_value(parameter.value)}"
 
 
 def _hint(parameter: Parameter) -> str:

@@ -1,6 +1,5 @@
 """Summaries of replicates, made year by year and merged block by block."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -9,9 +8,10 @@ import numpy as np
 from alces.abm.ecology.classes import Census
 from alces.abm.ecology.packs import POACHED
 from alces.abm.hunting.licences import COMPLIANCE, LICENCE_COUNTS
-from alces.abm.ledger import Year, discount_weights, owners_with_own_rates
-from alces.abm.scenario import ALL, Scenario
+from alces.abm.ledger import Year
+from alces.abm.scenario import ALL
 from alces.abm.scenario.rows import RowIndex
+from alces.analysis.ensemble.courses import Courses
 from alces.analysis.ensemble.frames import add_frame
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
@@ -194,22 +194,6 @@ def _add_frame_in_numpy(frame: np.ndarray, sums: np.ndarray, means: np.ndarray, 
     squares[:] = moments.squares
 
 
-def _weights_by_row(scenario: Scenario, years: int, measures: Sequence[str]) -> np.ndarray:
-    """Return the discount weights by year, measure and patch.
-
-    A patch's are its owner's. Those of all patches together, and of the social surplus, are at the common rate.
-    """
-    weights = np.tile(
-        discount_weights(scenario, years)[:, None, None, None], (1, len(measures), len(scenario.patches) + 1, 1)
-    )
-    is_private = np.array([measure != "surplus" for measure in measures])
-    for owner in owners_with_own_rates(scenario):
-        own = discount_weights(scenario, years, owner)
-        for patch in scenario.patches_of(owner):
-            weights[:, is_private, list(scenario.patches).index(patch), 0] = own[:, None]
-    return weights
-
-
 class Recorder:
     """Boils a block's years down to its summaries.
 
@@ -237,14 +221,7 @@ class Recorder:
         means = (*MEANS, *further_means(row_index))
         self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in means}
         self._discounted = (*DISCOUNTED, *row_index.own_goals)
-        by_patch = (len(row_index.patches) + 1, replicates)
-        self._timed_rows = np.array([row_index.timed_rows(measure) for measure in self._discounted])
-        self._weights = _weights_by_row(scenario, max(years, setup.horizon), self._discounted)
-        self._present_values = np.zeros((len(self._discounted), *by_patch))
-        self._harvest_squares = np.zeros(by_patch)
-        self._years_without_hunt = np.zeros(by_patch, dtype=np.int16)
-        self._years_with_moose = np.zeros(by_patch, dtype=np.int16)
-        self._lowest_stock = np.full(by_patch, np.inf)
+        self._courses = Courses(setup, settings, replicates, self._discounted)
 
     def add(self, year: int, record: Year) -> None:
         """Take in a year, counted from 0.
@@ -255,7 +232,7 @@ class Recorder:
 
     def add_frame(self, year: int, frame: np.ndarray) -> None:
         """Take in a year as its rows by replicates."""
-        self._present_values += self._weights[year] * frame.take(self._timed_rows, axis=0)
+        self._courses.add(frame)
         if year >= self._years:
             return
 
@@ -263,21 +240,13 @@ class Recorder:
         self._add_frame(frame, self._sums[period], self._yearly.mean[year], self._yearly.squares[year])
         if self._sampled_replicates:
             self._sample[year] = frame[self._sampled_rows, : self._sampled_replicates]
-        stock = frame.take(self._rows["stock"], axis=0)
-        np.minimum(self._lowest_stock, stock, out=self._lowest_stock)
-        self._years_with_moose += stock > 0
-        if period is not Period.BURN_IN:
-            harvest = frame.take(self._rows["harvest"], axis=0)
-            self._harvest_squares += harvest * harvest
-            no_hunt = harvest == 0
-            no_hunt[-1] = no_hunt[:-1].any(axis=0)
-            self._years_without_hunt += no_hunt
 
     def finish(self, census: Census, founders: np.ndarray, survivors: np.ndarray) -> BlockResult:
         """Return the block's result.
 
         `founders` and `survivors` are the first and last herds, by patch and replicate.
         """
+        self._courses.catch_up()
         sums = self._sums
         kept_years = self._years - self._burn_in
         after_burn_in = sums[Period.FIRST_HALF] + sums[Period.SECOND_HALF] + sums[Period.MIDDLE_YEAR]
@@ -306,20 +275,20 @@ class Recorder:
         row_index = self.row_index
         kept_years = self._years - self._burn_in
         outcomes = {measure: window[rows] for measure, rows in self._rows.items()}
-        harvest_variance = self._harvest_squares / kept_years - outcomes["harvest"] ** 2
+        harvest_variance = self._courses.harvest_squares / kept_years - outcomes["harvest"] ** 2
         outcomes["harvest_sd"] = np.sqrt(np.maximum(harvest_variance, 0))
-        outcomes["years_without_hunt"] = self._years_without_hunt / kept_years
+        outcomes["years_without_hunt"] = self._courses.years_without_hunt / kept_years
         outcomes["bulls_per_cow"] = self._bulls_per_cow(window)
-        for measure, value in zip(self._discounted, self._present_values, strict=True):
+        for measure, value in zip(self._discounted, self._courses.present_values, strict=True):
             outcomes[f"present_value_{measure}"] = value
         outcomes["total_hunting_cost"] = whole_run[row_index.across_patches("hunting_cost")]
-        outcomes["years_occupied"] = self._years_with_moose
+        outcomes["years_occupied"] = self._courses.years_with_moose
         if row_index.has("occupied"):
             outcomes["years_occupied"] = whole_run[row_index.across_patches("occupied")]
         return outcomes
 
     def _bulls_per_cow(self, window: np.ndarray) -> np.ndarray:
-        ratio = np.full_like(self._lowest_stock, np.nan)
+        ratio = np.full_like(self._courses.lowest_stock, np.nan)
         if self.row_index.has("stock", "cow"):
             bulls = window[self.row_index.across_patches("stock", "bull")]
             cows = window[self.row_index.across_patches("stock", "cow")]
@@ -334,7 +303,7 @@ class Recorder:
         scenario = self._scenario
         initial = np.array([[scenario.initial_total(patch)] for patch in scenario.patches])
         had_moose = (initial > 0) | (founders > 0)
-        lowest = np.minimum(self._lowest_stock[:-1], survivors)
+        lowest = np.minimum(self._courses.lowest_stock[:-1], survivors)
         absolute = scenario.collapse_herd
         limit = scenario.collapse_share * founders if absolute is None else absolute * scenario.scale
         collapsed = had_moose & (lowest <= limit)

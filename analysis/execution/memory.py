@@ -117,7 +117,7 @@ def _free_in_group(folder: Path, files: _CgroupFiles) -> float:
 
 
 # At Python's own 700, a tenth of the time of loading the libraries goes to looking for cycles among their objects.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def collect_cycles_seldom() -> None:
