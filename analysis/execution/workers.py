@@ -223,8 +223,13 @@ class Workers:
         self._jobs_so_far = 0
         self._seconds_so_far = 0.0 if count is None else math.inf
 
-    def expect_long_work(self, load: Callable[[], object]) -> None:
-        """Start any local processes now, and let each `load` its libraries while this one prepares their jobs."""
+    def expect_work(self, load: Callable[[], object], seconds: float = math.inf) -> None:
+        """Start any local processes now, and let each `load` its libraries while this one prepares their jobs.
+
+        That is not done for work that takes few `seconds`.
+        """
+        if self._seconds_so_far + seconds <= _SECONDS_WITHOUT_HELP:
+            return
         self._seconds_so_far = math.inf
         if self.count > 1 and not self._cluster:
             with local_pool(self.count) as pool:

@@ -243,7 +243,7 @@ class GameAnalysis:
             migration=len(MIGRATING_SHARES) * questions.migration,
         )
         if questions.coalitions and len(game.players) > _FEW_PLAYERS:
-            self._pool.expect_long_work(load_for_coalitions)
+            self._pool.expect_work(load_for_coalitions)
         named, found, trials = self._solve()
         rows = {name: tidy(each.shown.row_index, value=each.shown.values) for name, each in named.items()}
         paid = payoffs(game, named)

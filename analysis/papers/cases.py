@@ -123,7 +123,6 @@ def programmes(scenario: Scenario, goal: str) -> Case:
 
 def nash(scenario: Scenario, goal: str) -> Case:
     """Compute the owners' equilibrium, and the percentage of the best joint profit that it loses."""
-    # These load scipy.stats and cmaes, which only one paper needs.
     from alces.analysis.equilibria.game import Game, steady_scenario
     from alces.analysis.equilibria.nash import nash_equilibria
 
@@ -137,6 +136,11 @@ def nash(scenario: Scenario, goal: str) -> Case:
     rules = dict.fromkeys(scenario.landowners, at_rates(scenario, game.rates(found[0])))
     alone = Setup(scenario, rules, game.steady_state(found[0]))
     return Case(values, {OWN: alone, UNIFIED: unified.policies[OWN]})
+
+
+def load_for_cases() -> None:
+    """Load what a worker needs to compute them."""
+    import alces.analysis.optimise.seasonal  # noqa: F401
 
 
 CASES: dict[str, Callable[[Scenario, str], Case]] = {

@@ -1,16 +1,17 @@
 """Each printed cell beside its computed value, with a status."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
 from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import Scenario, load_scenario, phases
-from alces.analysis.execution.workers import Progress
+from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.optimise.methods import licensed
-from alces.analysis.papers.cases import CASES, Case, Values, measure_of, second_best
+from alces.analysis.papers.cases import CASES, Case, Values, load_for_cases, measure_of, second_best
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
 REPRODUCED = "reproduced"
@@ -22,6 +23,7 @@ _UNREADABLE = "?"
 # A bare 0 for a rate means no hunting, not a rate below one half.
 _LEAST_DECIMALS_OF_A_RATE = 2
 _ROUNDING = 1e-9
+_SECONDS_FOR_A_ROW = 0.02
 
 
 class ComparedCell(NamedTuple):
@@ -140,24 +142,33 @@ class RecomputedRow(NamedTuple):
 
 
 def recomputed_rows(
-    papers: list[Paper], scenarios: Mapping[str, Scenario], progress: Progress | None
+    papers: list[Paper], scenarios: Mapping[str, Scenario], pool: Workers, progress: Progress | None
 ) -> list[RecomputedRow]:
     """Recompute every printed row. Rows of several tables that ask the same question share one `Case`."""
     printed_rows = []
     for paper in papers:
         for table in paper.tables:
             printed_rows += [(paper, table, row) for row in table.rows]
-    first_years = {name: phases(scenario)[1] for name, scenario in scenarios.items()}
+    seconds = len(printed_rows) * _SECONDS_FOR_A_ROW
+    pool.expect_work(load_for_cases, seconds)
 
-    cases: dict[tuple[str, str, str], Case] = {}
-    rows = []
+    first_years = {name: phases(scenario)[1] for name, scenario in scenarios.items()}
+    asked = []
+    jobs: dict[tuple[str, str, str], Callable[[], Case]] = {}
     for paper, table, row in printed_rows:
         scenario = licensed(row_scenario(first_years[paper.name], table, row))
         question = (scenario.model_dump_json(exclude={"sources"}), row.case, row.goal)
-        if question not in cases:
-            cases[question] = CASES[row.case](scenario, row.goal)
+        jobs.setdefault(question, partial(CASES[row.case], scenario, row.goal))
+        asked.append((scenario, question))
+
+    cases = {}
+    for question, case in zip(jobs, pool.map(jobs.values(), len(jobs), seconds), strict=True):
+        cases[question] = case
+        if progress:
+            progress(len(cases), len(jobs))
+
+    rows = []
+    for (paper, table, row), (scenario, question) in zip(printed_rows, asked, strict=True):
         case = cases[question]
         rows.append(RecomputedRow(row_cells(paper, scenario, table, row, case.values), case))
-        if progress:
-            progress(len(rows), len(printed_rows))
     return rows

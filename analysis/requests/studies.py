@@ -187,11 +187,7 @@ class ReproduceRequest(EnsembleRequest):
     def refuse_conflicts(self, execution: Execution) -> None:
         """Refuse the options of ensembles if none is run."""
         of_ensembles = {name: getattr(self, name) for name in (*EnsembleRequest.declarations(), "tolerance")}
-        of_ensembles |= {
-            "workers": execution.workers,
-            "scheduler": execution.scheduler,
-            "resume": execution.resume or None,
-        }
+        of_ensembles["resume"] = execution.resume or None
         given = [f"--{name.replace('_', '-')}" for name, value in of_ensembles.items() if value is not None]
         if given and not self.individuals:
             raise InputError(f"Without --individuals no ensemble is run, so {listed(given)} would play no part.")

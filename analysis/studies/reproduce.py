@@ -52,7 +52,7 @@ def compute(request: ReproduceRequest, runner: Runner) -> ResultData:
     papers = [read_paper(name) for name in ([paper] if paper else PAPERS)]
     given = {each.name: load_scenario(each.scenario, request.overrides) for each in papers}
     if not request.individuals:
-        return _recomputed(request, papers, given, recomputed_rows(papers, given, runner.progress))
+        return _recomputed(request, papers, given, recomputed_rows(papers, given, runner.pool, runner.progress))
 
     settings = runner.settings(request, default_replicates=DEFAULT_REPLICATES)
     tolerance = checked_tolerance(request.tolerance)
@@ -60,7 +60,7 @@ def compute(request: ReproduceRequest, runner: Runner) -> ResultData:
     recorded = _cells_settings(request, papers) | dict(asdict(settings), tolerance=tolerance)
     runner.begin(None, request, recorded)
 
-    rows = recomputed_rows(papers, given, runner.progress)
+    rows = recomputed_rows(papers, given, runner.pool, runner.progress)
     result = _recomputed(request, papers, given, rows)
     ensembles = run_policies(rows, settings, runner.pool, runner.progress)
     survival = survival_table(rows, ensembles, settings, tolerance)

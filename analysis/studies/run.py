@@ -95,7 +95,7 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     runner.own_rules(scenario, rules)
     own_model = runner.own_model(request.model, scenario, settings)
     if settings.engine == "agents" and settings.replicates > 1:
-        runner.pool.expect_long_work(load_for_agents)
+        runner.pool.expect_work(load_for_agents)
     deterministic = _checked_deterministic_run(scenario, rules, settings, runner.pool, request.log)
     if own_model:
         recorded["model"] = rule_name(own_model.source)

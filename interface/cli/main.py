@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -20,6 +21,7 @@ from alces.cli.commands import study_commands
 
 _FAILED = 1
 _BAD_INPUT = 2
+_SHORT_SPIN = "20"  # 2^20 of the processor's cycles
 
 
 def _print_version(wanted: bool) -> None:
@@ -112,6 +114,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     ulimit.reserve_little()
+    # Each copy of OpenBLAS has threads that otherwise spin for a tenth of a second after every use, and as it loads.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _SHORT_SPIN)
     logging.basicConfig(format="%(message)s")
     collect_cycles_seldom()
     app(prog_name="alces")
