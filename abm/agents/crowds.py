@@ -25,8 +25,7 @@ def let_die(model: "ForestModel", animals: Sequence[Moose], cause: str) -> None:
     died = model.tally.deaths[cause]
     groups: dict[tuple[str, str, str, int], Members] = {}
     for moose in animals:
-        if moose._is_in_agent_sets or not moose._is_alive:
-            moose.die(cause)
+        if not moose._is_alive:
             continue
         alike = (moose.home, moose.patch, moose.sex, register.birthdays - moose.born)
         if alike not in groups:
@@ -62,8 +61,8 @@ def let_calve(model: "ForestModel", home: str, mothers: Sequence[Moose], are_fem
 
 def let_migrate(model: "ForestModel", animals: Sequence[Moose], patch: str) -> None:
     """Do what `Moose.migrate` does, to animals of one group."""
-    if model.may_run_users_code or not animals:
+    if model.may_run_users_code:
         for moose in animals:
             moose.migrate(patch)
-        return
-    model.register.move(animals, patch)
+    else:
+        model.register.move(animals, patch)

@@ -88,8 +88,6 @@ class ForestModel(mesa.Model):
     """The classes of sex and age, in a model that has them."""
     manager: Manager | None = None
     """Who issues licences, if the scenario has `manager.rule`."""
-    may_run_users_code = True
-    """Whether a user's code may take part. If not, calves are entered in the register but not in Mesa's agent sets."""
     constants = _Constants()
     """The scenario's `constants` that are in force, by name."""
 
@@ -101,9 +99,12 @@ class ForestModel(mesa.Model):
         rng: Seed,
         log: bool,
         collect: bool,
+        may_run_users_code: bool,
     ) -> None:
         rng = seed_sequence(rng)
         super().__init__(rng=rng)
+        self.may_run_users_code = may_run_users_code
+        """If not, moose are entered in the register but not in Mesa's agent sets."""
         self._present_seed = rng
         self.parameters = parameters
         self.surroundings: Surroundings[Any] = Surroundings(parameters, rules, Streams(rng))
@@ -173,8 +174,7 @@ class ForestModel(mesa.Model):
         """An AgentSet of the living moose, empty after an extinction."""
         if self.may_run_users_code:
             return self.agents.select(agent_type=Moose)
-        living = [moose for group in self.register.groups() for moose in group.members.values()]
-        return AgentSet(sorted(living, key=attrgetter("unique_id")), random=self.random)
+        return AgentSet(sorted(self.register, key=attrgetter("unique_id")), random=self.random)
 
     def animals(self, patch: str, stage: str | None = None) -> list[Moose]:
         """Return the animals that are in a patch now: all, or a stage, or one sex of it such as "male_calf"."""
@@ -230,7 +230,7 @@ class ForestModel(mesa.Model):
 
     def census(self) -> Census:
         """Return the living moose by home patch, sex and age. The last age holds the older ones too."""
-        counts = Counter((moose.home, moose.sex, min(moose.age, OLDEST_IN_CENSUS)) for moose in self.moose)
+        counts = Counter((moose.home, moose.sex, min(moose.age, OLDEST_IN_CENSUS)) for moose in self.register)
         census = {}
         for patch in self.parameters.patches:
             for sex in SEXES:

@@ -56,11 +56,13 @@ class Moose(mesa.Agent):
     """Whether it had no mother when its first hunt ended. Noted only where orphans matter."""
 
     _is_alive = True
-    _is_in_agent_sets = False
 
     def __init__(self, model: "ForestModel", sex: str, age: int, home: str, mother_id: int | None = None) -> None:
-        super().__init__(model)
-        self._is_in_agent_sets = True
+        if model.may_run_users_code:
+            super().__init__(model)
+        else:
+            self.model = model
+            (self.unique_id,) = model.new_ids(1)
         self.sex = sex
         self.born = model.register.birthdays - age
         """The year in whose spring it was born; 0 or less for the founders."""
@@ -181,7 +183,7 @@ class Moose(mesa.Agent):
             return
         self._is_alive = False
         self.model.register.group_of(self).pop(self.unique_id, None)
-        if not self._is_in_agent_sets:
+        if not self.model.may_run_users_code:
             return
         if type(self) is Moose and _REMOVING_ONLY_DEREGISTERS:
             self.model.deregister_agent(self)

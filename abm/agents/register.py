@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -104,6 +104,9 @@ class Register:
         self._by_patch: dict[str, list[Group]] = defaultdict(list)
         self._by_home: dict[str, list[Group]] = defaultdict(list)
 
+    def __iter__(self) -> Iterator["Moose"]:
+        return chain.from_iterable(members.values() for members in self._groups.values())
+
     def group_of(self, moose: "Moose") -> Members:
         """Return the members of the group that an animal belongs in now."""
         age = self.birthdays - moose.born
@@ -112,6 +115,8 @@ class Register:
 
     def move(self, animals: Sequence["Moose"], patch: str) -> None:
         """Put some animals of one group in another patch."""
+        if not animals:
+            return
         left = self.group_of(animals[0])
         for moose in animals:
             del left[moose.unique_id]
@@ -138,8 +143,8 @@ class Register:
     def groups_in(self, patches: Iterable[str]) -> Iterator[Group]:
         """Return the groups that have animals in these patches now, visitors included."""
         self._list_new_groups()
-        groups = [group for patch in set(patches) for group in self._by_patch[patch]]
-        return _with_animals(sorted(groups, key=attrgetter("number")))
+        by_patch = [self._by_patch[patch] for patch in set(patches)]
+        return _with_animals(by_patch[0] if len(by_patch) == 1 else sorted(chain(*by_patch), key=attrgetter("number")))
 
     def groups_from(self, home: str) -> Iterator[Group]:
         """Return the groups that have animals from one home patch, wherever they are now."""

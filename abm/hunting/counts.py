@@ -161,10 +161,12 @@ class Counts:
 
     def as_seen(self, value: Value) -> Value:
         """Return a number as rules get it in every engine: an array that they cannot change."""
-        if not isinstance(value, np.ndarray):
-            if is_symbol(value) or is_traced(value):
-                return value
-            value = np.full(self.streams.size or 1, float(value))
-        view = value.astype(float, copy=False).view()
+        if isinstance(value, np.ndarray):
+            view = value.astype(float, copy=False).view()
+        elif is_symbol(value) or is_traced(value):
+            return value
+        else:
+            view = np.empty(self.streams.size or 1)
+            view.fill(value)
         view.setflags(write=False)
         return view

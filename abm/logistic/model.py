@@ -39,8 +39,9 @@ class LogisticModel(ForestModel):
         rng: Seed = None,
         log: bool = False,
         collect: bool = True,
+        may_run_users_code: bool = True,
     ) -> None:
-        super().__init__(parameters, rules, dict.fromkeys(SEXES, 0), rng, log, collect)
+        super().__init__(parameters, rules, dict.fromkeys(SEXES, 0), rng, log, collect, may_run_users_code)
         self.patch = parameters.patch
         self.pack = self.pack_class(self, "wolves", (self.patch,))
         self.stocks = {name: block for name, block in state.blocks.items() if name != MOOSE}

@@ -274,11 +274,11 @@ class SeasonalScenario(_Seasonal):
         """Return the model on counts: drawn for many replicates at once, or as expected values."""
         return SeasonalCohorts(self, rules, state, streams)
 
-    def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
-        """Return the Mesa model."""
+    def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", **options: bool) -> "ForestModel":
+        """Return the Mesa model. The `options` are those of its class."""
         from alces.abm.seasonal.model import SeasonalModel
 
-        return SeasonalModel(self, rules=rules, state=state, rng=rng, log=log, collect=collect)
+        return SeasonalModel(self, rules=rules, state=state, rng=rng, **options)
 
 
 class LogisticScenario(_Logistic):
@@ -322,10 +322,10 @@ class LogisticScenario(_Logistic):
     def cohorts(self, rules: Mapping[str, Rule], state: State, streams: Streams) -> LogisticCohorts:
         return LogisticCohorts(self, rules, state, streams)
 
-    def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
+    def agents(self, rules: Mapping[str, Rule], state: State, rng: "Seed", **options: bool) -> "ForestModel":
         from alces.abm.logistic.model import LogisticModel
 
-        return LogisticModel(self, rules=rules, state=state, rng=rng, log=log, collect=collect)
+        return LogisticModel(self, rules=rules, state=state, rng=rng, **options)
 
 
 Scenario = SeasonalScenario | LogisticScenario

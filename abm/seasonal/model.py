@@ -40,9 +40,10 @@ class SeasonalModel(ForestModel):
         rng: Seed = None,
         log: bool = False,
         collect: bool = True,
+        may_run_users_code: bool = True,
     ) -> None:
         self.classes = classes_of(parameters.moose)
-        super().__init__(parameters, rules, self.classes.oldest, rng, log, collect)
+        super().__init__(parameters, rules, self.classes.oldest, rng, log, collect, may_run_users_code)
         streams = self.surroundings.streams
         self.factors = draw_factors(parameters, streams)
         self.stocks = {name: block for name, block in state.blocks.items() if name != MOOSE}

@@ -64,10 +64,7 @@ def _streams(setup: Setup, settings: Settings, block: int) -> Streams:
 
 def _engine(setup: Setup, settings: Settings, block: int) -> Engine:
     if settings.engine == "agents":
-        model = build_model(setup, settings.seed_of(block), log=False, collect=False)
-        if not setup.model:
-            model.may_run_users_code = False
-        return model
+        return build_model(setup, settings.seed_of(block), log=False, collect=False, may_run_users_code=False)
     return setup.scenario.cohorts(setup.rules, setup.state, _streams(setup, settings, block))
 
 

@@ -131,12 +131,14 @@ class Setup:
         return RowIndex(self.scenario, self.model.deaths if self.model else ())
 
 
-def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool) -> "ForestModel":
-    """Return a setup's Mesa model: the user's own class, or else the built-in one."""
+def build_model(setup: Setup, rng: "Seed", log: bool, collect: bool, may_run_users_code: bool = True) -> "ForestModel":
+    """Return a setup's Mesa model: the user's own class, or else the built-in one with these options."""
     if setup.model:
         own: ForestModel = setup.model.kind(setup, rng=rng, log=log)
         return own
-    return setup.scenario.agents(setup.rules, setup.state, rng, log, collect)
+    return setup.scenario.agents(
+        setup.rules, setup.state, rng, log=log, collect=collect, may_run_users_code=may_run_users_code
+    )
 
 
 def with_average_families(scenario: Scenario) -> Scenario:

@@ -9,8 +9,7 @@ from alces.analysis.ensemble.setups import ResolvedRules, build_model
 
 
 def lived(setup, may_run_users_code):
-    model = build_model(setup, 1, log=False, collect=False)
-    model.may_run_users_code = may_run_users_code
+    model = build_model(setup, 1, log=False, collect=False, may_run_users_code=may_run_users_code)
     years = [setup.row_index().values(model.advance()) for _ in range(12)]
     traits = ("unique_id", "sex", "age", "home", "patch", "mother_id", "winter_range", "orphan")
     return np.array(years).tolist(), [[getattr(moose, name) for name in traits] for moose in model.moose]

@@ -22,7 +22,7 @@ def watched(loaded, engine, years, replicates=3):
 
     seed = np.random.SeedSequence(1)
     if engine == "agents":
-        run = loaded.agents({"inner": watch}, loaded.initial_state(), seed, False, False)
+        run = loaded.agents({"inner": watch}, loaded.initial_state(), seed, log=False, collect=False)
     else:
         streams = Streams(seed, replicates) if engine == "cohorts" else Streams()
         run = loaded.cohorts({"inner": watch}, loaded.initial_state(), streams)

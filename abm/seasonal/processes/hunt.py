@@ -70,7 +70,7 @@ class Roaming(Process):
                 self._roam(model, group, followers)
             for calf, mother in followers.items():
                 if mother.patch != home:
-                    model.register.move(calf, mother.patch)
+                    model.register.move([calf], mother.patch)
         model.on_grounds = {patch: model.count_classes(patch) for patch in model.params.patches}
         model.tally.harvest_is_by_ground = True
         _note_grounds(model.record, model.classes, model.on_grounds)
@@ -88,9 +88,10 @@ class Roaming(Process):
         stream = model.surroundings.streams.named(_STREAM)
         staying = {number: moose for number, moose in group.members.items() if moose not in followers}
         for ground, chance in model.conditions.roaming(group.home).items():
-            for moose in pick(staying, chance, stream):
+            roaming = pick(staying, chance, stream)
+            for moose in roaming:
                 del staying[moose.unique_id]
-                model.register.move(moose, ground)
+            model.register.move(roaming, ground)
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
         draws = year.streams.named(_STREAM)
@@ -110,8 +111,7 @@ class ReturnFromHunt(Process):
     def on_agents(self, model: "SeasonalModel", season: str) -> None:
         for group in model.register.groups():
             if group.patch != group.home:
-                for moose in list(group.members.values()):
-                    model.register.move(moose, group.home)
+                model.register.move(list(group.members.values()), group.home)
         model.tally.harvest_is_by_ground = False
 
     def on_counts(self, year: "CohortYear", season: str) -> None:
