@@ -171,11 +171,6 @@ def expected_seconds(setups: Sequence[Setup], settings: Settings) -> float:
     return seconds if all(can_be_traced(first, settings) for first in setups[:1]) else math.inf
 
 
-def load_for_agents() -> None:
-    """Load what a worker needs to run them."""
-    import mesa  # noqa: F401
-
-
 class KeptRecords:
     """The records of an ensemble's first replicates, block after block. Several `ensembles` share the room."""
 

@@ -12,6 +12,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
+from importlib import import_module
 from typing import Any, NamedTuple, TypeVar
 
 import cloudpickle
@@ -205,6 +206,11 @@ def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
     return job(), False
 
 
+def _load(modules: Iterable[str]) -> None:
+    for name in modules:
+        import_module(name)
+
+
 class Workers:
     """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints.
 
@@ -223,18 +229,13 @@ class Workers:
         self._jobs_so_far = 0
         self._seconds_so_far = 0.0 if count is None else math.inf
 
-    def expect_work(self, load: Callable[[], object], seconds: float = math.inf) -> None:
-        """Start any local processes now, and let each `load` its libraries while this one prepares their jobs.
-
-        That is not done for work that takes few `seconds`.
-        """
-        if self._seconds_so_far + seconds <= _SECONDS_WITHOUT_HELP:
-            return
+    def expect_long_work(self, *modules: str) -> None:
+        """Start any local processes now, and let each load some modules while this one prepares their jobs."""
         self._seconds_so_far = math.inf
         if self.count > 1 and not self._cluster:
             with local_pool(self.count) as pool:
                 for _ in range(self.count):
-                    pool.submit(load)
+                    pool.submit(partial(_load, modules))
 
     def map(
         self, jobs: Iterable[Callable[[], T]], total: int, seconds: float = math.inf, in_machine_code: bool = False

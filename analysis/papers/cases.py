@@ -138,11 +138,6 @@ def nash(scenario: Scenario, goal: str) -> Case:
     return Case(values, {OWN: alone, UNIFIED: unified.policies[OWN]})
 
 
-def load_for_cases() -> None:
-    """Load what a worker needs to compute them."""
-    import alces.analysis.optimise.seasonal  # noqa: F401
-
-
 CASES: dict[str, Callable[[Scenario, str], Case]] = {
     "optimum": optimum,
     "rule": rule,

@@ -11,7 +11,7 @@ from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.optimise.methods import licensed
-from alces.analysis.papers.cases import CASES, Case, Values, load_for_cases, measure_of, second_best
+from alces.analysis.papers.cases import CASES, Case, Values, measure_of, second_best
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
 REPRODUCED = "reproduced"
@@ -23,7 +23,7 @@ _UNREADABLE = "?"
 # A bare 0 for a rate means no hunting, not a rate below one half.
 _LEAST_DECIMALS_OF_A_RATE = 2
 _ROUNDING = 1e-9
-_SECONDS_FOR_A_ROW = 0.02
+_SECONDS_FOR_A_CASE = 0.02
 
 
 class ComparedCell(NamedTuple):
@@ -149,8 +149,6 @@ def recomputed_rows(
     for paper in papers:
         for table in paper.tables:
             printed_rows += [(paper, table, row) for row in table.rows]
-    seconds = len(printed_rows) * _SECONDS_FOR_A_ROW
-    pool.expect_work(load_for_cases, seconds)
 
     first_years = {name: phases(scenario)[1] for name, scenario in scenarios.items()}
     asked = []
@@ -162,6 +160,7 @@ def recomputed_rows(
         asked.append((scenario, question))
 
     cases = {}
+    seconds = len(jobs) * _SECONDS_FOR_A_CASE
     for question, case in zip(jobs, pool.map(jobs.values(), len(jobs), seconds), strict=True):
         cases[question] = case
         if progress:

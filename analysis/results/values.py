@@ -1,11 +1,11 @@
 """Any value in JSON's types."""
 
 import math
+import sys
 from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 
 def plain(value: Any) -> Any:
@@ -18,6 +18,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, np.generic):
         return plain(value.item())
-    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+    is_missing = value is getattr(sys.modules.get("pandas"), "NA", None)
+    if is_missing or (isinstance(value, float) and not math.isfinite(value)):
         return None
     return value

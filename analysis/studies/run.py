@@ -37,7 +37,7 @@ from alces.analysis.ensemble.drift import drift_warning, drifting_patches
 from alces.analysis.ensemble.estimates import t_value
 from alces.analysis.ensemble.limits import check_size
 from alces.analysis.ensemble.rare_outcomes import missed_outcomes_warning, run_pilot
-from alces.analysis.ensemble.runner import Ensemble, load_for_agents, run_ensemble
+from alces.analysis.ensemble.runner import Ensemble, run_ensemble
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import OwnModel, ResolvedRules, Setup, build_model, default_goal
 from alces.analysis.ensemble.summaries import Summary
@@ -94,8 +94,6 @@ def compute(request: RunRequest, runner: Runner) -> ResultData:
     recorded = dict(asdict(settings), tolerance=tolerance, rules=rule_names(rules))
     runner.own_rules(scenario, rules)
     own_model = runner.own_model(request.model, scenario, settings)
-    if settings.engine == "agents" and settings.replicates > 1:
-        runner.pool.expect_work(load_for_agents)
     deterministic = _checked_deterministic_run(scenario, rules, settings, runner.pool, request.log)
     if own_model:
         recorded["model"] = rule_name(own_model.source)

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from alces.abm.errors import AlcesError, InputError, SolverError
 from alces.abm.inputs.values import listed
@@ -28,11 +28,12 @@ from alces.analysis.requests.studies import EnsembleRequest
 from alces.analysis.results.files import MANIFEST, UNFINISHED, how_to_resume, read_json, write_atomically
 from alces.analysis.results.findings import Finding
 from alces.analysis.results.folders import ResultsFolder, discard_unfinished
-from alces.analysis.results.loading import read_results
-from alces.analysis.results.measures import with_units_and_totals
 from alces.analysis.results.provenance import code_versions
-from alces.analysis.results.result import ResultData
 from alces.analysis.results.values import plain
+
+# Nothing here loads pandas before a study has had its chance to start the workers.
+if TYPE_CHECKING:
+    from alces.analysis.results.result import ResultData
 
 # --- The work that a folder holds, and whether it is the work that is asked for
 
@@ -282,8 +283,10 @@ class Runner:
         folder.has_own_blocks = True
         self.pool.checkpoints = Checkpoints(folder.path, _digest(identity), resumed=self._earlier is not None)
 
-    def finish(self, result: ResultData) -> ResultData:
+    def finish(self, result: "ResultData") -> "ResultData":
         """Return the result with its units, what was noticed of the user's own code, and that code's files."""
+        from alces.analysis.results.measures import with_units_and_totals
+
         noticed = self.pool.watch.warnings() if self.pool.watch and self._rules else []
         return replace(
             result,
@@ -328,17 +331,19 @@ def _digest(identity: Mapping[str, Any]) -> str:
 
 def run_study(
     kind: str,
-    compute: Callable[[R, Runner], ResultData],
+    compute: Callable[[R, Runner], "ResultData"],
     request: R,
     execution: Execution,
     folder: ResultsFolder | None,
-) -> ResultData:
+) -> "ResultData":
     """Complete a request, compute its result, and return that. The caller holds the folder, and saves there."""
     with interruptible(), ExitStack() as stack:
         runner = Runner(kind, execution, folder, stack)
         try:
             return runner.finish(compute(request.completed(runner.recalled), runner))
         except _AlreadyAnswered:
+            from alces.analysis.results.loading import read_results
+
             assert folder
             return read_results(folder)
         except WorkersLostError as error:

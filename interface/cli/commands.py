@@ -84,7 +84,6 @@ class Command:
         """Do anything that is left once the result has been saved."""
 
     def __call__(self, **typed: Any) -> None:
-        from alces.result import save
         from alces.running import claimed_folder, result_of
 
         request = self.request(typed)
@@ -98,6 +97,8 @@ class Command:
                 self.print(result, typed)
             finally:
                 if folder:
+                    from alces.result import save
+
                     save(result, folder)
                     name = f'"{folder.path}"' if " " in str(folder.path) else folder.path
                     print(f"Saved in {folder.path}. For a report: alces report {name}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """The built-in studies, in the order of `alces --help`.
 
 Each `compute` leads to the work, in `analysis/studies`. A study's tables and figures are in `reporting/studies`.
+One that is sure to need workers starts them first, so that they and this process load their libraries together.
 """
 
 from collections.abc import Callable
@@ -52,6 +53,8 @@ class RunStudy(Study):
     )
 
     def compute(self, request: RunRequest, runner: "Runner") -> "ResultData":
+        if str(request.engine).casefold() == "agents" and request.replicates != 1:
+            runner.pool.expect_long_work("mesa")
         from alces.analysis.studies.run import compute
 
         return compute(request, runner)
@@ -107,6 +110,8 @@ class ReproduceStudy(Study):
     kind = _kind("reproduce", "The papers, recomputed", "Published tables, recomputed.")
 
     def compute(self, request: ReproduceRequest, runner: "Runner") -> "ResultData":
+        if request.paper is None:
+            runner.pool.expect_long_work("alces.analysis.optimise.seasonal")
         from alces.analysis.studies.reproduce import compute
 
         return compute(request, runner)
