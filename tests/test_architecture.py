@@ -177,6 +177,11 @@ def test_help_loads_no_heavy_library():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
 
 
+def test_a_study_can_start_its_workers_before_pandas_or_llvm_is_loaded():
+    code = "import sys, alces.running; print({'pandas', 'scipy', 'llvmlite'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
+
+
 def test_the_tables_of_no_study_load_matplotlib():
     modules = [name for name in FILES if name.startswith("alces.reporting.studies.")]
     code = f"import sys, alces.reporting.terminal, {', '.join(modules)}; print('matplotlib' in sys.modules)"

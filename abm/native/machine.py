@@ -9,7 +9,6 @@ from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from llvmlite import binding as llvm
 
 from alces.abm.errors import AlcesError
 from alces.abm.native.code import BYTES, Module, Procedure
@@ -37,6 +36,13 @@ def once(make: Callable[..., Made]) -> Callable[..., Made]:
     return in_turn
 
 
+def _llvm() -> Any:
+    """Return LLVM, which work without machine code need not load."""
+    from llvmlite import binding
+
+    return binding
+
+
 class NoMachineCodeError(AlcesError):
     """The system forbids it."""
 
@@ -52,6 +58,7 @@ class Processor(NamedTuple):
 @cache
 def processor() -> Processor:
     """Return this machine's, or with `ALCES_PLAIN_CPU` set, the plainest of its family."""
+    llvm = _llvm()
     try:
         llvm.check_jit_execution()
     except OSError:
@@ -73,7 +80,7 @@ def processor() -> Processor:
 def has_function(name: str) -> bool:
     """Return whether machine code can call a function of the C library's."""
     compiled([])  # LLVM looks among the process's libraries only once it has compiled something
-    return bool(llvm.address_of_symbol(name))
+    return bool(_llvm().address_of_symbol(name))
 
 
 class Compiled:
@@ -90,6 +97,7 @@ class Compiled:
 
 def compiled(procedures: Sequence[Procedure], arguments: int = 1) -> list[Compiled]:
     """Return the machine code of some procedures that have so many arguments each."""
+    llvm = _llvm()
     target = processor()
     module = Module(target.width)
     names = [module.define(procedure, arguments)[0] for procedure in procedures]
@@ -107,6 +115,7 @@ def compiled(procedures: Sequence[Procedure], arguments: int = 1) -> list[Compil
 
 def _tidy(parsed: Any, machine: Any) -> None:
     """Keep variables in registers. The procedures are written as they should run, so more would only cost time."""
+    llvm = _llvm()
     passes = llvm.create_new_module_pass_manager()
     passes.add_sroa_pass()
     passes.run(parsed, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=1)))

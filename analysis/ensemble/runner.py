@@ -2,11 +2,11 @@
 
 import gc
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -149,6 +149,8 @@ def stepped(setup: Setup, settings: Settings, block: int, sampled: int) -> Block
 # --- Running all the blocks of one ensemble, or of several side by side
 
 
+T = TypeVar("T")
+
 # Of what users' own models collect, in all the ensembles of a study.
 _MOST_COLLECTED_ROWS = 2_000_000
 
@@ -169,6 +171,14 @@ def expected_seconds(setups: Sequence[Setup], settings: Settings) -> float:
         tracing = years_to_repay(setup, settings) * _SECONDS_TO_TRACE_A_CLASS
         seconds += classes * (running + tracing)
     return seconds if all(can_be_traced(first, settings) for first in setups[:1]) else math.inf
+
+
+def _blocks(
+    workers: Workers, jobs: Iterable[Callable[[], T]], setups: Sequence[Setup], settings: Settings
+) -> Iterator[T]:
+    """Yield the results of the jobs for each block of some ensembles."""
+    seconds = expected_seconds(setups, settings) if workers.goes_by_time else math.inf
+    return workers.map(jobs, len(setups) * settings.blocks, seconds, in_machine_code=True)
 
 
 class KeptRecords:
@@ -220,7 +230,7 @@ def run_ensemble(
     if progress:
         progress(0, settings.replicates)
     jobs = (partial(run_block, setup, settings, number) for number in range(settings.blocks))
-    for block in workers.map(jobs, settings.blocks, expected_seconds([setup], settings), in_machine_code=True):
+    for block in _blocks(workers, jobs, [setup], settings):
         summary = block.summary if summary is None else summary + block.summary
         kept.add(block)
         if progress:
@@ -275,8 +285,7 @@ def try_ensembles(
     outcomes = []
     kept = KeptRecords(max(len(setups), 1))
     failure = None
-    seconds = expected_seconds(setups, settings)
-    for done, block in enumerate(workers.map(jobs, total, seconds, in_machine_code=True), start=1):
+    for done, block in enumerate(_blocks(workers, jobs, setups, settings), start=1):
         if isinstance(block, AlcesError):
             failure = failure or block
         else:

@@ -229,6 +229,11 @@ class Workers:
         self._jobs_so_far = 0
         self._seconds_so_far = 0.0 if count is None else math.inf
 
+    @property
+    def goes_by_time(self) -> bool:
+        """Whether the time that jobs will take decides where they run."""
+        return self.count > 1 and not self._cluster and math.isfinite(self._seconds_so_far)
+
     def expect_long_work(self, *modules: str) -> None:
         """Start any local processes now, and let each load some modules while this one prepares their jobs."""
         self._seconds_so_far = math.inf
@@ -238,16 +243,22 @@ class Workers:
                     pool.submit(partial(_load, modules))
 
     def map(
-        self, jobs: Iterable[Callable[[], T]], total: int, seconds: float = math.inf, in_machine_code: bool = False
+        self,
+        jobs: Iterable[Callable[[], T]],
+        total: int,
+        seconds: float = math.inf,
+        in_machine_code: bool = False,
+        is_uneven: bool = False,
     ) -> Generator[T, None, None]:
         """Yield the jobs' results in their order, so that sums over them do not depend on who finished first.
 
         `seconds` is roughly what they take in all on one core, where that is known. Threads can share jobs that run
-        mostly `in_machine_code`.
+        mostly `in_machine_code`. Work that `is_uneven` is handed out all at once, so its results must be small.
         """
         self._seconds_so_far += seconds if total > 1 else 0
         # Ctrl-C must wait for the jobs that threads have begun.
         suits_threads = in_machine_code and seconds <= total * _SECONDS_WITHOUT_HELP
+        queued_per_worker = total if is_uneven else _QUEUED_PER_WORKER
         first = self._jobs_so_far
         self._jobs_so_far += total
         with ExitStack() as stack:
@@ -261,7 +272,7 @@ class Workers:
                     pool = pool or self._open_pool(stack, total, suits_threads)
                     future = pool.submit(self._watched(job, number))
                     pending.append(partial(self._collect, pool, future, number))
-                if len(pending) >= _QUEUED_PER_WORKER * (pool or _HERE).capacity:
+                if len(pending) >= queued_per_worker * (pool or _HERE).capacity:
                     yield pending.popleft()()
             while pending:
                 yield pending.popleft()()

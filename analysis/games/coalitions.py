@@ -116,7 +116,7 @@ def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool
     for coalition in mergers:
         members = [owner for owner in owners if owner in coalition]
         jobs.append(partial(_play, game.scenario, game.strategy.name, members, unified, nash))
-    played.update(zip(mergers, pool.map(jobs, len(jobs)), strict=True))
+    played.update(zip(mergers, pool.map(jobs, len(jobs), is_uneven=True), strict=True))
     played[everybody] = _played(game, [unified])
     return Worths(owners, played, PRECISION * game.payoff_scale(game.joint))
 

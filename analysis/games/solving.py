@@ -62,7 +62,7 @@ from alces.analysis.games.solutions import (
 from alces.analysis.games.stochastic.tables import FEWEST_REPLICATES, stochastic_tables
 from alces.analysis.requests.studies import GameRequest
 from alces.analysis.results.result import KEYS
-from alces.analysis.results.rows import tidy
+from alces.analysis.results.rows import stacked, tidy
 
 # --- The questions
 
@@ -282,7 +282,9 @@ class GameAnalysis:
             self._step()
             self._tables.update(_repeated_tables(game, named, questions.seen_after, self._settings, self._pool))
         self._step()
-        return GameAnswers(named, {"rows": _stacked(rows), "payoffs": paid, **self._tables}, summary, self._fine)
+        return GameAnswers(
+            named, {"rows": stacked(rows, "solution"), "payoffs": paid, **self._tables}, summary, self._fine
+        )
 
     def _step(self) -> None:
         if self._progress:
@@ -407,12 +409,6 @@ def _count_steps(game: Game, questions: GameQuestions, settings: Settings) -> in
         if asked:
             steps += 1
     return steps
-
-
-def _stacked(rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """Return the solutions' rows as one table, with the solution in its first column."""
-    stacked = pd.concat(rows, names=["solution"])
-    return stacked.reset_index(level="solution").reset_index(drop=True)
 
 
 def _repeated_tables(

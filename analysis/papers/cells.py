@@ -161,7 +161,7 @@ def recomputed_rows(
 
     cases = {}
     seconds = len(jobs) * _SECONDS_FOR_A_CASE
-    for question, case in zip(jobs, pool.map(jobs.values(), len(jobs), seconds), strict=True):
+    for question, case in zip(jobs, pool.map(jobs.values(), len(jobs), seconds, is_uneven=True), strict=True):
         cases[question] = case
         if progress:
             progress(len(cases), len(jobs))

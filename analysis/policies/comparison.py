@@ -32,6 +32,7 @@ from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.keys.idle import use_of
 from alces.analysis.keys.needs import Capabilities
 from alces.analysis.policies.options import Option, first_year_rules, rules_of, scenario_of, shared_herd
+from alces.analysis.results.rows import stacked
 from alces.analysis.results.words import herd_in_words
 
 DEFAULT_REPLICATES = {"agents": 16, "cohorts": 1000}
@@ -164,10 +165,7 @@ def _yearly_tables(finished: Mapping[str, Outcomes], setups: Mapping[str, Setup]
         tables["replicates"][name] = replicates_table(outcomes, row_index)
         for kind, table in logged_tables(outcomes.kept.decisions, setups[name]).items():
             tables.setdefault(kind, {})[name] = table
-    joined = {
-        name: pd.concat(parts, names=["option"]).reset_index(level="option").reset_index(drop=True)
-        for name, parts in tables.items()
-    }
+    joined = {name: stacked(parts, "option") for name, parts in tables.items()}
     return joined | {"decisions": with_zeros_filled_in(joined["decisions"])}
 
 

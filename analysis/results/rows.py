@@ -1,5 +1,7 @@
 """Arrays by row of `RowIndex` as tidy tables."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -27,6 +29,13 @@ def by_year(row_index: RowIndex, **columns: np.ndarray) -> pd.DataFrame:
     table.insert(0, "year", np.repeat(np.arange(1, years + 1), len(rows)))
     for name, values in columns.items():
         table[name] = values[:, rows].ravel()
+    return table
+
+
+def stacked(tables: Mapping[str, pd.DataFrame], column: str) -> pd.DataFrame:
+    """Return some tables as one, with their names in a first column."""
+    table = pd.concat(tables.values(), ignore_index=True)
+    table.insert(0, column, pd.Index(list(tables)).repeat(list(map(len, tables.values()))))
     return table
 
 

@@ -19,6 +19,7 @@ from alces.analysis.ensemble.summaries import Moments, Summary
 from alces.analysis.ensemble.tables import comparison
 from alces.analysis.ensemble.verdicts import overall
 from alces.analysis.execution.workers import Workers
+from alces.analysis.results.rows import stacked
 from alces.analysis.validation.design import AVERAGED, FAMILIES, INTERACTION, TRANSIENT, Budget, Design, looks_at
 
 
@@ -105,7 +106,7 @@ def _gap(
         )
     if FAMILIES in by_source:
         by_source[FAMILIES]["sd"] = np.nan
-    rows = pd.concat(by_source, names=["source"]).reset_index(level="source").reset_index(drop=True)
+    rows = stacked(by_source, "source")
     gaps = gaps_table(design, ensembles, errors, deterministic, settings.burn_in, looks)
     patch = _furthest_patch(by_source[ALL], deterministic.setup.row_index().patches)
     main_source, is_clear = _main_source(gaps, patch)
