@@ -306,8 +306,8 @@ def reproduce(
         seed: With `individuals`, the same seed gives the same numbers. By default a new one, which is recorded.
         tolerance: With `individuals`, how far a mean may lie from the computed value, as a share. By default 0.02.
         sampler: With `individuals`, how cohorts draw: `compiled`, the default, or `numpy`.
-        workers: With `individuals`, the processes to use. By default one for each core.
-        scheduler: With `individuals`, the address of a Dask scheduler to use in place of local processes.
+        workers: Processes to use. By default one for each core.
+        scheduler: The address of a Dask scheduler to use in place of local processes.
         out: A folder for the results. Finished ensembles are saved there as they come.
         overwrite: Replace the results that `out` already holds.
         resume: With `individuals`, go on from the work in `out`, and take from there the settings not given.

@@ -12,7 +12,6 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
-from importlib import import_module
 from typing import Any, NamedTuple, TypeVar
 
 import cloudpickle
@@ -206,11 +205,6 @@ def _run_unwatched(job: Callable[[], T]) -> tuple[T, bool]:
     return job(), False
 
 
-def _load(modules: Iterable[str]) -> None:
-    for name in modules:
-        import_module(name)
-
-
 class Workers:
     """Runs a command's jobs on `count` local processes or on a Dask `scheduler`, and keeps any checkpoints.
 
@@ -234,13 +228,13 @@ class Workers:
         """Whether the time that jobs will take decides where they run."""
         return self.count > 1 and not self._cluster and math.isfinite(self._seconds_so_far)
 
-    def expect_long_work(self, *modules: str) -> None:
-        """Start any local processes now, and let each load some modules while this one prepares their jobs."""
+    def expect_long_work(self, load: Callable[[], object]) -> None:
+        """Start any local processes now, and let each `load` its libraries while this one prepares their jobs."""
         self._seconds_so_far = math.inf
         if self.count > 1 and not self._cluster:
             with local_pool(self.count) as pool:
                 for _ in range(self.count):
-                    pool.submit(partial(_load, modules))
+                    pool.submit(load)
 
     def map(
         self,

@@ -121,6 +121,11 @@ def coalition_worths(game: Game, unified: Profile, nash: Sequence[Profile], pool
     return Worths(owners, played, PRECISION * game.payoff_scale(game.joint))
 
 
+def load_for_coalitions() -> None:
+    """Load what a worker needs to play them."""
+    import scipy.stats  # noqa: F401
+
+
 def _play(
     scenario: SeasonalScenario, strategy: str, members: list[str], unified: Profile, nash: Sequence[Profile]
 ) -> Played:

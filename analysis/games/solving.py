@@ -27,6 +27,7 @@ from alces.analysis.games.coalitions import (
     check_coalitions,
     coalition_tables,
     coalition_worths,
+    load_for_coalitions,
 )
 from alces.analysis.games.duration import announce_if_slow
 from alces.analysis.games.ensembles import deviations, earnings, ensemble_payoffs, ensemble_rows
@@ -242,7 +243,7 @@ class GameAnalysis:
             migration=len(MIGRATING_SHARES) * questions.migration,
         )
         if questions.coalitions and len(game.players) > _FEW_PLAYERS:
-            self._pool.expect_long_work(__name__, "scipy.stats")
+            self._pool.expect_long_work(load_for_coalitions)
         named, found, trials = self._solve()
         rows = {name: tidy(each.shown.row_index, value=each.shown.values) for name, each in named.items()}
         paid = payoffs(game, named)

@@ -6,6 +6,7 @@ One that is sure to need workers starts them first, so that they and this proces
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,11 @@ def _kind(name: str, title: str, purpose: str, has_brief: bool = True) -> Result
     return ResultKind(name, purpose, shown_by("tables"), shown_by("drawings"), title=title, brief=brief)
 
 
+def _load(*modules: str) -> None:
+    for name in modules:
+        import_module(name)
+
+
 class RunStudy(Study):
     Request = RunRequest
     example = "alces run koppang --set wolves.pressure=2 --seed 1 --out results"
@@ -54,7 +60,7 @@ class RunStudy(Study):
 
     def compute(self, request: RunRequest, runner: "Runner") -> "ResultData":
         if str(request.engine).casefold() == "agents" and request.replicates != 1:
-            runner.pool.expect_long_work("mesa")
+            runner.pool.expect_long_work(partial(_load, "alces.analysis.ensemble.runner", "alces.abm.seasonal.model"))
         from alces.analysis.studies.run import compute
 
         return compute(request, runner)
@@ -111,7 +117,9 @@ class ReproduceStudy(Study):
 
     def compute(self, request: ReproduceRequest, runner: "Runner") -> "ResultData":
         if request.paper is None:
-            runner.pool.expect_long_work("alces.analysis.optimise.seasonal")
+            runner.pool.expect_long_work(
+                partial(_load, "alces.analysis.papers.cases", "alces.analysis.optimise.seasonal")
+            )
         from alces.analysis.studies.reproduce import compute
 
         return compute(request, runner)

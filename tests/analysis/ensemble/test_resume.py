@@ -195,7 +195,7 @@ def run_with(rule, workers=1):
 @pytest.fixture
 def short_twin(monkeypatch):
     """A twin that draws never settles."""
-    monkeypatch.setattr("alces.analysis.dynamics.steady._MOST_YEARS", 5)
+    monkeypatch.setattr("alces.analysis.dynamics.steady.MOST_YEARS", 5)
 
 
 @pytest.mark.parametrize("rule", GLOBAL_RULES)
