@@ -11,6 +11,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 # Between them, these reach every command and every dependency.
 LOWEST_TESTS = tests/test_pinned.py tests/test_released.py tests/test_lower_bounds.py \
 	tests/abm/test_scenario.py tests/analysis/ensemble/test_workers.py tests/analysis/records/test_reading.py \
+	tests/analysis/dynamics/test_symbols.py tests/analysis/ensemble/test_replayed.py \
 	tests/analysis/maps tests/analysis/games/test_many_owners.py tests/interface/cli tests/interface/reporting
 # These reach every command, and all that leans on Mesa.
 NEWER_TESTS = tests/test_pinned.py tests/test_released.py tests/abm/test_model.py tests/abm/test_mesa_behaviour.py \

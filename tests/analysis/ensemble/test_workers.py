@@ -180,3 +180,16 @@ def test_threads_give_the_numbers_of_one_worker(monkeypatch):
     monkeypatch.setattr("loky.cpu_count", lambda: 3)
     options = RUN | {"years": 30}
     assert_identical(alces.run("koppang-living", **options), alces.run("koppang-living", **options, workers=1))
+
+
+@pytest.mark.parametrize(("is_uneven", "handed_out"), [(False, 6), (True, 20)])
+def test_uneven_jobs_are_all_handed_out_before_the_first_result(is_uneven, handed_out):
+    jobs = (lambda number=number: number for number in range(20))
+    results = Workers(2).map(jobs, 20, is_uneven=is_uneven)
+    assert next(results) == 0
+    assert len(list(jobs)) == 20 - handed_out
+    assert list(results) == list(range(1, handed_out))
+
+
+def test_a_papers_rows_are_the_same_from_workers():
+    assert_identical(*(alces.reproduce("nilsen", figures=False, workers=count) for count in (1, 2)))
