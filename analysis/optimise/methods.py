@@ -295,8 +295,13 @@ class Followed:
         return spectral_radius(self._dynamics, self._optimum.state)
 
     def resting_state(self) -> State | None:
-        """Return where the initial stock comes to rest, if it soon does. That is far quicker than `reached_by`."""
+        """Return where the initial stock comes to rest, far more quickly than `reached_by` does with lags.
+
+        None if it does not, and under formulas, whose impossible values only the engine's own years can name.
+        """
         dynamics = self._dynamics
+        if dynamics.scenario.formulas:
+            return None
         start = dynamics.with_late_counts(dynamics.scenario.initial_state())
         vector, converged = dynamics.steady_state(start, most_years=MOST_YEARS // dynamics.years_per_step)
-        return dynamics.layout.unpack(vector) if converged and np.isfinite(vector).all() else None
+        return dynamics.layout.unpack(vector) if converged else None
