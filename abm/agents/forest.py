@@ -104,7 +104,7 @@ class ForestModel(mesa.Model):
         rng = seed_sequence(rng)
         super().__init__(rng=rng)
         self.may_run_users_code = may_run_users_code
-        """If not, moose are entered in the register but not in Mesa's agent sets."""
+        """Whether a user's code may meet the agents. If not, moose are in the register but not in Mesa's agent sets."""
         self._present_seed = rng
         self.parameters = parameters
         self.surroundings: Surroundings[Any] = Surroundings(parameters, rules, Streams(rng))

@@ -155,7 +155,7 @@ class Decider:
         if is_traced(number):
             return number
         size = self._streams.size
-        if size is None and isinstance(number, np.ndarray) and number.size == 1:
+        if size is None and isinstance(number, np.ndarray) and number.size == 1:  # the usual case, at once
             return float(number.item())
         if np.size(number) not in (1, size):
             raise ValueError(f"it gave {np.size(number)} numbers, in place of one or one for each replicate")

@@ -15,6 +15,7 @@ from alces.abm.tracing.years import TracedYear
 
 MOST_OPERANDS = 3
 NOWHERE = -1
+"""For an operand that a step lacks. As an index it gives the last place, which the step never reads."""
 _COPY = "positive"
 
 

@@ -71,7 +71,10 @@ class Replay:
         self._years = [actions[id(program)] for program in plan.programs]
 
     def run(self, streams: Streams, given: Sequence[float]) -> Iterator[np.ndarray]:
-        """Yield each year's outputs, by output and replicate. The next year overwrites them."""
+        """Yield each year's outputs, by output and replicate. The next year overwrites them.
+
+        The draws are those that `streams` would give, but are made from copies.
+        """
         self._given = given
         for name, lanes in self._lanes.items():
             stream = streams.named(name)

@@ -5,6 +5,7 @@ import math
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -12,6 +13,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
+from multiprocessing import resource_tracker
 from typing import Any, NamedTuple, TypeVar
 
 import cloudpickle
@@ -67,6 +69,20 @@ def start_worker(parent: int) -> None:
 
 
 @contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Let Ctrl-C wait. A process that is started meanwhile inherits that, and so cannot die of it as it loads."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # loky would start it with the first worker, and that lets Ctrl-C through
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
 def local_pool(count: int) -> Iterator[Pool]:
     """Open a pool of worker processes, which are killed if the work fails."""
     # Loky starts fresh interpreters on every system, and can send them functions from a notebook.
@@ -74,7 +90,7 @@ def local_pool(count: int) -> Iterator[Pool]:
         count, timeout=30, initializer=start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
-        yield Pool(executor.submit, lambda future: future.result(), count)
+        yield Pool(_ctrl_c_held_back()(executor.submit), lambda future: future.result(), count)
     except BaseException as error:
         with suppress(RuntimeError):  # its thread may never have started, for lack of memory
             executor.shutdown(wait=True, kill_workers=True)

@@ -116,7 +116,7 @@ class ReproduceStudy(Study):
     kind = _kind("reproduce", "The papers, recomputed", "Published tables, recomputed.")
 
     def compute(self, request: ReproduceRequest, runner: "Runner") -> "ResultData":
-        if request.paper is None:
+        if request.paper is None and not request.overrides:
             runner.pool.expect_long_work(
                 partial(_load, "alces.analysis.papers.cases", "alces.analysis.optimise.seasonal")
             )

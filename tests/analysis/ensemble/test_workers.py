@@ -193,3 +193,18 @@ def test_uneven_jobs_are_all_handed_out_before_the_first_result(is_uneven, hande
 
 def test_a_papers_rows_are_the_same_from_workers():
     assert_identical(*(alces.reproduce("nilsen", figures=False, workers=count) for count in (1, 2)))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no signals to hold back")
+def test_a_worker_outlives_a_ctrl_c_while_it_starts():
+    code = """
+import os, signal, psutil
+from alces.analysis.execution.workers import local_pool
+with local_pool(2) as pool:
+    job = pool.submit(int)
+    for child in psutil.Process().children():
+        os.kill(child.pid, signal.SIGINT)
+    print(pool.wait_for(job))
+"""
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (ran.stdout.strip(), ran.stderr) == ("0", "")
