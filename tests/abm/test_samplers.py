@@ -255,3 +255,14 @@ def test_a_first_run_writes_nothing_into_the_install_or_the_users_folders(tmp_pa
     before = set(tmp_path.rglob("*"))
     in_a_new_process(tmp_path, HOME=str(tmp_path), XDG_CACHE_HOME=str(tmp_path), LOCALAPPDATA=str(tmp_path))
     assert set(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize("trials", [30, np.arange(100) * 9])
+def test_a_binomial_draw_does_not_depend_on_the_chances_of_the_one_before(trials):
+    chances = np.linspace(0.01, 0.6, 100)
+    but_for_one = np.where(np.arange(100) == 41, 0.3, chances)
+    drawn = []
+    for earlier in (chances, but_for_one, chances[::-1], 0.2):
+        CompiledDraws(np.random.default_rng(1), 100).binomial(trials, earlier)
+        drawn.append(CompiledDraws(np.random.default_rng(2), 100).binomial(trials, chances).tolist())
+    assert drawn == [drawn[0]] * 4

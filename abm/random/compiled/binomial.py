@@ -9,19 +9,25 @@ def _by_inversion(code: Code, address: Number, count: Number, batch_address: Num
     step = Sampling(code, address)
     batch = step.batch(batch_address)
     trials, chances, _ = batch.parameters
-    uniforms, of_none, all_odds, *_ = step.spare
+    uniforms, of_none, *_ = step.spare
+    known_chances, log_misses, all_odds = step.kept
     step.draw_uniforms(count, uniforms)
 
-    # Most chances are the same in every replicate, and what follows from them alone is then worked out once.
+    # Most chances are those of the last draw, or else the same in every replicate. What follows from them alone is then
+    # worked out once.
     last_chance, log_miss, last_odds = (Variable(code.real(0, code.width)) for _ in range(3))
     with code.each(count, code.width) as place:
         chance = chances.lanes(place, code.width)
-        with code.when(chance.differs(last_chance.value).in_any_lane()):
-            last_chance.value = chance
-            log_miss.value = log1p(-chance)
-            last_odds.value = chance / (1 - chance)
-        of_none[place] = exp(trials.lanes(place, code.width) * log_miss.value)
-        all_odds[place] = last_odds.value
+        with code.when(chance.differs(known_chances.lanes(place, code.width)).in_any_lane()):
+            with code.when(chance.differs(last_chance.value).in_any_lane()):
+                last_chance.value = chance
+                log_miss.value = log1p(-chance)
+                last_odds.value = chance / (1 - chance)
+            known_chances[place] = chance
+            log_misses[place] = log_miss.value
+            all_odds[place] = last_odds.value
+    with code.each(count, code.width) as place:
+        of_none[place] = exp(trials.lanes(place, code.width) * log_misses.lanes(place, code.width))
 
     with code.each(count, code.width) as place:
         n, odds, uniform, first = (each.lanes(place, code.width) for each in (trials, all_odds, uniforms, of_none))

@@ -30,7 +30,8 @@ _LARGEST_COUNT = 2.0**52
 _TABLES = TABLED + _MOST_STEPS
 _MOST_PARAMETERS = 3
 _SPARE_COLUMNS = 5
-_COLUMNS = 2 * (_MOST_PARAMETERS + 1) + 2 + _SPARE_COLUMNS
+_KEPT_COLUMNS = 3
+_COLUMNS = 2 * (_MOST_PARAMETERS + 1) + 2 + _SPARE_COLUMNS + _KEPT_COLUMNS
 
 
 def workspace(size: int) -> Memory:
@@ -66,6 +67,8 @@ class Sampling(Step):
         self.places = Array(places.address, WHOLE)
         self.spare = others[:_SPARE_COLUMNS]
         """For a method's own use."""
+        self.kept = others[-_KEPT_COLUMNS:]
+        """What binomial inversion keeps from one draw to the next. They begin as zeros."""
         self.all = self.batch(others[_SPARE_COLUMNS].address)
         self.packed = self.batch(others[_SPARE_COLUMNS + 1 + _MOST_PARAMETERS].address)
 
