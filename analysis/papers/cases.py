@@ -36,6 +36,8 @@ class Case(NamedTuple):
     values: Values
     policies: dict[str, Setup]
     """What gives those values, ready to be run with individuals."""
+    second_best: Values | None = None
+    """The next best local optimum, if there is one."""
 
 
 def column_name(patch: str, measure: str, stage: str) -> str:
@@ -77,13 +79,8 @@ def _at_rates_of(scenario: Scenario, best: Optimum, herd: State) -> Setup:
 def optimum(scenario: Scenario, goal: str) -> Case:
     """Compute the best steady state."""
     best = find_optimum(scenario, goal)
-    return Case(_of_year(scenario, best.year), {OWN: _at_rates_of(scenario, best, best.state)})
-
-
-def second_best(scenario: Scenario, goal: str) -> Values:
-    """Compute the next best local optimum, if there is one."""
-    others = find_optimum(scenario, goal).alternatives
-    return _of_year(scenario, others[0].year) if others else {}
+    second_best = _of_year(scenario, best.alternatives[0].year) if best.alternatives else None
+    return Case(_of_year(scenario, best.year), {OWN: _at_rates_of(scenario, best, best.state)}, second_best)
 
 
 def rule(scenario: Scenario, goal: str) -> Case:

@@ -11,7 +11,7 @@ from alces.abm.ledger import GOAL_MEASURES
 from alces.abm.scenario import Scenario, load_scenario, phases
 from alces.analysis.execution.workers import Progress, Workers
 from alces.analysis.optimise.methods import licensed
-from alces.analysis.papers.cases import CASES, Case, Values, measure_of, second_best
+from alces.analysis.papers.cases import CASES, Case, Values, measure_of
 from alces.analysis.papers.tables import Assumptions, Paper, PrintedRow, PrintedTable, PrintedTolerance
 
 REPRODUCED = "reproduced"
@@ -79,19 +79,18 @@ def row_scenario(base: Scenario, table: PrintedTable, row: PrintedRow) -> Scenar
     return _assuming(_assuming(base, table.assumptions), row.assumptions)
 
 
-def row_cells(
-    paper: Paper, scenario: Scenario, table: PrintedTable, row: PrintedRow, values: Values
-) -> list[ComparedCell]:
-    """Judge each cell of a printed row against the `values` that the row's own `scenario` gives."""
+def row_cells(paper: Paper, scenario: Scenario, table: PrintedTable, row: PrintedRow, case: Case) -> list[ComparedCell]:
+    """Judge each cell of a printed row against what the row's own `scenario` gives."""
     # Only where the goal's yearly value is what was maximised is it pinned down better than the rest.
     maximised = None
     if row.case == "optimum" and not scenario.economy.discount_rate:
         maximised = GOAL_MEASURES[row.goal]
-    recomputed = _Recomputed(values, table.tolerance, maximised)
+    recomputed = _Recomputed(case.values, table.tolerance, maximised)
+    runner_up = _Recomputed(case.second_best or {}, table.tolerance)
 
     cells = []
     for column, text in row.cells.items():
-        status, reason = _judged(scenario, row, column, recomputed)
+        status, reason = _judged(row, column, recomputed, runner_up)
         cell = ComparedCell(
             paper=paper.name,
             table=table.number,
@@ -115,7 +114,7 @@ def _assuming(scenario: Scenario, assumptions: Assumptions) -> Scenario:
     return load_scenario(scenario, overrides)
 
 
-def _judged(scenario: Scenario, row: PrintedRow, column: str, recomputed: _Recomputed) -> tuple[str, str]:
+def _judged(row: PrintedRow, column: str, recomputed: _Recomputed, runner_up: _Recomputed) -> tuple[str, str]:
     """Return a cell's status, and the reason for it."""
     text = row.cells[column]
     if text == _UNREADABLE:
@@ -127,10 +126,8 @@ def _judged(scenario: Scenario, row: PrintedRow, column: str, recomputed: _Recom
     corrected = misprint.corrected.get(column)
     if corrected and recomputed.matches(column, corrected):
         return MISPRINT, f"should be {corrected}: {misprint.why}"
-    if misprint.second_best:
-        runner_up = _Recomputed(second_best(scenario, row.goal), recomputed.tolerance)
-        if runner_up.matches(column, text):
-            return MISPRINT, misprint.why
+    if misprint.second_best and runner_up.matches(column, text):
+        return MISPRINT, misprint.why
     return NOT_REPRODUCED, row.differences.get(column, "")
 
 
@@ -169,5 +166,5 @@ def recomputed_rows(
     rows = []
     for (paper, table, row), (scenario, question) in zip(printed_rows, asked, strict=True):
         case = cases[question]
-        rows.append(RecomputedRow(row_cells(paper, scenario, table, row, case.values), case))
+        rows.append(RecomputedRow(row_cells(paper, scenario, table, row, case), case))
     return rows

@@ -14,7 +14,6 @@ from alces.analysis.ensemble.verdicts import checked_tolerance
 from alces.analysis.keys.idle import Use, changes_after, idle_keys, key_warnings, no_part, users_values
 from alces.analysis.keys.needs import PAPER_ROW
 from alces.analysis.papers.cells import NOT_REPRODUCED, REPRODUCED, RecomputedRow, recomputed_rows, row_scenario
-from alces.analysis.papers.curves import curves
 from alces.analysis.papers.survival import (
     DEFAULT_REPLICATES,
     FAILS,
@@ -87,6 +86,8 @@ def _recomputed(
     cells = pd.DataFrame([cell for row in rows for cell in row.cells])
     tables = {"rows": cells, "tables": _table_notes(papers)}
     if request.figures:
+        from alces.analysis.papers.curves import curves  # it loads the solver, which only the workers may have needed
+
         all_curves = [curves(name, phases(scenario)[1]) for name, scenario in given.items()]
         drawn = [points for points in all_curves if not points.empty]
         if drawn:
