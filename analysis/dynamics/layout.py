@@ -53,6 +53,7 @@ class StateLayout:
         self.is_moose = block_of == MOOSE
         self.is_animals = np.isin(block_of, [MOOSE, *late])
         """For each entry, whether it is a number of moose, true or counted."""
+        self._has_stocks = not self.is_animals.all()
 
         self.typical = self.units[self.patch_of].astype(float)
         """The unit of each entry. That of a stock is the largest that it is at first."""
@@ -103,8 +104,10 @@ class StateLayout:
 
     def scales(self, vector: np.ndarray) -> np.ndarray:
         """Return what each entry's tolerances are shares of: its patch's herd, or a stock's own size."""
-        of_stocks = np.maximum(np.abs(vector), self.typical)
-        return np.where(self.is_animals, self.herd_scales(vector)[..., self.patch_of], of_stocks)
+        of_animals = self.herd_scales(vector)[..., self.patch_of]
+        if not self._has_stocks:
+            return of_animals
+        return np.where(self.is_animals, of_animals, np.maximum(np.abs(vector), self.typical))
 
     def distance(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
         """Return the largest difference in an entry, as a share of its scale. For two vectors, or row by row."""

@@ -91,6 +91,7 @@ class Strides:
 
     def __init__(self, step: casadi.Function) -> None:
         self._step = step
+        self._state_size, self._control_count = step.size1_in(0), step.size1_in(1)
         self._taken = 0
 
     def __call__(self, start: np.ndarray, controls: np.ndarray, count: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -113,18 +114,18 @@ class Strides:
     def in_machine_code(self, state: np.ndarray, controls: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
         assert self._compiled
         years = min(most, _STRIDES_AT_A_TIME) * YEARS_IN_A_STRIDE
-        states = np.zeros((1 + years, self._step.size1_in(0)))
+        states = np.zeros((1 + years, self._state_size))
         states[0] = state
         controls = np.ascontiguousarray(controls, dtype=float)
-        assert controls.size == self._step.size1_in(1)
+        assert controls.size == self._control_count
         self._compiled.call(states.ctypes.data, controls.ctypes.data, years)
         return states[YEARS_IN_A_STRIDE - 1 :: YEARS_IN_A_STRIDE], states[YEARS_IN_A_STRIDE::YEARS_IN_A_STRIDE]
 
     @cached_property
     def _stride(self) -> casadi.Function:
         """From a state and the controls: the last two states of a stride, in one column."""
-        start = casadi.MX.sym("state", self._step.size1_in(0))
-        controls = casadi.MX.sym("controls", self._step.size1_in(1))
+        start = casadi.MX.sym("state", self._state_size)
+        controls = casadi.MX.sym("controls", self._control_count)
         last_but_one = self._step.fold(YEARS_IN_A_STRIDE - 1)(start, casadi.repmat(controls, 1, YEARS_IN_A_STRIDE - 1))
         last_two = casadi.densify(casadi.vertcat(last_but_one, self._step(last_but_one, controls)))
         return casadi.Function("stride", [start, controls], [last_two])
