@@ -304,4 +304,4 @@ class Followed:
             return None
         start = dynamics.with_late_counts(dynamics.scenario.initial_state())
         vector, converged = dynamics.steady_state(start, most_years=MOST_YEARS // dynamics.years_per_step)
-        return dynamics.layout.unpack(vector) if converged else None
+        return dynamics.layout.unpack(vector) if converged and np.isfinite(vector).all() else None
