@@ -105,6 +105,6 @@ def total(values: Iterable[Value]) -> Value:
     """Return the sum. Plain zeros are skipped, and a single array is not copied."""
     result: Value = None
     for value in values:
-        if not isinstance(value, _PLAIN) or value != 0:  # `is_zero`, without the time of a call
+        if type(value) is np.ndarray or not is_zero(value):
             result = value if result is None else result + value
     return 0 if result is None else result

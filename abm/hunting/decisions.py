@@ -1,12 +1,11 @@
 """Putting a question to a rule, for a landowner or for the manager, and checking its answer."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_number, is_symbol, is_traced, is_zero, maximum, minimum
+from alces.abm.arithmetic import ByStage, Value, is_symbol, is_traced, is_zero, maximum, minimum
 from alces.abm.errors import AlcesError, InputError, kind_of
 from alces.abm.hunting.counts import Counts
 from alces.abm.hunting.law import by_target
@@ -146,7 +145,7 @@ class Decider:
         if is_symbol(number):
             return maximum(number, 0.0)
         number = self._shaped(number)
-        if math.isnan(number) if is_number(number) else np.isnan(number).any():
+        if np.isnan(number).any():
             raise ValueError("it returned NaN")
         return minimum(maximum(number, 0.0), _LARGEST_QUOTA)
 
@@ -155,8 +154,6 @@ class Decider:
         if is_traced(number):
             return number
         size = self._streams.size
-        if size is None and isinstance(number, np.ndarray) and number.size == 1:  # the usual case, at once
-            return float(number.item())
         if np.size(number) not in (1, size):
             raise ValueError(f"it gave {np.size(number)} numbers, in place of one or one for each replicate")
         if size is None:

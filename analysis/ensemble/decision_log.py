@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alces.abm.arithmetic import ByStage, Value, is_number, total
+from alces.abm.arithmetic import ByStage, Value, total
 from alces.abm.ecology.packs import POACHED
 from alces.abm.errors import InputError, kind_of
 from alces.abm.hunting.management import Management
@@ -67,8 +67,8 @@ class DecisionLog:
             filed = []
             if management.surveying:
                 filed = [*filed_numbers(management.surveying.files[patch][-1]), memory.get(UNFITTED, 0)]
-            for number, value in enumerate(_built_in(of_patch) + remembered + filed):
-                columns[number] = value if is_number(value) or not np.ndim(value) else value[: self._kept]
+            for column, value in zip(columns, _built_in(of_patch) + remembered + filed, strict=True):
+                column[:] = value[: self._kept] if np.ndim(value) else value
 
     def add_built_in(self, year: int, columns: np.ndarray) -> None:
         """Take in a year's `built_in_columns` by replicate, where the log has no others."""
