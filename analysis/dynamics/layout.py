@@ -1,7 +1,7 @@
 """A state as one vector of numbers, with the sizes that tolerances and optimisers measure it by."""
 
+from collections.abc import Sequence
 from itertools import compress, islice
-from typing import Any
 
 import numpy as np
 
@@ -73,12 +73,9 @@ class StateLayout:
         """Return a state as a vector."""
         return np.array([np.asarray(number).item() for number in self.entries(state)], dtype=float)
 
-    def unpack(self, vector: Any) -> State:
-        """Return the state in a vector of numbers or symbols, or in a matrix with a column for each replicate."""
-        if isinstance(vector, np.ndarray):
-            entries = iter(vector.tolist() if vector.ndim == 1 else vector)
-        else:
-            entries = (vector[index] for index in range(self.size))
+    def unpack(self, vector: np.ndarray | Sequence[Value]) -> State:
+        """Return the state in a vector, in a list of symbols, or in a matrix with a column for each replicate."""
+        entries = iter(vector.tolist() if isinstance(vector, np.ndarray) and vector.ndim == 1 else vector)
         blocks = {}
         for name, width in self._widths.items():
             blocks[name] = {patch: list(islice(entries, width)) for patch in self.patches}

@@ -6,6 +6,7 @@ import numpy as np
 
 from alces.abm.ledger import discount_weights, owners_with_own_rates
 from alces.abm.scenario import Scenario
+from alces.abm.scenario.rows import RowIndex
 from alces.analysis.ensemble.settings import Settings
 from alces.analysis.ensemble.setups import Setup
 
@@ -41,8 +42,9 @@ class Courses:
     Years wait until there are several, since NumPy is quicker at few large arrays. Call `catch_up` before reading.
     """
 
-    def __init__(self, setup: Setup, settings: Settings, replicates: int, discounted: Sequence[str]) -> None:
-        row_index = setup.row_index()
+    def __init__(
+        self, setup: Setup, row_index: RowIndex, settings: Settings, replicates: int, discounted: Sequence[str]
+    ) -> None:
         self._settings = settings
         self._weights = _weights_by_row(setup.scenario, max(settings.years, setup.horizon), discounted)
         rows = [*map(row_index.across_patches, ("stock", "harvest")), *map(row_index.timed_rows, discounted)]

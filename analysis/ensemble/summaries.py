@@ -221,7 +221,7 @@ class Recorder:
         means = (*MEANS, *further_means(row_index))
         self._rows = {measure: np.array(row_index.across_patches(measure)) for measure in means}
         self._discounted = (*DISCOUNTED, *row_index.own_goals)
-        self._courses = Courses(setup, settings, replicates, self._discounted)
+        self._courses = Courses(setup, row_index, settings, replicates, self._discounted)
 
     def add(self, year: int, record: Year) -> None:
         """Take in a year, counted from 0.

@@ -296,7 +296,7 @@ class Workers:
             return stack.enter_context(self._cluster.pool())
         if min(self.count, total) <= 1:
             return self._here
-        if suits_threads and self._here is _HERE and math.isfinite(self._seconds_so_far):
+        if suits_threads and self._here is _HERE and self.goes_by_time:
             threads = min(self.count, _MOST_THREADS)
             if threads == self.count or self._seconds_so_far / threads <= _SECONDS_WITHOUT_HELP:
                 return stack.enter_context(_thread_pool(threads))

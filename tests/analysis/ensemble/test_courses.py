@@ -20,7 +20,7 @@ def test_they_are_those_of_all_the_years_together(room, burn_in, horizon, monkey
     row_index = setup.row_index()
     frames = np.random.default_rng(1).integers(0, 4, (max(11, horizon), row_index.size, 5)).astype(float)
 
-    taken = courses.Courses(setup, Settings.checked("cohorts", 5, 11, burn_in, 1), 5, ["profit"])
+    taken = courses.Courses(setup, row_index, Settings.checked("cohorts", 5, 11, burn_in, 1), 5, ["profit"])
     for frame in frames:
         taken.add(frame)
     taken.catch_up()
